@@ -1,0 +1,107 @@
+package check
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// MaxMagnitude bounds every value of data, so that sums of squares stay finite.
+const MaxMagnitude = 1e100
+
+func finite(v float64) bool { return math.Abs(v) <= MaxMagnitude }
+
+func finiteComplex(v complex128) bool { return finite(real(v)) && finite(imag(v)) }
+
+const wantFinite = "want a finite number of size at most 1e100"
+
+// Length requires got = want.
+func Length(name string, got, want int) error {
+	if got != want {
+		return Shape("%s has length %d, want %d", name, got, want)
+	}
+	return nil
+}
+
+// Batch returns the number of vectors that lie end to end in the input, and
+// requires room for as many in the output.
+func Batch(outName string, outLen, outEach int, inName string, inLen, inEach int) (int, error) {
+	if inLen%inEach != 0 {
+		return 0, Shape("%s has length %d, want a multiple of %d", inName, inLen, inEach)
+	}
+	return inLen / inEach, Length(outName, outLen, inLen/inEach*outEach)
+}
+
+// Finite requires finite values.
+func Finite(name string, x []float64) error {
+	for i, v := range x {
+		if !finite(v) {
+			return Value("%s[%d] is %v, %s", name, i, v, wantFinite)
+		}
+	}
+	return nil
+}
+
+// FiniteComplex requires finite values.
+func FiniteComplex(name string, x []complex128) error {
+	for i, v := range x {
+		if !finiteComplex(v) {
+			return Value("%s[%d] is %v, %s", name, i, v, wantFinite)
+		}
+	}
+	return nil
+}
+
+// Signs requires the outputs of 1-bit quantizers.
+func Signs(name string, z []float64) error {
+	for i, v := range z {
+		if v*v != 1 {
+			return Value("%s[%d] is %v, but outputs must be -1 and +1", name, i, v)
+		}
+	}
+	return nil
+}
+
+// Matrix requires a rows×cols matrix of finite values.
+func Matrix(name string, a mat.Matrix, rows, cols int) error {
+	if err := Present(name, a); err != nil {
+		return err
+	}
+	if r, c := a.Dims(); r != rows || c != cols || r == 0 || c == 0 {
+		return Shape("%s is %dx%d, want %dx%d", name, r, c, max(rows, 1), max(cols, 1))
+	}
+	for i := range rows {
+		for j := range cols {
+			if v := a.At(i, j); !finite(v) {
+				return Value("%s[%d,%d] is %v, %s", name, i, j, v, wantFinite)
+			}
+		}
+	}
+	return nil
+}
+
+// Complex returns a copy of a matrix of finite values, with at most the given
+// numbers of rows and columns.
+func Complex(name string, a mat.CMatrix, rowName string, maxRows int, colName string, maxCols int) (*mat.CDense, error) {
+	if err := Present(name, a); err != nil {
+		return nil, err
+	}
+	rows, cols := a.Dims()
+	if rows < 1 || cols < 1 {
+		return nil, Shape("%s is %dx%d, want %s x %s with at least one of each", name, rows, cols, rowName, colName)
+	}
+	if err := First(Limit(rowName, rows, maxRows), Limit(colName, cols, maxCols)); err != nil {
+		return nil, err
+	}
+	data := make([]complex128, 0, rows*cols)
+	for i := range rows {
+		for j := range cols {
+			v := a.At(i, j)
+			if !finiteComplex(v) {
+				return nil, Value("%s[%d,%d] is %v, %s", name, i, j, v, wantFinite)
+			}
+			data = append(data, v)
+		}
+	}
+	return mat.NewCDense(rows, cols, data), nil
+}

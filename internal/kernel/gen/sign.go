@@ -1,0 +1,43 @@
+package main
+
+import (
+	"github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
+)
+
+const lessThan = operand.U8(1) // predicate of VCMPPD
+
+func signs() {
+	two, one := constant("minusTwo", -2), constant("plusOne", 1)
+	function("signsAVX2", "func(dst, plus, minus *float64, n int)")
+	dst, plus, minus := arg("dst"), arg("plus"), arg("minus")
+	minusTwo, plusOne := load(two), load(one)
+	repeat("loop", arg("n"), lanes, func() {
+		v := load(at(plus))
+		build.VCMPPD(lessThan, at(minus), v, v)
+		build.VANDPD(minusTwo, v, v)
+		build.VADDPD(plusOne, v, v)
+		build.VMOVUPD(v, at(dst))
+	}, dst, plus, minus)
+	leave()
+}
+
+func countOpposite() {
+	function("countOppositeAVX2", "func(x, y *float64, n int) int")
+	x, y, origin, counts := arg("x"), arg("y"), zero(), zero()
+	repeat("loop", arg("n"), lanes, func() {
+		a, b := load(at(x)), load(at(y))
+		build.VCMPPD(lessThan, origin, a, a)
+		build.VCMPPD(lessThan, origin, b, b)
+		build.VXORPD(a, b, a)
+		build.VPSUBQ(a, counts, counts) // a true lane is the integer -1
+	}, x, y)
+	half, total := build.XMM(), build.GP64()
+	build.VEXTRACTI128(operand.U8(1), counts, half)
+	build.VPADDQ(half, counts.AsX(), counts.AsX())
+	build.VPSRLDQ(operand.U8(8), counts.AsX(), half)
+	build.VPADDQ(half, counts.AsX(), half)
+	build.VMOVQ(half, total)
+	build.Store(total, build.ReturnIndex(0))
+	leave()
+}

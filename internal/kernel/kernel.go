@@ -1,0 +1,162 @@
+// Package kernel holds the innermost loops of the library. Each runs as
+// AVX2/FMA assembly where the processor has it, and as its plain Go twin on
+// other processors and under the purego build tag.
+//
+// The assembly works on whole groups of Lanes values and the twin takes the
+// rest, so slices may have any length and alignment unless a function says
+// otherwise.
+package kernel
+
+//go:generate go run -C gen . -out ../avx2_amd64.s -stubs ../avx2_amd64.go -pkg kernel
+
+const (
+	// Lanes is the number of values in a vector register, and of rows in a Strip.
+	Lanes = 4
+	// Tile is the number of columns that MulStrip holds in registers.
+	Tile = 12
+)
+
+// Strip is Lanes rows of a matrix. Row i starts at Data[i*Stride].
+type Strip struct {
+	Data   []float64
+	Stride int
+}
+
+func (s Strip) row(i, n int) []float64 { return s.Data[i*s.Stride:][:n] }
+
+// first returns the address of the first element, having checked that each row
+// has n elements.
+func (s Strip) first(n int) *float64 { return &s.Data[:(Lanes-1)*s.Stride+n][0] }
+
+func (s Strip) from(column int) Strip { return Strip{s.Data[column:], s.Stride} }
+
+// Left is the left factor of a product. Element (i, k) is Data[i*Row+k*Step],
+// so a matrix serves as itself or as its transpose.
+type Left struct {
+	Data      []float64
+	Row, Step int
+}
+
+// Right is the right factor of a product. Element (k, j) is
+// Data[k*Row + j/Tile*Panel + j%Tile]. A row-major matrix has Panel = Tile.
+type Right struct {
+	Data       []float64
+	Row, Panel int
+}
+
+func (r Right) column(j int) int { return j/Tile*r.Panel + j%Tile }
+
+// vectorized returns how many of n leading values the assembly takes.
+func vectorized(n int) int {
+	if !useAVX2 {
+		return 0
+	}
+	return n &^ (Lanes - 1)
+}
+
+// MulStrip sets c to alpha·a·b, or adds that to it. The factor b is depth×cols,
+// with depth positive and cols a positive multiple of Lanes. It may be c itself.
+func MulStrip(c Strip, a Left, b Right, depth, cols int, alpha float64, add bool) {
+	if !useAVX2 {
+		mulStripGo(c, a, b, depth, cols, alpha, add)
+		return
+	}
+	_ = a.Data[(Lanes-1)*a.Row+(depth-1)*a.Step]
+	_ = b.Data[(depth-1)*b.Row+b.column(cols-1)]
+	mulStripAVX2(c.first(cols), c.Stride, &a.Data[0], a.Row, a.Step, &b.Data[0], b.Row, b.Panel, depth, cols, alpha, add)
+}
+
+// Dots sets dst to the inner products of the rows of a with x.
+func Dots(dst *[Lanes]float64, a Strip, x []float64) {
+	n := vectorized(len(x))
+	if n > 0 {
+		dotsAVX2(&dst[0], a.first(n), a.Stride, &x[0], n)
+	} else {
+		*dst = [Lanes]float64{}
+	}
+	if n < len(x) {
+		addDotsGo(dst, a.from(n), x[n:])
+	}
+}
+
+// AddRows adds the weighted sum of the rows of a to dst.
+func AddRows(dst []float64, weights *[Lanes]float64, a Strip) {
+	n := vectorized(len(dst))
+	if n > 0 {
+		addRowsAVX2(&dst[0], &weights[0], a.first(n), a.Stride, n)
+	}
+	if n < len(dst) {
+		addRowsGo(dst[n:], weights, a.from(n))
+	}
+}
+
+// AddRowsTwice is AddRows for two vectors of one length, reading a only once.
+func AddRowsTwice(dst0 []float64, weights0 *[Lanes]float64, dst1 []float64, weights1 *[Lanes]float64, a Strip) {
+	n := vectorized(len(dst0))
+	if n > 0 {
+		addRowsTwiceAVX2(&dst0[0], &weights0[0], &dst1[:n][0], &weights1[0], a.first(n), a.Stride, n)
+	}
+	if n < len(dst0) {
+		addRowsGo(dst0[n:], weights0, a.from(n))
+		addRowsGo(dst1[n:], weights1, a.from(n))
+	}
+}
+
+// AddSquares adds the squares of the rows of a to dst.
+func AddSquares(dst []float64, a Strip) {
+	n := vectorized(len(dst))
+	if n > 0 {
+		addSquaresAVX2(&dst[0], a.first(n), a.Stride, n)
+	}
+	if n < len(dst) {
+		addSquaresGo(dst[n:], a.from(n))
+	}
+}
+
+// AddScaled sets dst to x + alpha·y.
+func AddScaled(dst, x []float64, alpha float64, y []float64) {
+	n := vectorized(len(dst))
+	if n > 0 {
+		addScaledAVX2(&dst[0], &x[:n][0], alpha, &y[:n][0], n)
+	}
+	addScaledGo(dst[n:], x[n:], alpha, y[n:])
+}
+
+// Arcsine replaces each value by (2/π)·asin of it, after clamping to [-1, 1].
+func Arcsine(x []float64) {
+	n := vectorized(len(x))
+	if n > 0 {
+		arcsineAVX2(&x[0], n)
+	}
+	arcsineGo(x[n:])
+}
+
+// Signs sets dst to -1 where plus < minus, and to +1 elsewhere.
+func Signs(dst, plus, minus []float64) {
+	n := vectorized(len(dst))
+	if n > 0 {
+		signsAVX2(&dst[0], &plus[:n][0], &minus[:n][0], n)
+	}
+	signsGo(dst[n:], plus[n:], minus[n:])
+}
+
+// CountOpposite counts the places where just one of x and y is negative.
+func CountOpposite(x, y []float64) int {
+	n, count := vectorized(len(x)), 0
+	if n > 0 {
+		count = countOppositeAVX2(&x[0], &y[:n][0], n)
+	}
+	return count + countOppositeGo(x[n:], y[n:])
+}
+
+// Peak runs fused multiply-adds as fast as the core can, and returns the number
+// of floating-point operations done: none without the assembly. Benchmarks
+// measure the other kernels against it.
+func Peak() int {
+	const rounds, flopsPerRound = 1 << 16, 12 * 2 * Lanes
+	if !useAVX2 {
+		return 0
+	}
+	peakAVX2(rounds)
+	return rounds * flopsPerRound
+}

@@ -1,0 +1,140 @@
+package kernel
+
+import (
+	"math"
+	"math/big"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+)
+
+const guard = 16
+
+// buffer is random data between two bands of NaN: a stray read poisons the
+// result, and a stray write erases a NaN.
+type buffer struct{ all, data []float64 }
+
+func newBuffer(rng *rand.Rand, n, offset int) buffer {
+	all := slices.Repeat([]float64{math.NaN()}, n+offset+2*guard)
+	data := all[guard+offset:][:n:n]
+	for i := range data {
+		data[i] = 2.2*rng.Float64() - 1.1
+	}
+	return buffer{all, data}
+}
+
+// requireEqual compares the data with the twin's, and checks the bands.
+func (b buffer) requireEqual(t *testing.T, want []float64) {
+	t.Helper()
+	for i, w := range want {
+		if !(math.Abs(w-b.data[i]) < 1e-14) {
+			t.Fatalf("element %d of %d is %v, want %v", i, len(want), b.data[i], w)
+		}
+	}
+	numbers := slices.DeleteFunc(slices.Clone(b.all), math.IsNaN)
+	require.Len(t, numbers, len(b.data), "a guard band was overwritten")
+}
+
+func TestVectorKernelsMatchTwins(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	for n := range 70 {
+		for offset := range 8 {
+			fresh := func(n int) []float64 { return newBuffer(rng, n, (offset+n)%8).data }
+			x, y := fresh(n), fresh(n)
+			w, w2 := (*[Lanes]float64)(fresh(Lanes)), (*[Lanes]float64)(fresh(Lanes))
+			a := Strip{fresh(3*(n+offset) + n), n + offset}
+			check := func(size int, kernel, twin func(dst []float64)) {
+				got := newBuffer(rng, size, offset)
+				want := slices.Clone(got.data)
+				kernel(got.data)
+				twin(want)
+				got.requireEqual(t, want)
+			}
+			check(n, Arcsine, arcsineGo)
+			check(n, func(d []float64) { Signs(d, x, y) }, func(d []float64) { signsGo(d, x, y) })
+			check(n, func(d []float64) { AddScaled(d, x, 0.7, y) }, func(d []float64) { addScaledGo(d, x, 0.7, y) })
+			check(n, func(d []float64) { AddSquares(d, a) }, func(d []float64) { addSquaresGo(d, a) })
+			check(n, func(d []float64) { AddRows(d, w, a) }, func(d []float64) { addRowsGo(d, w, a) })
+			check(n, func(d []float64) { AddRowsTwice(d, w, fresh(n), w2, a) }, func(d []float64) { addRowsGo(d, w, a) })
+			check(n, func(d []float64) { AddRowsTwice(fresh(n), w, d, w2, a) }, func(d []float64) { addRowsGo(d, w2, a) })
+			check(Lanes, func(d []float64) { Dots((*[Lanes]float64)(d), a, x) },
+				func(d []float64) { clear(d); addDotsGo((*[Lanes]float64)(d), a, x) })
+			require.Equal(t, countOppositeGo(x, y), CountOpposite(x, y))
+		}
+	}
+}
+
+func TestMulStripMatchesTwin(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	for depth := 1; depth <= 9; depth++ {
+		for cols := Lanes; cols <= 40; cols += Lanes {
+			for variant := range 64 {
+				offset, add, transposed, packed := variant%8, variant&8 != 0, variant&16 != 0, variant&32 != 0
+				a := Left{newBuffer(rng, Lanes*depth, offset).data, depth, 1}
+				if transposed {
+					a.Row, a.Step = 1, Lanes
+				}
+				b := Right{Row: cols + offset, Panel: Tile}
+				if packed {
+					b = Right{Row: Tile, Panel: Tile * depth}
+				}
+				b.Data = newBuffer(rng, (depth-1)*b.Row+b.column(cols-1)+1, offset).data
+				stride := cols + offset
+				got := newBuffer(rng, 3*stride+cols, offset)
+				want := slices.Clone(got.data)
+				MulStrip(Strip{got.data, stride}, a, b, depth, cols, -0.5, add)
+				mulStripGo(Strip{want, stride}, a, b, depth, cols, -0.5, add)
+				got.requireEqual(t, want)
+			}
+		}
+	}
+}
+
+// sineExceeds compares sin(πy/2) with x, in 200-bit arithmetic.
+func sineExceeds(y, x float64) int {
+	wide := func(v float64) *big.Float { return big.NewFloat(v).SetPrec(200) }
+	angle, _ := wide(0).SetString("1.57079632679489661923132169163975144209858469968755291")
+	angle.Mul(angle, wide(min(y, 1)))
+	term, sum := wide(0).Set(angle), wide(0)
+	for k := 1.0; k < 50; k += 2 {
+		sum.Add(sum, term)
+		term.Mul(term, angle).Mul(term, angle).Quo(term, wide(-(k+1)*(k+2)))
+	}
+	return sum.Cmp(wide(x))
+}
+
+func TestArcsineIsAccurateToRounding(t *testing.T) {
+	const tolerance, points = 6e-16, 4000
+	x := []float64{0.5, -0.5, 0.50725, 1e-300}
+	for i := 1.0; i < points; i++ {
+		x = append(x, i/points, math.Pow(10, -16*i/points)-1)
+	}
+	got := slices.Clone(x)
+	Arcsine(got)
+	for i, v := range x {
+		y := got[i] * math.Copysign(1, v)
+		require.Negative(t, sineExceeds(y-tolerance*y, math.Abs(v)), "at %v", v)
+		require.Positive(t, sineExceeds(y+tolerance*y, math.Abs(v)), "at %v", v)
+	}
+	ends := []float64{0, 1, -1 - 1e-15, 7}
+	Arcsine(ends)
+	require.Equal(t, []float64{0, 1, -1, 1}, ends)
+}
+
+func TestZeroIsPositive(t *testing.T) {
+	zeros, z := []float64{0, math.Copysign(0, -1), 0, 0, 0}, make([]float64, 5)
+	Signs(z, zeros, make([]float64, 5))
+	require.Equal(t, []float64{1, 1, 1, 1, 1}, z)
+	require.Zero(t, CountOpposite(zeros, z))
+}
+
+func BenchmarkArcsine(b *testing.B) {
+	x := newBuffer(rand.New(rand.NewPCG(1, 3)), 1024, 0).data
+	y := make([]float64, len(x))
+	for b.Loop() {
+		copy(y, x)
+		Arcsine(y)
+	}
+}

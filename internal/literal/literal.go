@@ -1,0 +1,151 @@
+// Package literal is the paper's formulas as printed, in dense gonum matrices.
+// It shares no code with the library, whose tests use it as their oracle.
+package literal
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// Pair is any type shaped like a comparator's pair.
+type Pair interface{ ~struct{ Plus, Minus int } }
+
+// Real returns the real form of a complex matrix.
+func Real(h mat.CMatrix) *mat.Dense {
+	rows, cols := h.Dims()
+	return Tabulate(2*rows, 2*cols, func(i, j int) float64 {
+		v := h.At(i%rows, j%cols)
+		return [2][2]float64{{real(v), -imag(v)}, {imag(v), real(v)}}[i/rows][j/cols]
+	})
+}
+
+// Tabulate returns the matrix with the given elements.
+func Tabulate(rows, cols int, at func(i, j int) float64) *mat.Dense {
+	m := mat.NewDense(rows, cols, nil)
+	m.Apply(func(i, j int, _ float64) float64 { return at(i, j) }, m)
+	return m
+}
+
+// Identity returns scale·I.
+func Identity(n int, scale float64) *mat.DiagDense {
+	d := mat.NewDiagDense(n, nil)
+	for i := range n {
+		d.SetDiag(i, scale)
+	}
+	return d
+}
+
+// Product returns scale times the product of the factors.
+func Product(scale float64, factors ...mat.Matrix) *mat.Dense {
+	p := mat.DenseCopyOf(factors[0])
+	for _, f := range factors[1:] {
+		var next mat.Dense
+		next.Mul(p, mat.DenseCopyOf(f))
+		p = &next
+	}
+	p.Scale(scale, p)
+	return p
+}
+
+// Sum returns the sum of the terms.
+func Sum(terms ...mat.Matrix) *mat.Dense {
+	s := mat.DenseCopyOf(terms[0])
+	for _, t := range terms[1:] {
+		s.Add(s, t)
+	}
+	return s
+}
+
+// Symmetric returns the upper triangle of a square matrix.
+func Symmetric(a mat.Matrix) *mat.SymDense {
+	raw := mat.DenseCopyOf(a).RawMatrix()
+	return mat.NewSymDense(raw.Rows, raw.Data)
+}
+
+// B returns the matrix of a network.
+func B[P Pair](antennas int, pairs []P) *mat.Dense {
+	b := mat.NewDense(2*antennas+len(pairs), 2*antennas, nil)
+	b.Copy(Identity(2*antennas, 1))
+	for i, pair := range pairs {
+		p := struct{ Plus, Minus int }(pair)
+		b.Set(2*antennas+i, p.Plus, 1/math.Sqrt2)
+		b.Set(2*antennas+i, p.Minus, -1/math.Sqrt2)
+	}
+	return b
+}
+
+// Arcsine returns the Bussgang gain and the covariance of sign(y), for Cov(y) = c.
+func Arcsine(c mat.Matrix) (gain *mat.DiagDense, covariance *mat.Dense) {
+	n, _ := c.Dims()
+	gain = mat.NewDiagDense(n, nil)
+	for i := range n {
+		gain.SetDiag(i, math.Sqrt(2/math.Pi/c.At(i, i)))
+	}
+	return gain, Tabulate(n, n, func(i, j int) float64 {
+		return 2 / math.Pi * math.Asin(max(-1, min(1, c.At(i, j)/math.Sqrt(c.At(i, i)*c.At(j, j)))))
+	})
+}
+
+// LMMSE returns the filter G and the error covariance for x ~ N(0, prior), seen
+// through sign(B(Hx + n)) with Cov(n) = noise.
+func LMMSE(b, h, prior, noise mat.Matrix) (filter, errorCov *mat.Dense) {
+	gain, covariance := Arcsine(Product(1, b, Sum(Product(1, h, prior, h.T()), noise), b.T()))
+	cross := Product(1, b, h, prior)
+	cross.Apply(func(i, _ int, v float64) float64 { return gain.At(i, i) * v }, cross)
+	var factor mat.Cholesky
+	filter = new(mat.Dense)
+	if !factor.Factorize(Symmetric(covariance)) || factor.SolveTo(filter, cross) != nil {
+		panic("literal: the outputs' covariance is singular")
+	}
+	return filter, Sum(prior, Product(-1, filter.T(), cross))
+}
+
+// Diagonal returns the diagonal of a square matrix.
+func Diagonal(a mat.Matrix) []float64 {
+	n, _ := a.Dims()
+	d := make([]float64, n)
+	for i := range d {
+		d[i] = a.At(i, i)
+	}
+	return d
+}
+
+// Spread returns the real form of Φ⊗I, which takes a channel vector to what the
+// antennas receive of the symbols Φ.
+func Spread(symbols mat.CMatrix, antennas int) *mat.Dense {
+	slots, users := symbols.Dims()
+	k := mat.NewCDense(slots*antennas, users*antennas, nil)
+	for row := range slots * antennas {
+		for u := range users {
+			k.Set(row, u*antennas+row%antennas, symbols.At(row/antennas, u))
+		}
+	}
+	return Real(k)
+}
+
+// Gamma returns the mean of X̃RX̃ᵀ over every vector of symbols from points.
+func Gamma(r mat.Matrix, antennas, users int, points []complex128) *mat.Dense {
+	sum, x := mat.NewDense(2*antennas, 2*antennas, nil), mat.NewCDense(1, users, nil)
+	vectors := int(math.Pow(float64(len(points)), float64(users)))
+	for index := range vectors {
+		for u := range users {
+			x.Set(0, u, points[index%len(points)])
+			index /= len(points)
+		}
+		spread := Spread(x, antennas)
+		sum.Add(sum, Product(1/float64(vectors), spread, r, spread.T()))
+	}
+	return sum
+}
+
+// Vector returns [Re vec H; Im vec H].
+func Vector(h mat.CMatrix) *mat.VecDense {
+	rows, cols := h.Dims()
+	v := mat.NewVecDense(2*rows*cols, nil)
+	for i := range rows * cols {
+		v.SetVec(i, real(h.At(i%rows, i/rows)))
+		v.SetVec(rows*cols+i, imag(h.At(i%rows, i/rows)))
+	}
+	return v
+}

@@ -1,0 +1,102 @@
+// Package testkit holds the helpers that the tests of several packages share.
+package testkit
+
+import (
+	"flag"
+	"math"
+	"math/rand/v2"
+	"os"
+	"runtime/debug"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/mat"
+	_ "pgregory.net/rapid" // for its flags
+)
+
+// Main runs a package's tests with the property tests seeded.
+func Main(m *testing.M) {
+	Check(flag.Set("rapid.seed", "1"))
+	Check(flag.Set("rapid.nofailfile", "true"))
+	os.Exit(m.Run())
+}
+
+// Check panics on an error.
+func Check(err error) {
+	if err != nil {
+		panic(err)
+	}
+}
+
+// Must returns the value of a call that is expected to succeed.
+func Must[T any](v T, err error) T {
+	Check(err)
+	return v
+}
+
+// Err returns the error of a call that is expected to fail.
+func Err[T any](_ T, err error) error { return err }
+
+// Refused requires an error of the given kind that says the given text.
+func Refused(t testing.TB, kind error, says string, err error) {
+	t.Helper()
+	require.ErrorIs(t, err, kind)
+	require.ErrorContains(t, err, says)
+}
+
+// Rand returns a seeded generator, which is also a rand.Source.
+func Rand(seed uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, 0x9e3779b97f4a7c15)) }
+
+// Symbols returns CN(0, variance) values.
+func Symbols(rng *rand.Rand, n int, variance float64) []complex128 {
+	x := make([]complex128, n)
+	for i := range x {
+		x[i] = complex(rng.NormFloat64(), rng.NormFloat64()) * complex(math.Sqrt(variance/2), 0)
+	}
+	return x
+}
+
+// Covariance returns a random covariance with the given rank and mean variance.
+func Covariance(rng *rand.Rand, n, rank int, variance float64) *mat.SymDense {
+	root, c := mat.NewDense(n, rank, nil), mat.NewSymDense(n, nil)
+	root.Apply(func(int, int, float64) float64 { return rng.NormFloat64() }, root)
+	c.SymOuterK(variance/float64(rank), root)
+	return c
+}
+
+// Close requires two matrices to agree to a tolerance relative to the first's size.
+func Close(t require.TestingT, want, got mat.Matrix, tolerance float64) {
+	var difference mat.Dense
+	difference.Sub(want, got)
+	require.LessOrEqual(t, mat.Norm(&difference, 2), tolerance*mat.Norm(mat.DenseCopyOf(want), 2))
+}
+
+// Mean is a Monte Carlo mean.
+type Mean struct{ n, sum, squares float64 }
+
+// Add takes one more sample.
+func (m *Mean) Add(x float64) { m.n, m.sum, m.squares = m.n+1, m.sum+x, m.squares+x*x }
+
+// Value returns the mean.
+func (m *Mean) Value() float64 { return m.sum / m.n }
+
+// StdErr returns its standard error.
+func (m *Mean) StdErr() float64 {
+	return math.Sqrt(max(0, m.squares-m.sum*m.sum/m.n) / m.n / (m.n - 1))
+}
+
+// Near requires the mean to be within five standard errors of want, which
+// chance exceeds once in two million comparisons.
+func (m *Mean) Near(t require.TestingT, want float64, note ...any) {
+	require.InDelta(t, want, m.Value(), 5*m.StdErr()+1e-12, note...)
+}
+
+// NoAllocations requires that a call allocates nothing in steady state.
+func NoAllocations(t *testing.T, call func() error) {
+	t.Helper()
+	require.NoError(t, call())
+	if info, _ := debug.ReadBuildInfo(); !slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+		require.Zero(t, testing.AllocsPerRun(20, func() { Check(call()) })) // the race detector empties pools
+	}
+}
