@@ -1,0 +1,118 @@
+package bussgang
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/dense"
+	"github.com/onebit-mimo/onebit/internal/kernel"
+	"github.com/onebit-mimo/onebit/internal/signs"
+)
+
+// Decomposition is z = Ay + q for z = sign(y) and y ~ N(0, C). Below, K is
+// diag(C)^-½, so that KCK is the correlation matrix of y.
+type Decomposition struct {
+	scale       []float64 // K
+	correlation dense.Matrix
+}
+
+// New decomposes the signs of a vector with covariance c, which must be
+// positive semidefinite with a positive diagonal. Checking that costs O(n³).
+func New(c mat.Symmetric) (*Decomposition, error) {
+	if err := check.Present("c", c); err != nil {
+		return nil, err
+	}
+	n := c.SymmetricDim()
+	if err := signs.CheckOrder(n); err != nil {
+		return nil, err
+	}
+	if err := check.Matrix("c", c, n, n); err != nil {
+		return nil, err
+	}
+	d := &Decomposition{make([]float64, n), dense.From(c)}
+	for i := range n {
+		if v := c.At(i, i); v <= 0 {
+			return nil, check.Value("c[%d,%d] is %v, want a positive variance", i, i, v)
+		}
+		d.scale[i] = 1 / math.Sqrt(c.At(i, i))
+	}
+	for i := range n {
+		row := d.correlation.Row(i)
+		for j := range row {
+			row[j] = row[j] * d.scale[i] * d.scale[j]
+		}
+		row[i] = 1
+	}
+	if !dense.IsSemidefinite(d.correlation.Symmetric()) {
+		return nil, check.Value("c is not positive semidefinite")
+	}
+	return d, nil
+}
+
+func (d *Decomposition) made() bool { return d != nil && d.scale != nil }
+
+// Gain returns the Bussgang gain A = √(2/π)·K.
+func (d *Decomposition) Gain() *mat.DiagDense {
+	if !d.made() {
+		return nil
+	}
+	gain := mat.NewDiagDense(len(d.scale), nil)
+	for i, k := range d.scale {
+		gain.SetDiag(i, signs.Gain*k)
+	}
+	return gain
+}
+
+// Covariance returns that of z, by the arcsine law: (2/π)·asin(KCK).
+func (d *Decomposition) Covariance() *mat.SymDense {
+	if !d.made() {
+		return nil
+	}
+	return d.arcsine().Symmetric()
+}
+
+func (d *Decomposition) arcsine() dense.Matrix {
+	c := dense.From(d.correlation.View())
+	kernel.Arcsine(c.Data)
+	return c
+}
+
+// Distortion returns the covariance of q: that of z, less ACA.
+func (d *Decomposition) Distortion() *mat.SymDense {
+	if !d.made() {
+		return nil
+	}
+	c := d.arcsine()
+	kernel.AddScaled(c.Data, c.Data, -signs.Gain*signs.Gain, d.correlation.Data)
+	return c.Symmetric()
+}
+
+// LMMSE returns the filter G for which Gᵀz is the best linear estimate of a
+// vector x that is jointly Gaussian with y:
+//
+//	G = Cov(z)⁻¹·A·Cov(y, x)
+//
+// The argument is Cov(y, x), with a row for each element of y. An output that
+// repeats others gets no weight. The cost is n³/3 operations.
+func (d *Decomposition) LMMSE(cross mat.Matrix) (*mat.Dense, error) {
+	if !d.made() {
+		return nil, check.Unmade("the decomposition")
+	}
+	if err := check.Present("cross", cross); err != nil {
+		return nil, err
+	}
+	_, cols := cross.Dims()
+	if err := check.First(check.Limit("the number of columns of cross", cols, check.MaxOrder), check.Matrix("cross", cross, len(d.scale), cols)); err != nil {
+		return nil, err
+	}
+	g := dense.New(len(d.scale), cols)
+	g.View().Mul(d.Gain(), cross)
+	s := dense.Borrow()
+	defer s.Release()
+	factor := s.Factor(d.arcsine(), signs.Redundant)
+	factor.SolveT(g)
+	factor.Solve(g)
+	return g.View(), nil
+}

@@ -1,0 +1,94 @@
+package channel
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/pam"
+)
+
+// Constellation is a set of equally likely symbols. The Gray maps are those of
+// 3GPP TS 38.211: bits alternate between I and Q, and a first bit of 0 gives a
+// positive level.
+type Constellation struct{ bits int }
+
+// BPSK returns the real symbols +1 and -1, with no power in Q.
+func BPSK() *Constellation { return &Constellation{1} }
+
+// QPSK returns the paper's constellation, (±1 ± j)/√2.
+func QPSK() *Constellation { return &Constellation{2} }
+
+// QAM16 returns square 16-QAM.
+func QAM16() *Constellation { return &Constellation{4} }
+
+// QAM64 returns square 64-QAM.
+func QAM64() *Constellation { return &Constellation{6} }
+
+func (c *Constellation) valid() error {
+	if c.Bits() == 0 {
+		return check.Unmade("the constellation")
+	}
+	return nil
+}
+
+func (c *Constellation) scheme() pam.Scheme { return pam.For(c.bits) }
+
+// Bits returns the number of bits in a symbol.
+func (c *Constellation) Bits() int {
+	if c == nil {
+		return 0
+	}
+	return c.bits
+}
+
+// String returns the constellation's name, such as "QPSK" or "16-QAM".
+func (c *Constellation) String() string {
+	if c.Bits() <= 2 {
+		return [...]string{"no constellation", "BPSK", "QPSK"}[c.Bits()]
+	}
+	return fmt.Sprintf("%d-QAM", 1<<c.bits)
+}
+
+// Points returns the symbols, with a mean power of 1. A symbol's bits are its
+// index in binary, highest digit first.
+func (c *Constellation) Points() []complex128 {
+	if c.valid() != nil {
+		return nil
+	}
+	points, bits := make([]complex128, 1<<c.bits), make([]byte, c.bits)
+	for i := range points {
+		for b := range bits {
+			bits[b] = byte(i >> (c.bits - 1 - b) & 1)
+		}
+		points[i] = c.symbol(bits, 1)
+	}
+	return points
+}
+
+// Modulate sets x to the symbols that carry the bits, one bit a byte, at a mean
+// power of signalVar. It takes any number of symbols.
+func (c *Constellation) Modulate(x []complex128, bits []byte, signalVar float64) error {
+	if err := check.First(c.valid(), check.Positive("signalVar", signalVar), check.Length("bits", len(bits), len(x)*c.Bits())); err != nil {
+		return err
+	}
+	for i, b := range bits {
+		if b > 1 {
+			return check.Value("bits[%d] is %d, want 0 or 1", i, b)
+		}
+	}
+	for i := range x {
+		x[i] = c.symbol(bits[i*c.bits:], signalVar)
+	}
+	return nil
+}
+
+func (c *Constellation) symbol(bits []byte, signalVar float64) complex128 {
+	s := c.scheme()
+	varI, varQ := s.Variances(signalVar)
+	var q float64
+	if s.Axes == 2 {
+		q = math.Sqrt(varQ) * s.Levels[s.Label(bits, 1, 1)]
+	}
+	return complex(math.Sqrt(varI)*s.Levels[s.Label(bits, 1, 0)], q)
+}

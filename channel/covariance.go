@@ -1,0 +1,100 @@
+package channel
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/cov"
+	"github.com/onebit-mimo/onebit/internal/dense"
+)
+
+// Covariance is the covariance of a channel vector [Re vec H; Im vec H]: a
+// prior, or the error of an estimate. It is also the [Model] of Gaussian fading
+// with that covariance.
+type Covariance struct{ r *cov.Matrix }
+
+// IID returns I/2, the covariance of Rayleigh fading. It takes no memory.
+func IID(antennas, users int) (*Covariance, error) {
+	if err := check.Size(antennas, users); err != nil {
+		return nil, err
+	}
+	return &Covariance{cov.New(antennas, users, 0.5)}, nil
+}
+
+// NewCovariance returns a copy of r, which has order 2·antennas·users, at most
+// 4096. It must be positive semidefinite, and may be singular.
+func NewCovariance(antennas, users int, r mat.Symmetric) (*Covariance, error) {
+	if err := check.First(check.Size(antennas, users), check.Present("the covariance r", r)); err != nil {
+		return nil, err
+	}
+	if own := (&Covariance{cov.Of(r)}); own.fits("r", antennas, users) == nil {
+		return own, nil // read-only, and valid by construction
+	}
+	if err := cov.CheckDense(antennas, users); err != nil {
+		return nil, err
+	}
+	if err := check.Matrix("the covariance r", r, 2*antennas*users, 2*antennas*users); err != nil {
+		return nil, err
+	}
+	if !dense.IsSemidefinite(r) {
+		return nil, check.Value("the covariance r is not positive semidefinite")
+	}
+	c := dense.From(r)
+	if white, ok := c.MultipleOfIdentity(); ok {
+		return &Covariance{cov.New(antennas, users, white)}, nil
+	}
+	return &Covariance{cov.New(antennas, users, 0, cov.Term{Weight: 1, C: c})}, nil
+}
+
+func (c *Covariance) fits(name string, antennas, users int) error {
+	if c.Matrix() == nil {
+		return check.Unmade(name)
+	}
+	if a, u := c.Dims(); a != antennas || u != users {
+		return check.Shape("%s is for a %dx%d channel, want %dx%d", name, a, u, antennas, users)
+	}
+	return nil
+}
+
+// Dims returns the shape of the channel that the covariance describes.
+func (c *Covariance) Dims() (antennas, users int) {
+	if c.Matrix() == nil {
+		return 0, 0
+	}
+	return c.r.Size()
+}
+
+// Matrix returns a read-only view of the covariance, of order 2NrNt.
+func (c *Covariance) Matrix() mat.Symmetric {
+	if c == nil || c.r == nil {
+		return nil
+	}
+	return c.r
+}
+
+// Draw returns a zero-mean Gaussian channel with this covariance.
+func (c *Covariance) Draw(src rand.Source, antennas, users int) (*Matrix, error) {
+	if err := c.fits("the covariance", antennas, users); err != nil {
+		return nil, err
+	}
+	h, err := Rayleigh{}.Draw(src, antennas, users)
+	if err != nil {
+		return nil, err
+	}
+	if white, ok := c.r.White(); ok {
+		return h.scaled(math.Sqrt(2 * white)), nil
+	}
+	root, err := c.r.Root()
+	if err != nil {
+		return nil, err
+	}
+	sources, vector := make([]float64, 0, root.Rows), make([]float64, root.Rows)
+	for _, v := range h.h {
+		sources = append(sources, math.Sqrt2*real(v), math.Sqrt2*imag(v))
+	}
+	root.MulVec(vector, sources[:root.Cols])
+	return New(cov.Unvec(antennas, users, vector))
+}

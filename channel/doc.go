@@ -1,0 +1,31 @@
+// Package channel is the signal model that the rest of onebit builds on:
+//
+//	y = Hx + n
+//
+// Nt single-antenna users send the symbols x to Nr antennas. Symbols have
+// variance σx² and the noise is white with variance σn², both per complex entry.
+//
+// Start with a [Matrix], from [New] or a fading [Model], and make it a [Link].
+// A link is what a receiver knows, and is the argument of every design,
+// detector and rate.
+//
+// # Real form
+//
+// The receivers work on real vectors [Re; Im]. Antenna a gives samples a and
+// Nr+a, and user u sends streams u and Nt+u, all counted from 0. A channel
+// vector is [Re vec H; Im vec H], with vec taken by columns.
+//
+// # Robust receivers
+//
+// A link with an Uncertainty says that H is only the known part of the
+// channel. Detectors and designs that are given one become robust. [Outdated]
+// makes such a link from an old channel, and package estimate from pilots.
+//
+// # Rules of the library
+//
+// Model objects copy what they are given, never change, and may be shared
+// between goroutines. Methods on vectors take the destination first and do not
+// allocate; their Batch forms take any number of vectors laid end to end. Bad
+// input gives an error that names it and wraps [ErrShape], [ErrValue] or
+// [ErrTooLarge].
+package channel

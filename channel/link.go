@@ -1,0 +1,84 @@
+package channel
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/onebit-mimo/onebit/internal/check"
+)
+
+// Link is a channel and its powers, as a receiver knows them.
+type Link struct {
+	H           *Matrix     // the channel as the receiver knows it
+	SignalVar   float64     // σx²
+	NoiseVar    float64     // σn²
+	Uncertainty *Covariance // of the true channel minus H; nil for perfect knowledge
+}
+
+// Validate returns the error that any function given the link would.
+func (l Link) Validate() error {
+	err := check.First(l.H.valid("H"), check.Positive("SignalVar", l.SignalVar), check.Positive("NoiseVar", l.NoiseVar))
+	if err == nil && l.SignalVar > check.MaxMagnitude {
+		return check.Value("SignalVar is %v, want at most %v", l.SignalVar, check.MaxMagnitude)
+	}
+	if err != nil || l.Uncertainty == nil {
+		return err
+	}
+	return l.Uncertainty.fits("Uncertainty", l.H.antennas, l.H.users)
+}
+
+// Gamma returns Γ, the 2Nr-square covariance of what the unknown part of the
+// channel adds to the samples when the users send symbols from c:
+//
+//	Γ = Σᵤ σI²·Rᵤ + σQ²·J Rᵤ Jᵀ
+//
+// Rᵤ is user u's block of the Uncertainty and J is the real form of multiplying
+// by j. This closed form equals the paper's sum over all symbol vectors.
+func (l Link) Gamma(c *Constellation) (*mat.SymDense, error) {
+	if err := check.First(l.Validate(), c.valid()); err != nil {
+		return nil, err
+	}
+	if l.Uncertainty == nil {
+		return mat.NewSymDense(2*l.H.antennas, nil), nil
+	}
+	return l.Uncertainty.r.Gamma(c.scheme().Variances(l.SignalVar)).Symmetric(), nil
+}
+
+// Transmit sets y to Hx + n, with noise drawn from src. It takes H for the true
+// channel, and x as it is.
+func (l Link) Transmit(y, x []complex128, src rand.Source) error {
+	if err := l.Validate(); err != nil {
+		return err
+	}
+	if err := check.Length("x", len(x), l.H.users); err != nil {
+		return err
+	}
+	return l.TransmitBatch(y, x, src)
+}
+
+// TransmitBatch is [Link.Transmit] for vectors laid end to end.
+func (l Link) TransmitBatch(y, x []complex128, src rand.Source) error {
+	if err := check.First(l.Validate(), check.FiniteComplex("x", x), check.Present("src", src)); err != nil {
+		return err
+	}
+	antennas, users := l.H.Dims()
+	if _, err := check.Batch("y", len(y), antennas, "x", len(x), users); err != nil {
+		return err
+	}
+	rng, std := rand.New(src), math.Sqrt(l.NoiseVar)
+	for i := range y {
+		sum, symbols := gaussian(rng, std), x[i/antennas*users:]
+		for u, h := range l.H.row(i % antennas) {
+			sum += h * symbols[u]
+		}
+		y[i] = sum
+	}
+	return nil
+}
+
+// gaussian draws from CN(0, std²).
+func gaussian(rng *rand.Rand, std float64) complex128 {
+	return complex(rng.NormFloat64()*std/math.Sqrt2, rng.NormFloat64()*std/math.Sqrt2)
+}

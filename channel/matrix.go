@@ -1,0 +1,101 @@
+package channel
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/cmplxs"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/onebit-mimo/onebit/internal/check"
+)
+
+// Matrix is a channel H, with a row for each antenna and a column for each user.
+type Matrix struct {
+	antennas, users int
+	h               []complex128 // by rows
+}
+
+// New returns a copy of h, which is antennas × users: at most 1024 × 256.
+func New(h mat.CMatrix) (*Matrix, error) {
+	c, err := check.Complex("h", h, "antennas", check.MaxAntennas, "users", check.MaxUsers)
+	if err != nil {
+		return nil, err
+	}
+	raw := c.RawCMatrix()
+	return &Matrix{raw.Rows, raw.Cols, raw.Data}, nil
+}
+
+func (m *Matrix) valid(name string) error {
+	if m == nil || m.h == nil {
+		return check.Unmade(name)
+	}
+	return nil
+}
+
+func (m *Matrix) row(antenna int) []complex128 { return m.h[antenna*m.users:][:m.users] }
+
+func (m *Matrix) scaled(factor float64) *Matrix {
+	h := slices.Clone(m.h)
+	cmplxs.ScaleReal(factor, h)
+	return &Matrix{m.antennas, m.users, h}
+}
+
+// Dims returns Nr and Nt.
+func (m *Matrix) Dims() (antennas, users int) {
+	if m == nil {
+		return 0, 0
+	}
+	return m.antennas, m.users
+}
+
+// Complex returns a copy of H.
+func (m *Matrix) Complex() *mat.CDense {
+	if m.valid("H") != nil {
+		return nil
+	}
+	return mat.NewCDense(m.antennas, m.users, slices.Clone(m.h))
+}
+
+// Real returns the real form of H, 2Nr × 2Nt:
+//
+//	⎡Re H  -Im H⎤
+//	⎣Im H   Re H⎦
+func (m *Matrix) Real() *mat.Dense {
+	if m.valid("H") != nil {
+		return nil
+	}
+	r := mat.NewDense(2*m.antennas, 2*m.users, nil)
+	for a := range m.antennas {
+		top, bottom := r.RawRowView(a), r.RawRowView(m.antennas+a)
+		for u, v := range m.row(a) {
+			top[u], top[m.users+u] = real(v), -imag(v)
+			bottom[u], bottom[m.users+u] = imag(v), real(v)
+		}
+	}
+	return r
+}
+
+// FirstUsers returns the channel of the first n users.
+func (m *Matrix) FirstUsers(n int) (*Matrix, error) {
+	if err := m.valid("H"); err != nil {
+		return nil, err
+	}
+	if n < 1 || n > m.users {
+		return nil, check.Shape("users is %d, want 1 to the %d that the channel has", n, m.users)
+	}
+	return New(mat.NewCDense(m.antennas, m.users, m.h).Slice(0, m.antennas, 0, n))
+}
+
+// Normalized returns H scaled to tr(HHᴴ) = NrNt, at which the SNR of a link is
+// the mean SNR per user and antenna.
+func (m *Matrix) Normalized() (*Matrix, error) {
+	if err := m.valid("H"); err != nil {
+		return nil, err
+	}
+	factor := math.Sqrt(float64(len(m.h))) / cmplxs.Norm(m.h, 2)
+	if math.IsInf(factor, 0) {
+		return nil, check.Value("H is all zeros, and cannot be normalized")
+	}
+	return m.scaled(factor), nil
+}

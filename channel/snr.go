@@ -1,0 +1,44 @@
+package channel
+
+import (
+	"math"
+
+	"github.com/onebit-mimo/onebit/internal/check"
+)
+
+// NewLink returns a link with perfect knowledge, σx² = 1 and the given SNR.
+//
+// SNR is 10·log₁₀(σx²/σn²) throughout, as in the paper. For channel entries of
+// unit variance, that is per user and antenna: it is neither the total over
+// users nor Eb/N0.
+func NewLink(h *Matrix, snrDB float64) (Link, error) {
+	noiseVar, err := NoiseVar(snrDB)
+	if err = check.First(h.valid("h"), err); err != nil {
+		return Link{}, err
+	}
+	return Link{H: h, SignalVar: 1, NoiseVar: noiseVar}, nil
+}
+
+// NoiseVar returns σn² for σx² = 1 and an SNR from -300 to 300 dB.
+func NoiseVar(snrDB float64) (float64, error) {
+	if err := check.Within("the SNR in dB", snrDB, -300, 300); err != nil {
+		return 0, err
+	}
+	return math.Pow(10, -snrDB/10), nil
+}
+
+// SNR returns the link's SNR in dB.
+func (l Link) SNR() (float64, error) {
+	if err := l.Validate(); err != nil {
+		return 0, err
+	}
+	return 10 * (math.Log10(l.SignalVar) - math.Log10(l.NoiseVar)), nil
+}
+
+// SNRFromEbN0 converts Eb/N0 to SNR, both in dB, for uncoded symbols from c.
+func SNRFromEbN0(ebN0DB float64, c *Constellation) (float64, error) {
+	if err := check.First(check.Within("Eb/N0 in dB", ebN0DB, -300, 300), c.valid()); err != nil {
+		return 0, err
+	}
+	return ebN0DB + 10*math.Log10(float64(c.bits)), nil
+}

@@ -1,0 +1,83 @@
+package comparator
+
+import (
+	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/signs"
+)
+
+// tie is the relative margin within which scores count as equal. A user's two
+// streams mirror each other, so exact ties are common, and rounding must not
+// decide them.
+const tie = 1e-9
+
+// candidates is every output that a design may use, the ADCs first, and the
+// record of which are taken.
+type candidates struct {
+	rows     []signs.Row
+	samples  int
+	taken    []bool // by output
+	busy     []bool // by sample, if pairs must be disjoint
+	disjoint bool
+}
+
+func (o *options) count(antennas int) int {
+	if o.allowed != nil {
+		return len(o.allowed)
+	}
+	return check.Pairs(antennas)
+}
+
+func (o *options) candidates(antennas int) *candidates {
+	pairs := o.allowed
+	if pairs == nil {
+		pairs = allPairs(antennas)
+	}
+	rows := signs.Rows(2*antennas, pairs)
+	return &candidates{rows, 2 * antennas, make([]bool, len(rows)), make([]bool, 2*antennas), o.disjoint}
+}
+
+func (c *candidates) free(output int) bool {
+	r := c.rows[output]
+	return !c.taken[output] && !c.busy[r.Plus] && !c.busy[r.Minus]
+}
+
+func (c *candidates) mark(output int, taken bool) {
+	if output == signs.Empty {
+		return
+	}
+	c.taken[output] = taken
+	if r := c.rows[output]; c.disjoint {
+		c.busy[r.Plus], c.busy[r.Minus] = taken, taken
+	}
+}
+
+// best returns the free comparator with the highest score. A tie goes to the
+// incumbent, which may be Empty, and then to the first.
+func (c *candidates) best(scores []float64, incumbent int) (int, error) {
+	const negligible = 1e-24 // the square of a rounding error
+	best, bar := incumbent, -1.0
+	if best != signs.Empty {
+		bar = scores[best]*(1+tie) + negligible
+	}
+	for i, score := range scores[c.samples:] {
+		if score > bar && c.free(c.samples+i) {
+			best, bar = c.samples+i, score*(1+tie)+negligible
+		}
+	}
+	if best == signs.Empty {
+		return 0, errStuck()
+	}
+	return best, nil
+}
+
+func errStuck() error {
+	return check.Value("the disjoint pairs chosen so far leave no allowed pair free; ask for fewer comparators, or allow more pairs")
+}
+
+func (c *candidates) network(outputs []int) *Network {
+	n := &Network{antennas: c.samples / 2}
+	for _, output := range outputs {
+		n.pairs = append(n.pairs, Pair(c.rows[output]))
+	}
+	return n
+}

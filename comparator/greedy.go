@@ -1,0 +1,147 @@
+package comparator
+
+import (
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/onebit-mimo/onebit/channel"
+	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/dense"
+	"github.com/onebit-mimo/onebit/internal/signs"
+)
+
+// Greedy designs a network for low MSE of the LMMSE detector, by the paper's
+// Algorithm 1. It starts from the first α pairs in lexicographic order, and
+// replaces each in turn by the best pair that is not in use. Pairs within 1e-9
+// of each other tie: the one in place stays, or else the first wins. Each pair
+// of the result has Plus < Minus.
+//
+// The picks are those of the printed algorithm, but all αf candidates are
+// scored by rank-one updates. With M = 2Nr+α outputs, a pass takes O(M²·αf)
+// operations and 8·M·αf bytes, which may not exceed 2 GiB. Large designs use
+// every core.
+func Greedy(link channel.Link, comparators int, opts ...Option) (*Network, error) {
+	if err := link.Validate(); err != nil {
+		return nil, err
+	}
+	return GreedyFixed([]channel.Link{link}, comparators, opts...)
+}
+
+// GreedyFixed designs one wiring for all the links, for hardware with no
+// crossbar. It is [Greedy] on the sum of their MSEs, each taken relative to its
+// SignalVar, and its cost is Greedy's times the number of links.
+func GreedyFixed(links []channel.Link, comparators int, opts ...Option) (*Network, error) {
+	antennas, err := commonAntennas(links)
+	if err != nil {
+		return nil, err
+	}
+	o, err := configure(antennas, comparators, opts)
+	if err != nil {
+		return nil, err
+	}
+	if err := check.Table("the greedy search", len(links), 2*antennas+comparators, 2*antennas+o.count(antennas)); err != nil {
+		return nil, err
+	}
+	c := o.candidates(antennas)
+	slots, err := o.startingSlots(c, comparators)
+	if err != nil {
+		return nil, err
+	}
+	if comparators == 0 {
+		return c.network(nil), nil
+	}
+	s := dense.Borrow()
+	defer s.Release()
+	searches := make([]*search, len(links))
+	for i, link := range links {
+		model, err := o.model(link)
+		if err != nil {
+			return nil, err
+		}
+		searches[i] = newSearch(o.ctx, s, model, c.rows, comparators)
+	}
+	for range max(o.passes, 1) {
+		before := slices.Clone(slots)
+		if err := o.pass(c, searches, slots); err != nil {
+			return nil, err
+		}
+		if slices.Equal(before, slots) {
+			break
+		}
+	}
+	return c.network(slots), nil
+}
+
+// pass gives each slot in turn its best comparator.
+func (o *options) pass(c *candidates, searches []*search, slots []int) error {
+	for slot, incumbent := range slots {
+		total := searches[0].gains
+		for i, s := range searches {
+			if slot == 0 {
+				s.begin(slots)
+			} else {
+				s.advance(slot-1, slots[slot-1])
+			}
+			if err := o.ctx.Err(); err != nil {
+				return err
+			}
+			if i > 0 {
+				floats.Add(total, s.gains)
+			}
+		}
+		c.mark(incumbent, false)
+		best, err := c.best(total, incumbent)
+		if err != nil {
+			return err
+		}
+		slots[slot] = best
+		c.mark(best, true)
+	}
+	return nil
+}
+
+func commonAntennas(links []channel.Link) (int, error) {
+	if len(links) == 0 {
+		return 0, check.Shape("links is empty, want at least one")
+	}
+	antennas, _ := links[0].H.Dims()
+	for i, link := range links {
+		if err := link.Validate(); err != nil {
+			return 0, fmt.Errorf("links[%d]: %w", i, err)
+		}
+		if a, _ := link.H.Dims(); a != antennas {
+			return 0, check.Shape("links[%d] has %d antennas, want the %d of links[0]", i, a, antennas)
+		}
+	}
+	return antennas, nil
+}
+
+// startingSlots returns the candidate in each slot before the first pass, and
+// marks them taken.
+func (o *options) startingSlots(c *candidates, comparators int) ([]int, error) {
+	if o.start != nil && (2*o.start.antennas != c.samples || len(o.start.pairs) != comparators) {
+		return nil, check.Shape("the starting network has %d antennas and %d comparators, want %d and %d",
+			o.start.antennas, len(o.start.pairs), c.samples/2, comparators)
+	}
+	slots := make([]int, comparators)
+	for i := range slots {
+		switch {
+		case o.start != nil:
+			p := o.start.pairs[i]
+			j, found := slices.BinarySearchFunc(c.rows[c.samples:], p.sorted(),
+				func(r signs.Row, p Pair) int { return lexicographic(Pair(r), p) })
+			if !found || !c.free(c.samples+j) {
+				return nil, check.Value("starting pair %d is %v, which WithAllowed or WithDisjoint rules out", i, p)
+			}
+			slots[i] = c.samples + j
+		case o.disjoint:
+			slots[i] = signs.Empty
+		default:
+			slots[i] = c.samples + i
+		}
+		c.mark(slots[i], true)
+	}
+	return slots, nil
+}

@@ -1,0 +1,156 @@
+package comparator
+
+import (
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/kernel"
+	"github.com/onebit-mimo/onebit/internal/signs"
+)
+
+// Pair is a comparator. It outputs +1 if sample Plus is at least sample Minus.
+type Pair struct{ Plus, Minus int }
+
+// String returns the pair as "(Plus, Minus)".
+func (p Pair) String() string { return fmt.Sprintf("(%d, %d)", p.Plus, p.Minus) }
+
+func (p Pair) sorted() Pair { return Pair{min(p.Plus, p.Minus), max(p.Plus, p.Minus)} }
+
+// Network is the 1-bit ADCs of an antenna array and its comparators.
+type Network struct {
+	antennas int
+	pairs    []Pair
+}
+
+// New returns the network with the given comparators; nil gives the ADCs alone.
+// No two comparators may join the same samples, either way round.
+func New(antennas int, pairs []Pair) (*Network, error) {
+	if err := checkPairs("pair", antennas, pairs); err != nil {
+		return nil, err
+	}
+	return &Network{antennas, append([]Pair(nil), pairs...)}, nil
+}
+
+func checkPairs(name string, antennas int, pairs []Pair) error {
+	if err := check.Antennas(antennas); err != nil {
+		return err
+	}
+	seen := make(map[Pair]int, min(len(pairs), check.Pairs(antennas)))
+	for i, p := range pairs {
+		key := p.sorted()
+		earlier, repeated := seen[key]
+		switch {
+		case key.Plus < 0 || key.Minus >= 2*antennas:
+			return check.Value("%s %d is %v, want samples from 0 to %d", name, i, p, 2*antennas-1)
+		case p.Plus == p.Minus:
+			return check.Value("%s %d is %v, want two different samples", name, i, p)
+		case repeated:
+			return check.Value("%s %d is %v, which repeats %s %d, %v; %d antennas have %d distinct pairs",
+				name, i, p, name, earlier, pairs[earlier], antennas, check.Pairs(antennas))
+		}
+		seen[key] = i
+	}
+	return nil
+}
+
+// Full returns the network that compares every two samples, in lexicographic
+// order. It has αf = Nr(2Nr-1) comparators.
+func Full(antennas int) (*Network, error) {
+	if err := check.Antennas(antennas); err != nil {
+		return nil, err
+	}
+	return &Network{antennas, allPairs(antennas)}, nil
+}
+
+func allPairs(antennas int) []Pair {
+	pairs := make([]Pair, 0, check.Pairs(antennas))
+	for plus := range 2 * antennas {
+		for minus := plus + 1; minus < 2*antennas; minus++ {
+			pairs = append(pairs, Pair{plus, minus})
+		}
+	}
+	return pairs
+}
+
+// Antennas returns Nr.
+func (n *Network) Antennas() int {
+	if n == nil {
+		return 0
+	}
+	return n.antennas
+}
+
+// Comparators returns α.
+func (n *Network) Comparators() int {
+	if n == nil {
+		return 0
+	}
+	return len(n.pairs)
+}
+
+// Outputs returns 2Nr+α, the length of z.
+func (n *Network) Outputs() int { return 2*n.Antennas() + n.Comparators() }
+
+// Pairs returns a copy of the comparators, in the order of their outputs.
+func (n *Network) Pairs() []Pair {
+	if n == nil {
+		return nil
+	}
+	return slices.Clone(n.pairs)
+}
+
+func (n *Network) valid() error {
+	if n.Antennas() == 0 {
+		return check.Unmade("the network")
+	}
+	return nil
+}
+
+// Matrix returns B, which is (2Nr+α) × 2Nr. The library itself never forms it.
+func (n *Network) Matrix() (*mat.Dense, error) {
+	if err := check.First(n.valid(), check.Table("the matrix B", n.Outputs(), 2*n.Antennas())); err != nil {
+		return nil, err
+	}
+	b := mat.NewDense(n.Outputs(), 2*n.antennas, nil)
+	for i, r := range signs.Rows(2*n.antennas, n.pairs) {
+		b.Set(i, r.Plus, r.Weight())
+		if r.Minus != signs.Ground {
+			b.Set(i, r.Minus, -r.Weight())
+		}
+	}
+	return b, nil
+}
+
+// Quantize sets z to the outputs for the received vector y.
+func (n *Network) Quantize(z []float64, y []complex128) error {
+	if err := check.First(n.valid(), check.Length("y", len(y), n.Antennas())); err != nil {
+		return err
+	}
+	return n.QuantizeBatch(z, y)
+}
+
+// QuantizeBatch is [Network.Quantize] for vectors laid end to end.
+func (n *Network) QuantizeBatch(z []float64, y []complex128) error {
+	if err := check.First(n.valid(), check.FiniteComplex("y", y)); err != nil {
+		return err
+	}
+	if _, err := check.Batch("z", len(z), n.Outputs(), "y", len(y), n.antennas); err != nil {
+		return err
+	}
+	for ; len(y) > 0; z, y = z[n.Outputs():], y[n.antennas:] {
+		samples := z[:2*n.antennas] // held here until the comparators have read them
+		for a, v := range y[:n.antennas] {
+			samples[a], samples[n.antennas+a] = real(v), imag(v)
+		}
+		for i, p := range n.pairs {
+			z[len(samples)+i] = kernel.Sign(samples[p.Plus], samples[p.Minus])
+		}
+		for i, v := range samples {
+			samples[i] = kernel.Sign(v, 0)
+		}
+	}
+	return nil
+}

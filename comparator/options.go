@@ -1,0 +1,128 @@
+package comparator
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/onebit-mimo/onebit/channel"
+	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/pam"
+	"github.com/onebit-mimo/onebit/internal/signs"
+)
+
+// Option adjusts a design.
+type Option func(*options) error
+
+type options struct {
+	ctx      context.Context
+	scheme   pam.Scheme
+	disjoint bool
+	allowed  []Pair // nil for all
+	passes   int    // 0 unless set
+	start    *Network
+}
+
+// WithContext lets ctx cancel a design, which then returns its error.
+func WithContext(ctx context.Context) Option {
+	return func(o *options) error {
+		o.ctx = ctx
+		return check.Present("ctx", ctx)
+	}
+}
+
+// WithConstellation designs for symbols from c. Only BPSK, with no power in Q,
+// differs from the default.
+func WithConstellation(c *channel.Constellation) Option {
+	return func(o *options) error {
+		if c.Bits() == 0 {
+			return check.Unmade("the constellation")
+		}
+		o.scheme = pam.For(c.Bits())
+		return nil
+	}
+}
+
+// WithPasses lets [Greedy] and [GreedyFixed] go over the comparators up to n
+// times. They stop sooner when a pass changes nothing. The paper makes one pass.
+func WithPasses(n int) Option {
+	return func(o *options) error {
+		o.passes = n
+		return check.AtLeast("passes", n, 1)
+	}
+}
+
+// WithStart has [Greedy] and [GreedyFixed] improve on the given network, which
+// must have the size asked for and obey the other options.
+func WithStart(start *Network) Option {
+	return func(o *options) error {
+		o.start = start
+		return start.valid()
+	}
+}
+
+// WithDisjoint lets each sample feed at most one comparator, which allows Nr of
+// them. With no starting network, [Greedy] then adds the best one at a time.
+func WithDisjoint() Option {
+	return func(o *options) error {
+		o.disjoint = true
+		return nil
+	}
+}
+
+// WithAllowed restricts a design to the given pairs, such as those of [Neighbours].
+func WithAllowed(pairs []Pair) Option {
+	pairs = append([]Pair{}, pairs...)
+	return func(o *options) error {
+		o.allowed = slices.Clone(pairs)
+		return nil
+	}
+}
+
+// Neighbours returns every pair of samples whose antennas are at most reach
+// places apart in a line. A reach of 0 pairs each antenna's own two samples.
+func Neighbours(antennas, reach int) ([]Pair, error) {
+	if err := check.First(check.Antennas(antennas), check.AtLeast("reach", reach, 0)); err != nil {
+		return nil, err
+	}
+	return slices.DeleteFunc(allPairs(antennas), func(p Pair) bool {
+		distance := p.Plus%antennas - p.Minus%antennas
+		return max(distance, -distance) > reach
+	}), nil
+}
+
+// configure applies the options to a design of the given size.
+func configure(antennas, comparators int, opts []Option) (*options, error) {
+	o := &options{ctx: context.Background(), scheme: pam.For(channel.QPSK().Bits())}
+	if err := check.Apply(o, opts); err != nil {
+		return nil, err
+	}
+	if err := check.First(check.Comparators(antennas, comparators), checkPairs("allowed pair", antennas, o.allowed)); err != nil {
+		return nil, err
+	}
+	if o.allowed != nil && comparators > len(o.allowed) {
+		return nil, check.Value("comparators is %d, want at most the %d allowed pairs", comparators, len(o.allowed))
+	}
+	if o.disjoint && comparators > antennas {
+		return nil, check.Value("comparators is %d, want at most %d disjoint ones", comparators, antennas)
+	}
+	for i, p := range o.allowed {
+		o.allowed[i] = p.sorted()
+	}
+	slices.SortFunc(o.allowed, lexicographic)
+	return o, o.ctx.Err()
+}
+
+func lexicographic(a, b Pair) int { return cmp.Or(a.Plus-b.Plus, a.Minus-b.Minus) }
+
+// onePass refuses the options that only a greedy search has a use for.
+func (o *options) onePass(design string) error {
+	if o.passes != 0 || o.start != nil {
+		return check.Value("%s takes neither WithPasses nor WithStart", design)
+	}
+	return nil
+}
+
+func (o *options) model(link channel.Link) (signs.Model, error) {
+	return signs.ForLink(link.H.Real(), link.Uncertainty.Matrix(), link.SignalVar, link.NoiseVar, o.scheme)
+}

@@ -1,0 +1,85 @@
+package comparator
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/onebit-mimo/onebit/channel"
+	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/dense"
+	"github.com/onebit-mimo/onebit/internal/signs"
+)
+
+// SequentialSINR designs a network by the paper's Algorithm 2. Each step finds
+// the stream k with the largest MSE, and adds the unused comparator l whose
+// input serves it best:
+//
+//	SINR = Pₗₖ / (Σⱼ≠ₖ Pₗⱼ + σn²),  Pₗⱼ = (σx²/2)·[B′H]ₗⱼ²
+//
+// The noise term is σn² as printed, though a real sample has half of that.
+// Under an Uncertainty, the comparator's share of Γ joins the denominator.
+// Streams or pairs within 1e-9 of each other tie, and the first wins. Each pair
+// of the result has Plus < Minus.
+//
+// The filter's factor grows by one row a step. With M = 2Nr+α outputs and αf
+// candidates, the design takes O(M³ + (α+Nt)·αf) operations and 8(M² + 2Nt·αf)
+// bytes.
+func SequentialSINR(link channel.Link, comparators int, opts ...Option) (*Network, error) {
+	if err := link.Validate(); err != nil {
+		return nil, err
+	}
+	antennas, _ := link.H.Dims()
+	o, err := configure(antennas, comparators, opts)
+	if err != nil {
+		return nil, err
+	}
+	model, err := o.model(link)
+	outputs := 2*antennas + comparators
+	err = check.First(err, o.onePass("SequentialSINR"), signs.CheckOrder(outputs), check.Table("the SINR search", model.F.Cols, o.count(antennas)))
+	if err != nil {
+		return nil, err
+	}
+
+	s := dense.Borrow()
+	defer s.Release()
+	c := o.candidates(antennas)
+	chosen, factor := model.Observe(s, c.rows).Subset(s, outputs), s.Bordered(outputs, signs.Redundant)
+	sources, covariances, explained := s.Vector(model.F.Cols), s.Vector(outputs), s.Vector(model.Streams)
+	mse := slices.Repeat([]float64{1}, model.Streams)
+
+	// SINR/(1+SINR) orders the candidates as SINR does. It is the stream's share
+	// of the input's variance, once the noise is raised to the printed σn².
+	printed, scores := s.Vector(len(c.rows)), s.Vector(len(c.rows))
+	for l, scale := range chosen.Scale {
+		printed[l] = 1 / (1 + 2*model.Thermal*scale*scale)
+	}
+
+	for place := range outputs {
+		output := place
+		if place >= c.samples {
+			for l, loading := range chosen.Loading.Row(weakest(mse))[:len(scores)] {
+				scores[l] = loading * loading * printed[l]
+			}
+			if output, err = c.best(scores, signs.Empty); err != nil {
+				return nil, err
+			}
+			c.mark(output, true)
+		}
+		if err := o.ctx.Err(); err != nil {
+			return nil, err
+		}
+		chosen.Set(place, output, sources)
+		chosen.CovarianceBefore(covariances, place, sources)
+		chosen.Sources.Slice(0, 0, model.Streams, place+1).MulVec(explained, factor.Append(covariances))
+		for k, e := range explained {
+			mse[k] -= signs.Gain * signs.Gain * e * e
+		}
+	}
+	return c.network(chosen.Chosen[c.samples:]), nil
+}
+
+func weakest(mse []float64) int {
+	worst := floats.Max(mse)
+	return slices.IndexFunc(mse, func(m float64) bool { return m >= worst-tie*max(worst, -worst) })
+}

@@ -1,0 +1,116 @@
+package detect
+
+import (
+	"github.com/onebit-mimo/onebit/channel"
+	"github.com/onebit-mimo/onebit/comparator"
+	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/dense"
+	"github.com/onebit-mimo/onebit/internal/pam"
+	"github.com/onebit-mimo/onebit/internal/signs"
+)
+
+// Detector decides the bits behind one vector of outputs. Bits go user by
+// user, in the order of [channel.Constellation.Modulate].
+//
+// The detectors of this package may be shared between goroutines and do not
+// allocate. Their bits always agree with the signs of their LLRs.
+type Detector interface {
+	// Detect sets each element of bits to 0 or 1.
+	Detect(bits []byte, z []float64) error
+	// LLR sets llr to ln P(0)/P(1) for each bit.
+	LLR(llr, z []float64) error
+}
+
+// frame is what all detectors share: the shapes of their vectors, and the path
+// from LLRs to bits and from one vector to a batch.
+type frame struct {
+	scheme         pam.Scheme
+	users, outputs int
+	check          func(z []float64) error
+	soft           func(llr, z []float64) // of one checked vector
+}
+
+func checkSigns(z []float64) error { return check.Signs("z", z) }
+
+// newFrame validates the arguments of a detector that sees 2Nr samples.
+func newFrame(link channel.Link, c *channel.Constellation) (frame, signs.Model, error) {
+	if err := link.Validate(); err != nil {
+		return frame{}, signs.Model{}, err
+	}
+	if c.Bits() == 0 {
+		return frame{}, signs.Model{}, check.Unmade("the constellation")
+	}
+	antennas, users := link.H.Dims()
+	f := frame{scheme: pam.For(c.Bits()), users: users, outputs: 2 * antennas}
+	model, err := signs.ForLink(link.H.Real(), link.Uncertainty.Matrix(), link.SignalVar, link.NoiseVar, f.scheme)
+	return f, model, err
+}
+
+// newNetworkFrame is newFrame for a detector behind a network.
+func newNetworkFrame(net *comparator.Network, link channel.Link, c *channel.Constellation) (frame, signs.Model, []signs.Row, error) {
+	f, model, err := newFrame(link, c)
+	if err == nil {
+		err = check.Network(net.Antennas(), f.outputs/2)
+	}
+	if err != nil {
+		return f, model, nil, err
+	}
+	f.outputs, f.check = net.Outputs(), checkSigns
+	return f, model, signs.Rows(model.F.Rows, net.Pairs()), nil
+}
+
+func (f *frame) bits() int { return f.users * f.scheme.Axes * f.scheme.Bits }
+
+type count bool
+
+const (
+	single count = false
+	batch  count = true
+)
+
+// accept validates z and a destination with the given length for each vector.
+// It runs before anything is written.
+func (f *frame) accept(name string, length, each int, z []float64, n count) error {
+	if f.check == nil {
+		return check.Unmade("the detector")
+	}
+	if n == single && len(z) != f.outputs {
+		return check.Length("z", len(z), f.outputs)
+	}
+	if _, err := check.Batch(name, length, each, "z", len(z), f.outputs); err != nil {
+		return err
+	}
+	return f.check(z)
+}
+
+func (f *frame) llr(llr, z []float64, n count) error {
+	if err := f.accept("llr", len(llr), f.bits(), z, n); err != nil {
+		return err
+	}
+	for ; len(z) > 0; llr, z = llr[f.bits():], z[f.outputs:] {
+		f.soft(llr[:f.bits()], z[:f.outputs])
+	}
+	return nil
+}
+
+func (f *frame) detect(bits []byte, z []float64, n count) error {
+	if err := f.accept("bits", len(bits), f.bits(), z, n); err != nil {
+		return err
+	}
+	s := dense.Borrow()
+	defer s.Release()
+	for llr := s.Vector(f.bits()); len(z) > 0; bits, z = bits[len(llr):], z[f.outputs:] {
+		f.soft(llr, z[:f.outputs])
+		for i, v := range llr {
+			bits[i] = pam.Decide(v)
+		}
+	}
+	return nil
+}
+
+// demap writes the LLRs of one stream's bits.
+func (f *frame) demap(llr []float64, stream int, e pam.Evidence) {
+	for i := range f.scheme.Bits {
+		llr[f.scheme.Place(f.users, stream, i)] = f.scheme.LLR(e, i)
+	}
+}

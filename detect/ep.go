@@ -1,0 +1,126 @@
+package detect
+
+import (
+	"github.com/onebit-mimo/onebit/channel"
+	"github.com/onebit-mimo/onebit/comparator"
+	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/dense"
+	"github.com/onebit-mimo/onebit/internal/ep"
+	"github.com/onebit-mimo/onebit/internal/pam"
+	"github.com/onebit-mimo/onebit/internal/signs"
+	"github.com/onebit-mimo/onebit/internal/zero"
+)
+
+const (
+	defaultRounds  = 10
+	constraintStep = 0.8
+	symbolStep     = 0.5
+	// A symbol's variance never falls below leastVariance, and its site keeps
+	// leastPrecision where moment matching asks for less than none.
+	leastVariance, leastPrecision = 1e-4, 0.1
+)
+
+// EP detects by expectation propagation. Each output says that the samples y
+// lie in a half-space, and EP fits one Gaussian over x and y to all those
+// half-spaces and to the constellation. A linear filter uses only the outputs'
+// correlations, which is why EP makes many times fewer errors.
+//
+// Outputs that others imply are dropped first: a full network only sorts the
+// samples and zero, so 2Nr of its outputs remain. Where outputs contradict each
+// other, as real comparators may near a tie, a few of those on the cycle are
+// dropped too. Channel error counts as Gaussian noise with covariance Γ, and an
+// SNR above 80 dB is taken as 80 dB.
+//
+// LLRs are well calibrated near zero and overconfident when large; see
+// docs/choosing.md.
+type EP struct {
+	frame  frame
+	model  signs.Model
+	rows   []signs.Row
+	rounds int
+}
+
+// EPOption adjusts an [EP] detector.
+type EPOption func(*epOptions) error
+
+type epOptions struct{ rounds int }
+
+// WithRounds sets the number of rounds of updates, from 1 to 1000. The default is 10.
+func WithRounds(n int) EPOption {
+	return func(o *epOptions) error {
+		o.rounds = n
+		return check.Count("rounds", n, 1000)
+	}
+}
+
+// NewEP returns the EP detector for any network and constellation. It costs
+// next to nothing to make. For a vector, each round takes O(Nr·K² + K³)
+// operations, where K is 2Nt, or 2Nt+2Nr under an Uncertainty whose Γ is not
+// white. Dense networks short of full can add up to O(Nr³).
+func NewEP(net *comparator.Network, link channel.Link, c *channel.Constellation, opts ...EPOption) (*EP, error) {
+	f, model, rows, err := newNetworkFrame(net, link, c)
+	if err != nil {
+		return nil, err
+	}
+	o := epOptions{defaultRounds}
+	if err := check.Apply(&o, opts); err != nil {
+		return nil, err
+	}
+	d := &EP{f, model, rows, o.rounds}
+	d.frame.soft = d.soft
+	return d, nil
+}
+
+func (d *EP) soft(llr, z []float64) {
+	solver, s := ep.Borrow(), dense.Borrow()
+	defer solver.Release()
+	defer s.Release()
+	solver.Signs(d.model.F.Rows, d.rows, z)
+	solver.Start(d.model.F)
+
+	// The answer is a running mean of the rounds' evidence, which is safer than
+	// the last round's when the sites swing between two solutions.
+	slope, precision, weight := s.Vector(d.model.Streams), s.Vector(d.model.Streams), 1.0
+	for range d.rounds {
+		solver.UpdateConstraints(constraintStep)
+		solver.Infer()
+		for k := range slope {
+			d.updateSymbol(solver, k)
+		}
+		for k := range slope {
+			e := ep.Step(pam.Evidence{Slope: slope[k], Precision: precision[k]}, solver.Cavity(k), weight)
+			slope[k], precision[k] = e.Slope, e.Precision
+		}
+		weight = 0.5
+	}
+	for k := range slope {
+		d.frame.demap(llr, k, pam.Evidence{Slope: slope[k], Precision: precision[k]})
+	}
+}
+
+// updateSymbol damps the moments of a stream, not its site: a confident site has
+// so large a precision that any share of it would settle the symbol at once.
+// Streams go one at a time, as correlated ones would overshoot together.
+func (d *EP) updateSymbol(solver *ep.Solver, k int) {
+	cavity := solver.Cavity(k)
+	mean, variance := d.frame.scheme.Posterior(cavity)
+	mean = solver.Mean[k] + symbolStep*(mean-solver.Mean[k])
+	variance = max(leastVariance, solver.Cov.At(k, k)+symbolStep*(variance-solver.Cov.At(k, k)))
+	solver.SetPrior(k, ep.Match(cavity, mean, max(1/variance, cavity.Precision+leastPrecision)))
+}
+
+// Detect implements [Detector].
+func (d *EP) Detect(bits []byte, z []float64) error {
+	return zero.IfNil(d).frame.detect(bits, z, single)
+}
+
+// DetectBatch is [EP.Detect] for vectors laid end to end.
+func (d *EP) DetectBatch(bits []byte, z []float64) error {
+	return zero.IfNil(d).frame.detect(bits, z, batch)
+}
+
+// LLR implements [Detector].
+func (d *EP) LLR(llr, z []float64) error { return zero.IfNil(d).frame.llr(llr, z, single) }
+
+// LLRBatch is [EP.LLR] for vectors laid end to end.
+func (d *EP) LLRBatch(llr, z []float64) error { return zero.IfNil(d).frame.llr(llr, z, batch) }

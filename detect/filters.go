@@ -1,0 +1,144 @@
+package detect
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/onebit-mimo/onebit/channel"
+	"github.com/onebit-mimo/onebit/comparator"
+	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/dense"
+	"github.com/onebit-mimo/onebit/internal/signs"
+)
+
+// Kind is a rule for the filter G of a [Linear] detector. Below, A is the
+// Bussgang gain of the outputs and ⁺ is the pseudoinverse.
+type Kind int
+
+const (
+	// LMMSE is the filter of [NewLMMSE].
+	LMMSE Kind = iota
+	// ZeroForcing is Bussgang zero-forcing: Gᵀ = (ABH)⁺.
+	ZeroForcing
+	// MatchedFilter is the Bussgang matched filter: the columns of ABH, each
+	// scaled to unit gain on its stream.
+	MatchedFilter
+	// UnawareZeroForcing takes z for the samples By at their mean amplitude s,
+	// as if nothing were quantized: Gᵀ = s·(BH)⁺.
+	UnawareZeroForcing
+	// UnawareMMSE does the same with Gᵀ = s·(HᵀBᵀBH + σn²/σx²·I)⁻¹HᵀBᵀ.
+	UnawareMMSE
+)
+
+// String returns the constant's name.
+func (k Kind) String() string {
+	if k < LMMSE || k > UnawareMMSE {
+		return fmt.Sprintf("Kind(%d)", int(k))
+	}
+	return [...]string{"LMMSE", "ZeroForcing", "MatchedFilter", "UnawareZeroForcing", "UnawareMMSE"}[k]
+}
+
+// NewLMMSE returns the paper's LRA-LMMSE detector for QPSK: the linear filter
+// with the least MSE, given that its inputs are signs.
+//
+//	C = B(σx²/2·HHᵀ + Γ + σn²/2·I)Bᵀ,  K = diag(C)^-½
+//	G = [(2/π)·asin(KCK)]⁻¹ · √(2/π)·(σx²/2)·KBH
+//
+// Γ is [channel.Link.Gamma], so a link with an Uncertainty gives the robust
+// detector. For M outputs, at most 10000, the filter takes M³/3 operations and
+// 8M² bytes to make, on every core when M is large. A vector then takes 4M·Nt.
+func NewLMMSE(net *comparator.Network, link channel.Link) (*Linear, error) {
+	return NewLinear(net, link, channel.QPSK(), LMMSE)
+}
+
+// NewLinear returns a linear detector of any kind, for any constellation.
+// Whatever the kind assumes, the detector's statistics are the true ones.
+func NewLinear(net *comparator.Network, link channel.Link, c *channel.Constellation, kind Kind) (*Linear, error) {
+	f, model, rows, err := newNetworkFrame(net, link, c)
+	if err = check.First(err, signs.CheckOrder(len(rows))); err != nil {
+		return nil, err
+	}
+	s := dense.Borrow()
+	defer s.Release()
+	outputs := model.Observe(s, rows)
+	var filter dense.Matrix
+	switch kind {
+	case LMMSE:
+		filter = outputs.LMMSE(s, model.Streams)
+	case ZeroForcing:
+		filter, err = outputs.ZeroForcing(model.Streams)
+	case MatchedFilter:
+		filter = matchedFilter(outputs, model.Streams)
+	case UnawareZeroForcing:
+		filter, err = unaware(model, outputs, 0)
+	case UnawareMMSE:
+		filter, err = unaware(model, outputs, model.Thermal)
+	default:
+		err = check.Value("kind is %v, want one of the constants", kind)
+	}
+	if err != nil {
+		return nil, err
+	}
+	bias, noise := outputs.Bias(filter), make([]float64, model.Streams)
+	if kind == LMMSE {
+		for k, b := range bias {
+			noise[k] = b - b*b // the error is orthogonal to the estimate
+		}
+	} else {
+		power := outputs.Power(s, filter)
+		for k, b := range bias {
+			noise[k] = power.At(k, k) - b*b
+		}
+	}
+	return newLinear(f, model, filter, bias, noise), nil
+}
+
+func matchedFilter(outputs *signs.Outputs, streams int) dense.Matrix {
+	filter := dense.New(streams, len(outputs.Rows))
+	filter.Copy(outputs.Loading.Slice(0, 0, streams, filter.Cols))
+	for k, gain := range outputs.Bias(filter) {
+		if gain > 1e-200 {
+			floats.Scale(1/gain, filter.Row(k))
+		}
+	}
+	return filter
+}
+
+func unaware(model signs.Model, outputs *signs.Outputs, ridge float64) (dense.Matrix, error) {
+	bh, power := dense.New(len(outputs.Rows), model.Streams), 0.0
+	for i, r := range outputs.Rows {
+		r.Difference(bh.Row(i), model.F)
+		floats.Scale(r.Weight(), bh.Row(i))
+		power += math.Pow(r.Weight()/outputs.Scale[i], 2)
+	}
+	inverse, err := dense.RidgeInverse(bh, ridge)
+	inverse.Scale(math.Sqrt(power / float64(bh.Rows)))
+	return inverse.T(), err
+}
+
+// NewUnquantized returns the LMMSE detector of a receiver with perfect ADCs, the
+// paper's reference. Its outputs z are the real form [Re y; Im y] itself.
+func NewUnquantized(link channel.Link, c *channel.Constellation) (*Linear, error) {
+	f, model, err := newFrame(link, c)
+	if err != nil {
+		return nil, err
+	}
+	filter, err := model.Unquantized()
+	if err != nil {
+		return nil, err
+	}
+	// Summing the parts of the noise keeps it exact at any SNR.
+	response := dense.New(model.Streams, model.F.Cols)
+	response.Mul(filter, model.F)
+	bias, noise := make([]float64, model.Streams), make([]float64, model.Streams)
+	for k := range bias {
+		others := response.Row(k)
+		bias[k], others[k] = others[k], 0
+		noise[k] = floats.Dot(others, others) + floats.Dot(filter.Row(k), filter.Row(k))
+	}
+	filter.Scale(1 / model.NoiseStd)
+	f.check = func(z []float64) error { return check.Finite("z", z) }
+	return newLinear(f, model, filter, bias, noise), nil
+}

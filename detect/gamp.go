@@ -1,0 +1,109 @@
+package detect
+
+import (
+	"math"
+
+	"github.com/onebit-mimo/onebit/bussgang"
+	"github.com/onebit-mimo/onebit/channel"
+	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/dense"
+	"github.com/onebit-mimo/onebit/internal/normal"
+	"github.com/onebit-mimo/onebit/internal/pam"
+	"github.com/onebit-mimo/onebit/internal/signs"
+	"github.com/onebit-mimo/onebit/internal/zero"
+)
+
+// Undamped, GAMP oscillates on arrays this small.
+const gampRounds, gampStep = 20, 0.5
+
+// GAMP is generalized approximate message passing behind multi-bit ADCs, the
+// paper's 2- and 3-bit reference. Its outputs z are the cell numbers from
+// [bussgang.Quantizer.Quantize]. It assumes a channel with independent entries,
+// and its LLRs are overconfident on others. On a link with an Uncertainty it
+// adds the diagonal of Γ to the noise.
+type GAMP struct {
+	frame      frame
+	quantizer  *bussgang.Quantizer
+	model      signs.Model
+	f, squares dense.Matrix // the streams' columns of F, and their squared entries
+}
+
+// NewGAMP returns the detector for ADCs that each apply q. A vector takes 20
+// damped rounds of O(NrNt) operations.
+func NewGAMP(q *bussgang.Quantizer, link channel.Link, c *channel.Constellation) (*GAMP, error) {
+	f, model, err := newFrame(link, c)
+	if err != nil {
+		return nil, err
+	}
+	if q.Thresholds() == nil {
+		return nil, check.Unmade("the quantizer")
+	}
+	d := &GAMP{f, q, model, model.F.Slice(0, 0, f.outputs, model.Streams), dense.New(f.outputs, model.Streams)}
+	d.squares.View().MulElem(d.f.View(), d.f.View())
+	d.frame.soft = d.soft
+	d.frame.check = func(z []float64) error {
+		for _, v := range z {
+			if _, _, err := q.Cell(v); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+	return d, nil
+}
+
+func (d *GAMP) soft(llr, z []float64) {
+	s := dense.Borrow()
+	defer s.Release()
+	n, k := d.f.Rows, d.f.Cols
+	mean, variance, slope, precision, centre := s.Vector(k), s.Vector(k), s.Vector(k), s.Vector(k), s.Vector(k)
+	predicted, spread, score, information := s.Vector(n), s.Vector(n), s.Vector(n), s.Vector(n)
+	for j := range variance {
+		variance[j] = 1
+	}
+	evidence := func(j int) pam.Evidence {
+		return pam.Evidence{Slope: slope[j] + precision[j]*centre[j], Precision: precision[j]}
+	}
+	step := 1.0
+	for range gampRounds {
+		d.f.MulVec(predicted, mean)
+		d.squares.MulVec(spread, variance)
+		for i, cell := range z {
+			low, high, _ := d.quantizer.Cell(cell)
+			prior := predicted[i] - spread[i]*score[i] // less the Onsager term
+			root := 1 / math.Sqrt(spread[i]+d.model.Interference(i))
+			shift, shrink := normal.Between((low/d.model.NoiseStd-prior)*root, (high/d.model.NoiseStd-prior)*root)
+			score[i] += step * (shift*root - score[i])
+			information[i] += step * ((1-shrink)*root*root - information[i])
+		}
+		clear(slope)
+		clear(precision)
+		d.f.AddMulVecT(slope, score)
+		d.squares.AddMulVecT(precision, information)
+		for j := range mean {
+			centre[j] += step * (mean[j] - centre[j])
+			m, v := d.frame.scheme.Posterior(evidence(j))
+			mean[j], variance[j] = m, variance[j]+gampStep*(v-variance[j])
+		}
+		step = gampStep
+	}
+	for j := range mean {
+		d.frame.demap(llr, j, evidence(j))
+	}
+}
+
+// Detect implements [Detector].
+func (d *GAMP) Detect(bits []byte, z []float64) error {
+	return zero.IfNil(d).frame.detect(bits, z, single)
+}
+
+// DetectBatch is [GAMP.Detect] for vectors laid end to end.
+func (d *GAMP) DetectBatch(bits []byte, z []float64) error {
+	return zero.IfNil(d).frame.detect(bits, z, batch)
+}
+
+// LLR implements [Detector].
+func (d *GAMP) LLR(llr, z []float64) error { return zero.IfNil(d).frame.llr(llr, z, single) }
+
+// LLRBatch is [GAMP.LLR] for vectors laid end to end.
+func (d *GAMP) LLRBatch(llr, z []float64) error { return zero.IfNil(d).frame.llr(llr, z, batch) }

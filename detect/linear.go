@@ -1,0 +1,139 @@
+package detect
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/onebit-mimo/onebit/internal/dense"
+	"github.com/onebit-mimo/onebit/internal/pam"
+	"github.com/onebit-mimo/onebit/internal/signs"
+	"github.com/onebit-mimo/onebit/internal/zero"
+)
+
+// Linear is a detector that filters the outputs, x̂ = Gᵀz, and takes each
+// stream of the result for
+//
+//	x̂ₖ = Biasₖ·(xₖ + Gaussian noise of variance NoiseVarₖ)
+//
+// Bits and LLRs follow from that, with the bias removed. These statistics are
+// exact for Gaussian symbols and a known channel, and approximate otherwise.
+// Slices over streams have length 2Nt, and hold zeros for the Q streams of BPSK.
+type Linear struct {
+	frame     frame
+	filter    dense.Matrix // Gᵀ, for streams of unit variance
+	amplitude float64
+	bias      []float64
+	noise     []float64 // before the bias is removed
+}
+
+func newLinear(f frame, model signs.Model, filter dense.Matrix, bias, noise []float64) *Linear {
+	const rounding = 1e-15
+	for k, b := range bias {
+		noise[k] = max(noise[k], rounding*rounding*b*b)
+	}
+	d := &Linear{f, filter, model.Amplitude, bias, noise}
+	d.frame.soft = d.soft
+	return d
+}
+
+func (d *Linear) soft(llr, z []float64) {
+	s := dense.Borrow()
+	defer s.Release()
+	streams := s.Vector(d.filter.Rows)
+	d.filter.MulVec(streams, z)
+	for k, x := range streams {
+		var e pam.Evidence
+		if d.noise[k] > 0 {
+			weight := d.bias[k] / d.noise[k]
+			e = pam.Evidence{Slope: weight * x, Precision: weight * d.bias[k]}
+		}
+		d.frame.demap(llr, k, e)
+	}
+}
+
+// Equalize sets x to Gᵀz, an estimate of each user's symbol. The bias is still in it.
+func (d *Linear) Equalize(x []complex128, z []float64) error {
+	return zero.IfNil(d).equalize(x, z, single)
+}
+
+// EqualizeBatch is [Linear.Equalize] for vectors laid end to end.
+func (d *Linear) EqualizeBatch(x []complex128, z []float64) error {
+	return zero.IfNil(d).equalize(x, z, batch)
+}
+
+func (d *Linear) equalize(x []complex128, z []float64, n count) error {
+	users, outputs := d.frame.users, d.frame.outputs
+	if err := d.frame.accept("x", len(x), users, z, n); err != nil {
+		return err
+	}
+	s := dense.Borrow()
+	defer s.Release()
+	for streams := s.Vector(2 * users); len(z) > 0; x, z = x[users:], z[outputs:] {
+		d.filter.MulVec(streams, z[:outputs])
+		for u := range users {
+			x[u] = complex(d.amplitude*streams[u], d.amplitude*streams[users+u])
+		}
+	}
+	return nil
+}
+
+// Filter returns G, with a row for each output and a column for each stream.
+func (d *Linear) Filter() *mat.Dense {
+	if zero.IfNil(d).bias == nil {
+		return nil
+	}
+	g := mat.NewDense(d.frame.outputs, 2*d.frame.users, nil)
+	for k := range d.filter.Rows {
+		column := g.RawMatrix().Data[k:]
+		for i, v := range d.filter.Row(k) {
+			column[i*2*d.frame.users] = d.amplitude * v
+		}
+	}
+	return g
+}
+
+// StreamMSE returns E(x̂ₖ-xₖ)² for each stream.
+func (d *Linear) StreamMSE() []float64 {
+	return d.perStream(func(bias, noise float64) float64 { return d.amplitude * d.amplitude * ((1-bias)*(1-bias) + noise) })
+}
+
+// Bias returns the gain of each stream through the receiver and the filter.
+func (d *Linear) Bias() []float64 { return d.perStream(func(bias, _ float64) float64 { return bias }) }
+
+// NoiseVar returns each stream's effective noise variance, with the bias
+// removed. It covers interference, noise, distortion and channel error, and is
+// +Inf for a stream that does not reach the outputs.
+func (d *Linear) NoiseVar() []float64 {
+	return d.perStream(func(bias, noise float64) float64 {
+		if bias*bias == 0 {
+			return math.Inf(1)
+		}
+		return noise / (bias * bias) * d.amplitude * d.amplitude
+	})
+}
+
+func (d *Linear) perStream(value func(bias, noise float64) float64) []float64 {
+	d = zero.IfNil(d)
+	values := make([]float64, 2*d.frame.users)
+	for k, bias := range d.bias {
+		values[k] = value(bias, d.noise[k])
+	}
+	return values
+}
+
+// Detect implements [Detector].
+func (d *Linear) Detect(bits []byte, z []float64) error {
+	return zero.IfNil(d).frame.detect(bits, z, single)
+}
+
+// DetectBatch is [Linear.Detect] for vectors laid end to end.
+func (d *Linear) DetectBatch(bits []byte, z []float64) error {
+	return zero.IfNil(d).frame.detect(bits, z, batch)
+}
+
+// LLR implements [Detector].
+func (d *Linear) LLR(llr, z []float64) error { return zero.IfNil(d).frame.llr(llr, z, single) }
+
+// LLRBatch is [Linear.LLR] for vectors laid end to end.
+func (d *Linear) LLRBatch(llr, z []float64) error { return zero.IfNil(d).frame.llr(llr, z, batch) }

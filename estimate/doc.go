@@ -1,0 +1,25 @@
+// Package estimate turns the outputs for known pilots into a channel.
+//
+// Over τ slots the users send the pilots Φ, which are slots × users, and the
+// antennas receive
+//
+//	Y = HΦᵀ + N
+//
+// Each slot passes through the receiver by itself. An estimator's z is those
+// outputs laid end to end, slot by slot, as QuantizeBatch writes them. The
+// channel is zero-mean Gaussian with a known prior covariance.
+//
+// Start with [DFT] pilots and [NewLMMSE], the paper's estimator. [NewEP] comes
+// close to the conditional mean, and [NewTracker] follows a channel over time.
+// [NewLeastSquares], [NewUnquantized] and [NewMultiBit] are references.
+//
+// An estimate is a [channel.Link] whose Uncertainty is the error covariance, so
+// a detector or design that is given it is robust.
+//
+// # Cost
+//
+// If the prior is a multiple of I and the slots' pilots are orthogonal, which
+// takes τ ≤ Nt, the slots decouple and alike slots share one system over 2Nr+α
+// outputs. The estimators see this from their arguments. Otherwise they solve one
+// system over all τ(2Nr+α) outputs, at most 10000, and 2NrNt may not pass 4096.
+package estimate

@@ -1,0 +1,79 @@
+package estimate
+
+import (
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/onebit-mimo/onebit/channel"
+	"github.com/onebit-mimo/onebit/comparator"
+	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/dense"
+	"github.com/onebit-mimo/onebit/internal/zero"
+)
+
+// LMMSE is the linear estimator with the least MSE. For the channel vector h,
+//
+//	ĥ = Wz,  W = Cov(h, z)·Cov(z)⁻¹
+//
+// Behind a network the covariances come from Bussgang's theorem and the arcsine
+// law. This is the paper's LRA-LMMSE estimator, and its error statistics are exact.
+type LMMSE struct{ linear linear }
+
+// NewLMMSE returns the estimator for pilots that all pass through one network.
+// A system of M outputs takes M³/3 operations to solve.
+func NewLMMSE(net *comparator.Network, pilots mat.CMatrix, prior *channel.Covariance, noiseVar float64) (*LMMSE, error) {
+	return newLMMSE(sameNetwork(net), pilots, prior, noiseVar, fromSigns)
+}
+
+// NewSwitchedLMMSE is [NewLMMSE] with its own network for each slot.
+func NewSwitchedLMMSE(nets []*comparator.Network, pilots mat.CMatrix, prior *channel.Covariance, noiseVar float64) (*LMMSE, error) {
+	return newLMMSE(switched(nets), pilots, prior, noiseVar, fromSigns)
+}
+
+// NewUnquantized returns the estimator of a receiver with perfect ADCs, the
+// paper's reference. Each slot's outputs are its real form [Re y; Im y].
+func NewUnquantized(pilots mat.CMatrix, prior *channel.Covariance, noiseVar float64) (*LMMSE, error) {
+	e, err := newLMMSE(adcsAlone, pilots, prior, noiseVar, fromSamples)
+	if err == nil {
+		e.linear.check = check.Finite
+	}
+	return e, err
+}
+
+func newLMMSE(wires wiring, pilots mat.CMatrix, prior *channel.Covariance, noiseVar float64, solve rule) (*LMMSE, error) {
+	e, err := newLinear(wires, pilots, prior, noiseVar, solve)
+	if err != nil {
+		return nil, err
+	}
+	return &LMMSE{e}, nil
+}
+
+func fromSigns(s *dense.Scratch, sys system) (filter, explained dense.Matrix, err error) {
+	outputs := sys.model.Observe(s, sys.rows)
+	filter = outputs.LMMSE(s, sys.model.Streams)
+	return filter, outputs.Response(filter), nil
+}
+
+func fromSamples(_ *dense.Scratch, sys system) (filter, explained dense.Matrix, err error) {
+	if filter, err = sys.model.Unquantized(); err != nil {
+		return filter, explained, err
+	}
+	explained = dense.New(filter.Rows, filter.Rows)
+	explained.Mul(filter, sys.model.F)
+	filter.Scale(1 / sys.model.NoiseStd)
+	return filter, explained, nil
+}
+
+// Estimate implements [Estimator].
+func (e *LMMSE) Estimate(z []float64, signalVar float64) (channel.Link, error) {
+	return zero.IfNil(e).linear.estimate(z, signalVar)
+}
+
+// Filter returns W, with a row for each element of the channel vector and a
+// column for each output.
+func (e *LMMSE) Filter() (*mat.Dense, error) { return zero.IfNil(e).linear.filter() }
+
+// ErrorCovariance returns the covariance of h - ĥ.
+func (e *LMMSE) ErrorCovariance() *channel.Covariance { return zero.IfNil(e).linear.uncertainty }
+
+// MSE returns E‖H - Ĥ‖², summed over all NrNt entries.
+func (e *LMMSE) MSE() float64 { return trace(e.ErrorCovariance()) }

@@ -1,0 +1,124 @@
+package signs
+
+import (
+	"math"
+
+	"github.com/onebit-mimo/onebit/internal/dense"
+	"github.com/onebit-mimo/onebit/internal/kernel"
+)
+
+// Gain is √(2/π), the Bussgang gain of the sign of a unit-variance input.
+const Gain = math.Sqrt2 / math.SqrtPi
+
+// Outputs describes z = sign(v), where v holds the rows' differences scaled to
+// unit variance. Differences are taken before any product, so nothing cancels
+// at high SNR, and the matrix B is never formed.
+type Outputs struct {
+	Rows    []Row
+	Loading dense.Matrix // Cov(w, v): sources × outputs
+	Scale   []float64    // what gives each difference unit variance
+
+	// The rows that share the noise of sample i are taps[first[i]:first[i+1]].
+	first []int32
+	taps  []tap
+}
+
+type tap struct{ row, sign int32 }
+
+// Observe returns the outputs of the given rows, in memory from s.
+func (m Model) Observe(s *dense.Scratch, rows []Row) *Outputs {
+	o := &Outputs{Rows: rows, Loading: s.Matrix(m.F.Cols, len(rows)), Scale: s.Vector(len(rows))}
+	ground, loading := s.Vector(m.F.Cols), o.Loading
+	for i, r := range rows {
+		plus, minus, variance := m.F.Row(r.Plus), ground, r.Taps()
+		if r.Minus != Ground {
+			minus = m.F.Row(r.Minus)
+		}
+		minus = minus[:len(plus)]
+		for k, v := range plus {
+			variance += (v - minus[k]) * (v - minus[k])
+		}
+		scale := 1 / math.Sqrt(variance)
+		for k, v := range plus {
+			loading.Data[k*loading.Stride+i] = (v - minus[k]) * scale
+		}
+		o.Scale[i] = scale
+	}
+	o.indexTaps(m.F.Rows)
+	return o
+}
+
+// indexTaps sorts the taps by sample, by counting.
+func (o *Outputs) indexTaps(samples int) {
+	first := make([]int32, samples+1)
+	for _, r := range o.Rows {
+		first[r.Plus]++
+		if r.Minus != Ground {
+			first[r.Minus]++
+		}
+	}
+	for i := range samples {
+		first[i+1] += first[i]
+	}
+	o.first, o.taps = first, make([]tap, first[samples])
+	for i, r := range o.Rows {
+		first[r.Plus]--
+		o.taps[first[r.Plus]] = tap{int32(i), 1}
+		if r.Minus != Ground {
+			first[r.Minus]--
+			o.taps[first[r.Minus]] = tap{int32(i), -1}
+		}
+	}
+}
+
+// addNoise takes the sources' part of Cov(vᵢ, vⱼ), for j from the given output
+// on, and completes it.
+func (o *Outputs) addNoise(dst []float64, i, from int) {
+	add := func(sample int, weight float64) {
+		for _, t := range o.taps[o.first[sample]:o.first[sample+1]] {
+			if j := int(t.row) - from; j < 0 {
+				break // the taps of a sample are in descending order
+			} else if j < len(dst) {
+				dst[j] += weight * float64(t.sign) * o.Scale[t.row]
+			}
+		}
+	}
+	r := o.Rows[i]
+	add(r.Plus, o.Scale[i])
+	if r.Minus != Ground {
+		add(r.Minus, -o.Scale[i])
+	}
+	if from <= i && i < from+len(dst) {
+		dst[i-from] = 1 // exactly: the arcsine magnifies rounding here
+	}
+}
+
+// covarianceBlock sets dst to Cov(zᵢ, zⱼ), for each i of outputs and for j from
+// the given output on. The columns of sources are those of Loading for each i.
+func (o *Outputs) covarianceBlock(dst dense.Matrix, outputs []int, sources dense.Matrix, from int) {
+	dst.MulT(sources, o.Loading.Slice(0, from, o.Loading.Rows, dst.Cols))
+	for k, i := range outputs {
+		if i != Empty {
+			row := dst.Row(k)
+			o.addNoise(row, i, from)
+			kernel.Arcsine(row[:dense.Pad(len(row))])
+		}
+	}
+}
+
+// covarianceStrip sets dst to four rows of Cov(z), from the diagonal at i on.
+func (o *Outputs) covarianceStrip(dst dense.Matrix, i int) {
+	outputs := [kernel.Lanes]int{i, i + 1, i + 2, i + 3}
+	sources := o.Loading.Slice(0, i, o.Loading.Rows, kernel.Lanes)
+	o.covarianceBlock(dst, outputs[:min(kernel.Lanes, len(o.Rows)-i)], sources, i)
+}
+
+// Covariance sets the upper triangle of dst, and its padding, to Cov(z): the
+// arcsine law.
+func (o *Outputs) Covariance(dst dense.Matrix) {
+	n := len(o.Rows)
+	dense.Each(dense.Blocks(n, kernel.Lanes), n >= dense.ParallelOrder, func(strip int) {
+		i := strip * kernel.Lanes
+		o.covarianceStrip(dst.Slice(i, i, kernel.Lanes, n-i), i)
+	})
+}

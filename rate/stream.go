@@ -1,0 +1,33 @@
+package rate
+
+// Stream holds the powers at one real output of a filter: the paper's T₁ to T₅.
+type Stream struct {
+	Signal       float64 // the stream's own symbol, through the known channel
+	Interference float64 // the other streams, through the known channel
+	ChannelError float64 // all streams, through the rest of the channel
+	Noise        float64
+	Distortion   float64 // of the quantizers
+}
+
+// SINR returns Signal over the sum of the rest, or 0 if there is no signal.
+func (s Stream) SINR() float64 {
+	if s.Signal == 0 {
+		return 0
+	}
+	return s.Signal / (s.Interference + s.ChannelError + s.Noise + s.Distortion)
+}
+
+// Rate returns ½·log₂(1+SINR).
+func (s Stream) Rate() float64 { return streamRate(s.SINR()) }
+
+// Streams is the 2Nt streams of a link.
+type Streams []Stream
+
+// Sum returns the sum of the streams' rates.
+func (s Streams) Sum() float64 {
+	sum := 0.0
+	for _, stream := range s {
+		sum += stream.Rate()
+	}
+	return sum
+}
