@@ -1,0 +1,53 @@
+package sim
+
+import (
+	"github.com/onebit-mimo/onebit/channel"
+	"github.com/onebit-mimo/onebit/comparator"
+	"github.com/onebit-mimo/onebit/detect"
+)
+
+// Detector makes a receiver's detector, for each channel and SNR.
+type Detector interface {
+	// NewDetector returns a detector, which one goroutine will use. For SumRate
+	// it must also have a Filter method like that of [detect.Linear].
+	NewDetector(net *comparator.Network, link channel.Link, c *channel.Constellation) (detect.Detector, error)
+}
+
+// LinearDetector is [detect.NewLinear]. The zero value is LMMSE.
+type LinearDetector struct {
+	Kind detect.Kind `json:",omitzero"`
+}
+
+// NewDetector implements [Detector].
+func (d LinearDetector) NewDetector(net *comparator.Network, link channel.Link, c *channel.Constellation) (detect.Detector, error) {
+	return asDetector(detect.NewLinear(net, link, c, d.Kind))
+}
+
+// EPDetector is [detect.NewEP].
+type EPDetector struct {
+	Rounds int `json:",omitzero"` // 0 is the default
+}
+
+// NewDetector implements [Detector].
+func (d EPDetector) NewDetector(net *comparator.Network, link channel.Link, c *channel.Constellation) (detect.Detector, error) {
+	if d.Rounds == 0 {
+		return asDetector(detect.NewEP(net, link, c))
+	}
+	return asDetector(detect.NewEP(net, link, c, detect.WithRounds(d.Rounds)))
+}
+
+// MAPDetector is [detect.NewMAP].
+type MAPDetector struct{}
+
+// NewDetector implements [Detector].
+func (MAPDetector) NewDetector(net *comparator.Network, link channel.Link, c *channel.Constellation) (detect.Detector, error) {
+	return asDetector(detect.NewMAP(net, link, c))
+}
+
+// asDetector keeps a nil pointer out of the interface.
+func asDetector(d detect.Detector, err error) (detect.Detector, error) {
+	if err != nil {
+		return nil, err
+	}
+	return d, nil
+}

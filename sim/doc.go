@@ -1,0 +1,22 @@
+// Package sim runs Monte Carlo studies of bit error rate, estimation error and
+// sum rate.
+//
+// Start by filling in a [Study] and passing it to [Run]. The [Result] has a
+// [Point], with a confidence interval, for each receiver at each SNR.
+//
+// The unit of work is a channel realization. Its channel, symbols and noise
+// come from the study's seed and its own index, and all receivers and SNRs share
+// them. Sums are exact, so a result does not depend on the number of workers,
+// on interruptions, or, for a fixed amount of work, on how it was sharded.
+// Standard errors are taken across channels.
+//
+// [WithFile] makes a run resumable, and [WithShard] and [Merge] spread it over
+// machines.
+//
+// # Your own parts
+//
+// A [channel.Model], [Design], [Detector] or [Estimator] is any type with the
+// one method, which several workers call at once. A result file knows such a
+// part by its String method if it has one, and otherwise by its type and
+// exported fields.
+package sim

@@ -1,0 +1,166 @@
+package sim_test
+
+import (
+	"context"
+	"io"
+	"math"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync/atomic"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/onebit-mimo/onebit/bussgang"
+	"github.com/onebit-mimo/onebit/channel"
+	"github.com/onebit-mimo/onebit/comparator"
+	"github.com/onebit-mimo/onebit/detect"
+	. "github.com/onebit-mimo/onebit/internal/testkit"
+	"github.com/onebit-mimo/onebit/sim"
+)
+
+// fuse is Rayleigh fading that cancels the run after some draws.
+type fuse struct {
+	left   atomic.Int64
+	cancel func()
+}
+
+func (f *fuse) Draw(src rand.Source, antennas, users int) (*channel.Matrix, error) {
+	if f.left.Add(-1) == 0 {
+		f.cancel()
+	}
+	return channel.Rayleigh{}.Draw(src, antennas, users)
+}
+
+func TestResumingGivesTheSameResult(t *testing.T) {
+	for _, stop := range []sim.Stop{{}, {Errors: 900}} {
+		s, path, model := small(), filepath.Join(t.TempDir(), "r.json"), new(fuse)
+		s.Stop, s.Model = stop, model
+		want, done := run(t, s).Points(), 0
+		for range 3 {
+			ctx, cancel := context.WithCancel(t.Context())
+			model.cancel = cancel
+			model.left.Store(15)
+			partial, err := sim.Run(ctx, s, sim.WithFile(path), sim.WithWorkers(1))
+			require.ErrorIs(t, err, context.Canceled)
+			require.False(t, partial.Complete())
+			require.Equal(t, partial.Points(), Must(sim.Load(path)).Points())
+			done += 14
+			require.Equal(t, done, partial.Points()[7].Channels)
+		}
+		require.Equal(t, want, run(t, s, sim.WithFile(path)).Points())
+		require.Equal(t, want, run(t, s, sim.WithFile(path)).Points())
+		require.Len(t, Must(os.ReadDir(filepath.Dir(path))), 1)
+	}
+}
+
+func TestOtherFilesAreNeverOverwritten(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "r.json")
+	broken := small()
+	broken.Receivers[0].Design = failing{}
+	require.ErrorIs(t, Err(sim.Run(t.Context(), broken, sim.WithFile(path))), errOwn)
+	require.NoFileExists(t, path)
+
+	run(t, small(), sim.WithFile(path))
+	before := string(Must(os.ReadFile(path)))
+	for says, edit := range map[string]func(*sim.Study){
+		"seed is '7', not '8'":        func(s *sim.Study) { s.Seed++ },
+		"snr is '[0 15]', not '[0]'":  func(s *sim.Study) { s.SNR = s.SNR[:1] },
+		`not 'channel.Rician{"K":2}'`: func(s *sim.Study) { s.Model = channel.Rician{K: 2} },
+		"receiver 2 design":           func(s *sim.Study) { s.Receivers[2].Design = sim.Greedy{Comparators: 5, Passes: 2} },
+		"stop errors is unset":        func(s *sim.Study) { s.Stop.Errors = 9 },
+	} {
+		s := small()
+		edit(&s)
+		Refused(t, sim.ErrMismatch, says, Err(sim.Run(t.Context(), s, sim.WithFile(path))))
+		Refused(t, sim.ErrMismatch, says, run(t, s).Save(path))
+	}
+	Refused(t, sim.ErrMismatch, "not shard 1/2", Err(sim.Run(t.Context(), small(), sim.WithFile(path), sim.WithShard(1, 2))))
+	require.Equal(t, before, string(Must(os.ReadFile(path))))
+
+	for says, content := range map[string]string{
+		"not a result file": "my thesis",
+		"truncated":         before[:len(before)/2],
+		"format version 2":  strings.Replace(before, `"version": 1`, `"version": 2`, 1),
+		"contradict":        strings.Replace(before, `"sum": "`, `"sum": "99`, 1),
+	} {
+		require.NoError(t, os.WriteFile(path, []byte(content), 0o600))
+		Refused(t, sim.ErrFormat, says, Err(sim.Run(t.Context(), small(), sim.WithFile(path))))
+		require.Equal(t, content, string(Must(os.ReadFile(path))))
+	}
+	require.ErrorContains(t, Err(sim.Run(t.Context(), small(), sim.WithFile(filepath.Join(t.TempDir(), "no", "r.json")))), "cannot write")
+}
+
+func TestMergeNamesTheShardAtFault(t *testing.T) {
+	shard := func(s sim.Study, i, n int) *sim.Result { return run(t, s, sim.WithShard(i, n)) }
+	other := small()
+	other.Seed++
+	stopped, cancel := context.WithCancel(t.Context())
+	cancel()
+	unfinished, _ := sim.Run(stopped, small(), sim.WithShard(1, 2))
+	first := shard(small(), 0, 2)
+	for says, rest := range map[string][]*sim.Result{
+		"shard 1/2 is missing":            nil,
+		"shard 0/2 repeats":               {first},
+		"shard 1/2 is from another study": {shard(other, 1, 2)},
+		"shard 1/3 is from another split": {shard(small(), 1, 3)},
+		"shard 1/2 is unfinished":         {unfinished},
+	} {
+		Refused(t, sim.ErrMismatch, says, Err(sim.Merge(append([]*sim.Result{first}, rest...)...)))
+	}
+}
+
+// stored returns the studies behind the files of format version 1 in testdata.
+// Between them they use every setting.
+func stored() map[string]sim.Study {
+	net := Must(comparator.New(2, []comparator.Pair{{Plus: 3, Minus: 0}}))
+	wiring := sim.Wiring{Disjoint: true, Allowed: net.Pairs()}
+	return map[string]sim.Study{
+		"result-v1-ber.json": {
+			Antennas: 2, Users: 1, SNR: []float64{-2.5}, Channels: 40, Vectors: 10, Seed: 1, Stop: sim.Stop{Errors: 50, Width: 2},
+			Knowledge: sim.Estimated, Model: channel.Kronecker{Antenna: 0.5}, Constellation: channel.QAM16(),
+			Receivers: []sim.Receiver{
+				{Name: "a", Design: sim.Greedy{Comparators: 1, Wiring: wiring, Passes: 2}, Detector: sim.EPDetector{Rounds: 3}, Estimator: sim.EPEstimator{}},
+				{Name: "b", Design: sim.Fixed{Network: net}, Detector: sim.LinearDetector{Kind: detect.ZeroForcing}, Plain: true},
+				{Name: "c", Quantizer: bussgang.TwoBit()},
+				{Name: "d", Unquantized: true},
+			},
+		},
+		"result-v1-mse.json": {
+			Metric: sim.EstimationMSE, Antennas: 1, Users: 1, SNR: []float64{0, 10}, Channels: 5, Matrices: unit(), Normalize: true,
+			Knowledge: sim.Tracked, Lambda: 0.9, Blocks: 2, Receivers: []sim.Receiver{{Name: "full", Design: sim.Full{}}},
+		},
+	}
+}
+
+func TestStoredResultsStillOpenAndResume(t *testing.T) {
+	for name, s := range stored() {
+		data, path := Must(os.ReadFile(filepath.Join("testdata", name))), filepath.Join(t.TempDir(), name)
+		require.NoError(t, os.WriteFile(path, data, 0o600))
+		loaded := Must(sim.Load(path))
+		require.Equal(t, loaded.Points(), run(t, s, sim.WithFile(path)).Points())
+		for i, p := range run(t, s).Points() {
+			require.InEpsilon(t, p.Value, loaded.Points()[i].Value, 1e-9)
+		}
+		require.NoError(t, loaded.Save(path))
+		require.Equal(t, data, Must(os.ReadFile(path)))
+	}
+}
+
+func FuzzLoad(f *testing.F) {
+	for name := range stored() {
+		f.Add(Must(os.ReadFile(filepath.Join("testdata", name))))
+	}
+	path := filepath.Join(f.TempDir(), "r.json")
+	f.Fuzz(func(t *testing.T, data []byte) {
+		require.NoError(t, os.WriteFile(path, data, 0o600))
+		if r, err := sim.Load(path); err == nil {
+			for _, p := range r.Points() {
+				require.False(t, math.IsNaN(p.Value+p.StdErr+p.Low+p.High), p)
+			}
+			require.NoError(t, r.WriteCSV(io.Discard))
+		}
+	})
+}

@@ -1,0 +1,61 @@
+package sim
+
+import (
+	"runtime"
+
+	"github.com/onebit-mimo/onebit/internal/check"
+)
+
+// Option adjusts how a study is run.
+type Option func(*options) error
+
+type options struct {
+	workers       int
+	shard, shards int
+	path          string
+	progress      func(done, total int)
+}
+
+// WithWorkers sets the number of channels that run at once, at most 4096. The
+// default is the number of cores.
+func WithWorkers(n int) Option {
+	return func(o *options) error {
+		o.workers = n
+		return check.Count("workers", n, 4096)
+	}
+}
+
+// WithShard runs part i of n, counted from 0: realizations i, i+n, i+2n and so
+// on. [Merge] joins the parts.
+func WithShard(i, n int) Option {
+	return func(o *options) error {
+		o.shard, o.shards = i, n
+		return checkShard(i, n)
+	}
+}
+
+// WithFile saves the result at path as the run goes, about once a second, and
+// resumes from that file if it exists. A file from other settings is an
+// [ErrMismatch], and is left as it is.
+func WithFile(path string) Option {
+	return func(o *options) error {
+		if o.path = path; path == "" {
+			return check.Value("the path of the result file is empty")
+		}
+		return nil
+	}
+}
+
+// WithProgress has Run call report, on Run's own goroutine, about ten times a
+// second and at the end. It is given the channels done and the most that will run.
+func WithProgress(report func(done, total int)) Option {
+	return func(o *options) error {
+		o.progress = report
+		return check.Present("report", report)
+	}
+}
+
+func configure(opts []Option) (*options, error) {
+	o := &options{workers: runtime.GOMAXPROCS(0), shards: 1, progress: func(int, int) {}}
+	return o, check.Apply(o, opts)
+}

@@ -1,0 +1,79 @@
+package sim
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/onebit-mimo/onebit/internal/zero"
+)
+
+// Result is the counts of a study or of one of its shards, finished or not.
+type Result struct {
+	data record
+	path string // that it was loaded from, for errors to name
+}
+
+// Point is one receiver at one SNR.
+type Point struct {
+	Metric          Metric
+	Antennas, Users int
+	Receiver        string
+	Comparators     int
+	SNR             float64
+
+	Value  float64 // the mean over channels
+	StdErr float64 // +Inf with fewer than two channels
+
+	// Low and High bound a 95% confidence interval. For BER it allows for errors
+	// that cluster by channel. If no error was seen, High is about 1.8/Channels:
+	// more vectors on the same channels say nothing of the channels not drawn.
+	Low, High float64
+
+	Channels     int
+	Bits, Errors int64 // for BER
+}
+
+// Points returns the points that have at least one channel, by receiver and
+// then by SNR, in the study's order.
+func (r *Result) Points() []Point {
+	var points []Point
+	d := &zero.IfNil(r).data
+	for i, t := range d.Points {
+		if t.Channels > 0 {
+			p := r.summary(t)
+			p.Receiver, p.SNR = d.Receivers[i/len(d.SNR)], d.SNR[i%len(d.SNR)]
+			points = append(points, p)
+		}
+	}
+	return points
+}
+
+func (r *Result) summary(t tally) Point {
+	d := &r.data
+	p := Point{Metric: d.metric(), Antennas: d.Antennas, Users: d.Users, Comparators: t.Comparators, Channels: t.Channels}
+	p.Value, p.StdErr = t.moments()
+	if p.Metric != BER {
+		p.Low, p.High = meanInterval(t)
+		return p
+	}
+	p.Bits, p.Errors = d.Bits*int64(t.Channels), int64(t.total())
+	p.Value, p.StdErr = float64(p.Errors)/float64(p.Bits), p.StdErr/float64(d.Bits)
+	p.Low, p.High = errorInterval(t, float64(d.Bits))
+	return p
+}
+
+// Complete reports whether every point has run to its end.
+func (r *Result) Complete() bool {
+	points := zero.IfNil(r).data.Points
+	return len(points) > 0 && !slices.ContainsFunc(points, func(t tally) bool { return !t.Done })
+}
+
+// Settings describes the study, as text for people to read.
+func (r *Result) Settings() map[string]string { return maps.Clone(zero.IfNil(r).data.Settings) }
+
+// snapshot returns a copy that later work does not change.
+func (r *Result) snapshot() *Result {
+	c := *r
+	c.data.Points = slices.Clone(r.data.Points)
+	return &c
+}

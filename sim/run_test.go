@@ -1,0 +1,247 @@
+package sim_test
+
+import (
+	"bytes"
+	"context"
+	"encoding/csv"
+	"errors"
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/onebit-mimo/onebit/bussgang"
+	"github.com/onebit-mimo/onebit/channel"
+	"github.com/onebit-mimo/onebit/comparator"
+	"github.com/onebit-mimo/onebit/detect"
+	"github.com/onebit-mimo/onebit/estimate"
+	. "github.com/onebit-mimo/onebit/internal/testkit"
+	"github.com/onebit-mimo/onebit/rate"
+	"github.com/onebit-mimo/onebit/sim"
+)
+
+func small() sim.Study {
+	return sim.Study{
+		Antennas: 4, Users: 2, SNR: []float64{0, 15}, Channels: 61, Vectors: 101, Seed: 7,
+		Receivers: []sim.Receiver{
+			{Name: "none"},
+			{Name: "random", Design: sim.Random{Comparators: 5}},
+			{Name: "greedy", Design: sim.Greedy{Comparators: 5}},
+			{Name: "unquantized", Unquantized: true},
+		},
+	}
+}
+
+func run(t *testing.T, s sim.Study, opts ...sim.Option) *sim.Result {
+	t.Helper()
+	r, err := sim.Run(t.Context(), s, opts...)
+	require.NoError(t, err)
+	require.True(t, r.Complete())
+	return r
+}
+
+func unit() []*channel.Matrix {
+	return []*channel.Matrix{Must(channel.New(mat.NewCDense(1, 1, []complex128{1})))}
+}
+
+// rayleighBER is that of QPSK on one antenna, with or without a quantizer's help.
+func rayleighBER(snrDB float64) float64 {
+	g := math.Pow(10, snrDB/10) / 2
+	return (1 - math.Sqrt(g/(1+g))) / 2
+}
+
+func TestWorkersAndShardsChangeNothing(t *testing.T) {
+	for _, edit := range []func(*sim.Study){
+		func(*sim.Study) {},
+		func(s *sim.Study) { s.Metric, s.Knowledge = sim.EstimationMSE, sim.Estimated },
+		func(s *sim.Study) { s.Metric, s.Knowledge, s.Lambda = sim.SumRate, sim.Outdated, 0.7 },
+		func(s *sim.Study) { s.Channels = 3 }, // leaves a shard empty
+		func(s *sim.Study) { s.Channels, s.Stop.Errors = 2000, 700 },
+		func(s *sim.Study) { s.Channels, s.Stop.Width = 300, 0.5 },
+	} {
+		s := small()
+		edit(&s)
+		want := run(t, s, sim.WithWorkers(1)).Points()
+		require.Equal(t, want, run(t, s, sim.WithWorkers(2)).Points())
+		require.Equal(t, want, run(t, s, sim.WithWorkers(7)).Points())
+		merged := Must(sim.Merge(run(t, s, sim.WithShard(2, 4)), run(t, s, sim.WithShard(0, 4)), run(t, s, sim.WithShard(3, 4)), run(t, s, sim.WithShard(1, 4))))
+		if s.Stop == (sim.Stop{}) {
+			require.Equal(t, want, merged.Points())
+			s.Receivers, s.SNR = s.Receivers[1:2], s.SNR[1:] // nor do the other points
+			require.Equal(t, want[3:4], run(t, s).Points())
+			continue
+		}
+		require.Less(t, want[0].Channels, s.Channels)
+		for _, p := range want {
+			require.True(t, p.Channels == s.Channels || p.Errors >= s.Stop.Errors && (s.Stop.Width == 0 || p.High-p.Low <= s.Stop.Width*p.Value), p)
+		}
+		require.GreaterOrEqual(t, merged.Points()[0].Errors, s.Stop.Errors)
+	}
+}
+
+func TestBERMatchesClosedForms(t *testing.T) {
+	q := func(x float64) float64 { return distuv.UnitNormal.Survival(math.Sqrt(x)) }
+	const snr, linear = 10, 10.0
+	for _, c := range []struct {
+		study sim.Study
+		want  float64
+	}{
+		{sim.Study{Matrices: unit(), Constellation: channel.BPSK(), SNR: []float64{0}}, q(2)},
+		{sim.Study{Matrices: unit(), SNR: []float64{Must(channel.SNRFromEbN0(4, channel.QPSK()))}}, 0.0125},
+		{sim.Study{Matrices: unit(), Constellation: channel.QAM16(), SNR: []float64{snr}}, (3*q(linear/5) + 2*q(9*linear/5) - q(25*linear/5)) / 4},
+		{sim.Study{SNR: []float64{snr}}, rayleighBER(snr)},
+		// What the receiver does not know is more noise.
+		{sim.Study{SNR: []float64{snr}, Knowledge: sim.Outdated, Lambda: 0.8}, rayleighBER(10 * math.Log10(0.8/(0.2+1/linear)))},
+		{sim.Study{SNR: []float64{snr}, Knowledge: sim.Estimated}, rayleighBER(10 * math.Log10(linear*linear/(2*linear+1)))},
+	} {
+		s := c.study
+		s.Antennas, s.Users, s.Channels, s.Vectors, s.Receivers = 1, 1, 3000, 50, []sim.Receiver{{Name: "u", Unquantized: true}}
+		p := run(t, s).Points()[0]
+		require.InDelta(t, c.want, p.Value, 4*p.StdErr)
+	}
+}
+
+// Parts of a user's own.
+type (
+	wrapped  struct{ sim.Detector }
+	constant struct{ H *channel.Matrix }
+	failing  struct{}
+)
+
+var errOwn = errors.New("own error")
+
+func (c constant) Draw(rand.Source, int, int) (*channel.Matrix, error) { return c.H, nil }
+
+func (failing) NewNetwork(context.Context, channel.Link, *channel.Constellation, rand.Source) (*comparator.Network, error) {
+	return nil, errOwn
+}
+
+func TestBlockCountingAgreesWithDetect(t *testing.T) {
+	for _, c := range []*channel.Constellation{channel.BPSK(), channel.QPSK()} {
+		for kind := detect.LMMSE; kind <= detect.UnawareMMSE; kind++ {
+			s, d, design := small(), sim.LinearDetector{Kind: kind}, sim.SequentialSINR{Comparators: 3}
+			s.Constellation, s.Users = c, 5
+			s.Receivers = []sim.Receiver{{Name: "block", Design: design, Detector: d}, {Name: "each", Design: design, Detector: wrapped{d}}}
+			p := run(t, s).Points()
+			require.Equal(t, [2]int64{p[0].Errors, p[1].Errors}, [2]int64{p[2].Errors, p[3].Errors})
+		}
+	}
+}
+
+func TestMSEAndRateMatchTheirPackages(t *testing.T) {
+	net, model := Must(comparator.Random(Rand(1), 4, 5)), channel.Kronecker{Antenna: 0.8}
+	s := small()
+	s.SNR, s.Channels, s.Receivers = []float64{10}, 1500, []sim.Receiver{{Name: "fixed", Design: sim.Fixed{Network: net}}}
+	s.Metric, s.Knowledge, s.Model, s.Pilots = sim.EstimationMSE, sim.Estimated, model, Must(estimate.DFT(3, 2, 1))
+	single := run(t, s).Points()[0]
+	require.InDelta(t, Must(estimate.NewLMMSE(net, s.Pilots, Must(model.Covariance(4, 2)), 0.1)).MSE(), single.Value, 4*single.StdErr)
+
+	s.Knowledge, s.Lambda, s.Blocks, s.Channels = sim.Tracked, 0.9, 2, 600
+	tracker := Must(estimate.NewTracker(net, s.Pilots, Must(model.Covariance(4, 2)), 0.1, math.Sqrt(0.9)))
+	z := make([]float64, 3*net.Outputs())
+	require.NoError(t, net.QuantizeBatch(z, make([]complex128, 12)))
+	Must(tracker.Update(z, 1))
+	Must(tracker.Update(z, 1))
+	tracked := run(t, s).Points()[0]
+	require.InDelta(t, tracker.MSE(), tracked.Value, 4*tracked.StdErr)
+
+	h := Must(model.Draw(Rand(1), 4, 2))
+	s.Metric, s.Knowledge, s.Model, s.Channels = sim.SumRate, sim.Perfect, constant{h}, 2
+	s.Receivers = append(s.Receivers, sim.Receiver{Name: "long way", Design: sim.Fixed{Network: net}, Detector: wrapped{sim.LinearDetector{}}})
+	for _, p := range run(t, s).Points() {
+		require.InEpsilon(t, Must(rate.Sum(net, Must(channel.NewLink(h, 10)))), p.Value, 1e-10)
+		require.Zero(t, p.StdErr)
+	}
+}
+
+func TestBetterReceiversMakeFewerErrors(t *testing.T) {
+	s := small()
+	s.Antennas, s.SNR, s.Knowledge, s.Channels, s.Vectors = 6, []float64{20}, sim.Estimated, 300, 20
+	s.Receivers = []sim.Receiver{
+		{Name: "ls", Estimator: sim.LeastSquaresEstimator{}, Detector: sim.LinearDetector{Kind: detect.MatchedFilter}},
+		{Name: "map", Detector: sim.MAPDetector{}},
+		{Name: "2 bits", Quantizer: bussgang.TwoBit()},
+		{Name: "ep", Design: sim.Full{}, Estimator: sim.EPEstimator{}, Detector: sim.EPDetector{}},
+	}
+	p := run(t, s).Points()
+	require.Greater(t, p[0].Low, p[1].High)
+	require.Greater(t, p[1].Low, max(p[2].High, p[3].High))
+}
+
+func TestIntervalsCoverTheTrueBER(t *testing.T) {
+	const trials = 300
+	for _, c := range []struct {
+		study sim.Study
+		want  float64
+	}{
+		{sim.Study{Matrices: unit(), SNR: []float64{8}, Channels: 20, Vectors: 100}, distuv.UnitNormal.Survival(math.Pow(10, 0.4))},
+		{sim.Study{SNR: []float64{5}, Channels: 10, Vectors: 100}, rayleighBER(5)},
+		{sim.Study{SNR: []float64{15}, Channels: 100, Vectors: 100}, rayleighBER(15)},
+		{sim.Study{SNR: []float64{30}, Channels: 100, Vectors: 200}, rayleighBER(30)}, // often no errors at all
+		{sim.Study{SNR: []float64{20}, Channels: 1e5, Vectors: 200, Stop: sim.Stop{Errors: 100}}, rayleighBER(20)},
+		{sim.Study{SNR: []float64{10}, Channels: 1e5, Vectors: 50, Stop: sim.Stop{Width: 0.7}}, rayleighBER(10)},
+	} {
+		if testing.Short() && c.study.Channels > 20 {
+			continue
+		}
+		s, covered := c.study, 0
+		s.Antennas, s.Users, s.Receivers = 1, 1, []sim.Receiver{{Name: "u", Unquantized: true}}
+		for s.Seed = 0; s.Seed < trials; s.Seed++ {
+			if p := run(t, s, sim.WithWorkers(1)).Points()[0]; p.Low <= c.want && c.want <= p.High {
+				covered++
+			}
+		}
+		t.Logf("%v dB, %v channels, %+v: %.1f%% covered", s.SNR[0], s.Channels, s.Stop, 100*float64(covered)/trials)
+		require.GreaterOrEqual(t, float64(covered), 0.9*trials)
+	}
+}
+
+func TestCSV(t *testing.T) {
+	s := sim.Study{Antennas: 1, Users: 1, Matrices: unit(), SNR: []float64{40}, Channels: 100, Vectors: 10, Receivers: []sim.Receiver{{Name: `=1+1,"x"`}}}
+	var out bytes.Buffer
+	r := run(t, s)
+	require.NoError(t, r.WriteCSV(&out))
+	rows := Must(csv.NewReader(&out).ReadAll())
+	require.Equal(t, []string{"metric", "antennas", "users", "receiver", "comparators", "snr_db", "value", "std_err"}, rows[0][:8])
+	require.Equal(t, []string{"ber", "1", "1", `'=1+1,"x"`, "0", "40", "0", "0", "0"}, rows[1][:9])
+	require.InEpsilon(t, -math.Log(0.025)/2/100, r.Points()[0].High, 1e-9) // above zero, though no error was seen
+}
+
+func TestLargestPromisedSize(t *testing.T) {
+	if testing.Short() {
+		t.Skip("a large study")
+	}
+	design := sim.SequentialSINR{Comparators: 512}
+	s := sim.Study{
+		Antennas: 256, Users: 64, SNR: []float64{10}, Channels: 1, Vectors: 8, Knowledge: sim.Estimated,
+		Receivers: []sim.Receiver{{Name: "lmmse", Design: design}},
+	}
+	require.Less(t, run(t, s).Points()[0].Value, 0.2)
+}
+
+func TestBadStudies(t *testing.T) {
+	for says, edit := range map[string]func(*sim.Study){
+		"Channels is 0":           func(s *sim.Study) { s.Channels = 0 },
+		"SNR in dB is NaN":        func(s *sim.Study) { s.SNR[0] = math.NaN() },
+		"15 is given twice":       func(s *sim.Study) { s.SNR[0] = 15 },
+		"Lambda is 2":             func(s *sim.Study) { s.Knowledge, s.Lambda = sim.Outdated, 2 },
+		"no estimation error":     func(s *sim.Study) { s.Metric = sim.EstimationMSE },
+		"limit is 1024":           func(s *sim.Study) { s.Antennas = 1e6 },
+		`named "none"`:            func(s *sim.Study) { s.Receivers[1].Name = "none" },
+		"printable":               func(s *sim.Study) { s.Receivers[1].Name = "a\x1b[2J" },
+		"at most 28":              func(s *sim.Study) { s.Receivers[1].Design = sim.Random{Comparators: 29} },
+		"1-bit receivers only":    func(s *sim.Study) { s.Receivers[3].Design = sim.Full{} },
+		"takes a linear detector": func(s *sim.Study) { s.Metric, s.Receivers[0].Detector = sim.SumRate, sim.EPDetector{} },
+		"want the study's 4x2":    func(s *sim.Study) { s.Model = constant{} },
+		"channel 0 of Matrices":   func(s *sim.Study) { s.Matrices = unit() },
+		`"none" at 0 dB: own`:     func(s *sim.Study) { s.Receivers[0].Design = failing{} },
+	} {
+		s := small()
+		edit(&s)
+		require.ErrorContains(t, Err(sim.Run(t.Context(), s)), says)
+	}
+	Refused(t, channel.ErrValue, "want 0 to 3", Err(sim.Run(t.Context(), small(), sim.WithShard(4, 4))))
+}

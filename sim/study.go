@@ -1,0 +1,241 @@
+package sim
+
+import (
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/onebit-mimo/onebit/channel"
+	"github.com/onebit-mimo/onebit/estimate"
+	"github.com/onebit-mimo/onebit/internal/check"
+)
+
+// Study says what to simulate. Symbols and pilots have σx² = 1 unless Pilots
+// says otherwise, and the SNR sets the noise. Fields that do not apply to the
+// Metric and Knowledge are ignored.
+type Study struct {
+	Metric          Metric
+	Antennas, Users int
+	SNR             []float64  // in dB; at most 1000
+	Receivers       []Receiver // at most 100
+
+	// Model draws the channels; nil is Rayleigh fading. Or else Matrices lists
+	// them: realization i takes matrix i, starting over at the end.
+	Model    channel.Model
+	Matrices []*channel.Matrix
+	// Normalize scales each channel to tr(HHᴴ) = NrNt.
+	Normalize bool
+
+	Knowledge Knowledge
+	// Prior is the channel covariance that estimators assume, and that of the
+	// changes under Outdated and Tracked. Nil takes the Model's own if it has
+	// one, and otherwise I/2.
+	Prior  *channel.Covariance
+	Pilots mat.CMatrix // slots × users; nil is Users slots of DFT pilots
+	Lambda float64     // λ, the squared correlation across one step of Outdated or Tracked
+	Blocks int         // of pilots, for Tracked
+
+	Constellation *channel.Constellation // for BER; nil is QPSK
+	Vectors       int                    // of symbols on each channel, for BER
+
+	Channels int  // realizations to run, unless Stop ends a point sooner
+	Stop     Stop // the zero value never stops early
+	Seed     uint64
+}
+
+// Metric is what a study measures.
+type Metric int
+
+const (
+	// BER is the bit error rate.
+	BER Metric = iota
+	// EstimationMSE is ‖H - Ĥ‖², summed over all entries.
+	EstimationMSE
+	// SumRate is the ergodic lower bound of package rate, in bits per channel
+	// use. It takes a linear detector.
+	SumRate
+)
+
+var metricNames = []string{"ber", "mse_simulated", "sum_rate"}
+
+// String returns the metric as CSV files name it.
+func (m Metric) String() string { return enumName(metricNames, m) }
+
+// Knowledge is what the receivers know of the channel.
+type Knowledge int
+
+const (
+	// Perfect is the channel itself.
+	Perfect Knowledge = iota
+	// Estimated is each receiver's estimate from one block of pilots.
+	Estimated
+	// Outdated is the drawn channel, after which the true one has moved by a step
+	// of [channel.GaussMarkov].
+	Outdated
+	// Tracked is the estimate of an [estimate.Tracker] after Blocks blocks of
+	// pilots, with a step of [channel.GaussMarkov] between each two.
+	Tracked
+)
+
+var knowledgeNames = []string{"perfect", "estimated", "outdated", "tracked"}
+
+// String returns the constant's name in lower case.
+func (k Knowledge) String() string { return enumName(knowledgeNames, k) }
+
+func enumName[E ~int](names []string, e E) string {
+	if e < 0 || int(e) >= len(names) {
+		return fmt.Sprintf("%T(%d)", e, int(e))
+	}
+	return names[e]
+}
+
+func (k Knowledge) usesPilots() bool { return k == Estimated || k == Tracked }
+func (k Knowledge) moves() bool      { return k == Outdated || k == Tracked }
+
+const (
+	maxSNRs, maxReceivers = 1000, 100
+	maxWork               = 1<<31 - 1 // channels, and vectors on each
+	maxBlocks             = 1000
+	maxBits               = 1 << 53 // of a point, so that counts are exact as floats
+	maxSample             = 1e150   // so that its square is finite
+)
+
+// prepared validates the study, and returns a copy with its defaults filled in.
+func (s Study) prepared() (*Study, error) {
+	s.SNR, s.Receivers, s.Matrices = slices.Clone(s.SNR), slices.Clone(s.Receivers), slices.Clone(s.Matrices)
+	if s.Constellation == nil || s.Metric != BER {
+		s.Constellation = channel.QPSK()
+	}
+	err := check.First(check.Size(s.Antennas, s.Users), s.checkWork(), s.checkSNR(), s.prepareChannels(), s.prepareKnowledge(), s.checkReceivers())
+	return &s, err
+}
+
+func (s *Study) checkWork() error {
+	switch s.Metric {
+	case BER:
+		if s.Constellation.Bits() == 0 {
+			return check.Unmade("Constellation")
+		}
+		if err := check.Count("Vectors", s.Vectors, maxWork); err != nil {
+			return err
+		}
+		if bits := float64(s.Channels) * float64(s.Vectors) * float64(s.bits()); bits > maxBits {
+			return check.Errorf(check.ErrTooLarge, "a point has %.2g bits, and the limit is %.2g", bits, float64(maxBits))
+		}
+	case EstimationMSE:
+		if s.Knowledge == Perfect {
+			return check.Value("Knowledge is perfect, which has no estimation error to measure")
+		}
+	case SumRate:
+	default:
+		return check.Value("Metric is %v, want one of the constants", s.Metric)
+	}
+	return check.First(check.Count("Channels", s.Channels, maxWork), s.Stop.check(s.Metric))
+}
+
+func (s *Study) checkSNR() error {
+	if err := check.Count("the number of SNRs", len(s.SNR), maxSNRs); err != nil {
+		return err
+	}
+	for i, snr := range s.SNR {
+		if _, err := channel.NoiseVar(snr); err != nil {
+			return err
+		}
+		if slices.Contains(s.SNR[:i], snr) {
+			return check.Value("the SNR %v is given twice", snr)
+		}
+	}
+	return nil
+}
+
+func (s *Study) prepareChannels() error {
+	if s.Matrices == nil {
+		if s.Model == nil {
+			s.Model = channel.Rayleigh{}
+		}
+		return check.Present("Model", s.Model)
+	}
+	if s.Model != nil {
+		return check.Value("the study has both a Model and Matrices, want one")
+	}
+	for i, h := range s.Matrices {
+		if err := s.fits(h); err != nil {
+			return fmt.Errorf("channel %d of Matrices: %w", i, err)
+		}
+	}
+	return check.AtLeast("the number of Matrices", len(s.Matrices), 1)
+}
+
+func (s *Study) fits(h interface{ Dims() (int, int) }) error {
+	if antennas, users := h.Dims(); antennas != s.Antennas || users != s.Users {
+		return check.Shape("it is for %dx%d, want the study's %dx%d", antennas, users, s.Antennas, s.Users)
+	}
+	return nil
+}
+
+func (s *Study) prepareKnowledge() (err error) {
+	switch {
+	case s.Knowledge < Perfect || s.Knowledge > Tracked:
+		return check.Value("Knowledge is %v, want one of the constants", s.Knowledge)
+	case s.Knowledge == Perfect:
+		return nil
+	case s.Knowledge.moves():
+		err = check.Within("Lambda", s.Lambda, 0, 1)
+	}
+	if s.Knowledge == Tracked {
+		err = check.First(err, check.Count("Blocks", s.Blocks, maxBlocks))
+	}
+	if err = check.First(err, s.preparePrior()); err != nil || !s.Knowledge.usesPilots() {
+		return err
+	}
+	if s.Pilots == nil {
+		s.Pilots, err = estimate.DFT(s.Users, s.Users, 1)
+		return err
+	}
+	if s.Pilots, err = check.Complex("Pilots", s.Pilots, "slots", check.MaxSlots, "users", check.MaxUsers); err != nil {
+		return err
+	}
+	if slots, users := s.Pilots.Dims(); users != s.Users {
+		return check.Shape("Pilots is %dx%d, want slots x users with %d users", slots, users, s.Users)
+	}
+	return nil
+}
+
+func (s *Study) preparePrior() (err error) {
+	if s.Prior == nil && check.Present("Model", s.Model) == nil {
+		switch m := s.Model.(type) {
+		case *channel.Covariance:
+			s.Prior = m
+		case interface {
+			Covariance(antennas, users int) (*channel.Covariance, error)
+		}:
+			s.Prior, err = m.Covariance(s.Antennas, s.Users)
+		}
+	}
+	if s.Prior == nil && err == nil {
+		s.Prior, err = channel.IID(s.Antennas, s.Users)
+	}
+	if err = check.First(err, s.fits(s.Prior)); err != nil {
+		return fmt.Errorf("the Prior: %w", err)
+	}
+	return nil
+}
+
+func (s *Study) checkReceivers() error {
+	if err := check.Count("the number of Receivers", len(s.Receivers), maxReceivers); err != nil {
+		return err
+	}
+	for i, r := range s.Receivers {
+		if slices.ContainsFunc(s.Receivers[:i], func(other Receiver) bool { return other.Name == r.Name }) {
+			return check.Value("two receivers are named %q", r.Name)
+		}
+		if err := r.check(s); err != nil {
+			return fmt.Errorf("receiver %q: %w", r.Name, err)
+		}
+	}
+	return nil
+}
+
+// bits returns the number of bits in a vector.
+func (s *Study) bits() int { return s.Users * s.Constellation.Bits() }
