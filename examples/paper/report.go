@@ -1,0 +1,110 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/onebit-mimo/onebit/internal/atomicfile"
+	"github.com/onebit-mimo/onebit/internal/chart"
+)
+
+// report prints every point that has a reference, and returns an error on a miss.
+func report(figure int, points []point, took time.Duration) error {
+	counts := map[verdict]int{}
+	for _, p := range points {
+		if counts[p.verdict]++; p.verdict != unpublished {
+			fmt.Printf("  %-12s %-34s %3g dB   ours %-10.6g reference %-10.6g allowed %-10.6g to %-10.6g %v\n",
+				p.panel(), p.curve(), p.snr, p.value, p.reference, p.low, p.high, p.verdict)
+		}
+	}
+	fmt.Printf("Fig. %d: %d of %d points within their allowances, in %v\n\n", figure, counts[within], counts[within]+counts[missed], took.Round(time.Second))
+	var err error
+	if counts[missed] > 0 {
+		err = fmt.Errorf("figure %d misses %d points", figure, counts[missed])
+	}
+	return errors.Join(err, robustBeatsPlain(points))
+}
+
+// robustBeatsPlain checks the claim of Fig. 9, at the SNRs where channel error
+// outweighs the noise.
+func robustBeatsPlain(points []point) error {
+	for _, robust := range points {
+		twin := robust.key
+		twin.receiver += "-plain"
+		for _, p := range points {
+			if p.key == twin && p.snr >= 10 && robust.value >= p.value {
+				return fmt.Errorf("at %s and %v dB, robust %s does not beat plain", p.panel(), p.snr, robust.receiver)
+			}
+		}
+	}
+	return nil
+}
+
+func writeCSV(path string, points []point) error {
+	out := []byte("figure,metric,antennas,users,receiver,comparators,snr_db,value,std_err,lambda,reference,allowed_low,allowed_high,verdict\n")
+	for _, p := range points {
+		lambda, judged := "", ",,,"
+		if p.lambda != 0 {
+			lambda = fmt.Sprint(p.lambda)
+		}
+		if p.verdict != unpublished {
+			judged = fmt.Sprintf("%g,%.10g,%.10g,%v", p.reference, p.low, p.high, p.verdict)
+		}
+		out = fmt.Appendf(out, "%d,%s,%d,%d,%s,%d,%g,%.10g,%.10g,%s,%s\n",
+			p.figure, p.metric, p.antennas, p.users, p.receiver, p.comparators, p.snr, p.value, p.stdErr, lambda, judged)
+	}
+	return atomicfile.Write(path, out)
+}
+
+func (p point) panel() string {
+	if p.lambda != 0 {
+		return fmt.Sprintf("lambda = %g", p.lambda)
+	}
+	return fmt.Sprintf("%dx%d", p.antennas&^1, p.users) // Fig. 3 draws 8 and 9 antennas together
+}
+
+func (p point) curve() string {
+	name := p.receiver
+	if p.comparators > 0 {
+		name += fmt.Sprintf(" (%d)", p.comparators)
+	}
+	if p.antennas%2 == 1 {
+		name += ", one more antenna"
+	}
+	if kind, ok := strings.CutPrefix(p.metric, "mse_"); ok {
+		name += ", " + kind
+	}
+	return name
+}
+
+// draw plots our points as lines, and the references as rings.
+func draw(path string, points []point) error {
+	var panels []*chart.Panel
+	byName := map[string]*chart.Panel{}
+	for _, p := range points {
+		name := p.panel()
+		if p.figure == 8 && p.metric != "mse_simulated" {
+			name += ", closed forms"
+		}
+		if byName[name] == nil {
+			source := "the paper"
+			if p.figure == 9 {
+				source = "a NumPy model"
+			}
+			byName[name] = &chart.Panel{
+				Title:  fmt.Sprintf("Fig. %d, %s (rings: %s)", p.figure, name, source),
+				YLabel: map[string]string{"ber": "BER", "sum": "Sum rate (bits per channel use)", "mse": "MSE"}[p.metric[:3]],
+				Log:    p.metric == "ber", Floor: 1e-6,
+			}
+			panels = append(panels, byName[name])
+		}
+		curve := byName[name].Curve(p.curve())
+		curve.Points = append(curve.Points, chart.Point{X: p.snr, Y: p.value, Low: p.value - 2*p.stdErr, High: p.value + 2*p.stdErr})
+		if p.verdict != unpublished {
+			curve.Marks = append(curve.Marks, chart.Point{X: p.snr, Y: p.reference})
+		}
+	}
+	return chart.Save(path, panels...)
+}

@@ -1,0 +1,91 @@
+// Sweep runs a Monte Carlo study of comparator-network receivers over SNR. It
+// prints a table, and writes CSV and a plot on request. With no flags it measures
+// the BER of every receiver at 16 antennas, 4 users and 32 comparators.
+//
+// Run it with -h for the flags, and see docs/studies.md.
+package main
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/onebit-mimo/onebit/internal/progress"
+	"github.com/onebit-mimo/onebit/sim"
+)
+
+const exitFailed, exitInterrupted = 1, 130
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the program at once
+	err := run(ctx, os.Args[1:], os.Stdout, os.Stderr)
+	if err == nil || errors.Is(err, flag.ErrHelp) {
+		return
+	}
+	fmt.Fprintln(os.Stderr, "sweep:", err)
+	if errors.Is(err, context.Canceled) {
+		os.Exit(exitInterrupted)
+	}
+	os.Exit(exitFailed)
+}
+
+func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
+	c, err := parseFlags(args, stdout)
+	if err != nil {
+		return err
+	}
+	if err := c.checkOutputs(); err != nil {
+		return err
+	}
+	var result *sim.Result
+	if c.merge {
+		result, err = c.mergeFiles()
+	} else {
+		result, err = c.simulate(ctx, stdout, stderr)
+	}
+	if len(result.Points()) == 0 {
+		return err
+	}
+	return errors.Join(err, c.report(stdout, result))
+}
+
+func (c *config) simulate(ctx context.Context, stdout, stderr io.Writer) (*sim.Result, error) {
+	study, err := c.study(stdout)
+	if err != nil {
+		return nil, err
+	}
+	report, erase := progress.Start(stderr, "channels")
+	defer erase()
+	opts := []sim.Option{sim.WithWorkers(c.workers), sim.WithShard(c.shard, c.shards), sim.WithProgress(report)}
+	advice := "with -result FILE, a run can be resumed"
+	if c.result != "" {
+		opts, advice = append(opts, sim.WithFile(c.result)), "run the same command to resume"
+	}
+	result, err := sim.Run(ctx, study, opts...)
+	if errors.Is(err, context.Canceled) {
+		err = fmt.Errorf("interrupted (%w); %s", err, advice)
+	}
+	return result, err
+}
+
+func (c *config) mergeFiles() (*sim.Result, error) {
+	var shards []*sim.Result
+	for _, path := range c.inputs {
+		shard, err := sim.Load(path)
+		if err != nil {
+			return nil, err
+		}
+		shards = append(shards, shard)
+	}
+	merged, err := sim.Merge(shards...)
+	if err == nil && c.result != "" {
+		err = merged.Save(c.result)
+	}
+	return merged, err
+}

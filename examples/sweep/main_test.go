@@ -1,0 +1,187 @@
+package main
+
+import (
+	"bytes"
+	"encoding/csv"
+	"encoding/xml"
+	"flag"
+	"image/png"
+	"io"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+
+	. "github.com/onebit-mimo/onebit/internal/testkit"
+	"github.com/onebit-mimo/onebit/sim"
+)
+
+// The test binary stands in for sweep when asked, so that tests can signal it.
+func TestMain(m *testing.M) {
+	if os.Getenv("RUN_AS_SWEEP") != "" {
+		main()
+		return
+	}
+	os.Exit(m.Run())
+}
+
+var fixtures = Must(filepath.Abs("../../channel/chanfile/testdata"))
+
+// sweep runs a small study, with flags that may override its size.
+func sweep(t *testing.T, args string) (string, error) {
+	t.Helper()
+	if !strings.Contains(args, "-merge") && !strings.Contains(args, "-file") {
+		args = "-antennas 4 -users 2 -channels 8 -vectors 20 -snr 0,10 " + args
+	}
+	var out bytes.Buffer
+	err := run(t.Context(), strings.Fields(args), &out, io.Discard)
+	return out.String(), err
+}
+
+// scratch moves to an empty folder that holds a copy of the channel files.
+func scratch(t *testing.T) {
+	t.Chdir(t.TempDir())
+	require.NoError(t, os.CopyFS("fixtures", os.DirFS(fixtures)))
+}
+
+func TestFlagsAsPeopleTypeThem(t *testing.T) {
+	want := Must(sweep(t, "-snr -5,0,5 -receivers none,greedy -constellation 16qam -channels 10 -normalize"))
+	for _, args := range []string{
+		"--SNR -5, 0, 5 -Receivers None, GREEDY -constellation 16-QAM -channels 1e1 -normalize TRUE",
+		"-snr=-5 : 5 : 5 -receivers=none greedy -constellation=16_Qam -channels=10 -normalize",
+		"-snr [−5dB 0dB; 5 dB] -normalize -receivers none,,greedy, -constellation 16qam -channels 10",
+	} {
+		require.Equal(t, want, Must(sweep(t, args)), args)
+	}
+	require.Equal(t, []float64{0.3, 0.2, 0.1, 0, 7}, Must(parseSNR("0.3:-0.1:0,7")))
+
+	help, err := sweep(t, "-H")
+	require.ErrorIs(t, err, flag.ErrHelp)
+	require.Contains(t, help, "first:step:last")
+	defaults := Must(parseFlags(nil, io.Discard))
+	require.Len(t, Must(defaults.study(io.Discard)).Receivers, 6)
+	require.Len(t, defaults.base.SNR, 9)
+}
+
+func TestEveryChoiceChangesTheResult(t *testing.T) {
+	scratch(t)
+	require.NoError(t, os.WriteFile("net.txt", []byte("onebit-network 1\nantennas 4\ncomparators 1\n0 1\n"), 0o600))
+	seen := map[string]string{}
+	for _, args := range []string{
+		"", "-seed 2", "-comparators 3", "-disjoint", "-reach 1", "-passes 4", "-network net.txt", "-receivers adc2,adc3",
+		"-detectors ep", "-detectors zf", "-detectors mf", "-detectors unaware-zf", "-detectors unaware-mmse", "-detectors map -receivers none",
+		"-constellation bpsk", "-constellation 64qam", "-model rician", "-model kronecker", "-model pathloss",
+		"-knowledge estimated", "-knowledge estimated -plain", "-knowledge estimated -slots 5", "-knowledge outdated", "-knowledge tracked",
+		"-metric mse", "-metric mse -estimators ep", "-metric mse -estimators ls", "-metric mse -knowledge tracked -blocks 3 -lambda 0.9",
+		"-metric rate", "-metric rate -knowledge estimated", "-metric rate -knowledge outdated",
+	} {
+		out, err := sweep(t, args)
+		require.NoError(t, err, args)
+		_, table, _ := strings.Cut(out, "\n")
+		require.NotContains(t, seen, table, args)
+		seen[table] = args
+	}
+}
+
+func TestErrorsSayWhatIsWrong(t *testing.T) {
+	scratch(t)
+	Must(sweep(t, "-result r.json"))
+	for args, says := range map[string]string{
+		"-snr 0:0:5":                       "does not get from first to last",
+		"-snr ten":                         `"ten" is not a finite number`,
+		"-receivers best":                  "not one of none, random",
+		"-bogus":                           "not defined: -bogus",
+		"-csv":                             "needs an argument",
+		"-seed 1 extra":                    `unexpected argument "extra"`,
+		"-comparators 29":                  "at most 28",
+		"-antennas 5000":                   "limit is 1024",
+		"-lambda 0.5":                      "needs -knowledge outdated",
+		"-shard 4/4 -result x":             "want 0 to 3",
+		"-plot a.pdf":                      ".png or .svg",
+		"-csv no/such/a.csv":               "cannot write",
+		"-csv r.json":                      "is a result file",
+		"-seed 2 -result r.json":           "seed is '1', not '2'",
+		"-merge r.json r.json":             "repeats",
+		"-file fixtures/several.mat":       "uplink (3x4x2), downlink",
+		"-file fixtures/real.mat -users 5": "the 4 that the channel has",
+		"-file fixtures/real.mat -csv fixtures/real.mat": "would be overwritten",
+	} {
+		require.ErrorContains(t, Err(sweep(t, args)), says, args)
+	}
+}
+
+func TestFilesInAndOut(t *testing.T) {
+	scratch(t)
+	out := Must(sweep(t, "-file fixtures/complex_v7.mat -users 1 -snr 0,60 -csv a.csv -plot a.PNG"))
+	require.Contains(t, out, "H: 3 antennas x 4 users x 2 realizations")
+	require.Contains(t, out, "0 (<") // and yet it is drawn
+	Must(png.Decode(bytes.NewReader(Must(os.ReadFile("a.PNG")))))
+	require.Len(t, Must(csv.NewReader(bytes.NewReader(Must(os.ReadFile("a.csv")))).ReadAll()), 1+6*2)
+
+	for _, shard := range []string{"0", "1"} {
+		Must(sweep(t, "-file fixtures/complex_F_big_c8.npy -users 1 -snr 0,60 -shard "+shard+"/2 -result "+shard+".json"))
+	}
+	Must(sweep(t, "-merge 1.json 0.json -csv b.csv"))
+	require.Equal(t, Must(os.ReadFile("a.csv")), Must(os.ReadFile("b.csv")))
+
+	const name = `</text><script>a & "b"</script>`
+	study := sim.Study{Antennas: 1, Users: 1, SNR: []float64{200}, Channels: 1, Vectors: 1, Receivers: []sim.Receiver{{Name: name, Unquantized: true}}}
+	Must(sim.Run(t.Context(), study, sim.WithFile("own.json")))
+	Must(sweep(t, "-merge own.json -plot a.svg"))
+	var drawing struct {
+		Text []string `xml:"g>text"`
+	}
+	require.NoError(t, xml.Unmarshal(Must(os.ReadFile("a.svg")), &drawing))
+	require.Contains(t, drawing.Text, name)
+}
+
+func TestKilledRunsResumeToTheSameResult(t *testing.T) {
+	if testing.Short() || runtime.GOOS == "windows" {
+		t.Skip("signals a process for some seconds")
+	}
+	t.Chdir(t.TempDir())
+	command := func(more ...string) *exec.Cmd {
+		args := append(strings.Fields("-antennas 8 -users 2 -snr 0,10 -receivers random -vectors 2000 -channels 12000"), more...)
+		cmd := exec.CommandContext(t.Context(), Must(os.Executable()), args...)
+		cmd.Env = append(os.Environ(), "RUN_AS_SWEEP=1")
+		return cmd
+	}
+	done := func() int {
+		if r, err := sim.Load("r.json"); err == nil {
+			return r.Points()[0].Channels
+		}
+		require.NoFileExists(t, "r.json") // never half written
+		return 0
+	}
+
+	var out bytes.Buffer
+	cmd := command("-result", "r.json", "-workers", "1")
+	cmd.Stdout, cmd.Stderr = &out, &out
+	require.NoError(t, cmd.Start())
+	for range 6000 {
+		if time.Sleep(5 * time.Millisecond); done() > 0 {
+			break
+		}
+	}
+	require.NoError(t, cmd.Process.Signal(os.Interrupt))
+	require.EqualError(t, cmd.Wait(), "exit status 130")
+	require.Regexp(t, `(?s)channels so far.*run the same command to resume`, out.String())
+
+	for rng, i := Rand(1), 0; i < 20; i++ {
+		before, cmd := done(), command("-result", "r.json", "-workers", "1")
+		require.NoError(t, cmd.Start())
+		time.Sleep(time.Duration(rng.IntN(250)) * time.Millisecond)
+		require.NoError(t, cmd.Process.Kill())
+		_ = cmd.Wait() // killed, unless it had already finished
+		require.GreaterOrEqual(t, done(), before)
+	}
+	t.Log("channels done across the kills:", done())
+	require.NoError(t, command("-result", "r.json", "-workers", "7", "-csv", "resumed.csv").Run())
+	require.NoError(t, command("-csv", "whole.csv").Run())
+	require.Equal(t, Must(os.ReadFile("whole.csv")), Must(os.ReadFile("resumed.csv")))
+}

@@ -1,0 +1,153 @@
+package main
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/onebit-mimo/onebit/internal/atomicfile"
+	"github.com/onebit-mimo/onebit/internal/chart"
+	"github.com/onebit-mimo/onebit/sim"
+)
+
+var metricLabels = map[sim.Metric]string{sim.BER: "BER", sim.EstimationMSE: "Estimation MSE", sim.SumRate: "Sum rate (bits per channel use)"}
+
+// checkOutputs finds trouble with the output files before the work is done.
+func (c *config) checkOutputs() error {
+	if _, err := chart.Format(c.plot); c.plot != "" && err != nil {
+		return err
+	}
+	taken := append([]string{c.file, c.network, c.result}, c.inputs...)
+	for _, path := range []string{c.csv, c.plot} {
+		if path == "" {
+			continue
+		}
+		if slices.ContainsFunc(taken, func(other string) bool { return other != "" && sameFile(path, other) }) {
+			return fmt.Errorf("%s is named twice, and would be overwritten", path)
+		}
+		if _, err := sim.Load(regular(path)); err == nil {
+			return fmt.Errorf("%s is a result file, and would be overwritten", path)
+		}
+		if err := atomicfile.Check(path); err != nil {
+			return err
+		}
+		taken = append(taken, path)
+	}
+	return nil
+}
+
+// regular returns path if it is safe to read, and otherwise "".
+func regular(path string) string {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		return ""
+	}
+	return path
+}
+
+func sameFile(a, b string) bool {
+	infoA, errA := os.Stat(a)
+	infoB, errB := os.Stat(b)
+	if errA == nil && errB == nil {
+		return os.SameFile(infoA, infoB)
+	}
+	a, errA = filepath.Abs(a)
+	b, errB = filepath.Abs(b)
+	return errA == nil && errB == nil && a == b
+}
+
+func (c *config) report(stdout io.Writer, result *sim.Result) error {
+	err := writeTable(stdout, result)
+	if c.csv != "" {
+		var out bytes.Buffer
+		err = errors.Join(err, result.WriteCSV(&out), atomicfile.Write(c.csv, out.Bytes()))
+	}
+	if c.plot != "" {
+		points := result.Points()
+		panel := &chart.Panel{Title: title(result), YLabel: metricLabels[points[0].Metric], Log: points[0].Metric == sim.BER}
+		for _, p := range points {
+			panel.Add(label(p), chart.Point{X: p.SNR, Y: p.Value, Low: p.Low, High: p.High})
+		}
+		err = errors.Join(err, chart.Save(c.plot, panel))
+	}
+	return err
+}
+
+func title(result *sim.Result) string {
+	p, settings := result.Points()[0], result.Settings()
+	text := fmt.Sprintf("%d antennas, %d users, ", p.Antennas, p.Users)
+	if p.Metric == sim.BER {
+		text += settings["constellation"] + ", "
+	}
+	return text + settings["knowledge"] + " knowledge"
+}
+
+func label(p sim.Point) string {
+	if p.Comparators == 0 {
+		return p.Receiver
+	}
+	return fmt.Sprintf("%s (%d)", p.Receiver, p.Comparators)
+}
+
+// writeTable prints a row for each SNR and a column for each receiver.
+func writeTable(w io.Writer, result *sim.Result) error {
+	points := result.Points()
+	header, rows := "SNR dB\t", map[float64]string{}
+	var order []float64
+	fewest, most, limits := points[0].Channels, 0, false
+	for i, p := range points {
+		if i == 0 || p.Receiver != points[i-1].Receiver {
+			header += label(p) + "\t"
+		}
+		if rows[p.SNR] == "" {
+			order, rows[p.SNR] = append(order, p.SNR), fmt.Sprint(p.SNR, "\t")
+		}
+		rows[p.SNR] += cell(p) + "\t"
+		fewest, most, limits = min(fewest, p.Channels), max(most, p.Channels), limits || noErrors(p)
+	}
+
+	var text strings.Builder
+	work := fmt.Sprint(most)
+	if fewest < most {
+		work = fmt.Sprint(fewest, " to ", most)
+	}
+	fmt.Fprintf(&text, "%s: %s; %s channels", metricLabels[points[0].Metric], title(result), work)
+	if !result.Complete() {
+		text.WriteString(" so far")
+	}
+	text.WriteString("\n\n" + header + "\n")
+	for _, snr := range order {
+		text.WriteString(rows[snr] + "\n")
+	}
+	text.WriteString("\n± is one standard error across channels; (n) is the number of comparators.\n")
+	if limits {
+		text.WriteString("0 (<x) is no errors, with the upper limit of the 95% interval; more channels lower it.\n")
+	}
+	table := tabwriter.NewWriter(w, 0, 0, 3, ' ', tabwriter.AlignRight)
+	_, err := io.WriteString(table, text.String())
+	return errors.Join(err, table.Flush())
+}
+
+func noErrors(p sim.Point) bool { return p.Metric == sim.BER && p.Errors == 0 }
+
+func cell(p sim.Point) string {
+	value := fmt.Sprintf("%#.4g", p.Value)
+	switch {
+	case noErrors(p):
+		return fmt.Sprintf("0 (<%.0e)", p.High)
+	case p.Metric == sim.BER:
+		value = fmt.Sprintf("%.2e", p.Value)
+	}
+	if p.Channels < 2 || p.Value == 0 {
+		return value
+	}
+	if percent := 100 * p.StdErr / p.Value; percent >= 0.95 {
+		return fmt.Sprintf("%s ±%2.0f%%", value, percent)
+	}
+	return value + " ±<1%"
+}
