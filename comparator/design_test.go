@@ -149,7 +149,7 @@ func TestDisjointGreedyAddsTheBestPair(t *testing.T) {
 	for n := range pairs {
 		chosen := floats.Sum(streamMSE(link, pairs[:n+1]))
 		for _, p := range Must(comparator.Full(5)).Pairs() {
-			if other := append(pairs[:n:n], p); isDisjoint(other) {
+			if other := slices.Concat(pairs[:n], []pair{p}); isDisjoint(other) {
 				require.GreaterOrEqual(t, floats.Sum(streamMSE(link, other)), chosen-1e-13)
 			}
 		}

@@ -54,7 +54,8 @@ func received(net *comparator.Network, link channel.Link, vectors int) []float64
 	return z
 }
 
-func detection(net *comparator.Network, users, vectors int, maker sim.Detector) func(*testing.B) {
+func detection(net *comparator.Network, maker sim.Detector) func(*testing.B) {
+	const users, vectors = 4, 200
 	return func(b *testing.B) {
 		link := rayleigh(net.Antennas(), users)
 		d, z, bits := Must(maker.NewDetector(net, link, channel.QPSK())), received(net, link, vectors), make([]byte, 2*users)
@@ -95,7 +96,7 @@ func BenchmarkWorkload(b *testing.B) {
 		}
 	})
 	b.Run("ber-sweep-16x4-32", sweep(50))
-	b.Run("ep-16x4-32", detection(random(16), 4, 200, sim.EPDetector{}))
+	b.Run("ep-16x4-32", detection(random(16), sim.EPDetector{}))
 }
 
 // BenchmarkCores shows the gain from a second core. Run it with -cpu 1,2.
@@ -137,8 +138,8 @@ func BenchmarkCost(b *testing.B) {
 	b.Run("design-greedy", design(comparator.Greedy, 16, 4))
 	for _, net := range []*comparator.Network{none, random(16), full(16)} {
 		b.Run(fmt.Sprint("filter-", net.Comparators()), filter(net, 4))
-		b.Run(fmt.Sprint("lmmse-", net.Comparators()), detection(net, 4, 200, sim.LinearDetector{}))
-		b.Run(fmt.Sprint("ep-", net.Comparators()), detection(net, 4, 200, sim.EPDetector{}))
+		b.Run(fmt.Sprint("lmmse-", net.Comparators()), detection(net, sim.LinearDetector{}))
+		b.Run(fmt.Sprint("ep-", net.Comparators()), detection(net, sim.EPDetector{}))
 	}
-	b.Run("map-0", detection(none, 4, 200, sim.MAPDetector{}))
+	b.Run("map-0", detection(none, sim.MAPDetector{}))
 }

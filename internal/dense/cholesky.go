@@ -52,7 +52,7 @@ func (c *Cholesky) Factor() {
 	for i := 0; i < c.u.Rows; i += lanes {
 		rows := c.u.Slice(i, i, lanes, c.u.Cols-i)
 		if i > 0 {
-			kernel.MulStrip(rows.Strip(0, 0), c.u.leftT(i, 0), c.u.right(0, i), i, rows.Cols, -1, true)
+			kernel.MulStrip(rows.Strip(0, 0), c.u.leftT(i), c.u.right(0, i), i, rows.Cols, -1, true)
 		}
 		c.invertBlock(i, rows)
 		c.divide(i, rows)
@@ -128,7 +128,7 @@ func (c *Cholesky) solvePanels(p panels, rest Matrix, top, from int) {
 			skip := max(0, i-j)
 			rows := panel.Slice(i, skip, lanes, cols-skip)
 			if i > 0 {
-				kernel.MulStrip(rows.Strip(0, 0), p.panel(i).leftT(0, 0), panel.right(0, skip), i, rows.Cols, -1, true)
+				kernel.MulStrip(rows.Strip(0, 0), p.panel(i).leftT(0), panel.right(0, skip), i, rows.Cols, -1, true)
 			}
 			if i >= j {
 				c.invertBlock(top+i, rows)
@@ -144,7 +144,7 @@ func (p panels) updateBelow(rest Matrix, from int) {
 	to := min(from+columnBlock, rest.Cols)
 	for i := p.depth; i < min(rest.Rows, to); i += lanes {
 		j := max(from, i-i%tile)
-		kernel.MulStrip(rest.Strip(i, j), p.panel(i).leftT(0, 0), p.right(0, j), p.depth, to-j, -1, true)
+		kernel.MulStrip(rest.Strip(i, j), p.panel(i).leftT(0), p.right(0, j), p.depth, to-j, -1, true)
 	}
 }
 
@@ -152,7 +152,7 @@ func (p panels) updateBelow(rest Matrix, from int) {
 func (c *Cholesky) SolveT(x Matrix) {
 	for i := 0; i < x.Rows; i += lanes {
 		if i > 0 {
-			kernel.MulStrip(x.Strip(i, 0), c.u.leftT(i, 0), x.right(0, 0), i, Pad(x.Cols), -1, true)
+			kernel.MulStrip(x.Strip(i, 0), c.u.leftT(i), x.right(0, 0), i, Pad(x.Cols), -1, true)
 		}
 		c.divide(i, x.Slice(i, 0, lanes, x.Cols))
 	}
@@ -165,7 +165,7 @@ func (c *Cholesky) Solve(x Matrix) {
 		if next := i + lanes; next < x.Rows {
 			kernel.MulStrip(x.Strip(i, 0), c.u.left(i, next), x.right(next, 0), x.Rows-next, cols, -1, true)
 		}
-		kernel.MulStrip(x.Strip(i, 0), c.block(i).leftT(0, 0), x.right(i, 0), lanes, cols, 1, false)
+		kernel.MulStrip(x.Strip(i, 0), c.block(i).leftT(0), x.right(i, 0), lanes, cols, 1, false)
 	}
 }
 

@@ -12,8 +12,8 @@ func (m Matrix) left(i, k int) kernel.Left {
 	return kernel.Left{Data: m.Data[i*m.Stride+k:], Row: m.Stride, Step: 1}
 }
 
-func (m Matrix) leftT(i, k int) kernel.Left {
-	return kernel.Left{Data: m.Data[k*m.Stride+i:], Row: 1, Step: m.Stride}
+func (m Matrix) leftT(i int) kernel.Left {
+	return kernel.Left{Data: m.Data[i:], Row: 1, Step: m.Stride}
 }
 
 func (m Matrix) right(k, j int) kernel.Right {
@@ -24,13 +24,13 @@ func (m Matrix) right(k, j int) kernel.Right {
 func (m Matrix) Mul(a, b Matrix) { m.product(a.left(0, 0), b, 1, false) }
 
 // MulT sets m to aᵀ·b.
-func (m Matrix) MulT(a, b Matrix) { m.product(a.leftT(0, 0), b, 1, false) }
+func (m Matrix) MulT(a, b Matrix) { m.product(a.leftT(0), b, 1, false) }
 
 // AddMul adds alpha·a·b to m.
 func (m Matrix) AddMul(alpha float64, a, b Matrix) { m.product(a.left(0, 0), b, alpha, true) }
 
 // AddMulT adds alpha·aᵀ·b to m.
-func (m Matrix) AddMulT(alpha float64, a, b Matrix) { m.product(a.leftT(0, 0), b, alpha, true) }
+func (m Matrix) AddMulT(alpha float64, a, b Matrix) { m.product(a.leftT(0), b, alpha, true) }
 
 func (m Matrix) product(a kernel.Left, b Matrix, alpha float64, add bool) {
 	if m.Rows > 64 && b.Rows*b.Cols > depthBlock*columnBlock {

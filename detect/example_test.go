@@ -1,0 +1,67 @@
+package detect_test
+
+import (
+	"errors"
+	"fmt"
+	"log"
+	"math/rand/v2"
+
+	"github.com/onebit-mimo/onebit/channel"
+	"github.com/onebit-mimo/onebit/comparator"
+	"github.com/onebit-mimo/onebit/detect"
+)
+
+func ExampleNewLMMSE() {
+	h, _ := channel.Rayleigh{}.Draw(rand.NewPCG(1, 2), 16, 2)
+	link := channel.Link{H: h, SignalVar: 1, NoiseVar: 0.1}
+	for _, comparators := range []int{0, 32} {
+		net, _ := comparator.Greedy(link, comparators)
+		d, err := detect.NewLMMSE(net, link)
+		if err != nil {
+			log.Fatal(err)
+		}
+		fmt.Printf("%2d comparators: MSE %.3f\n", comparators, d.StreamMSE())
+	}
+	// Output:
+	// 0 comparators: MSE [0.074 0.081 0.074 0.081]
+	// 32 comparators: MSE [0.057 0.055 0.056 0.057]
+}
+
+// The robust detector is the LMMSE detector of a link with an Uncertainty.
+func ExampleNewLMMSE_robust() {
+	h, _ := channel.Rayleigh{}.Draw(rand.NewPCG(1, 2), 16, 2)
+	prior, _ := channel.IID(16, 2)
+	link, _ := channel.Outdated(channel.Link{H: h, SignalVar: 1, NoiseVar: 0.1}, 0.8, prior)
+	net, _ := comparator.Greedy(link, 32) // the design is robust too
+
+	d, err := detect.NewLMMSE(net, link)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("MSE %.3f\n", d.StreamMSE())
+	// Output:
+	// MSE [0.065 0.075 0.063 0.075]
+}
+
+func ExampleNewEP() {
+	src, qam := rand.NewPCG(1, 2), channel.QAM16()
+	h, _ := channel.Rayleigh{}.Draw(src, 16, 2)
+	link := channel.Link{H: h, SignalVar: 1, NoiseVar: 0.3}
+	net, _ := comparator.Random(src, 16, 32)
+	d, err := detect.NewEP(net, link, qam)
+	if err != nil {
+		log.Fatal(err)
+	}
+
+	sent, got, llr := []byte{0, 1, 1, 0, 1, 1, 0, 0}, make([]byte, 8), make([]float64, 8)
+	x, y, z := make([]complex128, 2), make([]complex128, 16), make([]float64, net.Outputs())
+	err = errors.Join(qam.Modulate(x, sent, link.SignalVar), link.Transmit(y, x, src), net.Quantize(z, y), d.Detect(got, z), d.LLR(llr, z))
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("sent %v\ngot  %v\nLLRs %.0f\n", sent, got, llr)
+	// Output:
+	// sent [0 1 1 0 1 1 0 0]
+	// got  [0 1 1 0 1 1 0 0]
+	// LLRs [11 -9 -3 6 -8 -9 3 1]
+}

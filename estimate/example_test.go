@@ -1,0 +1,96 @@
+package estimate_test
+
+import (
+	"errors"
+	"fmt"
+	"log"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/onebit-mimo/onebit/channel"
+	"github.com/onebit-mimo/onebit/comparator"
+	"github.com/onebit-mimo/onebit/estimate"
+)
+
+func ExampleNewLMMSE() {
+	src := rand.NewPCG(1, 2)
+	prior, _ := channel.IID(16, 4)
+	pilots, _ := estimate.DFT(4, 4, 1)
+	net, _ := comparator.Full(16)
+	e, err := estimate.NewLMMSE(net, pilots, prior, 0.1)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("MSE %.4f\n", e.MSE())
+
+	// Send the pilots through a channel, and quantize them slot by slot.
+	h, _ := prior.Draw(src, 16, 4)
+	truth := channel.Link{H: h, SignalVar: 1, NoiseVar: 0.1}
+	y, z := make([]complex128, 4*16), make([]float64, 4*net.Outputs())
+	if err := errors.Join(truth.TransmitBatch(y, pilots.RawCMatrix().Data, src), net.QuantizeBatch(z, y)); err != nil {
+		log.Fatal(err)
+	}
+	link, err := e.Estimate(z, 1) // ready for a detector
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("H[0,0] is %.2f, estimated as %.2f\n", h.Complex().At(0, 0), link.H.Complex().At(0, 0))
+	// Output:
+	// MSE 6.6317
+	// H[0,0] is (0.27+0.05i), estimated as (0.38+0.12i)
+}
+
+func ExampleNewEP() {
+	src := rand.NewPCG(1, 2)
+	prior, _ := channel.IID(16, 4)
+	pilots, _ := estimate.DFT(4, 4, 1)
+	net, _ := comparator.Full(16)
+	h, _ := prior.Draw(src, 16, 4)
+	truth := channel.Link{H: h, SignalVar: 1, NoiseVar: 0.1}
+	y, z := make([]complex128, 4*16), make([]float64, 4*net.Outputs())
+	if err := errors.Join(truth.TransmitBatch(y, pilots.RawCMatrix().Data, src), net.QuantizeBatch(z, y)); err != nil {
+		log.Fatal(err)
+	}
+
+	e, err := estimate.NewEP(net, pilots, prior, truth.NoiseVar)
+	if err != nil {
+		log.Fatal(err)
+	}
+	link, err := e.Estimate(z, truth.SignalVar)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("expected squared error %.1f\n", mat.Trace(link.Uncertainty.Matrix()))
+	// Output:
+	// expected squared error 5.0
+}
+
+func ExampleNewTracker() {
+	src := rand.NewPCG(1, 2)
+	prior, _ := channel.IID(16, 4)
+	pilots, _ := estimate.DFT(4, 4, 1)
+	net, _ := comparator.Random(src, 16, 32)
+	h, _ := prior.Draw(src, 16, 4)
+	truth := channel.Link{H: h, SignalVar: 1, NoiseVar: 0.1}
+	y, z := make([]complex128, 4*16), make([]float64, 4*net.Outputs())
+
+	tracker, err := estimate.NewTracker(net, pilots, prior, truth.NoiseVar, 0.99)
+	if err != nil {
+		log.Fatal(err)
+	}
+	for range 3 {
+		truth.H, _ = channel.GaussMarkov(src, truth.H, 0.99, prior)
+		if err := errors.Join(truth.TransmitBatch(y, pilots.RawCMatrix().Data, src), net.QuantizeBatch(z, y)); err != nil {
+			log.Fatal(err)
+		}
+		if _, err := tracker.Update(z, truth.SignalVar); err != nil {
+			log.Fatal(err)
+		}
+		fmt.Printf("MSE %.1f\n", tracker.MSE())
+	}
+	// Output:
+	// MSE 18.6
+	// MSE 16.1
+	// MSE 15.3
+}

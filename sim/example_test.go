@@ -1,0 +1,48 @@
+package sim_test
+
+import (
+	"context"
+	"fmt"
+	"log"
+
+	"github.com/onebit-mimo/onebit/sim"
+)
+
+func ExampleRun() {
+	result, err := sim.Run(context.Background(), sim.Study{
+		Antennas: 16, Users: 4, SNR: []float64{0}, Channels: 100, Vectors: 200, Seed: 1,
+		Receivers: []sim.Receiver{
+			{Name: "1-bit"},
+			{Name: "greedy", Design: sim.Greedy{Comparators: 32}},
+		},
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, p := range result.Points() {
+		fmt.Printf("%-6s BER %.4f, from %.4f to %.4f\n", p.Receiver, p.Value, p.Low, p.High)
+	}
+	// Output:
+	// 1-bit  BER 0.0287, from 0.0272 to 0.0309
+	// greedy BER 0.0077, from 0.0071 to 0.0086
+}
+
+func ExampleMerge() {
+	study := sim.Study{
+		Metric: sim.SumRate, Antennas: 8, Users: 3, SNR: []float64{10}, Channels: 200,
+		Receivers: []sim.Receiver{{Name: "full", Design: sim.Full{}}},
+	}
+	// On a cluster, each task runs one shard with WithFile, and Load reads them back.
+	shards := make([]*sim.Result, 4)
+	for i := range shards {
+		shards[i], _ = sim.Run(context.Background(), study, sim.WithShard(i, len(shards)))
+	}
+	merged, err := sim.Merge(shards...)
+	if err != nil {
+		log.Fatal(err)
+	}
+	p := merged.Points()[0]
+	fmt.Printf("%.2f ± %.2f over %d channels\n", p.Value, p.StdErr, p.Channels)
+	// Output:
+	// 9.13 ± 0.03 over 200 channels
+}
