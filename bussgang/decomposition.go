@@ -84,8 +84,8 @@ func (d *Decomposition) Distortion() *mat.SymDense {
 	if !d.made() {
 		return nil
 	}
-	c := d.arcsine()
-	kernel.AddScaled(c.Data, c.Data, -signs.Gain*signs.Gain, d.correlation.Data)
+	c := dense.New(len(d.scale), len(d.scale))
+	signs.Distortion(c.Data, d.correlation.Data)
 	return c.Symmetric()
 }
 

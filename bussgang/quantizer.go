@@ -6,6 +6,7 @@ import (
 	"sort"
 
 	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/signs"
 )
 
 // Quantizer is a scalar quantizer. Its output is the number of the cell that
@@ -67,12 +68,9 @@ func (q *Quantizer) QuantizeBatch(z []float64, y []complex128, length int) error
 	if _, err := check.Batch("z", len(z), 2*length, "y", len(y), length); err != nil {
 		return err
 	}
-	cell := func(v float64) float64 {
-		return float64(sort.Search(len(q.edges), func(i int) bool { return q.edges[i] > v }) - 1)
-	}
-	for i, v := range y {
-		at := i + i/length*length
-		z[at], z[at+length] = cell(real(v)), cell(imag(v))
+	signs.Samples(z, y, length)
+	for i, v := range z {
+		z[i] = float64(sort.Search(len(q.edges), func(j int) bool { return q.edges[j] > v }) - 1)
 	}
 	return nil
 }

@@ -12,8 +12,8 @@ import (
 	"github.com/onebit-mimo/onebit/internal/cov"
 )
 
-// Model is a distribution of channels. The fading models of this package give
-// the entries a mean power of 1.
+// Model is a distribution of channels. Rayleigh, Rician, Kronecker and
+// PathLoss give the entries a mean power of 1.
 type Model interface {
 	// Draw returns a channel, taking all its randomness from src.
 	Draw(src rand.Source, antennas, users int) (*Matrix, error)
@@ -61,7 +61,7 @@ func (r Rician) Draw(src rand.Source, antennas, users int) (*Matrix, error) {
 // Kronecker is spatially correlated Rayleigh fading with exponential
 // correlation on each side:
 //
-//	E[Hₐᵤ H*ᵦᵥ] = Antenna^|a-b| · User^|u-v|
+//	E[H(a,u)·H(b,v)*] = Antenna^|a-b| · User^|u-v|
 //
 // For any other correlation, use a [Covariance] as the model.
 type Kronecker struct {

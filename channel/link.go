@@ -17,7 +17,8 @@ type Link struct {
 	Uncertainty *Covariance // of the true channel minus H; nil for perfect knowledge
 }
 
-// Validate returns the error that any function given the link would.
+// Validate checks each field, as every function that takes a link does. Those
+// also refuse a received power more than 1000 dB above the noise.
 func (l Link) Validate() error {
 	err := check.First(l.H.valid("H"), check.Positive("SignalVar", l.SignalVar), check.Positive("NoiseVar", l.NoiseVar))
 	if err == nil && l.SignalVar > check.MaxMagnitude {

@@ -52,8 +52,8 @@ func (c *candidates) mark(output int, taken bool) {
 }
 
 // best returns the free comparator with the highest score. A tie goes to the
-// incumbent, which may be Empty, and then to the first.
-func (c *candidates) best(scores []float64, incumbent int) (int, error) {
+// incumbent, which may be Empty, and then to the first. It returns Empty if none is free.
+func (c *candidates) best(scores []float64, incumbent int) int {
 	const negligible = 1e-24 // the square of a rounding error
 	best, bar := incumbent, -1.0
 	if best != signs.Empty {
@@ -64,14 +64,7 @@ func (c *candidates) best(scores []float64, incumbent int) (int, error) {
 			best, bar = c.samples+i, score*(1+tie)+negligible
 		}
 	}
-	if best == signs.Empty {
-		return 0, errStuck()
-	}
-	return best, nil
-}
-
-func errStuck() error {
-	return check.Value("the disjoint pairs chosen so far leave no allowed pair free; ask for fewer comparators, or allow more pairs")
+	return best
 }
 
 func (c *candidates) network(outputs []int) *Network {

@@ -157,6 +157,33 @@ func TestDisjointGreedyAddsTheBestPair(t *testing.T) {
 	require.True(t, isDisjoint(Must(comparator.SequentialSINR(link, 5, comparator.WithDisjoint())).Pairs()))
 }
 
+func TestDisjointWiringIsFoundIfOneExists(t *testing.T) {
+	var largest func(allowed, chosen []pair) int
+	largest = func(allowed, chosen []pair) int {
+		best := len(chosen)
+		for i, p := range allowed {
+			if more := slices.Concat(chosen, []pair{p}); isDisjoint(more) {
+				best = max(best, largest(allowed[i+1:], more))
+			}
+		}
+		return best
+	}
+	for seed := range uint64(400) {
+		rng := Rand(seed)
+		link, allowed := rayleigh(rng, 7, 2, 10), Must(comparator.Random(rng, 7, 10+rng.IntN(13))).Pairs()
+		most, opts := largest(allowed, nil), []comparator.Option{comparator.WithDisjoint(), comparator.WithAllowed(allowed)}
+		for _, net := range []*comparator.Network{
+			Must(comparator.Random(rng, 7, most, opts...)), Must(comparator.SequentialSINR(link, most, opts...)),
+			Must(comparator.Greedy(link, most, append(opts, comparator.WithPasses(2))...)),
+		} {
+			require.Len(t, net.Pairs(), most)
+			require.True(t, isDisjoint(net.Pairs()))
+			require.Subset(t, allowed, net.Pairs())
+		}
+		Refused(t, channel.ErrValue, "disjoint", Err(comparator.Random(rng, 7, most+1, opts...)))
+	}
+}
+
 func TestBPSKDesignIgnoresTheQStreams(t *testing.T) {
 	link := rayleigh(Rand(2), 4, 2, 10)
 	mse := func(pairs ...pair) float64 {
@@ -193,7 +220,7 @@ func TestDesignsOnHardChannels(t *testing.T) {
 		require.Equal(t, Must(design(scaled(1, 0.1, ones()), 9)), Must(design(scaled(1e-6, 1e-13, ones()), 9)))
 		require.Empty(t, Must(design(link, 0)).Pairs())
 		for _, noiseVar := range []float64{1, 1e-8, 1e-12, 1e-30} {
-			for _, hard := range []channel.Link{scaled(0, noiseVar, ones()), scaled(1, noiseVar, ones()), rayleigh(Rand(4), 4, 9, -10*math.Log10(noiseVar))} {
+			for _, hard := range []channel.Link{scaled(0, noiseVar, ones()), scaled(1, noiseVar, ones()), scaled(1, noiseVar, append(Symbols(Rand(4), 6, 1), 0, 0)), rayleigh(Rand(4), 4, 9, -10*math.Log10(noiseVar))} {
 				for _, comparators := range []int{9, 28} {
 					require.Equal(t, comparators, Must(comparator.New(4, Must(design(hard, comparators)).Pairs())).Comparators())
 				}
@@ -202,11 +229,13 @@ func TestDesignsOnHardChannels(t *testing.T) {
 
 		Refused(t, channel.ErrValue, "at most 28", Err(design(link, 29)))
 		Refused(t, channel.ErrValue, "comparators is -1", Err(design(link, -1)))
-		Refused(t, channel.ErrValue, "NoiseVar", Err(design(scaled(1, 0, ones()), 1)))
+		for _, bad := range []float64{0, -1, math.NaN(), math.Inf(1)} {
+			Refused(t, channel.ErrValue, "NoiseVar", Err(design(scaled(1, bad, ones()), 1)))
+		}
 		Refused(t, channel.ErrValue, "4 disjoint", Err(design(link, 5, comparator.WithDisjoint())))
 		Refused(t, channel.ErrValue, "the 0 allowed", Err(design(link, 1, comparator.WithAllowed(nil))))
 		Refused(t, channel.ErrValue, "allowed pair 0 is (0, 8)", Err(design(link, 1, comparator.WithAllowed([]pair{{0, 8}}))))
-		Refused(t, channel.ErrValue, "no allowed pair free", Err(design(link, 2, comparator.WithDisjoint(), comparator.WithAllowed([]pair{{0, 1}, {0, 2}}))))
+		Refused(t, channel.ErrValue, "at most the 1 disjoint", Err(design(link, 2, comparator.WithDisjoint(), comparator.WithAllowed([]pair{{0, 1}, {0, 2}}))))
 		ctx, cancel := context.WithCancel(t.Context())
 		cancel()
 		require.ErrorIs(t, Err(design(link, 4, comparator.WithContext(ctx))), context.Canceled)

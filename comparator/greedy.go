@@ -92,14 +92,25 @@ func (o *options) pass(c *candidates, searches []*search, slots []int) error {
 			}
 		}
 		c.mark(incumbent, false)
-		best, err := c.best(total, incumbent)
-		if err != nil {
-			return err
+		if slots[slot] = c.best(total, incumbent); slots[slot] == signs.Empty {
+			return o.unstick(c, slots, slot)
 		}
-		slots[slot] = best
-		c.mark(best, true)
+		c.mark(slots[slot], true)
 	}
 	return nil
+}
+
+// unstick fills all the slots, when the first few leave no disjoint pair free.
+func (o *options) unstick(c *candidates, slots []int, filled int) (err error) {
+	if o.start, err = o.complete(c.samples/2, c.network(slots[:filled]).pairs, len(slots)); err != nil {
+		return err
+	}
+	for _, output := range slots {
+		c.mark(output, false)
+	}
+	completed, err := o.startingSlots(c, len(slots))
+	copy(slots, completed)
+	return err
 }
 
 func commonAntennas(links []channel.Link) (int, error) {

@@ -142,9 +142,7 @@ func (n *Network) QuantizeBatch(z []float64, y []complex128) error {
 	}
 	for ; len(y) > 0; z, y = z[n.Outputs():], y[n.antennas:] {
 		samples := z[:2*n.antennas] // held here until the comparators have read them
-		for a, v := range y[:n.antennas] {
-			samples[a], samples[n.antennas+a] = real(v), imag(v)
-		}
+		signs.Samples(samples, y[:n.antennas], n.antennas)
 		for i, p := range n.pairs {
 			z[len(samples)+i] = kernel.Sign(samples[p.Plus], samples[p.Minus])
 		}

@@ -63,6 +63,7 @@ func WithStart(start *Network) Option {
 
 // WithDisjoint lets each sample feed at most one comparator, which allows Nr of
 // them. With no starting network, [Greedy] then adds the best one at a time.
+// If a design's picks leave no allowed pair free, some are rewired to make room.
 func WithDisjoint() Option {
 	return func(o *options) error {
 		o.disjoint = true

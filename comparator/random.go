@@ -27,7 +27,7 @@ func Random(src rand.Source, antennas, comparators int, opts ...Option) (*Networ
 	n := &Network{antennas: antennas}
 	for left := o.count(antennas); len(n.pairs) < comparators; left-- {
 		if left == 0 {
-			return nil, errStuck()
+			return o.complete(antennas, n.pairs, comparators)
 		}
 		i := rng.IntN(left)
 		p := o.pair(antennas, at(i))

@@ -61,8 +61,8 @@ func SequentialSINR(link channel.Link, comparators int, opts ...Option) (*Networ
 			for l, loading := range chosen.Loading.Row(weakest(mse))[:len(scores)] {
 				scores[l] = loading * loading * printed[l]
 			}
-			if output, err = c.best(scores, signs.Empty); err != nil {
-				return nil, err
+			if output = c.best(scores, signs.Empty); output == signs.Empty {
+				return o.complete(antennas, c.network(chosen.Chosen[c.samples:place]).pairs, comparators)
 			}
 			c.mark(output, true)
 		}

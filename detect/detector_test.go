@@ -88,6 +88,22 @@ func TestDetectorsKeepTheirContract(t *testing.T) {
 	}
 }
 
+func TestEveryPointGivesItsOwnBits(t *testing.T) {
+	link := rayleigh(Rand(6), 3, 1, 60)
+	for _, c := range constellations {
+		d, y, bits := Must(detect.NewUnquantized(link, c)), make([]complex128, 3), make([]byte, c.Bits())
+		for index, x := range c.Points() {
+			require.NoError(t, link.Transmit(y, []complex128{x}, Rand(6)))
+			require.NoError(t, d.Detect(bits, samples(y, 3)))
+			for i, llr := range llrs(d, len(bits), samples(y, 3)) {
+				want := index >> (len(bits) - 1 - i) & 1
+				require.EqualValues(t, want, bits[i])
+				require.Positive(t, llr*float64(1-2*want))
+			}
+		}
+	}
+}
+
 func TestHardChannelsGiveFiniteResults(t *testing.T) {
 	rng := Rand(2)
 	edit := func(antennas, users int, entry func(h *mat.CDense, a, u int) complex128) *channel.Matrix {

@@ -28,8 +28,8 @@ const (
 // Outputs that others imply are dropped first: a full network only sorts the
 // samples and zero, so 2Nr of its outputs remain. Where outputs contradict each
 // other, as real comparators may near a tie, a few of those on the cycle are
-// dropped too. Channel error counts as Gaussian noise with covariance Γ, and an
-// SNR above 80 dB is taken as 80 dB.
+// dropped too. Channel error counts as Gaussian noise with covariance Γ. Noise
+// more than 80 dB under the strongest sample is taken to be at that level.
 //
 // LLRs are well calibrated near zero and overconfident when large; see
 // docs/choosing.md.

@@ -23,7 +23,8 @@ const (
 // both are exact.
 //
 // An estimate takes up to 50 rounds, each of O(Nr³) operations a slot if the
-// slots decouple, and of O(τ·Nr³·Nt²) otherwise.
+// slots decouple, and of O(τ·Nr³·Nt²) otherwise. Noise more than 80 dB under
+// the strongest sample is taken to be at that level.
 type EP struct {
 	training  *training
 	quantizer *bussgang.Quantizer // nil behind a network
@@ -101,7 +102,10 @@ func (e *EP) addBlock(h []float64, b block, z []float64) (explained dense.Matrix
 		step = 1 // every sample stands alone
 	}
 	solver.Start(sys.model.F)
-	for round := 0; round < epRounds && solver.UpdateConstraints(step) > epSettled; round++ {
+	for range epRounds {
+		if solver.UpdateConstraints(step) <= epSettled {
+			break
+		}
 		solver.Infer()
 	}
 	e.training.addSources(h, b, solver.Mean)

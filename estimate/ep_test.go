@@ -95,6 +95,11 @@ func TestMultiBitIsExactForOneSample(t *testing.T) {
 	im, imVar := posterior(math.Inf(-1), -1)
 	h, r := link.H.Complex().At(0, 0), link.Uncertainty.Matrix()
 	require.InDeltaSlice(t, []float64{re, im, reVar, imVar}, []float64{real(h), imag(h), r.At(0, 0), r.At(1, 1)}, 1e-10)
+
+	// A cell around zero moves no mean, and still says much.
+	e = Must(estimate.NewMultiBit(Must(bussgang.NewQuantizer([]float64{-0.5, 0.5})), Must(estimate.DFT(1, 1, 1)), Must(channel.IID(1, 1)), noiseVar))
+	_, variance := posterior(-0.5, 0.5)
+	require.InDelta(t, variance, Must(e.Estimate([]float64{1, 1}, 1)).Uncertainty.Matrix().At(0, 0), 1e-10)
 }
 
 func TestEPBeatsLMMSEWhereSlotsAreCoupled(t *testing.T) {

@@ -199,6 +199,7 @@ func TestBadInput(t *testing.T) {
 	Refused(t, channel.ErrShape, "has 2 antennas", Err(estimate.NewLMMSE(net, pilots, Must(channel.IID(3, 2)), 1)))
 	Refused(t, channel.ErrShape, "2 slots", Err(estimate.NewSwitchedEP([]*comparator.Network{net}, pilots, prior, 1)))
 	Refused(t, channel.ErrValue, "correlation", Err(estimate.NewTracker(net, pilots, prior, 1, 1.1)))
+	Refused(t, channel.ErrValue, "-1 and +1", Err(Must(estimate.NewTracker(net, pilots, prior, 1, 0)).Update(make([]float64, 20), 1)))
 	Refused(t, channel.ErrTooLarge, "limit is 10000", Err(estimate.NewLMMSE(net, Must(estimate.DFT(1001, 2, 1)), prior, 1)))
 	for _, e := range []estimate.Estimator{Must(estimate.NewLMMSE(net, pilots, prior, 1)), Must(estimate.NewEP(net, pilots, prior, 1))} {
 		Refused(t, channel.ErrShape, "z has length 10, want 20", Err(e.Estimate(make([]float64, 10), 1)))

@@ -7,7 +7,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/onebit-mimo/onebit/internal/dense"
-	"github.com/onebit-mimo/onebit/internal/kernel"
 	"github.com/onebit-mimo/onebit/internal/signs"
 )
 
@@ -45,10 +44,8 @@ func newKalman(sys system, rho float64) *kalman {
 		lagged := dense.New(m, m) // the inputs' correlation at a lag of one block
 		lagged.AddMulT(rho, outputs.Loading, outputs.Loading)
 		lasting := k.cross.Slice(0, sources, m, m)
-		lasting.Copy(lagged)
 		for i := range m {
-			kernel.Arcsine(lasting.Row(i))
-			floats.AddScaled(lasting.Row(i), -signs.Gain*signs.Gain, lagged.Row(i))
+			signs.Distortion(lasting.Row(i), lagged.Row(i))
 		}
 		lasting.Scale(1 / (rho * rho * rho))
 	}

@@ -100,8 +100,9 @@ func TestHardAndBadLinks(t *testing.T) {
 	constant := func(v complex128) *channel.Matrix {
 		return Must(channel.New(mat.NewCDense(4, 2, slices.Repeat([]complex128{v}, 8))))
 	}
+	dead := Must(channel.New(mat.NewCDense(4, 2, append(Symbols(Rand(1), 6, 1), 0, 0))))
 	require.Zero(t, Must(rate.Sum(net, Must(channel.NewLink(constant(0), 10)))))
-	for _, h := range []*channel.Matrix{constant(0), constant(1), Must(channel.Rayleigh{}.Draw(Rand(1), 4, 2)), Must(channel.Rayleigh{}.Draw(Rand(1), 4, 7))} {
+	for _, h := range []*channel.Matrix{constant(0), constant(1), dead, Must(channel.Rayleigh{}.Draw(Rand(1), 4, 2)), Must(channel.Rayleigh{}.Draw(Rand(1), 4, 7))} {
 		for _, snr := range []float64{80, 120, 300} {
 			link := Must(channel.NewLink(h, snr))
 			sum := Must(rate.Sum(net, link))
@@ -112,5 +113,9 @@ func TestHardAndBadLinks(t *testing.T) {
 	link := Must(channel.NewLink(constant(1), 0))
 	Refused(t, channel.ErrShape, "filter is 8x4, want 36x4", Err(rate.Analyze(net, link, mat.NewDense(8, 4, nil), nil)))
 	Refused(t, channel.ErrShape, "truth is 4x1", Err(rate.Analyze(net, link, mat.NewDense(36, 4, nil), Must(link.H.FirstUsers(1)))))
-	Refused(t, channel.ErrValue, "NoiseVar", Err(rate.MatchedFilter(4, 2, 0, 1, 0)))
+	for _, link.NoiseVar = range []float64{0, -1, math.NaN(), math.Inf(1)} {
+		Refused(t, channel.ErrValue, "NoiseVar", Err(rate.Sum(net, link)))
+		Refused(t, channel.ErrValue, "NoiseVar", Err(rate.Analyze(net, link, mat.NewDense(36, 4, nil), nil)))
+		Refused(t, channel.ErrValue, "NoiseVar", Err(rate.MatchedFilter(4, 2, 0, 1, link.NoiseVar)))
+	}
 }

@@ -23,8 +23,8 @@ type Design interface {
 
 // Wiring restricts the pairs that a design may use. The zero value allows all.
 type Wiring struct {
-	Disjoint bool              `json:",omitzero"` // as comparator.WithDisjoint
-	Allowed  []comparator.Pair `json:",omitzero"` // as comparator.WithAllowed, unless nil
+	Disjoint bool              // as comparator.WithDisjoint
+	Allowed  []comparator.Pair // as comparator.WithAllowed, unless nil
 }
 
 func (w Wiring) options(opts ...comparator.Option) []comparator.Option {
@@ -40,7 +40,7 @@ func (w Wiring) options(opts ...comparator.Option) []comparator.Option {
 // Random is [comparator.Random], drawn anew for each channel.
 type Random struct {
 	Comparators int
-	Wiring      Wiring `json:",omitzero"`
+	Wiring      Wiring
 }
 
 // NewNetwork implements [Design].
@@ -52,8 +52,8 @@ func (d Random) NewNetwork(_ context.Context, link channel.Link, _ *channel.Cons
 // Greedy is [comparator.Greedy].
 type Greedy struct {
 	Comparators int
-	Wiring      Wiring `json:",omitzero"`
-	Passes      int    `json:",omitzero"` // 0 is one pass
+	Wiring      Wiring
+	Passes      int // 0 is one pass
 }
 
 // NewNetwork implements [Design].
@@ -71,7 +71,7 @@ func (d Greedy) NewNetwork(ctx context.Context, link channel.Link, c *channel.Co
 // SequentialSINR is [comparator.SequentialSINR].
 type SequentialSINR struct {
 	Comparators int
-	Wiring      Wiring `json:",omitzero"`
+	Wiring      Wiring
 }
 
 // NewNetwork implements [Design].

@@ -15,7 +15,7 @@ type Detector interface {
 
 // LinearDetector is [detect.NewLinear]. The zero value is LMMSE.
 type LinearDetector struct {
-	Kind detect.Kind `json:",omitzero"`
+	Kind detect.Kind
 }
 
 // NewDetector implements [Detector].
@@ -25,7 +25,7 @@ func (d LinearDetector) NewDetector(net *comparator.Network, link channel.Link, 
 
 // EPDetector is [detect.NewEP].
 type EPDetector struct {
-	Rounds int `json:",omitzero"` // 0 is the default
+	Rounds int // 0 is the default
 }
 
 // NewDetector implements [Detector].

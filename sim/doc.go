@@ -18,5 +18,6 @@
 // A [channel.Model], [Design], [Detector] or [Estimator] is any type with the
 // one method, which several workers call at once. A result file knows such a
 // part by its String method if it has one, and otherwise by its type and
-// exported fields.
+// fields. It cannot tell two functions apart, and it skips the unexported fields
+// of a struct that holds a lock or an atomic, taking them for state.
 package sim

@@ -119,13 +119,17 @@ func (d *record) check() error {
 }
 
 // Save writes the result as JSON, atomically. It replaces only a file of the
-// same study and shard.
+// same study and shard, and never one that holds more work.
 func (r *Result) Save(path string) error {
 	if r == nil || r.data.Points == nil {
 		return check.Unmade("the result")
 	}
-	if _, err := r.stored(path); err != nil {
+	old, err := r.stored(path)
+	if err != nil {
 		return err
+	}
+	if old != nil && old.channels() > r.channels() {
+		return check.Errorf(ErrMismatch, "%s already holds %d channels, and this result only %d", path, old.channels(), r.channels())
 	}
 	data, err := json.MarshalIndent(r.data, "", " ")
 	if err != nil {

@@ -66,11 +66,11 @@ func TestOtherFilesAreNeverOverwritten(t *testing.T) {
 	run(t, small(), sim.WithFile(path))
 	before := string(Must(os.ReadFile(path)))
 	for says, edit := range map[string]func(*sim.Study){
-		"seed is '7', not '8'":        func(s *sim.Study) { s.Seed++ },
-		"snr is '[0 15]', not '[0]'":  func(s *sim.Study) { s.SNR = s.SNR[:1] },
-		`not 'channel.Rician{"K":2}'`: func(s *sim.Study) { s.Model = channel.Rician{K: 2} },
-		"receiver 2 design":           func(s *sim.Study) { s.Receivers[2].Design = sim.Greedy{Comparators: 5, Passes: 2} },
-		"stop errors is unset":        func(s *sim.Study) { s.Stop.Errors = 9 },
+		"seed is '7', not '8'":       func(s *sim.Study) { s.Seed++ },
+		"snr is '[0 15]', not '[0]'": func(s *sim.Study) { s.SNR = s.SNR[:1] },
+		"not 'channel.Rician{K:2}'":  func(s *sim.Study) { s.Model = channel.Rician{K: 2} },
+		"receiver 2 design":          func(s *sim.Study) { s.Receivers[2].Design = sim.Greedy{Comparators: 5, Passes: 2} },
+		"stop errors is unset":       func(s *sim.Study) { s.Stop.Errors = 9 },
 	} {
 		s := small()
 		edit(&s)
@@ -78,6 +78,10 @@ func TestOtherFilesAreNeverOverwritten(t *testing.T) {
 		Refused(t, sim.ErrMismatch, says, run(t, s).Save(path))
 	}
 	Refused(t, sim.ErrMismatch, "not shard 1/2", Err(sim.Run(t.Context(), small(), sim.WithFile(path), sim.WithShard(1, 2))))
+	stopped, cancel := context.WithCancel(t.Context())
+	cancel()
+	nothing, _ := sim.Run(stopped, small())
+	Refused(t, sim.ErrMismatch, "already holds 61 channels", nothing.Save(path))
 	require.Equal(t, before, string(Must(os.ReadFile(path))))
 
 	for says, content := range map[string]string{
@@ -91,6 +95,18 @@ func TestOtherFilesAreNeverOverwritten(t *testing.T) {
 		require.Equal(t, content, string(Must(os.ReadFile(path))))
 	}
 	require.ErrorContains(t, Err(sim.Run(t.Context(), small(), sim.WithFile(filepath.Join(t.TempDir(), "no", "r.json")))), "cannot write")
+}
+
+func TestOwnPartsAreToldApart(t *testing.T) {
+	settings := func(seed uint64, d sim.Detector) map[string]string {
+		s := small()
+		s.Model, s.Receivers[0].Detector = constant{Must(channel.Rayleigh{}.Draw(Rand(seed), 4, 2))}, &wrapped{d}
+		return run(t, s).Settings()
+	}
+	want := settings(1, sim.MAPDetector{})
+	require.Equal(t, want, settings(1, sim.MAPDetector{}))
+	require.NotEqual(t, want, settings(2, sim.MAPDetector{}))
+	require.NotEqual(t, want, settings(1, sim.LinearDetector{}))
 }
 
 func TestMergeNamesTheShardAtFault(t *testing.T) {

@@ -25,16 +25,15 @@ func newQueue(s *Study, result *Result) *queue {
 	q := &queue{study: s, result: result, total: (s.Channels - d.Shard + d.Shards - 1) / d.Shards, waiting: map[int][]sample{}}
 	q.moved.L = &q.mu
 	for i, t := range d.Points {
-		q.done = max(q.done, t.Channels) // points still running have seen every channel
 		d.Points[i].Done = t.Done || t.Channels >= q.total
 	}
-	q.next = q.done
+	q.next, q.done = result.channels(), result.channels()
 	return q
 }
 
 // work is one worker's life.
 func (q *queue) work(ctx context.Context, workers int) error {
-	w := &worker{q.study, make([]keptEstimator, len(q.study.Receivers)*len(q.study.SNR))}
+	w := &worker{study: q.study, estimators: make([]keptEstimator, len(q.study.Receivers)*len(q.study.SNR))}
 	wanted := make([]bool, len(w.estimators))
 	for {
 		turn, ok := q.take(wanted, 64*workers)

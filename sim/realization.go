@@ -20,6 +20,7 @@ const (
 	forDesign
 	forPilots
 	forData
+	forOrder // of Matrices, with a stream for each pass
 )
 
 // realization is one unit of work.
@@ -30,20 +31,23 @@ type realization struct {
 	history []*channel.Matrix
 }
 
-func (r *realization) source(p purpose) rand.Source {
+func (s *Study) source(index int, p purpose) rand.Source {
 	var key [32]byte
-	for i, word := range [...]uint64{r.study.Seed, uint64(r.index), uint64(p)} {
+	for i, word := range [...]uint64{s.Seed, uint64(index), uint64(p)} {
 		binary.LittleEndian.PutUint64(key[8*i:], word)
 	}
 	return rand.NewChaCha8(key)
 }
 
+func (r *realization) source(p purpose) rand.Source { return r.study.source(r.index, p) }
+
 func (r *realization) truth() *channel.Matrix { return r.history[len(r.history)-1] }
 
-func (s *Study) realization(index int) (*realization, error) {
+func (w *worker) realization(index int) (*realization, error) {
+	s := w.study
 	r := &realization{study: s, index: index}
 	src := r.source(forFading)
-	h, err := s.draw(index, src)
+	h, err := w.draw(index, src)
 	steps := 0
 	switch s.Knowledge {
 	case Outdated:
@@ -58,9 +62,15 @@ func (s *Study) realization(index int) (*realization, error) {
 	return r, err
 }
 
-func (s *Study) draw(index int, src rand.Source) (h *channel.Matrix, err error) {
-	if s.Matrices != nil {
-		h = s.Matrices[index%len(s.Matrices)]
+func (w *worker) draw(index int, src rand.Source) (h *channel.Matrix, err error) {
+	s := w.study
+	if n := len(s.Matrices); n > 0 {
+		// Measured channels come in order of place or time. Shuffled, any part of a
+		// run is a fair sample of them.
+		if w.order == nil || w.pass != index/n {
+			w.pass, w.order = index/n, rand.New(s.source(index/n, forOrder)).Perm(n)
+		}
+		h = s.Matrices[w.order[index%n]]
 	} else if h, err = s.Model.Draw(src, s.Antennas, s.Users); err != nil {
 		return nil, err
 	}

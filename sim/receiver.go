@@ -11,6 +11,7 @@ import (
 	"github.com/onebit-mimo/onebit/detect"
 	"github.com/onebit-mimo/onebit/estimate"
 	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/signs"
 )
 
 // Receiver is one curve of a study. With nothing but a Name, it has 1-bit ADCs
@@ -96,9 +97,6 @@ func (r *Receiver) outputs(z []float64, net *comparator.Network, y []complex128,
 	case r.Quantizer != nil:
 		return z, r.Quantizer.QuantizeBatch(z, y, antennas)
 	}
-	for i, v := range y {
-		at := i + i/antennas*antennas
-		z[at], z[at+antennas] = real(v), imag(v)
-	}
+	signs.Samples(z, y, antennas)
 	return z, nil
 }

@@ -77,3 +77,11 @@ func (r *Result) snapshot() *Result {
 	c.data.Points = slices.Clone(r.data.Points)
 	return &c
 }
+
+// channels returns the number that have run. Points that stopped have seen fewer.
+func (r *Result) channels() (n int) {
+	for _, t := range r.data.Points {
+		n = max(n, t.Channels)
+	}
+	return n
+}

@@ -18,6 +18,7 @@ import (
 	"github.com/onebit-mimo/onebit/comparator"
 	"github.com/onebit-mimo/onebit/detect"
 	"github.com/onebit-mimo/onebit/estimate"
+	"github.com/onebit-mimo/onebit/internal/literal"
 	. "github.com/onebit-mimo/onebit/internal/testkit"
 	"github.com/onebit-mimo/onebit/rate"
 	"github.com/onebit-mimo/onebit/sim"
@@ -104,16 +105,48 @@ func TestBERMatchesClosedForms(t *testing.T) {
 	}
 }
 
+func TestSNRIsPerUser(t *testing.T) {
+	h := mat.NewCDense(8, 8, nil)
+	for u := range 8 {
+		h.Set(u, u, 1i)
+	}
+	s := small()
+	s.Antennas, s.Users, s.SNR, s.Matrices = 8, 8, []float64{0}, []*channel.Matrix{Must(channel.New(h))}
+	for _, p := range run(t, s).Points()[3:] {
+		require.InDelta(t, distuv.UnitNormal.Survival(1), p.Value, 4*p.StdErr)
+	}
+}
+
+func TestStoppingEarlySamplesAllTheMatrices(t *testing.T) {
+	s := sim.Study{Antennas: 1, Users: 1, SNR: []float64{0}, Channels: 1000, Vectors: 100, Receivers: []sim.Receiver{{Name: "a"}}}
+	for i := range s.Channels { // in order, from weak to strong
+		s.Matrices = append(s.Matrices, Must(channel.New(mat.NewCDense(1, 1, []complex128{complex(float64(i)/300, 0)}))))
+	}
+	whole := run(t, s).Points()[0]
+	s.Stop.Errors = 1000
+	early := run(t, s).Points()[0]
+	require.Less(t, early.Channels, 100)
+	require.InDelta(t, whole.Value, early.Value, 4*early.StdErr)
+}
+
+func TestNormalizeScalesTheModelsPrior(t *testing.T) {
+	s := small()
+	s.Metric, s.Knowledge, s.Normalize = sim.EstimationMSE, sim.Estimated, true
+	want := run(t, s).Points()[1].Value
+	s.Model = Must(channel.NewCovariance(4, 2, literal.Identity(16, 1e-6)))
+	require.InEpsilon(t, want, run(t, s).Points()[1].Value, 1e-9)
+}
+
 // Parts of a user's own.
 type (
 	wrapped  struct{ sim.Detector }
-	constant struct{ H *channel.Matrix }
+	constant struct{ h *channel.Matrix }
 	failing  struct{}
 )
 
 var errOwn = errors.New("own error")
 
-func (c constant) Draw(rand.Source, int, int) (*channel.Matrix, error) { return c.H, nil }
+func (c constant) Draw(rand.Source, int, int) (*channel.Matrix, error) { return c.h, nil }
 
 func (failing) NewNetwork(context.Context, channel.Link, *channel.Constellation, rand.Source) (*comparator.Network, error) {
 	return nil, errOwn

@@ -1,23 +1,13 @@
 package sim
 
 import (
-	"crypto/sha256"
-	"encoding/binary"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"maps"
-	"math"
-	"reflect"
 	"slices"
 	"strings"
 
-	"gonum.org/v1/gonum/cmplxs"
 	"gonum.org/v1/gonum/mat"
-
-	"github.com/onebit-mimo/onebit/channel"
-	"github.com/onebit-mimo/onebit/internal/check"
-	"github.com/onebit-mimo/onebit/internal/cov"
 )
 
 // ErrMismatch reports a result that belongs to another study or shard.
@@ -39,7 +29,7 @@ func (s *Study) settings() map[string]string {
 	set("users", true, text(s.Users))
 	set("snr", true, text(s.SNR))
 	set("model", s.Matrices == nil, func() string { return describe(s.Model) })
-	set("matrices", s.Matrices != nil, func() string { return describeMatrices(s.Matrices) })
+	set("matrices", s.Matrices != nil, func() string { return fmt.Sprint(len(s.Matrices), " with digest ", digestMatrices(s.Matrices)) })
 	set("normalize", s.Normalize, text(true))
 	set("knowledge", true, s.Knowledge.String)
 	set("prior", s.Knowledge != Perfect, func() string { return describe(s.Prior) })
@@ -63,89 +53,6 @@ func (s *Study) settings() map[string]string {
 		set(key+" plain", r.Plain && s.Knowledge != Perfect, text(true))
 	}
 	return m
-}
-
-// describe identifies a part of any type.
-func describe(part any) string {
-	var text string
-	switch p := part.(type) {
-	case *channel.Covariance:
-		return describeCovariance(cov.Of(p.Matrix()))
-	case fmt.Stringer:
-		text = p.String()
-	default:
-		fields, err := json.Marshal(p)
-		if err != nil { // such as a field that is a function
-			fields = exportedFields(p)
-		}
-		text = strings.TrimPrefix(fmt.Sprintf("%T%s", p, fields), "*")
-	}
-	if len(text) > 200 {
-		text = fmt.Sprintf("%.60s… %.8x", text, sha256.Sum256([]byte(text)))
-	}
-	return strings.ToValidUTF8(text, "?")
-}
-
-// exportedFields is json.Marshal for a value of which JSON cannot hold every part.
-func exportedFields(part any) (text []byte) {
-	v := reflect.Indirect(reflect.ValueOf(part))
-	for i := 0; v.Kind() == reflect.Struct && i < v.NumField(); i++ {
-		if f := v.Type().Field(i); f.IsExported() {
-			if value, err := json.Marshal(v.Field(i).Interface()); err == nil {
-				text = fmt.Appendf(text, " %s=%s", f.Name, value)
-			}
-		}
-	}
-	return text
-}
-
-// digest hashes numbers without their last bits, in which processors may differ.
-func digest(each func(add func(...float64))) string {
-	h, word := sha256.New(), make([]byte, 8)
-	each(func(values ...float64) {
-		for _, v := range values {
-			const dropped = 20
-			binary.LittleEndian.PutUint64(word, (math.Float64bits(v+0)+1<<(dropped-1))>>dropped)
-			h.Write(word)
-		}
-	})
-	return fmt.Sprintf("%.8x", h.Sum(nil))
-}
-
-func describeMatrices(matrices []*channel.Matrix) string {
-	return fmt.Sprint(len(matrices), " with digest ", digest(func(add func(...float64)) {
-		for _, m := range matrices {
-			for _, v := range m.Complex().RawCMatrix().Data {
-				add(real(v), imag(v))
-			}
-		}
-	}))
-}
-
-func describePilots(pilots *mat.CDense) string {
-	raw := pilots.RawCMatrix()
-	scale := cmplxs.Norm(raw.Data, math.Inf(1)) // added so that a rounded zero reads as zero
-	return fmt.Sprint(raw.Rows, " slots with digest ", digest(func(add func(...float64)) {
-		for _, v := range raw.Data {
-			add(real(v)+2*scale, imag(v)+2*scale)
-		}
-	}))
-}
-
-func describeCovariance(r *cov.Matrix) string {
-	if r == nil {
-		return "none"
-	}
-	if c, ok := r.White(); ok {
-		return fmt.Sprint(c, "·I")
-	}
-	return "a covariance with digest " + digest(func(add func(...float64)) {
-		for i := range min(r.SymmetricDim(), check.MaxDense) { // a larger one is refused in use
-			for j := range i + 1 {
-				add(r.At(i, j))
-			}
-		}
-	})
 }
 
 // differences lists the settings in which a result differs from the wanted ones.

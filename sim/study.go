@@ -9,6 +9,7 @@ import (
 	"github.com/onebit-mimo/onebit/channel"
 	"github.com/onebit-mimo/onebit/estimate"
 	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/cov"
 )
 
 // Study says what to simulate. Symbols and pilots have σx² = 1 unless Pilots
@@ -21,7 +22,7 @@ type Study struct {
 	Receivers       []Receiver // at most 100
 
 	// Model draws the channels; nil is Rayleigh fading. Or else Matrices lists
-	// them: realization i takes matrix i, starting over at the end.
+	// them, and the study goes through the list again and again, shuffled each time.
 	Model    channel.Model
 	Matrices []*channel.Matrix
 	// Normalize scales each channel to tr(HHᴴ) = NrNt.
@@ -30,7 +31,7 @@ type Study struct {
 	Knowledge Knowledge
 	// Prior is the channel covariance that estimators assume, and that of the
 	// changes under Outdated and Tracked. Nil takes the Model's own if it has
-	// one, and otherwise I/2.
+	// one, scaled to a mean power of 1 under Normalize, and otherwise I/2.
 	Prior  *channel.Covariance
 	Pilots mat.CMatrix // slots × users; nil is Users slots of DFT pilots
 	Lambda float64     // λ, the squared correlation across one step of Outdated or Tracked
@@ -211,6 +212,9 @@ func (s *Study) preparePrior() (err error) {
 			Covariance(antennas, users int) (*channel.Covariance, error)
 		}:
 			s.Prior, err = m.Covariance(s.Antennas, s.Users)
+		}
+		if r := cov.Of(s.Prior.Matrix()); s.Normalize && r != nil && r.Trace() > 0 && s.fits(s.Prior) == nil {
+			s.Prior, err = channel.NewCovariance(s.Antennas, s.Users, cov.Mix(0, nil, float64(s.Antennas*s.Users)/r.Trace(), r))
 		}
 	}
 	if s.Prior == nil && err == nil {

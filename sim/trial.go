@@ -25,6 +25,8 @@ type sample struct {
 type worker struct {
 	study      *Study
 	estimators []keptEstimator // by point
+	pass       int             // through the study's Matrices
+	order      []int           // of that pass
 }
 
 // trial is a worker's progress through one realization.
@@ -39,7 +41,7 @@ type trial struct {
 // run returns a sample for each wanted point.
 func (w *worker) run(ctx context.Context, index int, wanted []bool) ([]sample, error) {
 	s := w.study
-	r, err := s.realization(index)
+	r, err := w.realization(index)
 	if err != nil {
 		return nil, err
 	}

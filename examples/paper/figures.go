@@ -114,7 +114,9 @@ func fig8(r *runner) {
 	prior, err := channel.IID(antennas, users)
 	r.keep(err)
 	for _, snr := range s.SNR {
-		noiseVar, src := math.Pow(10, -snr/10), rand.NewPCG(r.seed, 0)
+		noiseVar, err := channel.NoiseVar(snr)
+		r.keep(err)
+		src := rand.NewPCG(r.seed, 0)
 		add := func(metric, receiver string, comparators int, value, stdErr float64) {
 			r.add(key{metric: metric, antennas: antennas, users: users, receiver: receiver, comparators: comparators, snr: snr}, value, stdErr)
 		}

@@ -143,7 +143,7 @@ func (s *Solver) Infer() {
 
 // UpdateConstraints moves the constraints' sites a step, from 0 to 1, and
 // returns the largest change that a full step would make to a mean, in
-// standard deviations.
+// standard deviations, or to a variance, as a share of it.
 func (s *Solver) UpdateConstraints(step float64) (change float64) {
 	k, m := len(s.Mean), len(s.sites)
 	response, spread := s.response.Slice(0, 0, m, k), s.work.Slice(0, 0, m, k)
@@ -162,8 +162,9 @@ func (s *Solver) UpdateConstraints(step float64) (change float64) {
 		centre := cavity.Slope * std // in standard deviations
 		shift, shrink := normal.Between(t.low*root-centre, t.high*root-centre)
 		matched := (centre + shift) * std
-		t.Evidence = Step(t.Evidence, Match(cavity, matched, min(cavity.Precision/shrink, cavity.Precision+maxPrecision)), step)
-		change = max(change, (matched-mean)*(matched-mean)/variance)
+		precision := min(cavity.Precision/shrink, cavity.Precision+maxPrecision)
+		t.Evidence = Step(t.Evidence, Match(cavity, matched, precision), step)
+		change = max(change, (matched-mean)*(matched-mean)/variance, (precision*variance-1)*(precision*variance-1))
 	}
 	return math.Sqrt(change)
 }

@@ -122,3 +122,11 @@ func (o *Outputs) Covariance(dst dense.Matrix) {
 		o.covarianceStrip(dst.Slice(i, i, kernel.Lanes, n-i), i)
 	})
 }
+
+// Distortion sets dst to the covariances of the distortions of outputs whose
+// inputs have the given correlations.
+func Distortion(dst, correlations []float64) {
+	copy(dst, correlations)
+	kernel.Arcsine(dst)
+	kernel.AddScaled(dst, dst, -Gain*Gain, correlations)
+}

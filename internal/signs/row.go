@@ -69,3 +69,13 @@ func (r Row) Scatter(f dense.Matrix, weight float64, x []float64) {
 		floats.AddScaled(f.Row(r.Minus), -weight, x)
 	}
 }
+
+// Samples sets dst to the real forms [Re; Im] of vectors of the given length,
+// laid end to end.
+func Samples(dst []float64, y []complex128, length int) {
+	for ; len(y) > 0; dst, y = dst[2*length:], y[length:] {
+		for i, v := range y[:length] {
+			dst[i], dst[length+i] = real(v), imag(v)
+		}
+	}
+}
