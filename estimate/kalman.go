@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/onebit-mimo/onebit/internal/dense"
 	"github.com/onebit-mimo/onebit/internal/signs"
@@ -84,5 +85,5 @@ func (k *kalman) correct(s *dense.Scratch, state dense.Matrix, z []float64) []fl
 	innovation.AddMul(-1, k.observe, state)
 	k.factor.SolveT(innovation)
 	state.AddMulT(1, k.gain, innovation)
-	return state.T().Row(0)[:k.sources]
+	return mat.Col(nil, 0, state.View())[:k.sources]
 }

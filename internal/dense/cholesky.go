@@ -49,21 +49,22 @@ func (c *Cholesky) Factor() {
 		c.kept = c.factorPacked()
 		return
 	}
-	for i := 0; i < c.u.Rows; i += lanes {
-		rows := c.u.Slice(i, i, lanes, c.u.Cols-i)
+	for u, i := &c.u, 0; i < u.Rows; i += lanes {
+		rows, cols := u.from(i, i), u.Cols-i
 		if i > 0 {
-			kernel.MulStrip(rows.Strip(0, 0), c.u.leftT(i), c.u.right(0, i), i, rows.Cols, -1, true)
+			kernel.MulStrip(rows, u.leftT(i), u.from(0, i), i, cols, -1, true)
 		}
-		c.invertBlock(i, rows)
-		c.divide(i, rows)
+		c.invertBlock(i)
+		kernel.MulStrip(rows, c.block(i), rows, lanes, cols, 1, false)
 	}
 }
 
 // Dropped returns the number of dropped variables.
 func (c *Cholesky) Dropped() int { return c.u.Rows - c.kept }
 
-// invertBlock factors the diagonal block at i, held in the first columns of a.
-func (c *Cholesky) invertBlock(i int, a Matrix) {
+// invertBlock factors the diagonal block at i.
+func (c *Cholesky) invertBlock(i int) {
+	a := c.u.Strip(i, i)
 	pivot := func(d float64) float64 {
 		if !(d > c.floor) {
 			return 0
@@ -91,11 +92,9 @@ func (c *Cholesky) invertBlock(i int, a Matrix) {
 	}
 }
 
-func (c *Cholesky) block(i int) Matrix { return Matrix{lanes, lanes, lanes, c.inverse[lanes*i:]} }
-
-// divide multiplies four rows by U⁻ᵀ of the diagonal block at i.
-func (c *Cholesky) divide(i int, rows Matrix) {
-	kernel.MulStrip(rows.Strip(0, 0), c.block(i).left(0, 0), rows.right(0, 0), lanes, Pad(rows.Cols), 1, false)
+// block returns U⁻ᵀ of the diagonal block at i.
+func (c *Cholesky) block(i int) kernel.Left {
+	return kernel.Left{Data: c.inverse[lanes*i:], Row: lanes, Step: 1}
 }
 
 // factorPacked factors depthBlock rows at a time in packed form, which then
@@ -118,25 +117,23 @@ func (c Cholesky) factorPacked() (kept int) {
 	return c.kept
 }
 
-// solvePanels finishes the top rows of rest in one block of columns.
+// solvePanels finishes the top rows of rest in one block of columns, and leaves
+// a copy of them in p. Whole tiles are computed, though part of one may lie
+// under the diagonal.
 func (c *Cholesky) solvePanels(p panels, rest Matrix, top, from int) {
 	to := min(from+columnBlock, rest.Cols)
-	p.pack(rest, from, to)
-	for j := from; j < to; j += tile {
-		panel, cols := p.panel(j), min(tile, to-j)
-		for i := 0; i < min(p.depth, j+cols); i += lanes {
-			skip := max(0, i-j)
-			rows := panel.Slice(i, skip, lanes, cols-skip)
-			if i > 0 {
-				kernel.MulStrip(rows.Strip(0, 0), p.panel(i).leftT(0), panel.right(0, skip), i, rows.Cols, -1, true)
-			}
-			if i >= j {
-				c.invertBlock(top+i, rows)
-			}
-			c.divide(top+i, rows)
+	for i := 0; i < p.depth; i += lanes {
+		j := max(from, i-i%tile)
+		rows := rest.from(i, j)
+		if i > 0 {
+			kernel.MulStrip(rows, p.leftT(i), p.from(0, j), i, to-j, -1, true)
 		}
+		if from == 0 {
+			c.invertBlock(top + i)
+		}
+		kernel.MulStrip(p.from(i, j), c.block(top+i), rows, lanes, to-j, 1, false)
+		kernel.MulStrip(rows, c.block(top+i), rows, lanes, to-j, 1, false)
 	}
-	p.unpack(rest, from, to)
 }
 
 // updateBelow subtracts pᵀp from the upper triangle under p, in one block of columns.
@@ -144,17 +141,19 @@ func (p panels) updateBelow(rest Matrix, from int) {
 	to := min(from+columnBlock, rest.Cols)
 	for i := p.depth; i < min(rest.Rows, to); i += lanes {
 		j := max(from, i-i%tile)
-		kernel.MulStrip(rest.Strip(i, j), p.panel(i).leftT(0), p.right(0, j), p.depth, to-j, -1, true)
+		kernel.MulStrip(rest.from(i, j), p.leftT(i), p.from(0, j), p.depth, to-j, -1, true)
 	}
 }
 
 // SolveT overwrites x with U⁻ᵀx.
 func (c *Cholesky) SolveT(x Matrix) {
+	cols := Pad(x.Cols)
 	for i := 0; i < x.Rows; i += lanes {
+		rows := x.from(i, 0)
 		if i > 0 {
-			kernel.MulStrip(x.Strip(i, 0), c.u.leftT(i), x.right(0, 0), i, Pad(x.Cols), -1, true)
+			kernel.MulStrip(rows, c.u.leftT(i), x.from(0, 0), i, cols, -1, true)
 		}
-		c.divide(i, x.Slice(i, 0, lanes, x.Cols))
+		kernel.MulStrip(rows, c.block(i), rows, lanes, cols, 1, false)
 	}
 }
 
@@ -162,10 +161,11 @@ func (c *Cholesky) SolveT(x Matrix) {
 func (c *Cholesky) Solve(x Matrix) {
 	cols := Pad(x.Cols)
 	for i := Pad(x.Rows) - lanes; i >= 0; i -= lanes {
+		rows, block := x.from(i, 0), c.block(i)
 		if next := i + lanes; next < x.Rows {
-			kernel.MulStrip(x.Strip(i, 0), c.u.left(i, next), x.right(next, 0), x.Rows-next, cols, -1, true)
+			kernel.MulStrip(rows, c.u.left(i, next), x.from(next, 0), x.Rows-next, cols, -1, true)
 		}
-		kernel.MulStrip(x.Strip(i, 0), c.block(i).leftT(0), x.right(i, 0), lanes, cols, 1, false)
+		kernel.MulStrip(rows, kernel.Left{Data: block.Data, Row: block.Step, Step: block.Row}, rows, lanes, cols, 1, false)
 	}
 }
 

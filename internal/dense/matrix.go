@@ -17,7 +17,9 @@ import (
 const lanes = kernel.Lanes
 
 // Matrix is a row-major matrix whose storage is padded with zeros to whole
-// strips and vectors, so that no kernel meets an edge.
+// strips and vectors, so that no kernel meets an edge. Like a slice, it is a view
+// that is passed by value; only its accessors take a pointer, to spare a copy in
+// inner loops.
 type Matrix struct {
 	Rows, Cols, Stride int
 	Data               []float64
@@ -57,20 +59,20 @@ func (m Matrix) View() *mat.Dense {
 }
 
 // At returns element (i, j).
-func (m Matrix) At(i, j int) float64 { return m.Data[i*m.Stride+j] }
+func (m *Matrix) At(i, j int) float64 { return m.Data[i*m.Stride+j] }
 
 // Row returns row i, sharing the data.
-func (m Matrix) Row(i int) []float64 { return m.Data[i*m.Stride:][:m.Cols] }
+func (m *Matrix) Row(i int) []float64 { return m.Data[i*m.Stride:][:m.Cols] }
 
 // Strip returns the rows from i on, starting at column j.
-func (m Matrix) Strip(i, j int) kernel.Strip {
+func (m *Matrix) Strip(i, j int) kernel.Strip {
 	return kernel.Strip{Data: m.Data[i*m.Stride+j:], Stride: m.Stride}
 }
 
 // Slice returns the block of the given size at (i, j), sharing the data.
 // Kernels treat what follows a block, up to a multiple of kernel.Lanes, as its
 // padding.
-func (m Matrix) Slice(i, j, rows, cols int) Matrix {
+func (m *Matrix) Slice(i, j, rows, cols int) Matrix {
 	return Matrix{rows, cols, m.Stride, m.Data[i*m.Stride+j:]}
 }
 
@@ -84,8 +86,9 @@ func (m Matrix) Copy(src Matrix) {
 // CopyT copies the transpose of src into the top left corner of m.
 func (m Matrix) CopyT(src Matrix) {
 	for i := range src.Rows {
+		column, stride := m.Data[i:], m.Stride
 		for j, v := range src.Row(i) {
-			m.Data[j*m.Stride+i] = v
+			column[j*stride] = v
 		}
 	}
 }

@@ -11,33 +11,21 @@ type panels struct {
 	depth int
 }
 
-// panel returns the columns from j to the end of their group.
-func (p panels) panel(j int) Matrix {
-	return Matrix{p.depth, tile - j%tile, tile, p.data[j/tile*tile*p.depth+j%tile:]}
+// from returns the rows from k on, starting at a column j that opens a panel.
+func (p panels) from(k, j int) kernel.Tiled {
+	return kernel.Tiled{Data: p.data[j*p.depth+k*tile:], Row: tile, Panel: int32(tile * p.depth)}
 }
 
-func (p panels) right(k, j int) kernel.Right {
-	return kernel.Right{Data: p.panel(j).Data[k*tile:], Row: tile, Panel: tile * p.depth}
+// leftT returns the transpose of four columns from j on.
+func (p panels) leftT(j int) kernel.Left {
+	return kernel.Left{Data: p.data[(j-j%tile)*p.depth+j%tile:], Row: 1, Step: tile}
 }
 
-// pack reads the columns of m in [from, to), where from starts a panel.
-func (p panels) pack(m Matrix, from, to int) {
+func (p panels) pack(m Matrix) {
 	for k := range p.depth {
-		row, packed := m.Row(k)[:to], p.data[k*tile:]
-		for j := from; j < to; j += tile {
-			copyTile(packed[j*p.depth:], row[j:], to-j)
+		row := m.Row(k)
+		for j := 0; j < len(row); j += tile {
+			copy(p.data[j*p.depth+k*tile:][:tile], row[j:])
 		}
 	}
 }
-
-// unpack is the inverse of pack.
-func (p panels) unpack(m Matrix, from, to int) {
-	for k := range p.depth {
-		row, packed := m.Row(k)[:to], p.data[k*tile:]
-		for j := from; j < to; j += tile {
-			copyTile(row[j:], packed[j*p.depth:], to-j)
-		}
-	}
-}
-
-func copyTile(dst, src []float64, n int) { copy(dst[:min(n, tile)], src) }

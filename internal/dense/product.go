@@ -8,47 +8,47 @@ const (
 	columnBlock = 24 * kernel.Tile
 )
 
-func (m Matrix) left(i, k int) kernel.Left {
-	return kernel.Left{Data: m.Data[i*m.Stride+k:], Row: m.Stride, Step: 1}
+func (m *Matrix) left(i, k int) kernel.Left {
+	return kernel.Left{Data: m.Data[i*m.Stride+k:], Row: int32(m.Stride), Step: 1}
 }
 
-func (m Matrix) leftT(i int) kernel.Left {
-	return kernel.Left{Data: m.Data[i:], Row: 1, Step: m.Stride}
+func (m *Matrix) leftT(i int) kernel.Left {
+	return kernel.Left{Data: m.Data[i:], Row: 1, Step: int32(m.Stride)}
 }
 
-func (m Matrix) right(k, j int) kernel.Right {
-	return kernel.Right{Data: m.Data[k*m.Stride+j:], Row: m.Stride, Panel: kernel.Tile}
+func (m *Matrix) from(i, j int) kernel.Tiled {
+	return kernel.Tiled{Data: m.Data[i*m.Stride+j:], Row: int32(m.Stride), Panel: kernel.Tile}
 }
 
 // Mul sets m to a·b.
-func (m Matrix) Mul(a, b Matrix) { m.product(a.left(0, 0), b, 1, false) }
+func (m Matrix) Mul(a, b Matrix) { m.product(a.left(0, 0), &b, 1, false) }
 
 // MulT sets m to aᵀ·b.
-func (m Matrix) MulT(a, b Matrix) { m.product(a.leftT(0), b, 1, false) }
+func (m Matrix) MulT(a, b Matrix) { m.product(a.leftT(0), &b, 1, false) }
 
 // AddMul adds alpha·a·b to m.
-func (m Matrix) AddMul(alpha float64, a, b Matrix) { m.product(a.left(0, 0), b, alpha, true) }
+func (m Matrix) AddMul(alpha float64, a, b Matrix) { m.product(a.left(0, 0), &b, alpha, true) }
 
 // AddMulT adds alpha·aᵀ·b to m.
-func (m Matrix) AddMulT(alpha float64, a, b Matrix) { m.product(a.leftT(0), b, alpha, true) }
+func (m Matrix) AddMulT(alpha float64, a, b Matrix) { m.product(a.leftT(0), &b, alpha, true) }
 
-func (m Matrix) product(a kernel.Left, b Matrix, alpha float64, add bool) {
+func (m *Matrix) product(a kernel.Left, b *Matrix, alpha float64, add bool) {
 	if m.Rows > 64 && b.Rows*b.Cols > depthBlock*columnBlock {
 		m.packedProduct(a, b, alpha, add)
 		return
 	}
-	right, cols := b.right(0, 0), Pad(m.Cols)
+	right, cols := b.from(0, 0), Pad(m.Cols)
 	for i := 0; i < m.Rows; i += lanes {
-		kernel.MulStrip(m.Strip(i, 0), offset(a, i, 0), right, b.Rows, cols, alpha, add)
+		kernel.MulStrip(m.from(i, 0), offset(a, i, 0), right, b.Rows, cols, alpha, add)
 	}
 }
 
 func offset(a kernel.Left, i, k int) kernel.Left {
-	a.Data = a.Data[i*a.Row+k*a.Step:]
+	a.Data = a.Data[i*int(a.Row)+k*int(a.Step):]
 	return a
 }
 
-func (m Matrix) packedProduct(a kernel.Left, b Matrix, alpha float64, add bool) {
+func (m *Matrix) packedProduct(a kernel.Left, b *Matrix, alpha float64, add bool) {
 	s := Borrow()
 	defer s.Release()
 	buffer := s.take(depthBlock * columnBlock)
@@ -56,9 +56,9 @@ func (m Matrix) packedProduct(a kernel.Left, b Matrix, alpha float64, add bool) 
 		cols := min(columnBlock, Pad(m.Cols)-j)
 		for k := 0; k < b.Rows; k += depthBlock {
 			p := panels{buffer, min(depthBlock, b.Rows-k)}
-			p.pack(b.Slice(k, j, p.depth, cols), 0, cols)
+			p.pack(b.Slice(k, j, p.depth, cols))
 			for i := 0; i < m.Rows; i += lanes {
-				kernel.MulStrip(m.Strip(i, j), offset(a, i, k), p.right(0, 0), p.depth, cols, alpha, add || k > 0)
+				kernel.MulStrip(m.from(i, j), offset(a, i, k), p.from(0, 0), p.depth, cols, alpha, add || k > 0)
 			}
 		}
 	}

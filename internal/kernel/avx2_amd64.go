@@ -5,7 +5,7 @@
 package kernel
 
 //go:noescape
-func mulStripAVX2(c *float64, cRow int, a *float64, aRow int, aStep int, b *float64, bRow int, bTile int, depth int, cols int, alpha float64, add bool)
+func mulStripAVX2(c *float64, cRow int, cPanel int, a *float64, aRow int, aStep int, b *float64, bRow int, bPanel int, depth int, cols int, alpha float64, add bool, avx512 bool)
 
 //go:noescape
 func arcsineAVX2(x *float64, n int)
@@ -32,4 +32,4 @@ func signsAVX2(dst *float64, plus *float64, minus *float64, n int)
 func countOppositeAVX2(x *float64, y *float64, n int) int
 
 //go:noescape
-func peakAVX2(rounds int)
+func peakAVX2(rounds int, avx512 bool)

@@ -1,6 +1,7 @@
 // Package kernel holds the innermost loops of the library. Each runs as
 // AVX2/FMA assembly where the processor has it, and as its plain Go twin on
-// other processors and under the purego build tag.
+// other processors and under the purego build tag. MulStrip alone widens its
+// tiles where there is AVX-512.
 //
 // The assembly works on whole groups of Lanes values and the twin takes the
 // rest, so slices may have any length and alignment unless a function says
@@ -31,20 +32,23 @@ func (s Strip) first(n int) *float64 { return &s.Data[:(Lanes-1)*s.Stride+n][0] 
 func (s Strip) from(column int) Strip { return Strip{s.Data[column:], s.Stride} }
 
 // Left is the left factor of a product. Element (i, k) is Data[i*Row+k*Step],
-// so a matrix serves as itself or as its transpose.
+// so a matrix serves as itself or as its transpose. At four words, this and the
+// other operands stay in registers.
 type Left struct {
 	Data      []float64
-	Row, Step int
+	Row, Step int32
 }
 
-// Right is the right factor of a product. Element (k, j) is
+// Tiled is the right factor or the result of a product. Element (k, j) is
 // Data[k*Row + j/Tile*Panel + j%Tile]. A row-major matrix has Panel = Tile.
-type Right struct {
+type Tiled struct {
 	Data       []float64
-	Row, Panel int
+	Row, Panel int32
 }
 
-func (r Right) column(j int) int { return j/Tile*r.Panel + j%Tile }
+func (t Tiled) index(k, j int) int {
+	return k*int(t.Row) + int(uint(j)/Tile)*int(t.Panel) + int(uint(j)%Tile)
+}
 
 // vectorized returns how many of n leading values the assembly takes.
 func vectorized(n int) int {
@@ -54,16 +58,18 @@ func vectorized(n int) int {
 	return n &^ (Lanes - 1)
 }
 
-// MulStrip sets c to alpha·a·b, or adds that to it. The factor b is depth×cols,
-// with depth positive and cols a positive multiple of Lanes. It may be c itself.
-func MulStrip(c Strip, a Left, b Right, depth, cols int, alpha float64, add bool) {
+// MulStrip sets four rows of c to alpha·a·b, or adds that to them. The factor b
+// is depth×cols, with depth positive and cols a positive multiple of Lanes. It
+// may be c itself.
+func MulStrip(c Tiled, a Left, b Tiled, depth, cols int, alpha float64, add bool) {
 	if !useAVX2 {
 		mulStripGo(c, a, b, depth, cols, alpha, add)
 		return
 	}
-	_ = a.Data[(Lanes-1)*a.Row+(depth-1)*a.Step]
-	_ = b.Data[(depth-1)*b.Row+b.column(cols-1)]
-	mulStripAVX2(c.first(cols), c.Stride, &a.Data[0], a.Row, a.Step, &b.Data[0], b.Row, b.Panel, depth, cols, alpha, add)
+	_ = c.Data[c.index(Lanes-1, cols-1)]
+	_ = a.Data[(Lanes-1)*int(a.Row)+(depth-1)*int(a.Step)]
+	_ = b.Data[b.index(depth-1, cols-1)]
+	mulStripAVX2(&c.Data[0], int(c.Row), int(c.Panel), &a.Data[0], int(a.Row), int(a.Step), &b.Data[0], int(b.Row), int(b.Panel), depth, cols, alpha, add, useAVX512)
 }
 
 // Dots sets dst to the inner products of the rows of a with x.
@@ -157,6 +163,8 @@ func Peak() int {
 	if !useAVX2 {
 		return 0
 	}
-	peakAVX2(rounds)
+	if peakAVX2(rounds, useAVX512); useAVX512 {
+		return 2 * rounds * flopsPerRound
+	}
 	return rounds * flopsPerRound
 }

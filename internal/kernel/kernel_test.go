@@ -69,24 +69,28 @@ func TestVectorKernelsMatchTwins(t *testing.T) {
 func TestMulStripMatchesTwin(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	for depth := 1; depth <= 9; depth++ {
-		for cols := Lanes; cols <= 40; cols += Lanes {
-			for variant := range 64 {
-				offset, add, transposed, packed := variant%8, variant&8 != 0, variant&16 != 0, variant&32 != 0
-				a := Left{newBuffer(rng, Lanes*depth, offset).data, depth, 1}
+		for cols := Lanes; cols <= 64; cols += Lanes {
+			for variant := range 128 {
+				offset, add, transposed := variant%8, variant&8 != 0, variant&16 != 0
+				a := Left{newBuffer(rng, Lanes*depth, offset).data, int32(depth), 1}
 				if transposed {
 					a.Row, a.Step = 1, Lanes
 				}
-				b := Right{Row: cols + offset, Panel: Tile}
-				if packed {
-					b = Right{Row: Tile, Panel: Tile * depth}
+				tiled := func(rows int, packed bool) (Tiled, buffer) {
+					m := Tiled{Row: int32(cols + offset), Panel: Tile}
+					if packed {
+						m = Tiled{Row: Tile, Panel: int32(Tile * rows)}
+					}
+					memory := newBuffer(rng, m.index(rows-1, cols-1)+1, offset)
+					m.Data = memory.data
+					return m, memory
 				}
-				b.Data = newBuffer(rng, (depth-1)*b.Row+b.column(cols-1)+1, offset).data
-				stride := cols + offset
-				got := newBuffer(rng, 3*stride+cols, offset)
-				want := slices.Clone(got.data)
-				MulStrip(Strip{got.data, stride}, a, b, depth, cols, -0.5, add)
-				mulStripGo(Strip{want, stride}, a, b, depth, cols, -0.5, add)
-				got.requireEqual(t, want)
+				b, _ := tiled(depth, variant&32 != 0)
+				c, got := tiled(Lanes, variant&64 != 0)
+				want := Tiled{slices.Clone(c.Data), c.Row, c.Panel}
+				MulStrip(c, a, b, depth, cols, -0.5, add)
+				mulStripGo(want, a, b, depth, cols, -0.5, add)
+				got.requireEqual(t, want.Data)
 			}
 		}
 	}

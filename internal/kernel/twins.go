@@ -13,11 +13,11 @@ func bit(b bool) int {
 	return 0
 }
 
-func mulStripGo(c Strip, a Left, b Right, depth, cols int, alpha float64, add bool) {
+func mulStripGo(c Tiled, a Left, b Tiled, depth, cols int, alpha float64, add bool) {
 	for j := 0; j < cols; j += 2 {
-		sums := mulTileGo(a, b.Data[b.column(j):], b.Row, depth)
+		sums := mulTileGo(a, b.Data[b.index(0, j):], int(b.Row), depth)
 		for i, sum := range sums {
-			out := c.Data[i*c.Stride+j:][:2]
+			out := c.Data[c.index(i, j):][:2]
 			if !add {
 				clear(out)
 			}
@@ -30,8 +30,8 @@ func mulStripGo(c Strip, a Left, b Right, depth, cols int, alpha float64, add bo
 // mulTileGo multiplies a by two columns: eight sums still fit the registers.
 func mulTileGo(a Left, b []float64, bRow, depth int) [Lanes][2]float64 {
 	var s00, s01, s10, s11, s20, s21, s30, s31 float64
-	data, row := a.Data, a.Row
-	for i, j := 0, 0; depth > 0; i, j, depth = i+a.Step, j+bRow, depth-1 {
+	data, row, step := a.Data, int(a.Row), int(a.Step)
+	for i, j := 0, 0; depth > 0; i, j, depth = i+step, j+bRow, depth-1 {
 		b0, b1 := b[j], b[j+1]
 		x := data[i]
 		s00, s01 = s00+x*b0, s01+x*b1

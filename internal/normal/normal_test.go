@@ -69,6 +69,13 @@ func TestBetweenMatchesQuadrature(t *testing.T) {
 	}
 }
 
+func TestAboveMatchesErfc(t *testing.T) {
+	for a := -9.0; a < 9; a += 0.0037 {
+		mean, _ := Above(a)
+		require.InDelta(t, distuv.UnitNormal.Prob(a)/distuv.UnitNormal.CDF(-a), mean, 1e-12, a)
+	}
+}
+
 func TestLogCDF(t *testing.T) {
 	for x := -35.0; x < 9; x += 0.7 {
 		require.InDelta(t, math.Log(distuv.UnitNormal.CDF(x)), LogCDF(x), 1e-11)

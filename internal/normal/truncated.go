@@ -10,6 +10,28 @@ const (
 
 func upper(a float64) float64 { return math.Erfc(a/math.Sqrt2) / 2 }
 
+const knotsPerUnit = 16
+
+// hazard holds Taylor series of m(a) = φ(a)/(1-Φ(a)) on a grid, from the
+// equation m′ = m(m-a). They spare three exponentials a call.
+var hazard = func() (table [2*farTail*knotsPerUnit + 1][8]float64) {
+	for i := range table {
+		c, a := &table[i], float64(i)/knotsPerUnit-farTail
+		c[0] = invSqrt2Pi * density(a) / upper(a)
+		for n := range len(c) - 1 {
+			sum := -a * c[n]
+			if n > 0 {
+				sum -= c[n-1]
+			}
+			for k := range n + 1 {
+				sum += c[k] * c[n-k]
+			}
+			c[n+1] = sum / float64(n+1)
+		}
+	}
+	return table
+}()
+
 // Above returns the mean and variance of a standard normal variable that is
 // known to exceed a.
 func Above(a float64) (mean, variance float64) {
@@ -17,7 +39,10 @@ func Above(a float64) (mean, variance float64) {
 	case a < -farTail:
 		return 0, 1
 	case a < farTail:
-		mean = invSqrt2Pi * density(a) / upper(a)
+		i := int((a+farTail)*knotsPerUnit + 0.5)
+		c, d := &hazard[i], a-(float64(i)/knotsPerUnit-farTail)
+		d2 := d * d
+		mean = c[0] + c[1]*d + d2*(c[2]+c[3]*d) + d2*d2*(c[4]+c[5]*d+d2*(c[6]+c[7]*d))
 		return mean, 1 - mean*(mean-a)
 	}
 	// The mean is a + 1/(a + 2/(a + 3/…)).

@@ -52,13 +52,13 @@ func stride(name string) reg.Register {
 	return r
 }
 
-// scalar loads a float64 argument into every lane.
-func scalar(name string) reg.VecVirtual {
+// address returns where an argument lies on the stack.
+func address(name string) operand.Mem {
 	component, err := build.Param(name).Resolve()
 	if err != nil {
 		panic(err)
 	}
-	return broadcast(component.Addr)
+	return component.Addr
 }
 
 func broadcast(m operand.Mem) reg.VecVirtual {

@@ -8,87 +8,6 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-const ahead = 768 // bytes by which the right factor is fetched early
-
-// mulStrip covers four rows of a matrix product with 4x12 tiles, whose twelve
-// accumulators, three columns and one broadcast fill the register file. A 4x8
-// or 4x4 tile takes the remainder.
-func mulStrip() {
-	function("mulStripAVX2", "func(c *float64, cRow int, a *float64, aRow, aStep int, "+
-		"b *float64, bRow, bTile, depth, cols int, alpha float64, add bool)")
-	c, cRows := arg("c"), newRowStep("cRow")
-	aRows, aStep := newRowStep("aRow"), stride("aStep")
-	b, bRow, cols := arg("b"), stride("bRow"), arg("cols")
-
-	for width := 3; width >= 1; width-- {
-		label := func(part string) string { return fmt.Sprintf("%s%d", part, lanes*width) }
-		build.Label(label("tile"))
-		build.CMPQ(cols, operand.U8(lanes*width))
-		build.JL(operand.LabelRef(label("after")))
-
-		var sums [4][]reg.VecVirtual
-		for i := range sums {
-			build.PREFETCHT0(cRows.row(c, i).Offset(vector*width - 8))
-			for range width {
-				sums[i] = append(sums[i], zero())
-			}
-		}
-		each := func(do func(sum reg.VecVirtual, m operand.Mem)) {
-			for i := range sums {
-				for j, sum := range sums[i] {
-					do(sum, cRows.row(c, i).Offset(vector*j))
-				}
-			}
-		}
-
-		pa, pb, depth := arg("a"), clone(b), arg("depth")
-		step := func() {
-			var columns []reg.VecVirtual
-			for j := range width {
-				columns = append(columns, load(at(pb).Offset(vector*j)))
-			}
-			for i := range sums {
-				x := broadcast(aRows.row(pa, i))
-				for j, column := range columns {
-					build.VFMADD231PD(column, x, sums[i][j])
-				}
-			}
-			build.ADDQ(aStep, pa)
-			build.ADDQ(bRow, pb)
-		}
-		unrolled(label("depth"), depth, 4, 1, func(n int) {
-			for k := range n {
-				if n > 1 && width == 3 && k < 3 { // the six lines that four packed steps read
-					build.PREFETCHT0(at(pb).Offset(ahead + vector*k))
-					build.PREFETCHT0(at(pb).Offset(ahead + vector*k + 64))
-				}
-				step()
-			}
-		})
-
-		alpha, add := scalar("alpha"), build.Load(build.Param("add"), build.GP8L())
-		build.TESTB(add, add)
-		build.JZ(operand.LabelRef(label("scale")))
-		each(func(sum reg.VecVirtual, m operand.Mem) { build.VFMADD213PD(m, alpha, sum) })
-		build.JMP(operand.LabelRef(label("store")))
-		build.Label(label("scale"))
-		each(func(sum reg.VecVirtual, _ operand.Mem) { build.VMULPD(alpha, sum, sum) })
-		build.Label(label("store"))
-		each(func(sum reg.VecVirtual, m operand.Mem) { build.VMOVUPD(sum, m) })
-
-		if width == 3 {
-			build.ADDQ(operand.U8(vector*width), c)
-			build.ADDQ(stride("bTile"), b)
-			build.SUBQ(operand.U8(lanes*width), cols)
-			build.JMP(operand.LabelRef(label("tile")))
-		} else {
-			leave()
-		}
-		build.Label(label("after"))
-	}
-	leave()
-}
-
 func dots() {
 	function("dotsAVX2", "func(dst, a *float64, aRow int, x *float64, n int)")
 	a, rows, x := arg("a"), newRowStep("aRow"), arg("x")
@@ -159,7 +78,7 @@ func addSquares() {
 
 func addScaled() {
 	function("addScaledAVX2", "func(dst, x *float64, alpha float64, y *float64, n int)")
-	dst, x, alpha, y := arg("dst"), arg("x"), scalar("alpha"), arg("y")
+	dst, x, alpha, y := arg("dst"), arg("x"), broadcast(address("alpha")), arg("y")
 	repeat("loop", arg("n"), lanes, func() {
 		v := load(at(x))
 		build.VFMADD231PD(at(y), alpha, v)
@@ -170,16 +89,20 @@ func addScaled() {
 
 // peak issues nothing but independent fused multiply-adds.
 func peak() {
-	function("peakAVX2", "func(rounds int)")
-	x := zero()
-	var sums [12]reg.VecVirtual
-	for i := range sums {
-		sums[i] = zero()
-	}
-	repeat("loop", arg("rounds"), 1, func() {
-		for _, sum := range sums {
-			build.VFMADD231PD(x, x, sum)
+	function("peakAVX2", "func(rounds int, avx512 bool)")
+	unless("avx512", "narrow")
+	for _, t := range []tile{wideTile, narrowTile("narrow", 3)} {
+		build.Label(t.name)
+		var v [13]reg.VecVirtual
+		for i := range v {
+			v[i] = t.register()
+			build.VXORPD(v[i], v[i], v[i])
 		}
-	})
-	leave()
+		repeat(t.name+"Loop", arg("rounds"), 1, func() {
+			for _, sum := range v[1:] {
+				build.VFMADD231PD(v[0], v[0], sum)
+			}
+		})
+		leave()
+	}
 }
