@@ -109,7 +109,7 @@ func matchedFilter(outputs *signs.Outputs, streams int) dense.Matrix {
 func unaware(model signs.Model, outputs *signs.Outputs, ridge float64) (dense.Matrix, error) {
 	bh, power := dense.New(len(outputs.Rows), model.Streams), 0.0
 	for i, r := range outputs.Rows {
-		r.Difference(bh.Row(i), model.F)
+		r.Difference(bh.Row(i), &model.F)
 		floats.Scale(r.Weight(), bh.Row(i))
 		power += math.Pow(r.Weight()/outputs.Scale[i], 2)
 	}

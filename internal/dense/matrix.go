@@ -85,10 +85,13 @@ func (m Matrix) Copy(src Matrix) {
 
 // CopyT copies the transpose of src into the top left corner of m.
 func (m Matrix) CopyT(src Matrix) {
-	for i := range src.Rows {
-		column, stride := m.Data[i:], m.Stride
+	i := 0
+	for ; i+lanes <= src.Rows; i += lanes {
+		kernel.Transpose(m.Data[i:], m.Stride, src.Strip(i, 0), src.Cols)
+	}
+	for ; i < src.Rows; i++ {
 		for j, v := range src.Row(i) {
-			column[j*stride] = v
+			m.Data[j*m.Stride+i] = v
 		}
 	}
 }

@@ -98,7 +98,7 @@ func (s *Solver) Start(f dense.Matrix) {
 	for i := range s.sites {
 		t := &s.sites[i]
 		t.low, t.high = t.low*shrink, t.high*shrink
-		t.Difference(s.direct.Row(i), s.f)
+		t.Difference(s.direct.Row(i), &s.f)
 	}
 	s.Priors = zeros(s.Priors, k)
 	for i := range s.Priors {
@@ -124,7 +124,7 @@ func (s *Solver) Infer() {
 	s.sparse.solve(s.given, s.zero)
 	for i := range s.sites {
 		t := &s.sites[i]
-		t.Difference(s.response.Row(i), s.given)
+		t.Difference(s.response.Row(i), &s.given)
 		kernel.AddScaled(s.work.Row(i), s.zero, t.Precision, s.direct.Row(i))
 		s.means[i] = t.Slope
 	}

@@ -11,6 +11,9 @@ func mulStripAVX2(c *float64, cRow int, cPanel int, a *float64, aRow int, aStep 
 func arcsineAVX2(x *float64, n int)
 
 //go:noescape
+func arcsineStripAVX2(x *float64, xRow int, n int)
+
+//go:noescape
 func dotsAVX2(dst *float64, a *float64, aRow int, x *float64, n int)
 
 //go:noescape
@@ -24,6 +27,9 @@ func addSquaresAVX2(dst *float64, a *float64, aRow int, n int)
 
 //go:noescape
 func addScaledAVX2(dst *float64, x *float64, alpha float64, y *float64, n int)
+
+//go:noescape
+func transposeAVX2(dst *float64, dstRow int, a *float64, aRow int, n int)
 
 //go:noescape
 func signsAVX2(dst *float64, plus *float64, minus *float64, n int)

@@ -1206,6 +1206,163 @@ vectorsDone:
 	VZEROUPPER
 	RET
 
+// func arcsineStripAVX2(x *float64, xRow int, n int)
+// Requires: AVX, FMA3
+TEXT ·arcsineStripAVX2(SB), NOSPLIT, $0-24
+	MOVQ x+0(FP), AX
+	MOVQ xRow+8(FP), CX
+	SHLQ $0x03, CX
+	LEAQ (CX)(CX*2), DX
+	MOVQ n+16(FP), BX
+
+loop:
+	VBROADCASTSD signBit<>+0(SB), Y0
+	VANDNPD      (AX), Y0, Y0
+	VMINPD       asinOne<>+0(SB), Y0, Y0
+	VMOVUPD      asinHalf<>+0(SB), Y1
+	VFNMADD231PD asinHalf<>+0(SB), Y0, Y1
+	VMULPD       Y0, Y0, Y0
+	VMINPD       Y0, Y1, Y1
+	VMOVUPD      asin13<>+0(SB), Y0
+	VBROADCASTSD signBit<>+0(SB), Y2
+	VANDNPD      (AX)(CX*1), Y2, Y2
+	VMINPD       asinOne<>+0(SB), Y2, Y2
+	VMOVUPD      asinHalf<>+0(SB), Y3
+	VFNMADD231PD asinHalf<>+0(SB), Y2, Y3
+	VMULPD       Y2, Y2, Y2
+	VMINPD       Y2, Y3, Y3
+	VMOVUPD      asin13<>+0(SB), Y2
+	VBROADCASTSD signBit<>+0(SB), Y4
+	VANDNPD      (AX)(CX*2), Y4, Y4
+	VMINPD       asinOne<>+0(SB), Y4, Y4
+	VMOVUPD      asinHalf<>+0(SB), Y5
+	VFNMADD231PD asinHalf<>+0(SB), Y4, Y5
+	VMULPD       Y4, Y4, Y4
+	VMINPD       Y4, Y5, Y5
+	VMOVUPD      asin13<>+0(SB), Y4
+	VBROADCASTSD signBit<>+0(SB), Y6
+	VANDNPD      (AX)(DX*1), Y6, Y6
+	VMINPD       asinOne<>+0(SB), Y6, Y6
+	VMOVUPD      asinHalf<>+0(SB), Y7
+	VFNMADD231PD asinHalf<>+0(SB), Y6, Y7
+	VMULPD       Y6, Y6, Y6
+	VMINPD       Y6, Y7, Y7
+	VMOVUPD      asin13<>+0(SB), Y6
+	VMOVUPD      asin12<>+0(SB), Y8
+	VFMADD213PD  Y8, Y1, Y0
+	VFMADD213PD  Y8, Y3, Y2
+	VFMADD213PD  Y8, Y5, Y4
+	VFMADD213PD  Y8, Y7, Y6
+	VMOVUPD      asin11<>+0(SB), Y8
+	VFMADD213PD  Y8, Y1, Y0
+	VFMADD213PD  Y8, Y3, Y2
+	VFMADD213PD  Y8, Y5, Y4
+	VFMADD213PD  Y8, Y7, Y6
+	VMOVUPD      asin10<>+0(SB), Y8
+	VFMADD213PD  Y8, Y1, Y0
+	VFMADD213PD  Y8, Y3, Y2
+	VFMADD213PD  Y8, Y5, Y4
+	VFMADD213PD  Y8, Y7, Y6
+	VMOVUPD      asin9<>+0(SB), Y8
+	VFMADD213PD  Y8, Y1, Y0
+	VFMADD213PD  Y8, Y3, Y2
+	VFMADD213PD  Y8, Y5, Y4
+	VFMADD213PD  Y8, Y7, Y6
+	VMOVUPD      asin8<>+0(SB), Y8
+	VFMADD213PD  Y8, Y1, Y0
+	VFMADD213PD  Y8, Y3, Y2
+	VFMADD213PD  Y8, Y5, Y4
+	VFMADD213PD  Y8, Y7, Y6
+	VMOVUPD      asin7<>+0(SB), Y8
+	VFMADD213PD  Y8, Y1, Y0
+	VFMADD213PD  Y8, Y3, Y2
+	VFMADD213PD  Y8, Y5, Y4
+	VFMADD213PD  Y8, Y7, Y6
+	VMOVUPD      asin6<>+0(SB), Y8
+	VFMADD213PD  Y8, Y1, Y0
+	VFMADD213PD  Y8, Y3, Y2
+	VFMADD213PD  Y8, Y5, Y4
+	VFMADD213PD  Y8, Y7, Y6
+	VMOVUPD      asin5<>+0(SB), Y8
+	VFMADD213PD  Y8, Y1, Y0
+	VFMADD213PD  Y8, Y3, Y2
+	VFMADD213PD  Y8, Y5, Y4
+	VFMADD213PD  Y8, Y7, Y6
+	VMOVUPD      asin4<>+0(SB), Y8
+	VFMADD213PD  Y8, Y1, Y0
+	VFMADD213PD  Y8, Y3, Y2
+	VFMADD213PD  Y8, Y5, Y4
+	VFMADD213PD  Y8, Y7, Y6
+	VMOVUPD      asin3<>+0(SB), Y8
+	VFMADD213PD  Y8, Y1, Y0
+	VFMADD213PD  Y8, Y3, Y2
+	VFMADD213PD  Y8, Y5, Y4
+	VFMADD213PD  Y8, Y7, Y6
+	VMOVUPD      asin2<>+0(SB), Y8
+	VFMADD213PD  Y8, Y1, Y0
+	VFMADD213PD  Y8, Y3, Y2
+	VFMADD213PD  Y8, Y5, Y4
+	VFMADD213PD  Y8, Y7, Y6
+	VMOVUPD      asin1<>+0(SB), Y8
+	VFMADD213PD  Y8, Y1, Y0
+	VFMADD213PD  Y8, Y3, Y2
+	VFMADD213PD  Y8, Y5, Y4
+	VFMADD213PD  Y8, Y7, Y6
+	VMOVUPD      asin0<>+0(SB), Y8
+	VFMADD213PD  Y8, Y1, Y0
+	VFMADD213PD  Y8, Y3, Y2
+	VFMADD213PD  Y8, Y5, Y4
+	VFMADD213PD  Y8, Y7, Y6
+	VBROADCASTSD signBit<>+0(SB), Y8
+	VANDNPD      (AX), Y8, Y8
+	VSQRTPD      Y1, Y1
+	VMULPD       asinMinusTwo<>+0(SB), Y1, Y1
+	VFMADD213PD  asinOne<>+0(SB), Y0, Y1
+	VMULPD       Y8, Y0, Y0
+	VCMPPD       $0x01, asinHalf<>+0(SB), Y8, Y9
+	VBLENDVPD    Y9, Y0, Y1, Y1
+	VXORPD       (AX), Y8, Y8
+	VORPD        Y8, Y1, Y1
+	VMOVUPD      Y1, (AX)
+	VBROADCASTSD signBit<>+0(SB), Y0
+	VANDNPD      (AX)(CX*1), Y0, Y0
+	VSQRTPD      Y3, Y3
+	VMULPD       asinMinusTwo<>+0(SB), Y3, Y3
+	VFMADD213PD  asinOne<>+0(SB), Y2, Y3
+	VMULPD       Y0, Y2, Y2
+	VCMPPD       $0x01, asinHalf<>+0(SB), Y0, Y1
+	VBLENDVPD    Y1, Y2, Y3, Y3
+	VXORPD       (AX)(CX*1), Y0, Y0
+	VORPD        Y0, Y3, Y3
+	VMOVUPD      Y3, (AX)(CX*1)
+	VBROADCASTSD signBit<>+0(SB), Y0
+	VANDNPD      (AX)(CX*2), Y0, Y0
+	VSQRTPD      Y5, Y5
+	VMULPD       asinMinusTwo<>+0(SB), Y5, Y5
+	VFMADD213PD  asinOne<>+0(SB), Y4, Y5
+	VMULPD       Y0, Y4, Y4
+	VCMPPD       $0x01, asinHalf<>+0(SB), Y0, Y1
+	VBLENDVPD    Y1, Y4, Y5, Y5
+	VXORPD       (AX)(CX*2), Y0, Y0
+	VORPD        Y0, Y5, Y5
+	VMOVUPD      Y5, (AX)(CX*2)
+	VBROADCASTSD signBit<>+0(SB), Y0
+	VANDNPD      (AX)(DX*1), Y0, Y0
+	VSQRTPD      Y7, Y7
+	VMULPD       asinMinusTwo<>+0(SB), Y7, Y7
+	VFMADD213PD  asinOne<>+0(SB), Y6, Y7
+	VMULPD       Y0, Y6, Y6
+	VCMPPD       $0x01, asinHalf<>+0(SB), Y0, Y1
+	VBLENDVPD    Y1, Y6, Y7, Y7
+	VXORPD       (AX)(DX*1), Y0, Y0
+	VORPD        Y0, Y7, Y7
+	VMOVUPD      Y7, (AX)(DX*1)
+	ADDQ         $0x00000020, AX
+	SUBQ         $0x04, BX
+	JG           loop
+	VZEROUPPER
+	RET
+
 // func dotsAVX2(dst *float64, a *float64, aRow int, x *float64, n int)
 // Requires: AVX, FMA3
 TEXT ·dotsAVX2(SB), NOSPLIT, $0-40
@@ -1368,6 +1525,43 @@ loop:
 	VZEROUPPER
 	RET
 
+// func transposeAVX2(dst *float64, dstRow int, a *float64, aRow int, n int)
+// Requires: AVX
+TEXT ·transposeAVX2(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), AX
+	MOVQ dstRow+8(FP), CX
+	SHLQ $0x03, CX
+	LEAQ (CX)(CX*2), DX
+	MOVQ a+16(FP), BX
+	MOVQ aRow+24(FP), SI
+	SHLQ $0x03, SI
+	LEAQ (SI)(SI*2), DI
+	MOVQ n+32(FP), R8
+
+loop:
+	VBROADCASTF128 (BX), Y0
+	VINSERTF128    $0x01, (BX)(SI*2), Y0, Y0
+	VBROADCASTF128 (BX)(SI*1), Y1
+	VINSERTF128    $0x01, (BX)(DI*1), Y1, Y1
+	VUNPCKLPD      Y1, Y0, Y2
+	VUNPCKHPD      Y1, Y0, Y0
+	VMOVUPD        Y2, (AX)
+	VMOVUPD        Y0, (AX)(CX*1)
+	VBROADCASTF128 16(BX), Y0
+	VINSERTF128    $0x01, 16(BX)(SI*2), Y0, Y0
+	VBROADCASTF128 16(BX)(SI*1), Y1
+	VINSERTF128    $0x01, 16(BX)(DI*1), Y1, Y1
+	VUNPCKLPD      Y1, Y0, Y2
+	VUNPCKHPD      Y1, Y0, Y0
+	VMOVUPD        Y2, (AX)(CX*2)
+	VMOVUPD        Y0, (AX)(DX*1)
+	LEAQ           (AX)(CX*4), AX
+	ADDQ           $0x00000020, BX
+	SUBQ           $0x04, R8
+	JG             loop
+	VZEROUPPER
+	RET
+
 DATA minusTwo<>+0(SB)/8, $(-2.0)
 DATA minusTwo<>+8(SB)/8, $(-2.0)
 DATA minusTwo<>+16(SB)/8, $(-2.0)
@@ -1389,8 +1583,41 @@ TEXT ·signsAVX2(SB), NOSPLIT, $0-32
 	VMOVUPD minusTwo<>+0(SB), Y0
 	VMOVUPD plusOne<>+0(SB), Y1
 	MOVQ    n+24(FP), BX
+	SUBQ    $0x10, BX
+	JL      vectorsRest
 
-loop:
+vectorsWide:
+	VMOVUPD (CX), Y2
+	VCMPPD  $0x01, (DX), Y2, Y2
+	VANDPD  Y0, Y2, Y2
+	VADDPD  Y1, Y2, Y2
+	VMOVUPD Y2, (AX)
+	VMOVUPD 32(CX), Y2
+	VCMPPD  $0x01, 32(DX), Y2, Y2
+	VANDPD  Y0, Y2, Y2
+	VADDPD  Y1, Y2, Y2
+	VMOVUPD Y2, 32(AX)
+	VMOVUPD 64(CX), Y2
+	VCMPPD  $0x01, 64(DX), Y2, Y2
+	VANDPD  Y0, Y2, Y2
+	VADDPD  Y1, Y2, Y2
+	VMOVUPD Y2, 64(AX)
+	VMOVUPD 96(CX), Y2
+	VCMPPD  $0x01, 96(DX), Y2, Y2
+	VANDPD  Y0, Y2, Y2
+	VADDPD  Y1, Y2, Y2
+	VMOVUPD Y2, 96(AX)
+	ADDQ    $0x00000080, AX
+	ADDQ    $0x00000080, CX
+	ADDQ    $0x00000080, DX
+	SUBQ    $0x10, BX
+	JGE     vectorsWide
+
+vectorsRest:
+	ADDQ $0x10, BX
+	JZ   vectorsDone
+
+vectorsNarrow:
 	VMOVUPD (CX), Y2
 	VCMPPD  $0x01, (DX), Y2, Y2
 	VANDPD  Y0, Y2, Y2
@@ -1400,7 +1627,9 @@ loop:
 	ADDQ    $0x00000020, CX
 	ADDQ    $0x00000020, DX
 	SUBQ    $0x04, BX
-	JG      loop
+	JG      vectorsNarrow
+
+vectorsDone:
 	VZEROUPPER
 	RET
 

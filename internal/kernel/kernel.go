@@ -137,6 +137,28 @@ func Arcsine(x []float64) {
 	arcsineGo(x[n:])
 }
 
+// ArcsineStrip is Arcsine on the first cols values of each row.
+func ArcsineStrip(x Strip, cols int) {
+	n := vectorized(cols)
+	if n > 0 {
+		arcsineStripAVX2(x.first(n), x.Stride, n)
+	}
+	for i := 0; i < Lanes && n < cols; i++ {
+		arcsineGo(x.row(i, cols)[n:])
+	}
+}
+
+// Transpose copies the first cols columns of a into as many rows of dst.
+func Transpose(dst []float64, stride int, a Strip, cols int) {
+	n := vectorized(cols)
+	if n > 0 {
+		transposeAVX2(&dst[:(n-1)*stride+Lanes][0], stride, a.first(n), a.Stride, n)
+	}
+	if n < cols {
+		transposeGo(dst[n*stride:], stride, a.from(n), cols-n)
+	}
+}
+
 // Signs sets dst to -1 where plus < minus, and to +1 elsewhere.
 func Signs(dst, plus, minus []float64) {
 	n := vectorized(len(dst))

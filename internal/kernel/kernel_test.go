@@ -53,6 +53,12 @@ func TestVectorKernelsMatchTwins(t *testing.T) {
 				got.requireEqual(t, want)
 			}
 			check(n, Arcsine, arcsineGo)
+			check(len(a.Data), func(d []float64) { ArcsineStrip(Strip{d, a.Stride}, n) }, func(d []float64) {
+				for i := range Lanes {
+					arcsineGo(d[i*a.Stride:][:n])
+				}
+			})
+			check(max(0, 5*n-1), func(d []float64) { Transpose(d, 5, a, n) }, func(d []float64) { transposeGo(d, 5, a, n) })
 			check(n, func(d []float64) { Signs(d, x, y) }, func(d []float64) { signsGo(d, x, y) })
 			check(n, func(d []float64) { AddScaled(d, x, 0.7, y) }, func(d []float64) { addScaledGo(d, x, 0.7, y) })
 			check(n, func(d []float64) { AddSquares(d, a) }, func(d []float64) { addSquaresGo(d, a) })

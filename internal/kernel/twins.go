@@ -98,3 +98,11 @@ func countOppositeGo(x, y []float64) int {
 	}
 	return count
 }
+
+func transposeGo(dst []float64, stride int, a Strip, n int) {
+	r0, r1, r2, r3 := a.row(0, n), a.row(1, n), a.row(2, n), a.row(3, n)
+	for j := range r0 {
+		row := dst[j*stride:][:Lanes]
+		row[0], row[1], row[2], row[3] = r0[j], r1[j], r2[j], r3[j]
+	}
+}

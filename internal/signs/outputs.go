@@ -3,6 +3,8 @@ package signs
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/onebit-mimo/onebit/internal/dense"
 	"github.com/onebit-mimo/onebit/internal/kernel"
 )
@@ -28,21 +30,21 @@ type tap struct{ row, sign int32 }
 // Observe returns the outputs of the given rows, in memory from s.
 func (m Model) Observe(s *dense.Scratch, rows []Row) *Outputs {
 	o := &Outputs{Rows: rows, Loading: s.Matrix(m.F.Cols, len(rows)), Scale: s.Vector(len(rows))}
-	ground, loading := s.Vector(m.F.Cols), o.Loading
+	// Four rows at a time become four columns.
+	strip := s.Matrix(kernel.Lanes, m.F.Cols)
+	for i := 0; i < len(rows); i += kernel.Lanes {
+		strip.Rows = min(kernel.Lanes, len(rows)-i)
+		for k, r := range rows[i : i+strip.Rows] {
+			r.Difference(strip.Row(k), &m.F)
+		}
+		o.Loading.Slice(0, i, m.F.Cols, strip.Rows).CopyT(strip)
+	}
+	o.Loading.ColumnSquares(o.Scale)
 	for i, r := range rows {
-		plus, minus, variance := m.F.Row(r.Plus), ground, r.Taps()
-		if r.Minus != Ground {
-			minus = m.F.Row(r.Minus)
-		}
-		minus = minus[:len(plus)]
-		for k, v := range plus {
-			variance += (v - minus[k]) * (v - minus[k])
-		}
-		scale := 1 / math.Sqrt(variance)
-		for k, v := range plus {
-			loading.Data[k*loading.Stride+i] = (v - minus[k]) * scale
-		}
-		o.Scale[i] = scale
+		o.Scale[i] = 1 / math.Sqrt(o.Scale[i]+r.Taps())
+	}
+	for k := range o.Loading.Rows {
+		floats.Mul(o.Loading.Row(k), o.Scale)
 	}
 	o.indexTaps(m.F.Rows)
 	return o
@@ -99,9 +101,10 @@ func (o *Outputs) covarianceBlock(dst dense.Matrix, outputs []int, sources dense
 	dst.MulT(sources, o.Loading.Slice(0, from, o.Loading.Rows, dst.Cols))
 	for k, i := range outputs {
 		if i != Empty {
-			row := dst.Row(k)
-			o.addNoise(row, i, from)
-			kernel.Arcsine(row[:dense.Pad(len(row))])
+			o.addNoise(dst.Row(k), i, from)
+		}
+		if k%kernel.Lanes == kernel.Lanes-1 || k == len(outputs)-1 {
+			kernel.ArcsineStrip(dst.Strip(k-k%kernel.Lanes, 0), dense.Pad(dst.Cols))
 		}
 	}
 }

@@ -53,7 +53,7 @@ func (r Row) overlap(other Row) float64 {
 }
 
 // Difference sets dst to the row's difference of the rows of f.
-func (r Row) Difference(dst []float64, f dense.Matrix) {
+func (r Row) Difference(dst []float64, f *dense.Matrix) {
 	if r.Minus == Ground {
 		copy(dst, f.Row(r.Plus))
 		return

@@ -26,15 +26,12 @@ func arcsine() {
 	signBit := build.GLOBL("signBit", build.RODATA|build.NOPTR)
 	build.DATA(0, operand.U64(1<<63))
 
-	function("arcsineAVX2", "func(x *float64, n int)")
-	x, n := arg("x"), arg("n")
-
 	// evaluate interleaves independent vectors to hide the polynomial's latency.
-	evaluate := func(vectors int) {
-		z, sum := make([]reg.VecVirtual, vectors), make([]reg.VecVirtual, vectors)
+	evaluate := func(x []operand.Mem) {
+		z, sum := make([]reg.VecVirtual, len(x)), make([]reg.VecVirtual, len(x))
 		magnitude := func(i int) reg.VecVirtual {
 			a := broadcast(signBit)
-			build.VANDNPD(at(x).Offset(vector*i), a, a)
+			build.VANDNPD(x[i], a, a)
 			return a
 		}
 		for i := range z {
@@ -53,7 +50,7 @@ func arcsine() {
 			}
 		}
 		for i := range z {
-			a, small, m := magnitude(i), build.YMM(), at(x).Offset(vector*i)
+			a, small, m := magnitude(i), build.YMM(), x[i]
 			build.VSQRTPD(z[i], z[i])
 			build.VMULPD(minusTwo, z[i], z[i])
 			build.VFMADD213PD(one, sum[i], z[i])
@@ -64,9 +61,23 @@ func arcsine() {
 			build.VORPD(a, z[i], z[i])
 			build.VMOVUPD(z[i], m)
 		}
-		build.ADDQ(operand.U32(vector*vectors), x)
 	}
-	unrolled("vectors", n, 6, lanes, evaluate)
+
+	function("arcsineAVX2", "func(x *float64, n int)")
+	x := arg("x")
+	unrolled("vectors", arg("n"), 6, lanes, func(n int) {
+		var vectors []operand.Mem
+		for i := range n {
+			vectors = append(vectors, at(x).Offset(vector*i))
+		}
+		evaluate(vectors)
+		build.ADDQ(operand.U32(vector*n), x)
+	})
+	leave()
+
+	function("arcsineStripAVX2", "func(x *float64, xRow, n int)")
+	x, rows := arg("x"), newRowStep("xRow")
+	repeat("loop", arg("n"), lanes, func() { evaluate([]operand.Mem{rows.row(x, 0), rows.row(x, 1), rows.row(x, 2), rows.row(x, 3)}) }, x)
 	leave()
 }
 

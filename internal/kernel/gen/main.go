@@ -25,6 +25,7 @@ func main() {
 	addRows("addRowsTwiceAVX2", 2)
 	addSquares()
 	addScaled()
+	transpose()
 	signs()
 	countOpposite()
 	peak()

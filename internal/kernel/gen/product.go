@@ -87,6 +87,29 @@ func addScaled() {
 	leave()
 }
 
+// transpose turns four rows into four columns, a 4x4 block at a time.
+func transpose() {
+	function("transposeAVX2", "func(dst *float64, dstRow int, a *float64, aRow, n int)")
+	dst, dstRows, a, aRows := arg("dst"), newRowStep("dstRow"), arg("a"), newRowStep("aRow")
+	repeat("loop", arg("n"), lanes, func() {
+		for half := range 2 {
+			var pairs [2]reg.VecVirtual // two columns of rows i and i+2
+			for i := range pairs {
+				pairs[i] = build.YMM()
+				build.VBROADCASTF128(aRows.row(a, i).Offset(16*half), pairs[i])
+				build.VINSERTF128(operand.U8(1), aRows.row(a, i+2).Offset(16*half), pairs[i], pairs[i])
+			}
+			low, high := build.YMM(), build.YMM()
+			build.VUNPCKLPD(pairs[1], pairs[0], low)
+			build.VUNPCKHPD(pairs[1], pairs[0], high)
+			build.VMOVUPD(low, dstRows.row(dst, 2*half))
+			build.VMOVUPD(high, dstRows.row(dst, 2*half+1))
+		}
+		build.LEAQ(operand.Mem{Base: dst, Index: dstRows.one, Scale: 4}, dst)
+	}, a)
+	leave()
+}
+
 // peak issues nothing but independent fused multiply-adds.
 func peak() {
 	function("peakAVX2", "func(rounds int, avx512 bool)")

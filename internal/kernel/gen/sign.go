@@ -3,6 +3,7 @@ package main
 import (
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
 )
 
 const lessThan = operand.U8(1) // predicate of VCMPPD
@@ -12,13 +13,18 @@ func signs() {
 	function("signsAVX2", "func(dst, plus, minus *float64, n int)")
 	dst, plus, minus := arg("dst"), arg("plus"), arg("minus")
 	minusTwo, plusOne := load(two), load(one)
-	repeat("loop", arg("n"), lanes, func() {
-		v := load(at(plus))
-		build.VCMPPD(lessThan, at(minus), v, v)
-		build.VANDPD(minusTwo, v, v)
-		build.VADDPD(plusOne, v, v)
-		build.VMOVUPD(v, at(dst))
-	}, dst, plus, minus)
+	unrolled("vectors", arg("n"), 4, lanes, func(n int) {
+		for i := range n {
+			v := load(at(plus).Offset(vector * i))
+			build.VCMPPD(lessThan, at(minus).Offset(vector*i), v, v)
+			build.VANDPD(minusTwo, v, v)
+			build.VADDPD(plusOne, v, v)
+			build.VMOVUPD(v, at(dst).Offset(vector*i))
+		}
+		for _, p := range []reg.Register{dst, plus, minus} {
+			build.ADDQ(operand.U32(vector*n), p)
+		}
+	})
 	leave()
 }
 
