@@ -125,5 +125,5 @@ func (o *options) onePass(design string) error {
 }
 
 func (o *options) model(link channel.Link) (signs.Model, error) {
-	return signs.ForLink(link.H.Real(), link.Uncertainty.Matrix(), link.SignalVar, link.NoiseVar, o.scheme)
+	return signs.ForLink(nil, link.H.Real(), link.Uncertainty.Matrix(), link.SignalVar, link.NoiseVar, o.scheme)
 }

@@ -32,8 +32,9 @@ type frame struct {
 
 func checkSigns(z []float64) error { return check.Signs("z", z) }
 
-// newFrame validates the arguments of a detector that sees 2Nr samples.
-func newFrame(link channel.Link, c *channel.Constellation) (frame, signs.Model, error) {
+// newFrame validates the arguments of a detector that sees 2Nr samples. The
+// model is in memory from s.
+func newFrame(s *dense.Scratch, link channel.Link, c *channel.Constellation) (frame, signs.Model, error) {
 	if err := link.Validate(); err != nil {
 		return frame{}, signs.Model{}, err
 	}
@@ -42,13 +43,13 @@ func newFrame(link channel.Link, c *channel.Constellation) (frame, signs.Model, 
 	}
 	antennas, users := link.H.Dims()
 	f := frame{scheme: pam.For(c.Bits()), users: users, outputs: 2 * antennas}
-	model, err := signs.ForLink(link.H.Real(), link.Uncertainty.Matrix(), link.SignalVar, link.NoiseVar, f.scheme)
+	model, err := signs.ForLink(s, link.H.Real(), link.Uncertainty.Matrix(), link.SignalVar, link.NoiseVar, f.scheme)
 	return f, model, err
 }
 
 // newNetworkFrame is newFrame for a detector behind a network.
-func newNetworkFrame(net *comparator.Network, link channel.Link, c *channel.Constellation) (frame, signs.Model, []signs.Row, error) {
-	f, model, err := newFrame(link, c)
+func newNetworkFrame(s *dense.Scratch, net *comparator.Network, link channel.Link, c *channel.Constellation) (frame, signs.Model, []signs.Row, error) {
+	f, model, err := newFrame(s, link, c)
 	if err == nil {
 		err = check.Network(net.Antennas(), f.outputs/2)
 	}

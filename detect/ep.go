@@ -58,7 +58,7 @@ func WithRounds(n int) EPOption {
 // operations, where K is 2Nt, or 2Nt+2Nr under an Uncertainty whose Γ is not
 // white. Dense networks short of full can add up to O(Nr³).
 func NewEP(net *comparator.Network, link channel.Link, c *channel.Constellation, opts ...EPOption) (*EP, error) {
-	f, model, rows, err := newNetworkFrame(net, link, c)
+	f, model, rows, err := newNetworkFrame(nil, net, link, c)
 	if err != nil {
 		return nil, err
 	}

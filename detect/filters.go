@@ -56,12 +56,12 @@ func NewLMMSE(net *comparator.Network, link channel.Link) (*Linear, error) {
 // NewLinear returns a linear detector of any kind, for any constellation.
 // Whatever the kind assumes, the detector's statistics are the true ones.
 func NewLinear(net *comparator.Network, link channel.Link, c *channel.Constellation, kind Kind) (*Linear, error) {
-	f, model, rows, err := newNetworkFrame(net, link, c)
+	s := dense.Borrow()
+	defer s.Release()
+	f, model, rows, err := newNetworkFrame(s, net, link, c)
 	if err = check.First(err, signs.CheckOrder(len(rows))); err != nil {
 		return nil, err
 	}
-	s := dense.Borrow()
-	defer s.Release()
 	outputs := model.Observe(s, rows)
 	var filter dense.Matrix
 	switch kind {
@@ -121,7 +121,7 @@ func unaware(model signs.Model, outputs *signs.Outputs, ridge float64) (dense.Ma
 // NewUnquantized returns the LMMSE detector of a receiver with perfect ADCs, the
 // paper's reference. Its outputs z are the real form [Re y; Im y] itself.
 func NewUnquantized(link channel.Link, c *channel.Constellation) (*Linear, error) {
-	f, model, err := newFrame(link, c)
+	f, model, err := newFrame(nil, link, c)
 	if err != nil {
 		return nil, err
 	}

@@ -31,7 +31,7 @@ type GAMP struct {
 // NewGAMP returns the detector for ADCs that each apply q. A vector takes 20
 // damped rounds of O(NrNt) operations.
 func NewGAMP(q *bussgang.Quantizer, link channel.Link, c *channel.Constellation) (*GAMP, error) {
-	f, model, err := newFrame(link, c)
+	f, model, err := newFrame(nil, link, c)
 	if err != nil {
 		return nil, err
 	}

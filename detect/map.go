@@ -34,7 +34,7 @@ type MAP struct {
 // NewMAP returns the exact detector. The network must have no comparators, and
 // the users at most 16 bits between them: b bits take 2Nr·2^b operations a vector.
 func NewMAP(net *comparator.Network, link channel.Link, c *channel.Constellation) (*MAP, error) {
-	f, model, _, err := newNetworkFrame(net, link, c)
+	f, model, _, err := newNetworkFrame(nil, net, link, c)
 	if err != nil {
 		return nil, err
 	}

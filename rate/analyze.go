@@ -65,7 +65,7 @@ func prepare(link channel.Link, filter mat.Matrix, truth *channel.Matrix, output
 		}
 		link.H, link.Uncertainty = truth, nil
 	}
-	model, err := signs.ForLink(link.H.Real(), link.Uncertainty.Matrix(), link.SignalVar, link.NoiseVar, pam.For(channel.QPSK().Bits()))
+	model, err := signs.ForLink(nil, link.H.Real(), link.Uncertainty.Matrix(), link.SignalVar, link.NoiseVar, pam.For(channel.QPSK().Bits()))
 	return model, dense.From(filter.T()), err
 }
 

@@ -99,29 +99,31 @@ func TestSingularMatrices(t *testing.T) {
 }
 
 // BenchmarkCholesky reports the speed of the factorization, and its share of
-// the peak that the core reaches between the runs.
+// the core's peak. A shared machine's peak varies, so it is measured between the
+// runs, and both its mean and its best are given.
 func BenchmarkCholesky(b *testing.B) {
 	for _, n := range []int{64, 528, 2080} {
 		b.Run(fmt.Sprint(n), func(b *testing.B) {
 			c, work := gram(rand.New(rand.NewPCG(1, 4)), n, 16, 1), New(n, n)
-			var busy time.Duration
-			peak := 0.0
+			var busy, peakTime, peakFlops, best float64
 			for b.Loop() {
-				start := time.Now()
-				peak = max(peak, float64(kernel.Peak())/float64(time.Since(start)))
+				for range 1 + n/32 {
+					start := time.Now()
+					flops, took := float64(kernel.Peak()), float64(time.Since(start))
+					peakFlops, peakTime, best = peakFlops+flops, peakTime+took, max(best, flops/took)
+				}
 				work.Copy(c)
-				s := Borrow()
-				start = time.Now()
+				s, start := Borrow(), time.Now()
 				s.Factor(work, 0)
-				busy += time.Since(start)
+				busy += float64(time.Since(start))
 				s.Release()
 			}
-			speed := float64(b.N) * float64(n*n*n) / 3 / float64(busy)
-			b.ReportMetric(float64(busy)/float64(b.N), "ns/op")
+			speed := float64(b.N) * float64(n*n*n) / 3 / busy
+			b.ReportMetric(busy/float64(b.N), "ns/op")
 			b.ReportMetric(speed, "GFLOP/s")
-			if peak > 0 {
-				b.ReportMetric(peak, "peak-GFLOP/s")
-				b.ReportMetric(100*speed/peak, "%peak")
+			if best > 0 {
+				b.ReportMetric(100*speed*peakTime/peakFlops, "%mean-peak")
+				b.ReportMetric(100*speed/best, "%best-peak")
 			}
 		})
 	}

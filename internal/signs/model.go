@@ -35,10 +35,10 @@ func NewModel(f dense.Matrix, noiseVar float64) (Model, error) {
 	return m, nil
 }
 
-// ForLink returns the model of a valid link with real channel matrix h. A
-// channel error enters as more noise if its Γ is white, and otherwise as more
-// sources.
-func ForLink(h *mat.Dense, uncertainty mat.Symmetric, signalVar, noiseVar float64, scheme pam.Scheme) (Model, error) {
+// ForLink returns the model of a valid link with real channel matrix h, in
+// memory from s. A channel error enters as more noise if its Γ is white, and
+// otherwise as more sources.
+func ForLink(s *dense.Scratch, h *mat.Dense, uncertainty mat.Symmetric, signalVar, noiseVar float64, scheme pam.Scheme) (Model, error) {
 	samples, streams := h.Dims()
 	streams = streams / 2 * scheme.Axes
 	varI, varQ := scheme.Variances(signalVar)
@@ -51,7 +51,7 @@ func ForLink(h *mat.Dense, uncertainty mat.Symmetric, signalVar, noiseVar float6
 			extra = dense.Root(gamma.Symmetric())
 		}
 	}
-	f, amplitude := dense.New(samples, streams+extra.Cols), math.Sqrt(varI)
+	f, amplitude := s.Matrix(samples, streams+extra.Cols), math.Sqrt(varI)
 	for i := range samples {
 		floats.ScaleTo(f.Row(i)[:streams], amplitude, h.RawRowView(i)[:streams])
 	}
