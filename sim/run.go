@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"runtime"
 	"sync"
 	"time"
 
@@ -12,6 +13,11 @@ import (
 )
 
 const reportEvery, saveEvery = 100 * time.Millisecond, time.Second
+
+// ballastSize is held, unused, during any run of some length. With the tiny heap
+// of a small study, the collector would otherwise stop all the workers a hundred
+// times a second.
+const ballastSize = 16 << 20
 
 // Run runs a study. If ctx ends or a channel fails, it returns what is done so
 // far together with the error, and that much is in the file of [WithFile].
@@ -76,12 +82,16 @@ func (o *options) watch(q *queue, finished <-chan struct{}, cancel func(error)) 
 	ticker := time.NewTicker(reportEvery)
 	defer ticker.Stop()
 	var (
+		ballast   []byte
 		saved     int
 		lastSaved time.Time
 	)
 	for last := false; !last; {
 		select {
 		case <-ticker.C:
+			if ballast == nil {
+				ballast = make([]byte, ballastSize)
+			}
 		case <-finished:
 			last = true
 		}
@@ -97,5 +107,6 @@ func (o *options) watch(q *queue, finished <-chan struct{}, cancel func(error)) 
 		}
 		o.progress(done, q.total)
 	}
+	runtime.KeepAlive(ballast)
 	return err
 }

@@ -99,7 +99,8 @@ func BenchmarkWorkload(b *testing.B) {
 	b.Run("ep-16x4-32", detection(random(16), sim.EPDetector{}))
 }
 
-// BenchmarkCores shows the gain from a second core. Run it with -cpu 1,2.
+// BenchmarkCores shows the gain from a second core. Run it with -cpu 1, and again
+// with -cpu 2.
 func BenchmarkCores(b *testing.B) {
 	b.Run("sweep", sweep(1000))
 	b.Run("lmmse-32x8-full", filter(full(32), 8))

@@ -1,6 +1,10 @@
 package dense
 
-import "sync"
+import (
+	"slices"
+	"sync"
+	"weak"
+)
 
 // Scratch hands out temporary memory and takes it all back at once. Only the
 // memory is reused from call to call, never its contents. A nil Scratch
@@ -8,22 +12,61 @@ import "sync"
 type Scratch struct {
 	buffers [][]float64
 	used    int
+	large   []*[]float64
 }
 
 var scratches = sync.Pool{New: func() any { return new(Scratch) }}
+
+// A Scratch keeps its small buffers. Large ones are shared, or every Scratch
+// would end up holding one. The collector frees those that it finds idle.
+const largeBuffer = 1 << 16
+
+var idle struct {
+	sync.Mutex
+	buffers []weak.Pointer[[]float64]
+}
+
+// takeLarge returns a buffer of n to 2n values.
+func takeLarge(n int) *[]float64 {
+	var found *[]float64
+	idle.Lock()
+	idle.buffers = slices.DeleteFunc(idle.buffers, func(p weak.Pointer[[]float64]) bool {
+		buffer := p.Value()
+		if buffer != nil && found == nil && n <= len(*buffer) && len(*buffer) <= 2*n {
+			found = buffer
+		}
+		return buffer == nil || buffer == found
+	})
+	idle.Unlock()
+	if found == nil {
+		found = new(make([]float64, n))
+	}
+	return found
+}
 
 // Borrow returns a Scratch for one goroutine.
 func Borrow() *Scratch { return scratches.Get().(*Scratch) }
 
 // Release ends the life of s and of everything that it handed out.
 func (s *Scratch) Release() {
-	s.used = 0
+	for i, buffer := range s.large {
+		idle.Lock()
+		idle.buffers = append(idle.buffers, weak.Make(buffer))
+		idle.Unlock()
+		s.large[i] = nil
+	}
+	s.used, s.large = 0, s.large[:0]
 	scratches.Put(s)
 }
 
 func (s *Scratch) take(n int) []float64 {
 	if s == nil {
 		return make([]float64, n)
+	}
+	if n >= largeBuffer {
+		buffer := takeLarge(n)
+		s.large = append(s.large, buffer)
+		return (*buffer)[:n]
 	}
 	if s.used == len(s.buffers) {
 		s.buffers = append(s.buffers, nil)

@@ -1398,7 +1398,7 @@ loop:
 	RET
 
 // func addRowsAVX2(dst0 *float64, weights0 *float64, a *float64, aRow int, n int)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·addRowsAVX2(SB), NOSPLIT, $0-40
 	MOVQ         a+16(FP), AX
 	MOVQ         aRow+24(FP), CX
@@ -1411,8 +1411,45 @@ TEXT ·addRowsAVX2(SB), NOSPLIT, $0-40
 	VBROADCASTSD 16(SI), Y2
 	VBROADCASTSD 24(SI), Y3
 	MOVQ         n+32(FP), SI
+	SUBQ         $0x08, SI
+	JL           vectorsRest
 
-loop:
+vectorsWide:
+	LEAQ        (AX)(CX*4), DI
+	PREFETCHT1  (DI)
+	PREFETCHT1  (DI)(CX*1)
+	PREFETCHT1  (DI)(CX*2)
+	PREFETCHT1  (DI)(DX*1)
+	VMOVUPD     (BX), Y4
+	VMOVUPD     (AX), Y5
+	VFMADD231PD Y5, Y0, Y4
+	VMOVUPD     (AX)(CX*1), Y5
+	VFMADD231PD Y5, Y1, Y4
+	VMOVUPD     (AX)(CX*2), Y5
+	VFMADD231PD Y5, Y2, Y4
+	VMOVUPD     (AX)(DX*1), Y5
+	VFMADD231PD Y5, Y3, Y4
+	VMOVUPD     Y4, (BX)
+	VMOVUPD     32(BX), Y4
+	VMOVUPD     32(AX), Y5
+	VFMADD231PD Y5, Y0, Y4
+	VMOVUPD     32(AX)(CX*1), Y5
+	VFMADD231PD Y5, Y1, Y4
+	VMOVUPD     32(AX)(CX*2), Y5
+	VFMADD231PD Y5, Y2, Y4
+	VMOVUPD     32(AX)(DX*1), Y5
+	VFMADD231PD Y5, Y3, Y4
+	VMOVUPD     Y4, 32(BX)
+	ADDQ        $0x00000040, AX
+	ADDQ        $0x00000040, BX
+	SUBQ        $0x08, SI
+	JGE         vectorsWide
+
+vectorsRest:
+	ADDQ $0x08, SI
+	JZ   vectorsDone
+
+vectorsNarrow:
 	VMOVUPD     (BX), Y4
 	VMOVUPD     (AX), Y5
 	VFMADD231PD Y5, Y0, Y4
@@ -1426,12 +1463,14 @@ loop:
 	ADDQ        $0x00000020, AX
 	ADDQ        $0x00000020, BX
 	SUBQ        $0x04, SI
-	JG          loop
+	JG          vectorsNarrow
+
+vectorsDone:
 	VZEROUPPER
 	RET
 
 // func addRowsTwiceAVX2(dst0 *float64, weights0 *float64, dst1 *float64, weights1 *float64, a *float64, aRow int, n int)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·addRowsTwiceAVX2(SB), NOSPLIT, $0-56
 	MOVQ         a+32(FP), AX
 	MOVQ         aRow+40(FP), CX
@@ -1450,8 +1489,58 @@ TEXT ·addRowsTwiceAVX2(SB), NOSPLIT, $0-56
 	VBROADCASTSD 16(DI), Y6
 	VBROADCASTSD 24(DI), Y7
 	MOVQ         n+48(FP), DI
+	SUBQ         $0x08, DI
+	JL           vectorsRest
 
-loop:
+vectorsWide:
+	LEAQ        (AX)(CX*4), R8
+	PREFETCHT1  (R8)
+	PREFETCHT1  (R8)(CX*1)
+	PREFETCHT1  (R8)(CX*2)
+	PREFETCHT1  (R8)(DX*1)
+	VMOVUPD     (BX), Y8
+	VMOVUPD     (SI), Y9
+	VMOVUPD     (AX), Y10
+	VFMADD231PD Y10, Y0, Y8
+	VFMADD231PD Y10, Y4, Y9
+	VMOVUPD     (AX)(CX*1), Y10
+	VFMADD231PD Y10, Y1, Y8
+	VFMADD231PD Y10, Y5, Y9
+	VMOVUPD     (AX)(CX*2), Y10
+	VFMADD231PD Y10, Y2, Y8
+	VFMADD231PD Y10, Y6, Y9
+	VMOVUPD     (AX)(DX*1), Y10
+	VFMADD231PD Y10, Y3, Y8
+	VFMADD231PD Y10, Y7, Y9
+	VMOVUPD     Y8, (BX)
+	VMOVUPD     Y9, (SI)
+	VMOVUPD     32(BX), Y8
+	VMOVUPD     32(SI), Y9
+	VMOVUPD     32(AX), Y10
+	VFMADD231PD Y10, Y0, Y8
+	VFMADD231PD Y10, Y4, Y9
+	VMOVUPD     32(AX)(CX*1), Y10
+	VFMADD231PD Y10, Y1, Y8
+	VFMADD231PD Y10, Y5, Y9
+	VMOVUPD     32(AX)(CX*2), Y10
+	VFMADD231PD Y10, Y2, Y8
+	VFMADD231PD Y10, Y6, Y9
+	VMOVUPD     32(AX)(DX*1), Y10
+	VFMADD231PD Y10, Y3, Y8
+	VFMADD231PD Y10, Y7, Y9
+	VMOVUPD     Y8, 32(BX)
+	VMOVUPD     Y9, 32(SI)
+	ADDQ        $0x00000040, AX
+	ADDQ        $0x00000040, BX
+	ADDQ        $0x00000040, SI
+	SUBQ        $0x08, DI
+	JGE         vectorsWide
+
+vectorsRest:
+	ADDQ $0x08, DI
+	JZ   vectorsDone
+
+vectorsNarrow:
 	VMOVUPD     (BX), Y8
 	VMOVUPD     (SI), Y9
 	VMOVUPD     (AX), Y10
@@ -1472,7 +1561,9 @@ loop:
 	ADDQ        $0x00000020, BX
 	ADDQ        $0x00000020, SI
 	SUBQ        $0x04, DI
-	JG          loop
+	JG          vectorsNarrow
+
+vectorsDone:
 	VZEROUPPER
 	RET
 

@@ -14,35 +14,42 @@ func bit(b bool) int {
 }
 
 func mulStripGo(c Tiled, a Left, b Tiled, depth, cols int, alpha float64, add bool) {
-	for j := 0; j < cols; j += 2 {
-		sums := mulTileGo(a, b.Data[b.index(0, j):], int(b.Row), depth)
-		for i, sum := range sums {
-			out := c.Data[c.index(i, j):][:2]
+	for j := 0; j < cols; j += Tile {
+		var sums [Lanes][Tile]float64
+		n := min(Tile, cols-j)
+		addTileGo(&sums, a, b.Data[b.index(0, j):], int(b.Row), depth, n)
+		for i := range sums {
+			out := c.Data[c.index(i, j):][:n]
 			if !add {
 				clear(out)
 			}
-			out[0] += alpha * sum[0]
-			out[1] += alpha * sum[1]
+			addScaledGo(out, out, alpha, sums[i][:n])
 		}
 	}
 }
 
-// mulTileGo multiplies a by two columns: eight sums still fit the registers.
-func mulTileGo(a Left, b []float64, bRow, depth int) [Lanes][2]float64 {
-	var s00, s01, s10, s11, s20, s21, s30, s31 float64
-	data, row, step := a.Data, int(a.Row), int(a.Step)
-	for i, j := 0, 0; depth > 0; i, j, depth = i+step, j+bRow, depth-1 {
-		b0, b1 := b[j], b[j+1]
-		x := data[i]
-		s00, s01 = s00+x*b0, s01+x*b1
-		x = data[i+row]
-		s10, s11 = s10+x*b0, s11+x*b1
-		x = data[i+2*row]
-		s20, s21 = s20+x*b0, s21+x*b1
-		x = data[i+3*row]
-		s30, s31 = s30+x*b0, s31+x*b1
+// addTileGo takes four steps of depth on two rows at a time. Sums that stayed in
+// variables over the whole depth would not stay in registers.
+func addTileGo(sums *[Lanes][Tile]float64, a Left, b []float64, bRow, depth, n int) {
+	row, step, k := int(a.Row), int(a.Step), 0
+	for ; k+4 <= depth; k += 4 {
+		b0, b1, b2, b3 := b[k*bRow:][:n], b[(k+1)*bRow:][:n], b[(k+2)*bRow:][:n], b[(k+3)*bRow:][:n]
+		for i := 0; i < Lanes; i += 2 {
+			x, y := a.Data[i*row+k*step:], a.Data[(i+1)*row+k*step:]
+			x0, x1, x2, x3, y0, y1, y2, y3 := x[0], x[step], x[2*step], x[3*step], y[0], y[step], y[2*step], y[3*step]
+			upper, lower := sums[i][:n], sums[i+1][:n]
+			for j := range upper {
+				v0, v1, v2, v3 := b0[j], b1[j], b2[j], b3[j]
+				upper[j] += x0*v0 + x1*v1 + x2*v2 + x3*v3
+				lower[j] += y0*v0 + y1*v1 + y2*v2 + y3*v3
+			}
+		}
 	}
-	return [Lanes][2]float64{{s00, s01}, {s10, s11}, {s20, s21}, {s30, s31}}
+	for ; k < depth; k++ {
+		for i := range sums {
+			addScaledGo(sums[i][:n], sums[i][:n], a.Data[i*row+k*step], b[k*bRow:][:n])
+		}
+	}
 }
 
 func addDotsGo(dst *[Lanes]float64, a Strip, x []float64) {

@@ -44,21 +44,33 @@ func addRows(name string, targets int) {
 			weights[t][i] = broadcast(at(w).Offset(8 * i))
 		}
 	}
-	repeat("loop", arg("n"), lanes, func() {
-		var sums []reg.VecVirtual
-		for _, d := range dst {
-			sums = append(sums, load(at(d)))
-		}
-		for i := range 4 {
-			v := load(rows.row(a, i))
-			for t, sum := range sums {
-				build.VFMADD231PD(v, weights[t][i], sum)
+	unrolled("vectors", arg("n"), 2, lanes, func(n int) {
+		if n > 1 { // callers go on to the next four rows, which may be far out in memory
+			next := build.GP64()
+			build.LEAQ(operand.Mem{Base: a, Index: rows.one, Scale: 4}, next)
+			for i := range 4 {
+				build.PREFETCHT1(rows.row(next, i))
 			}
 		}
-		for t, sum := range sums {
-			build.VMOVUPD(sum, at(dst[t]))
+		for offset := 0; offset < n*vector; offset += vector {
+			var sums []reg.VecVirtual
+			for _, d := range dst {
+				sums = append(sums, load(at(d).Offset(offset)))
+			}
+			for i := range 4 {
+				v := load(rows.row(a, i).Offset(offset))
+				for t, sum := range sums {
+					build.VFMADD231PD(v, weights[t][i], sum)
+				}
+			}
+			for t, sum := range sums {
+				build.VMOVUPD(sum, at(dst[t]).Offset(offset))
+			}
 		}
-	}, append([]reg.Register{a}, dst...)...)
+		for _, p := range append([]reg.Register{a}, dst...) {
+			build.ADDQ(operand.U32(n*vector), p)
+		}
+	})
 	leave()
 }
 
