@@ -77,10 +77,10 @@ func fig4(r *runner) {
 func fig5(r *runner) {
 	s := sim.Study{Antennas: 32, Users: 8, SNR: decibels(-10, 30), Channels: 800, Vectors: 1000}
 	r.run(with(s, none, random(64), sinr(64), greedy(64)))
-	s.SNR, s.Channels, s.Vectors = decibels(-10, 5), 200, 4000
+	s.SNR, s.Channels, s.Vectors = decibels(-10, 5), 100, 4000
 	r.run(with(s, full, unquantized))
 
-	s = sim.Study{Antennas: 64, Users: 15, SNR: decibels(-15, 20), Channels: 200, Vectors: 2000}
+	s = sim.Study{Antennas: 64, Users: 15, SNR: decibels(-15, 20), Channels: 100, Vectors: 2000}
 	r.run(with(s, none, random(128), sinr(128), greedy(128), unquantized))
 }
 

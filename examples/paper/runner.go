@@ -47,7 +47,7 @@ func (r *runner) run(s sim.Study) {
 		return
 	}
 	if s.Seed = r.seed; r.quick {
-		s.Channels = max(s.Channels/20, 10)
+		s.Channels /= 20
 	}
 	report, erase := progress.Start(os.Stderr, fmt.Sprint("Fig. ", r.figure))
 	defer erase()
