@@ -98,7 +98,7 @@ func Save(path string, panels ...*Panel) error {
 func (p *Panel) layout() (*plot.Plot, plot.Legend) {
 	axes, legend := plot.New(), plot.NewLegend()
 	axes.Title.Text, axes.X.Label.Text, axes.Y.Label.Text = p.Title, "SNR (dB)", p.YLabel
-	legend.Top, legend.Left, legend.TextStyle.Font.Size = true, true, 10
+	legend.Top, legend.Left, legend.TextStyle.Font.Size, legend.Padding = true, true, 10, 3
 	axes.Add(grid())
 	for i, c := range p.Curves {
 		s := newSeries(c, i, p.Log)
@@ -107,7 +107,7 @@ func (p *Panel) layout() (*plot.Plot, plot.Legend) {
 	}
 	axes.X.Tick.Marker = plot.TickerFunc(roundTicks)
 	if !p.Log {
-		axes.Y.Tick.Marker, axes.Y.Min = plot.TickerFunc(roundTicks), 0
+		axes.Y.Tick.Marker, axes.Y.Min, axes.Y.Max = plot.TickerFunc(roundTicks), 0, 1.05*axes.Y.Max
 		return axes, legend
 	}
 	if !(axes.Y.Min <= axes.Y.Max) { // nothing to draw
