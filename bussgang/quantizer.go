@@ -6,7 +6,7 @@ import (
 	"sort"
 
 	"github.com/onebit-mimo/onebit/internal/check"
-	"github.com/onebit-mimo/onebit/internal/signs"
+	"github.com/onebit-mimo/onebit/internal/realform"
 )
 
 // Quantizer is a scalar quantizer. Its output is the number of the cell that
@@ -68,7 +68,7 @@ func (q *Quantizer) QuantizeBatch(z []float64, y []complex128, length int) error
 	if _, err := check.Batch("z", len(z), 2*length, "y", len(y), length); err != nil {
 		return err
 	}
-	signs.Samples(z, y, length)
+	realform.Vectors(z, y, length)
 	for i, v := range z {
 		z[i] = float64(sort.Search(len(q.edges), func(j int) bool { return q.edges[j] > v }) - 1)
 	}

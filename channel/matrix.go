@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/realform"
 )
 
 // Matrix is a channel H, with a row for each antenna and a column for each user.
@@ -57,23 +58,15 @@ func (m *Matrix) Complex() *mat.CDense {
 	return mat.NewCDense(m.antennas, m.users, slices.Clone(m.h))
 }
 
-// Real returns the real form of H, 2Nr × 2Nt:
+// Real returns a read-only view of the real form of H, 2Nr × 2Nt:
 //
 //	⎡Re H  -Im H⎤
 //	⎣Im H   Re H⎦
-func (m *Matrix) Real() *mat.Dense {
+func (m *Matrix) Real() mat.Matrix {
 	if m.valid("H") != nil {
 		return nil
 	}
-	r := mat.NewDense(2*m.antennas, 2*m.users, nil)
-	for a := range m.antennas {
-		top, bottom := r.RawRowView(a), r.RawRowView(m.antennas+a)
-		for u, v := range m.row(a) {
-			top[u], top[m.users+u] = real(v), -imag(v)
-			bottom[u], bottom[m.users+u] = imag(v), real(v)
-		}
-	}
-	return r
+	return realform.New(m.antennas, m.users, m.h)
 }
 
 // FirstUsers returns the channel of the first n users.

@@ -187,7 +187,7 @@ func TestDisjointWiringIsFoundIfOneExists(t *testing.T) {
 func TestBPSKDesignIgnoresTheQStreams(t *testing.T) {
 	link := rayleigh(Rand(2), 4, 2, 10)
 	mse := func(pairs ...pair) float64 {
-		_, errorCov := literal.LMMSE(literal.B(4, pairs), link.H.Real().Slice(0, 8, 0, 2), literal.Identity(2, 1), literal.Identity(8, link.NoiseVar/2))
+		_, errorCov := literal.LMMSE(literal.B(4, pairs), literal.Real(link.H.Complex()).Slice(0, 8, 0, 2), literal.Identity(2, 1), literal.Identity(8, link.NoiseVar/2))
 		return errorCov.Trace()
 	}
 	chosen := mse(Must(comparator.Greedy(link, 1, comparator.WithConstellation(channel.BPSK()))).Pairs()...)

@@ -60,7 +60,7 @@ func GreedyFixed(links []channel.Link, comparators int, opts ...Option) (*Networ
 		if err != nil {
 			return nil, err
 		}
-		searches[i] = newSearch(o.ctx, s, model, c.rows, comparators)
+		searches[i] = newSearch(o.ctx, s, model, c.Wiring, comparators)
 	}
 	for range max(o.passes, 1) {
 		before := slices.Clone(slots)
@@ -141,7 +141,7 @@ func (o *options) startingSlots(c *candidates, comparators int) ([]int, error) {
 		switch {
 		case o.start != nil:
 			p := o.start.pairs[i]
-			j, found := slices.BinarySearchFunc(c.rows[c.samples:], p.sorted(),
+			j, found := slices.BinarySearchFunc(c.Rows[c.samples:], p.sorted(),
 				func(r signs.Row, p Pair) int { return lexicographic(Pair(r), p) })
 			if !found || !c.free(c.samples+j) {
 				return nil, check.Value("starting pair %d is %v, which WithAllowed or WithDisjoint rules out", i, p)

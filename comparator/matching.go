@@ -27,13 +27,13 @@ func (o *options) complete(antennas int, pairs []Pair, comparators int) (*Networ
 	if size < comparators {
 		return nil, check.Value("comparators is %d, want at most the %d disjoint ones that the allowed pairs hold", comparators, size)
 	}
-	n := &Network{antennas: antennas}
+	var chosen []Pair
 	for plus, minus := range m.mate {
 		if plus < minus {
-			n.pairs = append(n.pairs, Pair{plus, minus})
+			chosen = append(chosen, Pair{plus, minus})
 		}
 	}
-	return n, nil
+	return newNetwork(antennas, chosen), nil
 }
 
 // matching is the state of Edmonds' blossom algorithm, on a graph of samples.

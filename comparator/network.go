@@ -8,6 +8,7 @@ import (
 
 	"github.com/onebit-mimo/onebit/internal/check"
 	"github.com/onebit-mimo/onebit/internal/kernel"
+	"github.com/onebit-mimo/onebit/internal/realform"
 	"github.com/onebit-mimo/onebit/internal/signs"
 )
 
@@ -23,6 +24,12 @@ func (p Pair) sorted() Pair { return Pair{min(p.Plus, p.Minus), max(p.Plus, p.Mi
 type Network struct {
 	antennas int
 	pairs    []Pair
+	wiring   *signs.Wiring
+}
+
+// newNetwork keeps pairs that are known to be valid.
+func newNetwork(antennas int, pairs []Pair) *Network {
+	return &Network{antennas, pairs, signs.NewWiring(2*antennas, signs.Rows(2*antennas, pairs))}
 }
 
 // New returns the network with the given comparators; nil gives the ADCs alone.
@@ -31,7 +38,7 @@ func New(antennas int, pairs []Pair) (*Network, error) {
 	if err := checkPairs("pair", antennas, pairs); err != nil {
 		return nil, err
 	}
-	return &Network{antennas, append([]Pair(nil), pairs...)}, nil
+	return newNetwork(antennas, append([]Pair(nil), pairs...)), nil
 }
 
 func checkPairs(name string, antennas int, pairs []Pair) error {
@@ -62,7 +69,7 @@ func Full(antennas int) (*Network, error) {
 	if err := check.Antennas(antennas); err != nil {
 		return nil, err
 	}
-	return &Network{antennas, allPairs(antennas)}, nil
+	return newNetwork(antennas, allPairs(antennas)), nil
 }
 
 func allPairs(antennas int) []Pair {
@@ -109,19 +116,12 @@ func (n *Network) valid() error {
 	return nil
 }
 
-// Matrix returns B, which is (2Nr+α) × 2Nr. The library itself never forms it.
-func (n *Network) Matrix() (*mat.Dense, error) {
-	if err := check.First(n.valid(), check.Table("the matrix B", n.Outputs(), 2*n.Antennas())); err != nil {
-		return nil, err
+// Matrix returns a read-only view of B, which is (2Nr+α) × 2Nr.
+func (n *Network) Matrix() mat.Matrix {
+	if n.valid() != nil {
+		return nil
 	}
-	b := mat.NewDense(n.Outputs(), 2*n.antennas, nil)
-	for i, r := range signs.Rows(2*n.antennas, n.pairs) {
-		b.Set(i, r.Plus, r.Weight())
-		if r.Minus != signs.Ground {
-			b.Set(i, r.Minus, -r.Weight())
-		}
-	}
-	return b, nil
+	return n.wiring
 }
 
 // Quantize sets z to the outputs for the received vector y.
@@ -142,7 +142,7 @@ func (n *Network) QuantizeBatch(z []float64, y []complex128) error {
 	}
 	for ; len(y) > 0; z, y = z[n.Outputs():], y[n.antennas:] {
 		samples := z[:2*n.antennas] // held here until the comparators have read them
-		signs.Samples(samples, y[:n.antennas], n.antennas)
+		realform.Vectors(samples, y[:n.antennas], n.antennas)
 		for i, p := range n.pairs {
 			z[len(samples)+i] = kernel.Sign(samples[p.Plus], samples[p.Minus])
 		}

@@ -21,7 +21,7 @@ import (
 func TestQuantizeIsTheSignOfBy(t *testing.T) {
 	rng := Rand(1)
 	net := Must(comparator.New(3, []pair{{5, 0}, {1, 2}, {2, 4}}))
-	b := Must(net.Matrix())
+	b := mat.DenseCopyOf(net.Matrix())
 	Close(t, literal.B(3, net.Pairs()), b, 1e-15)
 
 	y, z := append(Symbols(rng, 3*20, 1), 0, 0, 0), make([]float64, 9*21)

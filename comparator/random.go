@@ -24,20 +24,20 @@ func Random(src rand.Source, antennas, comparators int, opts ...Option) (*Networ
 		}
 		return i
 	}
-	n := &Network{antennas: antennas}
-	for left := o.count(antennas); len(n.pairs) < comparators; left-- {
+	var chosen []Pair
+	for left := o.count(antennas); len(chosen) < comparators; left-- {
 		if left == 0 {
-			return o.complete(antennas, n.pairs, comparators)
+			return o.complete(antennas, chosen, comparators)
 		}
 		i := rng.IntN(left)
 		p := o.pair(antennas, at(i))
 		moved[i] = at(left - 1)
 		if !busy[p.Plus] && !busy[p.Minus] {
-			n.pairs = append(n.pairs, p)
+			chosen = append(chosen, p)
 			busy[p.Plus], busy[p.Minus] = o.disjoint, o.disjoint
 		}
 	}
-	return n, nil
+	return newNetwork(antennas, chosen), nil
 }
 
 // pair returns the i-th candidate without listing them all.

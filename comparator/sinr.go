@@ -44,13 +44,13 @@ func SequentialSINR(link channel.Link, comparators int, opts ...Option) (*Networ
 	s := dense.Borrow()
 	defer s.Release()
 	c := o.candidates(antennas)
-	chosen, factor := model.Observe(s, c.rows).Subset(s, outputs), s.Bordered(outputs, signs.Redundant)
+	chosen, factor := model.Observe(s, c.Wiring).Subset(s, outputs), s.Bordered(outputs, signs.Redundant)
 	sources, covariances, explained := s.Vector(model.F.Cols), s.Vector(outputs), s.Vector(model.Streams)
 	mse := slices.Repeat([]float64{1}, model.Streams)
 
 	// SINR/(1+SINR) orders the candidates as SINR does. It is the stream's share
 	// of the input's variance, once the noise is raised to the printed σn².
-	printed, scores := s.Vector(len(c.rows)), s.Vector(len(c.rows))
+	printed, scores := s.Vector(len(c.Rows)), s.Vector(len(c.Rows))
 	for l, scale := range chosen.Scale {
 		printed[l] = 1 / (1 + 2*model.Thermal*scale*scale)
 	}

@@ -31,8 +31,8 @@ const (
 // dropped too. Channel error counts as Gaussian noise with covariance Γ. Noise
 // more than 80 dB under the strongest sample is taken to be at that level.
 //
-// LLRs are well calibrated near zero and overconfident when large; see
-// docs/choosing.md.
+// Large LLRs are overconfident, the more so at high SNR: clip them at about ±8
+// for a decoder. docs/choosing.md has the measurements.
 type EP struct {
 	frame  frame
 	model  signs.Model
@@ -58,7 +58,7 @@ func WithRounds(n int) EPOption {
 // operations, where K is 2Nt, or 2Nt+2Nr under an Uncertainty whose Γ is not
 // white. Dense networks short of full can add up to O(Nr³).
 func NewEP(net *comparator.Network, link channel.Link, c *channel.Constellation, opts ...EPOption) (*EP, error) {
-	f, model, rows, err := newNetworkFrame(nil, net, link, c)
+	f, model, wiring, err := newNetworkFrame(nil, net, link, c)
 	if err != nil {
 		return nil, err
 	}
@@ -66,7 +66,7 @@ func NewEP(net *comparator.Network, link channel.Link, c *channel.Constellation,
 	if err := check.Apply(&o, opts); err != nil {
 		return nil, err
 	}
-	d := &EP{f, model, rows, o.rounds}
+	d := &EP{f, model, wiring.Rows, o.rounds}
 	d.frame.soft = d.soft
 	return d, nil
 }

@@ -58,11 +58,11 @@ func NewLMMSE(net *comparator.Network, link channel.Link) (*Linear, error) {
 func NewLinear(net *comparator.Network, link channel.Link, c *channel.Constellation, kind Kind) (*Linear, error) {
 	s := dense.Borrow()
 	defer s.Release()
-	f, model, rows, err := newNetworkFrame(s, net, link, c)
-	if err = check.First(err, signs.CheckOrder(len(rows))); err != nil {
+	f, model, wiring, err := newNetworkFrame(s, net, link, c)
+	if err = check.First(err, signs.CheckOrder(net.Outputs())); err != nil {
 		return nil, err
 	}
-	outputs := model.Observe(s, rows)
+	outputs := model.Observe(s, wiring)
 	var filter dense.Matrix
 	switch kind {
 	case LMMSE:

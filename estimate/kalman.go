@@ -28,7 +28,7 @@ type kalman struct {
 }
 
 func newKalman(sys system, rho float64) *kalman {
-	outputs := sys.model.Observe(nil, sys.rows)
+	outputs := sys.observe(nil)
 	m, sources := len(sys.rows), sys.model.Streams
 	k := &kalman{
 		sources: sources,

@@ -30,7 +30,7 @@ func NewLeastSquares(net *comparator.Network, pilots mat.CMatrix, prior *channel
 }
 
 func byLeastSquares(s *dense.Scratch, sys system) (filter, explained dense.Matrix, err error) {
-	outputs := sys.model.Observe(s, sys.rows)
+	outputs := sys.observe(s)
 	if filter, err = outputs.ZeroForcing(sys.model.Streams); err != nil {
 		return filter, explained, err
 	}

@@ -48,7 +48,7 @@ func newLMMSE(wires wiring, pilots mat.CMatrix, prior *channel.Covariance, noise
 }
 
 func fromSigns(s *dense.Scratch, sys system) (filter, explained dense.Matrix, err error) {
-	outputs := sys.model.Observe(s, sys.rows)
+	outputs := sys.observe(s)
 	filter = outputs.LMMSE(s, sys.model.Streams)
 	return filter, outputs.Response(filter), nil
 }

@@ -37,6 +37,10 @@ type system struct {
 	rows  []signs.Row
 }
 
+func (sys system) observe(s *dense.Scratch) *signs.Outputs {
+	return sys.model.Observe(s, signs.NewWiring(sys.model.F.Rows, sys.rows))
+}
+
 type block struct {
 	system int
 	first  int          // of its outputs in z

@@ -28,7 +28,7 @@ func Analyze(net *comparator.Network, link channel.Link, filter mat.Matrix, trut
 	}
 	s := dense.Borrow()
 	defer s.Release()
-	outputs := model.Observe(s, signs.Rows(model.F.Rows, net.Pairs()))
+	outputs := model.Observe(s, signs.WiringOf(net.Matrix()))
 	streams, linear := linearTerms(model, link, outputs.NoiseResponse(g))
 	power := outputs.Power(s, g)
 	for k := range streams {

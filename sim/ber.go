@@ -13,6 +13,7 @@ import (
 	"github.com/onebit-mimo/onebit/internal/kernel"
 	"github.com/onebit-mimo/onebit/internal/normal"
 	"github.com/onebit-mimo/onebit/internal/pam"
+	"github.com/onebit-mimo/onebit/internal/realform"
 	"github.com/onebit-mimo/onebit/internal/signs"
 )
 
@@ -60,7 +61,9 @@ func newCounter(s *Study, r *Receiver, net *comparator.Network, d detect.Detecto
 		return c
 	}
 	if linear, ok := d.(*detect.Linear); ok {
-		c.filter, c.rows = dense.From(linear.Filter()), signs.Rows(2*s.Antennas, net.Pairs())
+		if c.filter = dense.From(linear.Filter()); net != nil {
+			c.rows = signs.WiringOf(net.Matrix()).Rows
+		}
 		for k, bias := range linear.Bias() {
 			if bias <= 0 {
 				c.filter.Slice(0, k, c.filter.Rows, 1).Scale(bias)
@@ -81,7 +84,7 @@ func countErrors(ctx context.Context, r *realization, counters []*counter) error
 			if i == 0 || c.noiseStd != counters[i-1].noiseStd {
 				kernel.AddScaled(b.samples.Data, b.signal.Data, c.noiseStd, b.noise.Data)
 			}
-			if c.rows != nil {
+			if c.filter.Data != nil {
 				c.out.value += float64(b.countLinear(c))
 			} else if err := b.countEach(ctx, c); err != nil {
 				return fmt.Errorf("receiver %q: %w", c.receiver.Name, err)
@@ -102,7 +105,7 @@ func newBlock(scratch *dense.Scratch, r *realization, counters []*counter) *bloc
 	scheme, samples, width := pam.For(s.Constellation.Bits()), 2*s.Antennas, min(blockSize, s.Vectors)
 	streams := scheme.Axes * s.Users
 	b := &block{
-		scheme: scheme, users: s.Users, h: dense.From(r.truth().Real()),
+		scheme: scheme, users: s.Users, h: scratch.Matrix(samples, streams),
 		levels: scratch.Matrix(streams, width), found: scratch.Matrix(streams, width),
 		signal: scratch.Matrix(samples, width), noise: scratch.Matrix(samples, width), samples: scratch.Matrix(samples, width),
 		ground: scratch.Vector(width), outputs: scratch.Matrix(outputs, width),
@@ -110,7 +113,7 @@ func newBlock(scratch *dense.Scratch, r *realization, counters []*counter) *bloc
 	}
 	b.labels = make([]byte, streams*b.levels.Stride)
 	varI, _ := scheme.Variances(1)
-	b.h.Scale(math.Sqrt(varI))
+	realform.Of(r.truth().Real()).ScaleTo(b.h, math.Sqrt(varI))
 	return b
 }
 

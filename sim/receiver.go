@@ -11,7 +11,7 @@ import (
 	"github.com/onebit-mimo/onebit/detect"
 	"github.com/onebit-mimo/onebit/estimate"
 	"github.com/onebit-mimo/onebit/internal/check"
-	"github.com/onebit-mimo/onebit/internal/signs"
+	"github.com/onebit-mimo/onebit/internal/realform"
 )
 
 // Receiver is one curve of a study. With nothing but a Name, it has 1-bit ADCs
@@ -97,6 +97,6 @@ func (r *Receiver) outputs(z []float64, net *comparator.Network, y []complex128,
 	case r.Quantizer != nil:
 		return z, r.Quantizer.QuantizeBatch(z, y, antennas)
 	}
-	signs.Samples(z, y, antennas)
+	realform.Vectors(z, y, antennas)
 	return z, nil
 }

@@ -55,7 +55,7 @@ func gonumFilter(b *mat.Dense, link channel.Link) *mat.Dense {
 func gonumSweep(channels int) (errors int) {
 	rng := Rand(1)
 	for range channels {
-		link, b := rayleigh(16, 4), Must(random(16).Matrix())
+		link, b := rayleigh(16, 4), mat.DenseCopyOf(random(16).Matrix())
 		x, n := mat.NewDense(8, 1000, nil), mat.NewDense(32, 1000, nil)
 		x.Apply(func(int, int, float64) float64 { return (float64(rng.IntN(2)) - 0.5) * math.Sqrt2 }, x)
 		n.Apply(func(int, int, float64) float64 { return rng.NormFloat64() }, n)
@@ -79,7 +79,7 @@ func gonumSweep(channels int) (errors int) {
 
 func TestGonumDoesTheSameWork(t *testing.T) {
 	link, net := rayleigh(16, 4), random(16)
-	Close(t, gonumFilter(Must(net.Matrix()), link), Must(detect.NewLMMSE(net, link)).Filter(), 1e-10)
+	Close(t, gonumFilter(mat.DenseCopyOf(net.Matrix()), link), Must(detect.NewLMMSE(net, link)).Filter(), 1e-10)
 	require.Less(t, gonumSweep(1), 9*8000/10) // as the BER is under 0.2 at -10 dB, and soon far less
 }
 
@@ -88,7 +88,7 @@ func TestGonumDoesTheSameWork(t *testing.T) {
 func BenchmarkGonum(b *testing.B) {
 	filter := func(net *comparator.Network, users int) func(*testing.B) {
 		return func(b *testing.B) {
-			matrix, link := Must(net.Matrix()), rayleigh(net.Antennas(), users)
+			matrix, link := mat.DenseCopyOf(net.Matrix()), rayleigh(net.Antennas(), users)
 			for b.Loop() {
 				gonumFilter(matrix, link)
 			}

@@ -4,8 +4,9 @@ package kernel
 
 import "testing"
 
-func TestMulStripWithoutAVX512(t *testing.T) {
+func TestKernelsWithoutAVX512(t *testing.T) {
 	defer func(was bool) { useAVX512 = was }(useAVX512)
 	useAVX512 = false
 	TestMulStripMatchesTwin(t)
+	TestVectorKernelsMatchTwins(t)
 }

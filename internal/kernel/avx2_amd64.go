@@ -11,7 +11,7 @@ func mulStripAVX2(c *float64, cRow int, cPanel int, a *float64, aRow int, aStep 
 func arcsineAVX2(x *float64, n int)
 
 //go:noescape
-func arcsineStripAVX2(x *float64, xRow int, n int)
+func arcsineStripAVX2(x *float64, xRow int, n int, avx512 bool)
 
 //go:noescape
 func dotsAVX2(dst *float64, a *float64, aRow int, x *float64, n int)

@@ -1,7 +1,7 @@
 // Package kernel holds the innermost loops of the library. Each runs as
 // AVX2/FMA assembly where the processor has it, and as its plain Go twin on
-// other processors and under the purego build tag. MulStrip alone widens its
-// tiles where there is AVX-512.
+// other processors and under the purego build tag. MulStrip and ArcsineStrip
+// use wider registers where there is AVX-512.
 //
 // The assembly works on whole groups of Lanes values and the twin takes the
 // rest, so slices may have any length and alignment unless a function says
@@ -141,7 +141,7 @@ func Arcsine(x []float64) {
 func ArcsineStrip(x Strip, cols int) {
 	n := vectorized(cols)
 	if n > 0 {
-		arcsineStripAVX2(x.first(n), x.Stride, n)
+		arcsineStripAVX2(x.first(n), x.Stride, n, useAVX512)
 	}
 	for i := 0; i < Lanes && n < cols; i++ {
 		arcsineGo(x.row(i, cols)[n:])

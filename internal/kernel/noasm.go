@@ -17,5 +17,5 @@ func arcsineAVX2(*float64, int)                                                 
 func signsAVX2(*float64, *float64, *float64, int)                                 {}
 func countOppositeAVX2(*float64, *float64, int) int                               { return 0 }
 func peakAVX2(int, bool)                                                          {}
-func arcsineStripAVX2(*float64, int, int)                                         {}
+func arcsineStripAVX2(*float64, int, int, bool)                                   {}
 func transposeAVX2(*float64, int, *float64, int, int)                             {}

@@ -34,7 +34,7 @@ func (o *Outputs) LMMSE(s *dense.Scratch, streams int) dense.Matrix {
 	}
 	factor.Solve(x)
 	filter := x.T()
-	filter.Scale(Gain)
+	floats.Scale(Gain, filter.Data)
 	return filter
 }
 

@@ -12,6 +12,7 @@ import (
 	"github.com/onebit-mimo/onebit/internal/cov"
 	"github.com/onebit-mimo/onebit/internal/dense"
 	"github.com/onebit-mimo/onebit/internal/pam"
+	"github.com/onebit-mimo/onebit/internal/realform"
 )
 
 // Model is y = Fw + n in units that give the sources w and the noise n unit
@@ -28,7 +29,7 @@ type Model struct {
 // variance. It scales f in place.
 func NewModel(f dense.Matrix, noiseVar float64) (Model, error) {
 	m := Model{F: f, Streams: f.Cols, Amplitude: 1, NoiseStd: math.Sqrt(noiseVar) / math.Sqrt2, Thermal: 1}
-	f.Scale(1 / m.NoiseStd)
+	floats.Scale(1/m.NoiseStd, f.Data)
 	if !(floats.Dot(f.Data, f.Data) <= check.MaxMagnitude) || math.IsInf(noiseVar, 0) {
 		return Model{}, check.Value("NoiseVar is %v, want one within 1000 dB of the received power", noiseVar)
 	}
@@ -38,7 +39,7 @@ func NewModel(f dense.Matrix, noiseVar float64) (Model, error) {
 // ForLink returns the model of a valid link with real channel matrix h, in
 // memory from s. A channel error enters as more noise if its Γ is white, and
 // otherwise as more sources.
-func ForLink(s *dense.Scratch, h *mat.Dense, uncertainty mat.Symmetric, signalVar, noiseVar float64, scheme pam.Scheme) (Model, error) {
+func ForLink(s *dense.Scratch, h mat.Matrix, uncertainty mat.Symmetric, signalVar, noiseVar float64, scheme pam.Scheme) (Model, error) {
 	samples, streams := h.Dims()
 	streams = streams / 2 * scheme.Axes
 	varI, varQ := scheme.Variances(signalVar)
@@ -52,9 +53,7 @@ func ForLink(s *dense.Scratch, h *mat.Dense, uncertainty mat.Symmetric, signalVa
 		}
 	}
 	f, amplitude := s.Matrix(samples, streams+extra.Cols), math.Sqrt(varI)
-	for i := range samples {
-		floats.ScaleTo(f.Row(i)[:streams], amplitude, h.RawRowView(i)[:streams])
-	}
+	realform.Of(h).ScaleTo(f.Slice(0, 0, samples, streams), amplitude)
 	f.Slice(0, streams, samples, extra.Cols).Copy(extra)
 	m, err := NewModel(f, total)
 	m.Streams, m.Amplitude, m.Thermal = streams, amplitude, noiseVar/total

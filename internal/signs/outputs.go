@@ -16,20 +16,15 @@ const Gain = math.Sqrt2 / math.SqrtPi
 // unit variance. Differences are taken before any product, so nothing cancels
 // at high SNR, and the matrix B is never formed.
 type Outputs struct {
-	Rows    []Row
+	*Wiring
 	Loading dense.Matrix // Cov(w, v): sources × outputs
 	Scale   []float64    // what gives each difference unit variance
-
-	// The rows that share the noise of sample i are taps[first[i]:first[i+1]].
-	first []int32
-	taps  []tap
 }
 
-type tap struct{ row, sign int32 }
-
-// Observe returns the outputs of the given rows, in memory from s.
-func (m Model) Observe(s *dense.Scratch, rows []Row) *Outputs {
-	o := &Outputs{Rows: rows, Loading: s.Matrix(m.F.Cols, len(rows)), Scale: s.Vector(len(rows))}
+// Observe returns the outputs of a wiring, in memory from s.
+func (m Model) Observe(s *dense.Scratch, w *Wiring) *Outputs {
+	rows := w.Rows
+	o := &Outputs{Wiring: w, Loading: s.Matrix(m.F.Cols, len(rows)), Scale: s.Vector(len(rows))}
 	// Four rows at a time become four columns.
 	strip := s.Matrix(kernel.Lanes, m.F.Cols)
 	for i := 0; i < len(rows); i += kernel.Lanes {
@@ -46,31 +41,7 @@ func (m Model) Observe(s *dense.Scratch, rows []Row) *Outputs {
 	for k := range o.Loading.Rows {
 		floats.Mul(o.Loading.Row(k), o.Scale)
 	}
-	o.indexTaps(m.F.Rows)
 	return o
-}
-
-// indexTaps sorts the taps by sample, by counting.
-func (o *Outputs) indexTaps(samples int) {
-	first := make([]int32, samples+1)
-	for _, r := range o.Rows {
-		first[r.Plus]++
-		if r.Minus != Ground {
-			first[r.Minus]++
-		}
-	}
-	for i := range samples {
-		first[i+1] += first[i]
-	}
-	o.first, o.taps = first, make([]tap, first[samples])
-	for i, r := range o.Rows {
-		first[r.Plus]--
-		o.taps[first[r.Plus]] = tap{int32(i), 1}
-		if r.Minus != Ground {
-			first[r.Minus]--
-			o.taps[first[r.Minus]] = tap{int32(i), -1}
-		}
-	}
 }
 
 // addNoise takes the sources' part of Cov(vᵢ, vⱼ), for j from the given output

@@ -27,9 +27,6 @@ func Rows[P ~struct{ Plus, Minus int }](samples int, pairs []P) []Row {
 	return rows
 }
 
-// ADCs returns the rows of a receiver without comparators.
-func ADCs(samples int) []Row { return Rows[Row](samples, nil) }
-
 // Taps returns the number of samples in the row, and so its noise variance.
 func (r Row) Taps() float64 {
 	if r.Minus == Ground {
@@ -67,15 +64,5 @@ func (r Row) Scatter(f dense.Matrix, weight float64, x []float64) {
 	floats.AddScaled(f.Row(r.Plus), weight, x)
 	if r.Minus != Ground {
 		floats.AddScaled(f.Row(r.Minus), -weight, x)
-	}
-}
-
-// Samples sets dst to the real forms [Re; Im] of vectors of the given length,
-// laid end to end.
-func Samples(dst []float64, y []complex128, length int) {
-	for ; len(y) > 0; dst, y = dst[2*length:], y[length:] {
-		for i, v := range y[:length] {
-			dst[i], dst[length+i] = real(v), imag(v)
-		}
 	}
 }

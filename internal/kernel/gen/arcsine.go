@@ -18,49 +18,15 @@ import (
 //
 // In both cases z is the smaller of a² and (1-a)/2.
 func arcsine() {
-	var g []operand.Mem
-	for i, c := range arcsineSeries(14) {
-		g = append(g, constant(fmt.Sprint("asin", i), c))
+	k := arcsineConstants{
+		one: constant("asinOne", 1), half: constant("asinHalf", 0.5), minusTwo: constant("asinMinusTwo", -2),
+		signBit: build.GLOBL("signBit", build.RODATA|build.NOPTR),
 	}
-	one, half, minusTwo := constant("asinOne", 1), constant("asinHalf", 0.5), constant("asinMinusTwo", -2)
-	signBit := build.GLOBL("signBit", build.RODATA|build.NOPTR)
-	build.DATA(0, operand.U64(1<<63))
-
-	// evaluate interleaves independent vectors to hide the polynomial's latency.
-	evaluate := func(x []operand.Mem) {
-		z, sum := make([]reg.VecVirtual, len(x)), make([]reg.VecVirtual, len(x))
-		magnitude := func(i int) reg.VecVirtual {
-			a := broadcast(signBit)
-			build.VANDNPD(x[i], a, a)
-			return a
-		}
-		for i := range z {
-			a := magnitude(i)
-			build.VMINPD(one, a, a)
-			z[i] = load(half)
-			build.VFNMADD231PD(half, a, z[i])
-			build.VMULPD(a, a, a)
-			build.VMINPD(a, z[i], z[i])
-			sum[i] = load(g[len(g)-1])
-		}
-		for k := len(g) - 2; k >= 0; k-- {
-			c := load(g[k])
-			for i := range z {
-				build.VFMADD213PD(c, z[i], sum[i])
-			}
-		}
-		for i := range z {
-			a, small, m := magnitude(i), build.YMM(), x[i]
-			build.VSQRTPD(z[i], z[i])
-			build.VMULPD(minusTwo, z[i], z[i])
-			build.VFMADD213PD(one, sum[i], z[i])
-			build.VMULPD(a, sum[i], sum[i])
-			build.VCMPPD(lessThan, half, a, small)
-			build.VBLENDVPD(small, sum[i], z[i], z[i])
-			build.VXORPD(m, a, a) // the sign of x
-			build.VORPD(a, z[i], z[i])
-			build.VMOVUPD(z[i], m)
-		}
+	for lane := range 2 * lanes {
+		build.DATA(8*lane, operand.U64(1<<63))
+	}
+	for i, c := range arcsineSeries(14) {
+		k.g = append(k.g, constant(fmt.Sprint("asin", i), c))
 	}
 
 	function("arcsineAVX2", "func(x *float64, n int)")
@@ -70,15 +36,80 @@ func arcsine() {
 		for i := range n {
 			vectors = append(vectors, at(x).Offset(vector*i))
 		}
-		evaluate(vectors)
+		k.evaluate(vectors, false)
 		build.ADDQ(operand.U32(vector*n), x)
 	})
 	leave()
 
-	function("arcsineStripAVX2", "func(x *float64, xRow, n int)")
-	x, rows := arg("x"), newRowStep("xRow")
-	repeat("loop", arg("n"), lanes, func() { evaluate([]operand.Mem{rows.row(x, 0), rows.row(x, 1), rows.row(x, 2), rows.row(x, 3)}) }, x)
+	function("arcsineStripAVX2", "func(x *float64, xRow, n int, avx512 bool)")
+	x, step, n := arg("x"), newRowStep("xRow"), arg("n")
+	rows := []operand.Mem{step.row(x, 0), step.row(x, 1), step.row(x, 2), step.row(x, 3)}
+	unless("avx512", "narrow")
+	unrolled("wide", n, 2, lanes, func(vectors int) {
+		k.evaluate(rows, vectors == 2)
+		build.ADDQ(operand.U32(vector*vectors), x)
+	})
 	leave()
+	repeat("narrow", n, lanes, func() { k.evaluate(rows, false) }, x)
+	leave()
+}
+
+type arcsineConstants struct {
+	one, half, minusTwo, signBit operand.Mem
+	g                            []operand.Mem
+}
+
+// evaluate interleaves independent vectors to hide the polynomial's latency.
+// Wide vectors are those of AVX-512.
+func (k arcsineConstants) evaluate(x []operand.Mem, wide bool) {
+	load := func(m operand.Mem) reg.VecVirtual {
+		v := build.YMM()
+		if wide {
+			v = build.ZMM()
+		}
+		build.VMOVUPD(m, v)
+		return v
+	}
+	magnitude := func(i int) reg.VecVirtual {
+		a := load(k.signBit)
+		build.VANDNPD(x[i], a, a)
+		return a
+	}
+	z, sum := make([]reg.VecVirtual, len(x)), make([]reg.VecVirtual, len(x))
+	for i := range x {
+		a := magnitude(i)
+		build.VMINPD(k.one, a, a)
+		z[i] = load(k.half)
+		build.VFNMADD231PD(z[i], a, z[i])
+		build.VMULPD(a, a, a)
+		build.VMINPD(a, z[i], z[i])
+		sum[i] = load(k.g[len(k.g)-1])
+	}
+	for term := len(k.g) - 2; term >= 0; term-- {
+		c := load(k.g[term])
+		for i := range x {
+			build.VFMADD213PD(c, z[i], sum[i])
+		}
+	}
+	for i := range x {
+		a := magnitude(i)
+		build.VSQRTPD(z[i], z[i])
+		build.VMULPD(k.minusTwo, z[i], z[i])
+		build.VFMADD213PD(k.one, sum[i], z[i])
+		if wide {
+			small := build.K()
+			build.VCMPPD(lessThan, k.half, a, small)
+			build.VMULPD(a, sum[i], small, z[i])
+		} else {
+			small := build.YMM()
+			build.VMULPD(a, sum[i], sum[i])
+			build.VCMPPD(lessThan, k.half, a, small)
+			build.VBLENDVPD(small, sum[i], z[i], z[i])
+		}
+		build.VXORPD(x[i], a, a) // the sign of x
+		build.VORPD(a, z[i], z[i])
+		build.VMOVUPD(z[i], x[i])
+	}
 }
 
 // arcsineSeries returns the coefficients of g, lowest first. It takes a long

@@ -88,10 +88,10 @@ func clone(r reg.Register) reg.Register {
 
 func at(base reg.Register) operand.Mem { return operand.Mem{Base: base} }
 
-// constant places a value in read-only memory, once for each lane.
+// constant places a value in read-only memory, once for each lane of the widest register.
 func constant(name string, value float64) operand.Mem {
 	m := build.GLOBL(name, build.RODATA|build.NOPTR)
-	for lane := range lanes {
+	for lane := range 2 * lanes {
 		build.DATA(8*lane, operand.F64(value))
 	}
 	return m
