@@ -103,8 +103,14 @@ func (d *record) check() error {
 	if d.metric() < 0 || (d.metric() == BER) != (d.Bits > 0) {
 		err = fmt.Errorf("it has the metric %q with %d bits a channel", d.Metric, d.Bits)
 	}
-	for _, name := range d.Receivers {
-		err = check.First(err, checkName(name))
+	labels := map[string]string{"metric": d.Metric, "antennas": fmt.Sprint(d.Antennas), "users": fmt.Sprint(d.Users), "snr": fmt.Sprint(d.SNR)}
+	for i, name := range d.Receivers {
+		err, labels[fmt.Sprint("receiver ", i)] = check.First(err, checkName(name)), name
+	}
+	for key, label := range labels {
+		if err == nil && d.Settings[key] != label {
+			err = fmt.Errorf("its points have %s %.40q, and its settings %.40q", key, label, d.Settings[key])
+		}
 	}
 	limit := float64(d.Bits)
 	if d.metric() != BER {
@@ -163,8 +169,7 @@ func (r *Result) sameStudy(want *Result) error {
 	if list := differences(a.Settings, b.Settings); list != "" {
 		return errors.New(list)
 	}
-	if a.Metric != b.Metric || a.Antennas != b.Antennas || a.Users != b.Users || a.Bits != b.Bits ||
-		!slices.Equal(a.Receivers, b.Receivers) || !slices.Equal(a.SNR, b.SNR) {
+	if a.Bits != b.Bits || len(a.Points) != len(b.Points) {
 		return errors.New("its points are not those of its settings")
 	}
 	return nil

@@ -88,6 +88,7 @@ func TestOtherFilesAreNeverOverwritten(t *testing.T) {
 		"not a result file": "my thesis",
 		"truncated":         before[:len(before)/2],
 		"format version 2":  strings.Replace(before, `"version": 1`, `"version": 2`, 1),
+		"points have snr":   strings.Replace(before, "  15\n", "  null\n", 1),
 		"contradict":        strings.Replace(before, `"sum": "`, `"sum": "99`, 1),
 	} {
 		require.NoError(t, os.WriteFile(path, []byte(content), 0o600))

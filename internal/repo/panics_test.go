@@ -143,7 +143,8 @@ func TestNothingPanicsOrGivesNaN(t *testing.T) {
 		require.Positive(t, p.kept[reflect.TypeOf(made)], "no call made a %T", made)
 	}
 	for _, v := range slices.Clone(p.pool) {
-		if !strings.Contains(reflect.Indirect(v).Type().PkgPath(), module) {
+		// The read-only views follow gonum, whose At panics on an index out of range.
+		if _, isView := v.Interface().(mat.Matrix); isView || !strings.Contains(reflect.Indirect(v).Type().PkgPath(), module) {
 			continue
 		}
 		receivers := []reflect.Value{v, reflect.Zero(v.Type())}
