@@ -3,6 +3,8 @@ linters:
   default: standard
   enable: [copyloopvar, errorlint, exhaustive, gocritic, misspell, nilerr, revive, unconvert, unparam, usetesting]
   settings:
+    exhaustive:
+      ignore-enum-types: ^reflect\.Kind$
     staticcheck:
       checks: [all, -QF*] # those are editor suggestions, not findings
       dot-import-whitelist: [github.com/onebit-mimo/onebit/internal/testkit]

@@ -109,6 +109,9 @@ func (n *Network) Pairs() []Pair {
 	return slices.Clone(n.pairs)
 }
 
+// String returns the number of antennas and the pairs, for people to read.
+func (n *Network) String() string { return fmt.Sprint(n.Antennas(), " antennas ", n.Pairs()) }
+
 func (n *Network) valid() error {
 	if n.Antennas() == 0 {
 		return check.Unmade("the network")

@@ -1,7 +1,7 @@
 // Package detect turns a receiver's outputs into symbols, bits and LLRs.
 //
 // A detector is made for one network and one link, y = Hx + n, and then takes
-// any number of output vectors z = sign(By). All of them are a [Detector].
+// any number of output vectors z = sign(By). Each is a [Detector].
 //
 // Start with [NewLMMSE], the paper's detector, or with [NewEP], which costs more
 // for each vector and makes far fewer errors. [NewLinear] has the linear

@@ -20,7 +20,7 @@ func checkShard(shard, shards int) error {
 
 func (r *Result) part() string {
 	if r.data.Shards == 1 {
-		return "a whole study"
+		return "the unsharded result"
 	}
 	return fmt.Sprintf("shard %d/%d", r.data.Shard, r.data.Shards)
 }

@@ -17,7 +17,7 @@ import (
 // Metric and Knowledge are ignored.
 type Study struct {
 	Metric          Metric
-	Antennas, Users int
+	Antennas, Users int        // of every channel, those of Matrices too
 	SNR             []float64  // in dB; at most 1000
 	Receivers       []Receiver // at most 100
 
@@ -34,7 +34,7 @@ type Study struct {
 	// one, scaled to a mean power of 1 under Normalize, and otherwise I/2.
 	Prior  *channel.Covariance
 	Pilots mat.CMatrix // slots × users; nil is Users slots of DFT pilots
-	Lambda float64     // λ, the squared correlation across one step of Outdated or Tracked
+	Lambda float64     // λ, the squared correlation across a step of Outdated or Tracked; 0 knows nothing
 	Blocks int         // of pilots, for Tracked
 
 	Constellation *channel.Constellation // for BER; nil is QPSK
@@ -51,7 +51,8 @@ type Metric int
 const (
 	// BER is the bit error rate.
 	BER Metric = iota
-	// EstimationMSE is ‖H - Ĥ‖², summed over all entries.
+	// EstimationMSE is ‖H - Ĥ‖², summed over all entries. It needs a Knowledge
+	// other than Perfect.
 	EstimationMSE
 	// SumRate is the ergodic lower bound of package rate, in bits per channel
 	// use. It takes a linear detector.
@@ -161,7 +162,11 @@ func (s *Study) prepareChannels() error {
 		return check.Value("the study has both a Model and Matrices, want one")
 	}
 	for i, h := range s.Matrices {
-		if err := s.fits(h); err != nil {
+		err := s.fits(h)
+		if err == nil && s.Normalize {
+			_, err = h.Normalized()
+		}
+		if err != nil {
 			return fmt.Errorf("channel %d of Matrices: %w", i, err)
 		}
 	}

@@ -1,8 +1,8 @@
 // Package chanfile reads channel matrices that NumPy or MATLAB saved.
 //
 // Start with [Read]. It takes .npy and .npz files, and MAT files up to v7, and
-// tells them apart by their content. An array may be real or complex, of any
-// precision and byte order, in C or Fortran order, and have two or three axes.
+// tells them apart by their content. An array may be real or complex, single or double,
+// in either byte order, in C or Fortran order, and have two or three axes.
 // Unless [WithAxes] says otherwise, those are
 //
 //	NumPy    realizations × antennas × users

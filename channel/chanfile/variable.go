@@ -43,7 +43,7 @@ func describe(variables []variable) string {
 	for _, v := range variables[:min(len(variables), most)] {
 		kind := times(v.shape)
 		if v.load == nil {
-			kind = "not a plain numeric array"
+			kind = "not an array of integers, singles or doubles"
 		}
 		parts = append(parts, fmt.Sprintf("%s (%s)", printable(v.name), kind))
 	}

@@ -13,13 +13,14 @@ import (
 // report prints every point that has a reference, and returns an error on a miss.
 func report(figure int, points []point, took time.Duration) error {
 	counts := map[verdict]int{}
+	fmt.Println("Fig.", figure)
 	for _, p := range points {
 		if counts[p.verdict]++; p.verdict != unpublished {
 			fmt.Printf("  %-12s %-34s %3g dB   ours %-10.6g reference %-10.6g allowed %-10.6g to %-10.6g %v\n",
 				p.panel(), p.curve(), p.snr, p.value, p.reference, p.low, p.high, p.verdict)
 		}
 	}
-	fmt.Printf("Fig. %d: %d of %d points within their allowances, in %v\n\n", figure, counts[within], counts[within]+counts[missed], took.Round(time.Second))
+	fmt.Printf("  %d of %d points are within their allowances, in %v\n\n", counts[within], counts[within]+counts[missed], took.Round(time.Second))
 	var err error
 	if counts[missed] > 0 {
 		err = fmt.Errorf("figure %d misses %d points", figure, counts[missed])

@@ -21,6 +21,7 @@ func compare(name, ours, want, note string) error {
 
 // Table II: operations at 10 antennas, 2 users and 20 comparators.
 func table2() error {
+	fmt.Println("Table II: operations")
 	var errs []error
 	for _, row := range []struct {
 		design     power.Design
@@ -35,12 +36,13 @@ func table2() error {
 		c, err := power.Cost(row.design, 10, 2, 20)
 		errs = append(errs, err, compare(fmt.Sprintf("%v, %d comparators", row.design, c.Comparators), fmt.Sprintf("%.2e", c.Operations()), row.want, row.note))
 	}
-	fmt.Print("Table II: operations\n\n")
+	fmt.Println()
 	return errors.Join(errs...)
 }
 
 // Table III: power at 16 antennas and 32 comparators.
 func table3() error {
+	fmt.Println("Table III: power in mW")
 	var errs []error
 	parts := power.DefaultParts()
 	row := func(name, want string, w power.Watts, err error) {
@@ -54,6 +56,6 @@ func table3() error {
 		w, err = parts.MultiBit(16, 2+i)
 		row(fmt.Sprint(2+i, "-bit"), want, w, err)
 	}
-	fmt.Print("Table III: power in mW\n\n")
+	fmt.Println()
 	return errors.Join(errs...)
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/onebit-mimo/onebit/channel"
 	"github.com/onebit-mimo/onebit/channel/chanfile"
+	"github.com/onebit-mimo/onebit/comparator"
 	"github.com/onebit-mimo/onebit/sim"
 )
 
@@ -27,6 +28,7 @@ type config struct {
 	reach, slots           int
 	disjoint, plain        bool
 	network                string
+	wired                  *comparator.Network // read from it
 	model                  modelKind
 	rician                 channel.Rician
 	kronecker              channel.Kronecker
@@ -52,7 +54,7 @@ Flags, in any letter case:
 
 func (c *config) flagSet() *flag.FlagSet {
 	f, s := flag.NewFlagSet("sweep", flag.ContinueOnError), &c.base
-	f.IntVar(&s.Antennas, "antennas", 16, "receive antennas; a -file sets its own")
+	f.IntVar(&s.Antennas, "antennas", 16, "receive antennas; a -file or -network sets its own")
 	f.IntVar(&s.Users, "users", 4, "users; with -file, the first so many, and all by default")
 	f.IntVar(&c.comparators, "comparators", 0, "comparators of random, sinr and greedy (default 2 per antenna)")
 	define(f, "snr", "-10:5:30", "SNRs in dB, per user and antenna: a `list` such as 0,10, or first:step:last", &s.SNR, parseSNR)
@@ -142,11 +144,15 @@ func (c *config) checkCombinations() error {
 		met          bool
 	}{
 		{"variable axes", "-file", c.file != ""},
-		{"model", "there to be no -file", c.file == ""},
+		{"model", "drawn channels, and -file gives its own", c.file == ""},
 		{"rician-k", "-model rician", c.model == rician},
 		{"antenna-correlation user-correlation", "-model kronecker", c.model == kronecker},
 		{"radius min-distance exponent", "-model pathloss", c.model == pathLoss},
 		{"network", "fixed among the -receivers", c.has(fixed)},
+		{"passes", "greedy among the -receivers", c.has(greedy)},
+		{"reach disjoint", "random, sinr or greedy among the -receivers", c.has(random, sinr, greedy)},
+		{"detectors estimators", "a 1-bit receiver", c.has(none, random, sinr, greedy, full, fixed)},
+		{"width", "a share of at most 1, such as 0.2 for 20%", c.base.Stop.Width <= 1},
 		{"estimators", "-knowledge estimated", k == sim.Estimated},
 		{"slots", "-knowledge estimated or tracked", k == sim.Estimated || k == sim.Tracked},
 		{"lambda", "-knowledge outdated or tracked", k == sim.Outdated || k == sim.Tracked},
@@ -165,6 +171,6 @@ func (c *config) checkCombinations() error {
 	return nil
 }
 
-func (c *config) has(kind receiverKind) bool {
-	return slices.ContainsFunc(c.receivers, func(r option[receiverKind]) bool { return r.value == kind })
+func (c *config) has(kinds ...receiverKind) bool {
+	return slices.ContainsFunc(c.receivers, func(r option[receiverKind]) bool { return slices.Contains(kinds, r.value) })
 }

@@ -21,6 +21,8 @@ import (
 
 const exitFailed, exitInterrupted = 1, 130
 
+var errInterrupted = errors.New("interrupted")
+
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the program at once
@@ -29,7 +31,7 @@ func main() {
 		return
 	}
 	fmt.Fprintln(os.Stderr, "sweep:", err)
-	if errors.Is(err, context.Canceled) {
+	if errors.Is(err, errInterrupted) {
 		os.Exit(exitInterrupted)
 	}
 	os.Exit(exitFailed)
@@ -69,7 +71,7 @@ func (c *config) simulate(ctx context.Context, stdout, stderr io.Writer) (*sim.R
 	}
 	result, err := sim.Run(ctx, study, opts...)
 	if errors.Is(err, context.Canceled) {
-		err = fmt.Errorf("interrupted (%w); %s", err, advice)
+		err = fmt.Errorf("%w; %s", errInterrupted, advice)
 	}
 	return result, err
 }

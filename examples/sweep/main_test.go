@@ -88,11 +88,21 @@ func TestEveryChoiceChangesTheResult(t *testing.T) {
 	}
 }
 
+func TestTheTableSaysWhatWasRun(t *testing.T) {
+	require.Contains(t, Must(sweep(t, "-receivers none -detectors ep -knowledge estimated -estimators ls")), "none/ls+ep")
+	require.Contains(t, Must(sweep(t, "-errors 1e6")), "* ran to the cap")
+	require.NotContains(t, Must(sweep(t, "-receivers none -errors 1")), "*")
+}
+
 func TestErrorsSayWhatIsWrong(t *testing.T) {
 	scratch(t)
 	Must(sweep(t, "-result r.json"))
 	for args, says := range map[string]string{
 		"-snr 0:0:5":                       "does not get from first to last",
+		"-snr 0:20:5":                      "the order is first:step:last",
+		"-width 20":                        "such as 0.2",
+		"-csv h.mat":                       "name of a CSV file",
+		"-receivers adc2 -detectors ep":    "needs a 1-bit receiver",
 		"-snr ten":                         `"ten" is not a finite number`,
 		"-receivers best":                  "not one of none, random",
 		"-bogus":                           "not defined: -bogus",
@@ -170,7 +180,7 @@ func TestKilledRunsResumeToTheSameResult(t *testing.T) {
 	}
 	require.NoError(t, cmd.Process.Signal(os.Interrupt))
 	require.EqualError(t, cmd.Wait(), "exit status 130")
-	require.Regexp(t, `(?s)channels so far.*run the same command to resume`, out.String())
+	require.Regexp(t, `(?s)channels: \d+ so far.*run the same command to resume`, out.String())
 
 	for rng, i := Rand(1), 0; i < 20; i++ {
 		before, cmd := done(), command("-result", "r.json", "-workers", "1")

@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"text/tabwriter"
 
@@ -22,6 +23,9 @@ var metricLabels = map[sim.Metric]string{sim.BER: "BER", sim.EstimationMSE: "Est
 func (c *config) checkOutputs() error {
 	if _, err := chart.Format(c.plot); c.plot != "" && err != nil {
 		return err
+	}
+	if c.csv == "-" || slices.Contains([]string{".mat", ".npy", ".npz"}, strings.ToLower(filepath.Ext(c.csv))) {
+		return fmt.Errorf("-csv is %q, want the name of a CSV file to write", c.csv)
 	}
 	taken := append([]string{c.file, c.network, c.result}, c.inputs...)
 	for _, path := range []string{c.csv, c.plot} {
@@ -99,13 +103,16 @@ func writeTable(w io.Writer, result *sim.Result) error {
 	points := result.Points()
 	header, rows := "SNR dB\t", map[float64]string{}
 	var order []float64
-	fewest, most, limits := points[0].Channels, 0, false
+	fewest, most, limits, capped := points[0].Channels, 0, false, false
 	for i, p := range points {
 		if i == 0 || p.Receiver != points[i-1].Receiver {
 			header += label(p) + "\t"
 		}
 		if rows[p.SNR] == "" {
 			order, rows[p.SNR] = append(order, p.SNR), fmt.Sprint(p.SNR, "\t")
+		}
+		if hitCap(result, p) {
+			rows[p.SNR], capped = rows[p.SNR]+"* ", true
 		}
 		rows[p.SNR] += cell(p) + "\t"
 		fewest, most, limits = min(fewest, p.Channels), max(most, p.Channels), limits || noErrors(p)
@@ -116,7 +123,7 @@ func writeTable(w io.Writer, result *sim.Result) error {
 	if fewest < most {
 		work = fmt.Sprint(fewest, " to ", most)
 	}
-	fmt.Fprintf(&text, "%s: %s; %s channels", metricLabels[points[0].Metric], title(result), work)
+	fmt.Fprintf(&text, "%s: %s; channels: %s", metricLabels[points[0].Metric], title(result), work)
 	if !result.Complete() {
 		text.WriteString(" so far")
 	}
@@ -128,9 +135,20 @@ func writeTable(w io.Writer, result *sim.Result) error {
 	if limits {
 		text.WriteString("0 (<x) is no errors, with the upper limit of the 95% interval; more channels lower it.\n")
 	}
+	if capped {
+		text.WriteString("* ran to the cap of -channels before its stop rule was met.\n")
+	}
 	table := tabwriter.NewWriter(w, 0, 0, 3, ' ', tabwriter.AlignRight)
 	_, err := io.WriteString(table, text.String())
 	return errors.Join(err, table.Flush())
+}
+
+// hitCap reports whether a study has a stop rule that the point has not met.
+func hitCap(result *sim.Result, p sim.Point) bool {
+	settings := result.Settings()
+	count, _ := strconv.ParseInt(settings["stop errors"], 10, 64) // zero if unset
+	width, _ := strconv.ParseFloat(settings["stop width"], 64)
+	return strconv.Itoa(p.Channels) == settings["channels"] && (p.Errors < count || width > 0 && p.High-p.Low > width*p.Value)
 }
 
 func noErrors(p sim.Point) bool { return p.Metric == sim.BER && p.Errors == 0 }

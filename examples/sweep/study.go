@@ -18,6 +18,14 @@ import (
 // study builds what the flags describe, and says what it took from a file.
 func (c *config) study(stdout io.Writer) (s sim.Study, err error) {
 	s = c.base
+	if c.has(fixed) {
+		if c.wired, err = c.readNetwork(); err != nil {
+			return s, err
+		}
+		if !c.given["antennas"] {
+			s.Antennas = c.wired.Antennas()
+		}
+	}
 	if c.file == "" {
 		s.Model = [...]channel.Model{rayleigh: channel.Rayleigh{}, rician: c.rician, kronecker: c.kronecker, pathLoss: c.pathLoss}[c.model]
 	} else if err := c.readChannels(&s, stdout); err != nil {
@@ -65,6 +73,11 @@ func (c *config) readChannels(s *sim.Study, stdout io.Writer) error {
 	if !c.given["users"] {
 		s.Users = users
 	}
+	if s.Users > antennas {
+		if _, err := fmt.Fprintln(stdout, "That is more users than antennas; if you did not mean it, see -axes and -users."); err != nil {
+			return err
+		}
+	}
 	if !c.given["channels"] {
 		s.Channels = len(file.Matrices)
 	}
@@ -107,7 +120,9 @@ func (c *config) receiver(kind option[receiverKind], antennas int) (r sim.Receiv
 	case full:
 		r.Design = sim.Full{}
 	case fixed:
-		r.Design, err = c.readNetwork()
+		if r.Design = (sim.Fixed{Network: c.wired}); c.wired.Antennas() != antennas {
+			return r, fmt.Errorf("%s is for %d antennas, and the study has %d", c.network, c.wired.Antennas(), antennas)
+		}
 	case adc2:
 		r.Quantizer = bussgang.TwoBit()
 	case adc3:
@@ -118,7 +133,7 @@ func (c *config) receiver(kind option[receiverKind], antennas int) (r sim.Receiv
 	return r, err
 }
 
-func (c *config) readNetwork() (sim.Design, error) {
+func (c *config) readNetwork() (*comparator.Network, error) {
 	if c.network == "" {
 		return nil, errors.New("receiver fixed needs -network FILE")
 	}
@@ -130,11 +145,11 @@ func (c *config) readNetwork() (sim.Design, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", c.network, err)
 	}
-	return sim.Fixed{Network: net}, nil
+	return net, nil
 }
 
-// variants pairs a 1-bit receiver with each estimator and detector. Where there
-// are several, the name says which, as in greedy/ls+ep.
+// variants pairs a 1-bit receiver with each estimator and detector. The name says
+// which, as in greedy/ls+ep, unless LMMSE is the only one.
 func (c *config) variants(r sim.Receiver) (list []sim.Receiver) {
 	if r.Quantizer != nil || r.Unquantized {
 		return []sim.Receiver{r}
@@ -143,10 +158,10 @@ func (c *config) variants(r sim.Receiver) (list []sim.Receiver) {
 		for _, d := range c.detectors {
 			v := r
 			v.Estimator, v.Detector = e.value, d.value
-			if len(c.estimators) > 1 {
+			if len(c.estimators) > 1 || e.value != nil {
 				v.Name += "/" + e.name
 			}
-			if len(c.detectors) > 1 {
+			if len(c.detectors) > 1 || d.value != nil {
 				v.Name += "+" + d.name
 			}
 			list = append(list, v)

@@ -136,8 +136,11 @@ func parseSNR(text string) (snr []float64, err error) {
 			return nil, fmt.Errorf("%q is not first:step:last", item)
 		}
 		steps := (v[2] - v[0]) / v[1]
-		if !(steps >= 0 && steps < most) {
-			return nil, fmt.Errorf("%q does not get from first to last in fewer than %d steps", item, most)
+		if !(steps > 1-1e-9 || steps == 0) || math.IsInf(steps, 0) {
+			return nil, fmt.Errorf("%q does not get from first to last; the order is first:step:last", item)
+		}
+		if steps >= most {
+			return nil, fmt.Errorf("%q has more than the limit of %d values", item, most)
 		}
 		for i := range int(steps+1e-9) + 1 {
 			snr = append(snr, math.Round((v[0]+float64(i)*v[1])*1e9)/1e9+0)
