@@ -119,7 +119,7 @@ func TestErrorsSayWhatIsWrong(t *testing.T) {
 		"-merge r.json r.json":             "repeats",
 		"-file fixtures/several.mat":       "uplink (3x4x2), downlink",
 		"-file fixtures/real.mat -users 5": "the 4 that the channel has",
-		"-file fixtures/real.mat -csv fixtures/real.mat": "would be overwritten",
+		"-result new.json -csv ./new.json": "would be overwritten",
 	} {
 		require.ErrorContains(t, Err(sweep(t, args)), says, args)
 	}
