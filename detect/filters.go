@@ -1,7 +1,6 @@
 package detect
 
 import (
-	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -10,6 +9,7 @@ import (
 	"github.com/onebit-mimo/onebit/comparator"
 	"github.com/onebit-mimo/onebit/internal/check"
 	"github.com/onebit-mimo/onebit/internal/dense"
+	"github.com/onebit-mimo/onebit/internal/enum"
 	"github.com/onebit-mimo/onebit/internal/signs"
 )
 
@@ -34,10 +34,7 @@ const (
 
 // String returns the constant's name.
 func (k Kind) String() string {
-	if k < LMMSE || k > UnawareMMSE {
-		return fmt.Sprintf("Kind(%d)", int(k))
-	}
-	return [...]string{"LMMSE", "ZeroForcing", "MatchedFilter", "UnawareZeroForcing", "UnawareMMSE"}[k]
+	return enum.Name("Kind", k, "LMMSE", "ZeroForcing", "MatchedFilter", "UnawareZeroForcing", "UnawareMMSE")
 }
 
 // NewLMMSE returns the paper's LRA-LMMSE detector for QPSK: the linear filter

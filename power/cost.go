@@ -1,9 +1,8 @@
 package power
 
 import (
-	"fmt"
-
 	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/enum"
 )
 
 // Design is a way to choose a comparator network: a row of Table I.
@@ -20,10 +19,7 @@ const (
 
 // String returns the design's name.
 func (d Design) String() string {
-	if d < None || d > Random {
-		return fmt.Sprintf("Design(%d)", int(d))
-	}
-	return [...]string{"none", "full", "greedy", "sinr", "random"}[d]
+	return enum.Name("Design", d, "none", "full", "greedy", "sinr", "random")
 }
 
 // Counts is the cost of one receiver on one channel.

@@ -10,6 +10,7 @@ import (
 	"github.com/onebit-mimo/onebit/estimate"
 	"github.com/onebit-mimo/onebit/internal/check"
 	"github.com/onebit-mimo/onebit/internal/cov"
+	"github.com/onebit-mimo/onebit/internal/enum"
 )
 
 // Study says what to simulate. Symbols and pilots have σx² = 1 unless Pilots
@@ -62,7 +63,7 @@ const (
 var metricNames = []string{"ber", "mse_simulated", "sum_rate"}
 
 // String returns the metric as CSV files name it.
-func (m Metric) String() string { return enumName(metricNames, m) }
+func (m Metric) String() string { return enum.Name("sim.Metric", m, metricNames...) }
 
 // Knowledge is what the receivers know of the channel.
 type Knowledge int
@@ -80,16 +81,9 @@ const (
 	Tracked
 )
 
-var knowledgeNames = []string{"perfect", "estimated", "outdated", "tracked"}
-
 // String returns the constant's name in lower case.
-func (k Knowledge) String() string { return enumName(knowledgeNames, k) }
-
-func enumName[E ~int](names []string, e E) string {
-	if e < 0 || int(e) >= len(names) {
-		return fmt.Sprintf("%T(%d)", e, int(e))
-	}
-	return names[e]
+func (k Knowledge) String() string {
+	return enum.Name("sim.Knowledge", k, "perfect", "estimated", "outdated", "tracked")
 }
 
 func (k Knowledge) usesPilots() bool { return k == Estimated || k == Tracked }

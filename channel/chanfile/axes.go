@@ -1,10 +1,10 @@
 package chanfile
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/enum"
 )
 
 // Axis is the meaning of one axis of an array.
@@ -19,10 +19,7 @@ const (
 
 // String returns the axis in lower case.
 func (a Axis) String() string {
-	if a < Realizations || a > Users {
-		return fmt.Sprintf("Axis(%d)", int(a))
-	}
-	return [...]string{"realizations", "antennas", "users"}[a]
+	return enum.Name("Axis", a, "realizations", "antennas", "users")
 }
 
 // Option adjusts how a file is read.
