@@ -31,6 +31,13 @@ func (t *trial) learn(out *sample, point int, truth channel.Link) (channel.Link,
 		}
 		return channel.Outdated(link, s.Lambda, s.Prior)
 	}
+	if t.received == nil {
+		received, err := t.pilots(truth.NoiseVar)
+		if err != nil {
+			return link, err
+		}
+		t.received = received
+	}
 	nothing, err := channel.Outdated(truth, 0, s.Prior)
 	if err != nil {
 		return link, err

@@ -48,6 +48,9 @@ func (w *worker) realization(index int) (*realization, error) {
 	r := &realization{study: s, index: index}
 	src := r.source(forFading)
 	h, err := w.draw(index, src)
+	if err != nil {
+		return nil, err
+	}
 	steps := 0
 	switch s.Knowledge {
 	case Outdated:
@@ -56,10 +59,14 @@ func (w *worker) realization(index int) (*realization, error) {
 		steps = s.Blocks - 1
 	case Perfect, Estimated:
 	}
-	for r.history = append(r.history, h); err == nil && len(r.history) <= steps; r.history = append(r.history, h) {
-		h, err = channel.GaussMarkov(src, h, math.Sqrt(s.Lambda), s.Prior)
+	r.history = append(r.history, h)
+	for range steps {
+		if h, err = channel.GaussMarkov(src, h, math.Sqrt(s.Lambda), s.Prior); err != nil {
+			return nil, err
+		}
+		r.history = append(r.history, h)
 	}
-	return r, err
+	return r, nil
 }
 
 func (w *worker) draw(index int, src rand.Source) (h *channel.Matrix, err error) {

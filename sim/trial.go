@@ -35,7 +35,7 @@ type trial struct {
 	ctx        context.Context
 	estimators []keptEstimator
 	networks   []*comparator.Network // by receiver, for blind designs
-	received   [][]complex128        // pilots, at the current SNR
+	received   [][]complex128        // pilots at the current SNR, once a point has needed them
 }
 
 // run returns a sample for each wanted point.
@@ -49,12 +49,10 @@ func (w *worker) run(ctx context.Context, index int, wanted []bool) ([]sample, e
 	samples, counters := make([]sample, len(wanted)), []*counter(nil)
 	for i, snr := range s.SNR {
 		truth, err := channel.NewLink(r.truth(), snr)
-		if err == nil && s.Knowledge.usesPilots() {
-			t.received, err = r.pilots(truth.NoiseVar)
-		}
 		if err != nil {
 			return nil, err
 		}
+		t.received = nil
 		for receiver := range s.Receivers {
 			point := receiver*len(s.SNR) + i
 			if !wanted[point] {
