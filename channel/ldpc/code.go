@@ -9,7 +9,7 @@ import (
 const maxMessage, maxCodeword = 8448, 1 << 20
 
 // Code is the code for one size of message and codeword. It may be shared between
-// goroutines, and its methods do not allocate.
+// goroutines, and it encodes and decodes without allocating.
 type Code struct {
 	k, z       int
 	base       *base
@@ -45,6 +45,7 @@ func WithInterleaver(bitsPerSymbol int) Option {
 
 // New returns the code that sends k bits, at most 8448, as n. The rate k/n may be up to
 // 0.95. Under 1/3 for base graph 1, and about 1/5 for base graph 2, bits are repeated.
+// Not every short code near the highest rate is [Code.Decodable].
 func New(k, n int, opts ...Option) (*Code, error) {
 	o := options{iterations: 20, symbolBits: 1}
 	if err := check.First(check.Count("k", k, maxMessage), check.Count("n", n, maxCodeword), check.Apply(&o, opts)); err != nil {

@@ -39,6 +39,26 @@ func (c *Code) DecodeSoft(bits []byte, extrinsic, llr []float64) (converged bool
 	return c.decode(bits, extrinsic, llr)
 }
 
+// Decodable reports whether [Code.Decode] recovers a message from a codeword without any
+// noise. Some short codes of high rate fail even then: the bits that are never sent form a
+// stopping set, in which every check has at least two of them.
+func (c *Code) Decodable() bool {
+	k, n := c.Dims()
+	// The decoder takes a bit of which it learns nothing for 0, so every bit here is 1.
+	message := slices.Repeat([]byte{1}, k)
+	codeword := make([]byte, n)
+	if c.Encode(codeword, message) != nil {
+		return false
+	}
+	llr := make([]float64, n)
+	for i, bit := range codeword {
+		llr[i] = maxLLR * (1 - 2*float64(bit))
+	}
+	decoded := make([]byte, k)
+	_, err := c.Decode(decoded, llr)
+	return err == nil && slices.Equal(decoded, message)
+}
+
 func (c *Code) decode(bits []byte, extrinsic, llr []float64) (converged bool, err error) {
 	if err := check.First(c.accept(bits, "llr", len(llr)), check.LLRs("llr", llr)); err != nil {
 		return false, err

@@ -28,3 +28,16 @@ func Example() {
 	fmt.Println(decoded, converged, err)
 	// Output: [1 0 1 1 0 0 1 0 1 1 1 0] true <nil>
 }
+
+func ExampleCode_Decodable() {
+	for _, k := range []int{150, 190} {
+		code, err := ldpc.New(k, 200)
+		if err != nil {
+			log.Fatal(err)
+		}
+		fmt.Println(k, "bits in 200:", code.Decodable())
+	}
+	// Output:
+	// 150 bits in 200: true
+	// 190 bits in 200: false
+}

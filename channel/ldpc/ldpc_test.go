@@ -149,3 +149,33 @@ func TestNothingIsAllocated(t *testing.T) {
 		NoAllocations(t, func() error { return Err(c.DecodeSoft(bits, extrinsic, llr)) })
 	}
 }
+
+func TestADecodableCodeRecoversEveryCleanMessage(t *testing.T) {
+	rng := Rand(1)
+	verdicts := map[bool]int{}
+	for n := 20; n <= 400; n += 20 {
+		for _, percent := range []int{50, 85, 90, 95} {
+			k := n * percent / 100
+			code := Must(ldpc.New(k, n))
+			recovered := true
+			for range 20 {
+				message := make([]byte, k)
+				for i := range message {
+					message[i] = byte(rng.IntN(2))
+				}
+				codeword := make([]byte, n)
+				Check(code.Encode(codeword, message))
+				llr := make([]float64, n)
+				for i, bit := range codeword {
+					llr[i] = math.Inf(-int(bit))
+				}
+				decoded := make([]byte, k)
+				Must(code.Decode(decoded, llr))
+				recovered = recovered && slices.Equal(decoded, message)
+			}
+			require.Equal(t, recovered, code.Decodable(), "%d bits in %d", k, n)
+			verdicts[recovered]++
+		}
+	}
+	require.Len(t, verdicts, 2)
+}
