@@ -1,6 +1,8 @@
 package detect
 
 import (
+	"context"
+
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/onebit-mimo/onebit/channel"
@@ -38,20 +40,34 @@ type Joint struct {
 	slots     int // of pilots
 	pilots    int // their outputs
 	signalVar float64
+	ctx       context.Context
 }
 
 // JointOption adjusts a [Joint] receiver.
 type JointOption func(*jointOptions) error
 
-type jointOptions struct{ pilotNet *comparator.Network }
+type jointOptions struct {
+	pilotNet *comparator.Network
+	ctx      context.Context
+}
+
+// WithContext lets ctx cancel the receiver's work. A block in progress then ends at its
+// next vector with the error of ctx, and so does every later block.
+func WithContext(ctx context.Context) JointOption {
+	return func(o *jointOptions) error {
+		o.ctx = ctx
+		return check.Present("ctx", ctx)
+	}
+}
 
 // WithPilotNetwork says that the pilots passed through another network than the
 // data, as when the data's was designed for their estimate.
 func WithPilotNetwork(net *comparator.Network) JointOption {
 	return func(o *jointOptions) error {
-		if o.pilotNet = net; net.Antennas() == 0 {
+		if net.Antennas() == 0 {
 			return check.Unmade("the pilots' network")
 		}
+		o.pilotNet = net
 		return nil
 	}
 }
@@ -62,7 +78,7 @@ func WithPilotNetwork(net *comparator.Network) JointOption {
 // O(Nr·Nt + α) values. A block may have 65536 of them, or fewer if they would
 // take over 2 GiB.
 func NewJoint(net *comparator.Network, pilots mat.CMatrix, prior *channel.Covariance, signalVar, noiseVar float64, c *channel.Constellation, opts ...JointOption) (*Joint, error) {
-	o := jointOptions{pilotNet: net}
+	o := jointOptions{pilotNet: net, ctx: context.Background()}
 	if err := check.First(check.Apply(&o, opts), check.SignalVar("signalVar", signalVar), check.Constellation(c.Bits())); err != nil {
 		return nil, err
 	}
@@ -72,8 +88,15 @@ func NewJoint(net *comparator.Network, pilots mat.CMatrix, prior *channel.Covari
 		return nil, err
 	}
 	slots, _ := pilots.Dims()
-	f := frame{scheme: pam.For(c.Bits()), users: users, outputs: net.Outputs(), check: checkSigns}
-	return &Joint{f, signs.Front(*net), estimator, slots, slots * o.pilotNet.Outputs(), signalVar}, nil
+	return &Joint{
+		frame:     frame{scheme: pam.For(c.Bits()), users: users, outputs: net.Outputs(), check: checkSigns},
+		front:     signs.Front(*net),
+		estimator: estimator,
+		slots:     slots,
+		pilots:    slots * o.pilotNet.Outputs(),
+		signalVar: signalVar,
+		ctx:       o.ctx,
+	}, nil
 }
 
 // MaxVectors returns the most data vectors that a block may have.
@@ -137,7 +160,11 @@ func (j *Joint) run(llr, z, priors []float64) (channel.Link, error) {
 	if priors != nil {
 		priors = j.frame.byStream(s, priors)
 	}
-	h, uncertainty := j.refine(s, link, block{vectors, z[j.pilots:], priors, llr}).Estimate()
+	belief := j.refine(s, link, block{vectors: vectors, z: z[j.pilots:], priors: priors, llr: llr})
+	if err := j.ctx.Err(); err != nil {
+		return channel.Link{}, err
+	}
+	h, uncertainty := belief.Estimate()
 	link.Uncertainty = (*channel.Covariance)(uncertainty)
 	if link.H, err = channel.New(h); err != nil {
 		return channel.Link{}, err

@@ -1,6 +1,7 @@
 package detect_test
 
 import (
+	"context"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -203,5 +204,19 @@ func TestJointAllocatesNothingForEachVector(t *testing.T) {
 	if !Racing() {
 		allocations(100)                                      // until every pooled scratch has grown
 		require.Less(t, allocations(100), allocations(10)+45) // half of one for each, as a collection may empty the pools
+	}
+}
+
+func TestAJointBlockEndsAtTheVectorWhereItsContextDoes(t *testing.T) {
+	s := setting{antennas: 4, users: 2, comparators: 4, c: channel.QPSK(), snr: 10, vectors: 50}
+	prior := Must(channel.IID(4, 2))
+	b := s.burst(Rand(1), prior, 2)
+	for _, visits := range []int64{0, 20, 8*50 - 1} {
+		ctx := &Countdown{Context: t.Context()}
+		ctx.Left.Store(visits)
+		joint := Must(detect.NewJoint(b.net, b.pilots, prior, 1, b.truth.NoiseVar, s.c, detect.WithContext(ctx)))
+		llr := make([]float64, len(b.bits))
+		require.ErrorIs(t, joint.LLRBlock(llr, b.z), context.DeadlineExceeded)
+		require.Zero(t, floats.Norm(llr, 1)) // the last round never came
 	}
 }

@@ -32,7 +32,7 @@ type slot struct {
 var slotLists = sync.Pool{New: func() any { return new([]slot) }}
 
 // refine sets the LLRs of a block, starting from the pilots' link, and returns the
-// final belief about the channel.
+// final belief about the channel. Both are unfinished if the receiver's context has ended.
 func (j *Joint) refine(s *dense.Scratch, link channel.Link, b block) *ep.Channel {
 	f := &j.frame
 	varI, _ := f.scheme.Variances(link.SignalVar)
@@ -45,7 +45,7 @@ func (j *Joint) refine(s *dense.Scratch, link channel.Link, b block) *ep.Channel
 		slots[t].message = belief.NewMessage(s)
 	}
 	each := func(do func(t int)) {
-		for t := range slots {
+		for t := 0; t < len(slots) && j.ctx.Err() == nil; t++ {
 			mark := s.Mark()
 			belief.Remove(&slots[t].message)
 			do(t)
@@ -59,7 +59,11 @@ func (j *Joint) refine(s *dense.Scratch, link channel.Link, b block) *ep.Channel
 		})
 	}
 	each(func(t int) {
-		d := lister{propagation: propagation{f.scheme, belief.Unbiased(s).Simplified(s, jointTolerance), j.front, defaultRounds}, listOptions: defaultList}
+		model := belief.Unbiased(s).Simplified(s, jointTolerance)
+		d := lister{
+			propagation: propagation{scheme: f.scheme, model: model, front: j.front, rounds: defaultRounds},
+			listOptions: defaultList,
+		}
 		d.likelihood = newLikelihood(s, &d.model, &j.front)
 		v := f.vector(&b, t)
 		d.searched(s, f, &v)

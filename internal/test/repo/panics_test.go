@@ -40,7 +40,7 @@ var functions = []any{
 	comparator.WithContext, comparator.WithConstellation, comparator.WithPasses, comparator.WithStart, comparator.WithDisjoint, comparator.WithAllowed, comparator.WithImpairment, comparator.WithProgress,
 	comparator.New, comparator.Full, comparator.Random, comparator.Greedy, comparator.GreedyFixed, comparator.SequentialSINR, comparator.Neighbours, comparator.Parse, comparator.NewBoard,
 	detect.WithRounds, detect.NewLMMSE, detect.NewLinear, detect.NewUnquantized, detect.NewEP, detect.NewMAP, detect.NewGAMP,
-	detect.NewList, detect.WithCloseCalls, detect.WithSearch, detect.NewJoint, detect.WithPilotNetwork,
+	detect.NewList, detect.WithCloseCalls, detect.WithSearch, detect.NewJoint, detect.WithPilotNetwork, detect.WithContext,
 	estimate.DFT, estimate.Decompose, estimate.Kappa, estimate.NewLMMSE, estimate.NewSwitchedLMMSE, estimate.NewUnquantized, estimate.NewLeastSquares,
 	estimate.NewEP, estimate.NewSwitchedEP, estimate.NewMultiBit, estimate.NewTracker,
 	comparator.GreedyOFDM, detect.NewOFDMLMMSE, detect.NewOFDMUnquantized, detect.NewOFDMEP, estimate.NewOFDMLinear, estimate.NewOFDMEP, estimate.NewOFDMUnquantized,

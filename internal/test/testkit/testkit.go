@@ -2,6 +2,7 @@
 package testkit
 
 import (
+	"context"
 	"flag"
 	"math"
 	"math/rand/v2"
@@ -9,6 +10,7 @@ import (
 	"runtime"
 	"runtime/debug"
 	"slices"
+	"sync/atomic"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -111,6 +113,21 @@ func NoAllocations(t *testing.T, call func() error) {
 	if !Racing() {
 		require.Zero(t, testing.AllocsPerRun(20, func() { Check(call()) }))
 	}
+}
+
+// Countdown is a context that ends once its Err has been asked so many times. It shows how
+// often a call looks at its context, with no clock.
+type Countdown struct {
+	context.Context
+	Left atomic.Int64
+}
+
+// Err implements context.Context.
+func (c *Countdown) Err() error {
+	if c.Left.Add(-1) < 0 {
+		return context.DeadlineExceeded
+	}
+	return nil
 }
 
 // Racing reports whether the race detector is on, which empties pools.
