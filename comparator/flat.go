@@ -5,7 +5,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/onebit-mimo/onebit/channel"
 	"github.com/onebit-mimo/onebit/internal/model/signs"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
@@ -16,23 +15,6 @@ type flatSearch struct {
 	outputs signs.Subset
 	samples int
 	sources []float64
-}
-
-// searchSize returns the values that the search of one link holds, its model included.
-func (o *options) searchSize(link channel.Link, slots int) int {
-	antennas, users := link.H.Dims()
-	samples, streams := 2*antennas, users*o.scheme.Axes
-	_, interferers := link.Interference.Dims()
-	sources := streams + 2*interferers
-	if link.Uncertainty != nil {
-		sources += samples // at most
-	}
-	n, all := samples+slots, samples+o.count(antennas)
-	loadings := dense.Size(sources, all) + all
-	if o.assumed != (Impairment{}) {
-		loadings *= 2
-	}
-	return newSearchSize(n, streams, all) + loadings + dense.Size(sources, n) + dense.Size(samples, sources) + 2*dense.Size(1, sources) + n
 }
 
 func newFlatSearch(ctx context.Context, s *dense.Scratch, model signs.Model, front *signs.Front, slots int) *flatSearch {

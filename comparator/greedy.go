@@ -7,6 +7,7 @@ import (
 
 	"github.com/onebit-mimo/onebit/channel"
 	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/limit"
 	"github.com/onebit-mimo/onebit/internal/model/signs"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
@@ -46,11 +47,21 @@ func GreedyFixed(links []channel.Link, comparators int, opts ...Option) (*Networ
 	if err != nil {
 		return nil, err
 	}
-	values := 0
+	var sizes []limit.Size
 	for _, link := range links {
-		values += o.searchSize(link, comparators)
+		_, users := link.H.Dims()
+		_, interferers := link.Interference.Dims()
+		size := o.size(antennas, users, comparators)
+		size.Disturbances = 2 * interferers
+		if link.Uncertainty != nil {
+			size.Disturbances += 2 * antennas // at most
+		}
+		sizes = append(sizes, size)
 	}
-	return o.greedy(antennas, comparators, values, func(s *dense.Scratch, c *candidates) (passer, error) {
+	if _, err := limit.Greedy(sizes...); err != nil {
+		return nil, err
+	}
+	return o.greedy(antennas, comparators, func(s *dense.Scratch, c *candidates) (passer, error) {
 		var scorers []scorer
 		for _, link := range links {
 			model, err := linkModel(link, o.scheme)
@@ -69,11 +80,8 @@ func GreedyFixed(links []channel.Link, comparators int, opts ...Option) (*Networ
 // passer gives each slot in turn its best comparator, and calls done after each.
 type passer func(slots []int, done func(slot int)) error
 
-// greedy runs the passes of a design whose tables hold so many values.
-func (o *options) greedy(antennas, comparators, values int, prepare func(*dense.Scratch, *candidates) (passer, error)) (*Network, error) {
-	if err := check.Table("the greedy search", values); err != nil {
-		return nil, err
-	}
+// greedy runs the passes of a design.
+func (o *options) greedy(antennas, comparators int, prepare func(*dense.Scratch, *candidates) (passer, error)) (*Network, error) {
 	c := o.candidates(antennas)
 	slots, err := o.startingSlots(c, comparators)
 	if err != nil {

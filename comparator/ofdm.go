@@ -8,6 +8,7 @@ import (
 
 	"github.com/onebit-mimo/onebit/channel/ofdm"
 	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/limit"
 	"github.com/onebit-mimo/onebit/internal/model/band"
 	"github.com/onebit-mimo/onebit/internal/model/realform"
 	"github.com/onebit-mimo/onebit/internal/model/signs"
@@ -25,7 +26,7 @@ func GreedyOFDM(link ofdm.Link, comparators int, opts ...Option) (*Network, erro
 	if err := link.Validate(); err != nil {
 		return nil, err
 	}
-	antennas, _ := link.Dims()
+	antennas, users := link.Dims()
 	o, err := configure(antennas, comparators, opts)
 	if err == nil {
 		err = check.Proper(o.scheme.Axes * o.scheme.Bits)
@@ -37,13 +38,12 @@ func GreedyOFDM(link ofdm.Link, comparators int, opts ...Option) (*Network, erro
 	if err != nil {
 		return nil, err
 	}
-	samples, streams := m.Dims()
-	all := samples + o.count(antennas)
-	values := m.Size(all) + 6*m.Tones*all
-	for _, p := range m.Pairs() {
-		values += newSearchSize(p.Parts*(samples+comparators), 2*streams, p.Parts*all) + dense.Size(2*streams+1, p.Parts*all)
+	size := o.size(antennas, users, comparators)
+	size.Band = m.Layout
+	if _, err := limit.GreedyOFDM(size); err != nil {
+		return nil, err
 	}
-	return o.greedy(antennas, comparators, values, func(s *dense.Scratch, c *candidates) (passer, error) {
+	return o.greedy(antennas, comparators, func(s *dense.Scratch, c *candidates) (passer, error) {
 		return o.slotBySlot(s, c, newBandSearch(o.ctx, s, m.Observe(s, c.Front), comparators)), nil
 	})
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/onebit-mimo/onebit/channel"
 	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/limit"
 	"github.com/onebit-mimo/onebit/internal/model/pam"
 )
 
@@ -132,6 +133,18 @@ func configure(antennas, comparators int, opts []Option) (*options, error) {
 	}
 	slices.SortFunc(o.allowed, lexicographic)
 	return o, o.ctx.Err()
+}
+
+// size returns the sizes of a design, but for any disturbances and tones.
+func (o *options) size(antennas, users, comparators int) limit.Size {
+	return limit.Size{
+		Antennas:    antennas,
+		Users:       users,
+		Comparators: comparators,
+		Candidates:  o.count(antennas),
+		Impaired:    o.assumed != Impairment{},
+		SymbolBits:  o.scheme.Axes * o.scheme.Bits,
+	}
 }
 
 // network returns the result of a design.

@@ -41,12 +41,6 @@ func newSearch(ctx context.Context, s *dense.Scratch, chosen []int, onOutputs, l
 	}
 }
 
-// newSearchSize returns the values that newSearch takes.
-func newSearchSize(n, streams, all int) int {
-	wide := dense.Size(n, all) + dense.Size(streams, all) + dense.Size(2, all) + 2*all
-	return wide + dense.Size(n, n) + 2*dense.Size(2, n) + dense.Size(2, streams)
-}
-
 // Covariances implements covariances.
 func (s *search) Covariances(_ *dense.Scratch, dst dense.Matrix, from int) {
 	dst.Copy(s.table.Slice(0, from, dst.Rows, dst.Cols))

@@ -7,6 +7,7 @@ import (
 
 	"github.com/onebit-mimo/onebit/channel"
 	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/limit"
 	"github.com/onebit-mimo/onebit/internal/model/signs"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
@@ -30,17 +31,21 @@ func SequentialSINR(link channel.Link, comparators int, opts ...Option) (*Networ
 	if err := link.Validate(); err != nil {
 		return nil, err
 	}
-	antennas, _ := link.H.Dims()
+	antennas, users := link.H.Dims()
 	o, err := configure(antennas, comparators, opts)
 	if err != nil {
 		return nil, err
 	}
 	model, err := linkModel(link, o.scheme)
-	outputs := 2*antennas + comparators
-	err = check.First(err, o.onePass("SequentialSINR"), signs.CheckOrder(outputs), check.Table("the SINR search", dense.Size(model.F.Cols+3, 2*antennas+o.count(antennas))+dense.Size(outputs+model.F.Cols, outputs)))
-	if err != nil {
+	if err = check.First(err, o.onePass("SequentialSINR")); err != nil {
 		return nil, err
 	}
+	size := o.size(antennas, users, comparators)
+	size.Disturbances = model.F.Cols - model.Streams
+	if _, err := limit.SequentialSINR(size); err != nil {
+		return nil, err
+	}
+	outputs := size.Outputs()
 
 	s := dense.Borrow()
 	defer s.Release()

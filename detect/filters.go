@@ -8,6 +8,7 @@ import (
 	"github.com/onebit-mimo/onebit/channel"
 	"github.com/onebit-mimo/onebit/comparator"
 	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/limit"
 	"github.com/onebit-mimo/onebit/internal/model/signs"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
@@ -56,7 +57,10 @@ func NewLinear(net *comparator.Network, link channel.Link, c *channel.Constellat
 	s := dense.Borrow()
 	defer s.Release()
 	f, model, front, err := newNetworkFrame(s, net, link, c)
-	if err = check.First(err, signs.CheckOrder(net.Outputs())); err != nil {
+	if err != nil {
+		return nil, err
+	}
+	if _, err := limit.Linear(sizeOf(net, f.users, c)); err != nil {
 		return nil, err
 	}
 	outputs := model.Observe(s, front)

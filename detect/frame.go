@@ -4,6 +4,7 @@ import (
 	"github.com/onebit-mimo/onebit/channel"
 	"github.com/onebit-mimo/onebit/comparator"
 	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/limit"
 	"github.com/onebit-mimo/onebit/internal/model/pam"
 	"github.com/onebit-mimo/onebit/internal/model/realform"
 	"github.com/onebit-mimo/onebit/internal/model/signs"
@@ -72,6 +73,11 @@ func newNetworkFrame(s *dense.Scratch, net *comparator.Network, link channel.Lin
 	}
 	f.outputs, f.check = net.Outputs(), checkSigns
 	return f, model, (*signs.Front)(net), nil
+}
+
+// sizeOf returns the sizes of a detector behind a network.
+func sizeOf(net *comparator.Network, users int, c *channel.Constellation) limit.Size {
+	return limit.Size{Antennas: net.Antennas(), Users: users, Comparators: net.Comparators(), SymbolBits: c.Bits()}
 }
 
 func (f *frame) bits() int { return f.users * f.scheme.Axes * f.scheme.Bits }

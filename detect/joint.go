@@ -9,14 +9,11 @@ import (
 	"github.com/onebit-mimo/onebit/comparator"
 	"github.com/onebit-mimo/onebit/estimate"
 	"github.com/onebit-mimo/onebit/internal/check"
-	"github.com/onebit-mimo/onebit/internal/model/ep"
+	"github.com/onebit-mimo/onebit/internal/limit"
 	"github.com/onebit-mimo/onebit/internal/model/pam"
 	"github.com/onebit-mimo/onebit/internal/model/signs"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
-
-// maxBlock is the most data vectors in a block.
-const maxBlock = 1 << 16
 
 // Joint estimates the channel and detects a block of data together, so that the
 // data serve as pilots. Its model is a channel with a Gaussian prior that stays the
@@ -34,13 +31,14 @@ const maxBlock = 1 << 16
 // A Joint may be shared between goroutines. It allocates its estimates of the channel for
 // each block, and nothing for each vector.
 type Joint struct {
-	frame     frame
-	front     signs.Front
-	estimator *estimate.EP
-	slots     int // of pilots
-	pilots    int // their outputs
-	signalVar float64
-	ctx       context.Context
+	frame      frame
+	front      signs.Front
+	estimator  *estimate.EP
+	slots      int // of pilots
+	pilots     int // their outputs
+	maxVectors int
+	signalVar  float64
+	ctx        context.Context
 }
 
 // JointOption adjusts a [Joint] receiver.
@@ -89,23 +87,19 @@ func NewJoint(net *comparator.Network, pilots mat.CMatrix, prior *channel.Covari
 	}
 	slots, _ := pilots.Dims()
 	return &Joint{
-		frame:     frame{scheme: pam.For(c.Bits()), users: users, outputs: net.Outputs(), check: checkSigns},
-		front:     signs.Front(*net),
-		estimator: estimator,
-		slots:     slots,
-		pilots:    slots * o.pilotNet.Outputs(),
-		signalVar: signalVar,
-		ctx:       o.ctx,
+		frame:      frame{scheme: pam.For(c.Bits()), users: users, outputs: net.Outputs(), check: checkSigns},
+		front:      signs.Front(*net),
+		estimator:  estimator,
+		slots:      slots,
+		pilots:     slots * o.pilotNet.Outputs(),
+		maxVectors: limit.JointVectors(sizeOf(net, users, c)),
+		signalVar:  signalVar,
+		ctx:        o.ctx,
 	}, nil
 }
 
 // MaxVectors returns the most data vectors that a block may have.
-func (j *Joint) MaxVectors() int {
-	if j == nil || j.estimator == nil {
-		return 0
-	}
-	return min(maxBlock, check.MaxTable/ep.SlotSize(&j.front, j.frame.users))
-}
+func (j *Joint) MaxVectors() int { return check.OrZero(j).maxVectors }
 
 // DetectBlock sets the bits of a block's data vectors, laid end to end. The
 // outputs z are those of the pilot slots, and then those of the data.

@@ -4,6 +4,7 @@ import (
 	"github.com/onebit-mimo/onebit/channel"
 	"github.com/onebit-mimo/onebit/comparator"
 	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/limit"
 	"github.com/onebit-mimo/onebit/internal/model/ep"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
@@ -12,7 +13,7 @@ const (
 	defaultCloseCalls, maxCloseCalls = 8, 64
 	defaultPaths, maxPaths           = 32, 256
 
-	// All vectors are listed up to tableBits, or maxMAPBits where that is exact,
+	// All vectors are listed up to tableBits, or limit.MAPBits where that is exact,
 	// if their table has at most tableValues.
 	tableBits, tableValues = 12, 1 << 22
 )
@@ -84,8 +85,8 @@ func NewList(net *comparator.Network, link channel.Link, c *channel.Constellatio
 	}
 	d := &List{frame: f, lister: lister{propagation: propagation{f.scheme, ep.NewModel(model).Simplified(nil, nearlyIndependent), *front, defaultRounds}, listOptions: o}}
 	d.lister.likelihood = newLikelihood(nil, &d.lister.model, front)
-	few := f.bits() <= tableBits || f.bits() <= maxMAPBits && d.lister.likelihood.exact
-	if few && tableSize(&f) <= tableValues && !o.alwaysSearch {
+	few := f.bits() <= tableBits || f.bits() <= limit.MAPBits && d.lister.likelihood.exact
+	if few && limit.Candidates(f.outputs, f.bits()) <= tableValues && !o.alwaysSearch {
 		d.table, d.frame.soft = newTable(&d.lister.likelihood, f.scheme), d.listed
 	} else {
 		d.frame.eachVector(func(s *dense.Scratch, v vector) { d.lister.searched(s, &d.frame, &v) })

@@ -6,11 +6,10 @@ import (
 	"github.com/onebit-mimo/onebit/channel"
 	"github.com/onebit-mimo/onebit/comparator"
 	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/limit"
 	"github.com/onebit-mimo/onebit/internal/model/ep"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
-
-const maxMAPBits = 16
 
 // MAP is the exact maximum a posteriori detector of each bit, for a receiver
 // without comparators. No detector has a lower BER, which makes it the
@@ -33,13 +32,7 @@ func NewMAP(net *comparator.Network, link channel.Link, c *channel.Constellation
 	if err != nil {
 		return nil, err
 	}
-	if net.Comparators() > 0 {
-		return nil, check.Value("the network has %d comparators, and exact MAP detection takes none", net.Comparators())
-	}
-	if err := check.Limit("the number of bits in a vector for exact MAP detection", f.bits(), maxMAPBits); err != nil {
-		return nil, err
-	}
-	if err := check.Table("exact MAP detection", tableSize(&f)); err != nil {
+	if _, err := limit.MAP(sizeOf(net, f.users, c)); err != nil {
 		return nil, err
 	}
 	independent := ep.NewModel(model).Simplified(nil, math.Inf(1))

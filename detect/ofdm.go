@@ -5,9 +5,11 @@ import (
 	"github.com/onebit-mimo/onebit/channel/ofdm"
 	"github.com/onebit-mimo/onebit/comparator"
 	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/limit"
 	"github.com/onebit-mimo/onebit/internal/model/band"
 	"github.com/onebit-mimo/onebit/internal/model/pam"
 	"github.com/onebit-mimo/onebit/internal/model/realform"
+	"github.com/onebit-mimo/onebit/internal/model/signs"
 )
 
 // newOFDMFrame is newFrame for an OFDM symbol, which is one long vector: each used tone's
@@ -32,6 +34,18 @@ func newOFDMNetworkFrame(net *comparator.Network, link ofdm.Link, c *channel.Con
 	}
 	f.outputs, f.check = link.Tones*net.Outputs(), checkSigns
 	return f, m, err
+}
+
+// bandSize returns the sizes of a wideband detector.
+func bandSize(m *band.Model, front *signs.Front) limit.Size {
+	samples, streams := m.Dims()
+	return limit.Size{
+		Antennas:    samples / 2,
+		Users:       streams / 2,
+		Comparators: len(front.Rows()) - samples,
+		SymbolBits:  2, // any constellation with two streams takes the same memory
+		Band:        m.Layout,
+	}
 }
 
 // onTone returns the frame's number for one of so many streams on a used tone.

@@ -7,6 +7,7 @@ import (
 	"github.com/onebit-mimo/onebit/channel/ofdm"
 	"github.com/onebit-mimo/onebit/comparator"
 	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/limit"
 	"github.com/onebit-mimo/onebit/internal/model/band"
 	"github.com/onebit-mimo/onebit/internal/model/ep"
 	"github.com/onebit-mimo/onebit/internal/model/pam"
@@ -42,11 +43,22 @@ type OFDMEP struct {
 func NewOFDMEP(net *comparator.Network, link ofdm.Link, c *channel.Constellation, opts ...EPOption) (*OFDMEP, error) {
 	f, m, err := newOFDMNetworkFrame(net, link, c)
 	o := epOptions{ofdmRounds}
-	if err = check.First(err, check.Apply(&o, opts), ep.CheckSeries(f.outputs)); err != nil {
+	if err = check.First(err, check.Apply(&o, opts)); err != nil {
+		return nil, err
+	}
+	if _, err := limit.OFDMEP(bandSize(m, (*signs.Front)(net))); err != nil {
 		return nil, err
 	}
 	m.Attenuate(ep.Attenuation(m.Powers()))
-	d := &OFDMEP{f, m, signs.Front(*net), m.Powers(), dense.NewFourier(m.Tones, dense.Forward), dense.NewFourier(m.Tones, dense.Inverse), o.rounds}
+	d := &OFDMEP{
+		frame:   f,
+		model:   m,
+		front:   signs.Front(*net),
+		powers:  m.Powers(),
+		forward: dense.NewFourier(m.Tones, dense.Forward),
+		inverse: dense.NewFourier(m.Tones, dense.Inverse),
+		rounds:  o.rounds,
+	}
 	d.frame.eachVector(d.soft)
 	return d, nil
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/onebit-mimo/onebit/channel/ofdm"
 	"github.com/onebit-mimo/onebit/comparator"
 	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/limit"
 	"github.com/onebit-mimo/onebit/internal/model/band"
 	"github.com/onebit-mimo/onebit/internal/model/pam"
 	"github.com/onebit-mimo/onebit/internal/model/realform"
@@ -52,7 +53,7 @@ func NewOFDMUnquantized(link ofdm.Link, c *channel.Constellation) (*OFDMLinear, 
 }
 
 func newOFDMLinear(f frame, m *band.Model, front *signs.Front, unquantized bool) (*OFDMLinear, error) {
-	if err := check.First(signs.CheckOrder(len(front.Rows())), check.Table("the OFDM filter", m.FiltersSize(len(front.Rows())))); err != nil {
+	if _, err := limit.OFDMLinear(bandSize(m, front)); err != nil {
 		return nil, err
 	}
 	s := dense.Borrow()

@@ -21,8 +21,6 @@ type table struct {
 	opposite int // the bits of a number that negate its vector
 }
 
-func tableSize(f *frame) int { return f.outputs << (f.bits() - 1) }
-
 func newTable(l *likelihood, scheme pam.Scheme) *table {
 	streams := l.gains.Rows
 	half := 1 << (streams*scheme.Bits - 1)

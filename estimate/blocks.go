@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/cmplxs"
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/limit"
 	"github.com/onebit-mimo/onebit/internal/model/realform"
 	"github.com/onebit-mimo/onebit/internal/model/signs"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
@@ -40,7 +40,7 @@ func (p phase) splitSlots() (*training, error) {
 			return math.Abs(cmplxs.Norm(p.pilots[other], 2)-norm) <= rounding*norm && p.fronts[other].Equal(front)
 		})
 		if b.system < 0 {
-			if err := check.Table("the estimator", len(founders)+1, samples, len(front.Rows())); err != nil {
+			if _, err := limit.SlotSystems(len(founders)+1, samples, len(front.Rows())); err != nil {
 				return nil, err
 			}
 			f := dense.New(samples, samples)

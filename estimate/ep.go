@@ -7,6 +7,7 @@ import (
 	"github.com/onebit-mimo/onebit/channel"
 	"github.com/onebit-mimo/onebit/comparator"
 	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/limit"
 	"github.com/onebit-mimo/onebit/internal/model/ep"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
@@ -54,7 +55,7 @@ func NewMultiBit(q *bussgang.Quantizer, pilots mat.CMatrix, prior *channel.Covar
 func newEP(networks schedule, q *bussgang.Quantizer, pilots mat.CMatrix, prior *channel.Covariance, noiseVar float64) (*EP, error) {
 	t, err := newTraining(networks, pilots, prior, noiseVar)
 	if err == nil {
-		err = check.Table("the estimate's covariance", len(t.blocks), 2*t.antennas, 2*t.antennas)
+		_, err = limit.EPCovariance(len(t.blocks), t.antennas)
 	}
 	if err != nil {
 		return nil, err

@@ -10,6 +10,7 @@ import (
 	"github.com/onebit-mimo/onebit/channel/ofdm"
 	"github.com/onebit-mimo/onebit/comparator"
 	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/limit"
 	"github.com/onebit-mimo/onebit/internal/model/ep"
 	"github.com/onebit-mimo/onebit/internal/model/signs"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
@@ -38,7 +39,7 @@ type OFDM struct {
 // T samples of pilots, it takes O(T·D² + D³) operations to make, and O(T·Nr·(D+Nr)) for an estimate.
 func NewOFDMLinear(net *comparator.Network, pilots ofdm.Pilots, profile ofdm.Profile, prior *channel.Covariance, noiseVar float64) (*OFDM, error) {
 	e, err := newOFDM(net, pilots, profile, prior, noiseVar, true)
-	if err = check.First(err, signs.CheckOrder(net.Outputs())); err != nil {
+	if err != nil {
 		return nil, err
 	}
 	s := dense.Borrow()
@@ -68,10 +69,19 @@ func NewOFDMEP(net *comparator.Network, pilots ofdm.Pilots, profile ofdm.Profile
 
 func newOFDM(net *comparator.Network, pilots ofdm.Pilots, profile ofdm.Profile, prior *channel.Covariance, noiseVar float64, linear bool) (*OFDM, error) {
 	m, err := newTapModel(pilots, profile, prior, noiseVar, linear)
-	if err == nil {
-		err = check.First(check.Network(net.Antennas(), m.antennas), ep.CheckSeries(m.times()*net.Outputs()))
-	}
 	if err != nil {
+		return nil, err
+	}
+	if err := check.Network(net.Antennas(), m.antennas); err != nil {
+		return nil, err
+	}
+	size := m.size
+	size.Comparators = net.Comparators()
+	memory := limit.OFDMEPEstimator
+	if linear {
+		memory = limit.OFDMLinearEstimator
+	}
+	if _, err := memory(size); err != nil {
 		return nil, err
 	}
 	return &OFDM{taps: m, front: signs.Front(*net)}, nil

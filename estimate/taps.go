@@ -10,15 +10,13 @@ import (
 	"github.com/onebit-mimo/onebit/channel"
 	"github.com/onebit-mimo/onebit/channel/ofdm"
 	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/limit"
 	"github.com/onebit-mimo/onebit/internal/model/band"
 	"github.com/onebit-mimo/onebit/internal/model/ep"
 	"github.com/onebit-mimo/onebit/internal/model/realform"
 	"github.com/onebit-mimo/onebit/internal/model/signs"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
-
-// maxUnknowns is the most taps of all users that are estimated for one antenna.
-const maxUnknowns = 1024
 
 // tapModel is how an antenna's taps make its signal under the pilots, the same for each.
 //
@@ -29,6 +27,7 @@ type tapModel struct {
 	blank    ofdm.Link // with all but the taps
 	antennas int
 	users    int
+	size     limit.Size // without any comparators
 	unknowns []unknown
 	unit     float64 // of the samples, in the caller's units
 	power    float64 // of a sample of the signal
@@ -60,8 +59,13 @@ func newTapModel(pilots ofdm.Pilots, profile ofdm.Profile, prior *channel.Covari
 		return nil, check.Shape("the prior has %d users and the profile %d taps, want the pilots' %d users and at most %d", m.users, len(profile), pilots.Users, pilots.Tones)
 	}
 	m.listUnknowns(profile, (*realform.Covariance)(prior))
-	if err := check.First(check.Limit("the number of taps of all users", len(m.unknowns), maxUnknowns), check.Response(pilots.Tones, m.antennas, m.users),
-		check.Table("the pilots' model", 2*symbols*pilots.Tones, 4*len(m.unknowns)+6*m.antennas)); err != nil {
+	m.size = limit.Size{
+		Antennas: m.antennas,
+		Users:    m.users,
+		Pilots:   limit.Pilots{Slots: symbols, Unknowns: len(m.unknowns)},
+		Band:     band.Layout{Tones: pilots.Tones},
+	}
+	if _, err := limit.Taps(m.size); err != nil {
 		return nil, err
 	}
 	a, err := m.signalModel(pilots, symbols)

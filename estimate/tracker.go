@@ -6,6 +6,7 @@ import (
 	"github.com/onebit-mimo/onebit/channel"
 	"github.com/onebit-mimo/onebit/comparator"
 	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/limit"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
 
@@ -40,8 +41,7 @@ func NewTracker(net *comparator.Network, pilots mat.CMatrix, prior *channel.Cova
 	}
 	tracker := &Tracker{training: t, uncertainty: prior}
 	for _, sys := range t.systems {
-		n := sys.model.Streams + sys.outputs()
-		if err := check.First(check.Limit("the size of the tracker's state", n, check.MaxDense), check.Table("the tracker", 3*len(t.systems), n, n)); err != nil {
+		if _, err := limit.Kalman(len(t.systems), sys.model.Streams+sys.outputs()); err != nil {
 			return nil, err
 		}
 		tracker.filters = append(tracker.filters, newKalman(sys, correlation))

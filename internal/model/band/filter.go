@@ -18,12 +18,6 @@ type Filter struct {
 	Bias    []float64 // the gain on each stream, member by member
 }
 
-// FiltersSize returns about how many values LMMSE holds.
-func (m *Model) FiltersSize(outputs int) int {
-	_, streams := m.Dims()
-	return m.Size(outputs) + len(m.Pairs())*dense.Size(outputs+streams, 2*outputs) + dense.Size(2*outputs, 2*outputs)
-}
-
 // LMMSE returns the filter of each pair.
 func (o *Outputs) LMMSE(s *dense.Scratch) (filters []Filter) {
 	pairs, prepare := o.Pairs(), o.topsByLag

@@ -8,9 +8,6 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
 
-// fewLags is the most for which a direct sum beats the fast transform.
-const fewLags = 32
-
 // lags is the covariance of the samples at each lag where it is not zero. With every tone
 // used, those are the lags within the delay spread.
 type lags struct {
@@ -18,14 +15,6 @@ type lags struct {
 	of       []dense.Matrix // of[a] has E[yₐ(t+τ)·y_b(t)] in row b, with a column for each lag τ
 	fourier  *dense.Fourier // for all lags, or else
 	cos, sin dense.Matrix   // the transform of the few
-}
-
-// countLags returns the number of lags.
-func (m *Model) countLags() int {
-	if few := 2*len(m.taps) - 1; len(m.Used) == m.Tones && few <= min(fewLags, m.Tones-1) {
-		return few
-	}
-	return m.Tones
 }
 
 // newLags leaves out the noise.

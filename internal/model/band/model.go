@@ -18,22 +18,12 @@ import (
 
 // Model is a flat [signs.Model] on each used tone, whose sources are the 2Nt streams.
 type Model struct {
-	Tones     int
+	Layout
 	taps      []dense.Matrix // in the units of F
-	Used      []int
 	F         []dense.Matrix // by used tone
 	Gamma     dense.Matrix   // the covariance that a channel error adds on each used tone
 	Amplitude float64        // of a stream, in the caller's units
 	NoiseStd  float64
-}
-
-// Used returns the list of used tones, for which nil stands for all.
-func Used(tones int, used []int) []int {
-	list := append([]int(nil), used...)
-	for k := 0; used == nil && k < tones; k++ {
-		list = append(list, k)
-	}
-	return list
 }
 
 // Complexer is a channel matrix.
@@ -67,7 +57,11 @@ func Response[M Complexer](taps []M, tones int) []*mat.CDense {
 func ForLink[M Complexer](taps []M, tones int, used []int, uncertainty *realform.Covariance, signalVar, noiseVar float64) (*Model, error) {
 	response := Response(taps, tones)
 	antennas, users := response[0].Dims()
-	m := &Model{Tones: tones, Used: Used(tones, used), Gamma: dense.New(2*antennas, 2*antennas), Amplitude: math.Sqrt(signalVar / 2)}
+	m := &Model{
+		Layout:    Layout{Tones: tones, Used: Used(tones, used), Taps: len(taps)},
+		Gamma:     dense.New(2*antennas, 2*antennas),
+		Amplitude: math.Sqrt(signalVar / 2),
+	}
 	for _, k := range m.Used {
 		f := dense.New(2*antennas, 2*users)
 		realform.ScaleTo(f, m.Amplitude, response[k])
@@ -115,36 +109,4 @@ func (m *Model) Attenuate(factor float64) {
 	}
 	m.Gamma.Scale(factor * factor)
 	m.NoiseStd /= factor
-}
-
-// Pair is a tone and its mirror image, which share one real system of equations. Its
-// unknowns are √2 times the real and imaginary parts of the outputs' DFT at Tone. If
-// the tone is its own image, that DFT is real, and they are the DFT itself.
-type Pair struct {
-	Tone, Parts int
-	Members     []Member // those of the two that are used
-}
-
-// Member is a tone of a pair.
-type Member struct {
-	Place int     // in Used
-	sign  float64 // -1 for the image
-}
-
-// Pairs returns those with a used tone.
-func (m *Model) Pairs() (pairs []Pair) {
-	members := make([][]Member, m.Tones/2+1)
-	for i, k := range m.Used {
-		if 2*k <= m.Tones {
-			members[k] = append(members[k], Member{i, 1})
-		} else {
-			members[m.Tones-k] = append(members[m.Tones-k], Member{i, -1})
-		}
-	}
-	for k, list := range members {
-		if list != nil {
-			pairs = append(pairs, Pair{k, 1 + min(2*k%m.Tones, 1), list})
-		}
-	}
-	return pairs
 }

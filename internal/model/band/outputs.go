@@ -22,12 +22,6 @@ type Outputs struct {
 	Unquantized bool
 }
 
-// Size returns about how many values the statistics hold.
-func (m *Model) Size(outputs int) int {
-	n, streams := m.Dims()
-	return dense.Size(n+outputs, len(m.Used)*streams) + n*dense.Size(n, m.countLags()) + m.Tones*n*n
-}
-
 // Observe returns the outputs of a front end, in memory from s.
 func (m *Model) Observe(s *dense.Scratch, front *signs.Front) *Outputs {
 	o := &Outputs{Model: m, Front: front, lags: newLags(s, m), Scale: s.Vector(len(front.Rows()))}

@@ -7,7 +7,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/onebit-mimo/onebit/internal/model/realform"
-	"github.com/onebit-mimo/onebit/internal/model/signs"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
 
@@ -86,8 +85,8 @@ func (c *Channel) NewMessage(s *dense.Scratch) Message {
 }
 
 // SlotSize returns about how many values a slot's Message and State hold.
-func SlotSize(front *signs.Front, users int) int {
-	return dense.Size(front.Samples()/2+3, 2*users) + 3*front.Samples() + perSite*len(front.Rows())
+func SlotSize(samples, outputs, users int) int {
+	return dense.Size(samples/2+3, 2*users) + 3*samples + perSite*outputs
 }
 
 // spread sets U for the streams x.

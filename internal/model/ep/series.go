@@ -7,7 +7,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/onebit-mimo/onebit/internal/check"
 	"github.com/onebit-mimo/onebit/internal/model/pam"
 	"github.com/onebit-mimo/onebit/internal/model/signs"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
@@ -134,7 +133,5 @@ func (e *Series) Tell(mean dense.Matrix, variance []float64, step float64) {
 	}
 }
 
-// CheckSeries requires a number of outputs, over all times, whose sites can be held.
-func CheckSeries(outputs int) error {
-	return check.Table("EP over all the samples", outputs, perSite)
-}
+// SeriesSize returns about how many values a Series holds for so many outputs, over all times.
+func SeriesSize(outputs int) int { return perSite * outputs }

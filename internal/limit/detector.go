@@ -1,0 +1,67 @@
+package limit
+
+import (
+	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/model/ep"
+)
+
+const (
+	// MAPBits is the most bits in a vector for which all candidates are listed.
+	MAPBits = 16
+	// jointVectors is the most data vectors in the block of a joint receiver.
+	jointVectors = 1 << 16
+)
+
+// Linear returns the memory of a flat linear detector while it is made.
+func Linear(s Size) (values int, err error) { return filter(s.Outputs()) }
+
+// Candidates returns the memory of a table of all vectors of so many bits. A vector and its
+// negative share a row.
+func Candidates(outputs, bits int) int { return outputs << (bits - 1) }
+
+// MAP returns the memory of the exact detector, which takes no comparators.
+func MAP(s Size) (values int, err error) {
+	if s.Comparators > 0 {
+		return 0, check.Value("the network has %d comparators, and exact MAP detection takes none", s.Comparators)
+	}
+	bits := s.Users * s.SymbolBits
+	if err := check.Limit("the number of bits in a vector for exact MAP detection", bits, MAPBits); err != nil {
+		return 0, err
+	}
+	values = Candidates(s.Outputs(), bits)
+	return values, check.Table("exact MAP detection", values)
+}
+
+// JointVectors returns the most data vectors that the block of a joint receiver may have.
+func JointVectors(s Size) int {
+	return min(jointVectors, check.MaxTable/ep.SlotSize(s.samples(), s.Outputs(), s.Users))
+}
+
+// Joint returns the memory of a joint receiver and its block.
+func Joint(s Size) (values int, err error) {
+	if values, err = EPEstimator(s); err != nil {
+		return 0, err
+	}
+	if err := check.Limit("the number of Vectors in the block of a joint receiver", s.Vectors, JointVectors(s)); err != nil {
+		return 0, check.Blame("Vectors", err)
+	}
+	return values + s.Vectors*ep.SlotSize(s.samples(), s.Outputs(), s.Users), nil
+}
+
+// OFDMLinear returns the memory of a wideband linear detector while it is made.
+func OFDMLinear(s Size) (values int, err error) {
+	if _, err := filter(s.Outputs()); err != nil {
+		return 0, err
+	}
+	values = s.Band.FiltersSize(s.samples(), s.streams(), s.Outputs())
+	return values, check.Table("the OFDM filter", values)
+}
+
+// OFDMEP returns the memory of the wideband EP detector.
+func OFDMEP(s Size) (values int, err error) { return series(s.Band.Tones * s.Outputs()) }
+
+// series returns the memory of EP over so many outputs, of all times.
+func series(outputs int) (values int, err error) {
+	values = ep.SeriesSize(outputs)
+	return values, check.Table("EP over all the samples", values)
+}
