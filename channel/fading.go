@@ -41,6 +41,9 @@ type Rician struct {
 	K float64 // power of the line of sight over that of the rest; not in dB
 }
 
+// Validate checks K, as a draw does.
+func (r Rician) Validate() error { return check.NonNegative("the Rician factor K", r.K) }
+
 // Draw implements [Model].
 func (r Rician) Draw(src rand.Source, antennas, users int) (*Matrix, error) {
 	scene, err := r.DrawScene(src, antennas, users)
@@ -50,7 +53,7 @@ func (r Rician) Draw(src rand.Source, antennas, users int) (*Matrix, error) {
 // DrawScene implements [SceneModel]. The line of sight is steady.
 func (r Rician) DrawScene(src rand.Source, antennas, users int) (Scene, error) {
 	m, err := Rayleigh{}.Draw(src, antennas, users)
-	if err = check.First(check.NonNegative("the Rician factor K", r.K), err); err != nil {
+	if err = check.First(r.Validate(), err); err != nil {
 		return Scene{}, err
 	}
 	sight := &Matrix{antennas, users, make([]complex128, antennas*users)}
@@ -75,14 +78,15 @@ type Kronecker struct {
 	Antenna, User float64 // correlations of neighbours, from -1 to 1
 }
 
-func (k Kronecker) valid() error {
+// Validate checks both correlations, as a draw does.
+func (k Kronecker) Validate() error {
 	return check.First(check.Within("the antenna correlation", k.Antenna, -1, 1), check.Within("the user correlation", k.User, -1, 1))
 }
 
 // Draw implements [Model].
 func (k Kronecker) Draw(src rand.Source, antennas, users int) (*Matrix, error) {
 	m, err := Rayleigh{}.Draw(src, antennas, users)
-	if err = check.First(k.valid(), err); err != nil {
+	if err = check.First(k.Validate(), err); err != nil {
 		return nil, err
 	}
 	for i := range m.h {
@@ -103,7 +107,7 @@ func correlate(rho float64, previous, fresh complex128) complex128 {
 
 // Covariance returns the model's covariance, for use as a prior.
 func (k Kronecker) Covariance(antennas, users int) (*Covariance, error) {
-	if err := check.First(k.valid(), check.Size(antennas, users), realform.CheckDense(antennas, users)); err != nil {
+	if err := check.First(k.Validate(), check.Size(antennas, users), realform.CheckDense(antennas, users)); err != nil {
 		return nil, err
 	}
 	n := antennas * users
@@ -127,6 +131,15 @@ type PathLoss struct {
 	Exponent    float64
 }
 
+// Validate checks each field, as a draw does.
+func (p PathLoss) Validate() error {
+	return check.First(
+		check.Positive("Radius", p.Radius),
+		check.Within("MinDistance", p.MinDistance, 0, p.Radius),
+		check.Within("the path loss Exponent", p.Exponent, 0, 10),
+	)
+}
+
 // Draw implements [Model].
 func (p PathLoss) Draw(src rand.Source, antennas, users int) (*Matrix, error) {
 	scene, err := p.DrawScene(src, antennas, users)
@@ -136,9 +149,7 @@ func (p PathLoss) Draw(src rand.Source, antennas, users int) (*Matrix, error) {
 // DrawScene implements [SceneModel]. The users stay where they are.
 func (p PathLoss) DrawScene(src rand.Source, antennas, users int) (Scene, error) {
 	m, err := Rayleigh{}.Draw(src, antennas, users)
-	err = check.First(check.Positive("Radius", p.Radius), check.Within("MinDistance", p.MinDistance, 0, p.Radius),
-		check.Within("the path loss Exponent", p.Exponent, 0, 10), err)
-	if err != nil {
+	if err = check.First(p.Validate(), err); err != nil {
 		return Scene{}, err
 	}
 	rng, beta, hole := rand.New(src), make([]float64, users), math.Pow(p.MinDistance/p.Radius, 2)
