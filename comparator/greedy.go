@@ -50,12 +50,9 @@ func GreedyFixed(links []channel.Link, comparators int, opts ...Option) (*Networ
 	var sizes []limit.Size
 	for _, link := range links {
 		_, users := link.H.Dims()
-		_, interferers := link.Interference.Dims()
 		size := o.size(antennas, users, comparators)
-		size.Disturbances = 2 * interferers
-		if link.Uncertainty != nil {
-			size.Disturbances += 2 * antennas // at most
-		}
+		_, size.Interferers = link.Interference.Dims()
+		size.Uncertain = link.Uncertainty != nil
 		sizes = append(sizes, size)
 	}
 	if _, err := limit.Greedy(sizes...); err != nil {

@@ -135,7 +135,7 @@ func configure(antennas, comparators int, opts []Option) (*options, error) {
 	return o, o.ctx.Err()
 }
 
-// size returns the sizes of a design, but for any disturbances and tones.
+// size returns the sizes of a design, but for those that only its link has.
 func (o *options) size(antennas, users, comparators int) limit.Size {
 	return limit.Size{
 		Antennas:    antennas,

@@ -41,7 +41,8 @@ func SequentialSINR(link channel.Link, comparators int, opts ...Option) (*Networ
 		return nil, err
 	}
 	size := o.size(antennas, users, comparators)
-	size.Disturbances = model.F.Cols - model.Streams
+	size.Interferers = model.Foreign / 2
+	size.ErrorSources = model.F.Cols - model.Streams - model.Foreign
 	if _, err := limit.SequentialSINR(size); err != nil {
 		return nil, err
 	}

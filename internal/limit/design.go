@@ -9,7 +9,10 @@ import (
 // Greedy returns the memory of the greedy search over one flat link, or over several at once.
 func Greedy(links ...Size) (values int, err error) {
 	for _, s := range links {
-		sources := s.streams() + s.Disturbances
+		sources := s.streams() + 2*s.Interferers
+		if s.Uncertain {
+			sources += s.samples() // at most
+		}
 		chosen := s.Outputs()
 		all := s.samples() + s.Candidates
 		loadings := dense.Size(sources, all) + all
@@ -45,7 +48,7 @@ func search(chosen, streams, all int) int {
 
 // SequentialSINR returns the memory of the search by SINR.
 func SequentialSINR(s Size) (values int, err error) {
-	sources := s.streams() + s.Disturbances
+	sources := s.streams() + 2*s.Interferers + s.ErrorSources
 	values = dense.Size(sources+3, s.samples()+s.Candidates) + dense.Size(s.Outputs()+sources, s.Outputs())
 	return values, check.First(signs.CheckOrder(s.Outputs()), check.Table("the SINR search", values))
 }

@@ -20,9 +20,11 @@ type Size struct {
 	SymbolBits      int
 	Vectors         int // of data, that a joint receiver takes as one block
 
-	// Disturbances is the number of real sources, besides the users' streams, that reach
-	// the samples: those of a channel error that is not white, and of interference.
-	Disturbances int
+	Interferers int
+	Uncertain   bool // whether the link has an Uncertainty
+	// ErrorSources is the number of real sources that stand for a channel error. There are
+	// none if the error is white, and at most one for each sample.
+	ErrorSources int
 
 	Pilots Pilots
 	Band   band.Layout // of a wideband link
