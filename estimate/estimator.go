@@ -1,6 +1,9 @@
 package estimate
 
-import "github.com/onebit-mimo/onebit/channel"
+import (
+	"github.com/onebit-mimo/onebit/channel"
+	"github.com/onebit-mimo/onebit/channel/ofdm"
+)
 
 // Estimator estimates a channel from the outputs of one block of pilots. Those
 // of this package may be shared between goroutines.
@@ -8,4 +11,11 @@ type Estimator interface {
 	// Estimate returns the link for data sent at a power of signalVar. Its H is
 	// the estimate, and its Uncertainty is the covariance of the error.
 	Estimate(z []float64, signalVar float64) (channel.Link, error)
+}
+
+// OFDMEstimator is an [Estimator] of a wideband channel, as [OFDM] is.
+type OFDMEstimator interface {
+	// Estimate returns the link for data sent at a power of signalVar, from the outputs of
+	// the pilot symbols: sample by sample, and without their prefixes.
+	Estimate(z []float64, signalVar float64) (ofdm.Link, error)
 }
