@@ -11,13 +11,6 @@ import (
 	"github.com/onebit-mimo/onebit/internal/check"
 )
 
-// row is a point, with the settings of its case and receiver.
-type row struct {
-	Point
-	record   *record
-	receiver int
-}
-
 // column is one of a CSV file. Files of earlier releases fix their order.
 type column struct {
 	name string
@@ -43,11 +36,11 @@ func given(applies func(row) bool, c column) column {
 }
 
 func setting(name, key string) column {
-	return column{name, func(r row) string { return r.record.Settings[key] }}
+	return column{name, func(r row) string { return r.settings[key] }}
 }
 
 func ofReceiver(key string) column {
-	return column{strings.ReplaceAll(key, " ", "_"), func(r row) string { return brief(r.record.receiverSetting(r.receiver, key)) }}
+	return column{strings.ReplaceAll(key, " ", "_"), func(r row) string { return brief(r.receiver[key]) }}
 }
 
 func flag(name string, text func(row) string) column {
@@ -72,7 +65,7 @@ var columns = []column{
 	printed("user", func(r row) int { return r.User }),
 	printed("slots", func(r row) int { return r.Slots }),
 	setting("knowledge", "knowledge"),
-	{"model", func(r row) string { return cmp.Or(brief(r.record.Settings["model"]), "file") }},
+	{"model", func(r row) string { return cmp.Or(brief(r.settings["model"]), "file") }},
 	setting("constellation", "constellation"),
 	given(func(r row) bool { return r.Metric.countsErrors() }, number("ebn0_db", func(r row) float64 { return r.EbN0 })),
 	given(func(r row) bool { return r.Power > 0 }, number("power_mw", func(r row) float64 { return r.Power.Milliwatts() })),
@@ -85,7 +78,7 @@ var columns = []column{
 	ofReceiver("design"), ofReceiver("estimator"), ofReceiver("detector"),
 	flag("plain", ofReceiver("plain").text), flag("unaware", ofReceiver("unaware").text),
 	ofReceiver("turbo passes"), ofReceiver("adc bits"), setting("message_bits", "message bits"),
-	setting("tones", "tones"), printed("used_tones", func(r row) int { return r.record.count("used tones") }), setting("delay_spread", "delay spread"),
+	setting("tones", "tones"), printed("used_tones", func(r row) int { return r.labels.UsedTones.Length }), setting("delay_spread", "delay spread"),
 }
 
 // brief shortens the description of a part, as from channel.Rician{K:2} to rician{K:2}.
@@ -108,21 +101,28 @@ func (r *Result) WriteCSV(w io.Writer) error {
 	if err := check.First(r.valid(), check.Present("w", w)); err != nil {
 		return err
 	}
-	out, fields := csv.NewWriter(w), make([]string, len(columns))
-	write := func(text func(column) string) {
-		for i, c := range columns {
-			fields[i] = text(c)
-			_, err := strconv.ParseFloat(fields[i], 64)
-			if (err != nil || c.name == "receiver") && strings.IndexAny(strings.TrimSpace(fields[i]), "=+-@") == 0 {
-				fields[i] = "'" + fields[i]
-			}
-		}
-		_ = out.Write(fields) // the writer keeps its first error
+	out := csv.NewWriter(w)
+	fields := make([]string, len(columns))
+	for i, c := range columns {
+		fields[i] = c.name
 	}
-	write(func(c column) string { return c.name })
-	for _, d := range r.cases {
-		d.points(func(p Point, receiver int) { write(func(c column) string { return c.text(row{p, &d, receiver}) }) })
+	_ = out.Write(fields) // The writer keeps its first error.
+	for one := range r.rows() {
+		for i, c := range columns {
+			fields[i] = c.escape(c.text(one))
+		}
+		_ = out.Write(fields)
 	}
 	out.Flush()
 	return out.Error()
+}
+
+// escape keeps a spreadsheet from running a text of the column as a formula.
+func (c column) escape(text string) string {
+	_, err := strconv.ParseFloat(text, 64)
+	isNumber := err == nil && c.name != "receiver"
+	if !isNumber && strings.IndexAny(strings.TrimSpace(text), "=+-@") == 0 {
+		return "'" + text
+	}
+	return text
 }

@@ -3,11 +3,13 @@ package sim
 import (
 	"context"
 	"math/rand/v2"
-	"slices"
 
 	"github.com/onebit-mimo/onebit/channel"
+	"github.com/onebit-mimo/onebit/channel/ofdm"
 	"github.com/onebit-mimo/onebit/comparator"
 	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/sim/internal/describe"
+	"github.com/onebit-mimo/onebit/sim/internal/part"
 )
 
 // Design chooses a receiver's network, for each channel and SNR.
@@ -23,20 +25,18 @@ type Design interface {
 	NewNetwork(ctx context.Context, link channel.Link, c *channel.Constellation, src rand.Source) (*comparator.Network, error)
 }
 
+// OFDMDesign is a [Design] of your own that also serves a study with a [Band].
+type OFDMDesign interface {
+	Design
+	// NewOFDMNetwork is NewNetwork for a wideband link, whose slices it must not change. For
+	// the pilots, the link has one tap of zeros.
+	NewOFDMNetwork(ctx context.Context, link ofdm.Link, c *channel.Constellation, src rand.Source) (*comparator.Network, error)
+}
+
 // Wiring restricts the pairs that a design may use. The zero value allows all.
 type Wiring struct {
 	Disjoint bool              // as comparator.WithDisjoint
 	Allowed  []comparator.Pair // as comparator.WithAllowed, unless nil
-}
-
-func (w Wiring) options(opts ...comparator.Option) []comparator.Option {
-	if w.Disjoint {
-		opts = append(opts, comparator.WithDisjoint())
-	}
-	if w.Allowed != nil {
-		opts = append(opts, comparator.WithAllowed(w.Allowed))
-	}
-	return opts
 }
 
 // Random is [comparator.Random], drawn anew for each channel.
@@ -46,9 +46,15 @@ type Random struct {
 }
 
 // NewNetwork implements [Design].
-func (d Random) NewNetwork(_ context.Context, link channel.Link, _ *channel.Constellation, src rand.Source) (*comparator.Network, error) {
-	antennas, _ := link.H.Dims()
-	return comparator.Random(src, antennas, d.Comparators, d.Wiring.options()...)
+func (d Random) NewNetwork(ctx context.Context, link channel.Link, c *channel.Constellation, src rand.Source) (*comparator.Network, error) {
+	return d.design().Flat(ctx, link, part.Request{Constellation: c, Source: src})
+}
+
+func (d Random) design() part.Design { return part.Random(d.Comparators, part.Wiring(d.Wiring)) }
+
+func (d Random) withComparators(n int) Design {
+	d.Comparators = n
+	return d
 }
 
 // Greedy is [comparator.Greedy], or in a wideband study [comparator.GreedyOFDM].
@@ -60,22 +66,16 @@ type Greedy struct {
 
 // NewNetwork implements [Design].
 func (d Greedy) NewNetwork(ctx context.Context, link channel.Link, c *channel.Constellation, src rand.Source) (*comparator.Network, error) {
-	return d.assuming(ctx, link, c, src, comparator.Impairment{})
+	return d.design().Flat(ctx, link, part.Request{Constellation: c, Source: src})
 }
 
-func (d Greedy) assuming(ctx context.Context, link channel.Link, c *channel.Constellation, src rand.Source, i comparator.Impairment) (*comparator.Network, error) {
-	if unknown(link) {
-		return Random{d.Comparators, d.Wiring}.NewNetwork(ctx, link, c, src)
-	}
-	return comparator.Greedy(link, d.Comparators, d.options(ctx, c, i)...)
+func (d Greedy) design() part.Design {
+	return part.Greedy(d.Comparators, part.Wiring(d.Wiring), d.Passes)
 }
 
-func (d Greedy) options(ctx context.Context, c *channel.Constellation, i comparator.Impairment) []comparator.Option {
-	opts := d.Wiring.options(comparator.WithContext(ctx), comparator.WithConstellation(c), comparator.WithImpairment(i))
-	if d.Passes != 0 {
-		opts = append(opts, comparator.WithPasses(d.Passes))
-	}
-	return opts
+func (d Greedy) withComparators(n int) Design {
+	d.Comparators = n
+	return d
 }
 
 // SequentialSINR is [comparator.SequentialSINR].
@@ -86,69 +86,59 @@ type SequentialSINR struct {
 
 // NewNetwork implements [Design].
 func (d SequentialSINR) NewNetwork(ctx context.Context, link channel.Link, c *channel.Constellation, src rand.Source) (*comparator.Network, error) {
-	return d.assuming(ctx, link, c, src, comparator.Impairment{})
+	return d.design().Flat(ctx, link, part.Request{Constellation: c, Source: src})
 }
 
-func (d SequentialSINR) assuming(ctx context.Context, link channel.Link, c *channel.Constellation, src rand.Source, i comparator.Impairment) (*comparator.Network, error) {
-	if unknown(link) {
-		return Random(d).NewNetwork(ctx, link, c, src)
-	}
-	return comparator.SequentialSINR(link, d.Comparators, d.Wiring.options(comparator.WithContext(ctx), comparator.WithConstellation(c), comparator.WithImpairment(i))...)
+func (d SequentialSINR) design() part.Design {
+	return part.SequentialSINR(d.Comparators, part.Wiring(d.Wiring))
 }
 
-// unknown reports whether the link says nothing of the channel.
-func unknown(link channel.Link) bool {
-	h := link.H.Complex()
-	return h != nil && !slices.ContainsFunc(h.RawCMatrix().Data, func(v complex128) bool { return v != 0 })
+func (d SequentialSINR) withComparators(n int) Design {
+	d.Comparators = n
+	return d
 }
 
 // Full is [comparator.Full].
 type Full struct{}
 
 // NewNetwork implements [Design].
-func (Full) NewNetwork(_ context.Context, link channel.Link, _ *channel.Constellation, _ rand.Source) (*comparator.Network, error) {
-	antennas, _ := link.H.Dims()
-	return comparator.Full(antennas)
+func (d Full) NewNetwork(ctx context.Context, link channel.Link, c *channel.Constellation, src rand.Source) (*comparator.Network, error) {
+	return d.design().Flat(ctx, link, part.Request{Constellation: c, Source: src})
 }
+
+func (Full) design() part.Design { return part.Full() }
 
 // Fixed is one network for every channel.
 type Fixed struct{ Network *comparator.Network }
 
 // NewNetwork implements [Design].
-func (d Fixed) NewNetwork(_ context.Context, link channel.Link, _ *channel.Constellation, _ rand.Source) (*comparator.Network, error) {
-	antennas, _ := link.H.Dims()
-	if err := check.Network(d.Network.Antennas(), antennas); err != nil {
-		return nil, err
-	}
-	return d.Network, nil
+func (d Fixed) NewNetwork(ctx context.Context, link channel.Link, c *channel.Constellation, src rand.Source) (*comparator.Network, error) {
+	return d.design().Flat(ctx, link, part.Request{Constellation: c, Source: src})
 }
 
-// blind reports whether the design ignores the link, so that one network serves
-// a whole realization.
-func blind(d Design) bool {
-	switch d.(type) {
-	case nil, Random, Full, Fixed:
-		return true
-	}
-	return false
-}
+func (d Fixed) design() part.Design { return part.Fixed(d.Network) }
 
-// withComparators returns a design of another size, if it is one that has a size.
-func withComparators(d Design, n int) (resized Design, ok bool) {
-	switch d := d.(type) {
-	case Random:
-		return Random{n, d.Wiring}, true
-	case Greedy:
-		return Greedy{n, d.Wiring, d.Passes}, true
-	case SequentialSINR:
-		return SequentialSINR{n, d.Wiring}, true
-	}
-	return d, false
-}
+// resizable is a design whose size a Grid can set.
+type resizable interface{ withComparators(n int) Design }
 
-// redrawn reports whether the pilots' network is random, and so new for each
-// channel. That is so of just the designs that have a size.
-func redrawn(d Design) bool {
-	_, ok := withComparators(d, 0)
-	return ok
+// describeDesign returns what a design can do, or nil for none.
+func describeDesign(d Design) *part.Design {
+	if check.Present("", d) != nil {
+		return nil
+	}
+	var described part.Design
+	if library, ok := part.As[interface{ design() part.Design }](d); ok {
+		described = library.design()
+	} else {
+		described.Flat = func(ctx context.Context, link channel.Link, r part.Request) (*comparator.Network, error) {
+			return d.NewNetwork(ctx, link, r.Constellation, r.Source)
+		}
+	}
+	if wideband, ok := d.(OFDMDesign); ok {
+		described.OFDM = func(ctx context.Context, link ofdm.Link, r part.Request) (*comparator.Network, error) {
+			return wideband.NewOFDMNetwork(ctx, link, r.Constellation, r.Source)
+		}
+	}
+	described.Text = describe.Part(d)
+	return &described
 }

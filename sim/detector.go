@@ -2,9 +2,12 @@ package sim
 
 import (
 	"github.com/onebit-mimo/onebit/channel"
+	"github.com/onebit-mimo/onebit/channel/ofdm"
 	"github.com/onebit-mimo/onebit/comparator"
 	"github.com/onebit-mimo/onebit/detect"
 	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/sim/internal/describe"
+	"github.com/onebit-mimo/onebit/sim/internal/part"
 )
 
 // Detector makes a receiver's detector, for each channel and SNR.
@@ -14,15 +17,27 @@ type Detector interface {
 	NewDetector(net *comparator.Network, link channel.Link, c *channel.Constellation) (detect.Detector, error)
 }
 
-// LinearDetector is [detect.NewLinear]. The zero value is LMMSE.
+// OFDMDetector is a [Detector] of your own that also serves a study with a [Band].
+type OFDMDetector interface {
+	Detector
+	// NewOFDMDetector is NewDetector for a wideband link, whose slices it must not change. Its
+	// detector takes one OFDM symbol at a time, laid out as for [detect.OFDMLinear]. For
+	// SumRate it must also have a Rate method like that type's.
+	NewOFDMDetector(net *comparator.Network, link ofdm.Link, c *channel.Constellation) (detect.Detector, error)
+}
+
+// LinearDetector is [detect.NewLinear]. The zero value is LMMSE, which in a wideband study
+// is [detect.NewOFDMLMMSE].
 type LinearDetector struct {
 	Kind detect.Kind
 }
 
 // NewDetector implements [Detector].
 func (d LinearDetector) NewDetector(net *comparator.Network, link channel.Link, c *channel.Constellation) (detect.Detector, error) {
-	return asDetector(detect.NewLinear(net, link, c, d.Kind))
+	return newDetector(d.detector(), net, link, c)
 }
+
+func (d LinearDetector) detector() part.Detector { return part.LinearDetector(d.Kind) }
 
 // EPDetector is [detect.NewEP], or in a wideband study [detect.NewOFDMEP].
 type EPDetector struct {
@@ -31,15 +46,10 @@ type EPDetector struct {
 
 // NewDetector implements [Detector].
 func (d EPDetector) NewDetector(net *comparator.Network, link channel.Link, c *channel.Constellation) (detect.Detector, error) {
-	return asDetector(detect.NewEP(net, link, c, d.options()...))
+	return newDetector(d.detector(), net, link, c)
 }
 
-func (d EPDetector) options() []detect.EPOption {
-	if d.Rounds == 0 {
-		return nil
-	}
-	return []detect.EPOption{detect.WithRounds(d.Rounds)}
-}
+func (d EPDetector) detector() part.Detector { return part.EPDetector(d.Rounds) }
 
 // ListDetector is [detect.NewList].
 type ListDetector struct {
@@ -48,14 +58,13 @@ type ListDetector struct {
 
 // NewDetector implements [Detector].
 func (d ListDetector) NewDetector(net *comparator.Network, link channel.Link, c *channel.Constellation) (detect.Detector, error) {
-	if d.Paths == 0 {
-		return asDetector(detect.NewList(net, link, c))
-	}
-	return asDetector(detect.NewList(net, link, c, detect.WithSearch(d.Paths)))
+	return newDetector(d.detector(), net, link, c)
 }
 
-// JointDetector is [detect.NewJoint], for BER under Estimated knowledge. A block
-// is the pilots and all the Vectors of a channel. The receiver's Estimator serves
+func (d ListDetector) detector() part.Detector { return part.ListDetector(d.Paths) }
+
+// JointDetector is [detect.NewJoint], for a metric that sends data under Estimated knowledge.
+// A block is the pilots and all the Vectors of a channel. The receiver's Estimator serves
 // only a Design that needs a channel.
 type JointDetector struct{}
 
@@ -65,18 +74,45 @@ func (JointDetector) NewDetector(*comparator.Network, channel.Link, *channel.Con
 	return nil, check.Value("a JointDetector needs pilots, so it must be a Receiver's Detector itself")
 }
 
+func (JointDetector) detector() part.Detector { return part.JointDetector() }
+
 // MAPDetector is [detect.NewMAP].
 type MAPDetector struct{}
 
 // NewDetector implements [Detector].
-func (MAPDetector) NewDetector(net *comparator.Network, link channel.Link, c *channel.Constellation) (detect.Detector, error) {
-	return asDetector(detect.NewMAP(net, link, c))
+func (d MAPDetector) NewDetector(net *comparator.Network, link channel.Link, c *channel.Constellation) (detect.Detector, error) {
+	return newDetector(d.detector(), net, link, c)
 }
 
-// asDetector keeps a nil pointer out of the interface.
-func asDetector(d detect.Detector, err error) (detect.Detector, error) {
+func (MAPDetector) detector() part.Detector { return part.MAPDetector() }
+
+// newDetector makes a flat detector. With an error it returns nil, and not a nil pointer in an interface.
+func newDetector(d part.Detector, net *comparator.Network, link channel.Link, c *channel.Constellation) (detect.Detector, error) {
+	made, err := d.Flat(part.Front{Network: net}, link, c)
 	if err != nil {
 		return nil, err
 	}
-	return d, nil
+	return made, nil
+}
+
+// describeDetector returns what a detector can do, or nil for none.
+func describeDetector(d Detector) *part.Detector {
+	if check.Present("", d) != nil {
+		return nil
+	}
+	var described part.Detector
+	if library, ok := part.As[interface{ detector() part.Detector }](d); ok {
+		described = library.detector()
+	} else {
+		described.Flat = func(f part.Front, link channel.Link, c *channel.Constellation) (detect.Detector, error) {
+			return d.NewDetector(f.Network, link, c)
+		}
+	}
+	if wideband, ok := d.(OFDMDetector); ok {
+		described.OFDM = func(f part.Front, link ofdm.Link, c *channel.Constellation) (detect.Detector, error) {
+			return wideband.NewOFDMDetector(f.Network, link, c)
+		}
+	}
+	described.Text = describe.Part(d)
+	return &described
 }

@@ -11,15 +11,17 @@
 // Standard errors are taken across channels.
 //
 // A [Grid] adds axes such as the number of comparators, and a [Band] adds OFDM.
-// [WithFile] makes a run
-// resumable and lets a study grow, and [WithShard] and [Merge] spread it over
-// machines.
+// [WithFile] makes a run resumable and lets a study grow, and [WithShard] and
+// [Merge] spread it over machines. [Check] refuses what Run would, without any work.
 //
 // # Your own parts
 //
 // A [channel.Model], [Design], [Detector] or [Estimator] is any type with the
-// one method, which several workers call at once. A result file knows such a
-// part by its String method if it has one, and otherwise by its type and
-// fields. It cannot tell two functions apart, and it skips the unexported fields
+// one method, which several workers call at once. With a second method, a part is an
+// [OFDMDesign], [OFDMDetector] or [OFDMEstimator], and runs on a Band too. A pointer to a
+// part is that part. A type that embeds one of this package's parts is a part of your own.
+//
+// A result file knows your part by its String method if it has one, and otherwise by its
+// type and fields. It cannot tell two functions apart, and it skips the unexported fields
 // of a struct that holds a lock or an atomic, taking them for state.
 package sim

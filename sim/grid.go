@@ -5,11 +5,10 @@ import (
 	"slices"
 	"strings"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/onebit-mimo/onebit/channel/ofdm"
-	"github.com/onebit-mimo/onebit/estimate"
 	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/sim/internal/link"
+	"github.com/onebit-mimo/onebit/sim/internal/part"
 )
 
 // Grid gives a study more axes. Each list that is not empty replaces one setting, and
@@ -18,7 +17,7 @@ import (
 //
 // A study may have 10000 cases, and 100000 points in all, counting those of each user.
 type Grid struct {
-	Antennas, Users []int          // Matrices, UserPowers and Pilots then serve with their first users
+	Antennas, Users []int          // Matrices, Taps, UserPowers and Pilots then serve with their first users
 	Slots           []int          // of DFT pilots, or a Band's PilotSymbols
 	Profiles        []ofdm.Profile // of a Band
 
@@ -37,135 +36,137 @@ type Grid struct {
 
 const maxCases, maxPoints = 10000, 100000
 
+// gridCase is the study of one case, and the settings that only a grid can give it.
+type gridCase struct {
+	Study
+	slots       *int
+	comparators *int
+}
+
 // axis is one list of a grid.
 type axis struct {
 	name   string
-	length int
-	value  func(i int) string
-	set    func(s *Study, i int)
-	err    error
+	values []string // as errors print them
+	set    func(c *gridCase, i int)
 }
 
-func newAxis[T int | float64 | ofdm.Profile](name string, values []T, set func(s *Study, v T)) axis {
-	a := axis{name: name, length: len(values)}
-	a.value = func(i int) string { return fmt.Sprint(values[i]) }
-	a.set = func(s *Study, i int) { set(s, values[i]) }
-	seen := map[string]bool{}
-	for i := range values {
-		if seen[a.value(i)] {
-			a.err = check.Value("the Grid has %s %.60s twice", name, a.value(i))
-		}
-		seen[a.value(i)] = true
+func newAxis[T int | float64 | ofdm.Profile](name string, values []T, set func(c *gridCase, value T)) axis {
+	a := axis{name: name, set: func(c *gridCase, i int) { set(c, values[i]) }}
+	for _, value := range values {
+		a.values = append(a.values, fmt.Sprint(value))
 	}
 	return a
+}
+
+// checkDistinct refuses a value that is given twice.
+func (a axis) checkDistinct() error {
+	seen := map[string]bool{}
+	for _, value := range a.values {
+		if seen[value] {
+			return check.Value("the Grid has %s %.60s twice", a.name, value)
+		}
+		seen[value] = true
+	}
+	return nil
 }
 
 // grid is the cases of a study, numbered with the last axis fastest.
 type grid struct {
 	study Study
-	axes  []axis
+	axes  []axis // that have any values
 	cases int
 }
 
 func newGrid(study Study) (*grid, error) {
-	in := study.Grid
-	g, cases := &grid{study: study}, 1.0
+	lists := study.Grid
+	g := &grid{study: study, cases: 1}
 	for _, a := range []axis{
-		newAxis("antennas", in.Antennas, func(s *Study, n int) { s.Antennas = n }),
-		newAxis("users", in.Users, func(s *Study, n int) { s.Users = n }),
-		newAxis("profile", in.Profiles, func(s *Study, p ofdm.Profile) { s.Band.Profile = p }),
-		newAxis("offset", in.Offset, func(s *Study, v float64) { s.Board.Offset = v }),
-		newAxis("noise", in.Noise, func(s *Study, v float64) { s.Board.Noise = v }),
-		newAxis("flip rate", in.FlipRate, func(s *Study, v float64) { s.Board.FlipRate = v }),
-		newAxis("stuck", in.Stuck, func(s *Study, n int) { s.Board.Stuck = n }),
-		newAxis("slots", in.Slots, func(s *Study, n int) { s.Grid.Slots = []int{n} }),
-		newAxis("comparators", in.Comparators, func(s *Study, n int) { s.Grid.Comparators = []int{n} }),
+		newAxis("antennas", lists.Antennas, func(c *gridCase, n int) { c.Antennas = n }),
+		newAxis("users", lists.Users, func(c *gridCase, n int) { c.Users = n }),
+		newAxis("profile", lists.Profiles, (*gridCase).setProfile),
+		newAxis("offset", lists.Offset, func(c *gridCase, v float64) { c.Board.Offset = v }),
+		newAxis("noise", lists.Noise, func(c *gridCase, v float64) { c.Board.Noise = v }),
+		newAxis("flip rate", lists.FlipRate, func(c *gridCase, v float64) { c.Board.FlipRate = v }),
+		newAxis("stuck", lists.Stuck, func(c *gridCase, n int) { c.Board.Stuck = n }),
+		newAxis("slots", lists.Slots, func(c *gridCase, n int) { c.slots = &n }),
+		newAxis("comparators", lists.Comparators, func(c *gridCase, n int) { c.comparators = &n }),
 	} {
-		if a.err != nil {
-			return nil, a.err
+		if len(a.values) == 0 {
+			continue
 		}
-		if a.length > 0 {
-			g.axes, cases = append(g.axes, a), cases*float64(a.length)
+		g.axes = append(g.axes, a)
+		g.cases *= len(a.values)
+		if err := check.First(a.checkDistinct(), check.Limit("the number of cases in the Grid", g.cases, maxCases)); err != nil {
+			return nil, err
 		}
 	}
-	if len(in.Slots) > 0 && !study.Knowledge.usesPilots() {
+	if len(lists.Slots) > 0 && !link.Knowledge(study.Knowledge).UsesPilots() {
 		return nil, check.Value("the Grid has Slots, but %v knowledge has no pilots", study.Knowledge)
 	}
-	if len(in.Profiles) > 0 && study.Band == nil {
-		return nil, check.Value("the Grid has Profiles, and the study no Band")
-	}
-	g.cases = int(min(cases, 1<<30))
-	return g, check.Limit("the number of cases in the Grid", g.cases, maxCases)
+	return g, nil
 }
 
-// plan returns that of one case. Plans are made as they are needed, since each may
-// hold a large prior.
-func (g *grid) plan(number int) (*plan, error) {
-	s, names := g.study, make([]string, len(g.axes))
-	if s.Band != nil {
-		s.Band = new(*s.Band)
-	}
+// setProfile gives the study a copy of its Band with another Profile.
+func (s *Study) setProfile(profile ofdm.Profile) {
+	band := *check.OrZero(s.Band)
+	band.Profile = profile
+	s.Band = &band
+}
+
+// prepare validates one case, and makes its link. Cases are prepared as they are needed,
+// since each may hold a large prior.
+func (g *grid) prepare(number int) (*preparedCase, error) {
+	c := gridCase{Study: g.study}
+	names := make([]string, len(g.axes))
 	for i, a := range slices.Backward(g.axes) {
-		a.set(&s, number%a.length)
-		names[i], number = fmt.Sprintf("%s %.60s", a.name, a.value(number%a.length)), number/a.length
+		value := number % len(a.values)
+		number /= len(a.values)
+		a.set(&c, value)
+		names[i] = fmt.Sprintf("%s %.60s", a.name, a.values[value])
 	}
-	err := g.complete(&s)
-	var p *plan
-	if err == nil {
-		p, err = newPlan(s)
-	}
+	prepared, err := g.complete(c)
 	if err != nil && g.cases > 1 {
-		err = fmt.Errorf("with %s: %w", strings.Join(names, ", "), err)
+		return nil, fmt.Errorf("with %s: %w", strings.Join(names, ", "), err)
 	}
-	return p, err
+	return prepared, err
 }
 
-// complete sets what follows from a case's values.
-func (g *grid) complete(s *Study) (err error) {
-	own := s.Grid
-	s.Receivers, s.Grid = slices.Clone(s.Receivers), Grid{}
-	if own.Adapt != nil {
-		if err := own.Adapt(s); err != nil {
-			return err
+// complete sets what follows from a case's values, and prepares it.
+func (g *grid) complete(c gridCase) (*preparedCase, error) {
+	lists := g.study.Grid
+	c.Grid = Grid{}
+	if lists.Adapt != nil {
+		c.Receivers = slices.Clone(c.Receivers) // Adapt may change these two in place.
+		c.Band = clone(c.Band)
+		if err := lists.Adapt(&c.Study); err != nil {
+			return nil, err
 		}
 	}
-	if len(own.Users) > 0 {
-		err = s.takeFirstUsers()
+	if err := c.checkReceivers(); err != nil {
+		return nil, err
 	}
-	if len(own.Slots) > 0 && err == nil {
-		err = s.setSlots(own.Slots[0])
-	}
-	if len(own.Comparators) > 0 && err == nil {
-		err = s.resize(own.Comparators[0], own.Comparators[0] == g.study.Grid.Comparators[0])
-	}
-	return err
-}
-
-func (s *Study) setSlots(n int) (err error) {
-	if s.Band == nil {
-		s.Pilots, err = estimate.DFT(n, s.Users, 1)
-		return err
-	}
-	s.Band.PilotSymbols = n
-	return check.AtLeast("the number of pilot symbols", n, 1)
-}
-
-func (s *Study) takeFirstUsers() (err error) {
-	if s.Matrices = slices.Clone(s.Matrices); len(s.UserPowers) > s.Users && s.Users > 0 {
-		s.UserPowers = s.UserPowers[:s.Users]
-	}
-	for i := 0; i < len(s.Matrices) && err == nil; i++ {
-		s.Matrices[i], err = s.Matrices[i].FirstUsers(s.Users)
-	}
-	if check.Present("", s.Pilots) == nil && err == nil {
-		var pilots *mat.CDense
-		if pilots, err = check.Complex("Pilots", s.Pilots, "slots", check.MaxSlots, "users", check.MaxUsers); err == nil {
-			if slots, users := pilots.Dims(); users > s.Users && s.Users > 0 {
-				s.Pilots = pilots.Slice(0, slots, 0, s.Users)
-			}
+	if c.comparators != nil {
+		if err := c.resize(*c.comparators, *c.comparators == lists.Comparators[0]); err != nil {
+			return nil, err
 		}
 	}
-	return err
+	config := c.config()
+	config.FirstUsers = len(lists.Users) > 0
+	if c.slots != nil {
+		if err := check.AtLeast("the number of pilot slots", *c.slots, 1); err != nil {
+			return nil, err
+		}
+		config.Slots = *c.slots
+	}
+	return prepareCase(c.Study, config)
+}
+
+// clone returns a pointer to a copy, or nil for nil.
+func clone[T any](p *T) *T {
+	if p == nil {
+		return nil
+	}
+	return new(*p)
 }
 
 // resize gives the designs so many comparators, and keeps the other receivers if asked.
@@ -173,15 +174,18 @@ func (s *Study) resize(comparators int, keepOthers bool) error {
 	var receivers []Receiver
 	resized := false
 	for _, r := range s.Receivers {
-		if d, ok := withComparators(r.Design, comparators); ok {
-			r.Design, resized = d, true
-		} else if !keepOthers {
-			continue
+		design, ok := part.As[resizable](r.Design)
+		if ok {
+			r.Design = design.withComparators(comparators)
+			resized = true
 		}
-		receivers = append(receivers, r)
+		if ok || keepOthers {
+			receivers = append(receivers, r)
+		}
 	}
-	if s.Receivers = receivers; !resized {
+	if !resized {
 		return check.Value("the Grid has Comparators, and no receiver has a Random, Greedy or SequentialSINR design")
 	}
-	return check.Comparators(s.Antennas, comparators)
+	s.Receivers = receivers
+	return check.Blame("Design", check.Comparators(s.Antennas, comparators))
 }

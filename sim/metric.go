@@ -1,6 +1,9 @@
 package sim
 
-import "github.com/onebit-mimo/onebit/internal/check"
+import (
+	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/sim/internal/link"
+)
 
 // Metric is what a study measures.
 type Metric int
@@ -20,15 +23,12 @@ const (
 	// CodedBER is the error rate of the message bits in those codewords.
 	CodedBER
 	// LLRRate is rate.FromLLRs of each user on each channel, summed over the users, in
-	// bits per channel use. It takes any detector.
+	// bits per channel use. It takes any detector. Its Value is too high by up to about
+	// 0.7 bits for each user, divided by a user's symbols on a channel. Its Low allows for that.
 	LLRRate
 )
 
-var metricNames = []string{"ber", "mse_simulated", "sum_rate", "bler", "coded_ber", "llr_rate"}
-
 // String returns the metric as CSV files name it.
-func (m Metric) String() string { return check.EnumName("sim.Metric", m, metricNames...) }
+func (m Metric) String() string { return check.EnumName("sim.Metric", m, link.MetricNames...) }
 
-func (m Metric) coded() bool        { return m == BLER || m == CodedBER }
-func (m Metric) countsErrors() bool { return m == BER || m.coded() }
-func (m Metric) sendsData() bool    { return m.countsErrors() || m == LLRRate }
+func (m Metric) countsErrors() bool { return link.Metric(m).CountsErrors() }

@@ -4,20 +4,22 @@ import (
 	"runtime"
 
 	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/sim/internal/ledger"
 )
 
 // Option adjusts how a study is run.
 type Option func(*options) error
 
 type options struct {
-	workers       int
-	shard, shards int
-	path          string
-	progress      func(done, total int)
+	workers  int
+	memory   int64
+	shard    ledger.Shard
+	path     string
+	progress func(done, total int)
 }
 
 // WithWorkers sets the number of channels that run at once, at most 4096. The
-// default is the number of cores.
+// default is the number of cores. Fewer run if they would not fit in [WithMemory].
 func WithWorkers(n int) Option {
 	return func(o *options) error {
 		o.workers = n
@@ -25,26 +27,38 @@ func WithWorkers(n int) Option {
 	}
 }
 
+// WithMemory sets the bytes that the designs, estimators and detectors of all workers may
+// take together. The default is 2 GiB. A case whose parts are large runs on fewer workers,
+// but always on one. Parts of your own are not counted.
+func WithMemory(bytes int64) Option {
+	return func(o *options) error {
+		o.memory = bytes
+		return check.Positive("the memory in bytes", float64(bytes))
+	}
+}
+
 // WithShard runs part i of n, counted from 0: realizations i, i+n, i+2n and so
 // on. [Merge] joins the parts.
 func WithShard(i, n int) Option {
 	return func(o *options) error {
-		o.shard, o.shards = i, n
-		return checkShard(i, n)
+		o.shard = ledger.Shard{Index: i, Count: n}
+		return o.shard.Validate()
 	}
 }
 
-// WithFile saves the result at path as the run goes, about once a second, and
-// resumes from that file if it exists. The study may have grown since, by more Channels,
-// SNRs or Receivers, or a stricter Stop: only what is missing then runs, and the result is
-// that of a fresh run. A file from any other settings is an
-// [ErrMismatch], and is left as it is. One that another run is using is an
-// [ErrInUse], on any file system that has locks.
+// WithFile saves the result at path as the run goes, about once a second, and resumes from
+// that file if it exists. The study may have grown since, by more Channels, SNRs or Receivers,
+// more values in its Grid, or a stricter Stop. Only what is missing then runs, and the result
+// is that of a fresh run.
+//
+// A file from any other settings is an [ErrMismatch], and is left as it is. One that another
+// run is using is an [ErrInUse], on any file system that has locks.
 func WithFile(path string) Option {
 	return func(o *options) error {
-		if o.path = path; path == "" {
+		if path == "" {
 			return check.Value("the path of the result file is empty")
 		}
+		o.path = path
 		return nil
 	}
 }
@@ -60,6 +74,6 @@ func WithProgress(report func(done, total int)) Option {
 }
 
 func configure(opts []Option) (*options, error) {
-	o := &options{workers: runtime.GOMAXPROCS(0), shards: 1, progress: func(int, int) {}}
+	o := &options{workers: runtime.GOMAXPROCS(0), memory: 2 << 30, shard: ledger.Shard{Count: 1}}
 	return o, check.Apply(o, opts)
 }

@@ -2,13 +2,13 @@ package sim
 
 import (
 	"cmp"
-	"fmt"
+	"iter"
 	"math"
-	"math/bits"
-	"strings"
 
 	"github.com/onebit-mimo/onebit/comparator"
 	"github.com/onebit-mimo/onebit/power"
+	"github.com/onebit-mimo/onebit/sim/internal/describe"
+	"github.com/onebit-mimo/onebit/sim/internal/ledger"
 	"github.com/onebit-mimo/onebit/sim/internal/stats"
 )
 
@@ -21,10 +21,11 @@ type Point struct {
 	SNR             float64
 
 	Value  float64 // the mean over channels
-	StdErr float64 // +Inf with fewer than two channels
+	StdErr float64 // +Inf with fewer than two channels; for an error rate, at least that of independent errors
 
 	// Low and High bound a 95% confidence interval. For an error rate it allows for errors
-	// that cluster by channel. If no error was seen, High is about 1.8/Channels:
+	// that cluster by channel, and is never narrower than the exact interval of independent
+	// errors. If no error was seen, High is about 1.8/Channels:
 	// more vectors on the same channels say nothing of the channels not drawn.
 	Low, High float64
 
@@ -48,57 +49,82 @@ type Point struct {
 	Power       power.Watts // of the receiver, by [power.DefaultParts]; 0 for perfect ADCs
 }
 
-// points visits those of the record that have channels and are not skipped, each with the
-// number of its receiver.
-func (d *record) points(visit func(p Point, receiver int)) {
-	stop, states := d.stop(), d.states()
-	for i, c := range d.Points {
-		if c.Channels == 0 || states[i] == skipped {
+// row is a point, with the settings of its case and its receiver.
+type row struct {
+	Point
+	labels   *describe.Labels
+	settings map[string]string
+	receiver map[string]string
+}
+
+// rows yields the points that have channels and are not skipped.
+func (r *Result) rows() iter.Seq[row] {
+	return func(yield func(row) bool) {
+		if r.valid() != nil {
+			return
+		}
+		for i := range r.counts.Cases {
+			for _, one := range rowsOf(&r.counts.Cases[i], &r.labels[i]) {
+				if !yield(one) {
+					return
+				}
+			}
+		}
+	}
+}
+
+func rowsOf(c *ledger.Case, labels *describe.Labels) (rows []row) {
+	for i, state := range c.States() {
+		counts := c.Points[i]
+		if counts.Trials == 0 || state == ledger.Skipped {
 			continue
 		}
-		p := d.labelled(i)
-		p.Unfinished = states[i] != ended
-		p.Short = !p.Unfinished && (stop.endsPoints() && !stop.reached(d, c.Tally) || !stop.endsPoints() && c.Channels < d.share())
-		visit(d.valued(p, c.Tally, d.Bits), i/len(d.SNR))
-		for u, t := range c.Users {
-			p.User = u + 1
-			visit(d.valued(p, t, d.Bits/int64(d.Users)), i/len(d.SNR))
+		receiver := i / len(c.Levels)
+		p := Point{
+			Metric:      metricOf(*labels),
+			Antennas:    labels.Antennas,
+			Users:       labels.Users,
+			Receiver:    c.Curves[receiver].Name,
+			Comparators: counts.Size,
+			SNR:         c.Levels[i%len(c.Levels)],
+			Channels:    counts.Trials,
+			Distinct:    c.DistinctAmong(counts.Trials),
+			Short:       state == ledger.Ended && c.Short(i),
+			Unfinished:  state != ledger.Ended,
+			Slots:       labels.Pilots.Length,
+			DelaySpread: labels.DelaySpread.Value,
+			Board:       labels.Board,
+			Power:       powerOf(labels.Receivers[receiver], labels.Antennas, counts.Size),
+		}
+		if c.Events > 0 && userSymbols(*labels) > 0 {
+			bits := cmp.Or(float64(labels.MessageBits), float64(c.Events)/float64(labels.Users)) // of a user's message
+			p.EbN0 = p.SNR - 10*math.Log10(bits/userSymbols(*labels))
+		}
+		add := func(t stats.Tally, events int64) {
+			s := c.Summary(t, events)
+			p.Value, p.StdErr, p.Low, p.High = s.Value, s.StdErr, s.Low, s.High
+			if events > 0 {
+				p.Bits = events * int64(t.Trials)
+				p.Errors = int64(t.Total())
+			}
+			rows = append(rows, row{Point: p, labels: labels, settings: c.Settings, receiver: c.Curves[receiver].Settings})
+		}
+		add(counts.Tally, c.Events)
+		for user, t := range counts.Parts {
+			p.User = user + 1
+			add(t, c.Events/int64(c.Parts))
 		}
 	}
+	return rows
 }
 
-// labelled returns a point with all that says what it is.
-func (d *record) labelled(i int) Point {
-	c, receiver := d.Points[i], i/len(d.SNR)
-	p := Point{
-		Metric: d.metric(), Antennas: d.Antennas, Users: d.Users, Receiver: d.Receivers[receiver], Comparators: c.Comparators,
-		SNR: d.SNR[i%len(d.SNR)], Channels: c.Channels, Distinct: d.distinct(c.Channels), Slots: d.count("pilots"), DelaySpread: d.number("delay spread"),
-		Board: comparator.Defects{Offset: d.number("board offset"), Noise: d.number("board noise"), FlipRate: d.number("board flip rate"), Stuck: d.count("board stuck")},
+// powerOf returns a receiver's power. Only a damaged file could make it fail, and it is then 0.
+func powerOf(r describe.ReceiverLabels, antennas, comparators int) (watts power.Watts) {
+	switch {
+	case r.Resolution() > 0:
+		watts, _ = power.DefaultParts().MultiBit(antennas, r.Resolution())
+	case !r.Unquantized:
+		watts, _ = power.DefaultParts().Network(antennas, comparators)
 	}
-	if symbols := d.number("vectors") * max(d.number("used tones"), 1); symbols > 0 && d.Bits > 0 {
-		p.EbN0 = p.SNR - 10*math.Log10(cmp.Or(d.number("message bits"), float64(d.Bits)/float64(d.Users))/symbols)
-	}
-	// Only a damaged file could make these fail, and the power is then 0.
-	thresholds := strings.Fields(d.receiverSetting(receiver, "thresholds"))
-	if adcBits := max(bits.Len(uint(len(thresholds))), d.count(receiverKey(receiver, "adc bits"))); adcBits > 0 {
-		p.Power, _ = power.DefaultParts().MultiBit(d.Antennas, adcBits)
-	} else if d.receiverSetting(receiver, "unquantized") == "" {
-		p.Power, _ = power.DefaultParts().Network(d.Antennas, c.Comparators)
-	}
-	return p
-}
-
-func (d *record) receiverSetting(receiver int, key string) string {
-	return d.Settings[receiverKey(receiver, key)]
-}
-
-func receiverKey(receiver int, key string) string { return fmt.Sprint("receiver ", receiver, " ", key) }
-
-// valued fills in a point's value, from counts of so many bits a channel.
-func (d *record) valued(p Point, t stats.Tally, bits int64) Point {
-	s := d.summary(t, bits)
-	if p.Value, p.StdErr, p.Low, p.High = s.Value, s.StdErr, s.Low, s.High; p.Metric.countsErrors() {
-		p.Bits, p.Errors = bits*int64(t.Channels), int64(t.Total())
-	}
-	return p
+	return watts
 }

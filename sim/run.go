@@ -2,165 +2,133 @@ package sim
 
 import (
 	"context"
-	"errors"
-	"slices"
-	"sync"
 
 	"github.com/onebit-mimo/onebit/internal/check"
-	"github.com/onebit-mimo/onebit/internal/store"
+	"github.com/onebit-mimo/onebit/sim/internal/ledger"
+	"github.com/onebit-mimo/onebit/sim/internal/schedule"
 )
 
-// Run runs a study. If ctx ends or a channel fails, it returns what is done so
-// far together with the error, and that much is in the file of [WithFile].
+// Run runs a study. It first refuses what [Check] does. If ctx ends or a channel fails, it
+// returns what is done so far together with the error, and that much is in the file of [WithFile].
 func Run(ctx context.Context, study Study, opts ...Option) (*Result, error) {
-	if err := check.Present("ctx", ctx); err != nil {
-		return nil, err
-	}
-	r, release, err := start(ctx, study, opts)
+	r, err := start(ctx, study, opts)
 	if err != nil {
 		return nil, err
 	}
-	defer release()
-	work, cancel := context.WithCancelCause(ctx)
-	defer cancel(nil)
-	finished := make(chan struct{})
-	go func() {
-		err = r.work(work)
-		close(finished)
-	}()
-	saveErr := r.watch(finished, cancel)
-	if r.result.Complete() {
-		return r.result, saveErr
+	defer r.close()
+	job := r.job(r.result.counts, r.experiment)
+	job.Progress = r.progress
+	if r.file != nil {
+		job.Save, job.Unsaved = r.file.Save, r.unsaved
 	}
-	if err = check.First(ctx.Err(), err); saveErr != nil && !errors.Is(err, saveErr) {
-		err = errors.Join(err, saveErr)
-	}
-	return r.result, err
+	return r.result, schedule.Run(ctx, job)
 }
 
 // Check is [Run] without the work. It returns the error with which Run would refuse the
 // study, or else what the file of [WithFile] already holds of it.
+//
+// It finds all that the library's own parts would refuse on any channel of the study's size.
+// It does not call a design, estimator or detector of your own, so their errors come only in Run.
 func Check(ctx context.Context, study Study, opts ...Option) (*Result, error) {
-	if err := check.Present("ctx", ctx); err != nil {
-		return nil, err
-	}
-	r, release, err := start(ctx, study, opts)
+	r, err := start(ctx, study, opts)
 	if err != nil {
 		return nil, err
 	}
-	release()
+	r.close()
 	return r.result, nil
 }
 
-// run is one call of Run.
+// run is a valid study with the counts from which it starts.
 type run struct {
 	*options
 	grid    *grid
-	unsaved bool // the file does not yet have this study
-
-	mu      sync.Mutex // guards what follows, and the queue's counts
 	result  *Result
-	queue   *queue
-	reached []int // the turns that each case has had, but for those of the queue
-	proven  bool  // every case has had a channel without failing
-	added   int   // turns, but for those of the queue
+	file    *ledger.File // nil without WithFile
+	unsaved bool         // the file does not yet have this study
 }
 
-// start returns the run with what its file holds, and the release of that file's lock.
-func start(ctx context.Context, study Study, opts []Option) (r *run, release func(), err error) {
-	r, release = new(run), func() {}
+// start is the validation behind both Check and Run. The caller closes the run.
+func start(ctx context.Context, study Study, opts []Option) (r *run, err error) {
+	if err := check.Present("ctx", ctx); err != nil {
+		return nil, err
+	}
+	r = new(run)
 	if r.grid, err = newGrid(study); err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	if r.options, err = configure(opts); err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	if r.result, err = newResult(r.grid, r.shard, r.shards); err != nil {
-		return nil, nil, err
+	if r.result, err = r.grid.emptyResult(r.shard); err != nil {
+		return nil, err
 	}
-	if r.path != "" {
-		if release, err = store.Lock(r.path); err != nil {
-			return nil, nil, err
+	if r.path == "" {
+		return r, nil
+	}
+	if r.file, err = ledger.Open(r.path, interpret); err != nil {
+		return nil, err
+	}
+	if err := r.resume(ctx); err != nil {
+		r.close()
+		return nil, err
+	}
+	return r, nil
+}
+
+func (r *run) close() {
+	if r.file != nil {
+		r.file.Close()
+	}
+}
+
+// emptyResult validates every case, and returns their result before any work.
+func (g *grid) emptyResult(shard ledger.Shard) (*Result, error) {
+	r := &Result{counts: new(ledger.Result)}
+	points := 0
+	for number := range g.cases {
+		prepared, err := g.prepare(number)
+		if err != nil {
+			return nil, err
 		}
-		if err := r.resume(ctx); err != nil {
-			release()
-			return nil, nil, err
+		counts, labels := prepared.emptyCounts(shard)
+		points += len(counts.Points) * (1 + counts.Parts)
+		if points > maxPoints {
+			return nil, check.Errorf(check.ErrTooLarge, "the study has more than the limit of %d points", maxPoints)
 		}
+		r.counts.Cases = append(r.counts.Cases, counts)
+		r.labels = append(r.labels, labels)
 	}
-	r.reached = make([]int, len(r.result.cases))
-	for _, d := range r.result.cases {
-		for i, share := 0, d.share(); i < len(d.Points); i++ {
-			d.Points[i].Done = d.Points[i].Done || d.Points[i].Channels >= share // as for a shard with none
-		}
-	}
-	return r, release, nil
+	return r, nil
 }
 
 // resume takes up what the file holds.
 func (r *run) resume(ctx context.Context) error {
-	g, err := r.result.stored(r.path)
+	start, err := r.file.Resume(r.result.counts)
 	if err != nil {
 		return err
 	}
-	if g != nil && g.larger {
-		if err := r.checkContinuable(ctx, g); err != nil {
-			return err
-		}
-		g.grown.origin = oneRun
-	}
-	if r.unsaved = g == nil || g.larger; g != nil {
-		r.result = g.grown
-	}
-	if !r.unsaved && r.result.Complete() {
+	r.result.counts, r.unsaved = start.Result, start.Unsaved
+	audit := start.Audit
+	if audit == nil {
 		return nil
 	}
-	return store.Writable(r.path)
+	audited := func(int) (schedule.Experiment, error) { return r.experiment(audit.Case) }
+	if err := schedule.Run(ctx, r.job(audit.Rerun, audited)); err != nil {
+		return err
+	}
+	return audit.Verdict()
 }
 
-// work runs the cases in turn. Several first get a few channels each, so that one that
-// cannot run fails the study early.
-func (r *run) work(ctx context.Context) error {
-	for number := 0; number < r.grid.cases && r.grid.cases > 1; number++ {
-		if err := r.runCase(ctx, number, r.workers); err != nil {
-			return err
-		}
-	}
-	r.mu.Lock()
-	r.proven = true
-	r.mu.Unlock()
-	for number := range r.grid.cases {
-		if err := r.runCase(ctx, number, maxWork); err != nil {
-			return err
-		}
-	}
-	return nil
+// job returns the work that completes some counts, with no saving and no reports.
+func (r *run) job(counts *ledger.Result, prepare func(number int) (schedule.Experiment, error)) schedule.Job {
+	return schedule.Job{Result: counts, Prepare: prepare, Workers: r.workers, Memory: r.memory}
 }
 
-// runCase runs a case's points to the limit. Under a Floor, each queue takes the next SNR.
-func (r *run) runCase(ctx context.Context, number, limit int) error {
-	d := &r.result.cases[number]
-	var s *plan
-	for wave := 0; slices.Contains(d.states(), running); wave++ {
-		if s == nil {
-			var err error
-			if s, err = r.grid.plan(number); err != nil {
-				return err
-			}
-		}
-		q := newQueue(s, d, &r.mu, limit)
-		if q.done == q.limit {
-			break
-		}
-		r.mu.Lock()
-		r.queue, r.reached[number] = q, wave*q.share
-		r.mu.Unlock()
-		err := q.run(ctx, r.workers)
-		r.mu.Lock()
-		r.queue, r.reached[number], r.added = nil, r.reached[number]+q.done, r.added+q.done-q.first
-		r.mu.Unlock()
-		if err != nil {
-			return err
-		}
+// experiment returns the link of one case.
+func (r *run) experiment(number int) (schedule.Experiment, error) {
+	prepared, err := r.grid.prepare(number)
+	if err != nil {
+		return nil, err
 	}
-	return nil
+	return prepared.link, nil
 }

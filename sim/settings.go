@@ -1,106 +1,131 @@
 package sim
 
 import (
-	"errors"
 	"fmt"
 	"maps"
+	"reflect"
 	"slices"
-	"strings"
 
+	"github.com/onebit-mimo/onebit/internal/check"
 	"github.com/onebit-mimo/onebit/sim/internal/describe"
+	"github.com/onebit-mimo/onebit/sim/internal/ledger"
+	"github.com/onebit-mimo/onebit/sim/internal/link"
 )
 
-// ErrMismatch reports a result that belongs to another study or shard.
-var ErrMismatch = errors.New("results do not match")
+// This file tells the ledger, which knows nothing of radio, what a case's counts depend on.
 
-// correction starts the key of a correction to an earlier release. It is a
-// setting of just the studies whose numbers it changed, so that their old counts
-// are never resumed or merged with new ones.
-const correction = "correction of "
+// preparedCase is a valid case of a study.
+type preparedCase struct {
+	study Study
+	link  *link.Link
+}
 
-// receiverKeys end the keys of a receiver's settings. A new one must be listed here.
-var receiverKeys = [...]string{"design", "estimator", "detector", "thresholds", "unquantized", "plain", "unaware", "adc bits", "turbo passes"}
+// prepareCase validates a study without a Grid, whose link has the given configuration.
+func prepareCase(study Study, config link.Config) (*preparedCase, error) {
+	l, err := link.New(config)
+	if err != nil {
+		return nil, err
+	}
+	if err := check.First(check.Count("Channels", study.Channels, ledger.MaxTrials), study.Stop.check(study.Metric)); err != nil {
+		return nil, err
+	}
+	if events := float64(study.Channels) * float64(l.Events()); events > ledger.MaxEvents {
+		return nil, check.Errorf(check.ErrTooLarge, "a point has %.2g bits, and the limit is %.2g", events, float64(ledger.MaxEvents))
+	}
+	return &preparedCase{study: study, link: l}, nil
+}
 
-// settings describes everything that a result depends on. Stored files are
-// compared by these keys and texts, so they must never change, and a new setting
-// must be absent at its default.
-func (s *plan) settings() map[string]string {
-	m := map[string]string{}
-	set := func(key string, applies bool, value func() string) {
-		if applies {
-			m[key] = value()
+// emptyCounts returns the case in a ledger, before any trial, and its labels.
+func (p *preparedCase) emptyCounts(shard ledger.Shard) (ledger.Case, describe.Labels) {
+	d := p.link.Describe()
+	c := ledger.Case{
+		Plan:     ledger.Plan{Levels: p.link.SNR, Trials: p.study.Channels, Stop: ledger.Stop(p.study.Stop)},
+		Measure:  measureOf(d.Labels, p.link.Events()),
+		Shard:    shard,
+		Heading:  headingOf(d.Labels),
+		Settings: storedTexts(d.Labels.Texts(), d.Settings),
+	}
+	for i, r := range d.Receivers {
+		curve := ledger.Curve{Name: r.Name, Settings: storedTexts(d.Labels.Receivers[i].Texts(), r.Settings), Amended: r.DesignsForBoard}
+		dropDefaultParts(curve.Settings)
+		// Release 2 did not tell a design of the board if it was given by a pointer, and its
+		// files do not say whether it was.
+		if r.DesignsForBoard && reflect.TypeOf(p.study.Receivers[i].Design).Kind() == reflect.Pointer {
+			curve.Amendment = "a pointer to a design allows for the board, as the design itself does"
 		}
+		c.Curves = append(c.Curves, curve)
 	}
-	text := func(v any) func() string { return func() string { return fmt.Sprint(v) } }
-	set("metric", true, s.Metric.String)
-	set("antennas", true, text(s.Antennas))
-	set("users", true, text(s.Users))
-	set("snr", true, text(s.SNR))
-	set("model", s.Matrices == nil, func() string { return describe.Part(s.Model) })
-	set("matrices", s.Matrices != nil, func() string { return fmt.Sprint(len(s.Matrices), " with digest ", describe.Matrices(s.Matrices)) })
-	set("normalize", s.Normalize, text(true))
-	set("user powers", s.UserPowers != nil, text(s.UserPowers))
-	set("per user", s.PerUser, text(true))
-	set("knowledge", true, s.Knowledge.String)
-	set("prior", s.Knowledge != Perfect, func() string { return describe.Part(s.Prior) })
-	set("pilots", s.pilots != nil, func() string { return describe.Pilots(s.pilots) })
-	set("lambda", s.Knowledge.moves(), text(s.Lambda))
-	set("blocks", s.Knowledge == Tracked, text(s.Blocks))
-	set("board offset", s.Board.Offset != 0, text(s.Board.Offset))
-	set("board noise", s.Board.Noise != 0, text(s.Board.Noise))
-	set("board flip rate", s.Board.FlipRate != 0, text(s.Board.FlipRate))
-	set("board stuck", s.Board.Stuck != 0, text(s.Board.Stuck))
-	set("constellation", s.Metric.sendsData(), s.Constellation.String)
-	set("vectors", s.Metric.sendsData(), text(s.Vectors))
-	set("message bits", s.Metric.coded(), text(s.messageBits()))
-	set("channels", true, text(s.Channels))
-	set("stop errors", s.Stop.Errors != 0, text(s.Stop.Errors))
-	set("stop width", s.Stop.Width != 0, text(s.Stop.Width))
-	set("stop floor", s.Stop.Floor != 0, text(s.Stop.Floor))
-	set("seed", true, text(s.Seed))
-	set(correction+"motion", s.motion != byPrior, text("moving channels keep their users' powers and line of sight"))
-	set(correction+"repeats", s.Stop.Width != 0 && len(s.Matrices) > 1 && s.Channels > len(s.Matrices), text("a repeated channel does not count as a new one"))
-	if s.Band != nil {
-		s.describeBand(m)
+	c.Reset()
+	return c, d.Labels
+}
+
+// storedTexts adds the other settings to the texts of some labels.
+func storedTexts(labels describe.Texts, others link.Settings) map[string]string {
+	maps.Copy(labels, others.Texts)
+	for name, text := range others.Corrections {
+		labels[ledger.Correction+name] = text
 	}
-	for i, r := range s.Receivers {
-		key := fmt.Sprint("receiver ", i)
-		set(key, true, text(r.Name))
-		set(key+" design", r.Design != nil, func() string { return describe.Part(r.Design) })
-		set(key+" estimator", s.Knowledge == Estimated && r.Estimator != nil && r.Estimator != Estimator(LMMSEEstimator{}), func() string { return describe.Part(r.Estimator) })
-		set(key+" detector", s.Metric != EstimationMSE && r.Detector != nil && r.Detector != Detector(LinearDetector{}), func() string { return describe.Part(r.Detector) })
-		set(key+" thresholds", r.Quantizer != nil, text(r.Quantizer.Thresholds()))
-		set(key+" adc bits", r.ADCBits != 0, text(r.ADCBits))
-		set(key+" turbo passes", r.TurboPasses > 1, text(r.TurboPasses))
-		set(key+" unquantized", r.Unquantized, text(true))
-		set(key+" plain", r.Plain && s.Knowledge != Perfect, text(true))
-		set(key+" unaware", r.Unaware && r.oneBit() && s.faulty(), text(true))
+	return labels
+}
+
+var defaultParts = describe.Texts{"estimator": describe.Part(LMMSEEstimator{}), "detector": describe.Part(LinearDetector{})}
+
+// dropDefaultParts makes a receiver that names a default part the same as one that has none.
+func dropDefaultParts(settings map[string]string) {
+	maps.DeleteFunc(settings, func(key, text string) bool { return text == defaultParts[key] })
+}
+
+func headingOf(l describe.Labels) ledger.Heading {
+	return ledger.Heading{Metric: l.Metric, Antennas: l.Antennas, Users: l.Users}
+}
+
+func metricOf(l describe.Labels) Metric { return Metric(slices.Index(link.MetricNames, l.Metric)) }
+
+// userSymbols returns the number of symbols that a user sends on a channel.
+func userSymbols(l describe.Labels) float64 {
+	return float64(l.Vectors) * float64(max(l.UsedTones.Length, 1))
+}
+
+// measureOf returns the kind of value that a case's channels give, each from so many events.
+func measureOf(l describe.Labels, events int64) ledger.Measure {
+	m := ledger.Measure{Events: events, Distinct: l.Listed.Length}
+	if l.PerUser {
+		m.Parts = l.Users
+	}
+	if metricOf(l) == LLRRate {
+		m.Bias = link.LLRRateBias(l.Users, userSymbols(l))
 	}
 	return m
 }
 
-// differences lists the settings in which a result differs from the wanted ones.
-func differences(got, want map[string]string) string {
-	keys := slices.AppendSeq(slices.Collect(maps.Keys(got)), maps.Keys(want))
-	slices.Sort(keys)
-	show := func(m map[string]string, key string) string {
-		if text, ok := m[key]; ok {
-			return "'" + strings.Map(func(r rune) rune { return max(r, ' ') }, text) + "'"
+// storedLabels returns the labels of a case that was read from a file.
+func storedLabels(c *ledger.Case) describe.Labels {
+	var receivers []describe.Texts
+	for _, curve := range c.Curves {
+		receivers = append(receivers, curve.Settings)
+	}
+	return describe.ReadLabels(c.Settings, receivers)
+}
+
+// interpret is the ledger.Interpreter of a study's file.
+func interpret(c *ledger.Case) error {
+	labels := storedLabels(c)
+	if c.Heading != headingOf(labels) {
+		return fmt.Errorf("its points have the metric and size %.60v, and its settings %.60v", c.Heading, headingOf(labels))
+	}
+	if err := check.Size(labels.Antennas, labels.Users); err != nil {
+		return err
+	}
+	c.Measure = measureOf(labels, c.Events)
+	metric := metricOf(labels)
+	if metric < 0 || metric.countsErrors() != (c.Events > 0) || c.Events < int64(c.Parts) {
+		return fmt.Errorf("it has the metric %.40q with %d bits a channel", labels.Metric, c.Events)
+	}
+	for _, curve := range c.Curves {
+		dropDefaultParts(curve.Settings)
+		if err := checkName(curve.Name); err != nil {
+			return err
 		}
-		return "unset"
 	}
-	var list, corrections []string
-	for _, key := range slices.Compact(keys) {
-		switch {
-		case got[key] == want[key]:
-		case strings.HasPrefix(key, correction) && got[key] == "":
-			corrections = append(corrections, "it was made before the correction that "+want[key]+"; it still opens, but the study needs a new file")
-		default:
-			list = append(list, fmt.Sprintf("%s is %s, not %s", key, show(got, key), show(want, key)))
-		}
-	}
-	if list == nil {
-		list = corrections
-	}
-	return strings.Join(list, "; ")
+	return nil
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/onebit-mimo/onebit/channel"
 	"github.com/onebit-mimo/onebit/comparator"
 	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/sim/internal/link"
 )
 
 // Study says what to simulate. Symbols and pilots have σx² = 1 unless Pilots
@@ -80,9 +81,51 @@ const (
 )
 
 // String returns the constant's name in lower case.
-func (k Knowledge) String() string {
-	return check.EnumName("sim.Knowledge", k, "perfect", "estimated", "outdated", "tracked")
+func (k Knowledge) String() string { return check.EnumName("sim.Knowledge", k, link.KnowledgeNames...) }
+
+// CheckScale returns an error if something in the study is set for a power more than 3 dB
+// from that of its channels or pilots. That may be the thresholds of a Quantizer, the default
+// Prior of an estimator, or the Profile of a Band with Taps. Such a study runs, but it
+// measures the mismatch. Normalize, or a Prior and thresholds to fit, are the cure.
+func (s Study) CheckScale() error {
+	if len(s.Grid.Profiles) == 0 {
+		return link.CheckScale(s.config())
+	}
+	for _, profile := range s.Grid.Profiles {
+		s.setProfile(profile)
+		if err := link.CheckScale(s.config()); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
-func (k Knowledge) usesPilots() bool { return k == Estimated || k == Tracked }
-func (k Knowledge) moves() bool      { return k == Outdated || k == Tracked }
+// config returns the link of a study, without its Grid and its amount of work.
+func (s *Study) config() link.Config {
+	c := link.Config{
+		Metric:        link.Metric(s.Metric),
+		Antennas:      s.Antennas,
+		Users:         s.Users,
+		SNR:           s.SNR,
+		Model:         s.Model,
+		Matrices:      s.Matrices,
+		Normalize:     s.Normalize,
+		UserPowers:    s.UserPowers,
+		Knowledge:     link.Knowledge(s.Knowledge),
+		Prior:         s.Prior,
+		Pilots:        s.Pilots,
+		Lambda:        s.Lambda,
+		Blocks:        s.Blocks,
+		Board:         s.Board,
+		Constellation: s.Constellation,
+		Vectors:       s.Vectors,
+		CodeRate:      s.CodeRate,
+		PerUser:       s.PerUser,
+		Band:          (*link.Band)(s.Band),
+		Seed:          s.Seed,
+	}
+	for _, r := range s.Receivers {
+		c.Receivers = append(c.Receivers, r.described())
+	}
+	return c
+}

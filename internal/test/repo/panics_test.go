@@ -45,7 +45,7 @@ var functions = []any{
 	estimate.NewEP, estimate.NewSwitchedEP, estimate.NewMultiBit, estimate.NewTracker,
 	comparator.GreedyOFDM, detect.NewOFDMLMMSE, detect.NewOFDMUnquantized, detect.NewOFDMEP, estimate.NewOFDMLinear, estimate.NewOFDMEP, estimate.NewOFDMUnquantized,
 	rate.Sum, rate.FromLLRs, rate.Analyze, rate.AnalyzeUnquantized, rate.MatchedFilter, rate.MatchedFilterEstimated,
-	sim.WithWorkers, sim.WithShard, sim.WithFile, sim.WithProgress, sim.Run, sim.Check, sim.Load, sim.Merge,
+	sim.WithWorkers, sim.WithMemory, sim.WithShard, sim.WithFile, sim.WithProgress, sim.Run, sim.Check, sim.Load, sim.Merge,
 }
 
 // awkward returns arguments for a 2x2 channel, good and bad.

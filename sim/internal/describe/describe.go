@@ -1,5 +1,5 @@
-// Package describe gives the parts of a study texts by which a result file knows
-// them. The texts are stored, so they must never change.
+// Package describe holds the settings of a study: the texts by which a result file knows it,
+// and the numbers that label its points. The texts are stored, so they must never change.
 package describe
 
 import (
@@ -150,15 +150,15 @@ func Matrices(matrices []*channel.Matrix) string {
 	})
 }
 
-// Pilots identifies a block of pilots.
+// Pilots returns a digest of a block of pilots.
 func Pilots(pilots *mat.CDense) string {
 	raw := pilots.RawCMatrix()
 	scale := cmplxs.Norm(raw.Data, math.Inf(1)) // added so that a rounded zero reads as zero
-	return fmt.Sprint(raw.Rows, " slots with digest ", digest(func(add func(...float64)) {
+	return digest(func(add func(...float64)) {
 		for _, v := range raw.Data {
 			add(real(v)+2*scale, imag(v)+2*scale)
 		}
-	}))
+	})
 }
 
 func describeCovariance(covariance *channel.Covariance) string {

@@ -10,78 +10,105 @@ const tail = 0.025 // on each side of a 95% interval
 
 var normalQuantile = distuv.UnitNormal.Quantile(1 - tail)
 
-func studentQuantile(channels int) float64 {
-	return distuv.StudentsT{Sigma: 1, Nu: float64(min(channels-1, 1e5))}.Quantile(1 - tail)
+func studentQuantile(trials int) float64 {
+	return distuv.StudentsT{Sigma: 1, Nu: float64(min(trials-1, 1e5))}.Quantile(1 - tail)
 }
 
-// Summary is a mean over channels, with its standard error and 95% interval.
+// Summary is a mean over trials, with its standard error and 95% interval.
 type Summary struct{ Value, StdErr, Low, High float64 }
 
 // spread returns the standard error of the mean, and the number of independent
-// channels behind it. Of the values' variance, the part own is known to be new
-// with every repeat of a channel.
+// trials behind it. Of the values' variance, the part own is known to be new
+// with every repeat of a trial.
 //
-// N values from n distinct channels have a mean with the variance
+// N values from n distinct trials have a mean with the variance
 //
 //	between/n + own/N
 //
-// and all that is not known to be own is taken to lie between the channels. The
-// scatter of n channels about their own mean is short by (n-1)/n. A single
-// channel is no sample of others, so there the mean describes just that one.
+// and all that is not known to be own is taken to lie between the trials. The
+// scatter of n trials about their own mean is short by (n-1)/n. A single
+// trial is no sample of others, so there the mean describes just that one.
 func (t Tally) spread(distinct int, own float64) (stdErr float64, independent int) {
-	if distinct >= t.Channels || distinct == 1 {
+	if distinct >= t.Trials || distinct == 1 {
 		_, stdErr = t.Moments()
-		return stdErr, t.Channels
+		return stdErr, t.Trials
 	}
-	variance := t.scatter() / float64(t.Channels)
+	variance := t.scatter() / float64(t.Trials)
 	own = min(own, variance)
-	return math.Sqrt((variance-own)/float64(distinct-1) + own/float64(t.Channels)), distinct
+	return math.Sqrt((variance-own)/float64(distinct-1) + own/float64(t.Trials)), distinct
 }
 
 // Mean summarizes a quantity that is never negative, by Student's interval. The
-// values come from the given number of distinct channels.
+// values come from the given number of distinct trials.
 func (t Tally) Mean(distinct int) Summary {
 	mean, _ := t.Moments()
 	if distinct < 2 && t.scatter() == 0 { // one value, however often
-		return Summary{mean, math.Inf(1), 0, math.Inf(1)}
+		return Summary{Value: mean, StdErr: math.Inf(1), High: math.Inf(1)}
 	}
 	stdErr, independent := t.spread(distinct, 0)
 	half := studentQuantile(independent) * stdErr
-	return Summary{mean, stdErr, max(0, mean-half), mean + half}
+	return Summary{Value: mean, StdErr: stdErr, Low: max(0, mean-half), High: mean + half}
 }
 
-// ErrorRate summarizes counts of errors, given the number of distinct channels
-// and the bits sent for each count.
+// ErrorRate summarizes counts of errors, given the number of distinct trials
+// and the events, such as bits, among which each trial counts.
 //
-// A few bad channels hold most errors, so the mean is skewed, and a short run
+// A few bad trials hold most errors, so the mean is skewed, and a short run
 // tends to miss the worst of them. The limits are quantiles of gamma
 // distributions with the observed mean and variance, and the upper one allows
-// for one more channel as bad as the worst so far. That is the method of
+// for one more trial as bad as the worst so far. That is the method of
 //
 //	M. P. Fay and E. J. Feuer, "Confidence intervals for directly standardized
 //	rates: a method based on the gamma distribution", Statistics in Medicine 16,
 //	791-801, 1997.
 //
-// Until several channels have had errors, the worst so far says little. So our
-// extra channel has a BER of at least ½, halved for each channel with errors.
-func (t Tally) ErrorRate(distinct int, bits float64) Summary {
-	n := float64(t.Channels)
-	// Each repeat has new bits, whose errors vary at least as a binomial count does.
+// Until several trials have had errors, the worst so far says little. So our
+// extra trial has a rate of at least ½, halved for each trial with errors.
+//
+// Trials may agree by chance, so neither the standard error nor the interval is
+// ever narrower than that of independent events.
+func (t Tally) ErrorRate(distinct int, events float64) Summary {
+	errors := t.Total()
+	all := float64(t.Trials) * events
+	mean := errors / all
+
+	// Each repeat has new events, whose errors vary at least as a binomial count does.
 	squares, _ := t.Squares.Float64()
-	stdErr, independent := t.spread(distinct, max(0, t.Total()*bits-squares)/(n*max(bits-1, 1)))
-	mean, stdErr := t.Total()/(n*bits), stdErr/bits
-	if t.Channels < 2 {
-		return Summary{mean, stdErr, 0, 1}
+	own := max(0, errors*events-squares) / (float64(t.Trials) * max(events-1, 1))
+	observed, independent := t.spread(distinct, own)
+	observed /= events
+	if t.Trials < 2 {
+		return Summary{Value: mean, StdErr: observed, High: 1}
 	}
-	widened := stdErr * studentQuantile(independent) / normalQuantile
-	variance := max(widened*widened, mean*(1-mean)/(n*bits)) // no less than for independent bits
-	extra := max(t.Largest/bits, math.Ldexp(0.5, -min(t.Nonzero, independent))) / float64(independent)
-	low, high := gammaQuantile(mean, variance, tail), gammaQuantile(mean+extra, variance+extra*extra, 1-tail)
-	return Summary{mean, stdErr, low, min(high, 1)}
+	binomial := mean * (1 - mean) / all
+	widened := observed * studentQuantile(independent) / normalQuantile
+	variance := max(widened*widened, binomial)
+
+	worst := max(t.Largest/events, math.Ldexp(0.5, -min(t.Nonzero, independent)))
+	low := gammaQuantile(mean, variance, tail)
+	high := upperLimit(mean, variance, worst/float64(independent))
+	if mean > 0.5 {
+		// Successes are then the rare events, and they cluster as errors do. The extra trial
+		// has no errors, and counts for half as much with each trial's worth of successes.
+		best := math.Exp2(-(all - errors) / events)
+		low = min(low, 1-upperLimit(1-mean, variance, best/float64(independent)))
+	}
+	countedLow, countedHigh := clopperPearson(errors, all)
+	return Summary{
+		Value:  mean,
+		StdErr: max(observed, math.Sqrt(binomial)),
+		Low:    max(min(low, countedLow), 0),
+		High:   min(max(high, countedHigh), 1),
+	}
+}
+
+// upperLimit returns the upper limit of a rate, had one more trial added extra to it.
+func upperLimit(mean, variance, extra float64) float64 {
+	return gammaQuantile(mean+extra, variance+extra*extra, 1-tail)
 }
 
 func gammaQuantile(mean, variance, p float64) float64 {
-	if mean == 0 || variance == 0 {
+	if mean <= 0 || variance == 0 {
 		return mean
 	}
 	shape := mean * mean / variance
@@ -89,4 +116,22 @@ func gammaQuantile(mean, variance, p float64) float64 {
 		return mean + math.Sqrt(variance)*distuv.UnitNormal.Quantile(p)
 	}
 	return distuv.Gamma{Alpha: shape, Beta: mean / variance}.Quantile(p)
+}
+
+// clopperPearson returns the exact interval for errors among independent events, whose
+// limits are quantiles of beta distributions. Among very many events it returns just their
+// rate: the gamma interval is then as wide, and the beta quantiles lose their precision.
+func clopperPearson(errors, events float64) (low, high float64) {
+	const manyEvents = 1e7
+	if events > manyEvents {
+		return errors / events, errors / events
+	}
+	low, high = 0, 1
+	if errors >= 1 {
+		low = distuv.Beta{Alpha: errors, Beta: events - errors + 1}.Quantile(tail)
+	}
+	if errors <= events-1 {
+		high = distuv.Beta{Alpha: errors + 1, Beta: events - errors}.Quantile(1 - tail)
+	}
+	return low, high
 }

@@ -1,0 +1,144 @@
+package describe
+
+import (
+	"fmt"
+	"math"
+	"math/bits"
+	"strconv"
+	"strings"
+
+	"github.com/onebit-mimo/onebit/comparator"
+)
+
+// Labels is the settings of a case that its points are computed from, or labelled with. A
+// study gives them as numbers. Only [ReadLabels] takes them from texts, for a stored file.
+type Labels struct {
+	Metric          string
+	Antennas, Users int
+	PerUser         bool
+	Board           comparator.Defects
+	Vectors         int // 0 if no data are sent
+	MessageBits     int // 0 without a code
+
+	Listed    List // of the channels that the study goes through, unless it draws them
+	Pilots    List // of their slots or OFDM symbols
+	UsedTones List // of a band
+
+	DelaySpread Rounded
+
+	Receivers []ReceiverLabels
+}
+
+// ReceiverLabels is the settings of a receiver that decide its power.
+type ReceiverLabels struct {
+	ADCBits     int // of ADCs that follow their input
+	Thresholds  List
+	Unquantized bool
+}
+
+// List stands for a list of things by their number, and by a text that identifies them.
+type List struct {
+	Length int
+	Text   string
+}
+
+// Rounded is a number that is kept to six digits, or is unset.
+type Rounded struct {
+	Value float64
+	Set   bool
+}
+
+// Round returns the number as a file keeps it, so that stored points equal fresh ones.
+func Round(value float64) Rounded {
+	return Rounded{Value: readNumber(Rounded{Value: value}.String()), Set: true}
+}
+
+// String returns the six digits.
+func (r Rounded) String() string { return fmt.Sprintf("%.6g", r.Value) }
+
+// Resolution returns the bits of each ADC, or 0 if the receiver is not a multi-bit one.
+func (r ReceiverLabels) Resolution() int {
+	return max(r.ADCBits, bits.Len(uint(r.Thresholds.Length)))
+}
+
+// Texts is settings by their keys. A setting is absent at its default, so that a new one
+// leaves the texts of earlier studies as they were.
+type Texts map[string]string
+
+// SetIf sets a key to the printed value, if the setting applies.
+func (t Texts) SetIf(applies bool, key string, value any) {
+	if applies {
+		t[key] = fmt.Sprint(value)
+	}
+}
+
+// Texts returns the labels of the case, without those of its receivers, as a file holds them.
+func (l Labels) Texts() Texts {
+	t := Texts{"metric": l.Metric, "antennas": strconv.Itoa(l.Antennas), "users": strconv.Itoa(l.Users)}
+	t.SetIf(l.PerUser, "per user", true)
+	t.SetIf(l.Board.Offset != 0, "board offset", l.Board.Offset)
+	t.SetIf(l.Board.Noise != 0, "board noise", l.Board.Noise)
+	t.SetIf(l.Board.FlipRate != 0, "board flip rate", l.Board.FlipRate)
+	t.SetIf(l.Board.Stuck != 0, "board stuck", l.Board.Stuck)
+	t.SetIf(l.Vectors != 0, "vectors", l.Vectors)
+	t.SetIf(l.MessageBits != 0, "message bits", l.MessageBits)
+	t.SetIf(l.DelaySpread.Set, "delay spread", l.DelaySpread)
+	for key, list := range map[string]List{"matrices": l.Listed, "pilots": l.Pilots, "used tones": l.UsedTones} {
+		t.SetIf(list.Length != 0, key, fmt.Sprint(list.Length, " ", list.Text))
+	}
+	return t
+}
+
+// Texts returns the labels of the receiver, as a file holds them.
+func (r ReceiverLabels) Texts() Texts {
+	t := Texts{}
+	t.SetIf(r.ADCBits != 0, "adc bits", r.ADCBits)
+	t.SetIf(r.Thresholds.Length != 0, "thresholds", r.Thresholds.Text)
+	t.SetIf(r.Unquantized, "unquantized", true)
+	return t
+}
+
+// ReadLabels is the inverse of [Labels.Texts] and [ReceiverLabels.Texts]. A number that is
+// damaged reads as 0.
+func ReadLabels(t Texts, receivers []Texts) Labels {
+	l := Labels{
+		Metric:   t["metric"],
+		Antennas: readCount(t["antennas"]),
+		Users:    readCount(t["users"]),
+		PerUser:  t["per user"] != "",
+		Board: comparator.Defects{
+			Offset:   readNumber(t["board offset"]),
+			Noise:    readNumber(t["board noise"]),
+			FlipRate: readNumber(t["board flip rate"]),
+			Stuck:    readCount(t["board stuck"]),
+		},
+		Vectors:     readCount(t["vectors"]),
+		MessageBits: readCount(t["message bits"]),
+		Listed:      readList(t["matrices"]),
+		Pilots:      readList(t["pilots"]),
+		UsedTones:   readList(t["used tones"]),
+		DelaySpread: Rounded{Value: readNumber(t["delay spread"]), Set: t["delay spread"] != ""},
+	}
+	for _, r := range receivers {
+		l.Receivers = append(l.Receivers, ReceiverLabels{
+			ADCBits:     readCount(r["adc bits"]),
+			Thresholds:  List{Length: len(strings.Fields(r["thresholds"])), Text: r["thresholds"]},
+			Unquantized: r["unquantized"] != "",
+		})
+	}
+	return l
+}
+
+func readNumber(text string) float64 {
+	if v, err := strconv.ParseFloat(text, 64); err == nil && v >= 0 && v <= math.MaxFloat64 {
+		return v
+	}
+	return 0
+}
+
+func readCount(text string) int { return int(min(readNumber(text), math.MaxInt32)) }
+
+func readList(text string) List {
+	length, rest, _ := strings.Cut(text, " ")
+	return List{Length: readCount(length), Text: rest}
+}

@@ -1,0 +1,109 @@
+package ledger
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/onebit-mimo/onebit/internal/check"
+)
+
+// Merge joins the shards of one study, given in any order.
+func Merge(shards []*Result) (*Result, error) {
+	ordered, err := inOrder(shards)
+	if err != nil {
+		return nil, err
+	}
+	whole := ordered[0].Snapshot()
+	whole.path = ""
+	for i := range whole.Cases {
+		c := &whole.Cases[i]
+		c.Shard = Shard{Count: 1}
+		for _, shard := range ordered[1:] {
+			c.pool(&shard.Cases[i])
+		}
+		if len(ordered) > 1 && c.Stop.endsPoints() {
+			whole.origin = merged
+		}
+		for point, state := range c.States() {
+			if state == Running {
+				return nil, unfinished(ordered, i, point)
+			}
+			if !c.Points[point].Done {
+				c.Points[point] = c.noCounts() // It is skipped, and only some shards ran it.
+			}
+		}
+	}
+	return whole, nil
+}
+
+// pool adds the counts of another shard of the case.
+func (c *Case) pool(other *Case) {
+	for point, counts := range other.Points {
+		c.Points[point] = c.Points[point].plus(counts)
+	}
+	for i, curve := range other.Curves {
+		c.Curves[i].Amended = c.Curves[i].Amended && curve.Amended
+	}
+}
+
+// unfinished names the first shard that has yet to finish a point of a case.
+func unfinished(shards []*Result, number, point int) error {
+	first := shards[0]
+	for _, shard := range shards {
+		if !shard.Cases[number].Points[point].Done {
+			first = shard
+			break
+		}
+	}
+	return check.Errorf(ErrMismatch, "%s is unfinished; run it again to resume it", first.name())
+}
+
+// inOrder requires each shard of one study once, and sorts them.
+func inOrder(shards []*Result) ([]*Result, error) {
+	if len(shards) == 0 {
+		return nil, check.Value("there are no shards to merge")
+	}
+	first := shards[0]
+	count := first.shard().Count
+	byIndex := map[int]*Result{}
+	for _, r := range shards {
+		if err := r.sameStudy(first); err != nil {
+			return nil, check.Errorf(ErrMismatch, "%s is from another study than %s: %v", r.name(), first.name(), err)
+		}
+		if r.shard().Count != count {
+			return nil, check.Errorf(ErrMismatch, "%s is from another split than %s", r.name(), first.name())
+		}
+		if earlier := byIndex[r.shard().Index]; earlier != nil {
+			return nil, check.Errorf(ErrMismatch, "%s repeats %s", r.name(), earlier.name())
+		}
+		byIndex[r.shard().Index] = r
+	}
+	var ordered []*Result
+	for index := range count {
+		if byIndex[index] == nil {
+			return nil, check.Errorf(ErrMismatch, "shard %d/%d is missing, with %d missing in all", index, count, count-len(byIndex))
+		}
+		ordered = append(ordered, byIndex[index])
+	}
+	return ordered, nil
+}
+
+// errPoints reports a file whose texts agree with the study's, and whose counts do not.
+var errPoints = errors.New("its points are not those of its settings")
+
+// sameStudy returns how r differs from the wanted result, shards aside.
+func (r *Result) sameStudy(want *Result) error {
+	if len(r.Cases) != len(want.Cases) {
+		return fmt.Errorf("it has %d cases, not %d", len(r.Cases), len(want.Cases))
+	}
+	for i := range r.Cases {
+		got, wanted := &r.Cases[i], &want.Cases[i]
+		if list := compare(got.Texts(), wanted.Texts()); list != nil {
+			return errors.New(list.String())
+		}
+		if got.Events != wanted.Events {
+			return errPoints
+		}
+	}
+	return nil
+}

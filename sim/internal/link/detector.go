@@ -1,0 +1,111 @@
+package link
+
+import (
+	"context"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/onebit-mimo/onebit/detect"
+	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/sim/internal/part"
+)
+
+// blockDetector is any detector, in the form that takes the outputs z of many vectors at once.
+type blockDetector struct {
+	bits func(bits []byte, z []float64, vectors int) error
+	llrs func(llr, z []float64, vectors int) error
+	// extrinsic is llrs given priors. It is nil if the detector takes none.
+	extrinsic func(llr, z, priors []float64, vectors int) error
+	// filter is nil unless the detector is nothing but a linear filter.
+	filter linearFilter
+}
+
+// linearFilter is a detector like [detect.Linear].
+type linearFilter interface {
+	Filter() *mat.Dense
+	Bias() []float64
+}
+
+// batchDetector is a detector that is faster on several vectors at once.
+type batchDetector interface {
+	DetectBatch(bits []byte, z []float64) error
+	LLRBatch(llr, z []float64) error
+}
+
+// jointDetector returns a joint receiver that has been given the outputs of its pilots.
+func jointDetector(joint jointReceiver, pilots []float64) blockDetector {
+	return blockDetector{
+		bits: func(bits []byte, z []float64, _ int) error {
+			return joint.DetectBlock(bits, slices.Concat(pilots, z))
+		},
+		llrs: func(llr, z []float64, _ int) error {
+			return joint.LLRBlock(llr, slices.Concat(pilots, z))
+		},
+		extrinsic: func(llr, z, priors []float64, _ int) error {
+			return joint.ExtrinsicBlock(llr, slices.Concat(pilots, z), priors)
+		},
+	}
+}
+
+// vectorDetector returns a detector that is given a few vectors at a time, until ctx ends.
+func vectorDetector(ctx context.Context, d detect.Detector) blockDetector {
+	detectSome, weighSome := d.Detect, d.LLR
+	batched := false
+	if batch, ok := part.As[batchDetector](d); ok {
+		detectSome, weighSome = batch.DetectBatch, batch.LLRBatch
+		batched = true
+	}
+	all := blockDetector{
+		bits: func(bits []byte, z []float64, vectors int) error {
+			return inSteps(ctx, vectors, stepFor(batched, z, vectors), func(s span) error {
+				return detectSome(within(s, bits), within(s, z))
+			})
+		},
+		llrs: func(llr, z []float64, vectors int) error {
+			return inSteps(ctx, vectors, stepFor(batched, z, vectors), func(s span) error {
+				return weighSome(within(s, llr), within(s, z))
+			})
+		},
+	}
+	if turbo, ok := d.(detect.TurboDetector); ok {
+		all.extrinsic = func(llr, z, priors []float64, vectors int) error {
+			return inSteps(ctx, vectors, 1, func(s span) error {
+				return turbo.Extrinsic(within(s, llr), within(s, z), within(s, priors))
+			})
+		}
+	}
+	if filter, ok := part.As[linearFilter](d); ok {
+		all.filter = filter
+	}
+	return all
+}
+
+// stepFor returns how many vectors a detector is given at a time, where z has the outputs of
+// so many. A step is short, so that a run ends promptly: an OFDM symbol of many tones goes by itself.
+func stepFor(batched bool, z []float64, vectors int) int {
+	const mostVectors, mostOutputs = 16, 1 << 14
+	if !batched {
+		return 1
+	}
+	return max(1, min(mostVectors, mostOutputs/(len(z)/vectors)))
+}
+
+// span is some vectors out of all.
+type span struct{ from, to, all int }
+
+// within returns the values that belong to a span, out of those of all the vectors.
+func within[T byte | float64](s span, values []T) []T {
+	each := len(values) / s.all
+	return values[s.from*each : s.to*each]
+}
+
+func inSteps(ctx context.Context, vectors, step int, do func(span) error) error {
+	for from := 0; from < vectors; from += step {
+		err := do(span{from: from, to: min(from+step, vectors), all: vectors})
+		if err = check.First(err, ctx.Err()); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,213 @@
+package link
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/cmplxs"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/onebit-mimo/onebit/channel"
+	"github.com/onebit-mimo/onebit/comparator"
+	"github.com/onebit-mimo/onebit/detect"
+	"github.com/onebit-mimo/onebit/estimate"
+	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/limit"
+	"github.com/onebit-mimo/onebit/internal/model/realform"
+	"github.com/onebit-mimo/onebit/sim/internal/describe"
+	"github.com/onebit-mimo/onebit/sim/internal/part"
+)
+
+// rounding is the relative difference within which two powers count as equal.
+const rounding = 1e-12
+
+// flat is the paper's waveform: y = Hx + n, one vector at a time.
+type flat struct {
+	*Config
+	motion      motion
+	pilots      *mat.CDense // nil unless the Knowledge uses them
+	pilotPowers []float64   // of each user; nil if all are 1, like those of the data
+}
+
+func (f *flat) prepare() (outline, error) {
+	o := outline{size: limit.Size{Antennas: f.Antennas, Users: f.Users}, symbols: 1, times: 1, listed: len(f.Matrices)}
+	if err := f.prepareChannels(); err != nil || f.Knowledge == Perfect {
+		return o, err
+	}
+	f.motion = f.chooseMotion()
+	if err := f.preparePrior(); err != nil {
+		return o, err
+	}
+	if f.Knowledge.UsesPilots() || !(*realform.Covariance)(f.Prior).Diagonal() {
+		o.errorSources = 2 * f.Antennas
+	}
+	if !f.Knowledge.UsesPilots() {
+		return o, nil
+	}
+	if err := f.preparePilots(); err != nil {
+		return o, err
+	}
+	o.size.Pilots = f.pilotSizes()
+	o.unevenPilots = f.pilotPowers != nil
+	o.estimatorSize = func(outputs int) int {
+		if !o.size.Pilots.Decoupled {
+			outputs *= o.size.Pilots.Slots
+		}
+		unknowns := o.size.Pilots.Unknowns
+		return unknowns * (outputs + 2*unknowns) // a filter, and two square matrices
+	}
+	return o, nil
+}
+
+func (f *flat) prepareChannels() error {
+	if f.Matrices == nil {
+		return f.prepareModel()
+	}
+	if f.Model != nil {
+		return check.Value("the study has both a Model and Matrices, want one")
+	}
+	f.Matrices = slices.Clone(f.Matrices)
+	for i, listed := range f.Matrices {
+		h, err := f.takeUsers(listed)
+		if err == nil {
+			err = f.fits(h)
+		}
+		if err == nil && f.Normalize {
+			_, err = h.Normalized()
+		}
+		if err != nil {
+			return fmt.Errorf("channel %d of Matrices: %w", i, err)
+		}
+		f.Matrices[i] = h
+	}
+	return check.AtLeast("the number of Matrices", len(f.Matrices), 1)
+}
+
+func (f *flat) preparePilots() (err error) {
+	switch {
+	case f.Slots != 0:
+		f.pilots, err = estimate.DFT(f.Slots, f.Users, 1)
+	case f.Pilots == nil:
+		f.pilots, err = estimate.DFT(f.Users, f.Users, 1)
+	default:
+		f.pilots, err = f.givenPilots()
+	}
+	if err != nil {
+		return err
+	}
+	if slots, users := f.pilots.Dims(); users != f.Users {
+		return check.Shape("Pilots is %dx%d, want slots x users with %d users", slots, users, f.Users)
+	}
+	if powers := powersOf(f.pilots); slices.ContainsFunc(powers, differsFromOne) {
+		f.pilotPowers = powers
+	}
+	return nil
+}
+
+// givenPilots returns a copy of the study's own pilots.
+func (f *flat) givenPilots() (*mat.CDense, error) {
+	copyOf := func(pilots mat.CMatrix) (*mat.CDense, error) {
+		return check.Complex("Pilots", pilots, "slots", check.MaxSlots, "users", check.MaxUsers)
+	}
+	pilots, err := copyOf(f.Pilots)
+	if err != nil {
+		return nil, err
+	}
+	if slots, users := pilots.Dims(); f.FirstUsers && users > f.Users {
+		return copyOf(pilots.Slice(0, slots, 0, f.Users))
+	}
+	return pilots, nil
+}
+
+func differsFromOne(power float64) bool { return math.Abs(power-1) > rounding }
+
+// powersOf returns the mean power of each user's pilots.
+func powersOf(pilots *mat.CDense) []float64 {
+	slots, users := pilots.Dims()
+	powers := make([]float64, users)
+	for i, symbol := range pilots.RawCMatrix().Data {
+		powers[i%users] += (real(symbol)*real(symbol) + imag(symbol)*imag(symbol)) / float64(slots)
+	}
+	return powers
+}
+
+// pilotSizes returns the sizes of the equations that the estimators of package estimate will solve.
+func (f *flat) pilotSizes() limit.Pilots {
+	slots := realform.Rows(f.pilots)
+	prior := (*realform.Covariance)(f.Prior)
+	if !prior.Decouples(slots) {
+		sizes := limit.Pilots{Slots: len(slots), Unknowns: prior.SymmetricDim()}
+		if f.Knowledge == Tracked { // whose limit is on the prior's rank
+			if root, err := prior.Root(); err == nil {
+				sizes.Unknowns = root.Cols
+			}
+		}
+		return sizes
+	}
+	var norms []float64
+	for _, slot := range slots {
+		norms = append(norms, cmplxs.Norm(slot, 2))
+	}
+	slices.Sort(norms)
+	norms = slices.CompactFunc(norms, func(a, b float64) bool { return math.Abs(a-b) <= rounding*a })
+	return limit.Pilots{Slots: len(slots), Decoupled: true, Systems: len(norms), Unknowns: 2 * f.Antennas}
+}
+
+func (f *flat) scale() scale {
+	s := uniformScale(1)
+	switch {
+	case f.Normalize:
+	case f.Matrices == nil:
+		s = uniformScale(modelPower(f.Model))
+	default:
+		powers := make([]float64, len(f.Matrices))
+		for i, h := range f.Matrices {
+			powers[i] = entryPower(h)
+		}
+		s = listedScale(powers)
+		if f.Prior == nil {
+			s.assumed = 1
+		}
+	}
+	if pilots, err := f.givenPilots(); err == nil {
+		powers := powersOf(pilots)
+		s.pilots = floats.Sum(powers) / float64(len(powers))
+	}
+	return s
+}
+
+func (f *flat) memoryOf(r *Receiver) (partsMemory, error) {
+	return partsMemory{design: r.Design.FlatMemory, estimator: r.Estimator.FlatMemory, detector: r.Detector.FlatMemory}, nil
+}
+
+func (f *flat) describe(d *Description) {
+	d.Labels.Listed = describeListed(len(f.Matrices), f.Matrices)
+	if f.pilots != nil {
+		slots, _ := f.pilots.Dims()
+		d.Labels.Pilots = describe.List{Length: slots, Text: "slots with digest " + describe.Pilots(f.pilots)}
+	}
+	d.Corrections.SetIf(f.motion != byPrior, "motion", "moving channels keep their users' powers and line of sight")
+}
+
+func (f *flat) prior(noiseVar float64) (knowledge, error) {
+	zeros, err := f.zeros()
+	return f.know(channel.Link{H: zeros, SignalVar: 1, NoiseVar: noiseVar, Uncertainty: f.Prior}), err
+}
+
+func (f *flat) newEstimator(e *part.Estimator, front part.Front, noiseVar float64) (estimator, error) {
+	made, err := e.Flat(front, part.FlatTraining{Pilots: f.pilots, Prior: f.Prior, NoiseVar: noiseVar})
+	if err = check.First(err, check.Present("the estimator that NewEstimator returned", made)); err != nil {
+		return nil, err
+	}
+	return func(z []float64) (knowledge, error) {
+		link, err := made.Estimate(z, 1)
+		return f.know(link), check.First(err, link.Validate(), f.fits(link.H))
+	}, nil
+}
+
+func (f *flat) newJoint(ctx context.Context, pilots, data *comparator.Network, noiseVar float64) (jointReceiver, error) {
+	return detect.NewJoint(data, f.pilots, f.Prior, 1, noiseVar, f.Constellation, detect.WithPilotNetwork(pilots), detect.WithContext(ctx))
+}

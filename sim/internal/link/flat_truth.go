@@ -1,0 +1,171 @@
+package link
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/onebit-mimo/onebit/channel"
+	"github.com/onebit-mimo/onebit/internal/numeric/dense"
+)
+
+// flatTruth is the [truth] of a flat link: the channel of one trial, over time.
+type flatTruth struct {
+	waveform *flat
+	first    channel.Scene   // as drawn
+	last     *channel.Matrix // which the data meet
+	changes  rand.ChaCha8    // the stream of the steps between them
+}
+
+// motion says where the changes of a moving channel come from.
+type motion int
+
+const (
+	byPrior  motion = iota // the study's Prior
+	byScene                // the Model's own scene
+	byPowers               // Rayleigh fading, at the powers that the users have in the channel
+)
+
+// chooseMotion runs before the Prior has its default.
+func (f *flat) chooseMotion() motion {
+	_, hasScene := f.Model.(channel.SceneModel)
+	switch {
+	case f.steps() == 0 || f.Lambda == 1:
+		return byPrior // which adds nothing
+	case hasScene:
+		return byScene
+	case f.Prior != nil || asGaussian(f.Model) != nil:
+		return byPrior
+	case f.Matrices != nil && !slices.ContainsFunc(f.Matrices, f.departsFromUnitPowers):
+		return byPrior
+	}
+	return byPowers
+}
+
+func (f *flat) departsFromUnitPowers(h *channel.Matrix) bool {
+	if f.Normalize {
+		h, _ = h.Normalized() // prepareChannels has ruled out an error.
+	}
+	return slices.ContainsFunc(h.Powers(), differsFromOne)
+}
+
+// steps returns the number of times that the channel moves.
+func (f *flat) steps() int {
+	switch f.Knowledge {
+	case Outdated:
+		return 1
+	case Tracked:
+		return f.Blocks - 1
+	case Perfect, Estimated:
+	}
+	return 0
+}
+
+func (f *flat) draw(random streams, place int) (drawn truth, err error) {
+	src := random.source(forFading)
+	var h *channel.Matrix
+	if f.Matrices != nil {
+		h = f.Matrices[place]
+	} else if h, err = f.drawMatrix(src); err != nil {
+		return nil, err
+	}
+	t := &flatTruth{waveform: f, changes: *src}
+	if t.first, err = f.sceneOf(h, random); err != nil {
+		return nil, err
+	}
+	return t, t.replay(func(h *channel.Matrix) error {
+		t.last = h
+		return nil
+	})
+}
+
+// sceneOf returns the scene of a trial's drawn channel h, scaled as the study says.
+func (f *flat) sceneOf(h *channel.Matrix, random streams) (scene channel.Scene, err error) {
+	if model, ok := f.Model.(channel.SceneModel); ok && f.motion == byScene {
+		if scene, err = model.DrawScene(random.source(forFading), f.Antennas, f.Users); err != nil {
+			return scene, err
+		}
+		if f.isSceneOf(scene, h) {
+			return scaled(f.Config, scene)
+		}
+	}
+	if h, err = scaled(f.Config, h); err != nil {
+		return scene, err
+	}
+	scene = channel.Scene{H: h, Scattering: f.Prior}
+	if f.motion != byPrior {
+		scene.Scattering, err = channel.UserPowers(f.Antennas, h.Powers())
+	}
+	return scene, err
+}
+
+// scalable is a channel, or a scene.
+type scalable[T any] interface {
+	Normalized() (T, error)
+	Weighted(powers []float64) (T, error)
+}
+
+// scaled normalizes a channel or a scene, and then weights its users, if the study says so.
+func scaled[T scalable[T]](c *Config, v T) (_ T, err error) {
+	if c.Normalize {
+		v, err = v.Normalized()
+	}
+	if c.UserPowers != nil && err == nil {
+		v, err = v.Weighted(c.UserPowers)
+	}
+	return v, err
+}
+
+// replay visits the channel at each step of time. It draws the same steps anew
+// on every call, so that memory does not grow with their number.
+func (t *flatTruth) replay(visit func(*channel.Matrix) error) error {
+	scene, src := t.first, t.changes
+	err := visit(scene.H)
+	for step := 0; step < t.waveform.steps() && err == nil; step++ {
+		if scene, err = scene.Next(&src, math.Sqrt(t.waveform.Lambda)); err == nil {
+			err = visit(scene.H)
+		}
+	}
+	return err
+}
+
+// unitLink returns the link of a channel, for symbols of unit power.
+func unitLink(h *channel.Matrix, noiseVar float64) channel.Link {
+	return channel.Link{H: h, SignalVar: 1, NoiseVar: noiseVar}
+}
+
+func (t *flatTruth) response() ([]*channel.Matrix, error) { return []*channel.Matrix{t.last}, nil }
+
+func (t *flatTruth) rms(noiseVar float64) (float64, error) { return unitLink(t.last, noiseVar).RMS() }
+
+func (t *flatTruth) pilotRMS(noiseVar float64) (float64, error) {
+	if t.waveform.pilotPowers == nil {
+		return t.rms(noiseVar)
+	}
+	h, err := t.last.Weighted(t.waveform.pilotPowers)
+	if err != nil {
+		return 0, err
+	}
+	return unitLink(h, noiseVar).RMS()
+}
+
+func (t *flatTruth) disclose(noiseVar float64, plain bool) (knowledge, error) {
+	f := t.waveform
+	if f.Knowledge == Perfect || plain {
+		return f.know(unitLink(t.first.H, noiseVar)), nil
+	}
+	link, err := t.first.Outdated(f.Lambda, 1, noiseVar)
+	return f.know(link), err
+}
+
+func (t *flatTruth) sendPilots(src rand.Source, noiseVar float64, receive func(samples dense.Matrix) error) error {
+	f := t.waveform
+	slots, _ := f.pilots.Dims()
+	y := make([]complex128, slots*f.Antennas)
+	return t.replay(func(h *channel.Matrix) error {
+		if err := unitLink(h, noiseVar).TransmitBatch(y, f.pilots.RawCMatrix().Data, src); err != nil {
+			return err
+		}
+		return receive(realColumns(y, f.Antennas))
+	})
+}

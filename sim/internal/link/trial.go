@@ -1,0 +1,310 @@
+package link
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/onebit-mimo/onebit/bussgang"
+	"github.com/onebit-mimo/onebit/comparator"
+	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/numeric/dense"
+	"github.com/onebit-mimo/onebit/sim/internal/part"
+	"github.com/onebit-mimo/onebit/sim/internal/stats"
+)
+
+// This file is one trial, in the order in which it happens:
+//
+//  1. run draws the channel, and measures each receiver at each SNR on it.
+//  2. learn gives the receiver its knowledge, from pilots or from the study.
+//  3. frontEnd sets up its hardware, with a network designed for that knowledge.
+//  4. measure scores an estimate or a rate bound at once, or else makes a detector.
+//  5. sendData passes the data through the channel and the hardware, to be detected and scored.
+
+// worker runs trials on one goroutine, and holds what lasts between them.
+type worker struct {
+	*Link
+	shuffle    shuffle
+	estimators estimatorCache
+	buffers    blockBuffers
+}
+
+// trial is one realization of the channel, the board, the symbols and the noise.
+type trial struct {
+	*worker
+	ctx    context.Context
+	random streams
+	truth  truth
+
+	networks map[*Receiver]*comparator.Network // of the designs that are blind
+	waiting  []reception                       // for the data
+	filters  int                               // the values in their linear filters
+}
+
+// point is one receiver at one SNR, within a trial.
+type point struct {
+	*Receiver
+	number   int // among the points of the case
+	noiseVar float64
+	sample   *stats.Sample
+}
+
+// run returns a sample for each wanted point of a trial.
+func (w *worker) run(ctx context.Context, number int, wanted []bool) ([]stats.Sample, error) {
+	random := streams{seed: w.Seed, trial: number}
+	drawn, err := w.waveform.draw(random, w.shuffle.place(random, w.outline.listed))
+	if err != nil {
+		return nil, err
+	}
+	t := &trial{worker: w, ctx: ctx, random: random, truth: drawn, networks: map[*Receiver]*comparator.Network{}}
+	samples := make([]stats.Sample, len(wanted))
+	for level, snr := range w.SNR {
+		for i := range w.Receivers {
+			p := point{Receiver: &w.Receivers[i], number: i*len(w.SNR) + level, noiseVar: w.noiseVars[level]}
+			if !wanted[p.number] {
+				continue
+			}
+			p.sample = &samples[p.number]
+			if w.PerUser {
+				p.sample.Parts = make([]float64, w.Users)
+			}
+			err := t.measure(p)
+			if err = check.First(ctx.Err(), err, check.Within("its result", p.sample.Value, 0, stats.MaxValue)); err != nil {
+				return nil, fmt.Errorf("receiver %q at %v dB: %w", p.Name, snr, err)
+			}
+		}
+	}
+	return samples, t.sendData()
+}
+
+// measure fills in a point's sample, or readies the point for the data that will.
+func (t *trial) measure(p point) error {
+	known, pilots, err := t.learn(p)
+	if err != nil {
+		return err
+	}
+	if p.Plain {
+		known = known.certain()
+	}
+	if t.Metric == EstimationMSE {
+		p.sample.Value, err = squaredError(known, t.truth)
+		return err
+	}
+
+	front, err := t.frontEnd(p, known, dataPhase)
+	if err != nil {
+		return err
+	}
+	if t.Metric == SumRate {
+		p.sample.Value, err = known.sumRate(p.Detector, front, t.truth)
+		return err
+	}
+
+	detector, err := t.newDetector(p, front, known, pilots)
+	if err != nil {
+		return err
+	}
+	scorer, err := t.newScorer(p, front, detector)
+	if err != nil {
+		return err
+	}
+	return t.awaitData(reception{point: p, front: front, scorer: scorer}, detector.filter != nil)
+}
+
+// receivedPilots is the outputs of the last block of pilots, and the network that gave them.
+type receivedPilots struct {
+	z       []float64
+	network *comparator.Network
+}
+
+// learn returns what a point's receiver knows before the data come.
+func (t *trial) learn(p point) (known knowledge, pilots receivedPilots, err error) {
+	if !t.Knowledge.UsesPilots() {
+		known, err = t.truth.disclose(p.noiseVar, p.Plain)
+		return known, pilots, err
+	}
+	if known, err = t.waveform.prior(p.noiseVar); err != nil {
+		return nil, pilots, err
+	}
+	front, err := t.frontEnd(p, known, pilotPhase)
+	if err != nil {
+		return nil, pilots, err
+	}
+	pilots.network = front.Network
+
+	var estimate estimator
+	if t.estimates(p.Receiver) {
+		if estimate, err = t.estimators.get(t.Link, p, front); err != nil {
+			return nil, pilots, err
+		}
+	}
+	err = t.truth.sendPilots(t.random.source(forPilots), p.noiseVar, func(samples dense.Matrix) error {
+		z, err := front.outputs(nil, samples)
+		if err != nil {
+			return err
+		}
+		pilots.z = appendColumns(nil, z)
+		if estimate != nil {
+			known, err = estimate(pilots.z)
+		}
+		return check.First(err, t.ctx.Err())
+	})
+	return known, pilots, err
+}
+
+// phase is what the users are sending. The hardware's faults have a stream for each.
+type phase purpose
+
+const pilotPhase, dataPhase = phase(forPilotFaults), phase(forDataFaults)
+
+// frontEnd returns a point's hardware for one phase, set up for what its receiver knows.
+func (t *trial) frontEnd(p point, known knowledge, sending phase) (f *frontEnd, err error) {
+	f = &frontEnd{Front: part.Front{Quantizer: p.Quantizer}, samples: 2 * t.Antennas}
+	if p.ADCBits != 0 {
+		f.Quantizer, err = t.gainControlled(p, sending)
+	}
+	if !p.oneBit() {
+		return f, err
+	}
+	if f.Network, err = t.network(p, known); err != nil {
+		return nil, err
+	}
+	p.sample.Size = f.Network.Comparators()
+	if !t.faulty() {
+		return f, nil
+	}
+
+	// The board comes from the start of its stream, and so is the same in both phases.
+	rms, err := t.truth.rms(p.noiseVar)
+	if err != nil {
+		return nil, err
+	}
+	if f.board, err = comparator.NewBoard(t.random.source(forBoard), f.Network, t.Board, rms); err != nil {
+		return nil, err
+	}
+	f.faults = t.random.source(purpose(sending))
+	if !p.Unaware {
+		f.Network = f.board.Network()
+	}
+	return f, nil
+}
+
+// gainControlled returns a point's uniform ADCs, set for the size of what arrives in a phase.
+func (t *trial) gainControlled(p point, sending phase) (*bussgang.Quantizer, error) {
+	measureRMS := t.truth.rms
+	if sending == pilotPhase {
+		measureRMS = t.truth.pilotRMS
+	}
+	rms, err := measureRMS(p.noiseVar)
+	if err != nil {
+		return nil, err
+	}
+	return bussgang.Uniform(p.ADCBits, rms)
+}
+
+// network returns the network that a point's design chooses for what its receiver knows.
+func (t *trial) network(p point, known knowledge) (*comparator.Network, error) {
+	if net := t.networks[p.Receiver]; net != nil {
+		return net, nil
+	}
+	request := part.Request{Constellation: t.Constellation, Source: t.random.source(forDesign)}
+	if t.designsForBoard(p.Receiver) {
+		rms, err := t.truth.rms(p.noiseVar)
+		if err != nil {
+			return nil, err
+		}
+		if request.Impairment, err = t.Board.Impairment(2*t.Antennas+p.network.Comparators, rms); err != nil {
+			return nil, err
+		}
+	}
+	net, err := known.design(t.ctx, p.Design, request)
+	if err = check.First(err, check.Network(net.Antennas(), t.Antennas)); err != nil {
+		return nil, err
+	}
+	if p.Design.Blind {
+		t.networks[p.Receiver] = net
+	}
+	return net, nil
+}
+
+// designsForBoard reports whether a receiver's design is told the size of the board's defects.
+func (l *Link) designsForBoard(r *Receiver) bool {
+	return l.faulty() && r.Design.AllowsForBoard && !r.Unaware
+}
+
+// newDetector returns a point's detector. A joint receiver starts from the pilots' outputs,
+// and any other from the knowledge.
+func (t *trial) newDetector(p point, front *frontEnd, known knowledge, pilots receivedPilots) (blockDetector, error) {
+	if p.Detector.Joint {
+		joint, err := t.waveform.newJoint(t.ctx, pilots.network, front.Network, p.noiseVar)
+		return jointDetector(joint, pilots.z), err
+	}
+	d, err := known.newDetector(p.Detector, front.Front)
+	if err != nil {
+		return blockDetector{}, err
+	}
+	return vectorDetector(t.ctx, d), nil
+}
+
+// reception is a point that is ready for its data.
+type reception struct {
+	point
+	front  *frontEnd
+	scorer scorer
+}
+
+// awaitData adds a point to those that wait for the data, and sends the data unless more
+// may join them.
+//
+// Drawing the data costs about as much as a linear filter does, so filters wait to share it,
+// as many as fit a budget. Any other detector takes its data at once, so that a worker never
+// holds two.
+func (t *trial) awaitData(r reception, linear bool) error {
+	const budget = 1 << 21 // values: 16 MiB
+	t.waiting = append(t.waiting, r)
+	t.filters += 2 * t.Users * r.front.size()
+	if linear && t.filters < budget && !t.holdsData(r.Receiver) {
+		return nil
+	}
+	return t.sendData()
+}
+
+// sendData sends all the data to the points that wait. Each call draws the same data.
+func (t *trial) sendData() error {
+	waiting := t.waiting
+	if len(waiting) == 0 {
+		return nil
+	}
+	t.waiting = nil
+	t.filters = 0
+
+	scratch := dense.Borrow()
+	defer scratch.Release()
+	data := t.truth.sendData(scratch, t.random.source(forData))
+	for left := t.Vectors; left > 0; {
+		vectors, err := data.next()
+		if err = check.First(t.ctx.Err(), err); err != nil {
+			return err
+		}
+		left -= vectors
+		for _, r := range waiting {
+			if err := r.receive(scratch, block{transmission: data, vectors: vectors, last: left == 0}); err != nil {
+				return fmt.Errorf("receiver %q: %w", r.Name, err)
+			}
+		}
+	}
+	return nil
+}
+
+// receive passes one block of data through a point's hardware, and to its scorer.
+func (r reception) receive(scratch *dense.Scratch, sent block) error {
+	defer scratch.Rewind(scratch.Mark())
+	samples, err := sent.samples(r.noiseVar)
+	if err != nil {
+		return err
+	}
+	z, err := r.front.outputs(scratch, samples)
+	if err != nil {
+		return err
+	}
+	return r.scorer(scratch, z, sent)
+}

@@ -1,0 +1,310 @@
+package link
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/onebit-mimo/onebit/channel"
+	"github.com/onebit-mimo/onebit/channel/ofdm"
+	"github.com/onebit-mimo/onebit/comparator"
+	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/limit"
+	"github.com/onebit-mimo/onebit/internal/model/band"
+	"github.com/onebit-mimo/onebit/sim/internal/describe"
+	"github.com/onebit-mimo/onebit/sim/internal/part"
+)
+
+// wideband is the OFDM waveform. Each of its Vectors is an OFDM symbol.
+type wideband struct {
+	*Config
+	band Band  // with its defaults filled in
+	used []int // listed in full
+
+	// A drawn channel's taps have the covariance of a Gaussian model, or else that of a scene.
+	scattering *channel.Covariance
+	scenes     channel.SceneModel
+
+	pilots     ofdm.Pilots
+	assumed    ofdm.Profile // by the estimators
+	normalized bool         // whether Normalize has scaled that profile
+}
+
+var errNoWidebandJoint = check.Blame("Detector", check.Value("a wideband study takes no joint receiver"))
+
+func (w *wideband) prepare() (outline, error) {
+	if err := w.checkSettings(); err != nil {
+		return outline{}, err
+	}
+	w.used = band.Used(w.band.Tones, w.band.Used)
+	taps, err := w.prepareChannels()
+	if err != nil {
+		return outline{}, err
+	}
+	o := outline{
+		size:    limit.Size{Antennas: w.Antennas, Users: w.Users, Band: band.Layout{Tones: w.band.Tones, Used: w.used, Taps: taps}},
+		symbols: len(w.used),
+		times:   w.band.Tones,
+		listed:  len(w.band.Taps),
+	}
+	if w.Knowledge == Perfect {
+		return o, nil
+	}
+	if err := check.First(w.preparePrior(), w.preparePilots(), w.assumeProfile()); err != nil {
+		return outline{}, err
+	}
+	o.size.Pilots.Slots = w.band.PilotSymbols
+	for delay, power := range w.assumed {
+		if power > 0 {
+			o.size.Pilots.Unknowns += w.Users
+			o.size.Band.Taps = delay + 1 // of an estimate
+		}
+	}
+	modelSize, _ := limit.Taps(o.size) // Each receiver's estimator reports the error.
+	o.estimatorSize = func(outputs int) int { return modelSize + 2*w.Antennas*outputs }
+	return o, nil
+}
+
+// checkSettings refuses what a wideband study cannot do.
+func (w *wideband) checkSettings() error {
+	switch {
+	case w.band.Tones == 0 && w.band.Profile != nil:
+		return check.Value("the study has a profile, and no Band with Tones")
+	case w.Matrices != nil || w.Pilots != nil:
+		return check.Value("a wideband study takes neither Matrices nor Pilots, but the Taps and PilotSymbols of its Band")
+	case w.Knowledge.moves():
+		return check.Blame("Knowledge", check.Value("a wideband study takes perfect or estimated knowledge"))
+	case w.Metric == SumRate && w.Knowledge != Perfect:
+		return check.Blame("Metric", check.Value("the wideband sum rate takes perfect knowledge; the rate from LLRs takes any"))
+	}
+	if err := check.Tones(w.band.Tones, w.band.Used); err != nil {
+		return check.Blame("Tones", err)
+	}
+	return check.First(check.Response(w.band.Tones, w.Antennas, w.Users), check.Proper(w.Constellation.Bits()))
+}
+
+// prepareChannels checks the source of the channels and its profile, and returns the most taps
+// that a channel has.
+func (w *wideband) prepareChannels() (taps int, err error) {
+	if w.band.Taps != nil {
+		taps, err = w.prepareListed()
+	} else {
+		taps = len(w.band.Profile)
+		err = w.prepareDrawn()
+	}
+	if err != nil {
+		return 0, err
+	}
+	return taps, check.First(w.band.Profile.Validate(), check.Limit("the number of taps", len(w.band.Profile), w.band.Tones))
+}
+
+func (w *wideband) prepareDrawn() (err error) {
+	if err := w.prepareModel(); err != nil {
+		return err
+	}
+	if model := asGaussian(w.Model); model != nil {
+		if w.scattering, err = model.Covariance(w.Antennas, w.Users); err != nil {
+			return err
+		}
+		return w.fits(w.scattering)
+	}
+	if model, ok := w.Model.(channel.SceneModel); ok {
+		w.scenes = model
+		scene, errScene := w.firstScene()
+		h, err := w.drawMatrix(streams{seed: w.Seed}.source(forFading))
+		if err = check.First(errScene, err); err != nil || w.isSceneOf(scene, h) {
+			return err
+		}
+	}
+	return check.Value("a wideband study draws its taps from a Gaussian Model, or from a channel.SceneModel whose scenes are those of its Draw")
+}
+
+// firstScene returns the scene of the first trial.
+func (w *wideband) firstScene() (channel.Scene, error) {
+	return w.scenes.DrawScene(streams{seed: w.Seed}.source(forFading), w.Antennas, w.Users)
+}
+
+// prepareListed checks the listed channels, and returns the most taps that one has. Their
+// mean profile is the default.
+func (w *wideband) prepareListed() (mostTaps int, err error) {
+	if w.Model != nil {
+		return 0, check.Value("the study has both a Model and Taps, want one")
+	}
+	w.band.Taps = slices.Clone(w.band.Taps)
+	mean := make(ofdm.Profile, w.band.Tones)
+	for i := range w.band.Taps {
+		taps, err := w.prepareTaps(i)
+		if err != nil {
+			return 0, fmt.Errorf("channel %d of Taps: %w", i, err)
+		}
+		for delay, tap := range taps {
+			mean[delay] += floats.Sum(tap.Powers()) / float64(w.Users*len(w.band.Taps))
+		}
+		mostTaps = max(mostTaps, len(taps))
+	}
+	for len(mean) > 1 && mean[len(mean)-1] == 0 {
+		mean = mean[:len(mean)-1]
+	}
+	if w.band.Profile == nil {
+		w.band.Profile = mean
+	}
+	return mostTaps, check.AtLeast("the number of channels in Taps", len(w.band.Taps), 1)
+}
+
+// prepareTaps gives one listed channel the study's users, and returns it normalized if the study says so.
+func (w *wideband) prepareTaps(place int) (taps []*channel.Matrix, err error) {
+	taps = slices.Clone(w.band.Taps[place])
+	for delay := range taps {
+		if taps[delay], err = w.takeUsers(taps[delay]); err != nil {
+			return nil, err
+		}
+	}
+	link := w.link(taps, 1)
+	if err := check.First(link.Validate(), w.fits(link)); err != nil {
+		return nil, err
+	}
+	w.band.Taps[place] = taps
+	return w.scaled(taps, nil)
+}
+
+func (w *wideband) preparePilots() (err error) {
+	w.band.PilotSymbols = cmp.Or(w.Slots, w.band.PilotSymbols, w.Users)
+	src := streams{seed: w.Seed}.source(forBandPilots)
+	if w.pilots, err = ofdm.RandomPilots(src, w.band.Tones, w.band.Used, w.Users, w.band.PilotSymbols); err != nil {
+		return check.Blame("Slots", err)
+	}
+	const copies = 6 // of each real value, between the symbols and the samples
+	return check.Blame("Slots", check.Table("the samples of the pilots", copies*w.band.PilotSymbols*w.band.Tones, w.Antennas+w.Users))
+}
+
+// assumeProfile sets the profile of the estimators to the mean one of the channels: with any
+// line of sight, and with a total of 1 if the channels are normalized.
+func (w *wideband) assumeProfile() error {
+	w.assumed = slices.Clone(w.band.Profile)
+	total := floats.Sum(w.assumed)
+	if w.scenes != nil {
+		scene, err := w.firstScene()
+		if err != nil {
+			return err
+		}
+		if steady := entryPower(scene.Steady); steady > 0 {
+			share := steady / (steady + meanPower(scene.Scattering))
+			floats.Scale(1-share, w.assumed)
+			w.assumed[firstPath(w.band.Profile)] += share * total
+		}
+	}
+	const summing = 1e-9 // the rounding in a mean over many channels
+	if w.Normalize && math.Abs(total-1) > summing {
+		floats.Scale(1/total, w.assumed)
+		w.normalized = true
+	}
+	return nil
+}
+
+// firstPath returns the first delay of a valid profile that has any power.
+func firstPath(p ofdm.Profile) int {
+	return slices.IndexFunc(p, func(power float64) bool { return power > 0 })
+}
+
+func (w *wideband) scale() scale {
+	if w.Normalize {
+		return uniformScale(1)
+	}
+	profilePower := floats.Sum(w.band.Profile)
+	if w.band.Taps == nil {
+		return uniformScale(cmp.Or(profilePower, 1) * modelPower(w.Model))
+	}
+	powers := make([]float64, len(w.band.Taps))
+	for i, taps := range w.band.Taps {
+		for _, tap := range taps {
+			powers[i] += entryPower(tap)
+		}
+	}
+	// A tap's assumed power is that in the profile times that in the prior.
+	s := listedScale(powers)
+	s.assumed = cmp.Or(profilePower, s.mean) * modelPower(w.Prior)
+	return s
+}
+
+func (w *wideband) memoryOf(r *Receiver) (partsMemory, error) {
+	var err error
+	switch {
+	case !r.oneBit() && !r.Unquantized:
+		err = check.Value("a wideband study takes 1-bit ADCs or perfect ones")
+	case r.Design.OFDM == nil:
+		err = check.Value("its design has no wideband form; random, greedy, full and fixed have one, and so has any sim.OFDMDesign")
+	case r.Estimator.OFDM == nil:
+		err = check.Blame("Estimator", check.Value("its estimator has no wideband form; LMMSE and EP have one, and so has any sim.OFDMEstimator"))
+	case r.Detector.Joint:
+		err = errNoWidebandJoint
+	case r.Detector.OFDM == nil:
+		err = check.Blame("Detector", check.Value("its detector has no wideband form; LMMSE and EP have one, and so has any sim.OFDMDetector"))
+	case w.Metric == SumRate && r.Unaware && w.faulty():
+		err = check.Blame("Unaware", check.Value("the wideband sum rate takes receivers that are aware of the defects"))
+	case w.Metric == SumRate && r.network.Impaired && !w.faulty():
+		err = check.Value("its network assumes an impairment that the study's Board lacks, and the wideband sum rate takes no such mismatch")
+	}
+	return partsMemory{design: r.Design.OFDMMemory, estimator: r.Estimator.OFDMMemory, detector: r.Detector.OFDMMemory}, err
+}
+
+func (w *wideband) describe(d *Description) {
+	d.Texts["tones"] = fmt.Sprint(w.band.Tones)
+	d.Texts["profile"] = describe.Profile(w.band.Profile)
+	d.Labels.UsedTones = describe.List{Length: len(w.used), Text: describe.Part(w.band.Used)}
+	d.Labels.DelaySpread = describe.Round(w.band.Profile.Spread())
+	d.Labels.Listed = describeListed(len(w.band.Taps), slices.Concat(w.band.Taps...))
+	if w.Knowledge.UsesPilots() {
+		d.Labels.Pilots = describe.List{Length: w.band.PilotSymbols, Text: "symbols of random QPSK"}
+	}
+	d.Corrections.SetIf(w.normalized, "profile", "the estimators' profile is normalized with the channels")
+}
+
+// link returns the link of some taps, for symbols of unit power.
+func (w *wideband) link(taps []*channel.Matrix, noiseVar float64) ofdm.Link {
+	return ofdm.Link{Taps: taps, Tones: w.band.Tones, Used: w.band.Used, SignalVar: 1, NoiseVar: noiseVar}
+}
+
+// usedResponse returns the response of a link on each used tone.
+func (w *wideband) usedResponse(link ofdm.Link) ([]*channel.Matrix, error) {
+	all, err := link.Response()
+	if err != nil {
+		return nil, err
+	}
+	response := make([]*channel.Matrix, len(w.used))
+	for i, tone := range w.used {
+		response[i] = all[tone]
+	}
+	return response, nil
+}
+
+func (w *wideband) prior(noiseVar float64) (knowledge, error) {
+	zeros, err := w.zeros()
+	link := w.link([]*channel.Matrix{zeros}, noiseVar)
+	link.Uncertainty = w.Prior
+	return widebandKnowledge{waveform: w, link: link}, err
+}
+
+func (w *wideband) newEstimator(e *part.Estimator, front part.Front, noiseVar float64) (estimator, error) {
+	made, err := e.OFDM(front, part.OFDMTraining{Pilots: w.pilots, Profile: w.assumed, Prior: w.Prior, NoiseVar: noiseVar})
+	if err = check.First(err, check.Present("the estimator that NewOFDMEstimator returned", made)); err != nil {
+		return nil, err
+	}
+	return func(z []float64) (knowledge, error) {
+		link, err := made.Estimate(z, 1)
+		if err = check.First(err, link.Validate(), w.fits(link)); err != nil {
+			return nil, err
+		}
+		if link.Tones != w.band.Tones || !slices.Equal(band.Used(link.Tones, link.Used), w.used) {
+			return nil, check.Shape("the estimate has other Tones or Used than the study's Band")
+		}
+		return widebandKnowledge{waveform: w, link: link}, nil
+	}, nil
+}
+
+func (w *wideband) newJoint(context.Context, *comparator.Network, *comparator.Network, float64) (jointReceiver, error) {
+	return nil, errNoWidebandJoint
+}

@@ -1,0 +1,50 @@
+package link
+
+import (
+	"context"
+
+	"github.com/onebit-mimo/onebit/channel"
+	"github.com/onebit-mimo/onebit/channel/ofdm"
+	"github.com/onebit-mimo/onebit/comparator"
+	"github.com/onebit-mimo/onebit/detect"
+	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/sim/internal/part"
+)
+
+// widebandKnowledge is the [knowledge] of an OFDM link.
+type widebandKnowledge struct {
+	waveform *wideband
+	link     ofdm.Link
+}
+
+func (k widebandKnowledge) response() ([]*channel.Matrix, error) {
+	return k.waveform.usedResponse(k.link)
+}
+
+func (k widebandKnowledge) certain() knowledge {
+	k.link.Uncertainty = nil
+	return k
+}
+
+func (k widebandKnowledge) design(ctx context.Context, d *part.Design, r part.Request) (*comparator.Network, error) {
+	return d.OFDM(ctx, k.link, r)
+}
+
+func (k widebandKnowledge) newDetector(d *part.Detector, front part.Front) (detect.Detector, error) {
+	made, err := d.OFDM(front, k.link, k.waveform.Constellation)
+	return made, check.First(err, check.Present("the detector that NewOFDMDetector returned", made))
+}
+
+// sumRate takes the detector's own word for its rate. That is true, since the wideband sum
+// rate is refused unless the receiver knows the channel and the size of the defects.
+func (k widebandKnowledge) sumRate(d *part.Detector, front *frontEnd, _ truth) (float64, error) {
+	made, err := k.newDetector(d, front.Front)
+	if err != nil {
+		return 0, err
+	}
+	linear, ok := made.(interface{ Rate() float64 })
+	if !ok {
+		return 0, errNoFilter
+	}
+	return linear.Rate(), nil
+}

@@ -1,0 +1,156 @@
+package link
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/cmplxs"
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/onebit-mimo/onebit/channel"
+	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/numeric/dense"
+)
+
+// widebandTruth is the [truth] of an OFDM link: the taps of one trial, which hold still.
+type widebandTruth struct {
+	waveform *wideband
+	taps     []*channel.Matrix
+}
+
+func (w *wideband) draw(random streams, place int) (drawn truth, err error) {
+	var taps []*channel.Matrix
+	switch {
+	case w.band.Taps != nil:
+		taps = w.band.Taps[place]
+	case w.scenes != nil:
+		taps, err = w.drawFromScene(random.source(forFading))
+	default:
+		taps, err = w.band.Profile.Draw(random.source(forFading), w.scattering)
+	}
+	if err != nil {
+		return nil, err
+	}
+	taps, err = w.scaled(taps, w.UserPowers)
+	return &widebandTruth{waveform: w, taps: taps}, err
+}
+
+// drawFromScene spreads the scattering of a scene over the profile. Any line of sight
+// arrives with the first path, and keeps its share of the whole channel's power.
+func (w *wideband) drawFromScene(src rand.Source) ([]*channel.Matrix, error) {
+	scene, err := w.scenes.DrawScene(src, w.Antennas, w.Users)
+	if err != nil {
+		return nil, err
+	}
+	if err := w.fits(scene.Scattering); err != nil {
+		return nil, fmt.Errorf("the scattering that the Model drew: %w", err)
+	}
+	taps, err := w.band.Profile.Draw(src, scene.Scattering)
+	if err != nil || scene.Steady == nil {
+		return taps, err
+	}
+	if err := w.fits(scene.Steady); err != nil {
+		return nil, fmt.Errorf("the steady channel that the Model drew: %w", err)
+	}
+	first := firstPath(w.band.Profile)
+	amplitude := complex(math.Sqrt(floats.Sum(w.band.Profile)), 0)
+	sum := taps[first].Complex()
+	cmplxs.AddScaled(sum.RawCMatrix().Data, amplitude, scene.Steady.Complex().RawCMatrix().Data)
+	taps[first], err = channel.New(sum)
+	return taps, err
+}
+
+// scaled normalizes a channel if the study says so, and weights its users unless powers is nil.
+func (w *wideband) scaled(taps []*channel.Matrix, powers []float64) (result []*channel.Matrix, err error) {
+	weights := slices.Repeat([]float64{1}, w.Users)
+	copy(weights, powers)
+	if w.Normalize {
+		total := 0.0 // over the users
+		for _, tap := range taps {
+			total += floats.Sum(tap.Powers())
+		}
+		if err := check.Positive("the power of the channel", total); err != nil {
+			return nil, err
+		}
+		floats.Scale(float64(w.Users)/total, weights)
+	}
+	result = make([]*channel.Matrix, len(taps))
+	for delay, tap := range taps {
+		if result[delay], err = tap.Weighted(weights); err != nil {
+			return nil, err
+		}
+	}
+	return result, nil
+}
+
+func (t *widebandTruth) response() ([]*channel.Matrix, error) {
+	return t.waveform.usedResponse(t.waveform.link(t.taps, 1))
+}
+
+func (t *widebandTruth) rms(noiseVar float64) (float64, error) {
+	return t.waveform.link(t.taps, noiseVar).RMS()
+}
+
+// pilotRMS is rms, since the pilots have the power of the data.
+func (t *widebandTruth) pilotRMS(noiseVar float64) (float64, error) { return t.rms(noiseVar) }
+
+func (t *widebandTruth) disclose(noiseVar float64, _ bool) (knowledge, error) {
+	return widebandKnowledge{waveform: t.waveform, link: t.waveform.link(t.taps, noiseVar)}, nil
+}
+
+// transmit returns what arrives of the OFDM symbols x, with the samples of each time in a column.
+func (t *widebandTruth) transmit(x []complex128, src rand.Source, noiseVar float64) (dense.Matrix, error) {
+	w := t.waveform
+	link := w.link(t.taps, noiseVar)
+	symbols := len(x) / (len(w.used) * w.Users)
+	prefix := len(t.taps) - 1
+	sent := make([]complex128, symbols*(prefix+link.Tones)*w.Users)
+	if err := link.Modulate(sent, x, prefix); err != nil {
+		return dense.Matrix{}, err
+	}
+	y := make([]complex128, symbols*link.Tones*w.Antennas)
+	if err := link.Transmit(y, sent, prefix, src); err != nil {
+		return dense.Matrix{}, err
+	}
+	return realColumns(y, w.Antennas), nil
+}
+
+func (t *widebandTruth) sendPilots(src rand.Source, noiseVar float64, receive func(samples dense.Matrix) error) error {
+	samples, err := t.transmit(t.waveform.pilots.X, src, noiseVar)
+	if err != nil {
+		return err
+	}
+	return receive(samples)
+}
+
+// widebandData is the [transmission] of an OFDM link. Each block is one OFDM symbol.
+type widebandData struct {
+	truth *widebandTruth
+	src   *rand.ChaCha8
+	noise rand.ChaCha8 // the stream as it stood before the noise of this symbol
+	bits  []byte
+	x     []complex128
+}
+
+func (t *widebandTruth) sendData(_ *dense.Scratch, src *rand.ChaCha8) transmission {
+	w := t.waveform
+	x := make([]complex128, len(w.used)*w.Users)
+	return &widebandData{truth: t, src: src, bits: make([]byte, len(x)*w.Constellation.Bits()), x: x}
+}
+
+func (d *widebandData) next() (vectors int, err error) {
+	for i := range d.bits {
+		d.bits[i] = byte(d.src.Uint64() & 1)
+	}
+	d.noise = *d.src
+	return 1, d.truth.waveform.Constellation.Modulate(d.x, d.bits, 1)
+}
+
+func (d *widebandData) samples(noiseVar float64) (dense.Matrix, error) {
+	*d.src = d.noise
+	return d.truth.transmit(d.x, d.src, noiseVar)
+}
+
+func (d *widebandData) appendBits(bits []byte) []byte { return append(bits, d.bits...) }
