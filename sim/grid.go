@@ -142,6 +142,12 @@ func (g *grid) complete(c gridCase) (*preparedCase, error) {
 			return nil, err
 		}
 	}
+	prepared, err := c.prepare(lists)
+	return prepared, check.Blame("Study", err)
+}
+
+// prepare gives the case the values that the lists of its Grid set last, and validates it.
+func (c *gridCase) prepare(lists Grid) (*preparedCase, error) {
 	if err := c.checkReceivers(); err != nil {
 		return nil, err
 	}

@@ -35,6 +35,7 @@ type config struct {
 	kronecker          channel.Kronecker
 	pathLoss           channel.PathLoss
 	workers            int
+	memory             int64 // in bytes
 	shard              shard
 	result, csv        string
 	x                  *axis
@@ -140,9 +141,10 @@ func (c *config) addWork() {
 	cli.Define(f, "errors", "", "stop a point at this `number` of errors", &s.Stop.Errors, cli.Count[int64])
 	cli.Define(f, "width", "", "stop a point when its 95% interval is this `share` of its value, such as 20%", &s.Stop.Width, cli.Share)
 	cli.Define(f, "target", "", "skip a curve's higher SNRs once it is under this error `rate`", &s.Stop.Floor, cli.Share)
-	f.Text("result", "save the counts to this JSON `file` as the run goes, and resume from it, also with more channels, SNRs or receivers", &c.result)
+	f.Text("result", "save the counts to this JSON `file` as the run goes, and resume from it, also with more channels, receivers, or values in any list", &c.result)
 	cli.Define(f, "seed", "1", "`number` behind all randomness", &s.Seed, cli.Seed)
 	cli.Define(f, "workers", fmt.Sprint(runtime.GOMAXPROCS(0)), "`number` of channels to run at once", &c.workers, cli.Count[int])
+	cli.Define(f, "memory", "2", "`GiB` that the designs, estimators and detectors of all workers may take; fewer workers run if need be", &c.memory, gibibytes)
 	cli.Define(f, "shard", "", "run part `i/n` of the study, counted from 0; needs -result", &c.shard, parseShard)
 	f.Switch("merge", "merge the result files named on the command line, instead of running", &c.merge)
 	f.Switch("check", "only check the flags, and that -result can be resumed", &c.check)
@@ -164,6 +166,17 @@ func shares(text string) ([]float64, error) {
 		return nil, errors.New("want a point for decimals, such as 0.05; in a list, a space after the comma")
 	}
 	return cli.Ranges(cli.Share)(text)
+}
+
+// gibibytes reads an amount of memory in GiB, and returns it in bytes.
+func gibibytes(text string) (int64, error) {
+	const most = 1 << 20
+	number := strings.TrimSuffix(strings.TrimSuffix(strings.ToLower(text), "gib"), "gb")
+	v, err := cli.Number(number)
+	if err != nil || v < 0.001 || v > most {
+		return 0, errors.New("want a number of GiB, such as 16 or 0.5")
+	}
+	return int64(v * (1 << 30)), nil
 }
 
 // shard is one of so many parts of a study.

@@ -55,21 +55,31 @@ func (c *config) simulate(ctx context.Context, stdout, stderr io.Writer) (*sim.R
 	if err := study.CheckScale(); err != nil {
 		cli.Note(stderr, fmt.Sprintf("%v; see -normalize", err))
 	}
+	if c.shard.count > 1 && c.Given["target"] {
+		cli.Note(stderr, "a shard runs every SNR, and -merge then applies the -target")
+	}
 	report, erase := cli.Progress(stderr, "channels")
 	defer erase()
-	opts := []sim.Option{sim.WithWorkers(c.workers), sim.WithShard(c.shard.index, c.shard.count), sim.WithProgress(report)}
+	opts := []sim.Option{
+		sim.WithWorkers(c.workers),
+		sim.WithMemory(c.memory),
+		sim.WithShard(c.shard.index, c.shard.count),
+		sim.WithProgress(report),
+	}
 	advice := "with -result FILE, a run can be resumed"
 	if c.result != "" {
-		opts, advice = append(opts, sim.WithFile(c.result)), "run the same command to resume"
+		opts = append(opts, sim.WithFile(c.result))
+		advice = "run the same command to resume"
 	}
 	if c.check {
-		return sim.Check(ctx, study, opts...)
+		result, err := sim.Check(ctx, study, opts...)
+		return result, inFlags(err)
 	}
 	result, err := sim.Run(ctx, study, opts...)
 	if errors.Is(err, context.Canceled) {
 		err = fmt.Errorf("%w; %s", cli.ErrInterrupted, advice)
 	}
-	return result, err
+	return result, inFlags(err)
 }
 
 // load returns the results in the files of the command line, merged if the flags say so.

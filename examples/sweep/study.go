@@ -79,7 +79,7 @@ func (c *config) readChannels(s *sim.Study, stdout, stderr io.Writer) (err error
 		s.Users = 0 // all
 	}
 	var matrices []*channel.Matrix
-	if s.Band != nil {
+	if c.wideband() {
 		matrices, err = c.readTaps(s, stdout, stderr)
 	} else {
 		matrices, err = c.channels.Read(s.Users, s.Seed, stdout, stderr)

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 	"text/tabwriter"
+
+	"github.com/onebit-mimo/onebit/sim"
 )
 
 // writeTable prints a row for each value of x and a column for each curve.
@@ -60,6 +62,9 @@ func (v *view) footnotes() string {
 	if v.any(point.noErrors) {
 		text += "0 in n is no errors in that work. It bounds the rate only as far as the CSV's column high, which more channels lower.\n"
 	}
+	if v.metric() == sim.LLRRate {
+		text += "Each rate is too high by up to 0.7 bits a user, divided by a user's symbols on a channel. The CSV's column low allows for that.\n"
+	}
 	if v.any(func(p point) bool { return p.Short }) {
 		text += "* ran to the cap of -channels short of its stop rule, which also needs 30 channels, for an error rate 10 with errors.\n"
 	}
@@ -89,6 +94,8 @@ func cell(p point) string {
 	switch {
 	case p.noErrors():
 		return fmt.Sprintf("0 in %.2g %s", float64(p.Bits), counted(p.Metric))
+	case countsErrors(p.Metric) && p.Errors == p.Bits:
+		return fmt.Sprintf("all of %d %s", p.Bits, counted(p.Metric))
 	case countsErrors(p.Metric):
 		value = fmt.Sprintf("%.2e", p.Value)
 	}

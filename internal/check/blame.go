@@ -1,7 +1,5 @@
 package check
 
-import "errors"
-
 // blamed is an error that a change to one field of a struct would mend.
 type blamed struct {
 	error
@@ -19,13 +17,18 @@ func Blame(field string, err error) error {
 	return blamed{error: err, field: field}
 }
 
-// Blamed returns the field that is most closely blamed for an error, or "" if none is.
-func Blamed(err error) (field string) {
-	for {
-		b, found := errors.AsType[blamed](err)
-		if !found {
-			return field
+// Blamed returns the fields that are blamed for an error or for any that it wraps. Those
+// closest to the fault come first.
+func Blamed(err error) (fields []string) {
+	switch wrapper := err.(type) { //nolint:errorlint // This walks the tree itself.
+	case blamed:
+		return append(Blamed(wrapper.error), wrapper.field)
+	case interface{ Unwrap() error }:
+		return Blamed(wrapper.Unwrap())
+	case interface{ Unwrap() []error }:
+		for _, inner := range wrapper.Unwrap() {
+			fields = append(fields, Blamed(inner)...)
 		}
-		field, err = b.field, b.error
 	}
+	return fields
 }

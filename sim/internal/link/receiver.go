@@ -97,7 +97,7 @@ func (l *Link) checkFields(r *Receiver) error {
 	case !r.oneBit() && (r.Design != nil || r.Detector != nil || r.Estimator != nil):
 		return check.Value("a Design, Detector or Estimator is for 1-bit receivers only")
 	case l.Knowledge == Tracked && (!r.oneBit() || r.Estimator != nil):
-		return check.Value("tracked knowledge takes a 1-bit receiver with no Estimator of its own")
+		return check.Value("tracked knowledge takes a 1-bit receiver with no estimator of its own")
 	}
 	return nil
 }
