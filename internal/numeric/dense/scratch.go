@@ -1,6 +1,7 @@
 package dense
 
 import (
+	"runtime"
 	"slices"
 	"sync"
 	"weak"
@@ -13,6 +14,7 @@ type Scratch struct {
 	buffers [][]float64
 	used    int
 	large   []*[]float64
+	kept    int // the values in buffers
 }
 
 var scratches = sync.Pool{New: func() any { return new(Scratch) }}
@@ -47,8 +49,20 @@ func takeLarge(n int) *[]float64 {
 // Borrow returns a Scratch for one goroutine.
 func Borrow() *Scratch { return scratches.Get().(*Scratch) }
 
+// hugeScratch is the number of values, 1 GiB, from which a Scratch is not kept for reuse.
+const hugeScratch = 1 << 27
+
 // Release ends the life of s and of everything that it handed out.
 func (s *Scratch) Release() {
+	values := s.kept
+	for _, buffer := range s.large {
+		values += len(*buffer)
+	}
+	if values >= hugeScratch {
+		// The collector would let the heap grow to twice this much before it looked again.
+		*s = Scratch{}
+		runtime.GC()
+	}
 	s.Rewind(Mark{})
 	scratches.Put(s)
 }
@@ -83,6 +97,7 @@ func (s *Scratch) take(n int) []float64 {
 		s.buffers = append(s.buffers, nil)
 	}
 	if len(s.buffers[s.used]) < n {
+		s.kept += n - len(s.buffers[s.used])
 		s.buffers[s.used] = make([]float64, n)
 	}
 	s.used++
