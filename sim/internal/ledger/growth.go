@@ -149,8 +149,9 @@ func (g *growth) explain(from *Case) error {
 	for i := range g.grown.Cases {
 		to := &g.grown.Cases[i]
 		list := append(compare(from.Settings, to.Settings), planObstacles(from, to)...)
-		if list == nil || !to.hasCurvesOf(from) {
-			list = append(list, compare(from.curveTexts(), to.curveTexts())...)
+		list = append(list, curveObstacles(from, to)...)
+		if list == nil { // A curve has another name, or is there less often.
+			list = compare(from.curveTexts(), to.curveTexts())
 		}
 		if fewest == nil || list != nil && len(list) < len(fewest) {
 			fewest = list
@@ -162,15 +163,18 @@ func (g *growth) explain(from *Case) error {
 	return cannotGrow(fewest)
 }
 
-// hasCurvesOf reports whether the case has a curve with the settings of each curve of another.
-func (c *Case) hasCurvesOf(other *Case) bool {
-	for _, curve := range other.Curves {
-		alike := func(own Curve) bool { return compare(own.Settings, curve.Settings) == nil }
-		if !slices.ContainsFunc(c.Curves, alike) {
-			return false
+// curveObstacles lists the corrections that the curves of one case lack to be among those of
+// another. If one of them is not there at all, it lists every difference in their curves.
+func curveObstacles(from, to *Case) (list differences) {
+	for _, curve := range from.Curves {
+		alike := func(other Curve) bool { return compare(curve.Settings, other.Settings).onlyCorrections() }
+		i := slices.IndexFunc(to.Curves, alike)
+		if i < 0 {
+			return compare(from.curveTexts(), to.curveTexts())
 		}
+		list = append(list, compare(curve.Settings, to.Curves[i].Settings)...)
 	}
-	return true
+	return list
 }
 
 func cannotGrow(obstacles differences) error {
