@@ -5,12 +5,14 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/stretchr/testify/require"
 
 	"github.com/onebit-mimo/onebit/channel"
 	"github.com/onebit-mimo/onebit/comparator"
 	"github.com/onebit-mimo/onebit/detect"
+	"github.com/onebit-mimo/onebit/internal/test/literal"
 	. "github.com/onebit-mimo/onebit/internal/test/testkit"
 )
 
@@ -167,4 +169,37 @@ func TestBadListOptions(t *testing.T) {
 	link, net := rayleigh(Rand(5), 3, 2, 10), Must(comparator.Full(3))
 	Refused(t, channel.ErrValue, "close calls is -1", Err(detect.NewList(net, link, channel.QPSK(), detect.WithCloseCalls(-1))))
 	Refused(t, channel.ErrTooLarge, "limit is 256", Err(detect.NewList(net, link, channel.QPSK(), detect.WithSearch(257))))
+}
+
+func TestListTempersTheProductOfItsOutputs(t *testing.T) {
+	// Sample 0 feeds its ADC and two comparators, and samples 1 and 2 their ADCs and one each.
+	// The noise of an ADC and a comparator has ρ² = 1/2, and that of two comparators 1/4.
+	net := Must(comparator.New(2, []comparator.Pair{{Plus: 0, Minus: 1}, {Plus: 0, Minus: 2}}))
+	const temper = 6 / (6 + 0.68*2*(4*0.5+0.25))
+
+	rng, c := Rand(1), channel.QPSK()
+	link := rayleigh(rng, 2, 1, 3)
+	list, b := Must(detect.NewList(net, link, c, detect.WithCloseCalls(0))), literal.B(2, net.Pairs())
+	for range 20 {
+		_, y := send(rng, link, c, 1)
+		z := quantize(net, y)
+		var sums [2][2]float64 // by bit, and by its value
+		for label := range 4 {
+			bits := []byte{byte(label & 1), byte(label >> 1)}
+			x := make([]complex128, 1)
+			Check(c.Modulate(x, bits, 1))
+			var samples, inputs mat.VecDense
+			samples.MulVec(link.H.Real(), mat.NewVecDense(2, []float64{real(x[0]), imag(x[0])}))
+			inputs.MulVec(b, &samples)
+			product := 1.0
+			for i, sign := range z {
+				product *= math.Erfc(-sign*inputs.AtVec(i)/math.Sqrt(link.NoiseVar)) / 2
+			}
+			for i, bit := range bits {
+				sums[i][bit] += math.Pow(product, temper)
+			}
+		}
+		want := []float64{math.Log(sums[0][0] / sums[0][1]), math.Log(sums[1][0] / sums[1][1])}
+		require.InDeltaSlice(t, want, llrs(list, 2, z), 1e-7)
+	}
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/onebit-mimo/onebit/channel"
 	"github.com/onebit-mimo/onebit/comparator"
@@ -112,4 +113,33 @@ func TestPriorsHelpAndAreNotEchoed(t *testing.T) {
 		lone[3] = math.NaN()
 		Refused(t, channel.ErrValue, "priors[3] is NaN", extrinsic(helped, z, lone))
 	}
+}
+
+// With certain priors, all the other slots of a block are pilots to its last one. EP on so
+// many pilots then gives the channel that the joint receiver should have learnt.
+func TestPriorsTeachAJointReceiverItsChannel(t *testing.T) {
+	const slots = 3
+	s := setting{antennas: 8, users: 3, comparators: 8, c: channel.QAM16(), snr: -3, vectors: 60}
+	prior, rng := Must(channel.IID(8, 3)), Rand(1)
+	var got, want []float64
+	for range 20 {
+		b := s.burst(rng, prior, slots)
+		priors := make([]float64, len(b.bits))
+		for i, bit := range b.bits {
+			priors[i] = math.Inf(-int(bit))
+		}
+		llr := make([]float64, len(b.bits))
+		Check(Must(detect.NewJoint(b.net, b.pilots, prior, 1, b.truth.NoiseVar, s.c)).ExtrinsicBlock(llr, b.z, priors))
+		lastBits, lastOutputs := len(b.bits)-s.users*s.c.Bits(), len(b.z)-b.net.Outputs()
+		got = append(got, llr[lastBits:]...)
+
+		x := make([]complex128, (s.vectors-1)*s.users)
+		Check(s.c.Modulate(x, b.bits[:lastBits], 1))
+		pilots := mat.NewCDense(slots+s.vectors-1, s.users, slices.Concat(b.pilots.RawCMatrix().Data, x))
+		known := Must(Must(estimate.NewEP(b.net, pilots, prior, b.truth.NoiseVar)).Estimate(b.z[:lastOutputs], 1))
+		Check(Must(detect.NewList(b.net, known, s.c)).Extrinsic(llr[lastBits:], b.z[lastOutputs:], priors[lastBits:]))
+		want = append(want, llr[lastBits:]...)
+	}
+	// The two differ in the correlation between antennas, which the joint receiver leaves out.
+	require.Less(t, floats.Distance(got, want, 2), 0.05*floats.Norm(want, 2))
 }
