@@ -55,3 +55,91 @@ func TestMorePilotSymbolsGiveLessError(t *testing.T) {
 		require.Less(t, errors[4+i], few)
 	}
 }
+
+func twoTaps() *sim.Band { return &sim.Band{Tones: 8, Profile: ofdm.Profile{0.5, 0.5}} }
+
+func TestOnlyTheShapeOfANormalizedProfileCounts(t *testing.T) {
+	s := sim.Study{
+		Metric: sim.EstimationMSE, Knowledge: sim.Estimated, Antennas: 4, Users: 2, SNR: []float64{10}, Channels: 5, Seed: 1, Normalize: true,
+		Band: &sim.Band{Tones: 16, Profile: ofdm.Profile{0.25, 0.25, 0.25, 0.25}}, Receivers: []sim.Receiver{{Name: "a"}},
+	}
+	unit := run(t, s)
+	require.NotContains(t, unit.Settings(), "correction of profile")
+	s.Band.Profile = ofdm.Profile{1, 1, 1, 1}
+	require.InEpsilon(t, unit.Points()[0].Value, run(t, s).Points()[0].Value, 1e-9)
+
+	// The file is from release 2, whose estimators took the profile as it was.
+	path := copied(t, "result-v2-profile.json")
+	require.InDelta(t, 7.46, Must(sim.Load(path)).Points()[0].Value, 0.01)
+	Refused(t, sim.ErrMismatch, "made before the correction", Err(sim.Run(t.Context(), s, sim.WithFile(path))))
+
+	s.Band.Taps = [][]*channel.Matrix{scaled(4, 1e-3, 1e-3)}
+	listed := run(t, s).Points()[0].Value
+	s.Band.Profile = ofdm.Profile{0.25, 0.25, 0.25, 0.25}
+	require.InEpsilon(t, listed, run(t, s).Points()[0].Value, 1e-9)
+}
+
+func TestCheckScaleKnowsOfBands(t *testing.T) {
+	faint := [][]*channel.Matrix{scaled(2, 1e-3, 1e-3)}
+	s := small()
+	s.Knowledge = sim.Estimated
+	s.Band = &sim.Band{Tones: 8, Taps: faint}
+	require.NoError(t, s.CheckScale()) // Their mean profile has their scale.
+	s.Prior = Must(channel.UserPowers(4, []float64{2e-6, 2e-6}))
+	require.ErrorContains(t, s.CheckScale(), "e-12") // The scale counts twice.
+	s.Band.Profile = ofdm.Profile{0.5, 0.5}
+	require.NoError(t, s.CheckScale())
+	s.Prior = nil
+	require.ErrorContains(t, s.CheckScale(), "the estimators assume a power of 1")
+	s.Normalize = true
+	require.NoError(t, s.CheckScale())
+
+	s.Normalize, s.Band.Profile, s.Grid.Profiles = false, nil, []ofdm.Profile{{1e-6, 1e-6}, {1}}
+	require.ErrorContains(t, s.CheckScale(), "the estimators assume a power of 1")
+}
+
+func TestAGridTakesTheFirstUsersOfTaps(t *testing.T) {
+	s := small()
+	s.Knowledge, s.Channels, s.Vectors, s.Normalize, s.Grid.Users = sim.Estimated, 3, 4, true, []int{1, 2}
+	s.Band = &sim.Band{Tones: 8, Taps: [][]*channel.Matrix{scaled(2, 1, 2, 3)}}
+	got := run(t, s).Points()
+
+	s.Grid.Users = nil
+	all := s.Band.Taps[0]
+	s.Band = &sim.Band{Tones: 8, Taps: [][]*channel.Matrix{{Must(all[0].FirstUsers(2)), Must(all[1].FirstUsers(2))}}}
+	require.Equal(t, run(t, s).Points(), got[len(got)/2:])
+}
+
+// Each tone fades as the flat channel of the same model does, so perfect ADCs see no difference.
+func TestScenesFadeOnEachToneAsOnAFlatLink(t *testing.T) {
+	var values []float64
+	for _, model := range []channel.Model{channel.Rician{K: 5}, cell} {
+		flat := sim.Study{Antennas: 2, Users: 2, SNR: []float64{5}, Channels: 2000, Vectors: 16, Model: model}
+		flat.Receivers = []sim.Receiver{{Name: "a", Unquantized: true}}
+		wide := flat
+		wide.Vectors, wide.Band = 2, &sim.Band{Tones: 8, Profile: ofdm.Profile{0, 0.4, 0.8, 0.8}}
+		flat.UserPowers = []float64{2, 2} // as the profile has
+		want, got := run(t, flat).Points()[0], run(t, wide).Points()[0]
+		require.InDelta(t, want.Value, got.Value, 4*math.Hypot(want.StdErr, got.StdErr), model)
+		values = append(values, got.Value)
+	}
+	require.Less(t, 1.5*values[0], values[1])
+}
+
+func TestALineOfSightComesWithTheFirstPath(t *testing.T) {
+	s, w := witnessed(&sim.Band{Tones: 8, Profile: ofdm.Profile{0.25, 0.75}})
+	s.Model = channel.Rician{K: 3}
+	run(t, s)
+	require.InDeltaSlice(t, []float64{0.75 + 0.25*0.25, 0.25 * 0.75}, w.profile, 1e-12)
+
+	s.Knowledge, s.Channels, w.detectors = sim.Perfect, 300, nil
+	run(t, s, sim.WithWorkers(1))
+	var power Mean
+	for _, link := range w.detectors {
+		power.Add(link.h.Powers()[0])
+	}
+	power.Near(t, 0.75+0.25*0.25)
+
+	s.Model = fixedSight{channel.Rician{K: 3}, constant{scaled(1, 1, 1)[0]}}
+	Refused(t, channel.ErrValue, "scenes are those of its Draw", Err(sim.Check(t.Context(), s)))
+}

@@ -129,3 +129,34 @@ func TestRowsCarryTheirSettings(t *testing.T) {
 		require.Equal(t, want, rows[1][slices.Index(rows[0], name)], name)
 	}
 }
+
+func TestShardsDoNotChooseTheirOwnSNRs(t *testing.T) {
+	s := sim.Study{Antennas: 8, Users: 2, SNR: []float64{10, 15}, Channels: 1000, Vectors: 100, Receivers: []sim.Receiver{{Name: "a"}}}
+	all := run(t, s).Points()
+	for floor, want := range map[float64][]sim.Point{0.9 * all[0].Value: all, 1.1 * all[0].Value: all[:1]} {
+		s.Stop.Floor = floor
+		var shards []*sim.Result
+		for i := range 25 {
+			shards = append(shards, run(t, s, sim.WithShard(i, 25)))
+		}
+		merged := Must(sim.Merge(shards...))
+		require.Equal(t, want, merged.Points())
+
+		// Those are the counts of one run, and so they can grow.
+		path := filepath.Join(t.TempDir(), "r.json")
+		require.NoError(t, merged.Save(path))
+		s.Stop.Floor = 0
+		require.Equal(t, all, run(t, s, sim.WithFile(path)).Points())
+	}
+}
+
+// The files are from release 2. One shard fell under the floor at 0 dB, and skipped the rest.
+func TestShardsThatChoseTheirOwnSNRsAreNotPooled(t *testing.T) {
+	paths := []string{copied(t, "result-v2-floor-0.json"), copied(t, "result-v2-floor-1.json")}
+	Refused(t, sim.ErrMismatch, "floor-1.json) is unfinished", Err(sim.Merge(Must(sim.Load(paths[0])), Must(sim.Load(paths[1])))))
+
+	s := sim.Study{Antennas: 4, Users: 2, SNR: []float64{0, 5, 10}, Channels: 8, Vectors: 20, Seed: 1, Stop: sim.Stop{Floor: 0.1}}
+	s.Receivers = []sim.Receiver{{Name: "a"}}
+	resumed := run(t, s, sim.WithShard(1, 2), sim.WithFile(paths[1]))
+	require.Equal(t, run(t, s).Points(), Must(sim.Merge(Must(sim.Load(paths[0])), resumed)).Points())
+}

@@ -12,6 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/onebit-mimo/onebit/channel"
+	"github.com/onebit-mimo/onebit/channel/ofdm"
 	"github.com/onebit-mimo/onebit/comparator"
 	"github.com/onebit-mimo/onebit/detect"
 	. "github.com/onebit-mimo/onebit/internal/test/testkit"
@@ -144,4 +145,35 @@ func TestWhatRelease1LeftUnfinishedResumes(t *testing.T) {
 	s := small()
 	s.Model = new(fuse)
 	require.Equal(t, run(t, s).Points(), run(t, s, sim.WithFile(path)).Points())
+}
+
+func TestAStudyGrowsAlongAnyAxis(t *testing.T) {
+	for _, band := range []*sim.Band{nil, twoTaps()} {
+		s := small()
+		s.Knowledge, s.Channels, s.Vectors, s.SNR, s.Band = sim.Estimated, 2, 4, s.SNR[:1], band
+		s.Receivers = s.Receivers[:2]
+		steps := []func(){
+			func() { s.Grid.Comparators = []int{5, 6} },
+			func() { s.Grid.Comparators = []int{0, 5, 6} }, // The receiver without a size moves to another case.
+			func() { s.Grid.Antennas = []int{3, 4} },
+			func() { s.Grid.Slots = []int{3, 2} },
+			func() { s.Grid.Users = []int{2, 1} },
+			func() { s.Grid.Offset, s.Grid.Noise = []float64{0.1, 0}, []float64{0} },
+			func() { s.Grid.FlipRate, s.Grid.Stuck = []float64{0}, []int{0, 1} },
+		}
+		if band != nil {
+			steps = append(steps, func() { s.Grid.Profiles = []ofdm.Profile{{1}, band.Profile} })
+		}
+		path := filepath.Join(t.TempDir(), "r.json")
+		stored := run(t, s, sim.WithFile(path)).Points()
+		for i, step := range steps {
+			step()
+			require.ElementsMatch(t, stored, Must(sim.Check(t.Context(), s, sim.WithFile(path))).Points(), "step %d", i)
+			stored = run(t, s, sim.WithFile(path)).Points()
+			require.Equal(t, run(t, s).Points(), stored, "step %d", i)
+		}
+
+		s.Grid.Comparators = []int{0, 5, 7}
+		Refused(t, sim.ErrMismatch, "Comparators:6", Err(sim.Check(t.Context(), s, sim.WithFile(path))))
+	}
 }

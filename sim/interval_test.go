@@ -74,3 +74,41 @@ func TestAStopRuleWaitsForEnoughChannels(t *testing.T) {
 	s.Channels, s.Stop.Errors = s.Channels-1, 1
 	require.True(t, run(t, s).Points()[0].Short)
 }
+
+// binomialTail returns the probability of at most so many errors among independent events.
+func binomialTail(errors, events int64, rate float64) float64 {
+	return distuv.Binomial{N: float64(events), P: rate}.CDF(float64(errors))
+}
+
+func TestNoIntervalIsNarrowerThanCountingAllows(t *testing.T) {
+	s := sim.Study{Metric: sim.BLER, CodeRate: 0.5, Antennas: 4, Users: 1, SNR: []float64{-30}, Channels: 10, Vectors: 50}
+	s.Receivers = []sim.Receiver{{Name: "a", Unquantized: true}}
+	lost := run(t, s).Points()[0]
+	require.Equal(t, [2]int64{10, 10}, [2]int64{lost.Errors, lost.Bits})
+	require.LessOrEqual(t, lost.Low, math.Pow(0.025, 0.1))
+	require.Equal(t, 1.0, lost.High)
+
+	// Blocks that are lost together say no more than one of them does.
+	s.Users = 4
+	require.LessOrEqual(t, run(t, s).Points()[0].Low, math.Pow(0.025, 0.1))
+
+	s.SNR, s.Channels, s.UserPowers = []float64{30}, 2, []float64{1, 1, 1e-9, 1e-9}
+	half := run(t, s).Points()[0]
+	require.Equal(t, [2]int64{4, 8}, [2]int64{half.Errors, half.Bits})
+	require.InEpsilon(t, math.Sqrt(0.25/8), half.StdErr, 1e-12)
+
+	s.UserPowers, s.SNR = nil, []float64{-12, -9, -6, -4, -2, 0}
+	points := []sim.Point{half}
+	for _, s.Channels = range []int{2, 3, 20} {
+		points = append(points, run(t, s).Points()...)
+	}
+	for _, p := range points {
+		const tail = 0.025 * (1 + 1e-6)
+		if p.Errors > 0 {
+			require.LessOrEqual(t, 1-binomialTail(p.Errors-1, p.Bits, p.Low), tail, p)
+		}
+		if p.Errors < p.Bits {
+			require.LessOrEqual(t, binomialTail(p.Errors, p.Bits, p.High), tail, p)
+		}
+	}
+}

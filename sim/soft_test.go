@@ -1,13 +1,17 @@
 package sim_test
 
 import (
+	"fmt"
 	"math"
 	"testing"
 
 	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/mat"
 
+	"github.com/onebit-mimo/onebit/bussgang"
 	"github.com/onebit-mimo/onebit/channel"
 	"github.com/onebit-mimo/onebit/channel/ldpc"
+	"github.com/onebit-mimo/onebit/estimate"
 	. "github.com/onebit-mimo/onebit/internal/test/testkit"
 	"github.com/onebit-mimo/onebit/sim"
 )
@@ -83,4 +87,63 @@ func TestCodedStudiesAreChecked(t *testing.T) {
 		edit(&s)
 		require.ErrorContains(t, Err(sim.Run(t.Context(), s)), says)
 	}
+}
+
+func TestTurboPassesHelpAJointReceiver(t *testing.T) {
+	s := sim.Study{
+		Metric: sim.BLER, Knowledge: sim.Estimated, Antennas: 8, Users: 2, SNR: []float64{8}, Channels: 60, Vectors: 60, CodeRate: 0.5, Constellation: channel.QAM16(),
+	}
+	s.Receivers = []sim.Receiver{{Name: "once", Detector: sim.JointDetector{}}, {Name: "thrice", Detector: sim.JointDetector{}, TurboPasses: 3}}
+	points := run(t, s).Points()
+	saved := float64(points[0].Errors - points[1].Errors) // a Poisson count, as above
+	require.Greater(t, saved, 3*math.Sqrt(saved), "%d and %d", points[0].Errors, points[1].Errors)
+}
+
+func TestTheIntervalOfARateFromLLRsAllowsForItsFit(t *testing.T) {
+	s := small()
+	s.Metric, s.SNR, s.Channels = sim.LLRRate, []float64{-100}, 300
+	for _, s.Constellation = range []*channel.Constellation{channel.BPSK(), channel.QAM16()} {
+		for _, s.Vectors = range []int{1, 10, 300} {
+			for _, p := range run(t, s).Points() {
+				require.Greater(t, p.Value, 4*p.StdErr) // which is all from the fit
+				require.Zero(t, p.Low)
+			}
+		}
+	}
+
+	// One ADC on H = 1 is a binary symmetric channel, whose capacity is known.
+	s = sim.Study{Metric: sim.LLRRate, Antennas: 1, Users: 1, SNR: []float64{0}, Matrices: unit(), Channels: 3000, Vectors: 10, Receivers: []sim.Receiver{{Name: "a"}}}
+	flips := math.Erfc(math.Sqrt(0.5)) / 2
+	capacity := 2 * (1 + flips*math.Log2(flips) + (1-flips)*math.Log2(1-flips))
+	p := run(t, s).Points()[0]
+	require.Greater(t, p.Value-4*p.StdErr, capacity)
+	require.Less(t, p.Low, capacity)
+	require.Greater(t, p.Low, capacity-0.15)
+}
+
+func TestTheGainOfADCsSuitsThePilots(t *testing.T) {
+	s := sim.Study{Metric: sim.EstimationMSE, Knowledge: sim.Estimated, Antennas: 4, Users: 2, SNR: []float64{10}, Channels: 200, Seed: 1}
+	s.Receivers = []sim.Receiver{{Name: "a", ADCBits: 8}, {Name: "unquantized", Unquantized: true}}
+	require.NotContains(t, fmt.Sprint(run(t, s).Settings()), "correction")
+	uneven := mat.NewCDense(2, 2, []complex128{10, 1, 10, -1})
+	for _, s.Pilots = range []mat.CMatrix{uneven, Must(estimate.DFT(2, 2, 1e-4)), Must(estimate.DFT(2, 2, 100))} {
+		p := run(t, s).Points()
+		// The cells of 8 bits add a noise 41 dB under the samples, which at most is a fifth of the true one.
+		require.InEpsilon(t, p[1].Value, p[0].Value, 0.3)
+	}
+
+	// The file is from release 2, in which those pilots clipped.
+	path := copied(t, "result-v2-gain.json")
+	require.Greater(t, Must(sim.Load(path)).Points()[0].Value, 1.0)
+	Refused(t, sim.ErrMismatch, "made before the correction", Err(sim.Run(t.Context(), s, sim.WithFile(path))))
+
+	// The data then have their own gain.
+	s.Metric, s.Vectors, s.SNR = sim.BER, 50, []float64{0}
+	s.Pilots = Must(estimate.DFT(2, 2, 1e6))
+	s.Receivers = []sim.Receiver{{Name: "a", ADCBits: 5}, {Name: "unquantized", Unquantized: true}}
+	p := run(t, s).Points()
+	require.Less(t, p[0].Value, p[1].High)
+
+	s.Receivers = []sim.Receiver{{Name: "a", Quantizer: bussgang.TwoBit()}}
+	require.ErrorContains(t, s.CheckScale(), "the pilots arrive with a mean power of 1e+06")
 }

@@ -284,3 +284,39 @@ func TestFileFlagsReachTheReader(t *testing.T) {
 	list, _ := output("hdf5/contiguous.h5 -list")
 	require.Equal(t, "run/H: 6x4x3 complex float64\nrun/snr: 3 float64\n", list)
 }
+
+func TestCheckRefusesWhatARunWould(t *testing.T) {
+	for args, says := range map[string]string{
+		"-comparators 600":                "at most 496 for 16 antennas; see -comparators",
+		"-stuck 200":                      "-stuck is 200",
+		"-detectors map":                  "takes none; see -receivers",
+		"-metric rate -detectors ep":      "see -detectors",
+		"-detectors joint -vectors 65537": "-vectors in the block of a joint receiver is 65537",
+		"-antennas 160":                   `receiver "full": too large`,
+		"-antennas 1024":                  `2098176, and the limit is 10000; see -receivers`,
+		"-code-rate 0.95 -vectors 100 -receivers unquantized -snr 60": "100 -vectors",
+		"-detectors joint -knowledge perfect":                         "the study's is perfect; see -knowledge",
+		"-code-rate 1/2 -vectors 8449":                                "8449 -vectors of QPSK at a -code-rate of 0.5: too large: a message's length in bits is 8449",
+	} {
+		refusal := run(t.Context(), strings.Fields(args+" -check"), io.Discard, io.Discard)
+		require.ErrorContains(t, refusal, says)
+		require.EqualError(t, run(t.Context(), strings.Fields(args), io.Discard, io.Discard), refusal.Error())
+	}
+}
+
+func TestTheTableClaimsNoMoreThanItCounted(t *testing.T) {
+	require.Contains(t, Must(sweep(t, "-code-rate 1/2 -receivers none -users 1 -channels 10 -snr -30")), "all of 10 blocks")
+	require.Contains(t, Must(sweep(t, "-code-rate 1/2 -receivers unquantized -users 4 -user-powers 0,0,-90,-90 -channels 2 -snr 30")), "5.00e-01 ±35%")
+}
+
+func TestAResultGrowsAlongAList(t *testing.T) {
+	t.Chdir(t.TempDir())
+	Must(sweep(t, "-comparators 0,16 -result r.json"))
+	require.Equal(t, Must(sweep(t, "-comparators 0,16,20 -csv -")), Must(sweep(t, "-comparators 0,16,20 -result r.json -csv -")))
+}
+
+func TestABandTakesEveryModel(t *testing.T) {
+	for _, model := range []string{"rician", "pathloss"} {
+		require.NoError(t, Err(sweep(t, "-tones 16 -vectors 2 -knowledge estimated -model "+model)))
+	}
+}

@@ -44,3 +44,16 @@ func TestTheModelPackagesLinkOnlyGonumAndSys(t *testing.T) {
 		"./channel/...", "./bussgang", "./power", "./comparator", "./estimate", "./detect", "./rate")
 	require.Subset(t, []string{strings.TrimSuffix(module, "/"), "gonum.org/v1/gonum", "golang.org/x/sys"}, strings.Fields(out))
 }
+
+func TestTheThreeJobsOfTheSimulatorStayApart(t *testing.T) {
+	imports := func(dir string) []string {
+		return strings.Fields(strings.ReplaceAll(goTool(t, "list", "-deps", "./sim/internal/"+dir), module, ""))
+	}
+	for _, radio := range []string{"channel", "comparator", "sim/internal/link"} {
+		require.NotContains(t, imports("ledger"), radio)
+		require.NotContains(t, imports("schedule"), radio)
+	}
+	for _, other := range []string{"internal/store", "sim/internal/ledger", "sim/internal/schedule"} {
+		require.NotContains(t, imports("link"), other)
+	}
+}
