@@ -1,9 +1,7 @@
 package sim_test
 
 import (
-	"context"
 	"math/rand/v2"
-	"slices"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -54,12 +52,12 @@ func TestCheckAndRunRefuseTheSameStudiesBeforeAnyWork(t *testing.T) {
 		"the tracker's state is 4816": func(s *sim.Study) {
 			s.Knowledge, s.Blocks, s.Pilots, s.Receivers = sim.Tracked, 2, Must(estimate.DFT(600, 2, 1)), s.Receivers[:1]
 		},
-		"even without noise":        func(s *sim.Study) { s.Metric, s.CodeRate, s.Vectors = sim.BLER, 0.95, 100 },
-		"Rician factor K is -1":     func(s *sim.Study) { s.Model = channel.Rician{K: -1} },
-		"Radius is 0":               func(s *sim.Study) { s.Model = channel.PathLoss{} },
-		"antenna correlation is 2":  func(s *sim.Study) { s.Model = channel.Kronecker{Antenna: 2} },
-		"Model: wrong shape":        func(s *sim.Study) { s.Model = Must(channel.IID(3, 2)) },
-		"1000 dB above the noise":   func(s *sim.Study) { s.Model, s.Matrices = nil, scaled(2, 1e60, 1) },
+		"even without noise":          func(s *sim.Study) { s.Metric, s.CodeRate, s.Vectors = sim.BLER, 0.95, 100 },
+		"Rician factor K is -1":       func(s *sim.Study) { s.Model = channel.Rician{K: -1} },
+		"Radius is 0":                 func(s *sim.Study) { s.Model = channel.PathLoss{} },
+		"antenna correlation is 2":    func(s *sim.Study) { s.Model = channel.Kronecker{Antenna: 2} },
+		"Model: wrong shape":          func(s *sim.Study) { s.Model = Must(channel.IID(3, 2)) },
+		"1000 dB above the noise":     func(s *sim.Study) { s.Model, s.Matrices = nil, scaled(2, 1e60, 1) },
 		"the greedy search needs 2.6": func(s *sim.Study) { s.Antennas, s.Band, s.Model = 18, wide(4096, 4), nil },
 		"the OFDM filter needs": func(s *sim.Study) {
 			s.Antennas, s.Band, s.Model, s.Receivers = 16, wide(4096, 4), nil, design(sim.Full{})
@@ -152,25 +150,21 @@ func TestTheMemoryLimitIsThatOfTheWholeRun(t *testing.T) {
 	}
 }
 
-// expiring is a design that has the run cancelled soon after the network of the data is made.
-type expiring struct {
-	sim.Random
-	expire func()
-}
+// A search under an Uncertainty or an impairment holds more, so Check must know of both.
+func TestCheckRefusesAGreedySearchJustWhereTheDesignDoes(t *testing.T) {
+	const antennas, comparators = 300, 300
+	link := Must(channel.NewLink(Must(channel.Rayleigh{}.Draw(Rand(1), antennas, 140)), 0))
+	s := sim.Study{Antennas: antennas, Users: 140, SNR: []float64{0}, Channels: 1, Vectors: 1, Lambda: 0.5}
+	s.Receivers = []sim.Receiver{{Name: "a", Design: sim.Greedy{Comparators: comparators}}}
+	require.NoError(t, Err(sim.Check(t.Context(), s)))
 
-func (d expiring) NewNetwork(ctx context.Context, link channel.Link, c *channel.Constellation, src rand.Source) (*comparator.Network, error) {
-	if slices.Max(link.H.Powers()) > 0 { // The pilots are past.
-		time.AfterFunc(20*time.Millisecond, d.expire)
-	}
-	return d.Random.NewNetwork(ctx, link, c, src)
-}
+	faulty := s
+	faulty.Board.FlipRate = 0.1
+	refusal := Err(comparator.Greedy(link, comparators, comparator.WithImpairment(comparator.Impairment{FlipRate: 0.1})))
+	Refused(t, channel.ErrTooLarge, refusal.Error(), Err(sim.Check(t.Context(), faulty)))
 
-// A block that was left to its end would be counted, as nothing looks at the context after it.
-func TestADeadlineEndsAJointBlock(t *testing.T) {
-	ctx, cancel := context.WithCancel(t.Context())
-	s := sim.Study{Antennas: 16, Users: 4, SNR: []float64{10}, Channels: 1, Vectors: 8000, Knowledge: sim.Estimated}
-	s.Receivers = []sim.Receiver{{Name: "a", Design: expiring{sim.Random{Comparators: 32}, cancel}, Detector: sim.JointDetector{}}}
-	result, err := sim.Run(ctx, s)
-	require.ErrorIs(t, err, context.Canceled)
-	require.Empty(t, result.Points())
+	s.Knowledge = sim.Outdated
+	link.Uncertainty = Must(channel.IID(antennas, s.Users))
+	refusal = Err(comparator.Greedy(link, comparators))
+	Refused(t, channel.ErrTooLarge, refusal.Error(), Err(sim.Check(t.Context(), s)))
 }

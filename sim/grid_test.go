@@ -158,5 +158,12 @@ func TestShardsThatChoseTheirOwnSNRsAreNotPooled(t *testing.T) {
 	s := sim.Study{Antennas: 4, Users: 2, SNR: []float64{0, 5, 10}, Channels: 8, Vectors: 20, Seed: 1, Stop: sim.Stop{Floor: 0.1}}
 	s.Receivers = []sim.Receiver{{Name: "a"}}
 	resumed := run(t, s, sim.WithShard(1, 2), sim.WithFile(paths[1]))
-	require.Equal(t, run(t, s).Points(), Must(sim.Merge(Must(sim.Load(paths[0])), resumed)).Points())
+	merged := Must(sim.Merge(Must(sim.Load(paths[0])), resumed))
+	require.Equal(t, run(t, s).Points(), merged.Points())
+
+	// Only one shard has run 10 dB, which the merged result skips. Those counts must not grow.
+	path := filepath.Join(t.TempDir(), "r.json")
+	require.NoError(t, merged.Save(path))
+	s.Stop.Floor = 0
+	require.Equal(t, run(t, s).Points(), run(t, s, sim.WithFile(path)).Points())
 }

@@ -163,9 +163,9 @@ func TestTheWidebandMSEIsAMeanOverTones(t *testing.T) {
 	want := math.Pow(mat.Norm(&difference, 2), 2)/2 + 4*floats.Sum(taps[1].Powers())
 	require.InEpsilon(t, want, run(t, s).Points()[0].Value, 1e-12)
 
-	// Tone 0 has the sum of the taps.
-	s.Band.Used = []int{0}
-	difference.Add(&difference, taps[1].Real())
+	// The middle tone has the difference of the taps.
+	s.Band.Used = []int{4}
+	difference.Sub(&difference, taps[1].Real())
 	require.InEpsilon(t, math.Pow(mat.Norm(&difference, 2), 2)/2, run(t, s).Points()[0].Value, 1e-12)
 }
 
@@ -210,4 +210,45 @@ func TestAWidebandDesignAllowsForTheBoard(t *testing.T) {
 	net := Must(comparator.GreedyOFDM(link, 5, comparator.WithImpairment(Must(s.Board.Impairment(13, Must(link.RMS()))))))
 	require.NotEqual(t, net.Pairs(), Must(comparator.GreedyOFDM(link, 5)).Pairs())
 	require.InEpsilon(t, Must(detect.NewOFDMLMMSE(net, link, channel.QPSK())).Rate(), run(t, s).Points()[0].Value, 1e-12)
+}
+
+func TestEachTapHasTheCovarianceOfTheModel(t *testing.T) {
+	s, w := witnessed(twoTaps())
+	s.Knowledge, s.Channels, s.Model = sim.Perfect, 200, Must(channel.UserPowers(4, []float64{1, 6}))
+	run(t, s, sim.WithWorkers(1))
+	var power Mean
+	for _, link := range w.detectors {
+		power.Add(link.h.Powers()[1])
+	}
+	power.Near(t, 0.5*6)
+}
+
+// priorSpy is the list detector, and notes how many of each user's priors were infinite.
+type priorSpy struct {
+	*detect.List
+	certain *[2]int
+}
+
+func (priorSpy) String() string { return "spy" }
+
+func (s priorSpy) NewDetector(net *comparator.Network, link channel.Link, c *channel.Constellation) (detect.Detector, error) {
+	list, err := detect.NewList(net, link, c)
+	return priorSpy{List: list, certain: s.certain}, err
+}
+
+func (s priorSpy) Extrinsic(llr, z, priors []float64) error {
+	for i, prior := range priors {
+		if math.IsInf(prior, 0) {
+			s.certain[i/2]++
+		}
+	}
+	return s.List.Extrinsic(llr, z, priors)
+}
+
+func TestTheBitsOfADecodedCodewordAreCertainInTheNextPass(t *testing.T) {
+	spy := priorSpy{certain: new([2]int)}
+	s := sim.Study{Metric: sim.BLER, CodeRate: 0.5, Antennas: 4, Users: 2, SNR: []float64{20}, UserPowers: []float64{1, 1e-9}, Channels: 1, Vectors: 50}
+	s.Receivers = []sim.Receiver{{Name: "a", Detector: spy, TurboPasses: 2}}
+	run(t, s)
+	require.Equal(t, [2]int{100, 0}, *spy.certain)
 }

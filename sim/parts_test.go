@@ -73,6 +73,10 @@ func TestCountsOfAPointerThatMissedTheBoardAreNotResumed(t *testing.T) {
 	for range 2 {
 		require.Equal(t, run(t, s).Points(), run(t, s, sim.WithFile(path)).Points())
 	}
+
+	// Resuming does not vouch for the counts that were there.
+	s.Receivers[0].Design = &sim.Greedy{Comparators: 5}
+	Refused(t, sim.ErrMismatch, "made before the correction", Err(sim.Check(t.Context(), s, sim.WithFile(path))))
 }
 
 // noComparators embeds a design, and overrides it.
