@@ -73,7 +73,7 @@ func (c *catalog) add(variables ...*variable) {
 	}
 }
 
-// outline returns the variables but for containers, and for what is in a stack or pair.
+// outline returns the variables but for containers, and for those that are hidden in others.
 func (c *catalog) outline() []*variable {
-	return slices.DeleteFunc(slices.Clone(c.variables), func(v *variable) bool { return v.content == container || v.combined })
+	return slices.DeleteFunc(slices.Clone(c.variables), func(v *variable) bool { return v.content == container || v.hidden })
 }

@@ -46,7 +46,7 @@ func stack(name string, group []*variable) *variable {
 		s.Shape = slices.Concat([]int{len(group)}, s.Shape)
 	}
 	for _, v := range group {
-		if v.combined = true; v.complex { // MATLAB drops an imaginary part of zeros
+		if v.hidden = true; v.complex { // MATLAB drops an imaginary part of zeros
 			s.complex, s.Type = true, v.Type
 		}
 	}
@@ -70,7 +70,7 @@ var partNames = [][2]string{
 // pairs returns a variable for each two whose names say that they are the parts of one.
 func (c *catalog) pairs() (pairs []*variable) {
 	for _, re := range c.variables {
-		if re.content != numbers || re.complex || re.combined || re.values() < 2 {
+		if re.content != numbers || re.complex || re.hidden || re.values() < 2 {
 			continue
 		}
 		start := strings.LastIndexAny(re.Name, "./") + 1
@@ -83,10 +83,10 @@ func (c *catalog) pairs() (pairs []*variable) {
 			if stem, found := strings.CutPrefix(base, marks[0]); found && im == nil {
 				im = c.byName[path+marks[1]+stem]
 			}
-			if im != nil && !im.combined && !im.complex && alike(re, im) {
+			if im != nil && !im.hidden && !im.complex && alike(re, im) {
 				both := pair(re, im)
 				both.note = fmt.Sprintf("%s and %s are taken for the real and imaginary parts of one array; if they are not, see -variable", printable(re.Name), printable(im.Name))
-				pairs, re.combined, im.combined = append(pairs, both), true, true
+				pairs, re.hidden, im.hidden = append(pairs, both), true, true
 				break
 			}
 		}
@@ -97,7 +97,7 @@ func (c *catalog) pairs() (pairs []*variable) {
 // pair joins two real variables that are alike.
 func pair(re, im *variable) *variable {
 	both := *re
-	both.Name, both.Type, both.complex, both.combined = re.Name+","+im.Name, "complex "+re.Type, true, false
+	both.Name, both.Type, both.complex, both.hidden = re.Name+","+im.Name, "complex "+re.Type, true, false
 	both.load = func(to sink) error {
 		if err := re.load(to); err != nil {
 			return err

@@ -13,6 +13,7 @@ var foreign = []struct{ start, is string }{
 	{"version https://git-lfs", "a Git LFS pointer, and not the file itself; fetch that with git lfs pull"},
 	{"/annex/objects/", "a git-annex pointer, and not the file itself; fetch that with git annex get"},
 	{"# Created by Octave", "Octave's text format; save the file with -v7"},
+	{"CDF\x01", classicNetCDF}, {"CDF\x02", classicNetCDF}, {"CDF\x05", classicNetCDF},
 	{"Octave-1-", "Octave's binary format; save the file with -v7"},
 	{"\x80\x02", pickle}, {"\x80\x03", pickle}, {"\x80\x04", pickle}, {"\x80\x05", pickle},
 	{"\x1f\x8b", "a gzip archive; unpack it first"},
@@ -24,8 +25,9 @@ var foreign = []struct{ start, is string }{
 }
 
 const (
-	pickle  = "a Python pickle, which could run code; load it in Python, and write the array with numpy.save"
-	webPage = "a web page; download the raw file instead"
+	pickle        = "a Python pickle, which could run code; load it in Python, and write the array with numpy.save"
+	classicNetCDF = "a classic netCDF file, which is not HDF5; convert it with nccopy -k nc4"
+	webPage       = "a web page; download the raw file instead"
 )
 
 // open finds a file's format by its content, and lists its variables.

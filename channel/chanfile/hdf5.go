@@ -21,6 +21,9 @@ type walker struct {
 	file   *hdf5.File
 	matlab bool
 	above  []hdf5.Address // the objects on the way down
+	// raw is set while the groups and datasets behind an Octave variable are listed as they
+	// are stored. They can be named, but are never chosen.
+	raw bool
 }
 
 const classAttribute = "MATLAB_class"
@@ -39,11 +42,11 @@ func (c *catalog) listHDF5(r *io.SectionReader, at int64, matlab bool) error {
 		return fromHDF5(err)
 	}
 	for _, link := range links {
-		if link.Soft || matlab && strings.HasPrefix(link.Name, "#") { // where MATLAB keeps what cells refer to
+		if matlab && strings.HasPrefix(link.Name, "#") { // where MATLAB keeps what cells refer to
 			continue
 		}
-		w := walker{c.newTree(), f, matlab, []hdf5.Address{f.Root}}
-		if err := w.visit(link.Name, link.To); err != nil {
+		w := walker{tree: c.newTree(), file: f, matlab: matlab, above: []hdf5.Address{f.Root}}
+		if err := w.visitLink(link.Name, link); err != nil {
 			return fromHDF5(err)
 		}
 		if err := c.addTree(link.Name, w.variables...); err != nil {
@@ -53,9 +56,12 @@ func (c *catalog) listHDF5(r *io.SectionReader, at int64, matlab bool) error {
 	return nil
 }
 
+// resave is a remedy for any array that h5py can read.
+const resave = "load the array with h5py, and write it with numpy.save"
+
 func fromHDF5(err error) error {
 	if _, lacking := errors.AsType[*hdf5.UnsupportedError](err); lacking {
-		return malformed("%v; save the array with h5py's defaults or gzip, or with MATLAB's -v7", err)
+		return malformed("%v; %s", err, resave)
 	}
 	if err == nil || errors.Is(err, check.ErrTooLarge) {
 		return err
@@ -63,13 +69,33 @@ func fromHDF5(err error) error {
 	return malformed("%v", err)
 }
 
+// newVariable adds a variable at the walker's depth.
+func (w *walker) newVariable(name string) (*variable, error) {
+	v := &variable{Variable: Variable{Name: name, Type: "a named type"}, matlab: w.matlab, columnMajor: w.matlab, hidden: w.raw}
+	return v, w.add(v, len(w.above)-1)
+}
+
+// visitLink adds a member of a group under the given name.
+func (w *walker) visitLink(name string, link hdf5.Link) error {
+	if link.Kind == hdf5.Hard {
+		return w.visit(name, link.To)
+	}
+	v, err := w.newVariable(name)
+	if link.Kind == hdf5.Soft { // Its target is listed by its own name.
+		v.content, v.target, v.hidden = alias, link.Path, true
+	} else {
+		v.seal("an external link to the file "+printable(link.Path), "give that file instead")
+	}
+	return err
+}
+
 // visit adds an object and all that is inside it.
 func (w *walker) visit(name string, at hdf5.Address) error {
 	if slices.Contains(w.above, at) {
 		return fmt.Errorf("%s points back to an object that holds it", printable(name))
 	}
-	v := &variable{Variable: Variable{Name: name, Type: "a named type"}, matlab: w.matlab, columnMajor: w.matlab}
-	if err := w.add(v, len(w.above)-1); err != nil {
+	v, err := w.newVariable(name)
+	if err != nil {
 		return err
 	}
 	o, err := w.file.Object(at)
@@ -86,7 +112,10 @@ func (w *walker) visit(name string, at hdf5.Address) error {
 	class := o.Attributes[classAttribute]
 	_, empty := o.Attributes["MATLAB_empty"]
 	_, sparse := o.Attributes["MATLAB_sparse"]
+	_, octave := o.Attributes[octaveAttribute]
 	switch {
+	case octave && o.IsGroup && !w.raw:
+		return w.visitBothWays(v, o)
 	case empty:
 		v.Shape, v.Type = []int{0, 0}, "empty"
 	case sparse:
@@ -94,7 +123,8 @@ func (w *walker) visit(name string, at hdf5.Address) error {
 	case w.matlab && !slices.Contains(plainClasses, class):
 		v.setObject(class)
 	case o.IsGroup:
-		return w.visitGroup(v, o)
+		v.content, v.Type = container, "group"
+		return w.visitMembers(v, o)
 	case o.Dataset != nil:
 		v.Shape = w.shapeOf(o.Dataset)
 		if w.matlab && o.Dataset.Type.Class == hdf5.Reference {
@@ -109,12 +139,21 @@ func (w *walker) visit(name string, at hdf5.Address) error {
 // plainClasses are those that hold numbers as they are, or none that is given.
 var plainClasses = []string{"", "struct", "cell", "double", "single", "int8", "uint8", "int16", "uint16", "int32", "uint32", "int64", "uint64"}
 
-func (w *walker) shapeOf(d *hdf5.Dataset) []int {
-	shape := slices.Clone(d.Shape)
-	if w.matlab {
-		slices.Reverse(shape)
+// visitBothWays adds an Octave variable. For an outermost one, it then adds what is stored behind it.
+func (w *walker) visitBothWays(v *variable, o *hdf5.Object) error {
+	if err := w.visitOctave(v, o); err != nil || v.nested {
+		return err
 	}
-	return shape
+	w.raw = true
+	defer func() { w.raw = false }()
+	return w.visitMembers(v, o)
+}
+
+func (w *walker) shapeOf(d *hdf5.Dataset) []int {
+	if w.matlab {
+		return reversed(d.Shape)
+	}
+	return slices.Clone(d.Shape)
 }
 
 func (w *walker) visitEach(references *hdf5.Dataset, name func(i int) string) error {
@@ -125,16 +164,13 @@ func (w *walker) visitEach(references *hdf5.Dataset, name func(i int) string) er
 	return err
 }
 
-func (w *walker) visitGroup(v *variable, o *hdf5.Object) error {
-	v.content, v.Type = container, "group"
+func (w *walker) visitMembers(v *variable, o *hdf5.Object) error {
 	links, err := o.Members()
 	for i := 0; i < len(links) && err == nil; i++ {
-		switch link := links[i]; {
-		case link.Soft: // its target is listed by its own name
-		case !w.matlab:
-			err = w.visit(v.Name+"/"+link.Name, link.To)
-		default:
+		if link := links[i]; w.matlab && link.Kind == hdf5.Hard {
 			err = w.visitField(v, link)
+		} else {
+			err = w.visitLink(v.Name+"/"+link.Name, link)
 		}
 	}
 	return err
@@ -156,12 +192,13 @@ func (v *variable) setDataset(d *hdf5.Dataset) {
 	case hdf5.Unsigned, hdf5.Signed, hdf5.Float:
 		e = plain(realPart, numberOf(t))
 	case hdf5.Compound:
-		if e.fields = complexFields(t.Members); e.fields == nil {
+		e.fields = complexFields(t.Members)
+		if e.fields == nil {
 			v.seal("a compound that is not complex", "save its fields as arrays of their own")
 			return
 		}
 	case hdf5.Unknown:
-		v.seal("a dataset of "+t.Name, "save it as an array of floats")
+		v.seal("a dataset of "+t.Name, "save it as floats or complex numbers with numpy.save")
 		return
 	case hdf5.Reference, hdf5.Text, hdf5.Other:
 		v.Type = t.Name

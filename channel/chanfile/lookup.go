@@ -30,6 +30,12 @@ func (c *catalog) named(name string) (*variable, error) {
 		return pair(re, im), nil
 	}
 	name = c.canonical(name)
+	if v := c.byName[name]; v == nil || v.content == alias {
+		var err error
+		if name, err = c.followLinks(name); err != nil {
+			return nil, err
+		}
+	}
 	v := c.byName[name]
 	if v == nil || v.content == container {
 		return c.within(name)

@@ -153,6 +153,9 @@ func (f *File) read(v *variable, o *options) error {
 	if o.axes == nil {
 		f.note("%s", axesNote(v, axes, l))
 	}
+	if o.axes != nil && v.octave && !v.nested {
+		f.note("-axes is taken in Octave's order; -variable %s/value has them as they are stored, in reverse", printable(v.Name))
+	}
 	f.noteUsers(&l, o)
 	return nil
 }

@@ -37,6 +37,7 @@ const (
 	numbers
 	sealed    // something that may have numbers inside, such as an object
 	container // a cell or struct array, whose elements are variables of their own
+	alias     // a soft link, which is another name for its target
 )
 
 // variable is one whose header has been read.
@@ -49,8 +50,10 @@ type variable struct {
 	columnMajor bool
 	nested      bool // in a struct, cell or group
 	stacked     bool // its slowest axis counts the elements of a cell or struct array
-	combined    bool // it is one of those elements, or one part of a pair
+	hidden      bool // it is listed as part of another variable, such as a stack or a pair
+	octave      bool // it is from Octave's save -hdf5
 	note        string
+	target      string // the path of an alias
 
 	load    func(sink) error
 	problem error // why it cannot be loaded, in place of load

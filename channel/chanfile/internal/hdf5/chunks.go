@@ -1,11 +1,8 @@
 package hdf5
 
 import (
-	"bytes"
 	"cmp"
-	"compress/zlib"
 	"fmt"
-	"io"
 	"slices"
 )
 
@@ -81,63 +78,5 @@ func (d *Dataset) scatter(corner []int, data []byte, axis, first int, use func(f
 	}
 	for i := range count {
 		d.scatter(corner, data[i*step:][:step], axis+1, first+i, use)
-	}
-}
-
-// unpacker undoes the filters, in memory that serves chunk after chunk. That grows
-// with the bytes that really come, and not with what a header claims.
-type unpacker struct {
-	data, next bytes.Buffer
-	inflater   io.ReadCloser
-}
-
-func (u *unpacker) unpack(d *Dataset, c chunk, size int) ([]byte, error) {
-	r, err := d.file.section(c.address, c.stored)
-	if err != nil {
-		return nil, err
-	}
-	u.data.Reset()
-	_, err = u.data.ReadFrom(r)
-	for i := len(d.filters) - 1; i >= 0 && err == nil; i-- {
-		if c.skipped>>i&1 != 0 {
-			continue
-		}
-		if u.next.Reset(); d.filters[i] == deflateFilter {
-			err = u.inflate(size)
-		} else {
-			u.unshuffle(d.Type.Size)
-		}
-		u.data, u.next = u.next, u.data
-	}
-	if err != nil {
-		return nil, damaged("in a chunk: %v", err)
-	}
-	if u.data.Len() != size {
-		return nil, damaged("a chunk does not have its %d bytes", size)
-	}
-	return u.data.Bytes(), nil
-}
-
-func (u *unpacker) inflate(size int) (err error) {
-	if reusable, ok := u.inflater.(zlib.Resetter); ok {
-		err = reusable.Reset(&u.data, nil)
-	} else {
-		u.inflater, err = zlib.NewReader(&u.data)
-	}
-	if err == nil {
-		_, err = u.next.ReadFrom(io.LimitReader(u.inflater, int64(size)+1)) // to the checksum
-	}
-	return err
-}
-
-// unshuffle takes the first bytes of all elements, then the second and so on, back to elements.
-func (u *unpacker) unshuffle(elementSize int) {
-	shuffled := u.data.Bytes()
-	u.next.Write(shuffled) // for the room, and any bytes left over
-	plain, count := u.next.Bytes(), len(shuffled)/elementSize
-	for b := range elementSize {
-		for i, v := range shuffled[b*count:][:count] {
-			plain[i*elementSize+b] = v
-		}
 	}
 }

@@ -8,9 +8,10 @@ import (
 // cursor reads little-endian fields in turn. After an error they are all zero, so
 // a structure needs one check of err, at its end.
 type cursor struct {
-	file *File
-	data []byte
-	err  error
+	file  *File
+	whole []byte // the structure
+	data  []byte // the part of it that is left
+	err   error
 }
 
 func (c *cursor) fail(err error) {
@@ -36,7 +37,7 @@ func (c *cursor) skip(n int) { c.bytes(n) }
 // part returns a cursor over the next n bytes.
 func (c *cursor) part(n int) *cursor {
 	data := c.bytes(n)
-	return &cursor{c.file, data, c.err}
+	return &cursor{file: c.file, whole: data, data: data, err: c.err}
 }
 
 func (c *cursor) uint(size int) (v uint64) {
@@ -68,8 +69,13 @@ func (c *cursor) address() Address {
 
 // name reads text that ends with a zero, and is padded to a multiple of so many bytes.
 func (c *cursor) name(multiple int) string {
-	text, _, _ := bytes.Cut(c.data, []byte{0})
+	text := untilZero(c.data)
 	c.skip(roundUp(len(text)+1, multiple))
+	return text
+}
+
+func untilZero(data []byte) string {
+	text, _, _ := bytes.Cut(data, []byte{0})
 	return string(text)
 }
 

@@ -18,15 +18,8 @@ type Dataset struct {
 	compact     []byte
 	address     Address // of contiguous data, or of the tree of chunks
 	chunk       []int   // the shape of a chunk and then the size of an element; nil unless chunked
-	filters     []int
+	filters     []filter
 	ownFill     bool // elements that were never written are not zero
-}
-
-// The filters that are read (IV.A.2.l).
-const deflateFilter, shuffleFilter = 1, 2
-
-var otherFilters = map[int]string{
-	3: "fletcher32", 4: "szip", 5: "n-bit", 6: "scale-offset", 307: "bzip2", 32000: "lzf", 32001: "blosc", 32004: "lz4", 32015: "zstd",
 }
 
 func (d *Dataset) lacks(format string, args ...any) {
@@ -35,18 +28,26 @@ func (d *Dataset) lacks(format string, args ...any) {
 
 // readLayout reads where the data is (IV.A.2.i).
 func (d *Dataset) readLayout(m *cursor) {
-	const compact, contiguous, chunked = 0, 1, 2
+	const compact, contiguous, chunked, virtual = 0, 1, 2, 3
 	var class, axes int
 	switch version := m.int(1); version {
 	case 1, 2:
 		axes, class = m.int(1), m.int(1)
 		m.skip(5)
-	case 3:
-		if class = m.int(1); class == chunked {
+	case 3, 4:
+		class = m.int(1)
+		switch {
+		case class == virtual:
+			d.lacks("a virtual dataset, whose parts lie elsewhere")
+			return
+		case class == chunked && version == 4:
+			d.lacks("a chunk index of the 1.10 format, as from libver='latest'")
+			return
+		case class == chunked:
 			axes = m.int(1)
 		}
 	default:
-		d.lacks("layout version %d, as for a virtual dataset", version)
+		d.lacks("a data layout of version %d", version)
 		return
 	}
 	if class != compact {
@@ -65,32 +66,6 @@ func (d *Dataset) readLayout(m *cursor) {
 		d.chunk = extents
 	case class != contiguous:
 		m.fail(damaged("a dataset has the layout class %d", class))
-	}
-}
-
-func (d *Dataset) readFilters(m *cursor) {
-	version, count := m.int(1), m.int(1)
-	if version == 1 {
-		m.skip(6)
-	}
-	for range count {
-		id, nameSize := m.int(2), 0
-		if version == 1 || id >= 256 {
-			nameSize = m.int(2)
-		}
-		m.skip(2)
-		values := m.int(2)
-		if version == 1 {
-			values = roundUp(values, 2)
-		}
-		m.skip(nameSize + 4*values)
-		switch {
-		case id != deflateFilter && id != shuffleFilter:
-			d.lacks("the filter %s", cmp.Or(otherFilters[id], fmt.Sprint("numbered ", id)))
-		case slices.Contains(d.filters, id):
-			d.lacks("one filter twice")
-		}
-		d.filters = append(d.filters, id)
 	}
 }
 
@@ -168,8 +143,8 @@ func (d *Dataset) References(most int) ([]Address, error) {
 			return nil, fmt.Errorf("it has more than the limit of %d elements", most)
 		}
 	}
-	if d.file.budget -= int64(count * d.Type.Size); d.file.budget < 0 {
-		return nil, damaged("it has more references than objects")
+	if err := d.file.spend(count * d.Type.Size); err != nil {
+		return nil, err
 	}
 	addresses := make([]Address, count)
 	err := d.Scan(func(first int, run []byte) {
@@ -178,4 +153,14 @@ func (d *Dataset) References(most int) ([]Address, error) {
 		}
 	})
 	return addresses, err
+}
+
+// Text returns the content of a dataset that is one short string.
+func (d *Dataset) Text() (text string, err error) {
+	const longest = 1 << 10
+	if d.Type.Class != Text || d.Type.Size > longest || slices.ContainsFunc(d.Shape, func(n int) bool { return n != 1 }) {
+		return "", nil
+	}
+	err = d.Scan(func(_ int, run []byte) { text = untilZero(run) })
+	return text, err
 }

@@ -22,7 +22,7 @@ const (
 	Other     // which holds no numbers
 )
 
-// Type is that of a dataset's elements.
+// Type is the type of a dataset's elements.
 type Type struct {
 	Class     Class
 	Name      string // of a class that is not read
@@ -40,7 +40,7 @@ type Member struct {
 
 // readType reads a datatype (IV.A.2.d).
 func readType(m *cursor, depth int) Type {
-	const fixedPoint, floatingPoint, text, compound, reference, enumerated, variable, array = 0, 1, 3, 6, 7, 8, 9, 10
+	const fixedPoint, floatingPoint, text, compound, reference, enumerated, variable, array, complexNumber = 0, 1, 3, 6, 7, 8, 9, 10, 11
 	head, bits := m.int(1), m.int(3)
 	t := Type{Size: m.int(4), BigEndian: bits&1 != 0}
 	named := func(class Class, name string) Type { return Type{Class: class, Name: name, Size: t.Size} }
@@ -80,6 +80,8 @@ func readType(m *cursor, depth int) Type {
 		return named(Other, "logical or enumerated values")
 	case class == array:
 		return named(Unknown, "elements that are arrays")
+	case class == complexNumber:
+		return named(Unknown, "the complex class of HDF5 2.0")
 	default:
 		return named(Unknown, fmt.Sprintf("the datatype class %d", class))
 	}

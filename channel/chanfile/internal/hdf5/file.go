@@ -1,6 +1,7 @@
-// Package hdf5 reads the part of HDF5 that MATLAB and h5py write by default:
-// groups as symbol tables, and datasets that are compact, contiguous, or chunked
-// with gzip and shuffle. Any other feature gets an error that names it.
+// Package hdf5 reads the part of HDF5 that holds arrays of numbers, in the first format and in
+// that of release 1.8. It reads groups of every kind, and datasets that are compact, contiguous
+// or chunked, with gzip, lzf, shuffle and fletcher32. It verifies every checksum that it meets.
+// Any other feature gets an error that names it.
 //
 // It follows the HDF Group's "HDF5 File Format Specification", whose
 // sections the comments cite.
@@ -29,6 +30,8 @@ type File struct {
 	// budget is the bytes of structure that may still be read. Structures that share
 	// parts could otherwise make a small file take any time.
 	budget int64
+	// namedTypes holds the types that datasets share, by the addresses of their headers.
+	namedTypes map[Address]Type
 }
 
 // UnsupportedError reports a feature that a valid file may use, and this package lacks.
@@ -58,36 +61,78 @@ func Find(r *io.SectionReader) (at int64, found bool) {
 
 // Open reads the superblock that Find has found (II.A).
 func Open(r *io.SectionReader, at int64) (*File, error) {
-	f := &File{r: io.NewSectionReader(r, at, r.Size()-at), budget: 1<<20 + 16*r.Size()}
-	const fixed = 24
-	c := f.at(0, fixed)
+	f := &File{r: io.NewSectionReader(r, at, r.Size()-at), budget: 1<<20 + 16*r.Size(), namedTypes: map[Address]Type{}}
+	c := f.at(0, 16)
 	c.skip(len(signature))
 	version := c.int(1)
-	c.skip(4)
-	f.addressSize, f.countSize = c.int(1), c.int(1)
+	if version <= 1 {
+		c.skip(4) // the versions of other structures
+	}
+	f.addressSize = c.int(1)
+	f.countSize = c.int(1)
 	sizes := []int{2, 4, 8}
 	switch {
 	case c.err != nil:
 		return nil, c.err
-	case version > 1:
-		return nil, unsupported("superblock version %d, as from libver='latest' or netCDF", version)
+	case version > 3:
+		return nil, unsupported("superblock version %d", version)
 	case !slices.Contains(sizes, f.addressSize) || !slices.Contains(sizes, f.countSize):
 		return nil, unsupported("addresses of %d bytes and lengths of %d", f.addressSize, f.countSize)
 	}
-	c = f.at(Address(fixed+4*version), 6*f.addressSize)
-	c.skip(2 * f.addressSize) // the base, which is the superblock itself, and the free space
-	end, driver := c.address(), c.address()
-	c.skip(f.addressSize) // the root's name
-	f.Root = c.address()
-	switch {
-	case c.err != nil:
-		return nil, c.err
-	case driver != undefined:
-		return nil, unsupported("a driver that splits the data over several files")
-	case end > Address(r.Size()):
-		return nil, damaged("it should have %d bytes, and has %d", end, r.Size())
+	read := f.readSuperblock2
+	if version <= 1 {
+		read = func() (Address, error) { return f.readSuperblock1(version) }
+	}
+	end, err := read()
+	if err == nil && end > Address(r.Size()) {
+		err = damaged("it should have %d bytes, and has %d", end, r.Size())
+	}
+	if err != nil {
+		return nil, err
 	}
 	return f, nil
+}
+
+var errDriver = unsupported("a driver that splits the data over several files")
+
+// readSuperblock1 reads the addresses in a superblock of version 0 or 1, and returns where
+// the file should end.
+func (f *File) readSuperblock1(version int) (end Address, err error) {
+	c := f.at(Address(24+4*version), 6*f.addressSize)
+	c.skip(2 * f.addressSize) // the base, which is the superblock itself, and the free space
+	end = c.address()
+	if c.address() != undefined {
+		c.fail(errDriver)
+	}
+	c.skip(f.addressSize) // the root's name
+	f.Root = c.address()
+	return end, c.err
+}
+
+// readSuperblock2 is readSuperblock1 for versions 2 and 3.
+func (f *File) readSuperblock2() (end Address, err error) {
+	c := f.checked(0, len(signature)+4+4*f.addressSize, signature)
+	c.skip(4 + f.addressSize) // the version, the sizes, some flags and the base
+	extension := c.address()
+	end = c.address()
+	f.Root = c.address()
+	if c.err != nil || extension == undefined {
+		return end, c.err
+	}
+	more, err := f.messages(extension)
+	if slices.ContainsFunc(more, func(m message) bool { return m.kind == driverMessage }) {
+		return end, errDriver
+	}
+	return end, err
+}
+
+// spend counts bytes of structure against the file's budget.
+func (f *File) spend(n int) error {
+	f.budget -= int64(n)
+	if f.budget < 0 {
+		return damaged("its structures point back into each other")
+	}
+	return nil
 }
 
 // section returns a reader of n bytes, all of which are in the file.
@@ -101,13 +146,13 @@ func (f *File) section(at Address, n int) (*io.SectionReader, error) {
 // at returns a cursor over n bytes of structure.
 func (f *File) at(at Address, n int) *cursor {
 	r, err := f.section(at, n)
+	if err == nil {
+		err = f.spend(n)
+	}
 	if err != nil {
 		return &cursor{file: f, err: err}
 	}
-	if f.budget -= int64(n); f.budget < 0 {
-		return &cursor{file: f, err: damaged("its structures point back into each other")}
-	}
-	c := &cursor{file: f, data: make([]byte, n)}
-	_, c.err = io.ReadFull(r, c.data)
-	return c
+	data := make([]byte, n)
+	_, err = io.ReadFull(r, data)
+	return &cursor{file: f, whole: data, data: data, err: err}
 }

@@ -2,83 +2,125 @@ package hdf5
 
 import (
 	"cmp"
-	"math"
+	"slices"
+)
+
+// LinkKind says what a link leads to.
+type LinkKind int
+
+// A hard link leads to an object, a soft one to a path, and an external one to another file.
+const (
+	Hard LinkKind = iota
+	Soft
+	External
 )
 
 // Link is a member of a group.
 type Link struct {
 	Name string
-	To   Address
-	Soft bool // it is only another name, and To is nothing
+	Kind LinkKind
+	To   Address // of a hard link
+	Path string  // of a soft link, or the file of an external one
 }
 
-// Members returns those of a group, in order of name. They are the entries of the
-// symbol nodes under its tree (III.B, III.C), and their names are in its heap (III.D).
+// symbolTable is where a group of the first format keeps its members.
+type symbolTable struct{ tree, heap Address }
+
+// Members returns the links of a group, in order of name.
 func (o *Object) Members() (links []Link, err error) {
-	f := o.file
-	c := f.at(o.heap, 8+2*f.countSize+f.addressSize)
+	if o.table != nil {
+		return o.file.readSymbols(*o.table)
+	}
+	const hashSize = 4 // with which a record of the index starts
+	links = slices.Clone(o.links)
+	err = o.file.eachMessage(o.denseLinks, hashSize, func(m *cursor) error {
+		if m == nil {
+			return unsupported("a link whose name or path has thousands of bytes")
+		}
+		links = append(links, readLink(m))
+		return m.err
+	})
+	slices.SortFunc(links, func(a, b Link) int { return cmp.Compare(a.Name, b.Name) })
+	return links, err
+}
+
+// readLink reads a link message (IV.A.2.g).
+func readLink(m *cursor) (link Link) {
+	const hasOrder, hasKind, hasEncoding = 0x04, 0x08, 0x10
+	const hard, soft, external = 0, 1, 64
+	m.skip(1) // the version
+	flags := m.int(1)
+	kind := hard
+	if flags&hasKind != 0 {
+		kind = m.int(1)
+	}
+	if flags&hasOrder != 0 {
+		m.skip(8)
+	}
+	if flags&hasEncoding != 0 {
+		m.skip(1) // ASCII is a part of UTF-8, which is the only other one.
+	}
+	link.Name = string(m.bytes(m.int(1 << (flags & 3))))
+	switch kind {
+	case hard:
+		link.To = m.address()
+	case soft:
+		link.Kind = Soft
+		link.Path = string(m.bytes(m.int(2)))
+	case external:
+		link.Kind = External
+		m.skip(3) // a length and a version
+		link.Path = m.name(1)
+	default:
+		m.fail(unsupported("a link of the user-defined kind %d", kind))
+	}
+	return link
+}
+
+// readSymbols returns the entries of the symbol nodes under a tree (III.B, III.C). Their names
+// are in a local heap (III.D).
+func (f *File) readSymbols(table symbolTable) (links []Link, err error) {
+	c := f.at(table.heap, 8+2*f.countSize+f.addressSize)
 	c.expect("HEAP")
-	c.skip(4)
+	c.skip(4) // the version
 	size := c.count()
-	c.skip(f.countSize)
+	c.skip(f.countSize) // the free space
 	names := f.at(c.address(), size)
 	if err := cmp.Or(c.err, names.err); err != nil {
 		return nil, err
 	}
-	err = f.walk(o.tree, f.countSize, func(_ *cursor, node Address) error {
-		const softLink = 2
+	err = f.walk(table.tree, f.countSize, func(_ *cursor, node Address) error {
 		head := f.at(node, 8)
 		head.expect("SNOD")
-		head.skip(2)
+		head.skip(2) // the version
 		count := head.int(2)
 		entries := f.at(node+8, count*(2*f.addressSize+24))
-		for range count {
-			name := *names
-			name.skip(entries.int(f.addressSize))
-			link := Link{Name: name.name(1), To: entries.address(), Soft: entries.int(4) == softLink}
-			entries.skip(20)
-			if f.budget -= int64(len(link.Name)); f.budget < 0 {
-				entries.fail(damaged("its names overlap"))
-			}
-			if err := cmp.Or(name.err, entries.err); err != nil {
-				return err
-			}
-			links = append(links, link)
+		for i := 0; i < count && entries.err == nil; i++ {
+			links = append(links, readSymbol(entries, names))
 		}
-		return head.err
+		return cmp.Or(head.err, entries.err)
 	})
 	return links, err
 }
 
-// walk visits the leaves of a version 1 B-tree in order, each with the key before
-// it (III.A.1).
-func (f *File) walk(root Address, keySize int, visit func(key *cursor, child Address) error) error {
-	seen := map[Address]bool{}
-	var descend func(at Address, above int) error
-	descend = func(at Address, above int) error {
-		prefix := 8 + 2*f.addressSize
-		head := f.at(at, prefix)
-		head.expect("TREE")
-		head.skip(1)
-		level, count := head.int(1), head.int(2)
-		if seen[at] || level >= above {
-			head.fail(damaged("a tree points back into itself"))
-		}
-		if seen[at] = true; head.err != nil {
-			return head.err
-		}
-		entries := f.at(at+Address(prefix), count*(keySize+f.addressSize))
-		for range count {
-			key, child := entries.part(keySize), entries.address()
-			switch {
-			case entries.err != nil:
-			case level > 0:
-				entries.fail(descend(child, level))
-			default:
-				entries.fail(visit(key, child))
-			}
-		}
-		return entries.err
+// readSymbol reads the next entry of a symbol node.
+func readSymbol(entries, names *cursor) (link Link) {
+	const softLink = 2
+	textAt := func(offset int) string {
+		rest := *names
+		rest.skip(offset)
+		text := rest.name(1)
+		entries.fail(cmp.Or(rest.err, entries.file.spend(len(text))))
+		return text
 	}
-	return descend(root, math.MaxInt)
+	link.Name = textAt(entries.int(entries.file.addressSize))
+	link.To = entries.address()
+	kind := entries.int(4)
+	entries.skip(4) // reserved
+	scratch := entries.part(16)
+	if kind == softLink {
+		link.Kind = Soft
+		link.Path = textAt(scratch.int(4))
+	}
+	return link
 }

@@ -1,69 +1,56 @@
 package hdf5
 
-import "bytes"
+import "cmp"
 
 // Object is a group, a dataset, or something else, such as a named type.
 type Object struct {
 	// Attributes has them all, with the text of those that are a fixed string.
 	Attributes map[string]string
 	Dataset    *Dataset // nil unless it is one
-
-	file       *File
-	tree, heap Address // of a group
 	IsGroup    bool
+
+	// A group of the first format has a table. Any other has its links in its header, or in
+	// dense storage.
+	file       *File
+	table      *symbolTable
+	links      []Link
+	denseLinks *denseStorage
 }
 
-// The types of an object's messages (IV.A.2).
+// The kinds of an object's messages (IV.A.2).
 const (
-	dataspaceMessage    = 0x01
-	linkInfoMessage     = 0x02
-	datatypeMessage     = 0x03
-	oldFillMessage      = 0x04
-	fillMessage         = 0x05
-	linkMessage         = 0x06
-	externalMessage     = 0x07
-	layoutMessage       = 0x08
-	filtersMessage      = 0x0b
-	attributeMessage    = 0x0c
-	continuationMessage = 0x10
-	symbolTableMessage  = 0x11
-
-	sharedFlag = 0x02
+	dataspaceMessage     = 0x01
+	linkInfoMessage      = 0x02
+	datatypeMessage      = 0x03
+	oldFillMessage       = 0x04
+	fillMessage          = 0x05
+	linkMessage          = 0x06
+	externalMessage      = 0x07
+	layoutMessage        = 0x08
+	filtersMessage       = 0x0b
+	attributeMessage     = 0x0c
+	continuationMessage  = 0x10
+	symbolTableMessage   = 0x11
+	driverMessage        = 0x14
+	attributeInfoMessage = 0x15
 )
 
-// Object reads the object with the header at the given address (IV.A.1.a).
+// Object reads the object with the header at the given address.
 func (f *File) Object(at Address) (*Object, error) {
-	const prefix = 16
-	c := f.at(at, prefix)
-	if bytes.HasPrefix(c.data, []byte("OHDR")) {
-		return nil, unsupported("version 2 object headers, as from track_order or libver='latest'")
+	messages, err := f.messages(at)
+	if err != nil {
+		return nil, err
 	}
-	if c.int(1) != 1 {
-		c.fail(damaged("there is no object at %d", at))
-	}
-	c.skip(7)
-	size := c.int(4)
-	if c.err != nil {
-		return nil, c.err
-	}
-	o, d := &Object{file: f, Attributes: map[string]string{}}, &Dataset{file: f}
-	seen := map[Address]bool{at + prefix: true}
-	for blocks := []*cursor{f.at(at+prefix, size)}; len(blocks) > 0; blocks = blocks[1:] {
-		block := blocks[0]
-		for len(block.data) >= 8 && block.err == nil {
-			kind, size, flags := block.int(2), block.int(2), block.int(4)
-			m := block.part(size)
-			if kind != continuationMessage {
-				o.take(d, kind, flags&sharedFlag != 0, m)
-			} else if next := m.address(); seen[next] {
-				m.fail(damaged("an object's header points back into itself"))
-			} else {
-				seen[next], blocks = true, append(blocks, f.at(next, m.count()))
-			}
-			block.fail(m.err)
+	o := &Object{file: f, Attributes: map[string]string{}}
+	d := &Dataset{file: f}
+	for _, m := range messages {
+		if m.shared {
+			d.takeShared(m)
+		} else {
+			o.take(d, m.kind, m.body)
 		}
-		if block.err != nil {
-			return nil, block.err
+		if m.body.err != nil {
+			return nil, m.body.err
 		}
 	}
 	return o, nil
@@ -71,32 +58,82 @@ func (f *File) Object(at Address) (*Object, error) {
 
 // take reads one message. What is unsupported about a dataset waits until it is
 // read, so that its shape can still be listed.
-func (o *Object) take(d *Dataset, kind int, shared bool, m *cursor) {
-	switch {
-	case kind == symbolTableMessage:
-		o.IsGroup, o.tree, o.heap = true, m.address(), m.address()
-	case kind == linkInfoMessage || kind == linkMessage:
-		m.fail(unsupported("a group of the newer kind, as from an external link or track_order"))
-	case kind == attributeMessage && !shared:
+func (o *Object) take(d *Dataset, kind int, m *cursor) {
+	switch kind {
+	case symbolTableMessage:
+		o.IsGroup = true
+		o.table = &symbolTable{tree: m.address(), heap: m.address()}
+	case linkInfoMessage:
+		o.IsGroup = true
+		o.denseLinks = readDenseStorage(m, 8)
+	case linkMessage:
+		o.links = append(o.links, readLink(m))
+	case attributeMessage:
 		o.takeAttribute(m)
-	case kind == datatypeMessage && shared:
-		d.Type = Type{Class: Unknown, Name: "a named type"}
-	case shared:
-		d.lacks("shared messages")
-	case kind == dataspaceMessage:
+	case attributeInfoMessage:
+		m.fail(o.takeDenseAttributes(readDenseStorage(m, 2)))
+	case dataspaceMessage:
 		d.Shape = readShape(m)
-	case kind == datatypeMessage:
+	case datatypeMessage:
 		d.Type = readType(m, 0)
-	case kind == layoutMessage:
+	case layoutMessage:
 		o.Dataset = d
 		d.readLayout(m)
-	case kind == filtersMessage:
+	case filtersMessage:
 		d.readFilters(m)
-	case kind == fillMessage || kind == oldFillMessage:
+	case fillMessage, oldFillMessage:
 		d.readFill(m, kind == oldFillMessage)
-	case kind == externalMessage:
+	case externalMessage:
 		d.lacks("data in external files")
 	}
+}
+
+const sharedMessages = "a table of shared messages"
+
+// takeShared reads a message that stands for one elsewhere (IV.A.2). Only a named type is
+// followed, which is how netCDF stores complex numbers.
+func (d *Dataset) takeShared(m message) {
+	const inTable = 1
+	version := m.body.int(1)
+	place := m.body.int(1)
+	switch {
+	case m.kind == attributeMessage:
+	case m.kind == dataspaceMessage || m.kind == datatypeMessage && (version == 1 || version == 3 && place == inTable):
+		m.body.fail(unsupported(sharedMessages))
+	case m.kind == datatypeMessage:
+		var err error
+		d.Type, err = d.file.namedType(m.body.address())
+		m.body.fail(err)
+	default:
+		d.lacks(sharedMessages)
+	}
+}
+
+// namedType returns the type whose own header is at the given address.
+func (f *File) namedType(at Address) (Type, error) {
+	if t, known := f.namedTypes[at]; known {
+		return t, nil
+	}
+	messages, err := f.messages(at)
+	for _, m := range messages {
+		if m.kind == datatypeMessage && !m.shared {
+			f.namedTypes[at] = readType(m.body, 0)
+			return f.namedTypes[at], m.body.err
+		}
+	}
+	return Type{}, cmp.Or(err, damaged("there is no named type at %d", at))
+}
+
+// takeDenseAttributes reads the attributes of an object that has many. It passes over huge
+// ones, which never say what an array is.
+func (o *Object) takeDenseAttributes(s *denseStorage) error {
+	return o.file.eachMessage(s, 0, func(m *cursor) error {
+		if m == nil {
+			return nil
+		}
+		o.takeAttribute(m)
+		return m.err
+	})
 }
 
 // takeAttribute reads an attribute (IV.A.2.m). Its value is of no use unless it is text.
@@ -114,8 +151,7 @@ func (o *Object) takeAttribute(m *cursor) {
 	m.skip(roundUp(spaceSize, multiple))
 	o.Attributes[name] = ""
 	if t := readType(datatype, 0); !shared && t.Class == Text && t.Size <= len(m.data) {
-		text, _, _ := bytes.Cut(m.data[:t.Size], []byte{0})
-		o.Attributes[name] = string(text)
+		o.Attributes[name] = untilZero(m.data[:t.Size])
 	}
 }
 
