@@ -43,11 +43,11 @@ type Job struct {
 type run struct {
 	Job
 
-	mu      sync.Mutex // guards what follows, and the Result
-	queue   *queue     // that is being worked on, or nil
-	reached []int      // the turns that each case has had, without those of the queue
-	added   int        // the turns of this run, without those of the queue
-	proven  bool       // every case has had a trial that did not fail
+	mu          sync.Mutex // guards what follows, and the Result
+	queue       *queue     // that is being worked on, or nil
+	reached     []int      // the turns that each case has had, without those of the queue
+	added       int        // the turns of this run, without those of the queue
+	failedEarly bool       // a trial failed before every case had had one
 }
 
 // Run runs what the job's Result lacks. It calls Save and Progress on its own goroutine. If
@@ -79,12 +79,12 @@ func Run(ctx context.Context, job Job) error {
 func (r *run) work(ctx context.Context) error {
 	if len(r.Result.Cases) > 1 {
 		if err := r.runCases(ctx, r.Workers); err != nil {
+			r.mu.Lock()
+			r.failedEarly = ctx.Err() == nil
+			r.mu.Unlock()
 			return err
 		}
 	}
-	r.mu.Lock()
-	r.proven = true
-	r.mu.Unlock()
 	return r.runCases(ctx, ledger.MaxTrials)
 }
 

@@ -71,7 +71,7 @@ func (r *run) toSave(saved int, last bool) (result *ledger.Result, added int) {
 	if r.queue != nil {
 		added += r.queue.counted - r.queue.first
 	}
-	if r.proven && added > saved || last && r.Unsaved && r.Result.Complete() {
+	if !r.failedEarly && added > saved || last && r.Unsaved && r.Result.Complete() {
 		return r.Result.Snapshot(), added
 	}
 	return nil, saved
