@@ -86,7 +86,7 @@ func NewList(net *comparator.Network, link channel.Link, c *channel.Constellatio
 	d := &List{frame: f, lister: lister{propagation: propagation{f.scheme, ep.NewModel(model).Simplified(nil, nearlyIndependent), *front, defaultRounds}, listOptions: o}}
 	d.lister.likelihood = newLikelihood(nil, &d.lister.model, front)
 	few := f.bits() <= tableBits || f.bits() <= limit.MAPBits && d.lister.likelihood.exact
-	if few && limit.Candidates(f.outputs, f.bits()) <= tableValues && !o.alwaysSearch {
+	if few && limit.VectorTable(f.outputs, f.bits()) <= tableValues && !o.alwaysSearch {
 		d.table, d.frame.soft = newTable(&d.lister.likelihood, f.scheme), d.listed
 	} else {
 		d.frame.eachVector(func(s *dense.Scratch, v vector) { d.lister.searched(s, &d.frame, &v) })

@@ -63,7 +63,13 @@ func TestCheckAndRunRefuseTheSameStudiesBeforeAnyWork(t *testing.T) {
 			s.Antennas, s.Band, s.Model, s.Receivers = 16, wide(4096, 4), nil, design(sim.Full{})
 		},
 		"taps of all users is 1200": func(s *sim.Study) { s.Knowledge, s.Band, s.Model = sim.Estimated, wide(1024, 600), nil },
-		"no Band with Tones":        func(s *sim.Study) { s.Grid.Profiles = []ofdm.Profile{{1}} },
+		"the strongest signal": func(s *sim.Study) {
+			s.Knowledge, s.Pilots, s.SNR = sim.Estimated, Must(estimate.DFT(2, 2, 1e90)), []float64{300}
+		},
+		"1e-60 to Normalize": func(s *sim.Study) {
+			s.Band, s.Model, s.Normalize = &sim.Band{Tones: 1, Profile: ofdm.Profile{1e-300}}, nil, true
+		},
+		"no Band with Tones": func(s *sim.Study) { s.Grid.Profiles = []ofdm.Profile{{1}} },
 		"no such mismatch": func(s *sim.Study) {
 			net := Must(Must(comparator.Full(4)).Assuming(comparator.Impairment{FlipRate: 0.1}))
 			s.Metric, s.Band, s.Model, s.Receivers = sim.SumRate, twoTaps(), nil, design(sim.Fixed{Network: net})
@@ -148,6 +154,14 @@ func TestTheMemoryLimitIsThatOfTheWholeRun(t *testing.T) {
 		require.LessOrEqual(t, detector.most.Load(), want, "in %d bytes", memory)
 		require.GreaterOrEqual(t, detector.most.Load(), min(want, 2), "in %d bytes", memory)
 	}
+}
+
+func TestTheMemoryLimitCountsTheOutputsOfABlock(t *testing.T) {
+	detector := new(crowd)
+	s := sim.Study{Antennas: 16, Users: 1, SNR: []float64{0}, Channels: 2, Vectors: 96}
+	s.Receivers = []sim.Receiver{{Name: "a", Design: sim.Full{}, Detector: detector}}
+	run(t, s, sim.WithWorkers(2), sim.WithMemory(3*8*96*528))
+	require.EqualValues(t, 1, detector.most.Load())
 }
 
 // A search under an Uncertainty or an impairment holds more, so Check must know of both.

@@ -21,8 +21,8 @@ type Detector interface {
 type OFDMDetector interface {
 	Detector
 	// NewOFDMDetector is NewDetector for a wideband link, whose slices it must not change. Its
-	// detector takes one OFDM symbol at a time, laid out as for [detect.OFDMLinear]. For
-	// SumRate it must also have a Rate method like that type's.
+	// detector takes one OFDM symbol at a time, laid out as for [detect.OFDMLinear]. It
+	// serves every metric but SumRate.
 	NewOFDMDetector(net *comparator.Network, link ofdm.Link, c *channel.Constellation) (detect.Detector, error)
 }
 

@@ -19,7 +19,8 @@
 // A [channel.Model], [Design], [Detector] or [Estimator] is any type with the
 // one method, which several workers call at once. With a second method, a part is an
 // [OFDMDesign], [OFDMDetector] or [OFDMEstimator], and runs on a Band too. A pointer to a
-// part is that part. A type that embeds one of this package's parts is a part of your own.
+// part is that part. A type that embeds one of this package's parts is a part of your own:
+// as a design, it is not told of the Board, and a Grid does not resize it.
 //
 // A result file knows your part by its String method if it has one, and otherwise by its
 // type and fields. It cannot tell two functions apart, and it skips the unexported fields

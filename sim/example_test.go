@@ -5,7 +5,10 @@ import (
 	"fmt"
 	"log"
 
+	"github.com/onebit-mimo/onebit/channel"
 	"github.com/onebit-mimo/onebit/channel/ofdm"
+	"github.com/onebit-mimo/onebit/comparator"
+	"github.com/onebit-mimo/onebit/detect"
 	"github.com/onebit-mimo/onebit/sim"
 )
 
@@ -64,4 +67,32 @@ func ExampleGrid() {
 	// Output:
 	// 0 comparators: 59 of 100 blocks are wrong
 	// 8 comparators: 26 of 100 blocks are wrong
+}
+
+// quickEP is EP with few rounds, for flat links and for bands.
+type quickEP struct{}
+
+func (quickEP) NewDetector(net *comparator.Network, link channel.Link, c *channel.Constellation) (detect.Detector, error) {
+	return detect.NewEP(net, link, c, detect.WithRounds(3))
+}
+
+func (quickEP) NewOFDMDetector(net *comparator.Network, link ofdm.Link, c *channel.Constellation) (detect.Detector, error) {
+	return detect.NewOFDMEP(net, link, c, detect.WithRounds(3))
+}
+
+func ExampleOFDMDetector() {
+	result, err := sim.Run(context.Background(), sim.Study{
+		Antennas: 8, Users: 2, SNR: []float64{5}, Channels: 50, Vectors: 4,
+		Band:      &sim.Band{Tones: 32, Profile: ofdm.Profile{0.5, 0.3, 0.2}},
+		Receivers: []sim.Receiver{{Name: "LMMSE"}, {Name: "quick EP", Detector: quickEP{}}},
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, p := range result.Points() {
+		fmt.Printf("%s: BER %.3f\n", p.Receiver, p.Value)
+	}
+	// Output:
+	// LMMSE: BER 0.030
+	// quick EP: BER 0.019
 }

@@ -2,6 +2,7 @@ package sim_test
 
 import (
 	"bytes"
+	"context"
 	"encoding/csv"
 	"math"
 	"path/filepath"
@@ -157,6 +158,10 @@ func TestShardsThatChoseTheirOwnSNRsAreNotPooled(t *testing.T) {
 
 	s := sim.Study{Antennas: 4, Users: 2, SNR: []float64{0, 5, 10}, Channels: 8, Vectors: 20, Seed: 1, Stop: sim.Stop{Floor: 0.1}}
 	s.Receivers = []sim.Receiver{{Name: "a"}}
+	pooled := copied(t, "result-v2-floor-merged.json")
+	require.True(t, Must(sim.Load(pooled)).Points()[1].Short)
+	Refused(t, sim.ErrMismatch, "only some of its shards ran", Err(sim.Run(t.Context(), s, sim.WithFile(pooled))))
+
 	resumed := run(t, s, sim.WithShard(1, 2), sim.WithFile(paths[1]))
 	merged := Must(sim.Merge(Must(sim.Load(paths[0])), resumed))
 	require.Equal(t, run(t, s).Points(), merged.Points())
@@ -166,4 +171,17 @@ func TestShardsThatChoseTheirOwnSNRsAreNotPooled(t *testing.T) {
 	require.NoError(t, merged.Save(path))
 	s.Stop.Floor = 0
 	require.Equal(t, run(t, s).Points(), run(t, s, sim.WithFile(path)).Points())
+}
+
+func TestAGridThatIsInterruptedAtOnceKeepsItsWork(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	model := &fuse{cancel: cancel}
+	model.left.Store(5) // which is before every case has had a channel
+	s := gridded()
+	s.Model = model
+	path := filepath.Join(t.TempDir(), "r.json")
+	partial, err := sim.Run(ctx, s, sim.WithFile(path), sim.WithWorkers(1))
+	require.ErrorIs(t, err, context.Canceled)
+	require.NotEmpty(t, partial.Points())
+	require.Equal(t, partial.Points(), Must(sim.Load(path)).Points())
 }

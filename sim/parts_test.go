@@ -55,7 +55,7 @@ func TestAPointerToAPartIsThatPart(t *testing.T) {
 	}
 }
 
-// Both files are from release 2, which did not tell a design of the board if it had a pointer to it.
+// The files are from release 2, which did not tell a design of the board if it had a pointer to it.
 func TestCountsOfAPointerThatMissedTheBoardAreNotResumed(t *testing.T) {
 	s := sim.Study{Antennas: 4, Users: 2, SNR: []float64{10}, Channels: 9, Vectors: 20, Seed: 1, Board: comparator.Defects{Offset: 0.5}}
 	s.Receivers = []sim.Receiver{{Name: "a", Design: &sim.Greedy{Comparators: 5}}}
@@ -65,7 +65,12 @@ func TestCountsOfAPointerThatMissedTheBoardAreNotResumed(t *testing.T) {
 	Refused(t, sim.ErrMismatch, "made before the correction that a pointer", Err(sim.Run(t.Context(), s, sim.WithFile(path))))
 	require.Equal(t, before, Must(os.ReadFile(path)))
 
-	// The other was given the design itself, and a pointer only to the default detector.
+	oldShard := Must(sim.Load("testdata/result-v2-pointer-0.json"))
+	newShard := filepath.Join(t.TempDir(), "1.json")
+	run(t, s, sim.WithShard(1, 2), sim.WithFile(newShard))
+	Refused(t, sim.ErrMismatch, "made before the correction", Err(sim.Merge(oldShard, Must(sim.Load(newShard)))))
+
+	// This one was given the design itself, and a pointer only to the default detector.
 	path = copied(t, "result-v2-board.json")
 	s.Receivers = []sim.Receiver{{Name: "a", Design: sim.Greedy{Comparators: 5}, Detector: &sim.LinearDetector{}}}
 	require.Equal(t, run(t, s).Points(), run(t, s, sim.WithFile(path)).Points())
@@ -143,15 +148,12 @@ func (ownParts) NewOFDMDetector(net *comparator.Network, link ofdm.Link, c *chan
 func TestOwnPartsRunOnABand(t *testing.T) {
 	s := small()
 	s.Band, s.SNR, s.Channels, s.Vectors, s.CodeRate = twoTaps(), []float64{0}, 6, 4, 0.7
+	s.Knowledge = sim.Estimated
 	s.Receivers = []sim.Receiver{
 		{Name: "library", Design: sim.Greedy{Comparators: 5}},
 		{Name: "own", Design: ownParts{}, Estimator: ownParts{}, Detector: ownParts{}},
 	}
-	for _, s.Metric = range []sim.Metric{sim.BER, sim.EstimationMSE, sim.LLRRate, sim.CodedBER, sim.SumRate} {
-		s.Knowledge = sim.Estimated
-		if s.Metric == sim.SumRate {
-			s.Knowledge = sim.Perfect
-		}
+	for _, s.Metric = range []sim.Metric{sim.BER, sim.EstimationMSE, sim.LLRRate, sim.CodedBER} {
 		p := run(t, s).Points()
 		require.Positive(t, p[0].Value)
 		require.Equal(t, p[0].Value, p[1].Value, s.Metric)
@@ -159,4 +161,20 @@ func TestOwnPartsRunOnABand(t *testing.T) {
 
 	s.Metric, s.Receivers[1].TurboPasses = sim.BLER, 2
 	Refused(t, channel.ErrValue, "takes priors", Err(sim.Run(t.Context(), s)))
+}
+
+// wary is a design whose networks assume an impairment.
+type wary struct{ ownParts }
+
+func (wary) NewOFDMNetwork(context.Context, ofdm.Link, *channel.Constellation, rand.Source) (*comparator.Network, error) {
+	return Must(comparator.Full(4)).Assuming(comparator.Impairment{InputVar: 1})
+}
+
+func TestTheWidebandSumRateTakesNobodysWordForIt(t *testing.T) {
+	s := small()
+	s.Metric, s.Band, s.Channels = sim.SumRate, twoTaps(), 2
+	s.Receivers = []sim.Receiver{{Name: "a", Detector: ownParts{}}}
+	Refused(t, channel.ErrValue, "the library's LMMSE detector", Err(sim.Check(t.Context(), s)))
+	s.Receivers = []sim.Receiver{{Name: "a", Design: wary{}}}
+	Refused(t, channel.ErrValue, "no such mismatch", Err(sim.Run(t.Context(), s)))
 }

@@ -26,7 +26,7 @@ type Receiver struct {
 
 	// Any one of these replaces the fields above with a reference receiver.
 	Quantizer   *bussgang.Quantizer // multi-bit ADCs, the Bayesian estimator and GAMP
-	ADCBits     int                 // the same with [bussgang.Uniform] ADCs, set for the samples' RMS on each channel
+	ADCBits     int                 // the same with [bussgang.Uniform] ADCs, set for the RMS of the data, or of the strongest pilot slot
 	Unquantized bool                // perfect ADCs, and LMMSE throughout
 
 	// Plain has the design and the detector take the estimated or outdated

@@ -126,7 +126,10 @@ func TestTheGainOfADCsSuitsThePilots(t *testing.T) {
 	s.Receivers = []sim.Receiver{{Name: "a", ADCBits: 8}, {Name: "unquantized", Unquantized: true}}
 	require.NotContains(t, fmt.Sprint(run(t, s).Settings()), "correction")
 	uneven := mat.NewCDense(2, 2, []complex128{10, 1, 10, -1})
-	for _, s.Pilots = range []mat.CMatrix{uneven, Must(estimate.DFT(2, 2, 1e-4)), Must(estimate.DFT(2, 2, 100))} {
+	bursts := mat.NewCDense(32, 2, nil)
+	bursts.Set(0, 0, 6)
+	bursts.Set(1, 1, 6)
+	for _, s.Pilots = range []mat.CMatrix{uneven, bursts, Must(estimate.DFT(2, 2, 1e-4)), Must(estimate.DFT(2, 2, 100))} {
 		p := run(t, s).Points()
 		// The cells of 8 bits add a noise 41 dB under the samples, which at most is a fifth of the true one.
 		require.InEpsilon(t, p[1].Value, p[0].Value, 0.3)
@@ -145,5 +148,5 @@ func TestTheGainOfADCsSuitsThePilots(t *testing.T) {
 	require.Less(t, p[0].Value, p[1].High)
 
 	s.Receivers = []sim.Receiver{{Name: "a", Quantizer: bussgang.TwoBit()}}
-	require.ErrorContains(t, s.CheckScale(), "the pilots arrive with a mean power of 1e+06")
+	require.ErrorContains(t, s.CheckScale(), "the pilots arrive with a power of up to 1e+06")
 }

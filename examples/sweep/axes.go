@@ -21,7 +21,7 @@ var (
 	bySNR         = &axis{"SNR (dB)", "%v dB", func(p sim.Point) float64 { return p.SNR }}
 	byAntennas    = &axis{"Antennas", "%v antennas", func(p sim.Point) float64 { return float64(p.Antennas) }}
 	byUsers       = &axis{"Users", "%v users", func(p sim.Point) float64 { return float64(p.Users) }}
-	byComparators = &axis{"Comparators", "(%v)", func(p sim.Point) float64 { return float64(p.Comparators) }}
+	byComparators = &axis{"Comparators", "(%.0f)", func(p sim.Point) float64 { return float64(p.Comparators) }}
 	byEbN0        = &axis{label: "Eb/N0 (dB)", value: func(p sim.Point) float64 { return p.EbN0 }}
 	byPower       = &axis{label: "Receiver power (mW)", value: func(p sim.Point) float64 { return p.Power.Milliwatts() }}
 

@@ -65,13 +65,18 @@ func (v *view) footnotes() string {
 	if v.metric() == sim.LLRRate {
 		text += "Each rate is too high by up to 0.7 bits a user, divided by a user's symbols on a channel. The CSV's column low allows for that.\n"
 	}
-	if v.any(func(p point) bool { return p.Short }) {
+	settings := v.settings()
+	switch {
+	case !v.any(func(p point) bool { return p.Short }):
+	case settings["stop floor"] != "" && settings["stop errors"] == "" && settings["stop width"] == "":
+		text += "* is from only some of the shards, and may be too high. Run the shards again, and merge them into a new file.\n"
+	default:
 		text += "* ran to the cap of -channels short of its stop rule, which also needs 30 channels, for an error rate 10 with errors.\n"
 	}
 	if v.unfinished() {
 		text += "~ is unfinished.\n"
 	}
-	if floor := v.settings()["stop floor"]; floor != "" {
+	if floor := settings["stop floor"]; floor != "" {
 		text += "A curve's higher SNRs are skipped once it is under " + floor + ".\n"
 	}
 	return text

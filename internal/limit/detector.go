@@ -15,9 +15,9 @@ const (
 // Linear returns the memory of a flat linear detector while it is made.
 func Linear(s Size) (values int, err error) { return filter(s.Outputs()) }
 
-// Candidates returns the memory of a table of all vectors of so many bits. A vector and its
+// VectorTable returns the memory of a table of all vectors of so many bits. A vector and its
 // negative share a row.
-func Candidates(outputs, bits int) int { return outputs << (bits - 1) }
+func VectorTable(outputs, bits int) int { return outputs << (bits - 1) }
 
 // MAP returns the memory of the exact detector, which takes no comparators.
 func MAP(s Size) (values int, err error) {
@@ -28,9 +28,12 @@ func MAP(s Size) (values int, err error) {
 	if err := check.Limit("the number of bits in a vector for exact MAP detection", bits, MAPBits); err != nil {
 		return 0, err
 	}
-	values = Candidates(s.Outputs(), bits)
+	values = VectorTable(s.Outputs(), bits)
 	return values, check.Table("exact MAP detection", values)
 }
+
+// EP returns the memory of flat EP on one vector, which has no limit of its own.
+func EP(s Size) (values int, err error) { return ep.SeriesSize(s.Outputs()), nil }
 
 // JointVectors returns the most data vectors that the block of a joint receiver may have.
 func JointVectors(s Size) int {

@@ -52,10 +52,12 @@ type Curve struct {
 	Name     string
 	Settings map[string]string // as for a Case; the Name is not among them
 
-	// Amended marks counts that were made since a correction which changed no text.
-	Amended bool
-	// Amendment, unless empty, describes such a correction. Stored counts of the curve are
-	// then refused unless they are Amended.
+	// Most corrections add a setting. An amendment is one that cannot, since it changed the
+	// numbers of only some of the curves that have the same settings.
+	//
+	// Amended marks counts that were made since the amendment. Amendment, unless empty, says
+	// what it was, for a curve whose numbers it changed. Such counts combine only with amended ones.
+	Amended   bool
 	Amendment string
 }
 

@@ -68,6 +68,10 @@ func (f *File) Resume(want *Result) (Start, error) {
 	if err != nil {
 		return Start{}, err
 	}
+	if g != nil && g.old.pooledFromSomeShards() {
+		return Start{}, check.Errorf(ErrMismatch, "%s has a point that only some of its shards ran, and that may be too high; "+
+			"it still opens, but run the shards again, and merge them into a new file", f.path)
+	}
 	start := Start{Result: want, Unsaved: true}
 	if g != nil {
 		start = Start{Result: g.grown, Unsaved: g.larger}

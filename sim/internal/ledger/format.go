@@ -34,11 +34,12 @@ type record struct {
 	Shard    int               `json:"shard"`
 	Shards   int               `json:"shards"`
 	Heading
-	Events  int64     `json:"bits_per_channel"`
-	Curves  []string  `json:"receivers"`
-	Amended []int     `json:"amended,omitempty"`
-	Levels  []float64 `json:"snr_db"`
-	Points  []Counts  `json:"points"`
+	Events     int64          `json:"bits_per_channel"`
+	Curves     []string       `json:"receivers"`
+	Amended    []int          `json:"amended,omitempty"`
+	Amendments map[int]string `json:"amendments,omitempty"`
+	Levels     []float64      `json:"snr_db"`
+	Points     []Counts       `json:"points"`
 }
 
 // Heading is the settings that a file repeats for the programs that read it.
@@ -62,18 +63,22 @@ func (r *Result) encode() ([]byte, error) {
 
 func (c *Case) record() record {
 	d := record{
-		Settings: c.Texts(),
-		Shard:    c.Shard.Index,
-		Shards:   c.Shard.Count,
-		Heading:  c.Heading,
-		Events:   c.Events,
-		Levels:   c.Levels,
-		Points:   c.Points,
+		Settings:   c.Texts(),
+		Shard:      c.Shard.Index,
+		Shards:     c.Shard.Count,
+		Heading:    c.Heading,
+		Events:     c.Events,
+		Levels:     c.Levels,
+		Points:     c.Points,
+		Amendments: map[int]string{},
 	}
 	for i, curve := range c.Curves {
 		d.Curves = append(d.Curves, curve.Name)
 		if curve.Amended {
 			d.Amended = append(d.Amended, i)
+		}
+		if curve.Amendment != "" {
+			d.Amendments[i] = curve.Amendment
 		}
 	}
 	return d
@@ -144,7 +149,12 @@ func (d record) decode(interpret Interpreter) (Case, error) {
 		return c, err
 	}
 	for i, name := range d.Curves {
-		c.Curves = append(c.Curves, Curve{Name: name, Settings: map[string]string{}, Amended: slices.Contains(d.Amended, i)})
+		c.Curves = append(c.Curves, Curve{
+			Name:      name,
+			Settings:  map[string]string{},
+			Amended:   slices.Contains(d.Amended, i),
+			Amendment: d.Amendments[i],
+		})
 	}
 	if err := c.readTexts(d.Settings); err != nil {
 		return c, err

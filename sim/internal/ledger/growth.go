@@ -57,7 +57,8 @@ func (g *growth) move(source place) error {
 	curve.Amended = oldCurve.Amended
 	for i, level := range from.Levels {
 		counts := from.Points[source.curve*len(from.Levels)+i]
-		if g.larger || g.old.origin == oneRun { // Pooled counts are as done as their shards were.
+		// The stop rule judges the counts anew, unless they may be pooled from shards and stay as they are.
+		if g.larger || g.old.origin == oneRun {
 			counts.Done = to.enough(counts.Tally)
 		}
 		to.Points[to.point(target.curve, level)] = counts

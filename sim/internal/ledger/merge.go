@@ -1,6 +1,7 @@
 package ledger
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 
@@ -19,7 +20,9 @@ func Merge(shards []*Result) (*Result, error) {
 		c := &whole.Cases[i]
 		c.Shard = Shard{Count: 1}
 		for _, shard := range ordered[1:] {
-			c.pool(&shard.Cases[i])
+			if err := c.pool(&shard.Cases[i]); err != nil {
+				return nil, check.Errorf(ErrMismatch, "%s does not go with the shards before it: %v", shard.name(), err)
+			}
 		}
 		if len(ordered) > 1 && c.Stop.endsPoints() {
 			whole.origin = merged
@@ -37,13 +40,19 @@ func Merge(shards []*Result) (*Result, error) {
 }
 
 // pool adds the counts of another shard of the case.
-func (c *Case) pool(other *Case) {
+func (c *Case) pool(other *Case) error {
+	for i, theirs := range other.Curves {
+		curve := &c.Curves[i]
+		curve.Amended = curve.Amended && theirs.Amended
+		curve.Amendment = cmp.Or(curve.Amendment, theirs.Amendment)
+		if curve.Amendment != "" && !curve.Amended {
+			return errors.New("one was made before the correction that " + printable(curve.Amendment))
+		}
+	}
 	for point, counts := range other.Points {
 		c.Points[point] = c.Points[point].plus(counts)
 	}
-	for i, curve := range other.Curves {
-		c.Curves[i].Amended = c.Curves[i].Amended && curve.Amended
-	}
+	return nil
 }
 
 // unfinished names the first shard that has yet to finish a point of a case.
@@ -106,4 +115,18 @@ func (r *Result) sameStudy(want *Result) error {
 		}
 	}
 	return nil
+}
+
+// pooledFromSomeShards reports whether a merged result is known to have a point that some
+// shards skipped by a floor of their own. [Merge] never gives one, but files from before it may.
+func (r *Result) pooledFromSomeShards() bool {
+	for i := 0; r.origin == merged && i < len(r.Cases); i++ {
+		c := &r.Cases[i]
+		for point, state := range c.States() {
+			if state == Ended && !c.Stop.endsPoints() && c.Short(point) {
+				return true
+			}
+		}
+	}
+	return false
 }

@@ -54,7 +54,7 @@ func (r *Receiver) reusesEstimator() bool {
 func (l *Link) cachedValues() (values int) {
 	for i := range l.Receivers {
 		if r := &l.Receivers[i]; r.reusesEstimator() {
-			values += len(l.SNR) * l.outline.estimatorSize(2*l.Antennas+r.network.Comparators)
+			values += len(l.SNR) * l.outline.estimatorSize(2*l.Antennas+r.planned.Comparators)
 		}
 	}
 	return min(values, cacheBudget)

@@ -3,7 +3,6 @@ package link
 import (
 	"math"
 	"math/rand/v2"
-	"slices"
 
 	"github.com/onebit-mimo/onebit/internal/check"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
@@ -34,7 +33,7 @@ func (t *trial) codewords(sent []byte) ([]*codeword, error) {
 			return nil, err
 		}
 		for i := range w.scrambler {
-			w.scrambler[i] ^= sent[t.place(user, i)]
+			w.scrambler[i] ^= sent[t.bitIndex(user, i)]
 		}
 		words[user] = w
 	}
@@ -72,26 +71,34 @@ func (t *trial) turbo(scratch *dense.Scratch, d blockDetector, z []float64, word
 	if passes > 1 {
 		priors = scratch.Vector(len(llr))
 	}
-	err := d.llrs(llr, z, t.Vectors)
-	for pass := 1; err == nil; pass++ {
-		for _, w := range words {
-			if err == nil && !w.converged {
-				err = check.First(t.decode(w, llr, priors, own), t.ctx.Err())
-			}
-		}
-		if err != nil || pass == passes || !slices.ContainsFunc(words, func(w *codeword) bool { return !w.converged }) {
-			break
-		}
-		err = d.extrinsic(llr, z, priors, t.Vectors)
+	if err := d.llrs(llr, z, t.Vectors); err != nil {
+		return err
 	}
-	return err
+	for pass := 1; ; pass++ {
+		allConverged := true
+		for _, w := range words {
+			if w.converged {
+				continue
+			}
+			if err := check.First(t.decode(w, llr, priors, own), t.ctx.Err()); err != nil {
+				return err
+			}
+			allConverged = allConverged && w.converged
+		}
+		if allConverged || pass == passes {
+			return nil
+		}
+		if err := d.extrinsic(llr, z, priors, t.Vectors); err != nil {
+			return err
+		}
+	}
 }
 
 // decode decodes one codeword from the LLRs of all users. Unless priors is nil, it also sets
 // the user's priors for the next pass. It works in own, which has room for one codeword.
 func (t *trial) decode(w *codeword, llr, priors, own []float64) (err error) {
 	for i, bit := range w.scrambler {
-		own[i] = signOf(bit) * llr[t.place(w.user, i)]
+		own[i] = signOf(bit) * llr[t.bitIndex(w.user, i)]
 	}
 	if priors == nil {
 		w.converged, err = t.code.Decode(w.decoded, own)
@@ -110,7 +117,7 @@ func (t *trial) decode(w *codeword, llr, priors, own []float64) (err error) {
 		}
 	}
 	for i, bit := range w.scrambler {
-		priors[t.place(w.user, i)] = signOf(bit) * own[i]
+		priors[t.bitIndex(w.user, i)] = signOf(bit) * own[i]
 	}
 	return nil
 }

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/cmplxs"
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/onebit-mimo/onebit/channel"
@@ -27,13 +26,14 @@ const rounding = 1e-12
 // flat is the paper's waveform: y = Hx + n, one vector at a time.
 type flat struct {
 	*Config
-	motion      motion
-	pilots      *mat.CDense // nil unless the Knowledge uses them
-	pilotPowers []float64   // of each user; nil if all are 1, like those of the data
+	motion       motion
+	pilots       *mat.CDense // nil unless the Knowledge uses them
+	unevenPilots bool        // whether any of them differs in power from the data
 }
 
 func (f *flat) prepare() (outline, error) {
 	o := outline{size: limit.Size{Antennas: f.Antennas, Users: f.Users}, symbols: 1, times: 1, listed: len(f.Matrices)}
+	o.blockTimes = min(blockSize, f.Vectors)
 	if err := f.prepareChannels(); err != nil || f.Knowledge == Perfect {
 		return o, err
 	}
@@ -51,7 +51,7 @@ func (f *flat) prepare() (outline, error) {
 		return o, err
 	}
 	o.size.Pilots = f.pilotSizes()
-	o.unevenPilots = f.pilotPowers != nil
+	o.unevenPilots = f.unevenPilots
 	o.estimatorSize = func(outputs int) int {
 		if !o.size.Pilots.Decoupled {
 			outputs *= o.size.Pilots.Slots
@@ -101,9 +101,7 @@ func (f *flat) preparePilots() (err error) {
 	if slots, users := f.pilots.Dims(); users != f.Users {
 		return check.Shape("Pilots is %dx%d, want slots x users with %d users", slots, users, f.Users)
 	}
-	if powers := powersOf(f.pilots); slices.ContainsFunc(powers, differsFromOne) {
-		f.pilotPowers = powers
-	}
+	f.unevenPilots = slices.ContainsFunc(f.pilots.RawCMatrix().Data, func(symbol complex128) bool { return differsFromOne(powerOf(symbol)) })
 	return nil
 }
 
@@ -124,14 +122,18 @@ func (f *flat) givenPilots() (*mat.CDense, error) {
 
 func differsFromOne(power float64) bool { return math.Abs(power-1) > rounding }
 
-// powersOf returns the mean power of each user's pilots.
-func powersOf(pilots *mat.CDense) []float64 {
-	slots, users := pilots.Dims()
-	powers := make([]float64, users)
-	for i, symbol := range pilots.RawCMatrix().Data {
-		powers[i%users] += (real(symbol)*real(symbol) + imag(symbol)*imag(symbol)) / float64(slots)
+func powerOf(symbol complex128) float64 { return real(symbol)*real(symbol) + imag(symbol)*imag(symbol) }
+
+// strongestSlot returns the most power that arrives in one slot of the pilots, given the gain of each user.
+func strongestSlot(pilots *mat.CDense, gains []float64) (most float64) {
+	for _, slot := range realform.Rows(pilots) {
+		power := 0.0
+		for user, symbol := range slot {
+			power += gains[user] * powerOf(symbol)
+		}
+		most = max(most, power)
 	}
-	return powers
+	return most
 }
 
 // pilotSizes returns the sizes of the equations that the estimators of package estimate will solve.
@@ -173,13 +175,13 @@ func (f *flat) scale() scale {
 		}
 	}
 	if pilots, err := f.givenPilots(); err == nil {
-		powers := powersOf(pilots)
-		s.pilots = floats.Sum(powers) / float64(len(powers))
+		_, users := pilots.Dims()
+		s.pilots = strongestSlot(pilots, slices.Repeat([]float64{1}, users)) / float64(users)
 	}
 	return s
 }
 
-func (f *flat) memoryOf(r *Receiver) (partsMemory, error) {
+func (f *flat) admit(r *Receiver) (partsMemory, error) {
 	return partsMemory{design: r.Design.FlatMemory, estimator: r.Estimator.FlatMemory, detector: r.Detector.FlatMemory}, nil
 }
 

@@ -25,7 +25,7 @@ func (f *flat) know(link channel.Link) knowledge {
 
 func (k flatKnowledge) response() ([]*channel.Matrix, error) { return []*channel.Matrix{k.link.H}, nil }
 
-func (k flatKnowledge) certain() knowledge {
+func (k flatKnowledge) withoutUncertainty() knowledge {
 	k.link.Uncertainty = nil
 	return k
 }
@@ -45,6 +45,7 @@ func (k flatKnowledge) sumRate(d *part.Detector, front *frontEnd, actual truth) 
 		return 0, err
 	}
 	h, net := response[0], front.actualNetwork()
+	// Perfect knowledge is the very matrix of the truth, so the pointers are compared.
 	knowsAll := k.link.H == h && k.link.Uncertainty == nil && front.Network.Impairment() == net.Impairment()
 	if net != nil && d.Method == part.LMMSE && knowsAll {
 		return rate.Sum(net, k.link) // which needs no detector

@@ -139,14 +139,11 @@ func (t *flatTruth) response() ([]*channel.Matrix, error) { return []*channel.Ma
 func (t *flatTruth) rms(noiseVar float64) (float64, error) { return unitLink(t.last, noiseVar).RMS() }
 
 func (t *flatTruth) pilotRMS(noiseVar float64) (float64, error) {
-	if t.waveform.pilotPowers == nil {
+	if !t.waveform.unevenPilots {
 		return t.rms(noiseVar)
 	}
-	h, err := t.last.Weighted(t.waveform.pilotPowers)
-	if err != nil {
-		return 0, err
-	}
-	return unitLink(h, noiseVar).RMS()
+	signal := strongestSlot(t.waveform.pilots, t.last.Powers())
+	return math.Sqrt((signal + noiseVar) / 2), nil
 }
 
 func (t *flatTruth) disclose(noiseVar float64, plain bool) (knowledge, error) {

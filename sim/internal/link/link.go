@@ -121,12 +121,16 @@ func (l *Link) prepareNoise() error {
 		}
 		l.noiseVars = append(l.noiseVars, noiseVar)
 	}
-	received := l.waveform.scale().strongest * float64(2*l.Antennas*l.Users) // over the real samples
+	powers := l.waveform.scale()
+	received := powers.strongest * float64(2*l.Antennas*l.Users) // over the real samples
+	if l.Knowledge.UsesPilots() {
+		received *= max(1, powers.pilots*float64(l.outline.size.Pilots.Slots))
+	}
 	if l.UserPowers != nil {
 		received *= slices.Max(l.UserPowers)
 	}
 	if received/slices.Min(l.noiseVars) > check.MaxMagnitude {
-		return check.Blame("Normalize", check.Value("at an SNR of %v dB, the strongest channel is over 1000 dB above the noise", slices.Max(l.SNR)))
+		return check.Blame("Normalize", check.Value("at an SNR of %v dB, the strongest signal is over 1000 dB above the noise", slices.Max(l.SNR)))
 	}
 	return nil
 }

@@ -32,7 +32,7 @@ type Receiver struct {
 	Plain   bool
 	Unaware bool
 
-	network part.Outline // of its Design, as far as that is known in advance
+	planned part.Outline // what is known of its networks before any is designed
 }
 
 func (r *Receiver) oneBit() bool { return r.Quantizer == nil && r.ADCBits == 0 && !r.Unquantized }
@@ -150,12 +150,12 @@ func (l *Link) checkSizes(r *Receiver) (values int, err error) {
 	if err := l.outlineNetwork(r); err != nil {
 		return 0, err
 	}
-	memory, err := l.waveform.memoryOf(r)
+	memory, err := l.waveform.admit(r)
 	if err != nil {
 		return 0, err
 	}
 	size := l.outline.size
-	size.Comparators, size.Candidates = r.network.Comparators, r.network.Candidates
+	size.Comparators, size.Candidates = r.planned.Comparators, r.planned.Candidates
 	size.SymbolBits, size.Vectors = l.Constellation.Bits(), l.Vectors
 	size.Impaired = l.faulty() && !r.Unaware
 	if l.Knowledge != Perfect && !r.Plain {
@@ -181,6 +181,9 @@ func (l *Link) checkSizes(r *Receiver) (values int, err error) {
 	if l.Metric.sendsData() && l.holdsData(r) {
 		held, err = l.heldValues(size.Outputs())
 	}
+	if l.Metric.sendsData() {
+		held += 2 * l.outline.blockTimes * size.Outputs() // a block's outputs, in rows and end to end
+	}
 	return max(estimator, design, detector+held), err
 }
 
@@ -188,10 +191,10 @@ func (l *Link) checkSizes(r *Receiver) (values int, err error) {
 func (l *Link) outlineNetwork(r *Receiver) (err error) {
 	most := check.Pairs(l.Antennas)
 	if r.Design.Outline != nil {
-		if r.network, err = r.Design.Outline(l.Antennas); err != nil {
+		if r.planned, err = r.Design.Outline(l.Antennas); err != nil {
 			return check.Blame("Design", err)
 		}
-		most = r.network.Comparators
+		most = r.planned.Comparators
 	}
 	if r.oneBit() {
 		_, err = l.Board.Impairment(2*l.Antennas+most, 1)
@@ -202,7 +205,7 @@ func (l *Link) outlineNetwork(r *Receiver) (err error) {
 // estimates reports whether anything reads a receiver's estimate of the channel. A joint
 // receiver makes its own, so that only its design may need one.
 func (l *Link) estimates(r *Receiver) bool {
-	return l.Knowledge.UsesPilots() && (!r.Detector.Joint || !r.Design.Blind)
+	return l.Knowledge.UsesPilots() && (!r.Detector.Joint || !r.Design.IgnoresLink)
 }
 
 // refusals is the errors of some receivers. Those with the same text are said once.

@@ -14,7 +14,7 @@ import (
 type scale struct {
 	mean, strongest float64 // over the channels
 	assumed         float64 // by the estimators
-	pilots          float64 // the mean power of the pilots
+	pilots          float64 // the mean power of the users in the strongest slot of the pilots
 }
 
 // CheckScale is sim.Study.CheckScale. The case need not be valid.
@@ -28,7 +28,7 @@ func CheckScale(c Config) error {
 	case !c.Knowledge.UsesPilots():
 		return nil
 	case fixedThresholds && misfits(s.mean*s.pilots):
-		return fmt.Errorf("the pilots arrive with a mean power of %.3g, and the thresholds of multi-bit ADCs do not follow it", s.mean*s.pilots)
+		return fmt.Errorf("the pilots arrive with a power of up to %.3g, and the thresholds of multi-bit ADCs do not follow it", s.mean*s.pilots)
 	case s.mean != s.assumed && misfits(s.mean/s.assumed):
 		return fmt.Errorf("the channels have a mean power of %.3g, and the estimators assume a power of %.3g", s.mean, s.assumed)
 	}

@@ -10,7 +10,14 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 	"github.com/onebit-mimo/onebit/internal/numeric/kernel"
 	"github.com/onebit-mimo/onebit/rate"
+	"github.com/onebit-mimo/onebit/sim/internal/stats"
 )
+
+// record sets a point's sample to a value that was computed without any data.
+func (p point) record(value float64, err error) error {
+	p.sample.Value = value
+	return check.First(err, check.Within("its result", value, 0, stats.MaxValue))
+}
 
 // squaredError returns ‖H - Ĥ‖², as a mean over the used tones.
 func squaredError(known knowledge, actual truth) (mean float64, err error) {
@@ -139,8 +146,8 @@ func (t *trial) countSigns(p point, linear linearFilter) scorer {
 	}
 }
 
-// place returns where a user's bit i lies among the bits of all users.
-func (l *Link) place(user, i int) int {
+// bitIndex returns where a user's bit i lies among the bits of all users.
+func (l *Link) bitIndex(user, i int) int {
 	each := l.Constellation.Bits()
 	return (i/each*l.Users+user)*each + i%each
 }
@@ -155,8 +162,8 @@ func (t *trial) addRate(scratch *dense.Scratch, p point, d blockDetector, data *
 	ownBits := make([]byte, t.userBits())
 	for user := range t.Users {
 		for i := range ownLLR {
-			ownLLR[i] = llr[t.place(user, i)]
-			ownBits[i] = data.sent[t.place(user, i)]
+			ownLLR[i] = llr[t.bitIndex(user, i)]
+			ownBits[i] = data.sent[t.bitIndex(user, i)]
 		}
 		perBit, err := rate.FromLLRs(ownLLR, ownBits)
 		if err != nil {
@@ -167,8 +174,8 @@ func (t *trial) addRate(scratch *dense.Scratch, p point, d blockDetector, data *
 	return nil
 }
 
-// LLRRateBias returns the most by which the mean of the metric LLRRate is too high, when
-// each user sends so many symbols on a channel.
+// LLRRateBias returns what an interval of the metric LLRRate allows for its mean being too
+// high, when each user sends so many symbols on a channel.
 //
 // The rate is a maximum over a factor on the LLRs, fitted to a user's own N bits. By Wilks's
 // theorem, fitting one parameter gains ½ nat in all, or 1/(2N·ln 2) of each bit. We allow

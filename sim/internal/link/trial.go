@@ -12,13 +12,13 @@ import (
 	"github.com/onebit-mimo/onebit/sim/internal/stats"
 )
 
-// This file is one trial, in the order in which it happens:
+// This file is one trial. The function run draws the channel, and calls measure for each
+// receiver at each SNR. Each step of measure follows it, in turn:
 //
-//  1. run draws the channel, and measures each receiver at each SNR on it.
-//  2. learn gives the receiver its knowledge, from pilots or from the study.
-//  3. frontEnd sets up its hardware, with a network designed for that knowledge.
-//  4. measure scores an estimate or a rate bound at once, or else makes a detector.
-//  5. sendData passes the data through the channel and the hardware, to be detected and scored.
+//  1. learn gives the receiver its knowledge, from pilots or from the study.
+//  2. frontEnd sets up its hardware, with a network designed for that knowledge.
+//  3. newDetector makes its detector, unless the metric needs no data.
+//  4. deliverData passes the data through the channel and the hardware, to be detected and scored.
 
 // worker runs trials on one goroutine, and holds what lasts between them.
 type worker struct {
@@ -35,9 +35,9 @@ type trial struct {
 	random streams
 	truth  truth
 
-	networks map[*Receiver]*comparator.Network // of the designs that are blind
-	waiting  []reception                       // for the data
-	filters  int                               // the values in their linear filters
+	networks     map[*Receiver]*comparator.Network // of the designs that ignore the link
+	waiting      []reception                       // for the data
+	filterValues int                               // in the linear filters of those points
 }
 
 // point is one receiver at one SNR, within a trial.
@@ -68,12 +68,16 @@ func (w *worker) run(ctx context.Context, number int, wanted []bool) ([]stats.Sa
 				p.sample.Parts = make([]float64, w.Users)
 			}
 			err := t.measure(p)
-			if err = check.First(ctx.Err(), err, check.Within("its result", p.sample.Value, 0, stats.MaxValue)); err != nil {
+			if err = check.First(ctx.Err(), err); err != nil {
 				return nil, fmt.Errorf("receiver %q at %v dB: %w", p.Name, snr, err)
 			}
 		}
 	}
-	return samples, t.sendData()
+	// Points with a linear filter may still be waiting for their data.
+	if err := t.deliverData(); err != nil {
+		return nil, err
+	}
+	return samples, nil
 }
 
 // measure fills in a point's sample, or readies the point for the data that will.
@@ -83,11 +87,10 @@ func (t *trial) measure(p point) error {
 		return err
 	}
 	if p.Plain {
-		known = known.certain()
+		known = known.withoutUncertainty()
 	}
 	if t.Metric == EstimationMSE {
-		p.sample.Value, err = squaredError(known, t.truth)
-		return err
+		return p.record(squaredError(known, t.truth))
 	}
 
 	front, err := t.frontEnd(p, known, dataPhase)
@@ -95,8 +98,7 @@ func (t *trial) measure(p point) error {
 		return err
 	}
 	if t.Metric == SumRate {
-		p.sample.Value, err = known.sumRate(p.Detector, front, t.truth)
-		return err
+		return p.record(known.sumRate(p.Detector, front, t.truth))
 	}
 
 	detector, err := t.newDetector(p, front, known, pilots)
@@ -151,19 +153,23 @@ func (t *trial) learn(p point) (known knowledge, pilots receivedPilots, err erro
 	return known, pilots, err
 }
 
-// phase is what the users are sending. The hardware's faults have a stream for each.
-type phase purpose
+// phase is what the users are sending.
+type phase int
 
-const pilotPhase, dataPhase = phase(forPilotFaults), phase(forDataFaults)
+const (
+	pilotPhase phase = iota
+	dataPhase
+)
 
 // frontEnd returns a point's hardware for one phase, set up for what its receiver knows.
 func (t *trial) frontEnd(p point, known knowledge, sending phase) (f *frontEnd, err error) {
 	f = &frontEnd{Front: part.Front{Quantizer: p.Quantizer}, samples: 2 * t.Antennas}
 	if p.ADCBits != 0 {
 		f.Quantizer, err = t.gainControlled(p, sending)
+		return f, err
 	}
 	if !p.oneBit() {
-		return f, err
+		return f, nil
 	}
 	if f.Network, err = t.network(p, known); err != nil {
 		return nil, err
@@ -181,7 +187,10 @@ func (t *trial) frontEnd(p point, known knowledge, sending phase) (f *frontEnd, 
 	if f.board, err = comparator.NewBoard(t.random.source(forBoard), f.Network, t.Board, rms); err != nil {
 		return nil, err
 	}
-	f.faults = t.random.source(purpose(sending))
+	f.faults = t.random.source(forDataFaults)
+	if sending == pilotPhase {
+		f.faults = t.random.source(forPilotFaults)
+	}
 	if !p.Unaware {
 		f.Network = f.board.Network()
 	}
@@ -212,15 +221,18 @@ func (t *trial) network(p point, known knowledge) (*comparator.Network, error) {
 		if err != nil {
 			return nil, err
 		}
-		if request.Impairment, err = t.Board.Impairment(2*t.Antennas+p.network.Comparators, rms); err != nil {
+		if request.Impairment, err = t.Board.Impairment(2*t.Antennas+p.planned.Comparators, rms); err != nil {
 			return nil, err
 		}
 	}
 	net, err := known.design(t.ctx, p.Design, request)
-	if err = check.First(err, check.Network(net.Antennas(), t.Antennas)); err != nil {
+	if err != nil {
 		return nil, err
 	}
-	if p.Design.Blind {
+	if err := check.Network(net.Antennas(), t.Antennas); err != nil {
+		return nil, err
+	}
+	if p.Design.IgnoresLink {
 		t.networks[p.Receiver] = net
 	}
 	return net, nil
@@ -236,7 +248,10 @@ func (l *Link) designsForBoard(r *Receiver) bool {
 func (t *trial) newDetector(p point, front *frontEnd, known knowledge, pilots receivedPilots) (blockDetector, error) {
 	if p.Detector.Joint {
 		joint, err := t.waveform.newJoint(t.ctx, pilots.network, front.Network, p.noiseVar)
-		return jointDetector(joint, pilots.z), err
+		if err != nil {
+			return blockDetector{}, err
+		}
+		return jointDetector(joint, pilots.z), nil
 	}
 	d, err := known.newDetector(p.Detector, front.Front)
 	if err != nil {
@@ -261,21 +276,21 @@ type reception struct {
 func (t *trial) awaitData(r reception, linear bool) error {
 	const budget = 1 << 21 // values: 16 MiB
 	t.waiting = append(t.waiting, r)
-	t.filters += 2 * t.Users * r.front.size()
-	if linear && t.filters < budget && !t.holdsData(r.Receiver) {
+	t.filterValues += 2 * t.Users * r.front.size()
+	if linear && t.filterValues < budget && !t.holdsData(r.Receiver) {
 		return nil
 	}
-	return t.sendData()
+	return t.deliverData()
 }
 
-// sendData sends all the data to the points that wait. Each call draws the same data.
-func (t *trial) sendData() error {
+// deliverData sends all the data to the points that wait. Each call draws the same data.
+func (t *trial) deliverData() error {
 	waiting := t.waiting
 	if len(waiting) == 0 {
 		return nil
 	}
 	t.waiting = nil
-	t.filters = 0
+	t.filterValues = 0
 
 	scratch := dense.Borrow()
 	defer scratch.Release()

@@ -20,8 +20,8 @@ type waveform interface {
 	prepare() (outline, error)
 	// scale returns the powers of the channels.
 	scale() scale
-	// memoryOf refuses a receiver that this waveform cannot run, or else says what its parts take.
-	memoryOf(r *Receiver) (partsMemory, error)
+	// admit refuses a receiver that this waveform cannot run, or else says what its parts take.
+	admit(r *Receiver) (partsMemory, error)
 	// describe adds the settings of the channel and the pilots.
 	describe(d *Description)
 
@@ -45,14 +45,15 @@ func newWaveform(c *Config) waveform {
 
 // outline is the sizes of a waveform that the common path needs.
 type outline struct {
-	size    limit.Size // without what depends on the receiver
-	symbols int        // that a user sends in each of the Vectors
-	times   int        // at which the antennas are sampled in each of the Vectors
-	listed  int        // the number of channels in the study's list, or 0 if they are drawn
+	size       limit.Size // without what depends on the receiver
+	symbols    int        // that a user sends in each of the Vectors
+	times      int        // at which the antennas are sampled in each of the Vectors
+	blockTimes int        // the same in each block of a transmission
+	listed     int        // the number of channels in the study's list, or 0 if they are drawn
 
 	errorSources  int                   // the real sources, at most, by which a robust receiver models its channel error
 	estimatorSize func(outputs int) int // about how many values an estimator keeps
-	unevenPilots  bool                  // whether any user's pilots differ in power from its data
+	unevenPilots  bool                  // whether any pilot differs in power from the data
 }
 
 // partsMemory says what the parts of a receiver take on one waveform.
@@ -65,7 +66,7 @@ type truth interface {
 	response() ([]*channel.Matrix, error)
 	// rms returns the root mean square of the real samples while the data are sent.
 	rms(noiseVar float64) (float64, error)
-	// pilotRMS is rms while the pilots are sent.
+	// pilotRMS is rms in the strongest slot of the pilots.
 	pilotRMS(noiseVar float64) (float64, error)
 
 	// sendPilots passes the samples of each block of pilots to receive, in order of time.
@@ -83,8 +84,8 @@ type truth interface {
 type knowledge interface {
 	// response returns the known channel on each used tone.
 	response() ([]*channel.Matrix, error)
-	// certain returns the same channel, taken for the true one.
-	certain() knowledge
+	// withoutUncertainty returns the same channel, taken for the true one.
+	withoutUncertainty() knowledge
 
 	design(ctx context.Context, d *part.Design, r part.Request) (*comparator.Network, error)
 	newDetector(d *part.Detector, front part.Front) (detect.Detector, error)

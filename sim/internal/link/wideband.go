@@ -34,7 +34,10 @@ type wideband struct {
 	normalized bool         // whether Normalize has scaled that profile
 }
 
-var errNoWidebandJoint = check.Blame("Detector", check.Value("a wideband study takes no joint receiver"))
+var (
+	errNoWidebandJoint  = check.Blame("Detector", check.Value("a wideband study takes no joint receiver"))
+	errWidebandMismatch = check.Value("it assumes other defects than the hardware has, and the wideband sum rate takes no such mismatch")
+)
 
 func (w *wideband) prepare() (outline, error) {
 	if err := w.checkSettings(); err != nil {
@@ -46,10 +49,11 @@ func (w *wideband) prepare() (outline, error) {
 		return outline{}, err
 	}
 	o := outline{
-		size:    limit.Size{Antennas: w.Antennas, Users: w.Users, Band: band.Layout{Tones: w.band.Tones, Used: w.used, Taps: taps}},
-		symbols: len(w.used),
-		times:   w.band.Tones,
-		listed:  len(w.band.Taps),
+		size:       limit.Size{Antennas: w.Antennas, Users: w.Users, Band: band.Layout{Tones: w.band.Tones, Used: w.used, Taps: taps}},
+		symbols:    len(w.used),
+		times:      w.band.Tones,
+		blockTimes: w.band.Tones,
+		listed:     len(w.band.Taps),
 	}
 	if w.Knowledge == Perfect {
 		return o, nil
@@ -99,7 +103,14 @@ func (w *wideband) prepareChannels() (taps int, err error) {
 	if err != nil {
 		return 0, err
 	}
-	return taps, check.First(w.band.Profile.Validate(), check.Limit("the number of taps", len(w.band.Profile), w.band.Tones))
+	if err := check.First(w.band.Profile.Validate(), check.Limit("the number of taps", len(w.band.Profile), w.band.Tones)); err != nil {
+		return 0, err
+	}
+	const faintest = 1e-60 // The factor that normalizes a channel is a power too, and has that limit.
+	if total := floats.Sum(w.band.Profile); w.Normalize && total < faintest {
+		return 0, check.Value("the profile has a power of %v, want at least %v to Normalize", total, faintest)
+	}
+	return taps, nil
 }
 
 func (w *wideband) prepareDrawn() (err error) {
@@ -230,7 +241,7 @@ func (w *wideband) scale() scale {
 	return s
 }
 
-func (w *wideband) memoryOf(r *Receiver) (partsMemory, error) {
+func (w *wideband) admit(r *Receiver) (partsMemory, error) {
 	var err error
 	switch {
 	case !r.oneBit() && !r.Unquantized:
@@ -243,10 +254,12 @@ func (w *wideband) memoryOf(r *Receiver) (partsMemory, error) {
 		err = errNoWidebandJoint
 	case r.Detector.OFDM == nil:
 		err = check.Blame("Detector", check.Value("its detector has no wideband form; LMMSE and EP have one, and so has any sim.OFDMDetector"))
-	case w.Metric == SumRate && r.Unaware && w.faulty():
-		err = check.Blame("Unaware", check.Value("the wideband sum rate takes receivers that are aware of the defects"))
-	case w.Metric == SumRate && r.network.Impaired && !w.faulty():
-		err = check.Value("its network assumes an impairment that the study's Board lacks, and the wideband sum rate takes no such mismatch")
+	case w.Metric == SumRate && r.Detector.Method != part.LMMSE:
+		err = check.Blame("Detector", check.Value("the wideband sum rate takes the library's LMMSE detector; the rate from LLRs takes any"))
+	case w.Metric == SumRate && w.faulty() && r.Unaware:
+		err = check.Blame("Unaware", errWidebandMismatch)
+	case w.Metric == SumRate && !w.faulty() && r.planned.Impaired:
+		err = errWidebandMismatch
 	}
 	return partsMemory{design: r.Design.OFDMMemory, estimator: r.Estimator.OFDMMemory, detector: r.Detector.OFDMMemory}, err
 }

@@ -21,7 +21,7 @@ func (k widebandKnowledge) response() ([]*channel.Matrix, error) {
 	return k.waveform.usedResponse(k.link)
 }
 
-func (k widebandKnowledge) certain() knowledge {
+func (k widebandKnowledge) withoutUncertainty() knowledge {
 	k.link.Uncertainty = nil
 	return k
 }
@@ -35,9 +35,13 @@ func (k widebandKnowledge) newDetector(d *part.Detector, front part.Front) (dete
 	return made, check.First(err, check.Present("the detector that NewOFDMDetector returned", made))
 }
 
-// sumRate takes the detector's own word for its rate. That is true, since the wideband sum
-// rate is refused unless the receiver knows the channel and the size of the defects.
+// sumRate takes the LMMSE detector's own word for its rate, which is true only if it knows
+// the channel and the hardware as they are. Any other receiver is refused: by admit if that
+// can tell, and here for a network of a user's design.
 func (k widebandKnowledge) sumRate(d *part.Detector, front *frontEnd, _ truth) (float64, error) {
+	if front.Network.Impairment() != front.actualNetwork().Impairment() {
+		return 0, errWidebandMismatch
+	}
 	made, err := k.newDetector(d, front.Front)
 	if err != nil {
 		return 0, err

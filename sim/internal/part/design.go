@@ -21,8 +21,8 @@ type Design struct {
 	Flat func(context.Context, channel.Link, Request) (*comparator.Network, error)
 	OFDM func(context.Context, ofdm.Link, Request) (*comparator.Network, error)
 
-	// Blind says that the design ignores the link, so that one network serves a whole trial.
-	Blind bool
+	// IgnoresLink says that one network serves a whole trial.
+	IgnoresLink bool
 	// Redrawn says that the network of the pilots is random, and so new in each trial.
 	Redrawn bool
 	// AllowsForBoard says that the design takes the Impairment of its Request.
@@ -69,8 +69,8 @@ func (w Wiring) searchOptions(ctx context.Context, r Request) []comparator.Optio
 	return append(w.options(), comparator.WithContext(ctx), comparator.WithConstellation(r.Constellation), comparator.WithImpairment(r.Impairment))
 }
 
-// blind returns the design whose network depends on nothing but the antennas and a source.
-func blind(network func(src rand.Source, antennas int) (*comparator.Network, error)) Design {
+// ignoringLink returns the design whose network depends on nothing but the antennas and a source.
+func ignoringLink(network func(src rand.Source, antennas int) (*comparator.Network, error)) Design {
 	return Design{
 		Flat: func(_ context.Context, link channel.Link, r Request) (*comparator.Network, error) {
 			antennas, _ := link.H.Dims()
@@ -80,7 +80,7 @@ func blind(network func(src rand.Source, antennas int) (*comparator.Network, err
 			antennas, _ := link.Dims()
 			return network(r.Source, antennas)
 		},
-		Blind: true,
+		IgnoresLink: true,
 		Outline: func(antennas int) (Outline, error) {
 			net, err := network(rand.NewPCG(0, 0), antennas) // Every source gives the same size.
 			return Outline{Comparators: net.Comparators(), Impaired: net.Impairment() != comparator.Impairment{}}, err
@@ -90,19 +90,19 @@ func blind(network func(src rand.Source, antennas int) (*comparator.Network, err
 
 // ADCsAlone is the design with no comparators.
 func ADCsAlone() Design {
-	return blind(func(_ rand.Source, antennas int) (*comparator.Network, error) { return comparator.New(antennas, nil) })
+	return ignoringLink(func(_ rand.Source, antennas int) (*comparator.Network, error) { return comparator.New(antennas, nil) })
 }
 
 // Full is sim.Full.
 func Full() Design {
-	d := blind(func(_ rand.Source, antennas int) (*comparator.Network, error) { return comparator.Full(antennas) })
+	d := ignoringLink(func(_ rand.Source, antennas int) (*comparator.Network, error) { return comparator.Full(antennas) })
 	d.Outline = func(antennas int) (Outline, error) { return Outline{Comparators: check.Pairs(antennas)}, nil }
 	return d
 }
 
 // Fixed is sim.Fixed.
 func Fixed(net *comparator.Network) Design {
-	return blind(func(_ rand.Source, antennas int) (*comparator.Network, error) {
+	return ignoringLink(func(_ rand.Source, antennas int) (*comparator.Network, error) {
 		if err := check.Network(net.Antennas(), antennas); err != nil {
 			return nil, err
 		}
@@ -112,7 +112,7 @@ func Fixed(net *comparator.Network) Design {
 
 // Random is sim.Random.
 func Random(comparators int, w Wiring) Design {
-	d := blind(func(src rand.Source, antennas int) (*comparator.Network, error) {
+	d := ignoringLink(func(src rand.Source, antennas int) (*comparator.Network, error) {
 		return comparator.Random(src, antennas, comparators, w.options()...)
 	})
 	d.Redrawn = true
@@ -153,19 +153,20 @@ func Greedy(comparators int, w Wiring, passes int) Design {
 		return comparator.Greedy(link, comparators, options(ctx, r)...)
 	}
 	d.OFDM = func(ctx context.Context, link ofdm.Link, r Request) (*comparator.Network, error) {
+		// A channel that is known to be all zeros is searched like any other, as stored counts were.
 		if link.Uncertainty != nil && len(link.Taps) == 1 && allZeros(link.Taps[0]) {
 			return random.OFDM(ctx, link, r)
 		}
 		return comparator.GreedyOFDM(link, comparators, options(ctx, r)...)
 	}
-	d.FlatMemory = func(size limit.Size) (int, error) {
-		values, err := limit.Greedy(size)
-		return values, check.First(check.AtLeast("Passes", passes, 0), err)
+	outline := d.Outline
+	d.Outline = func(antennas int) (Outline, error) {
+		if err := check.AtLeast("Passes", passes, 0); err != nil {
+			return Outline{}, err
+		}
+		return outline(antennas)
 	}
-	d.OFDMMemory = func(size limit.Size) (int, error) {
-		values, err := limit.GreedyOFDM(size)
-		return values, check.First(check.AtLeast("Passes", passes, 0), err)
-	}
+	d.FlatMemory, d.OFDMMemory = func(s limit.Size) (int, error) { return limit.Greedy(s) }, limit.GreedyOFDM
 	return d
 }
 

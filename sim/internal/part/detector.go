@@ -32,16 +32,16 @@ type Detector struct {
 	hasOptions bool // that its constructor checks
 }
 
-// Method is a family of detectors.
+// Method is a family of detectors, by what they can do.
 type Method int
 
 // A detector of an Unknown method is asked what it can do once it is made.
 const (
-	Unknown        Method = iota
-	LMMSE                 // the linear filter with the least MSE
-	OtherLinear           // any other filter
-	Bayesian              // takes priors, and has no filter
-	MessagePassing        // takes no priors, and has no filter
+	Unknown     Method = iota
+	LMMSE              // the linear filter with the least MSE
+	OtherLinear        // any other filter
+	TakesPriors        // has no filter, and takes priors
+	NoPriors           // has no filter, and takes no priors
 )
 
 // Linear reports whether the method is known to be a linear filter.
@@ -51,7 +51,7 @@ func (m Method) Linear() bool { return m == LMMSE || m == OtherLinear }
 func (m Method) MayHaveFilter() bool { return m == Unknown || m.Linear() }
 
 // MayTakePriors reports whether the method may make turbo passes.
-func (m Method) MayTakePriors() bool { return m == Unknown || m == Bayesian }
+func (m Method) MayTakePriors() bool { return m == Unknown || m == TakesPriors }
 
 // Validate returns the error that the detector's own settings would give on every link. It
 // finds that by making the detector for one antenna and one user.
@@ -99,7 +99,8 @@ func EPDetector(rounds int) Detector {
 		OFDM: func(f Front, link ofdm.Link, c *channel.Constellation) (detect.Detector, error) {
 			return detect.NewOFDMEP(f.Network, link, c, opts...)
 		},
-		Method:     Bayesian,
+		Method:     TakesPriors,
+		FlatMemory: limit.EP,
 		OFDMMemory: limit.OFDMEP,
 		hasOptions: opts != nil,
 	}
@@ -115,7 +116,8 @@ func ListDetector(paths int) Detector {
 		Flat: func(f Front, link channel.Link, c *channel.Constellation) (detect.Detector, error) {
 			return detect.NewList(f.Network, link, c, opts...)
 		},
-		Method:     Bayesian,
+		Method:     TakesPriors,
+		FlatMemory: limit.EP,
 		hasOptions: opts != nil,
 	}
 }
@@ -126,14 +128,14 @@ func MAPDetector() Detector {
 		Flat: func(f Front, link channel.Link, c *channel.Constellation) (detect.Detector, error) {
 			return detect.NewMAP(f.Network, link, c)
 		},
-		Method:     Bayesian,
+		Method:     TakesPriors,
 		FlatMemory: limit.MAP,
 	}
 }
 
 // JointDetector is sim.JointDetector.
 func JointDetector() Detector {
-	return Detector{Joint: true, Method: Bayesian, FlatMemory: limit.Joint}
+	return Detector{Joint: true, Method: TakesPriors, FlatMemory: limit.Joint}
 }
 
 // UnquantizedDetector is the LMMSE detector behind perfect ADCs.
@@ -156,6 +158,6 @@ func MultiBitDetector() Detector {
 		Flat: func(f Front, link channel.Link, c *channel.Constellation) (detect.Detector, error) {
 			return detect.NewGAMP(f.Quantizer, link, c)
 		},
-		Method: MessagePassing,
+		Method: NoPriors,
 	}
 }
