@@ -2,6 +2,7 @@ package ofdm
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/cmplxs"
 	"gonum.org/v1/gonum/mat"
@@ -56,7 +57,7 @@ func sameSize(name string, matrices []*channel.Matrix, tones int) error {
 	return check.Response(tones, antennas, users)
 }
 
-// Dims returns those of the taps.
+// Dims returns the size of each tap.
 func (l Link) Dims() (antennas, users int) {
 	if len(l.Taps) == 0 {
 		return 0, 0
@@ -74,6 +75,9 @@ func (l Link) Response() ([]*channel.Matrix, error) {
 
 // TapsOf returns the taps that have the given frequency response, with tone 0 first. There
 // are as many as tones, less those at the end that are over 120 dB under the strongest.
+//
+// Delays are circular: the last tap also stands for a sample before the first. A path between
+// two samples, or an empty tone, leaks into every tap.
 func TapsOf(response []*channel.Matrix) ([]*channel.Matrix, error) {
 	tones := len(response)
 	if err := check.First(sameSize("response", response, tones), check.Tones(tones, nil)); err != nil {
@@ -115,16 +119,34 @@ func (l Link) RMS() (float64, error) {
 }
 
 // Central returns so many tones about tone 0, from the lowest frequency up, for a link's Used.
-func Central(tones, used int) ([]int, error) {
+func Central(tones, used int) ([]int, error) { return CentralWithout(tones, used, nil) }
+
+// CentralWithout is [Central] among the tones that are not listed as empty. With tone 0
+// empty, it gives the usual layout with a null at DC.
+func CentralWithout(tones, used int, empty []int) ([]int, error) {
 	if err := check.First(check.Tones(tones, nil), check.AtLeast("used", used, 1)); err != nil {
 		return nil, err
 	}
-	if used > tones {
-		return nil, check.Value("used is %d, want at most the %d tones", used, tones)
+	isEmpty := make([]bool, tones)
+	for i, tone := range empty {
+		if tone < 0 || tone >= tones {
+			return nil, check.Value("empty[%d] is %d, want a tone from 0 to %d", i, tone, tones-1)
+		}
+		isEmpty[tone] = true
 	}
-	list := make([]int, used)
-	for i := range list {
-		list[i] = (i - used/2 + tones) % tones
+	var list []int
+	for i := 0; i < tones && len(list) < used; i++ {
+		frequency := i / 2 // This goes 0, -1, 1, -2, 2 and so on.
+		if i%2 == 1 {
+			frequency = -(i + 1) / 2
+		}
+		if tone := (frequency + tones) % tones; !isEmpty[tone] {
+			list = append(list, tone)
+		}
 	}
+	if len(list) < used {
+		return nil, check.Value("used is %d, want at most the %d tones that can be used", used, len(list))
+	}
+	slices.SortFunc(list, func(a, b int) int { return band.Frequency(a, tones) - band.Frequency(b, tones) })
 	return list, nil
 }

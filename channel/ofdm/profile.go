@@ -107,6 +107,36 @@ func (p Profile) Spread() float64 {
 	return math.Sqrt(max(0, stat.PopVariance(floats.Span(make([]float64, len(p)), 0, float64(len(p)-1)), p)))
 }
 
+// CircularSpread is [Profile.Spread] for the taps of a response of so many tones, whose delays
+// are circular. A path that comes a sample early is then in the last tap, and is still next to
+// the first. It returns the least spread of any rotation, or 0 if the profile does not fit.
+func (p Profile) CircularSpread(tones int) float64 {
+	if p.Validate() != nil || len(p) > tones || tones > check.MaxTones {
+		return 0
+	}
+	// Find how many of the first taps are best moved a whole symbol later, from running moments.
+	total := floats.Sum(p)
+	var mean, square float64
+	for delay, power := range p {
+		mean += power / total * float64(delay)
+		square += power / total * float64(delay*delay)
+	}
+	const rounding = 1e-6 // in samples²
+	least, moved := square-mean*mean, 0
+	for delay, power := range p {
+		later := delay + tones
+		mean += power / total * float64(tones)
+		square += power / total * float64(later*later-delay*delay)
+		if variance := square - mean*mean; variance < least-rounding {
+			least, moved = variance, delay+1
+		}
+	}
+	if moved == 0 {
+		return p.Spread()
+	}
+	return slices.Concat(p[moved:], make(Profile, tones-len(p)), p[:moved]).Spread()
+}
+
 // Draw returns independent taps, each with the prior's covariance times its power.
 // [channel.IID] gives Rayleigh fading.
 func (p Profile) Draw(src rand.Source, prior *channel.Covariance) ([]*channel.Matrix, error) {

@@ -21,6 +21,14 @@ func Used(tones int, used []int) []int {
 	return list
 }
 
+// Frequency returns a tone's distance from tone 0, in tones. The upper half are below it.
+func Frequency(tone, tones int) int {
+	if 2*tone >= tones {
+		return tone - tones
+	}
+	return tone
+}
+
 // countLags returns the number of lags at which the samples are correlated.
 func (l Layout) countLags() int {
 	if few := 2*l.Taps - 1; len(l.Used) == l.Tones && few <= min(fewLags, l.Tones-1) {
