@@ -77,3 +77,44 @@ func TestBadLinksAreNamed(t *testing.T) {
 	}
 	Refused(t, channel.ErrValue, "outlasts a symbol", Err(ofdm.NewProfile(ofdm.TDLA, 100, 64, 30e3)))
 }
+
+func TestManyTapsArriveAsTheirDirectConvolution(t *testing.T) {
+	const tones, taps, antennas, users = 45, 40, 3, 2
+	rng := Rand(1)
+	link := ofdm.Link{Taps: Must(Must(ofdm.Uniform(taps)).Draw(rng, Must(channel.IID(antennas, users)))), Tones: tones, SignalVar: 1, NoiseVar: 1e-40}
+	cyclic := make([]complex128, 2*(taps+tones)*users)
+	Check(link.Modulate(cyclic, Symbols(rng, 2*tones*users, 1), taps))
+	for _, samples := range [][]complex128{cyclic, Symbols(rng, len(cyclic), 1)} {
+		y := make([]complex128, 2*tones*antennas)
+		Check(link.Transmit(y, samples, taps, rng))
+		for i, got := range y {
+			symbol, time, want := i/(tones*antennas), i/antennas%tones, 0i
+			for delay, tap := range link.Taps {
+				for u := range users {
+					want += tap.Complex().At(i%antennas, u) * samples[(symbol*(taps+tones)+taps+time-delay)*users+u]
+				}
+			}
+			require.InDelta(t, 0, cmplx.Abs(got-want), 1e-13)
+		}
+	}
+}
+
+func TestDelaysAreCircular(t *testing.T) {
+	early := make(ofdm.Profile, 64)
+	early[63], early[0], early[1], early[2] = 1, 1, 1, 1
+	require.Greater(t, early.Spread(), 26.0)
+	require.InEpsilon(t, math.Sqrt(15.0/12), early.CircularSpread(64), 1e-12)
+
+	drawn := Must(ofdm.NewProfile(ofdm.TDLC, 1e-6, 256, 30e3))
+	require.Equal(t, drawn.Spread(), drawn.CircularSpread(256))
+	require.InEpsilon(t, 0.5, ofdm.Profile{1, 0, 0, 1}.CircularSpread(4), 1e-12)
+	require.InEpsilon(t, 1.5, ofdm.Profile{1, 0, 0, 1}.CircularSpread(6), 1e-12)
+}
+
+func TestCentralTonesLeaveOutTheEmptyOnes(t *testing.T) {
+	require.Equal(t, []int{6, 7, 1, 2}, Must(ofdm.CentralWithout(8, 4, []int{0})))
+	require.Equal(t, []int{4, 5, 6, 7, 1, 2, 3}, Must(ofdm.CentralWithout(8, 7, []int{0})))
+	require.Equal(t, []int{3, 4, 0, 1, 2}, Must(ofdm.Central(5, 5)))
+	Refused(t, channel.ErrValue, "at most the 7 tones", Err(ofdm.CentralWithout(8, 8, []int{0})))
+	Refused(t, channel.ErrValue, "empty[0] is 8", Err(ofdm.CentralWithout(8, 2, []int{8})))
+}

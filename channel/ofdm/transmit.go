@@ -2,6 +2,9 @@ package ofdm
 
 import (
 	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/cmplxs"
 
 	"github.com/onebit-mimo/onebit/internal/check"
 	"github.com/onebit-mimo/onebit/internal/model/band"
@@ -52,25 +55,70 @@ func (l Link) Transmit(y, samples []complex128, prefix int, src rand.Source) err
 	if err != nil {
 		return err
 	}
-	// arriving returns the samples of a symbol that reach the antennas after a delay.
-	arriving := func(symbol, delay int) []complex128 {
-		return samples[(symbol*(prefix+l.Tones)+prefix-delay)*users:][:l.Tones*users]
-	}
 	for symbol := range symbols {
+		sent := samples[symbol*(prefix+l.Tones)*users:][:(prefix+l.Tones)*users]
 		out := y[symbol*l.Tones*antennas:][:l.Tones*antennas]
-		if err := l.flat(l.Taps[0]).TransmitBatch(out, arriving(symbol, 0), src); err != nil {
+		if err := l.flat(l.Taps[0]).TransmitBatch(out, sent[prefix*users:], src); err != nil {
 			return err
 		}
-		for delay := 1; delay < len(l.Taps); delay++ {
-			rows, in := realform.Rows(l.Taps[delay].Complex()), arriving(symbol, delay)
-			for i := range out {
-				for u, h := range rows[i%antennas] {
-					out[i] += h * in[i/antennas*users+u]
-				}
-			}
+		cyclic := slices.Equal(sent[:prefix*users], sent[l.Tones*users:])
+		if len(l.Taps) > fewTaps && cyclic {
+			l.addEchoesByTone(out, sent[prefix*users:])
+		} else {
+			l.addEchoes(out, sent, prefix)
 		}
 	}
 	return nil
+}
+
+// fewTaps is the most that are convolved directly. The taps of a measured response may be as
+// many as its tones, and the direct sum would then take time by their square.
+const fewTaps = 32
+
+// addEchoes adds what arrives of one symbol through every tap but the first.
+func (l Link) addEchoes(out, sent []complex128, prefix int) {
+	antennas, users := l.Dims()
+	for delay := 1; delay < len(l.Taps); delay++ {
+		rows := realform.Rows(l.Taps[delay].Complex())
+		delayed := sent[(prefix-delay)*users:]
+		for i := range out {
+			for u, h := range rows[i%antennas] {
+				out[i] += h * delayed[i/antennas*users+u]
+			}
+		}
+	}
+}
+
+// addEchoesByTone is addEchoes for a symbol whose prefix is cyclic, and is given without it.
+// The convolution is then circular, and so a product on each tone.
+func (l Link) addEchoesByTone(out, sent []complex128) {
+	antennas, users := l.Dims()
+	s := dense.Borrow()
+	defer s.Release()
+	spectrum := s.Matrix(2*l.Tones, users)
+	for time := range l.Tones {
+		realform.Split(spectrum.Row(time), spectrum.Row(l.Tones+time), sent[time*users:][:users])
+	}
+	dense.NewFourier(l.Tones, dense.Forward).Apply(s, spectrum)
+
+	first := l.Taps[0].Complex()
+	echoes := s.Matrix(2*l.Tones, antennas)
+	x, y := make([]complex128, users), make([]complex128, antennas)
+	for tone, h := range band.Response(l.Taps, l.Tones) {
+		realform.Join(x, spectrum.Row(tone), spectrum.Row(l.Tones+tone))
+		clear(y)
+		for antenna := range y {
+			for user, symbol := range x {
+				y[antenna] += (h.At(antenna, user) - first.At(antenna, user)) * symbol
+			}
+		}
+		realform.Split(echoes.Row(tone), echoes.Row(l.Tones+tone), y)
+	}
+	dense.NewFourier(l.Tones, dense.Inverse).Apply(s, echoes)
+	for time := range l.Tones {
+		realform.Join(y, echoes.Row(time), echoes.Row(l.Tones+time))
+		cmplxs.Add(out[time*antennas:][:antennas], y)
+	}
 }
 
 func (l Link) checkPrefix(prefix int) error {
