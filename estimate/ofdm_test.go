@@ -2,10 +2,13 @@ package estimate_test
 
 import (
 	"math"
+	"math/cmplx"
+	"math/rand/v2"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/cmplxs"
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/onebit-mimo/onebit/channel"
@@ -49,4 +52,59 @@ func TestLinearOFDMEstimatorsHaveTheirStatedErrorAndEPLess(t *testing.T) {
 	actual[0].Near(t, stated[0].Value())
 	actual[2].Near(t, stated[2].Value())
 	require.IsIncreasing(t, []float64{actual[0].Value(), actual[1].Value(), actual[2].Value()})
+}
+
+// leakyTaps returns the taps of three paths that lie between samples, the first of them early.
+func leakyTaps(rng *rand.Rand, tones, antennas, users int) []*channel.Matrix {
+	gains := Must(Must(ofdm.Uniform(3)).Draw(rng, Must(channel.IID(antennas, users))))
+	response := make([]*channel.Matrix, tones)
+	for k := range response {
+		h := mat.NewCDense(antennas, users, nil)
+		frequency := float64((k+tones/2)%tones - tones/2)
+		for path, delay := range []float64{-0.5, 1.3, 4.6} {
+			turn := cmplx.Rect(1, -2*math.Pi*frequency*delay/float64(tones))
+			cmplxs.AddScaled(h.RawCMatrix().Data, turn, gains[path].Complex().RawCMatrix().Data)
+		}
+		response[k] = Must(channel.New(h))
+	}
+	return Must(ofdm.TapsOf(response))
+}
+
+func TestTheTapsThatAreNotEstimatedCountAsUncertainty(t *testing.T) {
+	const antennas, users, tones, noiseVar = 4, 3, 512, 1e-3
+	rng := Rand(1)
+	profile := make(ofdm.Profile, tones)
+	for delay, tap := range leakyTaps(rng, tones, 1024, 1) {
+		profile[delay] = tap.Powers()[0]
+	}
+	require.Positive(t, floats.Min(profile)) // so that there are 1536 taps in all
+
+	pilots := Must(ofdm.RandomPilots(rng, tones, nil, users, 2))
+	estimator := Must(estimate.NewOFDMUnquantized(pilots, profile, Must(channel.IID(antennas, users)), noiseVar))
+	var actual Mean
+	var known ofdm.Link
+	for range 20 {
+		link := ofdm.Link{Taps: leakyTaps(rng, tones, antennas, users), Tones: tones, SignalVar: 1, NoiseVar: noiseVar}
+		sent := make([]complex128, 2*2*tones*users)
+		Check(link.Modulate(sent, pilots.X, tones))
+		y := make([]complex128, 2*tones*antennas)
+		Check(link.Transmit(y, sent, tones, rng))
+		z := make([]float64, 2*len(y))
+		realform.Vectors(z, y, antennas)
+		known = Must(estimator.Estimate(z, 1))
+
+		sum, estimated := 0.0, 0
+		for delay, tap := range known.Taps {
+			sum += math.Pow(cmplxs.Distance(tap.Complex().RawCMatrix().Data, link.Taps[delay].Complex().RawCMatrix().Data, 2), 2)
+			if tap.Powers()[0] > 0 {
+				estimated++
+			}
+		}
+		require.Len(t, known.Taps, tones) // The early path is in the last ones.
+		require.Equal(t, 64, estimated)
+		actual.Add(sum)
+	}
+	require.Equal(t, noiseVar, known.NoiseVar)
+	actual.Near(t, mat.Trace(known.Uncertainty.Matrix()))
+	require.Less(t, actual.Value(), 0.01*antennas*users)
 }

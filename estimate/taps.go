@@ -2,6 +2,7 @@ package estimate
 
 import (
 	"math"
+	"math/cmplx"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -29,9 +30,10 @@ type tapModel struct {
 	users    int
 	size     limit.Size // without any comparators
 	unknowns []unknown
-	unit     float64 // of the samples, in the caller's units
-	power    float64 // of a sample of the signal
-	echo     float64 // the variance of a distortion that looks like more of each source
+	unseen   []float64 // by user: the power of the taps that are not estimated
+	unit     float64   // of the samples, in the caller's units
+	power    float64   // of a sample of the signal
+	echo     float64   // the variance of a distortion that looks like more of each source
 
 	basis    dense.Matrix // the eigenvectors, as columns
 	gains    dense.Matrix // A in that basis
@@ -45,7 +47,7 @@ type unknown struct {
 	std         float64
 }
 
-// newTapModel returns that of the samples, or the linear part of that of their signs.
+// newTapModel returns the model of the samples, or the linear part of the model of their signs.
 func newTapModel(pilots ofdm.Pilots, profile ofdm.Profile, prior *channel.Covariance, noiseVar float64, throughSigns bool) (*tapModel, error) {
 	symbols, err := pilots.Symbols()
 	m := &tapModel{blank: ofdm.Link{Tones: pilots.Tones, Used: slices.Clone(pilots.Used), SignalVar: 1, NoiseVar: noiseVar}}
@@ -58,7 +60,8 @@ func newTapModel(pilots ofdm.Pilots, profile ofdm.Profile, prior *channel.Covari
 	case m.users != pilots.Users || len(profile) > pilots.Tones:
 		return nil, check.Shape("the prior has %d users and the profile %d taps, want the pilots' %d users and at most %d", m.users, len(profile), pilots.Users, pilots.Tones)
 	}
-	m.listUnknowns(profile, (*realform.Covariance)(prior))
+	estimated, rest := band.TapsThatMatter(profile, pilots.Tones, limit.MostTaps/m.users)
+	m.listUnknowns(estimated, rest, (*realform.Covariance)(prior))
 	m.size = limit.Size{
 		Antennas: m.antennas,
 		Users:    m.users,
@@ -75,19 +78,23 @@ func newTapModel(pilots ofdm.Pilots, profile ofdm.Profile, prior *channel.Covari
 	if throughSigns {
 		m.applyGains(a)
 	}
-	if err = m.diagonalize(a); throughSigns {
+	err = m.diagonalize(a)
+	if throughSigns {
 		m.allowForEcho()
 	}
 	return m, err
 }
 
-func (m *tapModel) listUnknowns(profile ofdm.Profile, prior *realform.Covariance) {
+// listUnknowns lists the taps of the profile that have any power. The rest is the power of the
+// taps that were left out of it.
+func (m *tapModel) listUnknowns(profile ofdm.Profile, rest float64, prior *realform.Covariance) {
 	for user := range m.users {
 		variance := 0.0
 		for sample := range 2 * m.antennas {
 			i := realform.Index(m.antennas, m.users, sample, user)
 			variance += max(prior.At(i, i), 0) / float64(2*m.antennas)
 		}
+		m.unseen = append(m.unseen, 2*rest*variance)
 		for delay, power := range profile {
 			if power > 0 {
 				m.unknowns = append(m.unknowns, unknown{delay, user, math.Sqrt(power * variance)})
@@ -112,7 +119,12 @@ func (m *tapModel) signalModel(pilots ofdm.Pilots, symbols int) (a dense.Matrix,
 	}
 	a = dense.New(2*symbols*tones, 2*len(m.unknowns))
 	realform.ScaleTo(a, 1, delayed)
-	flat, err := signs.NewModel(a, m.blank.NoiseVar)
+	// The pilots also arrive through the taps that are not estimated, which counts as noise.
+	noiseVar := m.blank.NoiseVar
+	for i, symbol := range pilots.X {
+		noiseVar += m.unseen[i%m.users] * real(symbol*cmplx.Conj(symbol)) / float64(len(pilots.X)/m.users)
+	}
+	flat, err := signs.NewModel(a, noiseVar)
 	if err != nil {
 		return a, err
 	}
@@ -169,7 +181,7 @@ func (m *tapModel) gain(source int, precision float64) float64 {
 	return 1 / (1 + (1+m.echo)*precision*m.energies[source])
 }
 
-// variance returns that of the source then.
+// variance returns what is left of a source's variance, under evidence of that precision.
 func (m *tapModel) variance(source int, precision float64) float64 {
 	return (1 + m.echo*precision*m.energies[source]) * m.gain(source, precision)
 }
@@ -239,7 +251,9 @@ func (m *tapModel) link(sources dense.Matrix, precisions []float64, signalVar fl
 			left[i] += m.variance(i, precision) / float64(m.antennas)
 		}
 	}
-	if m.errors.MulVec(errors, left); err == nil {
+	m.errors.MulVec(errors, left)
+	floats.Add(errors, m.unseen)
+	if err == nil {
 		link.Uncertainty, err = channel.UserPowers(m.antennas, errors)
 	}
 	if err != nil {

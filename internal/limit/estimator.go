@@ -5,8 +5,8 @@ import (
 	"github.com/onebit-mimo/onebit/internal/model/realform"
 )
 
-// mostTaps is the most taps of all users that are estimated for one antenna.
-const mostTaps = 1024
+// MostTaps is the most taps of all users that are estimated for one antenna.
+const MostTaps = 1024
 
 // systems returns the number of systems of equations that flat pilots make, and the outputs of each.
 func (s Size) systems() (count, outputs int) {
@@ -88,7 +88,7 @@ func Taps(s Size) (values int, err error) {
 	rows := 2 * s.Pilots.Slots * s.Band.Tones
 	columns := 4*s.Pilots.Unknowns + 6*s.Antennas
 	return rows * columns, check.First(
-		check.Limit("the number of taps of all users", s.Pilots.Unknowns, mostTaps),
+		check.Limit("the number of taps of all users", s.Pilots.Unknowns, MostTaps),
 		check.Response(s.Band.Tones, s.Antennas, s.Users),
 		check.Table("the pilots' model", rows, columns),
 	)
