@@ -20,13 +20,21 @@
 // [WithVariable] settles it.
 //
 // Notes and errors name the flags of the example programs: -variable is
-// [WithVariable], -axes is [WithAxes], -users is [WithUsers] and -groups is [WithGroups].
+// [WithVariable], -axes is [WithAxes], -users is [WithUsers], -groups is [WithGroups],
+// -centred is [WithCentredTones], and -delays and -spacing are [WithDelays].
+//
+// # Wideband channels
+//
+// An axis may count the [Taps] of an impulse response, the [Tones] of a frequency response, or
+// the [Paths] of a ray tracer. Under [WithWideband], [File.Taps] gives any of them as taps,
+// and the file's Empty lists the tones that can carry no data.
 //
 // # HDF5
 //
-// What MATLAB and h5py write by default is read: groups, and contiguous or chunked
-// datasets with gzip and shuffle, of numbers or complex compounds. Any other feature
-// gets an error that names it.
+// The first format and that of release 1.8 are read, as MATLAB, Octave, h5py and netCDF4 write
+// them. That includes soft links, and contiguous or chunked datasets with gzip, lzf, shuffle and
+// fletcher32, of numbers or complex compounds. Checksums are verified. Any other feature gets
+// an error that names it.
 //
 // # Limits
 //

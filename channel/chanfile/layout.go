@@ -1,6 +1,7 @@
 package chanfile
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/onebit-mimo/onebit/internal/check"
@@ -12,60 +13,77 @@ type extent struct{ length, stride int }
 // layout says where each entry of each matrix lies, among the values that are kept.
 type layout struct {
 	antennas, users, parts extent
-	depth                  extent   // of a wideband channel
+	depth                  extent   // of the tones, taps or paths of a wideband channel
 	repeats                []extent // slowest first
 	count                  int      // of channels
-	size                   int      // of all that is kept
 	allUsers               int      // as stored
 }
 
 // newLayout checks the limits. Of the users it keeps so many, or all for 0.
-func newLayout(v *variable, axes []Axis, slowest, keep int, wideband bool) (layout, error) {
+func newLayout(v *variable, meaning arrangement, keep int) (layout, error) {
 	const widest = 16 // bytes of a value
 	if v.values() > maxStoredBytes/widest || keep == 0 && v.values() > maxValues {
 		return layout{}, errTooManyValues()
 	}
-	one := extent{1, 1}
-	l := layout{antennas: one, users: one, parts: one, depth: one, count: 1, size: 1, allUsers: 1}
-	extents := make([]extent, len(axes))
-	for i := range axes {
-		if !v.columnMajor {
-			i = len(axes) - 1 - i
-		}
-		e := extent{v.Shape[i], l.size}
-		switch axes[i] {
-		case Antennas:
-			l.antennas = e
-		case Users:
-			if l.allUsers = e.length; keep > 0 {
-				e.length = min(keep, e.length)
-			}
-			l.users = e
-		case Parts:
-			if l.parts = e; e.length != 2 || v.complex {
-				return l, check.Shape("the axis of parts has length %d in an array of %s, want 2 in a real one", e.length, v.Type)
-			}
-		case Realizations, Tones, Taps:
-			if wideband && axes[i].wideband() {
-				l.depth = e
-			} else {
-				l.count *= e.length
-			}
-		}
-		extents[i], l.size = e, l.size*e.length
+	kept, allUsers := slices.Clone(v.Shape), 1
+	if axis := slices.Index(meaning.axes, Users); axis >= 0 {
+		allUsers = kept[axis]
+		kept[axis] = min(cmp.Or(keep, allUsers), allUsers)
 	}
-	if slowest >= 0 {
-		l.repeats = append(l.repeats, extents[slowest])
+	l := meaning.layOut(storedExtents(v, kept))
+	l.allUsers = allUsers
+	if slices.Contains(meaning.axes, Parts) && (l.parts.length != 2 || v.complex) {
+		return l, check.Shape("the axis of parts has length %d in an array of %s, want 2 in a real one", l.parts.length, v.Type)
 	}
-	for i, axis := range axes {
-		if axis.repeats() && i != slowest && (!wideband || axis == Realizations) {
-			l.repeats = append(l.repeats, extents[i])
-		}
-	}
-	if l.size/l.parts.length > maxValues {
+	if l.size()/l.parts.length > maxValues {
 		return l, errTooManyValues()
 	}
 	return l, nil
+}
+
+// storedExtents returns the extents of an array of the given shape, in the variable's order of storage.
+func storedExtents(v *variable, shape []int) []extent {
+	extents := make([]extent, len(shape))
+	stride := 1
+	for i := range shape {
+		axis := len(shape) - 1 - i
+		if v.columnMajor {
+			axis = i
+		}
+		extents[axis] = extent{length: shape[axis], stride: stride}
+		stride *= shape[axis]
+	}
+	return extents
+}
+
+// layOut gives each axis's extent its role.
+func (a arrangement) layOut(extents []extent) layout {
+	one := extent{length: 1, stride: 1}
+	l := layout{antennas: one, users: one, parts: one, depth: one, count: 1}
+	for i, e := range extents {
+		switch axis := a.axes[i]; {
+		case axis == Antennas:
+			l.antennas = e
+		case axis == Users:
+			l.users = e
+		case axis == Parts:
+			l.parts = e
+		case a.wideband && axis.wideband():
+			l.depth = e
+		case i == a.unnamedStack:
+			l.repeats = slices.Insert(l.repeats, 0, e)
+			l.count *= e.length
+		default:
+			l.repeats = append(l.repeats, e)
+			l.count *= e.length
+		}
+	}
+	return l
+}
+
+// size returns the number of values that are kept.
+func (l *layout) size() int {
+	return l.count * l.depth.length * l.antennas.length * l.users.length * l.parts.length
 }
 
 func errTooManyValues() error {
@@ -106,9 +124,14 @@ type array struct {
 	planes [2]plane // by part
 }
 
+// newArray returns an array of so many zeros.
+func newArray(l layout, size int) *array {
+	pages := (size + pageSize - 1) / pageSize
+	return &array{layout: l, planes: [2]plane{make(plane, pages), make(plane, pages)}}
+}
+
 func (l layout) load(v *variable) (*array, error) {
-	pages := (l.size + pageSize - 1) / pageSize
-	a := &array{l, [2]plane{make(plane, pages), make(plane, pages)}}
+	a := newArray(l, l.size())
 	kept, stored := l.users.length*l.users.stride, l.allUsers*l.users.stride // values in one run of the users
 	return a, v.load(func(p part, first int, values []float64) {
 		run, place := first/stored, first%stored
@@ -116,28 +139,19 @@ func (l layout) load(v *variable) (*array, error) {
 			if place < kept {
 				a.planes[p].set(run*kept+place, value)
 			}
-			if place++; place == stored {
+			place++
+			if place == stored {
 				run, place = run+1, 0
 			}
 		}
 	})
 }
 
-// entry returns one of the matrix at the given origin.
-func (a *array) entry(origin, antenna, user int) complex128 {
-	i := origin + antenna*a.antennas.stride + user*a.users.stride
+// entry returns one entry of the channel at the given origin. Its layer is a tone, tap or path.
+func (a *array) entry(origin, layer, antenna, user int) complex128 {
+	i := origin + layer*a.depth.stride + antenna*a.antennas.stride + user*a.users.stride
 	if a.parts.length == 2 {
 		return complex(a.planes[realPart].at(i), a.planes[realPart].at(i+a.parts.stride))
 	}
 	return complex(a.planes[realPart].at(i), a.planes[imaginaryPart].at(i))
-}
-
-// silent reports whether a user of the channel at the given origin is all zeros.
-func (a *array) silent(origin, user int) bool {
-	for i := range a.depth.length * a.antennas.length {
-		if a.entry(origin+i/a.antennas.length*a.depth.stride, i%a.antennas.length, user) != 0 {
-			return false
-		}
-	}
-	return true
 }

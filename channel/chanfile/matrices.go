@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"slices"
 
 	"gonum.org/v1/gonum/cmplxs"
 	"gonum.org/v1/gonum/floats"
@@ -17,7 +16,8 @@ import (
 
 // checkLimits refuses channels that the library cannot hold.
 func (l *layout) checkLimits(o *options) error {
-	users, count := cmp.Or(o.users, l.users.length), l.count*l.depth.length*max(o.groups, 1)
+	users := cmp.Or(o.users, l.users.length)
+	count := l.count * cmp.Or(o.tones, l.depth.length) * max(o.groups, 1) // of matrices
 	if users > l.allUsers {
 		return check.Shape("users is %d, want 1 to the %d that the channel has", users, l.allUsers)
 	}
@@ -33,19 +33,66 @@ func (l *layout) checkLimits(o *options) error {
 	return nil
 }
 
+// source makes the matrices of each channel from the values that were loaded.
+type source struct {
+	*array
+	paths   *paths // nil unless the values are their gains
+	centred bool
+}
+
+// silent reports whether a user of a channel is all zeros.
+func (s source) silent(channel, user int) bool {
+	origin := s.origin(channel)
+	for layer := range s.depth.length {
+		for antenna := range s.antennas.length {
+			gain := s.entry(origin, layer, antenna, user)
+			delay := 0.0
+			if s.paths != nil {
+				delay = real(s.paths.delays.entry(s.paths.delays.origin(channel), layer, antenna, user))
+			}
+			if !absent(gain, delay) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// matrices returns the one matrix of a flat channel, or the tones or taps of a wideband one,
+// for a group of its users.
+func (s source) matrices(channel int, group []int) ([]*mat.CDense, error) {
+	if s.paths != nil {
+		return s.paths.response(s.array, channel, group)
+	}
+	origin := s.origin(channel)
+	list := make([]*mat.CDense, s.depth.length)
+	for i := range list {
+		layer := i
+		if s.centred { // Tone 0 is then in the middle.
+			layer = (i + len(list)/2) % len(list)
+		}
+		list[i] = mat.NewCDense(s.antennas.length, len(group), nil)
+		for antenna := range s.antennas.length {
+			for column, user := range group {
+				list[i].Set(antenna, column, s.entry(origin, layer, antenna, user))
+			}
+		}
+	}
+	return list, nil
+}
+
 // fill gives the file its matrices, and counts what it leaves out.
-func (f *File) fill(a *array, o *options) error {
-	users := cmp.Or(o.users, a.users.length)
-	h, heard := mat.NewCDense(a.antennas.length, users, nil), []int(nil)
+func (f *File) fill(s source, o *options) error {
+	users := cmp.Or(o.users, s.users.length)
 	first := make([]int, users)
 	for u := range first {
 		first[u] = u
 	}
-	for i := range a.count {
-		origin := a.origin(i)
+	var heard []int
+	for i := range s.count {
 		heard = heard[:0]
-		for u := range a.users.length {
-			if !a.silent(origin, u) {
+		for u := range s.users.length {
+			if !s.silent(i, u) {
 				heard = append(heard, u)
 			}
 		}
@@ -53,13 +100,13 @@ func (f *File) fill(a *array, o *options) error {
 			f.Blank++
 			continue
 		}
-		f.Silent += a.users.length - len(heard)
+		f.Silent += s.users.length - len(heard)
 		for range max(o.groups, 1) {
 			group := first
 			if o.groups > 0 {
 				group = draw(rand.New(o.src), heard, users)
 			}
-			if err := f.add(a, h, origin, group); err != nil {
+			if err := f.add(s, i, group); err != nil {
 				return fmt.Errorf("realization %d: %w", i, err)
 			}
 		}
@@ -70,14 +117,13 @@ func (f *File) fill(a *array, o *options) error {
 	return nil
 }
 
-// add appends the matrices of one channel, for a group of its users. It overwrites h.
-func (f *File) add(a *array, h *mat.CDense, origin int, group []int) error {
-	for layer := range a.depth.length {
-		for antenna := range a.antennas.length {
-			for column, u := range group {
-				h.Set(antenna, column, a.entry(origin+layer*a.depth.stride, antenna, u))
-			}
-		}
+// add appends the matrices of one channel, for a group of its users.
+func (f *File) add(s source, number int, group []int) error {
+	list, err := s.matrices(number, group)
+	if err != nil {
+		return err
+	}
+	for _, h := range list {
 		m, err := channel.New(h)
 		if err != nil {
 			return err
@@ -127,7 +173,9 @@ func (f *File) normalize() (err error) {
 	}
 	antennas, users := f.Matrices[0].Dims()
 	rms := floats.Norm(norms, 2) / math.Sqrt(float64(len(norms)*antennas*users))
-	if slices.Contains(f.Axes, Taps) { // whose powers add on each tone
+	if f.Tones > 0 {
+		rms *= math.Sqrt(float64(f.Tones) / float64(f.Tones-len(f.Empty)))
+	} else { // The powers of taps add on each tone.
 		rms *= math.Sqrt(float64(f.Depth))
 	}
 	for i := 0; i < len(norms) && err == nil; i++ {

@@ -18,6 +18,11 @@ type options struct {
 	src       rand.Source
 	normalize bool
 	wideband  bool
+	centred   bool
+
+	delays  string // the variable, or empty
+	tones   int
+	spacing float64
 }
 
 // WithVariable names the variable that holds the channels, as MATLAB or h5py would:
@@ -39,7 +44,8 @@ func WithVariable(name string) Option {
 // WithAxes gives the meaning of the array's axes in order: of all, or of those longer
 // than 1. Antennas must be among them, and an axis that is left out has length 1.
 // Realizations and Tones may come several times, and then the last counts fastest.
-// The axis of a cell or struct array may go unnamed, and then counts slowest.
+// The axis of a cell or struct array may go unnamed, and then counts slowest. In a MAT file,
+// the last axes may be ones of length 1 that MATLAB dropped.
 func WithAxes(axes ...Axis) Option {
 	axes = slices.Clone(axes)
 	return func(o *options) error {
@@ -48,12 +54,36 @@ func WithAxes(axes ...Axis) Option {
 	}
 }
 
-// WithWideband keeps the matrices along the one axis of Tones or Taps together, as one channel.
-// They then come in runs of the file's Depth.
+// WithWideband keeps the matrices along the one axis of Tones, Taps or Paths together, as
+// one channel. They then come in runs of the file's Depth, and [File.Taps] gives their taps.
 func WithWideband() Option {
 	return func(o *options) error {
 		o.wideband = true
 		return nil
+	}
+}
+
+// WithCentredTones takes the axis of Tones to run from the lowest frequency up, with tone 0 in
+// the middle, as Sionna and fftshift give it. It implies [WithWideband].
+func WithCentredTones() Option {
+	return func(o *options) error {
+		o.centred, o.wideband = true, true
+		return nil
+	}
+}
+
+// WithDelays names the variable that has the delays of an axis of Paths, in seconds. The file
+// then gives their frequency response, on so many tones at a spacing in hertz. No delay is rounded.
+//
+// The delays have the axis of paths, and any other axes of the gains, in the same order. A path
+// whose gain is 0, or whose gain and delay are both NaN, is padding and is left out.
+func WithDelays(variable string, tones int, spacing float64) Option {
+	return func(o *options) error {
+		if variable == "" {
+			return check.Value("the name of the delays is empty")
+		}
+		o.delays, o.tones, o.spacing = variable, tones, spacing
+		return check.First(check.Tones(tones, nil), check.Positive("spacing", spacing))
 	}
 }
 
@@ -78,7 +108,7 @@ func WithGroups(src rand.Source, groups, users int) Option {
 
 // WithUnitPower scales all the channels by one factor, so that their entries have a
 // mean power of 1. Unlike [channel.Matrix.Normalized], it keeps the differences
-// between them.
+// between them. Empty tones do not count.
 func WithUnitPower() Option {
 	return func(o *options) error {
 		o.normalize = true

@@ -1,6 +1,7 @@
 package chanfile
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -25,6 +26,12 @@ type File struct {
 	Axes     []Axis // one for each element of Shape
 
 	Depth int // the matrices of one channel: 1, or its tones or taps under WithWideband
+	// Tones is the Depth if those matrices are a frequency response, and otherwise 0. Tone 0
+	// comes first, whatever the order in the file.
+	Tones int
+	// Empty lists the tones that are 120 dB or more under the strongest in every channel, such as
+	// guard tones and a null at DC. The file says nothing of the channel there.
+	Empty []int
 
 	Blank  int // channels that were skipped, as they are all zeros
 	Silent int // users that are all zeros, counted over the other channels
@@ -46,10 +53,12 @@ func (f File) String() string {
 		parts = append(parts, fmt.Sprint(f.Shape[i], " ", f.Axes[i]))
 	}
 	if f.Variable == "" {
-		return strings.Join(parts, " x ")
+		return joinAxes(parts)
 	}
-	return printable(f.Variable) + ": " + strings.Join(parts, " x ")
+	return printable(f.Variable) + ": " + joinAxes(parts)
 }
+
+func joinAxes(parts []string) string { return strings.Join(parts, " x ") }
 
 // Read returns the channels in the file at path.
 func Read(path string, opts ...Option) (File, error) {
@@ -112,50 +121,99 @@ func Decode(r io.ReaderAt, size int64, opts ...Option) (File, error) {
 	if err != nil {
 		return File{}, err
 	}
-	if err := file.read(v, &o); err != nil {
+	if err := file.read(c, v, &o); err != nil {
 		return File{}, err
 	}
 	return file, nil
 }
 
-// read checks the limits, and only then reads the data.
-func (f *File) read(v *variable, o *options) error {
-	axes, slowest, err := axesOf(v, o.axes)
+// read takes the channels from a variable of the catalog, and notes what is doubtful.
+func (f *File) read(c *catalog, v *variable, o *options) error {
+	meaning, err := arrange(v, o.axes)
 	if err != nil {
 		return err
 	}
-	f.Variable, f.Shape, f.Axes = v.Name, v.Shape, axes
-	if wide := slices.DeleteFunc(slices.Clone(axes), func(a Axis) bool { return !a.wideband() }); o.wideband && len(wide) != 1 {
-		return check.Shape("the axes are %v, and wideband channels need just one of tones or taps; see -axes", axes)
+	f.Variable, f.Shape, f.Axes = v.Name, v.Shape, meaning.axes[:len(v.Shape)]
+	meaning.wideband = o.wideband || o.delays != ""
+	if err := c.checkWideband(meaning, o); err != nil {
+		return err
 	}
+	whole := *v // with any axes that MATLAB dropped
+	whole.Shape = slices.Concat(v.Shape, slices.Repeat([]int{1}, len(meaning.axes)-len(v.Shape)))
+	l, err := f.load(c, &whole, meaning, o)
+	if err != nil {
+		return fmt.Errorf("read as %v: %w", f, err)
+	}
+
+	switch {
+	case o.axes == nil:
+		f.note("%s", axesNote(v, meaning.axes, l))
+	case len(meaning.axes) < len(o.axes):
+		f.note("the array has one axis fewer than -axes, and is taken for one realization")
+	case v.octave && !v.nested:
+		f.note("-axes is taken in Octave's order; -variable %s/value has them as they are stored, in reverse", printable(v.Name))
+	}
+	if delays := c.likelyDelays(); slices.Contains(meaning.axes, Taps) && len(delays) > 0 {
+		f.note("taps are taken to be one sample apart; if they are paths at the delays in %s, name the axis paths, and give -delays", describe(delays))
+	}
+	f.noteUsers(&l, o)
+	return nil
+}
+
+// checkWideband requires the axes that the options for wideband channels need.
+func (c *catalog) checkWideband(meaning arrangement, o *options) error {
+	wide := slices.DeleteFunc(slices.Clone(meaning.axes), func(a Axis) bool { return !a.wideband() })
+	switch hasPaths := slices.Contains(wide, Paths); {
+	case hasPaths && o.delays == "":
+		return check.Value("paths need -delays, which names the variable of their delays in seconds; the file has %s", describe(c.outline()))
+	case !hasPaths && o.delays != "":
+		return check.Shape("the axes are %v, and -delays needs paths among them; see -axes", meaning.axes)
+	case meaning.wideband && len(wide) != 1:
+		return check.Shape("the axes are %v, and wideband channels need just one of tones, taps or paths; see -axes", meaning.axes)
+	case o.centred && !slices.Equal(wide, []Axis{Tones}):
+		return check.Shape("the axes are %v, and -centred needs tones among them; see -axes", meaning.axes)
+	}
+	return nil
+}
+
+// load checks the limits, and only then reads the data.
+func (f *File) load(c *catalog, v *variable, meaning arrangement, o *options) (l layout, err error) {
 	keep := o.users
 	if o.groups > 0 {
 		keep = 0
 	}
-	l, err := newLayout(v, axes, slowest, keep, o.wideband)
-	if err == nil {
-		err = l.checkLimits(o)
+	if l, err = newLayout(v, meaning, keep); err != nil {
+		return l, err
 	}
-	var a *array
-	if err == nil {
-		a, err = l.load(v)
+	if err := l.checkLimits(o); err != nil {
+		return l, err
 	}
-	if err == nil {
-		f.Depth = l.depth.length
-		err = f.fill(a, o)
+	s := source{centred: o.centred}
+	if o.delays != "" {
+		if s.paths, err = f.readDelays(c, v, meaning, o); err != nil {
+			return l, err
+		}
 	}
-	if err == nil && o.normalize {
+	if s.array, err = l.load(v); err != nil {
+		return l, err
+	}
+	if err := f.fill(s, o); err != nil {
+		return l, err
+	}
+	f.noteSigns()
+
+	f.Depth = 1
+	if o.wideband {
+		f.Depth = cmp.Or(o.tones, l.depth.length)
+	}
+	if o.wideband && !slices.Contains(meaning.axes, Taps) {
+		f.Tones = f.Depth
+	}
+	if o.wideband && slices.Contains(meaning.axes, Tones) {
+		f.surveyTones(o.centred)
+	}
+	if o.normalize {
 		err = f.normalize()
 	}
-	if err != nil {
-		return fmt.Errorf("read as %v: %w", f, err)
-	}
-	if o.axes == nil {
-		f.note("%s", axesNote(v, axes, l))
-	}
-	if o.axes != nil && v.octave && !v.nested {
-		f.note("-axes is taken in Octave's order; -variable %s/value has them as they are stored, in reverse", printable(v.Name))
-	}
-	f.noteUsers(&l, o)
-	return nil
+	return l, err
 }

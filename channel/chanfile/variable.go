@@ -68,9 +68,11 @@ func (v *variable) values() float64 {
 	return n
 }
 
+func (v *variable) longAxes() []int { return longAxes(v.Shape) }
+
 // longAxes returns the places of the axes that are longer than 1.
-func (v *variable) longAxes() (places []int) {
-	for i, n := range v.Shape {
+func longAxes(shape []int) (places []int) {
+	for i, n := range shape {
 		if n > 1 {
 			places = append(places, i)
 		}
@@ -79,7 +81,8 @@ func (v *variable) longAxes() (places []int) {
 }
 
 func (v *variable) setNumbers(n number, isComplex bool) {
-	if v.content, v.complex, v.Type = numbers, isComplex, n.String(); isComplex {
+	v.content, v.complex, v.Type = numbers, isComplex, n.String()
+	if isComplex {
 		v.Type = "complex " + v.Type
 	}
 }

@@ -76,6 +76,24 @@ silent[::2, :, 1] = 0
 np.save("silent_user.npy", silent)
 np.save("blank_channel.npy", np.insert(h, 2, 0, axis=0))
 
+# Arrays of which only the shape matters.
+shapes = [(100, 3, 32), (1, 100, 3, 36), (10, 1, 64), (64, 4, 32), (1, 8, 3, 64), (16, 16, 100), (8, 3, 24), (64, 8, 1000), (10, 3, 100)]
+mat("shapes", **{"s" + "x".join(map(str, shape)): np.full(shape, 3, "i1") for shape in shapes})
+
+# Paths between the samples, and their response on 16 tones that are 30 kHz apart.
+rng = np.random.default_rng(1)
+gains, delays = rng.normal(size=(4, 3, 4, 2, 2)) @ [1, 1j], 4e-6 * rng.random((4, 3))
+response = np.einsum("rpau,rpk->rkau", gains, np.exp(-2j * np.pi * delays[..., None] * np.fft.fftfreq(16, 1 / (16 * 30e3))))
+np.savez_compressed("rays.npz", a=gains, tau=delays)
+np.save("response.npy", response)
+np.save("centred.npy", np.fft.fftshift(response, 1))
+
+# A perfect channel on the tones of Wi-Fi, and four equal taps of which the first is a sample early.
+wifi = np.zeros((1, 64, 1, 1), "c8")
+wifi[:, np.r_[-26:0, 1:27]] = 1
+np.save("wifi.npy", wifi)
+np.save("early.npy", np.fft.fft(np.roll(np.arange(64) < 4, -1) * np.exp(1j * np.arange(64) ** 2)).reshape(1, 64, 1, 1))
+
 os.chdir("../hdf5")
 
 

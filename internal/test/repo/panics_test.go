@@ -35,7 +35,7 @@ var functions = []any{
 	channel.BPSK, channel.QPSK, channel.QAM16, channel.QAM64, channel.QAM256, channel.ColouredNoise, channel.GaussMarkov, channel.Jakes, channel.Outdated,
 	chanfile.Read, chanfile.Decode, chanfile.WithAxes, chanfile.WithVariable, chanfile.List, chanfile.WithUsers, chanfile.WithGroups, chanfile.WithUnitPower,
 	ldpc.New, ldpc.WithIterations, ldpc.WithInterleaver,
-	ofdm.TapsOf, ofdm.Central, ofdm.CentralWithout, ofdm.Uniform, ofdm.NewProfile, ofdm.RandomPilots, chanfile.WithWideband,
+	ofdm.TapsOf, ofdm.Central, ofdm.CentralWithout, ofdm.Uniform, ofdm.NewProfile, ofdm.RandomPilots, chanfile.WithWideband, chanfile.WithCentredTones, chanfile.WithDelays,
 	bussgang.New, bussgang.NewQuantizer, bussgang.TwoBit, bussgang.ThreeBit, bussgang.Uniform, power.Cost, power.DefaultParts,
 	comparator.WithContext, comparator.WithConstellation, comparator.WithPasses, comparator.WithStart, comparator.WithDisjoint, comparator.WithAllowed, comparator.WithImpairment, comparator.WithProgress,
 	comparator.New, comparator.Full, comparator.Random, comparator.Greedy, comparator.GreedyFixed, comparator.SequentialSINR, comparator.Neighbours, comparator.Parse, comparator.NewBoard,

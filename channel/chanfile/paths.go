@@ -1,0 +1,173 @@
+package chanfile
+
+import (
+	"fmt"
+	"math"
+	"math/cmplx"
+	"regexp"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/model/band"
+)
+
+// paths turns the gains of paths and their delays into a frequency response.
+type paths struct {
+	delays  *array // in seconds, laid out like the gains
+	tones   int
+	spacing float64
+}
+
+// delayName matches the names that ray tracers give their delays.
+var delayName = regexp.MustCompile(`(?i)(^|[./_])(taus?|toas?|delays?)($|[_{(])`)
+
+// likelyDelays returns the variables that are named like delays.
+func (c *catalog) likelyDelays() []*variable {
+	return filter(c.outline(), func(v *variable) bool { return v.content == numbers && !v.complex && delayName.MatchString(v.Name) })
+}
+
+// readDelays returns the paths of the gains, whose axes have the given meanings.
+func (f *File) readDelays(c *catalog, gains *variable, meaning arrangement, o *options) (*paths, error) {
+	v, err := c.named(o.delays)
+	if err != nil {
+		return nil, fmt.Errorf("the delays: %w", err)
+	}
+	if v.complex {
+		return nil, check.Shape("the delays are %v, want real numbers of seconds; see -delays", v)
+	}
+	places, doubtful := alignDelays(v.Shape, gains.Shape, meaning.axes)
+	if places == nil {
+		return nil, check.Shape("the delays are %v, want the axis of paths and any others of the gains, in their order; see -delays", v)
+	}
+	if doubtful {
+		var taken []string
+		for _, axis := range v.longAxes() {
+			taken = append(taken, fmt.Sprint(v.Shape[axis], " ", meaning.axes[places[axis]]))
+		}
+		f.note("the delays are taken for %s; if that is wrong, save them with all the axes of the gains, and a length of 1 for those that they lack", joinAxes(taken))
+	}
+	if v.values() > maxValues {
+		return nil, errTooManyValues()
+	}
+
+	// An axis that the delays lack has a stride of 0.
+	stored := storedExtents(v, v.Shape)
+	extents := make([]extent, len(gains.Shape))
+	for axis, length := range gains.Shape {
+		extents[axis].length = length
+	}
+	for _, axis := range v.longAxes() {
+		extents[places[axis]].stride = stored[axis].stride
+	}
+	delays := newArray(meaning.layOut(extents), int(v.values()))
+	delays.parts.length = 1 // even if the gains have two
+	err = v.load(func(_ part, first int, values []float64) {
+		for i, value := range values {
+			delays.planes[realPart].set(first+i, value)
+		}
+	})
+	return &paths{delays: delays, tones: o.tones, spacing: o.spacing}, err
+}
+
+// alignDelays returns, for each long axis of the delays, the axis of the gains that it is. It
+// returns nil if they do not fit, and says if they fit in several ways.
+func alignDelays(delays, gains []int, axes []Axis) (places []int, doubtful bool) {
+	hasPaths := func(places []int) bool {
+		pathAxis := slices.Index(axes, Paths)
+		return gains[pathAxis] == 1 || slices.ContainsFunc(longAxes(delays), func(axis int) bool { return places[axis] == pathAxis })
+	}
+	places = make([]int, len(delays))
+	inPlace := len(delays) == len(gains)
+	for axis, length := range delays {
+		places[axis] = axis
+		inPlace = inPlace && (length == 1 || length == gains[axis] && axes[axis] != Parts)
+	}
+	if inPlace && hasPaths(places) {
+		return places, false
+	}
+
+	// Delays differ sooner between realizations than between users, and last between antennas.
+	cost := map[Axis]int{Users: 1, Antennas: 2}
+	const mostAxes = 12 // which bounds the search, and is far above any ray tracer's
+	var best []int
+	bestCost, fits := math.MaxInt, 0
+	var search func(left []int, from, costSoFar int)
+	search = func(left []int, from, costSoFar int) {
+		if len(left) == 0 {
+			if !hasPaths(places) {
+				return
+			}
+			fits++
+			if costSoFar < bestCost {
+				best, bestCost = slices.Clone(places), costSoFar
+			}
+			return
+		}
+		for axis := from; axis < len(gains); axis++ {
+			if gains[axis] == delays[left[0]] && axes[axis] != Parts {
+				places[left[0]] = axis
+				search(left[1:], axis+1, costSoFar+cost[axes[axis]])
+			}
+		}
+	}
+	if len(longAxes(gains)) <= mostAxes {
+		search(longAxes(delays), 0, 0)
+	}
+	return best, fits > 1
+}
+
+// absent reports whether a path only pads its array. Ray tracers give those a gain of 0 or NaN,
+// and a delay such as -1 or NaN.
+func absent(gain complex128, delay float64) bool {
+	return gain == 0 || cmplx.IsNaN(gain) && math.IsNaN(delay)
+}
+
+// response returns a channel's matrix on each tone k, for a group of its users:
+//
+//	Hₖ = Σₚ gainₚ·exp(-j2π·fₖ·delayₚ)
+//
+// where fₖ is the tone's distance from the carrier.
+func (p *paths) response(gains *array, channel int, group []int) ([]*mat.CDense, error) {
+	response := make([]*mat.CDense, p.tones)
+	for tone := range response {
+		response[tone] = mat.NewCDense(gains.antennas.length, len(group), nil)
+	}
+	gainsAt, delaysAt := gains.origin(channel), p.delays.origin(channel)
+	turns := make([]complex128, p.tones) // of the last delay, which antennas often share
+	last := math.NaN()
+	for path := range gains.depth.length {
+		for column, user := range group {
+			for antenna := range gains.antennas.length {
+				gain := gains.entry(gainsAt, path, antenna, user)
+				delay := real(p.delays.entry(delaysAt, path, antenna, user))
+				if absent(gain, delay) {
+					continue
+				}
+				if delay != last {
+					if err := p.setTurns(turns, delay); err != nil {
+						return nil, fmt.Errorf("path %d: %w", path, err)
+					}
+					last = delay
+				}
+				for tone, h := range response {
+					h.Set(antenna, column, h.At(antenna, column)+gain*turns[tone])
+				}
+			}
+		}
+	}
+	return response, nil
+}
+
+// setTurns sets exp(-j2π·fₖ·delay) for each tone.
+func (p *paths) setTurns(turns []complex128, delay float64) error {
+	if !(math.Abs(delay)*p.spacing < 1) {
+		return check.Value("its delay is %.3g, and a symbol lasts %.3g s; -delays must be in seconds, and within a symbol at this -spacing", delay, 1/p.spacing)
+	}
+	for tone := range turns {
+		frequency := float64(band.Frequency(tone, p.tones)) * p.spacing
+		turns[tone] = cmplx.Rect(1, -2*math.Pi*frequency*delay)
+	}
+	return nil
+}
