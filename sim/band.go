@@ -14,7 +14,7 @@ import (
 // [OFDMEstimator], [OFDMDetector] or [OFDMDesign].
 type Band struct {
 	Tones int
-	Used  []int // as in an [ofdm.Link]
+	Used  []int // as in an [ofdm.Link]; nil is all that are not Empty
 
 	// Profile is the mean power of each tap, by which the taps are drawn and estimated. Under
 	// Normalize, only its shape counts.
@@ -29,4 +29,14 @@ type Band struct {
 	Taps [][]*channel.Matrix
 
 	PilotSymbols int // of random QPSK, the same on every channel; 0 is one for each user
+
+	// Empty lists the tones on which the Taps say nothing of the channel, such as the guard
+	// tones of a measured response. They cannot be Used, and do not count in a channel's power.
+	Empty []int
+
+	// With neither a Profile nor Taps, the profile is that of [ofdm.NewProfile] for these three.
+	// Its points and its rows of CSV are then labelled with them.
+	Shape       ofdm.Shape
+	DelaySpread float64 // RMS, in seconds
+	Spacing     float64 // of the tones, in hertz
 }

@@ -2,9 +2,12 @@ package sim_test
 
 import (
 	"math"
+	"path/filepath"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/onebit-mimo/onebit/channel"
 	"github.com/onebit-mimo/onebit/channel/ofdm"
@@ -142,4 +145,43 @@ func TestALineOfSightComesWithTheFirstPath(t *testing.T) {
 
 	s.Model = fixedSight{channel.Rician{K: 3}, constant{scaled(1, 1, 1)[0]}}
 	Refused(t, channel.ErrValue, "scenes are those of its Draw", Err(sim.Check(t.Context(), s)))
+}
+
+func TestEmptyTonesCarryNoDataAndDoNotCountInThePower(t *testing.T) {
+	response := slices.Repeat([]*channel.Matrix{Must(unit()[0].Weighted([]float64{9}))}, 8)
+	empty := []int{0, 4, 5}
+	for _, tone := range empty {
+		response[tone] = Must(response[tone].Weighted([]float64{0}))
+	}
+	s := sim.Study{Antennas: 1, Users: 1, SNR: []float64{3}, Channels: 100, Vectors: 100, Normalize: true, Receivers: []sim.Receiver{{Name: "a", Unquantized: true}}}
+	s.Band = &sim.Band{Tones: 8, Taps: [][]*channel.Matrix{Must(ofdm.TapsOf(response))}, Empty: empty}
+	p := run(t, s).Points()[0]
+	require.EqualValues(t, 100*100*5*2, p.Bits)
+	require.InDelta(t, math.Erfc(math.Sqrt(math.Pow(10, 0.3)/2))/2, p.Value, 4*p.StdErr)
+
+	// Unscaled, the estimators assume the power of the tones that are not empty.
+	w := new(witness)
+	w.estimate.h = response[1]
+	s.Normalize, s.Knowledge, s.Channels = false, sim.Estimated, 1
+	s.Receivers = []sim.Receiver{{Name: "a", Estimator: w}}
+	run(t, s)
+	require.InEpsilon(t, 9, floats.Sum(w.profile), 1e-12)
+
+	s.Band.Used = []int{1, 4}
+	Refused(t, channel.ErrValue, "Used[1] is 4, which is an Empty tone", Err(sim.Check(t.Context(), s)))
+}
+
+// A study may name its profile in either way, and a file from before it could is of the same study.
+func TestANamedProfileLabelsItsPointsAndIsTheSameStudy(t *testing.T) {
+	s := small()
+	s.SNR, s.Receivers, s.Channels, s.Vectors = s.SNR[:1], s.Receivers[:1], 2, 1
+	s.Band = &sim.Band{Tones: 16, Profile: Must(ofdm.NewProfile(ofdm.TDLC, 1e-6, 16, 60e3))}
+	path := filepath.Join(t.TempDir(), "r.json")
+	want := run(t, s, sim.WithFile(path)).Points()[0]
+	want.Shape, want.NominalSpread, want.Spacing = "tdl-c", 1e-6, 60e3
+
+	s.Band = &sim.Band{Tones: 16, Shape: ofdm.TDLC, Spacing: 60e3}
+	s.Grid.DelaySpreads = []float64{0, 1e-6}
+	require.Equal(t, []sim.Point{want}, Must(sim.Check(t.Context(), s, sim.WithFile(path))).Points())
+	require.Equal(t, run(t, s, sim.WithFile(path)).Points(), Must(sim.Load(path)).Points())
 }

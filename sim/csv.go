@@ -47,6 +47,8 @@ func flag(name string, text func(row) string) column {
 	return printed(name, func(r row) bool { return text(r) != "" })
 }
 
+func hasShape(r row) bool { return r.Shape != "" }
+
 var columns = []column{
 	setting("metric", "metric"), setting("antennas", "antennas"), setting("users", "users"),
 	{"receiver", func(r row) string { return r.Receiver }},
@@ -79,6 +81,10 @@ var columns = []column{
 	flag("plain", ofReceiver("plain").text), flag("unaware", ofReceiver("unaware").text),
 	ofReceiver("turbo passes"), ofReceiver("adc bits"), setting("message_bits", "message bits"),
 	setting("tones", "tones"), printed("used_tones", func(r row) int { return r.labels.UsedTones.Length }), setting("delay_spread", "delay spread"),
+	setting("profile", "shape"),
+	given(hasShape, number("delay_spread_ns", func(r row) float64 { return r.NominalSpread * 1e9 })),
+	given(hasShape, number("spacing_khz", func(r row) float64 { return r.Spacing / 1e3 })),
+	given(func(r row) bool { return r.CodeRate > 0 }, number("code_rate", func(r row) float64 { return r.CodeRate })),
 }
 
 // brief shortens the description of a part, as from channel.Rician{K:2} to rician{K:2}.

@@ -17,11 +17,7 @@ func Load(path string) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &Result{counts: counts}
-	for i := range counts.Cases {
-		r.labels = append(r.labels, storedLabels(&counts.Cases[i]))
-	}
-	return r, nil
+	return storedResult(counts), nil
 }
 
 // Save writes the result as JSON, atomically. It replaces only a file of the same shard of

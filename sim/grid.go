@@ -20,6 +20,7 @@ type Grid struct {
 	Antennas, Users []int          // Matrices, Taps, UserPowers and Pilots then serve with their first users
 	Slots           []int          // of DFT pilots, or a Band's PilotSymbols
 	Profiles        []ofdm.Profile // of a Band
+	DelaySpreads    []float64      // of a Band with a Shape, in seconds
 
 	// Comparators is for each [Random], [Greedy] and [SequentialSINR] design. Other
 	// receivers run once, with the first value.
@@ -84,6 +85,7 @@ func newGrid(study Study) (*grid, error) {
 		newAxis("antennas", lists.Antennas, func(c *gridCase, n int) { c.Antennas = n }),
 		newAxis("users", lists.Users, func(c *gridCase, n int) { c.Users = n }),
 		newAxis("profile", lists.Profiles, (*gridCase).setProfile),
+		newAxis("delay spread", lists.DelaySpreads, (*gridCase).setDelaySpread),
 		newAxis("offset", lists.Offset, func(c *gridCase, v float64) { c.Board.Offset = v }),
 		newAxis("noise", lists.Noise, func(c *gridCase, v float64) { c.Board.Noise = v }),
 		newAxis("flip rate", lists.FlipRate, func(c *gridCase, v float64) { c.Board.FlipRate = v }),
@@ -100,6 +102,9 @@ func newGrid(study Study) (*grid, error) {
 			return nil, err
 		}
 	}
+	if len(lists.DelaySpreads) > 0 && (len(lists.Profiles) > 0 || check.OrZero(study.Band).Spacing == 0) {
+		return nil, check.Value("the Grid has DelaySpreads, which need a Band with a Spacing, and no Profiles")
+	}
 	if len(lists.Slots) > 0 && !link.Knowledge(study.Knowledge).UsesPilots() {
 		return nil, check.Value("the Grid has Slots, but %v knowledge has no pilots", study.Knowledge)
 	}
@@ -111,6 +116,12 @@ func (s *Study) setProfile(profile ofdm.Profile) {
 	band := *check.OrZero(s.Band)
 	band.Profile = profile
 	s.Band = &band
+}
+
+// setDelaySpread gives the study a copy of its Band whose profile follows from another delay spread.
+func (s *Study) setDelaySpread(seconds float64) {
+	s.setProfile(nil)
+	s.Band.DelaySpread = seconds
 }
 
 // prepare validates one case, and makes its link. Cases are prepared as they are needed,

@@ -43,10 +43,16 @@ type Point struct {
 
 	User        int     // counted from 1, for a point of one user; 0 is all of them
 	Slots       int     // of pilots, or their OFDM symbols; 0 without any
-	DelaySpread float64 // RMS, in samples, of a Band's Profile
+	DelaySpread float64 // RMS, in samples, of a Band's Profile, by [ofdm.Profile.CircularSpread]
 	Board       comparator.Defects
+	CodeRate    float64     // of the code that was sent, whose message has a whole number of bits; 0 without one
 	EbN0        float64     // the SNR for each bit of the message, in dB, for an error rate
 	Power       power.Watts // of the receiver, by [power.DefaultParts]; 0 for perfect ADCs
+
+	// These are as the study gave them, and are zero where it gave none.
+	Shape         string  // the name of a Band's Shape
+	NominalSpread float64 // its DelaySpread, in seconds
+	Spacing       float64 // of its tones, in hertz
 }
 
 // row is a point, with the settings of its case and its receiver.
@@ -74,6 +80,7 @@ func (r *Result) rows() iter.Seq[row] {
 }
 
 func rowsOf(c *ledger.Case, labels *describe.Labels) (rows []row) {
+	settings := captioned(c.Settings, c)
 	for i, state := range c.States() {
 		counts := c.Points[i]
 		if counts.Trials == 0 || state == ledger.Skipped {
@@ -95,10 +102,17 @@ func rowsOf(c *ledger.Case, labels *describe.Labels) (rows []row) {
 			DelaySpread: labels.DelaySpread.Value,
 			Board:       labels.Board,
 			Power:       powerOf(labels.Receivers[receiver], labels.Antennas, counts.Size),
+
+			Shape:         labels.Shape,
+			NominalSpread: labels.NominalSpread,
+			Spacing:       labels.Spacing,
 		}
 		if c.Events > 0 && userSymbols(*labels) > 0 {
 			bits := cmp.Or(float64(labels.MessageBits), float64(c.Events)/float64(labels.Users)) // of a user's message
 			p.EbN0 = p.SNR - 10*math.Log10(bits/userSymbols(*labels))
+		}
+		if codedBits := userSymbols(*labels) * float64(labels.Constellation.Bits()); codedBits > 0 {
+			p.CodeRate = float64(labels.MessageBits) / codedBits
 		}
 		add := func(t stats.Tally, events int64) {
 			s := c.Summary(t, events)
@@ -107,7 +121,7 @@ func rowsOf(c *ledger.Case, labels *describe.Labels) (rows []row) {
 				p.Bits = events * int64(t.Trials)
 				p.Errors = int64(t.Total())
 			}
-			rows = append(rows, row{Point: p, labels: labels, settings: c.Settings, receiver: c.Curves[receiver].Settings})
+			rows = append(rows, row{Point: p, labels: labels, settings: settings, receiver: c.Curves[receiver].Settings})
 		}
 		add(counts.Tally, c.Events)
 		for user, t := range counts.Parts {

@@ -43,9 +43,10 @@ func (r *Result) Settings() map[string]string {
 	if r.valid() != nil {
 		return nil
 	}
-	shared := r.counts.Cases[0].Texts()
+	first := &r.counts.Cases[0]
+	shared := captioned(first.Texts(), first)
 	for _, c := range r.counts.Cases[1:] {
-		texts := c.Texts()
+		texts := captioned(c.Texts(), &c)
 		maps.DeleteFunc(shared, func(key, text string) bool { return texts[key] != text })
 	}
 	return shared
@@ -66,5 +67,14 @@ func Merge(shards ...*Result) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Result{counts: whole, labels: shards[0].labels}, nil
+	return storedResult(whole), nil
+}
+
+// storedResult returns the result of counts that come without their study.
+func storedResult(counts *ledger.Result) *Result {
+	r := &Result{counts: counts}
+	for i := range counts.Cases {
+		r.labels = append(r.labels, storedLabels(&counts.Cases[i]))
+	}
+	return r
 }

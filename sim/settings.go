@@ -44,6 +44,7 @@ func (p *preparedCase) emptyCounts(shard ledger.Shard) (ledger.Case, describe.La
 		Shard:    shard,
 		Heading:  headingOf(d.Labels),
 		Settings: storedTexts(d.Labels.Texts(), d.Settings),
+		Captions: d.Labels.Captions(),
 	}
 	for i, r := range d.Receivers {
 		curve := ledger.Curve{Name: r.Name, Settings: storedTexts(d.Labels.Receivers[i].Texts(), r.Settings), Amended: r.DesignsForBoard}
@@ -98,13 +99,20 @@ func measureOf(l describe.Labels, events int64) ledger.Measure {
 	return m
 }
 
+// captioned returns some settings of a case together with its captions.
+func captioned(settings map[string]string, c *ledger.Case) map[string]string {
+	texts := maps.Clone(settings)
+	maps.Copy(texts, c.Captions)
+	return texts
+}
+
 // storedLabels returns the labels of a case that was read from a file.
 func storedLabels(c *ledger.Case) describe.Labels {
 	var receivers []describe.Texts
 	for _, curve := range c.Curves {
 		receivers = append(receivers, curve.Settings)
 	}
-	return describe.ReadLabels(c.Settings, receivers)
+	return describe.ReadLabels(captioned(c.Settings, c), receivers)
 }
 
 // interpret is the ledger.Interpreter of a study's file.
@@ -120,6 +128,9 @@ func interpret(c *ledger.Case) error {
 	metric := metricOf(labels)
 	if metric < 0 || metric.countsErrors() != (c.Events > 0) || c.Events < int64(c.Parts) {
 		return fmt.Errorf("it has the metric %.40q with %d bits a channel", labels.Metric, c.Events)
+	}
+	if labels.Shape != "" && checkName(labels.Shape) != nil {
+		return fmt.Errorf("its profile has the name %.40q", labels.Shape)
 	}
 	for _, curve := range c.Curves {
 		dropDefaultParts(curve.Settings)

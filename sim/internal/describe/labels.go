@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/onebit-mimo/onebit/channel"
 	"github.com/onebit-mimo/onebit/comparator"
 )
 
@@ -17,14 +18,19 @@ type Labels struct {
 	Antennas, Users int
 	PerUser         bool
 	Board           comparator.Defects
-	Vectors         int // 0 if no data are sent
-	MessageBits     int // 0 without a code
+	Constellation   *channel.Constellation // nil if no data are sent
+	Vectors         int                    // 0 if no data are sent
+	MessageBits     int                    // 0 without a code
 
 	Listed    List // of the channels that the study goes through, unless it draws them
 	Pilots    List // of their slots or OFDM symbols
 	UsedTones List // of a band
 
-	DelaySpread Rounded
+	// These only name the case. Its counts do not depend on them, given its other settings.
+	DelaySpread   Rounded // in samples, with delays taken for circular
+	Shape         string  // of a profile that was made from one, with the next two
+	NominalSpread float64 // in seconds
+	Spacing       float64 // in hertz
 
 	Receivers []ReceiverLabels
 }
@@ -80,12 +86,23 @@ func (l Labels) Texts() Texts {
 	t.SetIf(l.Board.Noise != 0, "board noise", l.Board.Noise)
 	t.SetIf(l.Board.FlipRate != 0, "board flip rate", l.Board.FlipRate)
 	t.SetIf(l.Board.Stuck != 0, "board stuck", l.Board.Stuck)
+	t.SetIf(l.Constellation != nil, "constellation", l.Constellation)
 	t.SetIf(l.Vectors != 0, "vectors", l.Vectors)
 	t.SetIf(l.MessageBits != 0, "message bits", l.MessageBits)
-	t.SetIf(l.DelaySpread.Set, "delay spread", l.DelaySpread)
 	for key, list := range map[string]List{"matrices": l.Listed, "pilots": l.Pilots, "used tones": l.UsedTones} {
 		t.SetIf(list.Length != 0, key, fmt.Sprint(list.Length, " ", list.Text))
 	}
+	return t
+}
+
+// Captions returns the labels that only name the case. A file holds them apart from its
+// settings, so that one without them is still of the same study.
+func (l Labels) Captions() Texts {
+	t := Texts{}
+	t.SetIf(l.DelaySpread.Set, "delay spread", l.DelaySpread)
+	t.SetIf(l.Shape != "", "shape", l.Shape)
+	t.SetIf(l.Shape != "", "delay spread in seconds", l.NominalSpread)
+	t.SetIf(l.Shape != "", "spacing in hertz", l.Spacing)
 	return t
 }
 
@@ -98,8 +115,8 @@ func (r ReceiverLabels) Texts() Texts {
 	return t
 }
 
-// ReadLabels is the inverse of [Labels.Texts] and [ReceiverLabels.Texts]. A number that is
-// damaged reads as 0.
+// ReadLabels is the inverse of [Labels.Texts] and [Labels.Captions] together, and of
+// [ReceiverLabels.Texts]. A number that is damaged reads as 0.
 func ReadLabels(t Texts, receivers []Texts) Labels {
 	l := Labels{
 		Metric:   t["metric"],
@@ -112,12 +129,16 @@ func ReadLabels(t Texts, receivers []Texts) Labels {
 			FlipRate: readNumber(t["board flip rate"]),
 			Stuck:    readCount(t["board stuck"]),
 		},
-		Vectors:     readCount(t["vectors"]),
-		MessageBits: readCount(t["message bits"]),
-		Listed:      readList(t["matrices"]),
-		Pilots:      readList(t["pilots"]),
-		UsedTones:   readList(t["used tones"]),
-		DelaySpread: Rounded{Value: readNumber(t["delay spread"]), Set: t["delay spread"] != ""},
+		Constellation: readConstellation(t["constellation"]),
+		Vectors:       readCount(t["vectors"]),
+		MessageBits:   readCount(t["message bits"]),
+		Listed:        readList(t["matrices"]),
+		Pilots:        readList(t["pilots"]),
+		UsedTones:     readList(t["used tones"]),
+		DelaySpread:   Rounded{Value: readNumber(t["delay spread"]), Set: t["delay spread"] != ""},
+		Shape:         t["shape"],
+		NominalSpread: readNumber(t["delay spread in seconds"]),
+		Spacing:       readNumber(t["spacing in hertz"]),
 	}
 	for _, r := range receivers {
 		l.Receivers = append(l.Receivers, ReceiverLabels{
@@ -141,4 +162,13 @@ func readCount(text string) int { return int(min(readNumber(text), math.MaxInt32
 func readList(text string) List {
 	length, rest, _ := strings.Cut(text, " ")
 	return List{Length: readCount(length), Text: rest}
+}
+
+func readConstellation(name string) *channel.Constellation {
+	for _, c := range []*channel.Constellation{channel.BPSK(), channel.QPSK(), channel.QAM16(), channel.QAM64(), channel.QAM256()} {
+		if c.String() == name {
+			return c
+		}
+	}
+	return nil
 }

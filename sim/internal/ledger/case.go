@@ -24,6 +24,9 @@ type Case struct {
 	// the Curves. Counts are combined only where these texts are equal.
 	Settings map[string]string
 
+	// Captions has texts that only name the case. They are stored, and never compared.
+	Captions map[string]string
+
 	Curves []Curve
 	Points []Counts // by curve, and then by level
 

@@ -31,6 +31,7 @@ type document struct {
 // record is one case in a file.
 type record struct {
 	Settings map[string]string `json:"settings"`
+	Captions map[string]string `json:"captions,omitempty"`
 	Shard    int               `json:"shard"`
 	Shards   int               `json:"shards"`
 	Heading
@@ -64,6 +65,7 @@ func (r *Result) encode() ([]byte, error) {
 func (c *Case) record() record {
 	d := record{
 		Settings:   c.Texts(),
+		Captions:   c.Captions,
 		Shard:      c.Shard.Index,
 		Shards:     c.Shard.Count,
 		Heading:    c.Heading,
@@ -134,11 +136,12 @@ func checkVersion(data []byte) error {
 // decode returns the case, and finds what a damaged file would have wrong.
 func (d record) decode(interpret Interpreter) (Case, error) {
 	c := Case{
-		Plan:    Plan{Levels: d.Levels},
-		Measure: Measure{Events: d.Events},
-		Shard:   Shard{Index: d.Shard, Count: d.Shards},
-		Heading: d.Heading,
-		Points:  d.Points,
+		Plan:     Plan{Levels: d.Levels},
+		Measure:  Measure{Events: d.Events},
+		Shard:    Shard{Index: d.Shard, Count: d.Shards},
+		Heading:  d.Heading,
+		Captions: d.Captions,
+		Points:   d.Points,
 	}
 	err := check.First(
 		c.Shard.Validate(),

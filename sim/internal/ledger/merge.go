@@ -49,6 +49,9 @@ func (c *Case) pool(other *Case) error {
 			return errors.New("one was made before the correction that " + printable(curve.Amendment))
 		}
 	}
+	if c.Captions == nil {
+		c.Captions = other.Captions
+	}
 	for point, counts := range other.Points {
 		c.Points[point] = c.Points[point].plus(counts)
 	}

@@ -50,6 +50,10 @@ type Band struct {
 	Profile      ofdm.Profile
 	Taps         [][]*channel.Matrix
 	PilotSymbols int
+	Empty        []int
+	Shape        ofdm.Shape
+	DelaySpread  float64
+	Spacing      float64
 }
 
 // Metric is sim.Metric.

@@ -59,7 +59,7 @@ func (l *Link) Describe() Description {
 	}
 	if l.Metric.sendsData() {
 		d.Labels.Vectors = l.Vectors
-		d.Texts["constellation"] = l.Constellation.String()
+		d.Labels.Constellation = l.Constellation
 	}
 	l.waveform.describe(&d)
 	for i := range l.Receivers {

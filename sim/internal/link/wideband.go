@@ -29,9 +29,12 @@ type wideband struct {
 	scattering *channel.Covariance
 	scenes     channel.SceneModel
 
-	pilots     ofdm.Pilots
-	assumed    ofdm.Profile // by the estimators
-	normalized bool         // whether Normalize has scaled that profile
+	pilots        ofdm.Pilots
+	assumed       ofdm.Profile // by the estimators
+	normalized    bool         // whether Normalize has scaled that profile
+	leavesTapsOut bool         // whether the estimators take some of its taps for uncertainty
+	fromTaps      bool         // whether the profile is the mean one of the Band's Taps
+	shaped        bool         // whether the profile is from the Band's Shape
 }
 
 var (
@@ -43,7 +46,9 @@ func (w *wideband) prepare() (outline, error) {
 	if err := w.checkSettings(); err != nil {
 		return outline{}, err
 	}
-	w.used = band.Used(w.band.Tones, w.band.Used)
+	if err := w.prepareTones(); err != nil {
+		return outline{}, err
+	}
 	taps, err := w.prepareChannels()
 	if err != nil {
 		return outline{}, err
@@ -62,7 +67,9 @@ func (w *wideband) prepare() (outline, error) {
 		return outline{}, err
 	}
 	o.size.Pilots.Slots = w.band.PilotSymbols
-	for delay, power := range w.assumed {
+	estimated, rest := band.TapsThatMatter(w.assumed, w.band.Tones, limit.MostTaps/w.Users)
+	w.leavesTapsOut = rest > 0
+	for delay, power := range estimated {
 		if power > 0 {
 			o.size.Pilots.Unknowns += w.Users
 			o.size.Band.Taps = delay + 1 // of an estimate
@@ -91,14 +98,41 @@ func (w *wideband) checkSettings() error {
 	return check.First(check.Response(w.band.Tones, w.Antennas, w.Users), check.Proper(w.Constellation.Bits()))
 }
 
+// prepareTones lists the used tones, none of which may be empty.
+func (w *wideband) prepareTones() error {
+	if len(w.band.Empty) > 0 {
+		if w.band.Taps == nil {
+			return check.Value("the Band has Empty tones, and no Taps; for drawn channels, leave those tones out of Used")
+		}
+		if err := check.Tones(w.band.Tones, w.band.Empty); err != nil || len(w.band.Empty) == w.band.Tones {
+			return check.Value("the Band's Empty must list some of the tones from 0 to %d, each once, and not all", w.band.Tones-1)
+		}
+		isEmpty := func(tone int) bool { return slices.Contains(w.band.Empty, tone) }
+		if w.band.Used == nil {
+			w.band.Used = slices.DeleteFunc(band.Used(w.band.Tones, nil), isEmpty)
+		}
+		if i := slices.IndexFunc(w.band.Used, isEmpty); i >= 0 {
+			return check.Value("Used[%d] is %d, which is an Empty tone", i, w.band.Used[i])
+		}
+	}
+	w.used = band.Used(w.band.Tones, w.band.Used)
+	return nil
+}
+
+// filled returns the share of the tones that are not empty. The total power of a channel's taps
+// is its mean over all tones, and so that share of its mean over those.
+func (w *wideband) filled() float64 {
+	return 1 - float64(len(w.band.Empty))/float64(max(w.band.Tones, len(w.band.Empty)+1))
+}
+
 // prepareChannels checks the source of the channels and its profile, and returns the most taps
 // that a channel has.
 func (w *wideband) prepareChannels() (taps int, err error) {
 	if w.band.Taps != nil {
 		taps, err = w.prepareListed()
 	} else {
-		taps = len(w.band.Profile)
 		err = w.prepareDrawn()
+		taps = len(w.band.Profile)
 	}
 	if err != nil {
 		return 0, err
@@ -114,6 +148,12 @@ func (w *wideband) prepareChannels() (taps int, err error) {
 }
 
 func (w *wideband) prepareDrawn() (err error) {
+	w.shaped = w.band.Profile == nil && w.band.Spacing != 0
+	if w.shaped {
+		if w.band.Profile, err = ofdm.NewProfile(w.band.Shape, w.band.DelaySpread, w.band.Tones, w.band.Spacing); err != nil {
+			return err
+		}
+	}
 	if err := w.prepareModel(); err != nil {
 		return err
 	}
@@ -162,6 +202,7 @@ func (w *wideband) prepareListed() (mostTaps int, err error) {
 	}
 	if w.band.Profile == nil {
 		w.band.Profile = mean
+		w.fromTaps = true
 	}
 	return mostTaps, check.AtLeast("the number of channels in Taps", len(w.band.Taps), 1)
 }
@@ -196,6 +237,9 @@ func (w *wideband) preparePilots() (err error) {
 // line of sight, and with a total of 1 if the channels are normalized.
 func (w *wideband) assumeProfile() error {
 	w.assumed = slices.Clone(w.band.Profile)
+	if w.fromTaps {
+		floats.Scale(1/w.filled(), w.assumed)
+	}
 	total := floats.Sum(w.assumed)
 	if w.scenes != nil {
 		scene, err := w.firstScene()
@@ -232,7 +276,7 @@ func (w *wideband) scale() scale {
 	powers := make([]float64, len(w.band.Taps))
 	for i, taps := range w.band.Taps {
 		for _, tap := range taps {
-			powers[i] += entryPower(tap)
+			powers[i] += entryPower(tap) / w.filled()
 		}
 	}
 	// A tap's assumed power is that in the profile times that in the prior.
@@ -268,12 +312,21 @@ func (w *wideband) describe(d *Description) {
 	d.Texts["tones"] = fmt.Sprint(w.band.Tones)
 	d.Texts["profile"] = describe.Profile(w.band.Profile)
 	d.Labels.UsedTones = describe.List{Length: len(w.used), Text: describe.Part(w.band.Used)}
-	d.Labels.DelaySpread = describe.Round(w.band.Profile.Spread())
+	d.Texts["delay spread"] = describe.Round(w.band.Profile.Spread()).String() // as files have always had it
+	d.Labels.DelaySpread = describe.Round(w.band.Profile.CircularSpread(w.band.Tones))
+	if w.shaped {
+		d.Labels.Shape = w.band.Shape.String()
+		d.Labels.NominalSpread, d.Labels.Spacing = w.band.DelaySpread, w.band.Spacing
+	}
 	d.Labels.Listed = describeListed(len(w.band.Taps), slices.Concat(w.band.Taps...))
 	if w.Knowledge.UsesPilots() {
 		d.Labels.Pilots = describe.List{Length: w.band.PilotSymbols, Text: "symbols of random QPSK"}
 	}
 	d.Corrections.SetIf(w.normalized, "profile", "the estimators' profile is normalized with the channels")
+	d.Corrections.SetIf(w.leavesTapsOut, "taps", "the weakest taps of a response count as uncertainty, and are not estimated")
+	if len(w.band.Empty) > 0 && (w.Normalize || w.Knowledge.UsesPilots()) {
+		d.Corrections["empty tones"] = fmt.Sprint(len(w.band.Empty), " empty tones do not count in a channel's power")
+	}
 }
 
 // link returns the link of some taps, for symbols of unit power.

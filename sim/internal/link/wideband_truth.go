@@ -74,7 +74,7 @@ func (w *wideband) scaled(taps []*channel.Matrix, powers []float64) (result []*c
 		if err := check.Positive("the power of the channel", total); err != nil {
 			return nil, err
 		}
-		floats.Scale(float64(w.Users)/total, weights)
+		floats.Scale(w.filled()*float64(w.Users)/total, weights)
 	}
 	result = make([]*channel.Matrix, len(taps))
 	for delay, tap := range taps {
