@@ -90,7 +90,9 @@ func (s *series) Plot(c draw.Canvas, axes *plot.Plot) {
 	for _, p := range s.Points {
 		at, area := vg.Point{X: toX(p.X)}, &scale
 		if s.isZero(p) {
-			at.Y, area, lines = s.band.row(s, c.Min.Y, scale.Min.Y), &c, append(lines, nil)
+			at.Y = s.band.row(s, c.Min.Y, scale.Min.Y)
+			area = &c
+			lines = append(lines, nil)
 		} else {
 			at.Y = toY(p.Y)
 			lines[len(lines)-1] = append(lines[len(lines)-1], at)
@@ -99,8 +101,10 @@ func (s *series) Plot(c draw.Canvas, axes *plot.Plot) {
 			c.StrokeLines(s.line, area.ClipLinesY([]vg.Point{{X: c.Min.X, Y: at.Y}, {X: c.Max.X, Y: at.Y}})...)
 			return
 		}
-		if area.DrawGlyph(s.marker, at); !s.isZero(p) && area.Contains(at) {
-			c.StrokeLine2(draw.LineStyle{Color: s.line.Color, Width: 0.5}, at.X, toY(max(p.Low, lowest)), at.X, toY(min(p.High, axes.Y.Max)))
+		area.DrawGlyph(s.marker, at)
+		if !s.isZero(p) && area.Contains(at) {
+			s.drawArm(c, at, p.Y, p.Low, func(y float64) vg.Length { return toY(max(y, lowest)) })
+			s.drawArm(c, at, p.Y, p.High, func(y float64) vg.Length { return toY(min(y, axes.Y.Max)) })
 		}
 	}
 	c.StrokeLines(s.line, scale.ClipLinesXY(lines...)...)
@@ -109,4 +113,25 @@ func (s *series) Plot(c draw.Canvas, axes *plot.Plot) {
 			scale.DrawGlyph(draw.GlyphStyle{Color: s.line.Color, Radius: 3.2, Shape: draw.RingGlyph{}}, vg.Point{X: toX(p.X), Y: toY(p.Y)})
 		}
 	}
+}
+
+// drawArm draws the part of an error bar from a point's value to one of its limits.
+//
+// On a log axis, the interval of a point with few errors can span decades, and would cross
+// every other curve. An arm of over a decade is drawn short, and ends in an arrowhead.
+func (s *series) drawArm(c draw.Canvas, at vg.Point, value, limit float64, toY func(float64) vg.Length) {
+	const longest, shortened = 10, 3 // as factors on the value
+	style := draw.LineStyle{Color: s.line.Color, Width: 0.5}
+	head := 0.8 * s.marker.Radius
+	switch {
+	case s.band != nil && limit > longest*value:
+		limit = shortened * value
+	case s.band != nil && limit < value/longest:
+		limit, head = value/shortened, -head
+	default:
+		c.StrokeLine2(style, at.X, at.Y, at.X, toY(limit))
+		return
+	}
+	tip := vg.Point{X: at.X, Y: toY(limit)}
+	c.StrokeLines(style, []vg.Point{at, tip}, []vg.Point{tip.Sub(vg.Point{X: head, Y: head}), tip, tip.Sub(vg.Point{X: -head, Y: head})})
 }
