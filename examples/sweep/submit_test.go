@@ -54,6 +54,11 @@ func TestSubmitRefusesWhatWouldFailOrMislead(t *testing.T) {
 		require.Equal(t, submitted, Must(os.ReadFile("submitted")))
 	}
 
+	out, err := exec.CommandContext(t.Context(), script, Must(os.Executable()), `a\b`, "2").CombinedOutput()
+	require.Error(t, err)
+	require.Contains(t, string(out), "has a backslash")
+	require.Equal(t, submitted, Must(os.ReadFile("submitted")))
+
 	require.NoError(t, os.Remove("5%a/result.csv"))
 	t.Setenv("DROP", "1")
 	Must(submit("-channels 5")) // which adds nothing to shard 1, yet its file is of the old study

@@ -24,6 +24,7 @@ here=$(dirname "$(realpath "$0")")
 sweep=$(command -v "$1") || refuse "$1 is not a program"
 sweep=$(realpath "$sweep") folder=$(realpath -m "$2") shards=$3
 shift 3
+[[ $folder != *\\* ]] || refuse "the folder $folder has a backslash, which Slurm would drop from the names of its logs"
 
 own='^(-|‐|‑|–|—|−)+(csv|plot|result|shard|merge|show|check|list|h|help)(=|$)'
 for argument; do
