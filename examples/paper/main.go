@@ -20,7 +20,7 @@ import (
 	"runtime"
 	"time"
 
-	"github.com/onebit-mimo/onebit/internal/store"
+	"github.com/onebit-mimo/onebit/examples/internal/cli"
 )
 
 func main() {
@@ -65,7 +65,13 @@ func reproduce(r *runner, onlyFigure, onlyTable int, out, csv string) error {
 	if !all && onlyFigure == 0 {
 		return errors.Join(misses...)
 	}
-	if err := errors.Join(os.MkdirAll(out, 0o777), store.Writable(csv)); err != nil {
+	outputs := []cli.Output{{Path: csv, Kind: cli.PaperCSV}}
+	for n := range figures {
+		if all || n == onlyFigure {
+			outputs = append(outputs, cli.Output{Path: plotPath(out, n), Kind: cli.Plot})
+		}
+	}
+	if err := errors.Join(os.MkdirAll(out, 0o777), cli.CheckOutputs(nil, outputs...)); err != nil {
 		return err
 	}
 	var done []point
@@ -75,7 +81,8 @@ func reproduce(r *runner, onlyFigure, onlyTable int, out, csv string) error {
 		}
 		start := time.Now()
 		r.figure, r.points = n, nil
-		if figures[n](r); r.err != nil {
+		figures[n](r)
+		if r.err != nil {
 			return r.err
 		}
 		points, err := judge(n, r.points)
@@ -83,9 +90,13 @@ func reproduce(r *runner, onlyFigure, onlyTable int, out, csv string) error {
 			return err
 		}
 		misses, done = append(misses, report(n, points, time.Since(start))), append(done, points...)
-		if err := errors.Join(draw(filepath.Join(out, fmt.Sprintf("fig%d.png", n)), points), writeCSV(csv, done)); err != nil {
+		if err := errors.Join(draw(plotPath(out, n), points), writeCSV(csv, done)); err != nil {
 			return err
 		}
 	}
 	return errors.Join(misses...)
+}
+
+func plotPath(folder string, figure int) string {
+	return filepath.Join(folder, fmt.Sprintf("fig%d.png", figure))
 }

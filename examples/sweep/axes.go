@@ -15,25 +15,57 @@ type axis struct {
 	value  func(sim.Point) float64
 }
 
+func newAxis(label, phrase string, value func(sim.Point) float64) *axis {
+	return &axis{label: label, phrase: phrase, value: value}
+}
+
 func (a *axis) say(p sim.Point) string { return fmt.Sprintf(a.phrase, a.value(p)) }
 
 var (
-	bySNR         = &axis{"SNR (dB)", "%v dB", func(p sim.Point) float64 { return p.SNR }}
-	byAntennas    = &axis{"Antennas", "%v antennas", func(p sim.Point) float64 { return float64(p.Antennas) }}
-	byUsers       = &axis{"Users", "%v users", func(p sim.Point) float64 { return float64(p.Users) }}
-	byComparators = &axis{"Comparators", "(%.0f)", func(p sim.Point) float64 { return float64(p.Comparators) }}
-	byEbN0        = &axis{label: "Eb/N0 (dB)", value: func(p sim.Point) float64 { return p.EbN0 }}
-	byPower       = &axis{label: "Receiver power (mW)", value: func(p sim.Point) float64 { return p.Power.Milliwatts() }}
+	bySNR         = newAxis("SNR (dB)", "%v dB", func(p sim.Point) float64 { return p.SNR })
+	byAntennas    = newAxis("Antennas", "%v antennas", func(p sim.Point) float64 { return float64(p.Antennas) })
+	byUsers       = newAxis("Users", "%v users", func(p sim.Point) float64 { return float64(p.Users) })
+	byComparators = newAxis("Comparators", "(%.0f)", func(p sim.Point) float64 { return float64(p.Comparators) })
+	bySlots       = newAxis("Pilot slots", "%v slots", func(p sim.Point) float64 { return float64(p.Slots) })
+	byOffset      = newAxis("Offset (share of RMS)", "offset %v", func(p sim.Point) float64 { return p.Board.Offset })
+	byInputNoise  = newAxis("Input noise (share of RMS)", "input noise %v", func(p sim.Point) float64 { return p.Board.Noise })
+	byFlips       = newAxis("Flip rate", "flip rate %v", func(p sim.Point) float64 { return p.Board.FlipRate })
+	byStuck       = newAxis("Stuck outputs", "%v stuck", func(p sim.Point) float64 { return float64(p.Board.Stuck) })
+	byEbN0        = newAxis("Eb/N0 (dB)", "%.4g dB", func(p sim.Point) float64 { return p.EbN0 })
+	byPower       = newAxis("Receiver power (mW)", "%.4g mW", func(p sim.Point) float64 { return p.Power.Milliwatts() })
+
+	// A delay spread is in ns where every point has a named profile, and otherwise in samples.
+	bySpread        = newAxis("RMS delay spread (samples)", "delay spread %.3g samples", func(p sim.Point) float64 { return p.DelaySpread })
+	byNominalSpread = newAxis("RMS delay spread (ns)", "delay spread %.6g ns", func(p sim.Point) float64 { return p.NominalSpread * 1e9 })
 
 	// settable is the axes that flags set. One whose default follows another comes after it.
 	settable = []cli.Option[*axis]{
-		{Name: "snr", Value: bySNR}, {Name: "antennas", Value: byAntennas}, {Name: "users", Value: byUsers}, {Name: "comparators", Value: byComparators},
-		{Name: "slots", Value: &axis{"Pilot slots", "%v slots", func(p sim.Point) float64 { return float64(p.Slots) }}},
-		{Name: "delay-spread", Value: &axis{"RMS delay spread (samples)", "delay spread %.3g samples", func(p sim.Point) float64 { return p.DelaySpread }}},
-		{Name: "offset", Value: &axis{"Offset (share of RMS)", "offset %v", func(p sim.Point) float64 { return p.Board.Offset }}},
-		{Name: "input-noise", Value: &axis{"Input noise (share of RMS)", "input noise %v", func(p sim.Point) float64 { return p.Board.Noise }}},
-		{Name: "flips", Value: &axis{"Flip rate", "flip rate %v", func(p sim.Point) float64 { return p.Board.FlipRate }}},
-		{Name: "stuck", Value: &axis{"Stuck outputs", "%v stuck", func(p sim.Point) float64 { return float64(p.Board.Stuck) }}},
+		{Name: "snr", Value: bySNR},
+		{Name: "antennas", Value: byAntennas},
+		{Name: "users", Value: byUsers},
+		{Name: "comparators", Value: byComparators},
+		{Name: "slots", Value: bySlots},
+		{Name: "delay-spread", Value: bySpread},
+		{Name: "offset", Value: byOffset},
+		{Name: "input-noise", Value: byInputNoise},
+		{Name: "flips", Value: byFlips},
+		{Name: "stuck", Value: byStuck},
 	}
 	axes = append(slices.Clip(settable), cli.Option[*axis]{Name: "ebn0", Value: byEbN0}, cli.Option[*axis]{Name: "power", Value: byPower})
 )
+
+// inUnits returns an axis in the units that suit the view's points.
+func (v *view) inUnits(a *axis) *axis {
+	if a == bySpread && !v.any(func(p point) bool { return p.Shape == "" }) {
+		return byNominalSpread
+	}
+	return a
+}
+
+// settable returns the axes that flags set, in the units that suit the view's points.
+func (v *view) settable() (list []*axis) {
+	for _, option := range settable {
+		list = append(list, v.inUnits(option.Value))
+	}
+	return list
+}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/onebit-mimo/onebit/sim"
 )
@@ -49,13 +50,13 @@ func newView(results []named, x *axis) (*view, error) {
 	if len(v.points) == 0 {
 		return nil, errors.New("there are no points yet")
 	}
-	if slices.ContainsFunc(v.points, func(p point) bool { return p.Metric != v.metric() }) {
-		return nil, errors.New("the results are of different metrics")
+	if v.mixesMetrics() && v.any(func(p point) bool { return !countsErrors(p.Metric) }) {
+		return nil, errors.New("the results are of different metrics, and only error rates share an axis")
 	}
 	if x == byEbN0 && !countsErrors(v.metric()) {
 		return nil, errEbN0
 	}
-	v.x = cmp.Or(x, append(v.varying(), bySNR)[0])
+	v.x = cmp.Or(v.inUnits(x), append(v.varying(), bySNR)[0])
 	apart := v.varying(v.driver())[1:]
 	for i, p := range v.points {
 		if x == byPower && strings.HasPrefix(p.Receiver, adcPrefix) { // whose resolutions make one curve
@@ -68,7 +69,12 @@ func newView(results []named, x *axis) (*view, error) {
 
 var errEbN0 = errors.New("-x ebn0 needs an error rate as the metric")
 
+// metric returns the metric of the first point. Any other is an error rate if that one is.
 func (v *view) metric() sim.Metric { return v.points[0].Metric }
+
+func (v *view) mixesMetrics() bool {
+	return v.any(func(p point) bool { return p.Metric != v.metric() })
+}
 
 // driver returns the settable axis that moves a receiver along x.
 func (v *view) driver() *axis {
@@ -85,9 +91,9 @@ func (v *view) driver() *axis {
 
 // varying appends as many axes as it takes to tell a receiver's points apart.
 func (v *view) varying(known ...*axis) []*axis {
-	for _, a := range settable {
-		if !v.follows(a.Value, known) {
-			known = append(known, a.Value)
+	for _, a := range v.settable() {
+		if !v.follows(a, known) {
+			known = append(known, a)
 		}
 	}
 	return known
@@ -127,12 +133,13 @@ func (v *view) group(apart []*axis) {
 	}
 	several := slices.ContainsFunc(v.curves, func(c *curve) bool { return len(c.points) > 1 })
 	for _, c := range v.curves {
-		c.describe(apart)
+		c.describe(apart, v.distinctions(c.points[0]))
 		c.level = v.x == byComparators && several && len(c.points) == 1 && !c.points[0].Unfinished || v.x == byPower && c.points[0].Power == 0
 	}
 }
 
-func (c *curve) describe(apart []*axis) {
+// describe names a curve by its receiver, its values on the axes, and its result's distinctions.
+func (c *curve) describe(apart []*axis, distinctions []string) {
 	first, settings := c.points[0], ""
 	if first.Comparators > 0 && !slices.ContainsFunc(c.points, func(p point) bool { return p.Comparators != first.Comparators }) {
 		settings = " " + byComparators.say(first.Point)
@@ -146,8 +153,46 @@ func (c *curve) describe(apart []*axis) {
 		settings += fmt.Sprint(", user ", first.User)
 	}
 	end := strings.IndexAny(first.Receiver+"+", "/+")
-	c.name, c.family, c.variant = first.Receiver+settings, first.Receiver[:end]+settings, first.source+first.Receiver[end:]
+	c.family = first.Receiver[:end] + settings
+	c.variant = first.source + first.Receiver[end:]
+	c.name = strings.Join(append([]string{first.Receiver + settings}, distinctions...), ", ")
 	if first.source != "" {
 		c.name = first.source + ": " + c.name
 	}
+}
+
+// parseLabels splits names at semicolons if there are any, and otherwise at commas.
+func parseLabels(text string) (labels []string, err error) {
+	separator := ","
+	if strings.Contains(text, ";") {
+		separator = ";"
+	}
+	for label := range strings.SplitSeq(text, separator) {
+		label = strings.TrimSpace(label)
+		if label == "" || strings.ContainsFunc(label, unicode.IsControl) {
+			return nil, errors.New("want names with commas between them, such as 'uncoded, rate 1/2'")
+		}
+		labels = append(labels, label)
+	}
+	return labels, nil
+}
+
+// rename gives the curves the user's labels: one for each curve, or else one for each of several results.
+func (v *view) rename(labels []string) error {
+	switch {
+	case labels == nil:
+	case len(labels) == len(v.curves):
+		for i, c := range v.curves {
+			c.name = labels[i]
+		}
+	case len(labels) == len(v.results) && len(v.results) > 1:
+		for _, c := range v.curves {
+			source := c.points[0].source
+			i := slices.IndexFunc(v.results, func(r named) bool { return r.name == source })
+			c.name = labels[i] + strings.TrimPrefix(c.name, source)
+		}
+	default:
+		return fmt.Errorf("-labels has %d names, want one for each of the %d curves, or for each file of -show; the usual names are kept", len(labels), len(v.curves))
+	}
+	return nil
 }

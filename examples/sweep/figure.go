@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"gonum.org/v1/plot/vg"
@@ -72,8 +73,11 @@ func (g *figure) check(log bool) error {
 
 func (g *figure) save(v *view) error {
 	panel := g.panel
-	panel.XLabel, panel.YLabel, panel.Log = v.x.label, metricLabels[v.metric()], countsErrors(v.metric())
-	if panel.Title = v.heading(); g.title != nil {
+	panel.XLabel = v.x.label
+	panel.YLabel = v.metricLabel()
+	panel.Log = countsErrors(v.metric())
+	panel.Title = v.heading()
+	if g.title != nil {
 		panel.Title = *g.title
 	}
 	if v.unfinished() {
@@ -84,7 +88,7 @@ func (g *figure) save(v *view) error {
 			return float64(p.Bits)
 		}
 		return 0
-	}) + " " + counted(v.metric())
+	}) + " " + v.countedInZeros()
 	for _, c := range v.curves {
 		drawn := chart.Curve{Name: c.name, Family: c.family, Variant: c.variant, Level: c.level}
 		for _, p := range c.points {
@@ -96,4 +100,15 @@ func (g *figure) save(v *view) error {
 		return err
 	}
 	return chart.Save(g.path, g.page, &panel)
+}
+
+// countedInZeros names what the points without errors have counted.
+func (v *view) countedInZeros() string {
+	var nouns []string
+	for _, p := range v.points {
+		if p.noErrors() && !slices.Contains(nouns, counted(p.Metric)) {
+			nouns = append(nouns, counted(p.Metric))
+		}
+	}
+	return strings.Join(nouns, " or ")
 }

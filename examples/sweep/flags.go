@@ -39,6 +39,8 @@ type config struct {
 	shard              shard
 	result, csv        string
 	x                  *axis
+	labels             []string
+	crossing           float64 // an error rate
 	band               band
 	figure             figure
 	merge, show, check bool
@@ -122,11 +124,11 @@ func (c *config) addChannels() {
 	f := c.Flags
 	f.Section("Drawn channels")
 	cli.One(f, "model", "rayleigh", "`name` of the fading", &c.model, models)
-	cli.Define(f, "rician-k", "1", "`ratio` of line-of-sight to scattered power, for rician", &c.rician.K, cli.Number)
+	cli.Define(f, "rician-k", "1", "`ratio` of line-of-sight to scattered power, such as 10 or 10dB, for rician", &c.rician.K, cli.PowerRatio)
 	cli.Define(f, "antenna-correlation", "0.5", "`r` of neighbouring antennas, for kronecker", &c.kronecker.Antenna, cli.Share)
 	cli.Define(f, "user-correlation", "0", "`r` of neighbouring users, for kronecker", &c.kronecker.User, cli.Share)
-	cli.Define(f, "radius", "500", "of the cell in `metres`, for pathloss", &c.pathLoss.Radius, cli.Number)
-	cli.Define(f, "min-distance", "40", "of a user in `metres`, for pathloss", &c.pathLoss.MinDistance, cli.Number)
+	cli.Define(f, "radius", "500", "of the cell in `metres`, for pathloss", &c.pathLoss.Radius, cli.Metres)
+	cli.Define(f, "min-distance", "40", "of a user in `metres`, for pathloss", &c.pathLoss.MinDistance, cli.Metres)
 	cli.Define(f, "exponent", "3", "`power` of the distance, for pathloss", &c.pathLoss.Exponent, cli.Number)
 	f.Section("Users")
 	cli.List(f, "user-powers", "", "`list` of each user's gain in dB, on top of its channel", &c.userPowers, cli.Ranges(cli.Decibels))
@@ -155,6 +157,8 @@ func (c *config) addLooks() {
 	f.Section("Tables and plots")
 	cli.One(f, "x", "", "`name` of the x-axis, if not the first that has several values", &c.x, axes)
 	f.Switch("show", "show the result files named on the command line together, finished or not, instead of running", &c.show)
+	cli.Define(f, "labels", "", "your own `names` for the curves in order, or for the files of -show, with commas or semicolons between them", &c.labels, parseLabels)
+	cli.Define(f, "snr-at", "", "print the SNR at which each curve falls to this error `rate`, such as 1%", &c.crossing, parseCrossing)
 	c.figure.addFlags(f)
 }
 
@@ -171,8 +175,7 @@ func shares(text string) ([]float64, error) {
 // gibibytes reads an amount of memory in GiB, and returns it in bytes.
 func gibibytes(text string) (int64, error) {
 	const most = 1 << 20
-	number := strings.TrimSuffix(strings.TrimSuffix(strings.ToLower(text), "gib"), "gb")
-	v, err := cli.Number(number)
+	v, err := cli.Gibibytes(text)
 	if err != nil || v < 0.001 || v > most {
 		return 0, errors.New("want a number of GiB, such as 16 or 0.5")
 	}

@@ -109,6 +109,7 @@ func TestTheTableSaysWhatWasRun(t *testing.T) {
 func TestErrorsSayWhatIsWrong(t *testing.T) {
 	scratch(t)
 	Must(sweep(t, "-result r.json"))
+	require.NoError(t, os.WriteFile("w.txt", []byte("onebit-network 1\nantennas 4\ncomparators 0\n"), 0o600))
 	for args, says := range map[string]string{
 		"-snr 0:0:5":                          "does not get from first to last",
 		"-snr 0:20:5":                         "the order is first:step:last",
@@ -144,6 +145,7 @@ func TestErrorsSayWhatIsWrong(t *testing.T) {
 		"-plot a.jpg":                         ".png, .svg, .pdf or .eps",
 		"-csv no/such/a.csv":                  "cannot write",
 		"-csv r.json":                         "is a result file",
+		"-csv w.txt":                          "w.txt is a network file",
 		"-seed 2 -result r.json":              "seed is '1', not '2'",
 		"-merge r.json r.json":                "repeats",
 		"-file fixtures/several.mat":          "uplink (3x4x2), downlink",

@@ -3,7 +3,6 @@ package main
 import (
 	"bytes"
 	"errors"
-	"fmt"
 	"io"
 
 	"github.com/onebit-mimo/onebit/examples/internal/cli"
@@ -18,14 +17,12 @@ func (c *config) checkOutputs() error {
 	if err := c.figure.check(!c.merge && !c.show && countsErrors(c.base.Metric)); err != nil {
 		return err
 	}
-	if cli.IsChannelFile(c.csv) {
-		return fmt.Errorf("-csv is %q, want the name of a CSV file to write", c.csv)
-	}
 	csv := c.csv
 	if csv == standardOutput {
 		csv = ""
 	}
-	return cli.CheckOutputs(append([]string{c.channels.Path, c.network, c.result}, c.Args...), csv, c.figure.path)
+	inUse := append([]string{c.channels.Path, c.network, c.result}, c.Args...)
+	return cli.CheckOutputs(inUse, cli.Output{Path: csv, Kind: cli.StudyCSV}, cli.Output{Path: c.figure.path, Kind: cli.Plot})
 }
 
 // report writes the table to text, and the files.
@@ -34,7 +31,11 @@ func (c *config) report(stdout, text io.Writer, results []named) error {
 	if err != nil {
 		return err
 	}
-	err = v.writeTable(text)
+	labelsErr := v.rename(c.labels) // which is no reason to lose the work
+	err = errors.Join(labelsErr, v.writeTable(text))
+	if c.Given["snr-at"] {
+		err = errors.Join(err, v.writeCrossings(text, c.crossing))
+	}
 	if c.csv != "" {
 		err = errors.Join(err, c.writeCSV(stdout, results))
 	}

@@ -30,6 +30,7 @@ func parseFlags(args []string, help io.Writer) (*config, error) {
 	if c.wideband() && !c.Given["receivers"] {
 		c.receivers = slices.DeleteFunc(c.receivers, func(r cli.Option[receiverKind]) bool { return r.Value == sinr || r.Value == full })
 	}
+	c.channels.Tones, c.channels.Spacing = c.band.tones, c.band.spacing
 	if c.wideband() && !c.Given["vectors"] {
 		c.base.Vectors = 4
 	}
@@ -42,10 +43,10 @@ func (c *config) checkCombinations() error {
 		return err
 	}
 	if c.merge {
-		return c.Only("merge", "result csv plot x "+figureFlags, "takes the settings from the files")
+		return c.Only("merge", "result csv plot x labels snr-at "+figureFlags, "takes the settings from the files")
 	}
 	if c.show {
-		return c.Only("show", "csv plot x "+figureFlags, "only reads the files")
+		return c.Only("show", "csv plot x labels snr-at "+figureFlags, "only reads the files")
 	}
 	if c.x == byEbN0 && !countsErrors(c.base.Metric) {
 		return errEbN0
@@ -56,7 +57,8 @@ func (c *config) checkCombinations() error {
 	k, given := c.base.Knowledge, c.Given
 	return c.Check(append(c.channels.Rules(), []cli.Rule{
 		cli.Needs("taps", "equal taps, not a -profile", !c.shaped()),
-		cli.Needs("model taps profile delay-spread spacing", "drawn channels, and -file gives its own", c.channels.Path == ""),
+		cli.Needs("model taps profile delay-spread", "drawn channels, and -file gives its own", c.channels.Path == ""),
+		cli.Needs("spacing", "drawn channels, or the -delays of a file's paths", c.channels.Path == "" || given["delays"]),
 		cli.Needs("rician-k", "-model rician", c.model == rician),
 		cli.Needs("antenna-correlation user-correlation", "-model kronecker", c.model == kronecker),
 		cli.Needs("radius min-distance exponent", "-model pathloss", c.model == pathLoss),
@@ -71,7 +73,7 @@ func (c *config) checkCombinations() error {
 		cli.Needs("blocks", "-knowledge tracked", k == sim.Tracked),
 		cli.Needs("unaware", "-offset, -input-noise, -flips or -stuck", given["offset"] || given["input-noise"] || given["flips"] || given["stuck"]),
 		cli.Needs("plain", "a -knowledge other than perfect", k != sim.Perfect),
-		cli.Needs("errors target per-user", "-metric ber, bler or coded-ber", countsErrors(c.base.Metric)),
+		cli.Needs("errors target per-user snr-at", "-metric ber, bler or coded-ber", countsErrors(c.base.Metric)),
 		cli.Needs("constellation", "a -metric that sends data, not mse or rate", countsErrors(c.base.Metric) || c.base.Metric == sim.LLRRate),
 		cli.Needs("code-rate turbo", "-metric bler or coded-ber", c.base.Metric == sim.BLER || c.base.Metric == sim.CodedBER),
 		cli.Needs("turbo", "list, joint, ep or map among the -detectors", slices.ContainsFunc(c.detectors, takesPriors)),

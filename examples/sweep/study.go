@@ -6,11 +6,14 @@ import (
 	"math"
 
 	"github.com/onebit-mimo/onebit/channel"
+	"github.com/onebit-mimo/onebit/examples/internal/cli"
 	"github.com/onebit-mimo/onebit/sim"
 )
 
 // study builds what the flags describe, and says what it took from a file.
 func (c *config) study(stdout, stderr io.Writer) (s sim.Study, err error) {
+	cli.NoteLargeShares(stderr, "offset", c.lists.Offset...)
+	cli.NoteLargeShares(stderr, "input-noise", c.lists.Noise...)
 	s = c.base
 	s.Normalize = c.channels.NormalizeEach()
 	s.Antennas, s.Grid.Antennas = firstAndAll(c.lists.Antennas)
@@ -36,7 +39,7 @@ func (c *config) study(stdout, stderr io.Writer) (s sim.Study, err error) {
 		s.Model = [...]channel.Model{rayleigh: channel.Rayleigh{}, rician: c.rician, kronecker: c.kronecker, pathLoss: c.pathLoss}[c.model]
 	}
 	if c.wideband() {
-		if err := c.setBand(&s); err != nil {
+		if err := c.setBand(&s, stderr); err != nil {
 			return s, err
 		}
 	}
@@ -92,7 +95,8 @@ func (c *config) readChannels(s *sim.Study, stdout, stderr io.Writer) (err error
 	if c.Given["antennas"] && s.Antennas != antennas {
 		return fmt.Errorf("-antennas is %d, but the file has %d; see -axes", s.Antennas, antennas)
 	}
-	if s.Antennas, s.Users = antennas, users; !c.Given["channels"] {
+	s.Antennas, s.Users = antennas, users
+	if !c.Given["channels"] {
 		s.Channels = len(matrices)
 	}
 	return nil

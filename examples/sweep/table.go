@@ -15,7 +15,7 @@ import (
 // writeTable prints a row for each value of x and a column for each curve.
 func (v *view) writeTable(w io.Writer) error {
 	var text strings.Builder
-	fmt.Fprintf(&text, "%s: %s; %s\n\n%s\t", metricLabels[v.metric()], v.heading(), v.work(), v.x.label)
+	fmt.Fprintf(&text, "%s: %s; %s\n\n%s\t", v.metricLabel(), v.heading(), v.work(), v.x.label)
 	var rows []float64
 	for _, c := range v.curves {
 		text.WriteString(c.name + "\t")
@@ -25,7 +25,8 @@ func (v *view) writeTable(w io.Writer) error {
 			}
 		}
 	}
-	if slices.Sort(rows); rows == nil {
+	slices.Sort(rows)
+	if rows == nil {
 		rows = []float64{0}
 	}
 	for _, x := range slices.Compact(rows) {

@@ -3,7 +3,9 @@ package main
 import (
 	"bytes"
 	"encoding/csv"
+	"fmt"
 	"image/png"
+	"math"
 	"os"
 	"regexp"
 	"strconv"
@@ -12,6 +14,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/onebit-mimo/onebit/examples/internal/chart"
 	. "github.com/onebit-mimo/onebit/internal/test/testkit"
 )
 
@@ -68,7 +71,7 @@ func TestResultsAreShownTogetherAndUnfinished(t *testing.T) {
 	require.Equal(t, []int{1 + 8 + 2, 8}, []int{strings.Count(rows, "\n"), strings.Count(rows, ",false,true,0,")})
 
 	Must(sweep(t, "-metric rate -result c.json"))
-	require.ErrorContains(t, Err(sweep(t, "-show b.json c.json")), "different metrics")
+	require.ErrorContains(t, Err(sweep(t, "-show b.json c.json")), "only error rates share an axis")
 	require.Contains(t, Must(sweep(t, "-receivers none -detectors lmmse,ep -snr 0,5,10 -result b.json")), "none+lmmse") // grown, and renamed
 }
 
@@ -125,4 +128,55 @@ func TestCombinationsWorkOrAreRefused(t *testing.T) {
 		}
 	}
 	require.Greater(t, ran, 150)
+}
+
+func TestErrorRatesShareAPlotUnderTheUsersLabels(t *testing.T) {
+	t.Chdir(t.TempDir())
+	Must(sweep(t, "-receivers none,random -result a.json"))
+	Must(sweep(t, "-receivers none -code-rate 3/4 -metric coded-ber -result b.json"))
+	for labels, want := range map[string]string{
+		"":                  "SNR (dB)|a: none, BER|a: random (8), BER|b: none, Coded BER, code rate 3/4",
+		"-labels x,y,z":     "SNR (dB)|x|y|z",
+		"-labels 1,2;coded": "SNR (dB)|1,2: none, BER|1,2: random (8), BER|coded: none, Coded BER, code rate 3/4",
+	} {
+		heading, columns := header(t, "-show a.json b.json -plot a.svg "+labels)
+		require.True(t, strings.HasPrefix(heading, "Error rate: "))
+		require.Equal(t, want, columns)
+		require.Contains(t, string(Must(os.ReadFile("a.svg"))), ">"+want[strings.LastIndex(want, "|")+1:]+"<")
+	}
+	require.ErrorContains(t, Err(sweep(t, "-show a.json b.json -labels x")), "each of the 3 curves")
+}
+
+// Unquantized QPSK on one Rayleigh path has the BER (1 - √(g/(1+g)))/2, at an SNR of 2g.
+func TestTheSNRAtAnErrorRateHasItsError(t *testing.T) {
+	const args = "-antennas 1 -users 1 -receivers unquantized -channels 2000 -snr 15,18 -snr-at "
+	want := 10 * math.Log10(2*0.98*0.98/(1-0.98*0.98))
+	var found, stated Mean
+	for seed := range 30 {
+		match := regexp.MustCompile(`unquantized +(\S+) ± (\S+), between 15 dB and 18 dB`).FindStringSubmatch(Must(sweep(t, fmt.Sprint(args, "1% -seed ", seed))))
+		found.Add(Must(strconv.ParseFloat(match[1], 64)))
+		stated.Add(Must(strconv.ParseFloat(match[2], 64)))
+	}
+	found.Near(t, want)
+	// A deviation from 30 values has an error of 13%.
+	require.InEpsilon(t, stated.Value(), found.StdErr()*math.Sqrt(30), 3*0.13)
+
+	require.Contains(t, Must(sweep(t, args+"1e-4")), "not by 18 dB")
+	require.Contains(t, Must(sweep(t, args+"0.3")), "already at 15 dB")
+	require.Contains(t, Must(sweep(t, "-receivers unquantized -snr -5,60 -snr-at 1%")), "which has no errors")
+}
+
+func TestAWideIntervalHidesNoCurve(t *testing.T) {
+	t.Chdir(t.TempDir())
+	longestBar := func(p chart.Point) (longest float64) {
+		panel := chart.Panel{Log: true, YLimits: chart.Limits{Low: 1e-8, High: 1}, Curves: []chart.Curve{{Name: "a", Points: []chart.Point{p}}}}
+		require.NoError(t, chart.Save("a.svg", chart.Page{}, &panel))
+		for _, match := range regexp.MustCompile(`d="M([\d.]+),([\d.]+)L([\d.]+),([\d.]+)"[^>]*#0072B2`).FindAllStringSubmatch(string(Must(os.ReadFile("a.svg"))), -1) {
+			longest = max(longest, math.Abs(Must(strconv.ParseFloat(match[4], 64))-Must(strconv.ParseFloat(match[2], 64))))
+		}
+		return longest
+	}
+	decade := longestBar(chart.Point{Y: 1e-5, Low: 1e-5, High: 0.99e-4})
+	require.Positive(t, decade)
+	require.Less(t, longestBar(chart.Point{Y: 1e-5, Low: 0, High: 1e-1}), decade/2)
 }

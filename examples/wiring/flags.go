@@ -2,7 +2,6 @@ package main
 
 import (
 	"errors"
-	"fmt"
 	"io"
 
 	"github.com/onebit-mimo/onebit/comparator"
@@ -42,6 +41,8 @@ func parseFlags(args []string, help io.Writer) (*config, error) {
 	cli.Define(f, "stuck", "", cli.StuckHelp, &c.board.Stuck, cli.Count[int])
 	f.Section("The channels")
 	c.channels = f.AddChannels()
+	cli.Define(f, "tones", "64", "`number` of tones on which paths are taken, each for a channel", &c.channels.Tones, cli.Count[int])
+	cli.Define(f, "spacing", "30", "of those tones, in `kHz`", &c.channels.Spacing, cli.Spacing)
 	cli.Define(f, "users", "4", "take the first `number` of users, or all if there are fewer and this is not given", &c.users, cli.Count[int])
 	cli.Define(f, "channels", "", "use at most this `number` of the file's channels, evenly spaced", &c.most, cli.Count[int])
 	cli.Define(f, "snr", "10", "in `dB`, per user and antenna", &c.snr, cli.Decibels)
@@ -56,7 +57,10 @@ func parseFlags(args []string, help io.Writer) (*config, error) {
 	if len(f.Args) > 0 {
 		return nil, cli.Unexpected(f.Args[0])
 	}
-	rules := append(c.channels.Rules(), cli.Needs("channels", "-file, and at least 1", c.channels.Path != "" && c.most > 0))
+	rules := append(c.channels.Rules(),
+		cli.Needs("channels", "-file, and at least 1", c.channels.Path != "" && c.most > 0),
+		cli.Needs("tones spacing", "-delays; the tones of a response are the file's own", f.Given["delays"]),
+	)
 	return c, errors.Join(f.Check(rules), c.checkOutputs())
 }
 
@@ -64,11 +68,5 @@ func (c *config) checkOutputs() error {
 	if _, err := chart.Format(c.plot); c.plot != "" && err != nil {
 		return err
 	}
-	if err := cli.CheckOutputs([]string{c.channels.Path}, c.save, c.plot); err != nil {
-		return err
-	}
-	if cli.IsChannelFile(c.save) {
-		return fmt.Errorf("-save is %q, which is named like a file of channels; want a .txt or .json file", c.save)
-	}
-	return nil
+	return cli.CheckOutputs([]string{c.channels.Path}, cli.Output{Path: c.save, Kind: cli.Network}, cli.Output{Path: c.plot, Kind: cli.Plot})
 }

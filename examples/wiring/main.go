@@ -25,6 +25,8 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	if c.channels.Listing {
 		return c.channels.List(stdout)
 	}
+	cli.NoteLargeShares(stderr, "offset", c.board.Offset)
+	cli.NoteLargeShares(stderr, "input-noise", c.board.Noise)
 	src := rand.NewPCG(c.seed, 2)
 	channels, err := c.load(src, stdout, stderr)
 	if err != nil {

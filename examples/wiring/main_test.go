@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"image/png"
+	"io"
 	"os"
 	"path/filepath"
 	"strings"
@@ -61,4 +62,26 @@ func TestTheChannelsAreNeverOverwritten(t *testing.T) {
 		require.ErrorContains(t, Err(wiring(t, args)), says)
 		require.Equal(t, Must(os.ReadFile(filepath.Join(fixtures, "real.mat"))), Must(os.ReadFile("real.mat")))
 	}
+}
+
+func TestANetworkReplacesNoCSV(t *testing.T) {
+	t.Chdir(t.TempDir())
+	require.NoError(t, os.WriteFile("a.csv", []byte("metric,antennas,users\n"), 0o600))
+	require.ErrorContains(t, run(t.Context(), []string{"-save", "a.csv"}, io.Discard, io.Discard), "a.csv is a CSV file of a study")
+}
+
+func TestPathsGiveTheWiringOfTheirResponse(t *testing.T) {
+	var saved []string
+	for _, file := range []string{
+		"response.npy -axes realizations,tones,antennas,users",
+		"centred.npy -centred -axes realizations,tones,antennas,users",
+		"rays.npz -axes realizations,paths,antennas,users -delays tau -tones 16 -spacing 30",
+	} {
+		out := Must(wiring(t, "-comparators 4 -offset 10 -save w.txt -file layouts/"+file))
+		require.Contains(t, out, "on 32 channels")
+		require.Contains(t, out, "did you mean 10%?")
+		_, pairs, _ := strings.Cut(string(Must(os.ReadFile("w.txt"))), "flip-rate")
+		saved = append(saved, pairs)
+	}
+	require.Equal(t, []string{saved[0], saved[0], saved[0]}, saved)
 }

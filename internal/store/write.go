@@ -56,6 +56,12 @@ func Writable(path string) error {
 	return errors.Join(f.Close(), os.Remove(f.Name()))
 }
 
+// Replaces reports whether Write would replace any content at path.
+func Replaces(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.Size() > 0 && !isStream(path)
+}
+
 // temporary creates a hidden file beside the target of path, with the target's permissions.
 func temporary(path string) (f *os.File, target string, err error) {
 	if target, err = follow(path); err != nil {

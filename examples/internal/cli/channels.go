@@ -10,7 +10,6 @@ import (
 
 	"github.com/onebit-mimo/onebit/channel"
 	"github.com/onebit-mimo/onebit/channel/chanfile"
-	"github.com/onebit-mimo/onebit/channel/ofdm"
 )
 
 // scaling is what -normalize asks for.
@@ -27,8 +26,14 @@ type Channels struct {
 	Path    string
 	Listing bool
 
+	// The response of paths is taken on so many Tones, at a Spacing in kHz. The program has the flags for both.
+	Tones   int
+	Spacing float64
+
 	flags    *Flags
 	variable string
+	delays   string
+	centred  bool
 	axes     []Option[chanfile.Axis]
 	groups   int
 	scaling  scaling
@@ -36,16 +41,20 @@ type Channels struct {
 	said      map[int]bool // by the number of users
 	last      chanfile.File
 	lastUsers int
+	lastTaps  [][]*channel.Matrix // of that file, once they are asked for
 }
 
 // AddChannels adds those flags.
 func (f *Flags) AddChannels() *Channels {
 	c := &Channels{flags: f, said: map[int]bool{}}
-	f.Text("file", "take the channels from this .npy, .npz, .mat or .h5 `file`", &c.Path)
+	f.Text("file", "take the channels from this .npy, .npz, .mat, .h5 or .nc `file`", &c.Path)
 	f.Switch("list", "list the -file's variables, and do nothing else", &c.Listing)
 	f.Text("variable", "`name` of the channel, such as H, ch.H, 'runs{2}' or run/H; Hr,Hi joins two parts", &c.variable)
 	Many(f, "axes", "", "a `list` of the array's axes, or of those longer than 1, if not realizations,antennas,users (NumPy, HDF5) or antennas,users,realizations (MATLAB)",
-		&c.axes, Named(chanfile.Realizations, chanfile.Antennas, chanfile.Users, chanfile.Parts, chanfile.Tones, chanfile.Taps))
+		&c.axes, Named(chanfile.Realizations, chanfile.Antennas, chanfile.Users, chanfile.Parts, chanfile.Tones, chanfile.Taps, chanfile.Paths))
+	f.Text("delays", "`name` of the variable that has the delays of the paths, in seconds", &c.delays)
+	f.Switch("centred", "the tones run from the lowest frequency up, as in Sionna, and not from tone 0; also -centered", &c.centred)
+	f.Alias("centered", "centred")
 	Define(f, "groups", "", "draw this `number` of groups of -users from the users of each realization, instead of taking the first", &c.groups, Count[int])
 	f.switchWith("normalize", "scale each channel to a mean power of 1, as is the default with -file; -normalize=file scales them all by one factor, and -normalize=false not at all",
 		[]string{"file"}, c.setScaling)
@@ -70,9 +79,11 @@ func (c *Channels) setScaling(text string) error {
 // Rules returns what these flags need.
 func (c *Channels) Rules() []Rule {
 	return []Rule{
-		{"variable axes groups list", "-file", c.Path != ""},
-		{"normalize", "-file, to scale a whole file", c.Path != "" || c.scaling != wholeFile},
-		{"groups", "-users, the size of a group", c.flags.Given["users"]},
+		Needs("variable axes groups list delays centred", "-file", c.Path != ""),
+		Needs("normalize", "-file, to scale a whole file", c.Path != "" || c.scaling != wholeFile),
+		Needs("groups", "-users, the size of a group", c.flags.Given["users"]),
+		Needs("delays", "paths among the -axes", c.Has(chanfile.Paths)),
+		Needs("centred", "tones among the -axes", c.Has(chanfile.Tones)),
 	}
 }
 
@@ -94,26 +105,29 @@ func (c *Channels) List(w io.Writer) error {
 // took on out, and writes any notes to notes. The seed draws the groups.
 func (c *Channels) Read(users int, seed uint64, out, notes io.Writer) ([]*channel.Matrix, error) {
 	if c.Has(chanfile.Taps) {
-		return nil, errors.New("-axes has taps, and this program takes flat channels")
+		return nil, errors.New("-axes has taps, and this program takes flat channels, or each tone of a response for one")
 	}
 	file, err := c.read(users, seed, out, notes)
 	return file.Matrices, err
 }
 
-// ReadWideband is Read for the taps of each channel. It also returns the number of tones, or 0
-// if the file has taps.
-func (c *Channels) ReadWideband(users int, seed uint64, out, notes io.Writer) (channels [][]*channel.Matrix, tones int, err error) {
-	file, err := c.read(users, seed, out, notes, chanfile.WithWideband())
-	if err != nil {
-		return nil, 0, err
+// ReadWideband is Read for the taps of each channel. The file says what else is known of them.
+func (c *Channels) ReadWideband(users int, seed uint64, out, notes io.Writer) (taps [][]*channel.Matrix, file chanfile.File, err error) {
+	wideband := chanfile.WithWideband()
+	if c.centred {
+		wideband = chanfile.WithCentredTones()
 	}
-	channels = slices.Collect(slices.Chunk(file.Matrices, file.Depth))
-	for i := 0; i < len(channels) && err == nil && c.Has(chanfile.Tones); i++ {
-		channels[i], err = ofdm.TapsOf(channels[i])
-		tones = file.Depth
+	if file, err = c.read(users, seed, out, notes, wideband); err != nil {
+		return nil, file, err
 	}
-	return channels, tones, err
+	if c.lastTaps == nil {
+		c.lastTaps, err = file.Taps()
+	}
+	return c.lastTaps, file, err
 }
+
+// Wideband reports whether the flags make sense only of wideband channels.
+func (c *Channels) Wideband() bool { return c.Has(chanfile.Taps) || c.Has(chanfile.Paths) || c.centred }
 
 // Has reports whether -axes names the axis.
 func (c *Channels) Has(axis chanfile.Axis) bool {
@@ -137,6 +151,9 @@ func (c *Channels) read(users int, seed uint64, out, notes io.Writer, opts ...ch
 	} else if users != 0 || c.flags.Given["users"] {
 		opts = append(opts, chanfile.WithUsers(users))
 	}
+	if c.delays != "" {
+		opts = append(opts, chanfile.WithDelays(c.delays, c.Tones, c.Spacing*1e3))
+	}
 	if c.scaling == wholeFile {
 		opts = append(opts, chanfile.WithUnitPower())
 	}
@@ -144,12 +161,16 @@ func (c *Channels) read(users int, seed uint64, out, notes io.Writer, opts ...ch
 	if err != nil {
 		return file, err
 	}
-	if c.last, c.lastUsers = file, users; c.said[users] {
+	c.last, c.lastUsers, c.lastTaps = file, users, nil
+	if c.said[users] {
 		return c.last, nil
 	}
 	c.said[users] = true
 	for _, note := range file.Notes {
 		Note(notes, note)
+	}
+	if c.delays != "" && !(c.flags.Given["tones"] && c.flags.Given["spacing"]) {
+		Note(notes, fmt.Sprintf("the paths are taken on %d tones, %v kHz apart; see -tones and -spacing", c.Tones, c.Spacing))
 	}
 	_, err = fmt.Fprintf(out, "%s: %v\n", c.Path, file)
 	return file, err

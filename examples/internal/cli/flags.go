@@ -18,16 +18,23 @@ type Flags struct {
 	Given map[string]bool // the flags that were typed
 	Args  []string        // all else
 
-	set   *flag.FlagSet
-	usage string
-	help  strings.Builder
-	lists []string            // flags whose value spaces may have split
-	words map[string][]string // what may follow each switch
+	set     *flag.FlagSet
+	usage   string
+	help    strings.Builder
+	lists   []string            // flags whose value spaces may have split
+	words   map[string][]string // what may follow each switch
+	aliases map[string]string
 }
 
 // NewFlags returns a command line whose help opens with the usage.
 func NewFlags(usage string) *Flags {
-	f := &Flags{Given: map[string]bool{}, set: flag.NewFlagSet("", flag.ContinueOnError), usage: usage, words: map[string][]string{}}
+	f := &Flags{
+		Given:   map[string]bool{},
+		set:     flag.NewFlagSet("", flag.ContinueOnError),
+		usage:   usage,
+		words:   map[string][]string{},
+		aliases: map[string]string{},
+	}
 	f.set.SetOutput(io.Discard)
 	return f
 }
@@ -98,6 +105,9 @@ func (f *Flags) switchWith(name, help string, words []string, set func(string) e
 	f.set.BoolFunc(name, "", func(text string) error { return set(strings.ToLower(text)) })
 }
 
+// Alias lets a flag be typed under another name.
+func (f *Flags) Alias(other, name string) { f.aliases[other] = name }
+
 // Parse reads the arguments. For -h it writes the help, and returns flag.ErrHelp.
 func (f *Flags) Parse(args []string, help io.Writer) error {
 	if err := f.set.Parse(f.tidy(args)); errors.Is(err, flag.ErrHelp) {
@@ -118,23 +128,32 @@ func isFlag(arg string) bool {
 	return name != arg && name != "" && unicode.IsLetter(rune(name[0]))
 }
 
+// isUnit reports whether an argument is the unit of the number before it, as in -spacing 30 kHz.
+func isUnit(arg string) bool {
+	return slices.Contains([]string{"%", "db", "hz", "khz", "mhz", "m", "km", "gib", "gb"}, strings.ToLower(arg))
+}
+
 // tidy rewrites arguments for package flag. It lowers the names of flags, rejoins
 // lists that spaces have split, and sets aside the rest.
 func (f *Flags) tidy(args []string) (flags []string) {
 	for len(args) > 0 {
 		arg := args[0]
-		if args = args[1:]; !isFlag(arg) {
+		args = args[1:]
+		if !isFlag(arg) {
 			f.Args = append(f.Args, arg)
 			continue
 		}
 		name, value, hasValue := strings.Cut(strings.TrimLeft(arg, dashes), "=")
 		name = strings.ToLower(name)
+		name = cmp.Or(f.aliases[name], name)
 		words, isSwitch := f.words[name]
-		for len(args) > 0 && !isFlag(args[0]) && (!hasValue || slices.Contains(f.lists, name)) {
+		for len(args) > 0 && !isFlag(args[0]) && (!hasValue || slices.Contains(f.lists, name) || isUnit(args[0])) {
 			if isSwitch && !slices.Contains(words, strings.ToLower(args[0])) {
 				break
 			}
-			value, hasValue, args = strings.TrimSpace(value+" "+args[0]), true, args[1:]
+			value = strings.TrimSpace(value + " " + args[0])
+			hasValue = true
+			args = args[1:]
 		}
 		switch {
 		case hasValue:

@@ -1,6 +1,9 @@
 package cli
 
 import (
+	"fmt"
+	"io"
+
 	"github.com/onebit-mimo/onebit/comparator"
 	"github.com/onebit-mimo/onebit/sim"
 )
@@ -43,3 +46,13 @@ const (
 	FlipsHelp  = "`share` of the decisions that are inverted"
 	StuckHelp  = "`number` of outputs that never change"
 )
+
+// NoteLargeShares asks about any value of a flag for a defect that was probably meant as a percentage.
+func NoteLargeShares(notes io.Writer, name string, shares ...float64) {
+	for _, share := range shares {
+		if share >= 1 {
+			Note(notes, fmt.Sprintf("-%s %v is %.6g%% of the samples' RMS; did you mean %[2]v%%?", name, share, 100*share))
+			return
+		}
+	}
+}

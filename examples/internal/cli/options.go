@@ -39,11 +39,16 @@ func explained[T any](help string, options []Option[T]) string {
 	return help
 }
 
-// pick finds an option by name, whatever its letter case and punctuation.
+// pick finds an option by name, whatever its letter case and punctuation, and whether its
+// number comes first or last, as in 16qam and QAM-16.
 func pick[T any](options []Option[T], name string) (Option[T], error) {
-	bare := strings.NewReplacer("-", "", "_", "", " ", "").Replace
+	bare := func(name string) string {
+		name = strings.NewReplacer("-", "", "_", "", " ", "").Replace(strings.ToLower(name))
+		word := strings.TrimLeft(name, "0123456789")
+		return word + strings.TrimSuffix(name, word)
+	}
 	for _, o := range options {
-		if strings.EqualFold(bare(o.Name), bare(name)) {
+		if bare(o.Name) == bare(name) {
 			return o, nil
 		}
 	}

@@ -2,40 +2,112 @@ package cli
 
 import (
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/onebit-mimo/onebit/internal/check"
 	"github.com/onebit-mimo/onebit/internal/store"
-	"github.com/onebit-mimo/onebit/sim"
 )
+
+// Kind is a kind of file that a command writes or reads.
+type Kind int
+
+// The kinds of file. One that is none of the others is of an unknown kind.
+const (
+	StudyCSV Kind = iota
+	PaperCSV
+	Network
+	Plot
+	result
+	channels
+	unknown
+)
+
+// kinds has, for each known kind, its name in errors and how its content starts.
+var kinds = [...]struct {
+	name  string
+	start *regexp.Regexp
+}{
+	StudyCSV: {"a CSV file of a study", regexp.MustCompile(`^"?metric"?,"?antennas`)},
+	PaperCSV: {"a CSV file of the paper's points", regexp.MustCompile(`^"?figure"?,"?metric`)},
+	Network:  {"a network file", regexp.MustCompile(`(?m)^\s*onebit-network|"format"\s*:\s*"onebit-network"`)},
+	Plot:     {"a plot", regexp.MustCompile(`^(.PNG|%PDF|%!PS|<\?xml|<svg)`)},
+	result:   {"a result file", regexp.MustCompile(`"format"\s*:\s*"onebit-result"`)},
+	channels: {"a file of channels", regexp.MustCompile(`^(.NUMPY|PK\x03|MATLAB|.HDF|CDF[\x01\x02\x05])`)},
+}
+
+// Output is a file that a command is to write. One with no path is not written.
+type Output struct {
+	Path string
+	Kind Kind
+}
 
 // IsChannelFile reports whether a path is named like a file of channels.
 func IsChannelFile(path string) bool {
-	return slices.Contains([]string{".mat", ".npy", ".npz", ".h5", ".hdf5"}, strings.ToLower(filepath.Ext(path)))
+	return slices.Contains([]string{".mat", ".npy", ".npz", ".h5", ".hdf5", ".nc"}, extension(path))
 }
 
+func extension(path string) string { return strings.ToLower(filepath.Ext(path)) }
+
 // CheckOutputs finds out, before the work is done, whether each output can be written
-// without harm to another, to one of the files in use, or to a result. It passes over
-// empty paths.
-func CheckOutputs(inUse []string, outputs ...string) error {
-	for _, path := range outputs {
-		if path == "" {
+// without harm to another, to one of the files in use, or to a file of another kind.
+func CheckOutputs(inUse []string, outputs ...Output) error {
+	for _, o := range outputs {
+		if o.Path == "" {
 			continue
 		}
-		if slices.ContainsFunc(inUse, func(other string) bool { return other != "" && store.Same(path, other) }) {
-			return fmt.Errorf("%s is named twice, and would be overwritten", path)
+		if slices.ContainsFunc(inUse, func(other string) bool { return other != "" && store.Same(o.Path, other) }) {
+			return fmt.Errorf("%s is named twice, and would be overwritten", o.Path)
 		}
-		if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() { // and so safe to read
-			if _, err := sim.Load(path); err == nil {
-				return fmt.Errorf("%s is a result file, and would be overwritten", path)
-			}
+		if IsChannelFile(o.Path) {
+			return fmt.Errorf("%s is named like a file of channels; want the name of %s", o.Path, kinds[o.Kind].name)
 		}
-		if err := store.Writable(path); err != nil {
+		if err := check.First(store.Writable(o.Path), o.checkReplaces()); err != nil {
 			return err
 		}
-		inUse = append(inUse, path)
+		inUse = append(inUse, o.Path)
 	}
 	return nil
+}
+
+// checkReplaces refuses to replace a file of another kind. A file whose content says nothing
+// is taken for what its name says.
+func (o Output) checkReplaces() error {
+	if !store.Replaces(o.Path) {
+		return nil
+	}
+	found, err := kindOf(o.Path)
+	switch {
+	case err != nil:
+		return fmt.Errorf("cannot tell what would be overwritten: %w", err)
+	case found == o.Kind:
+		return nil
+	case found != unknown:
+		return fmt.Errorf("%s is %s, and would be overwritten by %s", o.Path, kinds[found].name, kinds[o.Kind].name)
+	case o.Kind == Plot, o.Kind != Network && extension(o.Path) == ".csv": // A plot's name always gives its format.
+		return nil
+	}
+	return fmt.Errorf("%s is not %s, and would be overwritten by one; remove it, or give another name", o.Path, kinds[o.Kind].name)
+}
+
+// kindOf tells a file's kind from the start of its content.
+func kindOf(path string) (Kind, error) {
+	const enough = 1 << 16
+	f, err := os.Open(path)
+	if err != nil {
+		return unknown, err
+	}
+	defer func() { _ = f.Close() }() // only read from
+	start, err := io.ReadAll(io.LimitReader(f, enough))
+	text := check.PlainText(start)
+	for kind, known := range kinds {
+		if known.start.Match(start) || known.start.Match(text) {
+			return Kind(kind), nil
+		}
+	}
+	return unknown, err
 }

@@ -28,12 +28,54 @@ func Number(text string) (float64, error) {
 	return 0, fmt.Errorf("%q is not a finite number", text)
 }
 
-// Share reads a number, which may be a percentage.
-func Share(text string) (float64, error) {
-	text, percent := strings.CutSuffix(strings.TrimSpace(text), "%")
+// unit is a suffix that a number may have, and the power of ten that turns it into the flag's own unit.
+type unit struct {
+	suffix string
+	power  int
+}
+
+// inUnits returns a reader of a number that may end in one of the units, in any letter case.
+// A unit must come before any that is the end of it.
+func inUnits(units ...unit) func(string) (float64, error) {
+	return func(text string) (float64, error) {
+		lower := strings.ToLower(strings.TrimSpace(text))
+		for _, u := range units {
+			if number, found := strings.CutSuffix(lower, u.suffix); found {
+				return timesPowerOfTen(number, u.power)
+			}
+		}
+		return Number(text)
+	}
+}
+
+// timesPowerOfTen reads a number and shifts its decimal point. Unlike a multiplication, that
+// gives 7% as just what 0.07 gives.
+func timesPowerOfTen(text string, power int) (float64, error) {
 	v, err := Number(text)
-	if percent && err == nil {
-		return Number(strconv.FormatFloat(v, 'f', -1, 64) + "e-2") // unlike a division, this gives 7% as just what 0.07 gives
+	if err != nil {
+		return 0, err
+	}
+	return Number(fmt.Sprintf("%se%d", strconv.FormatFloat(v, 'f', -1, 64), power))
+}
+
+// These read a number in the unit that they are named for, or with a suffix for another.
+var (
+	// Share reads a number, which may be a percentage.
+	Share = inUnits(unit{"%", -2})
+	// Nanoseconds reads a time, such as 300, 300ns or 0.3us.
+	Nanoseconds = inUnits(unit{"ns", 0}, unit{"us", 3}, unit{"µs", 3}, unit{"μs", 3}, unit{"ms", 6}, unit{"s", 9})
+	kilohertz   = inUnits(unit{"khz", 0}, unit{"mhz", 3}, unit{"hz", -3})
+	// Metres reads a distance, such as 500, 500m or 0.5km.
+	Metres = inUnits(unit{"km", 3}, unit{"m", 0})
+	// Gibibytes reads an amount of memory, such as 16 or 16GiB.
+	Gibibytes = inUnits(unit{"gib", 0}, unit{"gb", 0}, unit{"g", 0})
+)
+
+// PowerRatio reads a ratio of powers, which is in decibels if it ends in dB.
+func PowerRatio(text string) (float64, error) {
+	v, err := Decibels(text)
+	if err == nil && strings.HasSuffix(strings.ToLower(text), "db") {
+		v = math.Pow(10, v/10)
 	}
 	return v, err
 }
@@ -80,7 +122,7 @@ func Seed(text string) (uint64, error) {
 
 // Ranges returns a reader of lists of numbers, and of ranges first:step:last or first:last.
 func Ranges[T int | float64](number func(string) (T, error)) func(string) ([]T, error) {
-	tight := strings.NewReplacer(" : ", ":", " :", ":", ": ", ":", " %", "%", " db", "db")
+	tight := strings.NewReplacer(" : ", ":", " :", ":", ": ", ":", " %", "%", " db", "db", " ns", "ns", " us", "us", " µs", "µs", " μs", "μs")
 	return func(text string) (values []T, err error) {
 		for _, item := range items(tight.Replace(strings.Join(strings.Fields(strings.ToLower(text)), " "))) {
 			var ends []float64
@@ -127,4 +169,13 @@ func expand(item string, ends []float64) (values []float64, err error) {
 		values = append(values, math.Round((first+float64(i)*step)*1e9)/1e9+0)
 	}
 	return values, nil
+}
+
+// Spacing reads the spacing of tones in kHz, such as 30, 30kHz or 30000Hz.
+func Spacing(text string) (float64, error) {
+	kHz, err := kilohertz(text)
+	if err == nil && !(kHz > 0 && kHz < math.MaxFloat64/1e3) {
+		return 0, errors.New("want a spacing above 0, in kHz")
+	}
+	return kHz, err
 }

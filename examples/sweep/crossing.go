@@ -1,0 +1,64 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"text/tabwriter"
+
+	"github.com/onebit-mimo/onebit/examples/internal/cli"
+)
+
+func parseCrossing(text string) (float64, error) {
+	rate, err := cli.Share(text)
+	if err == nil && !(rate > 0 && rate < 1) {
+		return 0, errors.New("want an error rate between 0 and 1, such as 1% or 1e-3")
+	}
+	return rate, err
+}
+
+// writeCrossings prints where each curve first falls to an error rate.
+func (v *view) writeCrossings(w io.Writer, rate float64) error {
+	if !countsErrors(v.metric()) || v.x != bySNR && v.x != byEbN0 {
+		return errors.New("-snr-at needs an error rate against SNR; see -x")
+	}
+	table := tabwriter.NewWriter(w, 0, 0, 3, ' ', 0)
+	_, _ = fmt.Fprintf(table, "\n%s at which the error rate falls to %.3g:\n", v.x.label, rate) // Flush reports any error.
+	for _, c := range v.curves {
+		_, _ = fmt.Fprintf(table, "%s\t%s\n", c.name, crossing(c.points, v.x, rate))
+	}
+	_, _ = fmt.Fprintln(table, "\nEach is interpolated on the logarithm of the rate. Its ± is one standard error of the two points, and not the error of that straight line.")
+	return table.Flush()
+}
+
+// crossing says where the points first fall to a rate, along an axis in dB.
+func crossing(points []point, x *axis, rate float64) string {
+	points = slices.SortedFunc(slices.Values(points), func(a, b point) int { return cmp.Compare(x.value(a.Point), x.value(b.Point)) })
+	i := slices.IndexFunc(points, func(p point) bool { return p.Value <= rate })
+	switch i {
+	case -1:
+		return "not by " + x.say(points[len(points)-1].Point)
+	case 0:
+		return "already at " + x.say(points[0].Point)
+	}
+	above, below := points[i-1], points[i]
+	between := fmt.Sprintf("between %s and %s", x.say(above.Point), x.say(below.Point))
+	if below.Value == 0 {
+		return between + ", which has no errors to interpolate by"
+	}
+
+	// A point's relative error is the error of its logarithm. Each moves the crossing by its
+	// weight, over the slope. The points share their channels, so the two are added in full.
+	step := x.value(below.Point) - x.value(above.Point)
+	fall := math.Log(above.Value / below.Value)
+	weight := math.Log(above.Value/rate) / fall // of the point below
+	logError := (1-weight)*above.StdErr/above.Value + weight*below.StdErr/below.Value
+	at := x.value(above.Point) + weight*step
+	if stdErr := logError * step / fall; stdErr < math.Inf(1) {
+		return fmt.Sprintf("%.2f ± %.2g, %s", at, stdErr, between)
+	}
+	return fmt.Sprintf("%.2f, %s", at, between)
+}
