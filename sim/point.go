@@ -46,7 +46,7 @@ type Point struct {
 	DelaySpread float64 // RMS, in samples, of a Band's Profile, by [ofdm.Profile.CircularSpread]
 	Board       comparator.Defects
 	CodeRate    float64     // of the code that was sent, whose message has a whole number of bits; 0 without one
-	EbN0        float64     // the SNR for each bit of the message, in dB, for an error rate
+	EbN0        float64     // the SNR for each bit of the message, in dB, for an error rate; it counts no prefix or pilots
 	Power       power.Watts // of the receiver, by [power.DefaultParts]; 0 for perfect ADCs
 
 	// These are as the study gave them, and are zero where it gave none.

@@ -7,5 +7,7 @@
 // It follows 3GPP TS 38.212: the base graphs and lifting sizes of section 5.3.2, the
 // choice between them of 5.2.2 and 7.2.2, and the rate matching of 5.4.2 with
 // redundancy version 0 and a full buffer. There is no CRC and no segmentation. The
-// message stands for the code block with whatever CRC it has.
+// message stands for the code block with whatever CRC it has. So the base graph is chosen
+// by k, where TS 38.212 chooses it by the size without the CRC. Just above a threshold of
+// section 7.2.2, the two can differ.
 package ldpc
