@@ -152,7 +152,9 @@ func (p PathLoss) DrawScene(src rand.Source, antennas, users int) (Scene, error)
 	if err = check.First(p.Validate(), err); err != nil {
 		return Scene{}, err
 	}
-	rng, beta, hole := rand.New(src), make([]float64, users), math.Pow(p.MinDistance/p.Radius, 2)
+	rng := rand.New(src)
+	beta := make([]float64, users)
+	hole := math.Pow(p.MinDistance/p.Radius, 2)
 	for u := range beta {
 		beta[u] = math.Pow(1-(1-hole)*rng.Float64(), -p.Exponent/2) // d² is uniform
 	}

@@ -129,7 +129,8 @@ func (o *options) slotBySlot(s *dense.Scratch, c *candidates, scorers ...scorer)
 				}
 				scorer.addGains(total)
 			}
-			if slots[slot] = c.replace(total, slots[slot]); slots[slot] == signs.Empty {
+			slots[slot] = c.replace(total, slots[slot])
+			if slots[slot] == signs.Empty {
 				return o.unstick(c, slots, slot)
 			}
 			done(slot)

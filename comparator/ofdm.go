@@ -84,7 +84,8 @@ func (b *bandSearch) put(number, output int, do func(p *pairSearch, place int)) 
 	for i := 0; i < len(b.pairs) && b.ctx.Err() == nil; i++ {
 		p := &b.pairs[i]
 		first := p.Parts * number
-		if p.RealRow(p.table.Row(first), re, im); p.Parts == 2 {
+		p.RealRow(p.table.Row(first), re, im)
+		if p.Parts == 2 {
 			p.ImagRow(p.table.Row(first+1), re, im)
 		}
 		for part := range p.Parts {

@@ -69,7 +69,8 @@ func SequentialSINR(link channel.Link, comparators int, opts ...Option) (*Networ
 			for l, loading := range chosen.Loading.Row(weakest(mse))[:len(scores)] {
 				scores[l] = loading * loading * printed[l]
 			}
-			if output = c.best(scores, signs.Empty); output == signs.Empty {
+			output = c.best(scores, signs.Empty)
+			if output == signs.Empty {
 				return o.complete(antennas, c.pairs(chosen.Chosen[c.samples:place]), comparators)
 			}
 			c.mark(output, true)

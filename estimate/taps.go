@@ -146,7 +146,9 @@ func (m *tapModel) diagonalize(a dense.Matrix) error {
 		return check.Value("the pilots' model has no eigenvectors in working precision")
 	}
 	eigen.VectorsTo(&vectors)
-	m.basis, m.gains, m.errors = dense.From(&vectors), dense.New(a.Rows, a.Cols), dense.New(m.users, a.Cols)
+	m.basis = dense.From(&vectors)
+	m.gains = dense.New(a.Rows, a.Cols)
+	m.errors = dense.New(m.users, a.Cols)
 	m.gains.Mul(a, m.basis)
 	m.energies = make([]float64, a.Cols)
 	m.gains.ColumnSquares(m.energies)
@@ -234,7 +236,9 @@ func (m *tapModel) signals(s *dense.Scratch, sources dense.Matrix, precisions []
 func (m *tapModel) link(sources dense.Matrix, precisions []float64, signalVar float64) (link ofdm.Link, err error) {
 	link, d := m.blank, len(m.unknowns)
 	link.Used, link.SignalVar = slices.Clone(link.Used), signalVar
-	w, left, errors := dense.New(2*d, m.antennas), make([]float64, 2*d), make([]float64, m.users)
+	w := dense.New(2*d, m.antennas)
+	left := make([]float64, 2*d) // of each source's variance
+	errors := make([]float64, m.users)
 	w.Mul(m.basis, sources)
 	for delay := 0; delay <= m.unknowns[d-1].delay && err == nil; delay++ {
 		h := mat.NewCDense(m.antennas, m.users, nil)

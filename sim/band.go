@@ -34,7 +34,7 @@ type Band struct {
 	// tones of a measured response. They cannot be Used, and do not count in a channel's power.
 	Empty []int
 
-	// With neither a Profile nor Taps, the profile is that of [ofdm.NewProfile] for these three.
+	// With neither a Profile nor Taps, [ofdm.NewProfile] makes the profile from these three.
 	// Its points and its rows of CSV are then labelled with them.
 	Shape       ofdm.Shape
 	DelaySpread float64 // RMS, in seconds

@@ -49,7 +49,7 @@ func WithShard(i, n int) Option {
 // WithFile saves the result at path as the run goes, about once a second, and resumes from
 // that file if it exists. The study may have grown since, by more Channels, SNRs or Receivers,
 // more values in its Grid, or a stricter Stop. Only what is missing then runs, and the result
-// is that of a fresh run.
+// equals a fresh run's.
 //
 // A file from any other settings is an [ErrMismatch], and is left as it is. One that another
 // run is using is an [ErrInUse], on any file system that has locks.

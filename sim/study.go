@@ -45,8 +45,8 @@ type Study struct {
 
 	// Board is the defects of the 1-bit receivers' hardware. One board is drawn for
 	// each channel, and takes its pilots and its data. Offset and Noise are shares of
-	// the samples' RMS on that channel and at that SNR. A SumRate is that of their
-	// [comparator.Defects.Impairment].
+	// the samples' RMS on that channel and at that SNR. A SumRate takes the defects for
+	// their [comparator.Defects.Impairment].
 	Board comparator.Defects
 
 	Constellation *channel.Constellation // of the data; nil is QPSK

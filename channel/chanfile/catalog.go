@@ -20,7 +20,8 @@ type catalog struct {
 
 // addTree enters an outermost variable and all that is inside it.
 func (c *catalog) addTree(name string, tree ...*variable) error {
-	if c.entered += len(tree); c.entered > maxVariables {
+	c.entered += len(tree)
+	if c.entered > maxVariables {
 		return errTooMany()
 	}
 	if c.trees == nil {

@@ -40,13 +40,15 @@ func alike(group ...*variable) bool {
 
 func stack(name string, group []*variable) *variable {
 	s := *group[0]
-	if s.Name, s.stacked = name, true; s.columnMajor {
+	s.Name, s.stacked = name, true
+	if s.columnMajor {
 		s.Shape = slices.Concat(s.Shape, []int{len(group)})
 	} else {
 		s.Shape = slices.Concat([]int{len(group)}, s.Shape)
 	}
 	for _, v := range group {
-		if v.hidden = true; v.complex { // MATLAB drops an imaginary part of zeros
+		v.hidden = true
+		if v.complex { // MATLAB drops an imaginary part of zeros
 			s.complex, s.Type = true, v.Type
 		}
 	}

@@ -86,7 +86,8 @@ func linear(text string, parent *variable) string {
 		if err != nil || n < 1 || len(fields) > 1 && (len(fields) != len(parent.Shape) || n > parent.Shape[axis]) {
 			return text
 		}
-		if index += (n - 1) * stride; len(fields) > 1 {
+		index += (n - 1) * stride
+		if len(fields) > 1 {
 			stride *= parent.Shape[axis]
 		}
 	}

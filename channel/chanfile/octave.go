@@ -10,9 +10,9 @@ import (
 )
 
 // Octave's save -hdf5 writes each variable as a group with this attribute, and with the two
-// members type and value. The value of an array is a dataset with its axes in reverse. That
-// of a struct is a group of such variables. So is that of a cell, where they are named _0,
-// _1 and so on, beside a dataset of the cell's dims.
+// members type and value. The value of an array is a dataset with its axes in reverse. The
+// value of a struct or a cell is a group of such variables. In a cell they are named _0, _1
+// and so on, beside a dataset of the cell's dims.
 const octaveAttribute = "OCTAVE_NEW_FORMAT"
 
 // visitOctave describes a variable as Octave has it, and adds all that is inside it.

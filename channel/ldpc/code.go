@@ -36,7 +36,8 @@ func WithIterations(n int) Option {
 // bits. It puts the message in their most reliable bits.
 func WithInterleaver(bitsPerSymbol int) Option {
 	return func(o *options) error {
-		if o.symbolBits = bitsPerSymbol; !slices.Contains([]int{1, 2, 4, 6, 8}, bitsPerSymbol) {
+		o.symbolBits = bitsPerSymbol
+		if !slices.Contains([]int{1, 2, 4, 6, 8}, bitsPerSymbol) {
 			return check.Value("bitsPerSymbol is %d, want 1, 2, 4, 6 or 8", bitsPerSymbol)
 		}
 		return nil

@@ -18,7 +18,7 @@ type Link struct {
 	Taps      []*channel.Matrix // by delay in samples; at most Tones of them
 	Tones     int               // at most 4096; sizes with small prime factors are the fastest
 	Used      []int             // tones from 0 to Tones-1; nil is all
-	SignalVar float64           // on each used tone, so the SNR is that of one tone
+	SignalVar float64           // on each used tone, so the SNR is for one tone
 	NoiseVar  float64
 
 	// Uncertainty is the covariance of the true Hₖ minus the known, on each used tone; nil
@@ -86,7 +86,8 @@ func TapsOf(response []*channel.Matrix) ([]*channel.Matrix, error) {
 	taps, strongest, last := band.Transform(response, tones, dense.Inverse, 1/math.Sqrt(float64(tones))), 0.0, 0
 	for delay, tap := range taps {
 		size := cmplxs.Norm(tap.RawCMatrix().Data, 2)
-		if strongest = max(strongest, size); size > 1e-6*strongest {
+		strongest = max(strongest, size)
+		if size > 1e-6*strongest {
 			last = delay
 		}
 	}

@@ -77,7 +77,9 @@ func (s Shape) paths(spread float64) (delays, powers []float64) {
 	if s == Exponential { // each sample gets the power that is nearest to it
 		for delay, left := 0.0, 1.0; left > 1e-4; delay++ {
 			after := math.Exp(-(delay + 0.5) / math.Abs(spread))
-			delays, powers, left = append(delays, delay), append(powers, left-after), after
+			delays = append(delays, delay)
+			powers = append(powers, left-after)
+			left = after
 		}
 		return delays, powers
 	}

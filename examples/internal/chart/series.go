@@ -62,7 +62,8 @@ func (s *series) isZero(p Point) bool { return s.band != nil && p.Y <= 0 }
 
 // DataRange implements plot.DataRanger.
 func (s *series) DataRange() (xMin, xMax, yMin, yMax float64) {
-	xMin, xMax, yMin, yMax = math.Inf(1), math.Inf(-1), math.Inf(1), math.Inf(-1)
+	xMin, xMax = math.Inf(1), math.Inf(-1)
+	yMin, yMax = xMin, xMax
 	for _, p := range slices.Concat(s.Points, s.Marks) {
 		if !s.Level {
 			xMin, xMax = min(xMin, p.X), max(xMax, p.X)

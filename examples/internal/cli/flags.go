@@ -49,7 +49,8 @@ func (f *Flags) describe(name, initial, text string) {
 	if parts := strings.Split(text, "`"); len(parts) == 3 {
 		line += " " + strings.ToUpper(parts[1])
 	}
-	if text = strings.ReplaceAll(text, "`", ""); initial != "" {
+	text = strings.ReplaceAll(text, "`", "")
+	if initial != "" {
 		first, rest, _ := strings.Cut(text, "\n")
 		text = strings.TrimSpace(first + " (default " + initial + ")\n" + rest)
 	}

@@ -25,7 +25,8 @@ func (f *Flags) AddWires() *Wires {
 
 // Wiring returns the restriction for an array.
 func (w *Wires) Wiring(antennas int) (wiring sim.Wiring, err error) {
-	if wiring.Disjoint = w.disjoint; w.flags.Given["reach"] {
+	wiring.Disjoint = w.disjoint
+	if w.flags.Given["reach"] {
 		wiring.Allowed, err = comparator.Neighbours(antennas, w.reach)
 	}
 	return wiring, err

@@ -13,7 +13,7 @@ const alwaysKept, weakestKept = 64, 1e-3
 // TapsThatMatter returns a valid profile with zeros for the taps that are not worth estimating,
 // and the power of those. Up to room taps are kept, however weak they are.
 //
-// A profile that ends within half of the symbol is kept whole. A longer one is that of a
+// A profile that ends within half of the symbol is kept whole. A longer one comes from a
 // response, whose paths leak into every tap.
 func TapsThatMatter(profile []float64, tones, room int) (kept []float64, rest float64) {
 	always := max(1, min(alwaysKept, room))

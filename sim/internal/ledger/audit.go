@@ -7,7 +7,7 @@ import (
 	"github.com/onebit-mimo/onebit/internal/check"
 )
 
-// Audit finds out whether stored counts are those of one run, and so can be continued.
+// Audit finds out whether stored counts come from one run, and so can be continued.
 //
 // A finished file of format version 1 does not say whether it was merged from shards that
 // each stopped by themselves. Its point that stopped first is run again, which tells.

@@ -125,7 +125,7 @@ func (c *Config) drawMatrix(src rand.Source) (*channel.Matrix, error) {
 	return h, nil
 }
 
-// isSceneOf reports whether a scene is that of the channel h. A type that embeds a model may
+// isSceneOf reports whether a scene belongs to the channel h. A type that embeds a model may
 // have a Draw of its own, and the scene that it inherits is then another channel's.
 func (c *Config) isSceneOf(scene channel.Scene, h *channel.Matrix) bool {
 	return c.fits(scene.H) == nil && mat.CEqual(scene.H.Complex(), h.Complex())

@@ -29,7 +29,8 @@ func (d *Dataset) chunks() (list []chunk, written int, err error) {
 			}
 			c.corner, inside = append(c.corner, first), inside*max(0, min(d.chunk[axis], n-first))
 		}
-		if stored += int64(c.stored); stored > d.file.r.Size() || len(list) > 0 && slices.Compare(list[len(list)-1].corner, c.corner) >= 0 {
+		stored += int64(c.stored)
+		if stored > d.file.r.Size() || len(list) > 0 && slices.Compare(list[len(list)-1].corner, c.corner) >= 0 {
 			key.fail(damaged("its chunks overlap"))
 		}
 		if inside > 0 { // a dataset that has shrunk may keep others

@@ -139,7 +139,8 @@ func (d *Dataset) checkWritten(written, elements int) error {
 func (d *Dataset) References(most int) ([]Address, error) {
 	count := 1
 	for _, n := range d.Shape {
-		if count *= min(n, most+1); count > most {
+		count *= min(n, most+1)
+		if count > most {
 			return nil, fmt.Errorf("it has more than the limit of %d elements", most)
 		}
 	}

@@ -50,11 +50,13 @@ func readType(m *cursor, depth int) Type {
 		if offset != 0 || precision != 8*t.Size || !slices.Contains([]int{1, 2, 4, 8}, t.Size) {
 			return named(Unknown, fmt.Sprintf("integers of %d bits", precision))
 		}
-		if t.Class = Unsigned; bits&8 != 0 {
+		t.Class = Unsigned
+		if bits&8 != 0 {
 			t.Class = Signed
 		}
 	case class == floatingPoint:
-		if t.Class = Float; !isIEEE(m, t.Size) || bits&0x40 != 0 {
+		t.Class = Float
+		if !isIEEE(m, t.Size) || bits&0x40 != 0 {
 			return named(Unknown, fmt.Sprintf("floats of %d bytes that are not IEEE half, single or double", t.Size))
 		}
 	case class == compound && depth == 0 && t.Size <= 64: // a larger one is no complex number
@@ -104,11 +106,13 @@ func readMember(m *cursor, version, compoundSize int) (member Member) {
 	}
 	if version == 1 {
 		axes := m.int(1)
-		if m.skip(27); axes != 0 {
+		m.skip(27)
+		if axes != 0 {
 			return Member{Type: Type{Name: "arrays"}}
 		}
 	}
-	if member.Type = readType(m, 1); member.Offset+member.Type.Size > compoundSize {
+	member.Type = readType(m, 1)
+	if member.Offset+member.Type.Size > compoundSize {
 		m.fail(damaged("a member lies outside its compound"))
 	}
 	return member

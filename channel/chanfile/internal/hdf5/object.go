@@ -139,7 +139,9 @@ func (o *Object) takeDenseAttributes(s *denseStorage) error {
 // takeAttribute reads an attribute (IV.A.2.m). Its value is of no use unless it is text.
 func (o *Object) takeAttribute(m *cursor) {
 	version, shared := m.int(1), m.int(1) != 0
-	nameSize, typeSize, spaceSize := m.int(2), m.int(2), m.int(2)
+	nameSize := m.int(2)
+	typeSize := m.int(2)
+	spaceSize := m.int(2)
 	multiple := 1
 	switch version {
 	case 1:
