@@ -109,7 +109,7 @@ func (w *walker) visit(name string, at hdf5.Address) error {
 	w.above = append(w.above, at)
 	defer func() { w.above = w.above[:len(w.above)-1] }()
 
-	class := o.Attributes[classAttribute]
+	class := o.Attributes[classAttribute].Text()
 	_, empty := o.Attributes["MATLAB_empty"]
 	_, sparse := o.Attributes["MATLAB_sparse"]
 	_, octave := o.Attributes[octaveAttribute]
@@ -132,6 +132,7 @@ func (w *walker) visit(name string, at hdf5.Address) error {
 			return w.visitEach(o.Dataset, func(i int) string { return fmt.Sprintf("%s{%d}", name, i) })
 		}
 		v.setDataset(o.Dataset)
+		v.applyNetCDF(o)
 	}
 	return nil
 }
@@ -178,7 +179,7 @@ func (w *walker) visitMembers(v *variable, o *hdf5.Object) error {
 
 func (w *walker) visitField(parent *variable, link hdf5.Link) error {
 	o, err := w.file.Object(link.To)
-	if err != nil || o.Dataset == nil || o.Dataset.Type.Class != hdf5.Reference || o.Attributes[classAttribute] != "" {
+	if err != nil || o.Dataset == nil || o.Dataset.Type.Class != hdf5.Reference || o.Attributes[classAttribute].Text() != "" {
 		return w.visit(parent.Name+"."+link.Name, link.To) // which reports any error
 	}
 	parent.Shape = w.shapeOf(o.Dataset)

@@ -26,6 +26,9 @@ type Variable struct {
 
 // String describes the variable, as in "H: 16x4x100 complex float64".
 func (v Variable) String() string {
+	if v.Shape == nil && strings.Contains(v.Type, " link ") { // which has no shape to tell of
+		return printable(v.Name) + ": " + v.Type
+	}
 	return fmt.Sprintf("%s: %s %s", printable(v.Name), times(v.Shape), v.Type)
 }
 

@@ -59,6 +59,13 @@ with netCDF4.Dataset("netcdf4.nc", "w") as f:
     axes = [f.createDimension(name, size).name for name, size in (("drop", None), ("antenna", 4), ("user", 3))]
     parts = np.dtype([("r", "f8"), ("i", "f8")])
     f.createVariable("H", f.createCompoundType(parts, "complex"), axes, zlib=True, fletcher32=True)[:] = h.view(parts)
+with netCDF4.Dataset("packed.nc", "w") as f:
+    axes = [f.createDimension(name, size).name for name, size in (("drop", 6), ("antenna", 4), ("user", 3))]
+    for name, part in (("re", h.real), ("im", h.imag)):
+        packed = f.createVariable(name, "i2", axes)
+        packed.scale_factor, packed.add_offset = np.float32(0.25), 100.0
+        packed[:] = part
+    f.createVariable("unfinished", "f8", axes)[:4] = h.real[:4]
 netCDF4.Dataset("classic.nc", "w", format="NETCDF3_CLASSIC").close()
 
 scipy.io.savemat("for_octave.mat", dict(H=h.transpose(1, 2, 0)))

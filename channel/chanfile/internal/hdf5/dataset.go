@@ -12,6 +12,7 @@ import (
 type Dataset struct {
 	Shape []int
 	Type  Type
+	Fill  []byte // the value of elements that were never written, or nil if that is zero
 
 	file        *File
 	unsupported error
@@ -19,7 +20,6 @@ type Dataset struct {
 	address     Address // of contiguous data, or of the tree of chunks
 	chunk       []int   // the shape of a chunk and then the size of an element; nil unless chunked
 	filters     []filter
-	ownFill     bool // elements that were never written are not zero
 }
 
 func (d *Dataset) lacks(format string, args ...any) {
@@ -82,7 +82,11 @@ func (d *Dataset) readFill(m *cursor, old bool) {
 	}
 	if defined && len(m.data) >= 4 {
 		size := m.uint(4)
-		d.ownFill = slices.ContainsFunc(m.data[:min(size, uint64(len(m.data)))], func(b byte) bool { return b != 0 }) && size != math.MaxUint32
+		fill := m.data[:min(size, uint64(len(m.data)))]
+		d.Fill = nil
+		if size != math.MaxUint32 && slices.ContainsFunc(fill, func(b byte) bool { return b != 0 }) {
+			d.Fill = fill
+		}
 	}
 }
 
@@ -127,7 +131,7 @@ func (d *Dataset) Scan(use func(first int, run []byte)) error {
 // that a small file could claim any memory.
 func (d *Dataset) checkWritten(written, elements int) error {
 	switch {
-	case written < elements && d.ownFill:
+	case written < elements && d.Fill != nil:
 		return unsupported("a fill value other than zero, for elements that were never written")
 	case elements > 1<<16+16*written:
 		return fmt.Errorf("only %d of its %d elements were ever written", written, elements)

@@ -4,8 +4,7 @@ import "cmp"
 
 // Object is a group, a dataset, or something else, such as a named type.
 type Object struct {
-	// Attributes has them all, with the text of those that are a fixed string.
-	Attributes map[string]string
+	Attributes map[string]Attribute
 	Dataset    *Dataset // nil unless it is one
 	IsGroup    bool
 
@@ -15,6 +14,20 @@ type Object struct {
 	table      *symbolTable
 	links      []Link
 	denseLinks *denseStorage
+}
+
+// Attribute is a small value that is attached to an object.
+type Attribute struct {
+	Type  Type
+	First []byte // its first element, or nil if it has none that is read
+}
+
+// Text returns the attribute if it is a fixed string, and otherwise "".
+func (a Attribute) Text() string {
+	if a.Type.Class != Text {
+		return ""
+	}
+	return untilZero(a.First)
 }
 
 // The kinds of an object's messages (IV.A.2).
@@ -41,7 +54,7 @@ func (f *File) Object(at Address) (*Object, error) {
 	if err != nil {
 		return nil, err
 	}
-	o := &Object{file: f, Attributes: map[string]string{}}
+	o := &Object{file: f, Attributes: map[string]Attribute{}}
 	d := &Dataset{file: f}
 	for _, m := range messages {
 		if m.shared {
@@ -136,7 +149,7 @@ func (o *Object) takeDenseAttributes(s *denseStorage) error {
 	})
 }
 
-// takeAttribute reads an attribute (IV.A.2.m). Its value is of no use unless it is text.
+// takeAttribute reads an attribute (IV.A.2.m).
 func (o *Object) takeAttribute(m *cursor) {
 	version, shared := m.int(1), m.int(1) != 0
 	nameSize := m.int(2)
@@ -151,10 +164,11 @@ func (o *Object) takeAttribute(m *cursor) {
 	}
 	name, datatype := m.part(roundUp(nameSize, multiple)).name(1), m.part(roundUp(typeSize, multiple))
 	m.skip(roundUp(spaceSize, multiple))
-	o.Attributes[name] = ""
-	if t := readType(datatype, 0); !shared && t.Class == Text && t.Size <= len(m.data) {
-		o.Attributes[name] = untilZero(m.data[:t.Size])
+	var a Attribute
+	if t := readType(datatype, 0); !shared && datatype.err == nil && t.Size <= len(m.data) {
+		a = Attribute{Type: t, First: m.data[:t.Size]}
 	}
+	o.Attributes[name] = a
 }
 
 // readShape reads a dataspace (IV.A.2.b). One with no elements at all has the shape 0.

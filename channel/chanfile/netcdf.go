@@ -1,0 +1,60 @@
+package chanfile
+
+import (
+	"bytes"
+	"math"
+	"slices"
+
+	"github.com/onebit-mimo/onebit/channel/chanfile/internal/hdf5"
+	"github.com/onebit-mimo/onebit/internal/check"
+)
+
+// applyNetCDF has a variable of netCDF4 load the values that its dataset stands for. Such a
+// dataset may be packed by a scale and an offset, and has its fill value where nothing was written.
+func (v *variable) applyNetCDF(o *hdf5.Object) {
+	if _, hasDimensions := o.Attributes["DIMENSION_LIST"]; !hasDimensions || v.content != numbers {
+		return
+	}
+	scale := numberIn(o.Attributes["scale_factor"], 1)
+	offset := numberIn(o.Attributes["add_offset"], 0)
+	loadStored := v.load
+	v.load = func(to sink) error {
+		if err := v.checkFilled(o.Dataset); err != nil {
+			return err
+		}
+		return loadStored(func(p part, first int, values []float64) {
+			for i := range values {
+				values[i] = scale*values[i] + offset
+			}
+			to(p, first, values)
+		})
+	}
+}
+
+// numberIn returns the value of an attribute, or the given one if it is no number.
+func numberIn(a hdf5.Attribute, otherwise float64) float64 {
+	if class := a.Type.Class; class != hdf5.Float && class != hdf5.Signed && class != hdf5.Unsigned {
+		return otherwise
+	}
+	return numberOf(a.Type).at(a.First)
+}
+
+// checkFilled refuses a dataset that has its fill value anywhere. As in netCDF, a fill of one
+// byte is taken for an ordinary value. So is a NaN, which is refused wherever it matters.
+func (v *variable) checkFilled(d *hdf5.Dataset) error {
+	if d.Fill == nil || d.Type.Size == 1 || d.Type.Class == hdf5.Float && len(d.Fill) == d.Type.Size && math.IsNaN(numberOf(d.Type).at(d.Fill)) {
+		return nil
+	}
+	missing := 0
+	err := d.Scan(func(_ int, run []byte) {
+		for element := range slices.Chunk(run, d.Type.Size) {
+			if bytes.Equal(element, d.Fill) {
+				missing++
+			}
+		}
+	})
+	if err == nil && missing > 0 {
+		return check.Value("%d values of %s are netCDF's fill value, and so were never written; save only the part that was", missing, printable(v.Name))
+	}
+	return fromHDF5(err)
+}
