@@ -3,8 +3,6 @@ package chanfile
 import (
 	"fmt"
 	"slices"
-
-	"github.com/onebit-mimo/onebit/internal/check"
 )
 
 // This file has the notes on an array that can be read, but may not mean what it is taken for.
@@ -34,7 +32,9 @@ func axesNote(v *variable, axes []Axis, l layout) string {
 // would be at least as likely the other way round. Files tend to have more realizations than
 // antennas, and to count realizations in round numbers.
 func mayStartWithRealizations(antennas, realizations int) bool {
-	return realizations <= antennas || !usualArray(antennas) && usualArray(realizations)
+	const smallArray = 16 // up to which any number of antennas is built
+	round := antennas%10 == 0
+	return realizations <= antennas || round || antennas > smallArray && !usualArray(antennas)
 }
 
 // usualArray reports whether arrays are built with so many antennas: twos and threes multiplied.
@@ -45,7 +45,7 @@ func usualArray(antennas int) bool {
 			rest /= factor
 		}
 	}
-	return rest == 1 && antennas <= check.MaxAntennas
+	return rest == 1
 }
 
 // noteSigns says so if the channels have the two values of 1-bit outputs, and no others.

@@ -21,8 +21,11 @@ func (l *layout) checkLimits(o *options) error {
 	if users > l.allUsers {
 		return check.Shape("users is %d, want 1 to the %d that the channel has", users, l.allUsers)
 	}
-	if err := check.First(check.Antennas(l.antennas.length), check.Limit("realizations", count, maxRealizations)); err != nil {
+	if err := check.First(check.Antennas(l.antennas.length), check.Limit("realizations", l.count, maxRealizations)); err != nil {
 		return fmt.Errorf("%w; see -axes", err)
+	}
+	if err := check.Limit("the number of matrices, over all tones and groups,", count, maxRealizations); err != nil {
+		return fmt.Errorf("%w; see -tones and -groups", err)
 	}
 	if err := check.Limit("users", users, check.MaxUsers); err != nil {
 		return fmt.Errorf("%w; see -axes, or take some with -users", err)
@@ -48,7 +51,7 @@ func (s source) silent(channel, user int) bool {
 			gain := s.entry(origin, layer, antenna, user)
 			delay := 0.0
 			if s.paths != nil {
-				delay = real(s.paths.delays.entry(s.paths.delays.origin(channel), layer, antenna, user))
+				delay = s.paths.delay(channel, layer, antenna, user)
 			}
 			if !absent(gain, delay) {
 				return false
@@ -88,23 +91,23 @@ func (f *File) fill(s source, o *options) error {
 	for u := range first {
 		first[u] = u
 	}
-	var heard []int
+	var present []int
 	for i := range s.count {
-		heard = heard[:0]
+		present = present[:0]
 		for u := range s.users.length {
 			if !s.silent(i, u) {
-				heard = append(heard, u)
+				present = append(present, u)
 			}
 		}
-		if len(heard) == 0 || o.groups > 0 && len(heard) < users {
+		if len(present) == 0 || o.groups > 0 && len(present) < users {
 			f.Blank++
 			continue
 		}
-		f.Silent += s.users.length - len(heard)
+		f.Silent += s.users.length - len(present)
 		for range max(o.groups, 1) {
 			group := first
 			if o.groups > 0 {
-				group = draw(rand.New(o.src), heard, users)
+				group = draw(rand.New(o.src), present, users)
 			}
 			if err := f.add(s, i, group); err != nil {
 				return fmt.Errorf("realization %d: %w", i, err)
@@ -123,8 +126,11 @@ func (f *File) add(s source, number int, group []int) error {
 	if err != nil {
 		return err
 	}
-	for _, h := range list {
+	for layer, h := range list {
 		m, err := channel.New(h)
+		if err != nil && len(list) > 1 {
+			return fmt.Errorf("tone or tap %d: %w; one that is empty must be all zeros", layer, err)
+		}
 		if err != nil {
 			return err
 		}

@@ -74,6 +74,7 @@ func WithCentredTones() Option {
 
 // WithDelays names the variable that has the delays of an axis of Paths, in seconds. The file
 // then gives their frequency response, on so many tones at a spacing in hertz. No delay is rounded.
+// As with an axis of Tones, each tone is a flat channel unless under [WithWideband].
 //
 // The delays have the axis of paths, and any other axes of the gains, in the same order. A path
 // whose gain is 0, or whose gain and delay are both NaN, is padding and is left out.

@@ -88,8 +88,6 @@ func alignDelays(delays, gains []int, axes []Axis) (places []int, doubtful bool)
 		return places, false
 	}
 
-	// Delays differ sooner between realizations than between users, and last between antennas.
-	cost := map[Axis]int{Users: 1, Antennas: 2}
 	const mostAxes = 12 // which bounds the search, and is far above any ray tracer's
 	var best []int
 	bestCost, fits := math.MaxInt, 0
@@ -108,7 +106,7 @@ func alignDelays(delays, gains []int, axes []Axis) (places []int, doubtful bool)
 		for axis := from; axis < len(gains); axis++ {
 			if gains[axis] == delays[left[0]] && axes[axis] != Parts {
 				places[left[0]] = axis
-				search(left[1:], axis+1, costSoFar+cost[axes[axis]])
+				search(left[1:], axis+1, costSoFar+unlikeliness(axes, axis))
 			}
 		}
 	}
@@ -116,6 +114,26 @@ func alignDelays(delays, gains []int, axes []Axis) (places []int, doubtful bool)
 		search(longAxes(delays), 0, 0)
 	}
 	return best, fits > 1
+}
+
+// unlikeliness ranks how unlikely delays are to differ along an axis. They differ soonest between
+// the realizations that come before the antennas, and then between users. Later realizations may
+// be a user's antennas or steps of time, and the receiver's antennas come last.
+func unlikeliness(axes []Axis, axis int) int {
+	switch {
+	case axes[axis] == Antennas:
+		return 3
+	case axes[axis] == Users:
+		return 1
+	case axes[axis] == Realizations && axis > slices.Index(axes, Antennas):
+		return 2
+	}
+	return 0
+}
+
+// delay returns the delay of one path of a channel.
+func (p *paths) delay(channel, path, antenna, user int) float64 {
+	return real(p.delays.entry(p.delays.origin(channel), path, antenna, user))
 }
 
 // absent reports whether a path only pads its array. Ray tracers give those a gain of 0 or NaN,
@@ -134,25 +152,28 @@ func (p *paths) response(gains *array, channel int, group []int) ([]*mat.CDense,
 	for tone := range response {
 		response[tone] = mat.NewCDense(gains.antennas.length, len(group), nil)
 	}
-	gainsAt, delaysAt := gains.origin(channel), p.delays.origin(channel)
-	turns := make([]complex128, p.tones) // of the last delay, which antennas often share
+	origin := gains.origin(channel)
+	phasors := make([]complex128, p.tones) // of the last delay, which antennas often share
 	last := math.NaN()
 	for path := range gains.depth.length {
 		for column, user := range group {
 			for antenna := range gains.antennas.length {
-				gain := gains.entry(gainsAt, path, antenna, user)
-				delay := real(p.delays.entry(delaysAt, path, antenna, user))
+				gain := gains.entry(origin, path, antenna, user)
+				delay := p.delay(channel, path, antenna, user)
 				if absent(gain, delay) {
 					continue
 				}
+				if cmplx.IsNaN(gain) {
+					return nil, check.Value("path %d has a gain of NaN and a delay of %.3g; a path that is padding needs a gain of 0", path, delay)
+				}
 				if delay != last {
-					if err := p.setTurns(turns, delay); err != nil {
+					if err := p.setPhasors(phasors, delay); err != nil {
 						return nil, fmt.Errorf("path %d: %w", path, err)
 					}
 					last = delay
 				}
 				for tone, h := range response {
-					h.Set(antenna, column, h.At(antenna, column)+gain*turns[tone])
+					h.Set(antenna, column, h.At(antenna, column)+gain*phasors[tone])
 				}
 			}
 		}
@@ -160,14 +181,14 @@ func (p *paths) response(gains *array, channel int, group []int) ([]*mat.CDense,
 	return response, nil
 }
 
-// setTurns sets exp(-j2π·fₖ·delay) for each tone.
-func (p *paths) setTurns(turns []complex128, delay float64) error {
+// setPhasors sets exp(-j2π·fₖ·delay) for each tone.
+func (p *paths) setPhasors(phasors []complex128, delay float64) error {
 	if !(math.Abs(delay)*p.spacing < 1) {
-		return check.Value("its delay is %.3g, and a symbol lasts %.3g s; -delays must be in seconds, and within a symbol at this -spacing", delay, 1/p.spacing)
+		return check.Value("its delay is %.3g s, and a symbol lasts %.3g s at a -spacing of %.6g kHz; -delays must be in seconds, and within a symbol", delay, 1/p.spacing, p.spacing/1e3)
 	}
-	for tone := range turns {
+	for tone := range phasors {
 		frequency := float64(band.Frequency(tone, p.tones)) * p.spacing
-		turns[tone] = cmplx.Rect(1, -2*math.Pi*frequency*delay)
+		phasors[tone] = cmplx.Rect(1, -2*math.Pi*frequency*delay)
 	}
 	return nil
 }

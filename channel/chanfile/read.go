@@ -134,6 +134,7 @@ func (f *File) read(c *catalog, v *variable, o *options) error {
 		return err
 	}
 	f.Variable, f.Shape, f.Axes = v.Name, v.Shape, meaning.axes[:len(v.Shape)]
+	// Paths are always summed within a channel, even if each tone of the sum is then a channel of its own.
 	meaning.wideband = o.wideband || o.delays != ""
 	if err := c.checkWideband(meaning, o); err != nil {
 		return err
@@ -150,8 +151,10 @@ func (f *File) read(c *catalog, v *variable, o *options) error {
 		f.note("%s", axesNote(v, meaning.axes, l))
 	case len(meaning.axes) < len(o.axes):
 		f.note("the array has one axis fewer than -axes, and is taken for one realization")
-	case v.octave && !v.nested:
-		f.note("-axes is taken in Octave's order; -variable %s/value has them as they are stored, in reverse", printable(v.Name))
+	case len(o.axes) == len(v.Shape)+1 && len(meaning.axes) > len(v.Shape) && slices.Contains(f.Axes, Realizations):
+		f.note("the array has one axis fewer than -axes, and its last, %v, is taken to have length 1; if the array is one channel, leave realizations out of -axes", o.axes[len(v.Shape)])
+	case v.octave:
+		f.note("-axes is taken in Octave's order, which is the reverse of the order that h5py shows")
 	}
 	if delays := c.likelyDelays(); slices.Contains(meaning.axes, Taps) && len(delays) > 0 {
 		f.note("taps are taken to be one sample apart; if they are paths at the delays in %s, name the axis paths, and give -delays", describe(delays))

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/cmplxs"
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/onebit-mimo/onebit/channel"
 	"github.com/onebit-mimo/onebit/channel/ofdm"
@@ -28,52 +27,77 @@ func (f File) Taps() (channels [][]*channel.Matrix, err error) {
 	return channels, nil
 }
 
-// surveyTones finds the empty tones of a response, and notes if its tones seem out of order.
+// surveyTones finds the empty tones of a response, and notes what is doubtful about the others.
 func (f *File) surveyTones(centred bool) {
-	// Both are root sums of squares over the channels: of each tone's matrix, and of its step
-	// from the tone before.
-	sizes := make([]float64, f.Tones)
-	steps := make([]float64, f.Tones)
-	for response := range slices.Chunk(f.Matrices, f.Tones) {
-		before := response[f.Tones-1].Complex().RawCMatrix().Data
-		for tone, h := range response {
-			entries := h.Complex().RawCMatrix().Data
-			sizes[tone] = math.Hypot(sizes[tone], cmplxs.Norm(entries, 2))
-			steps[tone] = math.Hypot(steps[tone], cmplxs.Distance(entries, before, 2))
-			before = entries
-		}
+	const (
+		nothing = 1e-6 // 120 dB under the strongest tone, which is above the rounding of single precision
+		faint   = 0.03 // 30 dB under the median one, where a measured null lies
+	)
+	sizes := make([]float64, f.Tones) // root sums of squares, over all channels
+	for i, h := range f.Matrices {
+		sizes[i%f.Tones] = math.Hypot(sizes[i%f.Tones], cmplxs.Norm(h.Complex().RawCMatrix().Data, 2))
 	}
-	const faintest = 1e-6 // 120 dB, which is above the rounding of single precision
-	least := faintest * floats.Max(sizes)
-	inner := 0
+	rising := slices.Sorted(slices.Values(sizes))
+	strongest, median := rising[f.Tones-1], rising[f.Tones/2]
+	var strong, weak []int
 	for tone, size := range sizes {
-		if size <= least {
+		switch {
+		case size <= nothing*strongest:
 			f.Empty = append(f.Empty, tone)
-			if frequency := band.Frequency(tone, f.Tones); 4*max(frequency, -frequency) < f.Tones {
-				inner++
-			}
+		case size <= faint*median:
+			weak = append(weak, tone)
+		default:
+			strong = append(strong, tone)
 		}
 	}
 	if f.Empty != nil {
 		f.note("%d of the %d tones are empty in every channel; they carry no data, and do not count in its power", len(f.Empty), f.Tones)
 	}
-
-	// A band's edges lie half way round from tone 0. Guard tones are there, and so is the jump
-	// that a path between two samples makes from the highest frequency to the lowest. In the wrong
-	// order, that jump is into tone 0, or with an odd number of tones out of it.
-	const jump = 3 // times the step at the edges, and the steps on either side
-	var sign string
-	switch edge := (f.Tones + 1) / 2; {
-	case inner > 1 && 2*inner > len(f.Empty):
-		sign = "the empty tones lie about tone 0"
-	case f.Empty == nil && f.Tones >= 8 && max(steps[0], steps[1]) > max(least, jump*max(steps[edge], steps[2], steps[f.Tones-1])):
-		sign = "the response jumps at tone 0"
-	default:
-		return
+	if weak != nil {
+		f.note("%d tones are 30 dB or more under the others, but are not empty; if they are nulls, set them to zero, or leave them out with -used and -null-dc", len(weak))
 	}
+
 	advice := "if the file has them from the lowest frequency up, give -centred"
 	if centred {
 		advice = "if the file has tone 0 first, leave out -centred"
 	}
-	f.note("%s, which is usual only at the edges of a band; %s", sign, advice)
+	switch {
+	case f.gatherAboutZero(slices.Concat(f.Empty, weak)):
+		f.note("the empty tones lie about tone 0, and not at the edges of the band; %s", advice)
+	case f.jumpsAtZero(strong, nothing*strongest):
+		f.note("the response jumps at tone 0, which is usual only at the edges of a band; %s", advice)
+	}
+}
+
+// gatherAboutZero reports whether most of some tones, and more than a null at DC, lie in the
+// half of the band about tone 0.
+func (f *File) gatherAboutZero(tones []int) bool {
+	inner := 0
+	for _, tone := range tones {
+		if frequency := band.Frequency(tone, f.Tones); 4*max(frequency, -frequency) < f.Tones {
+			inner++
+		}
+	}
+	return inner > 1 && 2*inner > len(tones)
+}
+
+// jumpsAtZero reports whether the response jumps between two of the given tones about tone 0.
+//
+// A path between two samples makes such a jump from the highest frequency to the lowest. If the
+// tones are in the wrong order, it comes just before tone 0, or for an odd number just after.
+func (f *File) jumpsAtZero(tones []int, rounding float64) bool {
+	const fewestTones, jump = 8, 3 // A jump is three times the steps on either side.
+	if len(tones) < fewestTones {
+		return false
+	}
+	stepInto := func(i int) (size float64) { // for each tone that it passes
+		from, to := tones[(i+len(tones)-1)%len(tones)], tones[i]
+		for response := range slices.Chunk(f.Matrices, f.Tones) {
+			size = math.Hypot(size, cmplxs.Distance(response[to].Complex().RawCMatrix().Data, response[from].Complex().RawCMatrix().Data, 2))
+		}
+		return size / float64((to-from+f.Tones)%f.Tones)
+	}
+	atZero := max(stepInto(0), stepInto(1))
+	beside := max(stepInto(len(tones)-1), stepInto(2))
+	return atZero > rounding && atZero > jump*beside
 }

@@ -202,7 +202,7 @@ func TestSignsAreUnlikeChannels(t *testing.T) {
 func TestUnlikelyAxesOfAMATFileGetANote(t *testing.T) {
 	for name, noted := range map[string]bool{
 		"s100x3x32": true, "s1x100x3x36": true, "s10x1x64": true, "s64x4x32": true, "s1x8x3x64": true,
-		"s16x16x100": false, "s8x3x24": false, "s64x8x1000": false, "s10x3x100": false,
+		"s16x16x100": false, "s8x3x24": false, "s64x8x1000": false, "s10x3x100": true,
 	} {
 		file := Must(chanfile.Read("testdata/layouts/shapes.mat", chanfile.WithVariable(name)))
 		require.Equal(t, noted, strings.Contains(fmt.Sprint(file.Notes), "give -axes"), name)
@@ -213,7 +213,7 @@ func TestAxesAreNeverOverridden(t *testing.T) {
 	file := Must(chanfile.Read("testdata/first.mat", chanfile.WithAxes(realizations, antennas, users)))
 	require.Equal(t, "H: 3 realizations x 4 antennas", file.String())
 	require.Len(t, file.Matrices, 3)
-	require.Empty(t, file.Notes)
+	require.Contains(t, file.Notes[0], "its last, users, is taken to have length 1")
 
 	file = Must(chanfile.Read("testdata/first.mat", chanfile.WithAxes(antennas, users, taps)))
 	require.Equal(t, [][]*channel.Matrix{file.Matrices}, Must(file.Taps()))
@@ -261,4 +261,33 @@ func ExampleWithDelays() {
 	// Output:
 	// a: 4 realizations x 3 paths x 4 antennas x 2 users
 	// 4 channels of 64 taps <nil>
+}
+
+func TestNullsDoNotHideTheOrderOfTonesOrPassForIt(t *testing.T) {
+	notes := func(data []byte) string {
+		file, _, err := decode(data, chanfile.WithAxes(realizations, tones, antennas), chanfile.WithWideband())
+		require.NoError(t, err)
+		return fmt.Sprint(file.Notes)
+	}
+	atDC := func(frequency int) bool { return frequency == 0 }
+	require.Contains(t, notes(response(64, true, atDC)), "give -centred")
+	require.NotContains(t, notes(response(64, false, atDC)), "-centred")
+
+	measured := notes(complexArray([]int{2, 64, 3}, func(i []int) complex128 {
+		if i[1] == 0 || i[1] > 26 && i[1] < 38 {
+			return 1e-3
+		}
+		return 1i
+	}))
+	require.Contains(t, measured, "12 tones are 30 dB or more under the others")
+	require.NotContains(t, measured, "-centred")
+}
+
+// Sionna's delays differ between transmitters, and not between the antennas of one.
+func TestDelaysGoWithUsersBeforeTheirAntennas(t *testing.T) {
+	gains := complexArray([]int{5, 1, 4, 2, 2, 3, 1}, func([]int) complex128 { return 1 })
+	file, _, err := decode(rays(gains, realArray([]int{5, 1, 2, 3}, func([]int) float64 { return 0 })),
+		chanfile.WithAxes(realizations, antennas, users, realizations, paths), chanfile.WithDelays("tau", 4, 30e3))
+	require.NoError(t, err)
+	require.Contains(t, file.Notes[0], "5 realizations x 2 users x 3 paths")
 }

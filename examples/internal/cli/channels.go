@@ -102,7 +102,8 @@ func (c *Channels) List(w io.Writer) error {
 }
 
 // Read returns the channels of so many users, or of all for 0. The first time, it says what it
-// took on out, and writes any notes to notes. The seed draws the groups.
+// took on out, and writes any notes to notes. The seed draws the groups. Each tone of a response
+// is a flat channel, so their order does not matter.
 func (c *Channels) Read(users int, seed uint64, out, notes io.Writer) ([]*channel.Matrix, error) {
 	if c.Has(chanfile.Taps) {
 		return nil, errors.New("-axes has taps, and this program takes flat channels, or each tone of a response for one")
