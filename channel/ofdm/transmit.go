@@ -63,9 +63,9 @@ func (l Link) Transmit(y, samples []complex128, prefix int, src rand.Source) err
 		}
 		cyclic := slices.Equal(sent[:prefix*users], sent[l.Tones*users:])
 		if len(l.Taps) > fewTaps && cyclic {
-			l.addEchoesByTone(out, sent[prefix*users:])
+			l.addLaterTapsByTone(out, sent[prefix*users:])
 		} else {
-			l.addEchoes(out, sent, prefix)
+			l.addLaterTaps(out, sent, prefix)
 		}
 	}
 	return nil
@@ -75,8 +75,8 @@ func (l Link) Transmit(y, samples []complex128, prefix int, src rand.Source) err
 // many as its tones, and the direct sum would then take time by their square.
 const fewTaps = 32
 
-// addEchoes adds what arrives of one symbol through every tap but the first.
-func (l Link) addEchoes(out, sent []complex128, prefix int) {
+// addLaterTaps adds what arrives of one symbol through every tap but the first.
+func (l Link) addLaterTaps(out, sent []complex128, prefix int) {
 	antennas, users := l.Dims()
 	for delay := 1; delay < len(l.Taps); delay++ {
 		rows := realform.Rows(l.Taps[delay].Complex())
@@ -89,9 +89,9 @@ func (l Link) addEchoes(out, sent []complex128, prefix int) {
 	}
 }
 
-// addEchoesByTone is addEchoes for a symbol whose prefix is cyclic, and is given without it.
+// addLaterTapsByTone is addLaterTaps for a symbol whose prefix is cyclic, and is given without it.
 // The convolution is then circular, and so a product on each tone.
-func (l Link) addEchoesByTone(out, sent []complex128) {
+func (l Link) addLaterTapsByTone(out, sent []complex128) {
 	antennas, users := l.Dims()
 	s := dense.Borrow()
 	defer s.Release()
@@ -102,7 +102,7 @@ func (l Link) addEchoesByTone(out, sent []complex128) {
 	dense.NewFourier(l.Tones, dense.Forward).Apply(s, spectrum)
 
 	first := l.Taps[0].Complex()
-	echoes := s.Matrix(2*l.Tones, antennas)
+	arriving := s.Matrix(2*l.Tones, antennas)
 	x, y := make([]complex128, users), make([]complex128, antennas)
 	for tone, h := range band.Response(l.Taps, l.Tones) {
 		realform.Join(x, spectrum.Row(tone), spectrum.Row(l.Tones+tone))
@@ -112,11 +112,11 @@ func (l Link) addEchoesByTone(out, sent []complex128) {
 				y[antenna] += (h.At(antenna, user) - first.At(antenna, user)) * symbol
 			}
 		}
-		realform.Split(echoes.Row(tone), echoes.Row(l.Tones+tone), y)
+		realform.Split(arriving.Row(tone), arriving.Row(l.Tones+tone), y)
 	}
-	dense.NewFourier(l.Tones, dense.Inverse).Apply(s, echoes)
+	dense.NewFourier(l.Tones, dense.Inverse).Apply(s, arriving)
 	for time := range l.Tones {
-		realform.Join(y, echoes.Row(time), echoes.Row(l.Tones+time))
+		realform.Join(y, arriving.Row(time), arriving.Row(l.Tones+time))
 		cmplxs.Add(out[time*antennas:][:antennas], y)
 	}
 }
