@@ -38,10 +38,11 @@ type OFDM struct {
 // correlations are not used. With D taps of all users that have any power, at most 1024, and
 // T samples of pilots, it takes O(T·D² + D³) operations to make, and O(T·Nr·(D+Nr)) for an estimate.
 //
-// Delays are circular, and a profile that reaches past half the symbol is taken for that of a
-// response, whose paths leak into every tap. Only its 64 strongest taps, and any others within
-// 30 dB of the strongest, are then estimated. The power of the rest joins the noise of the pilots
-// and the Uncertainty. So D follows the delay spread, and not the number of tones.
+// Delays are circular. A profile with as many taps as there are tones comes from a response,
+// whose paths leak into every tap. Only its 64 strongest taps are then estimated, as far as
+// the limit allows, and any others that are within 30 dB of the strongest and above its noise.
+// The power of the rest joins the noise of the pilots and the Uncertainty. So D follows the
+// delay spread, and not the number of tones.
 func NewOFDMLinear(net *comparator.Network, pilots ofdm.Pilots, profile ofdm.Profile, prior *channel.Covariance, noiseVar float64) (*OFDM, error) {
 	e, err := newOFDM(net, pilots, profile, prior, noiseVar, true)
 	if err != nil {

@@ -60,8 +60,8 @@ func newTapModel(pilots ofdm.Pilots, profile ofdm.Profile, prior *channel.Covari
 	case m.users != pilots.Users || len(profile) > pilots.Tones:
 		return nil, check.Shape("the prior has %d users and the profile %d taps, want the pilots' %d users and at most %d", m.users, len(profile), pilots.Users, pilots.Tones)
 	}
-	estimated, rest := band.TapsThatMatter(profile, pilots.Tones, limit.MostTaps/m.users)
-	m.listUnknowns(estimated, rest, (*realform.Covariance)(prior))
+	estimated, lost := limit.EstimatedTaps(profile, pilots.Tones, m.users)
+	m.listUnknowns(estimated, lost, (*realform.Covariance)(prior))
 	m.size = limit.Size{
 		Antennas: m.antennas,
 		Users:    m.users,
@@ -85,16 +85,16 @@ func newTapModel(pilots ofdm.Pilots, profile ofdm.Profile, prior *channel.Covari
 	return m, err
 }
 
-// listUnknowns lists the taps of the profile that have any power. The rest is the power of the
-// taps that were left out of it.
-func (m *tapModel) listUnknowns(profile ofdm.Profile, rest float64, prior *realform.Covariance) {
+// listUnknowns lists the taps of the profile that have any power. The taps that were left out
+// of it had the total power lost.
+func (m *tapModel) listUnknowns(profile ofdm.Profile, lost float64, prior *realform.Covariance) {
 	for user := range m.users {
 		variance := 0.0
 		for sample := range 2 * m.antennas {
 			i := realform.Index(m.antennas, m.users, sample, user)
 			variance += max(prior.At(i, i), 0) / float64(2*m.antennas)
 		}
-		m.unseen = append(m.unseen, 2*rest*variance)
+		m.unseen = append(m.unseen, 2*lost*variance)
 		for delay, power := range profile {
 			if power > 0 {
 				m.unknowns = append(m.unknowns, unknown{delay, user, math.Sqrt(power * variance)})

@@ -67,6 +67,9 @@ func (v *view) footnotes() string {
 		text += "Each rate is too high by up to 0.7 bits a user, divided by a user's symbols on a channel. The CSV's column low allows for that.\n"
 	}
 	settings := v.settings()
+	if settings["correction of taps"] != "" {
+		text += "The estimators leave out the weakest taps of these responses, which puts a floor under their errors at high SNR.\n"
+	}
 	switch {
 	case !v.any(func(p point) bool { return p.Short }):
 	case settings["stop floor"] != "" && settings["stop errors"] == "" && settings["stop width"] == "":

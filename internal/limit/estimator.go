@@ -2,11 +2,18 @@ package limit
 
 import (
 	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/model/band"
 	"github.com/onebit-mimo/onebit/internal/model/realform"
 )
 
-// MostTaps is the most taps of all users that are estimated for one antenna.
-const MostTaps = 1024
+// mostTaps is the most taps of all users that are estimated for one antenna.
+const mostTaps = 1024
+
+// EstimatedTaps returns the part of a profile that is estimated for each user, and the power
+// of the other taps.
+func EstimatedTaps(profile []float64, tones, users int) (estimated []float64, lost float64) {
+	return band.TapsThatMatter(profile, tones, mostTaps/users)
+}
 
 // systems returns the number of systems of equations that flat pilots make, and the outputs of each.
 func (s Size) systems() (count, outputs int) {
@@ -88,7 +95,7 @@ func Taps(s Size) (values int, err error) {
 	rows := 2 * s.Pilots.Slots * s.Band.Tones
 	columns := 4*s.Pilots.Unknowns + 6*s.Antennas
 	return rows * columns, check.First(
-		check.Limit("the number of taps of all users", s.Pilots.Unknowns, MostTaps),
+		check.Limit("the number of taps of all users", s.Pilots.Unknowns, mostTaps),
 		check.Response(s.Band.Tones, s.Antennas, s.Users),
 		check.Table("the pilots' model", rows, columns),
 	)
