@@ -2,12 +2,14 @@ package sim_test
 
 import (
 	"math"
+	"math/cmplx"
 	"path/filepath"
 	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/onebit-mimo/onebit/channel"
 	"github.com/onebit-mimo/onebit/channel/ofdm"
@@ -184,4 +186,17 @@ func TestANamedProfileLabelsItsPointsAndIsTheSameStudy(t *testing.T) {
 	s.Grid.DelaySpreads = []float64{0, 1e-6}
 	require.Equal(t, []sim.Point{want}, Must(sim.Check(t.Context(), s, sim.WithFile(path))).Points())
 	require.Equal(t, run(t, s, sim.WithFile(path)).Points(), Must(sim.Load(path)).Points())
+}
+
+func TestTheSpreadOfPathsBetweenSamplesIsTheirOwn(t *testing.T) {
+	const tones = 128
+	response := make([]*channel.Matrix, tones)
+	for k := range response {
+		frequency := float64((k+tones/2)%tones - tones/2)
+		path := func(delay float64) complex128 { return cmplx.Rect(1, -2*math.Pi*frequency*delay/tones) }
+		response[k] = Must(channel.New(mat.NewCDense(2, 1, []complex128{path(-0.5), path(2.5)})))
+	}
+	s := sim.Study{Antennas: 2, Users: 1, SNR: []float64{0}, Channels: 1, Vectors: 1, Receivers: []sim.Receiver{{Name: "a"}}}
+	s.Band = &sim.Band{Tones: tones, Taps: [][]*channel.Matrix{Must(ofdm.TapsOf(response))}}
+	require.InEpsilon(t, 1.5, run(t, s).Points()[0].DelaySpread, 1e-3)
 }

@@ -72,6 +72,10 @@ func TestAnEarlyPathIsNextToTheFirst(t *testing.T) {
 	require.InDelta(t, math.Sqrt(15.0/12), number(row["delay_spread"]), 1e-5)
 	require.Contains(t, text, "delay spread 1.12 samples")
 	require.Contains(t, Must(sweep(t, "-show r.json")), "delay spread 1.12 samples")
+
+	// What empty tones leak into the taps is no delay.
+	row, _ = firstRow(t, "-file fixtures/layouts/wifi.npy -tones 64"+responseAxes)
+	require.Equal(t, "0", row["delay_spread"])
 }
 
 func TestAProfileAndACodeAreNamedWhereverTheStudyIs(t *testing.T) {

@@ -4,10 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/onebit-mimo/onebit/channel"
 	"github.com/onebit-mimo/onebit/channel/ofdm"
@@ -67,8 +64,8 @@ func (w *wideband) prepare() (outline, error) {
 		return outline{}, err
 	}
 	o.size.Pilots.Slots = w.band.PilotSymbols
-	estimated, rest := band.TapsThatMatter(w.assumed, w.band.Tones, limit.MostTaps/w.Users)
-	w.leavesTapsOut = rest > 0
+	estimated, lost := limit.EstimatedTaps(w.assumed, w.band.Tones, w.Users)
+	w.leavesTapsOut = lost > 0
 	for delay, power := range estimated {
 		if power > 0 {
 			o.size.Pilots.Unknowns += w.Users
@@ -119,108 +116,13 @@ func (w *wideband) prepareTones() error {
 	return nil
 }
 
-// filled returns the share of the tones that are not empty. The total power of a channel's taps
-// is its mean over all tones, and so that share of its mean over those.
+// filled returns the share of the tones that are not empty. A channel's taps have its mean power
+// over all tones. Divided by this share, that is its mean power where it is known.
 func (w *wideband) filled() float64 {
-	return 1 - float64(len(w.band.Empty))/float64(max(w.band.Tones, len(w.band.Empty)+1))
-}
-
-// prepareChannels checks the source of the channels and its profile, and returns the most taps
-// that a channel has.
-func (w *wideband) prepareChannels() (taps int, err error) {
-	if w.band.Taps != nil {
-		taps, err = w.prepareListed()
-	} else {
-		err = w.prepareDrawn()
-		taps = len(w.band.Profile)
+	if len(w.band.Empty) >= w.band.Tones { // The Band is not valid, as CheckScale allows.
+		return 1
 	}
-	if err != nil {
-		return 0, err
-	}
-	if err := check.First(w.band.Profile.Validate(), check.Limit("the number of taps", len(w.band.Profile), w.band.Tones)); err != nil {
-		return 0, err
-	}
-	const faintest = 1e-60 // The factor that normalizes a channel is a power too, and has that limit.
-	if total := floats.Sum(w.band.Profile); w.Normalize && total < faintest {
-		return 0, check.Value("the profile has a power of %v, want at least %v to Normalize", total, faintest)
-	}
-	return taps, nil
-}
-
-func (w *wideband) prepareDrawn() (err error) {
-	w.shaped = w.band.Profile == nil && w.band.Spacing != 0
-	if w.shaped {
-		if w.band.Profile, err = ofdm.NewProfile(w.band.Shape, w.band.DelaySpread, w.band.Tones, w.band.Spacing); err != nil {
-			return err
-		}
-	}
-	if err := w.prepareModel(); err != nil {
-		return err
-	}
-	if model := asGaussian(w.Model); model != nil {
-		if w.scattering, err = model.Covariance(w.Antennas, w.Users); err != nil {
-			return err
-		}
-		return w.fits(w.scattering)
-	}
-	if model, ok := w.Model.(channel.SceneModel); ok {
-		w.scenes = model
-		scene, errScene := w.firstScene()
-		h, err := w.drawMatrix(streams{seed: w.Seed}.source(forFading))
-		if err = check.First(errScene, err); err != nil || w.isSceneOf(scene, h) {
-			return err
-		}
-	}
-	return check.Value("a wideband study draws its taps from a Gaussian Model, or from a channel.SceneModel whose scenes are those of its Draw")
-}
-
-// firstScene returns the scene of the first trial.
-func (w *wideband) firstScene() (channel.Scene, error) {
-	return w.scenes.DrawScene(streams{seed: w.Seed}.source(forFading), w.Antennas, w.Users)
-}
-
-// prepareListed checks the listed channels, and returns the most taps that one has. Their
-// mean profile is the default.
-func (w *wideband) prepareListed() (mostTaps int, err error) {
-	if w.Model != nil {
-		return 0, check.Value("the study has both a Model and Taps, want one")
-	}
-	w.band.Taps = slices.Clone(w.band.Taps)
-	mean := make(ofdm.Profile, w.band.Tones)
-	for i := range w.band.Taps {
-		taps, err := w.prepareTaps(i)
-		if err != nil {
-			return 0, fmt.Errorf("channel %d of Taps: %w", i, err)
-		}
-		for delay, tap := range taps {
-			mean[delay] += floats.Sum(tap.Powers()) / float64(w.Users*len(w.band.Taps))
-		}
-		mostTaps = max(mostTaps, len(taps))
-	}
-	for len(mean) > 1 && mean[len(mean)-1] == 0 {
-		mean = mean[:len(mean)-1]
-	}
-	if w.band.Profile == nil {
-		w.band.Profile = mean
-		w.fromTaps = true
-	}
-	return mostTaps, check.AtLeast("the number of channels in Taps", len(w.band.Taps), 1)
-}
-
-// prepareTaps gives one listed channel the study's users, and returns it normalized if the study says so.
-func (w *wideband) prepareTaps(place int) (taps []*channel.Matrix, err error) {
-	taps = slices.Clone(w.band.Taps[place])
-	for delay := range taps {
-		if taps[delay], err = w.takeUsers(taps[delay]); err != nil {
-			return nil, err
-		}
-	}
-	link := w.link(taps, 1)
-	if err := check.First(link.Validate(), w.fits(link)); err != nil {
-		return nil, err
-	}
-	w.band.Taps[place] = taps
-	return w.scaled(taps, nil)
+	return 1 - float64(len(w.band.Empty))/float64(w.band.Tones)
 }
 
 func (w *wideband) preparePilots() (err error) {
@@ -231,58 +133,6 @@ func (w *wideband) preparePilots() (err error) {
 	}
 	const copies = 6 // of each real value, between the symbols and the samples
 	return check.Blame("Slots", check.Table("the samples of the pilots", copies*w.band.PilotSymbols*w.band.Tones, w.Antennas+w.Users))
-}
-
-// assumeProfile sets the profile of the estimators to the mean one of the channels: with any
-// line of sight, and with a total of 1 if the channels are normalized.
-func (w *wideband) assumeProfile() error {
-	w.assumed = slices.Clone(w.band.Profile)
-	if w.fromTaps {
-		floats.Scale(1/w.filled(), w.assumed)
-	}
-	total := floats.Sum(w.assumed)
-	if w.scenes != nil {
-		scene, err := w.firstScene()
-		if err != nil {
-			return err
-		}
-		if steady := entryPower(scene.Steady); steady > 0 {
-			share := steady / (steady + meanPower(scene.Scattering))
-			floats.Scale(1-share, w.assumed)
-			w.assumed[firstPath(w.band.Profile)] += share * total
-		}
-	}
-	const summing = 1e-9 // the rounding in a mean over many channels
-	if w.Normalize && math.Abs(total-1) > summing {
-		floats.Scale(1/total, w.assumed)
-		w.normalized = true
-	}
-	return nil
-}
-
-// firstPath returns the first delay of a valid profile that has any power.
-func firstPath(p ofdm.Profile) int {
-	return slices.IndexFunc(p, func(power float64) bool { return power > 0 })
-}
-
-func (w *wideband) scale() scale {
-	if w.Normalize {
-		return uniformScale(1)
-	}
-	profilePower := floats.Sum(w.band.Profile)
-	if w.band.Taps == nil {
-		return uniformScale(cmp.Or(profilePower, 1) * modelPower(w.Model))
-	}
-	powers := make([]float64, len(w.band.Taps))
-	for i, taps := range w.band.Taps {
-		for _, tap := range taps {
-			powers[i] += entryPower(tap) / w.filled()
-		}
-	}
-	// A tap's assumed power is that in the profile times that in the prior.
-	s := listedScale(powers)
-	s.assumed = cmp.Or(profilePower, s.mean) * modelPower(w.Prior)
-	return s
 }
 
 func (w *wideband) admit(r *Receiver) (partsMemory, error) {
@@ -313,7 +163,7 @@ func (w *wideband) describe(d *Description) {
 	d.Texts["profile"] = describe.Profile(w.band.Profile)
 	d.Labels.UsedTones = describe.List{Length: len(w.used), Text: describe.Part(w.band.Used)}
 	d.Texts["delay spread"] = describe.Round(w.band.Profile.Spread()).String() // as files have always had it
-	d.Labels.DelaySpread = describe.Round(w.band.Profile.CircularSpread(w.band.Tones))
+	d.Labels.DelaySpread = describe.Round(w.delaySpread())
 	if w.shaped {
 		d.Labels.Shape = w.band.Shape.String()
 		d.Labels.NominalSpread, d.Labels.Spacing = w.band.DelaySpread, w.band.Spacing

@@ -1,0 +1,225 @@
+package link
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"gonum.org/v1/gonum/cmplxs"
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/onebit-mimo/onebit/channel"
+	"github.com/onebit-mimo/onebit/channel/ofdm"
+	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/model/band"
+)
+
+// This file prepares the channels of a band, drawn or listed, and their profile.
+
+// prepareChannels checks the source of the channels and its profile, and returns the most taps
+// that a channel has.
+func (w *wideband) prepareChannels() (taps int, err error) {
+	if w.band.Taps != nil {
+		taps, err = w.prepareListed()
+	} else {
+		err = w.prepareDrawn()
+		taps = len(w.band.Profile)
+	}
+	if err != nil {
+		return 0, err
+	}
+	if err := check.First(w.band.Profile.Validate(), check.Limit("the number of taps", len(w.band.Profile), w.band.Tones)); err != nil {
+		return 0, err
+	}
+	const faintest = 1e-60 // The factor that normalizes a channel is a power too, and has that limit.
+	if total := floats.Sum(w.band.Profile); w.Normalize && total < faintest {
+		return 0, check.Value("the profile has a power of %v, want at least %v to Normalize", total, faintest)
+	}
+	return taps, nil
+}
+
+func (w *wideband) prepareDrawn() (err error) {
+	w.shaped = w.band.Profile == nil && w.band.Spacing != 0
+	if w.shaped {
+		if w.band.Profile, err = ofdm.NewProfile(w.band.Shape, w.band.DelaySpread, w.band.Tones, w.band.Spacing); err != nil {
+			return err
+		}
+	}
+	if err := w.prepareModel(); err != nil {
+		return err
+	}
+	if model := asGaussian(w.Model); model != nil {
+		if w.scattering, err = model.Covariance(w.Antennas, w.Users); err != nil {
+			return err
+		}
+		return w.fits(w.scattering)
+	}
+	if model, ok := w.Model.(channel.SceneModel); ok {
+		w.scenes = model
+		scene, errScene := w.firstScene()
+		h, err := w.drawMatrix(streams{seed: w.Seed}.source(forFading))
+		if err = check.First(errScene, err); err != nil || w.isSceneOf(scene, h) {
+			return err
+		}
+	}
+	return check.Value("a wideband study draws its taps from a Gaussian Model, or from a channel.SceneModel whose scenes are those of its Draw")
+}
+
+// firstScene returns the scene of the first trial.
+func (w *wideband) firstScene() (channel.Scene, error) {
+	return w.scenes.DrawScene(streams{seed: w.Seed}.source(forFading), w.Antennas, w.Users)
+}
+
+// prepareListed checks the listed channels, and returns the most taps that one has. Their
+// mean profile is the default.
+func (w *wideband) prepareListed() (mostTaps int, err error) {
+	if w.Model != nil {
+		return 0, check.Value("the study has both a Model and Taps, want one")
+	}
+	w.band.Taps = slices.Clone(w.band.Taps)
+	mean := make(ofdm.Profile, w.band.Tones)
+	for i := range w.band.Taps {
+		taps, err := w.prepareTaps(i)
+		if err != nil {
+			return 0, fmt.Errorf("channel %d of Taps: %w", i, err)
+		}
+		for delay, tap := range taps {
+			mean[delay] += floats.Sum(tap.Powers()) / float64(w.Users*len(w.band.Taps))
+		}
+		mostTaps = max(mostTaps, len(taps))
+	}
+	for len(mean) > 1 && mean[len(mean)-1] == 0 {
+		mean = mean[:len(mean)-1]
+	}
+	if w.band.Profile == nil {
+		w.band.Profile = mean
+		w.fromTaps = true
+	}
+	return mostTaps, check.AtLeast("the number of channels in Taps", len(w.band.Taps), 1)
+}
+
+// prepareTaps gives one listed channel the study's users, and returns it normalized if the study says so.
+func (w *wideband) prepareTaps(place int) (taps []*channel.Matrix, err error) {
+	taps = slices.Clone(w.band.Taps[place])
+	for delay := range taps {
+		if taps[delay], err = w.takeUsers(taps[delay]); err != nil {
+			return nil, err
+		}
+	}
+	link := w.link(taps, 1)
+	if err := check.First(link.Validate(), w.fits(link)); err != nil {
+		return nil, err
+	}
+	w.band.Taps[place] = taps
+	return w.scaled(taps, nil)
+}
+
+// assumeProfile sets the profile of the estimators to the mean one of the channels: with any
+// line of sight, and with a total of 1 if the channels are normalized.
+func (w *wideband) assumeProfile() error {
+	w.assumed = slices.Clone(w.band.Profile)
+	if w.fromTaps {
+		floats.Scale(1/w.filled(), w.assumed)
+	}
+	total := floats.Sum(w.assumed)
+	if w.scenes != nil {
+		scene, err := w.firstScene()
+		if err != nil {
+			return err
+		}
+		if steady := entryPower(scene.Steady); steady > 0 {
+			share := steady / (steady + meanPower(scene.Scattering))
+			floats.Scale(1-share, w.assumed)
+			w.assumed[firstPath(w.band.Profile)] += share * total
+		}
+	}
+	const summing = 1e-9 // the rounding in a mean over many channels
+	if w.Normalize && math.Abs(total-1) > summing {
+		floats.Scale(1/total, w.assumed)
+		w.normalized = true
+	}
+	return nil
+}
+
+// firstPath returns the first delay of a valid profile that has any power.
+func firstPath(p ofdm.Profile) int {
+	return slices.IndexFunc(p, func(power float64) bool { return power > 0 })
+}
+
+func (w *wideband) scale() scale {
+	if w.Normalize {
+		return uniformScale(1)
+	}
+	profilePower := floats.Sum(w.band.Profile)
+	if w.band.Taps == nil {
+		return uniformScale(cmp.Or(profilePower, 1) * modelPower(w.Model))
+	}
+	powers := make([]float64, len(w.band.Taps))
+	for i, taps := range w.band.Taps {
+		for _, tap := range taps {
+			powers[i] += entryPower(tap) / w.filled()
+		}
+	}
+	// A tap's assumed power is that in the profile times that in the prior.
+	s := listedScale(powers)
+	s.assumed = cmp.Or(profilePower, s.mean) * modelPower(w.Prior)
+	return s
+}
+
+// delaySpread returns the RMS delay spread of the channels, in samples.
+//
+// The taps of a response overstate it, as a path between two samples leaks into all of them,
+// and so does an empty tone. The correlation of neighbouring tones is free of that leakage. It
+// is only approximate for a long spread, and so is taken only where it is clearly the smaller.
+func (w *wideband) delaySpread() float64 {
+	const clearly = 0.9
+	ofTaps := w.band.Profile.CircularSpread(w.band.Tones)
+	if !w.fromTaps || len(w.band.Profile) < w.band.Tones {
+		return ofTaps
+	}
+	if ofTones := w.spreadFromTones(); ofTones < clearly*ofTaps {
+		return ofTones
+	}
+	return ofTaps
+}
+
+// spreadFromTones returns the spread σ that the correlation ρ of neighbouring tones implies. With
+// N tones, a spread well within a symbol has
+//
+//	|ρ| ≈ exp(-(2πσ/N)²/2)
+//
+// It is NaN if no two neighbours have any power, and +Inf for a band too narrow to tell.
+func (w *wideband) spreadFromTones() float64 {
+	const fewestTones = 16
+	tones := w.band.Tones
+	if tones < fewestTones {
+		return math.Inf(1)
+	}
+	var uppers []int // of each two neighbours that are not empty; the band's edges are none
+	for tone := range tones {
+		lower := (tone + tones - 1) % tones
+		if tone != (tones+1)/2 && !slices.Contains(w.band.Empty, tone) && !slices.Contains(w.band.Empty, lower) {
+			uppers = append(uppers, tone)
+		}
+	}
+	var correlation complex128
+	var power float64
+	for _, listed := range w.band.Taps {
+		taps, _ := w.scaled(listed, nil) // prepareTaps has ruled out an error.
+		response := band.Response(taps, tones)
+		for _, tone := range uppers {
+			upper := response[tone].RawCMatrix().Data
+			lower := response[(tone+tones-1)%tones].RawCMatrix().Data
+			correlation += cmplxs.Dot(lower, upper)
+			power += real(cmplxs.Dot(lower, lower)+cmplxs.Dot(upper, upper)) / 2
+		}
+	}
+	const rounding = 1e-12
+	decay := -2 * math.Log(cmplx.Abs(correlation)/power)
+	if decay < rounding {
+		return 0
+	}
+	return float64(tones) / (2 * math.Pi) * math.Sqrt(decay)
+}
