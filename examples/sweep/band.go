@@ -34,7 +34,7 @@ func (b *band) addFlags(f *cli.Flags) {
 	cli.List(f, "taps", "4", "`list` of numbers of equal taps", &b.taps, counts)
 	cli.One(f, "profile", "tdl-a", "`name` of the delay profile, instead of equal taps", &b.shape, cli.Named(ofdm.Exponential, ofdm.TDLA, ofdm.TDLB, ofdm.TDLC))
 	cli.List(f, "delay-spread", "300", "`list` of the profile's RMS delay spreads, in ns unless they say so, as 0.3us does", &b.spreads, cli.Ranges(delaySpread))
-	cli.Define(f, "spacing", "30", "of the tones in `kHz`, for a profile or for -delays", &b.spacing, cli.Spacing)
+	cli.Define(f, "spacing", "30", "distance between tones in `kHz`, for a profile or for -delays", &b.spacing, cli.Spacing)
 }
 
 func delaySpread(text string) (float64, error) {
@@ -117,7 +117,7 @@ func (b *band) setShape(s *sim.Study, notes io.Writer) error {
 		seconds := ns * 1e-9
 		s.Grid.DelaySpreads = append(s.Grid.DelaySpreads, seconds)
 		profile, err := ofdm.NewProfile(b.shape, seconds, b.tones, s.Band.Spacing)
-		if err != nil { // The flags have ruled out any other cause.
+		if err != nil { // Parsing the flags has ruled out a bad shape, spread, spacing or number of tones.
 			return fmt.Errorf("%v at a -delay-spread of %.6g ns outlasts a symbol, which is %.3g ns at a -spacing of %.6g kHz; "+
 				"the flags take ns and kHz, as in -delay-spread 300 -spacing 30", b.shape, ns, symbol, b.spacing)
 		}
@@ -142,7 +142,7 @@ func (c *config) readTaps(s *sim.Study, stdout, stderr io.Writer) (first []*chan
 		return nil, err
 	}
 	if file.Tones != 0 && file.Tones != s.Band.Tones {
-		return nil, fmt.Errorf("the study has %d tones, and the file %d; give -tones %[2]d", s.Band.Tones, file.Tones)
+		return nil, fmt.Errorf("the study has %d tones, and the file %d; give -tones %[2]d, or if the file leaves out its empty tones, put them back as zeros", s.Band.Tones, file.Tones)
 	}
 	s.Band.Taps, s.Band.Empty = channels, file.Empty
 	for _, taps := range channels {

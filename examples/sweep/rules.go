@@ -74,6 +74,7 @@ func (c *config) checkCombinations() error {
 		cli.Needs("unaware", "-offset, -input-noise, -flips or -stuck", given["offset"] || given["input-noise"] || given["flips"] || given["stuck"]),
 		cli.Needs("plain", "a -knowledge other than perfect", k != sim.Perfect),
 		cli.Needs("errors target per-user snr-at", "-metric ber, bler or coded-ber", countsErrors(c.base.Metric)),
+		cli.Needs("snr-at", "several values of -snr along the x-axis", len(c.base.SNR) > 1 && (c.x == nil || c.x == bySNR || c.x == byEbN0)),
 		cli.Needs("constellation", "a -metric that sends data, not mse or rate", countsErrors(c.base.Metric) || c.base.Metric == sim.LLRRate),
 		cli.Needs("code-rate turbo", "-metric bler or coded-ber", c.base.Metric == sim.BLER || c.base.Metric == sim.CodedBER),
 		cli.Needs("turbo", "list, joint, ep or map among the -detectors", slices.ContainsFunc(c.detectors, takesPriors)),

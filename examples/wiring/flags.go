@@ -7,6 +7,7 @@ import (
 	"github.com/onebit-mimo/onebit/comparator"
 	"github.com/onebit-mimo/onebit/examples/internal/chart"
 	"github.com/onebit-mimo/onebit/examples/internal/cli"
+	"github.com/onebit-mimo/onebit/internal/check"
 )
 
 // config is the command line.
@@ -42,7 +43,7 @@ func parseFlags(args []string, help io.Writer) (*config, error) {
 	f.Section("The channels")
 	c.channels = f.AddChannels()
 	cli.Define(f, "tones", "64", "`number` of tones on which paths are taken, each for a channel", &c.channels.Tones, cli.Count[int])
-	cli.Define(f, "spacing", "30", "of those tones, in `kHz`", &c.channels.Spacing, cli.Spacing)
+	cli.Define(f, "spacing", "30", "distance between those tones, in `kHz`", &c.channels.Spacing, cli.Spacing)
 	cli.Define(f, "users", "4", "take the first `number` of users, or all if there are fewer and this is not given", &c.users, cli.Count[int])
 	cli.Define(f, "channels", "", "use at most this `number` of the file's channels, evenly spaced", &c.most, cli.Count[int])
 	cli.Define(f, "snr", "10", "in `dB`, per user and antenna", &c.snr, cli.Decibels)
@@ -59,6 +60,7 @@ func parseFlags(args []string, help io.Writer) (*config, error) {
 	}
 	rules := append(c.channels.Rules(),
 		cli.Needs("channels", "-file, and at least 1", c.channels.Path != "" && c.most > 0),
+		cli.Needs("tones", "a number from 1 to 4096", c.channels.Tones >= 1 && c.channels.Tones <= check.MaxTones),
 		cli.Needs("tones spacing", "-delays; the tones of a response are the file's own", f.Given["delays"]),
 	)
 	return c, errors.Join(f.Check(rules), c.checkOutputs())
