@@ -200,3 +200,9 @@ func TestTheSpreadOfPathsBetweenSamplesIsTheirOwn(t *testing.T) {
 	s.Band = &sim.Band{Tones: tones, Taps: [][]*channel.Matrix{Must(ofdm.TapsOf(response))}}
 	require.InEpsilon(t, 1.5, run(t, s).Points()[0].DelaySpread, 1e-3)
 }
+
+func TestALatePathOfADrawnProfileDoesNotWrapRound(t *testing.T) {
+	s := sim.Study{Antennas: 2, Users: 1, SNR: []float64{0}, Channels: 1, Vectors: 1, Receivers: []sim.Receiver{{Name: "a"}}}
+	s.Band = &sim.Band{Tones: 8, Profile: ofdm.Profile{0.5, 0, 0, 0, 0, 0, 0.5}}
+	require.InDelta(t, 3, run(t, s).Points()[0].DelaySpread, 1e-9)
+}

@@ -43,7 +43,7 @@ type Point struct {
 
 	User        int     // counted from 1, for a point of one user; 0 is all of them
 	Slots       int     // of pilots, or their OFDM symbols; 0 without any
-	DelaySpread float64 // RMS, in samples, of a Band's channels, with delays taken for circular
+	DelaySpread float64 // RMS, in samples, of a Band's channels; the delays of a response are circular
 	Board       comparator.Defects
 	CodeRate    float64     // of the code that was sent, whose message has a whole number of bits; 0 without one
 	EbN0        float64     // the SNR for each bit of the message, in dB, for an error rate; it counts no prefix or pilots

@@ -168,13 +168,17 @@ func (w *wideband) scale() scale {
 	return s
 }
 
-// delaySpread returns the RMS delay spread of the channels, in samples.
+// delaySpread returns the RMS delay spread of the channels, in samples. Delays are circular,
+// except in a drawn profile that ends within the symbol, where none has wrapped round.
 //
-// The taps of a response overstate it, as a path between two samples leaks into all of them,
-// and so does an empty tone. The correlation of neighbouring tones is free of that leakage. It
-// is only approximate for a long spread, and so is taken only where it is clearly the smaller.
+// The taps of a response overstate the spread, as a path between two samples leaks into all of
+// them, and so does an empty tone. The correlation of neighbouring tones is free of that leakage.
+// It is only approximate for a long spread, and so is taken only where it is clearly the smaller.
 func (w *wideband) delaySpread() float64 {
 	const clearly = 0.9
+	if w.band.Taps == nil && len(w.band.Profile) < w.band.Tones {
+		return w.band.Profile.Spread()
+	}
 	ofTaps := w.band.Profile.CircularSpread(w.band.Tones)
 	if !w.fromTaps || len(w.band.Profile) < w.band.Tones {
 		return ofTaps
