@@ -18,7 +18,7 @@ import (
 // of each other tie: the one in place stays, or else the first wins. Each pair
 // of the result has Plus < Minus.
 //
-// The picks are those of the printed algorithm, but all αf candidates are
+// It picks the same pairs as the printed algorithm, but all αf candidates are
 // scored by rank-one updates. With M = 2Nr+α outputs, a pass takes O(M²·αf)
 // operations. With K = 2Nt, the design holds about
 //

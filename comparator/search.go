@@ -93,7 +93,8 @@ func (s *search) rebuild(open ...int) {
 // its running value. In either case everything is computed anew, and the result is false.
 func (s *search) advance(place, next int) (updated bool) {
 	output := s.chosen[place]
-	joins, leaves, v := s.weights.Row(0), s.weights.Row(1), s.scaled.Row(0)
+	joins, leaves := s.weights.Row(0), s.weights.Row(1)
+	v := s.scaled.Row(0)
 	for i := range v {
 		v[i] = -s.table.At(i, output)
 	}

@@ -51,8 +51,11 @@ func SequentialSINR(link channel.Link, comparators int, opts ...Option) (*Networ
 	s := dense.Borrow()
 	defer s.Release()
 	c := o.candidates(antennas)
-	chosen, factor := model.Observe(s, c.Front).Subset(s, outputs), s.Bordered(outputs, signs.Redundant)
-	sources, covariances, explained := s.Vector(model.F.Cols), s.Vector(outputs), s.Vector(model.Streams)
+	chosen := model.Observe(s, c.Front).Subset(s, outputs)
+	factor := s.Bordered(outputs, signs.Redundant)
+	sources := s.Vector(model.F.Cols)
+	covariances := s.Vector(outputs)
+	explained := s.Vector(model.Streams)
 	mse := slices.Repeat([]float64{1}, model.Streams)
 
 	// SINR/(1+SINR) orders the candidates as SINR does. It is the stream's share

@@ -35,7 +35,7 @@ type vector struct {
 	priors priors
 }
 
-// priors is those of a vector's streams. The zero value says nothing.
+// priors holds the prior LLRs of a vector's streams. The zero value says nothing.
 type priors struct {
 	llr  []float64
 	each int
@@ -111,7 +111,7 @@ func (f *frame) accept(name string, length, each int, z []float64, n count) (vec
 func (f *frame) llr(llr, z []float64, n count) error {
 	vectors, err := f.accept("llr", len(llr), f.bits(), z, n)
 	if err == nil {
-		f.runAll(block{vectors, z, nil, llr})
+		f.runAll(block{vectors: vectors, z: z, llr: llr})
 	}
 	return err
 }
@@ -119,7 +119,7 @@ func (f *frame) llr(llr, z []float64, n count) error {
 func (f *frame) extrinsic(llr, z, priors []float64, n count) error {
 	vectors, err := f.accept("llr", len(llr), f.bits(), z, n)
 	if err = check.First(err, checkPriors(priors, llr)); err == nil {
-		f.runAll(block{vectors, z, priors, llr})
+		f.runAll(block{vectors: vectors, z: z, priors: priors, llr: llr})
 	}
 	return err
 }

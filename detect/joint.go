@@ -102,7 +102,7 @@ func NewJoint(net *comparator.Network, pilots mat.CMatrix, prior *channel.Covari
 func (j *Joint) MaxVectors() int { return check.OrZero(j).maxVectors }
 
 // DetectBlock sets the bits of a block's data vectors, laid end to end. The
-// outputs z are those of the pilot slots, and then those of the data.
+// outputs z have the pilot slots first, and then the data.
 func (j *Joint) DetectBlock(bits []byte, z []float64) error {
 	if _, err := j.accept("bits", len(bits), z); err != nil {
 		return err

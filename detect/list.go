@@ -83,7 +83,13 @@ func NewList(net *comparator.Network, link channel.Link, c *channel.Constellatio
 	if err = check.First(err, check.Apply(&o, opts)); err != nil {
 		return nil, err
 	}
-	d := &List{frame: f, lister: lister{propagation: propagation{f.scheme, ep.NewModel(model).Simplified(nil, nearlyIndependent), *front, defaultRounds}, listOptions: o}}
+	first := propagation{
+		scheme: f.scheme,
+		model:  ep.NewModel(model).Simplified(nil, nearlyIndependent),
+		front:  *front,
+		rounds: defaultRounds,
+	}
+	d := &List{frame: f, lister: lister{propagation: first, listOptions: o}}
 	d.lister.likelihood = newLikelihood(nil, &d.lister.model, front)
 	few := f.bits() <= tableBits || f.bits() <= limit.MAPBits && d.lister.likelihood.exact
 	if few && limit.VectorTable(f.outputs, f.bits()) <= tableValues && !o.alwaysSearch {

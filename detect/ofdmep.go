@@ -90,7 +90,8 @@ func (d *OFDMEP) soft(s *dense.Scratch, v vector) {
 	for range d.rounds {
 		series.Listen(s, updates, constraintStep)
 		d.detectTones(s, series, &w, &v, b, weight)
-		if updates, weight = 1, 0.5; b.settled(scheme) {
+		updates, weight = 1, 0.5
+		if b.settled(scheme) {
 			break
 		}
 		d.inverse.Apply(s, w.planes)

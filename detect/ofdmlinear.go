@@ -15,7 +15,7 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
 
-// OFDMLinear is the [Linear] detector of an OFDM symbol. Its outputs z are those of the
+// OFDMLinear is the [Linear] detector of an OFDM symbol. Its outputs z come from the
 // symbol's samples, one after another and without the prefix. Bits go tone by tone in the
 // order of the link's Used, and then user by user.
 type OFDMLinear struct {
@@ -61,7 +61,14 @@ func newOFDMLinear(f frame, m *band.Model, front *signs.Front, unquantized bool)
 	outputs := m.Observe(s, front)
 	outputs.Unquantized = unquantized
 	_, streams := m.Dims()
-	d := &OFDMLinear{f, dense.NewFourier(m.Tones, dense.Forward), m.Tones, streams, outputs.LMMSE(s), m.Amplitude}
+	d := &OFDMLinear{
+		frame:     f,
+		fourier:   dense.NewFourier(m.Tones, dense.Forward),
+		tones:     m.Tones,
+		streams:   streams,
+		filters:   outputs.LMMSE(s),
+		amplitude: m.Amplitude,
+	}
 	d.frame.eachVector(func(s *dense.Scratch, v vector) {
 		d.filter(s, v.z, func(stream int, x, bias float64) {
 			d.frame.demap(&v, stream, pam.Evidence{Slope: x / lost(bias), Precision: bias / lost(bias)})

@@ -56,7 +56,9 @@ func (t *table) levels(dst []float64, number int) {
 // vector of the block in turn. What use takes from s lasts for that call.
 func (t *table) score(s *dense.Scratch, f *frame, b block, use func(v vector, scores []float64)) {
 	const together = 4
-	strip, products, scores := s.Matrix(together, f.outputs), s.Dirty(together, len(t.base)), s.Vector(2*len(t.base))
+	strip := s.Matrix(together, f.outputs)
+	products := s.Dirty(together, len(t.base))
+	scores := s.Vector(2 * len(t.base))
 	mark := s.Mark()
 	for v := range b.vectors {
 		if v%together == 0 {

@@ -26,7 +26,7 @@ const (
 // slots decouple, and of O(τ·Nr³·Nt²) otherwise. Noise more than 80 dB under
 // the strongest sample is taken to be at that level.
 //
-// The method is that of J. P. Cunningham, P. Hennig and S. Lacoste-Julien,
+// The method comes from J. P. Cunningham, P. Hennig and S. Lacoste-Julien,
 // "Gaussian probabilities and expectation propagation", arXiv:1111.6832.
 type EP struct {
 	training  *training

@@ -12,7 +12,7 @@ import (
 
 // Tracker is a Bussgang-Kalman filter. It follows a channel that moves by
 // [channel.GaussMarkov] between blocks of pilots, all sent through one network.
-// The idea is that of H. Kim and J. Choi, "Channel estimation for
+// The idea comes from H. Kim and J. Choi, "Channel estimation for
 // spatially/temporally correlated massive MIMO systems with one-bit ADCs",
 // EURASIP J. Wireless Commun. Netw. 2019:267.
 //

@@ -50,8 +50,11 @@ func (o *Outputs) topsByTone(s *dense.Scratch, pairs []Pair) func(top dense.Matr
 // topsByLag is topsByTone for few lags, which take far less room than the tones.
 func (o *Outputs) topsByLag(s *dense.Scratch, pairs []Pair) func(top dense.Matrix, pair int) {
 	outputs, count := len(o.Scale), dense.Pad(o.countLags())
-	all, minusSin, spare := s.Matrix(outputs*count, outputs), s.Vector(count), s.Vector(outputs)
-	for i, mark := 0, s.Mark(); i < outputs; i++ {
+	all := s.Matrix(outputs*count, outputs)
+	minusSin := s.Vector(count)
+	spare := s.Vector(outputs)
+	mark := s.Mark()
+	for i := range outputs {
 		all.Slice(i*count, 0, count, outputs).CopyT(o.byLag(s, i))
 		s.Rewind(mark)
 	}
@@ -60,7 +63,8 @@ func (o *Outputs) topsByLag(s *dense.Scratch, pairs []Pair) func(top dense.Matri
 		floats.ScaleTo(minusSin[:len(sin)], -1, sin)
 		for i := range outputs {
 			row, right := top.Row(i), spare
-			if clear(row); len(row) > outputs {
+			clear(row)
+			if len(row) > outputs {
 				right = row[outputs:]
 			}
 			all.Slice(i*count, 0, count, outputs).AddMulVecsT(row[:outputs], cos, right, minusSin)
@@ -79,7 +83,8 @@ func (o *Outputs) filter(s *dense.Scratch, p Pair, setTop func(dense.Matrix)) Fi
 		if c.Rows != dense.Pad(c.Rows) {
 			c.Clear()
 		}
-		if setTop(c.Slice(0, 0, outputs, c.Cols)); p.Parts == 2 {
+		setTop(c.Slice(0, 0, outputs, c.Cols))
+		if p.Parts == 2 {
 			c.Slice(outputs, outputs, outputs, outputs).Copy(c.Slice(0, 0, outputs, outputs))
 		}
 	})}
@@ -105,7 +110,9 @@ func (f *Filter) Apply(s *dense.Scratch, x, re, im []float64) {
 		return
 	}
 	defer s.Rewind(s.Mark())
-	users, unknowns, found := f.weights.Rows/len(f.Members), s.Vector(2*len(re)), s.Vector(f.weights.Rows)
+	users := f.weights.Rows / len(f.Members)
+	unknowns := s.Vector(2 * len(re))
+	found := s.Vector(f.weights.Rows)
 	copy(unknowns, re)
 	copy(unknowns[len(re):], im)
 	f.weights.MulVec(found, unknowns)

@@ -26,7 +26,8 @@ func newLags(s *dense.Scratch, m *Model) lags {
 		l.of[a] = s.Matrix(n, count)
 	}
 	defer s.Rewind(s.Mark())
-	if l.prepareTransform(count); l.fourier == nil {
+	l.prepareTransform(count)
+	if l.fourier == nil {
 		l.fromTaps(s, m)
 	} else {
 		l.fromTones(s, m)
@@ -38,9 +39,12 @@ func newLags(s *dense.Scratch, m *Model) lags {
 // has Σ T(d+τ)·T(d)ᵀ over the delays d, for the taps' real forms T, and lag 0 has Γ too.
 func (l *lags) fromTaps(s *dense.Scratch, m *Model) {
 	n, streams := m.Dims()
-	sum, transposed, count := s.Matrix(n, n), s.Matrix(streams, n), m.countLags()
+	count := m.countLags()
+	sum := s.Matrix(n, n)
+	transposed := s.Matrix(streams, n)
 	for lag := range m.taps {
-		if sum.Clear(); lag == 0 {
+		sum.Clear()
+		if lag == 0 {
 			sum.Copy(m.Gamma)
 		}
 		for delay, later := range m.taps[lag:] {
@@ -56,11 +60,13 @@ func (l *lags) fromTaps(s *dense.Scratch, m *Model) {
 }
 
 // fromTones takes the inverse DFT of the tones' covariances. Each is the real form of a complex
-// matrix, and so is that of each lag.
+// matrix, and so is the covariance at each lag.
 func (l *lags) fromTones(s *dense.Scratch, m *Model) {
 	n, _ := m.Dims()
 	half := n / 2
-	planes, left, upper := s.Matrix(2*m.Tones, half*half), s.Matrix(n, half), s.Matrix(m.F[0].Cols, half)
+	planes := s.Matrix(2*m.Tones, half*half)
+	left := s.Matrix(n, half)
+	upper := s.Matrix(m.F[0].Cols, half)
 	for i, f := range m.F {
 		left.Copy(m.Gamma.Slice(0, 0, n, half))
 		upper.CopyT(f.Slice(0, 0, half, f.Cols))
@@ -80,7 +86,7 @@ func (l *lags) fromTones(s *dense.Scratch, m *Model) {
 	}
 }
 
-// lag returns that of a column: 0 and upwards, and then the negative ones.
+// lag returns the lag that a column holds: 0 and upwards, and then the negative ones.
 func (*lags) lag(column, count int) int { return (column+count/2)%count - count/2 }
 
 func (l *lags) prepareTransform(count int) {

@@ -95,7 +95,8 @@ func (o *Outputs) toOutputs(s *dense.Scratch, c dense.Matrix, partner func(j int
 		c.Row(j)[0] += rows[i].Overlap(r)
 		factors[j] = o.Scale[i] * o.Scale[j]
 	}
-	if kernel.ScaleRows(c.Whole(), c.Whole(), factors); !o.Unquantized {
+	kernel.ScaleRows(c.Whole(), c.Whole(), factors)
+	if !o.Unquantized {
 		kernel.Arcsine(c.Data)
 	}
 	if kept := o.Front.Fault(0).Kept(); kept != 1 {
@@ -111,7 +112,8 @@ func (o *Outputs) toOutputs(s *dense.Scratch, c dense.Matrix, partner func(j int
 // RealRow sets the covariances of the real part of one output with all of a pair's unknowns,
 // from that output's Spectrum.
 func (p Pair) RealRow(dst []float64, re, im dense.Matrix) {
-	if copy(dst, re.Row(p.Tone)); p.Parts == 2 {
+	copy(dst, re.Row(p.Tone))
+	if p.Parts == 2 {
 		floats.ScaleTo(dst[re.Cols:], -1, im.Row(p.Tone))
 	}
 }
@@ -137,7 +139,8 @@ func (o *Outputs) Loading(s *dense.Scratch, p Pair, each int) dense.Matrix {
 		own.CopyT(o.gains.Slice(0, member.Place*streams, outputs, streams))
 		for k := range each {
 			row, turn := loading.Row(i*each+k), member.sign*float64(k/(streams/2)*2-1)
-			if floats.ScaleTo(row[:outputs], scale, own.Row(k)); p.Parts == 2 {
+			floats.ScaleTo(row[:outputs], scale, own.Row(k))
+			if p.Parts == 2 {
 				floats.ScaleTo(row[outputs:], turn*scale, own.Row((k+streams/2)%streams))
 			}
 		}

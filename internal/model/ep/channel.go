@@ -76,7 +76,7 @@ func NewChannel(s *dense.Scratch, h *mat.CDense, uncertainty *realform.Covarianc
 	return c
 }
 
-// NewMessage returns that of a slot of which nothing is known, in memory from s.
+// NewMessage returns the message of a slot of which nothing is known, in memory from s.
 func (c *Channel) NewMessage(s *dense.Scratch) Message {
 	antennas, k := c.means.Rows, c.means.Cols
 	m := Message{s.Vector(k), s.Vector(k), s.Vector(2 * antennas), s.Matrix(antennas, k)}
@@ -158,7 +158,7 @@ func (c *Channel) Restore(m *Message) {
 // Revise moves the removed message a step, from 0 to 1, towards what the solver
 // has found under the slot's Model.
 //
-// The likelihood of θ has the slope E[Uᵀg], where g is that of the samples' means.
+// The likelihood of θ has the slope E[Uᵀg], where g is its slope in the samples' means.
 // Both depend on the streams, and leaving out their covariance would let the slot's
 // own noise pass for channel. A sample whose mean has the variance s under the
 // belief, and the curvature q, needs a site of precision q/(1-qs).
