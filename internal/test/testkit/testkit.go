@@ -109,7 +109,13 @@ func Allocated(call func()) float64 {
 // NoAllocations requires that a call allocates nothing in steady state.
 func NoAllocations(t *testing.T, call func() error) {
 	t.Helper()
-	require.NoError(t, call())
+	// AllocsPerRun drops to one processor, which loses the scratch memory that the others have
+	// pooled. So drop first, and then let the pools fill, which takes two calls.
+	processors := runtime.GOMAXPROCS(1)
+	defer runtime.GOMAXPROCS(processors)
+	for range 2 {
+		require.NoError(t, call())
+	}
 	if !Racing() {
 		require.Zero(t, testing.AllocsPerRun(20, func() { Check(call()) }))
 	}
