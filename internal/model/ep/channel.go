@@ -79,7 +79,12 @@ func NewChannel(s *dense.Scratch, h *mat.CDense, uncertainty *realform.Covarianc
 // NewMessage returns the message of a slot of which nothing is known, in memory from s.
 func (c *Channel) NewMessage(s *dense.Scratch) Message {
 	antennas, k := c.means.Rows, c.means.Cols
-	m := Message{s.Vector(k), s.Vector(k), s.Vector(2 * antennas), s.Matrix(antennas, k)}
+	m := Message{
+		mean:       s.Vector(k),
+		variance:   s.Vector(k),
+		precisions: s.Vector(2 * antennas),
+		slopes:     s.Matrix(antennas, k),
+	}
 	floats.AddConst(1, m.variance[:c.streams])
 	return m
 }
@@ -91,7 +96,8 @@ func SlotSize(samples, outputs, users int) int {
 
 // spread sets U for the streams x.
 func (c *Channel) spread(x []float64) {
-	users, re, im := len(x)/2, c.u.Row(0), c.u.Row(1)
+	users := len(x) / 2
+	re, im := c.u.Row(0), c.u.Row(1)
 	for u, a := range x[:users] {
 		b := x[users+u]
 		re[u], re[users+u], im[u], im[users+u] = a, -b, b, a

@@ -49,9 +49,12 @@ var allSeries = sync.Pool{New: func() any { return new(Series) }}
 // The signals start with the given variance on each antenna, and the noise has 1, which is unit
 // in the caller's units.
 func BorrowSeries(s *dense.Scratch, front *signs.Front, z, variance []float64, unit float64, sites int) *Series {
-	e, n, outputs := allSeries.Get().(*Series), front.Samples(), len(front.Rows())
+	e := allSeries.Get().(*Series)
+	n, outputs := front.Samples(), len(front.Rows())
 	times := len(z) / outputs
-	e.Heard, e.mean, e.variance = Heard{s.Matrix(2*times, n/2), s.Vector(n / 2)}, s.Matrix(2*times, n/2), s.Vector(n/2)
+	e.Heard = Heard{Slopes: s.Matrix(2*times, n/2), Precisions: s.Vector(n / 2)}
+	e.mean = s.Matrix(2*times, n/2)
+	e.variance = s.Vector(n / 2)
 	copy(e.variance, variance)
 	e.model, e.Sites = Model{F: dense.Matrix{Rows: n}, Noise: s.Vector(n), Unit: unit}, zeros(e.Sites, sites)
 	e.states = slices.Grow(e.states[:0], times)[:times]
@@ -89,7 +92,9 @@ func (e *Series) each(do func(solver *Solver, t int)) {
 func (e *Series) Listen(s *dense.Scratch, updates int, step float64) {
 	defer s.Rewind(s.Mark())
 	antennas, times := len(e.variance), len(e.states)
-	noise, mean, curvature := e.model.Noise, s.Vector(2*antennas), s.Vector(antennas)
+	noise := e.model.Noise
+	mean := s.Vector(2 * antennas)
+	curvature := s.Vector(antennas)
 	for i := range noise {
 		noise[i] = 1 + e.variance[i%antennas]
 	}
