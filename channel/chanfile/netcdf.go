@@ -42,7 +42,11 @@ func numberIn(a hdf5.Attribute, otherwise float64) float64 {
 // checkFilled refuses a dataset that has its fill value anywhere. As in netCDF, a fill of one
 // byte is taken for an ordinary value. So is a NaN, which is refused wherever it matters.
 func (v *variable) checkFilled(d *hdf5.Dataset) error {
-	if d.Fill == nil || d.Type.Size == 1 || d.Type.Class == hdf5.Float && len(d.Fill) == d.Type.Size && math.IsNaN(numberOf(d.Type).at(d.Fill)) {
+	if d.Fill == nil || d.Type.Size == 1 {
+		return nil
+	}
+	fillIsFloat := d.Type.Class == hdf5.Float && len(d.Fill) == d.Type.Size
+	if fillIsFloat && math.IsNaN(numberOf(d.Type).at(d.Fill)) {
 		return nil
 	}
 	missing := 0
