@@ -27,6 +27,11 @@ func vector(operand string) (n int, ok bool) {
 	return n, err == nil && (operand[0] == 'X' || operand[0] == 'Y')
 }
 
+func isVector(operand string) bool {
+	_, ok := vector(operand)
+	return ok
+}
+
 // successors returns the instructions that may follow one.
 func successors(body []instruction, i int) (next []int) {
 	if in := body[i]; in.isJump() {

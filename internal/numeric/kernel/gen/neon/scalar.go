@@ -41,8 +41,8 @@ func translate(out *strings.Builder, body []instruction) {
 
 var (
 	general = strings.Fields("AX BX CX DX SI DI BP R8 R9 R10 R11 R12 R13 R14 R15")
-	jumps   = map[string]string{"JMP": "B", "JG": "BGT", "JGE": "BGE", "JL": "BLT", "JZ": "BEQ", "JNE": "BNE"}
-	plain   = map[string]string{"MOVQ": "MOVD", "MOVB": "MOVBU", "MOVLQSX": "MOVW", "ADDQ": "ADDS", "SUBQ": "SUBS", "SHLQ": "LSL", "IMULQ": "MUL"}
+	jumps   = map[string]string{"JMP": "B", "JG": "BGT", "JGE": "BGE", "JL": "BLT", "JLE": "BLE", "JZ": "BEQ", "JNE": "BNE"}
+	plain   = map[string]string{"MOVQ": "MOVD", "MOVB": "MOVBU", "MOVLQSX": "MOVW", "ADDQ": "ADDS", "SUBQ": "SUBS", "SHLQ": "LSL", "SHRQ": "LSR", "ANDQ": "AND", "IMULQ": "MUL"}
 	memory  = regexp.MustCompile(`^(-?\d*)\((\w+)\)(?:\((\w+)\*(\d)\))?$`)
 )
 

@@ -104,6 +104,10 @@ func (t *translator) vectorOp() {
 // result is uniform. It leaves any that computes to laneOp.
 func (t *translator) moveOp(d int) (uniform bool) {
 	switch op, o := t.in.op, t.in.operands; {
+	case op == "VMOVUPD" && isVector(o[0]):
+		from := t.source(o[0])
+		t.move(from[1], d+1)
+		t.move(from[0], d)
 	case op == "VMOVUPD":
 		t.load(o[0], d)
 		return isConstant(o[0])
@@ -164,6 +168,8 @@ func (t *translator) laneOp(d int) {
 			t.neon("FSQRT", 0, a, d)
 		case op == "VPSLLQ":
 			t.emit("VSHL %s, V%d.D2, V%d.D2", o[0], a, d)
+		case op == "VPSRLQ":
+			t.emit("VUSHR %s, V%d.D2, V%d.D2", o[0], a, d)
 		case op == "VPSRLDQ" && o[0] == "$0x08": // where only the first lane is used
 			t.emit("VDUP V%d.D[1], V%d.D2", a, d)
 		case op == "VBLENDVPD":
