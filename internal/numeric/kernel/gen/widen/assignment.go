@@ -1,0 +1,152 @@
+package main
+
+import (
+	"go/ast"
+	"go/token"
+
+	"github.com/mmcloughlin/avo/operand"
+)
+
+// operators has the operator in each assignment such as +=.
+var operators = map[token.Token]token.Token{
+	token.ADD_ASSIGN: token.ADD,
+	token.SUB_ASSIGN: token.SUB,
+	token.MUL_ASSIGN: token.MUL,
+	token.QUO_ASSIGN: token.QUO,
+}
+
+func (c *compiler) assignment(s *ast.AssignStmt) {
+	if op, ok := operators[s.Tok]; ok {
+		c.update(s.Lhs[0], op, s.Rhs[0])
+		return
+	}
+	if s.Tok != token.DEFINE && s.Tok != token.ASSIGN {
+		c.refuse(s, "this assignment")
+	}
+	values := c.expressions(s.Rhs)
+	if len(values) > 1 {
+		for i, v := range values {
+			values[i] = c.owned(v) // before any of them is overwritten
+		}
+	}
+	for i, target := range s.Lhs {
+		c.assign(target, values[i])
+	}
+}
+
+// update emits target = target op e.
+func (c *compiler) update(target ast.Expr, op token.Token, e ast.Expr) {
+	if !isVarying(c.info.TypeOf(target)) {
+		c.move(target, op, c.integer(e))
+		return
+	}
+	old := c.number(target)
+	if name, ok := target.(*ast.Ident); ok && c.mask == nil {
+		c.local(name)
+		old.spare = true // as the result takes its place
+	}
+	c.assign(target, c.operate(target, op, old, e))
+}
+
+// move adds to an integer variable, or takes from it.
+func (c *compiler) move(target ast.Expr, op token.Token, by integer) {
+	name, ok := target.(*ast.Ident)
+	if !ok || c.mask != nil || op != token.ADD && op != token.SUB {
+		c.refuse(target, "this change of an integer")
+	}
+	var amount operand.Op = operand.I32(by.offset)
+	if by.reg != nil {
+		amount = c.whole(by)
+	}
+	counter := c.local(name).value.(integer).reg
+	if op == token.ADD {
+		c.ADDQ(amount, counter)
+	} else {
+		c.SUBQ(amount, counter)
+	}
+	clear(c.scaled)
+}
+
+// local returns a variable that may be assigned to.
+func (c *compiler) local(name *ast.Ident) *variable {
+	v := c.variables[c.info.ObjectOf(name)]
+	if v == nil || v.argument {
+		c.refuse(name, "an assignment to a variable that is not its own")
+	}
+	return v
+}
+
+func (c *compiler) assign(target ast.Expr, v value) {
+	name, isName := target.(*ast.Ident)
+	switch {
+	case !isName:
+		c.store(target, v)
+	case name.Name == "_":
+	case c.info.Defs[name] != nil:
+		c.define(name, v)
+	default:
+		c.overwrite(name, v)
+	}
+}
+
+func (c *compiler) store(target ast.Expr, v value) {
+	element, ok := target.(*ast.IndexExpr)
+	if !ok || !isLanesType(c.info.TypeOf(element.X), "Vector") || c.mask != nil {
+		c.refuse(target, "a store that is not to a Vector, or that is under an if on floats")
+	}
+	x := c.inRegister(v.(number))
+	c.VMOVUPD(x.op, c.number(element).op)
+}
+
+func (c *compiler) define(name *ast.Ident, v value) {
+	c.variables[c.info.Defs[name]] = &variable{value: c.shared(c.owned(v)), depth: c.depth}
+}
+
+// overwrite gives a variable a new value. Outside any loop or branch that has begun since its
+// declaration, it can simply take over the value's registers.
+func (c *compiler) overwrite(name *ast.Ident, v value) {
+	target := c.local(name)
+	if x, ok := v.(number); ok && c.mask != nil {
+		v = c.blend(c.mask, x, target.value.(number))
+	} else if c.mask != nil {
+		c.refuse(name, "this assignment under an if on floats")
+	}
+	if target.depth == c.depth {
+		target.value = c.shared(c.owned(v))
+		return
+	}
+	switch old := target.value.(type) {
+	case number:
+		if x := v.(number); x.op != old.op {
+			c.VMOVUPD(x.op, old.op)
+		}
+	case integer:
+		c.MOVQ(c.whole(v.(integer)), old.reg)
+		clear(c.scaled)
+	default:
+		c.refuse(name, "this assignment in a loop or a branch")
+	}
+}
+
+// owned returns v in registers that no variable can change.
+func (c *compiler) owned(v value) value {
+	switch v := v.(type) {
+	case number:
+		return c.spareCopy(v)
+	case integer:
+		return integer{reg: c.sum(v)}
+	case slice:
+		return slice{start: v.start, length: integer{reg: c.sum(v.length)}}
+	case place:
+		return place{at: c.unindexed(v.at)}
+	}
+	return v
+}
+
+// shared returns v as a variable holds it: a number is in a register that is not spare.
+func (c *compiler) shared(v value) value {
+	if x, ok := v.(number); ok {
+		return number{op: c.inRegister(x).op}
+	}
+	return v
+}

@@ -1,0 +1,172 @@
+package main
+
+import (
+	"go/ast"
+	"go/constant"
+	"go/token"
+	"go/types"
+	"math"
+
+	"golang.org/x/tools/go/types/typeutil"
+)
+
+// expression emits the code for an expression with one value.
+func (c *compiler) expression(e ast.Expr) value {
+	known := c.info.Types[e]
+	if known.Value != nil {
+		return c.literal(known)
+	}
+	t := c.info.TypeOf(e)
+	if t == nil {
+		c.refuse(e, "a type error")
+	}
+	if isLanesType(t, "Width") {
+		return integer{offset: 1}
+	}
+	switch e := e.(type) {
+	case *ast.ParenExpr:
+		return c.expression(e.X)
+	case *ast.Ident:
+		return c.identifier(e)
+	case *ast.SelectorExpr:
+		return c.selected(e)
+	case *ast.CompositeLit:
+		return c.recordOf(e)
+	case *ast.IndexExpr:
+		return c.element(c.expression(e.X), c.info.TypeOf(e.X), c.integer(e.Index))
+	case *ast.SliceExpr:
+		return c.subslice(e)
+	case *ast.CallExpr:
+		return c.call(e)[0]
+	case *ast.UnaryExpr:
+		return c.unary(e)
+	case *ast.BinaryExpr:
+		if isVarying(t) {
+			return c.arithmetic(e)
+		}
+		return c.integerArithmetic(e)
+	}
+	c.refuse(e, "this expression")
+	return nil
+}
+
+func (c *compiler) literal(known types.TypeAndValue) value {
+	if isKind(known.Type, types.Uint64) {
+		bits, _ := constant.Uint64Val(constant.ToInt(known.Value))
+		return c.constant(bits)
+	}
+	if isVarying(known.Type) {
+		x, _ := constant.Float64Val(known.Value)
+		return c.constant(math.Float64bits(x))
+	}
+	n, _ := constant.Int64Val(constant.ToInt(known.Value))
+	return integer{offset: int(n)}
+}
+
+func (c *compiler) identifier(name *ast.Ident) value {
+	v := c.variables[c.info.ObjectOf(name)]
+	if v == nil {
+		c.refuse(name, "a variable that is not its own")
+	}
+	switch held := v.value.(type) {
+	case stackedScalar:
+		return c.read(held.at, c.info.TypeOf(name))
+	case stackedSlice:
+		return c.readSlice(held)
+	}
+	return v.value
+}
+
+func (c *compiler) unary(e *ast.UnaryExpr) value {
+	if e.Op == token.AND {
+		if target, ok := c.expression(e.X).(place); ok {
+			return target
+		}
+	}
+	if e.Op == token.SUB && isVarying(c.info.TypeOf(e)) {
+		return c.apply(c.VXORPD, c.number(e.X), c.constant(signBit))
+	}
+	c.refuse(e, "this operator")
+	return nil
+}
+
+// call emits a conversion, a function that the processor has, or the body of any other.
+func (c *compiler) call(e *ast.CallExpr) []value {
+	if target := c.info.Types[e.Fun]; target.IsType() {
+		if isVarying(target.Type) || isVarying(c.info.TypeOf(e.Args[0])) {
+			c.refuse(e, "a conversion to or from a float")
+		}
+		return []value{c.expression(e.Args[0])}
+	}
+	switch callee := typeutil.Callee(c.info, e).(type) {
+	case *types.Builtin:
+		return []value{c.builtin(callee.Name(), e)}
+	case *types.Func:
+		if body, ok := c.functions[callee]; ok {
+			return c.inline(callee, body, e)
+		}
+		return []value{c.builtin(callee.FullName(), e)}
+	}
+	c.refuse(e, "a call of a function value")
+	return nil
+}
+
+func (c *compiler) builtin(name string, e *ast.CallExpr) value {
+	floatPair := len(e.Args) == 2 && isVarying(c.info.TypeOf(e))
+	switch {
+	case name == "len":
+		return c.expression(e.Args[0]).(slice).length
+	case name == "min" && floatPair:
+		return c.apply(c.VMINPD, c.number(e.Args[0]), c.number(e.Args[1]))
+	case name == "max" && floatPair:
+		return c.apply(c.VMAXPD, c.number(e.Args[0]), c.number(e.Args[1]))
+	case name == "math.Abs":
+		return c.apply(c.VANDPD, c.number(e.Args[0]), c.constant(signBit-1))
+	case name == "math.Sqrt":
+		root := c.newNumber()
+		c.VSQRTPD(c.number(e.Args[0]).op, root.op)
+		return root
+	case name == "math.Float64bits" || name == "math.Float64frombits":
+		return c.number(e.Args[0])
+	}
+	c.refuse(e, "this call of "+name)
+	return nil
+}
+
+// inline emits the body of a function in place of its call, and returns its results.
+func (c *compiler) inline(callee *types.Func, body source, e *ast.CallExpr) []value {
+	own := map[types.Object]*variable{}
+	if receiver := callee.Signature().Recv(); receiver != nil {
+		own[receiver] = &variable{value: c.shared(c.receiverOf(e.Fun.(*ast.SelectorExpr))), argument: true}
+	}
+	for i, argument := range e.Args {
+		parameter := callee.Signature().Params().At(i)
+		own[parameter] = &variable{value: c.shared(c.expression(argument)), argument: true}
+	}
+
+	callerInfo, callerVariables := c.info, c.variables
+	c.info, c.variables = body.info, own
+	var results []value
+	for _, s := range body.decl.Body.List {
+		end, ok := s.(*ast.ReturnStmt)
+		if !ok {
+			c.statement(s)
+			continue
+		}
+		results = c.expressions(end.Results)
+	}
+	c.info, c.variables = callerInfo, callerVariables
+	return results
+}
+
+// expressions returns the values of a list of expressions, or of one call with several results.
+func (c *compiler) expressions(list []ast.Expr) []value {
+	if call, ok := list[0].(*ast.CallExpr); ok && len(list) == 1 && c.info.Types[call].Value == nil {
+		return c.call(call)
+	}
+	var values []value
+	for _, e := range list {
+		values = append(values, c.expression(e))
+	}
+	return values
+}

@@ -1,0 +1,119 @@
+// Widen compiles kernels that are written in plain Go for one lane into assembly for all the
+// lanes of a register:
+//
+//	widen directory...
+//
+// So a kernel is its own plain twin. It is a function or a method whose name ends in Lane, and
+// whose doc comment has the line //lanes:kernel. For a kernel factorLane, widen writes a function
+// factor that takes a lanes.Width first, and runs factorLane itself at a width of 1.
+//
+// A kernel keeps to a part of Go:
+//
+//   - Each float64 or uint64 has a value for each lane. An element of a lanes.Vector is read from
+//     each lane's own memory, and any other float64 is the same in all. Only a Vector is written.
+//   - Integers are the same in all lanes, and they alone steer loops and index slices. An
+//     expression of the type lanes.Width is 1.
+//   - An if on floats uses <, > and &&, has no else, and only assigns to local variables.
+//   - A struct of floats may be made by a literal that names its fields.
+//   - Arguments are integers, floats, slices and pointers to structs. There are no results.
+//   - Functions of the given directories are inlined. They may not assign to their arguments, and
+//     return only at their end.
+//   - The other functions are len, min, max, and Abs, Sqrt, Float64bits and Float64frombits of math.
+//
+// Products are fused into sums. The assembly checks no bounds, and spills no registers.
+// Anything that widen cannot compile is an error, with its place in the source.
+package main
+
+import (
+	"fmt"
+	"go/ast"
+	"go/token"
+	"go/types"
+	"log"
+	"os"
+	"slices"
+
+	"golang.org/x/tools/go/packages"
+)
+
+// source is a function as it was written.
+type source struct {
+	decl *ast.FuncDecl
+	info *types.Info
+}
+
+// program is the functions that kernels may call.
+type program struct {
+	files     *token.FileSet
+	functions map[*types.Func]source
+}
+
+func main() {
+	log.SetFlags(0)
+	if len(os.Args) < 2 {
+		log.Fatal("usage: widen directory...")
+	}
+	loaded, err := load(os.Args[1:])
+	if err != nil {
+		log.Fatal(err)
+	}
+	p := program{files: loaded[0].Fset, functions: map[*types.Func]source{}}
+	for _, pkg := range loaded {
+		for _, decl := range functionsOf(pkg) {
+			function := pkg.TypesInfo.Defs[decl.Name].(*types.Func)
+			p.functions[function] = source{decl: decl, info: pkg.TypesInfo}
+		}
+	}
+	for _, pkg := range loaded {
+		kernels := slices.DeleteFunc(functionsOf(pkg), func(decl *ast.FuncDecl) bool { return !isKernel(decl) })
+		if len(kernels) == 0 {
+			continue
+		}
+		if err := p.write(pkg, kernels); err != nil {
+			log.Fatal(err)
+		}
+	}
+}
+
+// load reads the packages without their assembly. It lets type errors pass, since a package
+// calls what widen has yet to write.
+func load(directories []string) ([]*packages.Package, error) {
+	config := &packages.Config{
+		Mode:       packages.LoadAllSyntax,
+		Dir:        directories[0],
+		BuildFlags: []string{"-tags=purego"},
+	}
+	patterns, err := absolute(directories)
+	if err != nil {
+		return nil, err
+	}
+	loaded, err := packages.Load(config, patterns...)
+	if err != nil {
+		return nil, err
+	}
+	for _, pkg := range loaded {
+		for _, problem := range pkg.Errors {
+			if problem.Kind != packages.TypeError {
+				return nil, fmt.Errorf("loading %s: %w", pkg.ID, problem)
+			}
+		}
+	}
+	return loaded, nil
+}
+
+func functionsOf(pkg *packages.Package) []*ast.FuncDecl {
+	var found []*ast.FuncDecl
+	for _, file := range pkg.Syntax {
+		for _, decl := range file.Decls {
+			if function, ok := decl.(*ast.FuncDecl); ok && !ast.IsGenerated(file) {
+				found = append(found, function)
+			}
+		}
+	}
+	return found
+}
+
+func isKernel(decl *ast.FuncDecl) bool {
+	isMark := func(line *ast.Comment) bool { return line.Text == "//lanes:kernel" }
+	return decl.Doc != nil && slices.ContainsFunc(decl.Doc.List, isMark)
+}

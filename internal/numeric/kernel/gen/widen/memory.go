@@ -1,0 +1,201 @@
+package main
+
+import (
+	"go/ast"
+	"go/types"
+	"log"
+	"math/bits"
+	"slices"
+
+	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// Both processors lay out memory alike.
+var sizes = types.SizesFor("gc", "amd64")
+
+// place is a struct or an array in memory, or a pointer to one.
+type place struct{ at operand.Mem }
+
+// slice is a slice in registers. Its start has no index.
+type slice struct {
+	start  operand.Mem
+	length integer // in the values of memory, or in a Vector in the elements of one lane
+}
+
+// stackedScalar and stackedSlice are arguments that have not been loaded.
+type (
+	stackedScalar struct{ at operand.Mem }
+	stackedSlice  struct {
+		start, length operand.Mem
+		vector        bool
+	}
+)
+
+func (place) isValue()         {}
+func (slice) isValue()         {}
+func (stackedScalar) isValue() {}
+func (stackedSlice) isValue()  {}
+
+// field is where a field lies in its struct.
+type field struct {
+	owner  types.Type
+	name   string
+	offset int64
+}
+
+// scaledIndex is a register times the size of an element.
+type scaledIndex struct {
+	index reg.ID
+	size  int
+}
+
+// read returns what lies at an address. A float is the same in all lanes.
+func (c *compiler) read(at operand.Mem, t types.Type) value {
+	switch t.Underlying().(type) {
+	case *types.Struct, *types.Array:
+		return place{at: at}
+	case *types.Pointer:
+		return place{at: operand.Mem{Base: c.word(at)}}
+	case *types.Slice:
+		return c.readSlice(stackedSlice{start: at, length: at.Offset(8), vector: isLanesType(t, "Vector")})
+	}
+	switch {
+	case isVarying(t):
+		x := c.newNumber()
+		c.VBROADCASTSD(at, x.op)
+		return x
+	case isKind(t, types.Int32):
+		n := c.GP64()
+		c.MOVLQSX(at, n)
+		return integer{reg: n}
+	case !isKind(t, types.Int):
+		log.Fatalf("a kernel cannot read a %v", t)
+	}
+	return integer{reg: c.word(at)}
+}
+
+func (c *compiler) word(at operand.Mem) reg.Register {
+	r := c.GP64()
+	c.MOVQ(at, r)
+	return r
+}
+
+// readSlice loads a slice. The length of a Vector is rounded up to whole registers.
+func (c *compiler) readSlice(header stackedSlice) slice {
+	start, length := c.word(header.start), c.word(header.length)
+	if header.vector {
+		c.ADDQ(operand.I32(c.lanes-1), length)
+		c.SHRQ(log2(c.lanes), length)
+	}
+	return slice{start: operand.Mem{Base: start}, length: integer{reg: length}}
+}
+
+func log2(n int) operand.U8 {
+	if bits.OnesCount(uint(n)) != 1 {
+		log.Fatalf("a kernel cannot index elements of %d bytes", n)
+	}
+	return operand.U8(bits.TrailingZeros(uint(n)))
+}
+
+// receiverOf returns the value on which a method is called, which may be an embedded field.
+func (c *compiler) receiverOf(method *ast.SelectorExpr) value {
+	path := c.info.Selections[method].Index()
+	return c.follow(method.X, path[:len(path)-1])
+}
+
+// follow returns the value at the end of a path through fields, or nil if a record lacks it.
+func (c *compiler) follow(e ast.Expr, path []int) value {
+	v, t := c.expression(e), c.info.TypeOf(e)
+	for _, index := range path {
+		if fields, ok := v.(record); ok {
+			return fields[t.Underlying().(*types.Struct).Field(index).Name()]
+		}
+		var at operand.Mem
+		at, t = c.step(v.(place), t, index)
+		v = c.read(at, t)
+	}
+	return v
+}
+
+// step returns the address and the type of a field of a struct, and notes its offset.
+func (c *compiler) step(owner place, t types.Type, index int) (operand.Mem, types.Type) {
+	if pointer, ok := t.(*types.Pointer); ok {
+		t = pointer.Elem()
+	}
+	all := slices.Collect(t.Underlying().(*types.Struct).Fields())
+	offset := sizes.Offsetsof(all)[index]
+	c.fields = append(c.fields, field{owner: t, name: all[index].Name(), offset: offset})
+	return owner.at.Offset(int(offset)), all[index].Type()
+}
+
+// elementOf returns the type of the elements of a slice or an array, and the bytes between them.
+func (c *compiler) elementOf(container types.Type) (types.Type, int) {
+	element := container.Underlying().(interface{ Elem() types.Type }).Elem()
+	size := int(sizes.Sizeof(element))
+	if isLanesType(container, "Vector") {
+		size *= c.lanes
+	}
+	return element, size
+}
+
+// element returns container[index]. That of a Vector stays in memory.
+func (c *compiler) element(container value, t types.Type, index integer) value {
+	element, size := c.elementOf(t)
+	var at operand.Mem
+	switch container := container.(type) {
+	case slice:
+		at = c.indexed(container.start, index, size)
+	case place:
+		at = c.indexed(container.at, index, size)
+	}
+	if isLanesType(t, "Vector") {
+		return number{op: at}
+	}
+	return c.read(at, element)
+}
+
+// indexed returns the address of an element of so many bytes.
+func (c *compiler) indexed(start operand.Mem, index integer, size int) operand.Mem {
+	const largestScale = 8 // that an address can apply by itself
+	if index.reg == nil {
+		return start.Offset(index.offset * size)
+	}
+	at := c.unindexed(start).Offset(index.offset * size)
+	if size <= largestScale {
+		return at.Idx(index.reg, uint8(size))
+	}
+	key := scaledIndex{index: index.reg.ID(), size: size}
+	if c.scaled[key] == nil {
+		c.scaled[key] = c.sum(integer{reg: index.reg})
+		c.SHLQ(log2(size), c.scaled[key])
+	}
+	return at.Idx(c.scaled[key], 1)
+}
+
+// unindexed returns the same address with one register.
+func (c *compiler) unindexed(at operand.Mem) operand.Mem {
+	if at.Index == nil {
+		return at
+	}
+	base := c.GP64()
+	c.LEAQ(operand.Mem{Base: at.Base, Index: at.Index, Scale: at.Scale}, base)
+	return operand.Mem{Base: base, Disp: at.Disp}
+}
+
+func (c *compiler) subslice(e *ast.SliceExpr) slice {
+	part, ok := c.expression(e.X).(slice)
+	if !ok || e.Slice3 {
+		c.refuse(e, "this slice expression")
+	}
+	if e.High != nil {
+		part.length = c.integer(e.High)
+	}
+	if e.Low != nil {
+		_, size := c.elementOf(c.info.TypeOf(e.X))
+		low := c.integer(e.Low)
+		part.start = c.unindexed(c.indexed(part.start, low, size))
+		part.length = c.subtract(part.length, low)
+	}
+	return part
+}

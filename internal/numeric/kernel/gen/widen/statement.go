@@ -1,0 +1,131 @@
+package main
+
+import (
+	"go/ast"
+	"go/token"
+
+	"github.com/mmcloughlin/avo/operand"
+)
+
+func (c *compiler) statements(list []ast.Stmt) {
+	for _, s := range list {
+		c.statement(s)
+	}
+}
+
+func (c *compiler) statement(s ast.Stmt) {
+	switch s := s.(type) {
+	case nil:
+	case *ast.AssignStmt:
+		c.assignment(s)
+	case *ast.IncDecStmt:
+		op := token.ADD
+		if s.Tok == token.DEC {
+			op = token.SUB
+		}
+		c.move(s.X, op, integer{offset: 1})
+	case *ast.DeclStmt:
+		c.declaration(s.Decl.(*ast.GenDecl))
+	case *ast.ExprStmt:
+		c.expressions([]ast.Expr{s.X})
+	case *ast.IfStmt:
+		c.branch(s)
+	case *ast.ForStmt:
+		c.loop(s)
+	case *ast.RangeStmt:
+		c.rangeLoop(s)
+	default:
+		c.refuse(s, "this statement")
+	}
+}
+
+// declaration declares constants, which need no code, or floats that start at zero.
+func (c *compiler) declaration(d *ast.GenDecl) {
+	if d.Tok == token.CONST {
+		return
+	}
+	for _, spec := range d.Specs {
+		floats, ok := spec.(*ast.ValueSpec)
+		if !ok || floats.Values != nil || !isVarying(c.info.TypeOf(floats.Type)) {
+			c.refuse(spec, "this declaration")
+		}
+		for _, name := range floats.Names {
+			zero := c.newNumber()
+			c.VXORPD(zero.op, zero.op, zero.op)
+			c.define(name, zero)
+		}
+	}
+}
+
+// nested emits statements that may run any number of times.
+func (c *compiler) nested(list ...ast.Stmt) {
+	if c.mask != nil {
+		c.refuse(list[0], "a loop or a branch under an if on floats")
+	}
+	c.depth++
+	c.statements(list)
+	c.depth--
+}
+
+func (c *compiler) branch(s *ast.IfStmt) {
+	if s.Init != nil || s.Else != nil || c.mask != nil {
+		c.refuse(s, "an if with an else or a first statement, or under an if on floats")
+	}
+	if c.comparesFloats(s.Cond) {
+		c.mask = c.lanesWhere(s.Cond)
+		c.statements(s.Body.List)
+		c.mask = nil
+		return
+	}
+	end := c.newLabel("skip")
+	c.jump(end, s.Cond, false)
+	c.nested(s.Body.List...)
+	c.mark(end)
+}
+
+func (c *compiler) comparesFloats(condition ast.Expr) bool {
+	e, ok := ast.Unparen(condition).(*ast.BinaryExpr)
+	return ok && (isVarying(c.info.TypeOf(e.X)) || c.comparesFloats(e.X))
+}
+
+// loop tests its condition before the first turn, and then at the end of each.
+func (c *compiler) loop(s *ast.ForStmt) {
+	if s.Cond == nil {
+		c.refuse(s, "a loop without a condition")
+	}
+	top, end := c.newLabel("loop"), c.newLabel("done")
+	c.statement(s.Init)
+	c.jump(end, s.Cond, false)
+	c.mark(top)
+	c.nested(s.Body.List...)
+	c.nested(s.Post)
+	c.jump(top, s.Cond, true)
+	c.mark(end)
+}
+
+// rangeLoop goes over an integer or a slice.
+func (c *compiler) rangeLoop(s *ast.RangeStmt) {
+	over := c.owned(c.expression(s.X))
+	count, ok := over.(integer)
+	if elements, isSlice := over.(slice); isSlice {
+		count = elements.length
+	} else if !ok {
+		c.refuse(s, "a range over this")
+	}
+	top, end := c.newLabel("loop"), c.newLabel("done")
+	index := integer{reg: c.sum(integer{})}
+	if key, ok := s.Key.(*ast.Ident); ok {
+		c.variables[c.info.Defs[key]] = &variable{value: index, argument: true}
+	}
+	c.compare(index, count)
+	c.JGE(operand.LabelRef(end))
+	c.mark(top)
+	if s.Value != nil {
+		c.assign(s.Value, c.element(over, c.info.TypeOf(s.X), index))
+	}
+	c.nested(s.Body.List...)
+	c.ADDQ(operand.I32(1), index.reg)
+	c.compare(index, count)
+	c.JL(operand.LabelRef(top))
+	c.mark(end)
+}
