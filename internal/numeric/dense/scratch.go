@@ -84,6 +84,13 @@ func (s *Scratch) Rewind(m Mark) {
 	s.used, s.large = m.small, s.large[:m.large]
 }
 
+// WholeLines rounds a number of values up to whole lines of cache. Go starts memory of such a size
+// on a line, so that no load of a whole register straddles two.
+func WholeLines(n int) int {
+	const line = 8
+	return (n + line - 1) &^ (line - 1)
+}
+
 func (s *Scratch) take(n int) []float64 {
 	if s == nil {
 		return make([]float64, n)
@@ -97,8 +104,9 @@ func (s *Scratch) take(n int) []float64 {
 		s.buffers = append(s.buffers, nil)
 	}
 	if len(s.buffers[s.used]) < n {
-		s.kept += n - len(s.buffers[s.used])
-		s.buffers[s.used] = make([]float64, n)
+		size := WholeLines(n)
+		s.kept += size - len(s.buffers[s.used])
+		s.buffers[s.used] = make([]float64, size)
 	}
 	s.used++
 	return s.buffers[s.used-1][:n]
