@@ -9,7 +9,8 @@
 package kernel
 
 //go:generate go run -C gen . -out ../asm_amd64.s -stubs ../asm.go -pkg kernel
-//go:generate go run -C gen ./neon ../asm_amd64.s ../asm_arm64.s
+//go:generate go run -C gen ./widen ../../lanes ../../normal ../../../model/pam ../../../model/ep
+//go:generate go run -C gen ./neon ../asm_amd64.s ../../lanes/lanes_amd64.s ../../normal/lanes_amd64.s
 
 const (
 	// Lanes is the number of values in a vector, which on arm64 is two registers, and of rows in a Strip.
@@ -27,6 +28,17 @@ func Set() string {
 		return asmSet + " and AVX-512"
 	}
 	return asmSet
+}
+
+// Widest returns the number of values in the widest vector that the kernels use.
+func Widest() int {
+	switch {
+	case !useAsm:
+		return 1
+	case useWide:
+		return 2 * Lanes
+	}
+	return Lanes
 }
 
 // Strip is Lanes rows of a matrix. Row i starts at Data[i*Stride].
