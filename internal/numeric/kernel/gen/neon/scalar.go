@@ -16,6 +16,7 @@ type translator struct {
 	in  instruction
 	// uniform has the registers whose halves are equal, and whose upper one is not yet filled in.
 	uniform uint32
+	single  bool // the instruction in hand works on float32
 }
 
 func (t *translator) emit(format string, args ...any) { fmt.Fprintf(t.out, "\t"+format+"\n", args...) }
@@ -42,7 +43,7 @@ func translate(out *strings.Builder, body []instruction) {
 var (
 	general = strings.Fields("AX BX CX DX SI DI BP R8 R9 R10 R11 R12 R13 R14 R15")
 	jumps   = map[string]string{"JMP": "B", "JG": "BGT", "JGE": "BGE", "JL": "BLT", "JLE": "BLE", "JZ": "BEQ", "JNE": "BNE"}
-	plain   = map[string]string{"MOVQ": "MOVD", "MOVB": "MOVBU", "MOVLQSX": "MOVW", "ADDQ": "ADDS", "SUBQ": "SUBS", "SHLQ": "LSL", "SHRQ": "LSR", "ANDQ": "AND", "IMULQ": "MUL"}
+	plain   = map[string]string{"MOVQ": "MOVD", "MOVB": "MOVBU", "MOVLQSX": "MOVW", "ADDQ": "ADDS", "SUBQ": "SUBS", "SHLQ": "LSL", "SHRQ": "LSR", "SARQ": "ASR", "ANDQ": "AND", "IMULQ": "MUL"}
 	memory  = regexp.MustCompile(`^(-?\d*)\((\w+)\)(?:\((\w+)\*(\d)\))?$`)
 )
 

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"log"
 	"math/bits"
+	"slices"
 	"strings"
 )
 
@@ -20,13 +21,38 @@ var halfByHalf = map[string]string{
 	"VFMADD231PD": "VFMLA", "VFNMADD231PD": "VFMLS",
 }
 
+// doubleSize is the bit of a floating-point instruction that is clear in its form for float32.
+const doubleSize = 1 << 22
+
+// asDouble returns the instruction for float64 that does what one for float32 does.
+func asDouble(op string) (double string, ok bool) {
+	if stem, ok := strings.CutSuffix(op, "PS"); ok {
+		return stem + "PD", true
+	}
+	if slices.Contains([]string{"VPADDD", "VPSUBD", "VPSLLD", "VPSRLD"}, op) {
+		return op[:len(op)-1] + "Q", true
+	}
+	return op, false
+}
+
+// arrangement returns the lanes of a NEON register, as the instruction in hand sees them.
+func (t *translator) arrangement() string {
+	if t.single {
+		return "S4"
+	}
+	return "D2"
+}
+
 // neon emits d = n op m.
 func (t *translator) neon(op string, m, n, d int) {
 	if code, ok := unnamed[op]; ok {
+		if t.single {
+			code &^= doubleSize
+		}
 		t.emit("WORD $0x%08x // %s V%d, V%d, V%d", code|uint32(m<<16|n<<5|d), op, m, n, d)
 		return
 	}
-	lanes := "D2"
+	lanes := t.arrangement()
 	if op == "VAND" || op == "VORR" || op == "VEOR" || op == "VBSL" {
 		lanes = "B16"
 	}
@@ -80,6 +106,7 @@ func (t *translator) load(operand string, low int) [2]int {
 }
 
 func (t *translator) vectorOp() {
+	t.in.op, t.single = asDouble(t.in.op)
 	o := t.in.operands
 	last := o[len(o)-1]
 	n, toRegister := vector(last)
@@ -122,6 +149,13 @@ func (t *translator) moveOp(d int) (uniform bool) {
 			address = fmt.Sprintf("(%s)", spareAddress)
 		}
 		t.emit("VLD1R %s, [V%d.D2]", address, d)
+		return true
+	case op == "VMOVSD":
+		t.emit("FMOVD %s, F%d", t.scalar(o[0]), d)
+	case op == "VCVTSD2SS":
+		t.emit("FCVTDS F%d, F%d", t.source(o[0])[0], d)
+	case op == "VBROADCASTSS":
+		t.emit("VDUP V%d.S[0], V%d.S4", t.source(o[0])[0], d)
 		return true
 	case op == "VBROADCASTF128":
 		t.emit("FMOVQ %s, F%d", t.address(o[0]), d)
@@ -167,9 +201,9 @@ func (t *translator) laneOp(d int) {
 		case op == "VSQRTPD":
 			t.neon("FSQRT", 0, a, d)
 		case op == "VPSLLQ":
-			t.emit("VSHL %s, V%d.D2, V%d.D2", o[0], a, d)
+			t.emit("VSHL %s, V%d.%[4]s, V%[3]d.%[4]s", o[0], a, d, t.arrangement())
 		case op == "VPSRLQ":
-			t.emit("VUSHR %s, V%d.D2, V%d.D2", o[0], a, d)
+			t.emit("VUSHR %s, V%d.%[4]s, V%[3]d.%[4]s", o[0], a, d, t.arrangement())
 		case op == "VPSRLDQ" && o[0] == "$0x08": // where only the first lane is used
 			t.emit("VDUP V%d.D[1], V%d.D2", a, d)
 		case op == "VBLENDVPD":

@@ -136,7 +136,7 @@ func (c *compiler) owned(v value) value {
 	case integer:
 		return integer{reg: c.sum(v)}
 	case slice:
-		return slice{start: v.start, length: integer{reg: c.sum(v.length)}}
+		return slice{start: v.start, length: integer{reg: c.sum(v.length)}, kind: v.kind}
 	case place:
 		return place{at: c.unindexed(v.at)}
 	}

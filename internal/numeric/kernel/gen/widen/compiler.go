@@ -13,7 +13,7 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// The lanes in a register of AVX2, and of AVX-512.
+// The float64 lanes in a register of AVX2, and of AVX-512.
 const narrowLanes, wideLanes = 4, 8
 
 // compiler writes the assembly of one package.
@@ -23,7 +23,9 @@ type compiler struct {
 	constants map[uint64]operand.Mem // by their bits
 	fields    []field                // that the assembly reads
 
-	lanes     int
+	lanes     int  // of float64 in a register
+	compact   bool // the lanes are twice as many, and hold float32
+	floats    instructions
 	info      *types.Info // of the function in hand
 	variables map[types.Object]*variable
 	labels    int
@@ -54,30 +56,45 @@ func (c *compiler) refuse(at ast.Node, what string) {
 	log.Fatalf("%s: a kernel cannot have %s", c.files.Position(at.Pos()), what)
 }
 
-// compile writes a kernel twice over in one function, whose last argument picks the width.
+// compile writes a kernel four times over in one function, whose last two arguments pick one.
 func (c *compiler) compile(k kernel, body source) {
-	wide := types.NewParam(0, nil, "wide", types.Typ[types.Bool])
-	arguments := types.NewTuple(append(k.arguments(), wide)...)
+	arguments := types.NewTuple(k.assemblyArguments()...)
 	c.Function(k.assembly)
 	c.Attributes(attr.NOSPLIT)
 	c.Signature(gotypes.NewSignature(nil, types.NewSignatureType(nil, nil, nil, arguments, nil, false)))
 	c.labels = 0
 
-	flag := c.Load(c.Param("wide"), c.GP8L())
-	c.TESTB(flag, flag)
-	c.JZ(operand.LabelRef("narrow"))
-	c.compileFor(wideLanes, k, body)
+	c.unless("wide", "narrow")
+	c.compileBoth(wideLanes, k, body)
 	c.Label("narrow")
-	c.compileFor(narrowLanes, k, body)
+	c.compileBoth(narrowLanes, k, body)
 }
 
-func (c *compiler) compileFor(lanes int, k kernel, body source) {
+// unless jumps if the named argument is false.
+func (c *compiler) unless(argument, label string) {
+	flag := c.Load(c.Param(argument), c.GP8L())
+	c.TESTB(flag, flag)
+	c.JZ(operand.LabelRef(label))
+}
+
+// compileBoth writes a kernel for one size of register, in float32 and then in float64.
+func (c *compiler) compileBoth(lanes int, k kernel, body source) {
+	double := c.newLabel("double")
 	c.lanes = lanes
+	c.unless("compact", double)
+	c.compact, c.floats = true, c.forFloat32()
+	c.compileOnce(k, body)
+	c.Label(double)
+	c.compact, c.floats = false, c.forFloat64()
+	c.compileOnce(k, body)
+}
+
+func (c *compiler) compileOnce(k kernel, body source) {
 	c.info = body.info
 	c.variables = map[types.Object]*variable{}
 	c.scaled = map[scaledIndex]reg.Register{}
-	for _, argument := range k.arguments() {
-		c.variables[argument] = &variable{value: c.argument(argument), argument: true}
+	for i, argument := range k.arguments() {
+		c.variables[argument] = &variable{value: c.argument(i, argument), argument: true}
 	}
 	c.statements(body.decl.Body.List)
 	c.VZEROUPPER()
@@ -85,8 +102,8 @@ func (c *compiler) compileFor(lanes int, k kernel, body source) {
 }
 
 // argument returns an argument of the kernel. All but pointers stay on the stack until they are used.
-func (c *compiler) argument(v *types.Var) value {
-	onStack := c.Param(v.Name())
+func (c *compiler) argument(index int, v *types.Var) value {
+	onStack := c.ParamIndex(index)
 	switch v.Type().Underlying().(type) {
 	case *types.Pointer:
 		return place{at: operand.Mem{Base: c.Load(onStack, c.GP64())}}
@@ -94,7 +111,7 @@ func (c *compiler) argument(v *types.Var) value {
 		return stackedSlice{
 			start:  addressOf(onStack.Base()),
 			length: addressOf(onStack.Len()),
-			vector: isLanesType(v.Type(), "Vector"),
+			kind:   v.Type(),
 		}
 	}
 	return stackedScalar{at: addressOf(onStack)}
@@ -133,5 +150,9 @@ func isKind(t types.Type, kind types.BasicKind) bool {
 
 // isVarying reports whether a value of type t differs from lane to lane.
 func isVarying(t types.Type) bool {
-	return isKind(t, types.Float64) || isKind(t, types.UntypedFloat) || isKind(t, types.Uint64)
+	basic, ok := t.Underlying().(*types.Basic)
+	return ok && basic.Info()&types.IsFloat != 0 || isBits(t)
 }
+
+// isBits reports whether t is that of the bits of a float.
+func isBits(t types.Type) bool { return isKind(t, types.Uint64) || isKind(t, types.Uint32) }

@@ -5,7 +5,6 @@ import (
 	"go/constant"
 	"go/token"
 	"go/types"
-	"math"
 
 	"golang.org/x/tools/go/types/typeutil"
 )
@@ -51,13 +50,13 @@ func (c *compiler) expression(e ast.Expr) value {
 }
 
 func (c *compiler) literal(known types.TypeAndValue) value {
-	if isKind(known.Type, types.Uint64) {
+	if isBits(known.Type) {
 		bits, _ := constant.Uint64Val(constant.ToInt(known.Value))
 		return c.constant(bits)
 	}
 	if isVarying(known.Type) {
 		x, _ := constant.Float64Val(known.Value)
-		return c.constant(math.Float64bits(x))
+		return c.float(x)
 	}
 	n, _ := constant.Int64Val(constant.ToInt(known.Value))
 	return integer{offset: int(n)}
@@ -84,7 +83,7 @@ func (c *compiler) unary(e *ast.UnaryExpr) value {
 		}
 	}
 	if e.Op == token.SUB && isVarying(c.info.TypeOf(e)) {
-		return c.apply(c.VXORPD, c.number(e.X), c.constant(signBit))
+		return c.apply(c.VXORPD, c.number(e.X), c.constant(c.signBit()))
 	}
 	c.refuse(e, "this operator")
 	return nil
@@ -93,8 +92,9 @@ func (c *compiler) unary(e *ast.UnaryExpr) value {
 // call emits a conversion, a function that the processor has, or the body of any other.
 func (c *compiler) call(e *ast.CallExpr) []value {
 	if target := c.info.Types[e.Fun]; target.IsType() {
-		if isVarying(target.Type) || isVarying(c.info.TypeOf(e.Args[0])) {
-			c.refuse(e, "a conversion to or from a float")
+		from := c.info.TypeOf(e.Args[0])
+		if isVarying(target.Type) != isVarying(from) || isBits(target.Type) != isBits(from) {
+			c.refuse(e, "a conversion between a float and an integer")
 		}
 		return []value{c.expression(e.Args[0])}
 	}
@@ -102,6 +102,9 @@ func (c *compiler) call(e *ast.CallExpr) []value {
 	case *types.Builtin:
 		return []value{c.builtin(callee.Name(), e)}
 	case *types.Func:
+		if callee.FullName() == lanesPath+".Either" {
+			return []value{c.either(e.Args[0], e.Args[1])}
+		}
 		if body, ok := c.functions[callee]; ok {
 			return c.inline(callee, body, e)
 		}
@@ -111,22 +114,32 @@ func (c *compiler) call(e *ast.CallExpr) []value {
 	return nil
 }
 
+func (c *compiler) either(forFloat64, forFloat32 ast.Expr) value {
+	if c.compact {
+		return c.expression(forFloat32)
+	}
+	return c.expression(forFloat64)
+}
+
 func (c *compiler) builtin(name string, e *ast.CallExpr) value {
 	floatPair := len(e.Args) == 2 && isVarying(c.info.TypeOf(e))
 	switch {
 	case name == "len":
 		return c.expression(e.Args[0]).(slice).length
+	case name == "min" && len(e.Args) == 2 && !floatPair:
+		return c.least(c.integer(e.Args[0]), c.integer(e.Args[1]))
 	case name == "min" && floatPair:
-		return c.apply(c.VMINPD, c.number(e.Args[0]), c.number(e.Args[1]))
+		return c.apply(c.floats.least, c.number(e.Args[0]), c.number(e.Args[1]))
 	case name == "max" && floatPair:
-		return c.apply(c.VMAXPD, c.number(e.Args[0]), c.number(e.Args[1]))
+		return c.apply(c.floats.greatest, c.number(e.Args[0]), c.number(e.Args[1]))
 	case name == "math.Abs":
-		return c.apply(c.VANDPD, c.number(e.Args[0]), c.constant(signBit-1))
+		return c.apply(c.VANDPD, c.number(e.Args[0]), c.constant(c.signBit()-1))
 	case name == "math.Sqrt":
 		root := c.newNumber()
-		c.VSQRTPD(c.number(e.Args[0]).op, root.op)
+		c.floats.root(c.number(e.Args[0]).op, root.op)
 		return root
-	case name == "math.Float64bits" || name == "math.Float64frombits":
+	case !c.compact && (name == "math.Float64bits" || name == "math.Float64frombits"),
+		c.compact && (name == "math.Float32bits" || name == "math.Float32frombits"):
 		return c.number(e.Args[0])
 	}
 	c.refuse(e, "this call of "+name)

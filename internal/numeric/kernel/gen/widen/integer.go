@@ -64,6 +64,10 @@ func (c *compiler) integerArithmetic(e *ast.BinaryExpr) integer {
 		return c.subtract(x, y)
 	case token.MUL:
 		return c.multiply(x, y)
+	case token.SHR:
+		result := c.sum(x)
+		c.SARQ(operand.U8(c.fixed(e.Y)), result)
+		return integer{reg: result}
 	case token.AND_NOT:
 		result := c.sum(x)
 		c.ANDQ(operand.I32(^c.fixed(e.Y)), result)
@@ -99,8 +103,20 @@ func (c *compiler) multiply(x, y integer) integer {
 	if y == (integer{offset: 1}) {
 		return x
 	}
+	if x == (integer{}) {
+		return x
+	}
 	result := c.sum(x)
 	c.IMULQ(c.whole(y), result)
+	return integer{reg: result}
+}
+
+func (c *compiler) least(x, y integer) integer {
+	result, other, end := c.sum(x), c.whole(y), c.newLabel("least")
+	c.CMPQ(result, other)
+	c.JLE(operand.LabelRef(end))
+	c.MOVQ(other, result)
+	c.mark(end)
 	return integer{reg: result}
 }
 

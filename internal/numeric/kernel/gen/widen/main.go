@@ -9,7 +9,9 @@
 //
 // A kernel keeps to a part of Go:
 //
-//   - Each float64 or uint64 has a value for each lane. An element of a lanes.Vector is read from
+//   - Each float, and each unsigned integer that holds its bits, has a value for each lane. At the
+//     width lanes.Compact they all have 32 bits, and lanes.Either picks its second argument.
+//   - An element of a lanes.Vector is read from
 //     each lane's own memory, and any other float64 is the same in all. Only a Vector is written.
 //   - Integers are the same in all lanes, and they alone steer loops and index slices. An
 //     expression of the type lanes.Width is 1.
@@ -18,7 +20,7 @@
 //   - Arguments are integers, floats, slices and pointers to structs. There are no results.
 //   - Functions of the given directories are inlined. They may not assign to their arguments, and
 //     return only at their end.
-//   - The other functions are len, min, max, and Abs, Sqrt, Float64bits and Float64frombits of math.
+//   - The other functions are len, min, max, and from package math Abs, Sqrt and those between floats and bits.
 //
 // Products are fused into sums. The assembly checks no bounds, and spills no registers.
 // Anything that widen cannot compile is an error, with its place in the source.

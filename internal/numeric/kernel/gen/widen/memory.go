@@ -20,7 +20,8 @@ type place struct{ at operand.Mem }
 // slice is a slice in registers. Its start has no index.
 type slice struct {
 	start  operand.Mem
-	length integer // in the values of memory, or in a Vector in the elements of one lane
+	length integer    // which in a Vector counts the elements of one lane
+	kind   types.Type // as it was loaded, which the type of a generic argument does not tell
 }
 
 // stackedScalar and stackedSlice are arguments that have not been loaded.
@@ -28,7 +29,7 @@ type (
 	stackedScalar struct{ at operand.Mem }
 	stackedSlice  struct {
 		start, length operand.Mem
-		vector        bool
+		kind          types.Type
 	}
 )
 
@@ -58,13 +59,11 @@ func (c *compiler) read(at operand.Mem, t types.Type) value {
 	case *types.Pointer:
 		return place{at: operand.Mem{Base: c.word(at)}}
 	case *types.Slice:
-		return c.readSlice(stackedSlice{start: at, length: at.Offset(8), vector: isLanesType(t, "Vector")})
+		return c.readSlice(stackedSlice{start: at, length: at.Offset(8), kind: t})
 	}
 	switch {
-	case isVarying(t):
-		x := c.newNumber()
-		c.VBROADCASTSD(at, x.op)
-		return x
+	case isKind(t, types.Float64):
+		return c.broadcast(at)
 	case isKind(t, types.Int32):
 		n := c.GP64()
 		c.MOVLQSX(at, n)
@@ -84,11 +83,11 @@ func (c *compiler) word(at operand.Mem) reg.Register {
 // readSlice loads a slice. The length of a Vector is rounded up to whole registers.
 func (c *compiler) readSlice(header stackedSlice) slice {
 	start, length := c.word(header.start), c.word(header.length)
-	if header.vector {
+	if isLanesType(header.kind, "Vector") {
 		c.ADDQ(operand.I32(c.lanes-1), length)
 		c.SHRQ(log2(c.lanes), length)
 	}
-	return slice{start: operand.Mem{Base: start}, length: integer{reg: length}}
+	return slice{start: operand.Mem{Base: start}, length: integer{reg: length}, kind: header.kind}
 }
 
 func log2(n int) operand.U8 {
@@ -141,14 +140,15 @@ func (c *compiler) elementOf(container types.Type) (types.Type, int) {
 
 // element returns container[index]. That of a Vector stays in memory.
 func (c *compiler) element(container value, t types.Type, index integer) value {
-	element, size := c.elementOf(t)
-	var at operand.Mem
+	var start operand.Mem
 	switch container := container.(type) {
 	case slice:
-		at = c.indexed(container.start, index, size)
+		start, t = container.start, container.kind
 	case place:
-		at = c.indexed(container.at, index, size)
+		start = container.at
 	}
+	element, size := c.elementOf(t)
+	at := c.indexed(start, index, size)
 	if isLanesType(t, "Vector") {
 		return number{op: at}
 	}
@@ -192,7 +192,7 @@ func (c *compiler) subslice(e *ast.SliceExpr) slice {
 		part.length = c.integer(e.High)
 	}
 	if e.Low != nil {
-		_, size := c.elementOf(c.info.TypeOf(e.X))
+		_, size := c.elementOf(part.kind)
 		low := c.integer(e.Low)
 		part.start = c.unindexed(c.indexed(part.start, low, size))
 		part.length = c.subtract(part.length, low)

@@ -4,25 +4,20 @@ import (
 	"fmt"
 	"go/ast"
 	"go/token"
-	"go/types"
+	"math"
 
 	"github.com/mmcloughlin/avo/attr"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
 
-const signBit = 1 << 63
-
-// number is a float64 or a uint64 in each lane, in a register or in memory.
+// number is a float or its bits in each lane, in a register or in memory.
 type number struct {
 	op    operand.Op
 	spare bool // its register belongs to no variable, so it may be overwritten
 }
 
 func (number) isValue() {}
-
-// instruction takes its operands in the assembler's order, with the result last.
-type instruction func(...operand.Op)
 
 func (c *compiler) number(e ast.Expr) number {
 	x, ok := c.expression(e).(number)
@@ -39,8 +34,41 @@ func (c *compiler) newNumber() number {
 	return number{op: c.YMM(), spare: true}
 }
 
-// constant places the bits in read-only memory, once for each lane.
+// float returns a constant. One that is too large for a float32 becomes the largest.
+func (c *compiler) float(x float64) number {
+	if c.compact {
+		x = max(-math.MaxFloat32, min(x, math.MaxFloat32))
+		return c.constant(uint64(math.Float32bits(float32(x))))
+	}
+	return c.constant(math.Float64bits(x))
+}
+
+func (c *compiler) signBit() uint64 {
+	if c.compact {
+		return 1 << 31
+	}
+	return 1 << 63
+}
+
+// broadcast returns a float64 in memory, in every lane.
+func (c *compiler) broadcast(at operand.Mem) number {
+	x := c.newNumber()
+	if !c.compact {
+		c.VBROADCASTSD(at, x.op)
+		return x
+	}
+	single := x.op.(reg.VecVirtual).AsX()
+	c.VMOVSD(at, single)
+	c.VCVTSD2SS(single, single, single)
+	c.VBROADCASTSS(single, x.op)
+	return x
+}
+
+// constant places the bits in read-only memory, once for each lane of AVX2.
 func (c *compiler) constant(bits uint64) number {
+	if c.compact {
+		bits |= bits << 32
+	}
 	if _, ok := c.constants[bits]; !ok {
 		c.constants[bits] = c.declare(fmt.Sprintf("bits%016x", bits), bits)
 	}
@@ -50,7 +78,7 @@ func (c *compiler) constant(bits uint64) number {
 func (c *compiler) declare(name string, bits uint64) operand.Mem {
 	at := c.StaticGlobal(name)
 	c.DataAttributes(attr.RODATA | attr.NOPTR)
-	for lane := range wideLanes {
+	for lane := range narrowLanes {
 		c.AddDatum(8*lane, operand.U64(bits))
 	}
 	return at
@@ -89,7 +117,7 @@ func (c *compiler) applyEitherWay(op instruction, x, y number) number {
 }
 
 func (c *compiler) arithmetic(e *ast.BinaryExpr) number {
-	if isKind(c.info.TypeOf(e), types.Uint64) {
+	if isBits(c.info.TypeOf(e)) {
 		return c.bitArithmetic(e)
 	}
 	if e.Op == token.ADD && c.product(e.X) != nil && c.product(e.Y) == nil {
@@ -102,17 +130,17 @@ func (c *compiler) arithmetic(e *ast.BinaryExpr) number {
 func (c *compiler) operate(at ast.Node, op token.Token, x number, y ast.Expr) number {
 	switch {
 	case op == token.ADD && c.product(y) != nil:
-		return c.fuse(c.VFMADD231PD, x, c.product(y))
+		return c.fuse(c.floats.addProduct, x, c.product(y))
 	case op == token.SUB && c.product(y) != nil:
-		return c.fuse(c.VFNMADD231PD, x, c.product(y))
+		return c.fuse(c.floats.subtractProduct, x, c.product(y))
 	case op == token.ADD:
-		return c.applyEitherWay(c.VADDPD, x, c.number(y))
+		return c.applyEitherWay(c.floats.add, x, c.number(y))
 	case op == token.SUB:
-		return c.apply(c.VSUBPD, x, c.number(y))
+		return c.apply(c.floats.subtract, x, c.number(y))
 	case op == token.MUL:
-		return c.applyEitherWay(c.VMULPD, x, c.number(y))
+		return c.applyEitherWay(c.floats.multiply, x, c.number(y))
 	case op == token.QUO:
-		return c.apply(c.VDIVPD, x, c.number(y))
+		return c.apply(c.floats.divide, x, c.number(y))
 	}
 	c.refuse(at, "this operator")
 	return number{}
@@ -140,12 +168,12 @@ func (c *compiler) fuse(op instruction, sum number, product *ast.BinaryExpr) num
 // bitArithmetic emits an operation on the bits of floats.
 func (c *compiler) bitArithmetic(e *ast.BinaryExpr) number {
 	x := c.number(e.X)
-	if shift, ok := map[token.Token]instruction{token.SHL: c.VPSLLQ, token.SHR: c.VPSRLQ}[e.Op]; ok {
+	if shift, ok := map[token.Token]instruction{token.SHL: c.floats.shiftLeft, token.SHR: c.floats.shiftRight}[e.Op]; ok {
 		result := c.newNumber()
 		shift(operand.U8(c.fixed(e.Y)), c.inRegister(x).op, result.op)
 		return result
 	}
-	op, ok := map[token.Token]instruction{token.ADD: c.VPADDQ, token.SUB: c.VPSUBQ, token.AND: c.VANDPD, token.OR: c.VORPD}[e.Op]
+	op, ok := map[token.Token]instruction{token.ADD: c.floats.addBits, token.SUB: c.floats.subtractBits, token.AND: c.VANDPD, token.OR: c.VORPD}[e.Op]
 	if !ok {
 		c.refuse(e, "this operator")
 	}
@@ -165,11 +193,11 @@ func (c *compiler) lanesWhere(condition ast.Expr) reg.Register {
 	}
 	switch {
 	case e.Op == token.LSS:
-		c.VCMPPD(lessThan, c.number(e.Y).op, c.inRegister(c.number(e.X)).op, mask)
+		c.floats.compare(lessThan, c.number(e.Y).op, c.inRegister(c.number(e.X)).op, mask)
 	case e.Op == token.GTR:
-		c.VCMPPD(lessThan, c.number(e.X).op, c.inRegister(c.number(e.Y)).op, mask)
+		c.floats.compare(lessThan, c.number(e.X).op, c.inRegister(c.number(e.Y)).op, mask)
 	case e.Op == token.LAND && c.lanes == wideLanes:
-		c.KANDB(c.lanesWhere(e.X), c.lanesWhere(e.Y), mask)
+		c.KANDW(c.lanesWhere(e.X), c.lanesWhere(e.Y), mask)
 	case e.Op == token.LAND:
 		c.VANDPD(c.lanesWhere(e.X), c.lanesWhere(e.Y), mask)
 	default:
@@ -182,9 +210,9 @@ func (c *compiler) lanesWhere(condition ast.Expr) reg.Register {
 func (c *compiler) blend(mask reg.Register, x, old number) number {
 	result := c.newNumber()
 	if c.lanes == wideLanes {
-		c.VBLENDMPD(x.op, old.op, mask, result.op)
+		c.floats.blendMasked(x.op, old.op, mask, result.op)
 	} else {
-		c.VBLENDVPD(mask, c.inRegister(x).op, old.op, result.op)
+		c.floats.blendSigned(mask, c.inRegister(x).op, old.op, result.op)
 	}
 	return result
 }

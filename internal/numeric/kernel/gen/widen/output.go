@@ -40,13 +40,23 @@ func newKernel(function *types.Func) kernel {
 	return k
 }
 
-// arguments returns those of the assembly, less the last, which tells the width.
+// arguments returns any receiver, and then the parameters.
 func (k kernel) arguments() []*types.Var {
 	all := slices.Collect(k.signature.Params().Variables())
 	if receiver := k.signature.Recv(); receiver != nil {
 		return slices.Insert(all, 0, receiver)
 	}
 	return all
+}
+
+// assemblyArguments returns all those of the assembly. Their names are changed, so that none is that of a register.
+func (k kernel) assemblyArguments() []*types.Var {
+	var all []*types.Var
+	for _, v := range k.arguments() {
+		all = append(all, types.NewParam(0, nil, v.Name()+"Arg", v.Type()))
+	}
+	flag := types.Typ[types.Bool]
+	return append(all, types.NewParam(0, nil, "wide", flag), types.NewParam(0, nil, "compact", flag))
 }
 
 // write compiles the kernels of a package into its directory.
@@ -93,6 +103,7 @@ func (c *compiler) assembly() ([]byte, error) {
 	}
 	for _, function := range file.Functions() {
 		dropIdleMoves(function)
+		broadcastConstants(function)
 		if err := checkNarrowRegisters(function); err != nil {
 			return nil, err
 		}
@@ -120,6 +131,14 @@ func (f *goFile) qualify(other *types.Package) string {
 	return other.Name()
 }
 
+// ofLanes returns how the file writes a name of package lanes.
+func (f *goFile) ofLanes(name string) string {
+	if prefix := f.qualify(types.NewPackage(lanesPath, "lanes")); prefix != "" {
+		return prefix + "." + name
+	}
+	return name
+}
+
 // list returns the variables as they stand in a declaration, and in a call.
 func (f *goFile) list(variables []*types.Var) (declared, passed string) {
 	var declarations, names []string
@@ -140,10 +159,7 @@ func (f *goFile) openWrapper(k kernel, widthName string) (laneCall string) {
 		owner = "(" + ownerDeclared + ")"
 		laneCall = ownerName + "." + laneCall
 	}
-	widthType := "Width"
-	if f.qualify(types.NewPackage(lanesPath, "lanes")) != "" {
-		widthType = "lanes.Width"
-	}
+	widthType := f.ofLanes("Width")
 	fmt.Fprintf(&f.body, "\n// %s runs %s in each lane.\n", k.wrapper, k.lane)
 	fmt.Fprintf(&f.body, "func %s %s(%s %s, %s) {\n", owner, k.wrapper, widthName, widthType, declared)
 	return laneCall
@@ -156,10 +172,11 @@ func (f *goFile) addPlain(k kernel) {
 
 func (f *goFile) addFast(k kernel) {
 	laneCall := f.openWrapper(k, "width")
-	declared, passed := f.list(k.arguments())
+	declared, _ := f.list(k.assemblyArguments())
+	_, passed := f.list(k.arguments())
 	fmt.Fprintf(&f.body, "if width == 1 {\n%s\nreturn\n}\n", laneCall)
-	fmt.Fprintf(&f.body, "%s(%s, width == %d)\n}\n", k.assembly, passed, wideLanes)
-	fmt.Fprintf(&f.body, "\n//go:noescape\nfunc %s(%s, wide bool)\n", k.assembly, declared)
+	fmt.Fprintf(&f.body, "%s(%s, %[3]s == %[4]d, width > %[3]s)\n}\n", k.assembly, passed, f.ofLanes("Widest"), wideLanes)
+	fmt.Fprintf(&f.body, "\n//go:noescape\nfunc %s(%s)\n", k.assembly, declared)
 }
 
 // addOffsets has the file fail to compile once a field that the assembly reads has moved.

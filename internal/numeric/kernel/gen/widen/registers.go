@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/mmcloughlin/avo/ir"
+	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
 
@@ -40,6 +41,25 @@ func dropIdleMoves(function *ir.Function) {
 		isMove := ok && (in.Opcode == "MOVQ" || in.Opcode == "VMOVUPD")
 		return isMove && in.Operands[0].Asm() == in.Operands[1].Asm()
 	})
+}
+
+// broadcastConstants has the instructions of AVX-512 read one lane of a constant. Go aligns nothing to
+// 64 bytes, so a load of all eight would straddle two lines of cache.
+func broadcastConstants(function *ir.Function) {
+	isWide := func(r reg.Register) bool { return r.Size() == 8*wideLanes }
+	isConstant := func(op operand.Op) bool {
+		at, ok := op.(operand.Mem)
+		return ok && at.Symbol.Static
+	}
+	for _, in := range function.Instructions() {
+		switch {
+		case !slices.ContainsFunc(in.Registers(), isWide) || !slices.ContainsFunc(in.Operands, isConstant):
+		case in.Opcode == "VMOVUPD":
+			in.Opcode = "VBROADCASTSD"
+		default:
+			in.Suffixes = []string{"BCST"}
+		}
+	}
 }
 
 // checkNarrowRegisters refuses a function that needs more registers than AVX2 has. The
