@@ -27,9 +27,14 @@ func (m Matrix) Mul(a, b Matrix) { m.product(a.left(0, 0), &b, 1, false) }
 func (m Matrix) MulT(a, b Matrix) { m.product(a.leftT(0), &b, 1, false) }
 
 // MulTUpper is MulT for the upper triangle of a symmetric m, which is all that a factor reads.
-func (m Matrix) MulTUpper(a, b Matrix) {
+func (m Matrix) MulTUpper(a, b Matrix) { m.upperProduct(&a, &b, 1, false) }
+
+// AddMulTUpper is AddMulT for that triangle.
+func (m Matrix) AddMulTUpper(alpha float64, a, b Matrix) { m.upperProduct(&a, &b, alpha, true) }
+
+func (m *Matrix) upperProduct(a, b *Matrix, alpha float64, add bool) {
 	for i := 0; i < m.Rows; i += lanes {
-		kernel.MulStrip(m.from(i, i), a.leftT(i), b.from(0, i), b.Rows, Pad(m.Cols)-i, 1, false)
+		kernel.MulStrip(m.from(i, i), a.leftT(i), b.from(0, i), b.Rows, Pad(m.Cols)-i, alpha, add)
 	}
 }
 

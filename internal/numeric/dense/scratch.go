@@ -119,6 +119,9 @@ func (s *Scratch) Vector(n int) []float64 {
 	return v[:n]
 }
 
+// DirtyVector returns n arbitrary values.
+func (s *Scratch) DirtyVector(n int) []float64 { return s.take(n) }
+
 // Matrix returns a matrix of zeros.
 func (s *Scratch) Matrix(rows, cols int) Matrix {
 	m := s.Dirty(rows, cols)

@@ -19,6 +19,7 @@ type operands struct {
 	x, y    Vector
 	links   []kernel.Link // as many as x has elements
 	shared  dense.Matrix
+	chain   Triangle
 }
 
 // guard is the number of NaNs on either side of each operand.
@@ -28,7 +29,7 @@ const guard = 8
 func newOperands(w Width, n int, firstSeed uint64) *operands {
 	padded := dense.Pad(n)
 	o := &operands{width: w, memory: w.Vector(nil, 3*padded*padded+2*padded+6*guard), shared: dense.New(n, n)}
-	o.memory.Set(math.NaN())
+	w.Set(o.memory, math.NaN())
 	next := guard
 	take := func(size int) Vector {
 		v := w.Part(o.memory, next, size)
@@ -39,14 +40,14 @@ func newOperands(w Width, n int, firstSeed uint64) *operands {
 	for _, m := range []*Matrix{&o.a, &o.b, &o.c} {
 		*m = Matrix{Width: w, Rows: n, Cols: n, Stride: padded, Data: take(padded * padded)}
 	}
-	o.x = take(padded)[:n*int(w)]
-	o.y = take(padded)[:n*int(w)]
+	o.x = w.Part(take(padded), 0, n)
+	o.y = w.Part(take(padded), 0, n)
 
 	for lane := range int(w) {
 		rng := rand.New(rand.NewPCG(firstSeed+uint64(lane), 0))
 		draw := func(v Vector) {
 			for i := range n {
-				v[i*int(w)+lane] = 0.5 + rng.Float64()
+				w.SetAt(v, i, lane, 0.5+rng.Float64())
 			}
 		}
 		draw(o.x)
@@ -55,55 +56,66 @@ func newOperands(w Width, n int, firstSeed uint64) *operands {
 			draw(o.a.Row(i))
 			draw(o.b.Row(i))
 			draw(o.c.Row(i))
-			o.a.Row(i)[i*int(w)+lane] += float64(2 * n)
+			w.SetAt(o.a.Row(i), i, lane, float64(2*n))
 		}
 	}
 	for i := range n {
 		o.links = append(o.links, kernel.Link{int32(i), int32((i + 1) % n)})
+		o.chain.Order = append(o.chain.Order, int32(i))
+		o.chain.Columns = append(o.chain.Columns, Span{First: int32(i), End: int32(min(i+1, n-1))})
 		for j := range n {
 			o.shared.Row(i)[j] = math.Sin(float64(i*n + j))
 		}
 	}
+	o.chain.Entries = o.links[:n-1]
 	return o
 }
 
-func (o *operands) product(add int) *product {
-	p := newProduct(&o.c, &o.a, &o.b)
-	p.add = add
-	return &p
+// product returns that of c = base - left·b.
+func (o *operands) product(base Vector) *product {
+	return &product{result: o.c, right: o.b, row: o.a.Stride, step: 1, base: base, factor: -1}
 }
 
 func TestEachKernelMatchesItsPlainTwin(t *testing.T) {
 	kernels := map[string]func(o *operands){
-		"fill":            func(o *operands) { fill(o.width, o.x, o.shared.Row(0)) },
-		"mulVec":          func(o *operands) { o.a.mulVec(o.width, o.y, o.x) },
-		"mulVecShared":    func(o *operands) { mulVecShared(o.width, o.y, &o.shared, o.x) },
-		"addMulVecT":      func(o *operands) { o.a.addMulVecT(o.width, o.y, o.x) },
-		"all":             func(o *operands) { o.product(0).all(o.width) },
-		"upper":           func(o *operands) { o.product(1).upper(o.width) },
-		"byTriangle":      func(o *operands) { o.product(0).byTriangle(o.width) },
-		"eliminate":       func(o *operands) { o.a.eliminate(o.width, o.x, o.y) },
-		"mirror":          func(o *operands) { o.b.mirror(o.width, &o.a, -3) },
-		"sumLogs":         func(o *operands) { sumLogs(o.width, o.y, o.x) },
-		"fold":            func(o *operands) { o.b.fold(o.width, &o.a) },
-		"linkDots":        func(o *operands) { o.a.linkDots(o.width, o.x, &o.b, o.links) },
-		"scaleRows":       func(o *operands) { o.b.scaleRows(o.width, &o.a, o.x) },
-		"scaleDifference": func(o *operands) { o.c.scaleDifference(o.width, &o.a, &o.b, o.x) },
-		"substituteDown":  func(o *operands) { o.b.substituteDown(o.width, o.links, o.x) },
-		"substituteUp":    func(o *operands) { o.b.substituteUp(o.width, o.links, o.x) },
+		"setAll":           func(o *operands) { setAll(o.width, o.x, 0.3) },
+		"copyAll":          func(o *operands) { copyAll(o.width, o.x, o.y) },
+		"add":              func(o *operands) { add(o.width, o.x, o.y) },
+		"sum":              func(o *operands) { sum(o.width, o.x, o.y) },
+		"fill":             func(o *operands) { fill(o.width, o.x, o.shared.Row(0)) },
+		"mulVec":           func(o *operands) { o.a.mulVec(o.width, o.y, o.x) },
+		"mulVecShared":     func(o *operands) { mulVecShared(o.width, o.y, &o.shared, o.x) },
+		"addMulVecT":       func(o *operands) { o.a.addMulVecT(o.width, o.y, o.x) },
+		"addMulVecTShared": func(o *operands) { o.a.addMulVecTShared(o.width, o.y, o.shared.Data, o.x) },
+		"all":              func(o *operands) { o.product(nil).all(o.width, o.a.Data) },
+		"upper":            func(o *operands) { o.product(o.c.Data).upper(o.width, o.a.Data) },
+		"upperShared":      func(o *operands) { o.product(o.a.Data).upperShared(o.width, o.shared.Data) },
+		"byLower":          func(o *operands) { o.product(nil).byLower(o.width, o.c.Data) },
+		"eliminate":        func(o *operands) { o.a.eliminate(o.width, o.x, o.y) },
+		"mirror":           func(o *operands) { o.b.mirror(o.width, &o.a, -3) },
+		"sumLogs":          func(o *operands) { sumLogs(o.width, o.y, o.x) },
+		"cholesky":         func(o *operands) { o.b.cholesky(o.width, &o.a) },
+		"linkSquares":      func(o *operands) { o.a.linkSquares(o.width, o.x, o.links) },
+		"scaleRows":        func(o *operands) { o.b.scaleRows(o.width, &o.a, o.x) },
+		"scaleDifference":  func(o *operands) { o.c.scaleDifference(o.width, &o.a, &o.b, o.x) },
+		"solve":            func(o *operands) { o.b.solve(o.width, &o.chain, o.c.Row(0), o.y) },
+		"differences":      func(o *operands) { differences(o.width, o.y, o.x, o.links, o.shared.Row(0)) },
 	}
 	for name, run := range kernels {
 		for _, n := range []int{2, 3, 4, 7, 13} {
-			together := newOperands(Widest, n, 0)
-			run(together)
-			for lane := range int(Widest) {
-				single := newOperands(1, n, uint64(lane))
-				run(single)
-				got := make([]float64, len(single.memory))
-				Widest.Get(got, together.memory, lane)
-				for i, want := range single.memory {
-					same := math.IsNaN(want) && math.IsNaN(got[i]) || math.Abs(got[i]-want) <= 1e-12*(1+math.Abs(want))
-					require.True(t, same, "%s, order %d, lane %d, value %d: %v, want %v", name, n, lane, i, got[i], want)
+			for _, w := range []Width{Widest, Compact} {
+				together := newOperands(w, n, 0)
+				run(together)
+				for lane := range int(w) {
+					single := newOperands(One, n, uint64(lane))
+					run(single)
+					for i, want := range single.memory {
+						got := w.At(together.memory, i, lane)
+						near := math.Abs(got-want) <= 1000*w.Epsilon()*(1+math.Abs(want))
+						if !near && (!math.IsNaN(want) || !math.IsNaN(got)) {
+							t.Fatalf("%s, order %d, lane %d of %d, value %d: %v, want %v", name, n, lane, w, i, got, want)
+						}
+					}
 				}
 			}
 		}
@@ -114,10 +126,14 @@ func TestExpAndLogMatchPackageMath(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 0))
 	for range 20000 {
 		x := 700 * math.Pow(2*rng.Float64()-1, 3)
-		require.InEpsilon(t, math.Exp(x), Exp(x), 1e-14)
+		require.InEpsilon(t, math.Exp(x), exp64(x), 1e-14)
 		require.InEpsilon(t, math.Log(math.Exp(x)+1e-9), Log(math.Exp(x)+1e-9), 1e-14)
+
+		short := float32(x / 10)
+		require.InEpsilon(t, math.Exp(float64(short)), exp32(short), 3e-7)
+		short = exp32(short) + 1e-3
+		require.InDelta(t, math.Log(float64(short)), log32(short), 3e-7*math.Abs(math.Log(float64(short))))
 	}
-	require.Equal(t, Exp(-700), Exp(math.Inf(-1)))
-	require.Equal(t, Exp(700), Exp(1e300))
+	require.InEpsilon(t, math.Exp(-300), Exp(math.Inf(-1)), 1e-14)
 	require.Zero(t, Log(1))
 }

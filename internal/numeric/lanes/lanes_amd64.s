@@ -4,21 +4,123 @@
 
 #include "textflag.h"
 
-// func mulVecAsmOfMatrix(m *lanes.Matrix, dst lanes.Vector, x lanes.Vector, wide bool)
+// func fillAsm(vArg lanes.Vector, xArg []float64, wide bool, compact bool)
+// Requires: AVX, AVX2, AVX512F
+TEXT ·fillAsm(SB), NOSPLIT, $0-50
+	MOVB  wide+48(FP), AL
+	TESTB AL, AL
+	JZ    narrow
+	MOVB  compact+49(FP), AL
+	TESTB AL, AL
+	JZ    double1
+	MOVQ  xArg_base+24(FP), AX
+	MOVQ  xArg_len+32(FP), CX
+	MOVQ  $+0, DX
+	CMPQ  DX, CX
+	JGE   done3
+
+loop2:
+	VMOVSD       (AX)(DX*8), X0
+	VCVTSD2SS    X0, X0, X0
+	VBROADCASTSS X0, Z0
+	MOVQ         vArg_base+0(FP), BX
+	MOVQ         DX, SI
+	SHLQ         $0x06, SI
+	VMOVUPD      Z0, (BX)(SI*1)
+	ADDQ         $+1, DX
+	CMPQ         DX, CX
+	JL           loop2
+
+done3:
+	VZEROUPPER
+	RET
+
+double1:
+	MOVQ xArg_base+24(FP), AX
+	MOVQ xArg_len+32(FP), CX
+	MOVQ $+0, DX
+	CMPQ DX, CX
+	JGE  done5
+
+loop4:
+	VBROADCASTSD (AX)(DX*8), Z0
+	MOVQ         vArg_base+0(FP), BX
+	MOVQ         DX, SI
+	SHLQ         $0x06, SI
+	VMOVUPD      Z0, (BX)(SI*1)
+	ADDQ         $+1, DX
+	CMPQ         DX, CX
+	JL           loop4
+
+done5:
+	VZEROUPPER
+	RET
+
+narrow:
+	MOVB  compact+49(FP), AL
+	TESTB AL, AL
+	JZ    double6
+	MOVQ  xArg_base+24(FP), AX
+	MOVQ  xArg_len+32(FP), CX
+	MOVQ  $+0, DX
+	CMPQ  DX, CX
+	JGE   done8
+
+loop7:
+	VMOVSD       (AX)(DX*8), X0
+	VCVTSD2SS    X0, X0, X0
+	VBROADCASTSS X0, Y0
+	MOVQ         vArg_base+0(FP), BX
+	MOVQ         DX, SI
+	SHLQ         $0x05, SI
+	VMOVUPD      Y0, (BX)(SI*1)
+	ADDQ         $+1, DX
+	CMPQ         DX, CX
+	JL           loop7
+
+done8:
+	VZEROUPPER
+	RET
+
+double6:
+	MOVQ xArg_base+24(FP), AX
+	MOVQ xArg_len+32(FP), CX
+	MOVQ $+0, DX
+	CMPQ DX, CX
+	JGE  done10
+
+loop9:
+	VBROADCASTSD (AX)(DX*8), Y0
+	MOVQ         vArg_base+0(FP), BX
+	MOVQ         DX, SI
+	SHLQ         $0x05, SI
+	VMOVUPD      Y0, (BX)(SI*1)
+	ADDQ         $+1, DX
+	CMPQ         DX, CX
+	JL           loop9
+
+done10:
+	VZEROUPPER
+	RET
+
+// func mulVecAsmOfMatrix(mArg *lanes.Matrix, dstArg lanes.Vector, xArg lanes.Vector, wide bool, compact bool)
 // Requires: AVX, AVX512DQ, AVX512F, FMA3
-TEXT ·mulVecAsmOfMatrix(SB), NOSPLIT, $0-57
+TEXT ·mulVecAsmOfMatrix(SB), NOSPLIT, $0-58
 	MOVB  wide+56(FP), AL
 	TESTB AL, AL
 	JZ    narrow
-	MOVQ  m+0(FP), AX
-	MOVQ  x_base+32(FP), CX
+	MOVB  compact+57(FP), AL
+	TESTB AL, AL
+	JZ    double1
+	MOVQ  mArg+0(FP), AX
+	MOVQ  xArg_base+32(FP), CX
 	MOVQ  16(AX), DX
 	MOVQ  $+0, BX
 	MOVQ  8(AX), SI
 	CMPQ  BX, SI
-	JGE   done2
+	JGE   done3
 
-loop1:
+loop2:
 	MOVQ   32(AX), SI
 	MOVQ   24(AX), DI
 	MOVQ   BX, R8
@@ -57,22 +159,22 @@ loop1:
 	MOVQ   DX, R10
 	MOVQ   $+0, R11
 	CMPQ   R11, R10
-	JGE    done4
+	JGE    done5
 
-loop3:
+loop4:
 	MOVQ        R11, R12
 	SHLQ        $0x06, R12
 	VMOVUPD     (CX)(R12*1), Z4
-	VFMADD231PD (SI)(R12*1), Z4, Z0
-	VFMADD231PD (DI)(R12*1), Z4, Z1
-	VFMADD231PD (R8)(R12*1), Z4, Z2
-	VFMADD231PD (R9)(R12*1), Z4, Z3
+	VFMADD231PS (SI)(R12*1), Z4, Z0
+	VFMADD231PS (DI)(R12*1), Z4, Z1
+	VFMADD231PS (R8)(R12*1), Z4, Z2
+	VFMADD231PS (R9)(R12*1), Z4, Z3
 	ADDQ        $+1, R11
 	CMPQ        R11, R10
-	JL          loop3
+	JL          loop4
 
-done4:
-	MOVQ    dst_base+8(FP), SI
+done5:
+	MOVQ    dstArg_base+8(FP), SI
 	MOVQ    BX, DI
 	SHLQ    $0x06, DI
 	LEAQ    (SI)(DI*1), SI
@@ -83,22 +185,105 @@ done4:
 	ADDQ    $+4, BX
 	MOVQ    8(AX), SI
 	CMPQ    BX, SI
-	JL      loop1
+	JL      loop2
 
-done2:
+done3:
 	VZEROUPPER
 	RET
 
-narrow:
-	MOVQ m+0(FP), AX
-	MOVQ x_base+32(FP), CX
+double1:
+	MOVQ mArg+0(FP), AX
+	MOVQ xArg_base+32(FP), CX
 	MOVQ 16(AX), DX
 	MOVQ $+0, BX
 	MOVQ 8(AX), SI
 	CMPQ BX, SI
-	JGE  done6
+	JGE  done7
 
-loop5:
+loop6:
+	MOVQ   32(AX), SI
+	MOVQ   24(AX), DI
+	MOVQ   BX, R8
+	IMULQ  DI, R8
+	MOVQ   R8, DI
+	SHLQ   $0x06, DI
+	LEAQ   (SI)(DI*1), SI
+	MOVQ   32(AX), DI
+	MOVQ   24(AX), R8
+	MOVQ   BX, R9
+	ADDQ   $+1, R9
+	IMULQ  R8, R9
+	MOVQ   R9, R8
+	SHLQ   $0x06, R8
+	LEAQ   (DI)(R8*1), DI
+	MOVQ   32(AX), R8
+	MOVQ   24(AX), R9
+	MOVQ   BX, R10
+	ADDQ   $+2, R10
+	IMULQ  R9, R10
+	MOVQ   R10, R9
+	SHLQ   $0x06, R9
+	LEAQ   (R8)(R9*1), R8
+	MOVQ   32(AX), R9
+	MOVQ   24(AX), R10
+	MOVQ   BX, R11
+	ADDQ   $+3, R11
+	IMULQ  R10, R11
+	MOVQ   R11, R10
+	SHLQ   $0x06, R10
+	LEAQ   (R9)(R10*1), R9
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	MOVQ   DX, R10
+	MOVQ   $+0, R11
+	CMPQ   R11, R10
+	JGE    done9
+
+loop8:
+	MOVQ        R11, R12
+	SHLQ        $0x06, R12
+	VMOVUPD     (CX)(R12*1), Z4
+	VFMADD231PD (SI)(R12*1), Z4, Z0
+	VFMADD231PD (DI)(R12*1), Z4, Z1
+	VFMADD231PD (R8)(R12*1), Z4, Z2
+	VFMADD231PD (R9)(R12*1), Z4, Z3
+	ADDQ        $+1, R11
+	CMPQ        R11, R10
+	JL          loop8
+
+done9:
+	MOVQ    dstArg_base+8(FP), SI
+	MOVQ    BX, DI
+	SHLQ    $0x06, DI
+	LEAQ    (SI)(DI*1), SI
+	VMOVUPD Z0, (SI)
+	VMOVUPD Z1, 64(SI)
+	VMOVUPD Z2, 128(SI)
+	VMOVUPD Z3, 192(SI)
+	ADDQ    $+4, BX
+	MOVQ    8(AX), SI
+	CMPQ    BX, SI
+	JL      loop6
+
+done7:
+	VZEROUPPER
+	RET
+
+narrow:
+	MOVB  compact+57(FP), AL
+	TESTB AL, AL
+	JZ    double10
+	MOVQ  mArg+0(FP), AX
+	MOVQ  xArg_base+32(FP), CX
+	MOVQ  16(AX), DX
+	MOVQ  $+0, BX
+	MOVQ  8(AX), SI
+	CMPQ  BX, SI
+	JGE   done12
+
+loop11:
 	MOVQ   32(AX), SI
 	MOVQ   24(AX), DI
 	MOVQ   BX, R8
@@ -137,22 +322,22 @@ loop5:
 	MOVQ   DX, R10
 	MOVQ   $+0, R11
 	CMPQ   R11, R10
-	JGE    done8
+	JGE    done14
 
-loop7:
+loop13:
 	MOVQ        R11, R12
 	SHLQ        $0x05, R12
 	VMOVUPD     (CX)(R12*1), Y4
-	VFMADD231PD (SI)(R12*1), Y4, Y0
-	VFMADD231PD (DI)(R12*1), Y4, Y1
-	VFMADD231PD (R8)(R12*1), Y4, Y2
-	VFMADD231PD (R9)(R12*1), Y4, Y3
+	VFMADD231PS (SI)(R12*1), Y4, Y0
+	VFMADD231PS (DI)(R12*1), Y4, Y1
+	VFMADD231PS (R8)(R12*1), Y4, Y2
+	VFMADD231PS (R9)(R12*1), Y4, Y3
 	ADDQ        $+1, R11
 	CMPQ        R11, R10
-	JL          loop7
+	JL          loop13
 
-done8:
-	MOVQ    dst_base+8(FP), SI
+done14:
+	MOVQ    dstArg_base+8(FP), SI
 	MOVQ    BX, DI
 	SHLQ    $0x05, DI
 	LEAQ    (SI)(DI*1), SI
@@ -163,27 +348,110 @@ done8:
 	ADDQ    $+4, BX
 	MOVQ    8(AX), SI
 	CMPQ    BX, SI
-	JL      loop5
+	JL      loop11
 
-done6:
+done12:
 	VZEROUPPER
 	RET
 
-// func mulVecSharedAsm(dst lanes.Vector, a *dense.Matrix, x lanes.Vector, wide bool)
-// Requires: AVX, AVX512DQ, AVX512F, FMA3
-TEXT ·mulVecSharedAsm(SB), NOSPLIT, $0-57
+double10:
+	MOVQ mArg+0(FP), AX
+	MOVQ xArg_base+32(FP), CX
+	MOVQ 16(AX), DX
+	MOVQ $+0, BX
+	MOVQ 8(AX), SI
+	CMPQ BX, SI
+	JGE  done16
+
+loop15:
+	MOVQ   32(AX), SI
+	MOVQ   24(AX), DI
+	MOVQ   BX, R8
+	IMULQ  DI, R8
+	MOVQ   R8, DI
+	SHLQ   $0x05, DI
+	LEAQ   (SI)(DI*1), SI
+	MOVQ   32(AX), DI
+	MOVQ   24(AX), R8
+	MOVQ   BX, R9
+	ADDQ   $+1, R9
+	IMULQ  R8, R9
+	MOVQ   R9, R8
+	SHLQ   $0x05, R8
+	LEAQ   (DI)(R8*1), DI
+	MOVQ   32(AX), R8
+	MOVQ   24(AX), R9
+	MOVQ   BX, R10
+	ADDQ   $+2, R10
+	IMULQ  R9, R10
+	MOVQ   R10, R9
+	SHLQ   $0x05, R9
+	LEAQ   (R8)(R9*1), R8
+	MOVQ   32(AX), R9
+	MOVQ   24(AX), R10
+	MOVQ   BX, R11
+	ADDQ   $+3, R11
+	IMULQ  R10, R11
+	MOVQ   R11, R10
+	SHLQ   $0x05, R10
+	LEAQ   (R9)(R10*1), R9
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	MOVQ   DX, R10
+	MOVQ   $+0, R11
+	CMPQ   R11, R10
+	JGE    done18
+
+loop17:
+	MOVQ        R11, R12
+	SHLQ        $0x05, R12
+	VMOVUPD     (CX)(R12*1), Y4
+	VFMADD231PD (SI)(R12*1), Y4, Y0
+	VFMADD231PD (DI)(R12*1), Y4, Y1
+	VFMADD231PD (R8)(R12*1), Y4, Y2
+	VFMADD231PD (R9)(R12*1), Y4, Y3
+	ADDQ        $+1, R11
+	CMPQ        R11, R10
+	JL          loop17
+
+done18:
+	MOVQ    dstArg_base+8(FP), SI
+	MOVQ    BX, DI
+	SHLQ    $0x05, DI
+	LEAQ    (SI)(DI*1), SI
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	VMOVUPD Y2, 64(SI)
+	VMOVUPD Y3, 96(SI)
+	ADDQ    $+4, BX
+	MOVQ    8(AX), SI
+	CMPQ    BX, SI
+	JL      loop15
+
+done16:
+	VZEROUPPER
+	RET
+
+// func mulVecSharedAsm(dstArg lanes.Vector, aArg *dense.Matrix, xArg lanes.Vector, wide bool, compact bool)
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, FMA3
+TEXT ·mulVecSharedAsm(SB), NOSPLIT, $0-58
 	MOVB  wide+56(FP), AL
 	TESTB AL, AL
 	JZ    narrow
-	MOVQ  a+24(FP), AX
-	MOVQ  x_base+32(FP), CX
+	MOVB  compact+57(FP), AL
+	TESTB AL, AL
+	JZ    double1
+	MOVQ  aArg+24(FP), AX
+	MOVQ  xArg_base+32(FP), CX
 	MOVQ  8(AX), DX
 	MOVQ  $+0, BX
 	MOVQ  (AX), SI
 	CMPQ  BX, SI
-	JGE   done2
+	JGE   done3
 
-loop1:
+loop2:
 	MOVQ   24(AX), SI
 	MOVQ   16(AX), DI
 	MOVQ   BX, R8
@@ -202,9 +470,81 @@ loop1:
 	MOVQ   DX, R10
 	MOVQ   $+0, R11
 	CMPQ   R11, R10
-	JGE    done4
+	JGE    done5
 
-loop3:
+loop4:
+	MOVQ         R11, R12
+	SHLQ         $0x06, R12
+	VMOVUPD      (CX)(R12*1), Z4
+	VMOVSD       (SI)(R11*8), X5
+	VCVTSD2SS    X5, X5, X5
+	VBROADCASTSS X5, Z5
+	VFMADD231PS  Z5, Z4, Z0
+	VMOVSD       (DI)(R11*8), X5
+	VCVTSD2SS    X5, X5, X5
+	VBROADCASTSS X5, Z5
+	VFMADD231PS  Z5, Z4, Z1
+	VMOVSD       (R8)(R11*8), X5
+	VCVTSD2SS    X5, X5, X5
+	VBROADCASTSS X5, Z5
+	VFMADD231PS  Z5, Z4, Z2
+	VMOVSD       (R9)(R11*8), X5
+	VCVTSD2SS    X5, X5, X5
+	VBROADCASTSS X5, Z5
+	VFMADD231PS  Z5, Z4, Z3
+	ADDQ         $+1, R11
+	CMPQ         R11, R10
+	JL           loop4
+
+done5:
+	MOVQ    dstArg_base+0(FP), SI
+	MOVQ    BX, DI
+	SHLQ    $0x06, DI
+	LEAQ    (SI)(DI*1), SI
+	VMOVUPD Z0, (SI)
+	VMOVUPD Z1, 64(SI)
+	VMOVUPD Z2, 128(SI)
+	VMOVUPD Z3, 192(SI)
+	ADDQ    $+4, BX
+	MOVQ    (AX), SI
+	CMPQ    BX, SI
+	JL      loop2
+
+done3:
+	VZEROUPPER
+	RET
+
+double1:
+	MOVQ aArg+24(FP), AX
+	MOVQ xArg_base+32(FP), CX
+	MOVQ 8(AX), DX
+	MOVQ $+0, BX
+	MOVQ (AX), SI
+	CMPQ BX, SI
+	JGE  done7
+
+loop6:
+	MOVQ   24(AX), SI
+	MOVQ   16(AX), DI
+	MOVQ   BX, R8
+	IMULQ  DI, R8
+	LEAQ   (SI)(R8*8), SI
+	MOVQ   16(AX), DI
+	LEAQ   (SI)(DI*8), DI
+	MOVQ   16(AX), R8
+	LEAQ   (DI)(R8*8), R8
+	MOVQ   16(AX), R9
+	LEAQ   (R8)(R9*8), R9
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	MOVQ   DX, R10
+	MOVQ   $+0, R11
+	CMPQ   R11, R10
+	JGE    done9
+
+loop8:
 	MOVQ         R11, R12
 	SHLQ         $0x06, R12
 	VMOVUPD      (CX)(R12*1), Z4
@@ -218,10 +558,10 @@ loop3:
 	VFMADD231PD  Z5, Z4, Z3
 	ADDQ         $+1, R11
 	CMPQ         R11, R10
-	JL           loop3
+	JL           loop8
 
-done4:
-	MOVQ    dst_base+0(FP), SI
+done9:
+	MOVQ    dstArg_base+0(FP), SI
 	MOVQ    BX, DI
 	SHLQ    $0x06, DI
 	LEAQ    (SI)(DI*1), SI
@@ -232,22 +572,25 @@ done4:
 	ADDQ    $+4, BX
 	MOVQ    (AX), SI
 	CMPQ    BX, SI
-	JL      loop1
+	JL      loop6
 
-done2:
+done7:
 	VZEROUPPER
 	RET
 
 narrow:
-	MOVQ a+24(FP), AX
-	MOVQ x_base+32(FP), CX
-	MOVQ 8(AX), DX
-	MOVQ $+0, BX
-	MOVQ (AX), SI
-	CMPQ BX, SI
-	JGE  done6
+	MOVB  compact+57(FP), AL
+	TESTB AL, AL
+	JZ    double10
+	MOVQ  aArg+24(FP), AX
+	MOVQ  xArg_base+32(FP), CX
+	MOVQ  8(AX), DX
+	MOVQ  $+0, BX
+	MOVQ  (AX), SI
+	CMPQ  BX, SI
+	JGE   done12
 
-loop5:
+loop11:
 	MOVQ   24(AX), SI
 	MOVQ   16(AX), DI
 	MOVQ   BX, R8
@@ -266,9 +609,81 @@ loop5:
 	MOVQ   DX, R10
 	MOVQ   $+0, R11
 	CMPQ   R11, R10
-	JGE    done8
+	JGE    done14
 
-loop7:
+loop13:
+	MOVQ         R11, R12
+	SHLQ         $0x05, R12
+	VMOVUPD      (CX)(R12*1), Y4
+	VMOVSD       (SI)(R11*8), X5
+	VCVTSD2SS    X5, X5, X5
+	VBROADCASTSS X5, Y5
+	VFMADD231PS  Y5, Y4, Y0
+	VMOVSD       (DI)(R11*8), X5
+	VCVTSD2SS    X5, X5, X5
+	VBROADCASTSS X5, Y5
+	VFMADD231PS  Y5, Y4, Y1
+	VMOVSD       (R8)(R11*8), X5
+	VCVTSD2SS    X5, X5, X5
+	VBROADCASTSS X5, Y5
+	VFMADD231PS  Y5, Y4, Y2
+	VMOVSD       (R9)(R11*8), X5
+	VCVTSD2SS    X5, X5, X5
+	VBROADCASTSS X5, Y5
+	VFMADD231PS  Y5, Y4, Y3
+	ADDQ         $+1, R11
+	CMPQ         R11, R10
+	JL           loop13
+
+done14:
+	MOVQ    dstArg_base+0(FP), SI
+	MOVQ    BX, DI
+	SHLQ    $0x05, DI
+	LEAQ    (SI)(DI*1), SI
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	VMOVUPD Y2, 64(SI)
+	VMOVUPD Y3, 96(SI)
+	ADDQ    $+4, BX
+	MOVQ    (AX), SI
+	CMPQ    BX, SI
+	JL      loop11
+
+done12:
+	VZEROUPPER
+	RET
+
+double10:
+	MOVQ aArg+24(FP), AX
+	MOVQ xArg_base+32(FP), CX
+	MOVQ 8(AX), DX
+	MOVQ $+0, BX
+	MOVQ (AX), SI
+	CMPQ BX, SI
+	JGE  done16
+
+loop15:
+	MOVQ   24(AX), SI
+	MOVQ   16(AX), DI
+	MOVQ   BX, R8
+	IMULQ  DI, R8
+	LEAQ   (SI)(R8*8), SI
+	MOVQ   16(AX), DI
+	LEAQ   (SI)(DI*8), DI
+	MOVQ   16(AX), R8
+	LEAQ   (DI)(R8*8), R8
+	MOVQ   16(AX), R9
+	LEAQ   (R8)(R9*8), R9
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	MOVQ   DX, R10
+	MOVQ   $+0, R11
+	CMPQ   R11, R10
+	JGE    done18
+
+loop17:
 	MOVQ         R11, R12
 	SHLQ         $0x05, R12
 	VMOVUPD      (CX)(R12*1), Y4
@@ -282,10 +697,10 @@ loop7:
 	VFMADD231PD  Y5, Y4, Y3
 	ADDQ         $+1, R11
 	CMPQ         R11, R10
-	JL           loop7
+	JL           loop17
 
-done8:
-	MOVQ    dst_base+0(FP), SI
+done18:
+	MOVQ    dstArg_base+0(FP), SI
 	MOVQ    BX, DI
 	SHLQ    $0x05, DI
 	LEAQ    (SI)(DI*1), SI
@@ -296,803 +711,729 @@ done8:
 	ADDQ    $+4, BX
 	MOVQ    (AX), SI
 	CMPQ    BX, SI
-	JL      loop5
+	JL      loop15
 
-done6:
+done16:
 	VZEROUPPER
 	RET
 
-// func addMulVecTAsmOfMatrix(m *lanes.Matrix, dst lanes.Vector, x lanes.Vector, wide bool)
+// func addMulVecTAsmOfMatrix(mArg *lanes.Matrix, dstArg lanes.Vector, xArg lanes.Vector, wide bool, compact bool)
 // Requires: AVX, AVX512F, FMA3
-TEXT ·addMulVecTAsmOfMatrix(SB), NOSPLIT, $0-57
+TEXT ·addMulVecTAsmOfMatrix(SB), NOSPLIT, $0-58
 	MOVB  wide+56(FP), AL
 	TESTB AL, AL
 	JZ    narrow
-	MOVQ  m+0(FP), AX
-	MOVQ  x_base+32(FP), CX
-	MOVQ  8(AX), DX
-	MOVQ  $+0, BX
-	MOVQ  16(AX), SI
-	CMPQ  BX, SI
-	JGE   done2
+	MOVB  compact+57(FP), AL
+	TESTB AL, AL
+	JZ    double1
+	MOVQ  mArg+0(FP), AX
+	MOVQ  dstArg_base+8(FP), CX
+	MOVQ  32(AX), DX
+	MOVQ  xArg_base+32(FP), BX
+	MOVQ  $+0, SI
+	MOVQ  16(AX), DI
+	CMPQ  SI, DI
+	JGE   done3
 
-loop1:
-	MOVQ    dst_base+8(FP), SI
+loop2:
+	MOVQ    SI, DI
+	SHLQ    $0x06, DI
+	LEAQ    (CX)(DI*1), R8
+	LEAQ    (DX)(DI*1), DI
+	VMOVUPD (R8), Z0
+	VMOVUPD 64(R8), Z1
+	VMOVUPD 128(R8), Z2
+	VMOVUPD 192(R8), Z3
+	MOVQ    $+0, R9
+	MOVQ    8(AX), R10
+	MOVQ    $+0, R11
+	CMPQ    R11, R10
+	JGE     done5
+
+loop4:
+	MOVQ        R11, R12
+	SHLQ        $0x06, R12
+	VMOVUPD     (BX)(R12*1), Z4
+	MOVQ        R9, R12
+	SHLQ        $0x06, R12
+	VFMADD231PS (DI)(R12*1), Z4, Z0
+	VFMADD231PS 64(DI)(R12*1), Z4, Z1
+	VFMADD231PS 128(DI)(R12*1), Z4, Z2
+	VFMADD231PS 192(DI)(R12*1), Z4, Z3
+	MOVQ        24(AX), R12
+	ADDQ        R12, R9
+	ADDQ        $+1, R11
+	CMPQ        R11, R10
+	JL          loop4
+
+done5:
+	VMOVUPD Z0, (R8)
+	VMOVUPD Z1, 64(R8)
+	VMOVUPD Z2, 128(R8)
+	VMOVUPD Z3, 192(R8)
+	ADDQ    $+4, SI
+	MOVQ    16(AX), DI
+	CMPQ    SI, DI
+	JL      loop2
+
+done3:
+	VZEROUPPER
+	RET
+
+double1:
+	MOVQ mArg+0(FP), AX
+	MOVQ dstArg_base+8(FP), CX
+	MOVQ 32(AX), DX
+	MOVQ xArg_base+32(FP), BX
+	MOVQ $+0, SI
+	MOVQ 16(AX), DI
+	CMPQ SI, DI
+	JGE  done7
+
+loop6:
+	MOVQ    SI, DI
+	SHLQ    $0x06, DI
+	LEAQ    (CX)(DI*1), R8
+	LEAQ    (DX)(DI*1), DI
+	VMOVUPD (R8), Z0
+	VMOVUPD 64(R8), Z1
+	VMOVUPD 128(R8), Z2
+	VMOVUPD 192(R8), Z3
+	MOVQ    $+0, R9
+	MOVQ    8(AX), R10
+	MOVQ    $+0, R11
+	CMPQ    R11, R10
+	JGE     done9
+
+loop8:
+	MOVQ        R11, R12
+	SHLQ        $0x06, R12
+	VMOVUPD     (BX)(R12*1), Z4
+	MOVQ        R9, R12
+	SHLQ        $0x06, R12
+	VFMADD231PD (DI)(R12*1), Z4, Z0
+	VFMADD231PD 64(DI)(R12*1), Z4, Z1
+	VFMADD231PD 128(DI)(R12*1), Z4, Z2
+	VFMADD231PD 192(DI)(R12*1), Z4, Z3
+	MOVQ        24(AX), R12
+	ADDQ        R12, R9
+	ADDQ        $+1, R11
+	CMPQ        R11, R10
+	JL          loop8
+
+done9:
+	VMOVUPD Z0, (R8)
+	VMOVUPD Z1, 64(R8)
+	VMOVUPD Z2, 128(R8)
+	VMOVUPD Z3, 192(R8)
+	ADDQ    $+4, SI
+	MOVQ    16(AX), DI
+	CMPQ    SI, DI
+	JL      loop6
+
+done7:
+	VZEROUPPER
+	RET
+
+narrow:
+	MOVB  compact+57(FP), AL
+	TESTB AL, AL
+	JZ    double10
+	MOVQ  mArg+0(FP), AX
+	MOVQ  dstArg_base+8(FP), CX
+	MOVQ  32(AX), DX
+	MOVQ  xArg_base+32(FP), BX
+	MOVQ  $+0, SI
+	MOVQ  16(AX), DI
+	CMPQ  SI, DI
+	JGE   done12
+
+loop11:
+	MOVQ    SI, DI
+	SHLQ    $0x05, DI
+	LEAQ    (CX)(DI*1), R8
+	LEAQ    (DX)(DI*1), DI
+	VMOVUPD (R8), Y0
+	VMOVUPD 32(R8), Y1
+	VMOVUPD 64(R8), Y2
+	VMOVUPD 96(R8), Y3
+	MOVQ    $+0, R9
+	MOVQ    8(AX), R10
+	MOVQ    $+0, R11
+	CMPQ    R11, R10
+	JGE     done14
+
+loop13:
+	MOVQ        R11, R12
+	SHLQ        $0x05, R12
+	VMOVUPD     (BX)(R12*1), Y4
+	MOVQ        R9, R12
+	SHLQ        $0x05, R12
+	VFMADD231PS (DI)(R12*1), Y4, Y0
+	VFMADD231PS 32(DI)(R12*1), Y4, Y1
+	VFMADD231PS 64(DI)(R12*1), Y4, Y2
+	VFMADD231PS 96(DI)(R12*1), Y4, Y3
+	MOVQ        24(AX), R12
+	ADDQ        R12, R9
+	ADDQ        $+1, R11
+	CMPQ        R11, R10
+	JL          loop13
+
+done14:
+	VMOVUPD Y0, (R8)
+	VMOVUPD Y1, 32(R8)
+	VMOVUPD Y2, 64(R8)
+	VMOVUPD Y3, 96(R8)
+	ADDQ    $+4, SI
+	MOVQ    16(AX), DI
+	CMPQ    SI, DI
+	JL      loop11
+
+done12:
+	VZEROUPPER
+	RET
+
+double10:
+	MOVQ mArg+0(FP), AX
+	MOVQ dstArg_base+8(FP), CX
+	MOVQ 32(AX), DX
+	MOVQ xArg_base+32(FP), BX
+	MOVQ $+0, SI
+	MOVQ 16(AX), DI
+	CMPQ SI, DI
+	JGE  done16
+
+loop15:
+	MOVQ    SI, DI
+	SHLQ    $0x05, DI
+	LEAQ    (CX)(DI*1), R8
+	LEAQ    (DX)(DI*1), DI
+	VMOVUPD (R8), Y0
+	VMOVUPD 32(R8), Y1
+	VMOVUPD 64(R8), Y2
+	VMOVUPD 96(R8), Y3
+	MOVQ    $+0, R9
+	MOVQ    8(AX), R10
+	MOVQ    $+0, R11
+	CMPQ    R11, R10
+	JGE     done18
+
+loop17:
+	MOVQ        R11, R12
+	SHLQ        $0x05, R12
+	VMOVUPD     (BX)(R12*1), Y4
+	MOVQ        R9, R12
+	SHLQ        $0x05, R12
+	VFMADD231PD (DI)(R12*1), Y4, Y0
+	VFMADD231PD 32(DI)(R12*1), Y4, Y1
+	VFMADD231PD 64(DI)(R12*1), Y4, Y2
+	VFMADD231PD 96(DI)(R12*1), Y4, Y3
+	MOVQ        24(AX), R12
+	ADDQ        R12, R9
+	ADDQ        $+1, R11
+	CMPQ        R11, R10
+	JL          loop17
+
+done18:
+	VMOVUPD Y0, (R8)
+	VMOVUPD Y1, 32(R8)
+	VMOVUPD Y2, 64(R8)
+	VMOVUPD Y3, 96(R8)
+	ADDQ    $+4, SI
+	MOVQ    16(AX), DI
+	CMPQ    SI, DI
+	JL      loop15
+
+done16:
+	VZEROUPPER
+	RET
+
+// func addMulVecTSharedAsmOfMatrix(mArg *lanes.Matrix, dstArg lanes.Vector, dataArg []float64, xArg lanes.Vector, wide bool, compact bool)
+// Requires: AVX, AVX2, AVX512F, FMA3
+TEXT ·addMulVecTSharedAsmOfMatrix(SB), NOSPLIT, $0-82
+	MOVB  wide+80(FP), AL
+	TESTB AL, AL
+	JZ    narrow
+	MOVB  compact+81(FP), AL
+	TESTB AL, AL
+	JZ    double1
+	MOVQ  mArg+0(FP), AX
+	MOVQ  dstArg_base+8(FP), CX
+	MOVQ  dataArg_base+32(FP), DX
+	MOVQ  xArg_base+56(FP), BX
+	MOVQ  $+0, SI
+	MOVQ  16(AX), DI
+	CMPQ  SI, DI
+	JGE   done3
+
+loop2:
+	MOVQ    SI, DI
+	SHLQ    $0x06, DI
+	LEAQ    (CX)(DI*1), DI
+	LEAQ    (DX)(SI*8), R8
+	VMOVUPD (DI), Z0
+	VMOVUPD 64(DI), Z1
+	VMOVUPD 128(DI), Z2
+	VMOVUPD 192(DI), Z3
+	MOVQ    $+0, R9
+	MOVQ    8(AX), R10
+	MOVQ    $+0, R11
+	CMPQ    R11, R10
+	JGE     done5
+
+loop4:
+	MOVQ         R11, R12
+	SHLQ         $0x06, R12
+	VMOVUPD      (BX)(R12*1), Z4
+	VMOVSD       (R8)(R9*8), X5
+	VCVTSD2SS    X5, X5, X5
+	VBROADCASTSS X5, Z5
+	VFMADD231PS  Z5, Z4, Z0
+	VMOVSD       8(R8)(R9*8), X5
+	VCVTSD2SS    X5, X5, X5
+	VBROADCASTSS X5, Z5
+	VFMADD231PS  Z5, Z4, Z1
+	VMOVSD       16(R8)(R9*8), X5
+	VCVTSD2SS    X5, X5, X5
+	VBROADCASTSS X5, Z5
+	VFMADD231PS  Z5, Z4, Z2
+	VMOVSD       24(R8)(R9*8), X5
+	VCVTSD2SS    X5, X5, X5
+	VBROADCASTSS X5, Z5
+	VFMADD231PS  Z5, Z4, Z3
+	MOVQ         24(AX), R12
+	ADDQ         R12, R9
+	ADDQ         $+1, R11
+	CMPQ         R11, R10
+	JL           loop4
+
+done5:
+	VMOVUPD Z0, (DI)
+	VMOVUPD Z1, 64(DI)
+	VMOVUPD Z2, 128(DI)
+	VMOVUPD Z3, 192(DI)
+	ADDQ    $+4, SI
+	MOVQ    16(AX), DI
+	CMPQ    SI, DI
+	JL      loop2
+
+done3:
+	VZEROUPPER
+	RET
+
+double1:
+	MOVQ mArg+0(FP), AX
+	MOVQ dstArg_base+8(FP), CX
+	MOVQ dataArg_base+32(FP), DX
+	MOVQ xArg_base+56(FP), BX
+	MOVQ $+0, SI
+	MOVQ 16(AX), DI
+	CMPQ SI, DI
+	JGE  done7
+
+loop6:
+	MOVQ    SI, DI
+	SHLQ    $0x06, DI
+	LEAQ    (CX)(DI*1), DI
+	LEAQ    (DX)(SI*8), R8
+	VMOVUPD (DI), Z0
+	VMOVUPD 64(DI), Z1
+	VMOVUPD 128(DI), Z2
+	VMOVUPD 192(DI), Z3
+	MOVQ    $+0, R9
+	MOVQ    8(AX), R10
+	MOVQ    $+0, R11
+	CMPQ    R11, R10
+	JGE     done9
+
+loop8:
+	MOVQ         R11, R12
+	SHLQ         $0x06, R12
+	VMOVUPD      (BX)(R12*1), Z4
+	VBROADCASTSD (R8)(R9*8), Z5
+	VFMADD231PD  Z5, Z4, Z0
+	VBROADCASTSD 8(R8)(R9*8), Z5
+	VFMADD231PD  Z5, Z4, Z1
+	VBROADCASTSD 16(R8)(R9*8), Z5
+	VFMADD231PD  Z5, Z4, Z2
+	VBROADCASTSD 24(R8)(R9*8), Z5
+	VFMADD231PD  Z5, Z4, Z3
+	MOVQ         24(AX), R12
+	ADDQ         R12, R9
+	ADDQ         $+1, R11
+	CMPQ         R11, R10
+	JL           loop8
+
+done9:
+	VMOVUPD Z0, (DI)
+	VMOVUPD Z1, 64(DI)
+	VMOVUPD Z2, 128(DI)
+	VMOVUPD Z3, 192(DI)
+	ADDQ    $+4, SI
+	MOVQ    16(AX), DI
+	CMPQ    SI, DI
+	JL      loop6
+
+done7:
+	VZEROUPPER
+	RET
+
+narrow:
+	MOVB  compact+81(FP), AL
+	TESTB AL, AL
+	JZ    double10
+	MOVQ  mArg+0(FP), AX
+	MOVQ  dstArg_base+8(FP), CX
+	MOVQ  dataArg_base+32(FP), DX
+	MOVQ  xArg_base+56(FP), BX
+	MOVQ  $+0, SI
+	MOVQ  16(AX), DI
+	CMPQ  SI, DI
+	JGE   done12
+
+loop11:
+	MOVQ    SI, DI
+	SHLQ    $0x05, DI
+	LEAQ    (CX)(DI*1), DI
+	LEAQ    (DX)(SI*8), R8
+	VMOVUPD (DI), Y0
+	VMOVUPD 32(DI), Y1
+	VMOVUPD 64(DI), Y2
+	VMOVUPD 96(DI), Y3
+	MOVQ    $+0, R9
+	MOVQ    8(AX), R10
+	MOVQ    $+0, R11
+	CMPQ    R11, R10
+	JGE     done14
+
+loop13:
+	MOVQ         R11, R12
+	SHLQ         $0x05, R12
+	VMOVUPD      (BX)(R12*1), Y4
+	VMOVSD       (R8)(R9*8), X5
+	VCVTSD2SS    X5, X5, X5
+	VBROADCASTSS X5, Y5
+	VFMADD231PS  Y5, Y4, Y0
+	VMOVSD       8(R8)(R9*8), X5
+	VCVTSD2SS    X5, X5, X5
+	VBROADCASTSS X5, Y5
+	VFMADD231PS  Y5, Y4, Y1
+	VMOVSD       16(R8)(R9*8), X5
+	VCVTSD2SS    X5, X5, X5
+	VBROADCASTSS X5, Y5
+	VFMADD231PS  Y5, Y4, Y2
+	VMOVSD       24(R8)(R9*8), X5
+	VCVTSD2SS    X5, X5, X5
+	VBROADCASTSS X5, Y5
+	VFMADD231PS  Y5, Y4, Y3
+	MOVQ         24(AX), R12
+	ADDQ         R12, R9
+	ADDQ         $+1, R11
+	CMPQ         R11, R10
+	JL           loop13
+
+done14:
+	VMOVUPD Y0, (DI)
+	VMOVUPD Y1, 32(DI)
+	VMOVUPD Y2, 64(DI)
+	VMOVUPD Y3, 96(DI)
+	ADDQ    $+4, SI
+	MOVQ    16(AX), DI
+	CMPQ    SI, DI
+	JL      loop11
+
+done12:
+	VZEROUPPER
+	RET
+
+double10:
+	MOVQ mArg+0(FP), AX
+	MOVQ dstArg_base+8(FP), CX
+	MOVQ dataArg_base+32(FP), DX
+	MOVQ xArg_base+56(FP), BX
+	MOVQ $+0, SI
+	MOVQ 16(AX), DI
+	CMPQ SI, DI
+	JGE  done16
+
+loop15:
+	MOVQ    SI, DI
+	SHLQ    $0x05, DI
+	LEAQ    (CX)(DI*1), DI
+	LEAQ    (DX)(SI*8), R8
+	VMOVUPD (DI), Y0
+	VMOVUPD 32(DI), Y1
+	VMOVUPD 64(DI), Y2
+	VMOVUPD 96(DI), Y3
+	MOVQ    $+0, R9
+	MOVQ    8(AX), R10
+	MOVQ    $+0, R11
+	CMPQ    R11, R10
+	JGE     done18
+
+loop17:
+	MOVQ         R11, R12
+	SHLQ         $0x05, R12
+	VMOVUPD      (BX)(R12*1), Y4
+	VBROADCASTSD (R8)(R9*8), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VBROADCASTSD 8(R8)(R9*8), Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VBROADCASTSD 16(R8)(R9*8), Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VBROADCASTSD 24(R8)(R9*8), Y5
+	VFMADD231PD  Y5, Y4, Y3
+	MOVQ         24(AX), R12
+	ADDQ         R12, R9
+	ADDQ         $+1, R11
+	CMPQ         R11, R10
+	JL           loop17
+
+done18:
+	VMOVUPD Y0, (DI)
+	VMOVUPD Y1, 32(DI)
+	VMOVUPD Y2, 64(DI)
+	VMOVUPD Y3, 96(DI)
+	ADDQ    $+4, SI
+	MOVQ    16(AX), DI
+	CMPQ    SI, DI
+	JL      loop15
+
+done16:
+	VZEROUPPER
+	RET
+
+// func allAsmOfProduct(pArg *lanes.product, leftArg lanes.Vector, wide bool, compact bool)
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, FMA3
+TEXT ·allAsmOfProduct(SB), NOSPLIT, $0-34
+	MOVB  wide+32(FP), AL
+	TESTB AL, AL
+	JZ    narrow
+	MOVB  compact+33(FP), AL
+	TESTB AL, AL
+	JZ    double1
+	MOVQ  pArg+0(FP), AX
+	MOVQ  $+0, CX
+	MOVQ  8(AX), DX
+	CMPQ  CX, DX
+	JGE   done3
+
+loop2:
+	MOVQ $+0, DX
+	MOVQ 16(AX), BX
+	CMPQ DX, BX
+	JGE  done5
+
+loop4:
+	MOVQ   leftArg_base+8(FP), BX
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	MOVQ   112(AX), SI
+	MOVQ   CX, DI
+	IMULQ  SI, DI
+	MOVQ   DI, SI
+	SHLQ   $0x06, SI
+	LEAQ   (BX)(SI*1), BX
+	MOVQ   112(AX), SI
+	SHLQ   $0x06, SI
+	LEAQ   (BX)(SI*1), SI
+	MOVQ   88(AX), DI
+	MOVQ   DX, R8
+	SHLQ   $0x06, R8
+	LEAQ   (DI)(R8*1), DI
+	MOVQ   120(AX), R8
+	MOVQ   80(AX), R9
+	MOVQ   64(AX), R10
+	IMULQ  R8, R10
+	MOVQ   $+0, R11
+	MOVQ   $+0, R12
+	CMPQ   R12, R10
+	JGE    done7
+
+loop6:
+	MOVQ        R12, R13
+	SHLQ        $0x06, R13
+	VMOVUPD     (BX)(R13*1), Z8
+	VMOVUPD     (SI)(R13*1), Z9
+	MOVQ        R11, R13
+	SHLQ        $0x06, R13
+	VMOVUPD     (DI)(R13*1), Z10
+	VFMADD231PS Z10, Z8, Z0
+	VFMADD231PS Z10, Z9, Z4
+	VMOVUPD     64(DI)(R13*1), Z10
+	VFMADD231PS Z10, Z8, Z1
+	VFMADD231PS Z10, Z9, Z5
+	VMOVUPD     128(DI)(R13*1), Z10
+	VFMADD231PS Z10, Z8, Z2
+	VFMADD231PS Z10, Z9, Z6
+	VMOVUPD     192(DI)(R13*1), Z10
+	VFMADD231PS Z10, Z8, Z3
+	VFMADD231PS Z10, Z9, Z7
+	ADDQ        R9, R11
+	ADDQ        R8, R12
+	CMPQ        R12, R10
+	JL          loop6
+
+done7:
+	MOVQ    24(AX), BX
+	MOVQ    CX, SI
+	IMULQ   BX, SI
+	MOVQ    SI, BX
+	ADDQ    DX, BX
+	MOVQ    136(AX), SI
+	ADDQ    $+7, SI
+	SHRQ    $0x03, SI
+	CMPQ    SI, $+0
+	JNE     skip8
+	MOVQ    32(AX), SI
 	MOVQ    BX, DI
 	SHLQ    $0x06, DI
 	LEAQ    (SI)(DI*1), SI
-	MOVQ    32(AX), R8
-	LEAQ    (R8)(DI*1), DI
-	VMOVUPD (SI), Z0
-	VMOVUPD 64(SI), Z1
-	VMOVUPD 128(SI), Z2
-	VMOVUPD 192(SI), Z3
-	MOVQ    $+0, R8
-	MOVQ    DX, R9
-	MOVQ    $+0, R10
-	CMPQ    R10, R9
-	JGE     done4
-
-loop3:
-	MOVQ        R10, R11
-	SHLQ        $0x06, R11
-	VMOVUPD     (CX)(R11*1), Z4
-	MOVQ        R8, R11
-	SHLQ        $0x06, R11
-	VFMADD231PD (DI)(R11*1), Z4, Z0
-	VFMADD231PD 64(DI)(R11*1), Z4, Z1
-	VFMADD231PD 128(DI)(R11*1), Z4, Z2
-	VFMADD231PD 192(DI)(R11*1), Z4, Z3
-	MOVQ        24(AX), R11
-	ADDQ        R11, R8
-	ADDQ        $+1, R10
-	CMPQ        R10, R9
-	JL          loop3
-
-done4:
 	VMOVUPD Z0, (SI)
 	VMOVUPD Z1, 64(SI)
 	VMOVUPD Z2, 128(SI)
 	VMOVUPD Z3, 192(SI)
-	ADDQ    $+4, BX
-	MOVQ    16(AX), SI
-	CMPQ    BX, SI
-	JL      loop1
 
-done2:
-	VZEROUPPER
-	RET
+skip8:
+	MOVQ         136(AX), SI
+	ADDQ         $+7, SI
+	SHRQ         $0x03, SI
+	CMPQ         SI, $+0
+	JLE          skip9
+	MOVQ         128(AX), SI
+	MOVQ         BX, DI
+	SHLQ         $0x06, DI
+	LEAQ         (SI)(DI*1), SI
+	MOVQ         32(AX), R8
+	LEAQ         (R8)(DI*1), DI
+	VMOVSD       152(AX), X8
+	VCVTSD2SS    X8, X8, X8
+	VBROADCASTSS X8, Z8
+	VMOVUPD      (SI), Z9
+	VFMADD231PS  Z0, Z8, Z9
+	VMOVUPD      Z9, (DI)
+	VMOVUPD      64(SI), Z0
+	VFMADD231PS  Z1, Z8, Z0
+	VMOVUPD      Z0, 64(DI)
+	VMOVUPD      128(SI), Z0
+	VFMADD231PS  Z2, Z8, Z0
+	VMOVUPD      Z0, 128(DI)
+	VMOVUPD      192(SI), Z0
+	VFMADD231PS  Z3, Z8, Z0
+	VMOVUPD      Z0, 192(DI)
 
-narrow:
-	MOVQ m+0(FP), AX
-	MOVQ x_base+32(FP), CX
-	MOVQ 8(AX), DX
-	MOVQ $+0, BX
-	MOVQ 16(AX), SI
-	CMPQ BX, SI
-	JGE  done6
-
-loop5:
-	MOVQ    dst_base+8(FP), SI
+skip9:
+	MOVQ    24(AX), SI
+	ADDQ    SI, BX
+	MOVQ    136(AX), SI
+	ADDQ    $+7, SI
+	SHRQ    $0x03, SI
+	CMPQ    SI, $+0
+	JNE     skip10
+	MOVQ    32(AX), SI
 	MOVQ    BX, DI
-	SHLQ    $0x05, DI
-	LEAQ    (SI)(DI*1), SI
-	MOVQ    32(AX), R8
-	LEAQ    (R8)(DI*1), DI
-	VMOVUPD (SI), Y0
-	VMOVUPD 32(SI), Y1
-	VMOVUPD 64(SI), Y2
-	VMOVUPD 96(SI), Y3
-	MOVQ    $+0, R8
-	MOVQ    DX, R9
-	MOVQ    $+0, R10
-	CMPQ    R10, R9
-	JGE     done8
-
-loop7:
-	MOVQ        R10, R11
-	SHLQ        $0x05, R11
-	VMOVUPD     (CX)(R11*1), Y4
-	MOVQ        R8, R11
-	SHLQ        $0x05, R11
-	VFMADD231PD (DI)(R11*1), Y4, Y0
-	VFMADD231PD 32(DI)(R11*1), Y4, Y1
-	VFMADD231PD 64(DI)(R11*1), Y4, Y2
-	VFMADD231PD 96(DI)(R11*1), Y4, Y3
-	MOVQ        24(AX), R11
-	ADDQ        R11, R8
-	ADDQ        $+1, R10
-	CMPQ        R10, R9
-	JL          loop7
-
-done8:
-	VMOVUPD Y0, (SI)
-	VMOVUPD Y1, 32(SI)
-	VMOVUPD Y2, 64(SI)
-	VMOVUPD Y3, 96(SI)
-	ADDQ    $+4, BX
-	MOVQ    16(AX), SI
-	CMPQ    BX, SI
-	JL      loop5
-
-done6:
-	VZEROUPPER
-	RET
-
-// func allAsmOfProduct(p *lanes.product, wide bool)
-// Requires: AVX, AVX512DQ, AVX512F, FMA3
-TEXT ·allAsmOfProduct(SB), NOSPLIT, $0-9
-	MOVB  wide+8(FP), AL
-	TESTB AL, AL
-	JZ    narrow
-	MOVQ  p+0(FP), AX
-	MOVQ  $+0, CX
-	MOVQ  8(AX), DX
-	CMPQ  CX, DX
-	JGE   done2
-
-loop1:
-	MOVQ $+0, DX
-	MOVQ 16(AX), BX
-	CMPQ DX, BX
-	JGE  done4
-
-loop3:
-	MOVQ    64(AX), BX
-	VXORPD  Z0, Z0, Z0
-	VXORPD  Z1, Z1, Z1
-	VXORPD  Z2, Z2, Z2
-	VXORPD  Z3, Z3, Z3
-	VXORPD  Z4, Z4, Z4
-	VXORPD  Z5, Z5, Z5
-	VXORPD  Z6, Z6, Z6
-	VXORPD  Z7, Z7, Z7
-	MOVQ    152(AX), SI
-	CMPQ    SI, $+0
-	JZ      skip5
-	MOVQ    32(AX), SI
-	MOVQ    24(AX), DI
-	MOVQ    CX, R8
-	IMULQ   DI, R8
-	MOVQ    R8, DI
-	ADDQ    DX, DI
 	SHLQ    $0x06, DI
 	LEAQ    (SI)(DI*1), SI
-	MOVQ    32(AX), DI
-	MOVQ    24(AX), R8
-	MOVQ    CX, R9
-	ADDQ    $+1, R9
-	IMULQ   R8, R9
-	MOVQ    R9, R8
-	ADDQ    DX, R8
-	SHLQ    $0x06, R8
-	LEAQ    (DI)(R8*1), DI
-	VMOVUPD (SI), Z0
-	VMOVUPD 64(SI), Z1
-	VMOVUPD 128(SI), Z2
-	VMOVUPD 192(SI), Z3
-	VMOVUPD (DI), Z4
-	VMOVUPD 64(DI), Z5
-	VMOVUPD 128(DI), Z6
-	VMOVUPD 192(DI), Z7
+	VMOVUPD Z4, (SI)
+	VMOVUPD Z5, 64(SI)
+	VMOVUPD Z6, 128(SI)
+	VMOVUPD Z7, 192(SI)
 
-skip5:
-	MOVQ  112(AX), SI
-	MOVQ  136(AX), DI
-	MOVQ  CX, R8
-	IMULQ DI, R8
-	MOVQ  R8, DI
-	SHLQ  $0x06, DI
-	LEAQ  (SI)(DI*1), SI
-	MOVQ  136(AX), DI
-	SHLQ  $0x06, DI
-	LEAQ  (SI)(DI*1), DI
-	MOVQ  88(AX), R8
-	MOVQ  80(AX), R9
-	MOVQ  $+0, R10
-	IMULQ R9, R10
-	MOVQ  R10, R9
-	ADDQ  DX, R9
-	SHLQ  $0x06, R9
-	LEAQ  (R8)(R9*1), R8
-	MOVQ  144(AX), R9
-	MOVQ  80(AX), R10
-	IMULQ R9, BX
-	MOVQ  $+0, R11
-	MOVQ  $+0, R12
-	CMPQ  R12, BX
-	JGE   done7
+skip10:
+	MOVQ         136(AX), SI
+	ADDQ         $+7, SI
+	SHRQ         $0x03, SI
+	CMPQ         SI, $+0
+	JLE          skip11
+	MOVQ         128(AX), SI
+	SHLQ         $0x06, BX
+	LEAQ         (SI)(BX*1), SI
+	MOVQ         32(AX), DI
+	LEAQ         (DI)(BX*1), BX
+	VMOVSD       152(AX), X0
+	VCVTSD2SS    X0, X0, X0
+	VBROADCASTSS X0, Z0
+	VMOVUPD      (SI), Z1
+	VFMADD231PS  Z4, Z0, Z1
+	VMOVUPD      Z1, (BX)
+	VMOVUPD      64(SI), Z1
+	VFMADD231PS  Z5, Z0, Z1
+	VMOVUPD      Z1, 64(BX)
+	VMOVUPD      128(SI), Z1
+	VFMADD231PS  Z6, Z0, Z1
+	VMOVUPD      Z1, 128(BX)
+	VMOVUPD      192(SI), Z1
+	VFMADD231PS  Z7, Z0, Z1
+	VMOVUPD      Z1, 192(BX)
 
-loop6:
-	MOVQ        R12, R13
-	SHLQ        $0x06, R13
-	VMOVUPD     (SI)(R13*1), Z8
-	VMOVUPD     (DI)(R13*1), Z9
-	MOVQ        R11, R13
-	SHLQ        $0x06, R13
-	VMOVUPD     (R8)(R13*1), Z10
-	VFMADD231PD Z10, Z8, Z0
-	VFMADD231PD Z10, Z9, Z4
-	VMOVUPD     64(R8)(R13*1), Z10
-	VFMADD231PD Z10, Z8, Z1
-	VFMADD231PD Z10, Z9, Z5
-	VMOVUPD     128(R8)(R13*1), Z10
-	VFMADD231PD Z10, Z8, Z2
-	VFMADD231PD Z10, Z9, Z6
-	VMOVUPD     192(R8)(R13*1), Z10
-	VFMADD231PD Z10, Z8, Z3
-	VFMADD231PD Z10, Z9, Z7
-	ADDQ        R10, R11
-	ADDQ        R9, R12
-	CMPQ        R12, BX
-	JL          loop6
+skip11:
+	ADDQ $+4, DX
+	MOVQ 16(AX), BX
+	CMPQ DX, BX
+	JL   loop4
 
-done7:
-	MOVQ    32(AX), BX
-	MOVQ    24(AX), SI
-	MOVQ    CX, DI
-	IMULQ   SI, DI
-	MOVQ    DI, SI
-	ADDQ    DX, SI
-	SHLQ    $0x06, SI
-	LEAQ    (BX)(SI*1), BX
-	VMOVUPD Z0, (BX)
-	VMOVUPD Z1, 64(BX)
-	VMOVUPD Z2, 128(BX)
-	VMOVUPD Z3, 192(BX)
-	MOVQ    32(AX), BX
-	MOVQ    24(AX), SI
-	MOVQ    CX, DI
-	ADDQ    $+1, DI
-	IMULQ   SI, DI
-	MOVQ    DI, SI
-	ADDQ    DX, SI
-	SHLQ    $0x06, SI
-	LEAQ    (BX)(SI*1), BX
-	VMOVUPD Z4, (BX)
-	VMOVUPD Z5, 64(BX)
-	VMOVUPD Z6, 128(BX)
-	VMOVUPD Z7, 192(BX)
-	ADDQ    $+4, DX
-	MOVQ    16(AX), BX
-	CMPQ    DX, BX
-	JL      loop3
-
-done4:
+done5:
 	ADDQ $+2, CX
 	MOVQ 8(AX), DX
 	CMPQ CX, DX
-	JL   loop1
+	JL   loop2
 
-done2:
+done3:
 	VZEROUPPER
 	RET
 
-narrow:
-	MOVQ p+0(FP), AX
+double1:
+	MOVQ pArg+0(FP), AX
 	MOVQ $+0, CX
 	MOVQ 8(AX), DX
 	CMPQ CX, DX
-	JGE  done9
+	JGE  done13
 
-loop8:
+loop12:
 	MOVQ $+0, DX
 	MOVQ 16(AX), BX
 	CMPQ DX, BX
-	JGE  done11
+	JGE  done15
 
-loop10:
-	MOVQ    64(AX), BX
-	VXORPD  Y0, Y0, Y0
-	VXORPD  Y1, Y1, Y1
-	VXORPD  Y2, Y2, Y2
-	VXORPD  Y3, Y3, Y3
-	VXORPD  Y4, Y4, Y4
-	VXORPD  Y5, Y5, Y5
-	VXORPD  Y6, Y6, Y6
-	VXORPD  Y7, Y7, Y7
-	MOVQ    152(AX), SI
-	CMPQ    SI, $+0
-	JZ      skip12
-	MOVQ    32(AX), SI
-	MOVQ    24(AX), DI
-	MOVQ    CX, R8
-	IMULQ   DI, R8
-	MOVQ    R8, DI
-	ADDQ    DX, DI
-	SHLQ    $0x05, DI
-	LEAQ    (SI)(DI*1), SI
-	MOVQ    32(AX), DI
-	MOVQ    24(AX), R8
-	MOVQ    CX, R9
-	ADDQ    $+1, R9
-	IMULQ   R8, R9
-	MOVQ    R9, R8
-	ADDQ    DX, R8
-	SHLQ    $0x05, R8
-	LEAQ    (DI)(R8*1), DI
-	VMOVUPD (SI), Y0
-	VMOVUPD 32(SI), Y1
-	VMOVUPD 64(SI), Y2
-	VMOVUPD 96(SI), Y3
-	VMOVUPD (DI), Y4
-	VMOVUPD 32(DI), Y5
-	VMOVUPD 64(DI), Y6
-	VMOVUPD 96(DI), Y7
+loop14:
+	MOVQ   leftArg_base+8(FP), BX
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	MOVQ   112(AX), SI
+	MOVQ   CX, DI
+	IMULQ  SI, DI
+	MOVQ   DI, SI
+	SHLQ   $0x06, SI
+	LEAQ   (BX)(SI*1), BX
+	MOVQ   112(AX), SI
+	SHLQ   $0x06, SI
+	LEAQ   (BX)(SI*1), SI
+	MOVQ   88(AX), DI
+	MOVQ   DX, R8
+	SHLQ   $0x06, R8
+	LEAQ   (DI)(R8*1), DI
+	MOVQ   120(AX), R8
+	MOVQ   80(AX), R9
+	MOVQ   64(AX), R10
+	IMULQ  R8, R10
+	MOVQ   $+0, R11
+	MOVQ   $+0, R12
+	CMPQ   R12, R10
+	JGE    done17
 
-skip12:
-	MOVQ  112(AX), SI
-	MOVQ  136(AX), DI
-	MOVQ  CX, R8
-	IMULQ DI, R8
-	MOVQ  R8, DI
-	SHLQ  $0x05, DI
-	LEAQ  (SI)(DI*1), SI
-	MOVQ  136(AX), DI
-	SHLQ  $0x05, DI
-	LEAQ  (SI)(DI*1), DI
-	MOVQ  88(AX), R8
-	MOVQ  80(AX), R9
-	MOVQ  $+0, R10
-	IMULQ R9, R10
-	MOVQ  R10, R9
-	ADDQ  DX, R9
-	SHLQ  $0x05, R9
-	LEAQ  (R8)(R9*1), R8
-	MOVQ  144(AX), R9
-	MOVQ  80(AX), R10
-	IMULQ R9, BX
-	MOVQ  $+0, R11
-	MOVQ  $+0, R12
-	CMPQ  R12, BX
-	JGE   done14
-
-loop13:
-	MOVQ        R12, R13
-	SHLQ        $0x05, R13
-	VMOVUPD     (SI)(R13*1), Y8
-	VMOVUPD     (DI)(R13*1), Y9
-	MOVQ        R11, R13
-	SHLQ        $0x05, R13
-	VMOVUPD     (R8)(R13*1), Y10
-	VFMADD231PD Y10, Y8, Y0
-	VFMADD231PD Y10, Y9, Y4
-	VMOVUPD     32(R8)(R13*1), Y10
-	VFMADD231PD Y10, Y8, Y1
-	VFMADD231PD Y10, Y9, Y5
-	VMOVUPD     64(R8)(R13*1), Y10
-	VFMADD231PD Y10, Y8, Y2
-	VFMADD231PD Y10, Y9, Y6
-	VMOVUPD     96(R8)(R13*1), Y10
-	VFMADD231PD Y10, Y8, Y3
-	VFMADD231PD Y10, Y9, Y7
-	ADDQ        R10, R11
-	ADDQ        R9, R12
-	CMPQ        R12, BX
-	JL          loop13
-
-done14:
-	MOVQ    32(AX), BX
-	MOVQ    24(AX), SI
-	MOVQ    CX, DI
-	IMULQ   SI, DI
-	MOVQ    DI, SI
-	ADDQ    DX, SI
-	SHLQ    $0x05, SI
-	LEAQ    (BX)(SI*1), BX
-	VMOVUPD Y0, (BX)
-	VMOVUPD Y1, 32(BX)
-	VMOVUPD Y2, 64(BX)
-	VMOVUPD Y3, 96(BX)
-	MOVQ    32(AX), BX
-	MOVQ    24(AX), SI
-	MOVQ    CX, DI
-	ADDQ    $+1, DI
-	IMULQ   SI, DI
-	MOVQ    DI, SI
-	ADDQ    DX, SI
-	SHLQ    $0x05, SI
-	LEAQ    (BX)(SI*1), BX
-	VMOVUPD Y4, (BX)
-	VMOVUPD Y5, 32(BX)
-	VMOVUPD Y6, 64(BX)
-	VMOVUPD Y7, 96(BX)
-	ADDQ    $+4, DX
-	MOVQ    16(AX), BX
-	CMPQ    DX, BX
-	JL      loop10
-
-done11:
-	ADDQ $+2, CX
-	MOVQ 8(AX), DX
-	CMPQ CX, DX
-	JL   loop8
-
-done9:
-	VZEROUPPER
-	RET
-
-// func upperAsmOfProduct(p *lanes.product, wide bool)
-// Requires: AVX, AVX512DQ, AVX512F, FMA3
-TEXT ·upperAsmOfProduct(SB), NOSPLIT, $0-9
-	MOVB  wide+8(FP), AL
-	TESTB AL, AL
-	JZ    narrow
-	MOVQ  p+0(FP), AX
-	MOVQ  $+0, CX
-	MOVQ  8(AX), DX
-	CMPQ  CX, DX
-	JGE   done2
-
-loop1:
-	MOVQ CX, DX
-	ANDQ $-4, DX
-	MOVQ 16(AX), BX
-	CMPQ DX, BX
-	JGE  done4
-
-loop3:
-	MOVQ    64(AX), BX
-	VXORPD  Z0, Z0, Z0
-	VXORPD  Z1, Z1, Z1
-	VXORPD  Z2, Z2, Z2
-	VXORPD  Z3, Z3, Z3
-	VXORPD  Z4, Z4, Z4
-	VXORPD  Z5, Z5, Z5
-	VXORPD  Z6, Z6, Z6
-	VXORPD  Z7, Z7, Z7
-	MOVQ    152(AX), SI
-	CMPQ    SI, $+0
-	JZ      skip5
-	MOVQ    32(AX), SI
-	MOVQ    24(AX), DI
-	MOVQ    CX, R8
-	IMULQ   DI, R8
-	MOVQ    R8, DI
-	ADDQ    DX, DI
-	SHLQ    $0x06, DI
-	LEAQ    (SI)(DI*1), SI
-	MOVQ    32(AX), DI
-	MOVQ    24(AX), R8
-	MOVQ    CX, R9
-	ADDQ    $+1, R9
-	IMULQ   R8, R9
-	MOVQ    R9, R8
-	ADDQ    DX, R8
-	SHLQ    $0x06, R8
-	LEAQ    (DI)(R8*1), DI
-	VMOVUPD (SI), Z0
-	VMOVUPD 64(SI), Z1
-	VMOVUPD 128(SI), Z2
-	VMOVUPD 192(SI), Z3
-	VMOVUPD (DI), Z4
-	VMOVUPD 64(DI), Z5
-	VMOVUPD 128(DI), Z6
-	VMOVUPD 192(DI), Z7
-
-skip5:
-	MOVQ  112(AX), SI
-	MOVQ  136(AX), DI
-	MOVQ  CX, R8
-	IMULQ DI, R8
-	MOVQ  R8, DI
-	SHLQ  $0x06, DI
-	LEAQ  (SI)(DI*1), SI
-	MOVQ  136(AX), DI
-	SHLQ  $0x06, DI
-	LEAQ  (SI)(DI*1), DI
-	MOVQ  88(AX), R8
-	MOVQ  80(AX), R9
-	MOVQ  $+0, R10
-	IMULQ R9, R10
-	MOVQ  R10, R9
-	ADDQ  DX, R9
-	SHLQ  $0x06, R9
-	LEAQ  (R8)(R9*1), R8
-	MOVQ  144(AX), R9
-	MOVQ  80(AX), R10
-	IMULQ R9, BX
-	MOVQ  $+0, R11
-	MOVQ  $+0, R12
-	CMPQ  R12, BX
-	JGE   done7
-
-loop6:
-	MOVQ        R12, R13
-	SHLQ        $0x06, R13
-	VMOVUPD     (SI)(R13*1), Z8
-	VMOVUPD     (DI)(R13*1), Z9
-	MOVQ        R11, R13
-	SHLQ        $0x06, R13
-	VMOVUPD     (R8)(R13*1), Z10
-	VFMADD231PD Z10, Z8, Z0
-	VFMADD231PD Z10, Z9, Z4
-	VMOVUPD     64(R8)(R13*1), Z10
-	VFMADD231PD Z10, Z8, Z1
-	VFMADD231PD Z10, Z9, Z5
-	VMOVUPD     128(R8)(R13*1), Z10
-	VFMADD231PD Z10, Z8, Z2
-	VFMADD231PD Z10, Z9, Z6
-	VMOVUPD     192(R8)(R13*1), Z10
-	VFMADD231PD Z10, Z8, Z3
-	VFMADD231PD Z10, Z9, Z7
-	ADDQ        R10, R11
-	ADDQ        R9, R12
-	CMPQ        R12, BX
-	JL          loop6
-
-done7:
-	MOVQ    32(AX), BX
-	MOVQ    24(AX), SI
-	MOVQ    CX, DI
-	IMULQ   SI, DI
-	MOVQ    DI, SI
-	ADDQ    DX, SI
-	SHLQ    $0x06, SI
-	LEAQ    (BX)(SI*1), BX
-	VMOVUPD Z0, (BX)
-	VMOVUPD Z1, 64(BX)
-	VMOVUPD Z2, 128(BX)
-	VMOVUPD Z3, 192(BX)
-	MOVQ    32(AX), BX
-	MOVQ    24(AX), SI
-	MOVQ    CX, DI
-	ADDQ    $+1, DI
-	IMULQ   SI, DI
-	MOVQ    DI, SI
-	ADDQ    DX, SI
-	SHLQ    $0x06, SI
-	LEAQ    (BX)(SI*1), BX
-	VMOVUPD Z4, (BX)
-	VMOVUPD Z5, 64(BX)
-	VMOVUPD Z6, 128(BX)
-	VMOVUPD Z7, 192(BX)
-	ADDQ    $+4, DX
-	MOVQ    16(AX), BX
-	CMPQ    DX, BX
-	JL      loop3
-
-done4:
-	ADDQ $+2, CX
-	MOVQ 8(AX), DX
-	CMPQ CX, DX
-	JL   loop1
-
-done2:
-	VZEROUPPER
-	RET
-
-narrow:
-	MOVQ p+0(FP), AX
-	MOVQ $+0, CX
-	MOVQ 8(AX), DX
-	CMPQ CX, DX
-	JGE  done9
-
-loop8:
-	MOVQ CX, DX
-	ANDQ $-4, DX
-	MOVQ 16(AX), BX
-	CMPQ DX, BX
-	JGE  done11
-
-loop10:
-	MOVQ    64(AX), BX
-	VXORPD  Y0, Y0, Y0
-	VXORPD  Y1, Y1, Y1
-	VXORPD  Y2, Y2, Y2
-	VXORPD  Y3, Y3, Y3
-	VXORPD  Y4, Y4, Y4
-	VXORPD  Y5, Y5, Y5
-	VXORPD  Y6, Y6, Y6
-	VXORPD  Y7, Y7, Y7
-	MOVQ    152(AX), SI
-	CMPQ    SI, $+0
-	JZ      skip12
-	MOVQ    32(AX), SI
-	MOVQ    24(AX), DI
-	MOVQ    CX, R8
-	IMULQ   DI, R8
-	MOVQ    R8, DI
-	ADDQ    DX, DI
-	SHLQ    $0x05, DI
-	LEAQ    (SI)(DI*1), SI
-	MOVQ    32(AX), DI
-	MOVQ    24(AX), R8
-	MOVQ    CX, R9
-	ADDQ    $+1, R9
-	IMULQ   R8, R9
-	MOVQ    R9, R8
-	ADDQ    DX, R8
-	SHLQ    $0x05, R8
-	LEAQ    (DI)(R8*1), DI
-	VMOVUPD (SI), Y0
-	VMOVUPD 32(SI), Y1
-	VMOVUPD 64(SI), Y2
-	VMOVUPD 96(SI), Y3
-	VMOVUPD (DI), Y4
-	VMOVUPD 32(DI), Y5
-	VMOVUPD 64(DI), Y6
-	VMOVUPD 96(DI), Y7
-
-skip12:
-	MOVQ  112(AX), SI
-	MOVQ  136(AX), DI
-	MOVQ  CX, R8
-	IMULQ DI, R8
-	MOVQ  R8, DI
-	SHLQ  $0x05, DI
-	LEAQ  (SI)(DI*1), SI
-	MOVQ  136(AX), DI
-	SHLQ  $0x05, DI
-	LEAQ  (SI)(DI*1), DI
-	MOVQ  88(AX), R8
-	MOVQ  80(AX), R9
-	MOVQ  $+0, R10
-	IMULQ R9, R10
-	MOVQ  R10, R9
-	ADDQ  DX, R9
-	SHLQ  $0x05, R9
-	LEAQ  (R8)(R9*1), R8
-	MOVQ  144(AX), R9
-	MOVQ  80(AX), R10
-	IMULQ R9, BX
-	MOVQ  $+0, R11
-	MOVQ  $+0, R12
-	CMPQ  R12, BX
-	JGE   done14
-
-loop13:
-	MOVQ        R12, R13
-	SHLQ        $0x05, R13
-	VMOVUPD     (SI)(R13*1), Y8
-	VMOVUPD     (DI)(R13*1), Y9
-	MOVQ        R11, R13
-	SHLQ        $0x05, R13
-	VMOVUPD     (R8)(R13*1), Y10
-	VFMADD231PD Y10, Y8, Y0
-	VFMADD231PD Y10, Y9, Y4
-	VMOVUPD     32(R8)(R13*1), Y10
-	VFMADD231PD Y10, Y8, Y1
-	VFMADD231PD Y10, Y9, Y5
-	VMOVUPD     64(R8)(R13*1), Y10
-	VFMADD231PD Y10, Y8, Y2
-	VFMADD231PD Y10, Y9, Y6
-	VMOVUPD     96(R8)(R13*1), Y10
-	VFMADD231PD Y10, Y8, Y3
-	VFMADD231PD Y10, Y9, Y7
-	ADDQ        R10, R11
-	ADDQ        R9, R12
-	CMPQ        R12, BX
-	JL          loop13
-
-done14:
-	MOVQ    32(AX), BX
-	MOVQ    24(AX), SI
-	MOVQ    CX, DI
-	IMULQ   SI, DI
-	MOVQ    DI, SI
-	ADDQ    DX, SI
-	SHLQ    $0x05, SI
-	LEAQ    (BX)(SI*1), BX
-	VMOVUPD Y0, (BX)
-	VMOVUPD Y1, 32(BX)
-	VMOVUPD Y2, 64(BX)
-	VMOVUPD Y3, 96(BX)
-	MOVQ    32(AX), BX
-	MOVQ    24(AX), SI
-	MOVQ    CX, DI
-	ADDQ    $+1, DI
-	IMULQ   SI, DI
-	MOVQ    DI, SI
-	ADDQ    DX, SI
-	SHLQ    $0x05, SI
-	LEAQ    (BX)(SI*1), BX
-	VMOVUPD Y4, (BX)
-	VMOVUPD Y5, 32(BX)
-	VMOVUPD Y6, 64(BX)
-	VMOVUPD Y7, 96(BX)
-	ADDQ    $+4, DX
-	MOVQ    16(AX), BX
-	CMPQ    DX, BX
-	JL      loop10
-
-done11:
-	ADDQ $+2, CX
-	MOVQ 8(AX), DX
-	CMPQ CX, DX
-	JL   loop8
-
-done9:
-	VZEROUPPER
-	RET
-
-// func byTriangleAsmOfProduct(p *lanes.product, wide bool)
-// Requires: AVX, AVX512DQ, AVX512F, FMA3
-TEXT ·byTriangleAsmOfProduct(SB), NOSPLIT, $0-9
-	MOVB  wide+8(FP), AL
-	TESTB AL, AL
-	JZ    narrow
-	MOVQ  p+0(FP), AX
-	MOVQ  $+0, CX
-	MOVQ  8(AX), DX
-	CMPQ  CX, DX
-	JGE   done2
-
-loop1:
-	MOVQ $+0, DX
-	MOVQ 16(AX), BX
-	CMPQ DX, BX
-	JGE  done4
-
-loop3:
-	VXORPD  Z0, Z0, Z0
-	VXORPD  Z1, Z1, Z1
-	VXORPD  Z2, Z2, Z2
-	VXORPD  Z3, Z3, Z3
-	VXORPD  Z4, Z4, Z4
-	VXORPD  Z5, Z5, Z5
-	VXORPD  Z6, Z6, Z6
-	VXORPD  Z7, Z7, Z7
-	MOVQ    152(AX), BX
-	CMPQ    BX, $+0
-	JZ      skip5
-	MOVQ    32(AX), BX
-	MOVQ    24(AX), SI
-	MOVQ    CX, DI
-	IMULQ   SI, DI
-	MOVQ    DI, SI
-	ADDQ    DX, SI
-	SHLQ    $0x06, SI
-	LEAQ    (BX)(SI*1), BX
-	MOVQ    32(AX), SI
-	MOVQ    24(AX), DI
-	MOVQ    CX, R8
-	ADDQ    $+1, R8
-	IMULQ   DI, R8
-	MOVQ    R8, DI
-	ADDQ    DX, DI
-	SHLQ    $0x06, DI
-	LEAQ    (SI)(DI*1), SI
-	VMOVUPD (BX), Z0
-	VMOVUPD 64(BX), Z1
-	VMOVUPD 128(BX), Z2
-	VMOVUPD 192(BX), Z3
-	VMOVUPD (SI), Z4
-	VMOVUPD 64(SI), Z5
-	VMOVUPD 128(SI), Z6
-	VMOVUPD 192(SI), Z7
-
-skip5:
-	MOVQ  112(AX), BX
-	MOVQ  136(AX), SI
-	MOVQ  CX, DI
-	IMULQ SI, DI
-	MOVQ  DI, SI
-	SHLQ  $0x06, SI
-	LEAQ  (BX)(SI*1), BX
-	MOVQ  136(AX), SI
-	SHLQ  $0x06, SI
-	LEAQ  (BX)(SI*1), SI
-	MOVQ  88(AX), DI
-	MOVQ  80(AX), R8
-	MOVQ  $+0, R9
-	IMULQ R8, R9
-	MOVQ  R9, R8
-	ADDQ  DX, R8
-	SHLQ  $0x06, R8
-	LEAQ  (DI)(R8*1), DI
-	MOVQ  144(AX), R8
-	MOVQ  80(AX), R9
-	MOVQ  DX, R10
-	ADDQ  $+4, R10
-	IMULQ R8, R10
-	MOVQ  $+0, R11
-	MOVQ  $+0, R12
-	CMPQ  R12, R10
-	JGE   done7
-
-loop6:
+loop16:
 	MOVQ        R12, R13
 	SHLQ        $0x06, R13
 	VMOVUPD     (BX)(R13*1), Z8
@@ -1114,130 +1455,338 @@ loop6:
 	ADDQ        R9, R11
 	ADDQ        R8, R12
 	CMPQ        R12, R10
-	JL          loop6
+	JL          loop16
 
-done7:
-	MOVQ    32(AX), BX
-	MOVQ    24(AX), SI
-	MOVQ    CX, DI
-	IMULQ   SI, DI
-	MOVQ    DI, SI
-	ADDQ    DX, SI
-	SHLQ    $0x06, SI
-	LEAQ    (BX)(SI*1), BX
-	VMOVUPD Z0, (BX)
-	VMOVUPD Z1, 64(BX)
-	VMOVUPD Z2, 128(BX)
-	VMOVUPD Z3, 192(BX)
-	MOVQ    32(AX), BX
-	MOVQ    24(AX), SI
-	MOVQ    CX, DI
-	ADDQ    $+1, DI
-	IMULQ   SI, DI
-	MOVQ    DI, SI
-	ADDQ    DX, SI
-	SHLQ    $0x06, SI
-	LEAQ    (BX)(SI*1), BX
-	VMOVUPD Z4, (BX)
-	VMOVUPD Z5, 64(BX)
-	VMOVUPD Z6, 128(BX)
-	VMOVUPD Z7, 192(BX)
-	ADDQ    $+4, DX
-	MOVQ    16(AX), BX
-	CMPQ    DX, BX
-	JL      loop3
+done17:
+	MOVQ    24(AX), BX
+	MOVQ    CX, SI
+	IMULQ   BX, SI
+	MOVQ    SI, BX
+	ADDQ    DX, BX
+	MOVQ    136(AX), SI
+	ADDQ    $+7, SI
+	SHRQ    $0x03, SI
+	CMPQ    SI, $+0
+	JNE     skip18
+	MOVQ    32(AX), SI
+	MOVQ    BX, DI
+	SHLQ    $0x06, DI
+	LEAQ    (SI)(DI*1), SI
+	VMOVUPD Z0, (SI)
+	VMOVUPD Z1, 64(SI)
+	VMOVUPD Z2, 128(SI)
+	VMOVUPD Z3, 192(SI)
 
-done4:
+skip18:
+	MOVQ         136(AX), SI
+	ADDQ         $+7, SI
+	SHRQ         $0x03, SI
+	CMPQ         SI, $+0
+	JLE          skip19
+	MOVQ         128(AX), SI
+	MOVQ         BX, DI
+	SHLQ         $0x06, DI
+	LEAQ         (SI)(DI*1), SI
+	MOVQ         32(AX), R8
+	LEAQ         (R8)(DI*1), DI
+	VBROADCASTSD 152(AX), Z8
+	VMOVUPD      (SI), Z9
+	VFMADD231PD  Z0, Z8, Z9
+	VMOVUPD      Z9, (DI)
+	VMOVUPD      64(SI), Z0
+	VFMADD231PD  Z1, Z8, Z0
+	VMOVUPD      Z0, 64(DI)
+	VMOVUPD      128(SI), Z0
+	VFMADD231PD  Z2, Z8, Z0
+	VMOVUPD      Z0, 128(DI)
+	VMOVUPD      192(SI), Z0
+	VFMADD231PD  Z3, Z8, Z0
+	VMOVUPD      Z0, 192(DI)
+
+skip19:
+	MOVQ    24(AX), SI
+	ADDQ    SI, BX
+	MOVQ    136(AX), SI
+	ADDQ    $+7, SI
+	SHRQ    $0x03, SI
+	CMPQ    SI, $+0
+	JNE     skip20
+	MOVQ    32(AX), SI
+	MOVQ    BX, DI
+	SHLQ    $0x06, DI
+	LEAQ    (SI)(DI*1), SI
+	VMOVUPD Z4, (SI)
+	VMOVUPD Z5, 64(SI)
+	VMOVUPD Z6, 128(SI)
+	VMOVUPD Z7, 192(SI)
+
+skip20:
+	MOVQ         136(AX), SI
+	ADDQ         $+7, SI
+	SHRQ         $0x03, SI
+	CMPQ         SI, $+0
+	JLE          skip21
+	MOVQ         128(AX), SI
+	SHLQ         $0x06, BX
+	LEAQ         (SI)(BX*1), SI
+	MOVQ         32(AX), DI
+	LEAQ         (DI)(BX*1), BX
+	VBROADCASTSD 152(AX), Z0
+	VMOVUPD      (SI), Z1
+	VFMADD231PD  Z4, Z0, Z1
+	VMOVUPD      Z1, (BX)
+	VMOVUPD      64(SI), Z1
+	VFMADD231PD  Z5, Z0, Z1
+	VMOVUPD      Z1, 64(BX)
+	VMOVUPD      128(SI), Z1
+	VFMADD231PD  Z6, Z0, Z1
+	VMOVUPD      Z1, 128(BX)
+	VMOVUPD      192(SI), Z1
+	VFMADD231PD  Z7, Z0, Z1
+	VMOVUPD      Z1, 192(BX)
+
+skip21:
+	ADDQ $+4, DX
+	MOVQ 16(AX), BX
+	CMPQ DX, BX
+	JL   loop14
+
+done15:
 	ADDQ $+2, CX
 	MOVQ 8(AX), DX
 	CMPQ CX, DX
-	JL   loop1
+	JL   loop12
 
-done2:
+done13:
 	VZEROUPPER
 	RET
 
 narrow:
-	MOVQ p+0(FP), AX
-	MOVQ $+0, CX
-	MOVQ 8(AX), DX
-	CMPQ CX, DX
-	JGE  done9
+	MOVB  compact+33(FP), AL
+	TESTB AL, AL
+	JZ    double22
+	MOVQ  pArg+0(FP), AX
+	MOVQ  $+0, CX
+	MOVQ  8(AX), DX
+	CMPQ  CX, DX
+	JGE   done24
 
-loop8:
+loop23:
 	MOVQ $+0, DX
 	MOVQ 16(AX), BX
 	CMPQ DX, BX
-	JGE  done11
+	JGE  done26
 
-loop10:
-	VXORPD  Y0, Y0, Y0
-	VXORPD  Y1, Y1, Y1
-	VXORPD  Y2, Y2, Y2
-	VXORPD  Y3, Y3, Y3
-	VXORPD  Y4, Y4, Y4
-	VXORPD  Y5, Y5, Y5
-	VXORPD  Y6, Y6, Y6
-	VXORPD  Y7, Y7, Y7
-	MOVQ    152(AX), BX
-	CMPQ    BX, $+0
-	JZ      skip12
-	MOVQ    32(AX), BX
-	MOVQ    24(AX), SI
-	MOVQ    CX, DI
-	IMULQ   SI, DI
-	MOVQ    DI, SI
-	ADDQ    DX, SI
-	SHLQ    $0x05, SI
-	LEAQ    (BX)(SI*1), BX
+loop25:
+	MOVQ   leftArg_base+8(FP), BX
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	MOVQ   112(AX), SI
+	MOVQ   CX, DI
+	IMULQ  SI, DI
+	MOVQ   DI, SI
+	SHLQ   $0x05, SI
+	LEAQ   (BX)(SI*1), BX
+	MOVQ   112(AX), SI
+	SHLQ   $0x05, SI
+	LEAQ   (BX)(SI*1), SI
+	MOVQ   88(AX), DI
+	MOVQ   DX, R8
+	SHLQ   $0x05, R8
+	LEAQ   (DI)(R8*1), DI
+	MOVQ   120(AX), R8
+	MOVQ   80(AX), R9
+	MOVQ   64(AX), R10
+	IMULQ  R8, R10
+	MOVQ   $+0, R11
+	MOVQ   $+0, R12
+	CMPQ   R12, R10
+	JGE    done28
+
+loop27:
+	MOVQ        R12, R13
+	SHLQ        $0x05, R13
+	VMOVUPD     (BX)(R13*1), Y8
+	VMOVUPD     (SI)(R13*1), Y9
+	MOVQ        R11, R13
+	SHLQ        $0x05, R13
+	VMOVUPD     (DI)(R13*1), Y10
+	VFMADD231PS Y10, Y8, Y0
+	VFMADD231PS Y10, Y9, Y4
+	VMOVUPD     32(DI)(R13*1), Y10
+	VFMADD231PS Y10, Y8, Y1
+	VFMADD231PS Y10, Y9, Y5
+	VMOVUPD     64(DI)(R13*1), Y10
+	VFMADD231PS Y10, Y8, Y2
+	VFMADD231PS Y10, Y9, Y6
+	VMOVUPD     96(DI)(R13*1), Y10
+	VFMADD231PS Y10, Y8, Y3
+	VFMADD231PS Y10, Y9, Y7
+	ADDQ        R9, R11
+	ADDQ        R8, R12
+	CMPQ        R12, R10
+	JL          loop27
+
+done28:
+	MOVQ    24(AX), BX
+	MOVQ    CX, SI
+	IMULQ   BX, SI
+	MOVQ    SI, BX
+	ADDQ    DX, BX
+	MOVQ    136(AX), SI
+	ADDQ    $+3, SI
+	SHRQ    $0x02, SI
+	CMPQ    SI, $+0
+	JNE     skip29
 	MOVQ    32(AX), SI
-	MOVQ    24(AX), DI
-	MOVQ    CX, R8
-	ADDQ    $+1, R8
-	IMULQ   DI, R8
-	MOVQ    R8, DI
-	ADDQ    DX, DI
+	MOVQ    BX, DI
 	SHLQ    $0x05, DI
 	LEAQ    (SI)(DI*1), SI
-	VMOVUPD (BX), Y0
-	VMOVUPD 32(BX), Y1
-	VMOVUPD 64(BX), Y2
-	VMOVUPD 96(BX), Y3
-	VMOVUPD (SI), Y4
-	VMOVUPD 32(SI), Y5
-	VMOVUPD 64(SI), Y6
-	VMOVUPD 96(SI), Y7
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	VMOVUPD Y2, 64(SI)
+	VMOVUPD Y3, 96(SI)
 
-skip12:
-	MOVQ  112(AX), BX
-	MOVQ  136(AX), SI
-	MOVQ  CX, DI
-	IMULQ SI, DI
-	MOVQ  DI, SI
-	SHLQ  $0x05, SI
-	LEAQ  (BX)(SI*1), BX
-	MOVQ  136(AX), SI
-	SHLQ  $0x05, SI
-	LEAQ  (BX)(SI*1), SI
-	MOVQ  88(AX), DI
-	MOVQ  80(AX), R8
-	MOVQ  $+0, R9
-	IMULQ R8, R9
-	MOVQ  R9, R8
-	ADDQ  DX, R8
-	SHLQ  $0x05, R8
-	LEAQ  (DI)(R8*1), DI
-	MOVQ  144(AX), R8
-	MOVQ  80(AX), R9
-	MOVQ  DX, R10
-	ADDQ  $+4, R10
-	IMULQ R8, R10
-	MOVQ  $+0, R11
-	MOVQ  $+0, R12
-	CMPQ  R12, R10
-	JGE   done14
+skip29:
+	MOVQ         136(AX), SI
+	ADDQ         $+3, SI
+	SHRQ         $0x02, SI
+	CMPQ         SI, $+0
+	JLE          skip30
+	MOVQ         128(AX), SI
+	MOVQ         BX, DI
+	SHLQ         $0x05, DI
+	LEAQ         (SI)(DI*1), SI
+	MOVQ         32(AX), R8
+	LEAQ         (R8)(DI*1), DI
+	VMOVSD       152(AX), X8
+	VCVTSD2SS    X8, X8, X8
+	VBROADCASTSS X8, Y8
+	VMOVUPD      (SI), Y9
+	VFMADD231PS  Y0, Y8, Y9
+	VMOVUPD      Y9, (DI)
+	VMOVUPD      32(SI), Y0
+	VFMADD231PS  Y1, Y8, Y0
+	VMOVUPD      Y0, 32(DI)
+	VMOVUPD      64(SI), Y0
+	VFMADD231PS  Y2, Y8, Y0
+	VMOVUPD      Y0, 64(DI)
+	VMOVUPD      96(SI), Y0
+	VFMADD231PS  Y3, Y8, Y0
+	VMOVUPD      Y0, 96(DI)
 
-loop13:
+skip30:
+	MOVQ    24(AX), SI
+	ADDQ    SI, BX
+	MOVQ    136(AX), SI
+	ADDQ    $+3, SI
+	SHRQ    $0x02, SI
+	CMPQ    SI, $+0
+	JNE     skip31
+	MOVQ    32(AX), SI
+	MOVQ    BX, DI
+	SHLQ    $0x05, DI
+	LEAQ    (SI)(DI*1), SI
+	VMOVUPD Y4, (SI)
+	VMOVUPD Y5, 32(SI)
+	VMOVUPD Y6, 64(SI)
+	VMOVUPD Y7, 96(SI)
+
+skip31:
+	MOVQ         136(AX), SI
+	ADDQ         $+3, SI
+	SHRQ         $0x02, SI
+	CMPQ         SI, $+0
+	JLE          skip32
+	MOVQ         128(AX), SI
+	SHLQ         $0x05, BX
+	LEAQ         (SI)(BX*1), SI
+	MOVQ         32(AX), DI
+	LEAQ         (DI)(BX*1), BX
+	VMOVSD       152(AX), X0
+	VCVTSD2SS    X0, X0, X0
+	VBROADCASTSS X0, Y0
+	VMOVUPD      (SI), Y1
+	VFMADD231PS  Y4, Y0, Y1
+	VMOVUPD      Y1, (BX)
+	VMOVUPD      32(SI), Y1
+	VFMADD231PS  Y5, Y0, Y1
+	VMOVUPD      Y1, 32(BX)
+	VMOVUPD      64(SI), Y1
+	VFMADD231PS  Y6, Y0, Y1
+	VMOVUPD      Y1, 64(BX)
+	VMOVUPD      96(SI), Y1
+	VFMADD231PS  Y7, Y0, Y1
+	VMOVUPD      Y1, 96(BX)
+
+skip32:
+	ADDQ $+4, DX
+	MOVQ 16(AX), BX
+	CMPQ DX, BX
+	JL   loop25
+
+done26:
+	ADDQ $+2, CX
+	MOVQ 8(AX), DX
+	CMPQ CX, DX
+	JL   loop23
+
+done24:
+	VZEROUPPER
+	RET
+
+double22:
+	MOVQ pArg+0(FP), AX
+	MOVQ $+0, CX
+	MOVQ 8(AX), DX
+	CMPQ CX, DX
+	JGE  done34
+
+loop33:
+	MOVQ $+0, DX
+	MOVQ 16(AX), BX
+	CMPQ DX, BX
+	JGE  done36
+
+loop35:
+	MOVQ   leftArg_base+8(FP), BX
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	MOVQ   112(AX), SI
+	MOVQ   CX, DI
+	IMULQ  SI, DI
+	MOVQ   DI, SI
+	SHLQ   $0x05, SI
+	LEAQ   (BX)(SI*1), BX
+	MOVQ   112(AX), SI
+	SHLQ   $0x05, SI
+	LEAQ   (BX)(SI*1), SI
+	MOVQ   88(AX), DI
+	MOVQ   DX, R8
+	SHLQ   $0x05, R8
+	LEAQ   (DI)(R8*1), DI
+	MOVQ   120(AX), R8
+	MOVQ   80(AX), R9
+	MOVQ   64(AX), R10
+	IMULQ  R8, R10
+	MOVQ   $+0, R11
+	MOVQ   $+0, R12
+	CMPQ   R12, R10
+	JGE    done38
+
+loop37:
 	MOVQ        R12, R13
 	SHLQ        $0x05, R13
 	VMOVUPD     (BX)(R13*1), Y8
@@ -1259,66 +1808,2373 @@ loop13:
 	ADDQ        R9, R11
 	ADDQ        R8, R12
 	CMPQ        R12, R10
-	JL          loop13
+	JL          loop37
 
-done14:
-	MOVQ    32(AX), BX
-	MOVQ    24(AX), SI
-	MOVQ    CX, DI
-	IMULQ   SI, DI
-	MOVQ    DI, SI
-	ADDQ    DX, SI
-	SHLQ    $0x05, SI
-	LEAQ    (BX)(SI*1), BX
-	VMOVUPD Y0, (BX)
-	VMOVUPD Y1, 32(BX)
-	VMOVUPD Y2, 64(BX)
-	VMOVUPD Y3, 96(BX)
-	MOVQ    32(AX), BX
-	MOVQ    24(AX), SI
-	MOVQ    CX, DI
-	ADDQ    $+1, DI
-	IMULQ   SI, DI
-	MOVQ    DI, SI
-	ADDQ    DX, SI
-	SHLQ    $0x05, SI
-	LEAQ    (BX)(SI*1), BX
-	VMOVUPD Y4, (BX)
-	VMOVUPD Y5, 32(BX)
-	VMOVUPD Y6, 64(BX)
-	VMOVUPD Y7, 96(BX)
-	ADDQ    $+4, DX
-	MOVQ    16(AX), BX
-	CMPQ    DX, BX
-	JL      loop10
+done38:
+	MOVQ    24(AX), BX
+	MOVQ    CX, SI
+	IMULQ   BX, SI
+	MOVQ    SI, BX
+	ADDQ    DX, BX
+	MOVQ    136(AX), SI
+	ADDQ    $+3, SI
+	SHRQ    $0x02, SI
+	CMPQ    SI, $+0
+	JNE     skip39
+	MOVQ    32(AX), SI
+	MOVQ    BX, DI
+	SHLQ    $0x05, DI
+	LEAQ    (SI)(DI*1), SI
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	VMOVUPD Y2, 64(SI)
+	VMOVUPD Y3, 96(SI)
 
-done11:
+skip39:
+	MOVQ         136(AX), SI
+	ADDQ         $+3, SI
+	SHRQ         $0x02, SI
+	CMPQ         SI, $+0
+	JLE          skip40
+	MOVQ         128(AX), SI
+	MOVQ         BX, DI
+	SHLQ         $0x05, DI
+	LEAQ         (SI)(DI*1), SI
+	MOVQ         32(AX), R8
+	LEAQ         (R8)(DI*1), DI
+	VBROADCASTSD 152(AX), Y8
+	VMOVUPD      (SI), Y9
+	VFMADD231PD  Y0, Y8, Y9
+	VMOVUPD      Y9, (DI)
+	VMOVUPD      32(SI), Y0
+	VFMADD231PD  Y1, Y8, Y0
+	VMOVUPD      Y0, 32(DI)
+	VMOVUPD      64(SI), Y0
+	VFMADD231PD  Y2, Y8, Y0
+	VMOVUPD      Y0, 64(DI)
+	VMOVUPD      96(SI), Y0
+	VFMADD231PD  Y3, Y8, Y0
+	VMOVUPD      Y0, 96(DI)
+
+skip40:
+	MOVQ    24(AX), SI
+	ADDQ    SI, BX
+	MOVQ    136(AX), SI
+	ADDQ    $+3, SI
+	SHRQ    $0x02, SI
+	CMPQ    SI, $+0
+	JNE     skip41
+	MOVQ    32(AX), SI
+	MOVQ    BX, DI
+	SHLQ    $0x05, DI
+	LEAQ    (SI)(DI*1), SI
+	VMOVUPD Y4, (SI)
+	VMOVUPD Y5, 32(SI)
+	VMOVUPD Y6, 64(SI)
+	VMOVUPD Y7, 96(SI)
+
+skip41:
+	MOVQ         136(AX), SI
+	ADDQ         $+3, SI
+	SHRQ         $0x02, SI
+	CMPQ         SI, $+0
+	JLE          skip42
+	MOVQ         128(AX), SI
+	SHLQ         $0x05, BX
+	LEAQ         (SI)(BX*1), SI
+	MOVQ         32(AX), DI
+	LEAQ         (DI)(BX*1), BX
+	VBROADCASTSD 152(AX), Y0
+	VMOVUPD      (SI), Y1
+	VFMADD231PD  Y4, Y0, Y1
+	VMOVUPD      Y1, (BX)
+	VMOVUPD      32(SI), Y1
+	VFMADD231PD  Y5, Y0, Y1
+	VMOVUPD      Y1, 32(BX)
+	VMOVUPD      64(SI), Y1
+	VFMADD231PD  Y6, Y0, Y1
+	VMOVUPD      Y1, 64(BX)
+	VMOVUPD      96(SI), Y1
+	VFMADD231PD  Y7, Y0, Y1
+	VMOVUPD      Y1, 96(BX)
+
+skip42:
+	ADDQ $+4, DX
+	MOVQ 16(AX), BX
+	CMPQ DX, BX
+	JL   loop35
+
+done36:
 	ADDQ $+2, CX
 	MOVQ 8(AX), DX
 	CMPQ CX, DX
-	JL   loop8
+	JL   loop33
 
-done9:
+done34:
 	VZEROUPPER
 	RET
 
-// func scaleRowsAsmOfMatrix(m *lanes.Matrix, a *lanes.Matrix, factors lanes.Vector, wide bool)
+// func byLowerAsmOfProduct(pArg *lanes.product, leftArg lanes.Vector, wide bool, compact bool)
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, FMA3
+TEXT ·byLowerAsmOfProduct(SB), NOSPLIT, $0-34
+	MOVB  wide+32(FP), AL
+	TESTB AL, AL
+	JZ    narrow
+	MOVB  compact+33(FP), AL
+	TESTB AL, AL
+	JZ    double1
+	MOVQ  pArg+0(FP), AX
+	MOVQ  $+0, CX
+	MOVQ  8(AX), DX
+	CMPQ  CX, DX
+	JGE   done3
+
+loop2:
+	MOVQ $+0, DX
+	MOVQ 16(AX), BX
+	CMPQ DX, BX
+	JGE  done5
+
+loop4:
+	MOVQ   leftArg_base+8(FP), BX
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	MOVQ   112(AX), SI
+	MOVQ   CX, DI
+	IMULQ  SI, DI
+	MOVQ   DI, SI
+	SHLQ   $0x06, SI
+	LEAQ   (BX)(SI*1), BX
+	MOVQ   112(AX), SI
+	SHLQ   $0x06, SI
+	LEAQ   (BX)(SI*1), SI
+	MOVQ   88(AX), DI
+	MOVQ   DX, R8
+	SHLQ   $0x06, R8
+	LEAQ   (DI)(R8*1), DI
+	MOVQ   120(AX), R8
+	MOVQ   80(AX), R9
+	MOVQ   64(AX), R10
+	IMULQ  R8, R10
+	MOVQ   DX, R11
+	IMULQ  R9, R11
+	MOVQ   DX, R12
+	IMULQ  R8, R12
+	CMPQ   R12, R10
+	JGE    done7
+
+loop6:
+	MOVQ        R12, R13
+	SHLQ        $0x06, R13
+	VMOVUPD     (BX)(R13*1), Z8
+	VMOVUPD     (SI)(R13*1), Z9
+	MOVQ        R11, R13
+	SHLQ        $0x06, R13
+	VMOVUPD     (DI)(R13*1), Z10
+	VFMADD231PS Z10, Z8, Z0
+	VFMADD231PS Z10, Z9, Z4
+	VMOVUPD     64(DI)(R13*1), Z10
+	VFMADD231PS Z10, Z8, Z1
+	VFMADD231PS Z10, Z9, Z5
+	VMOVUPD     128(DI)(R13*1), Z10
+	VFMADD231PS Z10, Z8, Z2
+	VFMADD231PS Z10, Z9, Z6
+	VMOVUPD     192(DI)(R13*1), Z10
+	VFMADD231PS Z10, Z8, Z3
+	VFMADD231PS Z10, Z9, Z7
+	ADDQ        R9, R11
+	ADDQ        R8, R12
+	CMPQ        R12, R10
+	JL          loop6
+
+done7:
+	MOVQ    24(AX), BX
+	MOVQ    CX, SI
+	IMULQ   BX, SI
+	MOVQ    SI, BX
+	ADDQ    DX, BX
+	MOVQ    136(AX), SI
+	ADDQ    $+7, SI
+	SHRQ    $0x03, SI
+	CMPQ    SI, $+0
+	JNE     skip8
+	MOVQ    32(AX), SI
+	MOVQ    BX, DI
+	SHLQ    $0x06, DI
+	LEAQ    (SI)(DI*1), SI
+	VMOVUPD Z0, (SI)
+	VMOVUPD Z1, 64(SI)
+	VMOVUPD Z2, 128(SI)
+	VMOVUPD Z3, 192(SI)
+
+skip8:
+	MOVQ         136(AX), SI
+	ADDQ         $+7, SI
+	SHRQ         $0x03, SI
+	CMPQ         SI, $+0
+	JLE          skip9
+	MOVQ         128(AX), SI
+	MOVQ         BX, DI
+	SHLQ         $0x06, DI
+	LEAQ         (SI)(DI*1), SI
+	MOVQ         32(AX), R8
+	LEAQ         (R8)(DI*1), DI
+	VMOVSD       152(AX), X8
+	VCVTSD2SS    X8, X8, X8
+	VBROADCASTSS X8, Z8
+	VMOVUPD      (SI), Z9
+	VFMADD231PS  Z0, Z8, Z9
+	VMOVUPD      Z9, (DI)
+	VMOVUPD      64(SI), Z0
+	VFMADD231PS  Z1, Z8, Z0
+	VMOVUPD      Z0, 64(DI)
+	VMOVUPD      128(SI), Z0
+	VFMADD231PS  Z2, Z8, Z0
+	VMOVUPD      Z0, 128(DI)
+	VMOVUPD      192(SI), Z0
+	VFMADD231PS  Z3, Z8, Z0
+	VMOVUPD      Z0, 192(DI)
+
+skip9:
+	MOVQ    24(AX), SI
+	ADDQ    SI, BX
+	MOVQ    136(AX), SI
+	ADDQ    $+7, SI
+	SHRQ    $0x03, SI
+	CMPQ    SI, $+0
+	JNE     skip10
+	MOVQ    32(AX), SI
+	MOVQ    BX, DI
+	SHLQ    $0x06, DI
+	LEAQ    (SI)(DI*1), SI
+	VMOVUPD Z4, (SI)
+	VMOVUPD Z5, 64(SI)
+	VMOVUPD Z6, 128(SI)
+	VMOVUPD Z7, 192(SI)
+
+skip10:
+	MOVQ         136(AX), SI
+	ADDQ         $+7, SI
+	SHRQ         $0x03, SI
+	CMPQ         SI, $+0
+	JLE          skip11
+	MOVQ         128(AX), SI
+	SHLQ         $0x06, BX
+	LEAQ         (SI)(BX*1), SI
+	MOVQ         32(AX), DI
+	LEAQ         (DI)(BX*1), BX
+	VMOVSD       152(AX), X0
+	VCVTSD2SS    X0, X0, X0
+	VBROADCASTSS X0, Z0
+	VMOVUPD      (SI), Z1
+	VFMADD231PS  Z4, Z0, Z1
+	VMOVUPD      Z1, (BX)
+	VMOVUPD      64(SI), Z1
+	VFMADD231PS  Z5, Z0, Z1
+	VMOVUPD      Z1, 64(BX)
+	VMOVUPD      128(SI), Z1
+	VFMADD231PS  Z6, Z0, Z1
+	VMOVUPD      Z1, 128(BX)
+	VMOVUPD      192(SI), Z1
+	VFMADD231PS  Z7, Z0, Z1
+	VMOVUPD      Z1, 192(BX)
+
+skip11:
+	ADDQ $+4, DX
+	MOVQ 16(AX), BX
+	CMPQ DX, BX
+	JL   loop4
+
+done5:
+	ADDQ $+2, CX
+	MOVQ 8(AX), DX
+	CMPQ CX, DX
+	JL   loop2
+
+done3:
+	VZEROUPPER
+	RET
+
+double1:
+	MOVQ pArg+0(FP), AX
+	MOVQ $+0, CX
+	MOVQ 8(AX), DX
+	CMPQ CX, DX
+	JGE  done13
+
+loop12:
+	MOVQ $+0, DX
+	MOVQ 16(AX), BX
+	CMPQ DX, BX
+	JGE  done15
+
+loop14:
+	MOVQ   leftArg_base+8(FP), BX
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	MOVQ   112(AX), SI
+	MOVQ   CX, DI
+	IMULQ  SI, DI
+	MOVQ   DI, SI
+	SHLQ   $0x06, SI
+	LEAQ   (BX)(SI*1), BX
+	MOVQ   112(AX), SI
+	SHLQ   $0x06, SI
+	LEAQ   (BX)(SI*1), SI
+	MOVQ   88(AX), DI
+	MOVQ   DX, R8
+	SHLQ   $0x06, R8
+	LEAQ   (DI)(R8*1), DI
+	MOVQ   120(AX), R8
+	MOVQ   80(AX), R9
+	MOVQ   64(AX), R10
+	IMULQ  R8, R10
+	MOVQ   DX, R11
+	IMULQ  R9, R11
+	MOVQ   DX, R12
+	IMULQ  R8, R12
+	CMPQ   R12, R10
+	JGE    done17
+
+loop16:
+	MOVQ        R12, R13
+	SHLQ        $0x06, R13
+	VMOVUPD     (BX)(R13*1), Z8
+	VMOVUPD     (SI)(R13*1), Z9
+	MOVQ        R11, R13
+	SHLQ        $0x06, R13
+	VMOVUPD     (DI)(R13*1), Z10
+	VFMADD231PD Z10, Z8, Z0
+	VFMADD231PD Z10, Z9, Z4
+	VMOVUPD     64(DI)(R13*1), Z10
+	VFMADD231PD Z10, Z8, Z1
+	VFMADD231PD Z10, Z9, Z5
+	VMOVUPD     128(DI)(R13*1), Z10
+	VFMADD231PD Z10, Z8, Z2
+	VFMADD231PD Z10, Z9, Z6
+	VMOVUPD     192(DI)(R13*1), Z10
+	VFMADD231PD Z10, Z8, Z3
+	VFMADD231PD Z10, Z9, Z7
+	ADDQ        R9, R11
+	ADDQ        R8, R12
+	CMPQ        R12, R10
+	JL          loop16
+
+done17:
+	MOVQ    24(AX), BX
+	MOVQ    CX, SI
+	IMULQ   BX, SI
+	MOVQ    SI, BX
+	ADDQ    DX, BX
+	MOVQ    136(AX), SI
+	ADDQ    $+7, SI
+	SHRQ    $0x03, SI
+	CMPQ    SI, $+0
+	JNE     skip18
+	MOVQ    32(AX), SI
+	MOVQ    BX, DI
+	SHLQ    $0x06, DI
+	LEAQ    (SI)(DI*1), SI
+	VMOVUPD Z0, (SI)
+	VMOVUPD Z1, 64(SI)
+	VMOVUPD Z2, 128(SI)
+	VMOVUPD Z3, 192(SI)
+
+skip18:
+	MOVQ         136(AX), SI
+	ADDQ         $+7, SI
+	SHRQ         $0x03, SI
+	CMPQ         SI, $+0
+	JLE          skip19
+	MOVQ         128(AX), SI
+	MOVQ         BX, DI
+	SHLQ         $0x06, DI
+	LEAQ         (SI)(DI*1), SI
+	MOVQ         32(AX), R8
+	LEAQ         (R8)(DI*1), DI
+	VBROADCASTSD 152(AX), Z8
+	VMOVUPD      (SI), Z9
+	VFMADD231PD  Z0, Z8, Z9
+	VMOVUPD      Z9, (DI)
+	VMOVUPD      64(SI), Z0
+	VFMADD231PD  Z1, Z8, Z0
+	VMOVUPD      Z0, 64(DI)
+	VMOVUPD      128(SI), Z0
+	VFMADD231PD  Z2, Z8, Z0
+	VMOVUPD      Z0, 128(DI)
+	VMOVUPD      192(SI), Z0
+	VFMADD231PD  Z3, Z8, Z0
+	VMOVUPD      Z0, 192(DI)
+
+skip19:
+	MOVQ    24(AX), SI
+	ADDQ    SI, BX
+	MOVQ    136(AX), SI
+	ADDQ    $+7, SI
+	SHRQ    $0x03, SI
+	CMPQ    SI, $+0
+	JNE     skip20
+	MOVQ    32(AX), SI
+	MOVQ    BX, DI
+	SHLQ    $0x06, DI
+	LEAQ    (SI)(DI*1), SI
+	VMOVUPD Z4, (SI)
+	VMOVUPD Z5, 64(SI)
+	VMOVUPD Z6, 128(SI)
+	VMOVUPD Z7, 192(SI)
+
+skip20:
+	MOVQ         136(AX), SI
+	ADDQ         $+7, SI
+	SHRQ         $0x03, SI
+	CMPQ         SI, $+0
+	JLE          skip21
+	MOVQ         128(AX), SI
+	SHLQ         $0x06, BX
+	LEAQ         (SI)(BX*1), SI
+	MOVQ         32(AX), DI
+	LEAQ         (DI)(BX*1), BX
+	VBROADCASTSD 152(AX), Z0
+	VMOVUPD      (SI), Z1
+	VFMADD231PD  Z4, Z0, Z1
+	VMOVUPD      Z1, (BX)
+	VMOVUPD      64(SI), Z1
+	VFMADD231PD  Z5, Z0, Z1
+	VMOVUPD      Z1, 64(BX)
+	VMOVUPD      128(SI), Z1
+	VFMADD231PD  Z6, Z0, Z1
+	VMOVUPD      Z1, 128(BX)
+	VMOVUPD      192(SI), Z1
+	VFMADD231PD  Z7, Z0, Z1
+	VMOVUPD      Z1, 192(BX)
+
+skip21:
+	ADDQ $+4, DX
+	MOVQ 16(AX), BX
+	CMPQ DX, BX
+	JL   loop14
+
+done15:
+	ADDQ $+2, CX
+	MOVQ 8(AX), DX
+	CMPQ CX, DX
+	JL   loop12
+
+done13:
+	VZEROUPPER
+	RET
+
+narrow:
+	MOVB  compact+33(FP), AL
+	TESTB AL, AL
+	JZ    double22
+	MOVQ  pArg+0(FP), AX
+	MOVQ  $+0, CX
+	MOVQ  8(AX), DX
+	CMPQ  CX, DX
+	JGE   done24
+
+loop23:
+	MOVQ $+0, DX
+	MOVQ 16(AX), BX
+	CMPQ DX, BX
+	JGE  done26
+
+loop25:
+	MOVQ   leftArg_base+8(FP), BX
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	MOVQ   112(AX), SI
+	MOVQ   CX, DI
+	IMULQ  SI, DI
+	MOVQ   DI, SI
+	SHLQ   $0x05, SI
+	LEAQ   (BX)(SI*1), BX
+	MOVQ   112(AX), SI
+	SHLQ   $0x05, SI
+	LEAQ   (BX)(SI*1), SI
+	MOVQ   88(AX), DI
+	MOVQ   DX, R8
+	SHLQ   $0x05, R8
+	LEAQ   (DI)(R8*1), DI
+	MOVQ   120(AX), R8
+	MOVQ   80(AX), R9
+	MOVQ   64(AX), R10
+	IMULQ  R8, R10
+	MOVQ   DX, R11
+	IMULQ  R9, R11
+	MOVQ   DX, R12
+	IMULQ  R8, R12
+	CMPQ   R12, R10
+	JGE    done28
+
+loop27:
+	MOVQ        R12, R13
+	SHLQ        $0x05, R13
+	VMOVUPD     (BX)(R13*1), Y8
+	VMOVUPD     (SI)(R13*1), Y9
+	MOVQ        R11, R13
+	SHLQ        $0x05, R13
+	VMOVUPD     (DI)(R13*1), Y10
+	VFMADD231PS Y10, Y8, Y0
+	VFMADD231PS Y10, Y9, Y4
+	VMOVUPD     32(DI)(R13*1), Y10
+	VFMADD231PS Y10, Y8, Y1
+	VFMADD231PS Y10, Y9, Y5
+	VMOVUPD     64(DI)(R13*1), Y10
+	VFMADD231PS Y10, Y8, Y2
+	VFMADD231PS Y10, Y9, Y6
+	VMOVUPD     96(DI)(R13*1), Y10
+	VFMADD231PS Y10, Y8, Y3
+	VFMADD231PS Y10, Y9, Y7
+	ADDQ        R9, R11
+	ADDQ        R8, R12
+	CMPQ        R12, R10
+	JL          loop27
+
+done28:
+	MOVQ    24(AX), BX
+	MOVQ    CX, SI
+	IMULQ   BX, SI
+	MOVQ    SI, BX
+	ADDQ    DX, BX
+	MOVQ    136(AX), SI
+	ADDQ    $+3, SI
+	SHRQ    $0x02, SI
+	CMPQ    SI, $+0
+	JNE     skip29
+	MOVQ    32(AX), SI
+	MOVQ    BX, DI
+	SHLQ    $0x05, DI
+	LEAQ    (SI)(DI*1), SI
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	VMOVUPD Y2, 64(SI)
+	VMOVUPD Y3, 96(SI)
+
+skip29:
+	MOVQ         136(AX), SI
+	ADDQ         $+3, SI
+	SHRQ         $0x02, SI
+	CMPQ         SI, $+0
+	JLE          skip30
+	MOVQ         128(AX), SI
+	MOVQ         BX, DI
+	SHLQ         $0x05, DI
+	LEAQ         (SI)(DI*1), SI
+	MOVQ         32(AX), R8
+	LEAQ         (R8)(DI*1), DI
+	VMOVSD       152(AX), X8
+	VCVTSD2SS    X8, X8, X8
+	VBROADCASTSS X8, Y8
+	VMOVUPD      (SI), Y9
+	VFMADD231PS  Y0, Y8, Y9
+	VMOVUPD      Y9, (DI)
+	VMOVUPD      32(SI), Y0
+	VFMADD231PS  Y1, Y8, Y0
+	VMOVUPD      Y0, 32(DI)
+	VMOVUPD      64(SI), Y0
+	VFMADD231PS  Y2, Y8, Y0
+	VMOVUPD      Y0, 64(DI)
+	VMOVUPD      96(SI), Y0
+	VFMADD231PS  Y3, Y8, Y0
+	VMOVUPD      Y0, 96(DI)
+
+skip30:
+	MOVQ    24(AX), SI
+	ADDQ    SI, BX
+	MOVQ    136(AX), SI
+	ADDQ    $+3, SI
+	SHRQ    $0x02, SI
+	CMPQ    SI, $+0
+	JNE     skip31
+	MOVQ    32(AX), SI
+	MOVQ    BX, DI
+	SHLQ    $0x05, DI
+	LEAQ    (SI)(DI*1), SI
+	VMOVUPD Y4, (SI)
+	VMOVUPD Y5, 32(SI)
+	VMOVUPD Y6, 64(SI)
+	VMOVUPD Y7, 96(SI)
+
+skip31:
+	MOVQ         136(AX), SI
+	ADDQ         $+3, SI
+	SHRQ         $0x02, SI
+	CMPQ         SI, $+0
+	JLE          skip32
+	MOVQ         128(AX), SI
+	SHLQ         $0x05, BX
+	LEAQ         (SI)(BX*1), SI
+	MOVQ         32(AX), DI
+	LEAQ         (DI)(BX*1), BX
+	VMOVSD       152(AX), X0
+	VCVTSD2SS    X0, X0, X0
+	VBROADCASTSS X0, Y0
+	VMOVUPD      (SI), Y1
+	VFMADD231PS  Y4, Y0, Y1
+	VMOVUPD      Y1, (BX)
+	VMOVUPD      32(SI), Y1
+	VFMADD231PS  Y5, Y0, Y1
+	VMOVUPD      Y1, 32(BX)
+	VMOVUPD      64(SI), Y1
+	VFMADD231PS  Y6, Y0, Y1
+	VMOVUPD      Y1, 64(BX)
+	VMOVUPD      96(SI), Y1
+	VFMADD231PS  Y7, Y0, Y1
+	VMOVUPD      Y1, 96(BX)
+
+skip32:
+	ADDQ $+4, DX
+	MOVQ 16(AX), BX
+	CMPQ DX, BX
+	JL   loop25
+
+done26:
+	ADDQ $+2, CX
+	MOVQ 8(AX), DX
+	CMPQ CX, DX
+	JL   loop23
+
+done24:
+	VZEROUPPER
+	RET
+
+double22:
+	MOVQ pArg+0(FP), AX
+	MOVQ $+0, CX
+	MOVQ 8(AX), DX
+	CMPQ CX, DX
+	JGE  done34
+
+loop33:
+	MOVQ $+0, DX
+	MOVQ 16(AX), BX
+	CMPQ DX, BX
+	JGE  done36
+
+loop35:
+	MOVQ   leftArg_base+8(FP), BX
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	MOVQ   112(AX), SI
+	MOVQ   CX, DI
+	IMULQ  SI, DI
+	MOVQ   DI, SI
+	SHLQ   $0x05, SI
+	LEAQ   (BX)(SI*1), BX
+	MOVQ   112(AX), SI
+	SHLQ   $0x05, SI
+	LEAQ   (BX)(SI*1), SI
+	MOVQ   88(AX), DI
+	MOVQ   DX, R8
+	SHLQ   $0x05, R8
+	LEAQ   (DI)(R8*1), DI
+	MOVQ   120(AX), R8
+	MOVQ   80(AX), R9
+	MOVQ   64(AX), R10
+	IMULQ  R8, R10
+	MOVQ   DX, R11
+	IMULQ  R9, R11
+	MOVQ   DX, R12
+	IMULQ  R8, R12
+	CMPQ   R12, R10
+	JGE    done38
+
+loop37:
+	MOVQ        R12, R13
+	SHLQ        $0x05, R13
+	VMOVUPD     (BX)(R13*1), Y8
+	VMOVUPD     (SI)(R13*1), Y9
+	MOVQ        R11, R13
+	SHLQ        $0x05, R13
+	VMOVUPD     (DI)(R13*1), Y10
+	VFMADD231PD Y10, Y8, Y0
+	VFMADD231PD Y10, Y9, Y4
+	VMOVUPD     32(DI)(R13*1), Y10
+	VFMADD231PD Y10, Y8, Y1
+	VFMADD231PD Y10, Y9, Y5
+	VMOVUPD     64(DI)(R13*1), Y10
+	VFMADD231PD Y10, Y8, Y2
+	VFMADD231PD Y10, Y9, Y6
+	VMOVUPD     96(DI)(R13*1), Y10
+	VFMADD231PD Y10, Y8, Y3
+	VFMADD231PD Y10, Y9, Y7
+	ADDQ        R9, R11
+	ADDQ        R8, R12
+	CMPQ        R12, R10
+	JL          loop37
+
+done38:
+	MOVQ    24(AX), BX
+	MOVQ    CX, SI
+	IMULQ   BX, SI
+	MOVQ    SI, BX
+	ADDQ    DX, BX
+	MOVQ    136(AX), SI
+	ADDQ    $+3, SI
+	SHRQ    $0x02, SI
+	CMPQ    SI, $+0
+	JNE     skip39
+	MOVQ    32(AX), SI
+	MOVQ    BX, DI
+	SHLQ    $0x05, DI
+	LEAQ    (SI)(DI*1), SI
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	VMOVUPD Y2, 64(SI)
+	VMOVUPD Y3, 96(SI)
+
+skip39:
+	MOVQ         136(AX), SI
+	ADDQ         $+3, SI
+	SHRQ         $0x02, SI
+	CMPQ         SI, $+0
+	JLE          skip40
+	MOVQ         128(AX), SI
+	MOVQ         BX, DI
+	SHLQ         $0x05, DI
+	LEAQ         (SI)(DI*1), SI
+	MOVQ         32(AX), R8
+	LEAQ         (R8)(DI*1), DI
+	VBROADCASTSD 152(AX), Y8
+	VMOVUPD      (SI), Y9
+	VFMADD231PD  Y0, Y8, Y9
+	VMOVUPD      Y9, (DI)
+	VMOVUPD      32(SI), Y0
+	VFMADD231PD  Y1, Y8, Y0
+	VMOVUPD      Y0, 32(DI)
+	VMOVUPD      64(SI), Y0
+	VFMADD231PD  Y2, Y8, Y0
+	VMOVUPD      Y0, 64(DI)
+	VMOVUPD      96(SI), Y0
+	VFMADD231PD  Y3, Y8, Y0
+	VMOVUPD      Y0, 96(DI)
+
+skip40:
+	MOVQ    24(AX), SI
+	ADDQ    SI, BX
+	MOVQ    136(AX), SI
+	ADDQ    $+3, SI
+	SHRQ    $0x02, SI
+	CMPQ    SI, $+0
+	JNE     skip41
+	MOVQ    32(AX), SI
+	MOVQ    BX, DI
+	SHLQ    $0x05, DI
+	LEAQ    (SI)(DI*1), SI
+	VMOVUPD Y4, (SI)
+	VMOVUPD Y5, 32(SI)
+	VMOVUPD Y6, 64(SI)
+	VMOVUPD Y7, 96(SI)
+
+skip41:
+	MOVQ         136(AX), SI
+	ADDQ         $+3, SI
+	SHRQ         $0x02, SI
+	CMPQ         SI, $+0
+	JLE          skip42
+	MOVQ         128(AX), SI
+	SHLQ         $0x05, BX
+	LEAQ         (SI)(BX*1), SI
+	MOVQ         32(AX), DI
+	LEAQ         (DI)(BX*1), BX
+	VBROADCASTSD 152(AX), Y0
+	VMOVUPD      (SI), Y1
+	VFMADD231PD  Y4, Y0, Y1
+	VMOVUPD      Y1, (BX)
+	VMOVUPD      32(SI), Y1
+	VFMADD231PD  Y5, Y0, Y1
+	VMOVUPD      Y1, 32(BX)
+	VMOVUPD      64(SI), Y1
+	VFMADD231PD  Y6, Y0, Y1
+	VMOVUPD      Y1, 64(BX)
+	VMOVUPD      96(SI), Y1
+	VFMADD231PD  Y7, Y0, Y1
+	VMOVUPD      Y1, 96(BX)
+
+skip42:
+	ADDQ $+4, DX
+	MOVQ 16(AX), BX
+	CMPQ DX, BX
+	JL   loop35
+
+done36:
+	ADDQ $+2, CX
+	MOVQ 8(AX), DX
+	CMPQ CX, DX
+	JL   loop33
+
+done34:
+	VZEROUPPER
+	RET
+
+// func upperAsmOfProduct(pArg *lanes.product, leftArg lanes.Vector, wide bool, compact bool)
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, FMA3
+TEXT ·upperAsmOfProduct(SB), NOSPLIT, $0-34
+	MOVB  wide+32(FP), AL
+	TESTB AL, AL
+	JZ    narrow
+	MOVB  compact+33(FP), AL
+	TESTB AL, AL
+	JZ    double1
+	MOVQ  pArg+0(FP), AX
+	MOVQ  leftArg_base+8(FP), CX
+	MOVQ  $+0, DX
+	MOVQ  16(AX), BX
+	CMPQ  DX, BX
+	JGE   done3
+
+loop2:
+	MOVQ $+0, BX
+	MOVQ 8(AX), SI
+	MOVQ DX, DI
+	ADDQ $+4, DI
+	CMPQ DI, SI
+	JLE  least6
+	MOVQ SI, DI
+
+least6:
+	CMPQ BX, DI
+	JGE  done5
+
+loop4:
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	MOVQ   112(AX), SI
+	MOVQ   BX, DI
+	IMULQ  SI, DI
+	MOVQ   DI, SI
+	SHLQ   $0x06, SI
+	LEAQ   (CX)(SI*1), SI
+	MOVQ   112(AX), DI
+	SHLQ   $0x06, DI
+	LEAQ   (SI)(DI*1), DI
+	MOVQ   88(AX), R8
+	MOVQ   DX, R9
+	SHLQ   $0x06, R9
+	LEAQ   (R8)(R9*1), R8
+	MOVQ   120(AX), R9
+	MOVQ   80(AX), R10
+	MOVQ   64(AX), R11
+	IMULQ  R9, R11
+	MOVQ   $+0, R12
+	MOVQ   $+0, R13
+	CMPQ   R13, R11
+	JGE    done8
+
+loop7:
+	MOVQ        R13, R14
+	SHLQ        $0x06, R14
+	VMOVUPD     (SI)(R14*1), Z8
+	VMOVUPD     (DI)(R14*1), Z9
+	MOVQ        R12, R14
+	SHLQ        $0x06, R14
+	VMOVUPD     (R8)(R14*1), Z10
+	VFMADD231PS Z10, Z8, Z0
+	VFMADD231PS Z10, Z9, Z4
+	VMOVUPD     64(R8)(R14*1), Z10
+	VFMADD231PS Z10, Z8, Z1
+	VFMADD231PS Z10, Z9, Z5
+	VMOVUPD     128(R8)(R14*1), Z10
+	VFMADD231PS Z10, Z8, Z2
+	VFMADD231PS Z10, Z9, Z6
+	VMOVUPD     192(R8)(R14*1), Z10
+	VFMADD231PS Z10, Z8, Z3
+	VFMADD231PS Z10, Z9, Z7
+	ADDQ        R10, R12
+	ADDQ        R9, R13
+	CMPQ        R13, R11
+	JL          loop7
+
+done8:
+	MOVQ    24(AX), SI
+	MOVQ    BX, DI
+	IMULQ   SI, DI
+	MOVQ    DI, SI
+	ADDQ    DX, SI
+	MOVQ    136(AX), DI
+	ADDQ    $+7, DI
+	SHRQ    $0x03, DI
+	CMPQ    DI, $+0
+	JNE     skip9
+	MOVQ    32(AX), DI
+	MOVQ    SI, R8
+	SHLQ    $0x06, R8
+	LEAQ    (DI)(R8*1), DI
+	VMOVUPD Z0, (DI)
+	VMOVUPD Z1, 64(DI)
+	VMOVUPD Z2, 128(DI)
+	VMOVUPD Z3, 192(DI)
+
+skip9:
+	MOVQ         136(AX), DI
+	ADDQ         $+7, DI
+	SHRQ         $0x03, DI
+	CMPQ         DI, $+0
+	JLE          skip10
+	MOVQ         128(AX), DI
+	MOVQ         SI, R8
+	SHLQ         $0x06, R8
+	LEAQ         (DI)(R8*1), DI
+	MOVQ         32(AX), R9
+	LEAQ         (R9)(R8*1), R8
+	VMOVSD       152(AX), X8
+	VCVTSD2SS    X8, X8, X8
+	VBROADCASTSS X8, Z8
+	VMOVUPD      (DI), Z9
+	VFMADD231PS  Z0, Z8, Z9
+	VMOVUPD      Z9, (R8)
+	VMOVUPD      64(DI), Z0
+	VFMADD231PS  Z1, Z8, Z0
+	VMOVUPD      Z0, 64(R8)
+	VMOVUPD      128(DI), Z0
+	VFMADD231PS  Z2, Z8, Z0
+	VMOVUPD      Z0, 128(R8)
+	VMOVUPD      192(DI), Z0
+	VFMADD231PS  Z3, Z8, Z0
+	VMOVUPD      Z0, 192(R8)
+
+skip10:
+	MOVQ    24(AX), DI
+	ADDQ    DI, SI
+	MOVQ    136(AX), DI
+	ADDQ    $+7, DI
+	SHRQ    $0x03, DI
+	CMPQ    DI, $+0
+	JNE     skip11
+	MOVQ    32(AX), DI
+	MOVQ    SI, R8
+	SHLQ    $0x06, R8
+	LEAQ    (DI)(R8*1), DI
+	VMOVUPD Z4, (DI)
+	VMOVUPD Z5, 64(DI)
+	VMOVUPD Z6, 128(DI)
+	VMOVUPD Z7, 192(DI)
+
+skip11:
+	MOVQ         136(AX), DI
+	ADDQ         $+7, DI
+	SHRQ         $0x03, DI
+	CMPQ         DI, $+0
+	JLE          skip12
+	MOVQ         128(AX), DI
+	SHLQ         $0x06, SI
+	LEAQ         (DI)(SI*1), DI
+	MOVQ         32(AX), R8
+	LEAQ         (R8)(SI*1), SI
+	VMOVSD       152(AX), X0
+	VCVTSD2SS    X0, X0, X0
+	VBROADCASTSS X0, Z0
+	VMOVUPD      (DI), Z1
+	VFMADD231PS  Z4, Z0, Z1
+	VMOVUPD      Z1, (SI)
+	VMOVUPD      64(DI), Z1
+	VFMADD231PS  Z5, Z0, Z1
+	VMOVUPD      Z1, 64(SI)
+	VMOVUPD      128(DI), Z1
+	VFMADD231PS  Z6, Z0, Z1
+	VMOVUPD      Z1, 128(SI)
+	VMOVUPD      192(DI), Z1
+	VFMADD231PS  Z7, Z0, Z1
+	VMOVUPD      Z1, 192(SI)
+
+skip12:
+	ADDQ $+2, BX
+	MOVQ 8(AX), SI
+	MOVQ DX, DI
+	ADDQ $+4, DI
+	CMPQ DI, SI
+	JLE  least13
+	MOVQ SI, DI
+
+least13:
+	CMPQ BX, DI
+	JL   loop4
+
+done5:
+	ADDQ $+4, DX
+	MOVQ 16(AX), BX
+	CMPQ DX, BX
+	JL   loop2
+
+done3:
+	VZEROUPPER
+	RET
+
+double1:
+	MOVQ pArg+0(FP), AX
+	MOVQ leftArg_base+8(FP), CX
+	MOVQ $+0, DX
+	MOVQ 16(AX), BX
+	CMPQ DX, BX
+	JGE  done15
+
+loop14:
+	MOVQ $+0, BX
+	MOVQ 8(AX), SI
+	MOVQ DX, DI
+	ADDQ $+4, DI
+	CMPQ DI, SI
+	JLE  least18
+	MOVQ SI, DI
+
+least18:
+	CMPQ BX, DI
+	JGE  done17
+
+loop16:
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	MOVQ   112(AX), SI
+	MOVQ   BX, DI
+	IMULQ  SI, DI
+	MOVQ   DI, SI
+	SHLQ   $0x06, SI
+	LEAQ   (CX)(SI*1), SI
+	MOVQ   112(AX), DI
+	SHLQ   $0x06, DI
+	LEAQ   (SI)(DI*1), DI
+	MOVQ   88(AX), R8
+	MOVQ   DX, R9
+	SHLQ   $0x06, R9
+	LEAQ   (R8)(R9*1), R8
+	MOVQ   120(AX), R9
+	MOVQ   80(AX), R10
+	MOVQ   64(AX), R11
+	IMULQ  R9, R11
+	MOVQ   $+0, R12
+	MOVQ   $+0, R13
+	CMPQ   R13, R11
+	JGE    done20
+
+loop19:
+	MOVQ        R13, R14
+	SHLQ        $0x06, R14
+	VMOVUPD     (SI)(R14*1), Z8
+	VMOVUPD     (DI)(R14*1), Z9
+	MOVQ        R12, R14
+	SHLQ        $0x06, R14
+	VMOVUPD     (R8)(R14*1), Z10
+	VFMADD231PD Z10, Z8, Z0
+	VFMADD231PD Z10, Z9, Z4
+	VMOVUPD     64(R8)(R14*1), Z10
+	VFMADD231PD Z10, Z8, Z1
+	VFMADD231PD Z10, Z9, Z5
+	VMOVUPD     128(R8)(R14*1), Z10
+	VFMADD231PD Z10, Z8, Z2
+	VFMADD231PD Z10, Z9, Z6
+	VMOVUPD     192(R8)(R14*1), Z10
+	VFMADD231PD Z10, Z8, Z3
+	VFMADD231PD Z10, Z9, Z7
+	ADDQ        R10, R12
+	ADDQ        R9, R13
+	CMPQ        R13, R11
+	JL          loop19
+
+done20:
+	MOVQ    24(AX), SI
+	MOVQ    BX, DI
+	IMULQ   SI, DI
+	MOVQ    DI, SI
+	ADDQ    DX, SI
+	MOVQ    136(AX), DI
+	ADDQ    $+7, DI
+	SHRQ    $0x03, DI
+	CMPQ    DI, $+0
+	JNE     skip21
+	MOVQ    32(AX), DI
+	MOVQ    SI, R8
+	SHLQ    $0x06, R8
+	LEAQ    (DI)(R8*1), DI
+	VMOVUPD Z0, (DI)
+	VMOVUPD Z1, 64(DI)
+	VMOVUPD Z2, 128(DI)
+	VMOVUPD Z3, 192(DI)
+
+skip21:
+	MOVQ         136(AX), DI
+	ADDQ         $+7, DI
+	SHRQ         $0x03, DI
+	CMPQ         DI, $+0
+	JLE          skip22
+	MOVQ         128(AX), DI
+	MOVQ         SI, R8
+	SHLQ         $0x06, R8
+	LEAQ         (DI)(R8*1), DI
+	MOVQ         32(AX), R9
+	LEAQ         (R9)(R8*1), R8
+	VBROADCASTSD 152(AX), Z8
+	VMOVUPD      (DI), Z9
+	VFMADD231PD  Z0, Z8, Z9
+	VMOVUPD      Z9, (R8)
+	VMOVUPD      64(DI), Z0
+	VFMADD231PD  Z1, Z8, Z0
+	VMOVUPD      Z0, 64(R8)
+	VMOVUPD      128(DI), Z0
+	VFMADD231PD  Z2, Z8, Z0
+	VMOVUPD      Z0, 128(R8)
+	VMOVUPD      192(DI), Z0
+	VFMADD231PD  Z3, Z8, Z0
+	VMOVUPD      Z0, 192(R8)
+
+skip22:
+	MOVQ    24(AX), DI
+	ADDQ    DI, SI
+	MOVQ    136(AX), DI
+	ADDQ    $+7, DI
+	SHRQ    $0x03, DI
+	CMPQ    DI, $+0
+	JNE     skip23
+	MOVQ    32(AX), DI
+	MOVQ    SI, R8
+	SHLQ    $0x06, R8
+	LEAQ    (DI)(R8*1), DI
+	VMOVUPD Z4, (DI)
+	VMOVUPD Z5, 64(DI)
+	VMOVUPD Z6, 128(DI)
+	VMOVUPD Z7, 192(DI)
+
+skip23:
+	MOVQ         136(AX), DI
+	ADDQ         $+7, DI
+	SHRQ         $0x03, DI
+	CMPQ         DI, $+0
+	JLE          skip24
+	MOVQ         128(AX), DI
+	SHLQ         $0x06, SI
+	LEAQ         (DI)(SI*1), DI
+	MOVQ         32(AX), R8
+	LEAQ         (R8)(SI*1), SI
+	VBROADCASTSD 152(AX), Z0
+	VMOVUPD      (DI), Z1
+	VFMADD231PD  Z4, Z0, Z1
+	VMOVUPD      Z1, (SI)
+	VMOVUPD      64(DI), Z1
+	VFMADD231PD  Z5, Z0, Z1
+	VMOVUPD      Z1, 64(SI)
+	VMOVUPD      128(DI), Z1
+	VFMADD231PD  Z6, Z0, Z1
+	VMOVUPD      Z1, 128(SI)
+	VMOVUPD      192(DI), Z1
+	VFMADD231PD  Z7, Z0, Z1
+	VMOVUPD      Z1, 192(SI)
+
+skip24:
+	ADDQ $+2, BX
+	MOVQ 8(AX), SI
+	MOVQ DX, DI
+	ADDQ $+4, DI
+	CMPQ DI, SI
+	JLE  least25
+	MOVQ SI, DI
+
+least25:
+	CMPQ BX, DI
+	JL   loop16
+
+done17:
+	ADDQ $+4, DX
+	MOVQ 16(AX), BX
+	CMPQ DX, BX
+	JL   loop14
+
+done15:
+	VZEROUPPER
+	RET
+
+narrow:
+	MOVB  compact+33(FP), AL
+	TESTB AL, AL
+	JZ    double26
+	MOVQ  pArg+0(FP), AX
+	MOVQ  leftArg_base+8(FP), CX
+	MOVQ  $+0, DX
+	MOVQ  16(AX), BX
+	CMPQ  DX, BX
+	JGE   done28
+
+loop27:
+	MOVQ $+0, BX
+	MOVQ 8(AX), SI
+	MOVQ DX, DI
+	ADDQ $+4, DI
+	CMPQ DI, SI
+	JLE  least31
+	MOVQ SI, DI
+
+least31:
+	CMPQ BX, DI
+	JGE  done30
+
+loop29:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	MOVQ   112(AX), SI
+	MOVQ   BX, DI
+	IMULQ  SI, DI
+	MOVQ   DI, SI
+	SHLQ   $0x05, SI
+	LEAQ   (CX)(SI*1), SI
+	MOVQ   112(AX), DI
+	SHLQ   $0x05, DI
+	LEAQ   (SI)(DI*1), DI
+	MOVQ   88(AX), R8
+	MOVQ   DX, R9
+	SHLQ   $0x05, R9
+	LEAQ   (R8)(R9*1), R8
+	MOVQ   120(AX), R9
+	MOVQ   80(AX), R10
+	MOVQ   64(AX), R11
+	IMULQ  R9, R11
+	MOVQ   $+0, R12
+	MOVQ   $+0, R13
+	CMPQ   R13, R11
+	JGE    done33
+
+loop32:
+	MOVQ        R13, R14
+	SHLQ        $0x05, R14
+	VMOVUPD     (SI)(R14*1), Y8
+	VMOVUPD     (DI)(R14*1), Y9
+	MOVQ        R12, R14
+	SHLQ        $0x05, R14
+	VMOVUPD     (R8)(R14*1), Y10
+	VFMADD231PS Y10, Y8, Y0
+	VFMADD231PS Y10, Y9, Y4
+	VMOVUPD     32(R8)(R14*1), Y10
+	VFMADD231PS Y10, Y8, Y1
+	VFMADD231PS Y10, Y9, Y5
+	VMOVUPD     64(R8)(R14*1), Y10
+	VFMADD231PS Y10, Y8, Y2
+	VFMADD231PS Y10, Y9, Y6
+	VMOVUPD     96(R8)(R14*1), Y10
+	VFMADD231PS Y10, Y8, Y3
+	VFMADD231PS Y10, Y9, Y7
+	ADDQ        R10, R12
+	ADDQ        R9, R13
+	CMPQ        R13, R11
+	JL          loop32
+
+done33:
+	MOVQ    24(AX), SI
+	MOVQ    BX, DI
+	IMULQ   SI, DI
+	MOVQ    DI, SI
+	ADDQ    DX, SI
+	MOVQ    136(AX), DI
+	ADDQ    $+3, DI
+	SHRQ    $0x02, DI
+	CMPQ    DI, $+0
+	JNE     skip34
+	MOVQ    32(AX), DI
+	MOVQ    SI, R8
+	SHLQ    $0x05, R8
+	LEAQ    (DI)(R8*1), DI
+	VMOVUPD Y0, (DI)
+	VMOVUPD Y1, 32(DI)
+	VMOVUPD Y2, 64(DI)
+	VMOVUPD Y3, 96(DI)
+
+skip34:
+	MOVQ         136(AX), DI
+	ADDQ         $+3, DI
+	SHRQ         $0x02, DI
+	CMPQ         DI, $+0
+	JLE          skip35
+	MOVQ         128(AX), DI
+	MOVQ         SI, R8
+	SHLQ         $0x05, R8
+	LEAQ         (DI)(R8*1), DI
+	MOVQ         32(AX), R9
+	LEAQ         (R9)(R8*1), R8
+	VMOVSD       152(AX), X8
+	VCVTSD2SS    X8, X8, X8
+	VBROADCASTSS X8, Y8
+	VMOVUPD      (DI), Y9
+	VFMADD231PS  Y0, Y8, Y9
+	VMOVUPD      Y9, (R8)
+	VMOVUPD      32(DI), Y0
+	VFMADD231PS  Y1, Y8, Y0
+	VMOVUPD      Y0, 32(R8)
+	VMOVUPD      64(DI), Y0
+	VFMADD231PS  Y2, Y8, Y0
+	VMOVUPD      Y0, 64(R8)
+	VMOVUPD      96(DI), Y0
+	VFMADD231PS  Y3, Y8, Y0
+	VMOVUPD      Y0, 96(R8)
+
+skip35:
+	MOVQ    24(AX), DI
+	ADDQ    DI, SI
+	MOVQ    136(AX), DI
+	ADDQ    $+3, DI
+	SHRQ    $0x02, DI
+	CMPQ    DI, $+0
+	JNE     skip36
+	MOVQ    32(AX), DI
+	MOVQ    SI, R8
+	SHLQ    $0x05, R8
+	LEAQ    (DI)(R8*1), DI
+	VMOVUPD Y4, (DI)
+	VMOVUPD Y5, 32(DI)
+	VMOVUPD Y6, 64(DI)
+	VMOVUPD Y7, 96(DI)
+
+skip36:
+	MOVQ         136(AX), DI
+	ADDQ         $+3, DI
+	SHRQ         $0x02, DI
+	CMPQ         DI, $+0
+	JLE          skip37
+	MOVQ         128(AX), DI
+	SHLQ         $0x05, SI
+	LEAQ         (DI)(SI*1), DI
+	MOVQ         32(AX), R8
+	LEAQ         (R8)(SI*1), SI
+	VMOVSD       152(AX), X0
+	VCVTSD2SS    X0, X0, X0
+	VBROADCASTSS X0, Y0
+	VMOVUPD      (DI), Y1
+	VFMADD231PS  Y4, Y0, Y1
+	VMOVUPD      Y1, (SI)
+	VMOVUPD      32(DI), Y1
+	VFMADD231PS  Y5, Y0, Y1
+	VMOVUPD      Y1, 32(SI)
+	VMOVUPD      64(DI), Y1
+	VFMADD231PS  Y6, Y0, Y1
+	VMOVUPD      Y1, 64(SI)
+	VMOVUPD      96(DI), Y1
+	VFMADD231PS  Y7, Y0, Y1
+	VMOVUPD      Y1, 96(SI)
+
+skip37:
+	ADDQ $+2, BX
+	MOVQ 8(AX), SI
+	MOVQ DX, DI
+	ADDQ $+4, DI
+	CMPQ DI, SI
+	JLE  least38
+	MOVQ SI, DI
+
+least38:
+	CMPQ BX, DI
+	JL   loop29
+
+done30:
+	ADDQ $+4, DX
+	MOVQ 16(AX), BX
+	CMPQ DX, BX
+	JL   loop27
+
+done28:
+	VZEROUPPER
+	RET
+
+double26:
+	MOVQ pArg+0(FP), AX
+	MOVQ leftArg_base+8(FP), CX
+	MOVQ $+0, DX
+	MOVQ 16(AX), BX
+	CMPQ DX, BX
+	JGE  done40
+
+loop39:
+	MOVQ $+0, BX
+	MOVQ 8(AX), SI
+	MOVQ DX, DI
+	ADDQ $+4, DI
+	CMPQ DI, SI
+	JLE  least43
+	MOVQ SI, DI
+
+least43:
+	CMPQ BX, DI
+	JGE  done42
+
+loop41:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	MOVQ   112(AX), SI
+	MOVQ   BX, DI
+	IMULQ  SI, DI
+	MOVQ   DI, SI
+	SHLQ   $0x05, SI
+	LEAQ   (CX)(SI*1), SI
+	MOVQ   112(AX), DI
+	SHLQ   $0x05, DI
+	LEAQ   (SI)(DI*1), DI
+	MOVQ   88(AX), R8
+	MOVQ   DX, R9
+	SHLQ   $0x05, R9
+	LEAQ   (R8)(R9*1), R8
+	MOVQ   120(AX), R9
+	MOVQ   80(AX), R10
+	MOVQ   64(AX), R11
+	IMULQ  R9, R11
+	MOVQ   $+0, R12
+	MOVQ   $+0, R13
+	CMPQ   R13, R11
+	JGE    done45
+
+loop44:
+	MOVQ        R13, R14
+	SHLQ        $0x05, R14
+	VMOVUPD     (SI)(R14*1), Y8
+	VMOVUPD     (DI)(R14*1), Y9
+	MOVQ        R12, R14
+	SHLQ        $0x05, R14
+	VMOVUPD     (R8)(R14*1), Y10
+	VFMADD231PD Y10, Y8, Y0
+	VFMADD231PD Y10, Y9, Y4
+	VMOVUPD     32(R8)(R14*1), Y10
+	VFMADD231PD Y10, Y8, Y1
+	VFMADD231PD Y10, Y9, Y5
+	VMOVUPD     64(R8)(R14*1), Y10
+	VFMADD231PD Y10, Y8, Y2
+	VFMADD231PD Y10, Y9, Y6
+	VMOVUPD     96(R8)(R14*1), Y10
+	VFMADD231PD Y10, Y8, Y3
+	VFMADD231PD Y10, Y9, Y7
+	ADDQ        R10, R12
+	ADDQ        R9, R13
+	CMPQ        R13, R11
+	JL          loop44
+
+done45:
+	MOVQ    24(AX), SI
+	MOVQ    BX, DI
+	IMULQ   SI, DI
+	MOVQ    DI, SI
+	ADDQ    DX, SI
+	MOVQ    136(AX), DI
+	ADDQ    $+3, DI
+	SHRQ    $0x02, DI
+	CMPQ    DI, $+0
+	JNE     skip46
+	MOVQ    32(AX), DI
+	MOVQ    SI, R8
+	SHLQ    $0x05, R8
+	LEAQ    (DI)(R8*1), DI
+	VMOVUPD Y0, (DI)
+	VMOVUPD Y1, 32(DI)
+	VMOVUPD Y2, 64(DI)
+	VMOVUPD Y3, 96(DI)
+
+skip46:
+	MOVQ         136(AX), DI
+	ADDQ         $+3, DI
+	SHRQ         $0x02, DI
+	CMPQ         DI, $+0
+	JLE          skip47
+	MOVQ         128(AX), DI
+	MOVQ         SI, R8
+	SHLQ         $0x05, R8
+	LEAQ         (DI)(R8*1), DI
+	MOVQ         32(AX), R9
+	LEAQ         (R9)(R8*1), R8
+	VBROADCASTSD 152(AX), Y8
+	VMOVUPD      (DI), Y9
+	VFMADD231PD  Y0, Y8, Y9
+	VMOVUPD      Y9, (R8)
+	VMOVUPD      32(DI), Y0
+	VFMADD231PD  Y1, Y8, Y0
+	VMOVUPD      Y0, 32(R8)
+	VMOVUPD      64(DI), Y0
+	VFMADD231PD  Y2, Y8, Y0
+	VMOVUPD      Y0, 64(R8)
+	VMOVUPD      96(DI), Y0
+	VFMADD231PD  Y3, Y8, Y0
+	VMOVUPD      Y0, 96(R8)
+
+skip47:
+	MOVQ    24(AX), DI
+	ADDQ    DI, SI
+	MOVQ    136(AX), DI
+	ADDQ    $+3, DI
+	SHRQ    $0x02, DI
+	CMPQ    DI, $+0
+	JNE     skip48
+	MOVQ    32(AX), DI
+	MOVQ    SI, R8
+	SHLQ    $0x05, R8
+	LEAQ    (DI)(R8*1), DI
+	VMOVUPD Y4, (DI)
+	VMOVUPD Y5, 32(DI)
+	VMOVUPD Y6, 64(DI)
+	VMOVUPD Y7, 96(DI)
+
+skip48:
+	MOVQ         136(AX), DI
+	ADDQ         $+3, DI
+	SHRQ         $0x02, DI
+	CMPQ         DI, $+0
+	JLE          skip49
+	MOVQ         128(AX), DI
+	SHLQ         $0x05, SI
+	LEAQ         (DI)(SI*1), DI
+	MOVQ         32(AX), R8
+	LEAQ         (R8)(SI*1), SI
+	VBROADCASTSD 152(AX), Y0
+	VMOVUPD      (DI), Y1
+	VFMADD231PD  Y4, Y0, Y1
+	VMOVUPD      Y1, (SI)
+	VMOVUPD      32(DI), Y1
+	VFMADD231PD  Y5, Y0, Y1
+	VMOVUPD      Y1, 32(SI)
+	VMOVUPD      64(DI), Y1
+	VFMADD231PD  Y6, Y0, Y1
+	VMOVUPD      Y1, 64(SI)
+	VMOVUPD      96(DI), Y1
+	VFMADD231PD  Y7, Y0, Y1
+	VMOVUPD      Y1, 96(SI)
+
+skip49:
+	ADDQ $+2, BX
+	MOVQ 8(AX), SI
+	MOVQ DX, DI
+	ADDQ $+4, DI
+	CMPQ DI, SI
+	JLE  least50
+	MOVQ SI, DI
+
+least50:
+	CMPQ BX, DI
+	JL   loop41
+
+done42:
+	ADDQ $+4, DX
+	MOVQ 16(AX), BX
+	CMPQ DX, BX
+	JL   loop39
+
+done40:
+	VZEROUPPER
+	RET
+
+// func upperSharedAsmOfProduct(pArg *lanes.product, leftArg []float64, wide bool, compact bool)
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, FMA3
+TEXT ·upperSharedAsmOfProduct(SB), NOSPLIT, $0-34
+	MOVB  wide+32(FP), AL
+	TESTB AL, AL
+	JZ    narrow
+	MOVB  compact+33(FP), AL
+	TESTB AL, AL
+	JZ    double1
+	MOVQ  pArg+0(FP), AX
+	MOVQ  leftArg_base+8(FP), CX
+	MOVQ  $+0, DX
+	MOVQ  16(AX), BX
+	CMPQ  DX, BX
+	JGE   done3
+
+loop2:
+	MOVQ $+0, BX
+	MOVQ 8(AX), SI
+	MOVQ DX, DI
+	ADDQ $+4, DI
+	CMPQ DI, SI
+	JLE  least6
+	MOVQ SI, DI
+
+least6:
+	CMPQ BX, DI
+	JGE  done5
+
+loop4:
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	MOVQ   112(AX), SI
+	MOVQ   BX, DI
+	IMULQ  SI, DI
+	LEAQ   (CX)(DI*8), SI
+	MOVQ   112(AX), DI
+	LEAQ   (SI)(DI*8), DI
+	MOVQ   88(AX), R8
+	MOVQ   DX, R9
+	SHLQ   $0x06, R9
+	LEAQ   (R8)(R9*1), R8
+	MOVQ   120(AX), R9
+	MOVQ   80(AX), R10
+	MOVQ   64(AX), R11
+	IMULQ  R9, R11
+	MOVQ   $+0, R12
+	MOVQ   $+0, R13
+	CMPQ   R13, R11
+	JGE    done8
+
+loop7:
+	VMOVSD       (SI)(R13*8), X8
+	VCVTSD2SS    X8, X8, X8
+	VBROADCASTSS X8, Z8
+	VMOVSD       (DI)(R13*8), X9
+	VCVTSD2SS    X9, X9, X9
+	VBROADCASTSS X9, Z9
+	MOVQ         R12, R14
+	SHLQ         $0x06, R14
+	VMOVUPD      (R8)(R14*1), Z10
+	VFMADD231PS  Z10, Z8, Z0
+	VFMADD231PS  Z10, Z9, Z4
+	VMOVUPD      64(R8)(R14*1), Z10
+	VFMADD231PS  Z10, Z8, Z1
+	VFMADD231PS  Z10, Z9, Z5
+	VMOVUPD      128(R8)(R14*1), Z10
+	VFMADD231PS  Z10, Z8, Z2
+	VFMADD231PS  Z10, Z9, Z6
+	VMOVUPD      192(R8)(R14*1), Z10
+	VFMADD231PS  Z10, Z8, Z3
+	VFMADD231PS  Z10, Z9, Z7
+	ADDQ         R10, R12
+	ADDQ         R9, R13
+	CMPQ         R13, R11
+	JL           loop7
+
+done8:
+	MOVQ    24(AX), SI
+	MOVQ    BX, DI
+	IMULQ   SI, DI
+	MOVQ    DI, SI
+	ADDQ    DX, SI
+	MOVQ    136(AX), DI
+	ADDQ    $+7, DI
+	SHRQ    $0x03, DI
+	CMPQ    DI, $+0
+	JNE     skip9
+	MOVQ    32(AX), DI
+	MOVQ    SI, R8
+	SHLQ    $0x06, R8
+	LEAQ    (DI)(R8*1), DI
+	VMOVUPD Z0, (DI)
+	VMOVUPD Z1, 64(DI)
+	VMOVUPD Z2, 128(DI)
+	VMOVUPD Z3, 192(DI)
+
+skip9:
+	MOVQ         136(AX), DI
+	ADDQ         $+7, DI
+	SHRQ         $0x03, DI
+	CMPQ         DI, $+0
+	JLE          skip10
+	MOVQ         128(AX), DI
+	MOVQ         SI, R8
+	SHLQ         $0x06, R8
+	LEAQ         (DI)(R8*1), DI
+	MOVQ         32(AX), R9
+	LEAQ         (R9)(R8*1), R8
+	VMOVSD       152(AX), X8
+	VCVTSD2SS    X8, X8, X8
+	VBROADCASTSS X8, Z8
+	VMOVUPD      (DI), Z9
+	VFMADD231PS  Z0, Z8, Z9
+	VMOVUPD      Z9, (R8)
+	VMOVUPD      64(DI), Z0
+	VFMADD231PS  Z1, Z8, Z0
+	VMOVUPD      Z0, 64(R8)
+	VMOVUPD      128(DI), Z0
+	VFMADD231PS  Z2, Z8, Z0
+	VMOVUPD      Z0, 128(R8)
+	VMOVUPD      192(DI), Z0
+	VFMADD231PS  Z3, Z8, Z0
+	VMOVUPD      Z0, 192(R8)
+
+skip10:
+	MOVQ    24(AX), DI
+	ADDQ    DI, SI
+	MOVQ    136(AX), DI
+	ADDQ    $+7, DI
+	SHRQ    $0x03, DI
+	CMPQ    DI, $+0
+	JNE     skip11
+	MOVQ    32(AX), DI
+	MOVQ    SI, R8
+	SHLQ    $0x06, R8
+	LEAQ    (DI)(R8*1), DI
+	VMOVUPD Z4, (DI)
+	VMOVUPD Z5, 64(DI)
+	VMOVUPD Z6, 128(DI)
+	VMOVUPD Z7, 192(DI)
+
+skip11:
+	MOVQ         136(AX), DI
+	ADDQ         $+7, DI
+	SHRQ         $0x03, DI
+	CMPQ         DI, $+0
+	JLE          skip12
+	MOVQ         128(AX), DI
+	SHLQ         $0x06, SI
+	LEAQ         (DI)(SI*1), DI
+	MOVQ         32(AX), R8
+	LEAQ         (R8)(SI*1), SI
+	VMOVSD       152(AX), X0
+	VCVTSD2SS    X0, X0, X0
+	VBROADCASTSS X0, Z0
+	VMOVUPD      (DI), Z1
+	VFMADD231PS  Z4, Z0, Z1
+	VMOVUPD      Z1, (SI)
+	VMOVUPD      64(DI), Z1
+	VFMADD231PS  Z5, Z0, Z1
+	VMOVUPD      Z1, 64(SI)
+	VMOVUPD      128(DI), Z1
+	VFMADD231PS  Z6, Z0, Z1
+	VMOVUPD      Z1, 128(SI)
+	VMOVUPD      192(DI), Z1
+	VFMADD231PS  Z7, Z0, Z1
+	VMOVUPD      Z1, 192(SI)
+
+skip12:
+	ADDQ $+2, BX
+	MOVQ 8(AX), SI
+	MOVQ DX, DI
+	ADDQ $+4, DI
+	CMPQ DI, SI
+	JLE  least13
+	MOVQ SI, DI
+
+least13:
+	CMPQ BX, DI
+	JL   loop4
+
+done5:
+	ADDQ $+4, DX
+	MOVQ 16(AX), BX
+	CMPQ DX, BX
+	JL   loop2
+
+done3:
+	VZEROUPPER
+	RET
+
+double1:
+	MOVQ pArg+0(FP), AX
+	MOVQ leftArg_base+8(FP), CX
+	MOVQ $+0, DX
+	MOVQ 16(AX), BX
+	CMPQ DX, BX
+	JGE  done15
+
+loop14:
+	MOVQ $+0, BX
+	MOVQ 8(AX), SI
+	MOVQ DX, DI
+	ADDQ $+4, DI
+	CMPQ DI, SI
+	JLE  least18
+	MOVQ SI, DI
+
+least18:
+	CMPQ BX, DI
+	JGE  done17
+
+loop16:
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	MOVQ   112(AX), SI
+	MOVQ   BX, DI
+	IMULQ  SI, DI
+	LEAQ   (CX)(DI*8), SI
+	MOVQ   112(AX), DI
+	LEAQ   (SI)(DI*8), DI
+	MOVQ   88(AX), R8
+	MOVQ   DX, R9
+	SHLQ   $0x06, R9
+	LEAQ   (R8)(R9*1), R8
+	MOVQ   120(AX), R9
+	MOVQ   80(AX), R10
+	MOVQ   64(AX), R11
+	IMULQ  R9, R11
+	MOVQ   $+0, R12
+	MOVQ   $+0, R13
+	CMPQ   R13, R11
+	JGE    done20
+
+loop19:
+	VBROADCASTSD (SI)(R13*8), Z8
+	VBROADCASTSD (DI)(R13*8), Z9
+	MOVQ         R12, R14
+	SHLQ         $0x06, R14
+	VMOVUPD      (R8)(R14*1), Z10
+	VFMADD231PD  Z10, Z8, Z0
+	VFMADD231PD  Z10, Z9, Z4
+	VMOVUPD      64(R8)(R14*1), Z10
+	VFMADD231PD  Z10, Z8, Z1
+	VFMADD231PD  Z10, Z9, Z5
+	VMOVUPD      128(R8)(R14*1), Z10
+	VFMADD231PD  Z10, Z8, Z2
+	VFMADD231PD  Z10, Z9, Z6
+	VMOVUPD      192(R8)(R14*1), Z10
+	VFMADD231PD  Z10, Z8, Z3
+	VFMADD231PD  Z10, Z9, Z7
+	ADDQ         R10, R12
+	ADDQ         R9, R13
+	CMPQ         R13, R11
+	JL           loop19
+
+done20:
+	MOVQ    24(AX), SI
+	MOVQ    BX, DI
+	IMULQ   SI, DI
+	MOVQ    DI, SI
+	ADDQ    DX, SI
+	MOVQ    136(AX), DI
+	ADDQ    $+7, DI
+	SHRQ    $0x03, DI
+	CMPQ    DI, $+0
+	JNE     skip21
+	MOVQ    32(AX), DI
+	MOVQ    SI, R8
+	SHLQ    $0x06, R8
+	LEAQ    (DI)(R8*1), DI
+	VMOVUPD Z0, (DI)
+	VMOVUPD Z1, 64(DI)
+	VMOVUPD Z2, 128(DI)
+	VMOVUPD Z3, 192(DI)
+
+skip21:
+	MOVQ         136(AX), DI
+	ADDQ         $+7, DI
+	SHRQ         $0x03, DI
+	CMPQ         DI, $+0
+	JLE          skip22
+	MOVQ         128(AX), DI
+	MOVQ         SI, R8
+	SHLQ         $0x06, R8
+	LEAQ         (DI)(R8*1), DI
+	MOVQ         32(AX), R9
+	LEAQ         (R9)(R8*1), R8
+	VBROADCASTSD 152(AX), Z8
+	VMOVUPD      (DI), Z9
+	VFMADD231PD  Z0, Z8, Z9
+	VMOVUPD      Z9, (R8)
+	VMOVUPD      64(DI), Z0
+	VFMADD231PD  Z1, Z8, Z0
+	VMOVUPD      Z0, 64(R8)
+	VMOVUPD      128(DI), Z0
+	VFMADD231PD  Z2, Z8, Z0
+	VMOVUPD      Z0, 128(R8)
+	VMOVUPD      192(DI), Z0
+	VFMADD231PD  Z3, Z8, Z0
+	VMOVUPD      Z0, 192(R8)
+
+skip22:
+	MOVQ    24(AX), DI
+	ADDQ    DI, SI
+	MOVQ    136(AX), DI
+	ADDQ    $+7, DI
+	SHRQ    $0x03, DI
+	CMPQ    DI, $+0
+	JNE     skip23
+	MOVQ    32(AX), DI
+	MOVQ    SI, R8
+	SHLQ    $0x06, R8
+	LEAQ    (DI)(R8*1), DI
+	VMOVUPD Z4, (DI)
+	VMOVUPD Z5, 64(DI)
+	VMOVUPD Z6, 128(DI)
+	VMOVUPD Z7, 192(DI)
+
+skip23:
+	MOVQ         136(AX), DI
+	ADDQ         $+7, DI
+	SHRQ         $0x03, DI
+	CMPQ         DI, $+0
+	JLE          skip24
+	MOVQ         128(AX), DI
+	SHLQ         $0x06, SI
+	LEAQ         (DI)(SI*1), DI
+	MOVQ         32(AX), R8
+	LEAQ         (R8)(SI*1), SI
+	VBROADCASTSD 152(AX), Z0
+	VMOVUPD      (DI), Z1
+	VFMADD231PD  Z4, Z0, Z1
+	VMOVUPD      Z1, (SI)
+	VMOVUPD      64(DI), Z1
+	VFMADD231PD  Z5, Z0, Z1
+	VMOVUPD      Z1, 64(SI)
+	VMOVUPD      128(DI), Z1
+	VFMADD231PD  Z6, Z0, Z1
+	VMOVUPD      Z1, 128(SI)
+	VMOVUPD      192(DI), Z1
+	VFMADD231PD  Z7, Z0, Z1
+	VMOVUPD      Z1, 192(SI)
+
+skip24:
+	ADDQ $+2, BX
+	MOVQ 8(AX), SI
+	MOVQ DX, DI
+	ADDQ $+4, DI
+	CMPQ DI, SI
+	JLE  least25
+	MOVQ SI, DI
+
+least25:
+	CMPQ BX, DI
+	JL   loop16
+
+done17:
+	ADDQ $+4, DX
+	MOVQ 16(AX), BX
+	CMPQ DX, BX
+	JL   loop14
+
+done15:
+	VZEROUPPER
+	RET
+
+narrow:
+	MOVB  compact+33(FP), AL
+	TESTB AL, AL
+	JZ    double26
+	MOVQ  pArg+0(FP), AX
+	MOVQ  leftArg_base+8(FP), CX
+	MOVQ  $+0, DX
+	MOVQ  16(AX), BX
+	CMPQ  DX, BX
+	JGE   done28
+
+loop27:
+	MOVQ $+0, BX
+	MOVQ 8(AX), SI
+	MOVQ DX, DI
+	ADDQ $+4, DI
+	CMPQ DI, SI
+	JLE  least31
+	MOVQ SI, DI
+
+least31:
+	CMPQ BX, DI
+	JGE  done30
+
+loop29:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	MOVQ   112(AX), SI
+	MOVQ   BX, DI
+	IMULQ  SI, DI
+	LEAQ   (CX)(DI*8), SI
+	MOVQ   112(AX), DI
+	LEAQ   (SI)(DI*8), DI
+	MOVQ   88(AX), R8
+	MOVQ   DX, R9
+	SHLQ   $0x05, R9
+	LEAQ   (R8)(R9*1), R8
+	MOVQ   120(AX), R9
+	MOVQ   80(AX), R10
+	MOVQ   64(AX), R11
+	IMULQ  R9, R11
+	MOVQ   $+0, R12
+	MOVQ   $+0, R13
+	CMPQ   R13, R11
+	JGE    done33
+
+loop32:
+	VMOVSD       (SI)(R13*8), X8
+	VCVTSD2SS    X8, X8, X8
+	VBROADCASTSS X8, Y8
+	VMOVSD       (DI)(R13*8), X9
+	VCVTSD2SS    X9, X9, X9
+	VBROADCASTSS X9, Y9
+	MOVQ         R12, R14
+	SHLQ         $0x05, R14
+	VMOVUPD      (R8)(R14*1), Y10
+	VFMADD231PS  Y10, Y8, Y0
+	VFMADD231PS  Y10, Y9, Y4
+	VMOVUPD      32(R8)(R14*1), Y10
+	VFMADD231PS  Y10, Y8, Y1
+	VFMADD231PS  Y10, Y9, Y5
+	VMOVUPD      64(R8)(R14*1), Y10
+	VFMADD231PS  Y10, Y8, Y2
+	VFMADD231PS  Y10, Y9, Y6
+	VMOVUPD      96(R8)(R14*1), Y10
+	VFMADD231PS  Y10, Y8, Y3
+	VFMADD231PS  Y10, Y9, Y7
+	ADDQ         R10, R12
+	ADDQ         R9, R13
+	CMPQ         R13, R11
+	JL           loop32
+
+done33:
+	MOVQ    24(AX), SI
+	MOVQ    BX, DI
+	IMULQ   SI, DI
+	MOVQ    DI, SI
+	ADDQ    DX, SI
+	MOVQ    136(AX), DI
+	ADDQ    $+3, DI
+	SHRQ    $0x02, DI
+	CMPQ    DI, $+0
+	JNE     skip34
+	MOVQ    32(AX), DI
+	MOVQ    SI, R8
+	SHLQ    $0x05, R8
+	LEAQ    (DI)(R8*1), DI
+	VMOVUPD Y0, (DI)
+	VMOVUPD Y1, 32(DI)
+	VMOVUPD Y2, 64(DI)
+	VMOVUPD Y3, 96(DI)
+
+skip34:
+	MOVQ         136(AX), DI
+	ADDQ         $+3, DI
+	SHRQ         $0x02, DI
+	CMPQ         DI, $+0
+	JLE          skip35
+	MOVQ         128(AX), DI
+	MOVQ         SI, R8
+	SHLQ         $0x05, R8
+	LEAQ         (DI)(R8*1), DI
+	MOVQ         32(AX), R9
+	LEAQ         (R9)(R8*1), R8
+	VMOVSD       152(AX), X8
+	VCVTSD2SS    X8, X8, X8
+	VBROADCASTSS X8, Y8
+	VMOVUPD      (DI), Y9
+	VFMADD231PS  Y0, Y8, Y9
+	VMOVUPD      Y9, (R8)
+	VMOVUPD      32(DI), Y0
+	VFMADD231PS  Y1, Y8, Y0
+	VMOVUPD      Y0, 32(R8)
+	VMOVUPD      64(DI), Y0
+	VFMADD231PS  Y2, Y8, Y0
+	VMOVUPD      Y0, 64(R8)
+	VMOVUPD      96(DI), Y0
+	VFMADD231PS  Y3, Y8, Y0
+	VMOVUPD      Y0, 96(R8)
+
+skip35:
+	MOVQ    24(AX), DI
+	ADDQ    DI, SI
+	MOVQ    136(AX), DI
+	ADDQ    $+3, DI
+	SHRQ    $0x02, DI
+	CMPQ    DI, $+0
+	JNE     skip36
+	MOVQ    32(AX), DI
+	MOVQ    SI, R8
+	SHLQ    $0x05, R8
+	LEAQ    (DI)(R8*1), DI
+	VMOVUPD Y4, (DI)
+	VMOVUPD Y5, 32(DI)
+	VMOVUPD Y6, 64(DI)
+	VMOVUPD Y7, 96(DI)
+
+skip36:
+	MOVQ         136(AX), DI
+	ADDQ         $+3, DI
+	SHRQ         $0x02, DI
+	CMPQ         DI, $+0
+	JLE          skip37
+	MOVQ         128(AX), DI
+	SHLQ         $0x05, SI
+	LEAQ         (DI)(SI*1), DI
+	MOVQ         32(AX), R8
+	LEAQ         (R8)(SI*1), SI
+	VMOVSD       152(AX), X0
+	VCVTSD2SS    X0, X0, X0
+	VBROADCASTSS X0, Y0
+	VMOVUPD      (DI), Y1
+	VFMADD231PS  Y4, Y0, Y1
+	VMOVUPD      Y1, (SI)
+	VMOVUPD      32(DI), Y1
+	VFMADD231PS  Y5, Y0, Y1
+	VMOVUPD      Y1, 32(SI)
+	VMOVUPD      64(DI), Y1
+	VFMADD231PS  Y6, Y0, Y1
+	VMOVUPD      Y1, 64(SI)
+	VMOVUPD      96(DI), Y1
+	VFMADD231PS  Y7, Y0, Y1
+	VMOVUPD      Y1, 96(SI)
+
+skip37:
+	ADDQ $+2, BX
+	MOVQ 8(AX), SI
+	MOVQ DX, DI
+	ADDQ $+4, DI
+	CMPQ DI, SI
+	JLE  least38
+	MOVQ SI, DI
+
+least38:
+	CMPQ BX, DI
+	JL   loop29
+
+done30:
+	ADDQ $+4, DX
+	MOVQ 16(AX), BX
+	CMPQ DX, BX
+	JL   loop27
+
+done28:
+	VZEROUPPER
+	RET
+
+double26:
+	MOVQ pArg+0(FP), AX
+	MOVQ leftArg_base+8(FP), CX
+	MOVQ $+0, DX
+	MOVQ 16(AX), BX
+	CMPQ DX, BX
+	JGE  done40
+
+loop39:
+	MOVQ $+0, BX
+	MOVQ 8(AX), SI
+	MOVQ DX, DI
+	ADDQ $+4, DI
+	CMPQ DI, SI
+	JLE  least43
+	MOVQ SI, DI
+
+least43:
+	CMPQ BX, DI
+	JGE  done42
+
+loop41:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	MOVQ   112(AX), SI
+	MOVQ   BX, DI
+	IMULQ  SI, DI
+	LEAQ   (CX)(DI*8), SI
+	MOVQ   112(AX), DI
+	LEAQ   (SI)(DI*8), DI
+	MOVQ   88(AX), R8
+	MOVQ   DX, R9
+	SHLQ   $0x05, R9
+	LEAQ   (R8)(R9*1), R8
+	MOVQ   120(AX), R9
+	MOVQ   80(AX), R10
+	MOVQ   64(AX), R11
+	IMULQ  R9, R11
+	MOVQ   $+0, R12
+	MOVQ   $+0, R13
+	CMPQ   R13, R11
+	JGE    done45
+
+loop44:
+	VBROADCASTSD (SI)(R13*8), Y8
+	VBROADCASTSD (DI)(R13*8), Y9
+	MOVQ         R12, R14
+	SHLQ         $0x05, R14
+	VMOVUPD      (R8)(R14*1), Y10
+	VFMADD231PD  Y10, Y8, Y0
+	VFMADD231PD  Y10, Y9, Y4
+	VMOVUPD      32(R8)(R14*1), Y10
+	VFMADD231PD  Y10, Y8, Y1
+	VFMADD231PD  Y10, Y9, Y5
+	VMOVUPD      64(R8)(R14*1), Y10
+	VFMADD231PD  Y10, Y8, Y2
+	VFMADD231PD  Y10, Y9, Y6
+	VMOVUPD      96(R8)(R14*1), Y10
+	VFMADD231PD  Y10, Y8, Y3
+	VFMADD231PD  Y10, Y9, Y7
+	ADDQ         R10, R12
+	ADDQ         R9, R13
+	CMPQ         R13, R11
+	JL           loop44
+
+done45:
+	MOVQ    24(AX), SI
+	MOVQ    BX, DI
+	IMULQ   SI, DI
+	MOVQ    DI, SI
+	ADDQ    DX, SI
+	MOVQ    136(AX), DI
+	ADDQ    $+3, DI
+	SHRQ    $0x02, DI
+	CMPQ    DI, $+0
+	JNE     skip46
+	MOVQ    32(AX), DI
+	MOVQ    SI, R8
+	SHLQ    $0x05, R8
+	LEAQ    (DI)(R8*1), DI
+	VMOVUPD Y0, (DI)
+	VMOVUPD Y1, 32(DI)
+	VMOVUPD Y2, 64(DI)
+	VMOVUPD Y3, 96(DI)
+
+skip46:
+	MOVQ         136(AX), DI
+	ADDQ         $+3, DI
+	SHRQ         $0x02, DI
+	CMPQ         DI, $+0
+	JLE          skip47
+	MOVQ         128(AX), DI
+	MOVQ         SI, R8
+	SHLQ         $0x05, R8
+	LEAQ         (DI)(R8*1), DI
+	MOVQ         32(AX), R9
+	LEAQ         (R9)(R8*1), R8
+	VBROADCASTSD 152(AX), Y8
+	VMOVUPD      (DI), Y9
+	VFMADD231PD  Y0, Y8, Y9
+	VMOVUPD      Y9, (R8)
+	VMOVUPD      32(DI), Y0
+	VFMADD231PD  Y1, Y8, Y0
+	VMOVUPD      Y0, 32(R8)
+	VMOVUPD      64(DI), Y0
+	VFMADD231PD  Y2, Y8, Y0
+	VMOVUPD      Y0, 64(R8)
+	VMOVUPD      96(DI), Y0
+	VFMADD231PD  Y3, Y8, Y0
+	VMOVUPD      Y0, 96(R8)
+
+skip47:
+	MOVQ    24(AX), DI
+	ADDQ    DI, SI
+	MOVQ    136(AX), DI
+	ADDQ    $+3, DI
+	SHRQ    $0x02, DI
+	CMPQ    DI, $+0
+	JNE     skip48
+	MOVQ    32(AX), DI
+	MOVQ    SI, R8
+	SHLQ    $0x05, R8
+	LEAQ    (DI)(R8*1), DI
+	VMOVUPD Y4, (DI)
+	VMOVUPD Y5, 32(DI)
+	VMOVUPD Y6, 64(DI)
+	VMOVUPD Y7, 96(DI)
+
+skip48:
+	MOVQ         136(AX), DI
+	ADDQ         $+3, DI
+	SHRQ         $0x02, DI
+	CMPQ         DI, $+0
+	JLE          skip49
+	MOVQ         128(AX), DI
+	SHLQ         $0x05, SI
+	LEAQ         (DI)(SI*1), DI
+	MOVQ         32(AX), R8
+	LEAQ         (R8)(SI*1), SI
+	VBROADCASTSD 152(AX), Y0
+	VMOVUPD      (DI), Y1
+	VFMADD231PD  Y4, Y0, Y1
+	VMOVUPD      Y1, (SI)
+	VMOVUPD      32(DI), Y1
+	VFMADD231PD  Y5, Y0, Y1
+	VMOVUPD      Y1, 32(SI)
+	VMOVUPD      64(DI), Y1
+	VFMADD231PD  Y6, Y0, Y1
+	VMOVUPD      Y1, 64(SI)
+	VMOVUPD      96(DI), Y1
+	VFMADD231PD  Y7, Y0, Y1
+	VMOVUPD      Y1, 96(SI)
+
+skip49:
+	ADDQ $+2, BX
+	MOVQ 8(AX), SI
+	MOVQ DX, DI
+	ADDQ $+4, DI
+	CMPQ DI, SI
+	JLE  least50
+	MOVQ SI, DI
+
+least50:
+	CMPQ BX, DI
+	JL   loop41
+
+done42:
+	ADDQ $+4, DX
+	MOVQ 16(AX), BX
+	CMPQ DX, BX
+	JL   loop39
+
+done40:
+	VZEROUPPER
+	RET
+
+// func scaleRowsAsmOfMatrix(mArg *lanes.Matrix, aArg *lanes.Matrix, factorsArg lanes.Vector, wide bool, compact bool)
 // Requires: AVX, AVX512F
-TEXT ·scaleRowsAsmOfMatrix(SB), NOSPLIT, $0-41
+TEXT ·scaleRowsAsmOfMatrix(SB), NOSPLIT, $0-42
 	MOVB  wide+40(FP), AL
 	TESTB AL, AL
 	JZ    narrow
-	MOVQ  m+0(FP), AX
-	MOVQ  a+8(FP), CX
-	MOVQ  factors_base+16(FP), DX
-	MOVQ  factors_len+24(FP), BX
+	MOVB  compact+41(FP), AL
+	TESTB AL, AL
+	JZ    double1
+	MOVQ  mArg+0(FP), AX
+	MOVQ  aArg+8(FP), CX
+	MOVQ  factorsArg_base+16(FP), DX
+	MOVQ  factorsArg_len+24(FP), BX
 	ADDQ  $+7, BX
 	SHRQ  $0x03, BX
 	MOVQ  $+0, SI
 	CMPQ  SI, BX
-	JGE   done2
+	JGE   done3
 
-loop1:
+loop2:
 	MOVQ    SI, DI
 	SHLQ    $0x06, DI
 	VMOVUPD (DX)(DI*1), Z0
@@ -1339,9 +4195,68 @@ loop1:
 	MOVQ    $+0, R9
 	MOVQ    16(AX), R10
 	CMPQ    R9, R10
-	JGE     done4
+	JGE     done5
 
-loop3:
+loop4:
+	MOVQ    R9, R10
+	SHLQ    $0x06, R10
+	VMULPS  (DI)(R10*1), Z0, Z1
+	VMOVUPD Z1, (R8)(R10*1)
+	VMULPS  64(DI)(R10*1), Z0, Z1
+	VMOVUPD Z1, 64(R8)(R10*1)
+	VMULPS  128(DI)(R10*1), Z0, Z1
+	VMOVUPD Z1, 128(R8)(R10*1)
+	VMULPS  192(DI)(R10*1), Z0, Z1
+	VMOVUPD Z1, 192(R8)(R10*1)
+	ADDQ    $+4, R9
+	MOVQ    16(AX), R10
+	CMPQ    R9, R10
+	JL      loop4
+
+done5:
+	ADDQ $+1, SI
+	CMPQ SI, BX
+	JL   loop2
+
+done3:
+	VZEROUPPER
+	RET
+
+double1:
+	MOVQ mArg+0(FP), AX
+	MOVQ aArg+8(FP), CX
+	MOVQ factorsArg_base+16(FP), DX
+	MOVQ factorsArg_len+24(FP), BX
+	ADDQ $+7, BX
+	SHRQ $0x03, BX
+	MOVQ $+0, SI
+	CMPQ SI, BX
+	JGE  done7
+
+loop6:
+	MOVQ    SI, DI
+	SHLQ    $0x06, DI
+	VMOVUPD (DX)(DI*1), Z0
+	MOVQ    32(CX), DI
+	MOVQ    24(CX), R8
+	MOVQ    SI, R9
+	IMULQ   R8, R9
+	MOVQ    R9, R8
+	SHLQ    $0x06, R8
+	LEAQ    (DI)(R8*1), DI
+	MOVQ    32(AX), R8
+	MOVQ    24(AX), R9
+	MOVQ    SI, R10
+	IMULQ   R9, R10
+	MOVQ    R10, R9
+	SHLQ    $0x06, R9
+	LEAQ    (R8)(R9*1), R8
+	MOVQ    $+0, R9
+	MOVQ    16(AX), R10
+	CMPQ    R9, R10
+	JGE     done9
+
+loop8:
 	MOVQ    R9, R10
 	SHLQ    $0x06, R10
 	VMULPD  (DI)(R10*1), Z0, Z1
@@ -1355,29 +4270,32 @@ loop3:
 	ADDQ    $+4, R9
 	MOVQ    16(AX), R10
 	CMPQ    R9, R10
-	JL      loop3
+	JL      loop8
 
-done4:
+done9:
 	ADDQ $+1, SI
 	CMPQ SI, BX
-	JL   loop1
+	JL   loop6
 
-done2:
+done7:
 	VZEROUPPER
 	RET
 
 narrow:
-	MOVQ m+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ factors_base+16(FP), DX
-	MOVQ factors_len+24(FP), BX
-	ADDQ $+3, BX
-	SHRQ $0x02, BX
-	MOVQ $+0, SI
-	CMPQ SI, BX
-	JGE  done6
+	MOVB  compact+41(FP), AL
+	TESTB AL, AL
+	JZ    double10
+	MOVQ  mArg+0(FP), AX
+	MOVQ  aArg+8(FP), CX
+	MOVQ  factorsArg_base+16(FP), DX
+	MOVQ  factorsArg_len+24(FP), BX
+	ADDQ  $+3, BX
+	SHRQ  $0x02, BX
+	MOVQ  $+0, SI
+	CMPQ  SI, BX
+	JGE   done12
 
-loop5:
+loop11:
 	MOVQ    SI, DI
 	SHLQ    $0x05, DI
 	VMOVUPD (DX)(DI*1), Y0
@@ -1398,9 +4316,68 @@ loop5:
 	MOVQ    $+0, R9
 	MOVQ    16(AX), R10
 	CMPQ    R9, R10
-	JGE     done8
+	JGE     done14
 
-loop7:
+loop13:
+	MOVQ    R9, R10
+	SHLQ    $0x05, R10
+	VMULPS  (DI)(R10*1), Y0, Y1
+	VMOVUPD Y1, (R8)(R10*1)
+	VMULPS  32(DI)(R10*1), Y0, Y1
+	VMOVUPD Y1, 32(R8)(R10*1)
+	VMULPS  64(DI)(R10*1), Y0, Y1
+	VMOVUPD Y1, 64(R8)(R10*1)
+	VMULPS  96(DI)(R10*1), Y0, Y1
+	VMOVUPD Y1, 96(R8)(R10*1)
+	ADDQ    $+4, R9
+	MOVQ    16(AX), R10
+	CMPQ    R9, R10
+	JL      loop13
+
+done14:
+	ADDQ $+1, SI
+	CMPQ SI, BX
+	JL   loop11
+
+done12:
+	VZEROUPPER
+	RET
+
+double10:
+	MOVQ mArg+0(FP), AX
+	MOVQ aArg+8(FP), CX
+	MOVQ factorsArg_base+16(FP), DX
+	MOVQ factorsArg_len+24(FP), BX
+	ADDQ $+3, BX
+	SHRQ $0x02, BX
+	MOVQ $+0, SI
+	CMPQ SI, BX
+	JGE  done16
+
+loop15:
+	MOVQ    SI, DI
+	SHLQ    $0x05, DI
+	VMOVUPD (DX)(DI*1), Y0
+	MOVQ    32(CX), DI
+	MOVQ    24(CX), R8
+	MOVQ    SI, R9
+	IMULQ   R8, R9
+	MOVQ    R9, R8
+	SHLQ    $0x05, R8
+	LEAQ    (DI)(R8*1), DI
+	MOVQ    32(AX), R8
+	MOVQ    24(AX), R9
+	MOVQ    SI, R10
+	IMULQ   R9, R10
+	MOVQ    R10, R9
+	SHLQ    $0x05, R9
+	LEAQ    (R8)(R9*1), R8
+	MOVQ    $+0, R9
+	MOVQ    16(AX), R10
+	CMPQ    R9, R10
+	JGE     done18
+
+loop17:
 	MOVQ    R9, R10
 	SHLQ    $0x05, R10
 	VMULPD  (DI)(R10*1), Y0, Y1
@@ -1414,35 +4391,38 @@ loop7:
 	ADDQ    $+4, R9
 	MOVQ    16(AX), R10
 	CMPQ    R9, R10
-	JL      loop7
+	JL      loop17
 
-done8:
+done18:
 	ADDQ $+1, SI
 	CMPQ SI, BX
-	JL   loop5
+	JL   loop15
 
-done6:
+done16:
 	VZEROUPPER
 	RET
 
-// func scaleDifferenceAsmOfMatrix(m *lanes.Matrix, a *lanes.Matrix, b *lanes.Matrix, factors lanes.Vector, wide bool)
+// func scaleDifferenceAsmOfMatrix(mArg *lanes.Matrix, aArg *lanes.Matrix, bArg *lanes.Matrix, factorsArg lanes.Vector, wide bool, compact bool)
 // Requires: AVX, AVX512F
-TEXT ·scaleDifferenceAsmOfMatrix(SB), NOSPLIT, $0-49
+TEXT ·scaleDifferenceAsmOfMatrix(SB), NOSPLIT, $0-50
 	MOVB  wide+48(FP), AL
 	TESTB AL, AL
 	JZ    narrow
-	MOVQ  m+0(FP), AX
-	MOVQ  a+8(FP), CX
-	MOVQ  b+16(FP), DX
-	MOVQ  factors_base+24(FP), BX
-	MOVQ  factors_len+32(FP), SI
+	MOVB  compact+49(FP), AL
+	TESTB AL, AL
+	JZ    double1
+	MOVQ  mArg+0(FP), AX
+	MOVQ  aArg+8(FP), CX
+	MOVQ  bArg+16(FP), DX
+	MOVQ  factorsArg_base+24(FP), BX
+	MOVQ  factorsArg_len+32(FP), SI
 	ADDQ  $+7, SI
 	SHRQ  $0x03, SI
 	MOVQ  $+0, DI
 	CMPQ  DI, SI
-	JGE   done2
+	JGE   done3
 
-loop1:
+loop2:
 	MOVQ    DI, R8
 	SHLQ    $0x06, R8
 	VMOVUPD (BX)(R8*1), Z0
@@ -1470,9 +4450,84 @@ loop1:
 	MOVQ    $+0, R11
 	MOVQ    16(AX), R12
 	CMPQ    R11, R12
-	JGE     done4
+	JGE     done5
 
-loop3:
+loop4:
+	MOVQ    R11, R12
+	SHLQ    $0x06, R12
+	VMOVUPD (R8)(R12*1), Z1
+	VSUBPS  (R9)(R12*1), Z1, Z1
+	VMULPS  Z1, Z0, Z1
+	VMOVUPD Z1, (R10)(R12*1)
+	VMOVUPD 64(R8)(R12*1), Z1
+	VSUBPS  64(R9)(R12*1), Z1, Z1
+	VMULPS  Z1, Z0, Z1
+	VMOVUPD Z1, 64(R10)(R12*1)
+	VMOVUPD 128(R8)(R12*1), Z1
+	VSUBPS  128(R9)(R12*1), Z1, Z1
+	VMULPS  Z1, Z0, Z1
+	VMOVUPD Z1, 128(R10)(R12*1)
+	VMOVUPD 192(R8)(R12*1), Z1
+	VSUBPS  192(R9)(R12*1), Z1, Z1
+	VMULPS  Z1, Z0, Z1
+	VMOVUPD Z1, 192(R10)(R12*1)
+	ADDQ    $+4, R11
+	MOVQ    16(AX), R12
+	CMPQ    R11, R12
+	JL      loop4
+
+done5:
+	ADDQ $+1, DI
+	CMPQ DI, SI
+	JL   loop2
+
+done3:
+	VZEROUPPER
+	RET
+
+double1:
+	MOVQ mArg+0(FP), AX
+	MOVQ aArg+8(FP), CX
+	MOVQ bArg+16(FP), DX
+	MOVQ factorsArg_base+24(FP), BX
+	MOVQ factorsArg_len+32(FP), SI
+	ADDQ $+7, SI
+	SHRQ $0x03, SI
+	MOVQ $+0, DI
+	CMPQ DI, SI
+	JGE  done7
+
+loop6:
+	MOVQ    DI, R8
+	SHLQ    $0x06, R8
+	VMOVUPD (BX)(R8*1), Z0
+	MOVQ    32(CX), R8
+	MOVQ    24(CX), R9
+	MOVQ    DI, R10
+	IMULQ   R9, R10
+	MOVQ    R10, R9
+	SHLQ    $0x06, R9
+	LEAQ    (R8)(R9*1), R8
+	MOVQ    32(DX), R9
+	MOVQ    24(DX), R10
+	MOVQ    DI, R11
+	IMULQ   R10, R11
+	MOVQ    R11, R10
+	SHLQ    $0x06, R10
+	LEAQ    (R9)(R10*1), R9
+	MOVQ    32(AX), R10
+	MOVQ    24(AX), R11
+	MOVQ    DI, R12
+	IMULQ   R11, R12
+	MOVQ    R12, R11
+	SHLQ    $0x06, R11
+	LEAQ    (R10)(R11*1), R10
+	MOVQ    $+0, R11
+	MOVQ    16(AX), R12
+	CMPQ    R11, R12
+	JGE     done9
+
+loop8:
 	MOVQ    R11, R12
 	SHLQ    $0x06, R12
 	VMOVUPD (R8)(R12*1), Z1
@@ -1494,30 +4549,33 @@ loop3:
 	ADDQ    $+4, R11
 	MOVQ    16(AX), R12
 	CMPQ    R11, R12
-	JL      loop3
+	JL      loop8
 
-done4:
+done9:
 	ADDQ $+1, DI
 	CMPQ DI, SI
-	JL   loop1
+	JL   loop6
 
-done2:
+done7:
 	VZEROUPPER
 	RET
 
 narrow:
-	MOVQ m+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ b+16(FP), DX
-	MOVQ factors_base+24(FP), BX
-	MOVQ factors_len+32(FP), SI
-	ADDQ $+3, SI
-	SHRQ $0x02, SI
-	MOVQ $+0, DI
-	CMPQ DI, SI
-	JGE  done6
+	MOVB  compact+49(FP), AL
+	TESTB AL, AL
+	JZ    double10
+	MOVQ  mArg+0(FP), AX
+	MOVQ  aArg+8(FP), CX
+	MOVQ  bArg+16(FP), DX
+	MOVQ  factorsArg_base+24(FP), BX
+	MOVQ  factorsArg_len+32(FP), SI
+	ADDQ  $+3, SI
+	SHRQ  $0x02, SI
+	MOVQ  $+0, DI
+	CMPQ  DI, SI
+	JGE   done12
 
-loop5:
+loop11:
 	MOVQ    DI, R8
 	SHLQ    $0x05, R8
 	VMOVUPD (BX)(R8*1), Y0
@@ -1545,9 +4603,84 @@ loop5:
 	MOVQ    $+0, R11
 	MOVQ    16(AX), R12
 	CMPQ    R11, R12
-	JGE     done8
+	JGE     done14
 
-loop7:
+loop13:
+	MOVQ    R11, R12
+	SHLQ    $0x05, R12
+	VMOVUPD (R8)(R12*1), Y1
+	VSUBPS  (R9)(R12*1), Y1, Y1
+	VMULPS  Y1, Y0, Y1
+	VMOVUPD Y1, (R10)(R12*1)
+	VMOVUPD 32(R8)(R12*1), Y1
+	VSUBPS  32(R9)(R12*1), Y1, Y1
+	VMULPS  Y1, Y0, Y1
+	VMOVUPD Y1, 32(R10)(R12*1)
+	VMOVUPD 64(R8)(R12*1), Y1
+	VSUBPS  64(R9)(R12*1), Y1, Y1
+	VMULPS  Y1, Y0, Y1
+	VMOVUPD Y1, 64(R10)(R12*1)
+	VMOVUPD 96(R8)(R12*1), Y1
+	VSUBPS  96(R9)(R12*1), Y1, Y1
+	VMULPS  Y1, Y0, Y1
+	VMOVUPD Y1, 96(R10)(R12*1)
+	ADDQ    $+4, R11
+	MOVQ    16(AX), R12
+	CMPQ    R11, R12
+	JL      loop13
+
+done14:
+	ADDQ $+1, DI
+	CMPQ DI, SI
+	JL   loop11
+
+done12:
+	VZEROUPPER
+	RET
+
+double10:
+	MOVQ mArg+0(FP), AX
+	MOVQ aArg+8(FP), CX
+	MOVQ bArg+16(FP), DX
+	MOVQ factorsArg_base+24(FP), BX
+	MOVQ factorsArg_len+32(FP), SI
+	ADDQ $+3, SI
+	SHRQ $0x02, SI
+	MOVQ $+0, DI
+	CMPQ DI, SI
+	JGE  done16
+
+loop15:
+	MOVQ    DI, R8
+	SHLQ    $0x05, R8
+	VMOVUPD (BX)(R8*1), Y0
+	MOVQ    32(CX), R8
+	MOVQ    24(CX), R9
+	MOVQ    DI, R10
+	IMULQ   R9, R10
+	MOVQ    R10, R9
+	SHLQ    $0x05, R9
+	LEAQ    (R8)(R9*1), R8
+	MOVQ    32(DX), R9
+	MOVQ    24(DX), R10
+	MOVQ    DI, R11
+	IMULQ   R10, R11
+	MOVQ    R11, R10
+	SHLQ    $0x05, R10
+	LEAQ    (R9)(R10*1), R9
+	MOVQ    32(AX), R10
+	MOVQ    24(AX), R11
+	MOVQ    DI, R12
+	IMULQ   R11, R12
+	MOVQ    R12, R11
+	SHLQ    $0x05, R11
+	LEAQ    (R10)(R11*1), R10
+	MOVQ    $+0, R11
+	MOVQ    16(AX), R12
+	CMPQ    R11, R12
+	JGE     done18
+
+loop17:
 	MOVQ    R11, R12
 	SHLQ    $0x05, R12
 	VMOVUPD (R8)(R12*1), Y1
@@ -1569,308 +4702,683 @@ loop7:
 	ADDQ    $+4, R11
 	MOVQ    16(AX), R12
 	CMPQ    R11, R12
-	JL      loop7
+	JL      loop17
 
-done8:
+done18:
 	ADDQ $+1, DI
 	CMPQ DI, SI
-	JL   loop5
+	JL   loop15
 
-done6:
+done16:
 	VZEROUPPER
 	RET
 
-// func substituteDownAsmOfMatrix(m *lanes.Matrix, entries []kernel.Link, lower lanes.Vector, wide bool)
+// func solveAsmOfMatrix(mArg *lanes.Matrix, lArg *lanes.Triangle, lowerArg lanes.Vector, inversesArg lanes.Vector, wide bool, compact bool)
 // Requires: AVX, AVX512F, FMA3
-TEXT ·substituteDownAsmOfMatrix(SB), NOSPLIT, $0-57
-	MOVB  wide+56(FP), AL
+TEXT ·solveAsmOfMatrix(SB), NOSPLIT, $0-66
+	MOVB  wide+64(FP), AL
 	TESTB AL, AL
 	JZ    narrow
-	MOVQ  m+0(FP), AX
-	MOVQ  entries_base+8(FP), CX
-	MOVQ  entries_len+16(FP), DX
-	MOVQ  $+0, BX
-	CMPQ  BX, DX
-	JGE   done2
+	MOVB  compact+65(FP), AL
+	TESTB AL, AL
+	JZ    double1
+	MOVQ  mArg+0(FP), AX
+	MOVQ  lArg+8(FP), CX
+	MOVQ  $+0, DX
+	MOVQ  16(AX), BX
+	CMPQ  DX, BX
+	JGE   done3
 
-loop1:
-	LEAQ    (CX)(BX*8), SI
-	MOVLQSX 4(SI), DI
-	MOVQ    32(AX), R8
-	MOVQ    24(AX), R9
-	IMULQ   R9, DI
-	MOVQ    16(AX), R9
-	SHLQ    $0x06, DI
-	LEAQ    (R8)(DI*1), DI
-	MOVQ    lower_base+32(FP), R8
-	MOVQ    BX, R10
-	SHLQ    $0x06, R10
-	VMOVUPD (R8)(R10*1), Z0
-	MOVLQSX (SI), SI
-	MOVQ    32(AX), R8
-	MOVQ    24(AX), R10
-	IMULQ   R10, SI
-	SHLQ    $0x06, SI
-	LEAQ    (R8)(SI*1), SI
-	MOVQ    $+0, R8
-	CMPQ    R8, R9
-	JGE     done4
+loop2:
+	MOVQ 32(AX), BX
+	MOVQ DX, SI
+	SHLQ $0x06, SI
+	LEAQ (BX)(SI*1), BX
+	MOVQ 24(AX), SI
+	MOVQ 24(CX), DI
+	MOVQ 32(CX), R8
+	MOVQ $+0, R9
+	CMPQ R9, R8
+	JGE  done5
 
-loop3:
-	MOVQ         R8, R10
+loop4:
+	LEAQ         (DI)(R9*8), R10
+	MOVLQSX      (R10), R11
+	IMULQ        SI, R11
+	SHLQ         $0x06, R11
+	LEAQ         (BX)(R11*1), R11
+	MOVLQSX      4(R10), R10
+	IMULQ        SI, R10
 	SHLQ         $0x06, R10
-	LEAQ         (DI)(R10*1), R11
-	LEAQ         (SI)(R10*1), R10
-	VMOVUPD      (R11), Z1
-	VFNMADD231PD (R10), Z0, Z1
-	VMOVUPD      Z1, (R11)
-	VMOVUPD      64(R11), Z1
-	VFNMADD231PD 64(R10), Z0, Z1
-	VMOVUPD      Z1, 64(R11)
-	VMOVUPD      128(R11), Z1
-	VFNMADD231PD 128(R10), Z0, Z1
-	VMOVUPD      Z1, 128(R11)
-	VMOVUPD      192(R11), Z1
-	VFNMADD231PD 192(R10), Z0, Z1
-	VMOVUPD      Z1, 192(R11)
-	ADDQ         $+4, R8
-	CMPQ         R8, R9
-	JL           loop3
+	LEAQ         (BX)(R10*1), R10
+	MOVQ         lowerArg_base+16(FP), R12
+	MOVQ         R9, R13
+	SHLQ         $0x06, R13
+	VMOVUPD      (R12)(R13*1), Z0
+	VMOVUPD      (R10), Z1
+	VFNMADD231PS (R11), Z0, Z1
+	VMOVUPD      Z1, (R10)
+	VMOVUPD      64(R10), Z1
+	VFNMADD231PS 64(R11), Z0, Z1
+	VMOVUPD      Z1, 64(R10)
+	VMOVUPD      128(R10), Z1
+	VFNMADD231PS 128(R11), Z0, Z1
+	VMOVUPD      Z1, 128(R10)
+	VMOVUPD      192(R10), Z1
+	VFNMADD231PS 192(R11), Z0, Z1
+	VMOVUPD      Z1, 192(R10)
+	ADDQ         $+1, R9
+	CMPQ         R9, R8
+	JL           loop4
 
-done4:
-	ADDQ $+1, BX
-	CMPQ BX, DX
-	JL   loop1
+done5:
+	MOVQ 8(CX), DI
+	ADDQ $-1, DI
+	CMPQ DI, $+0
+	JL   done7
 
-done2:
+loop6:
+	MOVQ    (CX), R8
+	MOVLQSX (R8)(DI*4), R8
+	MOVQ    R8, R9
+	IMULQ   SI, R9
+	SHLQ    $0x06, R9
+	LEAQ    (BX)(R9*1), R9
+	MOVQ    inversesArg_base+40(FP), R10
+	MOVQ    R8, R11
+	SHLQ    $0x06, R11
+	VMOVUPD (R10)(R11*1), Z0
+	VMULPS  (R9), Z0, Z1
+	VMULPS  64(R9), Z0, Z2
+	VMULPS  128(R9), Z0, Z3
+	VMULPS  192(R9), Z0, Z0
+	MOVQ    48(CX), R10
+	MOVLQSX 4(R10)(R8*8), R10
+	ADDQ    $-1, R10
+	MOVQ    48(CX), R11
+	MOVLQSX (R11)(R8*8), R11
+	CMPQ    R10, R11
+	JL      done9
+
+loop8:
+	MOVQ         24(CX), R11
+	MOVLQSX      4(R11)(R10*8), R11
+	IMULQ        SI, R11
+	SHLQ         $0x06, R11
+	LEAQ         (BX)(R11*1), R11
+	MOVQ         lowerArg_base+16(FP), R12
+	MOVQ         R10, R13
+	SHLQ         $0x06, R13
+	VMOVUPD      (R12)(R13*1), Z4
+	VFNMADD231PS (R11), Z4, Z1
+	VFNMADD231PS 64(R11), Z4, Z2
+	VFNMADD231PS 128(R11), Z4, Z3
+	VFNMADD231PS 192(R11), Z4, Z0
+	SUBQ         $+1, R10
+	MOVQ         48(CX), R11
+	MOVLQSX      (R11)(R8*8), R11
+	CMPQ         R10, R11
+	JGE          loop8
+
+done9:
+	VMOVUPD Z1, (R9)
+	VMOVUPD Z2, 64(R9)
+	VMOVUPD Z3, 128(R9)
+	VMOVUPD Z0, 192(R9)
+	SUBQ    $+1, DI
+	CMPQ    DI, $+0
+	JGE     loop6
+
+done7:
+	ADDQ $+4, DX
+	MOVQ 16(AX), BX
+	CMPQ DX, BX
+	JL   loop2
+
+done3:
+	VZEROUPPER
+	RET
+
+double1:
+	MOVQ mArg+0(FP), AX
+	MOVQ lArg+8(FP), CX
+	MOVQ $+0, DX
+	MOVQ 16(AX), BX
+	CMPQ DX, BX
+	JGE  done11
+
+loop10:
+	MOVQ 32(AX), BX
+	MOVQ DX, SI
+	SHLQ $0x06, SI
+	LEAQ (BX)(SI*1), BX
+	MOVQ 24(AX), SI
+	MOVQ 24(CX), DI
+	MOVQ 32(CX), R8
+	MOVQ $+0, R9
+	CMPQ R9, R8
+	JGE  done13
+
+loop12:
+	LEAQ         (DI)(R9*8), R10
+	MOVLQSX      (R10), R11
+	IMULQ        SI, R11
+	SHLQ         $0x06, R11
+	LEAQ         (BX)(R11*1), R11
+	MOVLQSX      4(R10), R10
+	IMULQ        SI, R10
+	SHLQ         $0x06, R10
+	LEAQ         (BX)(R10*1), R10
+	MOVQ         lowerArg_base+16(FP), R12
+	MOVQ         R9, R13
+	SHLQ         $0x06, R13
+	VMOVUPD      (R12)(R13*1), Z0
+	VMOVUPD      (R10), Z1
+	VFNMADD231PD (R11), Z0, Z1
+	VMOVUPD      Z1, (R10)
+	VMOVUPD      64(R10), Z1
+	VFNMADD231PD 64(R11), Z0, Z1
+	VMOVUPD      Z1, 64(R10)
+	VMOVUPD      128(R10), Z1
+	VFNMADD231PD 128(R11), Z0, Z1
+	VMOVUPD      Z1, 128(R10)
+	VMOVUPD      192(R10), Z1
+	VFNMADD231PD 192(R11), Z0, Z1
+	VMOVUPD      Z1, 192(R10)
+	ADDQ         $+1, R9
+	CMPQ         R9, R8
+	JL           loop12
+
+done13:
+	MOVQ 8(CX), DI
+	ADDQ $-1, DI
+	CMPQ DI, $+0
+	JL   done15
+
+loop14:
+	MOVQ    (CX), R8
+	MOVLQSX (R8)(DI*4), R8
+	MOVQ    R8, R9
+	IMULQ   SI, R9
+	SHLQ    $0x06, R9
+	LEAQ    (BX)(R9*1), R9
+	MOVQ    inversesArg_base+40(FP), R10
+	MOVQ    R8, R11
+	SHLQ    $0x06, R11
+	VMOVUPD (R10)(R11*1), Z0
+	VMULPD  (R9), Z0, Z1
+	VMULPD  64(R9), Z0, Z2
+	VMULPD  128(R9), Z0, Z3
+	VMULPD  192(R9), Z0, Z0
+	MOVQ    48(CX), R10
+	MOVLQSX 4(R10)(R8*8), R10
+	ADDQ    $-1, R10
+	MOVQ    48(CX), R11
+	MOVLQSX (R11)(R8*8), R11
+	CMPQ    R10, R11
+	JL      done17
+
+loop16:
+	MOVQ         24(CX), R11
+	MOVLQSX      4(R11)(R10*8), R11
+	IMULQ        SI, R11
+	SHLQ         $0x06, R11
+	LEAQ         (BX)(R11*1), R11
+	MOVQ         lowerArg_base+16(FP), R12
+	MOVQ         R10, R13
+	SHLQ         $0x06, R13
+	VMOVUPD      (R12)(R13*1), Z4
+	VFNMADD231PD (R11), Z4, Z1
+	VFNMADD231PD 64(R11), Z4, Z2
+	VFNMADD231PD 128(R11), Z4, Z3
+	VFNMADD231PD 192(R11), Z4, Z0
+	SUBQ         $+1, R10
+	MOVQ         48(CX), R11
+	MOVLQSX      (R11)(R8*8), R11
+	CMPQ         R10, R11
+	JGE          loop16
+
+done17:
+	VMOVUPD Z1, (R9)
+	VMOVUPD Z2, 64(R9)
+	VMOVUPD Z3, 128(R9)
+	VMOVUPD Z0, 192(R9)
+	SUBQ    $+1, DI
+	CMPQ    DI, $+0
+	JGE     loop14
+
+done15:
+	ADDQ $+4, DX
+	MOVQ 16(AX), BX
+	CMPQ DX, BX
+	JL   loop10
+
+done11:
 	VZEROUPPER
 	RET
 
 narrow:
-	MOVQ m+0(FP), AX
-	MOVQ entries_base+8(FP), CX
-	MOVQ entries_len+16(FP), DX
-	MOVQ $+0, BX
-	CMPQ BX, DX
-	JGE  done6
+	MOVB  compact+65(FP), AL
+	TESTB AL, AL
+	JZ    double18
+	MOVQ  mArg+0(FP), AX
+	MOVQ  lArg+8(FP), CX
+	MOVQ  $+0, DX
+	MOVQ  16(AX), BX
+	CMPQ  DX, BX
+	JGE   done20
 
-loop5:
-	LEAQ    (CX)(BX*8), SI
-	MOVLQSX 4(SI), DI
-	MOVQ    32(AX), R8
-	MOVQ    24(AX), R9
-	IMULQ   R9, DI
-	MOVQ    16(AX), R9
-	SHLQ    $0x05, DI
-	LEAQ    (R8)(DI*1), DI
-	MOVQ    lower_base+32(FP), R8
-	MOVQ    BX, R10
-	SHLQ    $0x05, R10
-	VMOVUPD (R8)(R10*1), Y0
-	MOVLQSX (SI), SI
-	MOVQ    32(AX), R8
-	MOVQ    24(AX), R10
-	IMULQ   R10, SI
-	SHLQ    $0x05, SI
-	LEAQ    (R8)(SI*1), SI
-	MOVQ    $+0, R8
-	CMPQ    R8, R9
-	JGE     done8
+loop19:
+	MOVQ 32(AX), BX
+	MOVQ DX, SI
+	SHLQ $0x05, SI
+	LEAQ (BX)(SI*1), BX
+	MOVQ 24(AX), SI
+	MOVQ 24(CX), DI
+	MOVQ 32(CX), R8
+	MOVQ $+0, R9
+	CMPQ R9, R8
+	JGE  done22
 
-loop7:
-	MOVQ         R8, R10
+loop21:
+	LEAQ         (DI)(R9*8), R10
+	MOVLQSX      (R10), R11
+	IMULQ        SI, R11
+	SHLQ         $0x05, R11
+	LEAQ         (BX)(R11*1), R11
+	MOVLQSX      4(R10), R10
+	IMULQ        SI, R10
 	SHLQ         $0x05, R10
-	LEAQ         (DI)(R10*1), R11
-	LEAQ         (SI)(R10*1), R10
-	VMOVUPD      (R11), Y1
-	VFNMADD231PD (R10), Y0, Y1
-	VMOVUPD      Y1, (R11)
-	VMOVUPD      32(R11), Y1
-	VFNMADD231PD 32(R10), Y0, Y1
-	VMOVUPD      Y1, 32(R11)
-	VMOVUPD      64(R11), Y1
-	VFNMADD231PD 64(R10), Y0, Y1
-	VMOVUPD      Y1, 64(R11)
-	VMOVUPD      96(R11), Y1
-	VFNMADD231PD 96(R10), Y0, Y1
-	VMOVUPD      Y1, 96(R11)
-	ADDQ         $+4, R8
-	CMPQ         R8, R9
-	JL           loop7
+	LEAQ         (BX)(R10*1), R10
+	MOVQ         lowerArg_base+16(FP), R12
+	MOVQ         R9, R13
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y0
+	VMOVUPD      (R10), Y1
+	VFNMADD231PS (R11), Y0, Y1
+	VMOVUPD      Y1, (R10)
+	VMOVUPD      32(R10), Y1
+	VFNMADD231PS 32(R11), Y0, Y1
+	VMOVUPD      Y1, 32(R10)
+	VMOVUPD      64(R10), Y1
+	VFNMADD231PS 64(R11), Y0, Y1
+	VMOVUPD      Y1, 64(R10)
+	VMOVUPD      96(R10), Y1
+	VFNMADD231PS 96(R11), Y0, Y1
+	VMOVUPD      Y1, 96(R10)
+	ADDQ         $+1, R9
+	CMPQ         R9, R8
+	JL           loop21
 
-done8:
-	ADDQ $+1, BX
-	CMPQ BX, DX
-	JL   loop5
+done22:
+	MOVQ 8(CX), DI
+	ADDQ $-1, DI
+	CMPQ DI, $+0
+	JL   done24
 
-done6:
+loop23:
+	MOVQ    (CX), R8
+	MOVLQSX (R8)(DI*4), R8
+	MOVQ    R8, R9
+	IMULQ   SI, R9
+	SHLQ    $0x05, R9
+	LEAQ    (BX)(R9*1), R9
+	MOVQ    inversesArg_base+40(FP), R10
+	MOVQ    R8, R11
+	SHLQ    $0x05, R11
+	VMOVUPD (R10)(R11*1), Y0
+	VMULPS  (R9), Y0, Y1
+	VMULPS  32(R9), Y0, Y2
+	VMULPS  64(R9), Y0, Y3
+	VMULPS  96(R9), Y0, Y0
+	MOVQ    48(CX), R10
+	MOVLQSX 4(R10)(R8*8), R10
+	ADDQ    $-1, R10
+	MOVQ    48(CX), R11
+	MOVLQSX (R11)(R8*8), R11
+	CMPQ    R10, R11
+	JL      done26
+
+loop25:
+	MOVQ         24(CX), R11
+	MOVLQSX      4(R11)(R10*8), R11
+	IMULQ        SI, R11
+	SHLQ         $0x05, R11
+	LEAQ         (BX)(R11*1), R11
+	MOVQ         lowerArg_base+16(FP), R12
+	MOVQ         R10, R13
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y4
+	VFNMADD231PS (R11), Y4, Y1
+	VFNMADD231PS 32(R11), Y4, Y2
+	VFNMADD231PS 64(R11), Y4, Y3
+	VFNMADD231PS 96(R11), Y4, Y0
+	SUBQ         $+1, R10
+	MOVQ         48(CX), R11
+	MOVLQSX      (R11)(R8*8), R11
+	CMPQ         R10, R11
+	JGE          loop25
+
+done26:
+	VMOVUPD Y1, (R9)
+	VMOVUPD Y2, 32(R9)
+	VMOVUPD Y3, 64(R9)
+	VMOVUPD Y0, 96(R9)
+	SUBQ    $+1, DI
+	CMPQ    DI, $+0
+	JGE     loop23
+
+done24:
+	ADDQ $+4, DX
+	MOVQ 16(AX), BX
+	CMPQ DX, BX
+	JL   loop19
+
+done20:
 	VZEROUPPER
 	RET
 
-// func substituteUpAsmOfMatrix(m *lanes.Matrix, entries []kernel.Link, lower lanes.Vector, wide bool)
-// Requires: AVX, AVX512F, FMA3
-TEXT ·substituteUpAsmOfMatrix(SB), NOSPLIT, $0-57
-	MOVB  wide+56(FP), AL
+double18:
+	MOVQ mArg+0(FP), AX
+	MOVQ lArg+8(FP), CX
+	MOVQ $+0, DX
+	MOVQ 16(AX), BX
+	CMPQ DX, BX
+	JGE  done28
+
+loop27:
+	MOVQ 32(AX), BX
+	MOVQ DX, SI
+	SHLQ $0x05, SI
+	LEAQ (BX)(SI*1), BX
+	MOVQ 24(AX), SI
+	MOVQ 24(CX), DI
+	MOVQ 32(CX), R8
+	MOVQ $+0, R9
+	CMPQ R9, R8
+	JGE  done30
+
+loop29:
+	LEAQ         (DI)(R9*8), R10
+	MOVLQSX      (R10), R11
+	IMULQ        SI, R11
+	SHLQ         $0x05, R11
+	LEAQ         (BX)(R11*1), R11
+	MOVLQSX      4(R10), R10
+	IMULQ        SI, R10
+	SHLQ         $0x05, R10
+	LEAQ         (BX)(R10*1), R10
+	MOVQ         lowerArg_base+16(FP), R12
+	MOVQ         R9, R13
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y0
+	VMOVUPD      (R10), Y1
+	VFNMADD231PD (R11), Y0, Y1
+	VMOVUPD      Y1, (R10)
+	VMOVUPD      32(R10), Y1
+	VFNMADD231PD 32(R11), Y0, Y1
+	VMOVUPD      Y1, 32(R10)
+	VMOVUPD      64(R10), Y1
+	VFNMADD231PD 64(R11), Y0, Y1
+	VMOVUPD      Y1, 64(R10)
+	VMOVUPD      96(R10), Y1
+	VFNMADD231PD 96(R11), Y0, Y1
+	VMOVUPD      Y1, 96(R10)
+	ADDQ         $+1, R9
+	CMPQ         R9, R8
+	JL           loop29
+
+done30:
+	MOVQ 8(CX), DI
+	ADDQ $-1, DI
+	CMPQ DI, $+0
+	JL   done32
+
+loop31:
+	MOVQ    (CX), R8
+	MOVLQSX (R8)(DI*4), R8
+	MOVQ    R8, R9
+	IMULQ   SI, R9
+	SHLQ    $0x05, R9
+	LEAQ    (BX)(R9*1), R9
+	MOVQ    inversesArg_base+40(FP), R10
+	MOVQ    R8, R11
+	SHLQ    $0x05, R11
+	VMOVUPD (R10)(R11*1), Y0
+	VMULPD  (R9), Y0, Y1
+	VMULPD  32(R9), Y0, Y2
+	VMULPD  64(R9), Y0, Y3
+	VMULPD  96(R9), Y0, Y0
+	MOVQ    48(CX), R10
+	MOVLQSX 4(R10)(R8*8), R10
+	ADDQ    $-1, R10
+	MOVQ    48(CX), R11
+	MOVLQSX (R11)(R8*8), R11
+	CMPQ    R10, R11
+	JL      done34
+
+loop33:
+	MOVQ         24(CX), R11
+	MOVLQSX      4(R11)(R10*8), R11
+	IMULQ        SI, R11
+	SHLQ         $0x05, R11
+	LEAQ         (BX)(R11*1), R11
+	MOVQ         lowerArg_base+16(FP), R12
+	MOVQ         R10, R13
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y4
+	VFNMADD231PD (R11), Y4, Y1
+	VFNMADD231PD 32(R11), Y4, Y2
+	VFNMADD231PD 64(R11), Y4, Y3
+	VFNMADD231PD 96(R11), Y4, Y0
+	SUBQ         $+1, R10
+	MOVQ         48(CX), R11
+	MOVLQSX      (R11)(R8*8), R11
+	CMPQ         R10, R11
+	JGE          loop33
+
+done34:
+	VMOVUPD Y1, (R9)
+	VMOVUPD Y2, 32(R9)
+	VMOVUPD Y3, 64(R9)
+	VMOVUPD Y0, 96(R9)
+	SUBQ    $+1, DI
+	CMPQ    DI, $+0
+	JGE     loop31
+
+done32:
+	ADDQ $+4, DX
+	MOVQ 16(AX), BX
+	CMPQ DX, BX
+	JL   loop27
+
+done28:
+	VZEROUPPER
+	RET
+
+// func differencesAsm(dstArg lanes.Vector, xArg lanes.Vector, linksArg []kernel.Link, weightsArg []float64, wide bool, compact bool)
+// Requires: AVX, AVX2, AVX512F
+TEXT ·differencesAsm(SB), NOSPLIT, $0-98
+	MOVB  wide+96(FP), AL
 	TESTB AL, AL
 	JZ    narrow
-	MOVQ  m+0(FP), AX
-	MOVQ  entries_len+16(FP), CX
-	ADDQ  $-1, CX
-	CMPQ  CX, $+0
-	JL    done2
+	MOVB  compact+97(FP), AL
+	TESTB AL, AL
+	JZ    double1
+	MOVQ  linksArg_base+48(FP), AX
+	MOVQ  linksArg_len+56(FP), CX
+	MOVQ  $+0, DX
+	CMPQ  DX, CX
+	JGE   done3
 
-loop1:
-	MOVQ    entries_base+8(FP), DX
-	LEAQ    (DX)(CX*8), DX
-	MOVLQSX (DX), BX
-	MOVQ    32(AX), SI
-	MOVQ    24(AX), DI
-	IMULQ   DI, BX
-	MOVQ    16(AX), DI
-	SHLQ    $0x06, BX
-	LEAQ    (SI)(BX*1), BX
-	MOVQ    lower_base+32(FP), SI
-	MOVQ    CX, R8
-	SHLQ    $0x06, R8
-	VMOVUPD (SI)(R8*1), Z0
-	MOVLQSX 4(DX), DX
-	MOVQ    32(AX), SI
-	MOVQ    24(AX), R8
-	IMULQ   R8, DX
-	SHLQ    $0x06, DX
-	LEAQ    (SI)(DX*1), DX
-	MOVQ    $+0, SI
-	CMPQ    SI, DI
-	JGE     done4
+loop2:
+	LEAQ         (AX)(DX*8), BX
+	MOVQ         weightsArg_base+72(FP), SI
+	VMOVSD       (SI)(DX*8), X0
+	VCVTSD2SS    X0, X0, X0
+	VBROADCASTSS X0, Z0
+	MOVQ         xArg_base+24(FP), SI
+	MOVLQSX      (BX), DI
+	SHLQ         $0x06, DI
+	MOVQ         xArg_base+24(FP), R8
+	MOVLQSX      4(BX), BX
+	SHLQ         $0x06, BX
+	VMOVUPD      (SI)(DI*1), Z1
+	VSUBPS       (R8)(BX*1), Z1, Z1
+	VMULPS       Z1, Z0, Z0
+	MOVQ         dstArg_base+0(FP), BX
+	MOVQ         DX, SI
+	SHLQ         $0x06, SI
+	VMOVUPD      Z0, (BX)(SI*1)
+	ADDQ         $+1, DX
+	CMPQ         DX, CX
+	JL           loop2
 
-loop3:
-	MOVQ         SI, R8
-	SHLQ         $0x06, R8
-	LEAQ         (BX)(R8*1), R9
-	LEAQ         (DX)(R8*1), R8
-	VMOVUPD      (R9), Z1
-	VFNMADD231PD (R8), Z0, Z1
-	VMOVUPD      Z1, (R9)
-	VMOVUPD      64(R9), Z1
-	VFNMADD231PD 64(R8), Z0, Z1
-	VMOVUPD      Z1, 64(R9)
-	VMOVUPD      128(R9), Z1
-	VFNMADD231PD 128(R8), Z0, Z1
-	VMOVUPD      Z1, 128(R9)
-	VMOVUPD      192(R9), Z1
-	VFNMADD231PD 192(R8), Z0, Z1
-	VMOVUPD      Z1, 192(R9)
-	ADDQ         $+4, SI
-	CMPQ         SI, DI
-	JL           loop3
+done3:
+	VZEROUPPER
+	RET
 
-done4:
-	SUBQ $+1, CX
-	CMPQ CX, $+0
-	JGE  loop1
+double1:
+	MOVQ linksArg_base+48(FP), AX
+	MOVQ linksArg_len+56(FP), CX
+	MOVQ $+0, DX
+	CMPQ DX, CX
+	JGE  done5
 
-done2:
+loop4:
+	LEAQ         (AX)(DX*8), BX
+	MOVQ         weightsArg_base+72(FP), SI
+	VBROADCASTSD (SI)(DX*8), Z0
+	MOVQ         xArg_base+24(FP), SI
+	MOVLQSX      (BX), DI
+	SHLQ         $0x06, DI
+	MOVQ         xArg_base+24(FP), R8
+	MOVLQSX      4(BX), BX
+	SHLQ         $0x06, BX
+	VMOVUPD      (SI)(DI*1), Z1
+	VSUBPD       (R8)(BX*1), Z1, Z1
+	VMULPD       Z1, Z0, Z0
+	MOVQ         dstArg_base+0(FP), BX
+	MOVQ         DX, SI
+	SHLQ         $0x06, SI
+	VMOVUPD      Z0, (BX)(SI*1)
+	ADDQ         $+1, DX
+	CMPQ         DX, CX
+	JL           loop4
+
+done5:
 	VZEROUPPER
 	RET
 
 narrow:
-	MOVQ m+0(FP), AX
-	MOVQ entries_len+16(FP), CX
-	ADDQ $-1, CX
-	CMPQ CX, $+0
-	JL   done6
-
-loop5:
-	MOVQ    entries_base+8(FP), DX
-	LEAQ    (DX)(CX*8), DX
-	MOVLQSX (DX), BX
-	MOVQ    32(AX), SI
-	MOVQ    24(AX), DI
-	IMULQ   DI, BX
-	MOVQ    16(AX), DI
-	SHLQ    $0x05, BX
-	LEAQ    (SI)(BX*1), BX
-	MOVQ    lower_base+32(FP), SI
-	MOVQ    CX, R8
-	SHLQ    $0x05, R8
-	VMOVUPD (SI)(R8*1), Y0
-	MOVLQSX 4(DX), DX
-	MOVQ    32(AX), SI
-	MOVQ    24(AX), R8
-	IMULQ   R8, DX
-	SHLQ    $0x05, DX
-	LEAQ    (SI)(DX*1), DX
-	MOVQ    $+0, SI
-	CMPQ    SI, DI
-	JGE     done8
+	MOVB  compact+97(FP), AL
+	TESTB AL, AL
+	JZ    double6
+	MOVQ  linksArg_base+48(FP), AX
+	MOVQ  linksArg_len+56(FP), CX
+	MOVQ  $+0, DX
+	CMPQ  DX, CX
+	JGE   done8
 
 loop7:
-	MOVQ         SI, R8
-	SHLQ         $0x05, R8
-	LEAQ         (BX)(R8*1), R9
-	LEAQ         (DX)(R8*1), R8
-	VMOVUPD      (R9), Y1
-	VFNMADD231PD (R8), Y0, Y1
-	VMOVUPD      Y1, (R9)
-	VMOVUPD      32(R9), Y1
-	VFNMADD231PD 32(R8), Y0, Y1
-	VMOVUPD      Y1, 32(R9)
-	VMOVUPD      64(R9), Y1
-	VFNMADD231PD 64(R8), Y0, Y1
-	VMOVUPD      Y1, 64(R9)
-	VMOVUPD      96(R9), Y1
-	VFNMADD231PD 96(R8), Y0, Y1
-	VMOVUPD      Y1, 96(R9)
-	ADDQ         $+4, SI
-	CMPQ         SI, DI
+	LEAQ         (AX)(DX*8), BX
+	MOVQ         weightsArg_base+72(FP), SI
+	VMOVSD       (SI)(DX*8), X0
+	VCVTSD2SS    X0, X0, X0
+	VBROADCASTSS X0, Y0
+	MOVQ         xArg_base+24(FP), SI
+	MOVLQSX      (BX), DI
+	SHLQ         $0x05, DI
+	MOVQ         xArg_base+24(FP), R8
+	MOVLQSX      4(BX), BX
+	SHLQ         $0x05, BX
+	VMOVUPD      (SI)(DI*1), Y1
+	VSUBPS       (R8)(BX*1), Y1, Y1
+	VMULPS       Y1, Y0, Y0
+	MOVQ         dstArg_base+0(FP), BX
+	MOVQ         DX, SI
+	SHLQ         $0x05, SI
+	VMOVUPD      Y0, (BX)(SI*1)
+	ADDQ         $+1, DX
+	CMPQ         DX, CX
 	JL           loop7
 
 done8:
-	SUBQ $+1, CX
-	CMPQ CX, $+0
-	JGE  loop5
-
-done6:
 	VZEROUPPER
 	RET
 
-// func eliminateAsmOfMatrix(m *lanes.Matrix, column lanes.Vector, pivots lanes.Vector, wide bool)
+double6:
+	MOVQ linksArg_base+48(FP), AX
+	MOVQ linksArg_len+56(FP), CX
+	MOVQ $+0, DX
+	CMPQ DX, CX
+	JGE  done10
+
+loop9:
+	LEAQ         (AX)(DX*8), BX
+	MOVQ         weightsArg_base+72(FP), SI
+	VBROADCASTSD (SI)(DX*8), Y0
+	MOVQ         xArg_base+24(FP), SI
+	MOVLQSX      (BX), DI
+	SHLQ         $0x05, DI
+	MOVQ         xArg_base+24(FP), R8
+	MOVLQSX      4(BX), BX
+	SHLQ         $0x05, BX
+	VMOVUPD      (SI)(DI*1), Y1
+	VSUBPD       (R8)(BX*1), Y1, Y1
+	VMULPD       Y1, Y0, Y0
+	MOVQ         dstArg_base+0(FP), BX
+	MOVQ         DX, SI
+	SHLQ         $0x05, SI
+	VMOVUPD      Y0, (BX)(SI*1)
+	ADDQ         $+1, DX
+	CMPQ         DX, CX
+	JL           loop9
+
+done10:
+	VZEROUPPER
+	RET
+
+// func eliminateAsmOfMatrix(mArg *lanes.Matrix, columnArg lanes.Vector, pivotsArg lanes.Vector, wide bool, compact bool)
 // Requires: AVX, AVX512DQ, AVX512F, FMA3
-TEXT ·eliminateAsmOfMatrix(SB), NOSPLIT, $0-57
+TEXT ·eliminateAsmOfMatrix(SB), NOSPLIT, $0-58
 	MOVB  wide+56(FP), AL
 	TESTB AL, AL
 	JZ    narrow
-	MOVQ  m+0(FP), AX
+	MOVB  compact+57(FP), AL
+	TESTB AL, AL
+	JZ    double1
+	MOVQ  mArg+0(FP), AX
 	MOVQ  $+0, CX
 	MOVQ  8(AX), DX
 	CMPQ  CX, DX
-	JGE   done2
+	JGE   done3
 
-loop1:
-	MOVQ      32(AX), DX
-	MOVQ      24(AX), BX
-	MOVQ      CX, SI
-	IMULQ     BX, SI
-	MOVQ      SI, BX
-	SHLQ      $0x06, BX
-	LEAQ      (DX)(BX*1), DX
-	MOVQ      CX, BX
-	SHLQ      $0x06, BX
-	VMOVUPD   (DX)(BX*1), Z0
-	MOVQ      pivots_base+32(FP), SI
-	VMOVUPD   Z0, (SI)(BX*1)
-	VXORPD    Z0, Z0, Z0
-	VMOVUPD   bits0000000000000000<>+0(SB), Z2
-	VCMPPD    $0x01, (DX)(BX*1), Z2, K1
-	VMOVUPD   bits3ff0000000000000<>+0(SB), Z2
-	VDIVPD    (DX)(BX*1), Z2, Z2
-	VBLENDMPD Z2, Z0, K1, Z1
-	MOVQ      CX, BX
-	MOVQ      $+0, SI
-	CMPQ      SI, BX
-	JGE       done4
+loop2:
+	MOVQ         32(AX), DX
+	MOVQ         24(AX), BX
+	MOVQ         CX, SI
+	IMULQ        BX, SI
+	MOVQ         SI, BX
+	SHLQ         $0x06, BX
+	LEAQ         (DX)(BX*1), DX
+	MOVQ         CX, BX
+	SHLQ         $0x06, BX
+	VMOVUPD      (DX)(BX*1), Z0
+	MOVQ         pivotsArg_base+32(FP), SI
+	VMOVUPD      Z0, (SI)(BX*1)
+	VXORPD       Z0, Z0, Z0
+	VBROADCASTSD bits0000000000000000<>+0(SB), Z2
+	VCMPPS       $0x01, (DX)(BX*1), Z2, K1
+	VBROADCASTSD bits3f8000003f800000<>+0(SB), Z2
+	VDIVPS       (DX)(BX*1), Z2, Z2
+	VBLENDMPS    Z2, Z0, K1, Z1
+	MOVQ         CX, BX
+	MOVQ         $+0, SI
+	CMPQ         SI, BX
+	JGE          done5
 
-loop3:
+loop4:
 	MOVQ    32(AX), DI
 	MOVQ    24(AX), R8
 	MOVQ    SI, R9
@@ -1881,38 +5389,38 @@ loop3:
 	MOVQ    CX, R8
 	SHLQ    $0x06, R8
 	VMOVUPD (DI)(R8*1), Z0
-	MOVQ    column_base+8(FP), DI
+	MOVQ    columnArg_base+8(FP), DI
 	MOVQ    SI, R8
 	SHLQ    $0x06, R8
 	VMOVUPD Z0, (DI)(R8*1)
 	ADDQ    $+1, SI
 	CMPQ    SI, BX
-	JL      loop3
+	JL      loop4
 
-done4:
+done5:
 	MOVQ CX, BX
 	MOVQ 8(AX), SI
 	CMPQ BX, SI
-	JGE  done6
+	JGE  done7
 
-loop5:
+loop6:
 	MOVQ    BX, SI
 	SHLQ    $0x06, SI
 	VMOVUPD (DX)(SI*1), Z0
-	MOVQ    column_base+8(FP), DI
+	MOVQ    columnArg_base+8(FP), DI
 	VMOVUPD Z0, (DI)(SI*1)
 	ADDQ    $+1, BX
 	MOVQ    8(AX), SI
 	CMPQ    BX, SI
-	JL      loop5
+	JL      loop6
 
-done6:
+done7:
 	MOVQ $+0, BX
 	MOVQ 8(AX), SI
 	CMPQ BX, SI
-	JGE  done8
+	JGE  done9
 
-loop7:
+loop8:
 	MOVQ   32(AX), SI
 	MOVQ   24(AX), DI
 	MOVQ   BX, R8
@@ -1920,17 +5428,192 @@ loop7:
 	MOVQ   16(AX), DI
 	SHLQ   $0x06, R8
 	LEAQ   (SI)(R8*1), SI
-	MOVQ   column_base+8(FP), R8
+	MOVQ   columnArg_base+8(FP), R8
 	MOVQ   BX, R9
 	SHLQ   $0x06, R9
-	VMULPD (R8)(R9*1), Z1, Z0
-	MOVQ   column_base+8(FP), R8
+	VMULPS (R8)(R9*1), Z1, Z0
+	MOVQ   columnArg_base+8(FP), R8
 	MOVQ   BX, R9
 	ANDQ   $-4, R9
 	CMPQ   R9, DI
-	JGE    done10
+	JGE    done11
 
-loop9:
+loop10:
+	MOVQ         R9, R10
+	SHLQ         $0x06, R10
+	LEAQ         (SI)(R10*1), R11
+	LEAQ         (R8)(R10*1), R10
+	VMOVUPD      (R11), Z2
+	VFNMADD231PS (R10), Z0, Z2
+	VMOVUPD      Z2, (R11)
+	VMOVUPD      64(R11), Z2
+	VFNMADD231PS 64(R10), Z0, Z2
+	VMOVUPD      Z2, 64(R11)
+	VMOVUPD      128(R11), Z2
+	VFNMADD231PS 128(R10), Z0, Z2
+	VMOVUPD      Z2, 128(R11)
+	VMOVUPD      192(R11), Z2
+	VFNMADD231PS 192(R10), Z0, Z2
+	VMOVUPD      Z2, 192(R11)
+	ADDQ         $+4, R9
+	CMPQ         R9, DI
+	JL           loop10
+
+done11:
+	ADDQ $+1, BX
+	MOVQ 8(AX), SI
+	CMPQ BX, SI
+	JL   loop8
+
+done9:
+	MOVQ CX, BX
+	MOVQ $+0, SI
+	CMPQ SI, BX
+	JGE  done13
+
+loop12:
+	MOVQ    columnArg_base+8(FP), DI
+	MOVQ    SI, R8
+	SHLQ    $0x06, R8
+	VMULPS  (DI)(R8*1), Z1, Z0
+	MOVQ    32(AX), DI
+	MOVQ    24(AX), R8
+	MOVQ    SI, R9
+	IMULQ   R8, R9
+	MOVQ    R9, R8
+	SHLQ    $0x06, R8
+	LEAQ    (DI)(R8*1), DI
+	MOVQ    CX, R8
+	SHLQ    $0x06, R8
+	VMOVUPD Z0, (DI)(R8*1)
+	ADDQ    $+1, SI
+	CMPQ    SI, BX
+	JL      loop12
+
+done13:
+	MOVQ CX, BX
+	ADDQ $+1, BX
+	MOVQ 8(AX), SI
+	CMPQ BX, SI
+	JGE  done15
+
+loop14:
+	MOVQ    columnArg_base+8(FP), SI
+	MOVQ    BX, DI
+	SHLQ    $0x06, DI
+	VMULPS  (SI)(DI*1), Z1, Z0
+	VMOVUPD Z0, (DX)(DI*1)
+	ADDQ    $+1, BX
+	MOVQ    8(AX), SI
+	CMPQ    BX, SI
+	JL      loop14
+
+done15:
+	VXORPD.BCST bits8000000080000000<>+0(SB), Z1, Z0
+	MOVQ        CX, BX
+	SHLQ        $0x06, BX
+	VMOVUPD     Z0, (DX)(BX*1)
+	ADDQ        $+1, CX
+	MOVQ        8(AX), DX
+	CMPQ        CX, DX
+	JL          loop2
+
+done3:
+	VZEROUPPER
+	RET
+
+double1:
+	MOVQ mArg+0(FP), AX
+	MOVQ $+0, CX
+	MOVQ 8(AX), DX
+	CMPQ CX, DX
+	JGE  done17
+
+loop16:
+	MOVQ         32(AX), DX
+	MOVQ         24(AX), BX
+	MOVQ         CX, SI
+	IMULQ        BX, SI
+	MOVQ         SI, BX
+	SHLQ         $0x06, BX
+	LEAQ         (DX)(BX*1), DX
+	MOVQ         CX, BX
+	SHLQ         $0x06, BX
+	VMOVUPD      (DX)(BX*1), Z0
+	MOVQ         pivotsArg_base+32(FP), SI
+	VMOVUPD      Z0, (SI)(BX*1)
+	VXORPD       Z0, Z0, Z0
+	VBROADCASTSD bits0000000000000000<>+0(SB), Z2
+	VCMPPD       $0x01, (DX)(BX*1), Z2, K1
+	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z2
+	VDIVPD       (DX)(BX*1), Z2, Z2
+	VBLENDMPD    Z2, Z0, K1, Z1
+	MOVQ         CX, BX
+	MOVQ         $+0, SI
+	CMPQ         SI, BX
+	JGE          done19
+
+loop18:
+	MOVQ    32(AX), DI
+	MOVQ    24(AX), R8
+	MOVQ    SI, R9
+	IMULQ   R8, R9
+	MOVQ    R9, R8
+	SHLQ    $0x06, R8
+	LEAQ    (DI)(R8*1), DI
+	MOVQ    CX, R8
+	SHLQ    $0x06, R8
+	VMOVUPD (DI)(R8*1), Z0
+	MOVQ    columnArg_base+8(FP), DI
+	MOVQ    SI, R8
+	SHLQ    $0x06, R8
+	VMOVUPD Z0, (DI)(R8*1)
+	ADDQ    $+1, SI
+	CMPQ    SI, BX
+	JL      loop18
+
+done19:
+	MOVQ CX, BX
+	MOVQ 8(AX), SI
+	CMPQ BX, SI
+	JGE  done21
+
+loop20:
+	MOVQ    BX, SI
+	SHLQ    $0x06, SI
+	VMOVUPD (DX)(SI*1), Z0
+	MOVQ    columnArg_base+8(FP), DI
+	VMOVUPD Z0, (DI)(SI*1)
+	ADDQ    $+1, BX
+	MOVQ    8(AX), SI
+	CMPQ    BX, SI
+	JL      loop20
+
+done21:
+	MOVQ $+0, BX
+	MOVQ 8(AX), SI
+	CMPQ BX, SI
+	JGE  done23
+
+loop22:
+	MOVQ   32(AX), SI
+	MOVQ   24(AX), DI
+	MOVQ   BX, R8
+	IMULQ  DI, R8
+	MOVQ   16(AX), DI
+	SHLQ   $0x06, R8
+	LEAQ   (SI)(R8*1), SI
+	MOVQ   columnArg_base+8(FP), R8
+	MOVQ   BX, R9
+	SHLQ   $0x06, R9
+	VMULPD (R8)(R9*1), Z1, Z0
+	MOVQ   columnArg_base+8(FP), R8
+	MOVQ   BX, R9
+	ANDQ   $-4, R9
+	CMPQ   R9, DI
+	JGE    done25
+
+loop24:
 	MOVQ         R9, R10
 	SHLQ         $0x06, R10
 	LEAQ         (SI)(R10*1), R11
@@ -1949,22 +5632,22 @@ loop9:
 	VMOVUPD      Z2, 192(R11)
 	ADDQ         $+4, R9
 	CMPQ         R9, DI
-	JL           loop9
+	JL           loop24
 
-done10:
+done25:
 	ADDQ $+1, BX
 	MOVQ 8(AX), SI
 	CMPQ BX, SI
-	JL   loop7
+	JL   loop22
 
-done8:
+done23:
 	MOVQ CX, BX
 	MOVQ $+0, SI
 	CMPQ SI, BX
-	JGE  done12
+	JGE  done27
 
-loop11:
-	MOVQ    column_base+8(FP), DI
+loop26:
+	MOVQ    columnArg_base+8(FP), DI
 	MOVQ    SI, R8
 	SHLQ    $0x06, R8
 	VMULPD  (DI)(R8*1), Z1, Z0
@@ -1980,17 +5663,17 @@ loop11:
 	VMOVUPD Z0, (DI)(R8*1)
 	ADDQ    $+1, SI
 	CMPQ    SI, BX
-	JL      loop11
+	JL      loop26
 
-done12:
+done27:
 	MOVQ CX, BX
 	ADDQ $+1, BX
 	MOVQ 8(AX), SI
 	CMPQ BX, SI
-	JGE  done14
+	JGE  done29
 
-loop13:
-	MOVQ    column_base+8(FP), SI
+loop28:
+	MOVQ    columnArg_base+8(FP), SI
 	MOVQ    BX, DI
 	SHLQ    $0x06, DI
 	VMULPD  (SI)(DI*1), Z1, Z0
@@ -1998,30 +5681,33 @@ loop13:
 	ADDQ    $+1, BX
 	MOVQ    8(AX), SI
 	CMPQ    BX, SI
-	JL      loop13
+	JL      loop28
 
-done14:
-	VXORPD  bits8000000000000000<>+0(SB), Z1, Z0
-	MOVQ    CX, BX
-	SHLQ    $0x06, BX
-	VMOVUPD Z0, (DX)(BX*1)
-	ADDQ    $+1, CX
-	MOVQ    8(AX), DX
-	CMPQ    CX, DX
-	JL      loop1
+done29:
+	VXORPD.BCST bits8000000000000000<>+0(SB), Z1, Z0
+	MOVQ        CX, BX
+	SHLQ        $0x06, BX
+	VMOVUPD     Z0, (DX)(BX*1)
+	ADDQ        $+1, CX
+	MOVQ        8(AX), DX
+	CMPQ        CX, DX
+	JL          loop16
 
-done2:
+done17:
 	VZEROUPPER
 	RET
 
 narrow:
-	MOVQ m+0(FP), AX
-	MOVQ $+0, CX
-	MOVQ 8(AX), DX
-	CMPQ CX, DX
-	JGE  done16
+	MOVB  compact+57(FP), AL
+	TESTB AL, AL
+	JZ    double30
+	MOVQ  mArg+0(FP), AX
+	MOVQ  $+0, CX
+	MOVQ  8(AX), DX
+	CMPQ  CX, DX
+	JGE   done32
 
-loop15:
+loop31:
 	MOVQ      32(AX), DX
 	MOVQ      24(AX), BX
 	MOVQ      CX, SI
@@ -2032,20 +5718,20 @@ loop15:
 	MOVQ      CX, BX
 	SHLQ      $0x05, BX
 	VMOVUPD   (DX)(BX*1), Y0
-	MOVQ      pivots_base+32(FP), SI
+	MOVQ      pivotsArg_base+32(FP), SI
 	VMOVUPD   Y0, (SI)(BX*1)
 	VXORPD    Y0, Y0, Y0
 	VMOVUPD   bits0000000000000000<>+0(SB), Y1
-	VCMPPD    $0x01, (DX)(BX*1), Y1, Y1
-	VMOVUPD   bits3ff0000000000000<>+0(SB), Y2
-	VDIVPD    (DX)(BX*1), Y2, Y2
-	VBLENDVPD Y1, Y2, Y0, Y0
+	VCMPPS    $0x01, (DX)(BX*1), Y1, Y1
+	VMOVUPD   bits3f8000003f800000<>+0(SB), Y2
+	VDIVPS    (DX)(BX*1), Y2, Y2
+	VBLENDVPS Y1, Y2, Y0, Y0
 	MOVQ      CX, BX
 	MOVQ      $+0, SI
 	CMPQ      SI, BX
-	JGE       done18
+	JGE       done34
 
-loop17:
+loop33:
 	MOVQ    32(AX), DI
 	MOVQ    24(AX), R8
 	MOVQ    SI, R9
@@ -2056,38 +5742,38 @@ loop17:
 	MOVQ    CX, R8
 	SHLQ    $0x05, R8
 	VMOVUPD (DI)(R8*1), Y1
-	MOVQ    column_base+8(FP), DI
+	MOVQ    columnArg_base+8(FP), DI
 	MOVQ    SI, R8
 	SHLQ    $0x05, R8
 	VMOVUPD Y1, (DI)(R8*1)
 	ADDQ    $+1, SI
 	CMPQ    SI, BX
-	JL      loop17
+	JL      loop33
 
-done18:
+done34:
 	MOVQ CX, BX
 	MOVQ 8(AX), SI
 	CMPQ BX, SI
-	JGE  done20
+	JGE  done36
 
-loop19:
+loop35:
 	MOVQ    BX, SI
 	SHLQ    $0x05, SI
 	VMOVUPD (DX)(SI*1), Y1
-	MOVQ    column_base+8(FP), DI
+	MOVQ    columnArg_base+8(FP), DI
 	VMOVUPD Y1, (DI)(SI*1)
 	ADDQ    $+1, BX
 	MOVQ    8(AX), SI
 	CMPQ    BX, SI
-	JL      loop19
+	JL      loop35
 
-done20:
+done36:
 	MOVQ $+0, BX
 	MOVQ 8(AX), SI
 	CMPQ BX, SI
-	JGE  done22
+	JGE  done38
 
-loop21:
+loop37:
 	MOVQ   32(AX), SI
 	MOVQ   24(AX), DI
 	MOVQ   BX, R8
@@ -2095,17 +5781,192 @@ loop21:
 	MOVQ   16(AX), DI
 	SHLQ   $0x05, R8
 	LEAQ   (SI)(R8*1), SI
-	MOVQ   column_base+8(FP), R8
+	MOVQ   columnArg_base+8(FP), R8
 	MOVQ   BX, R9
 	SHLQ   $0x05, R9
-	VMULPD (R8)(R9*1), Y0, Y1
-	MOVQ   column_base+8(FP), R8
+	VMULPS (R8)(R9*1), Y0, Y1
+	MOVQ   columnArg_base+8(FP), R8
 	MOVQ   BX, R9
 	ANDQ   $-4, R9
 	CMPQ   R9, DI
-	JGE    done24
+	JGE    done40
 
-loop23:
+loop39:
+	MOVQ         R9, R10
+	SHLQ         $0x05, R10
+	LEAQ         (SI)(R10*1), R11
+	LEAQ         (R8)(R10*1), R10
+	VMOVUPD      (R11), Y2
+	VFNMADD231PS (R10), Y1, Y2
+	VMOVUPD      Y2, (R11)
+	VMOVUPD      32(R11), Y2
+	VFNMADD231PS 32(R10), Y1, Y2
+	VMOVUPD      Y2, 32(R11)
+	VMOVUPD      64(R11), Y2
+	VFNMADD231PS 64(R10), Y1, Y2
+	VMOVUPD      Y2, 64(R11)
+	VMOVUPD      96(R11), Y2
+	VFNMADD231PS 96(R10), Y1, Y2
+	VMOVUPD      Y2, 96(R11)
+	ADDQ         $+4, R9
+	CMPQ         R9, DI
+	JL           loop39
+
+done40:
+	ADDQ $+1, BX
+	MOVQ 8(AX), SI
+	CMPQ BX, SI
+	JL   loop37
+
+done38:
+	MOVQ CX, BX
+	MOVQ $+0, SI
+	CMPQ SI, BX
+	JGE  done42
+
+loop41:
+	MOVQ    columnArg_base+8(FP), DI
+	MOVQ    SI, R8
+	SHLQ    $0x05, R8
+	VMULPS  (DI)(R8*1), Y0, Y1
+	MOVQ    32(AX), DI
+	MOVQ    24(AX), R8
+	MOVQ    SI, R9
+	IMULQ   R8, R9
+	MOVQ    R9, R8
+	SHLQ    $0x05, R8
+	LEAQ    (DI)(R8*1), DI
+	MOVQ    CX, R8
+	SHLQ    $0x05, R8
+	VMOVUPD Y1, (DI)(R8*1)
+	ADDQ    $+1, SI
+	CMPQ    SI, BX
+	JL      loop41
+
+done42:
+	MOVQ CX, BX
+	ADDQ $+1, BX
+	MOVQ 8(AX), SI
+	CMPQ BX, SI
+	JGE  done44
+
+loop43:
+	MOVQ    columnArg_base+8(FP), SI
+	MOVQ    BX, DI
+	SHLQ    $0x05, DI
+	VMULPS  (SI)(DI*1), Y0, Y1
+	VMOVUPD Y1, (DX)(DI*1)
+	ADDQ    $+1, BX
+	MOVQ    8(AX), SI
+	CMPQ    BX, SI
+	JL      loop43
+
+done44:
+	VXORPD  bits8000000080000000<>+0(SB), Y0, Y0
+	MOVQ    CX, BX
+	SHLQ    $0x05, BX
+	VMOVUPD Y0, (DX)(BX*1)
+	ADDQ    $+1, CX
+	MOVQ    8(AX), DX
+	CMPQ    CX, DX
+	JL      loop31
+
+done32:
+	VZEROUPPER
+	RET
+
+double30:
+	MOVQ mArg+0(FP), AX
+	MOVQ $+0, CX
+	MOVQ 8(AX), DX
+	CMPQ CX, DX
+	JGE  done46
+
+loop45:
+	MOVQ      32(AX), DX
+	MOVQ      24(AX), BX
+	MOVQ      CX, SI
+	IMULQ     BX, SI
+	MOVQ      SI, BX
+	SHLQ      $0x05, BX
+	LEAQ      (DX)(BX*1), DX
+	MOVQ      CX, BX
+	SHLQ      $0x05, BX
+	VMOVUPD   (DX)(BX*1), Y0
+	MOVQ      pivotsArg_base+32(FP), SI
+	VMOVUPD   Y0, (SI)(BX*1)
+	VXORPD    Y0, Y0, Y0
+	VMOVUPD   bits0000000000000000<>+0(SB), Y1
+	VCMPPD    $0x01, (DX)(BX*1), Y1, Y1
+	VMOVUPD   bits3ff0000000000000<>+0(SB), Y2
+	VDIVPD    (DX)(BX*1), Y2, Y2
+	VBLENDVPD Y1, Y2, Y0, Y0
+	MOVQ      CX, BX
+	MOVQ      $+0, SI
+	CMPQ      SI, BX
+	JGE       done48
+
+loop47:
+	MOVQ    32(AX), DI
+	MOVQ    24(AX), R8
+	MOVQ    SI, R9
+	IMULQ   R8, R9
+	MOVQ    R9, R8
+	SHLQ    $0x05, R8
+	LEAQ    (DI)(R8*1), DI
+	MOVQ    CX, R8
+	SHLQ    $0x05, R8
+	VMOVUPD (DI)(R8*1), Y1
+	MOVQ    columnArg_base+8(FP), DI
+	MOVQ    SI, R8
+	SHLQ    $0x05, R8
+	VMOVUPD Y1, (DI)(R8*1)
+	ADDQ    $+1, SI
+	CMPQ    SI, BX
+	JL      loop47
+
+done48:
+	MOVQ CX, BX
+	MOVQ 8(AX), SI
+	CMPQ BX, SI
+	JGE  done50
+
+loop49:
+	MOVQ    BX, SI
+	SHLQ    $0x05, SI
+	VMOVUPD (DX)(SI*1), Y1
+	MOVQ    columnArg_base+8(FP), DI
+	VMOVUPD Y1, (DI)(SI*1)
+	ADDQ    $+1, BX
+	MOVQ    8(AX), SI
+	CMPQ    BX, SI
+	JL      loop49
+
+done50:
+	MOVQ $+0, BX
+	MOVQ 8(AX), SI
+	CMPQ BX, SI
+	JGE  done52
+
+loop51:
+	MOVQ   32(AX), SI
+	MOVQ   24(AX), DI
+	MOVQ   BX, R8
+	IMULQ  DI, R8
+	MOVQ   16(AX), DI
+	SHLQ   $0x05, R8
+	LEAQ   (SI)(R8*1), SI
+	MOVQ   columnArg_base+8(FP), R8
+	MOVQ   BX, R9
+	SHLQ   $0x05, R9
+	VMULPD (R8)(R9*1), Y0, Y1
+	MOVQ   columnArg_base+8(FP), R8
+	MOVQ   BX, R9
+	ANDQ   $-4, R9
+	CMPQ   R9, DI
+	JGE    done54
+
+loop53:
 	MOVQ         R9, R10
 	SHLQ         $0x05, R10
 	LEAQ         (SI)(R10*1), R11
@@ -2124,22 +5985,22 @@ loop23:
 	VMOVUPD      Y2, 96(R11)
 	ADDQ         $+4, R9
 	CMPQ         R9, DI
-	JL           loop23
+	JL           loop53
 
-done24:
+done54:
 	ADDQ $+1, BX
 	MOVQ 8(AX), SI
 	CMPQ BX, SI
-	JL   loop21
+	JL   loop51
 
-done22:
+done52:
 	MOVQ CX, BX
 	MOVQ $+0, SI
 	CMPQ SI, BX
-	JGE  done26
+	JGE  done56
 
-loop25:
-	MOVQ    column_base+8(FP), DI
+loop55:
+	MOVQ    columnArg_base+8(FP), DI
 	MOVQ    SI, R8
 	SHLQ    $0x05, R8
 	VMULPD  (DI)(R8*1), Y0, Y1
@@ -2155,17 +6016,17 @@ loop25:
 	VMOVUPD Y1, (DI)(R8*1)
 	ADDQ    $+1, SI
 	CMPQ    SI, BX
-	JL      loop25
+	JL      loop55
 
-done26:
+done56:
 	MOVQ CX, BX
 	ADDQ $+1, BX
 	MOVQ 8(AX), SI
 	CMPQ BX, SI
-	JGE  done28
+	JGE  done58
 
-loop27:
-	MOVQ    column_base+8(FP), SI
+loop57:
+	MOVQ    columnArg_base+8(FP), SI
 	MOVQ    BX, DI
 	SHLQ    $0x05, DI
 	VMULPD  (SI)(DI*1), Y0, Y1
@@ -2173,9 +6034,9 @@ loop27:
 	ADDQ    $+1, BX
 	MOVQ    8(AX), SI
 	CMPQ    BX, SI
-	JL      loop27
+	JL      loop57
 
-done28:
+done58:
 	VXORPD  bits8000000000000000<>+0(SB), Y0, Y0
 	MOVQ    CX, BX
 	SHLQ    $0x05, BX
@@ -2183,9 +6044,9 @@ done28:
 	ADDQ    $+1, CX
 	MOVQ    8(AX), DX
 	CMPQ    CX, DX
-	JL      loop15
+	JL      loop45
 
-done16:
+done46:
 	VZEROUPPER
 	RET
 
@@ -2193,46 +6054,49 @@ DATA bits0000000000000000<>+0(SB)/8, $0x0000000000000000
 DATA bits0000000000000000<>+8(SB)/8, $0x0000000000000000
 DATA bits0000000000000000<>+16(SB)/8, $0x0000000000000000
 DATA bits0000000000000000<>+24(SB)/8, $0x0000000000000000
-DATA bits0000000000000000<>+32(SB)/8, $0x0000000000000000
-DATA bits0000000000000000<>+40(SB)/8, $0x0000000000000000
-DATA bits0000000000000000<>+48(SB)/8, $0x0000000000000000
-DATA bits0000000000000000<>+56(SB)/8, $0x0000000000000000
-GLOBL bits0000000000000000<>(SB), RODATA|NOPTR, $64
+GLOBL bits0000000000000000<>(SB), RODATA|NOPTR, $32
+
+DATA bits3f8000003f800000<>+0(SB)/8, $0x3f8000003f800000
+DATA bits3f8000003f800000<>+8(SB)/8, $0x3f8000003f800000
+DATA bits3f8000003f800000<>+16(SB)/8, $0x3f8000003f800000
+DATA bits3f8000003f800000<>+24(SB)/8, $0x3f8000003f800000
+GLOBL bits3f8000003f800000<>(SB), RODATA|NOPTR, $32
+
+DATA bits8000000080000000<>+0(SB)/8, $0x8000000080000000
+DATA bits8000000080000000<>+8(SB)/8, $0x8000000080000000
+DATA bits8000000080000000<>+16(SB)/8, $0x8000000080000000
+DATA bits8000000080000000<>+24(SB)/8, $0x8000000080000000
+GLOBL bits8000000080000000<>(SB), RODATA|NOPTR, $32
 
 DATA bits3ff0000000000000<>+0(SB)/8, $0x3ff0000000000000
 DATA bits3ff0000000000000<>+8(SB)/8, $0x3ff0000000000000
 DATA bits3ff0000000000000<>+16(SB)/8, $0x3ff0000000000000
 DATA bits3ff0000000000000<>+24(SB)/8, $0x3ff0000000000000
-DATA bits3ff0000000000000<>+32(SB)/8, $0x3ff0000000000000
-DATA bits3ff0000000000000<>+40(SB)/8, $0x3ff0000000000000
-DATA bits3ff0000000000000<>+48(SB)/8, $0x3ff0000000000000
-DATA bits3ff0000000000000<>+56(SB)/8, $0x3ff0000000000000
-GLOBL bits3ff0000000000000<>(SB), RODATA|NOPTR, $64
+GLOBL bits3ff0000000000000<>(SB), RODATA|NOPTR, $32
 
 DATA bits8000000000000000<>+0(SB)/8, $0x8000000000000000
 DATA bits8000000000000000<>+8(SB)/8, $0x8000000000000000
 DATA bits8000000000000000<>+16(SB)/8, $0x8000000000000000
 DATA bits8000000000000000<>+24(SB)/8, $0x8000000000000000
-DATA bits8000000000000000<>+32(SB)/8, $0x8000000000000000
-DATA bits8000000000000000<>+40(SB)/8, $0x8000000000000000
-DATA bits8000000000000000<>+48(SB)/8, $0x8000000000000000
-DATA bits8000000000000000<>+56(SB)/8, $0x8000000000000000
-GLOBL bits8000000000000000<>(SB), RODATA|NOPTR, $64
+GLOBL bits8000000000000000<>(SB), RODATA|NOPTR, $32
 
-// func mirrorAsmOfMatrix(m *lanes.Matrix, a *lanes.Matrix, factor float64, wide bool)
-// Requires: AVX, AVX512F
-TEXT ·mirrorAsmOfMatrix(SB), NOSPLIT, $0-25
+// func mirrorAsmOfMatrix(mArg *lanes.Matrix, aArg *lanes.Matrix, factorArg float64, wide bool, compact bool)
+// Requires: AVX, AVX2, AVX512F
+TEXT ·mirrorAsmOfMatrix(SB), NOSPLIT, $0-26
 	MOVB  wide+24(FP), AL
 	TESTB AL, AL
 	JZ    narrow
-	MOVQ  m+0(FP), AX
-	MOVQ  a+8(FP), CX
+	MOVB  compact+25(FP), AL
+	TESTB AL, AL
+	JZ    double1
+	MOVQ  mArg+0(FP), AX
+	MOVQ  aArg+8(FP), CX
 	MOVQ  $+0, DX
 	MOVQ  8(AX), BX
 	CMPQ  DX, BX
-	JGE   done2
+	JGE   done3
 
-loop1:
+loop2:
 	MOVQ  32(CX), BX
 	MOVQ  24(CX), SI
 	MOVQ  DX, DI
@@ -2248,20 +6112,77 @@ loop1:
 	SHLQ  $0x06, DI
 	LEAQ  (SI)(DI*1), SI
 	MOVQ  32(AX), DI
-	MOVQ  24(AX), R8
-	MOVQ  $+0, R9
-	IMULQ R8, R9
-	MOVQ  R9, R8
-	ADDQ  DX, R8
+	MOVQ  DX, R8
 	SHLQ  $0x06, R8
 	LEAQ  (DI)(R8*1), DI
 	MOVQ  DX, R8
 	MOVQ  16(AX), R9
 	CMPQ  R8, R9
-	JGE   done4
+	JGE   done5
 
-loop3:
-	VBROADCASTSD factor+16(FP), Z0
+loop4:
+	VMOVSD       factorArg+16(FP), X0
+	VCVTSD2SS    X0, X0, X0
+	VBROADCASTSS X0, Z0
+	MOVQ         R8, R9
+	SHLQ         $0x06, R9
+	VMULPS       (BX)(R9*1), Z0, Z0
+	VMOVUPD      Z0, (SI)(R9*1)
+	MOVQ         24(AX), R9
+	MOVQ         R8, R10
+	IMULQ        R9, R10
+	MOVQ         R10, R9
+	SHLQ         $0x06, R9
+	VMOVUPD      Z0, (DI)(R9*1)
+	ADDQ         $+1, R8
+	MOVQ         16(AX), R9
+	CMPQ         R8, R9
+	JL           loop4
+
+done5:
+	ADDQ $+1, DX
+	MOVQ 8(AX), BX
+	CMPQ DX, BX
+	JL   loop2
+
+done3:
+	VZEROUPPER
+	RET
+
+double1:
+	MOVQ mArg+0(FP), AX
+	MOVQ aArg+8(FP), CX
+	MOVQ $+0, DX
+	MOVQ 8(AX), BX
+	CMPQ DX, BX
+	JGE  done7
+
+loop6:
+	MOVQ  32(CX), BX
+	MOVQ  24(CX), SI
+	MOVQ  DX, DI
+	IMULQ SI, DI
+	MOVQ  DI, SI
+	SHLQ  $0x06, SI
+	LEAQ  (BX)(SI*1), BX
+	MOVQ  32(AX), SI
+	MOVQ  24(AX), DI
+	MOVQ  DX, R8
+	IMULQ DI, R8
+	MOVQ  R8, DI
+	SHLQ  $0x06, DI
+	LEAQ  (SI)(DI*1), SI
+	MOVQ  32(AX), DI
+	MOVQ  DX, R8
+	SHLQ  $0x06, R8
+	LEAQ  (DI)(R8*1), DI
+	MOVQ  DX, R8
+	MOVQ  16(AX), R9
+	CMPQ  R8, R9
+	JGE   done9
+
+loop8:
+	VBROADCASTSD factorArg+16(FP), Z0
 	MOVQ         R8, R9
 	SHLQ         $0x06, R9
 	VMULPD       (BX)(R9*1), Z0, Z0
@@ -2275,27 +6196,30 @@ loop3:
 	ADDQ         $+1, R8
 	MOVQ         16(AX), R9
 	CMPQ         R8, R9
-	JL           loop3
+	JL           loop8
 
-done4:
+done9:
 	ADDQ $+1, DX
 	MOVQ 8(AX), BX
 	CMPQ DX, BX
-	JL   loop1
+	JL   loop6
 
-done2:
+done7:
 	VZEROUPPER
 	RET
 
 narrow:
-	MOVQ m+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ $+0, DX
-	MOVQ 8(AX), BX
-	CMPQ DX, BX
-	JGE  done6
+	MOVB  compact+25(FP), AL
+	TESTB AL, AL
+	JZ    double10
+	MOVQ  mArg+0(FP), AX
+	MOVQ  aArg+8(FP), CX
+	MOVQ  $+0, DX
+	MOVQ  8(AX), BX
+	CMPQ  DX, BX
+	JGE   done12
 
-loop5:
+loop11:
 	MOVQ  32(CX), BX
 	MOVQ  24(CX), SI
 	MOVQ  DX, DI
@@ -2311,20 +6235,77 @@ loop5:
 	SHLQ  $0x05, DI
 	LEAQ  (SI)(DI*1), SI
 	MOVQ  32(AX), DI
-	MOVQ  24(AX), R8
-	MOVQ  $+0, R9
-	IMULQ R8, R9
-	MOVQ  R9, R8
-	ADDQ  DX, R8
+	MOVQ  DX, R8
 	SHLQ  $0x05, R8
 	LEAQ  (DI)(R8*1), DI
 	MOVQ  DX, R8
 	MOVQ  16(AX), R9
 	CMPQ  R8, R9
-	JGE   done8
+	JGE   done14
 
-loop7:
-	VBROADCASTSD factor+16(FP), Y0
+loop13:
+	VMOVSD       factorArg+16(FP), X0
+	VCVTSD2SS    X0, X0, X0
+	VBROADCASTSS X0, Y0
+	MOVQ         R8, R9
+	SHLQ         $0x05, R9
+	VMULPS       (BX)(R9*1), Y0, Y0
+	VMOVUPD      Y0, (SI)(R9*1)
+	MOVQ         24(AX), R9
+	MOVQ         R8, R10
+	IMULQ        R9, R10
+	MOVQ         R10, R9
+	SHLQ         $0x05, R9
+	VMOVUPD      Y0, (DI)(R9*1)
+	ADDQ         $+1, R8
+	MOVQ         16(AX), R9
+	CMPQ         R8, R9
+	JL           loop13
+
+done14:
+	ADDQ $+1, DX
+	MOVQ 8(AX), BX
+	CMPQ DX, BX
+	JL   loop11
+
+done12:
+	VZEROUPPER
+	RET
+
+double10:
+	MOVQ mArg+0(FP), AX
+	MOVQ aArg+8(FP), CX
+	MOVQ $+0, DX
+	MOVQ 8(AX), BX
+	CMPQ DX, BX
+	JGE  done16
+
+loop15:
+	MOVQ  32(CX), BX
+	MOVQ  24(CX), SI
+	MOVQ  DX, DI
+	IMULQ SI, DI
+	MOVQ  DI, SI
+	SHLQ  $0x05, SI
+	LEAQ  (BX)(SI*1), BX
+	MOVQ  32(AX), SI
+	MOVQ  24(AX), DI
+	MOVQ  DX, R8
+	IMULQ DI, R8
+	MOVQ  R8, DI
+	SHLQ  $0x05, DI
+	LEAQ  (SI)(DI*1), SI
+	MOVQ  32(AX), DI
+	MOVQ  DX, R8
+	SHLQ  $0x05, R8
+	LEAQ  (DI)(R8*1), DI
+	MOVQ  DX, R8
+	MOVQ  16(AX), R9
+	CMPQ  R8, R9
+	JGE   done18
+
+loop17:
+	VBROADCASTSD factorArg+16(FP), Y0
 	MOVQ         R8, R9
 	SHLQ         $0x05, R9
 	VMULPD       (BX)(R9*1), Y0, Y0
@@ -2338,88 +6319,180 @@ loop7:
 	ADDQ         $+1, R8
 	MOVQ         16(AX), R9
 	CMPQ         R8, R9
-	JL           loop7
+	JL           loop17
 
-done8:
+done18:
 	ADDQ $+1, DX
 	MOVQ 8(AX), BX
 	CMPQ DX, BX
-	JL   loop5
+	JL   loop15
 
-done6:
+done16:
 	VZEROUPPER
 	RET
 
-// func sumLogsAsm(dst lanes.Vector, x lanes.Vector, wide bool)
+// func sumLogsAsm(dstArg lanes.Vector, xArg lanes.Vector, wide bool, compact bool)
 // Requires: AVX, AVX2, AVX512DQ, AVX512F, FMA3
-TEXT ·sumLogsAsm(SB), NOSPLIT, $0-49
+TEXT ·sumLogsAsm(SB), NOSPLIT, $0-50
 	MOVB   wide+48(FP), AL
 	TESTB  AL, AL
 	JZ     narrow
+	MOVB   compact+49(FP), AL
+	TESTB  AL, AL
+	JZ     double1
 	VXORPD Z0, Z0, Z0
-	MOVQ   x_base+24(FP), AX
-	MOVQ   x_len+32(FP), CX
+	MOVQ   xArg_base+24(FP), AX
+	MOVQ   xArg_len+32(FP), CX
 	ADDQ   $+7, CX
 	SHRQ   $0x03, CX
 	MOVQ   $+0, DX
 	CMPQ   DX, CX
-	JGE    done2
+	JGE    done3
 
-loop1:
-	MOVQ        DX, BX
-	SHLQ        $0x06, BX
-	VMOVUPD     (AX)(BX*1), Z1
-	VPADDQ      bits00095f619980c433<>+0(SB), Z1, Z1
-	VPSRLQ      $0x34, Z1, Z2
-	VORPD       bits4330000000000000<>+0(SB), Z2, Z2
-	VSUBPD      bits43300000000003ff<>+0(SB), Z2, Z2
-	VANDPD      bits000fffffffffffff<>+0(SB), Z1, Z1
-	VPADDQ      bits3fe6a09e667f3bcd<>+0(SB), Z1, Z1
-	VSUBPD      bits3ff0000000000000<>+0(SB), Z1, Z3
-	VADDPD      bits3ff0000000000000<>+0(SB), Z1, Z1
-	VDIVPD      Z1, Z3, Z1
-	VMULPD      Z1, Z1, Z3
-	VMULPD      Z3, Z3, Z4
-	VMOVUPD     bits3fc3b13b13b13b14<>+0(SB), Z5
-	VFMADD231PD bits3fbe1e1e1e1e1e1e<>+0(SB), Z4, Z5
-	VMOVUPD     bits3fcc71c71c71c71c<>+0(SB), Z6
-	VFMADD231PD Z5, Z4, Z6
-	VMOVUPD     bits3fd999999999999a<>+0(SB), Z5
-	VFMADD231PD Z6, Z4, Z5
-	VMOVUPD     bits4000000000000000<>+0(SB), Z6
-	VFMADD231PD Z5, Z4, Z6
-	VMOVUPD     bits3fc745d1745d1746<>+0(SB), Z5
-	VFMADD231PD bits3fc1111111111111<>+0(SB), Z4, Z5
-	VMOVUPD     bits3fd2492492492492<>+0(SB), Z7
-	VFMADD231PD Z5, Z4, Z7
-	VMOVUPD     bits3fe5555555555555<>+0(SB), Z5
-	VFMADD231PD Z7, Z4, Z5
-	VMULPD      bits3fe62e42fefa39ef<>+0(SB), Z2, Z2
-	VMOVUPD     Z6, Z4
-	VFMADD231PD Z5, Z3, Z4
-	VFMADD231PD Z4, Z1, Z2
-	VADDPD      Z2, Z0, Z0
-	ADDQ        $+1, DX
-	CMPQ        DX, CX
-	JL          loop1
+loop2:
+	MOVQ             DX, BX
+	SHLQ             $0x06, BX
+	VMOVUPD          (AX)(BX*1), Z1
+	VPADDD.BCST      bits004afb0d004afb0d<>+0(SB), Z1, Z1
+	VPSRLD           $0x17, Z1, Z2
+	VORPD.BCST       bits4b0000004b000000<>+0(SB), Z2, Z2
+	VSUBPS.BCST      bits4b00007f4b00007f<>+0(SB), Z2, Z2
+	VANDPD.BCST      bits007fffff007fffff<>+0(SB), Z1, Z1
+	VPADDD.BCST      bits3f3504f33f3504f3<>+0(SB), Z1, Z1
+	VSUBPS.BCST      bits3f8000003f800000<>+0(SB), Z1, Z3
+	VADDPS.BCST      bits3f8000003f800000<>+0(SB), Z1, Z1
+	VDIVPS           Z1, Z3, Z1
+	VMULPS           Z1, Z1, Z3
+	VMULPS.BCST      bits3f3172183f317218<>+0(SB), Z2, Z2
+	VBROADCASTSD     bits3ecccccd3ecccccd<>+0(SB), Z4
+	VFMADD231PS.BCST bits3e9249253e924925<>+0(SB), Z3, Z4
+	VBROADCASTSD     bits3f2aaaab3f2aaaab<>+0(SB), Z5
+	VFMADD231PS      Z4, Z3, Z5
+	VBROADCASTSD     bits4000000040000000<>+0(SB), Z4
+	VFMADD231PS      Z5, Z3, Z4
+	VFMADD231PS      Z4, Z1, Z2
+	VADDPS           Z2, Z0, Z0
+	ADDQ             $+1, DX
+	CMPQ             DX, CX
+	JL               loop2
 
-done2:
-	MOVQ    dst_base+0(FP), AX
+done3:
+	MOVQ    dstArg_base+0(FP), AX
+	VMOVUPD Z0, (AX)
+	VZEROUPPER
+	RET
+
+double1:
+	VXORPD Z0, Z0, Z0
+	MOVQ   xArg_base+24(FP), AX
+	MOVQ   xArg_len+32(FP), CX
+	ADDQ   $+7, CX
+	SHRQ   $0x03, CX
+	MOVQ   $+0, DX
+	CMPQ   DX, CX
+	JGE    done5
+
+loop4:
+	MOVQ             DX, BX
+	SHLQ             $0x06, BX
+	VMOVUPD          (AX)(BX*1), Z1
+	VPADDQ.BCST      bits00095f619980c433<>+0(SB), Z1, Z1
+	VPSRLQ           $0x34, Z1, Z2
+	VORPD.BCST       bits4330000000000000<>+0(SB), Z2, Z2
+	VSUBPD.BCST      bits43300000000003ff<>+0(SB), Z2, Z2
+	VANDPD.BCST      bits000fffffffffffff<>+0(SB), Z1, Z1
+	VPADDQ.BCST      bits3fe6a09e667f3bcd<>+0(SB), Z1, Z1
+	VSUBPD.BCST      bits3ff0000000000000<>+0(SB), Z1, Z3
+	VADDPD.BCST      bits3ff0000000000000<>+0(SB), Z1, Z1
+	VDIVPD           Z1, Z3, Z1
+	VMULPD           Z1, Z1, Z3
+	VMULPD           Z3, Z3, Z4
+	VBROADCASTSD     bits3fc3b13b13b13b14<>+0(SB), Z5
+	VFMADD231PD.BCST bits3fbe1e1e1e1e1e1e<>+0(SB), Z4, Z5
+	VBROADCASTSD     bits3fcc71c71c71c71c<>+0(SB), Z6
+	VFMADD231PD      Z5, Z4, Z6
+	VBROADCASTSD     bits3fd999999999999a<>+0(SB), Z5
+	VFMADD231PD      Z6, Z4, Z5
+	VBROADCASTSD     bits4000000000000000<>+0(SB), Z6
+	VFMADD231PD      Z5, Z4, Z6
+	VBROADCASTSD     bits3fc745d1745d1746<>+0(SB), Z5
+	VFMADD231PD.BCST bits3fc1111111111111<>+0(SB), Z4, Z5
+	VBROADCASTSD     bits3fd2492492492492<>+0(SB), Z7
+	VFMADD231PD      Z5, Z4, Z7
+	VBROADCASTSD     bits3fe5555555555555<>+0(SB), Z5
+	VFMADD231PD      Z7, Z4, Z5
+	VMULPD.BCST      bits3fe62e42fefa39ef<>+0(SB), Z2, Z2
+	VMOVUPD          Z6, Z4
+	VFMADD231PD      Z5, Z3, Z4
+	VFMADD231PD      Z4, Z1, Z2
+	VADDPD           Z2, Z0, Z0
+	ADDQ             $+1, DX
+	CMPQ             DX, CX
+	JL               loop4
+
+done5:
+	MOVQ    dstArg_base+0(FP), AX
 	VMOVUPD Z0, (AX)
 	VZEROUPPER
 	RET
 
 narrow:
+	MOVB   compact+49(FP), AL
+	TESTB  AL, AL
+	JZ     double6
 	VXORPD Y0, Y0, Y0
-	MOVQ   x_base+24(FP), AX
-	MOVQ   x_len+32(FP), CX
+	MOVQ   xArg_base+24(FP), AX
+	MOVQ   xArg_len+32(FP), CX
 	ADDQ   $+3, CX
 	SHRQ   $0x02, CX
 	MOVQ   $+0, DX
 	CMPQ   DX, CX
-	JGE    done4
+	JGE    done8
 
-loop3:
+loop7:
+	MOVQ        DX, BX
+	SHLQ        $0x05, BX
+	VMOVUPD     (AX)(BX*1), Y1
+	VPADDD      bits004afb0d004afb0d<>+0(SB), Y1, Y1
+	VPSRLD      $0x17, Y1, Y2
+	VORPD       bits4b0000004b000000<>+0(SB), Y2, Y2
+	VSUBPS      bits4b00007f4b00007f<>+0(SB), Y2, Y2
+	VANDPD      bits007fffff007fffff<>+0(SB), Y1, Y1
+	VPADDD      bits3f3504f33f3504f3<>+0(SB), Y1, Y1
+	VSUBPS      bits3f8000003f800000<>+0(SB), Y1, Y3
+	VADDPS      bits3f8000003f800000<>+0(SB), Y1, Y1
+	VDIVPS      Y1, Y3, Y1
+	VMULPS      Y1, Y1, Y3
+	VMULPS      bits3f3172183f317218<>+0(SB), Y2, Y2
+	VMOVUPD     bits3ecccccd3ecccccd<>+0(SB), Y4
+	VFMADD231PS bits3e9249253e924925<>+0(SB), Y3, Y4
+	VMOVUPD     bits3f2aaaab3f2aaaab<>+0(SB), Y5
+	VFMADD231PS Y4, Y3, Y5
+	VMOVUPD     bits4000000040000000<>+0(SB), Y4
+	VFMADD231PS Y5, Y3, Y4
+	VFMADD231PS Y4, Y1, Y2
+	VADDPS      Y2, Y0, Y0
+	ADDQ        $+1, DX
+	CMPQ        DX, CX
+	JL          loop7
+
+done8:
+	MOVQ    dstArg_base+0(FP), AX
+	VMOVUPD Y0, (AX)
+	VZEROUPPER
+	RET
+
+double6:
+	VXORPD Y0, Y0, Y0
+	MOVQ   xArg_base+24(FP), AX
+	MOVQ   xArg_len+32(FP), CX
+	ADDQ   $+3, CX
+	SHRQ   $0x02, CX
+	MOVQ   $+0, DX
+	CMPQ   DX, CX
+	JGE    done10
+
+loop9:
 	MOVQ        DX, BX
 	SHLQ        $0x05, BX
 	VMOVUPD     (AX)(BX*1), Y1
@@ -2455,523 +6528,1414 @@ loop3:
 	VADDPD      Y2, Y0, Y0
 	ADDQ        $+1, DX
 	CMPQ        DX, CX
-	JL          loop3
+	JL          loop9
 
-done4:
-	MOVQ    dst_base+0(FP), AX
+done10:
+	MOVQ    dstArg_base+0(FP), AX
 	VMOVUPD Y0, (AX)
 	VZEROUPPER
 	RET
+
+DATA bits004afb0d004afb0d<>+0(SB)/8, $0x004afb0d004afb0d
+DATA bits004afb0d004afb0d<>+8(SB)/8, $0x004afb0d004afb0d
+DATA bits004afb0d004afb0d<>+16(SB)/8, $0x004afb0d004afb0d
+DATA bits004afb0d004afb0d<>+24(SB)/8, $0x004afb0d004afb0d
+GLOBL bits004afb0d004afb0d<>(SB), RODATA|NOPTR, $32
+
+DATA bits4b0000004b000000<>+0(SB)/8, $0x4b0000004b000000
+DATA bits4b0000004b000000<>+8(SB)/8, $0x4b0000004b000000
+DATA bits4b0000004b000000<>+16(SB)/8, $0x4b0000004b000000
+DATA bits4b0000004b000000<>+24(SB)/8, $0x4b0000004b000000
+GLOBL bits4b0000004b000000<>(SB), RODATA|NOPTR, $32
+
+DATA bits4b00007f4b00007f<>+0(SB)/8, $0x4b00007f4b00007f
+DATA bits4b00007f4b00007f<>+8(SB)/8, $0x4b00007f4b00007f
+DATA bits4b00007f4b00007f<>+16(SB)/8, $0x4b00007f4b00007f
+DATA bits4b00007f4b00007f<>+24(SB)/8, $0x4b00007f4b00007f
+GLOBL bits4b00007f4b00007f<>(SB), RODATA|NOPTR, $32
+
+DATA bits007fffff007fffff<>+0(SB)/8, $0x007fffff007fffff
+DATA bits007fffff007fffff<>+8(SB)/8, $0x007fffff007fffff
+DATA bits007fffff007fffff<>+16(SB)/8, $0x007fffff007fffff
+DATA bits007fffff007fffff<>+24(SB)/8, $0x007fffff007fffff
+GLOBL bits007fffff007fffff<>(SB), RODATA|NOPTR, $32
+
+DATA bits3f3504f33f3504f3<>+0(SB)/8, $0x3f3504f33f3504f3
+DATA bits3f3504f33f3504f3<>+8(SB)/8, $0x3f3504f33f3504f3
+DATA bits3f3504f33f3504f3<>+16(SB)/8, $0x3f3504f33f3504f3
+DATA bits3f3504f33f3504f3<>+24(SB)/8, $0x3f3504f33f3504f3
+GLOBL bits3f3504f33f3504f3<>(SB), RODATA|NOPTR, $32
+
+DATA bits3f3172183f317218<>+0(SB)/8, $0x3f3172183f317218
+DATA bits3f3172183f317218<>+8(SB)/8, $0x3f3172183f317218
+DATA bits3f3172183f317218<>+16(SB)/8, $0x3f3172183f317218
+DATA bits3f3172183f317218<>+24(SB)/8, $0x3f3172183f317218
+GLOBL bits3f3172183f317218<>(SB), RODATA|NOPTR, $32
+
+DATA bits4000000040000000<>+0(SB)/8, $0x4000000040000000
+DATA bits4000000040000000<>+8(SB)/8, $0x4000000040000000
+DATA bits4000000040000000<>+16(SB)/8, $0x4000000040000000
+DATA bits4000000040000000<>+24(SB)/8, $0x4000000040000000
+GLOBL bits4000000040000000<>(SB), RODATA|NOPTR, $32
+
+DATA bits3f2aaaab3f2aaaab<>+0(SB)/8, $0x3f2aaaab3f2aaaab
+DATA bits3f2aaaab3f2aaaab<>+8(SB)/8, $0x3f2aaaab3f2aaaab
+DATA bits3f2aaaab3f2aaaab<>+16(SB)/8, $0x3f2aaaab3f2aaaab
+DATA bits3f2aaaab3f2aaaab<>+24(SB)/8, $0x3f2aaaab3f2aaaab
+GLOBL bits3f2aaaab3f2aaaab<>(SB), RODATA|NOPTR, $32
+
+DATA bits3ecccccd3ecccccd<>+0(SB)/8, $0x3ecccccd3ecccccd
+DATA bits3ecccccd3ecccccd<>+8(SB)/8, $0x3ecccccd3ecccccd
+DATA bits3ecccccd3ecccccd<>+16(SB)/8, $0x3ecccccd3ecccccd
+DATA bits3ecccccd3ecccccd<>+24(SB)/8, $0x3ecccccd3ecccccd
+GLOBL bits3ecccccd3ecccccd<>(SB), RODATA|NOPTR, $32
+
+DATA bits3e9249253e924925<>+0(SB)/8, $0x3e9249253e924925
+DATA bits3e9249253e924925<>+8(SB)/8, $0x3e9249253e924925
+DATA bits3e9249253e924925<>+16(SB)/8, $0x3e9249253e924925
+DATA bits3e9249253e924925<>+24(SB)/8, $0x3e9249253e924925
+GLOBL bits3e9249253e924925<>(SB), RODATA|NOPTR, $32
 
 DATA bits00095f619980c433<>+0(SB)/8, $0x00095f619980c433
 DATA bits00095f619980c433<>+8(SB)/8, $0x00095f619980c433
 DATA bits00095f619980c433<>+16(SB)/8, $0x00095f619980c433
 DATA bits00095f619980c433<>+24(SB)/8, $0x00095f619980c433
-DATA bits00095f619980c433<>+32(SB)/8, $0x00095f619980c433
-DATA bits00095f619980c433<>+40(SB)/8, $0x00095f619980c433
-DATA bits00095f619980c433<>+48(SB)/8, $0x00095f619980c433
-DATA bits00095f619980c433<>+56(SB)/8, $0x00095f619980c433
-GLOBL bits00095f619980c433<>(SB), RODATA|NOPTR, $64
+GLOBL bits00095f619980c433<>(SB), RODATA|NOPTR, $32
 
 DATA bits4330000000000000<>+0(SB)/8, $0x4330000000000000
 DATA bits4330000000000000<>+8(SB)/8, $0x4330000000000000
 DATA bits4330000000000000<>+16(SB)/8, $0x4330000000000000
 DATA bits4330000000000000<>+24(SB)/8, $0x4330000000000000
-DATA bits4330000000000000<>+32(SB)/8, $0x4330000000000000
-DATA bits4330000000000000<>+40(SB)/8, $0x4330000000000000
-DATA bits4330000000000000<>+48(SB)/8, $0x4330000000000000
-DATA bits4330000000000000<>+56(SB)/8, $0x4330000000000000
-GLOBL bits4330000000000000<>(SB), RODATA|NOPTR, $64
+GLOBL bits4330000000000000<>(SB), RODATA|NOPTR, $32
 
 DATA bits43300000000003ff<>+0(SB)/8, $0x43300000000003ff
 DATA bits43300000000003ff<>+8(SB)/8, $0x43300000000003ff
 DATA bits43300000000003ff<>+16(SB)/8, $0x43300000000003ff
 DATA bits43300000000003ff<>+24(SB)/8, $0x43300000000003ff
-DATA bits43300000000003ff<>+32(SB)/8, $0x43300000000003ff
-DATA bits43300000000003ff<>+40(SB)/8, $0x43300000000003ff
-DATA bits43300000000003ff<>+48(SB)/8, $0x43300000000003ff
-DATA bits43300000000003ff<>+56(SB)/8, $0x43300000000003ff
-GLOBL bits43300000000003ff<>(SB), RODATA|NOPTR, $64
+GLOBL bits43300000000003ff<>(SB), RODATA|NOPTR, $32
 
 DATA bits000fffffffffffff<>+0(SB)/8, $0x000fffffffffffff
 DATA bits000fffffffffffff<>+8(SB)/8, $0x000fffffffffffff
 DATA bits000fffffffffffff<>+16(SB)/8, $0x000fffffffffffff
 DATA bits000fffffffffffff<>+24(SB)/8, $0x000fffffffffffff
-DATA bits000fffffffffffff<>+32(SB)/8, $0x000fffffffffffff
-DATA bits000fffffffffffff<>+40(SB)/8, $0x000fffffffffffff
-DATA bits000fffffffffffff<>+48(SB)/8, $0x000fffffffffffff
-DATA bits000fffffffffffff<>+56(SB)/8, $0x000fffffffffffff
-GLOBL bits000fffffffffffff<>(SB), RODATA|NOPTR, $64
+GLOBL bits000fffffffffffff<>(SB), RODATA|NOPTR, $32
 
 DATA bits3fe6a09e667f3bcd<>+0(SB)/8, $0x3fe6a09e667f3bcd
 DATA bits3fe6a09e667f3bcd<>+8(SB)/8, $0x3fe6a09e667f3bcd
 DATA bits3fe6a09e667f3bcd<>+16(SB)/8, $0x3fe6a09e667f3bcd
 DATA bits3fe6a09e667f3bcd<>+24(SB)/8, $0x3fe6a09e667f3bcd
-DATA bits3fe6a09e667f3bcd<>+32(SB)/8, $0x3fe6a09e667f3bcd
-DATA bits3fe6a09e667f3bcd<>+40(SB)/8, $0x3fe6a09e667f3bcd
-DATA bits3fe6a09e667f3bcd<>+48(SB)/8, $0x3fe6a09e667f3bcd
-DATA bits3fe6a09e667f3bcd<>+56(SB)/8, $0x3fe6a09e667f3bcd
-GLOBL bits3fe6a09e667f3bcd<>(SB), RODATA|NOPTR, $64
+GLOBL bits3fe6a09e667f3bcd<>(SB), RODATA|NOPTR, $32
 
 DATA bits4000000000000000<>+0(SB)/8, $0x4000000000000000
 DATA bits4000000000000000<>+8(SB)/8, $0x4000000000000000
 DATA bits4000000000000000<>+16(SB)/8, $0x4000000000000000
 DATA bits4000000000000000<>+24(SB)/8, $0x4000000000000000
-DATA bits4000000000000000<>+32(SB)/8, $0x4000000000000000
-DATA bits4000000000000000<>+40(SB)/8, $0x4000000000000000
-DATA bits4000000000000000<>+48(SB)/8, $0x4000000000000000
-DATA bits4000000000000000<>+56(SB)/8, $0x4000000000000000
-GLOBL bits4000000000000000<>(SB), RODATA|NOPTR, $64
+GLOBL bits4000000000000000<>(SB), RODATA|NOPTR, $32
 
 DATA bits3fd999999999999a<>+0(SB)/8, $0x3fd999999999999a
 DATA bits3fd999999999999a<>+8(SB)/8, $0x3fd999999999999a
 DATA bits3fd999999999999a<>+16(SB)/8, $0x3fd999999999999a
 DATA bits3fd999999999999a<>+24(SB)/8, $0x3fd999999999999a
-DATA bits3fd999999999999a<>+32(SB)/8, $0x3fd999999999999a
-DATA bits3fd999999999999a<>+40(SB)/8, $0x3fd999999999999a
-DATA bits3fd999999999999a<>+48(SB)/8, $0x3fd999999999999a
-DATA bits3fd999999999999a<>+56(SB)/8, $0x3fd999999999999a
-GLOBL bits3fd999999999999a<>(SB), RODATA|NOPTR, $64
+GLOBL bits3fd999999999999a<>(SB), RODATA|NOPTR, $32
 
 DATA bits3fcc71c71c71c71c<>+0(SB)/8, $0x3fcc71c71c71c71c
 DATA bits3fcc71c71c71c71c<>+8(SB)/8, $0x3fcc71c71c71c71c
 DATA bits3fcc71c71c71c71c<>+16(SB)/8, $0x3fcc71c71c71c71c
 DATA bits3fcc71c71c71c71c<>+24(SB)/8, $0x3fcc71c71c71c71c
-DATA bits3fcc71c71c71c71c<>+32(SB)/8, $0x3fcc71c71c71c71c
-DATA bits3fcc71c71c71c71c<>+40(SB)/8, $0x3fcc71c71c71c71c
-DATA bits3fcc71c71c71c71c<>+48(SB)/8, $0x3fcc71c71c71c71c
-DATA bits3fcc71c71c71c71c<>+56(SB)/8, $0x3fcc71c71c71c71c
-GLOBL bits3fcc71c71c71c71c<>(SB), RODATA|NOPTR, $64
+GLOBL bits3fcc71c71c71c71c<>(SB), RODATA|NOPTR, $32
 
 DATA bits3fc3b13b13b13b14<>+0(SB)/8, $0x3fc3b13b13b13b14
 DATA bits3fc3b13b13b13b14<>+8(SB)/8, $0x3fc3b13b13b13b14
 DATA bits3fc3b13b13b13b14<>+16(SB)/8, $0x3fc3b13b13b13b14
 DATA bits3fc3b13b13b13b14<>+24(SB)/8, $0x3fc3b13b13b13b14
-DATA bits3fc3b13b13b13b14<>+32(SB)/8, $0x3fc3b13b13b13b14
-DATA bits3fc3b13b13b13b14<>+40(SB)/8, $0x3fc3b13b13b13b14
-DATA bits3fc3b13b13b13b14<>+48(SB)/8, $0x3fc3b13b13b13b14
-DATA bits3fc3b13b13b13b14<>+56(SB)/8, $0x3fc3b13b13b13b14
-GLOBL bits3fc3b13b13b13b14<>(SB), RODATA|NOPTR, $64
+GLOBL bits3fc3b13b13b13b14<>(SB), RODATA|NOPTR, $32
 
 DATA bits3fbe1e1e1e1e1e1e<>+0(SB)/8, $0x3fbe1e1e1e1e1e1e
 DATA bits3fbe1e1e1e1e1e1e<>+8(SB)/8, $0x3fbe1e1e1e1e1e1e
 DATA bits3fbe1e1e1e1e1e1e<>+16(SB)/8, $0x3fbe1e1e1e1e1e1e
 DATA bits3fbe1e1e1e1e1e1e<>+24(SB)/8, $0x3fbe1e1e1e1e1e1e
-DATA bits3fbe1e1e1e1e1e1e<>+32(SB)/8, $0x3fbe1e1e1e1e1e1e
-DATA bits3fbe1e1e1e1e1e1e<>+40(SB)/8, $0x3fbe1e1e1e1e1e1e
-DATA bits3fbe1e1e1e1e1e1e<>+48(SB)/8, $0x3fbe1e1e1e1e1e1e
-DATA bits3fbe1e1e1e1e1e1e<>+56(SB)/8, $0x3fbe1e1e1e1e1e1e
-GLOBL bits3fbe1e1e1e1e1e1e<>(SB), RODATA|NOPTR, $64
+GLOBL bits3fbe1e1e1e1e1e1e<>(SB), RODATA|NOPTR, $32
 
 DATA bits3fe5555555555555<>+0(SB)/8, $0x3fe5555555555555
 DATA bits3fe5555555555555<>+8(SB)/8, $0x3fe5555555555555
 DATA bits3fe5555555555555<>+16(SB)/8, $0x3fe5555555555555
 DATA bits3fe5555555555555<>+24(SB)/8, $0x3fe5555555555555
-DATA bits3fe5555555555555<>+32(SB)/8, $0x3fe5555555555555
-DATA bits3fe5555555555555<>+40(SB)/8, $0x3fe5555555555555
-DATA bits3fe5555555555555<>+48(SB)/8, $0x3fe5555555555555
-DATA bits3fe5555555555555<>+56(SB)/8, $0x3fe5555555555555
-GLOBL bits3fe5555555555555<>(SB), RODATA|NOPTR, $64
+GLOBL bits3fe5555555555555<>(SB), RODATA|NOPTR, $32
 
 DATA bits3fd2492492492492<>+0(SB)/8, $0x3fd2492492492492
 DATA bits3fd2492492492492<>+8(SB)/8, $0x3fd2492492492492
 DATA bits3fd2492492492492<>+16(SB)/8, $0x3fd2492492492492
 DATA bits3fd2492492492492<>+24(SB)/8, $0x3fd2492492492492
-DATA bits3fd2492492492492<>+32(SB)/8, $0x3fd2492492492492
-DATA bits3fd2492492492492<>+40(SB)/8, $0x3fd2492492492492
-DATA bits3fd2492492492492<>+48(SB)/8, $0x3fd2492492492492
-DATA bits3fd2492492492492<>+56(SB)/8, $0x3fd2492492492492
-GLOBL bits3fd2492492492492<>(SB), RODATA|NOPTR, $64
+GLOBL bits3fd2492492492492<>(SB), RODATA|NOPTR, $32
 
 DATA bits3fc745d1745d1746<>+0(SB)/8, $0x3fc745d1745d1746
 DATA bits3fc745d1745d1746<>+8(SB)/8, $0x3fc745d1745d1746
 DATA bits3fc745d1745d1746<>+16(SB)/8, $0x3fc745d1745d1746
 DATA bits3fc745d1745d1746<>+24(SB)/8, $0x3fc745d1745d1746
-DATA bits3fc745d1745d1746<>+32(SB)/8, $0x3fc745d1745d1746
-DATA bits3fc745d1745d1746<>+40(SB)/8, $0x3fc745d1745d1746
-DATA bits3fc745d1745d1746<>+48(SB)/8, $0x3fc745d1745d1746
-DATA bits3fc745d1745d1746<>+56(SB)/8, $0x3fc745d1745d1746
-GLOBL bits3fc745d1745d1746<>(SB), RODATA|NOPTR, $64
+GLOBL bits3fc745d1745d1746<>(SB), RODATA|NOPTR, $32
 
 DATA bits3fc1111111111111<>+0(SB)/8, $0x3fc1111111111111
 DATA bits3fc1111111111111<>+8(SB)/8, $0x3fc1111111111111
 DATA bits3fc1111111111111<>+16(SB)/8, $0x3fc1111111111111
 DATA bits3fc1111111111111<>+24(SB)/8, $0x3fc1111111111111
-DATA bits3fc1111111111111<>+32(SB)/8, $0x3fc1111111111111
-DATA bits3fc1111111111111<>+40(SB)/8, $0x3fc1111111111111
-DATA bits3fc1111111111111<>+48(SB)/8, $0x3fc1111111111111
-DATA bits3fc1111111111111<>+56(SB)/8, $0x3fc1111111111111
-GLOBL bits3fc1111111111111<>(SB), RODATA|NOPTR, $64
+GLOBL bits3fc1111111111111<>(SB), RODATA|NOPTR, $32
 
 DATA bits3fe62e42fefa39ef<>+0(SB)/8, $0x3fe62e42fefa39ef
 DATA bits3fe62e42fefa39ef<>+8(SB)/8, $0x3fe62e42fefa39ef
 DATA bits3fe62e42fefa39ef<>+16(SB)/8, $0x3fe62e42fefa39ef
 DATA bits3fe62e42fefa39ef<>+24(SB)/8, $0x3fe62e42fefa39ef
-DATA bits3fe62e42fefa39ef<>+32(SB)/8, $0x3fe62e42fefa39ef
-DATA bits3fe62e42fefa39ef<>+40(SB)/8, $0x3fe62e42fefa39ef
-DATA bits3fe62e42fefa39ef<>+48(SB)/8, $0x3fe62e42fefa39ef
-DATA bits3fe62e42fefa39ef<>+56(SB)/8, $0x3fe62e42fefa39ef
-GLOBL bits3fe62e42fefa39ef<>(SB), RODATA|NOPTR, $64
+GLOBL bits3fe62e42fefa39ef<>(SB), RODATA|NOPTR, $32
 
-// func foldAsmOfMatrix(m *lanes.Matrix, c *lanes.Matrix, wide bool)
-// Requires: AVX, AVX512F
-TEXT ·foldAsmOfMatrix(SB), NOSPLIT, $0-17
+// func choleskyAsmOfMatrix(mArg *lanes.Matrix, cArg *lanes.Matrix, wide bool, compact bool)
+// Requires: AVX, AVX512DQ, AVX512F, FMA3
+TEXT ·choleskyAsmOfMatrix(SB), NOSPLIT, $0-18
 	MOVB  wide+16(FP), AL
 	TESTB AL, AL
 	JZ    narrow
-	MOVQ  m+0(FP), AX
-	MOVQ  c+8(FP), CX
+	MOVB  compact+17(FP), AL
+	TESTB AL, AL
+	JZ    double1
+	MOVQ  mArg+0(FP), AX
+	MOVQ  cArg+8(FP), CX
 	MOVQ  $+0, DX
 	MOVQ  8(AX), BX
 	CMPQ  DX, BX
-	JGE   done2
+	JGE   done3
 
-loop1:
-	MOVQ  32(CX), BX
-	MOVQ  24(CX), SI
-	MOVQ  DX, DI
-	IMULQ SI, DI
-	MOVQ  DI, SI
-	SHLQ  $0x06, SI
-	LEAQ  (BX)(SI*1), BX
-	MOVQ  32(AX), SI
-	MOVQ  24(AX), DI
-	MOVQ  DX, R8
-	IMULQ DI, R8
-	MOVQ  R8, DI
-	SHLQ  $0x06, DI
-	LEAQ  (SI)(DI*1), SI
-	MOVQ  DX, DI
-	ANDQ  $-4, DI
-	CMPQ  DI, DX
-	JGE   done4
+loop2:
+	MOVQ   32(AX), BX
+	MOVQ   24(AX), SI
+	MOVQ   DX, DI
+	IMULQ  SI, DI
+	MOVQ   DI, SI
+	SHLQ   $0x06, SI
+	LEAQ   (BX)(SI*1), BX
+	MOVQ   32(CX), SI
+	MOVQ   24(CX), DI
+	MOVQ   DX, R8
+	IMULQ  DI, R8
+	MOVQ   R8, DI
+	SHLQ   $0x06, DI
+	LEAQ   (SI)(DI*1), SI
+	MOVQ   DX, DI
+	MOVQ   DX, R8
+	SHLQ   $0x06, R8
+	VXORPD Z0, Z0, Z0
+	MOVQ   DI, R9
+	MOVQ   $+0, R10
+	CMPQ   R10, R9
+	JGE    done5
 
-loop3:
-	VMOVUPD bits0000000000000000<>+0(SB), Z0
-	MOVQ    DI, R8
-	SHLQ    $0x06, R8
-	VMOVUPD Z0, (SI)(R8*1)
-	ADDQ    $+1, DI
-	CMPQ    DI, DX
-	JL      loop3
+loop4:
+	MOVQ        R10, R11
+	SHLQ        $0x06, R11
+	VMOVUPD     (BX)(R11*1), Z1
+	VFMADD231PS (BX)(R11*1), Z1, Z0
+	ADDQ        $+1, R10
+	CMPQ        R10, R9
+	JL          loop4
 
-done4:
-	MOVQ    DX, DI
-	SHLQ    $0x06, DI
-	VMOVUPD (BX)(DI*1), Z0
-	VMOVUPD Z0, (SI)(DI*1)
-	MOVQ    DX, DI
-	ADDQ    $+1, DI
-	MOVQ    16(AX), R8
-	CMPQ    DI, R8
-	JGE     done6
+done5:
+	VMOVUPD      (SI)(R8*1), Z1
+	VSUBPS       Z0, Z1, Z0
+	VXORPD       Z1, Z1, Z1
+	VBROADCASTSD bits0000000000000000<>+0(SB), Z3
+	VCMPPS       $0x01, Z0, Z3, K1
+	VSQRTPS      Z0, Z3
+	VBROADCASTSD bits3f8000003f800000<>+0(SB), Z4
+	VDIVPS       Z0, Z4, Z4
+	VMULPS       Z4, Z3, Z3
+	VBLENDMPS    Z3, Z1, K1, Z2
+	MOVQ         DX, R8
+	ANDQ         $-4, R8
+	CMPQ         R8, DX
+	JGE          done7
 
-loop5:
-	MOVQ    DI, R8
-	SHLQ    $0x06, R8
-	VMOVUPD (BX)(R8*1), Z0
-	VMULPD  bits4000000000000000<>+0(SB), Z0, Z0
-	VMOVUPD Z0, (SI)(R8*1)
-	ADDQ    $+1, DI
-	MOVQ    16(AX), R8
-	CMPQ    DI, R8
-	JL      loop5
+loop6:
+	VBROADCASTSD bits0000000000000000<>+0(SB), Z1
+	MOVQ         32(AX), R9
+	MOVQ         24(AX), R10
+	MOVQ         R8, R11
+	IMULQ        R10, R11
+	MOVQ         R11, R10
+	SHLQ         $0x06, R10
+	LEAQ         (R9)(R10*1), R9
+	MOVQ         DX, R10
+	SHLQ         $0x06, R10
+	VMOVUPD      Z1, (R9)(R10*1)
+	ADDQ         $+1, R8
+	CMPQ         R8, DX
+	JL           loop6
 
-done6:
+done7:
+	VMULPS  Z2, Z0, Z0
+	MOVQ    32(AX), R8
+	MOVQ    24(AX), R9
+	MOVQ    DX, R10
+	IMULQ   R9, R10
+	MOVQ    R10, R9
+	SHLQ    $0x06, R9
+	LEAQ    (R8)(R9*1), R8
+	MOVQ    DX, R9
+	SHLQ    $0x06, R9
+	VMOVUPD Z0, (R8)(R9*1)
+	MOVQ    DX, R8
+	ADDQ    $+1, R8
+	MOVQ    8(AX), R9
+	CMPQ    R8, R9
+	JGE     done9
+
+loop8:
+	MOVQ   32(AX), R9
+	MOVQ   24(AX), R10
+	MOVQ   R8, R11
+	IMULQ  R10, R11
+	MOVQ   R11, R10
+	SHLQ   $0x06, R10
+	LEAQ   (R9)(R10*1), R9
+	MOVQ   R8, R10
+	SHLQ   $0x06, R10
+	VXORPD Z0, Z0, Z0
+	MOVQ   DI, R11
+	MOVQ   $+0, R12
+	CMPQ   R12, R11
+	JGE    done11
+
+loop10:
+	MOVQ        R12, R13
+	SHLQ        $0x06, R13
+	VMOVUPD     (R9)(R13*1), Z1
+	VFMADD231PS (BX)(R13*1), Z1, Z0
+	ADDQ        $+1, R12
+	CMPQ        R12, R11
+	JL          loop10
+
+done11:
+	VMOVUPD (SI)(R10*1), Z1
+	VSUBPS  Z0, Z1, Z0
+	VMULPS  Z2, Z0, Z0
+	MOVQ    DX, R10
+	SHLQ    $0x06, R10
+	VMOVUPD Z0, (R9)(R10*1)
+	ADDQ    $+1, R8
+	MOVQ    8(AX), R9
+	CMPQ    R8, R9
+	JL      loop8
+
+done9:
 	ADDQ $+1, DX
 	MOVQ 8(AX), BX
 	CMPQ DX, BX
-	JL   loop1
+	JL   loop2
 
-done2:
+done3:
+	VZEROUPPER
+	RET
+
+double1:
+	MOVQ mArg+0(FP), AX
+	MOVQ cArg+8(FP), CX
+	MOVQ $+0, DX
+	MOVQ 8(AX), BX
+	CMPQ DX, BX
+	JGE  done13
+
+loop12:
+	MOVQ   32(AX), BX
+	MOVQ   24(AX), SI
+	MOVQ   DX, DI
+	IMULQ  SI, DI
+	MOVQ   DI, SI
+	SHLQ   $0x06, SI
+	LEAQ   (BX)(SI*1), BX
+	MOVQ   32(CX), SI
+	MOVQ   24(CX), DI
+	MOVQ   DX, R8
+	IMULQ  DI, R8
+	MOVQ   R8, DI
+	SHLQ   $0x06, DI
+	LEAQ   (SI)(DI*1), SI
+	MOVQ   DX, DI
+	MOVQ   DX, R8
+	SHLQ   $0x06, R8
+	VXORPD Z0, Z0, Z0
+	MOVQ   DI, R9
+	MOVQ   $+0, R10
+	CMPQ   R10, R9
+	JGE    done15
+
+loop14:
+	MOVQ        R10, R11
+	SHLQ        $0x06, R11
+	VMOVUPD     (BX)(R11*1), Z1
+	VFMADD231PD (BX)(R11*1), Z1, Z0
+	ADDQ        $+1, R10
+	CMPQ        R10, R9
+	JL          loop14
+
+done15:
+	VMOVUPD      (SI)(R8*1), Z1
+	VSUBPD       Z0, Z1, Z0
+	VXORPD       Z1, Z1, Z1
+	VBROADCASTSD bits0000000000000000<>+0(SB), Z3
+	VCMPPD       $0x01, Z0, Z3, K1
+	VSQRTPD      Z0, Z3
+	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z4
+	VDIVPD       Z0, Z4, Z4
+	VMULPD       Z4, Z3, Z3
+	VBLENDMPD    Z3, Z1, K1, Z2
+	MOVQ         DX, R8
+	ANDQ         $-4, R8
+	CMPQ         R8, DX
+	JGE          done17
+
+loop16:
+	VBROADCASTSD bits0000000000000000<>+0(SB), Z1
+	MOVQ         32(AX), R9
+	MOVQ         24(AX), R10
+	MOVQ         R8, R11
+	IMULQ        R10, R11
+	MOVQ         R11, R10
+	SHLQ         $0x06, R10
+	LEAQ         (R9)(R10*1), R9
+	MOVQ         DX, R10
+	SHLQ         $0x06, R10
+	VMOVUPD      Z1, (R9)(R10*1)
+	ADDQ         $+1, R8
+	CMPQ         R8, DX
+	JL           loop16
+
+done17:
+	VMULPD  Z2, Z0, Z0
+	MOVQ    32(AX), R8
+	MOVQ    24(AX), R9
+	MOVQ    DX, R10
+	IMULQ   R9, R10
+	MOVQ    R10, R9
+	SHLQ    $0x06, R9
+	LEAQ    (R8)(R9*1), R8
+	MOVQ    DX, R9
+	SHLQ    $0x06, R9
+	VMOVUPD Z0, (R8)(R9*1)
+	MOVQ    DX, R8
+	ADDQ    $+1, R8
+	MOVQ    8(AX), R9
+	CMPQ    R8, R9
+	JGE     done19
+
+loop18:
+	MOVQ   32(AX), R9
+	MOVQ   24(AX), R10
+	MOVQ   R8, R11
+	IMULQ  R10, R11
+	MOVQ   R11, R10
+	SHLQ   $0x06, R10
+	LEAQ   (R9)(R10*1), R9
+	MOVQ   R8, R10
+	SHLQ   $0x06, R10
+	VXORPD Z0, Z0, Z0
+	MOVQ   DI, R11
+	MOVQ   $+0, R12
+	CMPQ   R12, R11
+	JGE    done21
+
+loop20:
+	MOVQ        R12, R13
+	SHLQ        $0x06, R13
+	VMOVUPD     (R9)(R13*1), Z1
+	VFMADD231PD (BX)(R13*1), Z1, Z0
+	ADDQ        $+1, R12
+	CMPQ        R12, R11
+	JL          loop20
+
+done21:
+	VMOVUPD (SI)(R10*1), Z1
+	VSUBPD  Z0, Z1, Z0
+	VMULPD  Z2, Z0, Z0
+	MOVQ    DX, R10
+	SHLQ    $0x06, R10
+	VMOVUPD Z0, (R9)(R10*1)
+	ADDQ    $+1, R8
+	MOVQ    8(AX), R9
+	CMPQ    R8, R9
+	JL      loop18
+
+done19:
+	ADDQ $+1, DX
+	MOVQ 8(AX), BX
+	CMPQ DX, BX
+	JL   loop12
+
+done13:
 	VZEROUPPER
 	RET
 
 narrow:
-	MOVQ m+0(FP), AX
-	MOVQ c+8(FP), CX
+	MOVB  compact+17(FP), AL
+	TESTB AL, AL
+	JZ    double22
+	MOVQ  mArg+0(FP), AX
+	MOVQ  cArg+8(FP), CX
+	MOVQ  $+0, DX
+	MOVQ  8(AX), BX
+	CMPQ  DX, BX
+	JGE   done24
+
+loop23:
+	MOVQ   32(AX), BX
+	MOVQ   24(AX), SI
+	MOVQ   DX, DI
+	IMULQ  SI, DI
+	MOVQ   DI, SI
+	SHLQ   $0x05, SI
+	LEAQ   (BX)(SI*1), BX
+	MOVQ   32(CX), SI
+	MOVQ   24(CX), DI
+	MOVQ   DX, R8
+	IMULQ  DI, R8
+	MOVQ   R8, DI
+	SHLQ   $0x05, DI
+	LEAQ   (SI)(DI*1), SI
+	MOVQ   DX, DI
+	MOVQ   DX, R8
+	SHLQ   $0x05, R8
+	VXORPD Y0, Y0, Y0
+	MOVQ   DI, R9
+	MOVQ   $+0, R10
+	CMPQ   R10, R9
+	JGE    done26
+
+loop25:
+	MOVQ        R10, R11
+	SHLQ        $0x05, R11
+	VMOVUPD     (BX)(R11*1), Y1
+	VFMADD231PS (BX)(R11*1), Y1, Y0
+	ADDQ        $+1, R10
+	CMPQ        R10, R9
+	JL          loop25
+
+done26:
+	VMOVUPD   (SI)(R8*1), Y1
+	VSUBPS    Y0, Y1, Y0
+	VXORPD    Y1, Y1, Y1
+	VMOVUPD   bits0000000000000000<>+0(SB), Y2
+	VCMPPS    $0x01, Y0, Y2, Y2
+	VSQRTPS   Y0, Y3
+	VMOVUPD   bits3f8000003f800000<>+0(SB), Y4
+	VDIVPS    Y0, Y4, Y4
+	VMULPS    Y4, Y3, Y3
+	VBLENDVPS Y2, Y3, Y1, Y1
+	MOVQ      DX, R8
+	ANDQ      $-4, R8
+	CMPQ      R8, DX
+	JGE       done28
+
+loop27:
+	VMOVUPD bits0000000000000000<>+0(SB), Y2
+	MOVQ    32(AX), R9
+	MOVQ    24(AX), R10
+	MOVQ    R8, R11
+	IMULQ   R10, R11
+	MOVQ    R11, R10
+	SHLQ    $0x05, R10
+	LEAQ    (R9)(R10*1), R9
+	MOVQ    DX, R10
+	SHLQ    $0x05, R10
+	VMOVUPD Y2, (R9)(R10*1)
+	ADDQ    $+1, R8
+	CMPQ    R8, DX
+	JL      loop27
+
+done28:
+	VMULPS  Y1, Y0, Y0
+	MOVQ    32(AX), R8
+	MOVQ    24(AX), R9
+	MOVQ    DX, R10
+	IMULQ   R9, R10
+	MOVQ    R10, R9
+	SHLQ    $0x05, R9
+	LEAQ    (R8)(R9*1), R8
+	MOVQ    DX, R9
+	SHLQ    $0x05, R9
+	VMOVUPD Y0, (R8)(R9*1)
+	MOVQ    DX, R8
+	ADDQ    $+1, R8
+	MOVQ    8(AX), R9
+	CMPQ    R8, R9
+	JGE     done30
+
+loop29:
+	MOVQ   32(AX), R9
+	MOVQ   24(AX), R10
+	MOVQ   R8, R11
+	IMULQ  R10, R11
+	MOVQ   R11, R10
+	SHLQ   $0x05, R10
+	LEAQ   (R9)(R10*1), R9
+	MOVQ   R8, R10
+	SHLQ   $0x05, R10
+	VXORPD Y0, Y0, Y0
+	MOVQ   DI, R11
+	MOVQ   $+0, R12
+	CMPQ   R12, R11
+	JGE    done32
+
+loop31:
+	MOVQ        R12, R13
+	SHLQ        $0x05, R13
+	VMOVUPD     (R9)(R13*1), Y2
+	VFMADD231PS (BX)(R13*1), Y2, Y0
+	ADDQ        $+1, R12
+	CMPQ        R12, R11
+	JL          loop31
+
+done32:
+	VMOVUPD (SI)(R10*1), Y2
+	VSUBPS  Y0, Y2, Y0
+	VMULPS  Y1, Y0, Y0
+	MOVQ    DX, R10
+	SHLQ    $0x05, R10
+	VMOVUPD Y0, (R9)(R10*1)
+	ADDQ    $+1, R8
+	MOVQ    8(AX), R9
+	CMPQ    R8, R9
+	JL      loop29
+
+done30:
+	ADDQ $+1, DX
+	MOVQ 8(AX), BX
+	CMPQ DX, BX
+	JL   loop23
+
+done24:
+	VZEROUPPER
+	RET
+
+double22:
+	MOVQ mArg+0(FP), AX
+	MOVQ cArg+8(FP), CX
 	MOVQ $+0, DX
 	MOVQ 8(AX), BX
 	CMPQ DX, BX
-	JGE  done8
+	JGE  done34
 
-loop7:
-	MOVQ  32(CX), BX
-	MOVQ  24(CX), SI
-	MOVQ  DX, DI
-	IMULQ SI, DI
-	MOVQ  DI, SI
-	SHLQ  $0x05, SI
-	LEAQ  (BX)(SI*1), BX
-	MOVQ  32(AX), SI
-	MOVQ  24(AX), DI
-	MOVQ  DX, R8
-	IMULQ DI, R8
-	MOVQ  R8, DI
-	SHLQ  $0x05, DI
-	LEAQ  (SI)(DI*1), SI
-	MOVQ  DX, DI
-	ANDQ  $-4, DI
-	CMPQ  DI, DX
-	JGE   done10
+loop33:
+	MOVQ   32(AX), BX
+	MOVQ   24(AX), SI
+	MOVQ   DX, DI
+	IMULQ  SI, DI
+	MOVQ   DI, SI
+	SHLQ   $0x05, SI
+	LEAQ   (BX)(SI*1), BX
+	MOVQ   32(CX), SI
+	MOVQ   24(CX), DI
+	MOVQ   DX, R8
+	IMULQ  DI, R8
+	MOVQ   R8, DI
+	SHLQ   $0x05, DI
+	LEAQ   (SI)(DI*1), SI
+	MOVQ   DX, DI
+	MOVQ   DX, R8
+	SHLQ   $0x05, R8
+	VXORPD Y0, Y0, Y0
+	MOVQ   DI, R9
+	MOVQ   $+0, R10
+	CMPQ   R10, R9
+	JGE    done36
 
-loop9:
-	VMOVUPD bits0000000000000000<>+0(SB), Y0
-	MOVQ    DI, R8
-	SHLQ    $0x05, R8
-	VMOVUPD Y0, (SI)(R8*1)
-	ADDQ    $+1, DI
-	CMPQ    DI, DX
-	JL      loop9
+loop35:
+	MOVQ        R10, R11
+	SHLQ        $0x05, R11
+	VMOVUPD     (BX)(R11*1), Y1
+	VFMADD231PD (BX)(R11*1), Y1, Y0
+	ADDQ        $+1, R10
+	CMPQ        R10, R9
+	JL          loop35
 
-done10:
-	MOVQ    DX, DI
-	SHLQ    $0x05, DI
-	VMOVUPD (BX)(DI*1), Y0
-	VMOVUPD Y0, (SI)(DI*1)
-	MOVQ    DX, DI
-	ADDQ    $+1, DI
-	MOVQ    16(AX), R8
-	CMPQ    DI, R8
-	JGE     done12
+done36:
+	VMOVUPD   (SI)(R8*1), Y1
+	VSUBPD    Y0, Y1, Y0
+	VXORPD    Y1, Y1, Y1
+	VMOVUPD   bits0000000000000000<>+0(SB), Y2
+	VCMPPD    $0x01, Y0, Y2, Y2
+	VSQRTPD   Y0, Y3
+	VMOVUPD   bits3ff0000000000000<>+0(SB), Y4
+	VDIVPD    Y0, Y4, Y4
+	VMULPD    Y4, Y3, Y3
+	VBLENDVPD Y2, Y3, Y1, Y1
+	MOVQ      DX, R8
+	ANDQ      $-4, R8
+	CMPQ      R8, DX
+	JGE       done38
+
+loop37:
+	VMOVUPD bits0000000000000000<>+0(SB), Y2
+	MOVQ    32(AX), R9
+	MOVQ    24(AX), R10
+	MOVQ    R8, R11
+	IMULQ   R10, R11
+	MOVQ    R11, R10
+	SHLQ    $0x05, R10
+	LEAQ    (R9)(R10*1), R9
+	MOVQ    DX, R10
+	SHLQ    $0x05, R10
+	VMOVUPD Y2, (R9)(R10*1)
+	ADDQ    $+1, R8
+	CMPQ    R8, DX
+	JL      loop37
+
+done38:
+	VMULPD  Y1, Y0, Y0
+	MOVQ    32(AX), R8
+	MOVQ    24(AX), R9
+	MOVQ    DX, R10
+	IMULQ   R9, R10
+	MOVQ    R10, R9
+	SHLQ    $0x05, R9
+	LEAQ    (R8)(R9*1), R8
+	MOVQ    DX, R9
+	SHLQ    $0x05, R9
+	VMOVUPD Y0, (R8)(R9*1)
+	MOVQ    DX, R8
+	ADDQ    $+1, R8
+	MOVQ    8(AX), R9
+	CMPQ    R8, R9
+	JGE     done40
+
+loop39:
+	MOVQ   32(AX), R9
+	MOVQ   24(AX), R10
+	MOVQ   R8, R11
+	IMULQ  R10, R11
+	MOVQ   R11, R10
+	SHLQ   $0x05, R10
+	LEAQ   (R9)(R10*1), R9
+	MOVQ   R8, R10
+	SHLQ   $0x05, R10
+	VXORPD Y0, Y0, Y0
+	MOVQ   DI, R11
+	MOVQ   $+0, R12
+	CMPQ   R12, R11
+	JGE    done42
+
+loop41:
+	MOVQ        R12, R13
+	SHLQ        $0x05, R13
+	VMOVUPD     (R9)(R13*1), Y2
+	VFMADD231PD (BX)(R13*1), Y2, Y0
+	ADDQ        $+1, R12
+	CMPQ        R12, R11
+	JL          loop41
+
+done42:
+	VMOVUPD (SI)(R10*1), Y2
+	VSUBPD  Y0, Y2, Y0
+	VMULPD  Y1, Y0, Y0
+	MOVQ    DX, R10
+	SHLQ    $0x05, R10
+	VMOVUPD Y0, (R9)(R10*1)
+	ADDQ    $+1, R8
+	MOVQ    8(AX), R9
+	CMPQ    R8, R9
+	JL      loop39
+
+done40:
+	ADDQ $+1, DX
+	MOVQ 8(AX), BX
+	CMPQ DX, BX
+	JL   loop33
+
+done34:
+	VZEROUPPER
+	RET
+
+// func linkSquaresAsmOfMatrix(mArg *lanes.Matrix, dstArg lanes.Vector, linksArg []kernel.Link, wide bool, compact bool)
+// Requires: AVX, AVX512DQ, AVX512F, FMA3
+TEXT ·linkSquaresAsmOfMatrix(SB), NOSPLIT, $0-58
+	MOVB  wide+56(FP), AL
+	TESTB AL, AL
+	JZ    narrow
+	MOVB  compact+57(FP), AL
+	TESTB AL, AL
+	JZ    double1
+	MOVQ  mArg+0(FP), AX
+	MOVQ  linksArg_base+32(FP), CX
+	MOVQ  linksArg_len+40(FP), DX
+	MOVQ  $+0, BX
+	CMPQ  BX, DX
+	JGE   done3
+
+loop2:
+	LEAQ    (CX)(BX*8), SI
+	MOVLQSX (SI), DI
+	MOVQ    32(AX), R8
+	MOVQ    24(AX), R9
+	IMULQ   R9, DI
+	SHLQ    $0x06, DI
+	LEAQ    (R8)(DI*1), DI
+	MOVLQSX 4(SI), SI
+	MOVQ    32(AX), R8
+	MOVQ    24(AX), R9
+	IMULQ   R9, SI
+	SHLQ    $0x06, SI
+	LEAQ    (R8)(SI*1), SI
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	MOVQ    $+0, R8
+	MOVQ    16(AX), R9
+	CMPQ    R8, R9
+	JGE     done5
+
+loop4:
+	MOVQ        R8, R9
+	SHLQ        $0x06, R9
+	VMOVUPD     (DI)(R9*1), Z2
+	VSUBPS      (SI)(R9*1), Z2, Z2
+	VMOVUPD     64(DI)(R9*1), Z3
+	VSUBPS      64(SI)(R9*1), Z3, Z3
+	VMOVUPD     128(DI)(R9*1), Z4
+	VSUBPS      128(SI)(R9*1), Z4, Z4
+	VMOVUPD     192(DI)(R9*1), Z5
+	VSUBPS      192(SI)(R9*1), Z5, Z5
+	VFMADD231PS Z2, Z2, Z0
+	VFMADD231PS Z3, Z3, Z1
+	VFMADD231PS Z4, Z4, Z0
+	VFMADD231PS Z5, Z5, Z1
+	ADDQ        $+4, R8
+	MOVQ        16(AX), R9
+	CMPQ        R8, R9
+	JL          loop4
+
+done5:
+	VADDPS  Z1, Z0, Z0
+	MOVQ    dstArg_base+8(FP), SI
+	MOVQ    BX, DI
+	SHLQ    $0x06, DI
+	VMOVUPD Z0, (SI)(DI*1)
+	ADDQ    $+1, BX
+	CMPQ    BX, DX
+	JL      loop2
+
+done3:
+	VZEROUPPER
+	RET
+
+double1:
+	MOVQ mArg+0(FP), AX
+	MOVQ linksArg_base+32(FP), CX
+	MOVQ linksArg_len+40(FP), DX
+	MOVQ $+0, BX
+	CMPQ BX, DX
+	JGE  done7
+
+loop6:
+	LEAQ    (CX)(BX*8), SI
+	MOVLQSX (SI), DI
+	MOVQ    32(AX), R8
+	MOVQ    24(AX), R9
+	IMULQ   R9, DI
+	SHLQ    $0x06, DI
+	LEAQ    (R8)(DI*1), DI
+	MOVLQSX 4(SI), SI
+	MOVQ    32(AX), R8
+	MOVQ    24(AX), R9
+	IMULQ   R9, SI
+	SHLQ    $0x06, SI
+	LEAQ    (R8)(SI*1), SI
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	MOVQ    $+0, R8
+	MOVQ    16(AX), R9
+	CMPQ    R8, R9
+	JGE     done9
+
+loop8:
+	MOVQ        R8, R9
+	SHLQ        $0x06, R9
+	VMOVUPD     (DI)(R9*1), Z2
+	VSUBPD      (SI)(R9*1), Z2, Z2
+	VMOVUPD     64(DI)(R9*1), Z3
+	VSUBPD      64(SI)(R9*1), Z3, Z3
+	VMOVUPD     128(DI)(R9*1), Z4
+	VSUBPD      128(SI)(R9*1), Z4, Z4
+	VMOVUPD     192(DI)(R9*1), Z5
+	VSUBPD      192(SI)(R9*1), Z5, Z5
+	VFMADD231PD Z2, Z2, Z0
+	VFMADD231PD Z3, Z3, Z1
+	VFMADD231PD Z4, Z4, Z0
+	VFMADD231PD Z5, Z5, Z1
+	ADDQ        $+4, R8
+	MOVQ        16(AX), R9
+	CMPQ        R8, R9
+	JL          loop8
+
+done9:
+	VADDPD  Z1, Z0, Z0
+	MOVQ    dstArg_base+8(FP), SI
+	MOVQ    BX, DI
+	SHLQ    $0x06, DI
+	VMOVUPD Z0, (SI)(DI*1)
+	ADDQ    $+1, BX
+	CMPQ    BX, DX
+	JL      loop6
+
+done7:
+	VZEROUPPER
+	RET
+
+narrow:
+	MOVB  compact+57(FP), AL
+	TESTB AL, AL
+	JZ    double10
+	MOVQ  mArg+0(FP), AX
+	MOVQ  linksArg_base+32(FP), CX
+	MOVQ  linksArg_len+40(FP), DX
+	MOVQ  $+0, BX
+	CMPQ  BX, DX
+	JGE   done12
 
 loop11:
-	MOVQ    DI, R8
-	SHLQ    $0x05, R8
-	VMOVUPD (BX)(R8*1), Y0
-	VMULPD  bits4000000000000000<>+0(SB), Y0, Y0
-	VMOVUPD Y0, (SI)(R8*1)
-	ADDQ    $+1, DI
-	MOVQ    16(AX), R8
-	CMPQ    DI, R8
+	LEAQ    (CX)(BX*8), SI
+	MOVLQSX (SI), DI
+	MOVQ    32(AX), R8
+	MOVQ    24(AX), R9
+	IMULQ   R9, DI
+	SHLQ    $0x05, DI
+	LEAQ    (R8)(DI*1), DI
+	MOVLQSX 4(SI), SI
+	MOVQ    32(AX), R8
+	MOVQ    24(AX), R9
+	IMULQ   R9, SI
+	SHLQ    $0x05, SI
+	LEAQ    (R8)(SI*1), SI
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	MOVQ    $+0, R8
+	MOVQ    16(AX), R9
+	CMPQ    R8, R9
+	JGE     done14
+
+loop13:
+	MOVQ        R8, R9
+	SHLQ        $0x05, R9
+	VMOVUPD     (DI)(R9*1), Y2
+	VSUBPS      (SI)(R9*1), Y2, Y2
+	VMOVUPD     32(DI)(R9*1), Y3
+	VSUBPS      32(SI)(R9*1), Y3, Y3
+	VMOVUPD     64(DI)(R9*1), Y4
+	VSUBPS      64(SI)(R9*1), Y4, Y4
+	VMOVUPD     96(DI)(R9*1), Y5
+	VSUBPS      96(SI)(R9*1), Y5, Y5
+	VFMADD231PS Y2, Y2, Y0
+	VFMADD231PS Y3, Y3, Y1
+	VFMADD231PS Y4, Y4, Y0
+	VFMADD231PS Y5, Y5, Y1
+	ADDQ        $+4, R8
+	MOVQ        16(AX), R9
+	CMPQ        R8, R9
+	JL          loop13
+
+done14:
+	VADDPS  Y1, Y0, Y0
+	MOVQ    dstArg_base+8(FP), SI
+	MOVQ    BX, DI
+	SHLQ    $0x05, DI
+	VMOVUPD Y0, (SI)(DI*1)
+	ADDQ    $+1, BX
+	CMPQ    BX, DX
 	JL      loop11
 
 done12:
-	ADDQ $+1, DX
-	MOVQ 8(AX), BX
-	CMPQ DX, BX
-	JL   loop7
-
-done8:
 	VZEROUPPER
 	RET
 
-// func linkDotsAsmOfMatrix(m *lanes.Matrix, dst lanes.Vector, other *lanes.Matrix, links []kernel.Link, wide bool)
-// Requires: AVX, AVX512DQ, AVX512F, FMA3
-TEXT ·linkDotsAsmOfMatrix(SB), NOSPLIT, $0-65
-	MOVB  wide+64(FP), AL
-	TESTB AL, AL
-	JZ    narrow
-	MOVQ  m+0(FP), AX
-	MOVQ  other+32(FP), CX
-	MOVQ  links_base+40(FP), DX
-	MOVQ  links_len+48(FP), BX
-	MOVQ  $+0, SI
-	CMPQ  SI, BX
-	JGE   done2
+double10:
+	MOVQ mArg+0(FP), AX
+	MOVQ linksArg_base+32(FP), CX
+	MOVQ linksArg_len+40(FP), DX
+	MOVQ $+0, BX
+	CMPQ BX, DX
+	JGE  done16
 
-loop1:
-	LEAQ    (DX)(SI*8), DI
-	MOVLQSX (DI), R8
-	MOVQ    32(AX), R9
-	MOVQ    24(AX), R10
-	IMULQ   R10, R8
-	SHLQ    $0x06, R8
-	LEAQ    (R9)(R8*1), R8
-	MOVLQSX 4(DI), R9
-	MOVQ    32(AX), R10
-	MOVQ    24(AX), R11
-	IMULQ   R11, R9
-	SHLQ    $0x06, R9
-	LEAQ    (R10)(R9*1), R9
-	MOVLQSX (DI), R10
-	MOVQ    32(CX), R11
-	MOVQ    24(CX), R12
-	IMULQ   R12, R10
-	SHLQ    $0x06, R10
-	LEAQ    (R11)(R10*1), R10
-	MOVLQSX 4(DI), DI
-	MOVQ    32(CX), R11
-	MOVQ    24(CX), R12
-	IMULQ   R12, DI
-	SHLQ    $0x06, DI
-	LEAQ    (R11)(DI*1), DI
-	VXORPD  Z0, Z0, Z0
-	VXORPD  Z1, Z1, Z1
-	MOVQ    $+0, R11
-	MOVQ    16(AX), R12
-	CMPQ    R11, R12
-	JGE     done4
+loop15:
+	LEAQ    (CX)(BX*8), SI
+	MOVLQSX (SI), DI
+	MOVQ    32(AX), R8
+	MOVQ    24(AX), R9
+	IMULQ   R9, DI
+	SHLQ    $0x05, DI
+	LEAQ    (R8)(DI*1), DI
+	MOVLQSX 4(SI), SI
+	MOVQ    32(AX), R8
+	MOVQ    24(AX), R9
+	IMULQ   R9, SI
+	SHLQ    $0x05, SI
+	LEAQ    (R8)(SI*1), SI
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	MOVQ    $+0, R8
+	MOVQ    16(AX), R9
+	CMPQ    R8, R9
+	JGE     done18
 
-loop3:
-	MOVQ        R11, R12
-	SHLQ        $0x06, R12
-	VMOVUPD     (R8)(R12*1), Z2
-	VSUBPD      (R9)(R12*1), Z2, Z2
-	VMOVUPD     (R10)(R12*1), Z3
-	VSUBPD      (DI)(R12*1), Z3, Z3
-	VFMADD231PD Z3, Z2, Z0
-	VMOVUPD     64(R8)(R12*1), Z2
-	VSUBPD      64(R9)(R12*1), Z2, Z2
-	VMOVUPD     64(R10)(R12*1), Z3
-	VSUBPD      64(DI)(R12*1), Z3, Z3
-	VFMADD231PD Z3, Z2, Z1
-	VMOVUPD     128(R8)(R12*1), Z2
-	VSUBPD      128(R9)(R12*1), Z2, Z2
-	VMOVUPD     128(R10)(R12*1), Z3
-	VSUBPD      128(DI)(R12*1), Z3, Z3
-	VFMADD231PD Z3, Z2, Z0
-	VMOVUPD     192(R8)(R12*1), Z2
-	VSUBPD      192(R9)(R12*1), Z2, Z2
-	VMOVUPD     192(R10)(R12*1), Z3
-	VSUBPD      192(DI)(R12*1), Z3, Z3
-	VFMADD231PD Z3, Z2, Z1
-	ADDQ        $+4, R11
-	MOVQ        16(AX), R12
-	CMPQ        R11, R12
-	JL          loop3
+loop17:
+	MOVQ        R8, R9
+	SHLQ        $0x05, R9
+	VMOVUPD     (DI)(R9*1), Y2
+	VSUBPD      (SI)(R9*1), Y2, Y2
+	VMOVUPD     32(DI)(R9*1), Y3
+	VSUBPD      32(SI)(R9*1), Y3, Y3
+	VMOVUPD     64(DI)(R9*1), Y4
+	VSUBPD      64(SI)(R9*1), Y4, Y4
+	VMOVUPD     96(DI)(R9*1), Y5
+	VSUBPD      96(SI)(R9*1), Y5, Y5
+	VFMADD231PD Y2, Y2, Y0
+	VFMADD231PD Y3, Y3, Y1
+	VFMADD231PD Y4, Y4, Y0
+	VFMADD231PD Y5, Y5, Y1
+	ADDQ        $+4, R8
+	MOVQ        16(AX), R9
+	CMPQ        R8, R9
+	JL          loop17
 
-done4:
-	VADDPD  Z1, Z0, Z0
-	MOVQ    dst_base+8(FP), DI
-	MOVQ    SI, R8
-	SHLQ    $0x06, R8
-	VMOVUPD Z0, (DI)(R8*1)
-	ADDQ    $+1, SI
-	CMPQ    SI, BX
-	JL      loop1
+done18:
+	VADDPD  Y1, Y0, Y0
+	MOVQ    dstArg_base+8(FP), SI
+	MOVQ    BX, DI
+	SHLQ    $0x05, DI
+	VMOVUPD Y0, (SI)(DI*1)
+	ADDQ    $+1, BX
+	CMPQ    BX, DX
+	JL      loop15
 
-done2:
+done16:
+	VZEROUPPER
+	RET
+
+// func setAllAsm(vArg lanes.Vector, valueArg float64, wide bool, compact bool)
+// Requires: AVX, AVX2, AVX512F
+TEXT ·setAllAsm(SB), NOSPLIT, $0-34
+	MOVB         wide+32(FP), AL
+	TESTB        AL, AL
+	JZ           narrow
+	MOVB         compact+33(FP), AL
+	TESTB        AL, AL
+	JZ           double1
+	VMOVSD       valueArg+24(FP), X0
+	VCVTSD2SS    X0, X0, X0
+	VBROADCASTSS X0, Z0
+	MOVQ         vArg_len+8(FP), AX
+	ADDQ         $+7, AX
+	SHRQ         $0x03, AX
+	MOVQ         $+0, CX
+	CMPQ         CX, AX
+	JGE          done3
+
+loop2:
+	MOVQ    vArg_base+0(FP), DX
+	MOVQ    CX, BX
+	SHLQ    $0x06, BX
+	VMOVUPD Z0, (DX)(BX*1)
+	ADDQ    $+1, CX
+	CMPQ    CX, AX
+	JL      loop2
+
+done3:
+	VZEROUPPER
+	RET
+
+double1:
+	VBROADCASTSD valueArg+24(FP), Z0
+	MOVQ         vArg_len+8(FP), AX
+	ADDQ         $+7, AX
+	SHRQ         $0x03, AX
+	MOVQ         $+0, CX
+	CMPQ         CX, AX
+	JGE          done5
+
+loop4:
+	MOVQ    vArg_base+0(FP), DX
+	MOVQ    CX, BX
+	SHLQ    $0x06, BX
+	VMOVUPD Z0, (DX)(BX*1)
+	ADDQ    $+1, CX
+	CMPQ    CX, AX
+	JL      loop4
+
+done5:
 	VZEROUPPER
 	RET
 
 narrow:
-	MOVQ m+0(FP), AX
-	MOVQ other+32(FP), CX
-	MOVQ links_base+40(FP), DX
-	MOVQ links_len+48(FP), BX
-	MOVQ $+0, SI
-	CMPQ SI, BX
-	JGE  done6
-
-loop5:
-	LEAQ    (DX)(SI*8), DI
-	MOVLQSX (DI), R8
-	MOVQ    32(AX), R9
-	MOVQ    24(AX), R10
-	IMULQ   R10, R8
-	SHLQ    $0x05, R8
-	LEAQ    (R9)(R8*1), R8
-	MOVLQSX 4(DI), R9
-	MOVQ    32(AX), R10
-	MOVQ    24(AX), R11
-	IMULQ   R11, R9
-	SHLQ    $0x05, R9
-	LEAQ    (R10)(R9*1), R9
-	MOVLQSX (DI), R10
-	MOVQ    32(CX), R11
-	MOVQ    24(CX), R12
-	IMULQ   R12, R10
-	SHLQ    $0x05, R10
-	LEAQ    (R11)(R10*1), R10
-	MOVLQSX 4(DI), DI
-	MOVQ    32(CX), R11
-	MOVQ    24(CX), R12
-	IMULQ   R12, DI
-	SHLQ    $0x05, DI
-	LEAQ    (R11)(DI*1), DI
-	VXORPD  Y0, Y0, Y0
-	VXORPD  Y1, Y1, Y1
-	MOVQ    $+0, R11
-	MOVQ    16(AX), R12
-	CMPQ    R11, R12
-	JGE     done8
+	MOVB         compact+33(FP), AL
+	TESTB        AL, AL
+	JZ           double6
+	VMOVSD       valueArg+24(FP), X0
+	VCVTSD2SS    X0, X0, X0
+	VBROADCASTSS X0, Y0
+	MOVQ         vArg_len+8(FP), AX
+	ADDQ         $+3, AX
+	SHRQ         $0x02, AX
+	MOVQ         $+0, CX
+	CMPQ         CX, AX
+	JGE          done8
 
 loop7:
-	MOVQ        R11, R12
-	SHLQ        $0x05, R12
-	VMOVUPD     (R8)(R12*1), Y2
-	VSUBPD      (R9)(R12*1), Y2, Y2
-	VMOVUPD     (R10)(R12*1), Y3
-	VSUBPD      (DI)(R12*1), Y3, Y3
-	VFMADD231PD Y3, Y2, Y0
-	VMOVUPD     32(R8)(R12*1), Y2
-	VSUBPD      32(R9)(R12*1), Y2, Y2
-	VMOVUPD     32(R10)(R12*1), Y3
-	VSUBPD      32(DI)(R12*1), Y3, Y3
-	VFMADD231PD Y3, Y2, Y1
-	VMOVUPD     64(R8)(R12*1), Y2
-	VSUBPD      64(R9)(R12*1), Y2, Y2
-	VMOVUPD     64(R10)(R12*1), Y3
-	VSUBPD      64(DI)(R12*1), Y3, Y3
-	VFMADD231PD Y3, Y2, Y0
-	VMOVUPD     96(R8)(R12*1), Y2
-	VSUBPD      96(R9)(R12*1), Y2, Y2
-	VMOVUPD     96(R10)(R12*1), Y3
-	VSUBPD      96(DI)(R12*1), Y3, Y3
-	VFMADD231PD Y3, Y2, Y1
-	ADDQ        $+4, R11
-	MOVQ        16(AX), R12
-	CMPQ        R11, R12
-	JL          loop7
+	MOVQ    vArg_base+0(FP), DX
+	MOVQ    CX, BX
+	SHLQ    $0x05, BX
+	VMOVUPD Y0, (DX)(BX*1)
+	ADDQ    $+1, CX
+	CMPQ    CX, AX
+	JL      loop7
 
 done8:
-	VADDPD  Y1, Y0, Y0
-	MOVQ    dst_base+8(FP), DI
-	MOVQ    SI, R8
-	SHLQ    $0x05, R8
-	VMOVUPD Y0, (DI)(R8*1)
-	ADDQ    $+1, SI
-	CMPQ    SI, BX
-	JL      loop5
-
-done6:
 	VZEROUPPER
 	RET
 
-// func fillAsm(v lanes.Vector, x []float64, wide bool)
+double6:
+	VBROADCASTSD valueArg+24(FP), Y0
+	MOVQ         vArg_len+8(FP), AX
+	ADDQ         $+3, AX
+	SHRQ         $0x02, AX
+	MOVQ         $+0, CX
+	CMPQ         CX, AX
+	JGE          done10
+
+loop9:
+	MOVQ    vArg_base+0(FP), DX
+	MOVQ    CX, BX
+	SHLQ    $0x05, BX
+	VMOVUPD Y0, (DX)(BX*1)
+	ADDQ    $+1, CX
+	CMPQ    CX, AX
+	JL      loop9
+
+done10:
+	VZEROUPPER
+	RET
+
+// func copyAllAsm(vArg lanes.Vector, xArg lanes.Vector, wide bool, compact bool)
 // Requires: AVX, AVX512F
-TEXT ·fillAsm(SB), NOSPLIT, $0-49
+TEXT ·copyAllAsm(SB), NOSPLIT, $0-50
 	MOVB  wide+48(FP), AL
 	TESTB AL, AL
 	JZ    narrow
-	MOVQ  x_base+24(FP), AX
-	MOVQ  x_len+32(FP), CX
+	MOVB  compact+49(FP), AL
+	TESTB AL, AL
+	JZ    double1
+	MOVQ  xArg_base+24(FP), AX
+	MOVQ  xArg_len+32(FP), CX
+	ADDQ  $+7, CX
+	SHRQ  $0x03, CX
 	MOVQ  $+0, DX
 	CMPQ  DX, CX
-	JGE   done2
+	JGE   done3
 
-loop1:
-	VBROADCASTSD (AX)(DX*8), Z0
-	MOVQ         v_base+0(FP), BX
-	MOVQ         DX, SI
-	SHLQ         $0x06, SI
-	VMOVUPD      Z0, (BX)(SI*1)
-	ADDQ         $+1, DX
-	CMPQ         DX, CX
-	JL           loop1
+loop2:
+	MOVQ    DX, BX
+	SHLQ    $0x06, BX
+	VMOVUPD (AX)(BX*1), Z0
+	MOVQ    vArg_base+0(FP), SI
+	VMOVUPD Z0, (SI)(BX*1)
+	ADDQ    $+1, DX
+	CMPQ    DX, CX
+	JL      loop2
 
-done2:
+done3:
+	VZEROUPPER
+	RET
+
+double1:
+	MOVQ xArg_base+24(FP), AX
+	MOVQ xArg_len+32(FP), CX
+	ADDQ $+7, CX
+	SHRQ $0x03, CX
+	MOVQ $+0, DX
+	CMPQ DX, CX
+	JGE  done5
+
+loop4:
+	MOVQ    DX, BX
+	SHLQ    $0x06, BX
+	VMOVUPD (AX)(BX*1), Z0
+	MOVQ    vArg_base+0(FP), SI
+	VMOVUPD Z0, (SI)(BX*1)
+	ADDQ    $+1, DX
+	CMPQ    DX, CX
+	JL      loop4
+
+done5:
 	VZEROUPPER
 	RET
 
 narrow:
-	MOVQ x_base+24(FP), AX
-	MOVQ x_len+32(FP), CX
+	MOVB  compact+49(FP), AL
+	TESTB AL, AL
+	JZ    double6
+	MOVQ  xArg_base+24(FP), AX
+	MOVQ  xArg_len+32(FP), CX
+	ADDQ  $+3, CX
+	SHRQ  $0x02, CX
+	MOVQ  $+0, DX
+	CMPQ  DX, CX
+	JGE   done8
+
+loop7:
+	MOVQ    DX, BX
+	SHLQ    $0x05, BX
+	VMOVUPD (AX)(BX*1), Y0
+	MOVQ    vArg_base+0(FP), SI
+	VMOVUPD Y0, (SI)(BX*1)
+	ADDQ    $+1, DX
+	CMPQ    DX, CX
+	JL      loop7
+
+done8:
+	VZEROUPPER
+	RET
+
+double6:
+	MOVQ xArg_base+24(FP), AX
+	MOVQ xArg_len+32(FP), CX
+	ADDQ $+3, CX
+	SHRQ $0x02, CX
 	MOVQ $+0, DX
 	CMPQ DX, CX
-	JGE  done4
+	JGE  done10
 
-loop3:
-	VBROADCASTSD (AX)(DX*8), Y0
-	MOVQ         v_base+0(FP), BX
-	MOVQ         DX, SI
-	SHLQ         $0x05, SI
-	VMOVUPD      Y0, (BX)(SI*1)
-	ADDQ         $+1, DX
-	CMPQ         DX, CX
-	JL           loop3
+loop9:
+	MOVQ    DX, BX
+	SHLQ    $0x05, BX
+	VMOVUPD (AX)(BX*1), Y0
+	MOVQ    vArg_base+0(FP), SI
+	VMOVUPD Y0, (SI)(BX*1)
+	ADDQ    $+1, DX
+	CMPQ    DX, CX
+	JL      loop9
 
-done4:
+done10:
+	VZEROUPPER
+	RET
+
+// func addAsm(vArg lanes.Vector, xArg lanes.Vector, wide bool, compact bool)
+// Requires: AVX, AVX512F
+TEXT ·addAsm(SB), NOSPLIT, $0-50
+	MOVB  wide+48(FP), AL
+	TESTB AL, AL
+	JZ    narrow
+	MOVB  compact+49(FP), AL
+	TESTB AL, AL
+	JZ    double1
+	MOVQ  xArg_base+24(FP), AX
+	MOVQ  xArg_len+32(FP), CX
+	ADDQ  $+7, CX
+	SHRQ  $0x03, CX
+	MOVQ  $+0, DX
+	CMPQ  DX, CX
+	JGE   done3
+
+loop2:
+	MOVQ    DX, BX
+	SHLQ    $0x06, BX
+	VMOVUPD (AX)(BX*1), Z0
+	MOVQ    vArg_base+0(FP), SI
+	VADDPS  (SI)(BX*1), Z0, Z0
+	MOVQ    vArg_base+0(FP), SI
+	VMOVUPD Z0, (SI)(BX*1)
+	ADDQ    $+1, DX
+	CMPQ    DX, CX
+	JL      loop2
+
+done3:
+	VZEROUPPER
+	RET
+
+double1:
+	MOVQ xArg_base+24(FP), AX
+	MOVQ xArg_len+32(FP), CX
+	ADDQ $+7, CX
+	SHRQ $0x03, CX
+	MOVQ $+0, DX
+	CMPQ DX, CX
+	JGE  done5
+
+loop4:
+	MOVQ    DX, BX
+	SHLQ    $0x06, BX
+	VMOVUPD (AX)(BX*1), Z0
+	MOVQ    vArg_base+0(FP), SI
+	VADDPD  (SI)(BX*1), Z0, Z0
+	MOVQ    vArg_base+0(FP), SI
+	VMOVUPD Z0, (SI)(BX*1)
+	ADDQ    $+1, DX
+	CMPQ    DX, CX
+	JL      loop4
+
+done5:
+	VZEROUPPER
+	RET
+
+narrow:
+	MOVB  compact+49(FP), AL
+	TESTB AL, AL
+	JZ    double6
+	MOVQ  xArg_base+24(FP), AX
+	MOVQ  xArg_len+32(FP), CX
+	ADDQ  $+3, CX
+	SHRQ  $0x02, CX
+	MOVQ  $+0, DX
+	CMPQ  DX, CX
+	JGE   done8
+
+loop7:
+	MOVQ    DX, BX
+	SHLQ    $0x05, BX
+	VMOVUPD (AX)(BX*1), Y0
+	MOVQ    vArg_base+0(FP), SI
+	VADDPS  (SI)(BX*1), Y0, Y0
+	MOVQ    vArg_base+0(FP), SI
+	VMOVUPD Y0, (SI)(BX*1)
+	ADDQ    $+1, DX
+	CMPQ    DX, CX
+	JL      loop7
+
+done8:
+	VZEROUPPER
+	RET
+
+double6:
+	MOVQ xArg_base+24(FP), AX
+	MOVQ xArg_len+32(FP), CX
+	ADDQ $+3, CX
+	SHRQ $0x02, CX
+	MOVQ $+0, DX
+	CMPQ DX, CX
+	JGE  done10
+
+loop9:
+	MOVQ    DX, BX
+	SHLQ    $0x05, BX
+	VMOVUPD (AX)(BX*1), Y0
+	MOVQ    vArg_base+0(FP), SI
+	VADDPD  (SI)(BX*1), Y0, Y0
+	MOVQ    vArg_base+0(FP), SI
+	VMOVUPD Y0, (SI)(BX*1)
+	ADDQ    $+1, DX
+	CMPQ    DX, CX
+	JL      loop9
+
+done10:
+	VZEROUPPER
+	RET
+
+// func sumAsm(dstArg lanes.Vector, xArg lanes.Vector, wide bool, compact bool)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·sumAsm(SB), NOSPLIT, $0-50
+	MOVB   wide+48(FP), AL
+	TESTB  AL, AL
+	JZ     narrow
+	MOVB   compact+49(FP), AL
+	TESTB  AL, AL
+	JZ     double1
+	VXORPD Z0, Z0, Z0
+	MOVQ   xArg_base+24(FP), AX
+	MOVQ   xArg_len+32(FP), CX
+	ADDQ   $+7, CX
+	SHRQ   $0x03, CX
+	MOVQ   $+0, DX
+	CMPQ   DX, CX
+	JGE    done3
+
+loop2:
+	MOVQ    DX, BX
+	SHLQ    $0x06, BX
+	VMOVUPD (AX)(BX*1), Z1
+	VADDPS  Z1, Z0, Z0
+	ADDQ    $+1, DX
+	CMPQ    DX, CX
+	JL      loop2
+
+done3:
+	MOVQ    dstArg_base+0(FP), AX
+	VMOVUPD Z0, (AX)
+	VZEROUPPER
+	RET
+
+double1:
+	VXORPD Z0, Z0, Z0
+	MOVQ   xArg_base+24(FP), AX
+	MOVQ   xArg_len+32(FP), CX
+	ADDQ   $+7, CX
+	SHRQ   $0x03, CX
+	MOVQ   $+0, DX
+	CMPQ   DX, CX
+	JGE    done5
+
+loop4:
+	MOVQ    DX, BX
+	SHLQ    $0x06, BX
+	VMOVUPD (AX)(BX*1), Z1
+	VADDPD  Z1, Z0, Z0
+	ADDQ    $+1, DX
+	CMPQ    DX, CX
+	JL      loop4
+
+done5:
+	MOVQ    dstArg_base+0(FP), AX
+	VMOVUPD Z0, (AX)
+	VZEROUPPER
+	RET
+
+narrow:
+	MOVB   compact+49(FP), AL
+	TESTB  AL, AL
+	JZ     double6
+	VXORPD Y0, Y0, Y0
+	MOVQ   xArg_base+24(FP), AX
+	MOVQ   xArg_len+32(FP), CX
+	ADDQ   $+3, CX
+	SHRQ   $0x02, CX
+	MOVQ   $+0, DX
+	CMPQ   DX, CX
+	JGE    done8
+
+loop7:
+	MOVQ    DX, BX
+	SHLQ    $0x05, BX
+	VMOVUPD (AX)(BX*1), Y1
+	VADDPS  Y1, Y0, Y0
+	ADDQ    $+1, DX
+	CMPQ    DX, CX
+	JL      loop7
+
+done8:
+	MOVQ    dstArg_base+0(FP), AX
+	VMOVUPD Y0, (AX)
+	VZEROUPPER
+	RET
+
+double6:
+	VXORPD Y0, Y0, Y0
+	MOVQ   xArg_base+24(FP), AX
+	MOVQ   xArg_len+32(FP), CX
+	ADDQ   $+3, CX
+	SHRQ   $0x02, CX
+	MOVQ   $+0, DX
+	CMPQ   DX, CX
+	JGE    done10
+
+loop9:
+	MOVQ    DX, BX
+	SHLQ    $0x05, BX
+	VMOVUPD (AX)(BX*1), Y1
+	VADDPD  Y1, Y0, Y0
+	ADDQ    $+1, DX
+	CMPQ    DX, CX
+	JL      loop9
+
+done10:
+	MOVQ    dstArg_base+0(FP), AX
+	VMOVUPD Y0, (AX)
 	VZEROUPPER
 	RET

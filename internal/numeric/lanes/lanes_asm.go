@@ -8,17 +8,29 @@ import "github.com/onebit-mimo/onebit/internal/numeric/dense"
 import "github.com/onebit-mimo/onebit/internal/numeric/kernel"
 import "unsafe"
 
+// fill runs fillLane in each lane.
+func fill(width Width, v Vector, x []float64) {
+	if width == 1 {
+		fillLane(v, x)
+		return
+	}
+	fillAsm(v, x, Widest == 8, width > Widest)
+}
+
+//go:noescape
+func fillAsm(vArg Vector, xArg []float64, wide bool, compact bool)
+
 // mulVec runs mulVecLane in each lane.
 func (m *Matrix) mulVec(width Width, dst Vector, x Vector) {
 	if width == 1 {
 		m.mulVecLane(dst, x)
 		return
 	}
-	mulVecAsmOfMatrix(m, dst, x, width == 8)
+	mulVecAsmOfMatrix(m, dst, x, Widest == 8, width > Widest)
 }
 
 //go:noescape
-func mulVecAsmOfMatrix(m *Matrix, dst Vector, x Vector, wide bool)
+func mulVecAsmOfMatrix(mArg *Matrix, dstArg Vector, xArg Vector, wide bool, compact bool)
 
 // mulVecShared runs mulVecSharedLane in each lane.
 func mulVecShared(width Width, dst Vector, a *dense.Matrix, x Vector) {
@@ -26,11 +38,11 @@ func mulVecShared(width Width, dst Vector, a *dense.Matrix, x Vector) {
 		mulVecSharedLane(dst, a, x)
 		return
 	}
-	mulVecSharedAsm(dst, a, x, width == 8)
+	mulVecSharedAsm(dst, a, x, Widest == 8, width > Widest)
 }
 
 //go:noescape
-func mulVecSharedAsm(dst Vector, a *dense.Matrix, x Vector, wide bool)
+func mulVecSharedAsm(dstArg Vector, aArg *dense.Matrix, xArg Vector, wide bool, compact bool)
 
 // addMulVecT runs addMulVecTLane in each lane.
 func (m *Matrix) addMulVecT(width Width, dst Vector, x Vector) {
@@ -38,47 +50,71 @@ func (m *Matrix) addMulVecT(width Width, dst Vector, x Vector) {
 		m.addMulVecTLane(dst, x)
 		return
 	}
-	addMulVecTAsmOfMatrix(m, dst, x, width == 8)
+	addMulVecTAsmOfMatrix(m, dst, x, Widest == 8, width > Widest)
 }
 
 //go:noescape
-func addMulVecTAsmOfMatrix(m *Matrix, dst Vector, x Vector, wide bool)
+func addMulVecTAsmOfMatrix(mArg *Matrix, dstArg Vector, xArg Vector, wide bool, compact bool)
+
+// addMulVecTShared runs addMulVecTSharedLane in each lane.
+func (m *Matrix) addMulVecTShared(width Width, dst Vector, data []float64, x Vector) {
+	if width == 1 {
+		m.addMulVecTSharedLane(dst, data, x)
+		return
+	}
+	addMulVecTSharedAsmOfMatrix(m, dst, data, x, Widest == 8, width > Widest)
+}
+
+//go:noescape
+func addMulVecTSharedAsmOfMatrix(mArg *Matrix, dstArg Vector, dataArg []float64, xArg Vector, wide bool, compact bool)
 
 // all runs allLane in each lane.
-func (p *product) all(width Width) {
+func (p *product) all(width Width, left Vector) {
 	if width == 1 {
-		p.allLane()
+		p.allLane(left)
 		return
 	}
-	allAsmOfProduct(p, width == 8)
+	allAsmOfProduct(p, left, Widest == 8, width > Widest)
 }
 
 //go:noescape
-func allAsmOfProduct(p *product, wide bool)
+func allAsmOfProduct(pArg *product, leftArg Vector, wide bool, compact bool)
+
+// byLower runs byLowerLane in each lane.
+func (p *product) byLower(width Width, left Vector) {
+	if width == 1 {
+		p.byLowerLane(left)
+		return
+	}
+	byLowerAsmOfProduct(p, left, Widest == 8, width > Widest)
+}
+
+//go:noescape
+func byLowerAsmOfProduct(pArg *product, leftArg Vector, wide bool, compact bool)
 
 // upper runs upperLane in each lane.
-func (p *product) upper(width Width) {
+func (p *product) upper(width Width, left Vector) {
 	if width == 1 {
-		p.upperLane()
+		p.upperLane(left)
 		return
 	}
-	upperAsmOfProduct(p, width == 8)
+	upperAsmOfProduct(p, left, Widest == 8, width > Widest)
 }
 
 //go:noescape
-func upperAsmOfProduct(p *product, wide bool)
+func upperAsmOfProduct(pArg *product, leftArg Vector, wide bool, compact bool)
 
-// byTriangle runs byTriangleLane in each lane.
-func (p *product) byTriangle(width Width) {
+// upperShared runs upperSharedLane in each lane.
+func (p *product) upperShared(width Width, left []float64) {
 	if width == 1 {
-		p.byTriangleLane()
+		p.upperSharedLane(left)
 		return
 	}
-	byTriangleAsmOfProduct(p, width == 8)
+	upperSharedAsmOfProduct(p, left, Widest == 8, width > Widest)
 }
 
 //go:noescape
-func byTriangleAsmOfProduct(p *product, wide bool)
+func upperSharedAsmOfProduct(pArg *product, leftArg []float64, wide bool, compact bool)
 
 // scaleRows runs scaleRowsLane in each lane.
 func (m *Matrix) scaleRows(width Width, a *Matrix, factors Vector) {
@@ -86,11 +122,11 @@ func (m *Matrix) scaleRows(width Width, a *Matrix, factors Vector) {
 		m.scaleRowsLane(a, factors)
 		return
 	}
-	scaleRowsAsmOfMatrix(m, a, factors, width == 8)
+	scaleRowsAsmOfMatrix(m, a, factors, Widest == 8, width > Widest)
 }
 
 //go:noescape
-func scaleRowsAsmOfMatrix(m *Matrix, a *Matrix, factors Vector, wide bool)
+func scaleRowsAsmOfMatrix(mArg *Matrix, aArg *Matrix, factorsArg Vector, wide bool, compact bool)
 
 // scaleDifference runs scaleDifferenceLane in each lane.
 func (m *Matrix) scaleDifference(width Width, a *Matrix, b *Matrix, factors Vector) {
@@ -98,35 +134,35 @@ func (m *Matrix) scaleDifference(width Width, a *Matrix, b *Matrix, factors Vect
 		m.scaleDifferenceLane(a, b, factors)
 		return
 	}
-	scaleDifferenceAsmOfMatrix(m, a, b, factors, width == 8)
+	scaleDifferenceAsmOfMatrix(m, a, b, factors, Widest == 8, width > Widest)
 }
 
 //go:noescape
-func scaleDifferenceAsmOfMatrix(m *Matrix, a *Matrix, b *Matrix, factors Vector, wide bool)
+func scaleDifferenceAsmOfMatrix(mArg *Matrix, aArg *Matrix, bArg *Matrix, factorsArg Vector, wide bool, compact bool)
 
-// substituteDown runs substituteDownLane in each lane.
-func (m *Matrix) substituteDown(width Width, entries []kernel.Link, lower Vector) {
+// solve runs solveLane in each lane.
+func (m *Matrix) solve(width Width, l *Triangle, lower Vector, inverses Vector) {
 	if width == 1 {
-		m.substituteDownLane(entries, lower)
+		m.solveLane(l, lower, inverses)
 		return
 	}
-	substituteDownAsmOfMatrix(m, entries, lower, width == 8)
+	solveAsmOfMatrix(m, l, lower, inverses, Widest == 8, width > Widest)
 }
 
 //go:noescape
-func substituteDownAsmOfMatrix(m *Matrix, entries []kernel.Link, lower Vector, wide bool)
+func solveAsmOfMatrix(mArg *Matrix, lArg *Triangle, lowerArg Vector, inversesArg Vector, wide bool, compact bool)
 
-// substituteUp runs substituteUpLane in each lane.
-func (m *Matrix) substituteUp(width Width, entries []kernel.Link, lower Vector) {
+// differences runs differencesLane in each lane.
+func differences(width Width, dst Vector, x Vector, links []kernel.Link, weights []float64) {
 	if width == 1 {
-		m.substituteUpLane(entries, lower)
+		differencesLane(dst, x, links, weights)
 		return
 	}
-	substituteUpAsmOfMatrix(m, entries, lower, width == 8)
+	differencesAsm(dst, x, links, weights, Widest == 8, width > Widest)
 }
 
 //go:noescape
-func substituteUpAsmOfMatrix(m *Matrix, entries []kernel.Link, lower Vector, wide bool)
+func differencesAsm(dstArg Vector, xArg Vector, linksArg []kernel.Link, weightsArg []float64, wide bool, compact bool)
 
 // eliminate runs eliminateLane in each lane.
 func (m *Matrix) eliminate(width Width, column Vector, pivots Vector) {
@@ -134,11 +170,11 @@ func (m *Matrix) eliminate(width Width, column Vector, pivots Vector) {
 		m.eliminateLane(column, pivots)
 		return
 	}
-	eliminateAsmOfMatrix(m, column, pivots, width == 8)
+	eliminateAsmOfMatrix(m, column, pivots, Widest == 8, width > Widest)
 }
 
 //go:noescape
-func eliminateAsmOfMatrix(m *Matrix, column Vector, pivots Vector, wide bool)
+func eliminateAsmOfMatrix(mArg *Matrix, columnArg Vector, pivotsArg Vector, wide bool, compact bool)
 
 // mirror runs mirrorLane in each lane.
 func (m *Matrix) mirror(width Width, a *Matrix, factor float64) {
@@ -146,11 +182,11 @@ func (m *Matrix) mirror(width Width, a *Matrix, factor float64) {
 		m.mirrorLane(a, factor)
 		return
 	}
-	mirrorAsmOfMatrix(m, a, factor, width == 8)
+	mirrorAsmOfMatrix(m, a, factor, Widest == 8, width > Widest)
 }
 
 //go:noescape
-func mirrorAsmOfMatrix(m *Matrix, a *Matrix, factor float64, wide bool)
+func mirrorAsmOfMatrix(mArg *Matrix, aArg *Matrix, factorArg float64, wide bool, compact bool)
 
 // sumLogs runs sumLogsLane in each lane.
 func sumLogs(width Width, dst Vector, x Vector) {
@@ -158,47 +194,83 @@ func sumLogs(width Width, dst Vector, x Vector) {
 		sumLogsLane(dst, x)
 		return
 	}
-	sumLogsAsm(dst, x, width == 8)
+	sumLogsAsm(dst, x, Widest == 8, width > Widest)
 }
 
 //go:noescape
-func sumLogsAsm(dst Vector, x Vector, wide bool)
+func sumLogsAsm(dstArg Vector, xArg Vector, wide bool, compact bool)
 
-// fold runs foldLane in each lane.
-func (m *Matrix) fold(width Width, c *Matrix) {
+// cholesky runs choleskyLane in each lane.
+func (m *Matrix) cholesky(width Width, c *Matrix) {
 	if width == 1 {
-		m.foldLane(c)
+		m.choleskyLane(c)
 		return
 	}
-	foldAsmOfMatrix(m, c, width == 8)
+	choleskyAsmOfMatrix(m, c, Widest == 8, width > Widest)
 }
 
 //go:noescape
-func foldAsmOfMatrix(m *Matrix, c *Matrix, wide bool)
+func choleskyAsmOfMatrix(mArg *Matrix, cArg *Matrix, wide bool, compact bool)
 
-// linkDots runs linkDotsLane in each lane.
-func (m *Matrix) linkDots(width Width, dst Vector, other *Matrix, links []kernel.Link) {
+// linkSquares runs linkSquaresLane in each lane.
+func (m *Matrix) linkSquares(width Width, dst Vector, links []kernel.Link) {
 	if width == 1 {
-		m.linkDotsLane(dst, other, links)
+		m.linkSquaresLane(dst, links)
 		return
 	}
-	linkDotsAsmOfMatrix(m, dst, other, links, width == 8)
+	linkSquaresAsmOfMatrix(m, dst, links, Widest == 8, width > Widest)
 }
 
 //go:noescape
-func linkDotsAsmOfMatrix(m *Matrix, dst Vector, other *Matrix, links []kernel.Link, wide bool)
+func linkSquaresAsmOfMatrix(mArg *Matrix, dstArg Vector, linksArg []kernel.Link, wide bool, compact bool)
 
-// fill runs fillLane in each lane.
-func fill(width Width, v Vector, x []float64) {
+// setAll runs setAllLane in each lane.
+func setAll(width Width, v Vector, value float64) {
 	if width == 1 {
-		fillLane(v, x)
+		setAllLane(v, value)
 		return
 	}
-	fillAsm(v, x, width == 8)
+	setAllAsm(v, value, Widest == 8, width > Widest)
 }
 
 //go:noescape
-func fillAsm(v Vector, x []float64, wide bool)
+func setAllAsm(vArg Vector, valueArg float64, wide bool, compact bool)
+
+// copyAll runs copyAllLane in each lane.
+func copyAll(width Width, v Vector, x Vector) {
+	if width == 1 {
+		copyAllLane(v, x)
+		return
+	}
+	copyAllAsm(v, x, Widest == 8, width > Widest)
+}
+
+//go:noescape
+func copyAllAsm(vArg Vector, xArg Vector, wide bool, compact bool)
+
+// add runs addLane in each lane.
+func add(width Width, v Vector, x Vector) {
+	if width == 1 {
+		addLane(v, x)
+		return
+	}
+	addAsm(v, x, Widest == 8, width > Widest)
+}
+
+//go:noescape
+func addAsm(vArg Vector, xArg Vector, wide bool, compact bool)
+
+// sum runs sumLane in each lane.
+func sum(width Width, dst Vector, x Vector) {
+	if width == 1 {
+		sumLane(dst, x)
+		return
+	}
+	sumAsm(dst, x, Widest == 8, width > Widest)
+}
+
+//go:noescape
+func sumAsm(dstArg Vector, xArg Vector, wide bool, compact bool)
 
 // An error here means that a field has moved. Run go generate ./internal/numeric/kernel.
 var (
@@ -206,14 +278,19 @@ var (
 	_ = [1]int{}[unsafe.Offsetof(Matrix{}.Data)-32]
 	_ = [1]int{}[unsafe.Offsetof(Matrix{}.Rows)-8]
 	_ = [1]int{}[unsafe.Offsetof(Matrix{}.Stride)-24]
+	_ = [1]int{}[unsafe.Offsetof(Span{}.End)-4]
+	_ = [1]int{}[unsafe.Offsetof(Span{}.First)-0]
+	_ = [1]int{}[unsafe.Offsetof(Triangle{}.Columns)-48]
+	_ = [1]int{}[unsafe.Offsetof(Triangle{}.Entries)-24]
+	_ = [1]int{}[unsafe.Offsetof(Triangle{}.Order)-0]
 	_ = [1]int{}[unsafe.Offsetof(dense.Matrix{}.Cols)-8]
 	_ = [1]int{}[unsafe.Offsetof(dense.Matrix{}.Data)-24]
 	_ = [1]int{}[unsafe.Offsetof(dense.Matrix{}.Rows)-0]
 	_ = [1]int{}[unsafe.Offsetof(dense.Matrix{}.Stride)-16]
-	_ = [1]int{}[unsafe.Offsetof(product{}.add)-152]
-	_ = [1]int{}[unsafe.Offsetof(product{}.left)-112]
+	_ = [1]int{}[unsafe.Offsetof(product{}.base)-128]
+	_ = [1]int{}[unsafe.Offsetof(product{}.factor)-152]
 	_ = [1]int{}[unsafe.Offsetof(product{}.result)-0]
 	_ = [1]int{}[unsafe.Offsetof(product{}.right)-56]
-	_ = [1]int{}[unsafe.Offsetof(product{}.row)-136]
-	_ = [1]int{}[unsafe.Offsetof(product{}.step)-144]
+	_ = [1]int{}[unsafe.Offsetof(product{}.row)-112]
+	_ = [1]int{}[unsafe.Offsetof(product{}.step)-120]
 )

@@ -7,6 +7,11 @@ package lanes
 import "github.com/onebit-mimo/onebit/internal/numeric/dense"
 import "github.com/onebit-mimo/onebit/internal/numeric/kernel"
 
+// fill runs fillLane in each lane.
+func fill(_ Width, v Vector, x []float64) {
+	fillLane(v, x)
+}
+
 // mulVec runs mulVecLane in each lane.
 func (m *Matrix) mulVec(_ Width, dst Vector, x Vector) {
 	m.mulVecLane(dst, x)
@@ -22,19 +27,29 @@ func (m *Matrix) addMulVecT(_ Width, dst Vector, x Vector) {
 	m.addMulVecTLane(dst, x)
 }
 
+// addMulVecTShared runs addMulVecTSharedLane in each lane.
+func (m *Matrix) addMulVecTShared(_ Width, dst Vector, data []float64, x Vector) {
+	m.addMulVecTSharedLane(dst, data, x)
+}
+
 // all runs allLane in each lane.
-func (p *product) all(_ Width) {
-	p.allLane()
+func (p *product) all(_ Width, left Vector) {
+	p.allLane(left)
+}
+
+// byLower runs byLowerLane in each lane.
+func (p *product) byLower(_ Width, left Vector) {
+	p.byLowerLane(left)
 }
 
 // upper runs upperLane in each lane.
-func (p *product) upper(_ Width) {
-	p.upperLane()
+func (p *product) upper(_ Width, left Vector) {
+	p.upperLane(left)
 }
 
-// byTriangle runs byTriangleLane in each lane.
-func (p *product) byTriangle(_ Width) {
-	p.byTriangleLane()
+// upperShared runs upperSharedLane in each lane.
+func (p *product) upperShared(_ Width, left []float64) {
+	p.upperSharedLane(left)
 }
 
 // scaleRows runs scaleRowsLane in each lane.
@@ -47,14 +62,14 @@ func (m *Matrix) scaleDifference(_ Width, a *Matrix, b *Matrix, factors Vector) 
 	m.scaleDifferenceLane(a, b, factors)
 }
 
-// substituteDown runs substituteDownLane in each lane.
-func (m *Matrix) substituteDown(_ Width, entries []kernel.Link, lower Vector) {
-	m.substituteDownLane(entries, lower)
+// solve runs solveLane in each lane.
+func (m *Matrix) solve(_ Width, l *Triangle, lower Vector, inverses Vector) {
+	m.solveLane(l, lower, inverses)
 }
 
-// substituteUp runs substituteUpLane in each lane.
-func (m *Matrix) substituteUp(_ Width, entries []kernel.Link, lower Vector) {
-	m.substituteUpLane(entries, lower)
+// differences runs differencesLane in each lane.
+func differences(_ Width, dst Vector, x Vector, links []kernel.Link, weights []float64) {
+	differencesLane(dst, x, links, weights)
 }
 
 // eliminate runs eliminateLane in each lane.
@@ -72,17 +87,32 @@ func sumLogs(_ Width, dst Vector, x Vector) {
 	sumLogsLane(dst, x)
 }
 
-// fold runs foldLane in each lane.
-func (m *Matrix) fold(_ Width, c *Matrix) {
-	m.foldLane(c)
+// cholesky runs choleskyLane in each lane.
+func (m *Matrix) cholesky(_ Width, c *Matrix) {
+	m.choleskyLane(c)
 }
 
-// linkDots runs linkDotsLane in each lane.
-func (m *Matrix) linkDots(_ Width, dst Vector, other *Matrix, links []kernel.Link) {
-	m.linkDotsLane(dst, other, links)
+// linkSquares runs linkSquaresLane in each lane.
+func (m *Matrix) linkSquares(_ Width, dst Vector, links []kernel.Link) {
+	m.linkSquaresLane(dst, links)
 }
 
-// fill runs fillLane in each lane.
-func fill(_ Width, v Vector, x []float64) {
-	fillLane(v, x)
+// setAll runs setAllLane in each lane.
+func setAll(_ Width, v Vector, value float64) {
+	setAllLane(v, value)
+}
+
+// copyAll runs copyAllLane in each lane.
+func copyAll(_ Width, v Vector, x Vector) {
+	copyAllLane(v, x)
+}
+
+// add runs addLane in each lane.
+func add(_ Width, v Vector, x Vector) {
+	addLane(v, x)
+}
+
+// sum runs sumLane in each lane.
+func sum(_ Width, dst Vector, x Vector) {
+	sumLane(dst, x)
 }

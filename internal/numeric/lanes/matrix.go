@@ -16,8 +16,8 @@ type Matrix struct {
 
 // Matrix returns a matrix of zeros in each lane, in memory from s.
 func (w Width) Matrix(s *dense.Scratch, rows, cols int) Matrix {
-	if w == 1 {
-		return alone(s.Matrix(rows, cols))
+	if w == One {
+		return Alone(s.Matrix(rows, cols))
 	}
 	stride := dense.Pad(cols)
 	if stride > 0 && stride%16 == 0 {
@@ -26,20 +26,19 @@ func (w Width) Matrix(s *dense.Scratch, rows, cols int) Matrix {
 	return Matrix{Width: w, Rows: rows, Cols: cols, Stride: stride, Data: w.Vector(s, dense.Pad(rows)*stride)}
 }
 
-// Repeat returns the same matrix in each lane, in memory from s.
-func (w Width) Repeat(s *dense.Scratch, a dense.Matrix) Matrix {
-	m := w.Matrix(s, a.Rows, a.Cols)
-	for i := 0; i < a.Rows && a.Cols > 0; i++ {
-		w.Fill(m.Row(i), a.Row(i))
-	}
-	return m
+// Packed is Matrix with no more padding than is needed, for rows that are used one at a time.
+func (w Width) Packed(s *dense.Scratch, rows, cols int) Matrix {
+	stride := dense.Pad(cols)
+	return Matrix{Width: w, Rows: rows, Cols: cols, Stride: stride, Data: w.Vector(s, dense.Pad(rows)*stride)}
 }
 
-func alone(a dense.Matrix) Matrix {
-	return Matrix{Width: 1, Rows: a.Rows, Cols: a.Cols, Stride: a.Stride, Data: a.Data}
+// Alone returns a as the matrix of a single lane, sharing the data. It is no slice of another.
+func Alone(a dense.Matrix) Matrix {
+	return Matrix{Width: One, Rows: a.Rows, Cols: a.Cols, Stride: a.Stride, Data: a.Data}
 }
 
-func (m *Matrix) dense() dense.Matrix {
+// Dense returns the matrix of a single lane, sharing the data.
+func (m *Matrix) Dense() dense.Matrix {
 	return dense.Matrix{Rows: m.Rows, Cols: m.Cols, Stride: m.Stride, Data: m.Data}
 }
 
@@ -58,6 +57,20 @@ func (m *Matrix) Top(rows int) Matrix {
 	return top
 }
 
+// Copy copies a into the first rows of m. If a has one lane, it goes into all.
+func (m *Matrix) Copy(a *Matrix) {
+	switch {
+	case a.Width == m.Width:
+		m.Data.Copy(a.Width.Part(a.Data, 0, a.Rows*a.Stride))
+	case a.Stride == m.Stride:
+		m.Width.Fill(m.Data, a.Data[:a.Rows*a.Stride])
+	default:
+		for i := range a.Rows {
+			m.Width.Fill(m.Row(i), a.Row(i))
+		}
+	}
+}
+
 // Put copies a into the top left corner of one lane.
 func (m *Matrix) Put(lane int, a dense.Matrix) {
 	for i := range a.Rows {
@@ -74,8 +87,8 @@ func (m *Matrix) Get(a dense.Matrix, lane int) {
 
 // MulVec sets dst to m·x.
 func (m *Matrix) MulVec(dst, x Vector) {
-	if m.Width == 1 {
-		m.dense().MulVec(dst, x[:dense.Pad(m.Cols)])
+	if m.Width == One {
+		m.Dense().MulVec(dst, x[:dense.Pad(m.Cols)])
 		return
 	}
 	m.mulVec(m.Width, dst, x)
@@ -106,7 +119,7 @@ func setFour(dst Vector, x0, x1, x2, x3 float64) {
 
 // MulVec sets dst to a·x, for a matrix that all lanes share.
 func (w Width) MulVec(dst Vector, a dense.Matrix, x Vector) {
-	if w == 1 {
+	if w == One {
 		a.MulVec(dst, x[:dense.Pad(a.Cols)])
 		return
 	}
@@ -132,23 +145,32 @@ func mulVecSharedLane(dst Vector, a *dense.Matrix, x Vector) {
 	}
 }
 
-// AddMulVecT adds mᵀ·x to dst. Where m is the top of a matrix, x must go on with zeros.
-func (m *Matrix) AddMulVecT(dst, x Vector) {
-	if m.Width == 1 {
-		m.dense().AddMulVecT(dst[:dense.Pad(m.Cols)], x)
-		return
+// AddMulVecT adds aᵀ·x to dst. If a has one lane, all share it. Where a is the top of a matrix, x
+// must go on with zeros.
+func (w Width) AddMulVecT(dst Vector, a *Matrix, x Vector) {
+	switch {
+	case w == One:
+		a.Dense().AddMulVecT(dst[:dense.Pad(a.Cols)], x)
+	case a.Width == One:
+		a.addMulVecTShared(w, dst, a.Data, x)
+	default:
+		a.addMulVecT(w, dst, x)
 	}
-	m.addMulVecT(m.Width, dst, x)
 }
 
 //lanes:kernel
-func (m *Matrix) addMulVecTLane(dst, x Vector) {
-	factors := x[:m.Rows]
+func (m *Matrix) addMulVecTLane(dst, x Vector) { addRows(dst, m, m.Data, x) }
+
+//lanes:kernel
+func (m *Matrix) addMulVecTSharedLane(dst Vector, data []float64, x Vector) { addRows(dst, m, data, x) }
+
+// addRows adds the rows of data, which has the shape of m, to dst with a factor on each. It is for one lane.
+func addRows[Data ~[]float64](dst Vector, m *Matrix, data Data, factors Vector) {
 	for j := 0; j < m.Cols; j += 4 {
-		out, columns := dst[j:j+4], m.Data[j:]
+		out, columns := dst[j:j+4], data[j:]
 		sum0, sum1, sum2, sum3 := out[0], out[1], out[2], out[3]
 		at := 0
-		for _, factor := range factors {
+		for _, factor := range factors[:m.Rows] {
 			sum0 += factor * columns[at]
 			sum1 += factor * columns[at+1]
 			sum2 += factor * columns[at+2]

@@ -15,6 +15,8 @@ import (
 	. "github.com/onebit-mimo/onebit/internal/test/testkit"
 )
 
+var widths = []lanes.Width{lanes.One, lanes.Widest, lanes.Compact}
+
 // trial is a random size at one width.
 type trial struct {
 	rng        *rand.Rand
@@ -24,9 +26,9 @@ type trial struct {
 }
 
 func eachTrial(do func(trial)) {
-	for seed := range uint64(40) {
+	for seed := range uint64(60) {
 		rng := Rand(seed)
-		width := []lanes.Width{1, lanes.Widest}[seed%2]
+		width := widths[seed%3]
 		do(trial{rng: rng, width: width, rows: 2 + rng.IntN(20), cols: 1 + rng.IntN(18), scratch: new(dense.Scratch)})
 	}
 }
@@ -35,8 +37,8 @@ func eachTrial(do func(trial)) {
 func (c trial) matrix(rows, cols int) *lanes.Matrix {
 	m := c.width.Matrix(nil, rows, cols)
 	for i := range rows {
-		for j := range m.Row(i) {
-			m.Row(i)[j] = c.rng.NormFloat64()
+		for j := range cols * int(c.width) {
+			c.width.SetAt(m.Row(i), j%cols, j/cols, c.rng.NormFloat64())
 		}
 	}
 	return &m
@@ -61,9 +63,15 @@ func matrixIn(m *lanes.Matrix, lane int) *mat.Dense {
 }
 
 func (c trial) vectorIn(v lanes.Vector, lane int) *mat.VecDense {
-	x := make([]float64, len(v)/int(c.width))
+	x := make([]float64, c.width.Len(v))
 	c.width.Get(x, v, lane)
 	return mat.NewVecDense(len(x), x)
+}
+
+// closeAbove compares upper triangles.
+func closeAbove(t *testing.T, want, got mat.Matrix, tolerance float64) {
+	t.Helper()
+	Close(t, dense.From(want).Symmetric(), dense.From(got).Symmetric(), tolerance)
 }
 
 func TestProductsMatchGonum(t *testing.T) {
@@ -76,15 +84,23 @@ func TestProductsMatchGonum(t *testing.T) {
 		upper.MulTUpper(a, b)
 		a.MulVec(own, short)
 		c.width.MulVec(shared, dense.From(matrixIn(a, 0)), short)
-		a.AddMulVecT(back, long)
-		a.AddMulVecT(back, long)
+		first := lanes.Alone(dense.From(matrixIn(a, 0)))
+		c.width.AddMulVecT(back, a, long)
+		c.width.AddMulVecT(back, &first, long)
+		less, lessShared := c.matrix(c.cols, c.cols), c.matrix(c.cols, c.cols)
+		less.SubMulTUpper(square, a, b)
+		lessShared.SubMulTUpper(square, &first, b)
+		tolerance := 100 * c.width.Epsilon()
 		for lane := range int(c.width) {
 			left := matrixIn(a, lane)
-			Close(t, literal.Product(1, left, matrixIn(square, lane)), matrixIn(product, lane), 1e-12)
-			Close(t, dense.From(literal.Product(1, left.T(), matrixIn(b, lane))).Symmetric(), dense.From(matrixIn(upper, lane)).Symmetric(), 1e-12)
-			Close(t, literal.Product(1, left, c.vectorIn(short, lane)), c.vectorIn(own, lane), 1e-12)
-			Close(t, literal.Product(1, matrixIn(a, 0), c.vectorIn(short, lane)), c.vectorIn(shared, lane), 1e-12)
-			Close(t, literal.Product(2, left.T(), c.vectorIn(long, lane)), c.vectorIn(back, lane), 1e-12)
+			Close(t, literal.Product(1, left, matrixIn(square, lane)), matrixIn(product, lane), tolerance)
+			right, base := matrixIn(b, lane), matrixIn(square, lane)
+			closeAbove(t, literal.Product(1, left.T(), right), matrixIn(upper, lane), tolerance)
+			closeAbove(t, literal.Sum(base, literal.Product(-1, left.T(), right)), matrixIn(less, lane), tolerance)
+			closeAbove(t, literal.Sum(base, literal.Product(-1, matrixIn(a, 0).T(), right)), matrixIn(lessShared, lane), tolerance)
+			Close(t, literal.Product(1, left, c.vectorIn(short, lane)), c.vectorIn(own, lane), tolerance)
+			Close(t, literal.Product(1, matrixIn(a, 0), c.vectorIn(short, lane)), c.vectorIn(shared, lane), tolerance)
+			Close(t, literal.Product(1, literal.Sum(left, matrixIn(a, 0)).T(), c.vectorIn(long, lane)), c.vectorIn(back, lane), tolerance)
 		}
 	})
 }
@@ -102,25 +118,30 @@ func TestSymmetricMatricesMatchGonum(t *testing.T) {
 
 		rows, forms := c.matrix(c.rows, c.cols), c.vector(2)
 		links := []kernel.Link{{0, 1}, {int32(c.rows - 1), 0}}
-		rows.QuadraticForms(c.scratch, forms, definite, links, c.matrix(c.rows, c.cols), c.matrix(c.cols, c.cols))
+		destroyed := c.matrix(c.rows, c.cols)
+		destroyed.Copy(rows)
+		destroyed.QuadraticForms(c.scratch, forms, definite, links, c.matrix(c.cols, c.cols))
 		definite.Invert(c.scratch, inverse, logDet)
 
 		for lane, a := range before {
-			Close(t, literal.Product(2, a, a), matrixIn(&squares, lane), 1e-12)
-			Close(t, literal.Identity(c.cols, 1), literal.Product(1, a, matrixIn(inverse, lane)), 1e-10)
-			require.InDelta(t, math.Log(mat.Det(a)), logDet[lane], 1e-10)
+			tolerance := 20 * mat.Cond(a, 2) * c.width.Epsilon()
+			Close(t, literal.Product(2, a, a), matrixIn(&squares, lane), 100*c.width.Epsilon())
+			Close(t, literal.Identity(c.cols, 1), literal.Product(1, a, matrixIn(inverse, lane)), tolerance)
+			require.InDelta(t, math.Log(mat.Det(a)), c.width.At(logDet, 0, lane), tolerance)
 			for i, link := range links {
 				var d mat.VecDense
 				d.SubVec(matrixIn(rows, lane).RowView(int(link[0])), matrixIn(rows, lane).RowView(int(link[1])))
-				require.InEpsilon(t, mat.Inner(&d, a, &d), c.vectorIn(forms, lane).AtVec(i), 1e-11)
+				size := mat.Norm(a, 2) * math.Pow(mat.Norm(matrixIn(rows, lane), 2), 2) // of the terms that cancel
+				require.InDelta(t, mat.Inner(&d, a, &d), c.vectorIn(forms, lane).AtVec(i), 10*size*c.width.Epsilon())
 			}
 		}
 	})
 }
 
 func TestInvertDropsADependentVariable(t *testing.T) {
-	for _, width := range []lanes.Width{1, lanes.Widest} {
-		singular := width.Repeat(nil, dense.From(mat.NewDense(3, 3, []float64{4, 4, 0, 4, 4, 0, 0, 0, 2})))
+	for _, width := range widths {
+		singular := width.Matrix(nil, 3, 3)
+		singular.Put(0, dense.From(mat.NewDense(3, 3, []float64{4, 4, 0, 4, 4, 0, 0, 0, 2})))
 		inverse := width.Matrix(nil, 3, 3)
 		singular.Invert(new(dense.Scratch), &inverse, nil)
 		Close(t, mat.NewDiagDense(3, []float64{0.25, 0, 0.5}), matrixIn(&inverse, 0), 1e-15)
@@ -129,14 +150,20 @@ func TestInvertDropsADependentVariable(t *testing.T) {
 
 func TestSolveUndoesAProductWithTheFactors(t *testing.T) {
 	eachTrial(func(c trial) {
-		var entries []kernel.Link
-		for column := range c.rows - 1 {
-			entries = append(entries, kernel.Link{int32(column), int32(column + 1 + c.rng.IntN(c.rows-1-column))})
+		var pattern lanes.Triangle
+		for column := range int32(c.rows) {
+			first := int32(len(pattern.Entries))
+			for row := column + 1; row < int32(c.rows); row += 1 + c.rng.Int32N(9) {
+				pattern.Entries = append(pattern.Entries, kernel.Link{column, row})
+			}
+			pattern.Order = append(pattern.Order, column)
+			pattern.Columns = append(pattern.Columns, lanes.Span{First: first, End: int32(len(pattern.Entries))})
 		}
+		entries := pattern.Entries
 		lower, inverses, factors := c.vector(len(entries)), c.vector(c.rows), c.vector(c.rows)
 		a, b, solution := c.matrix(c.rows, c.cols), c.matrix(c.rows, c.cols), c.matrix(c.rows, c.cols)
 		solution.ScaleDifference(a, b, factors)
-		solution.Solve(entries, lower, inverses)
+		solution.Solve(&pattern, lower, inverses)
 		for lane := range int(c.width) {
 			l := mat.DenseCopyOf(literal.Identity(c.rows, 1))
 			for e, entry := range entries {
@@ -146,7 +173,24 @@ func TestSolveUndoesAProductWithTheFactors(t *testing.T) {
 			var difference, undone mat.Dense
 			difference.Sub(matrixIn(a, lane), matrixIn(b, lane))
 			require.NoError(t, undone.Inverse(l))
-			Close(t, literal.Product(1, undone.T(), diagonal(inverses), &undone, diagonal(factors), &difference), matrixIn(solution, lane), 1e-9)
+			Close(t, literal.Product(1, undone.T(), diagonal(inverses), &undone, diagonal(factors), &difference), matrixIn(solution, lane), 1000*c.width.Epsilon())
+		}
+	})
+}
+
+func TestRowsGoIntoLanesAndBack(t *testing.T) {
+	eachTrial(func(c trial) {
+		w, count := c.width, 1+c.rng.IntN(int(c.width))
+		whole := func(i, j int) float64 { return float64(100*i + j) }
+		rows, back := dense.From(literal.Tabulate(count, c.cols, whole)), dense.New(count, c.cols)
+		v, sums := w.Vector(nil, c.cols), make([]float64, c.cols)
+		w.PutRows(v, rows)
+		w.GetRows(back, v)
+		w.AddSums(sums, v, count)
+		require.Equal(t, rows, back)
+		for j := range c.cols {
+			require.Equal(t, whole(count-1, j), w.At(v, j, int(w)-1), "a spare lane")
+			require.Equal(t, mat.Sum(rows.View().ColView(j)), sums[j])
 		}
 	})
 }

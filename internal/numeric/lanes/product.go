@@ -1,99 +1,104 @@
 package lanes
 
-// product is the operands of result = left·right, which is worked out in tiles of two rows and
-// four columns. Their eight sums and the factors fill the registers of AVX2.
+// product is the operands of result = base + factor·left·right, less the left one. It is worked out
+// in tiles of two rows and four columns, whose eight sums and their terms fill the registers of AVX2.
 type product struct {
 	result, right Matrix
-
-	// Element (i, k) of the left factor is left[i·row + k·step].
-	left      Vector
-	row, step int
-
-	add int // 1 if the product is added to the result, and 0 if it replaces it
-}
-
-func newProduct(result, left, right *Matrix) product {
-	return product{result: *result, right: *right, left: left.Data, row: left.Stride, step: 1}
+	row, step     int    // element (i, k) of the left operand is at i·row + k·step
+	base          Vector // laid out as the result is, or empty for a plain left·right
+	factor        float64
 }
 
 // Mul sets m to a·b.
 func (m *Matrix) Mul(a, b *Matrix) {
-	if m.Width == 1 {
-		m.dense().Mul(a.dense(), b.dense())
+	if m.Width == One {
+		m.Dense().Mul(a.Dense(), b.Dense())
 		return
 	}
-	p := newProduct(m, a, b)
-	p.all(m.Width)
+	p := product{result: *m, right: *b, row: a.Stride, step: 1}
+	p.all(m.Width, a.Data)
 }
 
 // MulTUpper sets the upper triangle of m to that of aᵀ·b.
 func (m *Matrix) MulTUpper(a, b *Matrix) {
-	if m.Width == 1 {
-		m.dense().MulTUpper(a.dense(), b.dense())
+	if m.Width == One {
+		m.Dense().MulTUpper(a.Dense(), b.Dense())
 		return
 	}
-	p := newProduct(m, a, b)
-	p.row, p.step = p.step, p.row
-	p.upper(m.Width)
+	p := product{result: *m, right: *b, row: 1, step: a.Stride}
+	p.upper(m.Width, a.Data)
+}
+
+// SubMulTUpper sets the upper triangle of m to that of base - aᵀ·b. If a has one lane, all share it.
+func (m *Matrix) SubMulTUpper(base, a, b *Matrix) {
+	p := product{result: *m, right: *b, row: 1, step: a.Stride, base: base.Data, factor: -1}
+	switch {
+	case m.Width == One:
+		copy(m.Data, base.Data)
+		m.Dense().AddMulTUpper(-1, a.Dense(), b.Dense())
+	case a.Width == One:
+		p.upperShared(m.Width, a.Data)
+	default:
+		p.upper(m.Width, a.Data)
+	}
 }
 
 // AddSymmetric adds a·b to m, where both m and that product are symmetric.
 func (m *Matrix) AddSymmetric(a, b *Matrix) {
-	if m.Width == 1 {
-		m.dense().AddMul(1, a.dense(), b.dense())
+	if m.Width == One {
+		m.Dense().AddMul(1, a.Dense(), b.Dense())
 		return
 	}
-	p := newProduct(m, a, b)
-	p.add = 1
-	p.upper(m.Width)
+	p := product{result: *m, right: *b, row: a.Stride, step: 1, base: m.Data, factor: 1}
+	p.upper(m.Width, a.Data)
 	m.mirror(m.Width, m, 1)
 }
 
 //lanes:kernel
-func (p *product) allLane() {
+func (p *product) allLane(left Vector) {
 	for i := 0; i < p.result.Rows; i += 2 {
 		for j := 0; j < p.result.Cols; j += 4 {
-			p.tile(i, j, p.right.Rows)
+			tile(p, left, i, j, 0)
 		}
 	}
 }
 
-// upperLane works out the tiles that touch the upper triangle.
+// byLowerLane is allLane for a right operand that is lower triangular. The left may be the result itself.
 //
 //lanes:kernel
-func (p *product) upperLane() {
-	for i := 0; i < p.result.Rows; i += 2 {
-		for j := i &^ 3; j < p.result.Cols; j += 4 {
-			p.tile(i, j, p.right.Rows)
-		}
-	}
-}
-
-// byTriangleLane is allLane for a right factor that is upper triangular.
-//
-//lanes:kernel
-func (p *product) byTriangleLane() {
+func (p *product) byLowerLane(left Vector) {
 	for i := 0; i < p.result.Rows; i += 2 {
 		for j := 0; j < p.result.Cols; j += 4 {
-			p.tile(i, j, j+4)
+			tile(p, left, i, j, j)
 		}
 	}
 }
 
-// tile works out the tile at (i, j) from so many rows of the right factor, for one lane.
-func (p *product) tile(i, j, depth int) {
+//lanes:kernel
+func (p *product) upperLane(left Vector) { upperTiles(p, left) }
+
+//lanes:kernel
+func (p *product) upperSharedLane(left []float64) { upperTiles(p, left) }
+
+// upperTiles works out the tiles that touch the upper triangle, for one lane. It goes by columns, so
+// that four of the right operand's stay in cache.
+func upperTiles[Left ~[]float64](p *product, left Left) {
+	for j := 0; j < p.result.Cols; j += 4 {
+		for i := 0; i < min(j+4, p.result.Rows); i += 2 {
+			tile(p, left, i, j, 0)
+		}
+	}
+}
+
+// tile works out the tile at (i, j) from the right operand's rows from first on, for one lane.
+func tile[Left ~[]float64](p *product, left Left, i, j, first int) {
 	var top0, top1, top2, top3, bottom0, bottom1, bottom2, bottom3 float64
-	if p.add != 0 {
-		top, bottom := p.result.from(i, j), p.result.from(i+1, j)
-		top0, top1, top2, top3 = top[0], top[1], top[2], top[3]
-		bottom0, bottom1, bottom2, bottom3 = bottom[0], bottom[1], bottom[2], bottom[3]
-	}
-	topFactors := p.left[i*p.row:]
+	topFactors := left[i*p.row:]
 	bottomFactors := topFactors[p.row:]
-	columns := p.right.from(0, j)
+	columns := p.right.Data[j:]
 	step, stride := p.step, p.right.Stride
-	end, at := depth*step, 0
-	for k := 0; k < end; k += step {
+	end, at := p.right.Rows*step, first*stride
+	for k := first * step; k < end; k += step {
 		top, bottom := topFactors[k], bottomFactors[k]
 		x := columns[at]
 		top0 += top * x
@@ -109,6 +114,21 @@ func (p *product) tile(i, j, depth int) {
 		bottom3 += bottom * x
 		at += stride
 	}
-	setFour(p.result.from(i, j), top0, top1, top2, top3)
-	setFour(p.result.from(i+1, j), bottom0, bottom1, bottom2, bottom3)
+	corner := i*p.result.Stride + j
+	p.store(corner, top0, top1, top2, top3)
+	p.store(corner+p.result.Stride, bottom0, bottom1, bottom2, bottom3)
+}
+
+// store sets four elements of the result from their sums, for one lane.
+func (p *product) store(at int, sum0, sum1, sum2, sum3 float64) {
+	if len(p.base) == 0 {
+		setFour(p.result.Data[at:], sum0, sum1, sum2, sum3)
+	}
+	if len(p.base) > 0 {
+		base, result, factor := p.base[at:], p.result.Data[at:], p.factor
+		result[0] = base[0] + factor*sum0
+		result[1] = base[1] + factor*sum1
+		result[2] = base[2] + factor*sum2
+		result[3] = base[3] + factor*sum3
+	}
 }

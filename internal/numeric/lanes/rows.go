@@ -4,7 +4,7 @@ import "github.com/onebit-mimo/onebit/internal/numeric/kernel"
 
 // ScaleRows sets the first rows of m to those of a, times a factor for each.
 func (m *Matrix) ScaleRows(a *Matrix, factors Vector) {
-	if m.Width == 1 {
+	if m.Width == One {
 		kernel.ScaleRows(m.whole(), a.whole(), factors)
 		return
 	}
@@ -26,7 +26,7 @@ func (m *Matrix) scaleRowsLane(a *Matrix, factors Vector) {
 
 // ScaleDifference is ScaleRows for a - b.
 func (m *Matrix) ScaleDifference(a, b *Matrix, factors Vector) {
-	if m.Width == 1 {
+	if m.Width == One {
 		kernel.AddScaled(m.Data[:len(factors)*m.Stride], a.Data, -1, b.Data)
 		m.ScaleRows(m, factors)
 		return
@@ -47,33 +47,54 @@ func (m *Matrix) scaleDifferenceLane(a, b *Matrix, factors Vector) {
 	}
 }
 
-// Solve multiplies m by the inverse of a sparse LDLᵀ, given the diagonal of D⁻¹. Under its unit
-// diagonal, L has one of the lower values at each entry's column and row. The entries go by
-// columns, in the order of their elimination.
-func (m *Matrix) Solve(entries []kernel.Link, lower, inverses Vector) {
-	if m.Width == 1 {
-		kernel.SubstituteDown(m.whole(), entries, lower)
+// Triangle is where a sparse unit triangular L has entries under its diagonal, once its rows and columns
+// are put in some order.
+type Triangle struct {
+	Order   []int32
+	Entries []kernel.Link // the column and the row of each, with both in that order
+	Columns []Span        // the entries of each column
+}
+
+// Span is the entries from First up to End.
+type Span struct{ First, End int32 }
+
+// Solve multiplies m by the inverse of LDLᵀ, given L's values by entry and the diagonal of D⁻¹.
+func (m *Matrix) Solve(l *Triangle, lower, inverses Vector) {
+	if m.Width == One {
+		kernel.SubstituteDown(m.whole(), l.Entries, lower)
 		m.ScaleRows(m, inverses)
-		kernel.SubstituteUp(m.whole(), entries, lower)
+		kernel.SubstituteUp(m.whole(), l.Entries, lower)
 		return
 	}
-	m.substituteDown(m.Width, entries, lower)
-	m.scaleRows(m.Width, m, inverses)
-	m.substituteUp(m.Width, entries, lower)
+	m.solve(m.Width, l, lower, inverses)
 }
 
+// solveLane takes four columns at a time, which then stay in cache.
+//
 //lanes:kernel
-func (m *Matrix) substituteDownLane(entries []kernel.Link, lower Vector) {
-	for e, entry := range entries {
-		subtractScaled(m.Row(int(entry[1])), lower[e], m.Row(int(entry[0])), 0)
-	}
-}
-
-//lanes:kernel
-func (m *Matrix) substituteUpLane(entries []kernel.Link, lower Vector) {
-	for e := len(entries) - 1; e >= 0; e-- {
-		entry := entries[e]
-		subtractScaled(m.Row(int(entry[0])), lower[e], m.Row(int(entry[1])), 0)
+func (m *Matrix) solveLane(l *Triangle, lower, inverses Vector) {
+	for j := 0; j < m.Cols; j += 4 {
+		columns, stride := m.Data[j:], m.Stride
+		for e, entry := range l.Entries {
+			from, to, factor := columns[int(entry[0])*stride:], columns[int(entry[1])*stride:], lower[e]
+			to[0] -= factor * from[0]
+			to[1] -= factor * from[1]
+			to[2] -= factor * from[2]
+			to[3] -= factor * from[3]
+		}
+		for i := len(l.Order) - 1; i >= 0; i-- {
+			row := l.Order[i]
+			own, inverse := columns[int(row)*stride:], inverses[row]
+			x0, x1, x2, x3 := inverse*own[0], inverse*own[1], inverse*own[2], inverse*own[3]
+			for e := l.Columns[row].End - 1; e >= l.Columns[row].First; e-- {
+				later, factor := columns[int(l.Entries[e][1])*stride:], lower[e]
+				x0 -= factor * later[0]
+				x1 -= factor * later[1]
+				x2 -= factor * later[2]
+				x3 -= factor * later[3]
+			}
+			setFour(own, x0, x1, x2, x3)
+		}
 	}
 }
 
@@ -86,5 +107,17 @@ func subtractScaled(dst Vector, factor float64, x Vector, start int) {
 		to[1] -= factor * from[1]
 		to[2] -= factor * from[2]
 		to[3] -= factor * from[3]
+	}
+}
+
+// Differences sets dst to each link's first element of x less its second, times a weight that all lanes share.
+func (w Width) Differences(dst, x Vector, links []kernel.Link, weights []float64) {
+	differences(w, dst, x, links, weights)
+}
+
+//lanes:kernel
+func differencesLane(dst, x Vector, links []kernel.Link, weights []float64) {
+	for i, link := range links {
+		dst[i] = weights[i] * (x[link[0]] - x[link[1]])
 	}
 }

@@ -1,6 +1,8 @@
 package lanes
 
 import (
+	"math"
+
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 	"github.com/onebit-mimo/onebit/internal/numeric/kernel"
 )
@@ -10,9 +12,9 @@ import (
 // positive depends on the earlier ones to working precision, and its row and column come out as zeros.
 func (m *Matrix) Invert(s *dense.Scratch, dst *Matrix, logDet Vector) {
 	defer s.Rewind(s.Mark())
-	if m.Width == 1 {
-		factor := s.Factor(m.dense(), 0)
-		factor.Invert(dst.dense())
+	if m.Width == One {
+		factor := s.Factor(m.Dense(), 0)
+		factor.Invert(dst.Dense())
 		if logDet != nil {
 			logDet[0] = factor.LogDet()
 		}
@@ -83,55 +85,70 @@ func sumLogsLane(dst, x Vector) {
 }
 
 // QuadraticForms sets dst to dᵀ·c·d for each link, where d is its first row of m less its second, and
-// c is symmetric. It overwrites work, which has the shape of m, and square, which has that of c.
-func (m *Matrix) QuadraticForms(s *dense.Scratch, dst Vector, c *Matrix, links []kernel.Link, work, square *Matrix) {
-	if m.Width == 1 {
+// c is positive semidefinite. It destroys m, and overwrites square, which has the shape of c.
+func (m *Matrix) QuadraticForms(s *dense.Scratch, dst Vector, c *Matrix, links []kernel.Link, square *Matrix) {
+	if m.Width == One {
 		defer s.Rewind(s.Mark())
-		sums := s.Vector(kernel.Lanes * len(links))
-		work.Mul(m, c)
-		kernel.LinkDots(sums, work.whole(), m.whole(), links)
+		sums, weighted := s.Vector(kernel.Lanes*len(links)), s.Dirty(m.Rows, m.Cols)
+		weighted.Mul(m.Dense(), c.Dense())
+		clearPadding(weighted)
+		kernel.LinkDots(sums, weighted.Whole(), m.whole(), links)
 		for i := range links {
 			parts := sums[kernel.Lanes*i:][:kernel.Lanes]
 			dst[i] = (parts[0] + parts[1]) + (parts[2] + parts[3])
 		}
 		return
 	}
-	square.fold(m.Width, c)
-	p := newProduct(work, m, square)
-	p.byTriangle(m.Width)
-	m.linkDots(m.Width, dst, work, links)
+	square.cholesky(m.Width, c)
+	p := product{result: *m, right: *square, row: m.Stride, step: 1}
+	p.byLower(m.Width, m.Data)
+	m.linkSquares(m.Width, dst, links)
 }
 
-// foldLane sets m to the upper triangular matrix that has the quadratic form of a symmetric c.
-// A product with it takes half the time.
+// clearPadding clears what a product leaves of each row, if its stride has room to spare.
+func clearPadding(a dense.Matrix) {
+	for i := 0; i < a.Rows && dense.Pad(a.Cols) < a.Stride; i++ {
+		clear(a.Data[i*a.Stride:][dense.Pad(a.Cols):a.Stride])
+	}
+}
+
+// choleskyLane sets m to the lower triangular R for which c = R·Rᵀ. It leaves what lies above its
+// diagonal blocks of order four. The column of a pivot that is not positive is zero.
 //
 //lanes:kernel
-func (m *Matrix) foldLane(c *Matrix) {
-	for i := 0; i < m.Rows; i++ {
-		from, to := c.Row(i), m.Row(i)
-		for j := i &^ 3; j < i; j++ {
-			to[j] = 0
+func (m *Matrix) choleskyLane(c *Matrix) {
+	for j := 0; j < m.Rows; j++ {
+		done, own := m.Row(j)[:j], c.Row(j)
+		pivot := own[j] - Dot(done, done)
+		var scale float64
+		if pivot > 0 {
+			scale = math.Sqrt(pivot) * (1 / pivot) // The root and the quotient run side by side.
 		}
-		to[i] = from[i]
-		for j := i + 1; j < m.Cols; j++ {
-			to[j] = 2 * from[j]
+		for i := j &^ 3; i < j; i++ {
+			m.Row(i)[j] = 0
+		}
+		m.Row(j)[j] = pivot * scale
+		for i := j + 1; i < m.Rows; i++ {
+			row := m.Row(i)
+			row[j] = (own[i] - Dot(done, row)) * scale
 		}
 	}
 }
 
-// linkDotsLane sets dst to the inner product of each link's difference of rows in m with that in other.
+// linkSquaresLane sets dst to the squared distance between each link's two rows.
 //
 //lanes:kernel
-func (m *Matrix) linkDotsLane(dst Vector, other *Matrix, links []kernel.Link) {
+func (m *Matrix) linkSquaresLane(dst Vector, links []kernel.Link) {
 	for i, link := range links {
 		plus, minus := m.from(int(link[0]), 0), m.from(int(link[1]), 0)
-		otherPlus, otherMinus := other.from(int(link[0]), 0), other.from(int(link[1]), 0)
 		var even, odd float64
 		for j := 0; j < m.Cols; j += 4 {
-			even += (plus[j] - minus[j]) * (otherPlus[j] - otherMinus[j])
-			odd += (plus[j+1] - minus[j+1]) * (otherPlus[j+1] - otherMinus[j+1])
-			even += (plus[j+2] - minus[j+2]) * (otherPlus[j+2] - otherMinus[j+2])
-			odd += (plus[j+3] - minus[j+3]) * (otherPlus[j+3] - otherMinus[j+3])
+			d0, d1 := plus[j]-minus[j], plus[j+1]-minus[j+1]
+			d2, d3 := plus[j+2]-minus[j+2], plus[j+3]-minus[j+3]
+			even += d0 * d0
+			odd += d1 * d1
+			even += d2 * d2
+			odd += d3 * d3
 		}
 		dst[i] = even + odd
 	}

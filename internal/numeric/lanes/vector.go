@@ -10,73 +10,159 @@
 package lanes
 
 import (
+	"unsafe"
+
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 	"github.com/onebit-mimo/onebit/internal/numeric/kernel"
 )
 
-// Width is a number of lanes: 1, or [Widest].
+// Width is a number of lanes: [One], [Widest] or [Compact].
 type Width int
 
-// Widest is 8 with AVX-512, 4 with AVX2 or NEON, and 1 without the assembly.
-var Widest = Width(kernel.Widest())
+const (
+	// One is the width at which a Vector is a plain slice, and kernels run as they were written.
+	One Width = 1
+	// Most is the most lanes on any processor.
+	Most = 16
+)
 
-// Vector holds a vector in each lane. At a width w, element i of a lane is at i·w + lane, and a
-// kernel sees it at i. Its capacity holds padding, which products need to be zero.
-//
-// A kernel that treats all elements alike can take a whole Vector of any width at [Widest]. It
-// then runs on into the padding.
+var (
+	// Widest fills a register with float64: 8 with AVX-512, 4 with AVX2 or NEON, and One without the assembly.
+	Widest = Width(kernel.Widest())
+	// Compact fills it with twice as many float32, in which kernels then do all their arithmetic.
+	// Without the assembly it is One, and float64.
+	Compact = Widest * min(Widest, 2)
+)
+
+// Either returns its first argument, except in a kernel at the width Compact. There, that is not even
+// worked out, and the result is the second.
+func Either(forFloat64, _ float64) float64 { return forFloat64 }
+
+// Vector holds a vector in each lane, with the lanes of one element side by side. A kernel indexes it
+// as its own lane's vector, and other code through the methods of [Width]. At the width Compact, each
+// float64 is room for two float32. Its capacity holds padding, which products need to be zero.
 type Vector []float64
 
+func (v Vector) compact() []float32 {
+	return unsafe.Slice((*float32)(unsafe.Pointer(unsafe.SliceData(v))), 2*len(v))
+}
+
+// size returns the length of a Vector with one element.
+func (w Width) size() int { return int(min(w, Widest)) }
+
+// Epsilon returns the gap between 1 and the next number in a lane.
+func (w Width) Epsilon() float64 {
+	if w > Widest {
+		return 0x1p-23
+	}
+	return 0x1p-52
+}
+
+// Flat returns the width for a kernel that treats all the elements of whole Vectors alike. It takes a
+// single lane a register at a time, and runs on into the padding.
+func (w Width) Flat() Width { return max(w, Widest) }
+
 // room returns the capacity of a Vector of n elements.
-func (w Width) room(n int) int { return dense.WholeLines(dense.Pad(n) * int(w)) }
+func (w Width) room(n int) int { return dense.WholeLines(dense.Pad(n) * w.size()) }
 
 // Vector returns n zeros in each lane, in memory from s.
-func (w Width) Vector(s *dense.Scratch, n int) Vector { return s.Vector(w.room(n))[:n*int(w)] }
+func (w Width) Vector(s *dense.Scratch, n int) Vector {
+	v := w.Dirty(s, n)
+	v[:w.room(n)].Clear()
+	return v
+}
+
+// Dirty is Vector with arbitrary contents, padding included.
+func (w Width) Dirty(s *dense.Scratch, n int) Vector { return s.DirtyVector(w.room(n))[:n*w.size()] }
 
 // Renew returns n zeros in each lane, in the memory of old if that is large enough.
 func (w Width) Renew(old Vector, n int) Vector {
 	if cap(old) < w.room(n) {
 		return w.Vector(nil, n)
 	}
-	clear(old[:w.room(n)])
-	return old[:n*int(w)]
+	old[:w.room(n)].Clear()
+	return old[:n*w.size()]
 }
+
+// Len returns the number of elements in v.
+func (w Width) Len(v Vector) int { return len(v) / w.size() }
 
 // Groups returns how many groups of lanes so many problems take.
 func (w Width) Groups(problems int) int { return dense.Blocks(problems, int(w)) }
 
-// Part returns n elements of v, from the given one on.
-func (w Width) Part(v Vector, from, n int) Vector { return v[from*int(w):][:n*int(w)] }
-
-// Put copies x into the leading elements of one lane of v.
-func (w Width) Put(v Vector, lane int, x []float64) {
-	for i, value := range x {
-		v[i*int(w)+lane] = value
-	}
+// Group returns the first problem in one of those groups, and how many it has.
+func (w Width) Group(group, problems int) (first, count int) {
+	first = group * int(w)
+	return first, min(int(w), problems-first)
 }
 
-// Get fills x from the leading elements of one lane of v.
-func (w Width) Get(x []float64, v Vector, lane int) {
-	for i := range x {
-		x[i] = v[i*int(w)+lane]
-	}
-}
-
-// Fill copies x into the leading elements of every lane of v.
-func (w Width) Fill(v Vector, x []float64) { fill(w, v[:len(x)*int(w)], x) }
-
-//lanes:kernel
-func fillLane(v Vector, x []float64) {
-	for i, value := range x {
-		v[i] = value
-	}
-}
+// Part returns n elements of v, from the given one on. Kernels may call it too.
+func (w Width) Part(v Vector, from, n int) Vector { return v[from*w.size():][:n*w.size()] }
 
 // Set gives all the elements of all the lanes one value.
-func (v Vector) Set(value float64) {
+func (w Width) Set(v Vector, value float64) { setAll(w.within(v), v, value) }
+
+// Clear sets v to zero. On a few kilobytes it is faster than the built-in clear.
+func (v Vector) Clear() {
+	if Widest == One || len(v)%int(Widest) != 0 {
+		clear(v)
+		return
+	}
+	setAll(Widest, v, 0)
+}
+
+// within returns the widest width at which a flat kernel stays within v.
+func (w Width) within(v Vector) Width {
+	if len(v)%int(Widest) != 0 {
+		return One
+	}
+	return w.Flat()
+}
+
+//lanes:kernel
+func setAllLane(v Vector, value float64) {
+	same := value
 	for i := range v {
+		v[i] = same
+	}
+}
+
+// Copy copies x into v. On a few kilobytes it is faster than the built-in copy.
+func (v Vector) Copy(x Vector) {
+	if Widest == One || len(x)%int(Widest) != 0 {
+		copy(v, x)
+		return
+	}
+	copyAll(Widest, v[:len(x)], x)
+}
+
+//lanes:kernel
+func copyAllLane(v, x Vector) {
+	for i, value := range x {
 		v[i] = value
 	}
+}
+
+// Add adds x to v.
+func (w Width) Add(v, x Vector) { add(w.within(x), v[:len(x)], x) }
+
+//lanes:kernel
+func addLane(v, x Vector) {
+	for i, value := range x {
+		v[i] += value
+	}
+}
+
+// Sum sets the one element of dst to the sum of those of x.
+func (w Width) Sum(dst, x Vector) { sum(w, dst, x) }
+
+//lanes:kernel
+func sumLane(dst, x Vector) {
+	var total float64
+	for _, value := range x {
+		total += value
+	}
+	dst[0] = total
 }
 
 // Dot returns the inner product of x and y, for one lane.

@@ -6,17 +6,17 @@ package normal
 
 import "github.com/onebit-mimo/onebit/internal/numeric/lanes"
 
-// remainders runs remaindersLane in each lane.
-func remainders(width lanes.Width, dst lanes.Vector, a lanes.Vector) {
+// densities runs densitiesLane in each lane.
+func densities(width lanes.Width, dst lanes.Vector, values lanes.Vector) {
 	if width == 1 {
-		remaindersLane(dst, a)
+		densitiesLane(dst, values)
 		return
 	}
-	remaindersAsm(dst, a, width == 8)
+	densitiesAsm(dst, values, lanes.Widest == 8, width > lanes.Widest)
 }
 
 //go:noescape
-func remaindersAsm(dst lanes.Vector, a lanes.Vector, wide bool)
+func densitiesAsm(dstArg lanes.Vector, valuesArg lanes.Vector, wide bool, compact bool)
 
 // above runs aboveLane in each lane.
 func above(width lanes.Width, means lanes.Vector, variances lanes.Vector, bounds lanes.Vector) {
@@ -24,20 +24,32 @@ func above(width lanes.Width, means lanes.Vector, variances lanes.Vector, bounds
 		aboveLane(means, variances, bounds)
 		return
 	}
-	aboveAsm(means, variances, bounds, width == 8)
+	aboveAsm(means, variances, bounds, lanes.Widest == 8, width > lanes.Widest)
 }
 
 //go:noescape
-func aboveAsm(means lanes.Vector, variances lanes.Vector, bounds lanes.Vector, wide bool)
+func aboveAsm(meansArg lanes.Vector, variancesArg lanes.Vector, boundsArg lanes.Vector, wide bool, compact bool)
 
-// logCDF runs logCDFLane in each lane.
-func logCDF(width lanes.Width, dst lanes.Vector, values lanes.Vector) {
+// scaledCDFs runs scaledCDFsLane in each lane.
+func scaledCDFs(width lanes.Width, dst lanes.Vector, values lanes.Vector) {
 	if width == 1 {
-		logCDFLane(dst, values)
+		scaledCDFsLane(dst, values)
 		return
 	}
-	logCDFAsm(dst, values, width == 8)
+	scaledCDFsAsm(dst, values, lanes.Widest == 8, width > lanes.Widest)
 }
 
 //go:noescape
-func logCDFAsm(dst lanes.Vector, values lanes.Vector, wide bool)
+func scaledCDFsAsm(dstArg lanes.Vector, valuesArg lanes.Vector, wide bool, compact bool)
+
+// logCDFs runs logCDFsLane in each lane.
+func logCDFs(width lanes.Width, dst lanes.Vector, values lanes.Vector) {
+	if width == 1 {
+		logCDFsLane(dst, values)
+		return
+	}
+	logCDFsAsm(dst, values, lanes.Widest == 8, width > lanes.Widest)
+}
+
+//go:noescape
+func logCDFsAsm(dstArg lanes.Vector, valuesArg lanes.Vector, wide bool, compact bool)

@@ -6,9 +6,9 @@ package normal
 
 import "github.com/onebit-mimo/onebit/internal/numeric/lanes"
 
-// remainders runs remaindersLane in each lane.
-func remainders(_ lanes.Width, dst lanes.Vector, a lanes.Vector) {
-	remaindersLane(dst, a)
+// densities runs densitiesLane in each lane.
+func densities(_ lanes.Width, dst lanes.Vector, values lanes.Vector) {
+	densitiesLane(dst, values)
 }
 
 // above runs aboveLane in each lane.
@@ -16,7 +16,12 @@ func above(_ lanes.Width, means lanes.Vector, variances lanes.Vector, bounds lan
 	aboveLane(means, variances, bounds)
 }
 
-// logCDF runs logCDFLane in each lane.
-func logCDF(_ lanes.Width, dst lanes.Vector, values lanes.Vector) {
-	logCDFLane(dst, values)
+// scaledCDFs runs scaledCDFsLane in each lane.
+func scaledCDFs(_ lanes.Width, dst lanes.Vector, values lanes.Vector) {
+	scaledCDFsLane(dst, values)
+}
+
+// logCDFs runs logCDFsLane in each lane.
+func logCDFs(_ lanes.Width, dst lanes.Vector, values lanes.Vector) {
+	logCDFsLane(dst, values)
 }

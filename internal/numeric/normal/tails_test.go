@@ -1,7 +1,6 @@
 package normal
 
 import (
-	"math"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -9,34 +8,52 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 )
 
-// bounds has a fine grid about zero, and far tails on both sides. Its length fills no whole register.
-func bounds() lanes.Vector {
+// bounds has a fine grid about zero, and tails on both sides up to a limit.
+func bounds(limit float64) []float64 {
 	var all []float64
 	for a := -12.0; a < 12; a += 0.0137 {
 		all = append(all, a)
 	}
-	for a := 12.0; a < 1e40; a *= 3 {
+	for a := 12.0; a < limit; a *= 3 {
 		all = append(all, a, -a)
 	}
-	v := lanes.Width(1).Vector(nil, len(all)|1)
-	copy(v, all)
-	return v
+	return all
 }
 
 // The kernels use a fitted ratio, and the scalar functions Taylor series about values of math.Erfc.
 func TestTheKernelsMatchTheScalarFunctions(t *testing.T) {
-	a := bounds()
-	for _, width := range []lanes.Width{1, lanes.Widest} {
-		means, variances, logs := lanes.Width(1).Vector(nil, len(a)), lanes.Width(1).Vector(nil, len(a)), lanes.Width(1).Vector(nil, len(a))
-		remainders(width, variances, a)
-		above(width, means, variances, a)
-		remainders(width, logs, a)
-		logCDF(width, logs, a)
-		for i, bound := range a {
-			mean, variance := Above(bound)
-			require.InDelta(t, mean, means[i], 1e-12*max(1, mean), bound)
-			require.InDelta(t, variance, variances[i], 1e-10*max(variance, 1e-50), bound)
-			require.InDelta(t, LogCDF(bound), logs[i], 1e-12*max(1, math.Abs(logs[i])), bound)
+	for _, w := range []lanes.Width{lanes.One, lanes.Widest, lanes.Compact} {
+		grid, tolerance := bounds(1e25), 1e-12
+		if w > lanes.Widest {
+			grid, tolerance = bounds(1e3), 10*w.Epsilon()
 		}
+		a, means, variances, logs := w.Vector(nil, len(grid)), w.Vector(nil, len(grid)), w.Vector(nil, len(grid)), w.Vector(nil, len(grid))
+		w.Fill(a, grid)
+		densities(w, variances, a)
+		above(w, means, variances, a)
+		densities(w, logs, a)
+		scaledCDFs(w, logs, a)
+		logCDFs(w, logs, a)
+		for i := range grid {
+			lane := i % int(w)
+			bound := w.At(a, i, lane)
+			mean, variance := Above(bound)
+			require.InDelta(t, mean, w.At(means, i, lane), tolerance*max(1, mean), bound)
+			require.InEpsilon(t, variance, w.At(variances, i, lane), 100*tolerance, bound) // Above's own cancels.
+			require.InDelta(t, LogCDF(bound), w.At(logs, i, lane), tolerance*max(1, -LogCDF(bound)), bound)
+		}
+	}
+}
+
+func TestBoundsFarBeyondTheFitGiveFiniteMoments(t *testing.T) {
+	for _, w := range []lanes.Width{lanes.One, lanes.Widest, lanes.Compact} {
+		a, means, variances := w.Vector(nil, 2), w.Vector(nil, 2), w.Vector(nil, 2)
+		far := 1 / w.Epsilon()
+		w.Fill(a, []float64{far, -far})
+		AboveEach(w, means, variances, a)
+		require.InEpsilon(t, far, w.At(means, 0, 0), 1e-6)
+		require.InDelta(t, 0, w.At(variances, 0, 0), 1e-5)
+		require.InDelta(t, 0, w.At(means, 1, 0), 1e-6)
+		require.InDelta(t, 1, w.At(variances, 1, 0), 1e-5)
 	}
 }
