@@ -15,6 +15,8 @@ type Axis struct {
 	Bits      int
 	Levels    []float64 // by label
 	Ascending []float64 // the same, in order
+	labels    []int     // of those
+	density   float64   // 1 over their spacing
 }
 
 var axes = [...]Axis{1: newAxis(1), 2: newAxis(2), 3: newAxis(3), 4: newAxis(4)}
@@ -30,8 +32,20 @@ func newAxis(bits int) Axis {
 		a.Levels[label] = float64(level) / math.Sqrt(float64(size*size-1)/3)
 	}
 	a.Ascending = slices.Sorted(slices.Values(a.Levels))
+	a.density = 1 / (a.Ascending[1] - a.Ascending[0])
+	for _, level := range a.Ascending {
+		a.labels = append(a.labels, slices.Index(a.Levels, level))
+	}
 	return a
 }
+
+// Rank returns the index of a level in Ascending. The levels are evenly spaced.
+func (a *Axis) Rank(level float64) int {
+	return int((level-a.Ascending[0])*a.density + 0.5)
+}
+
+// LabelOf returns the index of a level in Levels.
+func (a *Axis) LabelOf(level float64) int { return a.labels[a.Rank(level)] }
 
 // Scheme is a constellation as one axis, or as two like ones whose bits alternate.
 type Scheme struct {

@@ -4,13 +4,14 @@ import (
 	"math"
 
 	"github.com/onebit-mimo/onebit/internal/numeric/kernel"
+	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 )
 
 // Evidence is the likelihood exp(Slope·x - Precision·x²/2) of a level x. Unlike
 // a mean and a variance, it can say that nothing is known.
 type Evidence struct{ Slope, Precision float64 }
 
-func (e Evidence) at(x float64) float64 { return x * (e.Slope - e.Precision*x/2) }
+func (e Evidence) at(x float64) float64 { return x * (e.Slope - 0.5*x*e.Precision) }
 
 // Prior is the LLR of each bit of an axis, from a decoder. Nil says nothing.
 type Prior []float64
@@ -44,23 +45,34 @@ func (a *Axis) scores(dst []float64, e Evidence, p Prior) {
 
 // Posterior returns the mean and variance of the level.
 func (a *Axis) Posterior(e Evidence, p Prior) (mean, variance float64) {
-	if a.Bits == 1 {
-		mean = math.Tanh(e.Slope - p.Of(1)/2)
-		return mean, 1 - mean*mean
+	var logPriors [1 << MaxBits]float64
+	for label := range 1 << len(p) {
+		logPriors[label] = p.Of(label)
 	}
-	var room [1 << MaxBits]float64
-	weights, total := room[:len(a.Levels)], 0.0
-	a.scores(weights, e, p)
-	kernel.Exp(weights)
+	return a.Moments(e, logPriors[:])
+}
+
+// Moments is Posterior given the log-prior of each label, for one lane. It takes the moments about
+// the likeliest level, so that a small variance is not lost to cancellation.
+func (a *Axis) Moments(e Evidence, logPriors lanes.Vector) (mean, variance float64) {
+	best, likeliest := -math.MaxFloat64, 0.0
 	for label, x := range a.Levels {
-		total += weights[label]
-		mean += weights[label] * x
+		score := e.at(x) + logPriors[label]
+		if score > best {
+			best, likeliest = score, x
+		}
 	}
-	mean /= total
+	var total, first, second float64
 	for label, x := range a.Levels {
-		variance += weights[label] * (x - mean) * (x - mean)
+		weight := lanes.Exp(e.at(x) + logPriors[label] - best)
+		gap := x - likeliest
+		total += weight
+		first += weight * gap
+		second += weight * gap * gap
 	}
-	return mean, variance / total
+	scale := 1 / total
+	shift := first * scale
+	return likeliest + shift, second*scale - shift*shift
 }
 
 // LLRs sets ln P(0)/P(1) for each bit, from the evidence and the priors of the other bits.
@@ -108,7 +120,7 @@ func BitLLRs(llr, scores, work []float64) {
 			zero, one, zeros[j] = zero+zeros[j], one+weight, zeros[j]+weight
 		}
 		if min(zero, one) > 1e-280 {
-			llr[i] = math.Log(zero / one)
+			llr[i] = lanes.Log(zero / one)
 		} else {
 			llr[i] = bitLLR(scores, i) // one side has underflowed
 		}
@@ -127,8 +139,9 @@ func Decide(bits []byte, llr []float64) {
 }
 
 // Margin returns by how much the log-likelihood of the likeliest level exceeds that of any other.
+// Kernels may call it.
 func (a *Axis) Margin(e Evidence) float64 {
-	best, second := math.Inf(-1), math.Inf(-1)
+	best, second := -math.MaxFloat64, -math.MaxFloat64
 	for _, x := range a.Levels {
 		score := e.at(x)
 		best, second = max(best, score), max(second, min(best, score))
