@@ -79,6 +79,9 @@ func TestDetectorsKeepTheirContract(t *testing.T) {
 			NoAllocations(t, func() error { return d.Detect(one, last) })
 			NoAllocations(t, func() error { return d.LLR(oneSoft, last) })
 			require.Equal(t, bits[len(one)*29:], one)
+			require.InDeltaSlice(t, soft[len(one)*29:], oneSoft, 1e-4*floats.Norm(oneSoft, math.Inf(1)))
+			NoAllocations(t, func() error { return d.DetectBatch(bits, z) })
+			require.NoError(t, d.LLRBatch(oneSoft, last))
 			require.Equal(t, soft[len(one)*29:], oneSoft)
 			if linear, ok := d.(*detect.Linear); ok {
 				x := make([]complex128, 2)

@@ -30,8 +30,10 @@ import (
 // half-spaces follow J. P. Cunningham, P. Hennig and S. Lacoste-Julien, "Gaussian
 // probabilities and expectation propagation", arXiv:1111.6832.
 type EP struct {
-	frame frame
-	propagation
+	frame  frame
+	net    *ep.Network
+	model  ep.Models
+	rounds int
 }
 
 // EPOption adjusts an [EP] detector.
@@ -61,15 +63,25 @@ func NewEP(net *comparator.Network, link channel.Link, c *channel.Constellation,
 	if err := check.Apply(&o, opts); err != nil {
 		return nil, err
 	}
-	d := &EP{f, propagation{f.scheme, ep.NewModel(model).Simplified(nil, nearlyIndependent), *front, o.rounds}}
-	d.frame.eachVector(d.soft)
+	simple := ep.NewModel(model).Simplified(nil, nearlyIndependent)
+	d := &EP{
+		frame:  f,
+		net:    ep.NewNetwork(front),
+		model:  simple.Shared(nil),
+		rounds: o.rounds,
+	}
+	d.frame.soft = d.soft
 	return d, nil
 }
 
-func (d *EP) soft(s *dense.Scratch, v vector) {
-	solver := ep.Borrow()
-	defer solver.Release()
-	d.frame.demapAll(&v, d.propagate(s, solver, &v))
+func (d *EP) soft(s *dense.Scratch, b block) {
+	d.frame.eachGroup(s, &b, d.net, &d.model, func(p propagation, group block) {
+		beliefs := p.propagate(s, &group, d.rounds)
+		for lane := range group.vectors {
+			v := d.frame.vector(&group, lane)
+			d.frame.demapBeliefs(&v, &beliefs, lane)
+		}
+	})
 }
 
 // Detect implements [Detector].

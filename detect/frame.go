@@ -5,10 +5,12 @@ import (
 	"github.com/onebit-mimo/onebit/comparator"
 	"github.com/onebit-mimo/onebit/internal/check"
 	"github.com/onebit-mimo/onebit/internal/limit"
+	"github.com/onebit-mimo/onebit/internal/model/ep"
 	"github.com/onebit-mimo/onebit/internal/model/pam"
 	"github.com/onebit-mimo/onebit/internal/model/realform"
 	"github.com/onebit-mimo/onebit/internal/model/signs"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
+	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 )
 
 // frame is what all detectors share: the shapes of their vectors, and the path
@@ -27,6 +29,7 @@ type block struct {
 	z       []float64
 	priors  []float64 // stream by stream, or nil
 	llr     []float64 // which the detector fills in
+	alone   bool      // the call is for one vector, and is no batch
 }
 
 // vector is one of a block.
@@ -80,6 +83,8 @@ func sizeOf(net *comparator.Network, users int, c *channel.Constellation) limit.
 	return limit.Size{Antennas: net.Antennas(), Users: users, Comparators: net.Comparators(), SymbolBits: c.Bits()}
 }
 
+func (f *frame) streams() int { return f.users * f.scheme.Axes }
+
 func (f *frame) bits() int { return f.users * f.scheme.Axes * f.scheme.Bits }
 
 type count bool
@@ -111,7 +116,7 @@ func (f *frame) accept(name string, length, each int, z []float64, n count) (vec
 func (f *frame) llr(llr, z []float64, n count) error {
 	vectors, err := f.accept("llr", len(llr), f.bits(), z, n)
 	if err == nil {
-		f.runAll(block{vectors: vectors, z: z, llr: llr})
+		f.runAll(block{vectors: vectors, z: z, llr: llr, alone: n == single})
 	}
 	return err
 }
@@ -119,7 +124,7 @@ func (f *frame) llr(llr, z []float64, n count) error {
 func (f *frame) extrinsic(llr, z, priors []float64, n count) error {
 	vectors, err := f.accept("llr", len(llr), f.bits(), z, n)
 	if err = check.First(err, checkPriors(priors, llr)); err == nil {
-		f.runAll(block{vectors: vectors, z: z, priors: priors, llr: llr})
+		f.runAll(block{vectors: vectors, z: z, priors: priors, llr: llr, alone: n == single})
 	}
 	return err
 }
@@ -133,9 +138,9 @@ func (f *frame) runAll(all block) {
 	s := dense.Borrow()
 	defer s.Release()
 	for first := 0; first < all.vectors; first += blockSize {
-		b := block{vectors: min(blockSize, all.vectors-first), z: all.z[first*f.outputs:], llr: all.llr[first*f.bits():]}
-		if all.priors != nil {
-			b.priors = f.byStream(s, all.priors[first*f.bits():][:b.vectors*f.bits()])
+		b := f.part(&all, first, min(blockSize, all.vectors-first))
+		if b.priors != nil {
+			b.priors = f.byStream(s, b.priors)
 		}
 		f.soft(s, b)
 		s.Rewind(dense.Mark{})
@@ -161,11 +166,31 @@ func (f *frame) detect(bits []byte, z []float64, n count) error {
 	llr, mark := s.Vector(min(blockSize, vectors)*f.bits()), s.Mark()
 	for first := 0; first < vectors; first += blockSize {
 		size := min(blockSize, vectors-first)
-		f.soft(s, block{vectors: size, z: z[first*f.outputs:], llr: llr})
+		f.soft(s, block{vectors: size, z: z[first*f.outputs:], llr: llr, alone: n == single})
 		s.Rewind(mark)
 		pam.Decide(bits[first*f.bits():], llr[:size*f.bits()])
 	}
 	return nil
+}
+
+// part returns so many vectors of a block, from the given one on.
+func (f *frame) part(b *block, first, vectors int) block {
+	part := block{
+		vectors: vectors,
+		z:       b.z[first*f.outputs:][:vectors*f.outputs],
+		llr:     b.llr[first*f.bits():][:vectors*f.bits()],
+		alone:   b.alone,
+	}
+	if b.priors != nil {
+		part.priors = b.priors[first*f.bits():][:vectors*f.bits()]
+	}
+	return part
+}
+
+// group returns the vectors of a block that one group of lanes takes.
+func (f *frame) group(b *block, width lanes.Width, group int) block {
+	first, vectors := width.Group(group, b.vectors)
+	return f.part(b, first, vectors)
 }
 
 // vector returns one of a block.
@@ -195,9 +220,9 @@ func (f *frame) demap(v *vector, stream int, e pam.Evidence) {
 	f.scheme.Scatter(v.llr, own[:f.scheme.Bits], f.users, stream)
 }
 
-// demapAll writes the LLRs of all the streams.
-func (f *frame) demapAll(v *vector, b beliefs) {
-	for k := range b.slope {
-		f.demap(v, k, b.on(k))
+// demapBeliefs writes the LLRs of all the streams of a vector, from the beliefs in its lane.
+func (f *frame) demapBeliefs(v *vector, b *ep.Beliefs, lane int) {
+	for k := range f.streams() {
+		f.demap(v, k, b.Of(lane, k))
 	}
 }

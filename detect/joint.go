@@ -10,6 +10,7 @@ import (
 	"github.com/onebit-mimo/onebit/estimate"
 	"github.com/onebit-mimo/onebit/internal/check"
 	"github.com/onebit-mimo/onebit/internal/limit"
+	"github.com/onebit-mimo/onebit/internal/model/ep"
 	"github.com/onebit-mimo/onebit/internal/model/pam"
 	"github.com/onebit-mimo/onebit/internal/model/signs"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
@@ -32,7 +33,7 @@ import (
 // each block, and nothing for each vector.
 type Joint struct {
 	frame      frame
-	front      signs.Front
+	net        *ep.Network
 	estimator  *estimate.EP
 	slots      int // of pilots
 	pilots     int // their outputs
@@ -49,8 +50,8 @@ type jointOptions struct {
 	ctx      context.Context
 }
 
-// WithContext lets ctx cancel the receiver's work. A block in progress then ends at its
-// next vector with the error of ctx, and so does every later block.
+// WithContext lets ctx cancel the receiver's work. A block in progress then ends within
+// 16 vectors with the error of ctx, and so does every later block.
 func WithContext(ctx context.Context) JointOption {
 	return func(o *jointOptions) error {
 		o.ctx = ctx
@@ -88,7 +89,7 @@ func NewJoint(net *comparator.Network, pilots mat.CMatrix, prior *channel.Covari
 	slots, _ := pilots.Dims()
 	return &Joint{
 		frame:      frame{scheme: pam.For(c.Bits()), users: users, outputs: net.Outputs(), check: checkSigns},
-		front:      signs.Front(*net),
+		net:        ep.NewNetwork((*signs.Front)(net)),
 		estimator:  estimator,
 		slots:      slots,
 		pilots:     slots * o.pilotNet.Outputs(),

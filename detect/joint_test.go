@@ -17,6 +17,7 @@ import (
 	"github.com/onebit-mimo/onebit/comparator"
 	"github.com/onebit-mimo/onebit/detect"
 	"github.com/onebit-mimo/onebit/estimate"
+	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 	"github.com/onebit-mimo/onebit/internal/test/literal"
 	. "github.com/onebit-mimo/onebit/internal/test/testkit"
 )
@@ -101,7 +102,7 @@ func TestASlotDoesNotConfirmItself(t *testing.T) {
 		known := Must(Must(estimate.NewEP(b.net, b.pilots, prior, b.truth.NoiseVar)).Estimate(b.z[:48], 1))
 		llr := make([]float64, len(b.bits))
 		require.NoError(t, Must(detect.NewJoint(b.net, b.pilots, prior, 1, b.truth.NoiseVar, c)).LLRBlock(llr, b.z))
-		require.InDeltaSlice(t, llrs(newDetector("search", b.net, known, c), len(llr), b.data), llr, 1e-6, c)
+		require.InDeltaSlice(t, llrs(newDetector("search", b.net, known, c), len(llr), b.data), llr, 1e-6+100*lanes.Compact.Epsilon(), c)
 	}
 }
 
@@ -207,11 +208,11 @@ func TestJointAllocatesNothingForEachVector(t *testing.T) {
 	}
 }
 
-func TestAJointBlockEndsAtTheVectorWhereItsContextDoes(t *testing.T) {
-	s := setting{antennas: 4, users: 2, comparators: 4, c: channel.QPSK(), snr: 10, vectors: 50}
+func TestAJointBlockEndsAtTheGroupWhereItsContextDoes(t *testing.T) {
+	s := setting{antennas: 4, users: 2, comparators: 4, c: channel.QPSK(), snr: 10, vectors: 64}
 	prior := Must(channel.IID(4, 2))
 	b := s.burst(Rand(1), prior, 2)
-	for _, visits := range []int64{0, 20, 8*50 - 1} {
+	for _, visits := range []int64{0, 5, 8*64/lanes.Most - 1} {
 		ctx := &Countdown{Context: t.Context()}
 		ctx.Left.Store(visits)
 		joint := Must(detect.NewJoint(b.net, b.pilots, prior, 1, b.truth.NoiseVar, s.c, detect.WithContext(ctx)))

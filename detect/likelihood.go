@@ -8,18 +8,21 @@ import (
 	"github.com/onebit-mimo/onebit/internal/model/ep"
 	"github.com/onebit-mimo/onebit/internal/model/signs"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
+	"github.com/onebit-mimo/onebit/internal/numeric/kernel"
+	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 	"github.com/onebit-mimo/onebit/internal/numeric/normal"
 )
 
 // likelihood scores a vector of symbols x by the outputs z, in two ways. The
 // product of the outputs' own likelihoods is cheap:
 //
-//	Π flip + (1-2·flip)·Φ(zᵢ·uᵢ),  u = Gx
+//	Π flip + (1-2·flip)·Φ(zᵢ·uᵢ)
 //
-// where u holds the means of the outputs' inputs, in deviations. Outputs share
+// where u holds the means of the outputs' inputs given x, in deviations. Outputs share
 // noise, so the true likelihood is the probability of an orthant, which EP gives.
 type likelihood struct {
-	gains    dense.Matrix // Gᵀ
+	links    []kernel.Link // the samples of each output
+	scales   []float64     // 1 over the deviation of its input
 	flipRate float64
 	exact    bool // no outputs share noise
 
@@ -31,27 +34,30 @@ type likelihood struct {
 	rest   ep.Model     // the samples, given the streams
 }
 
-func newLikelihood(s *dense.Scratch, m *ep.Model, front *signs.Front) likelihood {
-	rows, fault := front.Rows(), front.Fault(0)
+// newLikelihood returns that of a model, in memory from s.
+func newLikelihood(s *dense.Scratch, m *ep.Model, net *ep.Network) likelihood {
+	rows, fault := net.Rows(), net.Fault(0)
 	l := likelihood{
-		gains: s.Matrix(m.Streams, len(rows)), flipRate: fault.FlipRate,
-		signal: m.F.Slice(0, 0, m.F.Rows, m.Streams), rest: m.GivenStreams(s),
+		links:    net.Links(),
+		scales:   s.Vector(len(rows)),
+		flipRate: fault.FlipRate,
+		signal:   m.F.Slice(0, 0, m.F.Rows, m.Streams),
+		rest:     m.GivenStreams(s),
 	}
 	l.exact = len(rows) == m.F.Rows && l.rest.F.Cols == 0
-	difference, variances := s.Vector(m.F.Cols), s.Vector(len(rows))
+	difference, inputVar := s.Vector(l.rest.F.Cols), m.InUnits(fault.InputVar)
 	for i, r := range rows {
-		r.Difference(difference, &m.F)
-		others := difference[m.Streams:]
-		variances[i] = floats.Dot(others, others) + m.Noise[r.Plus] + r.Taps()*m.InUnits(fault.InputVar)
+		variance := m.Noise[r.Plus] + r.Taps()*inputVar
 		if r.Minus != signs.Ground {
-			variances[i] += m.Noise[r.Minus]
+			variance += m.Noise[r.Minus]
 		}
-		scale := 1 / math.Sqrt(variances[i])
-		for k, gain := range difference[:m.Streams] {
-			l.gains.Row(k)[i] = gain * scale
+		if len(difference) > 0 {
+			r.Difference(difference, &l.rest.F)
+			variance += floats.Dot(difference, difference)
 		}
+		l.scales[i] = 1 / math.Sqrt(variance)
 	}
-	l.temper = temper(s, m, rows, variances)
+	l.temper = temper(s, &l.rest, rows, l.scales)
 	return l
 }
 
@@ -64,12 +70,16 @@ func newLikelihood(s *dense.Scratch, m *ep.Model, front *signs.Front) likelihood
 // over the M outputs, where ρ is the correlation of their inputs' noise. Outputs
 // that share a sample have ρ = ±√(aᵢaⱼ), where a is that sample's share of their
 // variance. Up to ρ = 1/√2, (2/π)·asin ρ is within 7% of 0.68ρ.
-func temper(s *dense.Scratch, m *ep.Model, rows []signs.Row, variances []float64) float64 {
-	shares, pairs := s.Vector(m.F.Rows), 0.0
+func temper(s *dense.Scratch, m *ep.Model, rows []signs.Row, scales []float64) float64 {
+	variances, shares := s.Vector(m.F.Rows), s.Vector(m.F.Rows)
+	for sample := range variances {
+		variances[sample] = m.Interference(sample)
+	}
+	pairs := 0.0
 	for i, r := range rows {
 		for _, sample := range [...]int{r.Plus, r.Minus} {
 			if sample != signs.Ground {
-				share := min(m.Interference(sample)/variances[i], 1)
+				share := min(variances[sample]*scales[i]*scales[i], 1)
 				pairs += 2 * share * shares[sample]
 				shares[sample] += share
 			}
@@ -78,20 +88,31 @@ func temper(s *dense.Scratch, m *ep.Model, rows []signs.Row, variances []float64
 	return float64(len(rows)) / (float64(len(rows)) + 0.68*pairs)
 }
 
-// one returns ln P(zᵢ) for an output whose input has the mean u, with zᵢ's sign.
-func (l *likelihood) one(u float64) float64 { return ep.Flipped(normal.LogCDF(u), l.flipRate) }
-
-// inputs sets u to Gx.
-func (l *likelihood) inputs(u, x []float64) {
-	clear(u)
-	l.gains.AddMulVecT(u, x)
+// logs sets dst to ln P(zᵢ) for outputs whose inputs have the given means, with zᵢ's sign.
+func (l *likelihood) logs(w lanes.Width, dst, inputs lanes.Vector) {
+	normal.LogCDFEach(w, dst, inputs)
+	if l.flipRate > 0 {
+		ep.AllowForFlips(w, dst, l.flipRate)
+	}
 }
 
-// product returns the logarithm of the product for the inputs u, after one stream
-// has moved by a step.
-func (l *likelihood) product(z, u []float64, stream int, step float64) (sum float64) {
-	for i, gain := range l.gains.Row(stream) {
-		sum += l.one(z[i] * (u[i] + step*gain))
+// products sets dst to the logarithm of the product, for each row of candidates. It takes one in each lane.
+func (l *likelihood) products(s *dense.Scratch, dst []float64, candidates dense.Matrix, z []float64) {
+	defer s.Rewind(s.Mark())
+	w := ep.WidthAt(l.rest.Power)
+	weights := s.Vector(len(z))
+	floats.MulTo(weights, l.scales, z)
+	streams, samples := w.Vector(s, candidates.Cols), w.Vector(s, l.signal.Rows+1)
+	inputs, logs, sums := w.Dirty(s, len(z)), w.Dirty(s, len(z)), w.Dirty(s, 1)
+	for group := range w.Groups(len(dst)) {
+		first, count := w.Group(group, len(dst))
+		w.PutRows(streams, candidates.Slice(first, 0, count, candidates.Cols))
+		w.MulVec(samples, l.signal, streams)
+		w.Differences(inputs, samples, l.links, weights)
+		l.logs(w, logs, inputs)
+		w.Sum(sums, logs)
+		for lane := range count {
+			dst[first+lane] = w.At(sums, 0, lane)
+		}
 	}
-	return sum
 }

@@ -39,6 +39,7 @@ const (
 // under the strongest sample is taken to be at that level.
 type List struct {
 	frame  frame
+	model  ep.Models
 	lister lister
 	table  *table // nil for a search
 }
@@ -83,36 +84,42 @@ func NewList(net *comparator.Network, link channel.Link, c *channel.Constellatio
 	if err = check.First(err, check.Apply(&o, opts)); err != nil {
 		return nil, err
 	}
-	first := propagation{
-		scheme: f.scheme,
-		model:  ep.NewModel(model).Simplified(nil, nearlyIndependent),
-		front:  *front,
-		rounds: defaultRounds,
-	}
-	d := &List{frame: f, lister: lister{propagation: first, listOptions: o}}
-	d.lister.likelihood = newLikelihood(nil, &d.lister.model, front)
+	simple := ep.NewModel(model).Simplified(nil, nearlyIndependent)
+	d := &List{frame: f, model: simple.Shared(nil)}
+	d.lister = newLister(nil, &d.frame, ep.NewNetwork(front), &simple, o)
 	few := f.bits() <= tableBits || f.bits() <= limit.MAPBits && d.lister.likelihood.exact
 	if few && limit.VectorTable(f.outputs, f.bits()) <= tableValues && !o.alwaysSearch {
-		d.table, d.frame.soft = newTable(&d.lister.likelihood, f.scheme), d.listed
+		d.table, d.frame.soft = newTable(&d.lister.likelihood, front.Rows(), f.scheme), d.listed
 	} else {
-		d.frame.eachVector(func(s *dense.Scratch, v vector) { d.lister.searched(s, &d.frame, &v) })
+		d.frame.soft = d.searched
 	}
 	return d, nil
 }
 
+// searched detects a block from the candidates of a search.
+func (d *List) searched(s *dense.Scratch, b block) {
+	d.frame.eachGroup(s, &b, d.lister.net, &d.model, func(p propagation, group block) {
+		p.searched(s, &group, func(int) lister { return d.lister })
+	})
+}
+
+// listed detects a block from the table of all candidates.
 func (d *List) listed(s *dense.Scratch, b block) {
 	if d.lister.likelihood.exact {
 		d.table.exact(s, &d.frame, b)
 		return
 	}
-	solver := ep.Borrow()
-	defer solver.Release()
-	d.table.score(s, &d.frame, b, func(v vector, scores []float64) {
-		if d.lister.settle(s, solver, scores, d.table.logPriors(s, v.priors), v.z, d.table.levels) {
-			d.table.demap(s, &d.frame, &v, scores)
-		} else {
-			d.frame.demapAll(&v, d.lister.propagate(s, solver, &v))
-		}
+	d.frame.eachGroup(s, &b, d.lister.net, &d.model, func(p propagation, group block) {
+		var unlisted laneSet
+		d.table.score(s, &d.frame, group, func(lane int, scores []float64) {
+			v := d.frame.vector(&group, lane)
+			if d.lister.settle(s, scores, d.table.logPriors(s, v.priors), v.z, d.table.levels) {
+				d.table.demap(s, &d.frame, &v, scores)
+			} else {
+				unlisted.add(lane)
+			}
+		})
+		p.fallBack(s, &group, unlisted)
 	})
 }
 

@@ -8,6 +8,7 @@ import (
 	"github.com/onebit-mimo/onebit/internal/model/ep"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 	"github.com/onebit-mimo/onebit/internal/numeric/kernel"
+	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 )
 
 const (
@@ -20,20 +21,65 @@ const (
 
 // lister detects one vector from a list of candidates. List and Joint share it.
 type lister struct {
-	propagation
 	listOptions
+	frame      *frame
+	net        *ep.Network
 	likelihood likelihood
 }
 
-// searched sets the LLRs of a vector from the candidates of a search.
-func (d *lister) searched(s *dense.Scratch, f *frame, v *vector) {
-	solver := ep.Borrow()
-	defer solver.Release()
-	list := d.search(s, solver, v)
-	if d.settle(s, solver, list.scores, list.logPriors, v.z, func(dst []float64, i int) { copy(dst, list.streams.Row(i)) }) {
-		list.demap(s, f, v)
-	} else {
-		f.demapAll(v, d.propagate(s, solver, v))
+// newLister returns the lister for a model, in memory from s.
+func newLister(s *dense.Scratch, f *frame, net *ep.Network, model *ep.Model, o listOptions) lister {
+	return lister{listOptions: o, frame: f, net: net, likelihood: newLikelihood(s, model, net)}
+}
+
+// laneSet is some of the lanes of a group.
+type laneSet uint16
+
+func (l *laneSet) add(lane int)      { *l |= 1 << lane }
+func (l *laneSet) has(lane int) bool { return *l>>lane&1 == 1 }
+
+// searched sets the LLRs of a group from the candidates of a search, with the lister of each lane.
+//
+// Without the constellation, the streams have a log-concave posterior, which EP fits well. That
+// Gaussian guides the search.
+func (p *propagation) searched(s *dense.Scratch, group *block, listerOf func(lane int) lister) {
+	solver, streams := p.solver, p.frame.streams()
+	solver.Observe(group.z)
+	solver.Start()
+	for range searchRounds {
+		solver.UpdateConstraints(constraintStep)
+		solver.Infer()
+	}
+
+	var unlisted laneSet
+	mean, covariance := s.Vector(streams), s.Matrix(streams, streams)
+	mark := s.Mark()
+	for lane := range group.vectors {
+		solver.Width().Get(mean, solver.Mean, lane)
+		solver.Cov.Get(covariance, lane)
+		d, v := listerOf(lane), p.frame.vector(group, lane)
+		list := d.search(s, &v, mean, covariance)
+		if d.settle(s, list.scores, list.logPriors, v.z, list.streamsOf) {
+			list.demap(s, p.frame, &v)
+		} else {
+			unlisted.add(lane)
+		}
+		s.Rewind(mark)
+	}
+	p.fallBack(s, group, unlisted)
+}
+
+// fallBack gives some vectors of a group the LLRs of EP.
+func (p *propagation) fallBack(s *dense.Scratch, group *block, unlisted laneSet) {
+	if unlisted == 0 {
+		return
+	}
+	beliefs := p.propagate(s, group, defaultRounds)
+	for lane := range group.vectors {
+		if unlisted.has(lane) {
+			v := p.frame.vector(group, lane)
+			p.frame.demapBeliefs(&v, &beliefs, lane)
+		}
 	}
 }
 
@@ -42,14 +88,15 @@ func (d *lister) searched(s *dense.Scratch, f *frame, v *vector) {
 //
 // It reports false if the leading candidates hold too little of the probability.
 // The posterior is then too wide for a list, and near enough to a Gaussian for EP.
-func (d *lister) settle(s *dense.Scratch, solver *ep.Solver, scores, logPriors, z []float64, streamsOf func(dst []float64, candidate int)) bool {
+func (d *lister) settle(s *dense.Scratch, scores, logPriors, z []float64, streamsOf func(dst []float64, candidate int)) bool {
 	floats.Scale(d.likelihood.temper, scores)
 	addPriors(scores, logPriors)
-	var room [maxCloseCalls]branch
+	var room [maxCloseCalls]rival
 	best, leading, all := kernel.Largest(scores), room[:0], 0.0
 	for i, score := range scores {
 		if score > best-closeMargin {
-			leading, all = keepCheapest(leading, max(d.closeCalls, defaultCloseCalls), branch{cost: best - score, path: i}), all+math.Exp(score-best)
+			leading = keepCheapest(leading, max(d.closeCalls, defaultCloseCalls), rival{cost: best - score, candidate: i})
+			all += math.Exp(score - best)
 		}
 	}
 	held := 0.0
@@ -64,21 +111,64 @@ func (d *lister) settle(s *dense.Scratch, solver *ep.Solver, scores, logPriors, 
 		return true
 	}
 
-	solver.Signs(&d.model, &d.front, z)
-	solver.Start(&d.likelihood.rest)
-	streams, mean, offset := s.Vector(d.model.Streams), s.Vector(d.model.F.Rows), 0.0
-	for _, c := range leading {
-		streamsOf(streams, c.path)
-		d.likelihood.signal.MulVec(mean, streams)
-		exact := solver.LogProbability(mean)
+	exact := d.orthants(s, leading, z, streamsOf)
+	offset := 0.0
+	for i, c := range leading {
 		if logPriors != nil {
-			exact += logPriors[c.path]
+			exact[i] += logPriors[c.candidate]
 		}
-		offset += (scores[c.path] - exact) / float64(len(leading))
-		scores[c.path] = exact
+		offset += (scores[c.candidate] - exact[i]) / float64(len(leading))
 	}
-	for _, c := range leading { // level with the rest
-		scores[c.path] += offset
+	for i, c := range leading {
+		scores[c.candidate] = exact[i] + offset // which levels them with the rest
 	}
 	return true
+}
+
+// orthants returns ln P(z) given each of the candidates, in memory from s. It takes one in each lane.
+func (d *lister) orthants(s *dense.Scratch, candidates []rival, z []float64, streamsOf func(dst []float64, candidate int)) []float64 {
+	signal, rest := d.likelihood.signal, &d.likelihood.rest
+	width := min(d.net.Width(rest.F.Cols, rest.Power), lanes.Widest) // which is float64
+	solver, models := d.net.Borrow(width), rest.Shared(s)
+	defer solver.Release()
+	solver.Use(&models)
+	solver.Observe(z)
+	solver.Start()
+
+	logs := width.Vector(s, width.Groups(len(candidates)))
+	streams, mean := s.Vector(signal.Cols), s.Vector(signal.Rows)
+	means := width.Vector(s, signal.Rows+1)
+	for group := range width.Groups(len(candidates)) {
+		first, count := width.Group(group, len(candidates))
+		for lane := range int(width) {
+			if lane < count { // The spare lanes repeat the last candidate.
+				streamsOf(streams, candidates[first+lane].candidate)
+				signal.MulVec(mean, streams)
+			}
+			width.Put(means, lane, mean)
+		}
+		solver.LogProbabilities(width.Part(logs, group, 1), means)
+	}
+	return logs[:len(candidates)]
+}
+
+// rival is a candidate, with the log-probability by which it trails the best.
+type rival struct {
+	cost      float64
+	candidate int
+}
+
+// keepCheapest inserts r into a list in order of cost, which holds at most so many.
+func keepCheapest(list []rival, most int, r rival) []rival {
+	if len(list) < most {
+		list = append(list, r)
+	} else if !(r.cost < list[most-1].cost) {
+		return list
+	}
+	i := len(list) - 1
+	for ; i > 0 && r.cost < list[i-1].cost; i-- {
+		list[i] = list[i-1]
+	}
+	list[i] = r
+	return list
 }

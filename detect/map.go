@@ -36,8 +36,8 @@ func NewMAP(net *comparator.Network, link channel.Link, c *channel.Constellation
 		return nil, err
 	}
 	independent := ep.NewModel(model).Simplified(nil, math.Inf(1))
-	l := newLikelihood(nil, &independent, front)
-	d := &MAP{f, newTable(&l, f.scheme)}
+	l := newLikelihood(nil, &independent, ep.NewNetwork(front))
+	d := &MAP{f, newTable(&l, front.Rows(), f.scheme)}
 	d.frame.soft = d.soft
 	return d, nil
 }

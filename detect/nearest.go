@@ -1,16 +1,12 @@
 package detect
 
 import (
+	"math"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
-
-// branch extends a path by one stream's level.
-type branch struct {
-	cost, level float64
-	path        int
-}
 
 // nearestVectors returns, as rows, up to so many vectors of the levels that are
 // likeliest under a Gaussian posterior whose prior was N(0, I), and under any priors of their bits.
@@ -27,30 +23,34 @@ func nearestVectors(s *dense.Scratch, levels []float64, priors priors, mean []fl
 	copy(paths.Row(0), mean)
 	costs, gain, open := s.Vector(most)[:1], s.Vector(k), s.Vector(k)
 	floats.AddConst(1, open) // 0 once a stream is fixed
-	var room [maxPaths]branch
+	branches, work := s.Vector(most*len(levels)), s.Vector(most*len(levels))
+	var room [maxPaths + 1]int32
 	for range k {
-		j := -1
-		for i := range k {
-			if open[i] == 1 && (j < 0 || c.At(i, i) < c.At(j, j)) {
-				j = i
-			}
-		}
+		j := surest(c, open)
 		variance := max(c.At(j, j), 1e-12) // against rounding
 		open[j] = 0
 		floats.MulTo(gain, c.Row(j), open)
 		floats.Scale(1/variance, gain)
 
-		kept := room[:0]
-		for p, cost := range costs {
-			for label, x := range levels {
+		// Branch number label·paths + p extends path p by a level.
+		count, precision := len(costs), 1/variance
+		branches = branches[:count*len(levels)]
+		for label, x := range levels {
+			own, ofLevel := -x*x-2*priors.of(j).Of(label), branches[label*count:][:count]
+			for p, cost := range costs {
 				miss := x - paths.At(p, j)
-				kept = keepCheapest(kept, most, branch{cost + miss*miss/variance - x*x - 2*priors.of(j).Of(label), x, p})
+				ofLevel[p] = cost + miss*miss*precision + own
 			}
 		}
+		kept := cheapest(room[:most+1], branches, work)
 		costs = costs[:len(kept)]
-		for p, b := range kept {
-			floats.AddScaledTo(next.Row(p), paths.Row(b.path), b.level-paths.At(b.path, j), gain)
-			next.Row(p)[j], costs[p] = b.level, b.cost
+		for p, branch := range kept {
+			from, level := paths.Row(int(branch)%count), levels[int(branch)/count]
+			to, miss := next.Row(p), level-from[j]
+			for i, g := range gain {
+				to[i] = from[i] + miss*g
+			}
+			to[j], costs[p] = level, branches[branch]
 		}
 		paths, next = next, paths
 		for i, g := range gain {
@@ -61,17 +61,65 @@ func nearestVectors(s *dense.Scratch, levels []float64, priors priors, mean []fl
 	return paths
 }
 
-// keepCheapest inserts b into a list in order of cost, which holds at most so many.
-func keepCheapest(list []branch, most int, b branch) []branch {
-	if len(list) < most {
-		list = append(list, b)
-	} else if !(b.cost < list[most-1].cost) {
-		return list
+// surest returns the stream of least variance among those that are open.
+func surest(covariance dense.Matrix, open []float64) int {
+	j := -1
+	for i := range open {
+		if open[i] == 1 && (j < 0 || covariance.At(i, i) < covariance.At(j, j)) {
+			j = i
+		}
 	}
-	i := len(list) - 1
-	for ; i > 0 && b.cost < list[i-1].cost; i-- {
-		list[i] = list[i-1]
+	return j
+}
+
+// cheapest returns the indices of the least costs, as many as fit in room with one place to spare.
+// It overwrites work, which is as long as the costs.
+func cheapest(room []int32, costs, work []float64) []int32 {
+	most := min(len(room)-1, len(costs))
+	limit := math.Inf(1)
+	if most < len(costs) {
+		copy(work, costs)
+		limit = ranked(work[:len(costs)], most)
 	}
-	list[i] = b
-	return list
+	count := 0
+	for i, cost := range costs {
+		room[count] = int32(i)
+		count += countIf(cost < limit)
+	}
+	for i := 0; count < most && i < len(costs); i++ { // Ties fill what is left.
+		room[count] = int32(i)
+		count += countIf(costs[i] == limit)
+	}
+	return room[:count]
+}
+
+// ranked returns the value that would have a given index if the values were sorted. It reorders them.
+// This is Hoare's selection, with a partition that has no branch to mispredict.
+func ranked(values []float64, index int) float64 {
+	for {
+		last := len(values) - 1
+		pivot := values[last/2]
+		values[last/2] = values[last]
+		below := 0
+		for i, value := range values[:last] {
+			values[i], values[below] = values[below], value
+			below += countIf(value < pivot)
+		}
+		switch {
+		case index == below:
+			return pivot
+		case index < below:
+			values = values[:below]
+		default:
+			values, index = values[below:last], index-below-1
+		}
+	}
+}
+
+// countIf returns 1 if the condition holds, and 0 if not. It compiles without a branch.
+func countIf(condition bool) int {
+	if condition {
+		return 1
+	}
+	return 0
 }

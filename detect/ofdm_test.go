@@ -15,6 +15,7 @@ import (
 	"github.com/onebit-mimo/onebit/channel/ofdm"
 	"github.com/onebit-mimo/onebit/comparator"
 	"github.com/onebit-mimo/onebit/detect"
+	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 	"github.com/onebit-mimo/onebit/internal/test/literal"
 	. "github.com/onebit-mimo/onebit/internal/test/testkit"
 	"github.com/onebit-mimo/onebit/rate"
@@ -182,7 +183,8 @@ func TestAWhiteChannelErrorOnEveryToneIsNoise(t *testing.T) {
 	converged := func(link ofdm.Link) []float64 {
 		return llrs(Must(detect.NewOFDMEP(net, link, c, detect.WithRounds(100))), len(bits), quantize(net, y))
 	}
-	require.InDeltaSlice(t, converged(noisy), converged(unsure), 1e-6)
+	rounding := 100 * lanes.Compact.Epsilon()
+	require.InDeltaSlice(t, converged(noisy), converged(unsure), 1e-6+rounding)
 }
 
 func TestOFDMLimitsAreNamed(t *testing.T) {

@@ -1,19 +1,16 @@
 package detect
 
 import (
-	"gonum.org/v1/gonum/floats"
+	"slices"
 
 	"github.com/onebit-mimo/onebit/channel"
 	"github.com/onebit-mimo/onebit/channel/ofdm"
 	"github.com/onebit-mimo/onebit/comparator"
 	"github.com/onebit-mimo/onebit/internal/check"
 	"github.com/onebit-mimo/onebit/internal/limit"
-	"github.com/onebit-mimo/onebit/internal/model/band"
 	"github.com/onebit-mimo/onebit/internal/model/ep"
-	"github.com/onebit-mimo/onebit/internal/model/pam"
 	"github.com/onebit-mimo/onebit/internal/model/signs"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
-	"github.com/onebit-mimo/onebit/internal/numeric/kernel"
 )
 
 const (
@@ -29,12 +26,13 @@ const (
 // nears the number of antennas. On a flat channel, [EP] itself does better. Of the link's
 // Uncertainty it takes the diagonal of Γ. Like those of EP, its LLRs are overconfident.
 type OFDMEP struct {
-	frame            frame
-	model            *band.Model
-	front            signs.Front
-	powers           []float64
-	forward, inverse *dense.Fourier
-	rounds           int
+	frame   frame
+	net     *ep.Network
+	tones   *ep.Tones
+	streams int       // on a tone
+	powers  []float64 // of each antenna's signal
+	unit    float64   // of the samples, in the caller's units
+	rounds  int
 }
 
 // NewOFDMEP returns the detector for any network. BPSK is refused. It takes up to 20 rounds by
@@ -50,106 +48,55 @@ func NewOFDMEP(net *comparator.Network, link ofdm.Link, c *channel.Constellation
 		return nil, err
 	}
 	m.Attenuate(ep.Attenuation(m.Powers()))
+	samples, streams := m.Dims()
+	errorVars := make([]float64, samples)
+	for i := range errorVars {
+		errorVars[i] = m.Gamma.At(i, i)
+	}
+	powers := m.Powers()
 	d := &OFDMEP{
 		frame:   f,
-		model:   m,
-		front:   signs.Front(*net),
-		powers:  m.Powers(),
-		forward: dense.NewFourier(m.Tones, dense.Forward),
-		inverse: dense.NewFourier(m.Tones, dense.Inverse),
+		net:     ep.NewNetwork((*signs.Front)(net)),
+		tones:   ep.NewTones(m.Tones, m.Used, m.F, errorVars, slices.Max(powers)),
+		streams: streams,
+		powers:  powers,
+		unit:    m.NoiseStd,
 		rounds:  o.rounds,
 	}
 	d.frame.eachVector(d.soft)
 	return d, nil
 }
 
-// toneWork is the memory for the tones' turn.
-type toneWork struct {
-	ep.Sources
-	planes          dense.Matrix // what was heard of each tone's signal, and then its mean
-	variance        []float64    // by antenna, over all tones
-	weighted        dense.Matrix // F, with a factor on each row
-	kept, precision []float64    // by sample: the share of the evidence that a channel error leaves, and its precision
-	slope, signal   []float64
-	priors          priors
-}
-
 func (d *OFDMEP) soft(s *dense.Scratch, v vector) {
-	m, scheme := d.model, &d.frame.scheme
-	n, streams := m.Dims()
-	series := ep.BorrowSeries(s, &d.front, v.z, d.powers, m.NoiseStd, 2*d.frame.users)
+	series := d.net.BorrowSeries(s, v.z, d.powers, d.unit)
 	defer series.Release()
-	w := toneWork{
-		Sources: ep.NewSources(s, streams), planes: s.Matrix(2*m.Tones, n/2), variance: s.Vector(n / 2), weighted: s.Matrix(n, streams),
-		kept: s.Vector(n), precision: s.Vector(n), slope: s.Vector(n), signal: s.Vector(n), priors: priors{s.Vector(streams * v.priors.each), v.priors.each},
+	tones := d.tones.NewSolver(s, &d.frame.scheme.Axis)
+	if v.priors.llr != nil {
+		d.eachStream(func(tone, stream, inFrame int) { tones.SetPrior(tone, stream, v.priors.of(inFrame)) })
 	}
-	for i := range series.Sites {
-		series.Sites[i] = firstSite(scheme, v.priors.of(d.frame.onTone(i/streams, i%streams, streams)))
-	}
-	b, updates, weight := newBeliefs(s, len(series.Sites)), firstUpdates, 1.0
-	for range d.rounds {
+	tones.Start()
+
+	updates, mark := firstUpdates, s.Mark()
+	for round := 1; ; round++ {
 		series.Listen(s, updates, constraintStep)
-		d.detectTones(s, series, &w, &v, b, weight)
-		updates, weight = 1, 0.5
-		if b.settled(scheme) {
+		margin := tones.Detect(s, &series.Heard)
+		if margin >= sureMargin || round == d.rounds {
 			break
 		}
-		d.inverse.Apply(s, w.planes)
-		series.Tell(w.planes, w.variance, ofdmStep)
+		mean, variance := tones.Signals(s)
+		series.Tell(mean, variance, ofdmStep)
+		updates = 1
+		s.Rewind(mark)
 	}
-	d.frame.demapAll(&v, b)
+	d.eachStream(func(tone, stream, inFrame int) { d.frame.demap(&v, inFrame, tones.Belief(tone, stream)) })
 }
 
-// detectTones is the tones' turn. It moves the beliefs by a weight.
-func (d *OFDMEP) detectTones(s *dense.Scratch, series *ep.Series, w *toneWork, v *vector, b beliefs, weight float64) {
-	defer s.Rewind(s.Mark())
-	m := d.model
-	n, streams := m.Dims()
-	heard := s.Matrix(w.planes.Rows, w.planes.Cols)
-	heard.Copy(series.Slopes)
-	d.forward.Apply(s, heard)
-	for i := range n {
-		w.kept[i] = 1 / (1 + series.Precisions[i%(n/2)]*m.Gamma.At(i, i))
-		w.precision[i] = w.kept[i] * series.Precisions[i%(n/2)]
-	}
-	w.planes.Clear()
-	clear(w.variance)
-	for tone, k := range m.Used {
-		sites := series.Sites[tone*streams:][:streams]
-		for i := range streams {
-			copy(w.priors.of(i), v.priors.of(d.frame.onTone(tone, i, streams)))
+// eachStream visits each stream of each used tone, with its number in the frame.
+func (d *OFDMEP) eachStream(do func(tone, stream, inFrame int)) {
+	for tone := range d.frame.streams() / d.streams {
+		for stream := range d.streams {
+			do(tone, stream, d.frame.onTone(tone, stream, d.streams))
 		}
-		copy(w.slope, heard.Row(k))
-		copy(w.slope[n/2:], heard.Row(m.Tones+k))
-		w.detect(m.F[tone], sites, &d.frame.scheme)
-		for i, site := range sites {
-			b.step(d.frame.onTone(tone, i, streams), w.Cavity(i, site), weight)
-		}
-		w.addSignal(m, tone)
-	}
-}
-
-// detect revises a tone's symbols, given the slopes that were heard of its samples.
-func (w *toneWork) detect(f dense.Matrix, sites []pam.Evidence, scheme *pam.Scheme) {
-	kernel.ScaleRows(w.weighted.Whole(), f.Whole(), w.precision)
-	w.Precision.MulTUpper(f, w.weighted)
-	floats.Mul(w.slope, w.kept)
-	clear(w.Slope)
-	f.AddMulVecT(w.Slope, w.slope)
-	w.Combine(sites)
-	updateSymbols(&w.Sources, sites, scheme, w.priors)
-}
-
-// addSignal sets the mean of a tone's signal Fx + e, and adds its variance. The channel's error e
-// has the variance γ, and given x the mean γ·(slope - precision·Fx) and the variance γ·kept.
-func (w *toneWork) addSignal(m *band.Model, tone int) {
-	f, antennas := m.F[tone], len(w.variance)
-	f.MulVec(w.signal, w.Mean)
-	w.weighted.Mul(f, w.Cov)
-	for i, kept := range w.kept {
-		gamma := m.Gamma.At(i, i)
-		w.planes.Row(i/antennas*m.Tones + m.Used[tone])[i%antennas] = kept*w.signal[i] + gamma*w.slope[i]
-		w.variance[i%antennas] += kept * (kept*floats.Dot(w.weighted.Row(i), f.Row(i)) + gamma) / float64(2*m.Tones)
 	}
 }
 

@@ -2,9 +2,8 @@ package detect
 
 import (
 	"github.com/onebit-mimo/onebit/internal/model/ep"
-	"github.com/onebit-mimo/onebit/internal/model/pam"
-	"github.com/onebit-mimo/onebit/internal/model/signs"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
+	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 )
 
 // nearlyIndependent is the tolerance within which a channel error counts as
@@ -15,91 +14,79 @@ const nearlyIndependent = 0.2
 const (
 	defaultRounds  = 10
 	constraintStep = 0.8
-	symbolStep     = 0.5
 	sureMargin     = 10 // in log-likelihood
-	// A symbol's variance never falls below leastVariance, and its site keeps
-	// leastPrecision where moment matching asks for less than none.
-	leastVariance, leastPrecision = 1e-4, 0.1
 )
 
-// propagation is EP over the symbols of one vector. EP, List and Joint share it.
+// propagation is EP over the symbols of a group of vectors, with one in each lane of a solver. EP, List
+// and Joint share it.
 type propagation struct {
-	scheme pam.Scheme
-	model  ep.Model
-	front  signs.Front
-	rounds int
+	frame  *frame
+	solver *ep.Solver
 }
 
-// beliefs is the evidence on each stream from all but its own prior.
-type beliefs struct{ slope, precision []float64 }
-
-func newBeliefs(s *dense.Scratch, streams int) beliefs {
-	return beliefs{s.Vector(streams), s.Vector(streams)}
+// eachGroup calls do for each group of a block's vectors, all of which share a model. What do takes
+// from s lasts for that call.
+func (f *frame) eachGroup(s *dense.Scratch, b *block, net *ep.Network, model *ep.Models, do func(p propagation, group block)) {
+	width := net.Width(model.F.Cols, model.Power)
+	if b.alone {
+		width = lanes.One // where the registers hold the vector's neighbouring streams
+	}
+	solver := net.Borrow(width)
+	defer solver.Release()
+	solver.Use(model)
+	mark := s.Mark()
+	for i := range width.Groups(b.vectors) {
+		do(propagation{frame: f, solver: solver}, f.group(b, width, i))
+		s.Rewind(mark)
+	}
 }
 
-func (b beliefs) on(stream int) pam.Evidence {
-	return pam.Evidence{Slope: b.slope[stream], Precision: b.precision[stream]}
-}
-
-// step moves the belief on a stream part of the way to new evidence.
-func (b beliefs) step(stream int, to pam.Evidence, weight float64) {
-	e := ep.Step(b.on(stream), to, weight)
-	b.slope[stream], b.precision[stream] = e.Slope, e.Precision
-}
-
-// settled reports whether every stream is so sure of its level that more rounds are wasted.
-func (b beliefs) settled(scheme *pam.Scheme) bool {
-	for k := range b.slope {
-		if scheme.Margin(b.on(k)) < sureMargin {
-			return false
+// symbols returns those of a group, with their priors, in memory from s.
+func (p *propagation) symbols(s *dense.Scratch, group *block) ep.Streams {
+	symbols := ep.NewStreams(s, p.solver.Width(), &p.frame.scheme.Axis, p.frame.streams())
+	if group.priors == nil {
+		return symbols
+	}
+	for lane := range group.vectors {
+		v := p.frame.vector(group, lane)
+		for k := range p.frame.streams() {
+			symbols.SetPrior(lane, k, v.priors.of(k))
 		}
 	}
-	return true
+	return symbols
 }
 
-// start has the solver take up a vector's outputs, and the moments of its priors.
-func (p *propagation) start(solver *ep.Solver, v *vector) {
-	solver.Signs(&p.model, &p.front, v.z)
-	solver.Start(&p.model)
-	if v.priors.llr != nil {
-		solver.Sweep(solver.Priors[:p.model.Streams], func(k int, _, _ float64) pam.Evidence { return firstSite(&p.scheme, v.priors.of(k)) })
+// start has the solver take up a group's outputs, and the moments of its priors.
+func (p *propagation) start(group *block, symbols *ep.Streams) {
+	p.solver.Observe(group.z)
+	p.solver.Start()
+	if group.priors != nil {
+		p.solver.TakePriors(symbols)
 	}
 }
 
-// firstSite returns the Gaussian with the moments of a stream's prior.
-func firstSite(scheme *pam.Scheme, prior pam.Prior) pam.Evidence {
-	mean, variance := scheme.Posterior(pam.Evidence{}, prior)
-	return ep.Match(pam.Evidence{}, mean, 1/max(variance, leastVariance))
-}
-
-// propagate returns the beliefs for a vector, in memory from s. They are a
-// running mean of the rounds' evidence, which is safer than the last round's when
-// the sites swing between two solutions.
-func (p *propagation) propagate(s *dense.Scratch, solver *ep.Solver, v *vector) beliefs {
-	p.start(solver, v)
-	b, weight := newBeliefs(s, p.model.Streams), 1.0
-	for range p.rounds {
+// propagate returns the beliefs for a group, in memory from s. A vector's beliefs are final once
+// every stream is so sure of its level that more rounds would be wasted.
+func (p *propagation) propagate(s *dense.Scratch, group *block, rounds int) ep.Beliefs {
+	solver, symbols := p.solver, p.symbols(s, group)
+	p.start(group, &symbols)
+	beliefs := symbols.NewBeliefs(s)
+	for range rounds {
 		solver.UpdateConstraints(constraintStep)
 		solver.Infer()
-		updateSymbols(&solver.Sources, solver.Priors[:p.model.Streams], &p.scheme, v.priors)
-		for k := range b.slope {
-			b.step(k, solver.Cavity(k, solver.Priors[k]), weight)
+		symbols.Update(&solver.Sources, &solver.Priors)
+		symbols.Believe(&beliefs, &solver.Sources, &solver.Priors)
+		unsettled := 0
+		for lane := range group.vectors {
+			if beliefs.Margin(lane) >= sureMargin {
+				beliefs.Keep(lane)
+			} else {
+				unsettled++
+			}
 		}
-		if weight = 0.5; b.settled(&p.scheme) {
+		if unsettled == 0 {
 			break
 		}
 	}
-	return b
-}
-
-// updateSymbols damps the moments of a stream, not its site: a confident site has
-// so large a precision that any share of it would settle the symbol at once.
-// Streams go one at a time, as correlated ones would overshoot together.
-func updateSymbols(g *ep.Sources, sites []pam.Evidence, scheme *pam.Scheme, priors priors) {
-	g.Sweep(sites, func(k int, oldMean, oldVariance float64) pam.Evidence {
-		cavity := ep.Without(oldMean, oldVariance, sites[k])
-		mean, variance := scheme.Posterior(cavity, priors.of(k))
-		mean, variance = oldMean+symbolStep*(mean-oldMean), max(leastVariance, oldVariance+symbolStep*(variance-oldVariance))
-		return ep.Match(cavity, mean, max(1/variance, cavity.Precision+leastPrecision))
-	})
+	return beliefs
 }

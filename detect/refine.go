@@ -9,6 +9,7 @@ import (
 	"github.com/onebit-mimo/onebit/internal/model/ep"
 	"github.com/onebit-mimo/onebit/internal/model/realform"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
+	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 )
 
 const (
@@ -22,74 +23,114 @@ const (
 	jointTolerance = nearlyIndependent / 10
 )
 
-// slot is a data vector between its visits.
-type slot struct {
-	state   ep.State
-	message ep.Message
+// slotGroups is the data slots of a block between their visits, in groups of lanes.
+type slotGroups struct {
+	states   []ep.State
+	messages []ep.Messages
 }
 
-// slotLists keeps the memory of the states, each of which its first visit overwrites.
-var slotLists = sync.Pool{New: func() any { return new([]slot) }}
+// keptGroups keeps the memory of the states, each of which its first visit overwrites.
+var keptGroups = sync.Pool{New: func() any { return new(slotGroups) }}
+
+// refinement is the work on one block.
+type refinement struct {
+	*Joint
+	block  block
+	width  lanes.Width
+	groups *slotGroups
+	belief *ep.Channel
+	cavity ep.Cavity
+	solver *ep.Solver
+}
 
 // refine sets the LLRs of a block, starting from the pilots' link, and returns the
 // final belief about the channel. Both are unfinished if the receiver's context has ended.
 func (j *Joint) refine(s *dense.Scratch, link channel.Link, b block) *ep.Channel {
-	f := &j.frame
-	varI, _ := f.scheme.Variances(link.SignalVar)
-	belief := ep.NewChannel(s, link.H.Complex(), (*realform.Covariance)(link.Uncertainty), f.users*f.scheme.Axes, math.Sqrt(varI), math.Sqrt(link.NoiseVar)/math.Sqrt2)
-	kept := slotLists.Get().(*[]slot)
-	defer slotLists.Put(kept)
-	*kept = slices.Grow((*kept)[:0], b.vectors)
-	slots := (*kept)[:b.vectors]
-	for t := range slots {
-		slots[t].message = belief.NewMessage(s)
+	streams := j.frame.streams()
+	varI, _ := j.frame.scheme.Variances(link.SignalVar)
+	amplitude, noiseStd := math.Sqrt(varI), math.Sqrt(link.NoiseVar)/math.Sqrt2
+	belief := ep.NewChannel(s, link.H.Complex(), (*realform.Covariance)(link.Uncertainty), streams, amplitude, noiseStd)
+	width := j.net.Width(streams, belief.Power)
+	if b.vectors == 1 {
+		width = lanes.One
 	}
-	each := func(do func(t int)) {
-		for t := 0; t < len(slots) && j.ctx.Err() == nil; t++ {
-			mark := s.Mark()
-			belief.Remove(&slots[t].message)
-			do(t)
-			belief.Restore(&slots[t].message)
-			s.Rewind(mark)
-		}
+	r := refinement{
+		Joint:  j,
+		block:  b,
+		width:  width,
+		groups: keptGroups.Get().(*slotGroups),
+		belief: belief,
+		cavity: belief.NewCavity(s, width),
+		solver: j.net.Borrow(width),
 	}
-	for round := range jointRounds {
-		each(func(t int) {
-			j.visit(s, belief, &slots[t], f.vector(&b, t), round%restartEvery == 0)
-		})
+	defer keptGroups.Put(r.groups)
+	defer r.solver.Release()
+	r.startGroups(s)
+	defer clear(r.groups.messages) // whose memory is from s
+
+	for round := 0; round < jointRounds && j.ctx.Err() == nil; round++ {
+		r.eachGroup(s, func(number int, group block) { r.visit(s, number, &group, round%restartEvery == 0) })
+		belief.Update(s, r.groups.messages)
 	}
-	each(func(t int) {
-		model := belief.Unbiased(s).Simplified(s, jointTolerance)
-		d := lister{
-			propagation: propagation{scheme: f.scheme, model: model, front: j.front, rounds: defaultRounds},
-			listOptions: defaultList,
-		}
-		d.likelihood = newLikelihood(s, &d.model, &j.front)
-		v := f.vector(&b, t)
-		d.searched(s, f, &v)
-	})
+	r.eachGroup(s, func(_ int, group block) { r.decide(s, &group) })
 	return belief
 }
 
-// visit detects a slot whose message is out of the belief, and revises the message.
-func (j *Joint) visit(s *dense.Scratch, belief *ep.Channel, t *slot, v vector, restart bool) {
-	solver, p := ep.Borrow(), propagation{scheme: j.frame.scheme, model: belief.Model(s, &t.message), front: j.front}
-	defer solver.Release()
+// startGroups gives each slot a message that says nothing, in memory from s.
+func (r *refinement) startGroups(s *dense.Scratch) {
+	groups, count := r.groups, r.width.Groups(r.block.vectors)
+	groups.states = slices.Grow(groups.states[:0], count)[:count]
+	groups.messages = groups.messages[:0]
+	for number := range count {
+		_, slots := r.width.Group(number, r.block.vectors)
+		groups.messages = append(groups.messages, r.belief.NewMessages(s, r.width, slots))
+	}
+}
+
+// eachGroup calls do with each group's messages out of the belief, and its state in the solver, until
+// the context ends. What do takes from s lasts for that call.
+func (r *refinement) eachGroup(s *dense.Scratch, do func(number int, group block)) {
+	mark := s.Mark()
+	for number := 0; number < len(r.groups.states) && r.ctx.Err() == nil; number++ {
+		group := r.frame.group(&r.block, r.width, number)
+		r.cavity.Remove(&r.groups.messages[number])
+		r.solver.State = &r.groups.states[number]
+		do(number, group)
+		s.Rewind(mark)
+	}
+}
+
+// visit detects the slots of a group, and revises their messages.
+func (r *refinement) visit(s *dense.Scratch, number int, group *block, restart bool) {
+	solver, messages := r.solver, &r.groups.messages[number]
+	solver.Use(r.cavity.Models(messages))
+	p := propagation{frame: &r.frame, solver: solver}
+	symbols := p.symbols(s, group)
 	rounds := 1
 	if restart {
 		rounds = restartRounds
-		p.start(solver, &v)
+		p.start(group, &symbols)
 	} else {
-		solver.State.CopyFrom(&t.state)
-		solver.Resume(&p.model)
+		solver.Resume(&r.groups.states[number])
+		solver.Infer()
 	}
 	for round := range rounds {
 		solver.UpdateConstraints(constraintStep)
 		solver.Infer()
 		if round >= rounds/2 { // once the constraints say something
-			updateSymbols(&solver.Sources, solver.Priors[:p.model.Streams], &p.scheme, v.priors)
+			symbols.Update(&solver.Sources, &solver.Priors)
 		}
 	}
-	t.state.CopyFrom(&solver.State)
-	belief.Revise(s, &t.message, solver, messageStep)
+	r.cavity.Revise(messages, solver, messageStep)
+}
+
+// decide sets the LLRs of a group by a search.
+func (r *refinement) decide(s *dense.Scratch, group *block) {
+	var room [lanes.Most]ep.Model
+	models := room[:group.vectors]
+	r.cavity.Unbiased(s, models, jointTolerance)
+	joined := ep.Join(s, r.width, models)
+	r.solver.Use(&joined)
+	p := propagation{frame: &r.frame, solver: r.solver}
+	p.searched(s, group, func(lane int) lister { return newLister(s, &r.frame, r.net, &models[lane], defaultList) })
 }

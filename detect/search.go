@@ -2,11 +2,9 @@ package detect
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/onebit-mimo/onebit/internal/model/ep"
 	"github.com/onebit-mimo/onebit/internal/model/pam"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 	"github.com/onebit-mimo/onebit/internal/numeric/kernel"
@@ -22,41 +20,43 @@ type found struct {
 	logPriors []float64
 }
 
-// search lists the likely vectors, when there are too many to list all.
-//
-// Without the constellation, the streams have a log-concave posterior, which EP
-// fits well. The candidates are the vectors that this Gaussian ranks highest. The
-// neighbours of the best follow, so that each stream has a rival.
-func (d *lister) search(s *dense.Scratch, solver *ep.Solver, v *vector) found {
-	solver.Signs(&d.model, &d.front, v.z)
-	solver.Start(&d.model)
-	for range searchRounds {
-		solver.UpdateConstraints(constraintStep)
-		solver.Infer()
-	}
-	k := d.model.Streams
+func (list *found) streamsOf(dst []float64, candidate int) { copy(dst, list.streams.Row(candidate)) }
+
+// search lists the likely vectors, when there are too many to list all. The candidates are those
+// that a Gaussian posterior ranks highest. The neighbours of the best follow, so that each stream
+// has a rival.
+func (d *lister) search(s *dense.Scratch, v *vector, mean []float64, covariance dense.Matrix) found {
+	k := len(mean)
 	room := d.paths + 2*k*searchLeaders
-	list, inputs := found{s.Matrix(room, k), s.Vector(room)[:0], s.Vector(room)[:0]}, s.Vector(len(v.z))
-	nearest := nearestVectors(s, d.scheme.Levels, v.priors, solver.Mean[:k], solver.Cov.Slice(0, 0, k, k), d.paths)
-	for p := range nearest.Rows {
-		copy(list.streams.Row(p), nearest.Row(p))
-		d.likelihood.inputs(inputs, list.streams.Row(p))
-		d.admit(&list, v.priors, d.likelihood.product(v.z, inputs, 0, 0))
+	list := found{
+		streams:   s.Matrix(room, k),
+		scores:    s.Vector(room)[:0],
+		logPriors: s.Vector(room)[:0],
 	}
+	nearest := nearestVectors(s, d.frame.scheme.Levels, v.priors, mean, covariance, d.paths)
+	list.streams.Copy(nearest)
+	d.admit(s, &list, v, nearest.Rows)
 	for round, centre := 0, -1; round < searchLeaders && centre != d.leader(&list); round++ {
 		centre = d.leader(&list)
-		d.addNeighbours(&list, centre, inputs, v)
+		d.admit(s, &list, v, d.addNeighbours(s, &list, centre))
 	}
 	return list
 }
 
-// admit counts the list's next row as a candidate.
-func (d *lister) admit(list *found, p priors, score float64) {
-	logPrior := 0.0
-	for k := 0; k < list.streams.Cols && p.llr != nil; k++ {
-		logPrior += p.of(k).Of(slices.Index(d.scheme.Levels, list.streams.At(len(list.scores), k)))
+// admit scores so many more rows of the list, which makes them candidates.
+func (d *lister) admit(s *dense.Scratch, list *found, v *vector, count int) {
+	first := len(list.scores)
+	list.scores, list.logPriors = list.scores[:first+count], list.logPriors[:first+count]
+	added := list.streams.Slice(first, 0, count, list.streams.Cols)
+	d.likelihood.products(s, list.scores[first:], added, v.z)
+	if v.priors.llr == nil {
+		return
 	}
-	list.scores, list.logPriors = append(list.scores, score), append(list.logPriors, logPrior)
+	for i := range count {
+		for k, level := range added.Row(i) {
+			list.logPriors[first+i] += v.priors.of(k).Of(d.frame.scheme.LabelOf(level))
+		}
+	}
 }
 
 // leader returns the likeliest candidate so far.
@@ -69,32 +69,41 @@ func (d *lister) leader(list *found) (best int) {
 	return best
 }
 
-// addNeighbours adds the vectors that differ from a candidate by one step of one stream.
-func (d *lister) addNeighbours(list *found, centre int, inputs []float64, v *vector) {
-	from, levels := list.streams.Row(centre), d.scheme.Ascending
-	d.likelihood.inputs(inputs, from)
+// addNeighbours fills the list's next rows with the vectors that it lacks, of those that differ from a
+// candidate by one step of one stream. It returns their number.
+func (d *lister) addNeighbours(s *dense.Scratch, list *found, centre int) (count int) {
+	axis, from := &d.frame.scheme.Axis, list.streams.Row(centre)
+	levels := axis.Ascending
+	listed := s.Matrix(len(from), len(levels)) // 1 where the centre is listed with a stream at a level
+	for i := range list.scores {
+		if k, ok := onlyDifference(from, list.streams.Row(i)); ok {
+			listed.Row(k)[axis.Rank(list.streams.At(i, k))] = 1
+		}
+	}
 	for k, level := range from {
-		place := slices.Index(levels, level)
-		for _, to := range levels[max(place-1, 0):min(place+2, len(levels))] {
-			if to == level {
+		rank := axis.Rank(level)
+		for _, to := range [...]int{rank - 1, rank + 1} {
+			if to < 0 || to == len(levels) || listed.At(k, to) == 1 {
 				continue
 			}
-			next := list.streams.Row(len(list.scores))
+			next := list.streams.Row(len(list.scores) + count)
 			copy(next, from)
-			if next[k] = to; !list.has(next) {
-				d.admit(list, v.priors, d.likelihood.product(v.z, inputs, k, to-level))
-			}
+			next[k] = levels[to]
+			count++
 		}
 	}
+	return count
 }
 
-func (list *found) has(streams []float64) bool {
-	for i := range list.scores {
-		if slices.Equal(streams, list.streams.Row(i)) {
-			return true
-		}
+// onlyDifference returns the index at which a and b differ, if there is just one.
+func onlyDifference(a, b []float64) (index int, ok bool) {
+	differences := 0
+	for i, value := range a {
+		differs := countIf(value != b[i])
+		differences += differs
+		index += i * differs
 	}
-	return false
+	return index, differences == 1
 }
 
 // demap sums the probabilities of the candidates into extrinsic LLRs. A level that none of
@@ -110,12 +119,14 @@ func (list *found) demap(s *dense.Scratch, f *frame, v *vector) {
 	for k := range list.streams.Cols {
 		clear(scores)
 		for i, weight := range weights {
-			scores[slices.Index(levels, list.streams.At(i, k))] += weight
+			scores[f.scheme.LabelOf(list.streams.At(i, k))] += weight
 		}
-		prior, leading := v.priors.of(k), slices.Index(levels, list.streams.At(best, k))
+		prior, leading := v.priors.of(k), f.scheme.LabelOf(list.streams.At(best, k))
 		for label, sum := range scores {
-			if scores[label] = worst + prior.Of(label) - prior.Of(leading); sum > 0 {
+			if sum > 0 {
 				scores[label] = math.Log(sum)
+			} else {
+				scores[label] = worst + prior.Of(label) - prior.Of(leading)
 			}
 		}
 		pam.BitLLRs(own, scores, work)

@@ -4,7 +4,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/onebit-mimo/onebit/internal/model/pam"
+	"github.com/onebit-mimo/onebit/internal/model/signs"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
+	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 )
 
 // table holds the product likelihood of every vector of symbols. A vector's
@@ -21,10 +23,10 @@ type table struct {
 	opposite int // the bits of a number that negate its vector
 }
 
-func newTable(l *likelihood, scheme pam.Scheme) *table {
-	streams := l.gains.Rows
+func newTable(l *likelihood, rows []signs.Row, scheme pam.Scheme) *table {
+	streams := l.signal.Cols
 	half := 1 << (streams*scheme.Bits - 1)
-	t := &table{scheme: scheme, streams: streams, slopes: dense.New(l.gains.Cols, half), base: make([]float64, half)}
+	t := &table{scheme: scheme, streams: streams, slopes: dense.New(len(rows), half), base: make([]float64, half)}
 	for k := range streams {
 		t.opposite |= 1 << (k * scheme.Bits)
 	}
@@ -32,13 +34,23 @@ func newTable(l *likelihood, scheme pam.Scheme) *table {
 	for x := range half {
 		t.levels(levels.Row(x), 2*x)
 	}
-	t.slopes.MulT(l.gains, levels.T())
+	gains := dense.New(len(rows), streams)
+	for i, r := range rows {
+		r.Difference(gains.Row(i), &l.signal)
+		floats.Scale(l.scales[i], gains.Row(i))
+	}
+	t.slopes.Mul(gains, levels.T())
+	plus, minus := lanes.One.Vector(nil, half), lanes.One.Vector(nil, half)
+	inputs := lanes.One.Vector(nil, half)
 	for i := range t.slopes.Rows {
 		row := t.slopes.Row(i)
-		for x, u := range row {
-			plus, minus := l.one(u), l.one(-u)
-			row[x] = (plus - minus) / 2
-			t.base[x] += (plus + minus) / 2
+		copy(inputs, row)
+		l.logs(lanes.One, plus, inputs)
+		floats.Scale(-1, inputs)
+		l.logs(lanes.One, minus, inputs)
+		for x := range row {
+			row[x] = (plus[x] - minus[x]) / 2
+			t.base[x] += (plus[x] + minus[x]) / 2
 		}
 	}
 	return t
@@ -54,7 +66,7 @@ func (t *table) levels(dst []float64, number int) {
 
 // score calls use with the log-likelihoods of all the vectors of symbols, for each
 // vector of the block in turn. What use takes from s lasts for that call.
-func (t *table) score(s *dense.Scratch, f *frame, b block, use func(v vector, scores []float64)) {
+func (t *table) score(s *dense.Scratch, f *frame, b block, use func(vector int, scores []float64)) {
 	const together = 4
 	strip := s.Matrix(together, f.outputs)
 	products := s.Dirty(together, len(t.base))
@@ -68,7 +80,7 @@ func (t *table) score(s *dense.Scratch, f *frame, b block, use func(v vector, sc
 		for x, product := range products.Row(v % together) {
 			scores[2*x], scores[2*x^t.opposite] = t.base[x]+product, t.base[x]-product
 		}
-		use(f.vector(&b, v), scores)
+		use(v, scores)
 		s.Rewind(mark)
 	}
 }
@@ -102,7 +114,8 @@ func (t *table) demap(s *dense.Scratch, f *frame, v *vector, scores []float64) {
 
 // exact detects a block, for products that are the true likelihoods.
 func (t *table) exact(s *dense.Scratch, f *frame, b block) {
-	t.score(s, f, b, func(v vector, scores []float64) {
+	t.score(s, f, b, func(number int, scores []float64) {
+		v := f.vector(&b, number)
 		addPriors(scores, t.logPriors(s, v.priors))
 		t.demap(s, f, &v, scores)
 	})

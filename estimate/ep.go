@@ -10,6 +10,7 @@ import (
 	"github.com/onebit-mimo/onebit/internal/limit"
 	"github.com/onebit-mimo/onebit/internal/model/ep"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
+	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 )
 
 const (
@@ -31,6 +32,13 @@ const (
 type EP struct {
 	training  *training
 	quantizer *bussgang.Quantizer // nil behind a network
+	systems   []epSystem          // one for each of the training's
+}
+
+// epSystem is a system of the training, as EP takes it.
+type epSystem struct {
+	net   *ep.Network
+	model ep.Models // with one lane
 }
 
 // NewEP returns the estimator for pilots that all pass through one network.
@@ -60,10 +68,12 @@ func newEP(networks schedule, q *bussgang.Quantizer, pilots mat.CMatrix, prior *
 	if err != nil {
 		return nil, err
 	}
+	e := &EP{training: t, quantizer: q}
 	for _, sys := range t.systems {
-		t.epModels = append(t.epModels, ep.NewModel(sys.model))
+		model := ep.NewModel(sys.model)
+		e.systems = append(e.systems, epSystem{net: ep.NewNetwork(sys.front), model: model.Shared(nil)})
 	}
-	return &EP{t, q}, nil
+	return e, nil
 }
 
 // Estimate implements [Estimator].
@@ -87,34 +97,49 @@ func (e *EP) Estimate(z []float64, signalVar float64) (channel.Link, error) {
 }
 
 func (e *EP) addBlock(h []float64, b block, z []float64) (explained dense.Matrix, err error) {
-	solver, sys, model := ep.Borrow(), e.training.systems[b.system], &e.training.epModels[b.system]
+	sys := &e.systems[b.system]
+	solver := sys.net.Borrow(lanes.One)
 	defer solver.Release()
+	solver.Use(&sys.model)
 	if e.quantizer == nil {
-		solver.Signs(model, sys.front, z)
+		solver.Observe(z)
 	} else {
-		for i, cell := range z {
-			low, high, err := e.quantizer.Cell(cell)
-			if err != nil {
-				return explained, err
-			}
-			solver.Interval(model, i, low/model.Unit, high/model.Unit)
+		low, high, err := e.cells(z, sys.model.Unit)
+		if err != nil {
+			return explained, err
 		}
+		solver.Bound(low, high)
 	}
+	solver.Start()
 	step := epStep
-	if b.users != nil && sys.outputs() == sys.model.F.Rows {
+	if b.users != nil && len(z) == sys.model.F.Rows {
 		step = 1 // every sample stands alone
 	}
-	solver.Start(model)
 	for range epRounds {
-		if solver.UpdateConstraints(step) <= epSettled {
+		solver.Match()
+		if solver.Changes()[0] <= epSettled {
 			break
 		}
+		solver.Move(step)
 		solver.Infer()
 	}
 	e.training.addSources(h, b, solver.Mean)
-	explained = solver.Cov.T()
+	explained = solver.Cov.Dense().T()
 	explained.Mirror()
 	explained.Scale(-1)
 	explained.AddDiagonal(1)
 	return explained, nil
+}
+
+// cells returns the ends of the quantizer's cells z, in the given unit.
+func (e *EP) cells(z []float64, unit float64) (low, high []float64, err error) {
+	low, high = make([]float64, len(z)), make([]float64, len(z))
+	for i, cell := range z {
+		if low[i], high[i], err = e.quantizer.Cell(cell); err != nil {
+			return nil, nil, err
+		}
+		low[i] /= unit
+		high[i] /= unit
+	}
+	return low, high, nil
 }

@@ -24,6 +24,7 @@ const ofdmRounds, ofdmStep, ofdmUpdates = 12, 0.8, 2
 type OFDM struct {
 	taps  *tapModel
 	front signs.Front
+	net   *ep.Network // of the EP estimator
 	// The linear estimator's gains from the outputs of one time to the slopes of its
 	// signals, and the precisions that go with those.
 	filter     dense.Matrix
@@ -70,7 +71,12 @@ func NewOFDMLinear(net *comparator.Network, pilots ofdm.Pilots, profile ofdm.Pro
 // [NewOFDMLinear]. An estimate takes 12 rounds, each of about that one's cost. Its Uncertainty
 // is optimistic where an antenna has few taps, since signs say little of their common size.
 func NewOFDMEP(net *comparator.Network, pilots ofdm.Pilots, profile ofdm.Profile, prior *channel.Covariance, noiseVar float64) (*OFDM, error) {
-	return newOFDM(net, pilots, profile, prior, noiseVar, false)
+	e, err := newOFDM(net, pilots, profile, prior, noiseVar, false)
+	if err != nil {
+		return nil, err
+	}
+	e.net = ep.NewNetwork(&e.front)
+	return e, nil
 }
 
 func newOFDM(net *comparator.Network, pilots ofdm.Pilots, profile ofdm.Profile, prior *channel.Covariance, noiseVar float64, linear bool) (*OFDM, error) {
@@ -124,7 +130,7 @@ func (e *OFDM) Estimate(z []float64, signalVar float64) (ofdm.Link, error) {
 	if e.filter.Data != nil {
 		return e.taps.link(e.taps.solve(s, e.filtered(s, z)), e.precisions, signalVar)
 	}
-	series := ep.BorrowSeries(s, &e.front, z, slices.Repeat([]float64{e.taps.power}, e.taps.antennas), e.taps.unit, 0)
+	series := e.net.BorrowSeries(s, z, slices.Repeat([]float64{e.taps.power}, e.taps.antennas), e.taps.unit)
 	defer series.Release()
 	for round, mark := 1, s.Mark(); ; round++ {
 		series.Listen(s, ofdmUpdates, epStep)

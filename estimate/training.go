@@ -5,7 +5,6 @@ import (
 
 	"github.com/onebit-mimo/onebit/channel"
 	"github.com/onebit-mimo/onebit/internal/check"
-	"github.com/onebit-mimo/onebit/internal/model/ep"
 	"github.com/onebit-mimo/onebit/internal/model/realform"
 	"github.com/onebit-mimo/onebit/internal/model/signs"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
@@ -18,7 +17,6 @@ type training struct {
 	antennas, users, outputs int
 	noiseVar                 float64
 	systems                  []system
-	epModels                 []ep.Model // for each system, if the estimator is EP
 	blocks                   []block
 
 	white float64      // the prior is white·I, if the slots decouple

@@ -8,39 +8,46 @@ import (
 
 	"github.com/onebit-mimo/onebit/internal/model/realform"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
+	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 )
 
 // Channel is a Gaussian belief about H that slots of data refine. It is the
-// product of a prior and a Message from each slot, and its antennas are independent.
+// product of a prior and a message from each slot, and its antennas are independent.
 // That is what makes it cheap: a slot costs O(Nr·Nt²), where the whole covariance
 // would cost O(Nr³·Nt³).
 //
 // Let θ be the real form of an antenna's row of H, with mean m and covariance C,
 // and let the streams be x = [a; b]. The antenna's two samples are Uθ + n, where U
 // has the rows [a; -b] and [b; a]. So a message has the precision UᵀTU, for the
-// streams' mean and a diagonal T, and it comes and goes by rank two.
+// streams' mean and a diagonal T.
+//
+// All slots revise their messages against one belief, each through a [Cavity]. Update then takes
+// in all the messages at once.
 type Channel struct {
+	Power float64 // the largest variance of a sample, over the noise's
+
 	streams int
 	unit    float64 // of the samples, in the caller's units
 	gain    float64 // from H to θ
 
 	means       dense.Matrix // a row for each antenna
-	covariances []dense.Matrix
-	// The prior's error correlates the antennas: its Γ is root·rootᵀ, whose diagonal is first.
-	root  dense.Matrix
-	first []float64
+	covariances dense.Matrix // those of the antennas, each under the last and its padding
 
-	// pulls holds C⁻¹ times the step that the absent slot makes in each mean.
-	pulls           dense.Matrix
-	u, uc, weighted dense.Matrix // U, UC and work space
-	step            []float64
+	priorMeans dense.Matrix
+	priorRoots []dense.Matrix // an antenna's prior has the covariance root·rootᵀ
+
+	// The prior's error correlates the antennas: its Γ is root·rootᵀ, whose diagonal is first.
+	root    dense.Matrix
+	first   []float64
+	squares dense.Matrix // the squareCovariances of root
 }
 
-// Message is what one slot says of the channel.
-type Message struct {
-	mean, variance []float64    // of its streams
-	precisions     []float64    // T, by sample
-	slopes         dense.Matrix // a row for each antenna
+// Messages is what one slot in each lane says of the channel.
+type Messages struct {
+	slots            int          // the lanes that are not spare
+	means, variances lanes.Vector // of the streams
+	precisions       lanes.Vector // T, by sample
+	slopes           lanes.Matrix // a row for each antenna
 }
 
 // NewChannel returns the belief with the given prior, in memory from s. Streams
@@ -49,144 +56,166 @@ func NewChannel(s *dense.Scratch, h *mat.CDense, uncertainty *realform.Covarianc
 	antennas, users := h.Dims()
 	k := 2 * users
 	c := &Channel{
-		streams: streams, means: s.Matrix(antennas, k), first: s.Vector(2 * antennas), pulls: s.Matrix(antennas, k),
-		u: s.Matrix(2, k), uc: s.Matrix(2, k), weighted: s.Matrix(2, k), step: s.Vector(k),
+		streams:     streams,
+		means:       s.Matrix(antennas, k),
+		covariances: s.Matrix(antennas*dense.Pad(k), k),
+		priorMeans:  s.Matrix(antennas, k),
+		first:       s.Vector(2 * antennas),
 	}
 	power := 0.0
 	for a, row := range realform.Rows(h) {
-		realform.Vectors(c.means.Row(a), row, users)
-		c.covariances = append(c.covariances, uncertainty.OfAntenna(s, a))
-		power = max(power, floats.Dot(c.means.Row(a), c.means.Row(a))+c.covariances[a].View().Trace())
+		mean, covariance := c.means.Row(a), c.covariance(a)
+		realform.Vectors(mean, row, users)
+		covariance.Copy(uncertainty.OfAntenna(s, a))
+		power = max(power, floats.Dot(mean, mean)+covariance.View().Trace())
 	}
 	c.unit = unitFor(noiseStd, amplitude*math.Sqrt(power))
 	c.gain = amplitude / c.unit
 	if power == 0 {
 		c.gain = 1 // there is no channel to scale
 	}
+	c.Power = c.gain * power * c.gain
 	c.means.Scale(c.gain)
-	for _, covariance := range c.covariances {
-		covariance.Scale(c.gain) // twice, as its square may overflow
-		covariance.Scale(c.gain)
+	c.covariances.Scale(c.gain) // twice, as its square may overflow
+	c.covariances.Scale(c.gain)
+
+	c.priorMeans.Copy(c.means)
+	for a := range antennas {
+		c.priorRoots = append(c.priorRoots, dense.Root(c.covariance(a).Symmetric()))
 	}
 	c.root = dense.Root(uncertainty.Gamma(1, float64(streams/users-1)).Symmetric())
 	c.root.Scale(c.gain)
+	c.squares = squareCovariances(s, c.root)
 	for i := range c.first {
 		c.first[i] = floats.Dot(c.root.Row(i), c.root.Row(i))
 	}
 	return c
 }
 
-// NewMessage returns the message of a slot of which nothing is known, in memory from s.
-func (c *Channel) NewMessage(s *dense.Scratch) Message {
+// covariance returns that of an antenna, sharing the data.
+func (c *Channel) covariance(antenna int) dense.Matrix {
+	k := c.means.Cols
+	return c.covariances.Slice(antenna*dense.Pad(k), 0, k, k)
+}
+
+// NewMessages returns those of so many slots of which nothing is known, in memory from s.
+func (c *Channel) NewMessages(s *dense.Scratch, w lanes.Width, slots int) Messages {
 	antennas, k := c.means.Rows, c.means.Cols
-	m := Message{
-		mean:       s.Vector(k),
-		variance:   s.Vector(k),
-		precisions: s.Vector(2 * antennas),
-		slopes:     s.Matrix(antennas, k),
+	m := Messages{
+		slots:      slots,
+		means:      w.Vector(s, k),
+		variances:  w.Vector(s, k),
+		precisions: w.Vector(s, 2*antennas),
+		slopes:     w.Packed(s, antennas, k),
 	}
-	floats.AddConst(1, m.variance[:c.streams])
+	w.Set(w.Part(m.variances, 0, c.streams), 1)
 	return m
 }
 
-// SlotSize returns about how many values a slot's Message and State hold.
+// SlotSize returns about how many values a slot's message and State hold.
 func SlotSize(samples, outputs, users int) int {
 	return dense.Size(samples/2+3, 2*users) + 3*samples + perSite*outputs
 }
 
-// spread sets U for the streams x.
-func (c *Channel) spread(x []float64) {
-	users := len(x) / 2
-	re, im := c.u.Row(0), c.u.Row(1)
-	for u, a := range x[:users] {
-		b := x[users+u]
-		re[u], re[users+u], im[u], im[users+u] = a, -b, b, a
+// Update sets the belief to the product of the prior and all the messages.
+func (c *Channel) Update(s *dense.Scratch, all []Messages) {
+	defer s.Rewind(s.Mark())
+	antennas, k := c.means.Rows, c.means.Cols
+	precisions := s.Matrix(antennas, dense.Pad(k)*dense.Pad(k)) // each antenna's matrix is laid out in a row
+	slopes := s.Matrix(antennas, k)
+	for i := range all {
+		m := &all[i]
+		m.addPrecisions(s, precisions)
+		for a := range antennas {
+			m.slopes.Width.AddSums(slopes.Row(a), m.slopes.Row(a), m.slots)
+		}
 	}
-}
-
-// project sets UC for an antenna, and returns the entries of UCUᵀ.
-func (c *Channel) project(antenna int) (re, across, im float64) {
-	c.uc.Mul(c.u, c.covariances[antenna])
-	return floats.Dot(c.uc.Row(0), c.u.Row(0)), floats.Dot(c.uc.Row(0), c.u.Row(1)), floats.Dot(c.uc.Row(1), c.u.Row(1))
-}
-
-// addPrecision adds UᵀTU to an antenna's precision, for T = diag(t0, t1). By
-// Woodbury's identity, C loses (UC)ᵀ·(I + T·UCUᵀ)⁻¹T·UC.
-func (c *Channel) addPrecision(antenna int, t0, t1 float64) {
-	s0, across, s1 := c.project(antenna)
-	scale := 1 / ((1+t0*s0)*(1+t1*s1) - t0*t1*across*across)
-	w0, w01, w1 := t0*(1+t1*s1)*scale, -t0*t1*across*scale, t1*(1+t0*s0)*scale
-	top, bottom := c.weighted.Row(0), c.weighted.Row(1)
-	for k, re := range c.uc.Row(0) {
-		im := c.uc.At(1, k)
-		top[k], bottom[k] = w0*re+w01*im, w01*re+w1*im
-	}
-	c.covariances[antenna].AddMulT(-1, c.weighted, c.uc)
-}
-
-// addAnchor adds weight·UᵀTU·m to dst, for an antenna's mean m.
-func (c *Channel) addAnchor(dst []float64, weight float64, antenna int, m *Message) {
-	for part := range 2 {
-		row := c.u.Row(part)
-		floats.AddScaled(dst, weight*m.precisions[part*c.means.Rows+antenna]*floats.Dot(row, c.means.Row(antenna)), row)
-	}
-}
-
-// Remove takes a slot's message out, which leaves what the other slots say.
-//
-// With the message, the mean is further on by C·pull, where C is without it, and
-// pull is the message's slope at that mean: slopes - UᵀTU·m.
-func (c *Channel) Remove(m *Message) {
-	c.spread(m.mean)
-	for a := range c.covariances {
-		pull := c.pulls.Row(a)
-		copy(pull, m.slopes.Row(a))
-		c.addAnchor(pull, -1, a, m)
-		c.addPrecision(a, -m.precisions[a], -m.precisions[c.means.Rows+a])
-		c.covariances[a].MulVec(c.step, pull)
-		floats.Sub(c.means.Row(a), c.step)
-	}
-}
-
-// Restore puts the removed message back, as it now is.
-func (c *Channel) Restore(m *Message) {
-	c.spread(m.mean)
-	for a := range c.covariances {
-		pull := c.pulls.Row(a)
-		c.covariances[a].MulVec(c.step, pull)
-		floats.Add(c.means.Row(a), c.step)
-		c.addPrecision(a, m.precisions[a], m.precisions[c.means.Rows+a])
-		copy(m.slopes.Row(a), pull)
-		c.addAnchor(m.slopes.Row(a), 1, a, m)
-	}
-}
-
-// Revise moves the removed message a step, from 0 to 1, towards what the solver
-// has found under the slot's Model.
-//
-// The likelihood of θ has the slope E[Uᵀg], where g is its slope in the samples' means.
-// Both depend on the streams, and leaving out their covariance would let the slot's
-// own noise pass for channel. A sample whose mean has the variance s under the
-// belief, and the curvature q, needs a site of precision q/(1-qs).
-func (c *Channel) Revise(s *dense.Scratch, m *Message, solver *Solver, step float64) {
-	antennas, users, p := c.means.Rows, c.means.Cols/2, solver.pull(s)
-	for k := range c.streams {
-		m.mean[k], m.variance[k] = solver.Mean[k], solver.Cov.At(k, k)
-	}
-	c.spread(m.mean)
-	re, im := s.Vector(2*users), s.Vector(2*users) // each sample's E[g·x]
 	for a := range antennas {
-		s0, _, s1 := c.project(a)
-		for part, variance := range [...]float64{s0, s1} {
-			i, moment := part*antennas+a, [...][]float64{re, im}[part]
-			q := p.curvature[i]
-			m.precisions[i] += step * (min(q/max(1-q*variance, 1e-6), 1) - m.precisions[i])
-			floats.AddScaledTo(moment[:c.streams], p.cross.Row(i), p.slope[i], solver.Mean)
-		}
-		pull := c.pulls.Row(a)
-		for u := range users {
-			pull[u] += step * (re[u] + im[users+u] - pull[u])
-			pull[users+u] += step * (im[u] - re[users+u] - pull[users+u])
+		precision := dense.Matrix{Rows: k, Cols: k, Stride: dense.Pad(k), Data: precisions.Row(a)}
+		c.updateAntenna(s, a, precision, slopes.Row(a))
+	}
+}
+
+// addPrecisions adds each slot's UᵀTU to the row of each antenna in dst. All antennas weigh the same
+// two outer products, those of the rows of U.
+func (m *Messages) addPrecisions(s *dense.Scratch, dst dense.Matrix) {
+	defer s.Rewind(s.Mark())
+	w, antennas, k := m.slopes.Width, m.slopes.Rows, m.slopes.Cols
+	u, outer := w.Matrix(s, 2, k), w.Packed(s, k, k)
+	spread(w, &u, m.means)
+	products, weights := s.Matrix(2*m.slots, dst.Cols), s.Matrix(2*m.slots, antennas)
+	for part := range 2 {
+		outerProduct(w, &outer, u.Row(part))
+		w.GetRows(products.Slice(part*m.slots, 0, m.slots, dst.Cols), outer.Data)
+		w.GetRows(weights.Slice(part*m.slots, 0, m.slots, antennas), w.Part(m.precisions, part*antennas, antennas))
+	}
+	dst.AddMulT(1, weights, products)
+}
+
+// spreadLane sets U for the streams x.
+//
+//lanes:kernel
+func spreadLane(u *lanes.Matrix, x lanes.Vector) { spreadRows(u.Row(0), u.Row(1), x) }
+
+// spreadRows sets the two rows of U, for one lane. Rows that are shorter than x get its first half only.
+func spreadRows(re, im, x lanes.Vector) {
+	users := len(x) >> 1
+	for j := range users {
+		re[j] = x[j]
+		im[j] = x[users+j]
+	}
+	for j := users; j < len(re); j++ {
+		re[j] = -x[j]
+		im[j] = x[j-users]
+	}
+}
+
+//lanes:kernel
+func outerProductLane(dst *lanes.Matrix, x lanes.Vector) {
+	for i, factor := range x {
+		row := dst.Row(i)
+		for j := range x {
+			row[j] = factor * x[j]
 		}
 	}
+}
+
+// updateAntenna combines an antenna's prior with the precision W and the slope of all the messages. The
+// prior's covariance RRᵀ may be singular, so the new one is worked out as R·(I + RᵀWR)⁻¹·Rᵀ.
+func (c *Channel) updateAntenna(s *dense.Scratch, antenna int, precision dense.Matrix, slope []float64) {
+	defer s.Rewind(s.Mark())
+	root, covariance := c.priorRoots[antenna], c.covariance(antenna)
+	k, rank := root.Rows, root.Cols
+	weighted, inner, half := s.Matrix(k, rank), s.Matrix(rank, rank), s.Matrix(rank, k)
+	weighted.Mul(precision, root)
+	inner.MulT(root, weighted)
+	inner.AddDiagonal(1)
+	factor := s.Factor(inner, 0)
+	half.CopyT(root)
+	factor.SolveT(half)
+	covariance.MulT(half, half)
+
+	priorMean, mean := c.priorMeans.Row(antenna), c.means.Row(antenna)
+	pull := s.Vector(k) // the slope at the prior's mean
+	precision.MulVec(pull, priorMean)
+	floats.SubTo(pull, slope, pull)
+	covariance.MulVec(mean, pull)
+	floats.Add(mean, priorMean)
+}
+
+// Estimate returns the mean of H and the covariance of its error, in new memory.
+func (c *Channel) Estimate() (*mat.CDense, *realform.Covariance) {
+	antennas, users := c.means.Rows, c.means.Cols/2
+	h, term := mat.NewCDense(antennas, users, nil), realform.Term{Weight: 1}
+	for a := range antennas {
+		for u := range users {
+			h.Set(a, u, complex(c.means.At(a, u)/c.gain, c.means.At(a, users+u)/c.gain))
+		}
+		own := c.covariance(a).T()
+		own.Mirror()
+		own.Scale(1 / c.gain)
+		own.Scale(1 / c.gain)
+		term.Antennas = append(term.Antennas, own)
+	}
+	return h, realform.NewCovariance(antennas, users, 0, term)
 }

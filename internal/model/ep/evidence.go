@@ -3,12 +3,13 @@ package ep
 import (
 	"math"
 
-	"github.com/onebit-mimo/onebit/internal/model/pam"
+	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 )
 
-// LogProbability returns EP's approximation to ln P(outputs), for samples with the
-// given mean on top of the model's Fw + n. For perfect outputs that is the
-// probability of an orthant. It starts the sites afresh, and takes half-lines only.
+// LogProbabilities sets dst to EP's approximation to ln P(outputs) in each lane, for samples with the
+// given means on top of the model's Fw + n. The means end with the ground's zero. For perfect outputs
+// that is the probability of an orthant. It starts the sites afresh, and takes half-lines only. Its sums
+// cancel, so the width must not be lanes.Compact.
 //
 // Let A be the log-normalizer of a Gaussian, (mean²/variance + ln variance)/2 in
 // one dimension. Scaled so that it gives its cavity the mass that its output
@@ -18,49 +19,83 @@ import (
 //
 // as in Cunningham, Hennig and Lacoste-Julien. This is stationary where the sites
 // have converged, so they need not do so closely.
-func (s *Solver) LogProbability(mean []float64) float64 {
+func (s *Solver) LogProbabilities(dst, means lanes.Vector) {
+	s.shift(s.width, &s.samples.pattern, means)
+	s.sites.Slopes.Clear()
+	s.sites.Precisions.Clear()
+	clear(dst)
+	s.converge(dst)
+
+	s.findMarginals()
+	s.matching.findCavities(s.width.Flat(), s.State)
+	s.matching.findLogMasses()
+	if s.net.flips {
+		s.matching.flipLogMasses(s.width.Flat())
+	}
+	s.addUp(s.width, dst)
+}
+
+// converge runs rounds until each lane's sites have settled. It leaves the logDet of [Sources.Combine].
+func (s *Solver) converge(logDet lanes.Vector) {
 	const step, rounds, settled = 0.8, 20, 0.1
-	s.shift(mean)
-	for i := range s.sites {
-		s.sites[i].Evidence = pam.Evidence{}
-	}
 	s.Infer()
-	for range rounds {
-		change := s.UpdateConstraints(step)
-		if s.Infer(); change < settled {
-			break
+	w := s.width
+	w.Set(s.steps, step)
+	for round, moving := 0, true; round < rounds && moving; round++ {
+		s.Match()
+		changes := s.Changes()
+		s.matching.move(w.Flat(), s.State, s.steps)
+		s.infer(logDet)
+		moving = false
+		for lane := range int(w) {
+			if w.At(changes, 0, lane) < settled {
+				w.SetAt(s.steps, 0, lane, 0)
+			}
+			moving = moving || w.At(s.steps, 0, lane) > 0
 		}
-	}
-	s.marginals()
-
-	// With a prior mean of zero, A(posterior) - A(prior) is half of Σ slope·mean, less
-	// half of ln det(posterior precision / prior precision).
-	sum, ratios := 0.0, logProduct{rest: 1}
-	for i := range s.sites {
-		t := &s.sites[i]
-		centre, width := t.cavity()
-		if !sound(width) {
-			continue
-		}
-		sum += t.logLikelihood(centre, width) + (t.Slope*t.mean+centre*centre/width-t.mean*t.mean/t.variance)/2
-		ratios.times(width / t.variance)
-	}
-	for i, precision := range s.noise {
-		ratios.times(s.factored.diagonal[i] * precision)
-	}
-	if len(s.Mean) > 0 {
-		sum -= s.factor.LogDet() / 2
-	}
-	return sum + ratios.log()/2
-}
-
-// logProduct is the logarithm of a product, which it takes only as often as it must.
-type logProduct struct{ sum, rest float64 } // the product is exp(sum)·rest
-
-func (p *logProduct) times(factor float64) {
-	if p.rest *= factor; p.rest > 1e100 || p.rest < 1e-100 {
-		*p = logProduct{p.log(), 1}
 	}
 }
 
-func (p *logProduct) log() float64 { return p.sum + math.Log(p.rest) }
+//lanes:kernel
+func (m *matching) flipLogMassesLane() {
+	for i, flipRate := range m.flipRates {
+		logP := m.logMasses[i]
+		if flipRate > 0 {
+			logP = flipped(logP, flipRate)
+		}
+		m.logMasses[i] = logP
+	}
+}
+
+// addUpLane turns dst from the sources' log-determinant into ln P.
+//
+// With a prior mean of zero, A(posterior) - A(prior) is half of Σ slope·mean, less half of
+// ln det(posterior precision / prior precision). Ratios of variances are multiplied in batches,
+// to spare most of their logarithms. A site's is under 1e17, and a sample's is as small.
+//
+//lanes:kernel
+func (s *Solver) addUpLane(dst lanes.Vector) {
+	const batch = 8
+	m := &s.matching
+	twice := -dst[0]
+	for first := 0; first < len(m.scales); first += batch {
+		ratios := 1.0
+		for i := first; i < min(first+batch, len(m.scales)); i++ {
+			centre, width := m.centres[i], m.widths[i]
+			mean, variance := m.marginal(i, s.sites.At(i))
+			if math.Abs(m.scales[i]) > 0 {
+				twice += 2*m.logMasses[i] + s.sites.Slopes[i]*mean + centre*centre/width - mean*mean/variance
+				ratios *= width / variance
+			}
+		}
+		twice += lanes.Log(ratios)
+	}
+	for first := 0; first < len(s.noisePrecisions); first += batch {
+		ratios := 1.0
+		for i := first; i < min(first+batch, len(s.noisePrecisions)); i++ {
+			ratios *= s.samples.diagonal[i] * s.noisePrecisions[i]
+		}
+		twice += lanes.Log(ratios)
+	}
+	dst[0] = twice / 2
+}

@@ -48,31 +48,54 @@ func TestLogProbabilityMatchesMonteCarlo(t *testing.T) {
 				hits.Add(0)
 			}
 		}
-		s := Borrow()
-		s.Signs(&model, front, z)
-		s.Start(&model)
+		w := widths[seed%2]
+		s, shared := inLanes(front).Borrow(w), model.Shared(nil)
+		means, logs := w.Vector(nil, samples+1), w.Vector(nil, 1)
+		w.Put(means, int(w)-1, mean)
+		s.Use(&shared)
+		s.Observe(z)
+		s.Start()
+		s.LogProbabilities(logs, means)
 		const approximation = 0.1 // what EP itself may miss by, on so few samples
-		require.InDelta(t, math.Log(hits.Value()), s.LogProbability(mean), approximation+5*hits.StdErr()/hits.Value(), seed)
+		require.InDelta(t, math.Log(hits.Value()), w.At(logs, 0, int(w)-1), approximation+5*hits.StdErr()/hits.Value(), seed)
 		s.Release()
 	}
 }
 
 func TestATiltedSiteMatchesQuadrature(t *testing.T) {
-	for _, s := range []site{
-		{span: math.Inf(1), shift: 0.4}, {span: math.Inf(1), blur: 0.7}, {span: math.Inf(1), blur: 0.2, flip: 0.05, shift: -0.1},
+	const mean, variance, step = 0.3, 1.5, 1e-4
+	for _, site := range []struct{ sign, shift, inputVar, flipRate float64 }{
+		{sign: 1, shift: 0.4},
+		{sign: -1, inputVar: 0.7},
+		{sign: 1, shift: -0.1, inputVar: 0.2, flipRate: 0.05},
 	} {
-		const mean, variance, step = 0.3, 1.5, 1e-4
 		var mass, first, second float64
 		for d := -12 + step/2; d < 12; d += step {
-			inside := distuv.Normal{Mu: d + s.shift, Sigma: math.Sqrt(s.blur) + 1e-12}
-			p := distuv.Normal{Mu: mean, Sigma: math.Sqrt(variance)}.Prob(d) * step * (s.flip + (1-2*s.flip)*(inside.CDF(s.span)-inside.CDF(0)))
+			input := distuv.Normal{Mu: site.sign * (d + site.shift), Sigma: math.Sqrt(site.inputVar) + 1e-12}
+			likelihood := site.flipRate + (1-2*site.flipRate)*input.Survival(0)
+			p := distuv.Normal{Mu: mean, Sigma: math.Sqrt(variance)}.Prob(d) * step * likelihood
 			mass, first, second = mass+p, first+p*d, second+p*d*d
 		}
-		s.mean, s.variance = mean, variance
-		sites := []site{s}
-		updateSites(sites, make([]float64, 4), 1)
-		v := 1 / (1/variance + sites[0].Precision)
-		m := v * (mean/variance + sites[0].Slope)
-		require.InDeltaSlice(t, []float64{math.Log(mass), first / mass, second/mass - first*first/mass/mass}, []float64{s.logLikelihood(mean, variance), m, v}, 1e-6)
+		want := []float64{math.Log(mass), first / mass, second/mass - first*first/mass/mass}
+
+		for _, w := range widths {
+			var state State
+			state.reset(w, 1)
+			m, steps := newMatching(nil, w, 1), w.Flat().Vector(nil, 1)
+			w.Set(state.signs, site.sign)
+			w.Set(state.shifts, site.shift)
+			w.Set(m.inputVars, site.inputVar)
+			w.Set(m.flipRates, site.flipRate)
+			w.Set(m.centres, mean)
+			w.Set(m.widths, variance)
+			w.Set(steps, 1)
+			m.match(&state, true)
+			m.flipLogMasses(m.flat)
+			m.move(m.flat, &state, steps)
+
+			matched := state.sites.in(w, 0, 0)
+			v := 1 / (1/variance + matched.Precision)
+			require.InDeltaSlice(t, want, []float64{w.At(m.logMasses, 0, 0), v * (mean/variance + matched.Slope), v}, 1e-6+10*w.Epsilon())
+		}
 	}
 }

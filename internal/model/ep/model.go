@@ -19,6 +19,7 @@ type Model struct {
 	F       dense.Matrix
 	Streams int       // the leading sources, which are wanted; the rest interfere
 	Noise   []float64 // the variance of each sample's n, at least 1
+	Power   float64   // about the largest variance of a sample's Fw
 	Unit    float64   // the size of a sample of 1, in the caller's units
 }
 
@@ -33,7 +34,7 @@ func NewModel(m signs.Model) Model {
 		f = dense.From(f.View())
 		f.Scale(1 / unit)
 	}
-	return Model{F: f, Streams: m.Streams, Noise: slices.Repeat([]float64{1}, f.Rows), Unit: m.NoiseStd * unit}
+	return Model{F: f, Streams: m.Streams, Noise: slices.Repeat([]float64{1}, f.Rows), Power: power / unit / unit, Unit: m.NoiseStd * unit}
 }
 
 // unitFor returns the deviation of the noise that is assumed, given the true one
@@ -42,8 +43,10 @@ func unitFor(noise, strongest float64) float64 { return max(noise, strongest/mat
 
 // InUnits converts a variance from the caller's units. One that drowns every
 // signal is capped.
-func (m *Model) InUnits(variance float64) float64 {
-	return min(variance/m.Unit/m.Unit, maxPower*maxPower*maxPower)
+func (m *Model) InUnits(variance float64) float64 { return inUnits(variance, m.Unit) }
+
+func inUnits(variance, unit float64) float64 {
+	return min(variance/unit/unit, maxPower*maxPower*maxPower)
 }
 
 // Interference returns the variance of a sample given the streams.
@@ -58,7 +61,7 @@ func (m *Model) GivenStreams(s *dense.Scratch) Model {
 	if rest.Cols > 0 {
 		rest.Copy(m.F.Slice(0, m.Streams, rest.Rows, rest.Cols))
 	}
-	return Model{F: rest, Noise: m.Noise, Unit: m.Unit}
+	return Model{F: rest, Noise: m.Noise, Power: m.Power, Unit: m.Unit}
 }
 
 // Simplified returns a model with no sources but the streams, if the others leave
@@ -70,22 +73,36 @@ func (m Model) Simplified(s *dense.Scratch, tolerance float64) Model {
 	if rest.Cols == 0 {
 		return m
 	}
-	covariance, transposed, noise := s.Matrix(n, n), s.Matrix(rest.Cols, n), s.Vector(n)
-	transposed.CopyT(rest)
-	covariance.Mul(rest, transposed)
+	noise, weights := s.Vector(n), s.Vector(n)
 	for i := range noise {
-		noise[i] = m.Noise[i] + covariance.At(i, i)
+		noise[i] = m.Interference(i)
+		weights[i] = 1 / noise[i]
 	}
-	sum := 0.0
-	for i := range n {
-		for j, c := range covariance.Row(i)[:i] {
-			sum += 2 * c * c / (noise[i] * noise[j])
-		}
-	}
-	if sum > tolerance*float64(n) {
+	if meanSquareCorrelation(s, squareCovariances(s, rest), weights) > tolerance {
 		return m
 	}
 	f := s.Matrix(n, m.Streams)
 	f.Copy(m.F.Slice(0, 0, n, m.Streams))
-	return Model{F: f, Streams: m.Streams, Noise: noise, Unit: m.Unit}
+	return Model{F: f, Streams: m.Streams, Noise: noise, Power: m.Power, Unit: m.Unit}
+}
+
+// squareCovariances returns the square of each entry of root·rootᵀ, but zeros on the diagonal. The
+// memory is from s.
+func squareCovariances(s *dense.Scratch, root dense.Matrix) dense.Matrix {
+	squares, transposed := s.Matrix(root.Rows, root.Rows), s.Matrix(root.Cols, root.Rows)
+	transposed.CopyT(root)
+	squares.Mul(root, transposed)
+	for i := range squares.Rows {
+		floats.Mul(squares.Row(i), squares.Row(i))
+		squares.Row(i)[i] = 0
+	}
+	return squares
+}
+
+// meanSquareCorrelation returns the mean over the samples of the sum of one's squared correlations
+// with all the others. A squared correlation is an entry of squares, times the weights of both samples.
+func meanSquareCorrelation(s *dense.Scratch, squares dense.Matrix, weights []float64) float64 {
+	sums := s.Vector(len(weights))
+	squares.MulVec(sums, weights)
+	return floats.Dot(sums, weights) / float64(len(weights))
 }

@@ -12,6 +12,7 @@ type ordering struct {
 	below, reach, ranked graph
 	waiting              []int // for each node, the unranked nodes said to be above it
 	rank, order          []int
+	signs                []float64
 	closed               bool // reach holds the transitive closure of below
 }
 
@@ -24,8 +25,8 @@ func ends(r signs.Row, ground int, z float64) (high, low int) {
 	return high ^ swap, low ^ swap
 }
 
-// addPruned adds the constraints for the outputs z of the rows, less those that
-// others imply. Where outputs contradict each other, it drops a few of them.
+// prune returns the outputs z of the rows, with 0 for those that others imply. Where outputs
+// contradict each other, it drops a few of them too. The result lasts until the next call.
 //
 // EP counts each site as new evidence, so one that others imply would make it too
 // sure, besides costing time. An output says that one node is above another, which
@@ -38,8 +39,8 @@ func ends(r signs.Row, ground int, z float64) (high, low int) {
 //     reaches is known by the time that it is needed.
 //  3. Take a node's edges nearest first. A longer path to c starts with an edge to
 //     some b that ranks above c, so that edge has been seen, and c is reached already.
-func (s *Solver) addPruned(samples int, rows []signs.Row, z []float64) {
-	o, nodes := &s.ordering, samples+1
+func (o *ordering) prune(samples int, rows []signs.Row, z []float64) []float64 {
+	nodes := samples + 1
 	o.below.reset(nodes)
 	o.waiting = zeros(o.waiting, nodes)
 	for i := range rows {
@@ -60,13 +61,21 @@ func (s *Solver) addPruned(samples int, rows []signs.Row, z []float64) {
 		reach := o.reach.of(high)
 		for low := range o.ranked.of(high).all {
 			if reach.has(low) {
+				o.ranked.of(high).remove(low)
 				continue
 			}
 			reach.add(low)
 			reach.union(o.reach.of(low))
-			s.sites = append(s.sites, halfLine(o.order[high], o.order[low]))
 		}
 	}
+
+	o.signs = zeros(o.signs, len(rows))
+	for i := range rows {
+		if high, low := ends(rows[i], samples, z[i]); o.ranked.of(o.rank[high]).has(o.rank[low]) {
+			o.signs[i] = z[i]
+		}
+	}
+	return o.signs
 }
 
 // sort ranks the nodes from the top down. A node's turn comes when all those said

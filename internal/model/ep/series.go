@@ -7,8 +7,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/onebit-mimo/onebit/internal/model/pam"
-	"github.com/onebit-mimo/onebit/internal/model/signs"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
 
@@ -22,14 +20,16 @@ import (
 // generalized linear model", Asilomar 2016.
 type Series struct {
 	Heard
-	Sites []pam.Evidence // room for the model's own
 
 	// What the model says of u.
 	mean     dense.Matrix
 	variance []float64
 
-	model  Model
-	states []State
+	widened []float64 // work space, by antenna
+	times   int
+	solver  *Solver // whose lanes are times
+	models  Models
+	states  []State // one for each group of times
 }
 
 // Heard is the evidence of the outputs on u. A matrix over u has the real parts of all
@@ -45,43 +45,38 @@ func Attenuation(powers []float64) float64 { return 1 / unitFor(1, math.Sqrt(flo
 
 var allSeries = sync.Pool{New: func() any { return new(Series) }}
 
-// BorrowSeries returns one for the outputs z of a front end, laid end to end, in memory from s.
+// BorrowSeries returns one for the outputs z of all times, laid end to end, in memory from s.
 // The signals start with the given variance on each antenna, and the noise has 1, which is unit
 // in the caller's units.
-func BorrowSeries(s *dense.Scratch, front *signs.Front, z, variance []float64, unit float64, sites int) *Series {
+func (n *Network) BorrowSeries(s *dense.Scratch, z, variance []float64, unit float64) *Series {
+	samples, outputs, w := n.Samples(), len(n.Rows()), n.Width(0, floats.Max(variance))
+	antennas, times := samples/2, len(z)/outputs
 	e := allSeries.Get().(*Series)
-	n, outputs := front.Samples(), len(front.Rows())
-	times := len(z) / outputs
-	e.Heard = Heard{Slopes: s.Matrix(2*times, n/2), Precisions: s.Vector(n / 2)}
-	e.mean = s.Matrix(2*times, n/2)
-	e.variance = s.Vector(n / 2)
+	*e = Series{
+		Heard:    Heard{Slopes: s.Matrix(2*times, antennas), Precisions: s.Vector(antennas)},
+		mean:     s.Matrix(2*times, antennas),
+		variance: s.Vector(antennas),
+		widened:  s.Vector(antennas),
+		times:    times,
+		solver:   n.Borrow(w),
+		models:   newModels(s, w.Matrix(s, samples, 0), 0, w.Vector(s, samples), unit),
+		states:   slices.Grow(e.states[:0], w.Groups(times))[:w.Groups(times)],
+	}
 	copy(e.variance, variance)
-	e.model, e.Sites = Model{F: dense.Matrix{Rows: n}, Noise: s.Vector(n), Unit: unit}, zeros(e.Sites, sites)
-	e.states = slices.Grow(e.states[:0], times)[:times]
-	e.each(func(solver *Solver, t int) {
-		solver.Signs(&e.model, front, z[t*outputs:][:outputs])
-		solver.factored.analyze(&solver.pattern, n, solver.sites)
-	})
+	e.solver.Use(&e.models)
+	for group := range e.states {
+		first, count := w.Group(group, times)
+		e.solver.State = &e.states[group]
+		e.solver.Observe(z[first*outputs:][:count*outputs])
+	}
 	return e
 }
 
 // Release ends the life of e.
 func (e *Series) Release() {
-	*e = Series{Sites: e.Sites, states: e.states}
+	e.solver.Release()
+	*e = Series{states: e.states}
 	allSeries.Put(e)
-}
-
-// each lends a solver the state of each time in turn.
-func (e *Series) each(do func(solver *Solver, t int)) {
-	solver := Borrow()
-	defer solver.Release()
-	own := solver.State
-	for t := range e.states {
-		solver.State = e.states[t]
-		do(solver, t)
-		e.states[t] = solver.State
-	}
-	solver.State = own
 }
 
 // Listen is the outputs' turn, with so many updates of each time's sites by a step.
@@ -91,37 +86,47 @@ func (e *Series) each(do func(solver *Solver, t int)) {
 // the evidence on that signal has the precision q/(1-qw) and the slope (g + q·mean)/(1-qw).
 func (e *Series) Listen(s *dense.Scratch, updates int, step float64) {
 	defer s.Rewind(s.Mark())
-	antennas, times := len(e.variance), len(e.states)
-	noise := e.model.Noise
-	mean := s.Vector(2 * antennas)
-	curvature := s.Vector(antennas)
+	antennas, solver, w := len(e.variance), e.solver, e.solver.width
+	noise := s.Vector(2 * antennas)
 	for i := range noise {
 		noise[i] = 1 + e.variance[i%antennas]
 	}
-	e.each(func(solver *Solver, t int) {
-		copy(mean, e.mean.Row(t))
-		copy(mean[antennas:], e.mean.Row(times+t))
-		solver.prepare(&e.model)
-		solver.shift(mean)
+	w.Fill(e.models.Noise, noise)
+	e.models.derive()
+	solver.Use(&e.models)
+
+	means := w.Vector(s, 2*antennas+1)
+	pull := newPull(s, w, 2*antennas, 0)
+	curvatures := s.Vector(2 * antennas) // summed over the times
+	for group := range e.states {
+		first, count := w.Group(group, e.times)
+		for part := range 2 {
+			w.PutRows(w.Part(means, part*antennas, antennas), e.mean.Slice(part*e.times+first, 0, count, antennas))
+		}
+		solver.Resume(&e.states[group])
+		solver.shift(w, &solver.samples.pattern, means)
 		solver.Infer()
 		for range updates {
 			solver.UpdateConstraints(step)
 			solver.Infer()
 		}
+		solver.findPull(&pull)
 		for part := range 2 {
-			slopes := e.Slopes.Row(part*times + t)
-			for a, rank := range solver.pattern.rank[part*antennas:][:antennas] {
-				slopes[a] = solver.offset[rank] * solver.noise[rank]
-				curvature[a] += 1 - solver.factored.variance[rank]*solver.noise[rank]
-			}
+			w.GetRows(e.Slopes.Slice(part*e.times+first, 0, count, antennas), w.Part(pull.slopes, part*antennas, antennas))
 		}
-	})
-	for a, sum := range curvature {
-		q := max(sum, 0) / float64(2*times) / noise[a]
-		widened := 1 / (1 - q*e.variance[a])
-		e.Precisions[a] = q * widened
-		for i := range e.Slopes.Rows {
-			e.Slopes.Row(i)[a] = (e.Slopes.At(i, a) + q*e.mean.At(i, a)) * widened
+		w.AddSums(curvatures, pull.curvatures, count)
+	}
+
+	meanCurvatures, widened := s.Vector(antennas), e.widened[:antennas]
+	for a := range antennas {
+		meanCurvatures[a] = (curvatures[a] + curvatures[antennas+a]) / float64(2*e.times)
+		widened[a] = 1 / (1 - meanCurvatures[a]*e.variance[a])
+		e.Precisions[a] = meanCurvatures[a] * widened[a]
+	}
+	for i := range e.Slopes.Rows {
+		slopes, mean := e.Slopes.Row(i)[:antennas], e.mean.Row(i)[:antennas]
+		for a, q := range meanCurvatures {
+			slopes[a] = (slopes[a] + q*mean[a]) * widened[a]
 		}
 	}
 }
@@ -130,10 +135,15 @@ func (e *Series) Listen(s *dense.Scratch, updates int, step float64) {
 // antenna's mean variance. The message moves a step, from 0 to 1.
 func (e *Series) Tell(mean dense.Matrix, variance []float64, step float64) {
 	for a, w := range variance {
-		widened := 1 / max(1-w*e.Precisions[a], 1e-9)
-		e.variance[a] += step * (min(w*widened, maxPower) - e.variance[a])
-		for i := range mean.Rows {
-			e.mean.Row(i)[a] += step * ((mean.At(i, a)-w*e.Slopes.At(i, a))*widened - e.mean.At(i, a))
+		e.widened[a] = 1 / max(1-w*e.Precisions[a], 1e-9)
+		e.variance[a] += step * (min(w*e.widened[a], maxPower) - e.variance[a])
+	}
+	n := len(variance)
+	widened := e.widened[:n]
+	for i := range mean.Rows {
+		told, posterior, slopes := e.mean.Row(i)[:n], mean.Row(i)[:n], e.Slopes.Row(i)[:n]
+		for a, w := range variance {
+			told[a] += step * ((posterior[a]-w*slopes[a])*widened[a] - told[a])
 		}
 	}
 }

@@ -4,124 +4,213 @@ import (
 	"math"
 
 	"github.com/onebit-mimo/onebit/internal/model/pam"
+	"github.com/onebit-mimo/onebit/internal/numeric/dense"
+	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 	"github.com/onebit-mimo/onebit/internal/numeric/normal"
 )
 
-// maxPrecision caps a site.
-const maxPrecision = 1e6
+// maxPrecision returns the cap on a site. The noise's precision of 1 must not be lost in a sum with it.
+func maxPrecision() float64 { return lanes.Either(1e6, 1e4) }
 
 // perSite is about how many values a site holds, with its share of the pattern.
 const perSite = 16
 
-// site stands in for an output, which says of d = y[plus]-y[minus] that
+// matching is the work space in which each site finds its target: the Gaussian that gives its
+// difference d the same mean and variance as the output itself would. Every Vector is by site.
 //
-//	0 ≤ d + shift + e < span
-//
-// unless it has flipped. The Gaussian e has variance blur. A site with a blur or a
-// flip rate is a half-line, whose span is infinite. The sample after the last is the
-// ground, which is always zero.
-type site struct {
-	pam.Evidence
-	plus, minus, entry int32 // the last is of the sparse factor
-	shift, span        float64
-	blur, flip         float64
+// Each step is a loop of its own, so that the divisions of many sites overlap.
+type matching struct {
+	flat lanes.Width // at which its kernels run
 
-	mean, variance float64 // of d, under all the sites
+	inputVars, flipRates lanes.Vector // of the outputs
+	spans                []float64    // the lengths of the intervals, or nil for half-lines
+
+	// The mean and variance of d under all the sites, and then under all but its own: its cavity.
+	centres, widths lanes.Vector
+	// Under the cavity, scale·(d + e - centre) is standard normal. The scale is 0 for a site that sits out.
+	scales lanes.Vector
+	// The mean and variance of that variable, given the output. Until they are found, the first holds
+	// the bound that the output says it exceeds.
+	tiltedMeans, tiltedVariances lanes.Vector
+	logMasses                    lanes.Vector // the log-probability that it exceeds the bound
 }
 
-func halfLine(plus, minus int) site {
-	return site{plus: int32(plus), minus: int32(minus), span: math.Inf(1)}
-}
-
-// cavity returns the mean and variance of d without the site. A variance that is not
-// positive has been lost to rounding.
-func (t *site) cavity() (centre, width float64) {
-	widened := 1 / (1 - t.Precision*t.variance)
-	return (t.mean - t.Slope*t.variance) * widened, t.variance * widened
-}
-
-// tilt returns the mean μ and variance κ that d + e has given the output, standardized under
-// the cavity, where its deviation is 1/root.
-//
-// An output that may have flipped has the likelihood flip + (1-2·flip)·[in the interval]. So
-// d + e is a mixture of its truncated form and of the cavity, which has μ = 0 and κ = 1. Such
-// a mixture can be wider than the cavity, which no site of positive precision can match, so
-// κ is held at 1.
-func (t *site) tilt(centre, root float64) (mu, kappa float64) {
-	low := -(t.shift + centre) * root
-	if t.span <= math.MaxFloat64 {
-		return normal.Between(low, low+t.span*root)
+func newMatching(s *dense.Scratch, w lanes.Width, sites int) matching {
+	return matching{
+		flat:            w.Flat(),
+		inputVars:       w.Vector(s, sites),
+		flipRates:       w.Vector(s, sites),
+		centres:         w.Vector(s, sites),
+		widths:          w.Vector(s, sites),
+		scales:          w.Vector(s, sites),
+		tiltedMeans:     w.Vector(s, sites),
+		tiltedVariances: w.Vector(s, sites),
+		logMasses:       w.Vector(s, sites),
 	}
-	if mu, kappa = normal.Above(low); t.flip > 0 {
-		inside := (1 - 2*t.flip) * math.Exp(normal.LogCDF(-low))
-		weight := inside / (inside + t.flip)
-		return weight * mu, min(1, weight*kappa+(1-weight)*(1+weight*mu*mu))
+}
+
+// match finds the tilted moments from the marginals. All its kernels treat the sites alike.
+func (m *matching) match(t *State, flips bool) {
+	m.findCavities(m.flat, t)
+	bounds := m.tiltedMeans
+	if flips {
+		m.findLogMasses()
 	}
-	return mu, kappa
-}
-
-// logLikelihood returns ln P(output) for d ~ N(centre, width), on a half-line.
-func (t *site) logLikelihood(centre, width float64) float64 {
-	return Flipped(normal.LogCDF((t.shift+centre)/math.Sqrt(width+t.blur)), t.flip)
-}
-
-// Flipped returns the log-probability of an output, given that without flips.
-func Flipped(logP, flipRate float64) float64 {
-	if flipRate == 0 {
-		return logP
+	if m.spans == nil {
+		normal.AboveEach(m.flat, m.tiltedMeans, m.tiltedVariances, bounds)
 	}
-	return math.Log(flipRate + (1-2*flipRate)*math.Exp(logP))
+	for i, span := range m.spans {
+		m.tiltedMeans[i], m.tiltedVariances[i] = normal.Between(bounds[i], bounds[i]+span*math.Abs(m.scales[i]))
+	}
+	if flips {
+		m.allowForFlips(m.flat)
+	}
 }
 
-// updateSites moves each site a step, from 0 to 1. It returns the square of the largest
-// change that a full step would make to a mean, in standard deviations, or to a
-// variance, as a share of it.
+//lanes:kernel
+func (m *matching) findCavitiesLane(t *State) {
+	for i, variance := range m.widths {
+		site := t.sites.At(i)
+		widened := 1 / (1 - site.Precision*variance)
+		centre := (m.centres[i] - site.Slope*variance) * widened
+		width := variance * widened
+
+		// A width that is not positive has been lost to rounding. Its site sits out this round.
+		var scale, bound float64
+		if width > 0 && width < math.MaxFloat64 {
+			scale = t.signs[i] / math.Sqrt(width+m.inputVars[i])
+			bound = -(t.shifts[i] + centre) * scale
+		}
+		m.centres[i] = centre
+		m.widths[i] = width
+		m.scales[i] = scale
+		m.tiltedMeans[i] = bound
+	}
+}
+
+// findLogMasses follows findCavities.
+func (m *matching) findLogMasses() {
+	negate(m.flat, m.tiltedVariances, m.tiltedMeans)
+	normal.LogCDFEach(m.flat, m.logMasses, m.tiltedVariances)
+}
+
+//lanes:kernel
+func negateLane(dst, x lanes.Vector) {
+	for i := range x {
+		dst[i] = -x[i]
+	}
+}
+
+// allowForFlipsLane corrects the tilted moments of outputs that may have flipped.
 //
-// Regressing d on d + e gives it the mean centre + width·μ·root, and the variance
-// width·(blur + width·κ)·root². The site that adds that much precision to the cavity
-// has (1-κ)/(blur + width·κ).
+// Such an output has the likelihood flip + (1-2·flip)·[on the half-line]. So the tilted variable is a
+// mixture of its truncated form and of the cavity, which has the mean 0 and the variance 1. A mixture
+// can be wider than the cavity, which no site of positive precision can match, so its variance is held at 1.
 //
-// The steps are loops of their own, so that the divisions of many sites overlap.
-func updateSites(sites []site, work []float64, step float64) (change float64) {
-	const each = 4
-	for i := range sites {
-		w := work[each*i:][:each]
-		w[0], w[1] = sites[i].cavity()
-		w[2] = 1 / math.Sqrt(w[1]+sites[i].blur)
+//lanes:kernel
+func (m *matching) allowForFlipsLane() {
+	for i, flipRate := range m.flipRates {
+		inside := unflipped(m.logMasses[i], flipRate)
+		weight := inside / (inside + flipRate)
+		mean := m.tiltedMeans[i]
+		m.tiltedMeans[i] = weight * mean
+		m.tiltedVariances[i] = min(1, weight*m.tiltedVariances[i]+(1-weight)*(1+weight*mean*mean))
 	}
-	for i := range sites {
-		if w := work[each*i:][:each]; sound(w[1]) {
-			mu, kappa := sites[i].tilt(w[0], w[2])
-			w[2], w[3] = mu*w[2], kappa
+}
+
+// unflipped returns the part of an output's probability that is not the flip rate itself, given its
+// log-probability without flips.
+func unflipped(logP, flipRate float64) float64 { return (1 - 2*flipRate) * lanes.Exp(logP) }
+
+// AllowForFlips turns the log-probabilities of outputs without flips into those with flips at a
+// positive rate.
+func AllowForFlips(w lanes.Width, logs lanes.Vector, flipRate float64) {
+	flipAll(w.Flat(), logs, flipRate)
+}
+
+//lanes:kernel
+func flipAllLane(logs lanes.Vector, flipRate float64) {
+	for i := range logs {
+		logs[i] = flipped(logs[i], flipRate)
+	}
+}
+
+func flipped(logP, flipRate float64) float64 { return lanes.Log(flipRate + unflipped(logP, flipRate)) }
+
+// target returns the site that matches the moments, for one lane.
+//
+// Let the tilted mean be μ and the tilted variance κ. Regressing d on d + e gives it the mean
+// centre + width·μ·scale, and the variance width·(Var e + width·κ)·scale². The site that adds that
+// much precision to the cavity has (1-κ)/(Var e + width·κ).
+func (m *matching) target(i int) pam.Evidence {
+	width, kappa := m.widths[i], m.tiltedVariances[i]
+	precision := min((1-kappa)/(m.inputVars[i]+width*kappa), maxPrecision())
+	slope := precision*m.centres[i] + m.tiltedMeans[i]*m.scales[i]*(1+width*precision)
+	return pam.Evidence{Slope: slope, Precision: precision}
+}
+
+// marginal returns the mean and variance of d under the cavity and a site, for one lane.
+func (m *matching) marginal(i int, site pam.Evidence) (mean, variance float64) {
+	width := m.widths[i]
+	narrowed := 1 / (1 + site.Precision*width)
+	return (m.centres[i] + site.Slope*width) * narrowed, width * narrowed
+}
+
+// moveLane moves each site a step towards its target.
+//
+//lanes:kernel
+func (m *matching) moveLane(t *State, steps lanes.Vector) {
+	step := steps[0]
+	for i, scale := range m.scales {
+		site := t.sites.At(i)
+		moved := towards(site, m.target(i), step)
+		slope, precision := site.Slope, site.Precision
+		if math.Abs(scale) > 0 {
+			slope, precision = moved.Slope, moved.Precision
+		}
+		t.sites.set(i, pam.Evidence{Slope: slope, Precision: precision})
+	}
+}
+
+// squareChangesLane sets dst to the square of the change that each target would make: to the mean in
+// standard deviations, or to the variance as a share of it, whichever is larger.
+//
+//lanes:kernel
+func (m *matching) squareChangesLane(dst lanes.Vector, t *State) {
+	for i, scale := range m.scales {
+		site := t.sites.At(i)
+		mean, variance := m.marginal(i, site)
+		moved := m.centres[i] + m.widths[i]*m.tiltedMeans[i]*scale - mean
+		narrowed := (m.target(i).Precision - site.Precision) * variance
+		var square float64
+		if math.Abs(scale) > 0 {
+			square = max(moved*moved/variance, narrowed*narrowed)
+		}
+		dst[i] = square
+	}
+}
+
+// rootOfLargestLane sets dst to the square root of the largest element of x.
+//
+//lanes:kernel
+func rootOfLargestLane(dst, x lanes.Vector) {
+	var largest float64
+	for _, value := range x {
+		if value > largest {
+			largest = value
 		}
 	}
-	for i := range sites {
-		t, w := &sites[i], work[each*i:][:each]
-		centre, width, pull, kappa := w[0], w[1], w[2], w[3]
-		if !sound(width) {
-			continue
-		}
-		precision := (1 - kappa) / (t.blur + width*kappa)
-		if precision > maxPrecision {
-			precision = maxPrecision
-		}
-		moved, narrowed := centre+width*pull-t.mean, (precision-t.Precision)*t.variance
-		if moved*moved > change*t.variance || narrowed*narrowed > change {
-			change = max(moved*moved/t.variance, narrowed*narrowed, change)
-		}
-		t.Evidence = Step(t.Evidence, pam.Evidence{Slope: precision*centre + pull*(1+width*precision), Precision: precision}, step)
+	dst[0] = math.Sqrt(largest)
+}
+
+// shiftLane has the samples lie about the given means, on top of the model's Fw + n. The sites go on
+// saying the same of the samples themselves. The means end with the ground's.
+//
+//lanes:kernel
+func (t *State) shiftLane(p *pattern, means lanes.Vector) {
+	for i, link := range p.links {
+		shift := means[link[0]] - means[link[1]]
+		t.sites.Slopes[i] -= t.sites.Precisions[i] * (shift - t.shifts[i])
+		t.shifts[i] = shift
 	}
-	return change
-}
-
-func sound(width float64) bool { return width > 0 && width <= math.MaxFloat64 }
-
-// Match returns the site that, with the cavity, gives the mean and precision.
-func Match(cavity pam.Evidence, mean, precision float64) pam.Evidence {
-	return pam.Evidence{Slope: mean*precision - cavity.Slope, Precision: precision - cavity.Precision}
-}
-
-// Step moves a site part of the way to a target.
-func Step(from, to pam.Evidence, step float64) pam.Evidence {
-	return pam.Evidence{Slope: from.Slope + step*(to.Slope-from.Slope), Precision: from.Precision + step*(to.Precision-from.Precision)}
 }

@@ -8,197 +8,203 @@
 //
 //	J. P. Cunningham, P. Hennig and S. Lacoste-Julien, "Gaussian probabilities and
 //	expectation propagation", arXiv:1111.6832, 2011.
+//
+// A [Solver] works on one vector in each lane of a register, as package lanes explains. The lanes
+// may be received vectors, the slots of a block, the times of an OFDM symbol, or candidates for
+// what was sent.
 package ep
 
 import (
-	"math"
 	"sync"
 
-	"github.com/onebit-mimo/onebit/internal/model/pam"
-	"github.com/onebit-mimo/onebit/internal/model/signs"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
-	"github.com/onebit-mimo/onebit/internal/numeric/kernel"
+	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 )
 
-// Solver is the work space for one observation. Add the constraints, call
-// Start, and then alternate updates with Infer.
+// Solver is the work space for one vector of outputs in each lane. Call Use for the models, Observe and
+// Start for the vectors, and then UpdateConstraints and Infer in turn.
 type Solver struct {
-	State
+	*State // its own, unless the caller sets another
 	Sources
 
-	scratch  *dense.Scratch
+	net      *Network
+	width    lanes.Width
+	home     State
 	ordering ordering
-	factored sparse
+	analyzer analyzer
 
-	// Rows over samples are in the sparse order, and all but noise end with the ground's.
-	noise   []float64    // the precision of each sample's n
-	f       dense.Matrix // F
-	given   dense.Matrix // E[y|w] is given·w + offset
-	offset  []float64
-	pushed  []float64 // the sites' slopes, by sample
-	work    dense.Matrix
-	perSite []float64
-}
+	scratch *dense.Scratch
+	models  Models
 
-// State is what a solver has learnt of an observation. It can be set aside, and
-// taken up again under another model of the same size and Unit.
-type State struct {
-	Priors  []pam.Evidence // the sites of the sources, N(0, 1) at the start
-	sites   []site
-	pattern pattern
-}
+	// The memory of these goes with the size of the models.
+	noise, noisePrecisions lanes.Vector
+	gram                   lanes.Matrix
+	given                  lanes.Matrix // E[y|w] is given·w + samples.means, until Match
+	sampleMeans            lanes.Vector // E[y]
+	steps, changes         lanes.Vector // one for each lane
+	beforePattern          dense.Mark
 
-// CopyFrom makes s a copy of another state, in the memory that it has.
-func (s *State) CopyFrom(other *State) {
-	s.Priors, s.sites = append(s.Priors[:0], other.Priors...), append(s.sites[:0], other.sites...)
-	p, q := &s.pattern, &other.pattern
-	p.rank, p.first = append(p.rank[:0], q.rank...), append(p.first[:0], q.first...)
-	p.entries, p.links = append(p.entries[:0], q.entries...), append(p.links[:0], q.links...)
+	// The memory of these goes with the pattern.
+	samples  sparse
+	matching matching
+	closure  closure
 }
 
 var solvers = sync.Pool{New: func() any { return new(Solver) }}
 
-// Borrow returns a solver without constraints, for one goroutine.
-func Borrow() *Solver {
+// Borrow returns a solver for one goroutine. Its width is 1, or one that Width has returned.
+func (n *Network) Borrow(width lanes.Width) *Solver {
 	s := solvers.Get().(*Solver)
-	s.scratch, s.sites = dense.Borrow(), s.sites[:0]
+	s.State = &s.home
+	s.net = n
+	s.width = width
+	s.scratch = dense.Borrow()
 	return s
 }
 
 // Release ends the life of s and of its results.
 func (s *Solver) Release() {
 	s.scratch.Release()
+	*s = Solver{home: s.home, ordering: s.ordering, analyzer: s.analyzer}
 	solvers.Put(s)
 }
 
-// Interval adds the constraint low ≤ y[sample] < high, in the model's units. One end may be infinite.
-func (s *Solver) Interval(m *Model, sample int, low, high float64) {
-	t := halfLine(sample, m.F.Rows)
-	if t.shift, t.span = -low, high-low; math.IsInf(low, -1) {
-		t.plus, t.minus, t.shift = t.minus, t.plus, high
+// Width returns the number of lanes.
+func (s *Solver) Width() lanes.Width { return s.width }
+
+// Use takes up the models, which must last while it uses them. All that a solver is given have one Unit.
+// It takes time in proportion to F only if the number of sources has changed.
+func (s *Solver) Use(m *Models) {
+	resized := s.noise == nil || m.F.Cols != s.models.F.Cols
+	s.models = *m
+	if resized {
+		s.allocate()
 	}
-	s.sites = append(s.sites, t)
+	s.gram.Copy(&m.gram)
+	if m.F.Width == s.width {
+		s.noise.Copy(m.Noise)
+		s.noisePrecisions.Copy(m.precisions)
+	} else {
+		s.width.Fill(s.noise, m.Noise)
+		s.width.Fill(s.noisePrecisions, m.precisions)
+	}
 }
 
-// Signs sets the constraints to the outputs z of a front end. Of perfect outputs it
-// keeps those that no others imply. Outputs that err are each evidence of their own.
-func (s *Solver) Signs(m *Model, front *signs.Front, z []float64) {
-	s.sites = s.sites[:0]
-	if !front.Faulty() {
-		s.addPruned(front.Samples(), front.Rows(), z)
+func (s *Solver) allocate() {
+	w, scratch := s.width, s.scratch
+	samples, sources := s.models.F.Rows, s.models.F.Cols
+	scratch.Rewind(dense.Mark{})
+	s.Sources = NewSources(scratch, w, sources)
+	s.noise = w.Vector(scratch, samples)
+	s.noisePrecisions = w.Vector(scratch, samples)
+	s.gram = w.Matrix(scratch, sources, sources)
+	s.given = w.Matrix(scratch, samples+1, sources)
+	s.sampleMeans = w.Vector(scratch, samples+1)
+	s.steps = w.Flat().Vector(scratch, 1) // A single lane's fills a register.
+	s.changes = w.Vector(scratch, 1)
+	s.beforePattern = scratch.Mark()
+	if s.hasOwnPattern() {
 		return
 	}
-	for i, r := range front.Rows() {
-		fault := front.Fault(i)
-		t := halfLine(ends(r, front.Samples(), z[i]))
-		t.blur, t.flip = r.Taps()*m.InUnits(fault.InputVar), fault.FlipRate
-		s.sites = append(s.sites, t)
-	}
-}
 
-// Start takes up the constraints under a model. As no site says anything yet, the
-// Gaussian is the model's own.
-func (s *Solver) Start(m *Model) {
-	s.factored.analyze(&s.pattern, m.F.Rows, s.sites)
-	s.Priors = zeros(s.Priors, m.F.Cols)
-	for i := range s.Priors {
-		s.Priors[i].Precision = 1
+	s.usePattern(&s.net.shared)
+	if s.net.prunes {
+		s.closure = newClosure(scratch, w, &s.net.triangles)
 	}
-	s.prepare(m)
-	for i, rank := range s.pattern.rank[:m.F.Rows] {
-		s.factored.variance[rank] = m.Noise[i]
-	}
-	copy(s.given.Data, s.f.Data)
-}
-
-// Resume infers from the State under a model.
-func (s *Solver) Resume(m *Model) {
-	s.prepare(m)
-	s.Infer()
-}
-
-func (s *Solver) prepare(m *Model) {
-	n, k, scratch := m.F.Rows, m.F.Cols, s.scratch
-	scratch.Rewind(dense.Mark{})
-	s.factored.resize(&s.pattern)
-	s.noise, s.offset, s.pushed = scratch.Vector(n), scratch.Vector(n+1), scratch.Vector(n+1)
-	s.perSite, s.Sources = scratch.Vector(kernel.Lanes*len(s.sites)), NewSources(scratch, k)
-	s.f, s.given, s.work = scratch.Matrix(n+1, k), scratch.Matrix(n+1, k), scratch.Dirty(n+1, k)
-	for i, rank := range s.pattern.rank[:n] {
-		s.noise[rank] = 1 / m.Noise[i]
-		if k > 0 {
-			copy(s.f.Row(rank), m.F.Row(i))
+	if s.net.Faulty() {
+		for i, r := range s.net.Rows() {
+			fault := s.net.Fault(i)
+			w.Set(w.Part(s.matching.inputVars, i, 1), r.Taps()*inUnits(fault.InputVar, s.models.Unit))
+			w.Set(w.Part(s.matching.flipRates, i, 1), fault.FlipRate)
 		}
 	}
 }
 
+func (s *Solver) usePattern(p *pattern) {
+	s.scratch.Rewind(s.beforePattern)
+	s.samples = newSparse(s.scratch, s.width, p)
+	s.matching = newMatching(s.scratch, s.width, len(p.links))
+}
+
+// Resume takes up a state that was set aside, after Use. Infer comes next.
+func (s *Solver) Resume(t *State) {
+	s.State = t
+	if s.hasOwnPattern() {
+		s.usePattern(&t.own)
+	}
+}
+
+// Start sets the Gaussian for sites that say nothing yet. That is the models' own, in which the sources
+// are N(0, I).
+func (s *Solver) Start() {
+	s.Priors.renew(s.width, s.models.F.Cols)
+	s.width.Set(s.Priors.Precisions, 1)
+	s.takePriors(s.width, &s.Priors)
+
+	s.samples.means.Clear()
+	s.samples.covariances.Clear()
+	s.samples.variances.Copy(s.noise)
+	s.given.Copy(&s.models.F)
+}
+
 // Infer computes the Gaussian that the sites give.
-func (s *Solver) Infer() {
-	s.factored.factor(s.noise, s.sites)
-	s.factored.invert()
-	clear(s.pushed)
-	for i := range s.sites {
-		t := &s.sites[i]
-		s.pushed[t.plus] += t.Slope
-		s.pushed[t.minus] -= t.Slope
-		s.perSite[i] = t.Precision
+func (s *Solver) Infer() { s.infer(nil) }
+
+// infer finds the Gaussian over the samples given the sources, and then integrates the samples out.
+// With N the covariance of the noise, they give the sources the precision FᵀN⁻¹(F - given) and the
+// slope FᵀN⁻¹·samples.means. The logDet is that of [Sources.Combine].
+func (s *Solver) infer(logDet lanes.Vector) {
+	s.samples.infer(s.width, s.noisePrecisions, &s.sites)
+	m := &s.models
+	if m.F.Cols == 0 {
+		return
 	}
-	copy(s.offset, s.pushed)
-	s.factored.solveVector(s.offset)
-	if len(s.Mean) > 0 {
-		s.inferSources()
-	}
+	given := s.given.Top(m.F.Rows)
+	given.Copy(&m.weighted)
+	given.Solve(&s.samples.Triangle, s.samples.lower, s.samples.diagonal)
+	s.Precision.SubMulTUpper(&s.gram, &m.weighted, &given)
+	s.Slope.Clear()
+	s.width.AddMulVecT(s.Slope, &m.weighted, s.samples.means)
+	s.Combine(s.scratch, &s.Priors, logDet)
 }
 
-// inferSources integrates the samples out. That leaves the sources the precision
-// Priors + Fᵀ·BᵀTB·given, where B takes the sites' differences and T holds their
-// precisions: a form in which nothing cancels.
-func (s *Solver) inferSources() {
-	kernel.ScaleRows(s.given.Whole(), s.f.Whole(), s.noise)
-	s.factored.solve(s.given.Whole())
-	clear(s.work.Data)
-	kernel.Spread(s.work.Whole(), s.given.Whole(), s.pattern.links, s.perSite)
-	s.Precision.MulTUpper(s.f, s.work)
-	clear(s.Slope)
-	s.given.AddMulVecT(padded(s.Slope), s.pushed)
-	s.Combine(s.Priors)
+// findMarginals gives each site the mean and variance of its difference.
+func (s *Solver) findMarginals() {
+	means, m := s.samples.means, &s.matching
+	if s.models.F.Cols == 0 {
+		m.widths.Clear()
+	} else {
+		means = s.sampleMeans
+		s.given.MulVec(means, s.Mean)
+		s.width.Add(means, s.samples.means)
+		s.given.QuadraticForms(s.scratch, m.widths, &s.Cov, s.samples.links, &s.Precision)
+	}
+	s.samples.addMarginals(s.width, m.centres, m.widths, means)
 }
 
-// marginals gives each site the mean and variance of its difference.
-func (s *Solver) marginals() {
-	means, variance, covariance := s.offset, s.factored.variance, s.factored.covariance
-	if clear(s.perSite); len(s.Mean) > 0 {
-		means = s.pushed // which has served
-		s.given.MulVec(means, padded(s.Mean))
-		kernel.AddScaled(means, means, 1, s.offset)
-		s.work.Mul(s.given, s.Cov)
-		kernel.LinkDots(s.perSite, s.work.Whole(), s.given.Whole(), s.pattern.links)
-	}
-	for i := range s.sites {
-		t, sums := &s.sites[i], s.perSite[kernel.Lanes*i:][:kernel.Lanes]
-		t.mean = means[t.plus] - means[t.minus]
-		t.variance = variance[t.plus] + variance[t.minus] - 2*covariance[t.entry] + (sums[0] + sums[1] + (sums[2] + sums[3]))
-	}
+// UpdateConstraints is Match and Move.
+func (s *Solver) UpdateConstraints(step float64) {
+	s.Match()
+	s.Move(step)
 }
 
-// UpdateConstraints moves the constraints' sites a step, from 0 to 1, and
-// returns the largest change that a full step would make to a mean, in
+// Match finds the target of each constraint's site. Each call needs a Start or an Infer before it.
+func (s *Solver) Match() {
+	s.findMarginals()
+	s.matching.match(s.State, s.net.flips)
+}
+
+// Changes returns, for each lane, the largest change that the targets would make to a mean, in
 // standard deviations, or to a variance, as a share of it.
-func (s *Solver) UpdateConstraints(step float64) (change float64) {
-	s.marginals()
-	return math.Sqrt(updateSites(s.sites, s.perSite, step))
+func (s *Solver) Changes() lanes.Vector {
+	squares := s.matching.logMasses // which have served
+	s.matching.squareChanges(s.width.Flat(), squares, s.State)
+	rootOfLargest(s.width, s.changes, squares)
+	return s.changes
 }
 
-// shift has the samples lie about the given mean, on top of the model's Fw + n. The sites
-// go on saying the same of the samples themselves. It takes half-lines only.
-func (s *Solver) shift(mean []float64) {
-	for i, v := range mean {
-		s.pushed[s.pattern.rank[i]] = v
-	}
-	s.pushed[len(mean)] = 0
-	for i := range s.sites {
-		t := &s.sites[i]
-		shift := s.pushed[t.plus] - s.pushed[t.minus]
-		t.Slope, t.shift = t.Slope-t.Precision*(shift-t.shift), shift
-	}
+// Move moves the constraints' sites a step, from 0 to 1, towards their targets.
+func (s *Solver) Move(step float64) {
+	s.width.Set(s.steps, step)
+	s.matching.move(s.width.Flat(), s.State, s.steps)
 }

@@ -8,12 +8,14 @@ import (
 	"time"
 
 	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/onebit-mimo/onebit/internal/model/pam"
 	"github.com/onebit-mimo/onebit/internal/model/signs"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 	"github.com/onebit-mimo/onebit/internal/numeric/kernel"
+	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 	"github.com/onebit-mimo/onebit/internal/test/literal"
 	. "github.com/onebit-mimo/onebit/internal/test/testkit"
 )
@@ -29,11 +31,6 @@ func randomRows(rng *rand.Rand, samples int, share float64) []signs.Row {
 	return signs.Rows(samples, pairs)
 }
 
-func (t *site) holds(y []float64) bool {
-	y = append(slices.Clone(y), 0)
-	return y[t.plus] >= y[t.minus]
-}
-
 func outputs(y []float64, rows []signs.Row) (z []float64) {
 	for _, r := range rows {
 		z = append(z, map[bool]float64{true: 1, false: -1}[r.Of(y) >= 0])
@@ -41,128 +38,148 @@ func outputs(y []float64, rows []signs.Row) (z []float64) {
 	return z
 }
 
-func TestPrunedConstraintsSayTheSame(t *testing.T) {
-	for seed := range uint64(200) {
-		rng, s := Rand(seed), Borrow()
-		y, share := make([]float64, 1+rng.IntN(70)), min(1, 1.3*rng.Float64())
-		for i := range y {
-			y[i] = rng.NormFloat64()
-		}
-		rows := randomRows(rng, len(y), share)
-		z := outputs(y, rows)
-		s.addPruned(len(y), rows, z)
-		if share == 1 {
-			require.Len(t, s.sites, len(y))
-		}
-		for range 20 {
-			i := rng.IntN(len(y))
-			old, inside := y[i], true
-			y[i] += 0.2 * rng.NormFloat64()
-			for _, site := range s.sites {
-				inside = inside && site.holds(y)
-			}
-			require.Equal(t, mat.Equal(mat.NewVecDense(len(z), z), mat.NewVecDense(len(z), outputs(y, rows))), inside)
-			y[i] = old
-		}
-		s.Release()
-	}
+var widths = []lanes.Width{lanes.One, lanes.Widest, lanes.Compact}
+
+// inLanes returns the network of a front end, with a shared pattern however dense it is.
+func inLanes(front *signs.Front) *Network {
+	n := NewNetwork(front)
+	new(analyzer).analyze(&n.shared, front.Samples())
+	n.triangles = newTriangles(&n.shared)
+	return n
 }
 
-func TestOneWrongOutputOfAFullNetworkIsOverruled(t *testing.T) {
-	y := []float64{5, 4, 3, 2, 1, -1, -2, -3}
-	rows := randomRows(Rand(1), len(y), 1)
-	for i, r := range rows[len(y):] {
-		if r.Minus-r.Plus < 3 {
-			continue // so near that other orders explain the outputs as well
+func randomModel(rng *rand.Rand, samples, sources int) Model {
+	m := Model{F: dense.New(samples, sources), Streams: sources, Noise: make([]float64, samples), Unit: 1}
+	for i := range samples {
+		m.Noise[i] = 1 + 3*rng.Float64()
+		for k := range sources {
+			m.F.Row(i)[k] = 3 * rng.NormFloat64()
 		}
-		s, z := Borrow(), outputs(y, rows)
-		z[len(y)+i] *= -1
-		s.addPruned(len(y), rows, z)
-		require.Len(t, s.sites, len(y))
-		for _, site := range s.sites {
-			require.True(t, site.holds(y), r)
-		}
-		s.Release()
 	}
+	return m
 }
 
-func TestInferMatchesTheDenseGaussian(t *testing.T) {
-	for seed := range uint64(100) {
-		rng, s := Rand(seed), Borrow()
+// gaussian is a precision and a slope over the sources and then the noise.
+type gaussian struct {
+	precision *mat.Dense
+	slope     *mat.VecDense
+}
+
+func (g gaussian) add(direction mat.Vector, e pam.Evidence) {
+	g.precision.RankOne(g.precision, e.Precision, direction, direction)
+	g.slope.AddScaledVec(g.slope, e.Slope, direction)
+}
+
+// denseGaussian returns the covariance and the mean in one lane of a solver, and each site's direction.
+// The prior is diagonal, and each site adds a term of rank one.
+func denseGaussian(t *testing.T, s *Solver, m *Model, lane int) (covariance *mat.Dense, mean mat.Vector, directions []*mat.VecDense) {
+	t.Helper()
+	n, k := m.F.Rows, m.F.Cols
+	g := gaussian{precision: mat.NewDense(k+n, k+n, nil), slope: mat.NewVecDense(k+n, nil)}
+	axes := mat.DenseCopyOf(literal.Identity(k+n, 1))
+	for j := range k {
+		g.add(axes.RowView(j), s.Priors.in(s.width, j, lane))
+	}
+	for i, variance := range m.Noise {
+		g.add(axes.RowView(k+i), pam.Evidence{Precision: 1 / variance})
+	}
+	var samples mat.Dense
+	samples.Augment(m.F.View(), literal.Identity(n, 1))
+	for i, r := range s.net.Rows() {
+		direction := mat.VecDenseCopyOf(samples.RowView(r.Plus))
+		if r.Minus != signs.Ground {
+			direction.SubVec(direction, samples.RowView(r.Minus))
+		}
+		g.add(direction, s.sites.in(s.width, i, lane))
+		directions = append(directions, direction)
+	}
+	covariance = new(mat.Dense)
+	require.NoError(t, covariance.Inverse(g.precision))
+	return covariance, literal.Product(1, covariance, g.slope).ColView(0), directions
+}
+
+func TestInferAndASweepMatchTheDenseGaussian(t *testing.T) {
+	for seed := range uint64(90) {
+		rng, w, shared := Rand(seed), widths[seed%3], seed%2 == 0
 		n, k := 1+rng.IntN(12), 1+rng.IntN(9)
-		f := literal.Tabulate(n, k, func(int, int) float64 { return 3 * rng.NormFloat64() })
-
-		// Over (w, noise), the prior is diagonal and each site adds a term of rank one.
-		precision, slope := mat.DenseCopyOf(literal.Identity(k+n, 1)), mat.NewVecDense(k+n, nil)
-		noise := make([]float64, n)
-		for i := range noise {
-			noise[i] = 1 + 3*rng.Float64()
-			precision.Set(k+i, k+i, 1/noise[i])
-		}
-		var directions []*mat.VecDense
-		add := func(a *mat.VecDense, e pam.Evidence) {
-			precision.RankOne(precision, e.Precision, a, a)
-			slope.AddScaledVec(slope, e.Slope, a)
-		}
-		var samples mat.Dense
-		samples.Augment(f, literal.Identity(n, 1))
-		for _, r := range randomRows(rng, n, rng.Float64()) {
-			a, e := mat.VecDenseCopyOf(samples.RowView(r.Plus)), pam.Evidence{Slope: rng.NormFloat64(), Precision: 5 * rng.Float64()}
-			if r.Minus != signs.Ground {
-				a.SubVec(a, samples.RowView(r.Minus))
+		rows := randomRows(rng, n, rng.Float64())
+		s := inLanes(signs.NewFront(n, rows).Assuming(signs.Fault{InputVar: 1})).Borrow(w) // which keeps every site
+		models := []Model{randomModel(rng, n, k)}
+		all := models[0].Shared(nil)
+		if !shared {
+			for len(models) < int(w) {
+				models = append(models, randomModel(rng, n, k))
 			}
-			add(a, e)
-			t := halfLine(ends(r, n, 1))
-			t.Evidence = e
-			directions, s.sites = append(directions, a), append(s.sites, t)
+			all = Join(nil, w, models)
 		}
-		s.Start(&Model{F: dense.From(f), Noise: noise})
+		s.Use(&all)
+		s.Observe(slices.Repeat([]float64{1}, len(rows)))
+		s.Start()
+		for i := range len(rows) * int(w) {
+			w.SetAt(s.sites.Slopes, i/int(w), i%int(w), rng.NormFloat64())
+			w.SetAt(s.sites.Precisions, i/int(w), i%int(w), 5*rng.Float64())
+		}
 		s.Infer()
-		swept := 1 + rng.IntN(k)
-		s.Sweep(s.Priors[:swept], func(int, float64, float64) pam.Evidence { return pam.Evidence{Slope: 0.7, Precision: 3} })
-		for i := range swept {
-			source := mat.NewVecDense(k+n, nil)
-			source.SetVec(i, 1)
-			add(source, pam.Evidence{Slope: 0.7, Precision: 2})
-		}
+		axis := pam.For(4).Axis
+		streams := NewStreams(nil, w, &axis, 1+rng.IntN(k))
+		streams.Update(&s.Sources, &s.Priors)
+		s.findMarginals()
 
-		var covariance mat.Dense
-		require.NoError(t, covariance.Inverse(precision))
-		Close(t, covariance.Slice(0, k, 0, k), s.Cov.View(), 1e-9)
-		require.InDeltaSlice(t, literal.Product(1, &covariance, slope).RawMatrix().Data[:k], s.Mean, 1e-9)
-		s.marginals()
-		for i, a := range directions {
-			require.InDelta(t, mat.Inner(a, &covariance, slope), s.sites[i].mean, 1e-9)
-			require.InDelta(t, mat.Inner(a, &covariance, a), s.sites[i].variance, 1e-9)
+		tolerance := 1e4 * w.Epsilon() // The precisions have condition numbers up to some thousands.
+		for lane := range int(w) {
+			covariance, mean, directions := denseGaussian(t, s, &models[lane%len(models)], lane)
+			got := dense.New(k, k)
+			s.Cov.Get(got, lane)
+			Close(t, covariance.Slice(0, k, 0, k), got.View(), tolerance)
+			for j := range k {
+				require.InDelta(t, mean.AtVec(j), w.At(s.Mean, j, lane), tolerance)
+			}
+			for i, direction := range directions {
+				require.InDelta(t, mat.Dot(direction, mean), w.At(s.matching.centres, i, lane), tolerance)
+				require.InEpsilon(t, mat.Inner(direction, covariance, direction), w.At(s.matching.widths, i, lane), tolerance)
+			}
 		}
 		s.Release()
 	}
 }
 
-// BenchmarkRound times the inner loop of EP, with two comparators an antenna. Its share of the
-// peak counts only the dense work: two products and an inverse.
+// BenchmarkRound times a round of the EP detector in all lanes, with two comparators an antenna and
+// 16-QAM. Its share of the peak counts only the dense work on K streams and N samples: two triangular
+// products at NK² operations each, and 7K³/3 for the inverse, the sweep and a Cholesky factor.
 func BenchmarkRound(b *testing.B) {
 	for _, size := range [][2]int{{16, 4}, {64, 15}} {
-		b.Run(fmt.Sprintf("%dx%d", size[0], size[1]), func(b *testing.B) {
-			rng, s, n, k := Rand(1), Borrow(), 2*size[0], 2*size[1]
-			f, y := literal.Tabulate(n, k, func(int, int) float64 { return 3 * rng.NormFloat64() }), make([]float64, n)
-			for i := range y {
-				y[i] = mat.Sum(f.RowView(i)) + rng.NormFloat64()
-			}
-			model, rows := Model{F: dense.From(f), Noise: slices.Repeat([]float64{1}, n)}, randomRows(rng, n, 2/float64(n-1))
-			s.Signs(&model, signs.NewFront(n, rows), outputs(y, rows))
-			s.Start(&model)
-			for b.Loop() {
-				s.UpdateConstraints(0.8)
-				s.Infer()
-			}
-			rate := float64(b.N*(3*n*k*k+k*k*k)) / b.Elapsed().Seconds()
-			flops, start := 0, time.Now()
-			for range 200 {
-				flops += kernel.Peak()
-			}
-			b.ReportMetric(rate/1e9, "GFLOP/s")
-			b.ReportMetric(100*rate*time.Since(start).Seconds()/float64(flops), "%peak")
-		})
+		for _, w := range widths {
+			b.Run(fmt.Sprintf("%dx%d/%d", size[0], size[1], w), func(b *testing.B) {
+				benchmarkRound(b, w, 2*size[0], 2*size[1])
+			})
+		}
 	}
+}
+
+func benchmarkRound(b *testing.B, w lanes.Width, n, k int) {
+	rng, axis := Rand(1), pam.For(4).Axis
+	model, rows := randomModel(rng, n, k), randomRows(rng, n, 2/float64(n-1))
+	y := make([]float64, n)
+	for i := range y {
+		y[i] = axis.Levels[0]*floats.Sum(model.F.Row(i)) + rng.NormFloat64()
+	}
+	s, shared, streams := NewNetwork(signs.NewFront(n, rows)).Borrow(w), model.Shared(nil), NewStreams(nil, w, &axis, k)
+	s.Use(&shared)
+	s.Observe(outputs(y, rows))
+	s.Start()
+	for b.Loop() {
+		s.UpdateConstraints(0.8)
+		s.Infer()
+		streams.Update(&s.Sources, &s.Priors)
+	}
+	rounds := float64(b.N * int(w))
+	rate := rounds * float64(2*n*k*k+7*k*k*k/3) / b.Elapsed().Seconds()
+	flops, start := 0, time.Now()
+	for range 200 {
+		flops += kernel.Peak()
+	}
+	peak := float64(flops) / time.Since(start).Seconds() * float64(w.Flat()) / float64(lanes.Widest)
+	b.ReportMetric(1e6*b.Elapsed().Seconds()/rounds, "µs/vector")
+	b.ReportMetric(rate/1e9, "GFLOP/s")
+	b.ReportMetric(100*rate/peak, "%peak")
 }

@@ -1,89 +1,116 @@
 package ep
 
 import (
+	"math"
+
 	"github.com/onebit-mimo/onebit/internal/model/pam"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
-	"github.com/onebit-mimo/onebit/internal/numeric/kernel"
+	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 )
 
-// Sources is the Gaussian over the sources w: the product of what the samples say, and of
-// a site for the prior of each.
+// Sources is the Gaussian over the sources w in each lane: the product of what the samples say, and
+// of a site for the prior of each.
 type Sources struct {
-	Mean []float64
-	Cov  dense.Matrix
+	Mean lanes.Vector
+	Cov  lanes.Matrix
 
 	// What the samples say. Only the upper triangle of the precision counts.
-	Precision dense.Matrix
-	Slope     []float64
+	Precision lanes.Matrix
+	Slope     lanes.Vector
 
-	factor          dense.Cholesky
-	columns, scaled dense.Matrix // of the updates in a sweep
-	weights         []float64
+	// During a sweep, the true covariance is Cov + weights·columns.
+	weights, columns lanes.Matrix
 }
 
-// NewSources returns so many that are N(0, I), in memory from s.
-func NewSources(s *dense.Scratch, n int) Sources {
-	g := Sources{
-		Mean: s.Vector(n), Cov: s.Matrix(n, n), Precision: s.Matrix(n, n), Slope: s.Vector(n),
-		columns: s.Matrix(n, n), scaled: s.Matrix(n, n), weights: s.Vector(n),
+// NewSources returns room for n sources, in memory from s.
+func NewSources(s *dense.Scratch, w lanes.Width, n int) Sources {
+	return Sources{
+		Mean:      w.Vector(s, n),
+		Cov:       w.Matrix(s, n, n),
+		Precision: w.Matrix(s, n, n),
+		Slope:     w.Vector(s, n),
+		weights:   w.Matrix(s, n, n),
+		columns:   w.Matrix(s, n, n),
 	}
-	g.factor = s.Cholesky(g.Precision, 0)
-	g.Cov.AddDiagonal(1)
-	return g
 }
 
-// padded returns x with the zeros that spare the kernels a scalar tail.
-func padded(x []float64) []float64 { return x[:dense.Pad(len(x))] }
-
-// Combine sets Mean and Cov from the priors, Precision and Slope. It overwrites the last two.
-func (g *Sources) Combine(priors []pam.Evidence) {
-	for i, p := range priors {
-		g.Precision.Row(i)[i] += p.Precision
-		g.Slope[i] += p.Slope
-	}
-	g.factor.Factor()
-	g.factor.Invert(g.Cov)
-	g.Cov.MulVec(g.Mean, padded(g.Slope))
-}
-
-// Cavity returns the evidence on a source from everything but its own prior.
-func (g *Sources) Cavity(source int, prior pam.Evidence) pam.Evidence {
-	return Without(g.Mean[source], g.Cov.At(source, source), prior)
-}
-
-// Without returns the evidence that gives a mean and a variance together with a site.
-func Without(mean, variance float64, site pam.Evidence) pam.Evidence {
-	precision := 1 / variance
-	if !sound(precision - site.Precision) {
-		return pam.Evidence{}
-	}
-	return pam.Evidence{Slope: mean*precision - site.Slope, Precision: precision - site.Precision}
-}
-
-// Sweep replaces the priors of the leading sources one by one. Revise gets a source's mean
-// and variance under those that are new so far, and returns its own.
+// takePriorsLane sets Mean and Cov to those of the priors alone.
 //
-// Each change takes a term of rank one from Cov. Only the source's own column is brought
-// up to date at its turn, and the rest by one product at the end.
-func (g *Sources) Sweep(priors []pam.Evidence, revise func(source int, mean, variance float64) pam.Evidence) {
-	mean, weights := padded(g.Mean), padded(g.weights)
-	clear(weights)
-	for k, old := range priors {
-		column := padded(g.columns.Row(k))
-		copy(column, g.Cov.Row(k))
-		for j := range k {
-			weights[j] = g.scaled.At(j, k)
+//lanes:kernel
+func (g *Sources) takePriorsLane(priors *Evidence) {
+	for k := range g.Mean {
+		row := g.Cov.Row(k)
+		for j := range row {
+			row[j] = 0
 		}
-		for j := 0; j < k; j += kernel.Lanes {
-			kernel.AddRows(column, (*[kernel.Lanes]float64)(weights[j:]), g.columns.Strip(j, 0))
-		}
-		priors[k] = revise(k, mean[k], column[k])
-		added := priors[k].Precision - old.Precision
-		scale := 1 / (1 + added*column[k])
-		meanStep, covStep, scaled := scale*(priors[k].Slope-old.Slope-added*mean[k]), -scale*added, g.scaled.Row(k)
-		for j, c := range column[:len(scaled)] {
-			mean[j], scaled[j] = mean[j]+meanStep*c, covStep*c
-		}
+		row[k] = 1 / priors.Precisions[k]
+		g.Mean[k] = row[k] * priors.Slopes[k]
 	}
-	g.Cov.AddMulT(1, g.scaled, g.columns.Slice(0, 0, len(priors), g.Cov.Cols))
+}
+
+// Combine sets Mean and Cov from the priors, Precision and Slope. It overwrites the last two. Unless
+// logDet is nil, it is set to the log-determinant of the inverse of Cov.
+func (g *Sources) Combine(s *dense.Scratch, priors *Evidence, logDet lanes.Vector) {
+	g.addPriors(g.Cov.Width, priors)
+	g.Precision.Invert(s, &g.Cov, logDet)
+	g.Cov.MulVec(g.Mean, g.Slope)
+}
+
+//lanes:kernel
+func (g *Sources) addPriorsLane(priors *Evidence) {
+	for k := range g.Slope {
+		g.Precision.Row(k)[k] += priors.Precisions[k]
+		g.Slope[k] += priors.Slopes[k]
+	}
+}
+
+// without returns the evidence that gives a mean and a variance together with a site. Where rounding
+// has left it no precision, it says nothing.
+func without(mean, variance float64, site pam.Evidence) pam.Evidence {
+	total := 1 / variance
+	left := total - site.Precision
+	var slope, precision float64
+	if left > 0 && left < math.MaxFloat64 {
+		slope = mean*total - site.Slope
+		precision = left
+	}
+	return pam.Evidence{Slope: slope, Precision: precision}
+}
+
+// match returns the site that, with the cavity, gives the mean and the precision.
+func match(cavity pam.Evidence, mean, precision float64) pam.Evidence {
+	return pam.Evidence{Slope: mean*precision - cavity.Slope, Precision: precision - cavity.Precision}
+}
+
+// A sweep replaces the priors of the leading sources one by one. Each change takes a term of rank
+// one from Cov. Only the source's own column is brought up to date at its turn, and the rest by one
+// product at the end.
+
+func (g *Sources) startSweep() { g.weights.Data.Clear() }
+
+// startTurn sets row k of the columns to source k's column of the true covariance.
+func (g *Sources) startTurn(k int) {
+	column, earlier := g.columns.Row(k), g.columns.Top(k)
+	column.Copy(g.Cov.Row(k))
+	g.Cov.Width.AddMulVecT(column, &earlier, g.weights.Row(k))
+}
+
+// endTurn gives source k a new mean and variance, as a new prior for it would. It is for one lane.
+// The other sources follow by their regression on it.
+func (g *Sources) endTurn(k int, mean, variance float64) {
+	column := g.columns.Row(k)
+	precision := 1 / column[k]
+	meanStep := (mean - g.Mean[k]) * precision
+	covStep := (variance - column[k]) * (precision * precision)
+	weights, at := g.weights.Data[k:], 0
+	for j, c := range column {
+		g.Mean[j] += meanStep * c
+		weights[at] = covStep * c
+		at += g.weights.Stride
+	}
+}
+
+func (g *Sources) endSweep(turns int) {
+	columns := g.columns.Top(turns)
+	g.Cov.AddSymmetric(&g.weights, &columns)
 }

@@ -1,179 +1,132 @@
 package ep
 
 import (
-	"slices"
-
-	"github.com/onebit-mimo/onebit/internal/numeric/kernel"
+	"github.com/onebit-mimo/onebit/internal/numeric/dense"
+	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 )
 
-// pattern is where a sparse factor has entries. Samples are renumbered in their
-// order of elimination. The entries under diagonal i are those from first[i] to
-// first[i+1], in ascending order of row.
-type pattern struct {
-	rank    []int // the new number of each sample, and of the ground
-	first   []int
-	entries []kernel.Link // the column and row of each
-	links   []kernel.Link // the samples of each site
-}
-
-// sparse is the factorization LDLᵀ of the samples' precision given the sources:
-// that of the noise, plus a term for each site. The constraints that remain after
-// pruning are nearly a forest, so L has a few entries for each sample.
+// sparse is the Gaussian over the samples given that the sources are zero. Its precision is that of
+// the noise plus a term for each site, and is factored as LDLᵀ. Vectors over the samples end with
+// the ground's element, which is zero.
 type sparse struct {
 	pattern
-	joined   graph
-	left     []int     // samples still to eliminate
-	diagonal []float64 // D⁻¹, once factored
-	lower    []float64
-	// The inverse, on the diagonal and on the pattern of L.
-	variance, covariance []float64
+
+	diagonal lanes.Vector // D⁻¹, once factored
+	lower    lanes.Vector // L, by entry
+
+	means       lanes.Vector
+	variances   lanes.Vector
+	covariances lanes.Vector // by entry
 }
 
-// analyze sets p by ordering the samples by least degree, and renumbers the sites to match.
-func (f *sparse) analyze(p *pattern, samples int, sites []site) {
-	f.pattern = *p
-	f.joined.reset(samples)
-	for i := range sites {
-		if plus, minus := int(sites[i].plus), int(sites[i].minus); max(plus, minus) < samples {
-			f.joined.of(plus).add(minus)
-			f.joined.of(minus).add(plus)
+func newSparse(s *dense.Scratch, w lanes.Width, p *pattern) sparse {
+	nodes := len(p.Order) + 1
+	return sparse{
+		pattern:     *p,
+		diagonal:    w.Vector(s, nodes),
+		lower:       w.Vector(s, len(p.Entries)),
+		means:       w.Vector(s, nodes),
+		variances:   w.Vector(s, nodes),
+		covariances: w.Vector(s, len(p.Entries)),
+	}
+}
+
+// infer computes the Gaussian, given the precision of each sample's noise.
+func (f *sparse) infer(w lanes.Width, noisePrecisions lanes.Vector, sites *Evidence) {
+	f.diagonal.Copy(noisePrecisions)
+	f.means.Clear()
+	f.lower.Clear()
+	f.covariances.Clear()
+	f.addSites(w, sites)
+	f.factor(w)
+	f.invert(w)
+}
+
+// addSitesLane adds each site's term to the precision, and to the slopes, which the means hold for now.
+//
+//lanes:kernel
+func (f *sparse) addSitesLane(sites *Evidence) {
+	diagonal, slopes, ground := f.diagonal, f.means, int32(len(f.Order))
+	for i, link := range f.links {
+		site, plus, minus := sites.At(i), link[0], link[1]
+		diagonal[plus] += site.Precision
+		slopes[plus] += site.Slope
+		if minus != ground {
+			diagonal[minus] += site.Precision
+			slopes[minus] -= site.Slope
+			f.lower[f.entryOf[i]] -= site.Precision
 		}
 	}
-	f.rank, f.first, f.entries, f.links = zeros(f.rank, samples+1), append(f.first[:0], 0), f.entries[:0], f.links[:0]
-	f.left = zeros(f.left, samples)
-	for i := range f.left {
-		f.left[i] = i
-	}
-	for degree := 1; len(f.left) > 0; {
-		rest := f.left[:0]
-		for _, i := range f.left {
-			if f.joined.of(i).size() <= degree {
-				f.eliminate(i)
-			} else {
-				rest = append(rest, i)
-			}
-		}
-		if len(rest) == len(f.left) {
-			degree++
-		}
-		f.left = rest
-	}
-	f.rank[samples] = samples
-	f.renumber(sites)
-	*p = f.pattern
 }
 
-func (f *sparse) eliminate(i int) {
-	neighbours := f.joined.of(i)
-	f.rank[i] = len(f.first) - 1
-	for j := range neighbours.all {
-		f.entries = append(f.entries, kernel.Link{int32(f.rank[i]), int32(j)})
-		joined := f.joined.of(j)
-		joined.union(neighbours)
-		joined.remove(i)
-		joined.remove(j)
-	}
-	f.first = append(f.first, len(f.entries))
-}
-
-// renumber puts the ranks in the entries and the sites. A site against the ground gets a
-// spare entry, after the last.
-func (f *sparse) renumber(sites []site) {
-	for e := range f.entries {
-		f.entries[e][1] = int32(f.rank[f.entries[e][1]])
-		for ; e > 0 && f.entries[e][0] == f.entries[e-1][0] && f.entries[e][1] < f.entries[e-1][1]; e-- {
-			f.entries[e], f.entries[e-1] = f.entries[e-1], f.entries[e]
-		}
-	}
-	for i := range sites {
-		s := &sites[i]
-		s.plus, s.minus, s.entry = int32(f.rank[s.plus]), int32(f.rank[s.minus]), int32(len(f.entries))
-		if row := max(s.plus, s.minus); int(row) < len(f.rank)-1 {
-			s.entry = int32(seek(f.entries, f.first[min(s.plus, s.minus)], row))
-		}
-		f.links = append(f.links, kernel.Link{s.plus, s.minus})
-	}
-}
-
-// seek returns the first entry from e on that lies in the given row.
-func seek(entries []kernel.Link, e int, row int32) int {
-	for entries[e][1] != row {
-		e++
-	}
-	return e
-}
-
-// resize prepares for a factor with the pattern p.
-func (f *sparse) resize(p *pattern) {
-	f.pattern = *p
-	f.diagonal, f.variance = zeros(f.diagonal, len(p.rank)), zeros(f.variance, len(p.rank))
-	f.lower, f.covariance = zeros(f.lower, len(p.entries)+1), zeros(f.covariance, len(p.entries)+1)
-}
-
-// factor computes L and D for the precisions of the noise and the sites.
-func (f *sparse) factor(noise []float64, sites []site) {
-	diagonal, lower, first, entries := f.diagonal, f.lower, f.first, f.entries
-	copy(diagonal, noise)
-	clear(lower)
-	for i := range sites {
-		s := &sites[i]
-		diagonal[s.plus] += s.Precision
-		diagonal[s.minus] += s.Precision
-		lower[s.entry] -= s.Precision
-	}
-	diagonal[len(noise)] = 0 // the ground has no variance
-	for i := range noise {
-		inverse := 1 / diagonal[i]
-		diagonal[i] = inverse
-		for a, end := first[i], first[i+1]; a < end; a++ {
-			l, row := lower[a]*inverse, entries[a][1]
+// factorLane turns the precision into L and D⁻¹, and multiplies the means by L⁻¹.
+//
+//lanes:kernel
+func (f *sparse) factorLane() {
+	diagonal, lower := f.diagonal, f.lower
+	for _, sample := range f.Order {
+		inverse := 1 / diagonal[sample]
+		diagonal[sample] = inverse
+		mean, end := f.means[sample], f.Columns[sample].End
+		for a := f.Columns[sample].First; a < end; a++ {
+			l, row := lower[a]*inverse, f.Entries[a][1]
 			diagonal[row] -= l * lower[a]
-			for b, e := a+1, first[row]; b < end; b, e = b+1, e+1 {
-				e = seek(entries, e, entries[b][1])
+			f.means[row] -= l * mean
+			e := f.Columns[row].First
+			for b := a + 1; b < end; b++ {
+				e = f.seek(e, f.Entries[b][1])
 				lower[e] -= l * lower[b]
+				e++
 			}
 			lower[a] = l
 		}
 	}
 }
 
-// invert computes the inverse on the factor's pattern, by Takahashi's recurrence.
-func (f *sparse) invert() {
-	variance, covariance, lower, first, entries := f.variance, f.covariance, f.lower, f.first, f.entries
-	clear(covariance)
-	for i := len(first) - 2; i >= 0; i-- {
-		own := f.diagonal[i]
-		for a, end := first[i], first[i+1]; a < end; a++ {
-			l, row := lower[a], entries[a][1]
-			sum := covariance[a] - l*variance[row]
-			for b, e := a+1, first[row]; b < end; b, e = b+1, e+1 {
-				e = seek(entries, e, entries[b][1])
-				sum -= lower[b] * covariance[e]
-				covariance[b] -= l * covariance[e]
+// invertLane finishes the means. It computes the inverse of the precision on the diagonal and on the
+// entries of L, by the recurrence of K. Takahashi, J. Fagan and M.-S. Chen, "Formation of a sparse
+// bus impedance matrix and its application to short circuit study", PICA 1973.
+//
+//lanes:kernel
+func (f *sparse) invertLane() {
+	covariances, lower := f.covariances, f.lower
+	for i := len(f.Order) - 1; i >= 0; i-- {
+		sample := f.Order[i]
+		variance, end := f.diagonal[sample], f.Columns[sample].End
+		mean := variance * f.means[sample]
+		for a := f.Columns[sample].First; a < end; a++ {
+			l, row := lower[a], f.Entries[a][1]
+			mean -= l * f.means[row]
+			covariance := covariances[a] - l*f.variances[row]
+			e := f.Columns[row].First
+			for b := a + 1; b < end; b++ {
+				e = f.seek(e, f.Entries[b][1])
+				covariance -= lower[b] * covariances[e]
+				covariances[b] -= l * covariances[e]
+				e++
 			}
-			covariance[a], own = sum, own-l*sum
+			covariances[a] = covariance
+			variance -= l * covariance
 		}
-		variance[i] = own
+		f.means[sample] = mean
+		f.variances[sample] = variance
 	}
 }
 
-// solveVector multiplies x by the inverse.
-func (f *sparse) solveVector(x []float64) {
-	lower := f.lower[:len(f.entries)]
-	for a, e := range f.entries {
-		x[e[1]] -= lower[a] * x[e[0]]
+// addMarginalsLane sets the mean of each site's difference from those of the samples, and adds its
+// variance given the sources.
+//
+//lanes:kernel
+func (f *sparse) addMarginalsLane(means, variances, sampleMeans lanes.Vector) {
+	ground := int32(len(f.Order))
+	for i, link := range f.links {
+		plus, minus := link[0], link[1]
+		mean, variance := sampleMeans[plus], f.variances[plus]
+		if minus != ground {
+			mean -= sampleMeans[minus]
+			variance += f.variances[minus] - 2*f.covariances[f.entryOf[i]]
+		}
+		means[i] = mean
+		variances[i] += variance
 	}
-	for i, d := range f.diagonal {
-		x[i] *= d
-	}
-	for a, e := range slices.Backward(f.entries) {
-		x[e[0]] -= lower[a] * x[e[1]]
-	}
-}
-
-// solve is solveVector for each column of x.
-func (f *sparse) solve(x kernel.Rows) {
-	kernel.SubstituteDown(x, f.entries, f.lower)
-	kernel.ScaleRows(x, x, f.diagonal)
-	kernel.SubstituteUp(x, f.entries, f.lower)
 }

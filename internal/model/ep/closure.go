@@ -1,0 +1,102 @@
+package ep
+
+import (
+	"math"
+
+	"github.com/onebit-mimo/onebit/internal/numeric/dense"
+	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
+)
+
+// triangles is the graph of a pattern, in which the ground comes last and is joined to every sample.
+// Its edges are the entries of the factor, and then those to the ground by sample. Each runs from the
+// earlier of its ends to the later.
+type triangles struct {
+	edges      int
+	all        []triangle // in the order of their first nodes
+	edgeOf     []int32    // by site
+	directions []float64  // by site: 1 if it runs from plus to minus as its edge does, and otherwise -1
+}
+
+// triangle is the edges between three nodes, named by their places in the order.
+type triangle struct{ firstSecond, firstThird, secondThird, _ int32 }
+
+func newTriangles(p *pattern) triangles {
+	entries, ground := int32(len(p.Entries)), int32(len(p.Order))
+	t := triangles{edges: int(entries + ground)}
+	for _, first := range p.Order {
+		column := p.Columns[first]
+		for a := column.First; a < column.End; a++ {
+			second := p.Entries[a][1]
+			t.all = append(t.all, triangle{firstSecond: a, firstThird: entries + first, secondThird: entries + second})
+			for b := a + 1; b < column.End; b++ {
+				closing := p.seek(p.Columns[second].First, p.Entries[b][1])
+				t.all = append(t.all, triangle{firstSecond: a, firstThird: b, secondThird: closing})
+			}
+		}
+	}
+	for i, link := range p.links {
+		edge, direction := p.entryOf[i], 1.0
+		if link[1] == ground {
+			edge = entries + link[0]
+		} else if p.Entries[edge][0] != link[0] {
+			direction = -1
+		}
+		t.edgeOf = append(t.edgeOf, edge)
+		t.directions = append(t.directions, direction)
+	}
+	return t
+}
+
+// closure finds the outputs that others imply, as [ordering.prune] does, but in all lanes at once.
+//
+// Elimination has made the graph chordal. So all that the outputs imply about its edges follows from
+// one pass forwards through the triangles and one pass back, as in L. Planken, M. de Weerdt and
+// R. van der Krogt, "P³C: a new algorithm for the simple temporal problem", ICAPS 2008.
+type closure struct {
+	triangles
+	above      lanes.Vector // by edge: 1 if its earlier end is known to be above the later, -1 if below, or else 0
+	implied    lanes.Vector // by edge: 1 if a longer path says so too, or else 0
+	agreements lanes.Vector // one for each lane: -1 if the outputs contradict each other, or else 0
+}
+
+func newClosure(s *dense.Scratch, w lanes.Width, t *triangles) closure {
+	return closure{triangles: *t, above: w.Vector(s, t.edges), implied: w.Vector(s, t.edges), agreements: w.Vector(s, 1)}
+}
+
+// silenceImpliedLane sets the signs of implied outputs to 0. They mean nothing if the outputs contradict each other.
+//
+//lanes:kernel
+func (c *closure) silenceImpliedLane(signs lanes.Vector) {
+	for e := range c.above {
+		c.above[e] = 0
+		c.implied[e] = 0
+	}
+	for i, edge := range c.edgeOf {
+		c.above[edge] = c.directions[i] * signs[i]
+	}
+	var agreement float64
+	for _, t := range c.all {
+		said := through(-c.above[t.firstSecond], c.above[t.firstThird])
+		agreement = min(agreement, said*c.above[t.secondThird])
+		c.learn(t.secondThird, said)
+	}
+	for i := len(c.all) - 1; i >= 0; i-- {
+		t := c.all[i]
+		c.learn(t.firstSecond, through(c.above[t.firstThird], -c.above[t.secondThird]))
+		c.learn(t.firstThird, through(c.above[t.firstSecond], c.above[t.secondThird]))
+	}
+	for i, edge := range c.edgeOf {
+		signs[i] *= 1 - c.implied[edge]
+	}
+	c.agreements[0] = agreement
+}
+
+// through returns what two steps in a row say of their ends: something only if both go the same way.
+func through(first, second float64) float64 { return first * max(first*second, 0) }
+
+// learn takes in what a longer path says of an edge, for one lane.
+func (c *closure) learn(edge int32, said float64) {
+	known := math.Abs(said)
+	c.above[edge] = said + (1-known)*c.above[edge]
+	c.implied[edge] = max(c.implied[edge], known)
+}

@@ -1,0 +1,74 @@
+package ep
+
+import (
+	"github.com/onebit-mimo/onebit/internal/numeric/dense"
+	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
+)
+
+// Models is a [Model] in each lane, made ready for a solver. If it has one lane, all those of a solver
+// share it.
+type Models struct {
+	F           lanes.Matrix
+	Streams     int
+	Noise       lanes.Vector
+	Power, Unit float64
+
+	// With N the covariance of the noise, these are N⁻¹, N⁻¹F and the upper triangle of FᵀN⁻¹F.
+	precisions     lanes.Vector
+	weighted, gram lanes.Matrix
+}
+
+// newModels returns models with the given F and Noise, in memory from s. They need a call of derive.
+func newModels(s *dense.Scratch, f lanes.Matrix, streams int, noise lanes.Vector, unit float64) Models {
+	w := f.Width
+	return Models{
+		F:          f,
+		Streams:    streams,
+		Noise:      noise,
+		Unit:       unit,
+		precisions: w.Vector(s, f.Rows),
+		weighted:   w.Matrix(s, f.Rows, f.Cols),
+		gram:       w.Matrix(s, f.Cols, f.Cols),
+	}
+}
+
+// derive works out what follows from F and Noise.
+func (m *Models) derive() {
+	reciprocals(m.F.Width, m.precisions, m.Noise)
+	if m.F.Cols > 0 {
+		m.weighted.ScaleRows(&m.F, m.precisions)
+		m.gram.MulTUpper(&m.F, &m.weighted)
+	}
+}
+
+//lanes:kernel
+func reciprocalsLane(dst, x lanes.Vector) {
+	for i := range x {
+		dst[i] = 1 / x[i]
+	}
+}
+
+// Shared returns m for all lanes to share, in its own memory and in that from s.
+func (m *Model) Shared(s *dense.Scratch) Models {
+	shared := newModels(s, lanes.Alone(m.F), m.Streams, m.Noise, m.Unit)
+	shared.Power = m.Power
+	shared.derive()
+	return shared
+}
+
+// Join returns models of one Unit and one number of streams in lanes, in memory from s. Spare lanes
+// repeat the last. A model with fewer sources than another gets more, which have no gain.
+func Join(s *dense.Scratch, w lanes.Width, models []Model) Models {
+	first, sources := &models[0], 0
+	for i := range models {
+		sources = max(sources, models[i].F.Cols)
+	}
+	all := newModels(s, w.Matrix(s, first.F.Rows, sources), first.Streams, w.Vector(s, first.F.Rows), first.Unit)
+	for lane := range int(w) {
+		m := &models[min(lane, len(models)-1)]
+		all.F.Put(lane, m.F)
+		w.Put(all.Noise, lane, m.Noise)
+	}
+	all.derive()
+	return all
+}

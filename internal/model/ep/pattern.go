@@ -1,0 +1,128 @@
+package ep
+
+import (
+	"slices"
+
+	"github.com/onebit-mimo/onebit/internal/model/signs"
+	"github.com/onebit-mimo/onebit/internal/numeric/kernel"
+	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
+)
+
+// pattern says which samples each site compares, and where the sparse factor then has entries.
+// The sample after the last is the ground, which is always zero and is in no entry.
+type pattern struct {
+	links   []kernel.Link // the plus and minus samples of each site
+	entryOf []int32       // the entry that joins them, unless minus is the ground
+
+	lanes.Triangle // whose order is that in which the samples are eliminated
+}
+
+// linkOf returns the samples that an output compares.
+func linkOf(r signs.Row, ground int) kernel.Link {
+	if r.Minus == signs.Ground {
+		return kernel.Link{int32(r.Plus), int32(ground)}
+	}
+	return kernel.Link{int32(r.Plus), int32(r.Minus)}
+}
+
+// analyzer is the work space in which a pattern is found.
+type analyzer struct {
+	joined graph
+	left   []int   // the samples still to eliminate
+	rank   []int32 // each sample's place in the order
+}
+
+// analyze completes a pattern that has its links. It eliminates the samples of least degree first,
+// which leaves a few entries for each where the links are nearly a forest.
+func (a *analyzer) analyze(p *pattern, samples int) {
+	a.joined.reset(samples)
+	for _, link := range p.links {
+		if plus, minus := int(link[0]), int(link[1]); minus < samples {
+			a.joined.of(plus).add(minus)
+			a.joined.of(minus).add(plus)
+		}
+	}
+	a.rank = zeros(a.rank, samples)
+	a.left = zeros(a.left, samples)
+	for i := range a.left {
+		a.left[i] = i
+	}
+	p.Order = p.Order[:0]
+	p.Entries = p.Entries[:0]
+	p.Columns = zeros(p.Columns, samples)
+
+	for degree := 1; len(a.left) > 0; {
+		rest := a.left[:0]
+		for _, i := range a.left {
+			if a.joined.of(i).size() <= degree {
+				a.eliminate(p, i)
+			} else {
+				rest = append(rest, i)
+			}
+		}
+		if len(rest) == len(a.left) {
+			degree++
+		}
+		a.left = rest
+	}
+	a.sortColumns(p)
+	a.placeSites(p)
+}
+
+// eliminate gives a sample its column, and joins its neighbours to each other.
+func (a *analyzer) eliminate(p *pattern, sample int) {
+	a.rank[sample] = int32(len(p.Order))
+	p.Order = append(p.Order, int32(sample))
+	p.Columns[sample].First = int32(len(p.Entries))
+	neighbours := a.joined.of(sample)
+	for other := range neighbours.all {
+		p.Entries = append(p.Entries, kernel.Link{int32(sample), int32(other)})
+		joined := a.joined.of(other)
+		joined.union(neighbours)
+		joined.remove(sample)
+		joined.remove(other)
+	}
+	p.Columns[sample].End = int32(len(p.Entries))
+}
+
+func (a *analyzer) sortColumns(p *pattern) {
+	byRank := func(x, y kernel.Link) int { return int(a.rank[x[1]] - a.rank[y[1]]) }
+	for _, column := range p.Columns {
+		if column.End-column.First > 1 {
+			slices.SortFunc(p.Entries[column.First:column.End], byRank)
+		}
+	}
+}
+
+func (a *analyzer) placeSites(p *pattern) {
+	p.entryOf = zeros(p.entryOf, len(p.links))
+	for i, link := range p.links {
+		column, row := link[0], link[1]
+		if int(row) == len(p.Order) {
+			continue
+		}
+		if a.rank[row] < a.rank[column] {
+			column, row = row, column
+		}
+		p.entryOf[i] = p.seek(p.Columns[column].First, row)
+	}
+}
+
+// seek returns the first entry from a given one on that lies in a row.
+func (p *pattern) seek(from, row int32) int32 {
+	e := from
+	for p.Entries[e][1] != row {
+		e++
+	}
+	return e
+}
+
+// updates returns about how many products a factorization with the pattern takes.
+func (p *pattern) updates() int {
+	sum := 0
+	for _, column := range p.Columns {
+		n := int(column.End - column.First)
+		sum += n * (n + 1) / 2
+	}
+	return sum
+}

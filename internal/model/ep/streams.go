@@ -1,0 +1,139 @@
+package ep
+
+import (
+	"math"
+
+	"github.com/onebit-mimo/onebit/internal/model/pam"
+	"github.com/onebit-mimo/onebit/internal/numeric/dense"
+	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
+)
+
+const (
+	symbolStep = 0.5
+	beliefStep = 0.5 // after the first round
+	// A symbol's variance never falls below leastVariance, and its site keeps
+	// leastPrecision where moment matching asks for less than none.
+	leastVariance, leastPrecision = 1e-4, 0.1
+)
+
+// Streams says that the leading sources in each lane, the streams, take the levels of an axis.
+//
+// Their sites follow J. Céspedes, P. M. Olmos, M. Sánchez-Fernández and F. Perez-Cruz, "Expectation
+// propagation detection for high-order high-dimensional MIMO systems", IEEE Trans. Commun. 62(8), 2014.
+type Streams struct {
+	axis      *pam.Axis
+	width     lanes.Width
+	count     int
+	logPriors lanes.Vector // of each stream's labels
+}
+
+// NewStreams returns streams whose levels are all equally likely, in memory from s.
+func NewStreams(s *dense.Scratch, w lanes.Width, axis *pam.Axis, streams int) Streams {
+	return Streams{axis: axis, width: w, count: streams, logPriors: w.Vector(s, streams*len(axis.Levels))}
+}
+
+// part returns n streams from the given one on, sharing the data.
+func (x *Streams) part(from, n int) Streams {
+	labels := len(x.axis.Levels)
+	return Streams{axis: x.axis, width: x.width, count: n, logPriors: x.width.Part(x.logPriors, from*labels, n*labels)}
+}
+
+// SetPrior gives a stream in one lane the prior of its bits.
+func (x *Streams) SetPrior(lane, stream int, prior pam.Prior) {
+	logPriors := x.logPriorsOf(stream)
+	for label := range x.axis.Levels {
+		x.width.SetAt(logPriors, label, lane, prior.Of(label))
+	}
+}
+
+func (x *Streams) logPriorsOf(stream int) lanes.Vector {
+	labels := len(x.axis.Levels)
+	return x.width.Part(x.logPriors, stream*labels, labels)
+}
+
+// FirstSites sets the streams' sites to the Gaussians with the moments of their priors.
+func (x *Streams) FirstSites(sites *Evidence) { x.firstSites(x.width, sites) }
+
+//lanes:kernel
+func (x *Streams) firstSitesLane(sites *Evidence) {
+	for k := 0; k < x.count; k++ {
+		nothing := pam.Evidence{Slope: 0, Precision: 0}
+		mean, variance := x.axis.Moments(nothing, x.logPriorsOf(k))
+		sites.set(k, match(nothing, mean, 1/max(variance, leastVariance)))
+	}
+}
+
+// TakePriors has a solver that has just started take up the priors of the symbols.
+func (s *Solver) TakePriors(x *Streams) {
+	x.FirstSites(&s.Priors)
+	s.takePriors(s.width, &s.Priors)
+}
+
+// Update revises the streams' sites, and the Gaussian with them. The streams go one at a time, as
+// correlated ones would overshoot together.
+func (x *Streams) Update(g *Sources, sites *Evidence) {
+	g.startSweep()
+	for k := range x.count {
+		g.startTurn(k)
+		x.revise(x.width, g, sites, k)
+	}
+	g.endSweep(x.count)
+}
+
+// reviseLane damps the moments of a stream, and not its site. A confident site has so large a
+// precision that any share of it would settle the symbol at once.
+//
+//lanes:kernel
+func (x *Streams) reviseLane(g *Sources, sites *Evidence, k int) {
+	cavity := without(g.Mean[k], g.columns.Row(k)[k], sites.At(k))
+	tiltedMean, tiltedVariance := x.axis.Moments(cavity, x.logPriorsOf(k))
+	mean, variance := g.Mean[k], g.columns.Row(k)[k]
+	mean += symbolStep * (tiltedMean - mean)
+	variance += symbolStep * (tiltedVariance - variance)
+	variance = min(max(variance, leastVariance), 1/(cavity.Precision+leastPrecision))
+	g.endTurn(k, mean, variance)
+	sites.set(k, match(cavity, mean, 1/variance))
+}
+
+// Beliefs is the evidence on each stream from all but its own prior. It is a running mean over the
+// rounds, which is safer than the last round's when the sites swing between two solutions.
+type Beliefs struct {
+	Evidence
+	width lanes.Width
+	// These have one element. A lane's step is how far it moves towards a round's evidence, and its
+	// margin is the least [pam.Axis.Margin] among its streams.
+	steps, margins lanes.Vector
+}
+
+// NewBeliefs returns those before the first round, in memory from s.
+func (x *Streams) NewBeliefs(s *dense.Scratch) Beliefs {
+	w := x.width
+	b := Beliefs{Evidence: NewEvidence(s, w, x.count), width: w, steps: w.Vector(s, 1), margins: w.Vector(s, 1)}
+	w.Set(b.steps, 1)
+	return b
+}
+
+// Of returns the belief about a stream in one lane.
+func (b *Beliefs) Of(lane, stream int) pam.Evidence { return b.in(b.width, stream, lane) }
+
+// Margin returns the least [pam.Axis.Margin] among the streams of one lane.
+func (b *Beliefs) Margin(lane int) float64 { return b.width.At(b.margins, 0, lane) }
+
+// Keep leaves one lane as it is from now on.
+func (b *Beliefs) Keep(lane int) { b.width.SetAt(b.steps, 0, lane, 0) }
+
+// Believe adds a round's evidence to the beliefs.
+func (x *Streams) Believe(b *Beliefs, g *Sources, sites *Evidence) { x.believe(x.width, b, g, sites) }
+
+//lanes:kernel
+func (x *Streams) believeLane(b *Beliefs, g *Sources, sites *Evidence) {
+	margin := math.MaxFloat64
+	for k := 0; k < x.count; k++ {
+		cavity := without(g.Mean[k], g.Cov.Row(k)[k], sites.At(k))
+		belief := towards(b.At(k), cavity, b.steps[0])
+		b.set(k, belief)
+		margin = min(margin, x.axis.Margin(belief))
+	}
+	b.steps[0] = min(b.steps[0], beliefStep)
+	b.margins[0] = margin
+}
