@@ -8,6 +8,7 @@ import (
 
 	"github.com/onebit-mimo/onebit/detect"
 	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 	"github.com/onebit-mimo/onebit/sim/internal/part"
 )
 
@@ -31,6 +32,11 @@ type linearFilter interface {
 type batchDetector interface {
 	DetectBatch(bits []byte, z []float64) error
 	LLRBatch(llr, z []float64) error
+}
+
+// batchTurboDetector is a turbo detector of that kind.
+type batchTurboDetector interface {
+	ExtrinsicBatch(llr, z, priors []float64) error
 }
 
 // jointDetector returns a joint receiver that has been given the outputs of its pilots.
@@ -69,9 +75,14 @@ func vectorDetector(ctx context.Context, d detect.Detector) blockDetector {
 		},
 	}
 	if turbo, ok := d.(detect.TurboDetector); ok {
+		extrinsicOfSome := turbo.Extrinsic
+		batch, batchedTurbo := part.As[batchTurboDetector](d)
+		if batchedTurbo {
+			extrinsicOfSome = batch.ExtrinsicBatch
+		}
 		all.extrinsic = func(llr, z, priors []float64, vectors int) error {
-			return inSteps(ctx, vectors, 1, func(s span) error {
-				return turbo.Extrinsic(within(s, llr), within(s, z), within(s, priors))
+			return inSteps(ctx, vectors, stepFor(batchedTurbo, z, vectors), func(s span) error {
+				return extrinsicOfSome(within(s, llr), within(s, z), within(s, priors))
 			})
 		}
 	}
@@ -84,11 +95,15 @@ func vectorDetector(ctx context.Context, d detect.Detector) blockDetector {
 // stepFor returns how many vectors a detector is given at a time, where z has the outputs of
 // so many. A step is short, so that a run ends promptly: an OFDM symbol of many tones goes by itself.
 func stepFor(batched bool, z []float64, vectors int) int {
-	const mostVectors, mostOutputs = 16, 1 << 14
+	const mostVectors, mostOutputs = 48, 1 << 14
 	if !batched {
 		return 1
 	}
-	return max(1, min(mostVectors, mostOutputs/(len(z)/vectors)))
+	step := max(1, min(mostVectors, mostOutputs/(len(z)/vectors)))
+	if step > lanes.Most {
+		step -= step % lanes.Most // so that EP has no lanes to spare
+	}
+	return step
 }
 
 // span is some vectors out of all.
