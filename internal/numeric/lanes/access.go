@@ -103,3 +103,31 @@ func fillLane(v Vector, x []float64) {
 		v[i] = value
 	}
 }
+
+// Tally adds up Vectors over their lanes. It does so once for all full groups.
+type Tally struct {
+	width Width
+	full  Vector
+	sums  []float64
+}
+
+// NewTally returns one for Vectors of n elements, in memory from s.
+func (w Width) NewTally(s *dense.Scratch, n int) Tally {
+	return Tally{width: w, full: w.Vector(s, n), sums: s.Vector(n)}
+}
+
+// Add counts the first so many lanes of v.
+func (t *Tally) Add(v Vector, count int) {
+	if count == int(t.width) {
+		t.width.Add(t.full, v)
+	} else {
+		t.width.AddSums(t.sums, v, count)
+	}
+}
+
+// Sums returns the sum of each element over all that has been counted.
+func (t *Tally) Sums() []float64 {
+	t.width.AddSums(t.sums, t.full, int(t.width))
+	t.full.Clear()
+	return t.sums
+}

@@ -103,6 +103,464 @@ done10:
 	VZEROUPPER
 	RET
 
+// func addScaledColumnsAsmOfMatrix(mArg *lanes.Matrix, aArg *lanes.Matrix, aFactorsArg lanes.Vector, bArg *lanes.Matrix, bFactorsArg lanes.Vector, wide bool, compact bool)
+// Requires: AVX, AVX512F, FMA3
+TEXT ·addScaledColumnsAsmOfMatrix(SB), NOSPLIT, $0-74
+	MOVB  wide+72(FP), AL
+	TESTB AL, AL
+	JZ    narrow
+	MOVB  compact+73(FP), AL
+	TESTB AL, AL
+	JZ    double1
+	MOVQ  mArg+0(FP), AX
+	MOVQ  aArg+8(FP), CX
+	MOVQ  bArg+40(FP), DX
+	MOVQ  $+0, BX
+	MOVQ  8(AX), SI
+	CMPQ  BX, SI
+	JGE   done3
+
+loop2:
+	MOVQ  32(AX), SI
+	MOVQ  24(AX), DI
+	MOVQ  BX, R8
+	IMULQ DI, R8
+	MOVQ  16(AX), DI
+	SHLQ  $0x06, R8
+	LEAQ  (SI)(R8*1), SI
+	MOVQ  32(CX), R8
+	MOVQ  24(CX), R9
+	MOVQ  BX, R10
+	IMULQ R9, R10
+	MOVQ  R10, R9
+	SHLQ  $0x06, R9
+	LEAQ  (R8)(R9*1), R8
+	MOVQ  32(DX), R9
+	MOVQ  24(DX), R10
+	MOVQ  BX, R11
+	IMULQ R10, R11
+	MOVQ  R11, R10
+	SHLQ  $0x06, R10
+	LEAQ  (R9)(R10*1), R9
+	MOVQ  $+0, R10
+	CMPQ  R10, DI
+	JGE   done5
+
+loop4:
+	MOVQ        R10, R11
+	SHLQ        $0x06, R11
+	MOVQ        aFactorsArg_base+16(FP), R12
+	VMOVUPD     (R12)(R11*1), Z0
+	VMULPS      (R8)(R11*1), Z0, Z0
+	MOVQ        bFactorsArg_base+48(FP), R12
+	VMOVUPD     (R12)(R11*1), Z1
+	VFMADD231PS (R9)(R11*1), Z1, Z0
+	VMOVUPD     Z0, (SI)(R11*1)
+	ADDQ        $+1, R10
+	CMPQ        R10, DI
+	JL          loop4
+
+done5:
+	ADDQ $+1, BX
+	MOVQ 8(AX), SI
+	CMPQ BX, SI
+	JL   loop2
+
+done3:
+	VZEROUPPER
+	RET
+
+double1:
+	MOVQ mArg+0(FP), AX
+	MOVQ aArg+8(FP), CX
+	MOVQ bArg+40(FP), DX
+	MOVQ $+0, BX
+	MOVQ 8(AX), SI
+	CMPQ BX, SI
+	JGE  done7
+
+loop6:
+	MOVQ  32(AX), SI
+	MOVQ  24(AX), DI
+	MOVQ  BX, R8
+	IMULQ DI, R8
+	MOVQ  16(AX), DI
+	SHLQ  $0x06, R8
+	LEAQ  (SI)(R8*1), SI
+	MOVQ  32(CX), R8
+	MOVQ  24(CX), R9
+	MOVQ  BX, R10
+	IMULQ R9, R10
+	MOVQ  R10, R9
+	SHLQ  $0x06, R9
+	LEAQ  (R8)(R9*1), R8
+	MOVQ  32(DX), R9
+	MOVQ  24(DX), R10
+	MOVQ  BX, R11
+	IMULQ R10, R11
+	MOVQ  R11, R10
+	SHLQ  $0x06, R10
+	LEAQ  (R9)(R10*1), R9
+	MOVQ  $+0, R10
+	CMPQ  R10, DI
+	JGE   done9
+
+loop8:
+	MOVQ        R10, R11
+	SHLQ        $0x06, R11
+	MOVQ        aFactorsArg_base+16(FP), R12
+	VMOVUPD     (R12)(R11*1), Z0
+	VMULPD      (R8)(R11*1), Z0, Z0
+	MOVQ        bFactorsArg_base+48(FP), R12
+	VMOVUPD     (R12)(R11*1), Z1
+	VFMADD231PD (R9)(R11*1), Z1, Z0
+	VMOVUPD     Z0, (SI)(R11*1)
+	ADDQ        $+1, R10
+	CMPQ        R10, DI
+	JL          loop8
+
+done9:
+	ADDQ $+1, BX
+	MOVQ 8(AX), SI
+	CMPQ BX, SI
+	JL   loop6
+
+done7:
+	VZEROUPPER
+	RET
+
+narrow:
+	MOVB  compact+73(FP), AL
+	TESTB AL, AL
+	JZ    double10
+	MOVQ  mArg+0(FP), AX
+	MOVQ  aArg+8(FP), CX
+	MOVQ  bArg+40(FP), DX
+	MOVQ  $+0, BX
+	MOVQ  8(AX), SI
+	CMPQ  BX, SI
+	JGE   done12
+
+loop11:
+	MOVQ  32(AX), SI
+	MOVQ  24(AX), DI
+	MOVQ  BX, R8
+	IMULQ DI, R8
+	MOVQ  16(AX), DI
+	SHLQ  $0x05, R8
+	LEAQ  (SI)(R8*1), SI
+	MOVQ  32(CX), R8
+	MOVQ  24(CX), R9
+	MOVQ  BX, R10
+	IMULQ R9, R10
+	MOVQ  R10, R9
+	SHLQ  $0x05, R9
+	LEAQ  (R8)(R9*1), R8
+	MOVQ  32(DX), R9
+	MOVQ  24(DX), R10
+	MOVQ  BX, R11
+	IMULQ R10, R11
+	MOVQ  R11, R10
+	SHLQ  $0x05, R10
+	LEAQ  (R9)(R10*1), R9
+	MOVQ  $+0, R10
+	CMPQ  R10, DI
+	JGE   done14
+
+loop13:
+	MOVQ        R10, R11
+	SHLQ        $0x05, R11
+	MOVQ        aFactorsArg_base+16(FP), R12
+	VMOVUPD     (R12)(R11*1), Y0
+	VMULPS      (R8)(R11*1), Y0, Y0
+	MOVQ        bFactorsArg_base+48(FP), R12
+	VMOVUPD     (R12)(R11*1), Y1
+	VFMADD231PS (R9)(R11*1), Y1, Y0
+	VMOVUPD     Y0, (SI)(R11*1)
+	ADDQ        $+1, R10
+	CMPQ        R10, DI
+	JL          loop13
+
+done14:
+	ADDQ $+1, BX
+	MOVQ 8(AX), SI
+	CMPQ BX, SI
+	JL   loop11
+
+done12:
+	VZEROUPPER
+	RET
+
+double10:
+	MOVQ mArg+0(FP), AX
+	MOVQ aArg+8(FP), CX
+	MOVQ bArg+40(FP), DX
+	MOVQ $+0, BX
+	MOVQ 8(AX), SI
+	CMPQ BX, SI
+	JGE  done16
+
+loop15:
+	MOVQ  32(AX), SI
+	MOVQ  24(AX), DI
+	MOVQ  BX, R8
+	IMULQ DI, R8
+	MOVQ  16(AX), DI
+	SHLQ  $0x05, R8
+	LEAQ  (SI)(R8*1), SI
+	MOVQ  32(CX), R8
+	MOVQ  24(CX), R9
+	MOVQ  BX, R10
+	IMULQ R9, R10
+	MOVQ  R10, R9
+	SHLQ  $0x05, R9
+	LEAQ  (R8)(R9*1), R8
+	MOVQ  32(DX), R9
+	MOVQ  24(DX), R10
+	MOVQ  BX, R11
+	IMULQ R10, R11
+	MOVQ  R11, R10
+	SHLQ  $0x05, R10
+	LEAQ  (R9)(R10*1), R9
+	MOVQ  $+0, R10
+	CMPQ  R10, DI
+	JGE   done18
+
+loop17:
+	MOVQ        R10, R11
+	SHLQ        $0x05, R11
+	MOVQ        aFactorsArg_base+16(FP), R12
+	VMOVUPD     (R12)(R11*1), Y0
+	VMULPD      (R8)(R11*1), Y0, Y0
+	MOVQ        bFactorsArg_base+48(FP), R12
+	VMOVUPD     (R12)(R11*1), Y1
+	VFMADD231PD (R9)(R11*1), Y1, Y0
+	VMOVUPD     Y0, (SI)(R11*1)
+	ADDQ        $+1, R10
+	CMPQ        R10, DI
+	JL          loop17
+
+done18:
+	ADDQ $+1, BX
+	MOVQ 8(AX), SI
+	CMPQ BX, SI
+	JL   loop15
+
+done16:
+	VZEROUPPER
+	RET
+
+// func pickRowsAsmOfMatrix(mArg *lanes.Matrix, aArg *lanes.Matrix, picksArg []int32, factorsArg []float64, xArg lanes.Vector, wide bool, compact bool)
+// Requires: AVX, AVX2, AVX512F, FMA3
+TEXT ·pickRowsAsmOfMatrix(SB), NOSPLIT, $0-90
+	MOVB  wide+88(FP), AL
+	TESTB AL, AL
+	JZ    narrow
+	MOVB  compact+89(FP), AL
+	TESTB AL, AL
+	JZ    double1
+	MOVQ  mArg+0(FP), AX
+	MOVQ  aArg+8(FP), CX
+	MOVQ  picksArg_base+16(FP), DX
+	MOVQ  picksArg_len+24(FP), BX
+	MOVQ  $+0, SI
+	CMPQ  SI, BX
+	JGE   done3
+
+loop2:
+	MOVLQSX      (DX)(SI*4), DI
+	MOVQ         32(AX), R8
+	MOVQ         24(AX), R9
+	MOVQ         SI, R10
+	IMULQ        R9, R10
+	MOVQ         16(AX), R9
+	SHLQ         $0x06, R10
+	LEAQ         (R8)(R10*1), R8
+	MOVQ         32(CX), R10
+	MOVQ         24(CX), R11
+	IMULQ        R11, DI
+	SHLQ         $0x06, DI
+	LEAQ         (R10)(DI*1), DI
+	MOVQ         factorsArg_base+40(FP), R10
+	VMOVSD       (R10)(SI*8), X0
+	VCVTSD2SS    X0, X0, X0
+	VBROADCASTSS X0, Z0
+	MOVQ         $+0, R10
+	CMPQ         R10, R9
+	JGE          done5
+
+loop4:
+	MOVQ        R10, R11
+	SHLQ        $0x06, R11
+	MOVQ        xArg_base+64(FP), R12
+	VMOVUPD     (DI)(R11*1), Z1
+	VFMADD231PS (R12)(R11*1), Z0, Z1
+	VMOVUPD     Z1, (R8)(R11*1)
+	ADDQ        $+1, R10
+	CMPQ        R10, R9
+	JL          loop4
+
+done5:
+	ADDQ $+1, SI
+	CMPQ SI, BX
+	JL   loop2
+
+done3:
+	VZEROUPPER
+	RET
+
+double1:
+	MOVQ mArg+0(FP), AX
+	MOVQ aArg+8(FP), CX
+	MOVQ picksArg_base+16(FP), DX
+	MOVQ picksArg_len+24(FP), BX
+	MOVQ $+0, SI
+	CMPQ SI, BX
+	JGE  done7
+
+loop6:
+	MOVLQSX      (DX)(SI*4), DI
+	MOVQ         32(AX), R8
+	MOVQ         24(AX), R9
+	MOVQ         SI, R10
+	IMULQ        R9, R10
+	MOVQ         16(AX), R9
+	SHLQ         $0x06, R10
+	LEAQ         (R8)(R10*1), R8
+	MOVQ         32(CX), R10
+	MOVQ         24(CX), R11
+	IMULQ        R11, DI
+	SHLQ         $0x06, DI
+	LEAQ         (R10)(DI*1), DI
+	MOVQ         factorsArg_base+40(FP), R10
+	VBROADCASTSD (R10)(SI*8), Z0
+	MOVQ         $+0, R10
+	CMPQ         R10, R9
+	JGE          done9
+
+loop8:
+	MOVQ        R10, R11
+	SHLQ        $0x06, R11
+	MOVQ        xArg_base+64(FP), R12
+	VMOVUPD     (DI)(R11*1), Z1
+	VFMADD231PD (R12)(R11*1), Z0, Z1
+	VMOVUPD     Z1, (R8)(R11*1)
+	ADDQ        $+1, R10
+	CMPQ        R10, R9
+	JL          loop8
+
+done9:
+	ADDQ $+1, SI
+	CMPQ SI, BX
+	JL   loop6
+
+done7:
+	VZEROUPPER
+	RET
+
+narrow:
+	MOVB  compact+89(FP), AL
+	TESTB AL, AL
+	JZ    double10
+	MOVQ  mArg+0(FP), AX
+	MOVQ  aArg+8(FP), CX
+	MOVQ  picksArg_base+16(FP), DX
+	MOVQ  picksArg_len+24(FP), BX
+	MOVQ  $+0, SI
+	CMPQ  SI, BX
+	JGE   done12
+
+loop11:
+	MOVLQSX      (DX)(SI*4), DI
+	MOVQ         32(AX), R8
+	MOVQ         24(AX), R9
+	MOVQ         SI, R10
+	IMULQ        R9, R10
+	MOVQ         16(AX), R9
+	SHLQ         $0x05, R10
+	LEAQ         (R8)(R10*1), R8
+	MOVQ         32(CX), R10
+	MOVQ         24(CX), R11
+	IMULQ        R11, DI
+	SHLQ         $0x05, DI
+	LEAQ         (R10)(DI*1), DI
+	MOVQ         factorsArg_base+40(FP), R10
+	VMOVSD       (R10)(SI*8), X0
+	VCVTSD2SS    X0, X0, X0
+	VBROADCASTSS X0, Y0
+	MOVQ         $+0, R10
+	CMPQ         R10, R9
+	JGE          done14
+
+loop13:
+	MOVQ        R10, R11
+	SHLQ        $0x05, R11
+	MOVQ        xArg_base+64(FP), R12
+	VMOVUPD     (DI)(R11*1), Y1
+	VFMADD231PS (R12)(R11*1), Y0, Y1
+	VMOVUPD     Y1, (R8)(R11*1)
+	ADDQ        $+1, R10
+	CMPQ        R10, R9
+	JL          loop13
+
+done14:
+	ADDQ $+1, SI
+	CMPQ SI, BX
+	JL   loop11
+
+done12:
+	VZEROUPPER
+	RET
+
+double10:
+	MOVQ mArg+0(FP), AX
+	MOVQ aArg+8(FP), CX
+	MOVQ picksArg_base+16(FP), DX
+	MOVQ picksArg_len+24(FP), BX
+	MOVQ $+0, SI
+	CMPQ SI, BX
+	JGE  done16
+
+loop15:
+	MOVLQSX      (DX)(SI*4), DI
+	MOVQ         32(AX), R8
+	MOVQ         24(AX), R9
+	MOVQ         SI, R10
+	IMULQ        R9, R10
+	MOVQ         16(AX), R9
+	SHLQ         $0x05, R10
+	LEAQ         (R8)(R10*1), R8
+	MOVQ         32(CX), R10
+	MOVQ         24(CX), R11
+	IMULQ        R11, DI
+	SHLQ         $0x05, DI
+	LEAQ         (R10)(DI*1), DI
+	MOVQ         factorsArg_base+40(FP), R10
+	VBROADCASTSD (R10)(SI*8), Y0
+	MOVQ         $+0, R10
+	CMPQ         R10, R9
+	JGE          done18
+
+loop17:
+	MOVQ        R10, R11
+	SHLQ        $0x05, R11
+	MOVQ        xArg_base+64(FP), R12
+	VMOVUPD     (DI)(R11*1), Y1
+	VFMADD231PD (R12)(R11*1), Y0, Y1
+	VMOVUPD     Y1, (R8)(R11*1)
+	ADDQ        $+1, R10
+	CMPQ        R10, R9
+	JL          loop17
+
+done18:
+	ADDQ $+1, SI
+	CMPQ SI, BX
+	JL   loop15
+
+done16:
+	VZEROUPPER
+	RET
+
 // func mulVecAsmOfMatrix(mArg *lanes.Matrix, dstArg lanes.Vector, xArg lanes.Vector, wide bool, compact bool)
 // Requires: AVX, AVX512DQ, AVX512F, FMA3
 TEXT ·mulVecAsmOfMatrix(SB), NOSPLIT, $0-58
@@ -5349,173 +5807,174 @@ TEXT ·eliminateAsmOfMatrix(SB), NOSPLIT, $0-58
 	TESTB AL, AL
 	JZ    double1
 	MOVQ  mArg+0(FP), AX
-	MOVQ  $+0, CX
-	MOVQ  8(AX), DX
-	CMPQ  CX, DX
+	MOVQ  24(AX), CX
+	MOVQ  $+0, DX
+	MOVQ  8(AX), BX
+	CMPQ  DX, BX
 	JGE   done3
 
 loop2:
-	MOVQ         32(AX), DX
-	MOVQ         24(AX), BX
-	MOVQ         CX, SI
-	IMULQ        BX, SI
-	MOVQ         SI, BX
-	SHLQ         $0x06, BX
-	LEAQ         (DX)(BX*1), DX
-	MOVQ         CX, BX
-	SHLQ         $0x06, BX
-	VMOVUPD      (DX)(BX*1), Z0
-	MOVQ         pivotsArg_base+32(FP), SI
-	VMOVUPD      Z0, (SI)(BX*1)
+	MOVQ         32(AX), BX
+	MOVQ         24(AX), SI
+	MOVQ         DX, DI
+	IMULQ        SI, DI
+	MOVQ         DI, SI
+	SHLQ         $0x06, SI
+	LEAQ         (BX)(SI*1), BX
+	MOVQ         32(AX), SI
+	MOVQ         DX, DI
+	SHLQ         $0x06, DI
+	LEAQ         (SI)(DI*1), SI
+	VMOVUPD      (BX)(DI*1), Z0
+	MOVQ         pivotsArg_base+32(FP), R8
+	VMOVUPD      Z0, (R8)(DI*1)
 	VXORPD       Z0, Z0, Z0
 	VBROADCASTSD bits0000000000000000<>+0(SB), Z2
-	VCMPPS       $0x01, (DX)(BX*1), Z2, K1
+	VCMPPS       $0x01, (BX)(DI*1), Z2, K1
 	VBROADCASTSD bits3f8000003f800000<>+0(SB), Z2
-	VDIVPS       (DX)(BX*1), Z2, Z2
+	VDIVPS       (BX)(DI*1), Z2, Z2
 	VBLENDMPS    Z2, Z0, K1, Z1
-	MOVQ         CX, BX
-	MOVQ         $+0, SI
-	CMPQ         SI, BX
+	MOVQ         DX, DI
+	MOVQ         $+0, R8
+	CMPQ         R8, DI
 	JGE          done5
 
 loop4:
-	MOVQ    32(AX), DI
-	MOVQ    24(AX), R8
-	MOVQ    SI, R9
-	IMULQ   R8, R9
-	MOVQ    R9, R8
-	SHLQ    $0x06, R8
-	LEAQ    (DI)(R8*1), DI
-	MOVQ    CX, R8
-	SHLQ    $0x06, R8
-	VMOVUPD (DI)(R8*1), Z0
-	MOVQ    columnArg_base+8(FP), DI
-	MOVQ    SI, R8
-	SHLQ    $0x06, R8
-	VMOVUPD Z0, (DI)(R8*1)
-	ADDQ    $+1, SI
-	CMPQ    SI, BX
+	MOVQ    R8, R9
+	IMULQ   CX, R9
+	SHLQ    $0x06, R9
+	VMOVUPD (SI)(R9*1), Z0
+	MOVQ    columnArg_base+8(FP), R9
+	MOVQ    R8, R10
+	SHLQ    $0x06, R10
+	VMOVUPD Z0, (R9)(R10*1)
+	ADDQ    $+1, R8
+	CMPQ    R8, DI
 	JL      loop4
 
 done5:
-	MOVQ CX, BX
-	MOVQ 8(AX), SI
-	CMPQ BX, SI
+	MOVQ DX, DI
+	MOVQ 8(AX), R8
+	CMPQ DI, R8
 	JGE  done7
 
 loop6:
-	MOVQ    BX, SI
-	SHLQ    $0x06, SI
-	VMOVUPD (DX)(SI*1), Z0
-	MOVQ    columnArg_base+8(FP), DI
-	VMOVUPD Z0, (DI)(SI*1)
-	ADDQ    $+1, BX
-	MOVQ    8(AX), SI
-	CMPQ    BX, SI
+	MOVQ    DI, R8
+	SHLQ    $0x06, R8
+	VMOVUPD (BX)(R8*1), Z0
+	MOVQ    columnArg_base+8(FP), R9
+	VMOVUPD Z0, (R9)(R8*1)
+	ADDQ    $+1, DI
+	MOVQ    8(AX), R8
+	CMPQ    DI, R8
 	JL      loop6
 
 done7:
-	MOVQ $+0, BX
-	MOVQ 8(AX), SI
-	CMPQ BX, SI
+	MOVQ columnArg_base+8(FP), DI
+	MOVQ $+0, R8
+	MOVQ 16(AX), R9
+	CMPQ R8, R9
 	JGE  done9
 
 loop8:
-	MOVQ   32(AX), SI
-	MOVQ   24(AX), DI
-	MOVQ   BX, R8
-	IMULQ  DI, R8
-	MOVQ   16(AX), DI
-	SHLQ   $0x06, R8
-	LEAQ   (SI)(R8*1), SI
-	MOVQ   columnArg_base+8(FP), R8
-	MOVQ   BX, R9
+	MOVQ   R8, R9
 	SHLQ   $0x06, R9
-	VMULPS (R8)(R9*1), Z1, Z0
-	MOVQ   columnArg_base+8(FP), R8
-	MOVQ   BX, R9
-	ANDQ   $-4, R9
-	CMPQ   R9, DI
-	JGE    done11
+	LEAQ   (DI)(R9*1), R9
+	VMULPS (R9), Z1, Z0
+	VMULPS 64(R9), Z1, Z2
+	VMULPS 128(R9), Z1, Z3
+	VMULPS 192(R9), Z1, Z4
+	MOVQ   R8, R9
+	MOVQ   8(AX), R10
+	MOVQ   R8, R11
+	ADDQ   $+4, R11
+	CMPQ   R11, R10
+	JLE    least10
+	MOVQ   R10, R11
 
-loop10:
-	MOVQ         R9, R10
-	SHLQ         $0x06, R10
-	LEAQ         (SI)(R10*1), R11
-	LEAQ         (R8)(R10*1), R10
-	VMOVUPD      (R11), Z2
-	VFNMADD231PS (R10), Z0, Z2
-	VMOVUPD      Z2, (R11)
-	VMOVUPD      64(R11), Z2
-	VFNMADD231PS 64(R10), Z0, Z2
-	VMOVUPD      Z2, 64(R11)
-	VMOVUPD      128(R11), Z2
-	VFNMADD231PS 128(R10), Z0, Z2
-	VMOVUPD      Z2, 128(R11)
-	VMOVUPD      192(R11), Z2
-	VFNMADD231PS 192(R10), Z0, Z2
-	VMOVUPD      Z2, 192(R11)
-	ADDQ         $+4, R9
-	CMPQ         R9, DI
-	JL           loop10
+least10:
+	MOVQ R11, R10
+	MOVQ $+0, R11
+	CMPQ R11, R10
+	JGE  done12
 
-done11:
-	ADDQ $+1, BX
-	MOVQ 8(AX), SI
-	CMPQ BX, SI
+loop11:
+	MOVQ         R11, R12
+	SHLQ         $0x06, R12
+	VMOVUPD      (DI)(R12*1), Z5
+	MOVQ         32(AX), R12
+	MOVQ         R9, R13
+	SHLQ         $0x06, R13
+	LEAQ         (R12)(R13*1), R12
+	VMOVUPD      (R12), Z6
+	VFNMADD231PS Z0, Z5, Z6
+	VMOVUPD      Z6, (R12)
+	VMOVUPD      64(R12), Z6
+	VFNMADD231PS Z2, Z5, Z6
+	VMOVUPD      Z6, 64(R12)
+	VMOVUPD      128(R12), Z6
+	VFNMADD231PS Z3, Z5, Z6
+	VMOVUPD      Z6, 128(R12)
+	VMOVUPD      192(R12), Z6
+	VFNMADD231PS Z4, Z5, Z6
+	VMOVUPD      Z6, 192(R12)
+	MOVQ         24(AX), R12
+	ADDQ         R12, R9
+	ADDQ         $+1, R11
+	CMPQ         R11, R10
+	JL           loop11
+
+done12:
+	ADDQ $+4, R8
+	MOVQ 16(AX), R9
+	CMPQ R8, R9
 	JL   loop8
 
 done9:
-	MOVQ CX, BX
-	MOVQ $+0, SI
-	CMPQ SI, BX
-	JGE  done13
+	MOVQ DX, DI
+	MOVQ $+0, R8
+	CMPQ R8, DI
+	JGE  done14
 
-loop12:
+loop13:
+	MOVQ    columnArg_base+8(FP), R9
+	MOVQ    R8, R10
+	SHLQ    $0x06, R10
+	VMULPS  (R9)(R10*1), Z1, Z0
+	MOVQ    R8, R9
+	IMULQ   CX, R9
+	SHLQ    $0x06, R9
+	VMOVUPD Z0, (SI)(R9*1)
+	ADDQ    $+1, R8
+	CMPQ    R8, DI
+	JL      loop13
+
+done14:
+	MOVQ DX, SI
+	ADDQ $+1, SI
+	MOVQ 8(AX), DI
+	CMPQ SI, DI
+	JGE  done16
+
+loop15:
 	MOVQ    columnArg_base+8(FP), DI
 	MOVQ    SI, R8
 	SHLQ    $0x06, R8
 	VMULPS  (DI)(R8*1), Z1, Z0
-	MOVQ    32(AX), DI
-	MOVQ    24(AX), R8
-	MOVQ    SI, R9
-	IMULQ   R8, R9
-	MOVQ    R9, R8
-	SHLQ    $0x06, R8
-	LEAQ    (DI)(R8*1), DI
-	MOVQ    CX, R8
-	SHLQ    $0x06, R8
-	VMOVUPD Z0, (DI)(R8*1)
+	VMOVUPD Z0, (BX)(R8*1)
 	ADDQ    $+1, SI
-	CMPQ    SI, BX
-	JL      loop12
+	MOVQ    8(AX), DI
+	CMPQ    SI, DI
+	JL      loop15
 
-done13:
-	MOVQ CX, BX
-	ADDQ $+1, BX
-	MOVQ 8(AX), SI
-	CMPQ BX, SI
-	JGE  done15
-
-loop14:
-	MOVQ    columnArg_base+8(FP), SI
-	MOVQ    BX, DI
-	SHLQ    $0x06, DI
-	VMULPS  (SI)(DI*1), Z1, Z0
-	VMOVUPD Z0, (DX)(DI*1)
-	ADDQ    $+1, BX
-	MOVQ    8(AX), SI
-	CMPQ    BX, SI
-	JL      loop14
-
-done15:
+done16:
 	VXORPD.BCST bits8000000080000000<>+0(SB), Z1, Z0
-	MOVQ        CX, BX
-	SHLQ        $0x06, BX
-	VMOVUPD     Z0, (DX)(BX*1)
-	ADDQ        $+1, CX
-	MOVQ        8(AX), DX
-	CMPQ        CX, DX
+	MOVQ        DX, SI
+	SHLQ        $0x06, SI
+	VMOVUPD     Z0, (BX)(SI*1)
+	ADDQ        $+1, DX
+	MOVQ        8(AX), BX
+	CMPQ        DX, BX
 	JL          loop2
 
 done3:
@@ -5524,529 +5983,532 @@ done3:
 
 double1:
 	MOVQ mArg+0(FP), AX
-	MOVQ $+0, CX
-	MOVQ 8(AX), DX
-	CMPQ CX, DX
-	JGE  done17
+	MOVQ 24(AX), CX
+	MOVQ $+0, DX
+	MOVQ 8(AX), BX
+	CMPQ DX, BX
+	JGE  done18
 
-loop16:
-	MOVQ         32(AX), DX
-	MOVQ         24(AX), BX
-	MOVQ         CX, SI
-	IMULQ        BX, SI
-	MOVQ         SI, BX
-	SHLQ         $0x06, BX
-	LEAQ         (DX)(BX*1), DX
-	MOVQ         CX, BX
-	SHLQ         $0x06, BX
-	VMOVUPD      (DX)(BX*1), Z0
-	MOVQ         pivotsArg_base+32(FP), SI
-	VMOVUPD      Z0, (SI)(BX*1)
+loop17:
+	MOVQ         32(AX), BX
+	MOVQ         24(AX), SI
+	MOVQ         DX, DI
+	IMULQ        SI, DI
+	MOVQ         DI, SI
+	SHLQ         $0x06, SI
+	LEAQ         (BX)(SI*1), BX
+	MOVQ         32(AX), SI
+	MOVQ         DX, DI
+	SHLQ         $0x06, DI
+	LEAQ         (SI)(DI*1), SI
+	VMOVUPD      (BX)(DI*1), Z0
+	MOVQ         pivotsArg_base+32(FP), R8
+	VMOVUPD      Z0, (R8)(DI*1)
 	VXORPD       Z0, Z0, Z0
 	VBROADCASTSD bits0000000000000000<>+0(SB), Z2
-	VCMPPD       $0x01, (DX)(BX*1), Z2, K1
+	VCMPPD       $0x01, (BX)(DI*1), Z2, K1
 	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z2
-	VDIVPD       (DX)(BX*1), Z2, Z2
+	VDIVPD       (BX)(DI*1), Z2, Z2
 	VBLENDMPD    Z2, Z0, K1, Z1
-	MOVQ         CX, BX
-	MOVQ         $+0, SI
-	CMPQ         SI, BX
-	JGE          done19
+	MOVQ         DX, DI
+	MOVQ         $+0, R8
+	CMPQ         R8, DI
+	JGE          done20
 
-loop18:
-	MOVQ    32(AX), DI
-	MOVQ    24(AX), R8
-	MOVQ    SI, R9
-	IMULQ   R8, R9
-	MOVQ    R9, R8
+loop19:
+	MOVQ    R8, R9
+	IMULQ   CX, R9
+	SHLQ    $0x06, R9
+	VMOVUPD (SI)(R9*1), Z0
+	MOVQ    columnArg_base+8(FP), R9
+	MOVQ    R8, R10
+	SHLQ    $0x06, R10
+	VMOVUPD Z0, (R9)(R10*1)
+	ADDQ    $+1, R8
+	CMPQ    R8, DI
+	JL      loop19
+
+done20:
+	MOVQ DX, DI
+	MOVQ 8(AX), R8
+	CMPQ DI, R8
+	JGE  done22
+
+loop21:
+	MOVQ    DI, R8
 	SHLQ    $0x06, R8
-	LEAQ    (DI)(R8*1), DI
-	MOVQ    CX, R8
-	SHLQ    $0x06, R8
-	VMOVUPD (DI)(R8*1), Z0
-	MOVQ    columnArg_base+8(FP), DI
-	MOVQ    SI, R8
-	SHLQ    $0x06, R8
-	VMOVUPD Z0, (DI)(R8*1)
-	ADDQ    $+1, SI
-	CMPQ    SI, BX
-	JL      loop18
+	VMOVUPD (BX)(R8*1), Z0
+	MOVQ    columnArg_base+8(FP), R9
+	VMOVUPD Z0, (R9)(R8*1)
+	ADDQ    $+1, DI
+	MOVQ    8(AX), R8
+	CMPQ    DI, R8
+	JL      loop21
 
-done19:
-	MOVQ CX, BX
-	MOVQ 8(AX), SI
-	CMPQ BX, SI
-	JGE  done21
+done22:
+	MOVQ columnArg_base+8(FP), DI
+	MOVQ $+0, R8
+	MOVQ 16(AX), R9
+	CMPQ R8, R9
+	JGE  done24
 
-loop20:
-	MOVQ    BX, SI
-	SHLQ    $0x06, SI
-	VMOVUPD (DX)(SI*1), Z0
-	MOVQ    columnArg_base+8(FP), DI
-	VMOVUPD Z0, (DI)(SI*1)
-	ADDQ    $+1, BX
-	MOVQ    8(AX), SI
-	CMPQ    BX, SI
-	JL      loop20
-
-done21:
-	MOVQ $+0, BX
-	MOVQ 8(AX), SI
-	CMPQ BX, SI
-	JGE  done23
-
-loop22:
-	MOVQ   32(AX), SI
-	MOVQ   24(AX), DI
-	MOVQ   BX, R8
-	IMULQ  DI, R8
-	MOVQ   16(AX), DI
-	SHLQ   $0x06, R8
-	LEAQ   (SI)(R8*1), SI
-	MOVQ   columnArg_base+8(FP), R8
-	MOVQ   BX, R9
+loop23:
+	MOVQ   R8, R9
 	SHLQ   $0x06, R9
-	VMULPD (R8)(R9*1), Z1, Z0
-	MOVQ   columnArg_base+8(FP), R8
-	MOVQ   BX, R9
-	ANDQ   $-4, R9
-	CMPQ   R9, DI
-	JGE    done25
+	LEAQ   (DI)(R9*1), R9
+	VMULPD (R9), Z1, Z0
+	VMULPD 64(R9), Z1, Z2
+	VMULPD 128(R9), Z1, Z3
+	VMULPD 192(R9), Z1, Z4
+	MOVQ   R8, R9
+	MOVQ   8(AX), R10
+	MOVQ   R8, R11
+	ADDQ   $+4, R11
+	CMPQ   R11, R10
+	JLE    least25
+	MOVQ   R10, R11
 
-loop24:
-	MOVQ         R9, R10
-	SHLQ         $0x06, R10
-	LEAQ         (SI)(R10*1), R11
-	LEAQ         (R8)(R10*1), R10
-	VMOVUPD      (R11), Z2
-	VFNMADD231PD (R10), Z0, Z2
-	VMOVUPD      Z2, (R11)
-	VMOVUPD      64(R11), Z2
-	VFNMADD231PD 64(R10), Z0, Z2
-	VMOVUPD      Z2, 64(R11)
-	VMOVUPD      128(R11), Z2
-	VFNMADD231PD 128(R10), Z0, Z2
-	VMOVUPD      Z2, 128(R11)
-	VMOVUPD      192(R11), Z2
-	VFNMADD231PD 192(R10), Z0, Z2
-	VMOVUPD      Z2, 192(R11)
-	ADDQ         $+4, R9
-	CMPQ         R9, DI
-	JL           loop24
-
-done25:
-	ADDQ $+1, BX
-	MOVQ 8(AX), SI
-	CMPQ BX, SI
-	JL   loop22
-
-done23:
-	MOVQ CX, BX
-	MOVQ $+0, SI
-	CMPQ SI, BX
+least25:
+	MOVQ R11, R10
+	MOVQ $+0, R11
+	CMPQ R11, R10
 	JGE  done27
 
 loop26:
+	MOVQ         R11, R12
+	SHLQ         $0x06, R12
+	VMOVUPD      (DI)(R12*1), Z5
+	MOVQ         32(AX), R12
+	MOVQ         R9, R13
+	SHLQ         $0x06, R13
+	LEAQ         (R12)(R13*1), R12
+	VMOVUPD      (R12), Z6
+	VFNMADD231PD Z0, Z5, Z6
+	VMOVUPD      Z6, (R12)
+	VMOVUPD      64(R12), Z6
+	VFNMADD231PD Z2, Z5, Z6
+	VMOVUPD      Z6, 64(R12)
+	VMOVUPD      128(R12), Z6
+	VFNMADD231PD Z3, Z5, Z6
+	VMOVUPD      Z6, 128(R12)
+	VMOVUPD      192(R12), Z6
+	VFNMADD231PD Z4, Z5, Z6
+	VMOVUPD      Z6, 192(R12)
+	MOVQ         24(AX), R12
+	ADDQ         R12, R9
+	ADDQ         $+1, R11
+	CMPQ         R11, R10
+	JL           loop26
+
+done27:
+	ADDQ $+4, R8
+	MOVQ 16(AX), R9
+	CMPQ R8, R9
+	JL   loop23
+
+done24:
+	MOVQ DX, DI
+	MOVQ $+0, R8
+	CMPQ R8, DI
+	JGE  done29
+
+loop28:
+	MOVQ    columnArg_base+8(FP), R9
+	MOVQ    R8, R10
+	SHLQ    $0x06, R10
+	VMULPD  (R9)(R10*1), Z1, Z0
+	MOVQ    R8, R9
+	IMULQ   CX, R9
+	SHLQ    $0x06, R9
+	VMOVUPD Z0, (SI)(R9*1)
+	ADDQ    $+1, R8
+	CMPQ    R8, DI
+	JL      loop28
+
+done29:
+	MOVQ DX, SI
+	ADDQ $+1, SI
+	MOVQ 8(AX), DI
+	CMPQ SI, DI
+	JGE  done31
+
+loop30:
 	MOVQ    columnArg_base+8(FP), DI
 	MOVQ    SI, R8
 	SHLQ    $0x06, R8
 	VMULPD  (DI)(R8*1), Z1, Z0
-	MOVQ    32(AX), DI
-	MOVQ    24(AX), R8
-	MOVQ    SI, R9
-	IMULQ   R8, R9
-	MOVQ    R9, R8
-	SHLQ    $0x06, R8
-	LEAQ    (DI)(R8*1), DI
-	MOVQ    CX, R8
-	SHLQ    $0x06, R8
-	VMOVUPD Z0, (DI)(R8*1)
+	VMOVUPD Z0, (BX)(R8*1)
 	ADDQ    $+1, SI
-	CMPQ    SI, BX
-	JL      loop26
+	MOVQ    8(AX), DI
+	CMPQ    SI, DI
+	JL      loop30
 
-done27:
-	MOVQ CX, BX
-	ADDQ $+1, BX
-	MOVQ 8(AX), SI
-	CMPQ BX, SI
-	JGE  done29
-
-loop28:
-	MOVQ    columnArg_base+8(FP), SI
-	MOVQ    BX, DI
-	SHLQ    $0x06, DI
-	VMULPD  (SI)(DI*1), Z1, Z0
-	VMOVUPD Z0, (DX)(DI*1)
-	ADDQ    $+1, BX
-	MOVQ    8(AX), SI
-	CMPQ    BX, SI
-	JL      loop28
-
-done29:
+done31:
 	VXORPD.BCST bits8000000000000000<>+0(SB), Z1, Z0
-	MOVQ        CX, BX
-	SHLQ        $0x06, BX
-	VMOVUPD     Z0, (DX)(BX*1)
-	ADDQ        $+1, CX
-	MOVQ        8(AX), DX
-	CMPQ        CX, DX
-	JL          loop16
+	MOVQ        DX, SI
+	SHLQ        $0x06, SI
+	VMOVUPD     Z0, (BX)(SI*1)
+	ADDQ        $+1, DX
+	MOVQ        8(AX), BX
+	CMPQ        DX, BX
+	JL          loop17
 
-done17:
+done18:
 	VZEROUPPER
 	RET
 
 narrow:
 	MOVB  compact+57(FP), AL
 	TESTB AL, AL
-	JZ    double30
+	JZ    double32
 	MOVQ  mArg+0(FP), AX
-	MOVQ  $+0, CX
-	MOVQ  8(AX), DX
-	CMPQ  CX, DX
-	JGE   done32
-
-loop31:
-	MOVQ      32(AX), DX
-	MOVQ      24(AX), BX
-	MOVQ      CX, SI
-	IMULQ     BX, SI
-	MOVQ      SI, BX
-	SHLQ      $0x05, BX
-	LEAQ      (DX)(BX*1), DX
-	MOVQ      CX, BX
-	SHLQ      $0x05, BX
-	VMOVUPD   (DX)(BX*1), Y0
-	MOVQ      pivotsArg_base+32(FP), SI
-	VMOVUPD   Y0, (SI)(BX*1)
-	VXORPD    Y0, Y0, Y0
-	VMOVUPD   bits0000000000000000<>+0(SB), Y1
-	VCMPPS    $0x01, (DX)(BX*1), Y1, Y1
-	VMOVUPD   bits3f8000003f800000<>+0(SB), Y2
-	VDIVPS    (DX)(BX*1), Y2, Y2
-	VBLENDVPS Y1, Y2, Y0, Y0
-	MOVQ      CX, BX
-	MOVQ      $+0, SI
-	CMPQ      SI, BX
-	JGE       done34
+	MOVQ  24(AX), CX
+	MOVQ  $+0, DX
+	MOVQ  8(AX), BX
+	CMPQ  DX, BX
+	JGE   done34
 
 loop33:
-	MOVQ    32(AX), DI
-	MOVQ    24(AX), R8
-	MOVQ    SI, R9
-	IMULQ   R8, R9
-	MOVQ    R9, R8
-	SHLQ    $0x05, R8
-	LEAQ    (DI)(R8*1), DI
-	MOVQ    CX, R8
-	SHLQ    $0x05, R8
-	VMOVUPD (DI)(R8*1), Y1
-	MOVQ    columnArg_base+8(FP), DI
-	MOVQ    SI, R8
-	SHLQ    $0x05, R8
-	VMOVUPD Y1, (DI)(R8*1)
-	ADDQ    $+1, SI
-	CMPQ    SI, BX
-	JL      loop33
-
-done34:
-	MOVQ CX, BX
-	MOVQ 8(AX), SI
-	CMPQ BX, SI
-	JGE  done36
+	MOVQ      32(AX), BX
+	MOVQ      24(AX), SI
+	MOVQ      DX, DI
+	IMULQ     SI, DI
+	MOVQ      DI, SI
+	SHLQ      $0x05, SI
+	LEAQ      (BX)(SI*1), BX
+	MOVQ      32(AX), SI
+	MOVQ      DX, DI
+	SHLQ      $0x05, DI
+	LEAQ      (SI)(DI*1), SI
+	VMOVUPD   (BX)(DI*1), Y0
+	MOVQ      pivotsArg_base+32(FP), R8
+	VMOVUPD   Y0, (R8)(DI*1)
+	VXORPD    Y0, Y0, Y0
+	VMOVUPD   bits0000000000000000<>+0(SB), Y1
+	VCMPPS    $0x01, (BX)(DI*1), Y1, Y1
+	VMOVUPD   bits3f8000003f800000<>+0(SB), Y2
+	VDIVPS    (BX)(DI*1), Y2, Y2
+	VBLENDVPS Y1, Y2, Y0, Y0
+	MOVQ      DX, DI
+	MOVQ      $+0, R8
+	CMPQ      R8, DI
+	JGE       done36
 
 loop35:
-	MOVQ    BX, SI
-	SHLQ    $0x05, SI
-	VMOVUPD (DX)(SI*1), Y1
-	MOVQ    columnArg_base+8(FP), DI
-	VMOVUPD Y1, (DI)(SI*1)
-	ADDQ    $+1, BX
-	MOVQ    8(AX), SI
-	CMPQ    BX, SI
+	MOVQ    R8, R9
+	IMULQ   CX, R9
+	SHLQ    $0x05, R9
+	VMOVUPD (SI)(R9*1), Y1
+	MOVQ    columnArg_base+8(FP), R9
+	MOVQ    R8, R10
+	SHLQ    $0x05, R10
+	VMOVUPD Y1, (R9)(R10*1)
+	ADDQ    $+1, R8
+	CMPQ    R8, DI
 	JL      loop35
 
 done36:
-	MOVQ $+0, BX
-	MOVQ 8(AX), SI
-	CMPQ BX, SI
+	MOVQ DX, DI
+	MOVQ 8(AX), R8
+	CMPQ DI, R8
 	JGE  done38
 
 loop37:
-	MOVQ   32(AX), SI
-	MOVQ   24(AX), DI
-	MOVQ   BX, R8
-	IMULQ  DI, R8
-	MOVQ   16(AX), DI
-	SHLQ   $0x05, R8
-	LEAQ   (SI)(R8*1), SI
-	MOVQ   columnArg_base+8(FP), R8
-	MOVQ   BX, R9
-	SHLQ   $0x05, R9
-	VMULPS (R8)(R9*1), Y0, Y1
-	MOVQ   columnArg_base+8(FP), R8
-	MOVQ   BX, R9
-	ANDQ   $-4, R9
-	CMPQ   R9, DI
-	JGE    done40
-
-loop39:
-	MOVQ         R9, R10
-	SHLQ         $0x05, R10
-	LEAQ         (SI)(R10*1), R11
-	LEAQ         (R8)(R10*1), R10
-	VMOVUPD      (R11), Y2
-	VFNMADD231PS (R10), Y1, Y2
-	VMOVUPD      Y2, (R11)
-	VMOVUPD      32(R11), Y2
-	VFNMADD231PS 32(R10), Y1, Y2
-	VMOVUPD      Y2, 32(R11)
-	VMOVUPD      64(R11), Y2
-	VFNMADD231PS 64(R10), Y1, Y2
-	VMOVUPD      Y2, 64(R11)
-	VMOVUPD      96(R11), Y2
-	VFNMADD231PS 96(R10), Y1, Y2
-	VMOVUPD      Y2, 96(R11)
-	ADDQ         $+4, R9
-	CMPQ         R9, DI
-	JL           loop39
-
-done40:
-	ADDQ $+1, BX
-	MOVQ 8(AX), SI
-	CMPQ BX, SI
-	JL   loop37
+	MOVQ    DI, R8
+	SHLQ    $0x05, R8
+	VMOVUPD (BX)(R8*1), Y1
+	MOVQ    columnArg_base+8(FP), R9
+	VMOVUPD Y1, (R9)(R8*1)
+	ADDQ    $+1, DI
+	MOVQ    8(AX), R8
+	CMPQ    DI, R8
+	JL      loop37
 
 done38:
-	MOVQ CX, BX
-	MOVQ $+0, SI
-	CMPQ SI, BX
-	JGE  done42
+	MOVQ columnArg_base+8(FP), DI
+	MOVQ $+0, R8
+	MOVQ 16(AX), R9
+	CMPQ R8, R9
+	JGE  done40
 
-loop41:
+loop39:
+	MOVQ   R8, R9
+	SHLQ   $0x05, R9
+	LEAQ   (DI)(R9*1), R9
+	VMULPS (R9), Y0, Y1
+	VMULPS 32(R9), Y0, Y2
+	VMULPS 64(R9), Y0, Y3
+	VMULPS 96(R9), Y0, Y4
+	MOVQ   R8, R9
+	MOVQ   8(AX), R10
+	MOVQ   R8, R11
+	ADDQ   $+4, R11
+	CMPQ   R11, R10
+	JLE    least41
+	MOVQ   R10, R11
+
+least41:
+	MOVQ R11, R10
+	MOVQ $+0, R11
+	CMPQ R11, R10
+	JGE  done43
+
+loop42:
+	MOVQ         R11, R12
+	SHLQ         $0x05, R12
+	VMOVUPD      (DI)(R12*1), Y5
+	MOVQ         32(AX), R12
+	MOVQ         R9, R13
+	SHLQ         $0x05, R13
+	LEAQ         (R12)(R13*1), R12
+	VMOVUPD      (R12), Y6
+	VFNMADD231PS Y1, Y5, Y6
+	VMOVUPD      Y6, (R12)
+	VMOVUPD      32(R12), Y6
+	VFNMADD231PS Y2, Y5, Y6
+	VMOVUPD      Y6, 32(R12)
+	VMOVUPD      64(R12), Y6
+	VFNMADD231PS Y3, Y5, Y6
+	VMOVUPD      Y6, 64(R12)
+	VMOVUPD      96(R12), Y6
+	VFNMADD231PS Y4, Y5, Y6
+	VMOVUPD      Y6, 96(R12)
+	MOVQ         24(AX), R12
+	ADDQ         R12, R9
+	ADDQ         $+1, R11
+	CMPQ         R11, R10
+	JL           loop42
+
+done43:
+	ADDQ $+4, R8
+	MOVQ 16(AX), R9
+	CMPQ R8, R9
+	JL   loop39
+
+done40:
+	MOVQ DX, DI
+	MOVQ $+0, R8
+	CMPQ R8, DI
+	JGE  done45
+
+loop44:
+	MOVQ    columnArg_base+8(FP), R9
+	MOVQ    R8, R10
+	SHLQ    $0x05, R10
+	VMULPS  (R9)(R10*1), Y0, Y1
+	MOVQ    R8, R9
+	IMULQ   CX, R9
+	SHLQ    $0x05, R9
+	VMOVUPD Y1, (SI)(R9*1)
+	ADDQ    $+1, R8
+	CMPQ    R8, DI
+	JL      loop44
+
+done45:
+	MOVQ DX, SI
+	ADDQ $+1, SI
+	MOVQ 8(AX), DI
+	CMPQ SI, DI
+	JGE  done47
+
+loop46:
 	MOVQ    columnArg_base+8(FP), DI
 	MOVQ    SI, R8
 	SHLQ    $0x05, R8
 	VMULPS  (DI)(R8*1), Y0, Y1
-	MOVQ    32(AX), DI
-	MOVQ    24(AX), R8
-	MOVQ    SI, R9
-	IMULQ   R8, R9
-	MOVQ    R9, R8
-	SHLQ    $0x05, R8
-	LEAQ    (DI)(R8*1), DI
-	MOVQ    CX, R8
-	SHLQ    $0x05, R8
-	VMOVUPD Y1, (DI)(R8*1)
+	VMOVUPD Y1, (BX)(R8*1)
 	ADDQ    $+1, SI
-	CMPQ    SI, BX
-	JL      loop41
+	MOVQ    8(AX), DI
+	CMPQ    SI, DI
+	JL      loop46
 
-done42:
-	MOVQ CX, BX
-	ADDQ $+1, BX
-	MOVQ 8(AX), SI
-	CMPQ BX, SI
-	JGE  done44
-
-loop43:
-	MOVQ    columnArg_base+8(FP), SI
-	MOVQ    BX, DI
-	SHLQ    $0x05, DI
-	VMULPS  (SI)(DI*1), Y0, Y1
-	VMOVUPD Y1, (DX)(DI*1)
-	ADDQ    $+1, BX
-	MOVQ    8(AX), SI
-	CMPQ    BX, SI
-	JL      loop43
-
-done44:
+done47:
 	VXORPD  bits8000000080000000<>+0(SB), Y0, Y0
-	MOVQ    CX, BX
-	SHLQ    $0x05, BX
-	VMOVUPD Y0, (DX)(BX*1)
-	ADDQ    $+1, CX
-	MOVQ    8(AX), DX
-	CMPQ    CX, DX
-	JL      loop31
+	MOVQ    DX, SI
+	SHLQ    $0x05, SI
+	VMOVUPD Y0, (BX)(SI*1)
+	ADDQ    $+1, DX
+	MOVQ    8(AX), BX
+	CMPQ    DX, BX
+	JL      loop33
 
-done32:
+done34:
 	VZEROUPPER
 	RET
 
-double30:
+double32:
 	MOVQ mArg+0(FP), AX
-	MOVQ $+0, CX
-	MOVQ 8(AX), DX
-	CMPQ CX, DX
-	JGE  done46
+	MOVQ 24(AX), CX
+	MOVQ $+0, DX
+	MOVQ 8(AX), BX
+	CMPQ DX, BX
+	JGE  done49
 
-loop45:
-	MOVQ      32(AX), DX
-	MOVQ      24(AX), BX
-	MOVQ      CX, SI
-	IMULQ     BX, SI
-	MOVQ      SI, BX
-	SHLQ      $0x05, BX
-	LEAQ      (DX)(BX*1), DX
-	MOVQ      CX, BX
-	SHLQ      $0x05, BX
-	VMOVUPD   (DX)(BX*1), Y0
-	MOVQ      pivotsArg_base+32(FP), SI
-	VMOVUPD   Y0, (SI)(BX*1)
+loop48:
+	MOVQ      32(AX), BX
+	MOVQ      24(AX), SI
+	MOVQ      DX, DI
+	IMULQ     SI, DI
+	MOVQ      DI, SI
+	SHLQ      $0x05, SI
+	LEAQ      (BX)(SI*1), BX
+	MOVQ      32(AX), SI
+	MOVQ      DX, DI
+	SHLQ      $0x05, DI
+	LEAQ      (SI)(DI*1), SI
+	VMOVUPD   (BX)(DI*1), Y0
+	MOVQ      pivotsArg_base+32(FP), R8
+	VMOVUPD   Y0, (R8)(DI*1)
 	VXORPD    Y0, Y0, Y0
 	VMOVUPD   bits0000000000000000<>+0(SB), Y1
-	VCMPPD    $0x01, (DX)(BX*1), Y1, Y1
+	VCMPPD    $0x01, (BX)(DI*1), Y1, Y1
 	VMOVUPD   bits3ff0000000000000<>+0(SB), Y2
-	VDIVPD    (DX)(BX*1), Y2, Y2
+	VDIVPD    (BX)(DI*1), Y2, Y2
 	VBLENDVPD Y1, Y2, Y0, Y0
-	MOVQ      CX, BX
-	MOVQ      $+0, SI
-	CMPQ      SI, BX
-	JGE       done48
+	MOVQ      DX, DI
+	MOVQ      $+0, R8
+	CMPQ      R8, DI
+	JGE       done51
 
-loop47:
-	MOVQ    32(AX), DI
-	MOVQ    24(AX), R8
-	MOVQ    SI, R9
-	IMULQ   R8, R9
-	MOVQ    R9, R8
+loop50:
+	MOVQ    R8, R9
+	IMULQ   CX, R9
+	SHLQ    $0x05, R9
+	VMOVUPD (SI)(R9*1), Y1
+	MOVQ    columnArg_base+8(FP), R9
+	MOVQ    R8, R10
+	SHLQ    $0x05, R10
+	VMOVUPD Y1, (R9)(R10*1)
+	ADDQ    $+1, R8
+	CMPQ    R8, DI
+	JL      loop50
+
+done51:
+	MOVQ DX, DI
+	MOVQ 8(AX), R8
+	CMPQ DI, R8
+	JGE  done53
+
+loop52:
+	MOVQ    DI, R8
 	SHLQ    $0x05, R8
-	LEAQ    (DI)(R8*1), DI
-	MOVQ    CX, R8
-	SHLQ    $0x05, R8
-	VMOVUPD (DI)(R8*1), Y1
-	MOVQ    columnArg_base+8(FP), DI
-	MOVQ    SI, R8
-	SHLQ    $0x05, R8
-	VMOVUPD Y1, (DI)(R8*1)
-	ADDQ    $+1, SI
-	CMPQ    SI, BX
-	JL      loop47
+	VMOVUPD (BX)(R8*1), Y1
+	MOVQ    columnArg_base+8(FP), R9
+	VMOVUPD Y1, (R9)(R8*1)
+	ADDQ    $+1, DI
+	MOVQ    8(AX), R8
+	CMPQ    DI, R8
+	JL      loop52
 
-done48:
-	MOVQ CX, BX
-	MOVQ 8(AX), SI
-	CMPQ BX, SI
-	JGE  done50
+done53:
+	MOVQ columnArg_base+8(FP), DI
+	MOVQ $+0, R8
+	MOVQ 16(AX), R9
+	CMPQ R8, R9
+	JGE  done55
 
-loop49:
-	MOVQ    BX, SI
-	SHLQ    $0x05, SI
-	VMOVUPD (DX)(SI*1), Y1
-	MOVQ    columnArg_base+8(FP), DI
-	VMOVUPD Y1, (DI)(SI*1)
-	ADDQ    $+1, BX
-	MOVQ    8(AX), SI
-	CMPQ    BX, SI
-	JL      loop49
-
-done50:
-	MOVQ $+0, BX
-	MOVQ 8(AX), SI
-	CMPQ BX, SI
-	JGE  done52
-
-loop51:
-	MOVQ   32(AX), SI
-	MOVQ   24(AX), DI
-	MOVQ   BX, R8
-	IMULQ  DI, R8
-	MOVQ   16(AX), DI
-	SHLQ   $0x05, R8
-	LEAQ   (SI)(R8*1), SI
-	MOVQ   columnArg_base+8(FP), R8
-	MOVQ   BX, R9
+loop54:
+	MOVQ   R8, R9
 	SHLQ   $0x05, R9
-	VMULPD (R8)(R9*1), Y0, Y1
-	MOVQ   columnArg_base+8(FP), R8
-	MOVQ   BX, R9
-	ANDQ   $-4, R9
-	CMPQ   R9, DI
-	JGE    done54
+	LEAQ   (DI)(R9*1), R9
+	VMULPD (R9), Y0, Y1
+	VMULPD 32(R9), Y0, Y2
+	VMULPD 64(R9), Y0, Y3
+	VMULPD 96(R9), Y0, Y4
+	MOVQ   R8, R9
+	MOVQ   8(AX), R10
+	MOVQ   R8, R11
+	ADDQ   $+4, R11
+	CMPQ   R11, R10
+	JLE    least56
+	MOVQ   R10, R11
 
-loop53:
-	MOVQ         R9, R10
-	SHLQ         $0x05, R10
-	LEAQ         (SI)(R10*1), R11
-	LEAQ         (R8)(R10*1), R10
-	VMOVUPD      (R11), Y2
-	VFNMADD231PD (R10), Y1, Y2
-	VMOVUPD      Y2, (R11)
-	VMOVUPD      32(R11), Y2
-	VFNMADD231PD 32(R10), Y1, Y2
-	VMOVUPD      Y2, 32(R11)
-	VMOVUPD      64(R11), Y2
-	VFNMADD231PD 64(R10), Y1, Y2
-	VMOVUPD      Y2, 64(R11)
-	VMOVUPD      96(R11), Y2
-	VFNMADD231PD 96(R10), Y1, Y2
-	VMOVUPD      Y2, 96(R11)
-	ADDQ         $+4, R9
-	CMPQ         R9, DI
-	JL           loop53
+least56:
+	MOVQ R11, R10
+	MOVQ $+0, R11
+	CMPQ R11, R10
+	JGE  done58
 
-done54:
-	ADDQ $+1, BX
-	MOVQ 8(AX), SI
-	CMPQ BX, SI
-	JL   loop51
+loop57:
+	MOVQ         R11, R12
+	SHLQ         $0x05, R12
+	VMOVUPD      (DI)(R12*1), Y5
+	MOVQ         32(AX), R12
+	MOVQ         R9, R13
+	SHLQ         $0x05, R13
+	LEAQ         (R12)(R13*1), R12
+	VMOVUPD      (R12), Y6
+	VFNMADD231PD Y1, Y5, Y6
+	VMOVUPD      Y6, (R12)
+	VMOVUPD      32(R12), Y6
+	VFNMADD231PD Y2, Y5, Y6
+	VMOVUPD      Y6, 32(R12)
+	VMOVUPD      64(R12), Y6
+	VFNMADD231PD Y3, Y5, Y6
+	VMOVUPD      Y6, 64(R12)
+	VMOVUPD      96(R12), Y6
+	VFNMADD231PD Y4, Y5, Y6
+	VMOVUPD      Y6, 96(R12)
+	MOVQ         24(AX), R12
+	ADDQ         R12, R9
+	ADDQ         $+1, R11
+	CMPQ         R11, R10
+	JL           loop57
 
-done52:
-	MOVQ CX, BX
-	MOVQ $+0, SI
-	CMPQ SI, BX
-	JGE  done56
+done58:
+	ADDQ $+4, R8
+	MOVQ 16(AX), R9
+	CMPQ R8, R9
+	JL   loop54
 
-loop55:
+done55:
+	MOVQ DX, DI
+	MOVQ $+0, R8
+	CMPQ R8, DI
+	JGE  done60
+
+loop59:
+	MOVQ    columnArg_base+8(FP), R9
+	MOVQ    R8, R10
+	SHLQ    $0x05, R10
+	VMULPD  (R9)(R10*1), Y0, Y1
+	MOVQ    R8, R9
+	IMULQ   CX, R9
+	SHLQ    $0x05, R9
+	VMOVUPD Y1, (SI)(R9*1)
+	ADDQ    $+1, R8
+	CMPQ    R8, DI
+	JL      loop59
+
+done60:
+	MOVQ DX, SI
+	ADDQ $+1, SI
+	MOVQ 8(AX), DI
+	CMPQ SI, DI
+	JGE  done62
+
+loop61:
 	MOVQ    columnArg_base+8(FP), DI
 	MOVQ    SI, R8
 	SHLQ    $0x05, R8
 	VMULPD  (DI)(R8*1), Y0, Y1
-	MOVQ    32(AX), DI
-	MOVQ    24(AX), R8
-	MOVQ    SI, R9
-	IMULQ   R8, R9
-	MOVQ    R9, R8
-	SHLQ    $0x05, R8
-	LEAQ    (DI)(R8*1), DI
-	MOVQ    CX, R8
-	SHLQ    $0x05, R8
-	VMOVUPD Y1, (DI)(R8*1)
+	VMOVUPD Y1, (BX)(R8*1)
 	ADDQ    $+1, SI
-	CMPQ    SI, BX
-	JL      loop55
+	MOVQ    8(AX), DI
+	CMPQ    SI, DI
+	JL      loop61
 
-done56:
-	MOVQ CX, BX
-	ADDQ $+1, BX
-	MOVQ 8(AX), SI
-	CMPQ BX, SI
-	JGE  done58
-
-loop57:
-	MOVQ    columnArg_base+8(FP), SI
-	MOVQ    BX, DI
-	SHLQ    $0x05, DI
-	VMULPD  (SI)(DI*1), Y0, Y1
-	VMOVUPD Y1, (DX)(DI*1)
-	ADDQ    $+1, BX
-	MOVQ    8(AX), SI
-	CMPQ    BX, SI
-	JL      loop57
-
-done58:
+done62:
 	VXORPD  bits8000000000000000<>+0(SB), Y0, Y0
-	MOVQ    CX, BX
-	SHLQ    $0x05, BX
-	VMOVUPD Y0, (DX)(BX*1)
-	ADDQ    $+1, CX
-	MOVQ    8(AX), DX
-	CMPQ    CX, DX
-	JL      loop45
+	MOVQ    DX, SI
+	SHLQ    $0x05, SI
+	VMOVUPD Y0, (BX)(SI*1)
+	ADDQ    $+1, DX
+	MOVQ    8(AX), BX
+	CMPQ    DX, BX
+	JL      loop48
 
-done46:
+done49:
 	VZEROUPPER
 	RET
 

@@ -14,11 +14,35 @@ func fill(width Width, v Vector, x []float64) {
 		fillLane(v, x)
 		return
 	}
-	fillAsm(v, x, Widest == 8, width > Widest)
+	fillAsm(v, x, min(width, Widest) == 8, width > Widest)
 }
 
 //go:noescape
 func fillAsm(vArg Vector, xArg []float64, wide bool, compact bool)
+
+// addScaledColumns runs addScaledColumnsLane in each lane.
+func (m *Matrix) addScaledColumns(width Width, a *Matrix, aFactors Vector, b *Matrix, bFactors Vector) {
+	if width == 1 {
+		m.addScaledColumnsLane(a, aFactors, b, bFactors)
+		return
+	}
+	addScaledColumnsAsmOfMatrix(m, a, aFactors, b, bFactors, min(width, Widest) == 8, width > Widest)
+}
+
+//go:noescape
+func addScaledColumnsAsmOfMatrix(mArg *Matrix, aArg *Matrix, aFactorsArg Vector, bArg *Matrix, bFactorsArg Vector, wide bool, compact bool)
+
+// pickRows runs pickRowsLane in each lane.
+func (m *Matrix) pickRows(width Width, a *Matrix, picks []int32, factors []float64, x Vector) {
+	if width == 1 {
+		m.pickRowsLane(a, picks, factors, x)
+		return
+	}
+	pickRowsAsmOfMatrix(m, a, picks, factors, x, min(width, Widest) == 8, width > Widest)
+}
+
+//go:noescape
+func pickRowsAsmOfMatrix(mArg *Matrix, aArg *Matrix, picksArg []int32, factorsArg []float64, xArg Vector, wide bool, compact bool)
 
 // mulVec runs mulVecLane in each lane.
 func (m *Matrix) mulVec(width Width, dst Vector, x Vector) {
@@ -26,7 +50,7 @@ func (m *Matrix) mulVec(width Width, dst Vector, x Vector) {
 		m.mulVecLane(dst, x)
 		return
 	}
-	mulVecAsmOfMatrix(m, dst, x, Widest == 8, width > Widest)
+	mulVecAsmOfMatrix(m, dst, x, min(width, Widest) == 8, width > Widest)
 }
 
 //go:noescape
@@ -38,7 +62,7 @@ func mulVecShared(width Width, dst Vector, a *dense.Matrix, x Vector) {
 		mulVecSharedLane(dst, a, x)
 		return
 	}
-	mulVecSharedAsm(dst, a, x, Widest == 8, width > Widest)
+	mulVecSharedAsm(dst, a, x, min(width, Widest) == 8, width > Widest)
 }
 
 //go:noescape
@@ -50,7 +74,7 @@ func (m *Matrix) addMulVecT(width Width, dst Vector, x Vector) {
 		m.addMulVecTLane(dst, x)
 		return
 	}
-	addMulVecTAsmOfMatrix(m, dst, x, Widest == 8, width > Widest)
+	addMulVecTAsmOfMatrix(m, dst, x, min(width, Widest) == 8, width > Widest)
 }
 
 //go:noescape
@@ -62,7 +86,7 @@ func (m *Matrix) addMulVecTShared(width Width, dst Vector, data []float64, x Vec
 		m.addMulVecTSharedLane(dst, data, x)
 		return
 	}
-	addMulVecTSharedAsmOfMatrix(m, dst, data, x, Widest == 8, width > Widest)
+	addMulVecTSharedAsmOfMatrix(m, dst, data, x, min(width, Widest) == 8, width > Widest)
 }
 
 //go:noescape
@@ -74,7 +98,7 @@ func (p *product) all(width Width, left Vector) {
 		p.allLane(left)
 		return
 	}
-	allAsmOfProduct(p, left, Widest == 8, width > Widest)
+	allAsmOfProduct(p, left, min(width, Widest) == 8, width > Widest)
 }
 
 //go:noescape
@@ -86,7 +110,7 @@ func (p *product) byLower(width Width, left Vector) {
 		p.byLowerLane(left)
 		return
 	}
-	byLowerAsmOfProduct(p, left, Widest == 8, width > Widest)
+	byLowerAsmOfProduct(p, left, min(width, Widest) == 8, width > Widest)
 }
 
 //go:noescape
@@ -98,7 +122,7 @@ func (p *product) upper(width Width, left Vector) {
 		p.upperLane(left)
 		return
 	}
-	upperAsmOfProduct(p, left, Widest == 8, width > Widest)
+	upperAsmOfProduct(p, left, min(width, Widest) == 8, width > Widest)
 }
 
 //go:noescape
@@ -110,7 +134,7 @@ func (p *product) upperShared(width Width, left []float64) {
 		p.upperSharedLane(left)
 		return
 	}
-	upperSharedAsmOfProduct(p, left, Widest == 8, width > Widest)
+	upperSharedAsmOfProduct(p, left, min(width, Widest) == 8, width > Widest)
 }
 
 //go:noescape
@@ -122,7 +146,7 @@ func (m *Matrix) scaleRows(width Width, a *Matrix, factors Vector) {
 		m.scaleRowsLane(a, factors)
 		return
 	}
-	scaleRowsAsmOfMatrix(m, a, factors, Widest == 8, width > Widest)
+	scaleRowsAsmOfMatrix(m, a, factors, min(width, Widest) == 8, width > Widest)
 }
 
 //go:noescape
@@ -134,7 +158,7 @@ func (m *Matrix) scaleDifference(width Width, a *Matrix, b *Matrix, factors Vect
 		m.scaleDifferenceLane(a, b, factors)
 		return
 	}
-	scaleDifferenceAsmOfMatrix(m, a, b, factors, Widest == 8, width > Widest)
+	scaleDifferenceAsmOfMatrix(m, a, b, factors, min(width, Widest) == 8, width > Widest)
 }
 
 //go:noescape
@@ -146,7 +170,7 @@ func (m *Matrix) solve(width Width, l *Triangle, lower Vector, inverses Vector) 
 		m.solveLane(l, lower, inverses)
 		return
 	}
-	solveAsmOfMatrix(m, l, lower, inverses, Widest == 8, width > Widest)
+	solveAsmOfMatrix(m, l, lower, inverses, min(width, Widest) == 8, width > Widest)
 }
 
 //go:noescape
@@ -158,7 +182,7 @@ func differences(width Width, dst Vector, x Vector, links []kernel.Link, weights
 		differencesLane(dst, x, links, weights)
 		return
 	}
-	differencesAsm(dst, x, links, weights, Widest == 8, width > Widest)
+	differencesAsm(dst, x, links, weights, min(width, Widest) == 8, width > Widest)
 }
 
 //go:noescape
@@ -170,7 +194,7 @@ func (m *Matrix) eliminate(width Width, column Vector, pivots Vector) {
 		m.eliminateLane(column, pivots)
 		return
 	}
-	eliminateAsmOfMatrix(m, column, pivots, Widest == 8, width > Widest)
+	eliminateAsmOfMatrix(m, column, pivots, min(width, Widest) == 8, width > Widest)
 }
 
 //go:noescape
@@ -182,7 +206,7 @@ func (m *Matrix) mirror(width Width, a *Matrix, factor float64) {
 		m.mirrorLane(a, factor)
 		return
 	}
-	mirrorAsmOfMatrix(m, a, factor, Widest == 8, width > Widest)
+	mirrorAsmOfMatrix(m, a, factor, min(width, Widest) == 8, width > Widest)
 }
 
 //go:noescape
@@ -194,7 +218,7 @@ func sumLogs(width Width, dst Vector, x Vector) {
 		sumLogsLane(dst, x)
 		return
 	}
-	sumLogsAsm(dst, x, Widest == 8, width > Widest)
+	sumLogsAsm(dst, x, min(width, Widest) == 8, width > Widest)
 }
 
 //go:noescape
@@ -206,7 +230,7 @@ func (m *Matrix) cholesky(width Width, c *Matrix) {
 		m.choleskyLane(c)
 		return
 	}
-	choleskyAsmOfMatrix(m, c, Widest == 8, width > Widest)
+	choleskyAsmOfMatrix(m, c, min(width, Widest) == 8, width > Widest)
 }
 
 //go:noescape
@@ -218,7 +242,7 @@ func (m *Matrix) linkSquares(width Width, dst Vector, links []kernel.Link) {
 		m.linkSquaresLane(dst, links)
 		return
 	}
-	linkSquaresAsmOfMatrix(m, dst, links, Widest == 8, width > Widest)
+	linkSquaresAsmOfMatrix(m, dst, links, min(width, Widest) == 8, width > Widest)
 }
 
 //go:noescape
@@ -230,7 +254,7 @@ func setAll(width Width, v Vector, value float64) {
 		setAllLane(v, value)
 		return
 	}
-	setAllAsm(v, value, Widest == 8, width > Widest)
+	setAllAsm(v, value, min(width, Widest) == 8, width > Widest)
 }
 
 //go:noescape
@@ -242,7 +266,7 @@ func copyAll(width Width, v Vector, x Vector) {
 		copyAllLane(v, x)
 		return
 	}
-	copyAllAsm(v, x, Widest == 8, width > Widest)
+	copyAllAsm(v, x, min(width, Widest) == 8, width > Widest)
 }
 
 //go:noescape
@@ -254,7 +278,7 @@ func add(width Width, v Vector, x Vector) {
 		addLane(v, x)
 		return
 	}
-	addAsm(v, x, Widest == 8, width > Widest)
+	addAsm(v, x, min(width, Widest) == 8, width > Widest)
 }
 
 //go:noescape
@@ -266,7 +290,7 @@ func sum(width Width, dst Vector, x Vector) {
 		sumLane(dst, x)
 		return
 	}
-	sumAsm(dst, x, Widest == 8, width > Widest)
+	sumAsm(dst, x, min(width, Widest) == 8, width > Widest)
 }
 
 //go:noescape

@@ -12,6 +12,16 @@ func fill(_ Width, v Vector, x []float64) {
 	fillLane(v, x)
 }
 
+// addScaledColumns runs addScaledColumnsLane in each lane.
+func (m *Matrix) addScaledColumns(_ Width, a *Matrix, aFactors Vector, b *Matrix, bFactors Vector) {
+	m.addScaledColumnsLane(a, aFactors, b, bFactors)
+}
+
+// pickRows runs pickRowsLane in each lane.
+func (m *Matrix) pickRows(_ Width, a *Matrix, picks []int32, factors []float64, x Vector) {
+	m.pickRowsLane(a, picks, factors, x)
+}
+
 // mulVec runs mulVecLane in each lane.
 func (m *Matrix) mulVec(_ Width, dst Vector, x Vector) {
 	m.mulVecLane(dst, x)

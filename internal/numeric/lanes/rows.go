@@ -98,18 +98,6 @@ func (m *Matrix) solveLane(l *Triangle, lower, inverses Vector) {
 	}
 }
 
-// subtractScaled takes factor·x from dst and its padding, for one lane. It starts at an element
-// whose number is a multiple of four.
-func subtractScaled(dst Vector, factor float64, x Vector, start int) {
-	for j := start; j < len(dst); j += 4 {
-		to, from := dst[j:j+4], x[j:j+4]
-		to[0] -= factor * from[0]
-		to[1] -= factor * from[1]
-		to[2] -= factor * from[2]
-		to[3] -= factor * from[3]
-	}
-}
-
 // Differences sets dst to each link's first element of x less its second, times a weight that all lanes share.
 func (w Width) Differences(dst, x Vector, links []kernel.Link, weights []float64) {
 	differences(w, dst, x, links, weights)

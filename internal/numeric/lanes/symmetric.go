@@ -33,31 +33,47 @@ func (m *Matrix) Invert(s *dense.Scratch, dst *Matrix, logDet Vector) {
 //
 //lanes:kernel
 func (m *Matrix) eliminateLane(column, pivots Vector) {
+	stride := m.Stride
 	for k := 0; k < m.Rows; k++ {
-		row := m.Row(k)
+		row, above := m.Row(k), m.Data[k:]
 		pivots[k] = row[k]
 		var inverse float64
 		if row[k] > 0 {
 			inverse = 1 / row[k]
 		}
 		for i := range k {
-			column[i] = m.Row(i)[k]
+			column[i] = above[i*stride]
 		}
 		for j := k; j < m.Rows; j++ {
 			column[j] = row[j]
 		}
 
-		for i := 0; i < m.Rows; i++ {
-			subtractScaled(m.Row(i), column[i]*inverse, column, i&^3)
-		}
+		m.subtractOuter(column, inverse)
 
 		for i := range k {
-			m.Row(i)[k] = column[i] * inverse
+			above[i*stride] = column[i] * inverse
 		}
 		for j := k + 1; j < m.Rows; j++ {
 			row[j] = column[j] * inverse
 		}
 		row[k] = -inverse
+	}
+}
+
+// subtractOuter takes factor·x·xᵀ from the upper triangle of m, for one lane. It goes down four columns at a time.
+func (m *Matrix) subtractOuter(x Vector, factor float64) {
+	for j := 0; j < m.Cols; j += 4 {
+		four := x[j : j+4]
+		x0, x1, x2, x3 := factor*four[0], factor*four[1], factor*four[2], factor*four[3]
+		at := j
+		for _, weight := range x[:min(j+4, m.Rows)] {
+			out := m.Data[at:]
+			out[0] -= weight * x0
+			out[1] -= weight * x1
+			out[2] -= weight * x2
+			out[3] -= weight * x3
+			at += m.Stride
+		}
 	}
 }
 

@@ -16,7 +16,7 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/kernel"
 )
 
-// Width is a number of lanes: [One], [Widest] or [Compact].
+// Width is a number of lanes: [One], [Widest], [Compact], or what [AcrossColumns] returns.
 type Width int
 
 const (

@@ -175,7 +175,7 @@ func (f *goFile) addFast(k kernel) {
 	declared, _ := f.list(k.assemblyArguments())
 	_, passed := f.list(k.arguments())
 	fmt.Fprintf(&f.body, "if width == 1 {\n%s\nreturn\n}\n", laneCall)
-	fmt.Fprintf(&f.body, "%s(%s, %[3]s == %[4]d, width > %[3]s)\n}\n", k.assembly, passed, f.ofLanes("Widest"), wideLanes)
+	fmt.Fprintf(&f.body, "%s(%s, min(width, %[3]s) == %[4]d, width > %[3]s)\n}\n", k.assembly, passed, f.ofLanes("Widest"), wideLanes)
 	fmt.Fprintf(&f.body, "\n//go:noescape\nfunc %s(%s)\n", k.assembly, declared)
 }
 

@@ -1,0 +1,59 @@
+package lanes
+
+import (
+	"github.com/onebit-mimo/onebit/internal/numeric/dense"
+	"github.com/onebit-mimo/onebit/internal/numeric/kernel"
+)
+
+// AcrossColumns returns the width at which kernels can take neighbouring columns of a dense matrix
+// for their lanes. With AVX-512 it may be half of Widest.
+func AcrossColumns(a dense.Matrix) Width {
+	if dense.Pad(a.Cols)%int(Widest) == 0 && a.Stride%int(Widest) == 0 {
+		return Widest
+	}
+	return kernel.Lanes
+}
+
+// Columns returns a dense matrix in that way, sharing the data and with its padding as more columns.
+func (w Width) Columns(a dense.Matrix) Matrix {
+	cols := a.Cols
+	if w > One {
+		cols = dense.Pad(a.Cols) / int(w)
+	}
+	return Matrix{Width: w, Rows: a.Rows, Cols: cols, Stride: a.Stride / int(w), Data: a.Data}
+}
+
+// AddScaledColumns sets dst to a·diag(aFactors) + b·diag(bFactors). All three have one shape, and may
+// be the same. The factors need their padding.
+func AddScaledColumns(dst, a dense.Matrix, aFactors []float64, b dense.Matrix, bFactors []float64) {
+	w := min(AcrossColumns(dst), AcrossColumns(a), AcrossColumns(b))
+	result, first, second := w.Columns(dst), w.Columns(a), w.Columns(b)
+	result.addScaledColumns(w, &first, aFactors, &second, bFactors)
+}
+
+//lanes:kernel
+func (m *Matrix) addScaledColumnsLane(a *Matrix, aFactors Vector, b *Matrix, bFactors Vector) {
+	for i := 0; i < m.Rows; i++ {
+		row, first, second := m.Row(i), a.Row(i), b.Row(i)
+		for j := range row {
+			row[j] = first[j]*aFactors[j] + second[j]*bFactors[j]
+		}
+	}
+}
+
+// PickRows sets row i of dst to row picks[i] of a, plus factors[i] times x. The last needs its padding.
+func PickRows(dst, a dense.Matrix, picks []int32, factors, x []float64) {
+	w := min(AcrossColumns(dst), AcrossColumns(a))
+	result, source := w.Columns(dst), w.Columns(a)
+	result.pickRows(w, &source, picks, factors, x)
+}
+
+//lanes:kernel
+func (m *Matrix) pickRowsLane(a *Matrix, picks []int32, factors []float64, x Vector) {
+	for i, pick := range picks {
+		row, from, factor := m.Row(i), a.Row(int(pick)), factors[i]
+		for j := range row {
+			row[j] = from[j] + factor*x[j]
+		}
+	}
+}
