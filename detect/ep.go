@@ -76,10 +76,10 @@ func NewEP(net *comparator.Network, link channel.Link, c *channel.Constellation,
 
 func (d *EP) soft(s *dense.Scratch, b block) {
 	d.frame.eachGroup(s, &b, d.net, &d.model, func(p propagation, group block) {
-		beliefs := p.propagate(s, &group, d.rounds)
+		llrs := p.propagate(s, &group, d.rounds)
 		for lane := range group.vectors {
 			v := d.frame.vector(&group, lane)
-			d.frame.demapBeliefs(&v, &beliefs, lane)
+			d.frame.takeLLRs(&v, &llrs, lane)
 		}
 	})
 }

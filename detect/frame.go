@@ -220,9 +220,12 @@ func (f *frame) demap(v *vector, stream int, e pam.Evidence) {
 	f.scheme.Scatter(v.llr, own[:f.scheme.Bits], f.users, stream)
 }
 
-// demapBeliefs writes the LLRs of all the streams of a vector, from the beliefs in its lane.
-func (f *frame) demapBeliefs(v *vector, b *ep.Beliefs, lane int) {
+// takeLLRs writes the LLRs of a vector from its lane.
+func (f *frame) takeLLRs(v *vector, llrs *ep.LLRs, lane int) {
+	var room [pam.MaxBits]float64
+	own := room[:f.scheme.Bits]
 	for k := range f.streams() {
-		f.demap(v, k, b.Of(lane, k))
+		llrs.Get(own, lane, k)
+		f.scheme.Scatter(v.llr, own, f.users, k)
 	}
 }

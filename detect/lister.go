@@ -74,11 +74,11 @@ func (p *propagation) fallBack(s *dense.Scratch, group *block, unlisted laneSet)
 	if unlisted == 0 {
 		return
 	}
-	beliefs := p.propagate(s, group, defaultRounds)
+	llrs := p.propagate(s, group, defaultRounds)
 	for lane := range group.vectors {
 		if unlisted.has(lane) {
 			v := p.frame.vector(group, lane)
-			p.frame.demapBeliefs(&v, &beliefs, lane)
+			p.frame.takeLLRs(&v, &llrs, lane)
 		}
 	}
 }

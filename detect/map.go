@@ -1,8 +1,6 @@
 package detect
 
 import (
-	"math"
-
 	"github.com/onebit-mimo/onebit/channel"
 	"github.com/onebit-mimo/onebit/comparator"
 	"github.com/onebit-mimo/onebit/internal/check"
@@ -35,7 +33,8 @@ func NewMAP(net *comparator.Network, link channel.Link, c *channel.Constellation
 	if _, err := limit.MAP(sizeOf(net, f.users, c)); err != nil {
 		return nil, err
 	}
-	independent := ep.NewModel(model).Simplified(nil, math.Inf(1))
+	full := ep.NewModel(model)
+	independent := full.Independent(nil)
 	l := newLikelihood(nil, &independent, ep.NewNetwork(front))
 	d := &MAP{f, newTable(&l, front.Rows(), f.scheme)}
 	d.frame.soft = d.soft

@@ -5,7 +5,10 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/onebit-mimo/onebit/internal/model/pam"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
+	"github.com/onebit-mimo/onebit/internal/numeric/kernel"
+	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 )
 
 // nearestVectors returns, as rows, up to so many vectors of the levels that are
@@ -16,45 +19,55 @@ import (
 // the cheapest paths. A path is the mean given its fixed streams. Fixing stream j
 // at x costs (x-mⱼ)²/Cⱼⱼ, less the prior's x², moves the mean by g·(x-mⱼ) for
 // g = Cⱼ/Cⱼⱼ, and takes Cⱼⱼ·ggᵀ from the covariance, which all paths share.
-func nearestVectors(s *dense.Scratch, levels []float64, priors priors, mean []float64, covariance dense.Matrix, most int) dense.Matrix {
-	k := len(mean)
-	c, paths, next := s.Matrix(k, k), s.Matrix(most, k), s.Matrix(most, k)
+func nearestVectors(s *dense.Scratch, axis *pam.Axis, priors priors, mean []float64, covariance dense.Matrix, most int) dense.Matrix {
+	k, levels := len(mean), axis.Levels
+	c, paths, next := s.Matrix(k, k), s.Dirty(most, k), s.Dirty(most, k)
 	c.Copy(covariance)
+	clear(paths.Data[:paths.Stride])
 	copy(paths.Row(0), mean)
-	costs, gain, open := s.Vector(most)[:1], s.Vector(k), s.Vector(k)
+	gain, open := s.Vector(k), s.Vector(k)
 	floats.AddConst(1, open) // 0 once a stream is fixed
-	branches, work := s.Vector(most*len(levels)), s.Vector(most*len(levels))
-	var room [maxPaths + 1]int32
+	costs, misses, own := s.Vector(most)[:1], s.DirtyVector(most), s.Vector(len(levels))
+	branches, work := s.DirtyVector(most*len(levels)), s.DirtyVector(most*len(levels))
+	var keptRoom, parentRoom [maxPaths + 1]int32
 	for range k {
 		j := surest(c, open)
 		variance := max(c.At(j, j), 1e-12) // against rounding
+		precision := 1 / variance
 		open[j] = 0
-		floats.MulTo(gain, c.Row(j), open)
-		floats.Scale(1/variance, gain)
+		for i, covariance := range c.Row(j) {
+			gain[i] = open[i] * covariance * precision
+		}
 
-		// Branch number label·paths + p extends path p by a level.
-		count, precision := len(costs), 1/variance
-		branches = branches[:count*len(levels)]
+		// A branch extends a path by a level. Its number has the level's label in the lowest bits.
 		for label, x := range levels {
-			own, ofLevel := -x*x-2*priors.of(j).Of(label), branches[label*count:][:count]
-			for p, cost := range costs {
-				miss := x - paths.At(p, j)
-				ofLevel[p] = cost + miss*miss*precision + own
+			own[label] = -x*x - 2*priors.of(j).Of(label)
+		}
+		branches = branches[:len(costs)*len(levels)]
+		for p, cost := range costs {
+			ofPath, centre := branches[p<<axis.Bits:][:len(levels)], paths.At(p, j)
+			for label, x := range levels {
+				miss := x - centre
+				ofPath[label] = cost + miss*miss*precision + own[label]
 			}
 		}
-		kept := cheapest(room[:most+1], branches, work)
+		kept := cheapest(keptRoom[:most+1], branches, work)
+
+		parents, labelBits := parentRoom[:len(kept)], int32(len(levels)-1)
 		costs = costs[:len(kept)]
 		for p, branch := range kept {
-			from, level := paths.Row(int(branch)%count), levels[int(branch)/count]
-			to, miss := next.Row(p), level-from[j]
-			for i, g := range gain {
-				to[i] = from[i] + miss*g
-			}
-			to[j], costs[p] = level, branches[branch]
+			parents[p] = branch >> axis.Bits
+			misses[p] = levels[branch&labelBits] - paths.At(int(parents[p]), j)
+			costs[p] = branches[branch]
+		}
+		lanes.PickRows(next, paths, parents, misses, gain)
+		for p, branch := range kept {
+			next.Row(p)[j] = levels[branch&labelBits]
 		}
 		paths, next = next, paths
+
 		for i, g := range gain {
-			floats.AddScaled(c.Row(i), -g*variance, gain)
+			kernel.AddScaled(c.Row(i), c.Row(i), -g*variance, gain)
 		}
 	}
 	paths.Rows = len(costs)

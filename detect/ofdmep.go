@@ -84,11 +84,16 @@ func (d *OFDMEP) soft(s *dense.Scratch, v vector) {
 			break
 		}
 		mean, variance := tones.Signals(s)
-		series.Tell(mean, variance, ofdmStep)
+		series.Tell(s, mean, variance, ofdmStep)
 		updates = 1
 		s.Rewind(mark)
 	}
-	d.eachStream(func(tone, stream, inFrame int) { d.frame.demap(&v, inFrame, tones.Belief(tone, stream)) })
+	tones.Finish(s)
+	own := s.Vector(d.frame.scheme.Bits)
+	d.eachStream(func(tone, stream, inFrame int) {
+		tones.LLRs(own, tone, stream)
+		d.frame.scheme.Scatter(v.llr, own, d.frame.users, inFrame)
+	})
 }
 
 // eachStream visits each stream of each used tone, with its number in the frame.

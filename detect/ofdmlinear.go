@@ -13,6 +13,7 @@ import (
 	"github.com/onebit-mimo/onebit/internal/model/realform"
 	"github.com/onebit-mimo/onebit/internal/model/signs"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
+	"github.com/onebit-mimo/onebit/internal/numeric/dft"
 )
 
 // OFDMLinear is the [Linear] detector of an OFDM symbol. Its outputs z come from the
@@ -20,7 +21,7 @@ import (
 // order of the link's Used, and then user by user.
 type OFDMLinear struct {
 	frame          frame
-	fourier        *dense.Fourier
+	fourier        *dft.Transform
 	tones, streams int // the latter on each tone
 	filters        []band.Filter
 	amplitude      float64
@@ -63,7 +64,7 @@ func newOFDMLinear(f frame, m *band.Model, front *signs.Front, unquantized bool)
 	_, streams := m.Dims()
 	d := &OFDMLinear{
 		frame:     f,
-		fourier:   dense.NewFourier(m.Tones, dense.Forward),
+		fourier:   dft.New(m.Tones, dft.Forward),
 		tones:     m.Tones,
 		streams:   streams,
 		filters:   outputs.LMMSE(s),

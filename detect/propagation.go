@@ -65,9 +65,9 @@ func (p *propagation) start(group *block, symbols *ep.Streams) {
 	}
 }
 
-// propagate returns the beliefs for a group, in memory from s. A vector's beliefs are final once
+// propagate returns the LLRs of a group, in memory from s. A vector's beliefs are final once
 // every stream is so sure of its level that more rounds would be wasted.
-func (p *propagation) propagate(s *dense.Scratch, group *block, rounds int) ep.Beliefs {
+func (p *propagation) propagate(s *dense.Scratch, group *block, rounds int) ep.LLRs {
 	solver, symbols := p.solver, p.symbols(s, group)
 	p.start(group, &symbols)
 	beliefs := symbols.NewBeliefs(s)
@@ -88,5 +88,5 @@ func (p *propagation) propagate(s *dense.Scratch, group *block, rounds int) ep.B
 			break
 		}
 	}
-	return beliefs
+	return symbols.LLRs(s, &beliefs.Evidence)
 }

@@ -1,17 +1,19 @@
 package detect
 
 import (
-	"math"
-
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/onebit-mimo/onebit/internal/model/pam"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 	"github.com/onebit-mimo/onebit/internal/numeric/kernel"
+	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 )
 
 // A search takes so many rounds of EP, and adds the neighbours of so many leaders in turn.
 const searchRounds, searchLeaders = 4, 2
+
+// leastFit is the floor on the log-likelihood of a level that no candidate has, against the best.
+const leastFit = -600
 
 // found is a list of candidates with their product log-likelihoods.
 type found struct {
@@ -33,7 +35,7 @@ func (d *lister) search(s *dense.Scratch, v *vector, mean []float64, covariance 
 		scores:    s.Vector(room)[:0],
 		logPriors: s.Vector(room)[:0],
 	}
-	nearest := nearestVectors(s, d.frame.scheme.Levels, v.priors, mean, covariance, d.paths)
+	nearest := nearestVectors(s, &d.frame.scheme.Axis, v.priors, mean, covariance, d.paths)
 	list.streams.Copy(nearest)
 	d.admit(s, &list, v, nearest.Rows)
 	for round, centre := 0, -1; round < searchLeaders && centre != d.leader(&list); round++ {
@@ -109,27 +111,33 @@ func onlyDifference(a, b []float64) (index int, ok bool) {
 // demap sums the probabilities of the candidates into extrinsic LLRs. A level that none of
 // them has is taken to fit the outputs as badly as the worst, with the best one's other streams.
 func (list *found) demap(s *dense.Scratch, f *frame, v *vector) {
-	best, worst, levels := floats.MaxIdx(list.scores), -float64(closeMargin), f.scheme.Levels
-	weights, scores, work, own := s.Vector(len(list.scores)), s.Vector(len(levels)), s.Vector(len(levels)), s.Vector(f.scheme.Bits)
+	axis, best := &f.scheme.Axis, floats.MaxIdx(list.scores)
+	weights, worst := s.Vector(len(list.scores)), -float64(closeMargin)
 	for i, score := range list.scores {
 		weights[i] = score - list.scores[best]
-		worst = max(min(worst, weights[i]-list.logPriors[i]+list.logPriors[best]), -600)
-	}
-	kernel.Exp(weights)
-	for k := range list.streams.Cols {
-		clear(scores)
-		for i, weight := range weights {
-			scores[f.scheme.LabelOf(list.streams.At(i, k))] += weight
+		if fit := weights[i] - list.logPriors[i] + list.logPriors[best]; fit < worst {
+			worst = max(fit, leastFit)
 		}
-		prior, leading := v.priors.of(k), f.scheme.LabelOf(list.streams.At(best, k))
-		for label, sum := range scores {
+	}
+	kernel.Exp(weights[:dense.Pad(len(weights))])
+
+	sums := s.Matrix(list.streams.Cols, len(axis.Levels)) // by stream and label
+	for i, weight := range weights {
+		for k, level := range list.streams.Row(i) {
+			sums.Data[k*sums.Stride+axis.LabelOf(level)] += weight
+		}
+	}
+	own, work := s.Vector(axis.Bits), s.Vector(len(axis.Levels))
+	for k, level := range list.streams.Row(best) {
+		prior, byLabel := v.priors.of(k), sums.Row(k)
+		for label, sum := range byLabel {
 			if sum > 0 {
-				scores[label] = math.Log(sum)
+				byLabel[label] = lanes.Log(sum)
 			} else {
-				scores[label] = worst + prior.Of(label) - prior.Of(leading)
+				byLabel[label] = worst + prior.Of(label) - prior.Of(axis.LabelOf(level))
 			}
 		}
-		pam.BitLLRs(own, scores, work)
+		pam.BitLLRs(own, byLabel, work)
 		floats.Sub(own[:len(prior)], prior)
 		f.scheme.Scatter(v.llr, own, f.users, k)
 	}

@@ -139,7 +139,7 @@ func (e *OFDM) Estimate(z []float64, signalVar float64) (ofdm.Link, error) {
 			return e.taps.link(sources, series.Precisions, signalVar)
 		}
 		mean, variance := e.taps.signals(s, sources, series.Precisions)
-		series.Tell(mean, variance, ofdmStep)
+		series.Tell(s, mean, variance, ofdmStep)
 		s.Rewind(mark)
 	}
 }

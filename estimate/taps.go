@@ -17,6 +17,7 @@ import (
 	"github.com/onebit-mimo/onebit/internal/model/realform"
 	"github.com/onebit-mimo/onebit/internal/model/signs"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
+	"github.com/onebit-mimo/onebit/internal/numeric/dft"
 )
 
 // tapModel is how an antenna's taps make its signal under the pilots, the same for each.
@@ -156,7 +157,7 @@ func (m *tapModel) diagonalize(a dense.Matrix) error {
 	s := dense.Borrow()
 	defer s.Release()
 	tones, used := m.blank.Tones, band.Used(m.blank.Tones, m.blank.Used)
-	response, fourier := s.Dirty(2*tones, a.Cols), dense.NewFourier(tones, dense.Forward)
+	response, fourier := s.Dirty(2*tones, a.Cols), dft.New(tones, dft.Forward)
 	for user := range m.users {
 		response.Clear()
 		for j, u := range m.unknowns {

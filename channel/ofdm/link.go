@@ -10,7 +10,7 @@ import (
 	"github.com/onebit-mimo/onebit/channel"
 	"github.com/onebit-mimo/onebit/internal/check"
 	"github.com/onebit-mimo/onebit/internal/model/band"
-	"github.com/onebit-mimo/onebit/internal/numeric/dense"
+	"github.com/onebit-mimo/onebit/internal/numeric/dft"
 )
 
 // Link is a wideband channel and its powers, as a receiver knows them.
@@ -83,7 +83,7 @@ func TapsOf(response []*channel.Matrix) ([]*channel.Matrix, error) {
 	if err := check.First(sameSize("response", response, tones), check.Tones(tones, nil)); err != nil {
 		return nil, err
 	}
-	taps, strongest, last := band.Transform(response, tones, dense.Inverse, 1/math.Sqrt(float64(tones))), 0.0, 0
+	taps, strongest, last := band.Transform(response, tones, dft.Inverse, 1/math.Sqrt(float64(tones))), 0.0, 0
 	for delay, tap := range taps {
 		size := cmplxs.Norm(tap.RawCMatrix().Data, 2)
 		strongest = max(strongest, size)

@@ -10,6 +10,7 @@ import (
 	"github.com/onebit-mimo/onebit/internal/model/band"
 	"github.com/onebit-mimo/onebit/internal/model/realform"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
+	"github.com/onebit-mimo/onebit/internal/numeric/dft"
 )
 
 // Modulate sets the samples that the users send, for any number of OFDM symbols laid end to
@@ -27,7 +28,7 @@ func (l Link) Modulate(samples, x []complex128, prefix int) error {
 	}
 	s := dense.Borrow()
 	defer s.Release()
-	planes, inverse := s.Dirty(2*l.Tones, users), dense.NewFourier(l.Tones, dense.Inverse)
+	planes, inverse := s.Dirty(2*l.Tones, users), dft.New(l.Tones, dft.Inverse)
 	for range symbols {
 		planes.Clear()
 		for _, k := range used {
@@ -99,7 +100,7 @@ func (l Link) addLaterTapsByTone(out, sent []complex128) {
 	for time := range l.Tones {
 		realform.Split(spectrum.Row(time), spectrum.Row(l.Tones+time), sent[time*users:][:users])
 	}
-	dense.NewFourier(l.Tones, dense.Forward).Apply(s, spectrum)
+	dft.New(l.Tones, dft.Forward).Apply(s, spectrum)
 
 	first := l.Taps[0].Complex()
 	arriving := s.Matrix(2*l.Tones, antennas)
@@ -114,7 +115,7 @@ func (l Link) addLaterTapsByTone(out, sent []complex128) {
 		}
 		realform.Split(arriving.Row(tone), arriving.Row(l.Tones+tone), y)
 	}
-	dense.NewFourier(l.Tones, dense.Inverse).Apply(s, arriving)
+	dft.New(l.Tones, dft.Inverse).Apply(s, arriving)
 	for time := range l.Tones {
 		realform.Join(y, arriving.Row(time), arriving.Row(l.Tones+time))
 		cmplxs.Add(out[time*antennas:][:antennas], y)

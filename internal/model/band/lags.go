@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
+	"github.com/onebit-mimo/onebit/internal/numeric/dft"
 )
 
 // lags is the covariance of the samples at each lag where it is not zero. With every tone
@@ -13,7 +14,7 @@ import (
 type lags struct {
 	tones    int
 	of       []dense.Matrix // of[a] has E[yₐ(t+τ)·y_b(t)] in row b, with a column for each lag τ
-	fourier  *dense.Fourier // for all lags, or else
+	fourier  *dft.Transform // for all lags, or else
 	cos, sin dense.Matrix   // the transform of the few
 }
 
@@ -75,7 +76,7 @@ func (l *lags) fromTones(s *dense.Scratch, m *Model) {
 			copy(planes.Row(a/half*m.Tones + m.Used[i])[a%half*half:], left.Row(a))
 		}
 	}
-	dense.NewFourier(m.Tones, dense.Inverse).Apply(s, planes)
+	dft.New(m.Tones, dft.Inverse).Apply(s, planes)
 	scale := 1 / math.Sqrt(float64(m.Tones))
 	for lag := range m.Tones {
 		for i, re := range planes.Row(lag) {
@@ -91,7 +92,7 @@ func (*lags) lag(column, count int) int { return (column+count/2)%count - count/
 
 func (l *lags) prepareTransform(count int) {
 	if count == l.tones {
-		l.fourier = dense.NewFourier(count, dense.Forward)
+		l.fourier = dft.New(count, dft.Forward)
 		return
 	}
 	l.cos, l.sin = dense.New(l.tones/2+1, count), dense.New(l.tones/2+1, count)

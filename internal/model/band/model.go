@@ -14,6 +14,7 @@ import (
 	"github.com/onebit-mimo/onebit/internal/model/realform"
 	"github.com/onebit-mimo/onebit/internal/model/signs"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
+	"github.com/onebit-mimo/onebit/internal/numeric/dft"
 )
 
 // Model is a flat [signs.Model] on each used tone, whose sources are the 2Nt streams.
@@ -30,7 +31,7 @@ type Model struct {
 type Complexer interface{ Complex() *mat.CDense }
 
 // Transform returns the DFT of the matrices, with zeros up to the length n, times the scale.
-func Transform[M Complexer](matrices []M, n int, sign dense.Direction, scale float64) []*mat.CDense {
+func Transform[M Complexer](matrices []M, n int, sign dft.Direction, scale float64) []*mat.CDense {
 	s := dense.Borrow()
 	defer s.Release()
 	rows, cols := matrices[0].Complex().Dims()
@@ -38,7 +39,7 @@ func Transform[M Complexer](matrices []M, n int, sign dense.Direction, scale flo
 	for i, m := range matrices {
 		realform.Split(planes.Row(i), planes.Row(n+i), m.Complex().RawCMatrix().Data)
 	}
-	dense.NewFourier(n, sign).Apply(s, planes)
+	dft.New(n, sign).Apply(s, planes)
 	planes.Scale(scale)
 	result := make([]*mat.CDense, n)
 	for i := range result {
@@ -50,7 +51,7 @@ func Transform[M Complexer](matrices []M, n int, sign dense.Direction, scale flo
 
 // Response returns Hₖ = Σₗ tapₗ·exp(-j2πkl/N) for every tone.
 func Response[M Complexer](taps []M, tones int) []*mat.CDense {
-	return Transform(taps, tones, dense.Forward, math.Sqrt(float64(tones)))
+	return Transform(taps, tones, dft.Forward, math.Sqrt(float64(tones)))
 }
 
 // ForLink returns the model of a valid link, for symbols with equal power in I and Q.

@@ -13485,6 +13485,1061 @@ done16:
 	VZEROUPPER
 	RET
 
+// func demapAsmOfStreams(xArg *ep.Streams, llrsArg lanes.Vector, evidenceArg *ep.Evidence, wide bool, compact bool)
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, FMA3
+TEXT ·demapAsmOfStreams(SB), NOSPLIT, $0-42
+	MOVB  wide+40(FP), AL
+	TESTB AL, AL
+	JZ    narrow
+	MOVB  compact+41(FP), AL
+	TESTB AL, AL
+	JZ    double1
+	MOVQ  xArg+0(FP), AX
+	MOVQ  evidenceArg+32(FP), CX
+	MOVQ  $+0, DX
+	MOVQ  16(AX), BX
+	CMPQ  DX, BX
+	JGE   done3
+
+loop2:
+	MOVQ $+0, BX
+	MOVQ (AX), SI
+	MOVQ (SI), SI
+	CMPQ BX, SI
+	JGE  done5
+
+loop4:
+	MOVQ         (AX), SI
+	MOVQ         (CX), DI
+	MOVQ         DX, R8
+	SHLQ         $0x06, R8
+	VMOVUPD      (DI)(R8*1), Z0
+	MOVQ         24(CX), DI
+	VMOVUPD      (DI)(R8*1), Z1
+	MOVQ         (AX), DI
+	MOVQ         16(DI), DI
+	MOVQ         24(AX), R8
+	MOVQ         DX, R9
+	IMULQ        DI, R9
+	MOVQ         R9, DI
+	SHLQ         $0x06, DI
+	LEAQ         (R8)(DI*1), DI
+	MOVQ         16(SI), R8
+	SARQ         $0x01, R8
+	MOVQ         88(SI), R9
+	MOVQ         $+2, R10
+	IMULQ        BX, R10
+	IMULQ        R8, R10
+	LEAQ         (R9)(R10*4), R9
+	MOVQ         88(SI), R10
+	MOVQ         $+2, R11
+	IMULQ        BX, R11
+	ADDQ         $+1, R11
+	IMULQ        R8, R11
+	LEAQ         (R10)(R11*4), R10
+	MOVQ         R8, R11
+	MOVLQSX      (R9), R12
+	SHLQ         $0x06, R12
+	MOVLQSX      (R10), R13
+	SHLQ         $0x06, R13
+	VMOVUPD      (DI)(R12*1), Z2
+	VSUBPS       (DI)(R13*1), Z2, Z2
+	VBROADCASTSD bitsff7fffffff7fffff<>+0(SB), Z3
+	MOVQ         R11, R12
+	MOVQ         $+0, R13
+	CMPQ         R13, R12
+	JGE          done7
+
+loop6:
+	MOVLQSX      (R9)(R13*4), R14
+	MOVQ         8(SI), R15
+	VMOVSD       (R15)(R14*8), X4
+	VCVTSD2SS    X4, X4, X4
+	VBROADCASTSS X4, Z4
+	VMULPS.BCST  bits3f0000003f000000<>+0(SB), Z4, Z5
+	VMOVUPD      Z0, Z6
+	VFNMADD231PS Z1, Z5, Z6
+	VMULPS       Z6, Z4, Z4
+	SHLQ         $0x06, R14
+	VADDPS       (DI)(R14*1), Z4, Z4
+	VMAXPS       Z4, Z3, Z3
+	ADDQ         $+1, R13
+	CMPQ         R13, R12
+	JL           loop6
+
+done7:
+	VXORPD Z4, Z4, Z4
+	MOVQ   $+0, R12
+	CMPQ   R12, R11
+	JGE    done9
+
+loop8:
+	MOVLQSX           (R9)(R12*4), R13
+	MOVQ              8(SI), R14
+	VMOVSD            (R14)(R13*8), X5
+	VCVTSD2SS         X5, X5, X5
+	VBROADCASTSS      X5, Z5
+	VMULPS.BCST       bits3f0000003f000000<>+0(SB), Z5, Z6
+	VMOVUPD           Z0, Z7
+	VFNMADD231PS      Z1, Z6, Z7
+	VMULPS            Z7, Z5, Z5
+	SHLQ              $0x06, R13
+	VADDPS            (DI)(R13*1), Z5, Z5
+	VSUBPS            Z3, Z5, Z5
+	VMAXPS.BCST       bitsc1f00000c1f00000<>+0(SB), Z5, Z5
+	VBROADCASTSD      bits4b4000004b400000<>+0(SB), Z6
+	VFMADD231PS.BCST  bits3fb8aa3b3fb8aa3b<>+0(SB), Z5, Z6
+	VSUBPS.BCST       bits4b4000004b400000<>+0(SB), Z6, Z7
+	VFNMADD231PS.BCST bits3f3172003f317200<>+0(SB), Z7, Z5
+	VFNMADD231PS.BCST bits35bfbe8e35bfbe8e<>+0(SB), Z7, Z5
+	VMULPS            Z5, Z5, Z7
+	VBROADCASTSD      bits3d2aaaab3d2aaaab<>+0(SB), Z8
+	VFMADD231PS.BCST  bits3c0888893c088889<>+0(SB), Z5, Z8
+	VFMADD231PS.BCST  bits3ab60b613ab60b61<>+0(SB), Z7, Z8
+	VBROADCASTSD      bits3f0000003f000000<>+0(SB), Z9
+	VFMADD231PS.BCST  bits3e2aaaab3e2aaaab<>+0(SB), Z5, Z9
+	VFMADD231PS       Z8, Z7, Z9
+	VADDPS.BCST       bits3f8000003f800000<>+0(SB), Z5, Z5
+	VFMADD231PS       Z9, Z7, Z5
+	VPSLLD            $0x17, Z6, Z6
+	VPADDD            Z6, Z5, Z5
+	VADDPS            Z5, Z4, Z4
+	ADDQ              $+1, R12
+	CMPQ              R12, R11
+	JL                loop8
+
+done9:
+	VPADDD.BCST      bits004afb0d004afb0d<>+0(SB), Z4, Z4
+	VPSRLD           $0x17, Z4, Z5
+	VORPD.BCST       bits4b0000004b000000<>+0(SB), Z5, Z5
+	VSUBPS.BCST      bits4b00007f4b00007f<>+0(SB), Z5, Z5
+	VANDPD.BCST      bits007fffff007fffff<>+0(SB), Z4, Z4
+	VPADDD.BCST      bits3f3504f33f3504f3<>+0(SB), Z4, Z4
+	VSUBPS.BCST      bits3f8000003f800000<>+0(SB), Z4, Z6
+	VADDPS.BCST      bits3f8000003f800000<>+0(SB), Z4, Z4
+	VDIVPS           Z4, Z6, Z4
+	VMULPS           Z4, Z4, Z6
+	VMULPS.BCST      bits3f3172183f317218<>+0(SB), Z5, Z5
+	VBROADCASTSD     bits3ecccccd3ecccccd<>+0(SB), Z7
+	VFMADD231PS.BCST bits3e9249253e924925<>+0(SB), Z6, Z7
+	VBROADCASTSD     bits3f2aaaab3f2aaaab<>+0(SB), Z8
+	VFMADD231PS      Z7, Z6, Z8
+	VBROADCASTSD     bits4000000040000000<>+0(SB), Z7
+	VFMADD231PS      Z8, Z6, Z7
+	VFMADD231PS      Z7, Z4, Z5
+	VADDPS           Z5, Z3, Z3
+	VBROADCASTSD     bitsff7fffffff7fffff<>+0(SB), Z4
+	MOVQ             R8, R9
+	MOVQ             $+0, R11
+	CMPQ             R11, R9
+	JGE              done11
+
+loop10:
+	MOVLQSX      (R10)(R11*4), R12
+	MOVQ         8(SI), R13
+	VMOVSD       (R13)(R12*8), X5
+	VCVTSD2SS    X5, X5, X5
+	VBROADCASTSS X5, Z5
+	VMULPS.BCST  bits3f0000003f000000<>+0(SB), Z5, Z6
+	VMOVUPD      Z0, Z7
+	VFNMADD231PS Z1, Z6, Z7
+	VMULPS       Z7, Z5, Z5
+	SHLQ         $0x06, R12
+	VADDPS       (DI)(R12*1), Z5, Z5
+	VMAXPS       Z5, Z4, Z4
+	ADDQ         $+1, R11
+	CMPQ         R11, R9
+	JL           loop10
+
+done11:
+	VXORPD Z5, Z5, Z5
+	MOVQ   $+0, R9
+	CMPQ   R9, R8
+	JGE    done13
+
+loop12:
+	MOVLQSX           (R10)(R9*4), R11
+	MOVQ              8(SI), R12
+	VMOVSD            (R12)(R11*8), X6
+	VCVTSD2SS         X6, X6, X6
+	VBROADCASTSS      X6, Z6
+	VMULPS.BCST       bits3f0000003f000000<>+0(SB), Z6, Z7
+	VMOVUPD           Z0, Z8
+	VFNMADD231PS      Z1, Z7, Z8
+	VMULPS            Z8, Z6, Z6
+	SHLQ              $0x06, R11
+	VADDPS            (DI)(R11*1), Z6, Z6
+	VSUBPS            Z4, Z6, Z6
+	VMAXPS.BCST       bitsc1f00000c1f00000<>+0(SB), Z6, Z6
+	VBROADCASTSD      bits4b4000004b400000<>+0(SB), Z7
+	VFMADD231PS.BCST  bits3fb8aa3b3fb8aa3b<>+0(SB), Z6, Z7
+	VSUBPS.BCST       bits4b4000004b400000<>+0(SB), Z7, Z8
+	VFNMADD231PS.BCST bits3f3172003f317200<>+0(SB), Z8, Z6
+	VFNMADD231PS.BCST bits35bfbe8e35bfbe8e<>+0(SB), Z8, Z6
+	VMULPS            Z6, Z6, Z8
+	VBROADCASTSD      bits3d2aaaab3d2aaaab<>+0(SB), Z9
+	VFMADD231PS.BCST  bits3c0888893c088889<>+0(SB), Z6, Z9
+	VFMADD231PS.BCST  bits3ab60b613ab60b61<>+0(SB), Z8, Z9
+	VBROADCASTSD      bits3f0000003f000000<>+0(SB), Z10
+	VFMADD231PS.BCST  bits3e2aaaab3e2aaaab<>+0(SB), Z6, Z10
+	VFMADD231PS       Z9, Z8, Z10
+	VADDPS.BCST       bits3f8000003f800000<>+0(SB), Z6, Z6
+	VFMADD231PS       Z10, Z8, Z6
+	VPSLLD            $0x17, Z7, Z7
+	VPADDD            Z7, Z6, Z6
+	VADDPS            Z6, Z5, Z5
+	ADDQ              $+1, R9
+	CMPQ              R9, R8
+	JL                loop12
+
+done13:
+	VPADDD.BCST      bits004afb0d004afb0d<>+0(SB), Z5, Z0
+	VPSRLD           $0x17, Z0, Z1
+	VORPD.BCST       bits4b0000004b000000<>+0(SB), Z1, Z1
+	VSUBPS.BCST      bits4b00007f4b00007f<>+0(SB), Z1, Z1
+	VANDPD.BCST      bits007fffff007fffff<>+0(SB), Z0, Z0
+	VPADDD.BCST      bits3f3504f33f3504f3<>+0(SB), Z0, Z0
+	VSUBPS.BCST      bits3f8000003f800000<>+0(SB), Z0, Z5
+	VADDPS.BCST      bits3f8000003f800000<>+0(SB), Z0, Z0
+	VDIVPS           Z0, Z5, Z0
+	VMULPS           Z0, Z0, Z5
+	VMULPS.BCST      bits3f3172183f317218<>+0(SB), Z1, Z1
+	VBROADCASTSD     bits3ecccccd3ecccccd<>+0(SB), Z6
+	VFMADD231PS.BCST bits3e9249253e924925<>+0(SB), Z5, Z6
+	VBROADCASTSD     bits3f2aaaab3f2aaaab<>+0(SB), Z7
+	VFMADD231PS      Z6, Z5, Z7
+	VBROADCASTSD     bits4000000040000000<>+0(SB), Z6
+	VFMADD231PS      Z7, Z5, Z6
+	VFMADD231PS      Z6, Z0, Z1
+	VADDPS           Z1, Z4, Z0
+	VSUBPS           Z0, Z3, Z0
+	VSUBPS           Z2, Z0, Z0
+	MOVQ             llrsArg_base+8(FP), SI
+	MOVQ             (AX), DI
+	MOVQ             (DI), DI
+	MOVQ             DX, R8
+	IMULQ            DI, R8
+	MOVQ             R8, DI
+	ADDQ             BX, DI
+	SHLQ             $0x06, DI
+	VMOVUPD          Z0, (SI)(DI*1)
+	ADDQ             $+1, BX
+	MOVQ             (AX), SI
+	MOVQ             (SI), SI
+	CMPQ             BX, SI
+	JL               loop4
+
+done5:
+	ADDQ $+1, DX
+	MOVQ 16(AX), BX
+	CMPQ DX, BX
+	JL   loop2
+
+done3:
+	VZEROUPPER
+	RET
+
+double1:
+	MOVQ xArg+0(FP), AX
+	MOVQ evidenceArg+32(FP), CX
+	MOVQ $+0, DX
+	MOVQ 16(AX), BX
+	CMPQ DX, BX
+	JGE  done15
+
+loop14:
+	MOVQ $+0, BX
+	MOVQ (AX), SI
+	MOVQ (SI), SI
+	CMPQ BX, SI
+	JGE  done17
+
+loop16:
+	MOVQ         (AX), SI
+	MOVQ         (CX), DI
+	MOVQ         DX, R8
+	SHLQ         $0x06, R8
+	VMOVUPD      (DI)(R8*1), Z0
+	MOVQ         24(CX), DI
+	VMOVUPD      (DI)(R8*1), Z1
+	MOVQ         (AX), DI
+	MOVQ         16(DI), DI
+	MOVQ         24(AX), R8
+	MOVQ         DX, R9
+	IMULQ        DI, R9
+	MOVQ         R9, DI
+	SHLQ         $0x06, DI
+	LEAQ         (R8)(DI*1), DI
+	MOVQ         16(SI), R8
+	SARQ         $0x01, R8
+	MOVQ         88(SI), R9
+	MOVQ         $+2, R10
+	IMULQ        BX, R10
+	IMULQ        R8, R10
+	LEAQ         (R9)(R10*4), R9
+	MOVQ         88(SI), R10
+	MOVQ         $+2, R11
+	IMULQ        BX, R11
+	ADDQ         $+1, R11
+	IMULQ        R8, R11
+	LEAQ         (R10)(R11*4), R10
+	MOVQ         R8, R11
+	MOVLQSX      (R9), R12
+	SHLQ         $0x06, R12
+	MOVLQSX      (R10), R13
+	SHLQ         $0x06, R13
+	VMOVUPD      (DI)(R12*1), Z2
+	VSUBPD       (DI)(R13*1), Z2, Z2
+	VBROADCASTSD bitsffefffffffffffff<>+0(SB), Z3
+	MOVQ         R11, R12
+	MOVQ         $+0, R13
+	CMPQ         R13, R12
+	JGE          done19
+
+loop18:
+	MOVLQSX      (R9)(R13*4), R14
+	MOVQ         8(SI), R15
+	VBROADCASTSD (R15)(R14*8), Z4
+	VMULPD.BCST  bits3fe0000000000000<>+0(SB), Z4, Z5
+	VMOVUPD      Z0, Z6
+	VFNMADD231PD Z1, Z5, Z6
+	VMULPD       Z6, Z4, Z4
+	SHLQ         $0x06, R14
+	VADDPD       (DI)(R14*1), Z4, Z4
+	VMAXPD       Z4, Z3, Z3
+	ADDQ         $+1, R13
+	CMPQ         R13, R12
+	JL           loop18
+
+done19:
+	VXORPD Z4, Z4, Z4
+	MOVQ   $+0, R12
+	CMPQ   R12, R11
+	JGE    done21
+
+loop20:
+	MOVLQSX           (R9)(R12*4), R13
+	MOVQ              8(SI), R14
+	VBROADCASTSD      (R14)(R13*8), Z5
+	VMULPD.BCST       bits3fe0000000000000<>+0(SB), Z5, Z6
+	VMOVUPD           Z0, Z7
+	VFNMADD231PD      Z1, Z6, Z7
+	VMULPD            Z7, Z5, Z5
+	SHLQ              $0x06, R13
+	VADDPD            (DI)(R13*1), Z5, Z5
+	VSUBPD            Z3, Z5, Z5
+	VMAXPD.BCST       bitsc072c00000000000<>+0(SB), Z5, Z5
+	VBROADCASTSD      bits4338000000000000<>+0(SB), Z6
+	VFMADD231PD.BCST  bits3ff71547652b82fe<>+0(SB), Z5, Z6
+	VSUBPD.BCST       bits4338000000000000<>+0(SB), Z6, Z7
+	VFNMADD231PD.BCST bits3fe62e42fee00000<>+0(SB), Z7, Z5
+	VFNMADD231PD.BCST bits3dea39ef35793c76<>+0(SB), Z7, Z5
+	VMULPD            Z5, Z5, Z7
+	VBROADCASTSD      bits3e927e4fb7789f5c<>+0(SB), Z8
+	VFMADD231PD.BCST  bits3e5ae64567f544e4<>+0(SB), Z5, Z8
+	VBROADCASTSD      bits3efa01a01a01a01a<>+0(SB), Z9
+	VFMADD231PD.BCST  bits3ec71de3a556c734<>+0(SB), Z5, Z9
+	VFMADD231PD       Z8, Z7, Z9
+	VBROADCASTSD      bits3f56c16c16c16c17<>+0(SB), Z8
+	VFMADD231PD.BCST  bits3f2a01a01a01a01a<>+0(SB), Z5, Z8
+	VFMADD231PD       Z9, Z7, Z8
+	VBROADCASTSD      bits3fa5555555555555<>+0(SB), Z9
+	VFMADD231PD.BCST  bits3f81111111111111<>+0(SB), Z5, Z9
+	VFMADD231PD       Z8, Z7, Z9
+	VBROADCASTSD      bits3fe0000000000000<>+0(SB), Z8
+	VFMADD231PD.BCST  bits3fc5555555555555<>+0(SB), Z5, Z8
+	VFMADD231PD       Z9, Z7, Z8
+	VADDPD.BCST       bits3ff0000000000000<>+0(SB), Z5, Z5
+	VFMADD231PD       Z8, Z7, Z5
+	VPSLLQ            $0x34, Z6, Z6
+	VPADDQ            Z6, Z5, Z5
+	VADDPD            Z5, Z4, Z4
+	ADDQ              $+1, R12
+	CMPQ              R12, R11
+	JL                loop20
+
+done21:
+	VPADDQ.BCST      bits00095f619980c433<>+0(SB), Z4, Z4
+	VPSRLQ           $0x34, Z4, Z5
+	VORPD.BCST       bits4330000000000000<>+0(SB), Z5, Z5
+	VSUBPD.BCST      bits43300000000003ff<>+0(SB), Z5, Z5
+	VANDPD.BCST      bits000fffffffffffff<>+0(SB), Z4, Z4
+	VPADDQ.BCST      bits3fe6a09e667f3bcd<>+0(SB), Z4, Z4
+	VSUBPD.BCST      bits3ff0000000000000<>+0(SB), Z4, Z6
+	VADDPD.BCST      bits3ff0000000000000<>+0(SB), Z4, Z4
+	VDIVPD           Z4, Z6, Z4
+	VMULPD           Z4, Z4, Z6
+	VMULPD           Z6, Z6, Z7
+	VBROADCASTSD     bits3fc3b13b13b13b14<>+0(SB), Z8
+	VFMADD231PD.BCST bits3fbe1e1e1e1e1e1e<>+0(SB), Z7, Z8
+	VBROADCASTSD     bits3fcc71c71c71c71c<>+0(SB), Z9
+	VFMADD231PD      Z8, Z7, Z9
+	VBROADCASTSD     bits3fd999999999999a<>+0(SB), Z8
+	VFMADD231PD      Z9, Z7, Z8
+	VBROADCASTSD     bits4000000000000000<>+0(SB), Z9
+	VFMADD231PD      Z8, Z7, Z9
+	VBROADCASTSD     bits3fc745d1745d1746<>+0(SB), Z8
+	VFMADD231PD.BCST bits3fc1111111111111<>+0(SB), Z7, Z8
+	VBROADCASTSD     bits3fd2492492492492<>+0(SB), Z10
+	VFMADD231PD      Z8, Z7, Z10
+	VBROADCASTSD     bits3fe5555555555555<>+0(SB), Z8
+	VFMADD231PD      Z10, Z7, Z8
+	VMULPD.BCST      bits3fe62e42fefa39ef<>+0(SB), Z5, Z5
+	VMOVUPD          Z9, Z7
+	VFMADD231PD      Z8, Z6, Z7
+	VFMADD231PD      Z7, Z4, Z5
+	VADDPD           Z5, Z3, Z3
+	VBROADCASTSD     bitsffefffffffffffff<>+0(SB), Z4
+	MOVQ             R8, R9
+	MOVQ             $+0, R11
+	CMPQ             R11, R9
+	JGE              done23
+
+loop22:
+	MOVLQSX      (R10)(R11*4), R12
+	MOVQ         8(SI), R13
+	VBROADCASTSD (R13)(R12*8), Z5
+	VMULPD.BCST  bits3fe0000000000000<>+0(SB), Z5, Z6
+	VMOVUPD      Z0, Z7
+	VFNMADD231PD Z1, Z6, Z7
+	VMULPD       Z7, Z5, Z5
+	SHLQ         $0x06, R12
+	VADDPD       (DI)(R12*1), Z5, Z5
+	VMAXPD       Z5, Z4, Z4
+	ADDQ         $+1, R11
+	CMPQ         R11, R9
+	JL           loop22
+
+done23:
+	VXORPD Z5, Z5, Z5
+	MOVQ   $+0, R9
+	CMPQ   R9, R8
+	JGE    done25
+
+loop24:
+	MOVLQSX           (R10)(R9*4), R11
+	MOVQ              8(SI), R12
+	VBROADCASTSD      (R12)(R11*8), Z6
+	VMULPD.BCST       bits3fe0000000000000<>+0(SB), Z6, Z7
+	VMOVUPD           Z0, Z8
+	VFNMADD231PD      Z1, Z7, Z8
+	VMULPD            Z8, Z6, Z6
+	SHLQ              $0x06, R11
+	VADDPD            (DI)(R11*1), Z6, Z6
+	VSUBPD            Z4, Z6, Z6
+	VMAXPD.BCST       bitsc072c00000000000<>+0(SB), Z6, Z6
+	VBROADCASTSD      bits4338000000000000<>+0(SB), Z7
+	VFMADD231PD.BCST  bits3ff71547652b82fe<>+0(SB), Z6, Z7
+	VSUBPD.BCST       bits4338000000000000<>+0(SB), Z7, Z8
+	VFNMADD231PD.BCST bits3fe62e42fee00000<>+0(SB), Z8, Z6
+	VFNMADD231PD.BCST bits3dea39ef35793c76<>+0(SB), Z8, Z6
+	VMULPD            Z6, Z6, Z8
+	VBROADCASTSD      bits3e927e4fb7789f5c<>+0(SB), Z9
+	VFMADD231PD.BCST  bits3e5ae64567f544e4<>+0(SB), Z6, Z9
+	VBROADCASTSD      bits3efa01a01a01a01a<>+0(SB), Z10
+	VFMADD231PD.BCST  bits3ec71de3a556c734<>+0(SB), Z6, Z10
+	VFMADD231PD       Z9, Z8, Z10
+	VBROADCASTSD      bits3f56c16c16c16c17<>+0(SB), Z9
+	VFMADD231PD.BCST  bits3f2a01a01a01a01a<>+0(SB), Z6, Z9
+	VFMADD231PD       Z10, Z8, Z9
+	VBROADCASTSD      bits3fa5555555555555<>+0(SB), Z10
+	VFMADD231PD.BCST  bits3f81111111111111<>+0(SB), Z6, Z10
+	VFMADD231PD       Z9, Z8, Z10
+	VBROADCASTSD      bits3fe0000000000000<>+0(SB), Z9
+	VFMADD231PD.BCST  bits3fc5555555555555<>+0(SB), Z6, Z9
+	VFMADD231PD       Z10, Z8, Z9
+	VADDPD.BCST       bits3ff0000000000000<>+0(SB), Z6, Z6
+	VFMADD231PD       Z9, Z8, Z6
+	VPSLLQ            $0x34, Z7, Z7
+	VPADDQ            Z7, Z6, Z6
+	VADDPD            Z6, Z5, Z5
+	ADDQ              $+1, R9
+	CMPQ              R9, R8
+	JL                loop24
+
+done25:
+	VPADDQ.BCST      bits00095f619980c433<>+0(SB), Z5, Z0
+	VPSRLQ           $0x34, Z0, Z1
+	VORPD.BCST       bits4330000000000000<>+0(SB), Z1, Z1
+	VSUBPD.BCST      bits43300000000003ff<>+0(SB), Z1, Z1
+	VANDPD.BCST      bits000fffffffffffff<>+0(SB), Z0, Z0
+	VPADDQ.BCST      bits3fe6a09e667f3bcd<>+0(SB), Z0, Z0
+	VSUBPD.BCST      bits3ff0000000000000<>+0(SB), Z0, Z5
+	VADDPD.BCST      bits3ff0000000000000<>+0(SB), Z0, Z0
+	VDIVPD           Z0, Z5, Z0
+	VMULPD           Z0, Z0, Z5
+	VMULPD           Z5, Z5, Z6
+	VBROADCASTSD     bits3fc3b13b13b13b14<>+0(SB), Z7
+	VFMADD231PD.BCST bits3fbe1e1e1e1e1e1e<>+0(SB), Z6, Z7
+	VBROADCASTSD     bits3fcc71c71c71c71c<>+0(SB), Z8
+	VFMADD231PD      Z7, Z6, Z8
+	VBROADCASTSD     bits3fd999999999999a<>+0(SB), Z7
+	VFMADD231PD      Z8, Z6, Z7
+	VBROADCASTSD     bits4000000000000000<>+0(SB), Z8
+	VFMADD231PD      Z7, Z6, Z8
+	VBROADCASTSD     bits3fc745d1745d1746<>+0(SB), Z7
+	VFMADD231PD.BCST bits3fc1111111111111<>+0(SB), Z6, Z7
+	VBROADCASTSD     bits3fd2492492492492<>+0(SB), Z9
+	VFMADD231PD      Z7, Z6, Z9
+	VBROADCASTSD     bits3fe5555555555555<>+0(SB), Z7
+	VFMADD231PD      Z9, Z6, Z7
+	VMULPD.BCST      bits3fe62e42fefa39ef<>+0(SB), Z1, Z1
+	VMOVUPD          Z8, Z6
+	VFMADD231PD      Z7, Z5, Z6
+	VFMADD231PD      Z6, Z0, Z1
+	VADDPD           Z1, Z4, Z0
+	VSUBPD           Z0, Z3, Z0
+	VSUBPD           Z2, Z0, Z0
+	MOVQ             llrsArg_base+8(FP), SI
+	MOVQ             (AX), DI
+	MOVQ             (DI), DI
+	MOVQ             DX, R8
+	IMULQ            DI, R8
+	MOVQ             R8, DI
+	ADDQ             BX, DI
+	SHLQ             $0x06, DI
+	VMOVUPD          Z0, (SI)(DI*1)
+	ADDQ             $+1, BX
+	MOVQ             (AX), SI
+	MOVQ             (SI), SI
+	CMPQ             BX, SI
+	JL               loop16
+
+done17:
+	ADDQ $+1, DX
+	MOVQ 16(AX), BX
+	CMPQ DX, BX
+	JL   loop14
+
+done15:
+	VZEROUPPER
+	RET
+
+narrow:
+	MOVB  compact+41(FP), AL
+	TESTB AL, AL
+	JZ    double26
+	MOVQ  xArg+0(FP), AX
+	MOVQ  evidenceArg+32(FP), CX
+	MOVQ  $+0, DX
+	MOVQ  16(AX), BX
+	CMPQ  DX, BX
+	JGE   done28
+
+loop27:
+	MOVQ $+0, BX
+	MOVQ (AX), SI
+	MOVQ (SI), SI
+	CMPQ BX, SI
+	JGE  done30
+
+loop29:
+	MOVQ    (AX), SI
+	MOVQ    (CX), DI
+	MOVQ    DX, R8
+	SHLQ    $0x05, R8
+	VMOVUPD (DI)(R8*1), Y0
+	MOVQ    24(CX), DI
+	VMOVUPD (DI)(R8*1), Y1
+	MOVQ    (AX), DI
+	MOVQ    16(DI), DI
+	MOVQ    24(AX), R8
+	MOVQ    DX, R9
+	IMULQ   DI, R9
+	MOVQ    R9, DI
+	SHLQ    $0x05, DI
+	LEAQ    (R8)(DI*1), DI
+	MOVQ    16(SI), R8
+	SARQ    $0x01, R8
+	MOVQ    88(SI), R9
+	MOVQ    $+2, R10
+	IMULQ   BX, R10
+	IMULQ   R8, R10
+	LEAQ    (R9)(R10*4), R9
+	MOVQ    88(SI), R10
+	MOVQ    $+2, R11
+	IMULQ   BX, R11
+	ADDQ    $+1, R11
+	IMULQ   R8, R11
+	LEAQ    (R10)(R11*4), R10
+	MOVQ    R8, R11
+	MOVLQSX (R9), R12
+	SHLQ    $0x05, R12
+	MOVLQSX (R10), R13
+	SHLQ    $0x05, R13
+	VMOVUPD (DI)(R12*1), Y2
+	VSUBPS  (DI)(R13*1), Y2, Y2
+	VMOVUPD bitsff7fffffff7fffff<>+0(SB), Y3
+	MOVQ    R11, R12
+	MOVQ    $+0, R13
+	CMPQ    R13, R12
+	JGE     done32
+
+loop31:
+	MOVLQSX      (R9)(R13*4), R14
+	MOVQ         8(SI), R15
+	VMOVSD       (R15)(R14*8), X4
+	VCVTSD2SS    X4, X4, X4
+	VBROADCASTSS X4, Y4
+	VMULPS       bits3f0000003f000000<>+0(SB), Y4, Y5
+	VMOVUPD      Y0, Y6
+	VFNMADD231PS Y1, Y5, Y6
+	VMULPS       Y6, Y4, Y4
+	SHLQ         $0x05, R14
+	VADDPS       (DI)(R14*1), Y4, Y4
+	VMAXPS       Y4, Y3, Y3
+	ADDQ         $+1, R13
+	CMPQ         R13, R12
+	JL           loop31
+
+done32:
+	VXORPD Y4, Y4, Y4
+	MOVQ   $+0, R12
+	CMPQ   R12, R11
+	JGE    done34
+
+loop33:
+	MOVLQSX      (R9)(R12*4), R13
+	MOVQ         8(SI), R14
+	VMOVSD       (R14)(R13*8), X5
+	VCVTSD2SS    X5, X5, X5
+	VBROADCASTSS X5, Y5
+	VMULPS       bits3f0000003f000000<>+0(SB), Y5, Y6
+	VMOVUPD      Y0, Y7
+	VFNMADD231PS Y1, Y6, Y7
+	VMULPS       Y7, Y5, Y5
+	SHLQ         $0x05, R13
+	VADDPS       (DI)(R13*1), Y5, Y5
+	VSUBPS       Y3, Y5, Y5
+	VMAXPS       bitsc1f00000c1f00000<>+0(SB), Y5, Y5
+	VMOVUPD      bits4b4000004b400000<>+0(SB), Y6
+	VFMADD231PS  bits3fb8aa3b3fb8aa3b<>+0(SB), Y5, Y6
+	VSUBPS       bits4b4000004b400000<>+0(SB), Y6, Y7
+	VFNMADD231PS bits3f3172003f317200<>+0(SB), Y7, Y5
+	VFNMADD231PS bits35bfbe8e35bfbe8e<>+0(SB), Y7, Y5
+	VMULPS       Y5, Y5, Y7
+	VMOVUPD      bits3d2aaaab3d2aaaab<>+0(SB), Y8
+	VFMADD231PS  bits3c0888893c088889<>+0(SB), Y5, Y8
+	VFMADD231PS  bits3ab60b613ab60b61<>+0(SB), Y7, Y8
+	VMOVUPD      bits3f0000003f000000<>+0(SB), Y9
+	VFMADD231PS  bits3e2aaaab3e2aaaab<>+0(SB), Y5, Y9
+	VFMADD231PS  Y8, Y7, Y9
+	VADDPS       bits3f8000003f800000<>+0(SB), Y5, Y5
+	VFMADD231PS  Y9, Y7, Y5
+	VPSLLD       $0x17, Y6, Y6
+	VPADDD       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
+	ADDQ         $+1, R12
+	CMPQ         R12, R11
+	JL           loop33
+
+done34:
+	VPADDD      bits004afb0d004afb0d<>+0(SB), Y4, Y4
+	VPSRLD      $0x17, Y4, Y5
+	VORPD       bits4b0000004b000000<>+0(SB), Y5, Y5
+	VSUBPS      bits4b00007f4b00007f<>+0(SB), Y5, Y5
+	VANDPD      bits007fffff007fffff<>+0(SB), Y4, Y4
+	VPADDD      bits3f3504f33f3504f3<>+0(SB), Y4, Y4
+	VSUBPS      bits3f8000003f800000<>+0(SB), Y4, Y6
+	VADDPS      bits3f8000003f800000<>+0(SB), Y4, Y4
+	VDIVPS      Y4, Y6, Y4
+	VMULPS      Y4, Y4, Y6
+	VMULPS      bits3f3172183f317218<>+0(SB), Y5, Y5
+	VMOVUPD     bits3ecccccd3ecccccd<>+0(SB), Y7
+	VFMADD231PS bits3e9249253e924925<>+0(SB), Y6, Y7
+	VMOVUPD     bits3f2aaaab3f2aaaab<>+0(SB), Y8
+	VFMADD231PS Y7, Y6, Y8
+	VMOVUPD     bits4000000040000000<>+0(SB), Y7
+	VFMADD231PS Y8, Y6, Y7
+	VFMADD231PS Y7, Y4, Y5
+	VADDPS      Y5, Y3, Y3
+	VMOVUPD     bitsff7fffffff7fffff<>+0(SB), Y4
+	MOVQ        R8, R9
+	MOVQ        $+0, R11
+	CMPQ        R11, R9
+	JGE         done36
+
+loop35:
+	MOVLQSX      (R10)(R11*4), R12
+	MOVQ         8(SI), R13
+	VMOVSD       (R13)(R12*8), X5
+	VCVTSD2SS    X5, X5, X5
+	VBROADCASTSS X5, Y5
+	VMULPS       bits3f0000003f000000<>+0(SB), Y5, Y6
+	VMOVUPD      Y0, Y7
+	VFNMADD231PS Y1, Y6, Y7
+	VMULPS       Y7, Y5, Y5
+	SHLQ         $0x05, R12
+	VADDPS       (DI)(R12*1), Y5, Y5
+	VMAXPS       Y5, Y4, Y4
+	ADDQ         $+1, R11
+	CMPQ         R11, R9
+	JL           loop35
+
+done36:
+	VXORPD Y5, Y5, Y5
+	MOVQ   $+0, R9
+	CMPQ   R9, R8
+	JGE    done38
+
+loop37:
+	MOVLQSX      (R10)(R9*4), R11
+	MOVQ         8(SI), R12
+	VMOVSD       (R12)(R11*8), X6
+	VCVTSD2SS    X6, X6, X6
+	VBROADCASTSS X6, Y6
+	VMULPS       bits3f0000003f000000<>+0(SB), Y6, Y7
+	VMOVUPD      Y0, Y8
+	VFNMADD231PS Y1, Y7, Y8
+	VMULPS       Y8, Y6, Y6
+	SHLQ         $0x05, R11
+	VADDPS       (DI)(R11*1), Y6, Y6
+	VSUBPS       Y4, Y6, Y6
+	VMAXPS       bitsc1f00000c1f00000<>+0(SB), Y6, Y6
+	VMOVUPD      bits4b4000004b400000<>+0(SB), Y7
+	VFMADD231PS  bits3fb8aa3b3fb8aa3b<>+0(SB), Y6, Y7
+	VSUBPS       bits4b4000004b400000<>+0(SB), Y7, Y8
+	VFNMADD231PS bits3f3172003f317200<>+0(SB), Y8, Y6
+	VFNMADD231PS bits35bfbe8e35bfbe8e<>+0(SB), Y8, Y6
+	VMULPS       Y6, Y6, Y8
+	VMOVUPD      bits3d2aaaab3d2aaaab<>+0(SB), Y9
+	VFMADD231PS  bits3c0888893c088889<>+0(SB), Y6, Y9
+	VFMADD231PS  bits3ab60b613ab60b61<>+0(SB), Y8, Y9
+	VMOVUPD      bits3f0000003f000000<>+0(SB), Y10
+	VFMADD231PS  bits3e2aaaab3e2aaaab<>+0(SB), Y6, Y10
+	VFMADD231PS  Y9, Y8, Y10
+	VADDPS       bits3f8000003f800000<>+0(SB), Y6, Y6
+	VFMADD231PS  Y10, Y8, Y6
+	VPSLLD       $0x17, Y7, Y7
+	VPADDD       Y7, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	ADDQ         $+1, R9
+	CMPQ         R9, R8
+	JL           loop37
+
+done38:
+	VPADDD      bits004afb0d004afb0d<>+0(SB), Y5, Y0
+	VPSRLD      $0x17, Y0, Y1
+	VORPD       bits4b0000004b000000<>+0(SB), Y1, Y1
+	VSUBPS      bits4b00007f4b00007f<>+0(SB), Y1, Y1
+	VANDPD      bits007fffff007fffff<>+0(SB), Y0, Y0
+	VPADDD      bits3f3504f33f3504f3<>+0(SB), Y0, Y0
+	VSUBPS      bits3f8000003f800000<>+0(SB), Y0, Y5
+	VADDPS      bits3f8000003f800000<>+0(SB), Y0, Y0
+	VDIVPS      Y0, Y5, Y0
+	VMULPS      Y0, Y0, Y5
+	VMULPS      bits3f3172183f317218<>+0(SB), Y1, Y1
+	VMOVUPD     bits3ecccccd3ecccccd<>+0(SB), Y6
+	VFMADD231PS bits3e9249253e924925<>+0(SB), Y5, Y6
+	VMOVUPD     bits3f2aaaab3f2aaaab<>+0(SB), Y7
+	VFMADD231PS Y6, Y5, Y7
+	VMOVUPD     bits4000000040000000<>+0(SB), Y6
+	VFMADD231PS Y7, Y5, Y6
+	VFMADD231PS Y6, Y0, Y1
+	VADDPS      Y1, Y4, Y0
+	VSUBPS      Y0, Y3, Y0
+	VSUBPS      Y2, Y0, Y0
+	MOVQ        llrsArg_base+8(FP), SI
+	MOVQ        (AX), DI
+	MOVQ        (DI), DI
+	MOVQ        DX, R8
+	IMULQ       DI, R8
+	MOVQ        R8, DI
+	ADDQ        BX, DI
+	SHLQ        $0x05, DI
+	VMOVUPD     Y0, (SI)(DI*1)
+	ADDQ        $+1, BX
+	MOVQ        (AX), SI
+	MOVQ        (SI), SI
+	CMPQ        BX, SI
+	JL          loop29
+
+done30:
+	ADDQ $+1, DX
+	MOVQ 16(AX), BX
+	CMPQ DX, BX
+	JL   loop27
+
+done28:
+	VZEROUPPER
+	RET
+
+double26:
+	MOVQ xArg+0(FP), AX
+	MOVQ evidenceArg+32(FP), CX
+	MOVQ $+0, DX
+	MOVQ 16(AX), BX
+	CMPQ DX, BX
+	JGE  done40
+
+loop39:
+	MOVQ $+0, BX
+	MOVQ (AX), SI
+	MOVQ (SI), SI
+	CMPQ BX, SI
+	JGE  done42
+
+loop41:
+	MOVQ    (AX), SI
+	MOVQ    (CX), DI
+	MOVQ    DX, R8
+	SHLQ    $0x05, R8
+	VMOVUPD (DI)(R8*1), Y0
+	MOVQ    24(CX), DI
+	VMOVUPD (DI)(R8*1), Y1
+	MOVQ    (AX), DI
+	MOVQ    16(DI), DI
+	MOVQ    24(AX), R8
+	MOVQ    DX, R9
+	IMULQ   DI, R9
+	MOVQ    R9, DI
+	SHLQ    $0x05, DI
+	LEAQ    (R8)(DI*1), DI
+	MOVQ    16(SI), R8
+	SARQ    $0x01, R8
+	MOVQ    88(SI), R9
+	MOVQ    $+2, R10
+	IMULQ   BX, R10
+	IMULQ   R8, R10
+	LEAQ    (R9)(R10*4), R9
+	MOVQ    88(SI), R10
+	MOVQ    $+2, R11
+	IMULQ   BX, R11
+	ADDQ    $+1, R11
+	IMULQ   R8, R11
+	LEAQ    (R10)(R11*4), R10
+	MOVQ    R8, R11
+	MOVLQSX (R9), R12
+	SHLQ    $0x05, R12
+	MOVLQSX (R10), R13
+	SHLQ    $0x05, R13
+	VMOVUPD (DI)(R12*1), Y2
+	VSUBPD  (DI)(R13*1), Y2, Y2
+	VMOVUPD bitsffefffffffffffff<>+0(SB), Y3
+	MOVQ    R11, R12
+	MOVQ    $+0, R13
+	CMPQ    R13, R12
+	JGE     done44
+
+loop43:
+	MOVLQSX      (R9)(R13*4), R14
+	MOVQ         8(SI), R15
+	VBROADCASTSD (R15)(R14*8), Y4
+	VMULPD       bits3fe0000000000000<>+0(SB), Y4, Y5
+	VMOVUPD      Y0, Y6
+	VFNMADD231PD Y1, Y5, Y6
+	VMULPD       Y6, Y4, Y4
+	SHLQ         $0x05, R14
+	VADDPD       (DI)(R14*1), Y4, Y4
+	VMAXPD       Y4, Y3, Y3
+	ADDQ         $+1, R13
+	CMPQ         R13, R12
+	JL           loop43
+
+done44:
+	VXORPD Y4, Y4, Y4
+	MOVQ   $+0, R12
+	CMPQ   R12, R11
+	JGE    done46
+
+loop45:
+	MOVLQSX      (R9)(R12*4), R13
+	MOVQ         8(SI), R14
+	VBROADCASTSD (R14)(R13*8), Y5
+	VMULPD       bits3fe0000000000000<>+0(SB), Y5, Y6
+	VMOVUPD      Y0, Y7
+	VFNMADD231PD Y1, Y6, Y7
+	VMULPD       Y7, Y5, Y5
+	SHLQ         $0x05, R13
+	VADDPD       (DI)(R13*1), Y5, Y5
+	VSUBPD       Y3, Y5, Y5
+	VMAXPD       bitsc072c00000000000<>+0(SB), Y5, Y5
+	VMOVUPD      bits4338000000000000<>+0(SB), Y6
+	VFMADD231PD  bits3ff71547652b82fe<>+0(SB), Y5, Y6
+	VSUBPD       bits4338000000000000<>+0(SB), Y6, Y7
+	VFNMADD231PD bits3fe62e42fee00000<>+0(SB), Y7, Y5
+	VFNMADD231PD bits3dea39ef35793c76<>+0(SB), Y7, Y5
+	VMULPD       Y5, Y5, Y7
+	VMOVUPD      bits3e927e4fb7789f5c<>+0(SB), Y8
+	VFMADD231PD  bits3e5ae64567f544e4<>+0(SB), Y5, Y8
+	VMOVUPD      bits3efa01a01a01a01a<>+0(SB), Y9
+	VFMADD231PD  bits3ec71de3a556c734<>+0(SB), Y5, Y9
+	VFMADD231PD  Y8, Y7, Y9
+	VMOVUPD      bits3f56c16c16c16c17<>+0(SB), Y8
+	VFMADD231PD  bits3f2a01a01a01a01a<>+0(SB), Y5, Y8
+	VFMADD231PD  Y9, Y7, Y8
+	VMOVUPD      bits3fa5555555555555<>+0(SB), Y9
+	VFMADD231PD  bits3f81111111111111<>+0(SB), Y5, Y9
+	VFMADD231PD  Y8, Y7, Y9
+	VMOVUPD      bits3fe0000000000000<>+0(SB), Y8
+	VFMADD231PD  bits3fc5555555555555<>+0(SB), Y5, Y8
+	VFMADD231PD  Y9, Y7, Y8
+	VADDPD       bits3ff0000000000000<>+0(SB), Y5, Y5
+	VFMADD231PD  Y8, Y7, Y5
+	VPSLLQ       $0x34, Y6, Y6
+	VPADDQ       Y6, Y5, Y5
+	VADDPD       Y5, Y4, Y4
+	ADDQ         $+1, R12
+	CMPQ         R12, R11
+	JL           loop45
+
+done46:
+	VPADDQ      bits00095f619980c433<>+0(SB), Y4, Y4
+	VPSRLQ      $0x34, Y4, Y5
+	VORPD       bits4330000000000000<>+0(SB), Y5, Y5
+	VSUBPD      bits43300000000003ff<>+0(SB), Y5, Y5
+	VANDPD      bits000fffffffffffff<>+0(SB), Y4, Y4
+	VPADDQ      bits3fe6a09e667f3bcd<>+0(SB), Y4, Y4
+	VSUBPD      bits3ff0000000000000<>+0(SB), Y4, Y6
+	VADDPD      bits3ff0000000000000<>+0(SB), Y4, Y4
+	VDIVPD      Y4, Y6, Y4
+	VMULPD      Y4, Y4, Y6
+	VMULPD      Y6, Y6, Y7
+	VMOVUPD     bits3fc3b13b13b13b14<>+0(SB), Y8
+	VFMADD231PD bits3fbe1e1e1e1e1e1e<>+0(SB), Y7, Y8
+	VMOVUPD     bits3fcc71c71c71c71c<>+0(SB), Y9
+	VFMADD231PD Y8, Y7, Y9
+	VMOVUPD     bits3fd999999999999a<>+0(SB), Y8
+	VFMADD231PD Y9, Y7, Y8
+	VMOVUPD     bits4000000000000000<>+0(SB), Y9
+	VFMADD231PD Y8, Y7, Y9
+	VMOVUPD     bits3fc745d1745d1746<>+0(SB), Y8
+	VFMADD231PD bits3fc1111111111111<>+0(SB), Y7, Y8
+	VMOVUPD     bits3fd2492492492492<>+0(SB), Y10
+	VFMADD231PD Y8, Y7, Y10
+	VMOVUPD     bits3fe5555555555555<>+0(SB), Y8
+	VFMADD231PD Y10, Y7, Y8
+	VMULPD      bits3fe62e42fefa39ef<>+0(SB), Y5, Y5
+	VMOVUPD     Y9, Y7
+	VFMADD231PD Y8, Y6, Y7
+	VFMADD231PD Y7, Y4, Y5
+	VADDPD      Y5, Y3, Y3
+	VMOVUPD     bitsffefffffffffffff<>+0(SB), Y4
+	MOVQ        R8, R9
+	MOVQ        $+0, R11
+	CMPQ        R11, R9
+	JGE         done48
+
+loop47:
+	MOVLQSX      (R10)(R11*4), R12
+	MOVQ         8(SI), R13
+	VBROADCASTSD (R13)(R12*8), Y5
+	VMULPD       bits3fe0000000000000<>+0(SB), Y5, Y6
+	VMOVUPD      Y0, Y7
+	VFNMADD231PD Y1, Y6, Y7
+	VMULPD       Y7, Y5, Y5
+	SHLQ         $0x05, R12
+	VADDPD       (DI)(R12*1), Y5, Y5
+	VMAXPD       Y5, Y4, Y4
+	ADDQ         $+1, R11
+	CMPQ         R11, R9
+	JL           loop47
+
+done48:
+	VXORPD Y5, Y5, Y5
+	MOVQ   $+0, R9
+	CMPQ   R9, R8
+	JGE    done50
+
+loop49:
+	MOVLQSX      (R10)(R9*4), R11
+	MOVQ         8(SI), R12
+	VBROADCASTSD (R12)(R11*8), Y6
+	VMULPD       bits3fe0000000000000<>+0(SB), Y6, Y7
+	VMOVUPD      Y0, Y8
+	VFNMADD231PD Y1, Y7, Y8
+	VMULPD       Y8, Y6, Y6
+	SHLQ         $0x05, R11
+	VADDPD       (DI)(R11*1), Y6, Y6
+	VSUBPD       Y4, Y6, Y6
+	VMAXPD       bitsc072c00000000000<>+0(SB), Y6, Y6
+	VMOVUPD      bits4338000000000000<>+0(SB), Y7
+	VFMADD231PD  bits3ff71547652b82fe<>+0(SB), Y6, Y7
+	VSUBPD       bits4338000000000000<>+0(SB), Y7, Y8
+	VFNMADD231PD bits3fe62e42fee00000<>+0(SB), Y8, Y6
+	VFNMADD231PD bits3dea39ef35793c76<>+0(SB), Y8, Y6
+	VMULPD       Y6, Y6, Y8
+	VMOVUPD      bits3e927e4fb7789f5c<>+0(SB), Y9
+	VFMADD231PD  bits3e5ae64567f544e4<>+0(SB), Y6, Y9
+	VMOVUPD      bits3efa01a01a01a01a<>+0(SB), Y10
+	VFMADD231PD  bits3ec71de3a556c734<>+0(SB), Y6, Y10
+	VFMADD231PD  Y9, Y8, Y10
+	VMOVUPD      bits3f56c16c16c16c17<>+0(SB), Y9
+	VFMADD231PD  bits3f2a01a01a01a01a<>+0(SB), Y6, Y9
+	VFMADD231PD  Y10, Y8, Y9
+	VMOVUPD      bits3fa5555555555555<>+0(SB), Y10
+	VFMADD231PD  bits3f81111111111111<>+0(SB), Y6, Y10
+	VFMADD231PD  Y9, Y8, Y10
+	VMOVUPD      bits3fe0000000000000<>+0(SB), Y9
+	VFMADD231PD  bits3fc5555555555555<>+0(SB), Y6, Y9
+	VFMADD231PD  Y10, Y8, Y9
+	VADDPD       bits3ff0000000000000<>+0(SB), Y6, Y6
+	VFMADD231PD  Y9, Y8, Y6
+	VPSLLQ       $0x34, Y7, Y7
+	VPADDQ       Y7, Y6, Y6
+	VADDPD       Y6, Y5, Y5
+	ADDQ         $+1, R9
+	CMPQ         R9, R8
+	JL           loop49
+
+done50:
+	VPADDQ      bits00095f619980c433<>+0(SB), Y5, Y0
+	VPSRLQ      $0x34, Y0, Y1
+	VORPD       bits4330000000000000<>+0(SB), Y1, Y1
+	VSUBPD      bits43300000000003ff<>+0(SB), Y1, Y1
+	VANDPD      bits000fffffffffffff<>+0(SB), Y0, Y0
+	VPADDQ      bits3fe6a09e667f3bcd<>+0(SB), Y0, Y0
+	VSUBPD      bits3ff0000000000000<>+0(SB), Y0, Y5
+	VADDPD      bits3ff0000000000000<>+0(SB), Y0, Y0
+	VDIVPD      Y0, Y5, Y0
+	VMULPD      Y0, Y0, Y5
+	VMULPD      Y5, Y5, Y6
+	VMOVUPD     bits3fc3b13b13b13b14<>+0(SB), Y7
+	VFMADD231PD bits3fbe1e1e1e1e1e1e<>+0(SB), Y6, Y7
+	VMOVUPD     bits3fcc71c71c71c71c<>+0(SB), Y8
+	VFMADD231PD Y7, Y6, Y8
+	VMOVUPD     bits3fd999999999999a<>+0(SB), Y7
+	VFMADD231PD Y8, Y6, Y7
+	VMOVUPD     bits4000000000000000<>+0(SB), Y8
+	VFMADD231PD Y7, Y6, Y8
+	VMOVUPD     bits3fc745d1745d1746<>+0(SB), Y7
+	VFMADD231PD bits3fc1111111111111<>+0(SB), Y6, Y7
+	VMOVUPD     bits3fd2492492492492<>+0(SB), Y9
+	VFMADD231PD Y7, Y6, Y9
+	VMOVUPD     bits3fe5555555555555<>+0(SB), Y7
+	VFMADD231PD Y9, Y6, Y7
+	VMULPD      bits3fe62e42fefa39ef<>+0(SB), Y1, Y1
+	VMOVUPD     Y8, Y6
+	VFMADD231PD Y7, Y5, Y6
+	VFMADD231PD Y6, Y0, Y1
+	VADDPD      Y1, Y4, Y0
+	VSUBPD      Y0, Y3, Y0
+	VSUBPD      Y2, Y0, Y0
+	MOVQ        llrsArg_base+8(FP), SI
+	MOVQ        (AX), DI
+	MOVQ        (DI), DI
+	MOVQ        DX, R8
+	IMULQ       DI, R8
+	MOVQ        R8, DI
+	ADDQ        BX, DI
+	SHLQ        $0x05, DI
+	VMOVUPD     Y0, (SI)(DI*1)
+	ADDQ        $+1, BX
+	MOVQ        (AX), SI
+	MOVQ        (SI), SI
+	CMPQ        BX, SI
+	JL          loop41
+
+done42:
+	ADDQ $+1, DX
+	MOVQ 16(AX), BX
+	CMPQ DX, BX
+	JL   loop39
+
+done40:
+	VZEROUPPER
+	RET
+
 // func allowForErrorsAsmOfToneSolver(tArg *ep.ToneSolver, wide bool, compact bool)
 // Requires: AVX, AVX512F, FMA3
 TEXT ·allowForErrorsAsmOfToneSolver(SB), NOSPLIT, $0-10
@@ -13495,8 +14550,8 @@ TEXT ·allowForErrorsAsmOfToneSolver(SB), NOSPLIT, $0-10
 	TESTB AL, AL
 	JZ    double1
 	MOVQ  tArg+0(FP), AX
-	MOVQ  640(AX), CX
-	MOVQ  648(AX), DX
+	MOVQ  680(AX), CX
+	MOVQ  688(AX), DX
 	ADDQ  $+7, DX
 	SHRQ  $0x03, DX
 	MOVQ  $+0, BX
@@ -13507,16 +14562,16 @@ loop2:
 	MOVQ         BX, SI
 	SHLQ         $0x06, SI
 	VMOVUPD      (CX)(SI*1), Z0
-	MOVQ         568(AX), DI
+	MOVQ         608(AX), DI
 	VBROADCASTSD bits3f8000003f800000<>+0(SB), Z1
 	VFMADD231PS  (DI)(SI*1), Z0, Z1
 	VBROADCASTSD bits3f8000003f800000<>+0(SB), Z2
 	VDIVPS       Z1, Z2, Z1
-	MOVQ         592(AX), DI
+	MOVQ         632(AX), DI
 	VMOVUPD      Z1, (DI)(SI*1)
-	MOVQ         592(AX), DI
+	MOVQ         632(AX), DI
 	VMULPS       (DI)(SI*1), Z0, Z0
-	MOVQ         640(AX), DI
+	MOVQ         680(AX), DI
 	VMOVUPD      Z0, (DI)(SI*1)
 	ADDQ         $+1, BX
 	CMPQ         BX, DX
@@ -13528,8 +14583,8 @@ done3:
 
 double1:
 	MOVQ tArg+0(FP), AX
-	MOVQ 640(AX), CX
-	MOVQ 648(AX), DX
+	MOVQ 680(AX), CX
+	MOVQ 688(AX), DX
 	ADDQ $+7, DX
 	SHRQ $0x03, DX
 	MOVQ $+0, BX
@@ -13540,16 +14595,16 @@ loop4:
 	MOVQ         BX, SI
 	SHLQ         $0x06, SI
 	VMOVUPD      (CX)(SI*1), Z0
-	MOVQ         568(AX), DI
+	MOVQ         608(AX), DI
 	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z1
 	VFMADD231PD  (DI)(SI*1), Z0, Z1
 	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z2
 	VDIVPD       Z1, Z2, Z1
-	MOVQ         592(AX), DI
+	MOVQ         632(AX), DI
 	VMOVUPD      Z1, (DI)(SI*1)
-	MOVQ         592(AX), DI
+	MOVQ         632(AX), DI
 	VMULPD       (DI)(SI*1), Z0, Z0
-	MOVQ         640(AX), DI
+	MOVQ         680(AX), DI
 	VMOVUPD      Z0, (DI)(SI*1)
 	ADDQ         $+1, BX
 	CMPQ         BX, DX
@@ -13564,8 +14619,8 @@ narrow:
 	TESTB AL, AL
 	JZ    double6
 	MOVQ  tArg+0(FP), AX
-	MOVQ  640(AX), CX
-	MOVQ  648(AX), DX
+	MOVQ  680(AX), CX
+	MOVQ  688(AX), DX
 	ADDQ  $+3, DX
 	SHRQ  $0x02, DX
 	MOVQ  $+0, BX
@@ -13576,16 +14631,16 @@ loop7:
 	MOVQ        BX, SI
 	SHLQ        $0x05, SI
 	VMOVUPD     (CX)(SI*1), Y0
-	MOVQ        568(AX), DI
+	MOVQ        608(AX), DI
 	VMOVUPD     bits3f8000003f800000<>+0(SB), Y1
 	VFMADD231PS (DI)(SI*1), Y0, Y1
 	VMOVUPD     bits3f8000003f800000<>+0(SB), Y2
 	VDIVPS      Y1, Y2, Y1
-	MOVQ        592(AX), DI
+	MOVQ        632(AX), DI
 	VMOVUPD     Y1, (DI)(SI*1)
-	MOVQ        592(AX), DI
+	MOVQ        632(AX), DI
 	VMULPS      (DI)(SI*1), Y0, Y0
-	MOVQ        640(AX), DI
+	MOVQ        680(AX), DI
 	VMOVUPD     Y0, (DI)(SI*1)
 	ADDQ        $+1, BX
 	CMPQ        BX, DX
@@ -13597,8 +14652,8 @@ done8:
 
 double6:
 	MOVQ tArg+0(FP), AX
-	MOVQ 640(AX), CX
-	MOVQ 648(AX), DX
+	MOVQ 680(AX), CX
+	MOVQ 688(AX), DX
 	ADDQ $+3, DX
 	SHRQ $0x02, DX
 	MOVQ $+0, BX
@@ -13609,16 +14664,16 @@ loop9:
 	MOVQ        BX, SI
 	SHLQ        $0x05, SI
 	VMOVUPD     (CX)(SI*1), Y0
-	MOVQ        568(AX), DI
+	MOVQ        608(AX), DI
 	VMOVUPD     bits3ff0000000000000<>+0(SB), Y1
 	VFMADD231PD (DI)(SI*1), Y0, Y1
 	VMOVUPD     bits3ff0000000000000<>+0(SB), Y2
 	VDIVPD      Y1, Y2, Y1
-	MOVQ        592(AX), DI
+	MOVQ        632(AX), DI
 	VMOVUPD     Y1, (DI)(SI*1)
-	MOVQ        592(AX), DI
+	MOVQ        632(AX), DI
 	VMULPD      (DI)(SI*1), Y0, Y0
-	MOVQ        640(AX), DI
+	MOVQ        680(AX), DI
 	VMOVUPD     Y0, (DI)(SI*1)
 	ADDQ        $+1, BX
 	CMPQ        BX, DX
@@ -13750,8 +14805,8 @@ TEXT ·addErrorsAsmOfToneSolver(SB), NOSPLIT, $0-18
 	JZ    double1
 	MOVQ  tArg+0(FP), AX
 	MOVQ  fArg+8(FP), CX
-	MOVQ  592(AX), DX
-	MOVQ  600(AX), BX
+	MOVQ  632(AX), DX
+	MOVQ  640(AX), BX
 	ADDQ  $+7, BX
 	SHRQ  $0x03, BX
 	MOVQ  $+0, SI
@@ -13762,19 +14817,19 @@ loop2:
 	MOVQ        SI, DI
 	SHLQ        $0x06, DI
 	VMOVUPD     (DX)(DI*1), Z0
-	MOVQ        568(AX), R8
+	MOVQ        608(AX), R8
 	VMOVUPD     (R8)(DI*1), Z1
-	MOVQ        664(AX), R8
+	MOVQ        704(AX), R8
 	VMULPS      (R8)(DI*1), Z0, Z2
-	MOVQ        616(AX), R8
+	MOVQ        656(AX), R8
 	VFMADD231PS (R8)(DI*1), Z1, Z2
-	MOVQ        664(AX), R8
+	MOVQ        704(AX), R8
 	VMOVUPD     Z2, (R8)(DI*1)
-	MOVQ        544(AX), DI
-	MOVQ        536(AX), R8
+	MOVQ        584(AX), DI
+	MOVQ        576(AX), R8
 	MOVQ        SI, R9
 	IMULQ       R8, R9
-	MOVQ        528(AX), R8
+	MOVQ        568(AX), R8
 	SHLQ        $0x06, R9
 	LEAQ        (DI)(R9*1), DI
 	MOVQ        32(CX), R9
@@ -13801,7 +14856,7 @@ loop4:
 done5:
 	VFMADD231PS Z2, Z0, Z1
 	VMULPS      Z1, Z0, Z0
-	MOVQ        688(AX), DI
+	MOVQ        728(AX), DI
 	MOVQ        SI, R8
 	SHLQ        $0x06, R8
 	VMOVUPD     Z0, (DI)(R8*1)
@@ -13816,8 +14871,8 @@ done3:
 double1:
 	MOVQ tArg+0(FP), AX
 	MOVQ fArg+8(FP), CX
-	MOVQ 592(AX), DX
-	MOVQ 600(AX), BX
+	MOVQ 632(AX), DX
+	MOVQ 640(AX), BX
 	ADDQ $+7, BX
 	SHRQ $0x03, BX
 	MOVQ $+0, SI
@@ -13828,19 +14883,19 @@ loop6:
 	MOVQ        SI, DI
 	SHLQ        $0x06, DI
 	VMOVUPD     (DX)(DI*1), Z0
-	MOVQ        568(AX), R8
+	MOVQ        608(AX), R8
 	VMOVUPD     (R8)(DI*1), Z1
-	MOVQ        664(AX), R8
+	MOVQ        704(AX), R8
 	VMULPD      (R8)(DI*1), Z0, Z2
-	MOVQ        616(AX), R8
+	MOVQ        656(AX), R8
 	VFMADD231PD (R8)(DI*1), Z1, Z2
-	MOVQ        664(AX), R8
+	MOVQ        704(AX), R8
 	VMOVUPD     Z2, (R8)(DI*1)
-	MOVQ        544(AX), DI
-	MOVQ        536(AX), R8
+	MOVQ        584(AX), DI
+	MOVQ        576(AX), R8
 	MOVQ        SI, R9
 	IMULQ       R8, R9
-	MOVQ        528(AX), R8
+	MOVQ        568(AX), R8
 	SHLQ        $0x06, R9
 	LEAQ        (DI)(R9*1), DI
 	MOVQ        32(CX), R9
@@ -13867,7 +14922,7 @@ loop8:
 done9:
 	VFMADD231PD Z2, Z0, Z1
 	VMULPD      Z1, Z0, Z0
-	MOVQ        688(AX), DI
+	MOVQ        728(AX), DI
 	MOVQ        SI, R8
 	SHLQ        $0x06, R8
 	VMOVUPD     Z0, (DI)(R8*1)
@@ -13885,8 +14940,8 @@ narrow:
 	JZ    double10
 	MOVQ  tArg+0(FP), AX
 	MOVQ  fArg+8(FP), CX
-	MOVQ  592(AX), DX
-	MOVQ  600(AX), BX
+	MOVQ  632(AX), DX
+	MOVQ  640(AX), BX
 	ADDQ  $+3, BX
 	SHRQ  $0x02, BX
 	MOVQ  $+0, SI
@@ -13897,19 +14952,19 @@ loop11:
 	MOVQ        SI, DI
 	SHLQ        $0x05, DI
 	VMOVUPD     (DX)(DI*1), Y0
-	MOVQ        568(AX), R8
+	MOVQ        608(AX), R8
 	VMOVUPD     (R8)(DI*1), Y1
-	MOVQ        664(AX), R8
+	MOVQ        704(AX), R8
 	VMULPS      (R8)(DI*1), Y0, Y2
-	MOVQ        616(AX), R8
+	MOVQ        656(AX), R8
 	VFMADD231PS (R8)(DI*1), Y1, Y2
-	MOVQ        664(AX), R8
+	MOVQ        704(AX), R8
 	VMOVUPD     Y2, (R8)(DI*1)
-	MOVQ        544(AX), DI
-	MOVQ        536(AX), R8
+	MOVQ        584(AX), DI
+	MOVQ        576(AX), R8
 	MOVQ        SI, R9
 	IMULQ       R8, R9
-	MOVQ        528(AX), R8
+	MOVQ        568(AX), R8
 	SHLQ        $0x05, R9
 	LEAQ        (DI)(R9*1), DI
 	MOVQ        32(CX), R9
@@ -13936,7 +14991,7 @@ loop13:
 done14:
 	VFMADD231PS Y2, Y0, Y1
 	VMULPS      Y1, Y0, Y0
-	MOVQ        688(AX), DI
+	MOVQ        728(AX), DI
 	MOVQ        SI, R8
 	SHLQ        $0x05, R8
 	VMOVUPD     Y0, (DI)(R8*1)
@@ -13951,8 +15006,8 @@ done12:
 double10:
 	MOVQ tArg+0(FP), AX
 	MOVQ fArg+8(FP), CX
-	MOVQ 592(AX), DX
-	MOVQ 600(AX), BX
+	MOVQ 632(AX), DX
+	MOVQ 640(AX), BX
 	ADDQ $+3, BX
 	SHRQ $0x02, BX
 	MOVQ $+0, SI
@@ -13963,19 +15018,19 @@ loop15:
 	MOVQ        SI, DI
 	SHLQ        $0x05, DI
 	VMOVUPD     (DX)(DI*1), Y0
-	MOVQ        568(AX), R8
+	MOVQ        608(AX), R8
 	VMOVUPD     (R8)(DI*1), Y1
-	MOVQ        664(AX), R8
+	MOVQ        704(AX), R8
 	VMULPD      (R8)(DI*1), Y0, Y2
-	MOVQ        616(AX), R8
+	MOVQ        656(AX), R8
 	VFMADD231PD (R8)(DI*1), Y1, Y2
-	MOVQ        664(AX), R8
+	MOVQ        704(AX), R8
 	VMOVUPD     Y2, (R8)(DI*1)
-	MOVQ        544(AX), DI
-	MOVQ        536(AX), R8
+	MOVQ        584(AX), DI
+	MOVQ        576(AX), R8
 	MOVQ        SI, R9
 	IMULQ       R8, R9
-	MOVQ        528(AX), R8
+	MOVQ        568(AX), R8
 	SHLQ        $0x05, R9
 	LEAQ        (DI)(R9*1), DI
 	MOVQ        32(CX), R9
@@ -14002,7 +15057,7 @@ loop17:
 done18:
 	VFMADD231PD Y2, Y0, Y1
 	VMULPD      Y1, Y0, Y0
-	MOVQ        688(AX), DI
+	MOVQ        728(AX), DI
 	MOVQ        SI, R8
 	SHLQ        $0x05, R8
 	VMOVUPD     Y0, (DI)(R8*1)

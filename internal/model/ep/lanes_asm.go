@@ -15,7 +15,7 @@ func (c *Cavity) findPulls(width lanes.Width, m *Messages) {
 		c.findPullsLane(m)
 		return
 	}
-	findPullsAsmOfCavity(c, m, lanes.Widest == 8, width > lanes.Widest)
+	findPullsAsmOfCavity(c, m, min(width, lanes.Widest) == 8, width > lanes.Widest)
 }
 
 //go:noescape
@@ -27,7 +27,7 @@ func (c *Cavity) moveMeans(width lanes.Width) {
 		c.moveMeansLane()
 		return
 	}
-	moveMeansAsmOfCavity(c, lanes.Widest == 8, width > lanes.Widest)
+	moveMeansAsmOfCavity(c, min(width, lanes.Widest) == 8, width > lanes.Widest)
 }
 
 //go:noescape
@@ -39,7 +39,7 @@ func (m *Messages) takeMoments(width lanes.Width, g *Sources) {
 		m.takeMomentsLane(g)
 		return
 	}
-	takeMomentsAsmOfMessages(m, g, lanes.Widest == 8, width > lanes.Widest)
+	takeMomentsAsmOfMessages(m, g, min(width, lanes.Widest) == 8, width > lanes.Widest)
 }
 
 //go:noescape
@@ -51,7 +51,7 @@ func (c *Cavity) revisePulls(width lanes.Width, step float64) {
 		c.revisePullsLane(step)
 		return
 	}
-	revisePullsAsmOfCavity(c, step, lanes.Widest == 8, width > lanes.Widest)
+	revisePullsAsmOfCavity(c, step, min(width, lanes.Widest) == 8, width > lanes.Widest)
 }
 
 //go:noescape
@@ -63,7 +63,7 @@ func (c *Cavity) reviseMessages(width lanes.Width, m *Messages, step float64) {
 		c.reviseMessagesLane(m, step)
 		return
 	}
-	reviseMessagesAsmOfCavity(c, m, step, lanes.Widest == 8, width > lanes.Widest)
+	reviseMessagesAsmOfCavity(c, m, step, min(width, lanes.Widest) == 8, width > lanes.Widest)
 }
 
 //go:noescape
@@ -75,7 +75,7 @@ func (c *Cavity) setModels(width lanes.Width, variances lanes.Vector, covariance
 		c.setModelsLane(variances, covariances)
 		return
 	}
-	setModelsAsmOfCavity(c, variances, covariances, lanes.Widest == 8, width > lanes.Widest)
+	setModelsAsmOfCavity(c, variances, covariances, min(width, lanes.Widest) == 8, width > lanes.Widest)
 }
 
 //go:noescape
@@ -87,7 +87,7 @@ func (c *Cavity) addNoiseOfMeans(width lanes.Width) {
 		c.addNoiseOfMeansLane()
 		return
 	}
-	addNoiseOfMeansAsmOfCavity(c, lanes.Widest == 8, width > lanes.Widest)
+	addNoiseOfMeansAsmOfCavity(c, min(width, lanes.Widest) == 8, width > lanes.Widest)
 }
 
 //go:noescape
@@ -99,7 +99,7 @@ func spread(width lanes.Width, u *lanes.Matrix, x lanes.Vector) {
 		spreadLane(u, x)
 		return
 	}
-	spreadAsm(u, x, lanes.Widest == 8, width > lanes.Widest)
+	spreadAsm(u, x, min(width, lanes.Widest) == 8, width > lanes.Widest)
 }
 
 //go:noescape
@@ -111,7 +111,7 @@ func outerProduct(width lanes.Width, dst *lanes.Matrix, x lanes.Vector) {
 		outerProductLane(dst, x)
 		return
 	}
-	outerProductAsm(dst, x, lanes.Widest == 8, width > lanes.Widest)
+	outerProductAsm(dst, x, min(width, lanes.Widest) == 8, width > lanes.Widest)
 }
 
 //go:noescape
@@ -123,7 +123,7 @@ func (c *closure) silenceImplied(width lanes.Width, signs lanes.Vector) {
 		c.silenceImpliedLane(signs)
 		return
 	}
-	silenceImpliedAsmOfClosure(c, signs, lanes.Widest == 8, width > lanes.Widest)
+	silenceImpliedAsmOfClosure(c, signs, min(width, lanes.Widest) == 8, width > lanes.Widest)
 }
 
 //go:noescape
@@ -135,7 +135,7 @@ func (m *matching) flipLogMasses(width lanes.Width) {
 		m.flipLogMassesLane()
 		return
 	}
-	flipLogMassesAsmOfMatching(m, lanes.Widest == 8, width > lanes.Widest)
+	flipLogMassesAsmOfMatching(m, min(width, lanes.Widest) == 8, width > lanes.Widest)
 }
 
 //go:noescape
@@ -147,7 +147,7 @@ func (s *Solver) addUp(width lanes.Width, dst lanes.Vector) {
 		s.addUpLane(dst)
 		return
 	}
-	addUpAsmOfSolver(s, dst, lanes.Widest == 8, width > lanes.Widest)
+	addUpAsmOfSolver(s, dst, min(width, lanes.Widest) == 8, width > lanes.Widest)
 }
 
 //go:noescape
@@ -159,7 +159,7 @@ func reciprocals(width lanes.Width, dst lanes.Vector, x lanes.Vector) {
 		reciprocalsLane(dst, x)
 		return
 	}
-	reciprocalsAsm(dst, x, lanes.Widest == 8, width > lanes.Widest)
+	reciprocalsAsm(dst, x, min(width, lanes.Widest) == 8, width > lanes.Widest)
 }
 
 //go:noescape
@@ -171,7 +171,7 @@ func (s *Solver) finishPull(width lanes.Width, p *pull) {
 		s.finishPullLane(p)
 		return
 	}
-	finishPullAsmOfSolver(s, p, lanes.Widest == 8, width > lanes.Widest)
+	finishPullAsmOfSolver(s, p, min(width, lanes.Widest) == 8, width > lanes.Widest)
 }
 
 //go:noescape
@@ -183,7 +183,7 @@ func (m *matching) findCavities(width lanes.Width, t *State) {
 		m.findCavitiesLane(t)
 		return
 	}
-	findCavitiesAsmOfMatching(m, t, lanes.Widest == 8, width > lanes.Widest)
+	findCavitiesAsmOfMatching(m, t, min(width, lanes.Widest) == 8, width > lanes.Widest)
 }
 
 //go:noescape
@@ -195,7 +195,7 @@ func negate(width lanes.Width, dst lanes.Vector, x lanes.Vector) {
 		negateLane(dst, x)
 		return
 	}
-	negateAsm(dst, x, lanes.Widest == 8, width > lanes.Widest)
+	negateAsm(dst, x, min(width, lanes.Widest) == 8, width > lanes.Widest)
 }
 
 //go:noescape
@@ -207,7 +207,7 @@ func (m *matching) allowForFlips(width lanes.Width) {
 		m.allowForFlipsLane()
 		return
 	}
-	allowForFlipsAsmOfMatching(m, lanes.Widest == 8, width > lanes.Widest)
+	allowForFlipsAsmOfMatching(m, min(width, lanes.Widest) == 8, width > lanes.Widest)
 }
 
 //go:noescape
@@ -219,7 +219,7 @@ func flipAll(width lanes.Width, logs lanes.Vector, flipRate float64) {
 		flipAllLane(logs, flipRate)
 		return
 	}
-	flipAllAsm(logs, flipRate, lanes.Widest == 8, width > lanes.Widest)
+	flipAllAsm(logs, flipRate, min(width, lanes.Widest) == 8, width > lanes.Widest)
 }
 
 //go:noescape
@@ -231,7 +231,7 @@ func (m *matching) move(width lanes.Width, t *State, steps lanes.Vector) {
 		m.moveLane(t, steps)
 		return
 	}
-	moveAsmOfMatching(m, t, steps, lanes.Widest == 8, width > lanes.Widest)
+	moveAsmOfMatching(m, t, steps, min(width, lanes.Widest) == 8, width > lanes.Widest)
 }
 
 //go:noescape
@@ -243,7 +243,7 @@ func (m *matching) squareChanges(width lanes.Width, dst lanes.Vector, t *State) 
 		m.squareChangesLane(dst, t)
 		return
 	}
-	squareChangesAsmOfMatching(m, dst, t, lanes.Widest == 8, width > lanes.Widest)
+	squareChangesAsmOfMatching(m, dst, t, min(width, lanes.Widest) == 8, width > lanes.Widest)
 }
 
 //go:noescape
@@ -255,7 +255,7 @@ func rootOfLargest(width lanes.Width, dst lanes.Vector, x lanes.Vector) {
 		rootOfLargestLane(dst, x)
 		return
 	}
-	rootOfLargestAsm(dst, x, lanes.Widest == 8, width > lanes.Widest)
+	rootOfLargestAsm(dst, x, min(width, lanes.Widest) == 8, width > lanes.Widest)
 }
 
 //go:noescape
@@ -267,7 +267,7 @@ func (t *State) shift(width lanes.Width, p *pattern, means lanes.Vector) {
 		t.shiftLane(p, means)
 		return
 	}
-	shiftAsmOfState(t, p, means, lanes.Widest == 8, width > lanes.Widest)
+	shiftAsmOfState(t, p, means, min(width, lanes.Widest) == 8, width > lanes.Widest)
 }
 
 //go:noescape
@@ -279,7 +279,7 @@ func (g *Sources) takePriors(width lanes.Width, priors *Evidence) {
 		g.takePriorsLane(priors)
 		return
 	}
-	takePriorsAsmOfSources(g, priors, lanes.Widest == 8, width > lanes.Widest)
+	takePriorsAsmOfSources(g, priors, min(width, lanes.Widest) == 8, width > lanes.Widest)
 }
 
 //go:noescape
@@ -291,7 +291,7 @@ func (g *Sources) addPriors(width lanes.Width, priors *Evidence) {
 		g.addPriorsLane(priors)
 		return
 	}
-	addPriorsAsmOfSources(g, priors, lanes.Widest == 8, width > lanes.Widest)
+	addPriorsAsmOfSources(g, priors, min(width, lanes.Widest) == 8, width > lanes.Widest)
 }
 
 //go:noescape
@@ -303,7 +303,7 @@ func (f *sparse) addSites(width lanes.Width, sites *Evidence) {
 		f.addSitesLane(sites)
 		return
 	}
-	addSitesAsmOfSparse(f, sites, lanes.Widest == 8, width > lanes.Widest)
+	addSitesAsmOfSparse(f, sites, min(width, lanes.Widest) == 8, width > lanes.Widest)
 }
 
 //go:noescape
@@ -315,7 +315,7 @@ func (f *sparse) factor(width lanes.Width) {
 		f.factorLane()
 		return
 	}
-	factorAsmOfSparse(f, lanes.Widest == 8, width > lanes.Widest)
+	factorAsmOfSparse(f, min(width, lanes.Widest) == 8, width > lanes.Widest)
 }
 
 //go:noescape
@@ -327,7 +327,7 @@ func (f *sparse) invert(width lanes.Width) {
 		f.invertLane()
 		return
 	}
-	invertAsmOfSparse(f, lanes.Widest == 8, width > lanes.Widest)
+	invertAsmOfSparse(f, min(width, lanes.Widest) == 8, width > lanes.Widest)
 }
 
 //go:noescape
@@ -339,7 +339,7 @@ func (f *sparse) addMarginals(width lanes.Width, means lanes.Vector, variances l
 		f.addMarginalsLane(means, variances, sampleMeans)
 		return
 	}
-	addMarginalsAsmOfSparse(f, means, variances, sampleMeans, lanes.Widest == 8, width > lanes.Widest)
+	addMarginalsAsmOfSparse(f, means, variances, sampleMeans, min(width, lanes.Widest) == 8, width > lanes.Widest)
 }
 
 //go:noescape
@@ -351,7 +351,7 @@ func (x *Streams) firstSites(width lanes.Width, sites *Evidence) {
 		x.firstSitesLane(sites)
 		return
 	}
-	firstSitesAsmOfStreams(x, sites, lanes.Widest == 8, width > lanes.Widest)
+	firstSitesAsmOfStreams(x, sites, min(width, lanes.Widest) == 8, width > lanes.Widest)
 }
 
 //go:noescape
@@ -363,7 +363,7 @@ func (x *Streams) revise(width lanes.Width, g *Sources, sites *Evidence, k int) 
 		x.reviseLane(g, sites, k)
 		return
 	}
-	reviseAsmOfStreams(x, g, sites, k, lanes.Widest == 8, width > lanes.Widest)
+	reviseAsmOfStreams(x, g, sites, k, min(width, lanes.Widest) == 8, width > lanes.Widest)
 }
 
 //go:noescape
@@ -375,11 +375,23 @@ func (x *Streams) believe(width lanes.Width, b *Beliefs, g *Sources, sites *Evid
 		x.believeLane(b, g, sites)
 		return
 	}
-	believeAsmOfStreams(x, b, g, sites, lanes.Widest == 8, width > lanes.Widest)
+	believeAsmOfStreams(x, b, g, sites, min(width, lanes.Widest) == 8, width > lanes.Widest)
 }
 
 //go:noescape
 func believeAsmOfStreams(xArg *Streams, bArg *Beliefs, gArg *Sources, sitesArg *Evidence, wide bool, compact bool)
+
+// demap runs demapLane in each lane.
+func (x *Streams) demap(width lanes.Width, llrs lanes.Vector, evidence *Evidence) {
+	if width == 1 {
+		x.demapLane(llrs, evidence)
+		return
+	}
+	demapAsmOfStreams(x, llrs, evidence, min(width, lanes.Widest) == 8, width > lanes.Widest)
+}
+
+//go:noescape
+func demapAsmOfStreams(xArg *Streams, llrsArg lanes.Vector, evidenceArg *Evidence, wide bool, compact bool)
 
 // allowForErrors runs allowForErrorsLane in each lane.
 func (t *ToneSolver) allowForErrors(width lanes.Width) {
@@ -387,7 +399,7 @@ func (t *ToneSolver) allowForErrors(width lanes.Width) {
 		t.allowForErrorsLane()
 		return
 	}
-	allowForErrorsAsmOfToneSolver(t, lanes.Widest == 8, width > lanes.Widest)
+	allowForErrorsAsmOfToneSolver(t, min(width, lanes.Widest) == 8, width > lanes.Widest)
 }
 
 //go:noescape
@@ -399,7 +411,7 @@ func multiply(width lanes.Width, v lanes.Vector, factors lanes.Vector) {
 		multiplyLane(v, factors)
 		return
 	}
-	multiplyAsm(v, factors, lanes.Widest == 8, width > lanes.Widest)
+	multiplyAsm(v, factors, min(width, lanes.Widest) == 8, width > lanes.Widest)
 }
 
 //go:noescape
@@ -411,7 +423,7 @@ func (t *ToneSolver) addErrors(width lanes.Width, f *lanes.Matrix) {
 		t.addErrorsLane(f)
 		return
 	}
-	addErrorsAsmOfToneSolver(t, f, lanes.Widest == 8, width > lanes.Widest)
+	addErrorsAsmOfToneSolver(t, f, min(width, lanes.Widest) == 8, width > lanes.Widest)
 }
 
 //go:noescape
@@ -457,12 +469,12 @@ var (
 	_ = [1]int{}[unsafe.Offsetof(Streams{}.axis)-0]
 	_ = [1]int{}[unsafe.Offsetof(Streams{}.count)-16]
 	_ = [1]int{}[unsafe.Offsetof(Streams{}.logPriors)-24]
-	_ = [1]int{}[unsafe.Offsetof(ToneSolver{}.errorVars)-568]
-	_ = [1]int{}[unsafe.Offsetof(ToneSolver{}.heard)-616]
-	_ = [1]int{}[unsafe.Offsetof(ToneSolver{}.kept)-592]
-	_ = [1]int{}[unsafe.Offsetof(ToneSolver{}.signal)-664]
-	_ = [1]int{}[unsafe.Offsetof(ToneSolver{}.variance)-688]
-	_ = [1]int{}[unsafe.Offsetof(ToneSolver{}.weighted)-512]
+	_ = [1]int{}[unsafe.Offsetof(ToneSolver{}.errorVars)-608]
+	_ = [1]int{}[unsafe.Offsetof(ToneSolver{}.heard)-656]
+	_ = [1]int{}[unsafe.Offsetof(ToneSolver{}.kept)-632]
+	_ = [1]int{}[unsafe.Offsetof(ToneSolver{}.signal)-704]
+	_ = [1]int{}[unsafe.Offsetof(ToneSolver{}.variance)-728]
+	_ = [1]int{}[unsafe.Offsetof(ToneSolver{}.weighted)-552]
 	_ = [1]int{}[unsafe.Offsetof(closure{}.above)-80]
 	_ = [1]int{}[unsafe.Offsetof(closure{}.agreements)-128]
 	_ = [1]int{}[unsafe.Offsetof(closure{}.implied)-104]
@@ -486,6 +498,8 @@ var (
 	_ = [1]int{}[unsafe.Offsetof(matching{}.tiltedMeans)-152]
 	_ = [1]int{}[unsafe.Offsetof(matching{}.tiltedVariances)-176]
 	_ = [1]int{}[unsafe.Offsetof(matching{}.widths)-104]
+	_ = [1]int{}[unsafe.Offsetof(pam.Axis{}.Bits)-0]
+	_ = [1]int{}[unsafe.Offsetof(pam.Axis{}.ByBit)-88]
 	_ = [1]int{}[unsafe.Offsetof(pam.Axis{}.Levels)-8]
 	_ = [1]int{}[unsafe.Offsetof(pattern{}.Triangle)-48]
 	_ = [1]int{}[unsafe.Offsetof(pattern{}.entryOf)-24]

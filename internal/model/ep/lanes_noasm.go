@@ -162,6 +162,11 @@ func (x *Streams) believe(_ lanes.Width, b *Beliefs, g *Sources, sites *Evidence
 	x.believeLane(b, g, sites)
 }
 
+// demap runs demapLane in each lane.
+func (x *Streams) demap(_ lanes.Width, llrs lanes.Vector, evidence *Evidence) {
+	x.demapLane(llrs, evidence)
+}
+
 // allowForErrors runs allowForErrorsLane in each lane.
 func (t *ToneSolver) allowForErrors(_ lanes.Width) {
 	t.allowForErrorsLane()

@@ -64,26 +64,33 @@ func (m *Model) GivenStreams(s *dense.Scratch) Model {
 	return Model{F: rest, Noise: m.Noise, Power: m.Power, Unit: m.Unit}
 }
 
-// Simplified returns a model with no sources but the streams, if the others leave
-// the samples all but independent: on average over the samples, the squares of
-// one's correlations with all others add up to less than the tolerance. Each
-// sample's noise then takes over their variance. The memory is from s.
+// Simplified returns Independent, if the sources beyond the streams leave the samples all but
+// independent: on average over the samples, the squares of one's correlations with all others add up to
+// less than the tolerance. Otherwise it returns m. The memory is from s.
 func (m Model) Simplified(s *dense.Scratch, tolerance float64) Model {
-	n, rest := m.F.Rows, m.GivenStreams(s).F
-	if rest.Cols == 0 {
+	if m.F.Cols == m.Streams {
 		return m
 	}
-	noise, weights := s.Vector(n), s.Vector(n)
-	for i := range noise {
-		noise[i] = m.Interference(i)
-		weights[i] = 1 / noise[i]
+	independent, weights := m.Independent(s), s.Vector(m.F.Rows)
+	for i, variance := range independent.Noise {
+		weights[i] = 1 / variance
 	}
-	if meanSquareCorrelation(s, squareCovariances(s, rest), weights) > tolerance {
+	if meanSquareCorrelation(s, squareCovariances(s, m.GivenStreams(s).F), weights) > tolerance {
 		return m
 	}
-	f := s.Matrix(n, m.Streams)
-	f.Copy(m.F.Slice(0, 0, n, m.Streams))
-	return Model{F: f, Streams: m.Streams, Noise: noise, Power: m.Power, Unit: m.Unit}
+	return independent
+}
+
+// Independent returns a model with no sources but the streams, in memory from s. Each sample's noise
+// takes over the variance of the others.
+func (m *Model) Independent(s *dense.Scratch) Model {
+	n := m.F.Rows
+	independent := Model{F: s.Matrix(n, m.Streams), Streams: m.Streams, Noise: s.Vector(n), Power: m.Power, Unit: m.Unit}
+	for i := range n {
+		copy(independent.F.Row(i), m.F.Row(i))
+		independent.Noise[i] = m.Interference(i)
+	}
+	return independent
 }
 
 // squareCovariances returns the square of each entry of root·rootᵀ, but zeros on the diagonal. The

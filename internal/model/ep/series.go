@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
+	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 )
 
 // Series is EP on many vectors of samples y(t) = u(t) + n(t), whose signals u some linear model
@@ -25,11 +26,10 @@ type Series struct {
 	mean     dense.Matrix
 	variance []float64
 
-	widened []float64 // work space, by antenna
-	times   int
-	solver  *Solver // whose lanes are times
-	models  Models
-	states  []State // one for each group of times
+	times  int
+	solver *Solver // whose lanes are times
+	models Models
+	states []State // one for each group of times
 }
 
 // Heard is the evidence of the outputs on u. A matrix over u has the real parts of all
@@ -56,7 +56,6 @@ func (n *Network) BorrowSeries(s *dense.Scratch, z, variance []float64, unit flo
 		Heard:    Heard{Slopes: s.Matrix(2*times, antennas), Precisions: s.Vector(antennas)},
 		mean:     s.Matrix(2*times, antennas),
 		variance: s.Vector(antennas),
-		widened:  s.Vector(antennas),
 		times:    times,
 		solver:   n.Borrow(w),
 		models:   newModels(s, w.Matrix(s, samples, 0), 0, w.Vector(s, samples), unit),
@@ -97,7 +96,7 @@ func (e *Series) Listen(s *dense.Scratch, updates int, step float64) {
 
 	means := w.Vector(s, 2*antennas+1)
 	pull := newPull(s, w, 2*antennas, 0)
-	curvatures := s.Vector(2 * antennas) // summed over the times
+	tally := w.NewTally(s, 2*antennas)
 	for group := range e.states {
 		first, count := w.Group(group, e.times)
 		for part := range 2 {
@@ -114,38 +113,33 @@ func (e *Series) Listen(s *dense.Scratch, updates int, step float64) {
 		for part := range 2 {
 			w.GetRows(e.Slopes.Slice(part*e.times+first, 0, count, antennas), w.Part(pull.slopes, part*antennas, antennas))
 		}
-		w.AddSums(curvatures, pull.curvatures, count)
+		tally.Add(pull.curvatures, count)
 	}
 
-	meanCurvatures, widened := s.Vector(antennas), e.widened[:antennas]
+	curvatures, widened := tally.Sums(), s.Vector(antennas)
 	for a := range antennas {
-		meanCurvatures[a] = (curvatures[a] + curvatures[antennas+a]) / float64(2*e.times)
-		widened[a] = 1 / (1 - meanCurvatures[a]*e.variance[a])
-		e.Precisions[a] = meanCurvatures[a] * widened[a]
+		q := (curvatures[a] + curvatures[antennas+a]) / float64(2*e.times)
+		widened[a] = 1 / (1 - q*e.variance[a])
+		e.Precisions[a] = q * widened[a]
 	}
-	for i := range e.Slopes.Rows {
-		slopes, mean := e.Slopes.Row(i)[:antennas], e.mean.Row(i)[:antennas]
-		for a, q := range meanCurvatures {
-			slopes[a] = (slopes[a] + q*mean[a]) * widened[a]
-		}
-	}
+	lanes.AddScaledColumns(e.Slopes, e.Slopes, widened, e.mean, e.Precisions)
 }
 
 // Tell ends the model's turn, given the mean of u under it and what was heard, and each
-// antenna's mean variance. The message moves a step, from 0 to 1.
-func (e *Series) Tell(mean dense.Matrix, variance []float64, step float64) {
+// antenna's mean variance. The message moves a step, from 0 to 1. It overwrites the mean.
+func (e *Series) Tell(s *dense.Scratch, mean dense.Matrix, variance []float64, step float64) {
+	defer s.Rewind(s.Mark())
+	antennas := len(variance)
+	onMean, onSlopes := s.Vector(antennas), s.Vector(antennas)
+	onOld, onNew := s.Vector(antennas), s.Vector(antennas)
 	for a, w := range variance {
-		e.widened[a] = 1 / max(1-w*e.Precisions[a], 1e-9)
-		e.variance[a] += step * (min(w*e.widened[a], maxPower) - e.variance[a])
+		widened := 1 / max(1-w*e.Precisions[a], 1e-9)
+		e.variance[a] += step * (min(w*widened, maxPower) - e.variance[a])
+		onMean[a], onSlopes[a] = widened, -w*widened
+		onOld[a], onNew[a] = 1-step, step
 	}
-	n := len(variance)
-	widened := e.widened[:n]
-	for i := range mean.Rows {
-		told, posterior, slopes := e.mean.Row(i)[:n], mean.Row(i)[:n], e.Slopes.Row(i)[:n]
-		for a, w := range variance {
-			told[a] += step * ((posterior[a]-w*slopes[a])*widened[a] - told[a])
-		}
-	}
+	lanes.AddScaledColumns(mean, mean, onMean, e.Slopes, onSlopes)
+	lanes.AddScaledColumns(e.mean, e.mean, onOld, mean, onNew)
 }
 
 // SeriesSize returns about how many values a Series holds for so many outputs, over all times.

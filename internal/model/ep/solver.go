@@ -134,11 +134,23 @@ func (s *Solver) Resume(t *State) {
 	}
 }
 
+// Switch infers from the constraints' sites under models with other sources, which are N(0, I).
+func (s *Solver) Switch(m *Models) {
+	s.Use(m)
+	s.Resume(s.State)
+	s.resetPriors()
+	s.Infer()
+}
+
+func (s *Solver) resetPriors() {
+	s.Priors.renew(s.width, s.models.F.Cols)
+	s.width.Set(s.Priors.Precisions, 1)
+}
+
 // Start sets the Gaussian for sites that say nothing yet. That is the models' own, in which the sources
 // are N(0, I).
 func (s *Solver) Start() {
-	s.Priors.renew(s.width, s.models.F.Cols)
-	s.width.Set(s.Priors.Precisions, 1)
+	s.resetPriors()
 	s.takePriors(s.width, &s.Priors)
 
 	s.samples.means.Clear()

@@ -59,6 +59,11 @@ func randomModel(rng *rand.Rand, samples, sources int) Model {
 	return m
 }
 
+// in returns element i of one of the lanes.
+func (e *Evidence) in(w lanes.Width, i, lane int) pam.Evidence {
+	return pam.Evidence{Slope: w.At(e.Slopes, i, lane), Precision: w.At(e.Precisions, i, lane)}
+}
+
 // gaussian is a precision and a slope over the sources and then the noise.
 type gaussian struct {
 	precision *mat.Dense

@@ -25,11 +25,6 @@ func (e *Evidence) part(w lanes.Width, from, n int) Evidence {
 	return Evidence{Slopes: w.Part(e.Slopes, from, n), Precisions: w.Part(e.Precisions, from, n)}
 }
 
-// in returns element i of one of the lanes.
-func (e *Evidence) in(w lanes.Width, i, lane int) pam.Evidence {
-	return pam.Evidence{Slope: w.At(e.Slopes, i, lane), Precision: w.At(e.Precisions, i, lane)}
-}
-
 // At returns element i, for one lane.
 func (e *Evidence) At(i int) pam.Evidence {
 	return pam.Evidence{Slope: e.Slopes[i], Precision: e.Precisions[i]}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/onebit-mimo/onebit/internal/model/pam"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
+	"github.com/onebit-mimo/onebit/internal/numeric/dft"
 	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 )
 
@@ -14,10 +15,10 @@ import (
 type Tones struct {
 	width            lanes.Width
 	tones            int
-	used             []int
+	used, unused     []int
 	gains            []lanes.Matrix // F, for each group of used tones
 	errorVars        []float64      // of e, by sample
-	forward, inverse *dense.Fourier
+	forward, inverse *dft.Transform
 }
 
 // NewTones returns the model with an F for each used tone, out of so many. The power is that of the
@@ -29,8 +30,17 @@ func NewTones(tones int, used []int, f []dense.Matrix, errorVars []float64, powe
 		tones:     tones,
 		used:      used,
 		errorVars: errorVars,
-		forward:   dense.NewFourier(tones, dense.Forward),
-		inverse:   dense.NewFourier(tones, dense.Inverse),
+		forward:   dft.New(tones, dft.Forward),
+		inverse:   dft.New(tones, dft.Inverse),
+	}
+	isUsed := make([]bool, tones)
+	for _, k := range used {
+		isUsed[k] = true
+	}
+	for k := range tones {
+		if !isUsed[k] {
+			t.unused = append(t.unused, k)
+		}
 	}
 	for group := range t.width.Groups(len(used)) {
 		first, count := t.width.Group(group, len(used))
@@ -53,6 +63,7 @@ type ToneSolver struct {
 	symbols Streams
 	sites   Evidence
 	beliefs Evidence
+	llrs    LLRs
 	step    float64 // of the beliefs
 
 	planes    dense.Matrix // what was heard of each tone's signal, and then its mean
@@ -105,10 +116,13 @@ func (t *ToneSolver) SetPrior(tone, stream int, prior pam.Prior) {
 	t.symbols.SetPrior(lane, number, prior)
 }
 
-// Belief returns the evidence on such a stream from all but its own prior.
-func (t *ToneSolver) Belief(tone, stream int) pam.Evidence {
+// Finish works out the LLRs that the beliefs give, in memory from s.
+func (t *ToneSolver) Finish(s *dense.Scratch) { t.llrs = t.symbols.LLRs(s, &t.beliefs) }
+
+// LLRs sets dst to those of a stream on one of the used tones, after Finish.
+func (t *ToneSolver) LLRs(dst []float64, tone, stream int) {
 	lane, number := t.place(tone, stream)
-	return t.beliefs.in(t.width, number, lane)
+	t.llrs.Get(dst, lane, number)
 }
 
 // Start takes up the priors.
@@ -121,38 +135,37 @@ func (t *ToneSolver) Start() {
 func (t *ToneSolver) Detect(s *dense.Scratch, heard *Heard) (margin float64) {
 	defer s.Rewind(s.Mark())
 	w, antennas := t.width, t.planes.Cols
-	slopes := s.Matrix(t.planes.Rows, antennas)
-	slopes.Copy(heard.Slopes)
-	t.forward.Apply(s, slopes)
+	copy(t.planes.Data, heard.Slopes.Data)
+	t.forward.Apply(s, t.planes)
 	w.Fill(t.heard.Precisions, heard.Precisions)
 	w.Fill(w.Part(t.heard.Precisions, antennas, antennas), heard.Precisions)
 	t.allowForErrors(w)
 
-	t.planes.Clear()
-	clear(t.variances)
+	tally := w.NewTally(s, 2*antennas)
 	margin = math.Inf(1)
-	rows := s.Matrix(int(w), 2*antennas) // a tone's samples in each
 	for group := range t.gains {
 		first, count := w.Group(group, len(t.used))
 		used := t.used[first:][:count]
 		for lane, k := range used {
-			copy(rows.Row(lane), slopes.Row(k))
-			copy(rows.Row(lane)[antennas:], slopes.Row(t.tones+k))
+			w.Put(t.heard.Slopes, lane, t.planes.Row(k))
+			w.Put(w.Part(t.heard.Slopes, antennas, antennas), lane, t.planes.Row(t.tones+k))
 		}
-		w.PutRows(t.heard.Slopes, rows)
-
 		t.detectGroup(s, group)
 		for lane := range count {
 			margin = min(margin, w.At(t.margins, 0, lane))
 		}
-		w.AddSums(t.variances, t.variance, count)
+		tally.Add(t.variance, count)
 
-		w.GetRows(rows, t.signal)
 		for lane, k := range used {
-			copy(t.planes.Row(k), rows.Row(lane))
-			copy(t.planes.Row(t.tones+k), rows.Row(lane)[antennas:])
+			w.Get(t.planes.Row(k), t.signal, lane)
+			w.Get(t.planes.Row(t.tones+k), w.Part(t.signal, antennas, antennas), lane)
 		}
 	}
+	for _, k := range t.unused {
+		clear(t.planes.Row(k))
+		clear(t.planes.Row(t.tones + k))
+	}
+	copy(t.variances, tally.Sums())
 	t.step = beliefStep
 	return margin
 }

@@ -17,6 +17,7 @@ type Axis struct {
 	Ascending []float64 // the same, in order
 	labels    []int     // of those
 	density   float64   // 1 over their spacing
+	ByBit     []int32   // for each bit in turn, the labels in which it is 0 and then those in which it is 1
 }
 
 var axes = [...]Axis{1: newAxis(1), 2: newAxis(2), 3: newAxis(3), 4: newAxis(4)}
@@ -32,6 +33,15 @@ func newAxis(bits int) Axis {
 		a.Levels[label] = float64(level) / math.Sqrt(float64(size*size-1)/3)
 	}
 	a.Ascending = slices.Sorted(slices.Values(a.Levels))
+	for bit := range bits {
+		for _, value := range []int{0, 1} {
+			for label := range size {
+				if label>>bit&1 == value {
+					a.ByBit = append(a.ByBit, int32(label))
+				}
+			}
+		}
+	}
 	a.density = 1 / (a.Ascending[1] - a.Ascending[0])
 	for _, level := range a.Ascending {
 		a.labels = append(a.labels, slices.Index(a.Levels, level))

@@ -89,6 +89,27 @@ func (a *Axis) LLRs(llr []float64, e Evidence, p Prior) {
 	}
 }
 
+// LLR is LLRs for one bit in one lane, given the log-prior of each label.
+func (a *Axis) LLR(bit int, e Evidence, logPriors lanes.Vector) float64 {
+	half := len(a.Levels) >> 1
+	zeros, ones := a.ByBit[2*bit*half:][:half], a.ByBit[(2*bit+1)*half:][:half]
+	own := logPriors[zeros[0]] - logPriors[ones[0]] // as those labels differ in this bit alone
+	return a.logSum(zeros, e, logPriors) - a.logSum(ones, e, logPriors) - own
+}
+
+// logSum returns the log-probability of some labels together, up to a constant. It is for one lane.
+func (a *Axis) logSum(labels []int32, e Evidence, logPriors lanes.Vector) float64 {
+	best := -math.MaxFloat64
+	for _, label := range labels {
+		best = max(best, e.at(a.Levels[label])+logPriors[label])
+	}
+	var total float64
+	for _, label := range labels {
+		total += lanes.Exp(e.at(a.Levels[label]) + logPriors[label] - best)
+	}
+	return best + lanes.Log(total)
+}
+
 // bitLLR returns ln P(0)/P(1) for bit i of a label, given every label's
 // log-probability up to a constant.
 func bitLLR(scores []float64, i int) float64 {
@@ -107,6 +128,10 @@ func bitLLR(scores []float64, i int) float64 {
 // BitLLRs sets llr to the bitLLR of each bit, at one exponential a label. It
 // overwrites work, which is as long as the scores.
 func BitLLRs(llr, scores, work []float64) {
+	if len(llr) == 1 {
+		llr[0] = scores[0] - scores[1]
+		return
+	}
 	best := kernel.Largest(scores)
 	for label, s := range scores {
 		work[label] = s - best

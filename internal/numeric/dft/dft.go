@@ -1,16 +1,26 @@
-package dense
+// Package dft is the discrete Fourier transform of many columns at once, which is several times
+// faster than gonum's transform of each.
+package dft
 
-import "math"
+import (
+	"math"
 
-// Fourier is the unitary DFT of a given length, down the columns of a matrix. The real
+	"github.com/onebit-mimo/onebit/internal/numeric/dense"
+	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
+)
+
+// Transform is the unitary DFT of a given length, down the columns of a matrix. The real
 // parts are its first rows, and the imaginary parts as many more.
 //
-// This is Stockham's algorithm, whose butterflies are small real matrices with their
-// twiddles in them. So the work is all products, several times faster than gonum's DFT of
-// each column. It takes O(n·Σ radices) operations a column.
-type Fourier struct {
-	n      int
-	passes [][]Matrix // a butterfly for each twiddle
+// This is Stockham's algorithm, with a pass for each factor of the length. It takes O(n·Σ factors)
+// operations a column. After passes whose factors multiply to done, butterfly j of a pass of radix r
+// takes the rows j + q·n/r, and has the twiddles of k = j mod done. It sets the rows (j-k)·r + k + p·done.
+type Transform struct {
+	n int
+	// The first passes have a small real matrix for each k, with the twiddles in it.
+	general [][]dense.Matrix
+	// The rest have the radix 4.
+	fours []four
 }
 
 // Direction is the sign of a transform's exponent.
@@ -22,29 +32,27 @@ const (
 	Inverse Direction = 1
 )
 
-// NewFourier returns the transform of length n.
-func NewFourier(n int, sign Direction) *Fourier {
-	f, cos, sin := &Fourier{n: n}, make([]float64, n), make([]float64, n)
-	for i := range n {
-		sin[i], cos[i] = math.Sincos(float64(sign) * 2 * math.Pi * float64(i) / float64(n))
+// New returns the transform of length n.
+func New(n int, sign Direction) *Transform {
+	roots := make([]complex128, n)
+	for i := range roots {
+		sin, cos := math.Sincos(float64(sign) * 2 * math.Pi * float64(i) / float64(n))
+		roots[i] = complex(cos, sin)
 	}
-	for done := 1; done < n; {
-		r := radix(n / done)
-		butterflies, scale := make([]Matrix, done), 1/math.Sqrt(float64(r))
-		for k := range butterflies {
-			w := New(2*r, 2*r)
-			for p := range r {
-				for q := range r {
-					turn := q * (k + p*done) % (done * r) * (n / done / r)
-					re, im := scale*cos[turn], scale*sin[turn]
-					w.Row(p)[q], w.Row(p)[r+q], w.Row(r + p)[q], w.Row(r + p)[r+q] = re, -im, im, re
-				}
-			}
-			butterflies[k] = w
-		}
-		f.passes, done = append(f.passes, butterflies), done*r
+	rest := n
+	for rest%4 == 0 {
+		rest /= 4
 	}
-	return f
+	t, done := &Transform{n: n}, 1
+	for done < rest {
+		r := radix(rest / done)
+		t.general = append(t.general, butterflies(roots, done, r))
+		done *= r
+	}
+	for ; done < n; done *= 4 {
+		t.fours = append(t.fours, newFour(roots, done, sign))
+	}
+	return t
 }
 
 // radix returns the largest factor of n up to 8, or else its least.
@@ -61,23 +69,68 @@ func radix(n int) int {
 	return r
 }
 
-// Apply overwrites x with its transform.
-func (f *Fourier) Apply(s *Scratch, x Matrix) {
-	defer s.Rewind(s.Mark())
-	from, to := x, s.Matrix(x.Rows, x.Cols)
-	for _, butterflies := range f.passes {
-		done, r := len(butterflies), butterflies[0].Rows/2
-		out := s.Dirty(2*r, x.Cols)
-		for j := range f.n / r {
-			out.Mul(butterflies[j%done], Matrix{2 * r, x.Cols, from.Stride * f.n / r, from.Data[j*from.Stride:]})
-			for p, first := 0, j/done*done*r+j%done; p < r; p++ {
-				copy(to.Row(first+p*done), out.Row(p))
-				copy(to.Row(f.n+first+p*done), out.Row(r+p))
+// butterflies returns those of a pass of radix r, given all the roots of unity.
+func butterflies(roots []complex128, done, r int) []dense.Matrix {
+	all, scale := make([]dense.Matrix, done), 1/math.Sqrt(float64(r))
+	for k := range all {
+		w := dense.New(2*r, 2*r)
+		for p := range r {
+			top, bottom := w.Row(p), w.Row(r+p)
+			for q := range r {
+				turn := q * (k + p*done) % (done * r)
+				root := roots[turn*(len(roots)/done/r)]
+				re, im := scale*real(root), scale*imag(root)
+				top[q], top[r+q] = re, -im
+				bottom[q], bottom[r+q] = im, re
 			}
 		}
+		all[k] = w
+	}
+	return all
+}
+
+// Apply overwrites x with its transform.
+func (t *Transform) Apply(s *dense.Scratch, x dense.Matrix) {
+	defer s.Rewind(s.Mark())
+	from, to := x, s.Dirty(x.Rows, x.Cols)
+	if len(t.general) > 0 {
+		to.Clear() // as those passes leave the padding alone
+	}
+	for _, butterflies := range t.general {
+		t.generalPass(s, to, from, butterflies)
 		from, to = to, from
 	}
-	if len(f.passes)%2 == 1 {
-		x.Copy(from)
+	w := lanes.AcrossColumns(x)
+	for i := range t.fours {
+		source, target := w.Columns(from), w.Columns(to)
+		t.fours[i].pass(w, &target, &source)
+		from, to = to, from
+	}
+	if (len(t.general)+len(t.fours))%2 == 1 {
+		copyRows(x, from)
+	}
+}
+
+// copyRows copies a into a matrix of its shape.
+func copyRows(dst, a dense.Matrix) {
+	if dst.Stride == dense.Pad(dst.Cols) && a.Stride == dst.Stride {
+		copy(dst.Data[:a.Rows*a.Stride], a.Data)
+		return
+	}
+	dst.Copy(a)
+}
+
+func (t *Transform) generalPass(s *dense.Scratch, to, from dense.Matrix, butterflies []dense.Matrix) {
+	done, r := len(butterflies), butterflies[0].Rows/2
+	out := s.Dirty(2*r, from.Cols)
+	for j := range t.n / r {
+		k := j % done
+		inputs := dense.Matrix{Rows: 2 * r, Cols: from.Cols, Stride: from.Stride * t.n / r, Data: from.Data[j*from.Stride:]}
+		out.Mul(butterflies[k], inputs)
+		for p := range r {
+			row := (j-k)*r + k + p*done
+			copy(to.Row(row), out.Row(p))
+			copy(to.Row(t.n+row), out.Row(r+p))
+		}
 	}
 }

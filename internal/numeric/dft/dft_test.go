@@ -1,4 +1,4 @@
-package dense_test
+package dft_test
 
 import (
 	"math"
@@ -10,11 +10,12 @@ import (
 	"gonum.org/v1/gonum/dsp/fourier"
 
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
+	"github.com/onebit-mimo/onebit/internal/numeric/dft"
 )
 
 func TestFourierMatchesGonum(t *testing.T) {
 	rng, s := rand.New(rand.NewPCG(1, 1)), dense.Borrow()
-	for _, n := range []int{1, 2, 3, 7, 12, 22, 45, 64, 143, 257, 1024} {
+	for _, n := range []int{1, 2, 3, 4, 7, 8, 12, 22, 45, 64, 143, 257, 1024} {
 		x, want := dense.New(2*n, 5), make([][]complex128, 5)
 		for j := range want {
 			for i := range n {
@@ -22,13 +23,13 @@ func TestFourierMatchesGonum(t *testing.T) {
 				want[j] = append(want[j], complex(x.At(i, j), x.At(n+i, j)))
 			}
 		}
-		dense.NewFourier(n, dense.Forward).Apply(s, x)
+		dft.New(n, dft.Forward).Apply(s, x)
 		for j, column := range want {
 			for i, v := range fourier.NewCmplxFFT(n).Coefficients(nil, column) {
 				require.InDelta(t, 0, cmplx.Abs(v/complex(math.Sqrt(float64(n)), 0)-complex(x.At(i, j), x.At(n+i, j))), 1e-12, n)
 			}
 		}
-		dense.NewFourier(n, dense.Inverse).Apply(s, x)
+		dft.New(n, dft.Inverse).Apply(s, x)
 		require.InDelta(t, imag(want[4][n-1]), x.At(2*n-1, 4), 1e-12)
 	}
 }
@@ -36,7 +37,7 @@ func TestFourierMatchesGonum(t *testing.T) {
 // BenchmarkFourier transforms 64 columns of 1024 points.
 func BenchmarkFourier(b *testing.B) {
 	b.Run("ours", func(b *testing.B) {
-		f, x, s := dense.NewFourier(1024, dense.Forward), dense.New(2048, 64), dense.Borrow()
+		f, x, s := dft.New(1024, dft.Forward), dense.New(2048, 64), dense.Borrow()
 		for b.Loop() {
 			f.Apply(s, x)
 		}

@@ -12,7 +12,7 @@ func densities(width lanes.Width, dst lanes.Vector, values lanes.Vector) {
 		densitiesLane(dst, values)
 		return
 	}
-	densitiesAsm(dst, values, lanes.Widest == 8, width > lanes.Widest)
+	densitiesAsm(dst, values, min(width, lanes.Widest) == 8, width > lanes.Widest)
 }
 
 //go:noescape
@@ -24,7 +24,7 @@ func above(width lanes.Width, means lanes.Vector, variances lanes.Vector, bounds
 		aboveLane(means, variances, bounds)
 		return
 	}
-	aboveAsm(means, variances, bounds, lanes.Widest == 8, width > lanes.Widest)
+	aboveAsm(means, variances, bounds, min(width, lanes.Widest) == 8, width > lanes.Widest)
 }
 
 //go:noescape
@@ -36,7 +36,7 @@ func scaledCDFs(width lanes.Width, dst lanes.Vector, values lanes.Vector) {
 		scaledCDFsLane(dst, values)
 		return
 	}
-	scaledCDFsAsm(dst, values, lanes.Widest == 8, width > lanes.Widest)
+	scaledCDFsAsm(dst, values, min(width, lanes.Widest) == 8, width > lanes.Widest)
 }
 
 //go:noescape
@@ -48,7 +48,7 @@ func logCDFs(width lanes.Width, dst lanes.Vector, values lanes.Vector) {
 		logCDFsLane(dst, values)
 		return
 	}
-	logCDFsAsm(dst, values, lanes.Widest == 8, width > lanes.Widest)
+	logCDFsAsm(dst, values, min(width, lanes.Widest) == 8, width > lanes.Widest)
 }
 
 //go:noescape
