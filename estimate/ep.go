@@ -23,8 +23,8 @@ const (
 // posterior covariance. Where the slots decouple and there are no comparators,
 // both are exact.
 //
-// An estimate takes up to 50 rounds, each of O(Nr³) operations a slot if the
-// slots decouple, and of O(τ·Nr³·Nt²) otherwise. Noise more than 80 dB under
+// An estimate takes up to 50 rounds, each of O(τ·Nr³·Nt²) operations. If the slots
+// decouple, a slot takes O(Nr³) once, and about O(Nr) a round behind a sparse network. Noise more than 80 dB under
 // the strongest sample is taken to be at that level.
 //
 // The method comes from J. P. Cunningham, P. Hennig and S. Lacoste-Julien,
@@ -38,7 +38,22 @@ type EP struct {
 // epSystem is a system of the training, as EP takes it.
 type epSystem struct {
 	net   *ep.Network
-	model ep.Models // with one lane
+	model ep.Models
+	// Where the slots decouple, the samples are independent, and the sites can be found with no
+	// sources. Otherwise this is the model itself.
+	forRounds ep.Models
+}
+
+func newEPSystem(sys system, decoupled bool) epSystem {
+	model := ep.NewModel(sys.model)
+	e := epSystem{net: ep.NewNetwork(sys.front), model: model.Shared(nil)}
+	e.forRounds = e.model
+	if decoupled {
+		model.Streams = 0
+		noiseAlone := model.Independent(nil)
+		e.forRounds = noiseAlone.Shared(nil)
+	}
+	return e
 }
 
 // NewEP returns the estimator for pilots that all pass through one network.
@@ -70,8 +85,7 @@ func newEP(networks schedule, q *bussgang.Quantizer, pilots mat.CMatrix, prior *
 	}
 	e := &EP{training: t, quantizer: q}
 	for _, sys := range t.systems {
-		model := ep.NewModel(sys.model)
-		e.systems = append(e.systems, epSystem{net: ep.NewNetwork(sys.front), model: model.Shared(nil)})
+		e.systems = append(e.systems, newEPSystem(sys, t.blocks[0].users != nil))
 	}
 	return e, nil
 }
@@ -100,7 +114,7 @@ func (e *EP) addBlock(h []float64, b block, z []float64) (explained dense.Matrix
 	sys := &e.systems[b.system]
 	solver := sys.net.Borrow(lanes.One)
 	defer solver.Release()
-	solver.Use(&sys.model)
+	solver.Use(&sys.forRounds)
 	if e.quantizer == nil {
 		solver.Observe(z)
 	} else {
@@ -122,6 +136,9 @@ func (e *EP) addBlock(h []float64, b block, z []float64) (explained dense.Matrix
 		}
 		solver.Move(step)
 		solver.Infer()
+	}
+	if sys.forRounds.F.Cols == 0 {
+		solver.Switch(&sys.model)
 	}
 	e.training.addSources(h, b, solver.Mean)
 	explained = solver.Cov.Dense().T()
