@@ -1,8 +1,6 @@
 package detect
 
 import (
-	"math"
-
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/onebit-mimo/onebit/internal/model/pam"
@@ -10,6 +8,10 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/kernel"
 	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 )
+
+// hopeless is the cost beyond the cheapest path's from which a path is dropped. Under the Gaussian it is
+// then e⁴⁰ times less likely, which is below the rounding of their sum.
+const hopeless = 80
 
 // nearestVectors returns, as rows, up to so many vectors of the levels that are
 // likeliest under a Gaussian posterior whose prior was N(0, I), and under any priors of their bits.
@@ -86,13 +88,22 @@ func surest(covariance dense.Matrix, open []float64) int {
 }
 
 // cheapest returns the indices of the least costs, as many as fit in room with one place to spare.
-// It overwrites work, which is as long as the costs.
+// It leaves out those that are hopeless, and overwrites work, which is as long as the costs.
 func cheapest(room []int32, costs, work []float64) []int32 {
-	most := min(len(room)-1, len(costs))
-	limit := math.Inf(1)
-	if most < len(costs) {
-		copy(work, costs)
-		limit = ranked(work[:len(costs)], most)
+	least := costs[0]
+	for _, cost := range costs {
+		if cost < least {
+			least = cost
+		}
+	}
+	limit, hopeful := least+hopeless, 0
+	for _, cost := range costs {
+		work[hopeful] = cost
+		hopeful += countIf(cost <= limit)
+	}
+	most := min(len(room)-1, hopeful)
+	if most < hopeful {
+		limit = ranked(work[:hopeful], most)
 	}
 	count := 0
 	for i, cost := range costs {

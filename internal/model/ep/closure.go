@@ -60,7 +60,7 @@ type closure struct {
 }
 
 func newClosure(s *dense.Scratch, w lanes.Width, t *triangles) closure {
-	return closure{triangles: *t, above: w.Vector(s, t.edges), implied: w.Vector(s, t.edges), agreements: w.Vector(s, 1)}
+	return closure{triangles: *t, above: w.Dirty(s, t.edges), implied: w.Dirty(s, t.edges), agreements: w.Vector(s, 1)}
 }
 
 // silenceImpliedLane sets the signs of implied outputs to 0. They mean nothing if the outputs contradict each other.

@@ -40,12 +40,12 @@ func newMatching(s *dense.Scratch, w lanes.Width, sites int) matching {
 		flat:            w.Flat(),
 		inputVars:       w.Vector(s, sites),
 		flipRates:       w.Vector(s, sites),
-		centres:         w.Vector(s, sites),
-		widths:          w.Vector(s, sites),
-		scales:          w.Vector(s, sites),
-		tiltedMeans:     w.Vector(s, sites),
-		tiltedVariances: w.Vector(s, sites),
-		logMasses:       w.Vector(s, sites),
+		centres:         w.Dirty(s, sites),
+		widths:          w.Dirty(s, sites),
+		scales:          w.Dirty(s, sites),
+		tiltedMeans:     w.Dirty(s, sites),
+		tiltedVariances: w.Dirty(s, sites),
+		logMasses:       w.Dirty(s, sites),
 	}
 }
 

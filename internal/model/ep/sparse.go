@@ -24,10 +24,10 @@ func newSparse(s *dense.Scratch, w lanes.Width, p *pattern) sparse {
 	return sparse{
 		pattern:     *p,
 		diagonal:    w.Vector(s, nodes),
-		lower:       w.Vector(s, len(p.Entries)),
+		lower:       w.Dirty(s, len(p.Entries)),
 		means:       w.Vector(s, nodes),
 		variances:   w.Vector(s, nodes),
-		covariances: w.Vector(s, len(p.Entries)),
+		covariances: w.Dirty(s, len(p.Entries)),
 	}
 }
 

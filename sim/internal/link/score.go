@@ -80,6 +80,9 @@ func (t *trial) newScorer(p point, front *frontEnd, d blockDetector) (scorer, er
 func (t *trial) scoreTogether(p point, d blockDetector) scorer {
 	var data blockBuffers
 	return func(scratch *dense.Scratch, z dense.Matrix, sent block) error {
+		if data.z == nil {
+			data.z = make([]float64, 0, t.Vectors*z.Rows*z.Cols/sent.vectors)
+		}
 		data.add(z, sent)
 		switch {
 		case !sent.last:
