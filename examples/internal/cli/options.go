@@ -39,11 +39,13 @@ func explained[T any](help string, options []Option[T]) string {
 	return help
 }
 
+var withoutPunctuation = strings.NewReplacer("-", "", "_", "", " ", "")
+
 // pick finds an option by name, whatever its letter case and punctuation, and whether its
 // number comes first or last, as in 16qam and QAM-16.
 func pick[T any](options []Option[T], name string) (Option[T], error) {
 	bare := func(name string) string {
-		name = strings.NewReplacer("-", "", "_", "", " ", "").Replace(strings.ToLower(name))
+		name = withoutPunctuation.Replace(strings.ToLower(name))
 		word := strings.TrimLeft(name, "0123456789")
 		return word + strings.TrimSuffix(name, word)
 	}
