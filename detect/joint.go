@@ -159,6 +159,9 @@ func (j *Joint) run(llr, z, priors []float64) (channel.Link, error) {
 	if err := j.ctx.Err(); err != nil {
 		return channel.Link{}, err
 	}
+	if check.Finite("llr", llr) != nil {
+		return channel.Link{}, check.Value("the block's estimate of the channel has diverged, so its outputs do not fit the model")
+	}
 	h, uncertainty := belief.Estimate()
 	link.Uncertainty = (*channel.Covariance)(uncertainty)
 	if link.H, err = channel.New(h); err != nil {

@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/onebit-mimo/onebit/internal/check"
 	"github.com/onebit-mimo/onebit/internal/model/ep"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 	"github.com/onebit-mimo/onebit/internal/numeric/kernel"
@@ -57,6 +58,10 @@ func (p *propagation) searched(s *dense.Scratch, group *block, listerOf func(lan
 	for lane := range group.vectors {
 		solver.Width().Get(mean, solver.Mean, lane)
 		solver.Cov.Get(covariance, lane)
+		if check.Finite("mean", mean) != nil { // which no search could follow
+			unlisted.add(lane)
+			continue
+		}
 		d, v := listerOf(lane), p.frame.vector(group, lane)
 		list := d.search(s, &v, mean, covariance)
 		if d.settle(s, list.scores, list.logPriors, v.z, list.streamsOf) {

@@ -16,17 +16,32 @@ const (
 	// Each slot is visited jointRounds times. On every restartEvery-th visit its
 	// symbols start afresh, for restartRounds rounds of EP: sites that were fitted to a
 	// poor channel would hold on to its errors. Other visits add one round.
-	jointRounds, restartEvery, restartRounds = 8, 4, 4
-	messageStep                              = 0.6
+	jointRounds, restartEvery, restartRounds = 8, 4, 3
+
+	// A message moves by firstStep on its first visit, and then by laterStep. These and restartRounds
+	// made the fewest errors on a coarse grid, at 16x4 and 16x8 with QPSK and 16-QAM from 0 to 60 dB.
+	firstStep, laterStep = 0.5, 0.9
+
+	// Up to moderatePower, the first stretch has lanes.Most slots, which fill whole groups at any width. Above
+	// it, so many would each sharpen the pilots' estimate in the same way, and the first stretch has one.
+	// That is where the errors with 64-QAM and 256-QAM began to differ.
+	moderatePower = 2e3
+
 	// A block with one vector is to lose nothing to EP on the pilots' estimate, so
 	// the antennas' correlation is dropped later than List drops it.
 	jointTolerance = nearlyIndependent / 10
 )
 
 // slotGroups is the data slots of a block between their visits, in groups of lanes.
+//
+// The slots of a stretch are visited against one belief, which then takes in their messages. Each
+// stretch is as long as all before it, so that its slots together cannot outweigh those. With one
+// stretch for the whole block, 16-QAM had up to four times the errors.
 type slotGroups struct {
+	blocks   []block
 	states   []ep.State
 	messages []ep.Messages
+	ends     []int // for each stretch, the number of the group after it
 }
 
 // keptGroups keeps the memory of the states, each of which its first visit overwrites.
@@ -35,7 +50,6 @@ var keptGroups = sync.Pool{New: func() any { return new(slotGroups) }}
 // refinement is the work on one block.
 type refinement struct {
 	*Joint
-	block  block
 	width  lanes.Width
 	groups *slotGroups
 	belief *ep.Channel
@@ -56,7 +70,6 @@ func (j *Joint) refine(s *dense.Scratch, link channel.Link, b block) *ep.Channel
 	}
 	r := refinement{
 		Joint:  j,
-		block:  b,
 		width:  width,
 		groups: keptGroups.Get().(*slotGroups),
 		belief: belief,
@@ -65,63 +78,89 @@ func (j *Joint) refine(s *dense.Scratch, link channel.Link, b block) *ep.Channel
 	}
 	defer keptGroups.Put(r.groups)
 	defer r.solver.Release()
-	r.startGroups(s)
-	defer clear(r.groups.messages) // whose memory is from s
+	r.startGroups(s, &b)
+	defer clear(r.groups.blocks) // Neither these nor the messages may be kept.
+	defer clear(r.groups.messages)
 
-	for round := 0; round < jointRounds && j.ctx.Err() == nil; round++ {
-		r.eachGroup(s, func(number int, group block) { r.visit(s, number, &group, round%restartEvery == 0) })
-		belief.Update(s, r.groups.messages)
+	for round := range jointRounds {
+		r.round(s, round)
 	}
-	r.eachGroup(s, func(_ int, group block) { r.decide(s, &group) })
+	r.eachGroup(s, 0, len(r.groups.blocks), func(number int) { r.decide(s, &r.groups.blocks[number]) })
 	return belief
 }
 
-// startGroups gives each slot a message that says nothing, in memory from s.
-func (r *refinement) startGroups(s *dense.Scratch) {
-	groups, count := r.groups, r.width.Groups(r.block.vectors)
-	groups.states = slices.Grow(groups.states[:0], count)[:count]
-	groups.messages = groups.messages[:0]
-	for number := range count {
-		_, slots := r.width.Group(number, r.block.vectors)
-		groups.messages = append(groups.messages, r.belief.NewMessages(s, r.width, slots))
+// startGroups cuts a block into stretches and groups, and gives each slot a message that says
+// nothing, in memory from s.
+func (r *refinement) startGroups(s *dense.Scratch, b *block) {
+	g := r.groups
+	g.blocks, g.messages, g.ends = g.blocks[:0], g.messages[:0], g.ends[:0]
+	length := lanes.Most
+	if r.belief.Power > moderatePower {
+		length = 1
+	}
+	for first := 0; first < b.vectors; first, length = first+length, first+length {
+		stretch := r.frame.part(b, first, min(length, b.vectors-first))
+		for number := range r.width.Groups(stretch.vectors) {
+			group := r.frame.group(&stretch, r.width, number)
+			g.blocks = append(g.blocks, group)
+			g.messages = append(g.messages, r.belief.NewMessages(s, r.width, group.vectors))
+		}
+		g.ends = append(g.ends, len(g.blocks))
+	}
+	g.states = slices.Grow(g.states[:0], len(g.blocks))[:len(g.blocks)]
+}
+
+// round visits each slot once, a stretch at a time.
+func (r *refinement) round(s *dense.Scratch, round int) {
+	first := 0
+	for stretch, end := range r.groups.ends {
+		r.eachGroup(s, first, end, func(number int) { r.visit(s, number, round) })
+		if r.ctx.Err() != nil {
+			return
+		}
+		r.belief.Update(s, stretch, r.groups.messages[first:end])
+		first = end
 	}
 }
 
-// eachGroup calls do with each group's messages out of the belief, and its state in the solver, until
-// the context ends. What do takes from s lasts for that call.
-func (r *refinement) eachGroup(s *dense.Scratch, do func(number int, group block)) {
+// eachGroup calls do for the groups from first up to end, until the context ends. Each has its messages
+// out of the belief and its state in the solver. What do takes from s lasts for that call.
+func (r *refinement) eachGroup(s *dense.Scratch, first, end int, do func(number int)) {
 	mark := s.Mark()
-	for number := 0; number < len(r.groups.states) && r.ctx.Err() == nil; number++ {
-		group := r.frame.group(&r.block, r.width, number)
+	for number := first; number < end && r.ctx.Err() == nil; number++ {
 		r.cavity.Remove(&r.groups.messages[number])
 		r.solver.State = &r.groups.states[number]
-		do(number, group)
+		do(number)
 		s.Rewind(mark)
 	}
 }
 
 // visit detects the slots of a group, and revises their messages.
-func (r *refinement) visit(s *dense.Scratch, number int, group *block, restart bool) {
-	solver, messages := r.solver, &r.groups.messages[number]
+func (r *refinement) visit(s *dense.Scratch, number, round int) {
+	solver, group, messages := r.solver, &r.groups.blocks[number], &r.groups.messages[number]
 	solver.Use(r.cavity.Models(messages))
 	p := propagation{frame: &r.frame, solver: solver}
 	symbols := p.symbols(s, group)
 	rounds := 1
-	if restart {
+	if round%restartEvery == 0 {
 		rounds = restartRounds
 		p.start(group, &symbols)
 	} else {
 		solver.Resume(&r.groups.states[number])
 		solver.Infer()
 	}
-	for round := range rounds {
+	for inner := range rounds {
 		solver.UpdateConstraints(constraintStep)
 		solver.Infer()
-		if round >= rounds/2 { // once the constraints say something
+		if inner >= rounds/2 { // once the constraints say something
 			symbols.Update(&solver.Sources, &solver.Priors)
 		}
 	}
-	r.cavity.Revise(messages, solver, messageStep)
+	step := laterStep
+	if round == 0 {
+		step = firstStep
+	}
+	r.cavity.Revise(messages, solver, step)
 }
 
 // decide sets the LLRs of a group by a search.

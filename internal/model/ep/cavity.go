@@ -1,9 +1,15 @@
 package ep
 
 import (
+	"math"
+
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 )
+
+// mostDeviations bounds an entry of θ, in deviations of the strongest sample. No true channel comes near
+// it. Signs say little of a channel's size, and so at high SNR a belief could otherwise grow without end.
+const mostDeviations = 4
 
 // Cavity is what all the other slots say of the channel, for one slot in each lane.
 //
@@ -103,7 +109,7 @@ func (c *Cavity) Remove(m *Messages) {
 	for a := range c.means.Rows {
 		c.width.MulVec(c.moves.Row(a), c.channel.covariance(a), c.pulls.Row(a))
 	}
-	c.moveMeans(c.width)
+	c.moveMeans(c.width, mostDeviations*math.Sqrt(c.channel.Power))
 }
 
 // findPullsLane sets V, and each pull to slopes - UᵀTU·m.
@@ -133,16 +139,16 @@ func addRows(dst, x lanes.Vector, weights pair, re, im lanes.Vector) {
 }
 
 // moveMeansLane takes from each mean what the message had moved it by: its pull, times the
-// covariance without it.
+// covariance without it. No entry may end up beyond the limit.
 //
 //lanes:kernel
-func (c *Cavity) moveMeansLane() {
+func (c *Cavity) moveMeansLane(limit float64) {
 	for a := 0; a < c.means.Rows; a++ {
 		weights := c.weigh(a, c.removed.times(a, c.pulls.Row(a)))
 		mean, move := c.means.Row(a), c.moves.Row(a)
 		addRows(move, move, weights, c.removed.re.Row(a), c.removed.im.Row(a))
 		for j := range mean {
-			mean[j] -= move[j]
+			mean[j] = max(-limit, min(mean[j]-move[j], limit))
 		}
 	}
 }

@@ -21,8 +21,8 @@ import (
 // has the rows [a; -b] and [b; a]. So a message has the precision UᵀTU, for the
 // streams' mean and a diagonal T.
 //
-// All slots revise their messages against one belief, each through a [Cavity]. Update then takes
-// in all the messages at once.
+// The slots of a stretch revise their messages against one belief, each through a [Cavity]. Update
+// then takes in all those messages at once.
 type Channel struct {
 	Power float64 // the largest variance of a sample, over the noise's
 
@@ -33,21 +33,13 @@ type Channel struct {
 	means       dense.Matrix // a row for each antenna
 	covariances dense.Matrix // those of the antennas, each under the last and its padding
 
-	priorMeans dense.Matrix
-	priorRoots []dense.Matrix // an antenna's prior has the covariance root·rootᵀ
+	priors    []antennaPriors
+	stretches []messageSum
 
 	// The prior's error correlates the antennas: its Γ is root·rootᵀ, whose diagonal is first.
 	root    dense.Matrix
 	first   []float64
 	squares dense.Matrix // the squareCovariances of root
-}
-
-// Messages is what one slot in each lane says of the channel.
-type Messages struct {
-	slots            int          // the lanes that are not spare
-	means, variances lanes.Vector // of the streams
-	precisions       lanes.Vector // T, by sample
-	slopes           lanes.Matrix // a row for each antenna
 }
 
 // NewChannel returns the belief with the given prior, in memory from s. Streams
@@ -58,8 +50,7 @@ func NewChannel(s *dense.Scratch, h *mat.CDense, uncertainty *realform.Covarianc
 	c := &Channel{
 		streams:     streams,
 		means:       s.Matrix(antennas, k),
-		covariances: s.Matrix(antennas*dense.Pad(k), k),
-		priorMeans:  s.Matrix(antennas, k),
+		covariances: stacked(s, antennas, k),
 		first:       s.Vector(2 * antennas),
 	}
 	power := 0.0
@@ -79,10 +70,7 @@ func NewChannel(s *dense.Scratch, h *mat.CDense, uncertainty *realform.Covarianc
 	c.covariances.Scale(c.gain) // twice, as its square may overflow
 	c.covariances.Scale(c.gain)
 
-	c.priorMeans.Copy(c.means)
-	for a := range antennas {
-		c.priorRoots = append(c.priorRoots, dense.Root(c.covariance(a).Symmetric()))
-	}
+	c.priors = c.newPriors(s)
 	c.root = dense.Root(uncertainty.Gamma(1, float64(streams/users-1)).Symmetric())
 	c.root.Scale(c.gain)
 	c.squares = squareCovariances(s, c.root)
@@ -92,115 +80,105 @@ func NewChannel(s *dense.Scratch, h *mat.CDense, uncertainty *realform.Covarianc
 	return c
 }
 
+// stacked returns so many square matrices of zeros, with no more padding than each needs.
+func stacked(s *dense.Scratch, count, order int) dense.Matrix {
+	padded := dense.Pad(order)
+	return dense.Matrix{Rows: count * padded, Cols: order, Stride: padded, Data: s.Vector(count * padded * padded)}
+}
+
 // covariance returns that of an antenna, sharing the data.
 func (c *Channel) covariance(antenna int) dense.Matrix {
 	k := c.means.Cols
 	return c.covariances.Slice(antenna*dense.Pad(k), 0, k, k)
 }
 
-// NewMessages returns those of so many slots of which nothing is known, in memory from s.
-func (c *Channel) NewMessages(s *dense.Scratch, w lanes.Width, slots int) Messages {
+// Update replaces what a stretch of slots has said of the channel by their messages as they now are.
+// Stretches are numbered from 0, and a new one takes the next number. Its sums are in memory from s.
+func (c *Channel) Update(s *dense.Scratch, stretch int, messages []Messages) {
 	antennas, k := c.means.Rows, c.means.Cols
-	m := Messages{
-		slots:      slots,
-		means:      w.Vector(s, k),
-		variances:  w.Vector(s, k),
-		precisions: w.Vector(s, 2*antennas),
-		slopes:     w.Packed(s, antennas, k),
+	if stretch == len(c.stretches) {
+		c.stretches = append(c.stretches, newMessageSum(s, antennas, k))
 	}
-	w.Set(w.Part(m.variances, 0, c.streams), 1)
-	return m
-}
-
-// SlotSize returns about how many values a slot's message and State hold.
-func SlotSize(samples, outputs, users int) int {
-	return dense.Size(samples/2+3, 2*users) + 3*samples + perSite*outputs
-}
-
-// Update sets the belief to the product of the prior and all the messages.
-func (c *Channel) Update(s *dense.Scratch, all []Messages) {
 	defer s.Rewind(s.Mark())
+	c.stretches[stretch].clear()
+	for i := range messages {
+		c.stretches[stretch].addMessages(s, &messages[i])
+	}
+	total := newMessageSum(s, antennas, k)
+	for i := range c.stretches {
+		total.add(&c.stretches[i])
+	}
+	for i := range c.priors {
+		c.combine(s, &c.priors[i], &total)
+	}
+}
+
+// antennaPriors is the priors of some neighbouring antennas, with one in each lane. A prior's
+// covariance is R·Rᵀ, and may be singular.
+type antennaPriors struct {
+	first, count  int
+	means         lanes.Vector
+	roots, rootsT lanes.Matrix
+}
+
+// newPriors takes the belief as it stands for the prior.
+func (c *Channel) newPriors(s *dense.Scratch) []antennaPriors {
 	antennas, k := c.means.Rows, c.means.Cols
-	precisions := s.Matrix(antennas, dense.Pad(k)*dense.Pad(k)) // each antenna's matrix is laid out in a row
-	slopes := s.Matrix(antennas, k)
-	for i := range all {
-		m := &all[i]
-		m.addPrecisions(s, precisions)
-		for a := range antennas {
-			m.slopes.Width.AddSums(slopes.Row(a), m.slopes.Row(a), m.slots)
+	w := min(widthFor(k, k, 0), lanes.Widest) // which is float64
+	priors := make([]antennaPriors, w.Groups(antennas))
+	for group := range priors {
+		p := &priors[group]
+		p.first, p.count = w.Group(group, antennas)
+		p.means, p.roots, p.rootsT = w.Vector(s, k), w.Packed(s, k, k), w.Packed(s, k, k)
+		w.PutRows(p.means, c.means.Slice(p.first, 0, p.count, k))
+		for lane := range p.count {
+			root := dense.Root(c.covariance(p.first + lane).Symmetric())
+			p.roots.Put(lane, root)
+			for i := range k {
+				for j, value := range root.Row(i) {
+					w.SetAt(p.rootsT.Row(j), i, lane, value)
+				}
+			}
 		}
 	}
-	for a := range antennas {
-		precision := dense.Matrix{Rows: k, Cols: k, Stride: dense.Pad(k), Data: precisions.Row(a)}
-		c.updateAntenna(s, a, precision, slopes.Row(a))
-	}
+	return priors
 }
 
-// addPrecisions adds each slot's UᵀTU to the row of each antenna in dst. All antennas weigh the same
-// two outer products, those of the rows of U.
-func (m *Messages) addPrecisions(s *dense.Scratch, dst dense.Matrix) {
+// combine sets the belief about some antennas from their priors, and the precision W and the slope of
+// all the messages. The covariance is R·(I + RᵀWR)⁻¹·Rᵀ.
+func (c *Channel) combine(s *dense.Scratch, prior *antennaPriors, messages *messageSum) {
 	defer s.Rewind(s.Mark())
-	w, antennas, k := m.slopes.Width, m.slopes.Rows, m.slopes.Cols
-	u, outer := w.Matrix(s, 2, k), w.Packed(s, k, k)
-	spread(w, &u, m.means)
-	products, weights := s.Matrix(2*m.slots, dst.Cols), s.Matrix(2*m.slots, antennas)
-	for part := range 2 {
-		outerProduct(w, &outer, u.Row(part))
-		w.GetRows(products.Slice(part*m.slots, 0, m.slots, dst.Cols), outer.Data)
-		w.GetRows(weights.Slice(part*m.slots, 0, m.slots, antennas), w.Part(m.precisions, part*antennas, antennas))
-	}
-	dst.AddMulT(1, weights, products)
-}
+	w, k := prior.roots.Width, c.means.Cols
+	own := func(all dense.Matrix) dense.Matrix { return all.Slice(prior.first, 0, prior.count, all.Cols) }
+	precision, slope := w.Packed(s, k, k), w.Vector(s, k)
+	w.PutRows(precision.Data, own(messages.precisions))
+	w.PutRows(slope, own(messages.slopes))
 
-// spreadLane sets U for the streams x.
-//
-//lanes:kernel
-func spreadLane(u *lanes.Matrix, x lanes.Vector) { spreadRows(u.Row(0), u.Row(1), x) }
+	half, inner, covariance := w.Packed(s, k, k), w.Packed(s, k, k), w.Packed(s, k, k)
+	half.Mul(&precision, &prior.roots)
+	inner.MulTUpper(&prior.roots, &half)
+	addIdentity(w, &inner)
+	inner.Invert(s, &covariance, nil)
+	half.Mul(&prior.roots, &covariance)
+	covariance.Mul(&half, &prior.rootsT)
 
-// spreadRows sets the two rows of U, for one lane. Rows that are shorter than x get its first half only.
-func spreadRows(re, im, x lanes.Vector) {
-	users := len(x) >> 1
-	for j := range users {
-		re[j] = x[j]
-		im[j] = x[users+j]
-	}
-	for j := users; j < len(re); j++ {
-		re[j] = -x[j]
-		im[j] = x[j-users]
-	}
-}
-
-//lanes:kernel
-func outerProductLane(dst *lanes.Matrix, x lanes.Vector) {
-	for i, factor := range x {
-		row := dst.Row(i)
-		for j := range x {
-			row[j] = factor * x[j]
-		}
-	}
-}
-
-// updateAntenna combines an antenna's prior with the precision W and the slope of all the messages. The
-// prior's covariance RRᵀ may be singular, so the new one is worked out as R·(I + RᵀWR)⁻¹·Rᵀ.
-func (c *Channel) updateAntenna(s *dense.Scratch, antenna int, precision dense.Matrix, slope []float64) {
-	defer s.Rewind(s.Mark())
-	root, covariance := c.priorRoots[antenna], c.covariance(antenna)
-	k, rank := root.Rows, root.Cols
-	weighted, inner, half := s.Matrix(k, rank), s.Matrix(rank, rank), s.Matrix(rank, k)
-	weighted.Mul(precision, root)
-	inner.MulT(root, weighted)
-	inner.AddDiagonal(1)
-	factor := s.Factor(inner, 0)
-	half.CopyT(root)
-	factor.SolveT(half)
-	covariance.MulT(half, half)
-
-	priorMean, mean := c.priorMeans.Row(antenna), c.means.Row(antenna)
-	pull := s.Vector(k) // the slope at the prior's mean
-	precision.MulVec(pull, priorMean)
+	// The mean moves from the prior's by the covariance times the messages' slope there.
+	pull, mean := w.Vector(s, k), w.Vector(s, k)
+	precision.MulVec(pull, prior.means)
 	floats.SubTo(pull, slope, pull)
 	covariance.MulVec(mean, pull)
-	floats.Add(mean, priorMean)
+	w.Add(mean, prior.means)
+
+	w.GetRows(own(c.means), mean)
+	w.GetRows(own(dense.Over(c.covariances.Data, messages.precisions.Cols)), covariance.Data)
+}
+
+//lanes:kernel
+func addIdentityLane(m *lanes.Matrix) {
+	for i := 0; i < m.Rows; i++ {
+		row := m.Row(i)
+		row[i]++
+	}
 }
 
 // Estimate returns the mean of H and the covariance of its error, in new memory.

@@ -727,13 +727,13 @@ DATA bits8000000000000000<>+16(SB)/8, $0x8000000000000000
 DATA bits8000000000000000<>+24(SB)/8, $0x8000000000000000
 GLOBL bits8000000000000000<>(SB), RODATA|NOPTR, $32
 
-// func moveMeansAsmOfCavity(cArg *ep.Cavity, wide bool, compact bool)
-// Requires: AVX, AVX512DQ, AVX512F, FMA3
-TEXT ·moveMeansAsmOfCavity(SB), NOSPLIT, $0-10
-	MOVB  wide+8(FP), AL
+// func moveMeansAsmOfCavity(cArg *ep.Cavity, limitArg float64, wide bool, compact bool)
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, FMA3
+TEXT ·moveMeansAsmOfCavity(SB), NOSPLIT, $0-18
+	MOVB  wide+16(FP), AL
 	TESTB AL, AL
 	JZ    narrow
-	MOVB  compact+9(FP), AL
+	MOVB  compact+17(FP), AL
 	TESTB AL, AL
 	JZ    double1
 	MOVQ  cArg+0(FP), AX
@@ -840,14 +840,23 @@ done7:
 	JGE  done9
 
 loop8:
-	MOVQ    DI, R8
-	SHLQ    $0x06, R8
-	VMOVUPD (DX)(R8*1), Z0
-	VSUBPS  (SI)(R8*1), Z0, Z0
-	VMOVUPD Z0, (DX)(R8*1)
-	ADDQ    $+1, DI
-	CMPQ    DI, BX
-	JL      loop8
+	VMOVSD       limitArg+8(FP), X0
+	VCVTSD2SS    X0, X0, X0
+	VBROADCASTSS X0, Z0
+	VXORPD.BCST  bits8000000080000000<>+0(SB), Z0, Z0
+	MOVQ         DI, R8
+	SHLQ         $0x06, R8
+	VMOVUPD      (DX)(R8*1), Z1
+	VSUBPS       (SI)(R8*1), Z1, Z1
+	VMOVSD       limitArg+8(FP), X2
+	VCVTSD2SS    X2, X2, X2
+	VBROADCASTSS X2, Z2
+	VMINPS       Z2, Z1, Z1
+	VMAXPS       Z1, Z0, Z0
+	VMOVUPD      Z0, (DX)(R8*1)
+	ADDQ         $+1, DI
+	CMPQ         DI, BX
+	JL           loop8
 
 done9:
 	ADDQ $+1, CX
@@ -964,14 +973,19 @@ done15:
 	JGE  done17
 
 loop16:
-	MOVQ    DI, R8
-	SHLQ    $0x06, R8
-	VMOVUPD (DX)(R8*1), Z0
-	VSUBPD  (SI)(R8*1), Z0, Z0
-	VMOVUPD Z0, (DX)(R8*1)
-	ADDQ    $+1, DI
-	CMPQ    DI, BX
-	JL      loop16
+	VBROADCASTSD limitArg+8(FP), Z0
+	VXORPD.BCST  bits8000000000000000<>+0(SB), Z0, Z0
+	MOVQ         DI, R8
+	SHLQ         $0x06, R8
+	VMOVUPD      (DX)(R8*1), Z1
+	VSUBPD       (SI)(R8*1), Z1, Z1
+	VBROADCASTSD limitArg+8(FP), Z2
+	VMINPD       Z2, Z1, Z1
+	VMAXPD       Z1, Z0, Z0
+	VMOVUPD      Z0, (DX)(R8*1)
+	ADDQ         $+1, DI
+	CMPQ         DI, BX
+	JL           loop16
 
 done17:
 	ADDQ $+1, CX
@@ -984,7 +998,7 @@ done11:
 	RET
 
 narrow:
-	MOVB  compact+9(FP), AL
+	MOVB  compact+17(FP), AL
 	TESTB AL, AL
 	JZ    double18
 	MOVQ  cArg+0(FP), AX
@@ -1091,14 +1105,23 @@ done24:
 	JGE  done26
 
 loop25:
-	MOVQ    DI, R8
-	SHLQ    $0x05, R8
-	VMOVUPD (DX)(R8*1), Y0
-	VSUBPS  (SI)(R8*1), Y0, Y0
-	VMOVUPD Y0, (DX)(R8*1)
-	ADDQ    $+1, DI
-	CMPQ    DI, BX
-	JL      loop25
+	VMOVSD       limitArg+8(FP), X0
+	VCVTSD2SS    X0, X0, X0
+	VBROADCASTSS X0, Y0
+	VXORPD       bits8000000080000000<>+0(SB), Y0, Y0
+	MOVQ         DI, R8
+	SHLQ         $0x05, R8
+	VMOVUPD      (DX)(R8*1), Y1
+	VSUBPS       (SI)(R8*1), Y1, Y1
+	VMOVSD       limitArg+8(FP), X2
+	VCVTSD2SS    X2, X2, X2
+	VBROADCASTSS X2, Y2
+	VMINPS       Y2, Y1, Y1
+	VMAXPS       Y1, Y0, Y0
+	VMOVUPD      Y0, (DX)(R8*1)
+	ADDQ         $+1, DI
+	CMPQ         DI, BX
+	JL           loop25
 
 done26:
 	ADDQ $+1, CX
@@ -1215,14 +1238,19 @@ done32:
 	JGE  done34
 
 loop33:
-	MOVQ    DI, R8
-	SHLQ    $0x05, R8
-	VMOVUPD (DX)(R8*1), Y0
-	VSUBPD  (SI)(R8*1), Y0, Y0
-	VMOVUPD Y0, (DX)(R8*1)
-	ADDQ    $+1, DI
-	CMPQ    DI, BX
-	JL      loop33
+	VBROADCASTSD limitArg+8(FP), Y0
+	VXORPD       bits8000000000000000<>+0(SB), Y0, Y0
+	MOVQ         DI, R8
+	SHLQ         $0x05, R8
+	VMOVUPD      (DX)(R8*1), Y1
+	VSUBPD       (SI)(R8*1), Y1, Y1
+	VBROADCASTSD limitArg+8(FP), Y2
+	VMINPD       Y2, Y1, Y1
+	VMAXPD       Y1, Y0, Y0
+	VMOVUPD      Y0, (DX)(R8*1)
+	ADDQ         $+1, DI
+	CMPQ         DI, BX
+	JL           loop33
 
 done34:
 	ADDQ $+1, CX
@@ -5039,449 +5067,130 @@ done22:
 	VZEROUPPER
 	RET
 
-// func spreadAsm(uArg *lanes.Matrix, xArg lanes.Vector, wide bool, compact bool)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·spreadAsm(SB), NOSPLIT, $0-34
-	MOVB  wide+32(FP), AL
+// func addIdentityAsm(mArg *lanes.Matrix, wide bool, compact bool)
+// Requires: AVX, AVX512F
+TEXT ·addIdentityAsm(SB), NOSPLIT, $0-10
+	MOVB  wide+8(FP), AL
 	TESTB AL, AL
 	JZ    narrow
-	MOVB  compact+33(FP), AL
+	MOVB  compact+9(FP), AL
 	TESTB AL, AL
 	JZ    double1
-	MOVQ  uArg+0(FP), AX
-	MOVQ  32(AX), CX
-	MOVQ  16(AX), DX
-	MOVQ  32(AX), BX
-	MOVQ  24(AX), AX
-	MOVQ  $+1, SI
-	IMULQ AX, SI
-	MOVQ  SI, AX
-	SHLQ  $0x06, AX
-	LEAQ  (BX)(AX*1), AX
-	MOVQ  xArg_base+8(FP), BX
-	MOVQ  xArg_len+16(FP), SI
-	ADDQ  $+7, SI
-	SHRQ  $0x03, SI
-	SARQ  $0x01, SI
-	MOVQ  SI, DI
-	MOVQ  $+0, R8
-	CMPQ  R8, DI
+	MOVQ  mArg+0(FP), AX
+	MOVQ  $+0, CX
+	MOVQ  8(AX), DX
+	CMPQ  CX, DX
 	JGE   done3
 
 loop2:
-	MOVQ    R8, R9
-	SHLQ    $0x06, R9
-	VMOVUPD (BX)(R9*1), Z0
-	VMOVUPD Z0, (CX)(R9*1)
-	MOVQ    SI, R10
-	ADDQ    R8, R10
-	SHLQ    $0x06, R10
-	VMOVUPD (BX)(R10*1), Z0
-	VMOVUPD Z0, (AX)(R9*1)
-	ADDQ    $+1, R8
-	CMPQ    R8, DI
-	JL      loop2
+	MOVQ        32(AX), DX
+	MOVQ        24(AX), BX
+	MOVQ        CX, SI
+	IMULQ       BX, SI
+	MOVQ        SI, BX
+	SHLQ        $0x06, BX
+	LEAQ        (DX)(BX*1), DX
+	MOVQ        CX, BX
+	SHLQ        $0x06, BX
+	VMOVUPD     (DX)(BX*1), Z0
+	VADDPS.BCST bits3f8000003f800000<>+0(SB), Z0, Z0
+	VMOVUPD     Z0, (DX)(BX*1)
+	ADDQ        $+1, CX
+	MOVQ        8(AX), DX
+	CMPQ        CX, DX
+	JL          loop2
 
 done3:
-	MOVQ SI, DI
-	CMPQ DI, DX
+	VZEROUPPER
+	RET
+
+double1:
+	MOVQ mArg+0(FP), AX
+	MOVQ $+0, CX
+	MOVQ 8(AX), DX
+	CMPQ CX, DX
 	JGE  done5
 
 loop4:
-	MOVQ        DI, R8
-	SHLQ        $0x06, R8
-	VMOVUPD     (BX)(R8*1), Z0
-	VXORPD.BCST bits8000000080000000<>+0(SB), Z0, Z0
-	VMOVUPD     Z0, (CX)(R8*1)
-	MOVQ        DI, R9
-	SUBQ        SI, R9
-	SHLQ        $0x06, R9
-	VMOVUPD     (BX)(R9*1), Z0
-	VMOVUPD     Z0, (AX)(R8*1)
-	ADDQ        $+1, DI
-	CMPQ        DI, DX
+	MOVQ        32(AX), DX
+	MOVQ        24(AX), BX
+	MOVQ        CX, SI
+	IMULQ       BX, SI
+	MOVQ        SI, BX
+	SHLQ        $0x06, BX
+	LEAQ        (DX)(BX*1), DX
+	MOVQ        CX, BX
+	SHLQ        $0x06, BX
+	VMOVUPD     (DX)(BX*1), Z0
+	VADDPD.BCST bits3ff0000000000000<>+0(SB), Z0, Z0
+	VMOVUPD     Z0, (DX)(BX*1)
+	ADDQ        $+1, CX
+	MOVQ        8(AX), DX
+	CMPQ        CX, DX
 	JL          loop4
 
 done5:
 	VZEROUPPER
 	RET
 
-double1:
-	MOVQ  uArg+0(FP), AX
-	MOVQ  32(AX), CX
-	MOVQ  16(AX), DX
-	MOVQ  32(AX), BX
-	MOVQ  24(AX), AX
-	MOVQ  $+1, SI
-	IMULQ AX, SI
-	MOVQ  SI, AX
-	SHLQ  $0x06, AX
-	LEAQ  (BX)(AX*1), AX
-	MOVQ  xArg_base+8(FP), BX
-	MOVQ  xArg_len+16(FP), SI
-	ADDQ  $+7, SI
-	SHRQ  $0x03, SI
-	SARQ  $0x01, SI
-	MOVQ  SI, DI
-	MOVQ  $+0, R8
-	CMPQ  R8, DI
-	JGE   done7
-
-loop6:
-	MOVQ    R8, R9
-	SHLQ    $0x06, R9
-	VMOVUPD (BX)(R9*1), Z0
-	VMOVUPD Z0, (CX)(R9*1)
-	MOVQ    SI, R10
-	ADDQ    R8, R10
-	SHLQ    $0x06, R10
-	VMOVUPD (BX)(R10*1), Z0
-	VMOVUPD Z0, (AX)(R9*1)
-	ADDQ    $+1, R8
-	CMPQ    R8, DI
-	JL      loop6
-
-done7:
-	MOVQ SI, DI
-	CMPQ DI, DX
-	JGE  done9
-
-loop8:
-	MOVQ        DI, R8
-	SHLQ        $0x06, R8
-	VMOVUPD     (BX)(R8*1), Z0
-	VXORPD.BCST bits8000000000000000<>+0(SB), Z0, Z0
-	VMOVUPD     Z0, (CX)(R8*1)
-	MOVQ        DI, R9
-	SUBQ        SI, R9
-	SHLQ        $0x06, R9
-	VMOVUPD     (BX)(R9*1), Z0
-	VMOVUPD     Z0, (AX)(R8*1)
-	ADDQ        $+1, DI
-	CMPQ        DI, DX
-	JL          loop8
-
-done9:
-	VZEROUPPER
-	RET
-
 narrow:
-	MOVB  compact+33(FP), AL
+	MOVB  compact+9(FP), AL
 	TESTB AL, AL
-	JZ    double10
-	MOVQ  uArg+0(FP), AX
-	MOVQ  32(AX), CX
-	MOVQ  16(AX), DX
-	MOVQ  32(AX), BX
-	MOVQ  24(AX), AX
-	MOVQ  $+1, SI
-	IMULQ AX, SI
-	MOVQ  SI, AX
-	SHLQ  $0x05, AX
-	LEAQ  (BX)(AX*1), AX
-	MOVQ  xArg_base+8(FP), BX
-	MOVQ  xArg_len+16(FP), SI
-	ADDQ  $+3, SI
-	SHRQ  $0x02, SI
-	SARQ  $0x01, SI
-	MOVQ  SI, DI
-	MOVQ  $+0, R8
-	CMPQ  R8, DI
-	JGE   done12
+	JZ    double6
+	MOVQ  mArg+0(FP), AX
+	MOVQ  $+0, CX
+	MOVQ  8(AX), DX
+	CMPQ  CX, DX
+	JGE   done8
 
-loop11:
-	MOVQ    R8, R9
-	SHLQ    $0x05, R9
-	VMOVUPD (BX)(R9*1), Y0
-	VMOVUPD Y0, (CX)(R9*1)
-	MOVQ    SI, R10
-	ADDQ    R8, R10
-	SHLQ    $0x05, R10
-	VMOVUPD (BX)(R10*1), Y0
-	VMOVUPD Y0, (AX)(R9*1)
-	ADDQ    $+1, R8
-	CMPQ    R8, DI
-	JL      loop11
+loop7:
+	MOVQ    32(AX), DX
+	MOVQ    24(AX), BX
+	MOVQ    CX, SI
+	IMULQ   BX, SI
+	MOVQ    SI, BX
+	SHLQ    $0x05, BX
+	LEAQ    (DX)(BX*1), DX
+	MOVQ    CX, BX
+	SHLQ    $0x05, BX
+	VMOVUPD (DX)(BX*1), Y0
+	VADDPS  bits3f8000003f800000<>+0(SB), Y0, Y0
+	VMOVUPD Y0, (DX)(BX*1)
+	ADDQ    $+1, CX
+	MOVQ    8(AX), DX
+	CMPQ    CX, DX
+	JL      loop7
 
-done12:
-	MOVQ SI, DI
-	CMPQ DI, DX
-	JGE  done14
-
-loop13:
-	MOVQ    DI, R8
-	SHLQ    $0x05, R8
-	VMOVUPD (BX)(R8*1), Y0
-	VXORPD  bits8000000080000000<>+0(SB), Y0, Y0
-	VMOVUPD Y0, (CX)(R8*1)
-	MOVQ    DI, R9
-	SUBQ    SI, R9
-	SHLQ    $0x05, R9
-	VMOVUPD (BX)(R9*1), Y0
-	VMOVUPD Y0, (AX)(R8*1)
-	ADDQ    $+1, DI
-	CMPQ    DI, DX
-	JL      loop13
-
-done14:
+done8:
 	VZEROUPPER
 	RET
 
-double10:
-	MOVQ  uArg+0(FP), AX
-	MOVQ  32(AX), CX
-	MOVQ  16(AX), DX
-	MOVQ  32(AX), BX
-	MOVQ  24(AX), AX
-	MOVQ  $+1, SI
-	IMULQ AX, SI
-	MOVQ  SI, AX
-	SHLQ  $0x05, AX
-	LEAQ  (BX)(AX*1), AX
-	MOVQ  xArg_base+8(FP), BX
-	MOVQ  xArg_len+16(FP), SI
-	ADDQ  $+3, SI
-	SHRQ  $0x02, SI
-	SARQ  $0x01, SI
-	MOVQ  SI, DI
-	MOVQ  $+0, R8
-	CMPQ  R8, DI
-	JGE   done16
+double6:
+	MOVQ mArg+0(FP), AX
+	MOVQ $+0, CX
+	MOVQ 8(AX), DX
+	CMPQ CX, DX
+	JGE  done10
 
-loop15:
-	MOVQ    R8, R9
-	SHLQ    $0x05, R9
-	VMOVUPD (BX)(R9*1), Y0
-	VMOVUPD Y0, (CX)(R9*1)
-	MOVQ    SI, R10
-	ADDQ    R8, R10
-	SHLQ    $0x05, R10
-	VMOVUPD (BX)(R10*1), Y0
-	VMOVUPD Y0, (AX)(R9*1)
-	ADDQ    $+1, R8
-	CMPQ    R8, DI
-	JL      loop15
+loop9:
+	MOVQ    32(AX), DX
+	MOVQ    24(AX), BX
+	MOVQ    CX, SI
+	IMULQ   BX, SI
+	MOVQ    SI, BX
+	SHLQ    $0x05, BX
+	LEAQ    (DX)(BX*1), DX
+	MOVQ    CX, BX
+	SHLQ    $0x05, BX
+	VMOVUPD (DX)(BX*1), Y0
+	VADDPD  bits3ff0000000000000<>+0(SB), Y0, Y0
+	VMOVUPD Y0, (DX)(BX*1)
+	ADDQ    $+1, CX
+	MOVQ    8(AX), DX
+	CMPQ    CX, DX
+	JL      loop9
 
-done16:
-	MOVQ SI, DI
-	CMPQ DI, DX
-	JGE  done18
-
-loop17:
-	MOVQ    DI, R8
-	SHLQ    $0x05, R8
-	VMOVUPD (BX)(R8*1), Y0
-	VXORPD  bits8000000000000000<>+0(SB), Y0, Y0
-	VMOVUPD Y0, (CX)(R8*1)
-	MOVQ    DI, R9
-	SUBQ    SI, R9
-	SHLQ    $0x05, R9
-	VMOVUPD (BX)(R9*1), Y0
-	VMOVUPD Y0, (AX)(R8*1)
-	ADDQ    $+1, DI
-	CMPQ    DI, DX
-	JL      loop17
-
-done18:
-	VZEROUPPER
-	RET
-
-// func outerProductAsm(dstArg *lanes.Matrix, xArg lanes.Vector, wide bool, compact bool)
-// Requires: AVX, AVX512F
-TEXT ·outerProductAsm(SB), NOSPLIT, $0-34
-	MOVB  wide+32(FP), AL
-	TESTB AL, AL
-	JZ    narrow
-	MOVB  compact+33(FP), AL
-	TESTB AL, AL
-	JZ    double1
-	MOVQ  dstArg+0(FP), AX
-	MOVQ  xArg_base+8(FP), CX
-	MOVQ  xArg_len+16(FP), DX
-	ADDQ  $+7, DX
-	SHRQ  $0x03, DX
-	MOVQ  $+0, BX
-	CMPQ  BX, DX
-	JGE   done3
-
-loop2:
-	MOVQ    BX, SI
-	SHLQ    $0x06, SI
-	VMOVUPD (CX)(SI*1), Z0
-	MOVQ    32(AX), SI
-	MOVQ    24(AX), DI
-	MOVQ    BX, R8
-	IMULQ   DI, R8
-	MOVQ    R8, DI
-	SHLQ    $0x06, DI
-	LEAQ    (SI)(DI*1), SI
-	MOVQ    xArg_len+16(FP), DI
-	ADDQ    $+7, DI
-	SHRQ    $0x03, DI
-	MOVQ    $+0, R8
-	CMPQ    R8, DI
-	JGE     done5
-
-loop4:
-	MOVQ    xArg_base+8(FP), R9
-	MOVQ    R8, R10
-	SHLQ    $0x06, R10
-	VMULPS  (R9)(R10*1), Z0, Z1
-	VMOVUPD Z1, (SI)(R10*1)
-	ADDQ    $+1, R8
-	CMPQ    R8, DI
-	JL      loop4
-
-done5:
-	ADDQ $+1, BX
-	CMPQ BX, DX
-	JL   loop2
-
-done3:
-	VZEROUPPER
-	RET
-
-double1:
-	MOVQ dstArg+0(FP), AX
-	MOVQ xArg_base+8(FP), CX
-	MOVQ xArg_len+16(FP), DX
-	ADDQ $+7, DX
-	SHRQ $0x03, DX
-	MOVQ $+0, BX
-	CMPQ BX, DX
-	JGE  done7
-
-loop6:
-	MOVQ    BX, SI
-	SHLQ    $0x06, SI
-	VMOVUPD (CX)(SI*1), Z0
-	MOVQ    32(AX), SI
-	MOVQ    24(AX), DI
-	MOVQ    BX, R8
-	IMULQ   DI, R8
-	MOVQ    R8, DI
-	SHLQ    $0x06, DI
-	LEAQ    (SI)(DI*1), SI
-	MOVQ    xArg_len+16(FP), DI
-	ADDQ    $+7, DI
-	SHRQ    $0x03, DI
-	MOVQ    $+0, R8
-	CMPQ    R8, DI
-	JGE     done9
-
-loop8:
-	MOVQ    xArg_base+8(FP), R9
-	MOVQ    R8, R10
-	SHLQ    $0x06, R10
-	VMULPD  (R9)(R10*1), Z0, Z1
-	VMOVUPD Z1, (SI)(R10*1)
-	ADDQ    $+1, R8
-	CMPQ    R8, DI
-	JL      loop8
-
-done9:
-	ADDQ $+1, BX
-	CMPQ BX, DX
-	JL   loop6
-
-done7:
-	VZEROUPPER
-	RET
-
-narrow:
-	MOVB  compact+33(FP), AL
-	TESTB AL, AL
-	JZ    double10
-	MOVQ  dstArg+0(FP), AX
-	MOVQ  xArg_base+8(FP), CX
-	MOVQ  xArg_len+16(FP), DX
-	ADDQ  $+3, DX
-	SHRQ  $0x02, DX
-	MOVQ  $+0, BX
-	CMPQ  BX, DX
-	JGE   done12
-
-loop11:
-	MOVQ    BX, SI
-	SHLQ    $0x05, SI
-	VMOVUPD (CX)(SI*1), Y0
-	MOVQ    32(AX), SI
-	MOVQ    24(AX), DI
-	MOVQ    BX, R8
-	IMULQ   DI, R8
-	MOVQ    R8, DI
-	SHLQ    $0x05, DI
-	LEAQ    (SI)(DI*1), SI
-	MOVQ    xArg_len+16(FP), DI
-	ADDQ    $+3, DI
-	SHRQ    $0x02, DI
-	MOVQ    $+0, R8
-	CMPQ    R8, DI
-	JGE     done14
-
-loop13:
-	MOVQ    xArg_base+8(FP), R9
-	MOVQ    R8, R10
-	SHLQ    $0x05, R10
-	VMULPS  (R9)(R10*1), Y0, Y1
-	VMOVUPD Y1, (SI)(R10*1)
-	ADDQ    $+1, R8
-	CMPQ    R8, DI
-	JL      loop13
-
-done14:
-	ADDQ $+1, BX
-	CMPQ BX, DX
-	JL   loop11
-
-done12:
-	VZEROUPPER
-	RET
-
-double10:
-	MOVQ dstArg+0(FP), AX
-	MOVQ xArg_base+8(FP), CX
-	MOVQ xArg_len+16(FP), DX
-	ADDQ $+3, DX
-	SHRQ $0x02, DX
-	MOVQ $+0, BX
-	CMPQ BX, DX
-	JGE  done16
-
-loop15:
-	MOVQ    BX, SI
-	SHLQ    $0x05, SI
-	VMOVUPD (CX)(SI*1), Y0
-	MOVQ    32(AX), SI
-	MOVQ    24(AX), DI
-	MOVQ    BX, R8
-	IMULQ   DI, R8
-	MOVQ    R8, DI
-	SHLQ    $0x05, DI
-	LEAQ    (SI)(DI*1), SI
-	MOVQ    xArg_len+16(FP), DI
-	ADDQ    $+3, DI
-	SHRQ    $0x02, DI
-	MOVQ    $+0, R8
-	CMPQ    R8, DI
-	JGE     done18
-
-loop17:
-	MOVQ    xArg_base+8(FP), R9
-	MOVQ    R8, R10
-	SHLQ    $0x05, R10
-	VMULPD  (R9)(R10*1), Y0, Y1
-	VMOVUPD Y1, (SI)(R10*1)
-	ADDQ    $+1, R8
-	CMPQ    R8, DI
-	JL      loop17
-
-done18:
-	ADDQ $+1, BX
-	CMPQ BX, DX
-	JL   loop15
-
-done16:
+done10:
 	VZEROUPPER
 	RET
 
@@ -7731,6 +7440,452 @@ done46:
 	VDIVPD  bits4000000000000000<>+0(SB), Y0, Y0
 	MOVQ    dstArg_base+8(FP), AX
 	VMOVUPD Y0, (AX)
+	VZEROUPPER
+	RET
+
+// func spreadAsm(uArg *lanes.Matrix, xArg lanes.Vector, wide bool, compact bool)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·spreadAsm(SB), NOSPLIT, $0-34
+	MOVB  wide+32(FP), AL
+	TESTB AL, AL
+	JZ    narrow
+	MOVB  compact+33(FP), AL
+	TESTB AL, AL
+	JZ    double1
+	MOVQ  uArg+0(FP), AX
+	MOVQ  32(AX), CX
+	MOVQ  16(AX), DX
+	MOVQ  32(AX), BX
+	MOVQ  24(AX), AX
+	MOVQ  $+1, SI
+	IMULQ AX, SI
+	MOVQ  SI, AX
+	SHLQ  $0x06, AX
+	LEAQ  (BX)(AX*1), AX
+	MOVQ  xArg_base+8(FP), BX
+	MOVQ  xArg_len+16(FP), SI
+	ADDQ  $+7, SI
+	SHRQ  $0x03, SI
+	SARQ  $0x01, SI
+	MOVQ  SI, DI
+	MOVQ  $+0, R8
+	CMPQ  R8, DI
+	JGE   done3
+
+loop2:
+	MOVQ    R8, R9
+	SHLQ    $0x06, R9
+	VMOVUPD (BX)(R9*1), Z0
+	VMOVUPD Z0, (CX)(R9*1)
+	MOVQ    SI, R10
+	ADDQ    R8, R10
+	SHLQ    $0x06, R10
+	VMOVUPD (BX)(R10*1), Z0
+	VMOVUPD Z0, (AX)(R9*1)
+	ADDQ    $+1, R8
+	CMPQ    R8, DI
+	JL      loop2
+
+done3:
+	MOVQ SI, DI
+	CMPQ DI, DX
+	JGE  done5
+
+loop4:
+	MOVQ        DI, R8
+	SHLQ        $0x06, R8
+	VMOVUPD     (BX)(R8*1), Z0
+	VXORPD.BCST bits8000000080000000<>+0(SB), Z0, Z0
+	VMOVUPD     Z0, (CX)(R8*1)
+	MOVQ        DI, R9
+	SUBQ        SI, R9
+	SHLQ        $0x06, R9
+	VMOVUPD     (BX)(R9*1), Z0
+	VMOVUPD     Z0, (AX)(R8*1)
+	ADDQ        $+1, DI
+	CMPQ        DI, DX
+	JL          loop4
+
+done5:
+	VZEROUPPER
+	RET
+
+double1:
+	MOVQ  uArg+0(FP), AX
+	MOVQ  32(AX), CX
+	MOVQ  16(AX), DX
+	MOVQ  32(AX), BX
+	MOVQ  24(AX), AX
+	MOVQ  $+1, SI
+	IMULQ AX, SI
+	MOVQ  SI, AX
+	SHLQ  $0x06, AX
+	LEAQ  (BX)(AX*1), AX
+	MOVQ  xArg_base+8(FP), BX
+	MOVQ  xArg_len+16(FP), SI
+	ADDQ  $+7, SI
+	SHRQ  $0x03, SI
+	SARQ  $0x01, SI
+	MOVQ  SI, DI
+	MOVQ  $+0, R8
+	CMPQ  R8, DI
+	JGE   done7
+
+loop6:
+	MOVQ    R8, R9
+	SHLQ    $0x06, R9
+	VMOVUPD (BX)(R9*1), Z0
+	VMOVUPD Z0, (CX)(R9*1)
+	MOVQ    SI, R10
+	ADDQ    R8, R10
+	SHLQ    $0x06, R10
+	VMOVUPD (BX)(R10*1), Z0
+	VMOVUPD Z0, (AX)(R9*1)
+	ADDQ    $+1, R8
+	CMPQ    R8, DI
+	JL      loop6
+
+done7:
+	MOVQ SI, DI
+	CMPQ DI, DX
+	JGE  done9
+
+loop8:
+	MOVQ        DI, R8
+	SHLQ        $0x06, R8
+	VMOVUPD     (BX)(R8*1), Z0
+	VXORPD.BCST bits8000000000000000<>+0(SB), Z0, Z0
+	VMOVUPD     Z0, (CX)(R8*1)
+	MOVQ        DI, R9
+	SUBQ        SI, R9
+	SHLQ        $0x06, R9
+	VMOVUPD     (BX)(R9*1), Z0
+	VMOVUPD     Z0, (AX)(R8*1)
+	ADDQ        $+1, DI
+	CMPQ        DI, DX
+	JL          loop8
+
+done9:
+	VZEROUPPER
+	RET
+
+narrow:
+	MOVB  compact+33(FP), AL
+	TESTB AL, AL
+	JZ    double10
+	MOVQ  uArg+0(FP), AX
+	MOVQ  32(AX), CX
+	MOVQ  16(AX), DX
+	MOVQ  32(AX), BX
+	MOVQ  24(AX), AX
+	MOVQ  $+1, SI
+	IMULQ AX, SI
+	MOVQ  SI, AX
+	SHLQ  $0x05, AX
+	LEAQ  (BX)(AX*1), AX
+	MOVQ  xArg_base+8(FP), BX
+	MOVQ  xArg_len+16(FP), SI
+	ADDQ  $+3, SI
+	SHRQ  $0x02, SI
+	SARQ  $0x01, SI
+	MOVQ  SI, DI
+	MOVQ  $+0, R8
+	CMPQ  R8, DI
+	JGE   done12
+
+loop11:
+	MOVQ    R8, R9
+	SHLQ    $0x05, R9
+	VMOVUPD (BX)(R9*1), Y0
+	VMOVUPD Y0, (CX)(R9*1)
+	MOVQ    SI, R10
+	ADDQ    R8, R10
+	SHLQ    $0x05, R10
+	VMOVUPD (BX)(R10*1), Y0
+	VMOVUPD Y0, (AX)(R9*1)
+	ADDQ    $+1, R8
+	CMPQ    R8, DI
+	JL      loop11
+
+done12:
+	MOVQ SI, DI
+	CMPQ DI, DX
+	JGE  done14
+
+loop13:
+	MOVQ    DI, R8
+	SHLQ    $0x05, R8
+	VMOVUPD (BX)(R8*1), Y0
+	VXORPD  bits8000000080000000<>+0(SB), Y0, Y0
+	VMOVUPD Y0, (CX)(R8*1)
+	MOVQ    DI, R9
+	SUBQ    SI, R9
+	SHLQ    $0x05, R9
+	VMOVUPD (BX)(R9*1), Y0
+	VMOVUPD Y0, (AX)(R8*1)
+	ADDQ    $+1, DI
+	CMPQ    DI, DX
+	JL      loop13
+
+done14:
+	VZEROUPPER
+	RET
+
+double10:
+	MOVQ  uArg+0(FP), AX
+	MOVQ  32(AX), CX
+	MOVQ  16(AX), DX
+	MOVQ  32(AX), BX
+	MOVQ  24(AX), AX
+	MOVQ  $+1, SI
+	IMULQ AX, SI
+	MOVQ  SI, AX
+	SHLQ  $0x05, AX
+	LEAQ  (BX)(AX*1), AX
+	MOVQ  xArg_base+8(FP), BX
+	MOVQ  xArg_len+16(FP), SI
+	ADDQ  $+3, SI
+	SHRQ  $0x02, SI
+	SARQ  $0x01, SI
+	MOVQ  SI, DI
+	MOVQ  $+0, R8
+	CMPQ  R8, DI
+	JGE   done16
+
+loop15:
+	MOVQ    R8, R9
+	SHLQ    $0x05, R9
+	VMOVUPD (BX)(R9*1), Y0
+	VMOVUPD Y0, (CX)(R9*1)
+	MOVQ    SI, R10
+	ADDQ    R8, R10
+	SHLQ    $0x05, R10
+	VMOVUPD (BX)(R10*1), Y0
+	VMOVUPD Y0, (AX)(R9*1)
+	ADDQ    $+1, R8
+	CMPQ    R8, DI
+	JL      loop15
+
+done16:
+	MOVQ SI, DI
+	CMPQ DI, DX
+	JGE  done18
+
+loop17:
+	MOVQ    DI, R8
+	SHLQ    $0x05, R8
+	VMOVUPD (BX)(R8*1), Y0
+	VXORPD  bits8000000000000000<>+0(SB), Y0, Y0
+	VMOVUPD Y0, (CX)(R8*1)
+	MOVQ    DI, R9
+	SUBQ    SI, R9
+	SHLQ    $0x05, R9
+	VMOVUPD (BX)(R9*1), Y0
+	VMOVUPD Y0, (AX)(R8*1)
+	ADDQ    $+1, DI
+	CMPQ    DI, DX
+	JL      loop17
+
+done18:
+	VZEROUPPER
+	RET
+
+// func outerProductAsm(dstArg *lanes.Matrix, xArg lanes.Vector, wide bool, compact bool)
+// Requires: AVX, AVX512F
+TEXT ·outerProductAsm(SB), NOSPLIT, $0-34
+	MOVB  wide+32(FP), AL
+	TESTB AL, AL
+	JZ    narrow
+	MOVB  compact+33(FP), AL
+	TESTB AL, AL
+	JZ    double1
+	MOVQ  dstArg+0(FP), AX
+	MOVQ  xArg_base+8(FP), CX
+	MOVQ  xArg_len+16(FP), DX
+	ADDQ  $+7, DX
+	SHRQ  $0x03, DX
+	MOVQ  $+0, BX
+	CMPQ  BX, DX
+	JGE   done3
+
+loop2:
+	MOVQ    BX, SI
+	SHLQ    $0x06, SI
+	VMOVUPD (CX)(SI*1), Z0
+	MOVQ    32(AX), SI
+	MOVQ    24(AX), DI
+	MOVQ    BX, R8
+	IMULQ   DI, R8
+	MOVQ    R8, DI
+	SHLQ    $0x06, DI
+	LEAQ    (SI)(DI*1), SI
+	MOVQ    xArg_len+16(FP), DI
+	ADDQ    $+7, DI
+	SHRQ    $0x03, DI
+	MOVQ    $+0, R8
+	CMPQ    R8, DI
+	JGE     done5
+
+loop4:
+	MOVQ    xArg_base+8(FP), R9
+	MOVQ    R8, R10
+	SHLQ    $0x06, R10
+	VMULPS  (R9)(R10*1), Z0, Z1
+	VMOVUPD Z1, (SI)(R10*1)
+	ADDQ    $+1, R8
+	CMPQ    R8, DI
+	JL      loop4
+
+done5:
+	ADDQ $+1, BX
+	CMPQ BX, DX
+	JL   loop2
+
+done3:
+	VZEROUPPER
+	RET
+
+double1:
+	MOVQ dstArg+0(FP), AX
+	MOVQ xArg_base+8(FP), CX
+	MOVQ xArg_len+16(FP), DX
+	ADDQ $+7, DX
+	SHRQ $0x03, DX
+	MOVQ $+0, BX
+	CMPQ BX, DX
+	JGE  done7
+
+loop6:
+	MOVQ    BX, SI
+	SHLQ    $0x06, SI
+	VMOVUPD (CX)(SI*1), Z0
+	MOVQ    32(AX), SI
+	MOVQ    24(AX), DI
+	MOVQ    BX, R8
+	IMULQ   DI, R8
+	MOVQ    R8, DI
+	SHLQ    $0x06, DI
+	LEAQ    (SI)(DI*1), SI
+	MOVQ    xArg_len+16(FP), DI
+	ADDQ    $+7, DI
+	SHRQ    $0x03, DI
+	MOVQ    $+0, R8
+	CMPQ    R8, DI
+	JGE     done9
+
+loop8:
+	MOVQ    xArg_base+8(FP), R9
+	MOVQ    R8, R10
+	SHLQ    $0x06, R10
+	VMULPD  (R9)(R10*1), Z0, Z1
+	VMOVUPD Z1, (SI)(R10*1)
+	ADDQ    $+1, R8
+	CMPQ    R8, DI
+	JL      loop8
+
+done9:
+	ADDQ $+1, BX
+	CMPQ BX, DX
+	JL   loop6
+
+done7:
+	VZEROUPPER
+	RET
+
+narrow:
+	MOVB  compact+33(FP), AL
+	TESTB AL, AL
+	JZ    double10
+	MOVQ  dstArg+0(FP), AX
+	MOVQ  xArg_base+8(FP), CX
+	MOVQ  xArg_len+16(FP), DX
+	ADDQ  $+3, DX
+	SHRQ  $0x02, DX
+	MOVQ  $+0, BX
+	CMPQ  BX, DX
+	JGE   done12
+
+loop11:
+	MOVQ    BX, SI
+	SHLQ    $0x05, SI
+	VMOVUPD (CX)(SI*1), Y0
+	MOVQ    32(AX), SI
+	MOVQ    24(AX), DI
+	MOVQ    BX, R8
+	IMULQ   DI, R8
+	MOVQ    R8, DI
+	SHLQ    $0x05, DI
+	LEAQ    (SI)(DI*1), SI
+	MOVQ    xArg_len+16(FP), DI
+	ADDQ    $+3, DI
+	SHRQ    $0x02, DI
+	MOVQ    $+0, R8
+	CMPQ    R8, DI
+	JGE     done14
+
+loop13:
+	MOVQ    xArg_base+8(FP), R9
+	MOVQ    R8, R10
+	SHLQ    $0x05, R10
+	VMULPS  (R9)(R10*1), Y0, Y1
+	VMOVUPD Y1, (SI)(R10*1)
+	ADDQ    $+1, R8
+	CMPQ    R8, DI
+	JL      loop13
+
+done14:
+	ADDQ $+1, BX
+	CMPQ BX, DX
+	JL   loop11
+
+done12:
+	VZEROUPPER
+	RET
+
+double10:
+	MOVQ dstArg+0(FP), AX
+	MOVQ xArg_base+8(FP), CX
+	MOVQ xArg_len+16(FP), DX
+	ADDQ $+3, DX
+	SHRQ $0x02, DX
+	MOVQ $+0, BX
+	CMPQ BX, DX
+	JGE  done16
+
+loop15:
+	MOVQ    BX, SI
+	SHLQ    $0x05, SI
+	VMOVUPD (CX)(SI*1), Y0
+	MOVQ    32(AX), SI
+	MOVQ    24(AX), DI
+	MOVQ    BX, R8
+	IMULQ   DI, R8
+	MOVQ    R8, DI
+	SHLQ    $0x05, DI
+	LEAQ    (SI)(DI*1), SI
+	MOVQ    xArg_len+16(FP), DI
+	ADDQ    $+3, DI
+	SHRQ    $0x02, DI
+	MOVQ    $+0, R8
+	CMPQ    R8, DI
+	JGE     done18
+
+loop17:
+	MOVQ    xArg_base+8(FP), R9
+	MOVQ    R8, R10
+	SHLQ    $0x05, R10
+	VMULPD  (R9)(R10*1), Y0, Y1
+	VMOVUPD Y1, (SI)(R10*1)
+	ADDQ    $+1, R8
+	CMPQ    R8, DI
+	JL      loop17
+
+done18:
+	ADDQ $+1, BX
+	CMPQ BX, DX
+	JL   loop15
+
+done16:
 	VZEROUPPER
 	RET
 

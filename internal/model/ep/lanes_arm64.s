@@ -496,13 +496,13 @@ DATA bits8000000000000000<>+16(SB)/8, $0x8000000000000000
 DATA bits8000000000000000<>+24(SB)/8, $0x8000000000000000
 GLOBL bits8000000000000000<>(SB), RODATA|NOPTR, $32
 
-TEXT ·moveMeansAsmOfCavity(SB), NOSPLIT, $0-10
-	MOVBU wide+8(FP), R0
+TEXT ·moveMeansAsmOfCavity(SB), NOSPLIT, $0-18
+	MOVBU wide+16(FP), R0
 	CMP $0, R0
 	B narrow
 
 narrow:
-	MOVBU compact+9(FP), R0
+	MOVBU compact+17(FP), R0
 	CMP $0, R0
 	BEQ double18
 	MOVD cArg+0(FP), R0
@@ -635,14 +635,28 @@ done24:
 	BGE done26
 
 loop25:
+	FMOVD limitArg+8(FP), F0
+	FCVTDS F0, F0
+	VDUP V0.S[0], V0.S4
+	MOVD $bits8000000080000000<>+0(SB), R19
+	FMOVQ 0(R19), F2
+	VEOR V2.B16, V0.B16, V1.B16
+	VEOR V2.B16, V0.B16, V0.B16
 	MOVD R5, R7
 	LSL $0x05, R7
 	ADD R7<<0, R3, R19
-	FLDPQ 0(R19), (F0, F1)
-	ADD R7<<0, R4, R19
 	FLDPQ 0(R19), (F2, F3)
-	WORD $0x4ea3d421 // FSUB V3, V1, V1
-	WORD $0x4ea2d400 // FSUB V2, V0, V0
+	ADD R7<<0, R4, R19
+	FLDPQ 0(R19), (F4, F5)
+	WORD $0x4ea5d463 // FSUB V5, V3, V3
+	WORD $0x4ea4d442 // FSUB V4, V2, V2
+	FMOVD limitArg+8(FP), F4
+	FCVTDS F4, F4
+	VDUP V4.S[0], V4.S4
+	WORD $0x4ea4f463 // FMIN V4, V3, V3
+	WORD $0x4ea4f442 // FMIN V4, V2, V2
+	WORD $0x4e23f421 // FMAX V3, V1, V1
+	WORD $0x4e22f400 // FMAX V2, V0, V0
 	ADD R7<<0, R3, R19
 	FSTPQ (F0, F1), 0(R19)
 	ADDS $+1, R5
@@ -789,14 +803,26 @@ done32:
 	BGE done34
 
 loop33:
+	FMOVD limitArg+8(FP), F0
+	VDUP V0.D[0], V0.D2
+	MOVD $bits8000000000000000<>+0(SB), R19
+	FMOVQ 0(R19), F2
+	VEOR V2.B16, V0.B16, V1.B16
+	VEOR V2.B16, V0.B16, V0.B16
 	MOVD R5, R7
 	LSL $0x05, R7
 	ADD R7<<0, R3, R19
-	FLDPQ 0(R19), (F0, F1)
-	ADD R7<<0, R4, R19
 	FLDPQ 0(R19), (F2, F3)
-	WORD $0x4ee3d421 // FSUB V3, V1, V1
-	WORD $0x4ee2d400 // FSUB V2, V0, V0
+	ADD R7<<0, R4, R19
+	FLDPQ 0(R19), (F4, F5)
+	WORD $0x4ee5d463 // FSUB V5, V3, V3
+	WORD $0x4ee4d442 // FSUB V4, V2, V2
+	FMOVD limitArg+8(FP), F4
+	VDUP V4.D[0], V4.D2
+	WORD $0x4ee4f463 // FMIN V4, V3, V3
+	WORD $0x4ee4f442 // FMIN V4, V2, V2
+	WORD $0x4e63f421 // FMAX V3, V1, V1
+	WORD $0x4e62f400 // FMAX V2, V0, V0
 	ADD R7<<0, R3, R19
 	FSTPQ (F0, F1), 0(R19)
 	ADDS $+1, R5
@@ -3380,260 +3406,78 @@ done26:
 done22:
 	RET
 
-TEXT ·spreadAsm(SB), NOSPLIT, $0-34
-	MOVBU wide+32(FP), R0
+TEXT ·addIdentityAsm(SB), NOSPLIT, $0-10
+	MOVBU wide+8(FP), R0
 	CMP $0, R0
 	B narrow
 
 narrow:
-	MOVBU compact+33(FP), R0
+	MOVBU compact+9(FP), R0
 	CMP $0, R0
-	BEQ double10
-	MOVD uArg+0(FP), R0
-	MOVD 32(R0), R2
-	MOVD 16(R0), R3
-	MOVD 32(R0), R1
-	MOVD 24(R0), R0
-	MOVD $+1, R4
-	MUL R0, R4
-	MOVD R4, R0
-	LSL $0x05, R0
-	ADD R0<<0, R1, R0
-	MOVD xArg_base+8(FP), R1
-	MOVD xArg_len+16(FP), R4
-	ADDS $+3, R4
-	LSR $0x02, R4
-	ASR $0x01, R4
-	MOVD R4, R5
-	MOVD $+0, R7
-	CMP R5, R7
-	BGE done12
+	BEQ double6
+	MOVD mArg+0(FP), R0
+	MOVD $+0, R2
+	MOVD 8(R0), R3
+	CMP R3, R2
+	BGE done8
 
-loop11:
-	MOVD R7, R8
-	LSL $0x05, R8
-	ADD R8<<0, R1, R19
+loop7:
+	MOVD 32(R0), R3
+	MOVD 24(R0), R1
+	MOVD R2, R4
+	MUL R1, R4
+	MOVD R4, R1
+	LSL $0x05, R1
+	ADD R1<<0, R3, R3
+	MOVD R2, R1
+	LSL $0x05, R1
+	ADD R1<<0, R3, R19
 	FLDPQ 0(R19), (F0, F1)
-	ADD R8<<0, R2, R19
-	FSTPQ (F0, F1), 0(R19)
-	MOVD R4, R9
-	ADDS R7, R9
-	LSL $0x05, R9
-	ADD R9<<0, R1, R19
-	FLDPQ 0(R19), (F0, F1)
-	ADD R8<<0, R0, R19
-	FSTPQ (F0, F1), 0(R19)
-	ADDS $+1, R7
-	CMP R5, R7
-	BLT loop11
-
-done12:
-	MOVD R4, R5
-	CMP R3, R5
-	BGE done14
-
-loop13:
-	MOVD R5, R7
-	LSL $0x05, R7
-	ADD R7<<0, R1, R19
-	FLDPQ 0(R19), (F0, F1)
-	MOVD $bits8000000080000000<>+0(SB), R19
+	MOVD $bits3f8000003f800000<>+0(SB), R19
 	FMOVQ 0(R19), F2
-	VEOR V2.B16, V1.B16, V1.B16
-	VEOR V2.B16, V0.B16, V0.B16
-	ADD R7<<0, R2, R19
+	WORD $0x4e22d421 // FADD V2, V1, V1
+	WORD $0x4e22d400 // FADD V2, V0, V0
+	ADD R1<<0, R3, R19
 	FSTPQ (F0, F1), 0(R19)
-	MOVD R5, R8
-	SUBS R4, R8
-	LSL $0x05, R8
-	ADD R8<<0, R1, R19
-	FLDPQ 0(R19), (F0, F1)
-	ADD R7<<0, R0, R19
-	FSTPQ (F0, F1), 0(R19)
-	ADDS $+1, R5
-	CMP R3, R5
-	BLT loop13
+	ADDS $+1, R2
+	MOVD 8(R0), R3
+	CMP R3, R2
+	BLT loop7
 
-done14:
+done8:
 	RET
 
-double10:
-	MOVD uArg+0(FP), R0
-	MOVD 32(R0), R2
-	MOVD 16(R0), R3
-	MOVD 32(R0), R1
-	MOVD 24(R0), R0
-	MOVD $+1, R4
-	MUL R0, R4
-	MOVD R4, R0
-	LSL $0x05, R0
-	ADD R0<<0, R1, R0
-	MOVD xArg_base+8(FP), R1
-	MOVD xArg_len+16(FP), R4
-	ADDS $+3, R4
-	LSR $0x02, R4
-	ASR $0x01, R4
-	MOVD R4, R5
-	MOVD $+0, R7
-	CMP R5, R7
-	BGE done16
+double6:
+	MOVD mArg+0(FP), R0
+	MOVD $+0, R2
+	MOVD 8(R0), R3
+	CMP R3, R2
+	BGE done10
 
-loop15:
-	MOVD R7, R8
-	LSL $0x05, R8
-	ADD R8<<0, R1, R19
+loop9:
+	MOVD 32(R0), R3
+	MOVD 24(R0), R1
+	MOVD R2, R4
+	MUL R1, R4
+	MOVD R4, R1
+	LSL $0x05, R1
+	ADD R1<<0, R3, R3
+	MOVD R2, R1
+	LSL $0x05, R1
+	ADD R1<<0, R3, R19
 	FLDPQ 0(R19), (F0, F1)
-	ADD R8<<0, R2, R19
-	FSTPQ (F0, F1), 0(R19)
-	MOVD R4, R9
-	ADDS R7, R9
-	LSL $0x05, R9
-	ADD R9<<0, R1, R19
-	FLDPQ 0(R19), (F0, F1)
-	ADD R8<<0, R0, R19
-	FSTPQ (F0, F1), 0(R19)
-	ADDS $+1, R7
-	CMP R5, R7
-	BLT loop15
-
-done16:
-	MOVD R4, R5
-	CMP R3, R5
-	BGE done18
-
-loop17:
-	MOVD R5, R7
-	LSL $0x05, R7
-	ADD R7<<0, R1, R19
-	FLDPQ 0(R19), (F0, F1)
-	MOVD $bits8000000000000000<>+0(SB), R19
+	MOVD $bits3ff0000000000000<>+0(SB), R19
 	FMOVQ 0(R19), F2
-	VEOR V2.B16, V1.B16, V1.B16
-	VEOR V2.B16, V0.B16, V0.B16
-	ADD R7<<0, R2, R19
+	WORD $0x4e62d421 // FADD V2, V1, V1
+	WORD $0x4e62d400 // FADD V2, V0, V0
+	ADD R1<<0, R3, R19
 	FSTPQ (F0, F1), 0(R19)
-	MOVD R5, R8
-	SUBS R4, R8
-	LSL $0x05, R8
-	ADD R8<<0, R1, R19
-	FLDPQ 0(R19), (F0, F1)
-	ADD R7<<0, R0, R19
-	FSTPQ (F0, F1), 0(R19)
-	ADDS $+1, R5
-	CMP R3, R5
-	BLT loop17
+	ADDS $+1, R2
+	MOVD 8(R0), R3
+	CMP R3, R2
+	BLT loop9
 
-done18:
-	RET
-
-TEXT ·outerProductAsm(SB), NOSPLIT, $0-34
-	MOVBU wide+32(FP), R0
-	CMP $0, R0
-	B narrow
-
-narrow:
-	MOVBU compact+33(FP), R0
-	CMP $0, R0
-	BEQ double10
-	MOVD dstArg+0(FP), R0
-	MOVD xArg_base+8(FP), R2
-	MOVD xArg_len+16(FP), R3
-	ADDS $+3, R3
-	LSR $0x02, R3
-	MOVD $+0, R1
-	CMP R3, R1
-	BGE done12
-
-loop11:
-	MOVD R1, R4
-	LSL $0x05, R4
-	ADD R4<<0, R2, R19
-	FLDPQ 0(R19), (F0, F1)
-	MOVD 32(R0), R4
-	MOVD 24(R0), R5
-	MOVD R1, R7
-	MUL R5, R7
-	MOVD R7, R5
-	LSL $0x05, R5
-	ADD R5<<0, R4, R4
-	MOVD xArg_len+16(FP), R5
-	ADDS $+3, R5
-	LSR $0x02, R5
-	MOVD $+0, R7
-	CMP R5, R7
-	BGE done14
-
-loop13:
-	MOVD xArg_base+8(FP), R8
-	MOVD R7, R9
-	LSL $0x05, R9
-	ADD R9<<0, R8, R19
-	FLDPQ 0(R19), (F4, F5)
-	WORD $0x6e25dc23 // FMUL V5, V1, V3
-	WORD $0x6e24dc02 // FMUL V4, V0, V2
-	ADD R9<<0, R4, R19
-	FSTPQ (F2, F3), 0(R19)
-	ADDS $+1, R7
-	CMP R5, R7
-	BLT loop13
-
-done14:
-	ADDS $+1, R1
-	CMP R3, R1
-	BLT loop11
-
-done12:
-	RET
-
-double10:
-	MOVD dstArg+0(FP), R0
-	MOVD xArg_base+8(FP), R2
-	MOVD xArg_len+16(FP), R3
-	ADDS $+3, R3
-	LSR $0x02, R3
-	MOVD $+0, R1
-	CMP R3, R1
-	BGE done16
-
-loop15:
-	MOVD R1, R4
-	LSL $0x05, R4
-	ADD R4<<0, R2, R19
-	FLDPQ 0(R19), (F0, F1)
-	MOVD 32(R0), R4
-	MOVD 24(R0), R5
-	MOVD R1, R7
-	MUL R5, R7
-	MOVD R7, R5
-	LSL $0x05, R5
-	ADD R5<<0, R4, R4
-	MOVD xArg_len+16(FP), R5
-	ADDS $+3, R5
-	LSR $0x02, R5
-	MOVD $+0, R7
-	CMP R5, R7
-	BGE done18
-
-loop17:
-	MOVD xArg_base+8(FP), R8
-	MOVD R7, R9
-	LSL $0x05, R9
-	ADD R9<<0, R8, R19
-	FLDPQ 0(R19), (F4, F5)
-	WORD $0x6e65dc23 // FMUL V5, V1, V3
-	WORD $0x6e64dc02 // FMUL V4, V0, V2
-	ADD R9<<0, R4, R19
-	FSTPQ (F2, F3), 0(R19)
-	ADDS $+1, R7
-	CMP R5, R7
-	BLT loop17
-
-done18:
-	ADDS $+1, R1
-	CMP R3, R1
-	BLT loop15
-
-done16:
+done10:
 	RET
 
 TEXT ·silenceImpliedAsmOfClosure(SB), NOSPLIT, $0-34
@@ -5619,6 +5463,262 @@ done46:
 	WORD $0x6e62fc00 // FDIV V2, V0, V0
 	MOVD dstArg_base+8(FP), R0
 	FSTPQ (F0, F1), 0(R0)
+	RET
+
+TEXT ·spreadAsm(SB), NOSPLIT, $0-34
+	MOVBU wide+32(FP), R0
+	CMP $0, R0
+	B narrow
+
+narrow:
+	MOVBU compact+33(FP), R0
+	CMP $0, R0
+	BEQ double10
+	MOVD uArg+0(FP), R0
+	MOVD 32(R0), R2
+	MOVD 16(R0), R3
+	MOVD 32(R0), R1
+	MOVD 24(R0), R0
+	MOVD $+1, R4
+	MUL R0, R4
+	MOVD R4, R0
+	LSL $0x05, R0
+	ADD R0<<0, R1, R0
+	MOVD xArg_base+8(FP), R1
+	MOVD xArg_len+16(FP), R4
+	ADDS $+3, R4
+	LSR $0x02, R4
+	ASR $0x01, R4
+	MOVD R4, R5
+	MOVD $+0, R7
+	CMP R5, R7
+	BGE done12
+
+loop11:
+	MOVD R7, R8
+	LSL $0x05, R8
+	ADD R8<<0, R1, R19
+	FLDPQ 0(R19), (F0, F1)
+	ADD R8<<0, R2, R19
+	FSTPQ (F0, F1), 0(R19)
+	MOVD R4, R9
+	ADDS R7, R9
+	LSL $0x05, R9
+	ADD R9<<0, R1, R19
+	FLDPQ 0(R19), (F0, F1)
+	ADD R8<<0, R0, R19
+	FSTPQ (F0, F1), 0(R19)
+	ADDS $+1, R7
+	CMP R5, R7
+	BLT loop11
+
+done12:
+	MOVD R4, R5
+	CMP R3, R5
+	BGE done14
+
+loop13:
+	MOVD R5, R7
+	LSL $0x05, R7
+	ADD R7<<0, R1, R19
+	FLDPQ 0(R19), (F0, F1)
+	MOVD $bits8000000080000000<>+0(SB), R19
+	FMOVQ 0(R19), F2
+	VEOR V2.B16, V1.B16, V1.B16
+	VEOR V2.B16, V0.B16, V0.B16
+	ADD R7<<0, R2, R19
+	FSTPQ (F0, F1), 0(R19)
+	MOVD R5, R8
+	SUBS R4, R8
+	LSL $0x05, R8
+	ADD R8<<0, R1, R19
+	FLDPQ 0(R19), (F0, F1)
+	ADD R7<<0, R0, R19
+	FSTPQ (F0, F1), 0(R19)
+	ADDS $+1, R5
+	CMP R3, R5
+	BLT loop13
+
+done14:
+	RET
+
+double10:
+	MOVD uArg+0(FP), R0
+	MOVD 32(R0), R2
+	MOVD 16(R0), R3
+	MOVD 32(R0), R1
+	MOVD 24(R0), R0
+	MOVD $+1, R4
+	MUL R0, R4
+	MOVD R4, R0
+	LSL $0x05, R0
+	ADD R0<<0, R1, R0
+	MOVD xArg_base+8(FP), R1
+	MOVD xArg_len+16(FP), R4
+	ADDS $+3, R4
+	LSR $0x02, R4
+	ASR $0x01, R4
+	MOVD R4, R5
+	MOVD $+0, R7
+	CMP R5, R7
+	BGE done16
+
+loop15:
+	MOVD R7, R8
+	LSL $0x05, R8
+	ADD R8<<0, R1, R19
+	FLDPQ 0(R19), (F0, F1)
+	ADD R8<<0, R2, R19
+	FSTPQ (F0, F1), 0(R19)
+	MOVD R4, R9
+	ADDS R7, R9
+	LSL $0x05, R9
+	ADD R9<<0, R1, R19
+	FLDPQ 0(R19), (F0, F1)
+	ADD R8<<0, R0, R19
+	FSTPQ (F0, F1), 0(R19)
+	ADDS $+1, R7
+	CMP R5, R7
+	BLT loop15
+
+done16:
+	MOVD R4, R5
+	CMP R3, R5
+	BGE done18
+
+loop17:
+	MOVD R5, R7
+	LSL $0x05, R7
+	ADD R7<<0, R1, R19
+	FLDPQ 0(R19), (F0, F1)
+	MOVD $bits8000000000000000<>+0(SB), R19
+	FMOVQ 0(R19), F2
+	VEOR V2.B16, V1.B16, V1.B16
+	VEOR V2.B16, V0.B16, V0.B16
+	ADD R7<<0, R2, R19
+	FSTPQ (F0, F1), 0(R19)
+	MOVD R5, R8
+	SUBS R4, R8
+	LSL $0x05, R8
+	ADD R8<<0, R1, R19
+	FLDPQ 0(R19), (F0, F1)
+	ADD R7<<0, R0, R19
+	FSTPQ (F0, F1), 0(R19)
+	ADDS $+1, R5
+	CMP R3, R5
+	BLT loop17
+
+done18:
+	RET
+
+TEXT ·outerProductAsm(SB), NOSPLIT, $0-34
+	MOVBU wide+32(FP), R0
+	CMP $0, R0
+	B narrow
+
+narrow:
+	MOVBU compact+33(FP), R0
+	CMP $0, R0
+	BEQ double10
+	MOVD dstArg+0(FP), R0
+	MOVD xArg_base+8(FP), R2
+	MOVD xArg_len+16(FP), R3
+	ADDS $+3, R3
+	LSR $0x02, R3
+	MOVD $+0, R1
+	CMP R3, R1
+	BGE done12
+
+loop11:
+	MOVD R1, R4
+	LSL $0x05, R4
+	ADD R4<<0, R2, R19
+	FLDPQ 0(R19), (F0, F1)
+	MOVD 32(R0), R4
+	MOVD 24(R0), R5
+	MOVD R1, R7
+	MUL R5, R7
+	MOVD R7, R5
+	LSL $0x05, R5
+	ADD R5<<0, R4, R4
+	MOVD xArg_len+16(FP), R5
+	ADDS $+3, R5
+	LSR $0x02, R5
+	MOVD $+0, R7
+	CMP R5, R7
+	BGE done14
+
+loop13:
+	MOVD xArg_base+8(FP), R8
+	MOVD R7, R9
+	LSL $0x05, R9
+	ADD R9<<0, R8, R19
+	FLDPQ 0(R19), (F4, F5)
+	WORD $0x6e25dc23 // FMUL V5, V1, V3
+	WORD $0x6e24dc02 // FMUL V4, V0, V2
+	ADD R9<<0, R4, R19
+	FSTPQ (F2, F3), 0(R19)
+	ADDS $+1, R7
+	CMP R5, R7
+	BLT loop13
+
+done14:
+	ADDS $+1, R1
+	CMP R3, R1
+	BLT loop11
+
+done12:
+	RET
+
+double10:
+	MOVD dstArg+0(FP), R0
+	MOVD xArg_base+8(FP), R2
+	MOVD xArg_len+16(FP), R3
+	ADDS $+3, R3
+	LSR $0x02, R3
+	MOVD $+0, R1
+	CMP R3, R1
+	BGE done16
+
+loop15:
+	MOVD R1, R4
+	LSL $0x05, R4
+	ADD R4<<0, R2, R19
+	FLDPQ 0(R19), (F0, F1)
+	MOVD 32(R0), R4
+	MOVD 24(R0), R5
+	MOVD R1, R7
+	MUL R5, R7
+	MOVD R7, R5
+	LSL $0x05, R5
+	ADD R5<<0, R4, R4
+	MOVD xArg_len+16(FP), R5
+	ADDS $+3, R5
+	LSR $0x02, R5
+	MOVD $+0, R7
+	CMP R5, R7
+	BGE done18
+
+loop17:
+	MOVD xArg_base+8(FP), R8
+	MOVD R7, R9
+	LSL $0x05, R9
+	ADD R9<<0, R8, R19
+	FLDPQ 0(R19), (F4, F5)
+	WORD $0x6e65dc23 // FMUL V5, V1, V3
+	WORD $0x6e64dc02 // FMUL V4, V0, V2
+	ADD R9<<0, R4, R19
+	FSTPQ (F2, F3), 0(R19)
+	ADDS $+1, R7
+	CMP R5, R7
+	BLT loop17
+
+done18:
+	ADDS $+1, R1
+	CMP R3, R1
+	BLT loop15
+
+done16:
 	RET
 
 TEXT ·reciprocalsAsm(SB), NOSPLIT, $0-50

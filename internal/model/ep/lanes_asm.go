@@ -22,16 +22,16 @@ func (c *Cavity) findPulls(width lanes.Width, m *Messages) {
 func findPullsAsmOfCavity(cArg *Cavity, mArg *Messages, wide bool, compact bool)
 
 // moveMeans runs moveMeansLane in each lane.
-func (c *Cavity) moveMeans(width lanes.Width) {
+func (c *Cavity) moveMeans(width lanes.Width, limit float64) {
 	if width == 1 {
-		c.moveMeansLane()
+		c.moveMeansLane(limit)
 		return
 	}
-	moveMeansAsmOfCavity(c, min(width, lanes.Widest) == 8, width > lanes.Widest)
+	moveMeansAsmOfCavity(c, limit, min(width, lanes.Widest) == 8, width > lanes.Widest)
 }
 
 //go:noescape
-func moveMeansAsmOfCavity(cArg *Cavity, wide bool, compact bool)
+func moveMeansAsmOfCavity(cArg *Cavity, limitArg float64, wide bool, compact bool)
 
 // takeMoments runs takeMomentsLane in each lane.
 func (m *Messages) takeMoments(width lanes.Width, g *Sources) {
@@ -93,29 +93,17 @@ func (c *Cavity) addNoiseOfMeans(width lanes.Width) {
 //go:noescape
 func addNoiseOfMeansAsmOfCavity(cArg *Cavity, wide bool, compact bool)
 
-// spread runs spreadLane in each lane.
-func spread(width lanes.Width, u *lanes.Matrix, x lanes.Vector) {
+// addIdentity runs addIdentityLane in each lane.
+func addIdentity(width lanes.Width, m *lanes.Matrix) {
 	if width == 1 {
-		spreadLane(u, x)
+		addIdentityLane(m)
 		return
 	}
-	spreadAsm(u, x, min(width, lanes.Widest) == 8, width > lanes.Widest)
+	addIdentityAsm(m, min(width, lanes.Widest) == 8, width > lanes.Widest)
 }
 
 //go:noescape
-func spreadAsm(uArg *lanes.Matrix, xArg lanes.Vector, wide bool, compact bool)
-
-// outerProduct runs outerProductLane in each lane.
-func outerProduct(width lanes.Width, dst *lanes.Matrix, x lanes.Vector) {
-	if width == 1 {
-		outerProductLane(dst, x)
-		return
-	}
-	outerProductAsm(dst, x, min(width, lanes.Widest) == 8, width > lanes.Widest)
-}
-
-//go:noescape
-func outerProductAsm(dstArg *lanes.Matrix, xArg lanes.Vector, wide bool, compact bool)
+func addIdentityAsm(mArg *lanes.Matrix, wide bool, compact bool)
 
 // silenceImplied runs silenceImpliedLane in each lane.
 func (c *closure) silenceImplied(width lanes.Width, signs lanes.Vector) {
@@ -152,6 +140,30 @@ func (s *Solver) addUp(width lanes.Width, dst lanes.Vector) {
 
 //go:noescape
 func addUpAsmOfSolver(sArg *Solver, dstArg lanes.Vector, wide bool, compact bool)
+
+// spread runs spreadLane in each lane.
+func spread(width lanes.Width, u *lanes.Matrix, x lanes.Vector) {
+	if width == 1 {
+		spreadLane(u, x)
+		return
+	}
+	spreadAsm(u, x, min(width, lanes.Widest) == 8, width > lanes.Widest)
+}
+
+//go:noescape
+func spreadAsm(uArg *lanes.Matrix, xArg lanes.Vector, wide bool, compact bool)
+
+// outerProduct runs outerProductLane in each lane.
+func outerProduct(width lanes.Width, dst *lanes.Matrix, x lanes.Vector) {
+	if width == 1 {
+		outerProductLane(dst, x)
+		return
+	}
+	outerProductAsm(dst, x, min(width, lanes.Widest) == 8, width > lanes.Widest)
+}
+
+//go:noescape
+func outerProductAsm(dstArg *lanes.Matrix, xArg lanes.Vector, wide bool, compact bool)
 
 // reciprocals runs reciprocalsLane in each lane.
 func reciprocals(width lanes.Width, dst lanes.Vector, x lanes.Vector) {

@@ -13,8 +13,8 @@ func (c *Cavity) findPulls(_ lanes.Width, m *Messages) {
 }
 
 // moveMeans runs moveMeansLane in each lane.
-func (c *Cavity) moveMeans(_ lanes.Width) {
-	c.moveMeansLane()
+func (c *Cavity) moveMeans(_ lanes.Width, limit float64) {
+	c.moveMeansLane(limit)
 }
 
 // takeMoments runs takeMomentsLane in each lane.
@@ -42,14 +42,9 @@ func (c *Cavity) addNoiseOfMeans(_ lanes.Width) {
 	c.addNoiseOfMeansLane()
 }
 
-// spread runs spreadLane in each lane.
-func spread(_ lanes.Width, u *lanes.Matrix, x lanes.Vector) {
-	spreadLane(u, x)
-}
-
-// outerProduct runs outerProductLane in each lane.
-func outerProduct(_ lanes.Width, dst *lanes.Matrix, x lanes.Vector) {
-	outerProductLane(dst, x)
+// addIdentity runs addIdentityLane in each lane.
+func addIdentity(_ lanes.Width, m *lanes.Matrix) {
+	addIdentityLane(m)
 }
 
 // silenceImplied runs silenceImpliedLane in each lane.
@@ -65,6 +60,16 @@ func (m *matching) flipLogMasses(_ lanes.Width) {
 // addUp runs addUpLane in each lane.
 func (s *Solver) addUp(_ lanes.Width, dst lanes.Vector) {
 	s.addUpLane(dst)
+}
+
+// spread runs spreadLane in each lane.
+func spread(_ lanes.Width, u *lanes.Matrix, x lanes.Vector) {
+	spreadLane(u, x)
+}
+
+// outerProduct runs outerProductLane in each lane.
+func outerProduct(_ lanes.Width, dst *lanes.Matrix, x lanes.Vector) {
+	outerProductLane(dst, x)
 }
 
 // reciprocals runs reciprocalsLane in each lane.

@@ -48,6 +48,19 @@ func (c *compiler) update(target ast.Expr, op token.Token, e ast.Expr) {
 	c.assign(target, c.operate(target, op, old, e))
 }
 
+// byOne adds 1 to a target, or takes 1 from it.
+func (c *compiler) byOne(target ast.Expr, op token.Token) {
+	if !isVarying(c.info.TypeOf(target)) {
+		c.move(target, op, integer{offset: 1})
+		return
+	}
+	change := 1.0
+	if op == token.SUB {
+		change = -1
+	}
+	c.assign(target, c.apply(c.floats.add, c.number(target), c.float(change)))
+}
+
 // move adds to an integer variable, or takes from it.
 func (c *compiler) move(target ast.Expr, op token.Token, by integer) {
 	name, ok := target.(*ast.Ident)

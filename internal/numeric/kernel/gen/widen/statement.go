@@ -23,7 +23,7 @@ func (c *compiler) statement(s ast.Stmt) {
 		if s.Tok == token.DEC {
 			op = token.SUB
 		}
-		c.move(s.X, op, integer{offset: 1})
+		c.byOne(s.X, op)
 	case *ast.DeclStmt:
 		c.declaration(s.Decl.(*ast.GenDecl))
 	case *ast.ExprStmt:
