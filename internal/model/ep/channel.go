@@ -11,6 +11,10 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 )
 
+// maxLearningPower caps the SNR of a sample at 39 dB, by assuming more noise. A belief that is learnt from
+// sharper outputs grows too sure of itself: with 64-QAM and one user, it then makes twice the errors.
+const maxLearningPower = 8e3
+
 // Channel is a Gaussian belief about H that slots of data refine. It is the
 // product of a prior and a message from each slot, and its antennas are independent.
 // That is what makes it cheap: a slot costs O(Nr·Nt²), where the whole covariance
@@ -60,7 +64,7 @@ func NewChannel(s *dense.Scratch, h *mat.CDense, uncertainty *realform.Covarianc
 		covariance.Copy(uncertainty.OfAntenna(s, a))
 		power = max(power, floats.Dot(mean, mean)+covariance.View().Trace())
 	}
-	c.unit = unitFor(noiseStd, amplitude*math.Sqrt(power))
+	c.unit = max(noiseStd, amplitude*math.Sqrt(power/maxLearningPower))
 	c.gain = amplitude / c.unit
 	if power == 0 {
 		c.gain = 1 // there is no channel to scale
