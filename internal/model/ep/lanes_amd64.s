@@ -6622,7 +6622,7 @@ TEXT ·addUpAsmOfSolver(SB), NOSPLIT, $0-34
 	VMOVUPD     (CX), Z0
 	VXORPD.BCST bits8000000080000000<>+0(SB), Z0, Z0
 	MOVQ        $+0, CX
-	MOVQ        1712(AX), DX
+	MOVQ        1720(AX), DX
 	ADDQ        $+7, DX
 	SHRQ        $0x03, DX
 	CMPQ        CX, DX
@@ -6631,7 +6631,7 @@ TEXT ·addUpAsmOfSolver(SB), NOSPLIT, $0-34
 loop2:
 	VBROADCASTSD bits3f8000003f800000<>+0(SB), Z1
 	MOVQ         CX, DX
-	MOVQ         1712(AX), BX
+	MOVQ         1720(AX), BX
 	ADDQ         $+7, BX
 	SHRQ         $0x03, BX
 	MOVQ         CX, SI
@@ -6645,10 +6645,10 @@ least6:
 	JGE  done5
 
 loop4:
-	MOVQ         1656(AX), BX
+	MOVQ         1664(AX), BX
 	MOVQ         DX, SI
 	SHLQ         $0x06, SI
-	MOVQ         1680(AX), DI
+	MOVQ         1688(AX), DI
 	VMOVUPD      (BX)(SI*1), Z2
 	VMOVUPD      (DI)(SI*1), Z3
 	MOVQ         (AX), BX
@@ -6656,23 +6656,23 @@ loop4:
 	VMOVUPD      (DI)(SI*1), Z4
 	MOVQ         72(BX), BX
 	VMOVUPD      (BX)(SI*1), Z5
-	MOVQ         1680(AX), BX
+	MOVQ         1688(AX), BX
 	VMOVUPD      (BX)(SI*1), Z6
 	VBROADCASTSD bits3f8000003f800000<>+0(SB), Z7
 	VFMADD231PS  Z6, Z5, Z7
 	VBROADCASTSD bits3f8000003f800000<>+0(SB), Z5
 	VDIVPS       Z7, Z5, Z5
-	MOVQ         1656(AX), BX
+	MOVQ         1664(AX), BX
 	VMOVUPD      (BX)(SI*1), Z7
 	VFMADD231PS  Z6, Z4, Z7
 	VMULPS       Z5, Z7, Z4
 	VMULPS       Z5, Z6, Z5
-	MOVQ         1704(AX), BX
+	MOVQ         1712(AX), BX
 	VMOVUPD      (BX)(SI*1), Z6
 	VANDPD.BCST  bits7fffffff7fffffff<>+0(SB), Z6, Z6
 	VBROADCASTSD bits0000000000000000<>+0(SB), Z7
 	VCMPPS       $0x01, Z6, Z7, K1
-	MOVQ         1776(AX), BX
+	MOVQ         1784(AX), BX
 	VMOVUPD      (BX)(SI*1), Z6
 	VMULPS.BCST  bits4000000040000000<>+0(SB), Z6, Z6
 	MOVQ         (AX), BX
@@ -6692,7 +6692,7 @@ loop4:
 	VBLENDMPS    Z2, Z1, K1, Z9
 	VMOVUPD      Z9, Z1
 	ADDQ         $+1, DX
-	MOVQ         1712(AX), BX
+	MOVQ         1720(AX), BX
 	ADDQ         $+7, BX
 	SHRQ         $0x03, BX
 	MOVQ         CX, SI
@@ -6726,7 +6726,7 @@ done5:
 	VFMADD231PS      Z4, Z1, Z2
 	VADDPS           Z2, Z0, Z0
 	ADDQ             $+8, CX
-	MOVQ             1712(AX), DX
+	MOVQ             1720(AX), DX
 	ADDQ             $+7, DX
 	SHRQ             $0x03, DX
 	CMPQ             CX, DX
@@ -6757,7 +6757,7 @@ least12:
 	JGE  done11
 
 loop10:
-	MOVQ    1456(AX), BX
+	MOVQ    1464(AX), BX
 	MOVQ    DX, SI
 	SHLQ    $0x06, SI
 	MOVQ    1112(AX), DI
@@ -6818,7 +6818,7 @@ double1:
 	VMOVUPD     (CX), Z0
 	VXORPD.BCST bits8000000000000000<>+0(SB), Z0, Z0
 	MOVQ        $+0, CX
-	MOVQ        1712(AX), DX
+	MOVQ        1720(AX), DX
 	ADDQ        $+7, DX
 	SHRQ        $0x03, DX
 	CMPQ        CX, DX
@@ -6827,7 +6827,7 @@ double1:
 loop14:
 	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z1
 	MOVQ         CX, DX
-	MOVQ         1712(AX), BX
+	MOVQ         1720(AX), BX
 	ADDQ         $+7, BX
 	SHRQ         $0x03, BX
 	MOVQ         CX, SI
@@ -6841,10 +6841,10 @@ least18:
 	JGE  done17
 
 loop16:
-	MOVQ         1656(AX), BX
+	MOVQ         1664(AX), BX
 	MOVQ         DX, SI
 	SHLQ         $0x06, SI
-	MOVQ         1680(AX), DI
+	MOVQ         1688(AX), DI
 	VMOVUPD      (BX)(SI*1), Z2
 	VMOVUPD      (DI)(SI*1), Z3
 	MOVQ         (AX), BX
@@ -6852,23 +6852,23 @@ loop16:
 	VMOVUPD      (DI)(SI*1), Z4
 	MOVQ         72(BX), BX
 	VMOVUPD      (BX)(SI*1), Z5
-	MOVQ         1680(AX), BX
+	MOVQ         1688(AX), BX
 	VMOVUPD      (BX)(SI*1), Z6
 	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z7
 	VFMADD231PD  Z6, Z5, Z7
 	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z5
 	VDIVPD       Z7, Z5, Z5
-	MOVQ         1656(AX), BX
+	MOVQ         1664(AX), BX
 	VMOVUPD      (BX)(SI*1), Z7
 	VFMADD231PD  Z6, Z4, Z7
 	VMULPD       Z5, Z7, Z4
 	VMULPD       Z5, Z6, Z5
-	MOVQ         1704(AX), BX
+	MOVQ         1712(AX), BX
 	VMOVUPD      (BX)(SI*1), Z6
 	VANDPD.BCST  bits7fffffffffffffff<>+0(SB), Z6, Z6
 	VBROADCASTSD bits0000000000000000<>+0(SB), Z7
 	VCMPPD       $0x01, Z6, Z7, K1
-	MOVQ         1776(AX), BX
+	MOVQ         1784(AX), BX
 	VMOVUPD      (BX)(SI*1), Z6
 	VMULPD.BCST  bits4000000000000000<>+0(SB), Z6, Z6
 	MOVQ         (AX), BX
@@ -6888,7 +6888,7 @@ loop16:
 	VBLENDMPD    Z2, Z1, K1, Z9
 	VMOVUPD      Z9, Z1
 	ADDQ         $+1, DX
-	MOVQ         1712(AX), BX
+	MOVQ         1720(AX), BX
 	ADDQ         $+7, BX
 	SHRQ         $0x03, BX
 	MOVQ         CX, SI
@@ -6933,7 +6933,7 @@ done17:
 	VFMADD231PD      Z4, Z1, Z2
 	VADDPD           Z2, Z0, Z0
 	ADDQ             $+8, CX
-	MOVQ             1712(AX), DX
+	MOVQ             1720(AX), DX
 	ADDQ             $+7, DX
 	SHRQ             $0x03, DX
 	CMPQ             CX, DX
@@ -6964,7 +6964,7 @@ least24:
 	JGE  done23
 
 loop22:
-	MOVQ    1456(AX), BX
+	MOVQ    1464(AX), BX
 	MOVQ    DX, SI
 	SHLQ    $0x06, SI
 	MOVQ    1112(AX), DI
@@ -7039,7 +7039,7 @@ narrow:
 	VMOVUPD (CX), Y0
 	VXORPD  bits8000000080000000<>+0(SB), Y0, Y0
 	MOVQ    $+0, CX
-	MOVQ    1712(AX), DX
+	MOVQ    1720(AX), DX
 	ADDQ    $+3, DX
 	SHRQ    $0x02, DX
 	CMPQ    CX, DX
@@ -7048,7 +7048,7 @@ narrow:
 loop27:
 	VMOVUPD bits3f8000003f800000<>+0(SB), Y1
 	MOVQ    CX, DX
-	MOVQ    1712(AX), BX
+	MOVQ    1720(AX), BX
 	ADDQ    $+3, BX
 	SHRQ    $0x02, BX
 	MOVQ    CX, SI
@@ -7062,10 +7062,10 @@ least31:
 	JGE  done30
 
 loop29:
-	MOVQ        1656(AX), BX
+	MOVQ        1664(AX), BX
 	MOVQ        DX, SI
 	SHLQ        $0x05, SI
-	MOVQ        1680(AX), DI
+	MOVQ        1688(AX), DI
 	VMOVUPD     (BX)(SI*1), Y2
 	VMOVUPD     (DI)(SI*1), Y3
 	MOVQ        (AX), BX
@@ -7073,23 +7073,23 @@ loop29:
 	VMOVUPD     (DI)(SI*1), Y4
 	MOVQ        72(BX), BX
 	VMOVUPD     (BX)(SI*1), Y5
-	MOVQ        1680(AX), BX
+	MOVQ        1688(AX), BX
 	VMOVUPD     (BX)(SI*1), Y6
 	VMOVUPD     bits3f8000003f800000<>+0(SB), Y7
 	VFMADD231PS Y6, Y5, Y7
 	VMOVUPD     bits3f8000003f800000<>+0(SB), Y5
 	VDIVPS      Y7, Y5, Y5
-	MOVQ        1656(AX), BX
+	MOVQ        1664(AX), BX
 	VMOVUPD     (BX)(SI*1), Y7
 	VFMADD231PS Y6, Y4, Y7
 	VMULPS      Y5, Y7, Y4
 	VMULPS      Y5, Y6, Y5
-	MOVQ        1704(AX), BX
+	MOVQ        1712(AX), BX
 	VMOVUPD     (BX)(SI*1), Y6
 	VANDPD      bits7fffffff7fffffff<>+0(SB), Y6, Y6
 	VMOVUPD     bits0000000000000000<>+0(SB), Y7
 	VCMPPS      $0x01, Y6, Y7, Y6
-	MOVQ        1776(AX), BX
+	MOVQ        1784(AX), BX
 	VMOVUPD     (BX)(SI*1), Y7
 	VMULPS      bits4000000040000000<>+0(SB), Y7, Y7
 	MOVQ        (AX), BX
@@ -7107,7 +7107,7 @@ loop29:
 	VMULPS      Y2, Y1, Y2
 	VBLENDVPS   Y6, Y2, Y1, Y1
 	ADDQ        $+1, DX
-	MOVQ        1712(AX), BX
+	MOVQ        1720(AX), BX
 	ADDQ        $+3, BX
 	SHRQ        $0x02, BX
 	MOVQ        CX, SI
@@ -7141,7 +7141,7 @@ done30:
 	VFMADD231PS Y4, Y1, Y2
 	VADDPS      Y2, Y0, Y0
 	ADDQ        $+8, CX
-	MOVQ        1712(AX), DX
+	MOVQ        1720(AX), DX
 	ADDQ        $+3, DX
 	SHRQ        $0x02, DX
 	CMPQ        CX, DX
@@ -7172,7 +7172,7 @@ least37:
 	JGE  done36
 
 loop35:
-	MOVQ    1456(AX), BX
+	MOVQ    1464(AX), BX
 	MOVQ    DX, SI
 	SHLQ    $0x05, SI
 	MOVQ    1112(AX), DI
@@ -7233,7 +7233,7 @@ double26:
 	VMOVUPD (CX), Y0
 	VXORPD  bits8000000000000000<>+0(SB), Y0, Y0
 	MOVQ    $+0, CX
-	MOVQ    1712(AX), DX
+	MOVQ    1720(AX), DX
 	ADDQ    $+3, DX
 	SHRQ    $0x02, DX
 	CMPQ    CX, DX
@@ -7242,7 +7242,7 @@ double26:
 loop39:
 	VMOVUPD bits3ff0000000000000<>+0(SB), Y1
 	MOVQ    CX, DX
-	MOVQ    1712(AX), BX
+	MOVQ    1720(AX), BX
 	ADDQ    $+3, BX
 	SHRQ    $0x02, BX
 	MOVQ    CX, SI
@@ -7256,10 +7256,10 @@ least43:
 	JGE  done42
 
 loop41:
-	MOVQ        1656(AX), BX
+	MOVQ        1664(AX), BX
 	MOVQ        DX, SI
 	SHLQ        $0x05, SI
-	MOVQ        1680(AX), DI
+	MOVQ        1688(AX), DI
 	VMOVUPD     (BX)(SI*1), Y2
 	VMOVUPD     (DI)(SI*1), Y3
 	MOVQ        (AX), BX
@@ -7267,23 +7267,23 @@ loop41:
 	VMOVUPD     (DI)(SI*1), Y4
 	MOVQ        72(BX), BX
 	VMOVUPD     (BX)(SI*1), Y5
-	MOVQ        1680(AX), BX
+	MOVQ        1688(AX), BX
 	VMOVUPD     (BX)(SI*1), Y6
 	VMOVUPD     bits3ff0000000000000<>+0(SB), Y7
 	VFMADD231PD Y6, Y5, Y7
 	VMOVUPD     bits3ff0000000000000<>+0(SB), Y5
 	VDIVPD      Y7, Y5, Y5
-	MOVQ        1656(AX), BX
+	MOVQ        1664(AX), BX
 	VMOVUPD     (BX)(SI*1), Y7
 	VFMADD231PD Y6, Y4, Y7
 	VMULPD      Y5, Y7, Y4
 	VMULPD      Y5, Y6, Y5
-	MOVQ        1704(AX), BX
+	MOVQ        1712(AX), BX
 	VMOVUPD     (BX)(SI*1), Y6
 	VANDPD      bits7fffffffffffffff<>+0(SB), Y6, Y6
 	VMOVUPD     bits0000000000000000<>+0(SB), Y7
 	VCMPPD      $0x01, Y6, Y7, Y6
-	MOVQ        1776(AX), BX
+	MOVQ        1784(AX), BX
 	VMOVUPD     (BX)(SI*1), Y7
 	VMULPD      bits4000000000000000<>+0(SB), Y7, Y7
 	MOVQ        (AX), BX
@@ -7301,7 +7301,7 @@ loop41:
 	VMULPD      Y2, Y1, Y2
 	VBLENDVPD   Y6, Y2, Y1, Y1
 	ADDQ        $+1, DX
-	MOVQ        1712(AX), BX
+	MOVQ        1720(AX), BX
 	ADDQ        $+3, BX
 	SHRQ        $0x02, BX
 	MOVQ        CX, SI
@@ -7346,7 +7346,7 @@ done42:
 	VFMADD231PD Y4, Y1, Y2
 	VADDPD      Y2, Y0, Y0
 	ADDQ        $+8, CX
-	MOVQ        1712(AX), DX
+	MOVQ        1720(AX), DX
 	ADDQ        $+3, DX
 	SHRQ        $0x02, DX
 	CMPQ        CX, DX
@@ -7377,7 +7377,7 @@ least49:
 	JGE  done48
 
 loop47:
-	MOVQ    1456(AX), BX
+	MOVQ    1464(AX), BX
 	MOVQ    DX, SI
 	SHLQ    $0x05, SI
 	MOVQ    1112(AX), DI
@@ -8043,13 +8043,13 @@ loop4:
 	JL          loop4
 
 done5:
-	MOVQ         1504(AX), R9
+	MOVQ         1512(AX), R9
 	MOVQ         SI, R10
 	SHLQ         $0x06, R10
 	VFMADD231PS  (R9)(R10*1), Z0, Z1
 	MOVQ         (CX), R9
 	VMOVUPD      Z1, (R9)(R10*1)
-	MOVQ         1528(AX), R9
+	MOVQ         1536(AX), R9
 	VBROADCASTSD bits3f8000003f800000<>+0(SB), Z1
 	VFNMADD231PS (R9)(R10*1), Z0, Z1
 	VMULPS       Z1, Z0, Z0
@@ -8129,13 +8129,13 @@ loop10:
 	JL          loop10
 
 done11:
-	MOVQ         1504(AX), R9
+	MOVQ         1512(AX), R9
 	MOVQ         SI, R10
 	SHLQ         $0x06, R10
 	VFMADD231PD  (R9)(R10*1), Z0, Z1
 	MOVQ         (CX), R9
 	VMOVUPD      Z1, (R9)(R10*1)
-	MOVQ         1528(AX), R9
+	MOVQ         1536(AX), R9
 	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z1
 	VFNMADD231PD (R9)(R10*1), Z0, Z1
 	VMULPD       Z1, Z0, Z0
@@ -8218,13 +8218,13 @@ loop17:
 	JL          loop17
 
 done18:
-	MOVQ         1504(AX), R9
+	MOVQ         1512(AX), R9
 	MOVQ         SI, R10
 	SHLQ         $0x05, R10
 	VFMADD231PS  (R9)(R10*1), Y0, Y1
 	MOVQ         (CX), R9
 	VMOVUPD      Y1, (R9)(R10*1)
-	MOVQ         1528(AX), R9
+	MOVQ         1536(AX), R9
 	VMOVUPD      bits3f8000003f800000<>+0(SB), Y1
 	VFNMADD231PS (R9)(R10*1), Y0, Y1
 	VMULPS       Y1, Y0, Y0
@@ -8304,13 +8304,13 @@ loop23:
 	JL          loop23
 
 done24:
-	MOVQ         1504(AX), R9
+	MOVQ         1512(AX), R9
 	MOVQ         SI, R10
 	SHLQ         $0x05, R10
 	VFMADD231PD  (R9)(R10*1), Y0, Y1
 	MOVQ         (CX), R9
 	VMOVUPD      Y1, (R9)(R10*1)
-	MOVQ         1528(AX), R9
+	MOVQ         1536(AX), R9
 	VMOVUPD      bits3ff0000000000000<>+0(SB), Y1
 	VFNMADD231PD (R9)(R10*1), Y0, Y1
 	VMULPD       Y1, Y0, Y0

@@ -11,10 +11,11 @@ import (
 // memory is reused from call to call, never its contents. A nil Scratch
 // allocates memory that may be kept.
 type Scratch struct {
-	buffers [][]float64
-	used    int
-	large   []*[]float64
-	kept    int // the values in buffers
+	// Small buffers are cut from the chunks one after another, so that they share few lines of cache.
+	chunks        [][]float64
+	chunk, offset int // where the next one starts
+	large         []*[]float64
+	kept          int // the values in chunks
 }
 
 var scratches = sync.Pool{New: func() any { return new(Scratch) }}
@@ -22,6 +23,9 @@ var scratches = sync.Pool{New: func() any { return new(Scratch) }}
 // A Scratch keeps its small buffers. Large ones are shared, or every Scratch
 // would end up holding one. The collector frees those that it finds idle.
 const largeBuffer = 1 << 16
+
+// leastChunk is the least number of values in a chunk.
+const leastChunk = 1 << 13
 
 var idle struct {
 	sync.Mutex
@@ -68,10 +72,10 @@ func (s *Scratch) Release() {
 }
 
 // Mark is how much a Scratch has handed out.
-type Mark struct{ small, large int }
+type Mark struct{ chunk, offset, large int }
 
 // Mark returns the point for Rewind to go back to.
-func (s *Scratch) Mark() Mark { return Mark{s.used, len(s.large)} }
+func (s *Scratch) Mark() Mark { return Mark{chunk: s.chunk, offset: s.offset, large: len(s.large)} }
 
 // Rewind takes back what s has handed out since the mark.
 func (s *Scratch) Rewind(m Mark) {
@@ -81,7 +85,8 @@ func (s *Scratch) Rewind(m Mark) {
 		idle.Unlock()
 		s.large[i] = nil
 	}
-	s.used, s.large = m.small, s.large[:m.large]
+	s.chunk, s.offset = m.chunk, m.offset
+	s.large = s.large[:m.large]
 }
 
 // WholeLines rounds a number of values up to whole lines of cache. Go starts memory of such a size
@@ -100,16 +105,22 @@ func (s *Scratch) take(n int) []float64 {
 		s.large = append(s.large, buffer)
 		return (*buffer)[:n]
 	}
-	if s.used == len(s.buffers) {
-		s.buffers = append(s.buffers, nil)
+	size := WholeLines(n)
+	if s.offset > 0 && s.offset+size > len(s.chunks[s.chunk]) {
+		s.chunk++
+		s.offset = 0
 	}
-	if len(s.buffers[s.used]) < n {
-		size := WholeLines(n)
-		s.kept += size - len(s.buffers[s.used])
-		s.buffers[s.used] = make([]float64, size)
+	if s.chunk == len(s.chunks) {
+		s.chunks = append(s.chunks, nil)
 	}
-	s.used++
-	return s.buffers[s.used-1][:n]
+	if s.offset == 0 && size > len(s.chunks[s.chunk]) {
+		chunk := make([]float64, max(size, leastChunk))
+		s.kept += len(chunk) - len(s.chunks[s.chunk])
+		s.chunks[s.chunk] = chunk
+	}
+	start := s.offset
+	s.offset += size
+	return s.chunks[s.chunk][start : start+n : start+size]
 }
 
 // Vector returns n zeros, with zero padding in its capacity.
