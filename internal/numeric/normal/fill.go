@@ -34,16 +34,13 @@ func (z *ziggurat) stack(r float64) (overshoots bool) {
 	return z.y[layers-1]+area/z.x[layers-1] > 1
 }
 
+// tailStart is the least r at which the layers do not overshoot. A test finds it by bisection, which
+// would add milliseconds to the start of every program.
+const tailStart = 4.038849846109505
+
 var table = sync.OnceValue(func() *ziggurat {
-	z, low, high := new(ziggurat), 3.0, 5.0
-	for range 52 {
-		if r := (low + high) / 2; z.stack(r) {
-			low = r
-		} else {
-			high = r
-		}
-	}
-	z.stack(high)
+	z := new(ziggurat)
+	z.stack(tailStart)
 	return z
 })
 

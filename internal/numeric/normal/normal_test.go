@@ -49,6 +49,18 @@ func TestFillHasNormalMomentsAndTails(t *testing.T) {
 	}
 }
 
+func TestTheLayersJustReachTheTop(t *testing.T) {
+	low, high := 3.0, 5.0
+	for range 52 {
+		if r := (low + high) / 2; new(ziggurat).stack(r) {
+			low = r
+		} else {
+			high = r
+		}
+	}
+	require.InEpsilon(t, high, tailStart, 1e-14)
+}
+
 func TestBetweenMatchesQuadrature(t *testing.T) {
 	for _, a := range []float64{-30, -9, -3, -0.2, 0, 1, 7.9, 8.1, 40, 300} {
 		for _, width := range []float64{1e-7, 1e-3, 0.05, 1, 6, math.Inf(1)} {
