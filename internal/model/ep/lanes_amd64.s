@@ -6622,7 +6622,7 @@ TEXT ·addUpAsmOfSolver(SB), NOSPLIT, $0-34
 	VMOVUPD     (CX), Z0
 	VXORPD.BCST bits8000000080000000<>+0(SB), Z0, Z0
 	MOVQ        $+0, CX
-	MOVQ        1720(AX), DX
+	MOVQ        1816(AX), DX
 	ADDQ        $+7, DX
 	SHRQ        $0x03, DX
 	CMPQ        CX, DX
@@ -6631,7 +6631,7 @@ TEXT ·addUpAsmOfSolver(SB), NOSPLIT, $0-34
 loop2:
 	VBROADCASTSD bits3f8000003f800000<>+0(SB), Z1
 	MOVQ         CX, DX
-	MOVQ         1720(AX), BX
+	MOVQ         1816(AX), BX
 	ADDQ         $+7, BX
 	SHRQ         $0x03, BX
 	MOVQ         CX, SI
@@ -6645,10 +6645,10 @@ least6:
 	JGE  done5
 
 loop4:
-	MOVQ         1664(AX), BX
+	MOVQ         1760(AX), BX
 	MOVQ         DX, SI
 	SHLQ         $0x06, SI
-	MOVQ         1688(AX), DI
+	MOVQ         1784(AX), DI
 	VMOVUPD      (BX)(SI*1), Z2
 	VMOVUPD      (DI)(SI*1), Z3
 	MOVQ         (AX), BX
@@ -6656,23 +6656,23 @@ loop4:
 	VMOVUPD      (DI)(SI*1), Z4
 	MOVQ         72(BX), BX
 	VMOVUPD      (BX)(SI*1), Z5
-	MOVQ         1688(AX), BX
+	MOVQ         1784(AX), BX
 	VMOVUPD      (BX)(SI*1), Z6
 	VBROADCASTSD bits3f8000003f800000<>+0(SB), Z7
 	VFMADD231PS  Z6, Z5, Z7
 	VBROADCASTSD bits3f8000003f800000<>+0(SB), Z5
 	VDIVPS       Z7, Z5, Z5
-	MOVQ         1664(AX), BX
+	MOVQ         1760(AX), BX
 	VMOVUPD      (BX)(SI*1), Z7
 	VFMADD231PS  Z6, Z4, Z7
 	VMULPS       Z5, Z7, Z4
 	VMULPS       Z5, Z6, Z5
-	MOVQ         1712(AX), BX
+	MOVQ         1808(AX), BX
 	VMOVUPD      (BX)(SI*1), Z6
 	VANDPD.BCST  bits7fffffff7fffffff<>+0(SB), Z6, Z6
 	VBROADCASTSD bits0000000000000000<>+0(SB), Z7
 	VCMPPS       $0x01, Z6, Z7, K1
-	MOVQ         1784(AX), BX
+	MOVQ         1880(AX), BX
 	VMOVUPD      (BX)(SI*1), Z6
 	VMULPS.BCST  bits4000000040000000<>+0(SB), Z6, Z6
 	MOVQ         (AX), BX
@@ -6692,7 +6692,7 @@ loop4:
 	VBLENDMPS    Z2, Z1, K1, Z9
 	VMOVUPD      Z9, Z1
 	ADDQ         $+1, DX
-	MOVQ         1720(AX), BX
+	MOVQ         1816(AX), BX
 	ADDQ         $+7, BX
 	SHRQ         $0x03, BX
 	MOVQ         CX, SI
@@ -6726,7 +6726,7 @@ done5:
 	VFMADD231PS      Z4, Z1, Z2
 	VADDPS           Z2, Z0, Z0
 	ADDQ             $+8, CX
-	MOVQ             1720(AX), DX
+	MOVQ             1816(AX), DX
 	ADDQ             $+7, DX
 	SHRQ             $0x03, DX
 	CMPQ             CX, DX
@@ -6734,7 +6734,7 @@ done5:
 
 done3:
 	MOVQ $+0, CX
-	MOVQ 1120(AX), DX
+	MOVQ 1168(AX), DX
 	ADDQ $+7, DX
 	SHRQ $0x03, DX
 	CMPQ CX, DX
@@ -6743,7 +6743,7 @@ done3:
 loop8:
 	VBROADCASTSD bits3f8000003f800000<>+0(SB), Z1
 	MOVQ         CX, DX
-	MOVQ         1120(AX), BX
+	MOVQ         1168(AX), BX
 	ADDQ         $+7, BX
 	SHRQ         $0x03, BX
 	MOVQ         CX, SI
@@ -6757,15 +6757,15 @@ least12:
 	JGE  done11
 
 loop10:
-	MOVQ    1464(AX), BX
+	MOVQ    1560(AX), BX
 	MOVQ    DX, SI
 	SHLQ    $0x06, SI
-	MOVQ    1112(AX), DI
+	MOVQ    1160(AX), DI
 	VMOVUPD (DI)(SI*1), Z2
 	VMULPS  (BX)(SI*1), Z2, Z2
 	VMULPS  Z2, Z1, Z1
 	ADDQ    $+1, DX
-	MOVQ    1120(AX), BX
+	MOVQ    1168(AX), BX
 	ADDQ    $+7, BX
 	SHRQ    $0x03, BX
 	MOVQ    CX, SI
@@ -6799,7 +6799,7 @@ done11:
 	VFMADD231PS      Z4, Z1, Z2
 	VADDPS           Z2, Z0, Z0
 	ADDQ             $+8, CX
-	MOVQ             1120(AX), DX
+	MOVQ             1168(AX), DX
 	ADDQ             $+7, DX
 	SHRQ             $0x03, DX
 	CMPQ             CX, DX
@@ -6818,7 +6818,7 @@ double1:
 	VMOVUPD     (CX), Z0
 	VXORPD.BCST bits8000000000000000<>+0(SB), Z0, Z0
 	MOVQ        $+0, CX
-	MOVQ        1720(AX), DX
+	MOVQ        1816(AX), DX
 	ADDQ        $+7, DX
 	SHRQ        $0x03, DX
 	CMPQ        CX, DX
@@ -6827,7 +6827,7 @@ double1:
 loop14:
 	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z1
 	MOVQ         CX, DX
-	MOVQ         1720(AX), BX
+	MOVQ         1816(AX), BX
 	ADDQ         $+7, BX
 	SHRQ         $0x03, BX
 	MOVQ         CX, SI
@@ -6841,10 +6841,10 @@ least18:
 	JGE  done17
 
 loop16:
-	MOVQ         1664(AX), BX
+	MOVQ         1760(AX), BX
 	MOVQ         DX, SI
 	SHLQ         $0x06, SI
-	MOVQ         1688(AX), DI
+	MOVQ         1784(AX), DI
 	VMOVUPD      (BX)(SI*1), Z2
 	VMOVUPD      (DI)(SI*1), Z3
 	MOVQ         (AX), BX
@@ -6852,23 +6852,23 @@ loop16:
 	VMOVUPD      (DI)(SI*1), Z4
 	MOVQ         72(BX), BX
 	VMOVUPD      (BX)(SI*1), Z5
-	MOVQ         1688(AX), BX
+	MOVQ         1784(AX), BX
 	VMOVUPD      (BX)(SI*1), Z6
 	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z7
 	VFMADD231PD  Z6, Z5, Z7
 	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z5
 	VDIVPD       Z7, Z5, Z5
-	MOVQ         1664(AX), BX
+	MOVQ         1760(AX), BX
 	VMOVUPD      (BX)(SI*1), Z7
 	VFMADD231PD  Z6, Z4, Z7
 	VMULPD       Z5, Z7, Z4
 	VMULPD       Z5, Z6, Z5
-	MOVQ         1712(AX), BX
+	MOVQ         1808(AX), BX
 	VMOVUPD      (BX)(SI*1), Z6
 	VANDPD.BCST  bits7fffffffffffffff<>+0(SB), Z6, Z6
 	VBROADCASTSD bits0000000000000000<>+0(SB), Z7
 	VCMPPD       $0x01, Z6, Z7, K1
-	MOVQ         1784(AX), BX
+	MOVQ         1880(AX), BX
 	VMOVUPD      (BX)(SI*1), Z6
 	VMULPD.BCST  bits4000000000000000<>+0(SB), Z6, Z6
 	MOVQ         (AX), BX
@@ -6888,7 +6888,7 @@ loop16:
 	VBLENDMPD    Z2, Z1, K1, Z9
 	VMOVUPD      Z9, Z1
 	ADDQ         $+1, DX
-	MOVQ         1720(AX), BX
+	MOVQ         1816(AX), BX
 	ADDQ         $+7, BX
 	SHRQ         $0x03, BX
 	MOVQ         CX, SI
@@ -6933,7 +6933,7 @@ done17:
 	VFMADD231PD      Z4, Z1, Z2
 	VADDPD           Z2, Z0, Z0
 	ADDQ             $+8, CX
-	MOVQ             1720(AX), DX
+	MOVQ             1816(AX), DX
 	ADDQ             $+7, DX
 	SHRQ             $0x03, DX
 	CMPQ             CX, DX
@@ -6941,7 +6941,7 @@ done17:
 
 done15:
 	MOVQ $+0, CX
-	MOVQ 1120(AX), DX
+	MOVQ 1168(AX), DX
 	ADDQ $+7, DX
 	SHRQ $0x03, DX
 	CMPQ CX, DX
@@ -6950,7 +6950,7 @@ done15:
 loop20:
 	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z1
 	MOVQ         CX, DX
-	MOVQ         1120(AX), BX
+	MOVQ         1168(AX), BX
 	ADDQ         $+7, BX
 	SHRQ         $0x03, BX
 	MOVQ         CX, SI
@@ -6964,15 +6964,15 @@ least24:
 	JGE  done23
 
 loop22:
-	MOVQ    1464(AX), BX
+	MOVQ    1560(AX), BX
 	MOVQ    DX, SI
 	SHLQ    $0x06, SI
-	MOVQ    1112(AX), DI
+	MOVQ    1160(AX), DI
 	VMOVUPD (DI)(SI*1), Z2
 	VMULPD  (BX)(SI*1), Z2, Z2
 	VMULPD  Z2, Z1, Z1
 	ADDQ    $+1, DX
-	MOVQ    1120(AX), BX
+	MOVQ    1168(AX), BX
 	ADDQ    $+7, BX
 	SHRQ    $0x03, BX
 	MOVQ    CX, SI
@@ -7017,7 +7017,7 @@ done23:
 	VFMADD231PD      Z4, Z1, Z2
 	VADDPD           Z2, Z0, Z0
 	ADDQ             $+8, CX
-	MOVQ             1120(AX), DX
+	MOVQ             1168(AX), DX
 	ADDQ             $+7, DX
 	SHRQ             $0x03, DX
 	CMPQ             CX, DX
@@ -7039,7 +7039,7 @@ narrow:
 	VMOVUPD (CX), Y0
 	VXORPD  bits8000000080000000<>+0(SB), Y0, Y0
 	MOVQ    $+0, CX
-	MOVQ    1720(AX), DX
+	MOVQ    1816(AX), DX
 	ADDQ    $+3, DX
 	SHRQ    $0x02, DX
 	CMPQ    CX, DX
@@ -7048,7 +7048,7 @@ narrow:
 loop27:
 	VMOVUPD bits3f8000003f800000<>+0(SB), Y1
 	MOVQ    CX, DX
-	MOVQ    1720(AX), BX
+	MOVQ    1816(AX), BX
 	ADDQ    $+3, BX
 	SHRQ    $0x02, BX
 	MOVQ    CX, SI
@@ -7062,10 +7062,10 @@ least31:
 	JGE  done30
 
 loop29:
-	MOVQ        1664(AX), BX
+	MOVQ        1760(AX), BX
 	MOVQ        DX, SI
 	SHLQ        $0x05, SI
-	MOVQ        1688(AX), DI
+	MOVQ        1784(AX), DI
 	VMOVUPD     (BX)(SI*1), Y2
 	VMOVUPD     (DI)(SI*1), Y3
 	MOVQ        (AX), BX
@@ -7073,23 +7073,23 @@ loop29:
 	VMOVUPD     (DI)(SI*1), Y4
 	MOVQ        72(BX), BX
 	VMOVUPD     (BX)(SI*1), Y5
-	MOVQ        1688(AX), BX
+	MOVQ        1784(AX), BX
 	VMOVUPD     (BX)(SI*1), Y6
 	VMOVUPD     bits3f8000003f800000<>+0(SB), Y7
 	VFMADD231PS Y6, Y5, Y7
 	VMOVUPD     bits3f8000003f800000<>+0(SB), Y5
 	VDIVPS      Y7, Y5, Y5
-	MOVQ        1664(AX), BX
+	MOVQ        1760(AX), BX
 	VMOVUPD     (BX)(SI*1), Y7
 	VFMADD231PS Y6, Y4, Y7
 	VMULPS      Y5, Y7, Y4
 	VMULPS      Y5, Y6, Y5
-	MOVQ        1712(AX), BX
+	MOVQ        1808(AX), BX
 	VMOVUPD     (BX)(SI*1), Y6
 	VANDPD      bits7fffffff7fffffff<>+0(SB), Y6, Y6
 	VMOVUPD     bits0000000000000000<>+0(SB), Y7
 	VCMPPS      $0x01, Y6, Y7, Y6
-	MOVQ        1784(AX), BX
+	MOVQ        1880(AX), BX
 	VMOVUPD     (BX)(SI*1), Y7
 	VMULPS      bits4000000040000000<>+0(SB), Y7, Y7
 	MOVQ        (AX), BX
@@ -7107,7 +7107,7 @@ loop29:
 	VMULPS      Y2, Y1, Y2
 	VBLENDVPS   Y6, Y2, Y1, Y1
 	ADDQ        $+1, DX
-	MOVQ        1720(AX), BX
+	MOVQ        1816(AX), BX
 	ADDQ        $+3, BX
 	SHRQ        $0x02, BX
 	MOVQ        CX, SI
@@ -7141,7 +7141,7 @@ done30:
 	VFMADD231PS Y4, Y1, Y2
 	VADDPS      Y2, Y0, Y0
 	ADDQ        $+8, CX
-	MOVQ        1720(AX), DX
+	MOVQ        1816(AX), DX
 	ADDQ        $+3, DX
 	SHRQ        $0x02, DX
 	CMPQ        CX, DX
@@ -7149,7 +7149,7 @@ done30:
 
 done28:
 	MOVQ $+0, CX
-	MOVQ 1120(AX), DX
+	MOVQ 1168(AX), DX
 	ADDQ $+3, DX
 	SHRQ $0x02, DX
 	CMPQ CX, DX
@@ -7158,7 +7158,7 @@ done28:
 loop33:
 	VMOVUPD bits3f8000003f800000<>+0(SB), Y1
 	MOVQ    CX, DX
-	MOVQ    1120(AX), BX
+	MOVQ    1168(AX), BX
 	ADDQ    $+3, BX
 	SHRQ    $0x02, BX
 	MOVQ    CX, SI
@@ -7172,15 +7172,15 @@ least37:
 	JGE  done36
 
 loop35:
-	MOVQ    1464(AX), BX
+	MOVQ    1560(AX), BX
 	MOVQ    DX, SI
 	SHLQ    $0x05, SI
-	MOVQ    1112(AX), DI
+	MOVQ    1160(AX), DI
 	VMOVUPD (DI)(SI*1), Y2
 	VMULPS  (BX)(SI*1), Y2, Y2
 	VMULPS  Y2, Y1, Y1
 	ADDQ    $+1, DX
-	MOVQ    1120(AX), BX
+	MOVQ    1168(AX), BX
 	ADDQ    $+3, BX
 	SHRQ    $0x02, BX
 	MOVQ    CX, SI
@@ -7214,7 +7214,7 @@ done36:
 	VFMADD231PS Y4, Y1, Y2
 	VADDPS      Y2, Y0, Y0
 	ADDQ        $+8, CX
-	MOVQ        1120(AX), DX
+	MOVQ        1168(AX), DX
 	ADDQ        $+3, DX
 	SHRQ        $0x02, DX
 	CMPQ        CX, DX
@@ -7233,7 +7233,7 @@ double26:
 	VMOVUPD (CX), Y0
 	VXORPD  bits8000000000000000<>+0(SB), Y0, Y0
 	MOVQ    $+0, CX
-	MOVQ    1720(AX), DX
+	MOVQ    1816(AX), DX
 	ADDQ    $+3, DX
 	SHRQ    $0x02, DX
 	CMPQ    CX, DX
@@ -7242,7 +7242,7 @@ double26:
 loop39:
 	VMOVUPD bits3ff0000000000000<>+0(SB), Y1
 	MOVQ    CX, DX
-	MOVQ    1720(AX), BX
+	MOVQ    1816(AX), BX
 	ADDQ    $+3, BX
 	SHRQ    $0x02, BX
 	MOVQ    CX, SI
@@ -7256,10 +7256,10 @@ least43:
 	JGE  done42
 
 loop41:
-	MOVQ        1664(AX), BX
+	MOVQ        1760(AX), BX
 	MOVQ        DX, SI
 	SHLQ        $0x05, SI
-	MOVQ        1688(AX), DI
+	MOVQ        1784(AX), DI
 	VMOVUPD     (BX)(SI*1), Y2
 	VMOVUPD     (DI)(SI*1), Y3
 	MOVQ        (AX), BX
@@ -7267,23 +7267,23 @@ loop41:
 	VMOVUPD     (DI)(SI*1), Y4
 	MOVQ        72(BX), BX
 	VMOVUPD     (BX)(SI*1), Y5
-	MOVQ        1688(AX), BX
+	MOVQ        1784(AX), BX
 	VMOVUPD     (BX)(SI*1), Y6
 	VMOVUPD     bits3ff0000000000000<>+0(SB), Y7
 	VFMADD231PD Y6, Y5, Y7
 	VMOVUPD     bits3ff0000000000000<>+0(SB), Y5
 	VDIVPD      Y7, Y5, Y5
-	MOVQ        1664(AX), BX
+	MOVQ        1760(AX), BX
 	VMOVUPD     (BX)(SI*1), Y7
 	VFMADD231PD Y6, Y4, Y7
 	VMULPD      Y5, Y7, Y4
 	VMULPD      Y5, Y6, Y5
-	MOVQ        1712(AX), BX
+	MOVQ        1808(AX), BX
 	VMOVUPD     (BX)(SI*1), Y6
 	VANDPD      bits7fffffffffffffff<>+0(SB), Y6, Y6
 	VMOVUPD     bits0000000000000000<>+0(SB), Y7
 	VCMPPD      $0x01, Y6, Y7, Y6
-	MOVQ        1784(AX), BX
+	MOVQ        1880(AX), BX
 	VMOVUPD     (BX)(SI*1), Y7
 	VMULPD      bits4000000000000000<>+0(SB), Y7, Y7
 	MOVQ        (AX), BX
@@ -7301,7 +7301,7 @@ loop41:
 	VMULPD      Y2, Y1, Y2
 	VBLENDVPD   Y6, Y2, Y1, Y1
 	ADDQ        $+1, DX
-	MOVQ        1720(AX), BX
+	MOVQ        1816(AX), BX
 	ADDQ        $+3, BX
 	SHRQ        $0x02, BX
 	MOVQ        CX, SI
@@ -7346,7 +7346,7 @@ done42:
 	VFMADD231PD Y4, Y1, Y2
 	VADDPD      Y2, Y0, Y0
 	ADDQ        $+8, CX
-	MOVQ        1720(AX), DX
+	MOVQ        1816(AX), DX
 	ADDQ        $+3, DX
 	SHRQ        $0x02, DX
 	CMPQ        CX, DX
@@ -7354,7 +7354,7 @@ done42:
 
 done40:
 	MOVQ $+0, CX
-	MOVQ 1120(AX), DX
+	MOVQ 1168(AX), DX
 	ADDQ $+3, DX
 	SHRQ $0x02, DX
 	CMPQ CX, DX
@@ -7363,7 +7363,7 @@ done40:
 loop45:
 	VMOVUPD bits3ff0000000000000<>+0(SB), Y1
 	MOVQ    CX, DX
-	MOVQ    1120(AX), BX
+	MOVQ    1168(AX), BX
 	ADDQ    $+3, BX
 	SHRQ    $0x02, BX
 	MOVQ    CX, SI
@@ -7377,15 +7377,15 @@ least49:
 	JGE  done48
 
 loop47:
-	MOVQ    1464(AX), BX
+	MOVQ    1560(AX), BX
 	MOVQ    DX, SI
 	SHLQ    $0x05, SI
-	MOVQ    1112(AX), DI
+	MOVQ    1160(AX), DI
 	VMOVUPD (DI)(SI*1), Y2
 	VMULPD  (BX)(SI*1), Y2, Y2
 	VMULPD  Y2, Y1, Y1
 	ADDQ    $+1, DX
-	MOVQ    1120(AX), BX
+	MOVQ    1168(AX), BX
 	ADDQ    $+3, BX
 	SHRQ    $0x02, BX
 	MOVQ    CX, SI
@@ -7430,7 +7430,7 @@ done48:
 	VFMADD231PD Y4, Y1, Y2
 	VADDPD      Y2, Y0, Y0
 	ADDQ        $+8, CX
-	MOVQ        1120(AX), DX
+	MOVQ        1168(AX), DX
 	ADDQ        $+3, DX
 	SHRQ        $0x02, DX
 	CMPQ        CX, DX
@@ -8007,8 +8007,8 @@ TEXT ·finishPullAsmOfSolver(SB), NOSPLIT, $0-18
 	JZ    double1
 	MOVQ  sArg+0(FP), AX
 	MOVQ  pArg+8(FP), CX
-	MOVQ  1112(AX), DX
-	MOVQ  1120(AX), BX
+	MOVQ  1160(AX), DX
+	MOVQ  1168(AX), BX
 	ADDQ  $+7, BX
 	SHRQ  $0x03, BX
 	MOVQ  $+0, SI
@@ -8043,13 +8043,13 @@ loop4:
 	JL          loop4
 
 done5:
-	MOVQ         1512(AX), R9
+	MOVQ         1608(AX), R9
 	MOVQ         SI, R10
 	SHLQ         $0x06, R10
 	VFMADD231PS  (R9)(R10*1), Z0, Z1
 	MOVQ         (CX), R9
 	VMOVUPD      Z1, (R9)(R10*1)
-	MOVQ         1536(AX), R9
+	MOVQ         1632(AX), R9
 	VBROADCASTSD bits3f8000003f800000<>+0(SB), Z1
 	VFNMADD231PS (R9)(R10*1), Z0, Z1
 	VMULPS       Z1, Z0, Z0
@@ -8093,8 +8093,8 @@ done3:
 double1:
 	MOVQ sArg+0(FP), AX
 	MOVQ pArg+8(FP), CX
-	MOVQ 1112(AX), DX
-	MOVQ 1120(AX), BX
+	MOVQ 1160(AX), DX
+	MOVQ 1168(AX), BX
 	ADDQ $+7, BX
 	SHRQ $0x03, BX
 	MOVQ $+0, SI
@@ -8129,13 +8129,13 @@ loop10:
 	JL          loop10
 
 done11:
-	MOVQ         1512(AX), R9
+	MOVQ         1608(AX), R9
 	MOVQ         SI, R10
 	SHLQ         $0x06, R10
 	VFMADD231PD  (R9)(R10*1), Z0, Z1
 	MOVQ         (CX), R9
 	VMOVUPD      Z1, (R9)(R10*1)
-	MOVQ         1536(AX), R9
+	MOVQ         1632(AX), R9
 	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z1
 	VFNMADD231PD (R9)(R10*1), Z0, Z1
 	VMULPD       Z1, Z0, Z0
@@ -8182,8 +8182,8 @@ narrow:
 	JZ    double14
 	MOVQ  sArg+0(FP), AX
 	MOVQ  pArg+8(FP), CX
-	MOVQ  1112(AX), DX
-	MOVQ  1120(AX), BX
+	MOVQ  1160(AX), DX
+	MOVQ  1168(AX), BX
 	ADDQ  $+3, BX
 	SHRQ  $0x02, BX
 	MOVQ  $+0, SI
@@ -8218,13 +8218,13 @@ loop17:
 	JL          loop17
 
 done18:
-	MOVQ         1512(AX), R9
+	MOVQ         1608(AX), R9
 	MOVQ         SI, R10
 	SHLQ         $0x05, R10
 	VFMADD231PS  (R9)(R10*1), Y0, Y1
 	MOVQ         (CX), R9
 	VMOVUPD      Y1, (R9)(R10*1)
-	MOVQ         1536(AX), R9
+	MOVQ         1632(AX), R9
 	VMOVUPD      bits3f8000003f800000<>+0(SB), Y1
 	VFNMADD231PS (R9)(R10*1), Y0, Y1
 	VMULPS       Y1, Y0, Y0
@@ -8268,8 +8268,8 @@ done16:
 double14:
 	MOVQ sArg+0(FP), AX
 	MOVQ pArg+8(FP), CX
-	MOVQ 1112(AX), DX
-	MOVQ 1120(AX), BX
+	MOVQ 1160(AX), DX
+	MOVQ 1168(AX), BX
 	ADDQ $+3, BX
 	SHRQ $0x02, BX
 	MOVQ $+0, SI
@@ -8304,13 +8304,13 @@ loop23:
 	JL          loop23
 
 done24:
-	MOVQ         1512(AX), R9
+	MOVQ         1608(AX), R9
 	MOVQ         SI, R10
 	SHLQ         $0x05, R10
 	VFMADD231PD  (R9)(R10*1), Y0, Y1
 	MOVQ         (CX), R9
 	VMOVUPD      Y1, (R9)(R10*1)
-	MOVQ         1536(AX), R9
+	MOVQ         1632(AX), R9
 	VMOVUPD      bits3ff0000000000000<>+0(SB), Y1
 	VFNMADD231PD (R9)(R10*1), Y0, Y1
 	VMULPD       Y1, Y0, Y0
@@ -10602,8 +10602,8 @@ TEXT ·addSitesAsmOfSparse(SB), NOSPLIT, $0-18
 	JZ    double1
 	MOVQ  fArg+0(FP), AX
 	MOVQ  sitesArg+8(FP), CX
-	MOVQ  120(AX), DX
-	MOVQ  168(AX), BX
+	MOVQ  168(AX), DX
+	MOVQ  216(AX), BX
 	MOVQ  56(AX), SI
 	MOVQ  (AX), DI
 	MOVQ  8(AX), R8
@@ -10634,13 +10634,13 @@ loop2:
 	VMOVUPD (BX)(R10*1), Z2
 	VSUBPS  Z0, Z2, Z0
 	VMOVUPD Z0, (BX)(R10*1)
-	MOVQ    144(AX), R10
+	MOVQ    192(AX), R10
 	MOVQ    24(AX), R11
 	MOVLQSX (R11)(R9*4), R11
 	SHLQ    $0x06, R11
 	VMOVUPD (R10)(R11*1), Z0
 	VSUBPS  Z1, Z0, Z0
-	MOVQ    144(AX), R10
+	MOVQ    192(AX), R10
 	MOVQ    24(AX), R11
 	MOVLQSX (R11)(R9*4), R11
 	SHLQ    $0x06, R11
@@ -10658,8 +10658,8 @@ done3:
 double1:
 	MOVQ fArg+0(FP), AX
 	MOVQ sitesArg+8(FP), CX
-	MOVQ 120(AX), DX
-	MOVQ 168(AX), BX
+	MOVQ 168(AX), DX
+	MOVQ 216(AX), BX
 	MOVQ 56(AX), SI
 	MOVQ (AX), DI
 	MOVQ 8(AX), R8
@@ -10690,13 +10690,13 @@ loop5:
 	VMOVUPD (BX)(R10*1), Z2
 	VSUBPD  Z0, Z2, Z0
 	VMOVUPD Z0, (BX)(R10*1)
-	MOVQ    144(AX), R10
+	MOVQ    192(AX), R10
 	MOVQ    24(AX), R11
 	MOVLQSX (R11)(R9*4), R11
 	SHLQ    $0x06, R11
 	VMOVUPD (R10)(R11*1), Z0
 	VSUBPD  Z1, Z0, Z0
-	MOVQ    144(AX), R10
+	MOVQ    192(AX), R10
 	MOVQ    24(AX), R11
 	MOVLQSX (R11)(R9*4), R11
 	SHLQ    $0x06, R11
@@ -10717,8 +10717,8 @@ narrow:
 	JZ    double8
 	MOVQ  fArg+0(FP), AX
 	MOVQ  sitesArg+8(FP), CX
-	MOVQ  120(AX), DX
-	MOVQ  168(AX), BX
+	MOVQ  168(AX), DX
+	MOVQ  216(AX), BX
 	MOVQ  56(AX), SI
 	MOVQ  (AX), DI
 	MOVQ  8(AX), R8
@@ -10749,13 +10749,13 @@ loop9:
 	VMOVUPD (BX)(R10*1), Y2
 	VSUBPS  Y0, Y2, Y0
 	VMOVUPD Y0, (BX)(R10*1)
-	MOVQ    144(AX), R10
+	MOVQ    192(AX), R10
 	MOVQ    24(AX), R11
 	MOVLQSX (R11)(R9*4), R11
 	SHLQ    $0x05, R11
 	VMOVUPD (R10)(R11*1), Y0
 	VSUBPS  Y1, Y0, Y0
-	MOVQ    144(AX), R10
+	MOVQ    192(AX), R10
 	MOVQ    24(AX), R11
 	MOVLQSX (R11)(R9*4), R11
 	SHLQ    $0x05, R11
@@ -10773,8 +10773,8 @@ done10:
 double8:
 	MOVQ fArg+0(FP), AX
 	MOVQ sitesArg+8(FP), CX
-	MOVQ 120(AX), DX
-	MOVQ 168(AX), BX
+	MOVQ 168(AX), DX
+	MOVQ 216(AX), BX
 	MOVQ 56(AX), SI
 	MOVQ (AX), DI
 	MOVQ 8(AX), R8
@@ -10805,13 +10805,13 @@ loop12:
 	VMOVUPD (BX)(R10*1), Y2
 	VSUBPD  Y0, Y2, Y0
 	VMOVUPD Y0, (BX)(R10*1)
-	MOVQ    144(AX), R10
+	MOVQ    192(AX), R10
 	MOVQ    24(AX), R11
 	MOVLQSX (R11)(R9*4), R11
 	SHLQ    $0x05, R11
 	VMOVUPD (R10)(R11*1), Y0
 	VSUBPD  Y1, Y0, Y0
-	MOVQ    144(AX), R10
+	MOVQ    192(AX), R10
 	MOVQ    24(AX), R11
 	MOVLQSX (R11)(R9*4), R11
 	SHLQ    $0x05, R11
@@ -10836,8 +10836,8 @@ TEXT ·factorAsmOfSparse(SB), NOSPLIT, $0-10
 	TESTB AL, AL
 	JZ    double1
 	MOVQ  fArg+0(FP), AX
-	MOVQ  120(AX), CX
-	MOVQ  144(AX), DX
+	MOVQ  168(AX), CX
+	MOVQ  192(AX), DX
 	MOVQ  48(AX), BX
 	MOVQ  56(AX), SI
 	MOVQ  $+0, DI
@@ -10851,7 +10851,7 @@ loop2:
 	VBROADCASTSD bits3f8000003f800000<>+0(SB), Z0
 	VDIVPS       (CX)(R9*1), Z0, Z0
 	VMOVUPD      Z0, (CX)(R9*1)
-	MOVQ         168(AX), R10
+	MOVQ         216(AX), R10
 	MOVQ         96(AX), R11
 	MOVLQSX      4(R11)(R8*8), R11
 	VMOVUPD      (R10)(R9*1), Z1
@@ -10872,10 +10872,10 @@ loop4:
 	VMOVUPD      (CX)(R12*1), Z3
 	VFNMADD231PS (DX)(R10*1), Z2, Z3
 	VMOVUPD      Z3, (CX)(R12*1)
-	MOVQ         168(AX), R10
+	MOVQ         216(AX), R10
 	VMOVUPD      (R10)(R12*1), Z3
 	VFNMADD231PS Z1, Z2, Z3
-	MOVQ         168(AX), R10
+	MOVQ         216(AX), R10
 	VMOVUPD      Z3, (R10)(R12*1)
 	MOVQ         96(AX), R10
 	MOVLQSX      (R10)(R11*8), R10
@@ -10931,8 +10931,8 @@ done3:
 
 double1:
 	MOVQ fArg+0(FP), AX
-	MOVQ 120(AX), CX
-	MOVQ 144(AX), DX
+	MOVQ 168(AX), CX
+	MOVQ 192(AX), DX
 	MOVQ 48(AX), BX
 	MOVQ 56(AX), SI
 	MOVQ $+0, DI
@@ -10946,7 +10946,7 @@ loop10:
 	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z0
 	VDIVPD       (CX)(R9*1), Z0, Z0
 	VMOVUPD      Z0, (CX)(R9*1)
-	MOVQ         168(AX), R10
+	MOVQ         216(AX), R10
 	MOVQ         96(AX), R11
 	MOVLQSX      4(R11)(R8*8), R11
 	VMOVUPD      (R10)(R9*1), Z1
@@ -10967,10 +10967,10 @@ loop12:
 	VMOVUPD      (CX)(R12*1), Z3
 	VFNMADD231PD (DX)(R10*1), Z2, Z3
 	VMOVUPD      Z3, (CX)(R12*1)
-	MOVQ         168(AX), R10
+	MOVQ         216(AX), R10
 	VMOVUPD      (R10)(R12*1), Z3
 	VFNMADD231PD Z1, Z2, Z3
-	MOVQ         168(AX), R10
+	MOVQ         216(AX), R10
 	VMOVUPD      Z3, (R10)(R12*1)
 	MOVQ         96(AX), R10
 	MOVLQSX      (R10)(R11*8), R10
@@ -11029,8 +11029,8 @@ narrow:
 	TESTB AL, AL
 	JZ    double18
 	MOVQ  fArg+0(FP), AX
-	MOVQ  120(AX), CX
-	MOVQ  144(AX), DX
+	MOVQ  168(AX), CX
+	MOVQ  192(AX), DX
 	MOVQ  48(AX), BX
 	MOVQ  56(AX), SI
 	MOVQ  $+0, DI
@@ -11044,7 +11044,7 @@ loop19:
 	VMOVUPD bits3f8000003f800000<>+0(SB), Y0
 	VDIVPS  (CX)(R9*1), Y0, Y0
 	VMOVUPD Y0, (CX)(R9*1)
-	MOVQ    168(AX), R10
+	MOVQ    216(AX), R10
 	MOVQ    96(AX), R11
 	MOVLQSX 4(R11)(R8*8), R11
 	VMOVUPD (R10)(R9*1), Y1
@@ -11065,10 +11065,10 @@ loop21:
 	VMOVUPD      (CX)(R12*1), Y3
 	VFNMADD231PS (DX)(R10*1), Y2, Y3
 	VMOVUPD      Y3, (CX)(R12*1)
-	MOVQ         168(AX), R10
+	MOVQ         216(AX), R10
 	VMOVUPD      (R10)(R12*1), Y3
 	VFNMADD231PS Y1, Y2, Y3
-	MOVQ         168(AX), R10
+	MOVQ         216(AX), R10
 	VMOVUPD      Y3, (R10)(R12*1)
 	MOVQ         96(AX), R10
 	MOVLQSX      (R10)(R11*8), R10
@@ -11124,8 +11124,8 @@ done20:
 
 double18:
 	MOVQ fArg+0(FP), AX
-	MOVQ 120(AX), CX
-	MOVQ 144(AX), DX
+	MOVQ 168(AX), CX
+	MOVQ 192(AX), DX
 	MOVQ 48(AX), BX
 	MOVQ 56(AX), SI
 	MOVQ $+0, DI
@@ -11139,7 +11139,7 @@ loop27:
 	VMOVUPD bits3ff0000000000000<>+0(SB), Y0
 	VDIVPD  (CX)(R9*1), Y0, Y0
 	VMOVUPD Y0, (CX)(R9*1)
-	MOVQ    168(AX), R10
+	MOVQ    216(AX), R10
 	MOVQ    96(AX), R11
 	MOVLQSX 4(R11)(R8*8), R11
 	VMOVUPD (R10)(R9*1), Y1
@@ -11160,10 +11160,10 @@ loop29:
 	VMOVUPD      (CX)(R12*1), Y3
 	VFNMADD231PD (DX)(R10*1), Y2, Y3
 	VMOVUPD      Y3, (CX)(R12*1)
-	MOVQ         168(AX), R10
+	MOVQ         216(AX), R10
 	VMOVUPD      (R10)(R12*1), Y3
 	VFNMADD231PD Y1, Y2, Y3
-	MOVQ         168(AX), R10
+	MOVQ         216(AX), R10
 	VMOVUPD      Y3, (R10)(R12*1)
 	MOVQ         96(AX), R10
 	MOVLQSX      (R10)(R11*8), R10
@@ -11227,8 +11227,8 @@ TEXT ·invertAsmOfSparse(SB), NOSPLIT, $0-10
 	TESTB AL, AL
 	JZ    double1
 	MOVQ  fArg+0(FP), AX
-	MOVQ  216(AX), CX
-	MOVQ  144(AX), DX
+	MOVQ  264(AX), CX
+	MOVQ  192(AX), DX
 	MOVQ  56(AX), BX
 	ADDQ  $-1, BX
 	CMPQ  BX, $+0
@@ -11237,14 +11237,14 @@ TEXT ·invertAsmOfSparse(SB), NOSPLIT, $0-10
 loop2:
 	MOVQ    48(AX), SI
 	MOVLQSX (SI)(BX*4), SI
-	MOVQ    120(AX), DI
+	MOVQ    168(AX), DI
 	MOVQ    SI, R8
 	SHLQ    $0x06, R8
 	MOVQ    96(AX), R9
 	MOVLQSX 4(R9)(SI*8), R9
 	VMOVUPD (DI)(R8*1), Z0
 	MOVQ    R9, DI
-	MOVQ    168(AX), R9
+	MOVQ    216(AX), R9
 	VMULPS  (R9)(R8*1), Z0, Z1
 	MOVQ    96(AX), R8
 	MOVLQSX (R8)(SI*8), R8
@@ -11257,11 +11257,11 @@ loop4:
 	MOVQ         72(AX), R10
 	MOVLQSX      4(R10)(R8*8), R10
 	VMOVUPD      (DX)(R9*1), Z2
-	MOVQ         168(AX), R11
+	MOVQ         216(AX), R11
 	MOVQ         R10, R12
 	SHLQ         $0x06, R12
 	VFNMADD231PS (R11)(R12*1), Z2, Z1
-	MOVQ         192(AX), R11
+	MOVQ         240(AX), R11
 	VMOVUPD      (CX)(R9*1), Z3
 	VFNMADD231PS (R11)(R12*1), Z2, Z3
 	MOVQ         96(AX), R9
@@ -11311,10 +11311,10 @@ done7:
 	JL           loop4
 
 done5:
-	MOVQ    168(AX), DI
+	MOVQ    216(AX), DI
 	SHLQ    $0x06, SI
 	VMOVUPD Z1, (DI)(SI*1)
-	MOVQ    192(AX), DI
+	MOVQ    240(AX), DI
 	VMOVUPD Z0, (DI)(SI*1)
 	SUBQ    $+1, BX
 	CMPQ    BX, $+0
@@ -11326,8 +11326,8 @@ done3:
 
 double1:
 	MOVQ fArg+0(FP), AX
-	MOVQ 216(AX), CX
-	MOVQ 144(AX), DX
+	MOVQ 264(AX), CX
+	MOVQ 192(AX), DX
 	MOVQ 56(AX), BX
 	ADDQ $-1, BX
 	CMPQ BX, $+0
@@ -11336,14 +11336,14 @@ double1:
 loop10:
 	MOVQ    48(AX), SI
 	MOVLQSX (SI)(BX*4), SI
-	MOVQ    120(AX), DI
+	MOVQ    168(AX), DI
 	MOVQ    SI, R8
 	SHLQ    $0x06, R8
 	MOVQ    96(AX), R9
 	MOVLQSX 4(R9)(SI*8), R9
 	VMOVUPD (DI)(R8*1), Z0
 	MOVQ    R9, DI
-	MOVQ    168(AX), R9
+	MOVQ    216(AX), R9
 	VMULPD  (R9)(R8*1), Z0, Z1
 	MOVQ    96(AX), R8
 	MOVLQSX (R8)(SI*8), R8
@@ -11356,11 +11356,11 @@ loop12:
 	MOVQ         72(AX), R10
 	MOVLQSX      4(R10)(R8*8), R10
 	VMOVUPD      (DX)(R9*1), Z2
-	MOVQ         168(AX), R11
+	MOVQ         216(AX), R11
 	MOVQ         R10, R12
 	SHLQ         $0x06, R12
 	VFNMADD231PD (R11)(R12*1), Z2, Z1
-	MOVQ         192(AX), R11
+	MOVQ         240(AX), R11
 	VMOVUPD      (CX)(R9*1), Z3
 	VFNMADD231PD (R11)(R12*1), Z2, Z3
 	MOVQ         96(AX), R9
@@ -11410,10 +11410,10 @@ done15:
 	JL           loop12
 
 done13:
-	MOVQ    168(AX), DI
+	MOVQ    216(AX), DI
 	SHLQ    $0x06, SI
 	VMOVUPD Z1, (DI)(SI*1)
-	MOVQ    192(AX), DI
+	MOVQ    240(AX), DI
 	VMOVUPD Z0, (DI)(SI*1)
 	SUBQ    $+1, BX
 	CMPQ    BX, $+0
@@ -11428,8 +11428,8 @@ narrow:
 	TESTB AL, AL
 	JZ    double18
 	MOVQ  fArg+0(FP), AX
-	MOVQ  216(AX), CX
-	MOVQ  144(AX), DX
+	MOVQ  264(AX), CX
+	MOVQ  192(AX), DX
 	MOVQ  56(AX), BX
 	ADDQ  $-1, BX
 	CMPQ  BX, $+0
@@ -11438,14 +11438,14 @@ narrow:
 loop19:
 	MOVQ    48(AX), SI
 	MOVLQSX (SI)(BX*4), SI
-	MOVQ    120(AX), DI
+	MOVQ    168(AX), DI
 	MOVQ    SI, R8
 	SHLQ    $0x05, R8
 	MOVQ    96(AX), R9
 	MOVLQSX 4(R9)(SI*8), R9
 	VMOVUPD (DI)(R8*1), Y0
 	MOVQ    R9, DI
-	MOVQ    168(AX), R9
+	MOVQ    216(AX), R9
 	VMULPS  (R9)(R8*1), Y0, Y1
 	MOVQ    96(AX), R8
 	MOVLQSX (R8)(SI*8), R8
@@ -11458,11 +11458,11 @@ loop21:
 	MOVQ         72(AX), R10
 	MOVLQSX      4(R10)(R8*8), R10
 	VMOVUPD      (DX)(R9*1), Y2
-	MOVQ         168(AX), R11
+	MOVQ         216(AX), R11
 	MOVQ         R10, R12
 	SHLQ         $0x05, R12
 	VFNMADD231PS (R11)(R12*1), Y2, Y1
-	MOVQ         192(AX), R11
+	MOVQ         240(AX), R11
 	VMOVUPD      (CX)(R9*1), Y3
 	VFNMADD231PS (R11)(R12*1), Y2, Y3
 	MOVQ         96(AX), R9
@@ -11512,10 +11512,10 @@ done24:
 	JL           loop21
 
 done22:
-	MOVQ    168(AX), DI
+	MOVQ    216(AX), DI
 	SHLQ    $0x05, SI
 	VMOVUPD Y1, (DI)(SI*1)
-	MOVQ    192(AX), DI
+	MOVQ    240(AX), DI
 	VMOVUPD Y0, (DI)(SI*1)
 	SUBQ    $+1, BX
 	CMPQ    BX, $+0
@@ -11527,8 +11527,8 @@ done20:
 
 double18:
 	MOVQ fArg+0(FP), AX
-	MOVQ 216(AX), CX
-	MOVQ 144(AX), DX
+	MOVQ 264(AX), CX
+	MOVQ 192(AX), DX
 	MOVQ 56(AX), BX
 	ADDQ $-1, BX
 	CMPQ BX, $+0
@@ -11537,14 +11537,14 @@ double18:
 loop27:
 	MOVQ    48(AX), SI
 	MOVLQSX (SI)(BX*4), SI
-	MOVQ    120(AX), DI
+	MOVQ    168(AX), DI
 	MOVQ    SI, R8
 	SHLQ    $0x05, R8
 	MOVQ    96(AX), R9
 	MOVLQSX 4(R9)(SI*8), R9
 	VMOVUPD (DI)(R8*1), Y0
 	MOVQ    R9, DI
-	MOVQ    168(AX), R9
+	MOVQ    216(AX), R9
 	VMULPD  (R9)(R8*1), Y0, Y1
 	MOVQ    96(AX), R8
 	MOVLQSX (R8)(SI*8), R8
@@ -11557,11 +11557,11 @@ loop29:
 	MOVQ         72(AX), R10
 	MOVLQSX      4(R10)(R8*8), R10
 	VMOVUPD      (DX)(R9*1), Y2
-	MOVQ         168(AX), R11
+	MOVQ         216(AX), R11
 	MOVQ         R10, R12
 	SHLQ         $0x05, R12
 	VFNMADD231PD (R11)(R12*1), Y2, Y1
-	MOVQ         192(AX), R11
+	MOVQ         240(AX), R11
 	VMOVUPD      (CX)(R9*1), Y3
 	VFNMADD231PD (R11)(R12*1), Y2, Y3
 	MOVQ         96(AX), R9
@@ -11611,10 +11611,10 @@ done32:
 	JL           loop29
 
 done30:
-	MOVQ    168(AX), DI
+	MOVQ    216(AX), DI
 	SHLQ    $0x05, SI
 	VMOVUPD Y1, (DI)(SI*1)
-	MOVQ    192(AX), DI
+	MOVQ    240(AX), DI
 	VMOVUPD Y0, (DI)(SI*1)
 	SUBQ    $+1, BX
 	CMPQ    BX, $+0
@@ -11647,7 +11647,7 @@ loop2:
 	MOVLQSX           4(DI), DI
 	MOVQ              sampleMeansArg_base+56(FP), R9
 	SHLQ              $0x06, R8
-	MOVQ              192(AX), R10
+	MOVQ              240(AX), R10
 	VMOVUPD           (R9)(R8*1), Z0
 	VMOVUPD           (R10)(R8*1), Z1
 	CMPQ              DI, CX
@@ -11655,8 +11655,8 @@ loop2:
 	MOVQ              sampleMeansArg_base+56(FP), R8
 	SHLQ              $0x06, DI
 	VSUBPS            (R8)(DI*1), Z0, Z0
-	MOVQ              192(AX), R8
-	MOVQ              216(AX), R9
+	MOVQ              240(AX), R8
+	MOVQ              264(AX), R9
 	MOVQ              24(AX), R10
 	MOVLQSX           (R10)(SI*4), R10
 	SHLQ              $0x06, R10
@@ -11697,7 +11697,7 @@ loop5:
 	MOVLQSX           4(DI), DI
 	MOVQ              sampleMeansArg_base+56(FP), R9
 	SHLQ              $0x06, R8
-	MOVQ              192(AX), R10
+	MOVQ              240(AX), R10
 	VMOVUPD           (R9)(R8*1), Z0
 	VMOVUPD           (R10)(R8*1), Z1
 	CMPQ              DI, CX
@@ -11705,8 +11705,8 @@ loop5:
 	MOVQ              sampleMeansArg_base+56(FP), R8
 	SHLQ              $0x06, DI
 	VSUBPD            (R8)(DI*1), Z0, Z0
-	MOVQ              192(AX), R8
-	MOVQ              216(AX), R9
+	MOVQ              240(AX), R8
+	MOVQ              264(AX), R9
 	MOVQ              24(AX), R10
 	MOVLQSX           (R10)(SI*4), R10
 	SHLQ              $0x06, R10
@@ -11750,7 +11750,7 @@ loop9:
 	MOVLQSX      4(DI), DI
 	MOVQ         sampleMeansArg_base+56(FP), R9
 	SHLQ         $0x05, R8
-	MOVQ         192(AX), R10
+	MOVQ         240(AX), R10
 	VMOVUPD      (R9)(R8*1), Y0
 	VMOVUPD      (R10)(R8*1), Y1
 	CMPQ         DI, CX
@@ -11758,8 +11758,8 @@ loop9:
 	MOVQ         sampleMeansArg_base+56(FP), R8
 	SHLQ         $0x05, DI
 	VSUBPS       (R8)(DI*1), Y0, Y0
-	MOVQ         192(AX), R8
-	MOVQ         216(AX), R9
+	MOVQ         240(AX), R8
+	MOVQ         264(AX), R9
 	MOVQ         24(AX), R10
 	MOVLQSX      (R10)(SI*4), R10
 	SHLQ         $0x05, R10
@@ -11800,7 +11800,7 @@ loop12:
 	MOVLQSX      4(DI), DI
 	MOVQ         sampleMeansArg_base+56(FP), R9
 	SHLQ         $0x05, R8
-	MOVQ         192(AX), R10
+	MOVQ         240(AX), R10
 	VMOVUPD      (R9)(R8*1), Y0
 	VMOVUPD      (R10)(R8*1), Y1
 	CMPQ         DI, CX
@@ -11808,8 +11808,8 @@ loop12:
 	MOVQ         sampleMeansArg_base+56(FP), R8
 	SHLQ         $0x05, DI
 	VSUBPD       (R8)(DI*1), Y0, Y0
-	MOVQ         192(AX), R8
-	MOVQ         216(AX), R9
+	MOVQ         240(AX), R8
+	MOVQ         264(AX), R9
 	MOVQ         24(AX), R10
 	MOVLQSX      (R10)(SI*4), R10
 	SHLQ         $0x05, R10

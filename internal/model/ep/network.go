@@ -48,6 +48,7 @@ func NewNetwork(front *signs.Front) *Network {
 	new(analyzer).analyze(&n.shared, samples)
 	costInLanes := len(rows) + n.shared.updates()/updatesPerSite
 	n.inLanes = !n.prunes || costInLanes <= costAlone
+	n.shared.ListRows()
 	if n.prunes && n.inLanes {
 		n.triangles = newTriangles(&n.shared)
 	}

@@ -172,8 +172,8 @@ func (s *Solver) infer(logDet lanes.Vector) {
 		return
 	}
 	given := s.given.Top(m.F.Rows)
-	given.Copy(&m.weighted)
-	given.Solve(&s.samples.Triangle, s.samples.lower, s.samples.diagonal)
+	factors := lanes.Factors{Triangle: s.samples.Triangle, Lower: s.samples.lower, Inverses: s.samples.diagonal}
+	given.Solve(&factors, &m.weighted)
 	s.Precision.SubMulTUpper(&s.gram, &m.weighted, &given)
 	s.Slope.Clear()
 	s.width.AddMulVecT(s.Slope, &m.weighted, s.samples.means)

@@ -44,6 +44,7 @@ var widths = []lanes.Width{lanes.One, lanes.Widest, lanes.Compact}
 func inLanes(front *signs.Front) *Network {
 	n := NewNetwork(front)
 	new(analyzer).analyze(&n.shared, front.Samples())
+	n.shared.ListRows()
 	n.triangles = newTriangles(&n.shared)
 	return n
 }

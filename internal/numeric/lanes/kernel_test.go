@@ -68,8 +68,11 @@ func newOperands(w Width, n int, firstSeed uint64) *operands {
 		}
 	}
 	o.chain.Entries = o.links[:n-1]
+	o.chain.ListRows()
 	return o
 }
+
+func (o *operands) factors() *Factors { return &Factors{Triangle: o.chain, Lower: o.x, Inverses: o.y} }
 
 // product returns that of c = base - left·b.
 func (o *operands) product(base Vector) *product {
@@ -98,7 +101,10 @@ func TestEachKernelMatchesItsPlainTwin(t *testing.T) {
 		"linkSquares":      func(o *operands) { o.a.linkSquares(o.width, o.x, o.links) },
 		"scaleRows":        func(o *operands) { o.b.scaleRows(o.width, &o.a, o.x) },
 		"scaleDifference":  func(o *operands) { o.c.scaleDifference(o.width, &o.a, &o.b, o.x) },
-		"solve":            func(o *operands) { o.b.solve(o.width, &o.chain, o.c.Row(0), o.y) },
+		"solve":            func(o *operands) { o.b.solve(o.width, o.factors(), o.a.Data, o.a.Stride) },
+		"solveShared":      func(o *operands) { o.b.solveShared(o.width, o.factors(), o.shared.Data, o.shared.Stride) },
+		"addScaledColumns": func(o *operands) { o.c.addScaledColumns(o.width, &o.a, o.x, &o.b, o.y) },
+		"pickRows":         func(o *operands) { o.c.pickRows(o.width, &o.a, []int32{1, 1}, []float64{2, -3}, o.x) },
 		"differences":      func(o *operands) { differences(o.width, o.y, o.x, o.links, o.shared.Row(0)) },
 	}
 	for name, run := range kernels {

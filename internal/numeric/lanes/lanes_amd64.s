@@ -5171,17 +5171,17 @@ done16:
 	VZEROUPPER
 	RET
 
-// func solveAsmOfMatrix(mArg *lanes.Matrix, lArg *lanes.Triangle, lowerArg lanes.Vector, inversesArg lanes.Vector, wide bool, compact bool)
+// func solveAsmOfMatrix(mArg *lanes.Matrix, fArg *lanes.Factors, aArg lanes.Vector, aStrideArg int, wide bool, compact bool)
 // Requires: AVX, AVX512F, FMA3
-TEXT ·solveAsmOfMatrix(SB), NOSPLIT, $0-66
-	MOVB  wide+64(FP), AL
+TEXT ·solveAsmOfMatrix(SB), NOSPLIT, $8-50
+	MOVB  wide+48(FP), AL
 	TESTB AL, AL
 	JZ    narrow
-	MOVB  compact+65(FP), AL
+	MOVB  compact+49(FP), AL
 	TESTB AL, AL
 	JZ    double1
 	MOVQ  mArg+0(FP), AX
-	MOVQ  lArg+8(FP), CX
+	MOVQ  fArg+8(FP), CX
 	MOVQ  $+0, DX
 	MOVQ  16(AX), BX
 	CMPQ  DX, BX
@@ -5192,102 +5192,131 @@ loop2:
 	MOVQ DX, SI
 	SHLQ $0x06, SI
 	LEAQ (BX)(SI*1), BX
-	MOVQ 24(AX), SI
-	MOVQ 24(CX), DI
-	MOVQ 32(CX), R8
+	MOVQ 24(AX), DI
+	MOVQ aArg_base+16(FP), R8
+	LEAQ (R8)(SI*1), SI
+	MOVQ aStrideArg+40(FP), R8
 	MOVQ $+0, R9
-	CMPQ R9, R8
+	MOVQ 8(CX), R10
+	CMPQ R9, R10
 	JGE  done5
 
 loop4:
-	LEAQ         (DI)(R9*8), R10
-	MOVLQSX      (R10), R11
-	IMULQ        SI, R11
-	SHLQ         $0x06, R11
-	LEAQ         (BX)(R11*1), R11
-	MOVLQSX      4(R10), R10
-	IMULQ        SI, R10
-	SHLQ         $0x06, R10
-	LEAQ         (BX)(R10*1), R10
-	MOVQ         lowerArg_base+16(FP), R12
-	MOVQ         R9, R13
-	SHLQ         $0x06, R13
-	VMOVUPD      (R12)(R13*1), Z0
-	VMOVUPD      (R10), Z1
-	VFNMADD231PS (R11), Z0, Z1
-	VMOVUPD      Z1, (R10)
-	VMOVUPD      64(R10), Z1
-	VFNMADD231PS 64(R11), Z0, Z1
-	VMOVUPD      Z1, 64(R10)
-	VMOVUPD      128(R10), Z1
-	VFNMADD231PS 128(R11), Z0, Z1
-	VMOVUPD      Z1, 128(R10)
-	VMOVUPD      192(R10), Z1
-	VFNMADD231PS 192(R11), Z0, Z1
-	VMOVUPD      Z1, 192(R10)
-	ADDQ         $+1, R9
-	CMPQ         R9, R8
-	JL           loop4
+	MOVQ    (CX), R10
+	MOVLQSX (R10)(R9*4), R10
+	MOVQ    R10, R11
+	IMULQ   R8, R11
+	SHLQ    $0x06, R11
+	LEAQ    (SI)(R11*1), R11
+	VMOVUPD (R11), Z0
+	VMOVUPD 64(R11), Z1
+	VMOVUPD 128(R11), Z2
+	VMOVUPD 192(R11), Z3
+	MOVQ    72(CX), R11
+	MOVQ    96(CX), R12
+	MOVLQSX 4(R12)(R10*8), R12
+	MOVQ    96(CX), R13
+	MOVLQSX (R13)(R10*8), R13
+	LEAQ    (R11)(R13*4), R11
+	SUBQ    R13, R12
+	MOVQ    $+0, R13
+	CMPQ    R13, R12
+	JGE     done7
+
+loop6:
+	MOVLQSX      (R11)(R13*4), R14
+	MOVQ         24(CX), R15
+	MOVLQSX      (R15)(R14*8), R15
+	IMULQ        DI, R15
+	SHLQ         $0x06, R15
+	LEAQ         (BX)(R15*1), R15
+	MOVQ         120(CX), BP
+	SHLQ         $0x06, R14
+	VMOVUPD      (BP)(R14*1), Z4
+	VFNMADD231PS (R15), Z4, Z0
+	VFNMADD231PS 64(R15), Z4, Z1
+	VFNMADD231PS 128(R15), Z4, Z2
+	VFNMADD231PS 192(R15), Z4, Z3
+	ADDQ         $+1, R13
+	CMPQ         R13, R12
+	JL           loop6
+
+done7:
+	IMULQ   DI, R10
+	SHLQ    $0x06, R10
+	LEAQ    (BX)(R10*1), R10
+	VMOVUPD Z0, (R10)
+	VMOVUPD Z1, 64(R10)
+	VMOVUPD Z2, 128(R10)
+	VMOVUPD Z3, 192(R10)
+	ADDQ    $+1, R9
+	MOVQ    8(CX), R10
+	CMPQ    R9, R10
+	JL      loop4
 
 done5:
+	MOVQ 32(AX), BX
+	MOVQ DX, SI
+	SHLQ $0x06, SI
+	LEAQ (BX)(SI*1), BX
+	MOVQ 24(AX), SI
 	MOVQ 8(CX), DI
 	ADDQ $-1, DI
 	CMPQ DI, $+0
-	JL   done7
+	JL   done9
 
-loop6:
+loop8:
 	MOVQ    (CX), R8
 	MOVLQSX (R8)(DI*4), R8
 	MOVQ    R8, R9
 	IMULQ   SI, R9
 	SHLQ    $0x06, R9
 	LEAQ    (BX)(R9*1), R9
-	MOVQ    inversesArg_base+40(FP), R10
+	MOVQ    144(CX), R10
 	MOVQ    R8, R11
 	SHLQ    $0x06, R11
+	MOVQ    48(CX), R12
+	MOVLQSX (R12)(R8*8), R12
 	VMOVUPD (R10)(R11*1), Z0
+	MOVQ    R12, R10
 	VMULPS  (R9), Z0, Z1
 	VMULPS  64(R9), Z0, Z2
 	VMULPS  128(R9), Z0, Z3
 	VMULPS  192(R9), Z0, Z0
-	MOVQ    48(CX), R10
-	MOVLQSX 4(R10)(R8*8), R10
-	ADDQ    $-1, R10
 	MOVQ    48(CX), R11
-	MOVLQSX (R11)(R8*8), R11
-	CMPQ    R10, R11
-	JL      done9
+	MOVLQSX 4(R11)(R8*8), R8
+	ADDQ    $-1, R8
+	CMPQ    R8, R10
+	JL      done11
 
-loop8:
+loop10:
 	MOVQ         24(CX), R11
-	MOVLQSX      4(R11)(R10*8), R11
+	MOVLQSX      4(R11)(R8*8), R11
 	IMULQ        SI, R11
 	SHLQ         $0x06, R11
 	LEAQ         (BX)(R11*1), R11
-	MOVQ         lowerArg_base+16(FP), R12
-	MOVQ         R10, R13
+	MOVQ         120(CX), R12
+	MOVQ         R8, R13
 	SHLQ         $0x06, R13
 	VMOVUPD      (R12)(R13*1), Z4
 	VFNMADD231PS (R11), Z4, Z1
 	VFNMADD231PS 64(R11), Z4, Z2
 	VFNMADD231PS 128(R11), Z4, Z3
 	VFNMADD231PS 192(R11), Z4, Z0
-	SUBQ         $+1, R10
-	MOVQ         48(CX), R11
-	MOVLQSX      (R11)(R8*8), R11
-	CMPQ         R10, R11
-	JGE          loop8
+	SUBQ         $+1, R8
+	CMPQ         R8, R10
+	JGE          loop10
 
-done9:
+done11:
 	VMOVUPD Z1, (R9)
 	VMOVUPD Z2, 64(R9)
 	VMOVUPD Z3, 128(R9)
 	VMOVUPD Z0, 192(R9)
 	SUBQ    $+1, DI
 	CMPQ    DI, $+0
-	JGE     loop6
+	JGE     loop8
 
-done7:
+done9:
 	ADDQ $+4, DX
 	MOVQ 16(AX), BX
 	CMPQ DX, BX
@@ -5299,358 +5328,1056 @@ done3:
 
 double1:
 	MOVQ mArg+0(FP), AX
-	MOVQ lArg+8(FP), CX
+	MOVQ fArg+8(FP), CX
 	MOVQ $+0, DX
 	MOVQ 16(AX), BX
 	CMPQ DX, BX
-	JGE  done11
+	JGE  done13
 
-loop10:
+loop12:
+	MOVQ 32(AX), BX
+	MOVQ DX, SI
+	SHLQ $0x06, SI
+	LEAQ (BX)(SI*1), BX
+	MOVQ 24(AX), DI
+	MOVQ aArg_base+16(FP), R8
+	LEAQ (R8)(SI*1), SI
+	MOVQ aStrideArg+40(FP), R8
+	MOVQ $+0, R9
+	MOVQ 8(CX), R10
+	CMPQ R9, R10
+	JGE  done15
+
+loop14:
+	MOVQ    (CX), R10
+	MOVLQSX (R10)(R9*4), R10
+	MOVQ    R10, R11
+	IMULQ   R8, R11
+	SHLQ    $0x06, R11
+	LEAQ    (SI)(R11*1), R11
+	VMOVUPD (R11), Z0
+	VMOVUPD 64(R11), Z1
+	VMOVUPD 128(R11), Z2
+	VMOVUPD 192(R11), Z3
+	MOVQ    72(CX), R11
+	MOVQ    96(CX), R12
+	MOVLQSX 4(R12)(R10*8), R12
+	MOVQ    96(CX), R13
+	MOVLQSX (R13)(R10*8), R13
+	LEAQ    (R11)(R13*4), R11
+	SUBQ    R13, R12
+	MOVQ    $+0, R13
+	CMPQ    R13, R12
+	JGE     done17
+
+loop16:
+	MOVLQSX      (R11)(R13*4), R14
+	MOVQ         24(CX), R15
+	MOVLQSX      (R15)(R14*8), R15
+	IMULQ        DI, R15
+	SHLQ         $0x06, R15
+	LEAQ         (BX)(R15*1), R15
+	MOVQ         120(CX), BP
+	SHLQ         $0x06, R14
+	VMOVUPD      (BP)(R14*1), Z4
+	VFNMADD231PD (R15), Z4, Z0
+	VFNMADD231PD 64(R15), Z4, Z1
+	VFNMADD231PD 128(R15), Z4, Z2
+	VFNMADD231PD 192(R15), Z4, Z3
+	ADDQ         $+1, R13
+	CMPQ         R13, R12
+	JL           loop16
+
+done17:
+	IMULQ   DI, R10
+	SHLQ    $0x06, R10
+	LEAQ    (BX)(R10*1), R10
+	VMOVUPD Z0, (R10)
+	VMOVUPD Z1, 64(R10)
+	VMOVUPD Z2, 128(R10)
+	VMOVUPD Z3, 192(R10)
+	ADDQ    $+1, R9
+	MOVQ    8(CX), R10
+	CMPQ    R9, R10
+	JL      loop14
+
+done15:
 	MOVQ 32(AX), BX
 	MOVQ DX, SI
 	SHLQ $0x06, SI
 	LEAQ (BX)(SI*1), BX
 	MOVQ 24(AX), SI
-	MOVQ 24(CX), DI
-	MOVQ 32(CX), R8
-	MOVQ $+0, R9
-	CMPQ R9, R8
-	JGE  done13
-
-loop12:
-	LEAQ         (DI)(R9*8), R10
-	MOVLQSX      (R10), R11
-	IMULQ        SI, R11
-	SHLQ         $0x06, R11
-	LEAQ         (BX)(R11*1), R11
-	MOVLQSX      4(R10), R10
-	IMULQ        SI, R10
-	SHLQ         $0x06, R10
-	LEAQ         (BX)(R10*1), R10
-	MOVQ         lowerArg_base+16(FP), R12
-	MOVQ         R9, R13
-	SHLQ         $0x06, R13
-	VMOVUPD      (R12)(R13*1), Z0
-	VMOVUPD      (R10), Z1
-	VFNMADD231PD (R11), Z0, Z1
-	VMOVUPD      Z1, (R10)
-	VMOVUPD      64(R10), Z1
-	VFNMADD231PD 64(R11), Z0, Z1
-	VMOVUPD      Z1, 64(R10)
-	VMOVUPD      128(R10), Z1
-	VFNMADD231PD 128(R11), Z0, Z1
-	VMOVUPD      Z1, 128(R10)
-	VMOVUPD      192(R10), Z1
-	VFNMADD231PD 192(R11), Z0, Z1
-	VMOVUPD      Z1, 192(R10)
-	ADDQ         $+1, R9
-	CMPQ         R9, R8
-	JL           loop12
-
-done13:
 	MOVQ 8(CX), DI
 	ADDQ $-1, DI
 	CMPQ DI, $+0
-	JL   done15
+	JL   done19
 
-loop14:
+loop18:
 	MOVQ    (CX), R8
 	MOVLQSX (R8)(DI*4), R8
 	MOVQ    R8, R9
 	IMULQ   SI, R9
 	SHLQ    $0x06, R9
 	LEAQ    (BX)(R9*1), R9
-	MOVQ    inversesArg_base+40(FP), R10
+	MOVQ    144(CX), R10
 	MOVQ    R8, R11
 	SHLQ    $0x06, R11
+	MOVQ    48(CX), R12
+	MOVLQSX (R12)(R8*8), R12
 	VMOVUPD (R10)(R11*1), Z0
+	MOVQ    R12, R10
 	VMULPD  (R9), Z0, Z1
 	VMULPD  64(R9), Z0, Z2
 	VMULPD  128(R9), Z0, Z3
 	VMULPD  192(R9), Z0, Z0
-	MOVQ    48(CX), R10
-	MOVLQSX 4(R10)(R8*8), R10
-	ADDQ    $-1, R10
 	MOVQ    48(CX), R11
-	MOVLQSX (R11)(R8*8), R11
-	CMPQ    R10, R11
-	JL      done17
+	MOVLQSX 4(R11)(R8*8), R8
+	ADDQ    $-1, R8
+	CMPQ    R8, R10
+	JL      done21
 
-loop16:
+loop20:
 	MOVQ         24(CX), R11
-	MOVLQSX      4(R11)(R10*8), R11
+	MOVLQSX      4(R11)(R8*8), R11
 	IMULQ        SI, R11
 	SHLQ         $0x06, R11
 	LEAQ         (BX)(R11*1), R11
-	MOVQ         lowerArg_base+16(FP), R12
-	MOVQ         R10, R13
+	MOVQ         120(CX), R12
+	MOVQ         R8, R13
 	SHLQ         $0x06, R13
 	VMOVUPD      (R12)(R13*1), Z4
 	VFNMADD231PD (R11), Z4, Z1
 	VFNMADD231PD 64(R11), Z4, Z2
 	VFNMADD231PD 128(R11), Z4, Z3
 	VFNMADD231PD 192(R11), Z4, Z0
-	SUBQ         $+1, R10
-	MOVQ         48(CX), R11
-	MOVLQSX      (R11)(R8*8), R11
-	CMPQ         R10, R11
-	JGE          loop16
+	SUBQ         $+1, R8
+	CMPQ         R8, R10
+	JGE          loop20
 
-done17:
+done21:
 	VMOVUPD Z1, (R9)
 	VMOVUPD Z2, 64(R9)
 	VMOVUPD Z3, 128(R9)
 	VMOVUPD Z0, 192(R9)
 	SUBQ    $+1, DI
 	CMPQ    DI, $+0
-	JGE     loop14
+	JGE     loop18
 
-done15:
+done19:
 	ADDQ $+4, DX
 	MOVQ 16(AX), BX
 	CMPQ DX, BX
-	JL   loop10
+	JL   loop12
 
-done11:
+done13:
 	VZEROUPPER
 	RET
 
 narrow:
-	MOVB  compact+65(FP), AL
+	MOVB  compact+49(FP), AL
 	TESTB AL, AL
-	JZ    double18
+	JZ    double22
 	MOVQ  mArg+0(FP), AX
-	MOVQ  lArg+8(FP), CX
+	MOVQ  fArg+8(FP), CX
 	MOVQ  $+0, DX
 	MOVQ  16(AX), BX
 	CMPQ  DX, BX
-	JGE   done20
+	JGE   done24
 
-loop19:
+loop23:
+	MOVQ 32(AX), BX
+	MOVQ DX, SI
+	SHLQ $0x05, SI
+	LEAQ (BX)(SI*1), BX
+	MOVQ 24(AX), DI
+	MOVQ aArg_base+16(FP), R8
+	LEAQ (R8)(SI*1), SI
+	MOVQ aStrideArg+40(FP), R8
+	MOVQ $+0, R9
+	MOVQ 8(CX), R10
+	CMPQ R9, R10
+	JGE  done26
+
+loop25:
+	MOVQ    (CX), R10
+	MOVLQSX (R10)(R9*4), R10
+	MOVQ    R10, R11
+	IMULQ   R8, R11
+	SHLQ    $0x05, R11
+	LEAQ    (SI)(R11*1), R11
+	VMOVUPD (R11), Y0
+	VMOVUPD 32(R11), Y1
+	VMOVUPD 64(R11), Y2
+	VMOVUPD 96(R11), Y3
+	MOVQ    72(CX), R11
+	MOVQ    96(CX), R12
+	MOVLQSX 4(R12)(R10*8), R12
+	MOVQ    96(CX), R13
+	MOVLQSX (R13)(R10*8), R13
+	LEAQ    (R11)(R13*4), R11
+	SUBQ    R13, R12
+	MOVQ    $+0, R13
+	CMPQ    R13, R12
+	JGE     done28
+
+loop27:
+	MOVLQSX      (R11)(R13*4), R14
+	MOVQ         24(CX), R15
+	MOVLQSX      (R15)(R14*8), R15
+	IMULQ        DI, R15
+	SHLQ         $0x05, R15
+	LEAQ         (BX)(R15*1), R15
+	MOVQ         120(CX), BP
+	SHLQ         $0x05, R14
+	VMOVUPD      (BP)(R14*1), Y4
+	VFNMADD231PS (R15), Y4, Y0
+	VFNMADD231PS 32(R15), Y4, Y1
+	VFNMADD231PS 64(R15), Y4, Y2
+	VFNMADD231PS 96(R15), Y4, Y3
+	ADDQ         $+1, R13
+	CMPQ         R13, R12
+	JL           loop27
+
+done28:
+	IMULQ   DI, R10
+	SHLQ    $0x05, R10
+	LEAQ    (BX)(R10*1), R10
+	VMOVUPD Y0, (R10)
+	VMOVUPD Y1, 32(R10)
+	VMOVUPD Y2, 64(R10)
+	VMOVUPD Y3, 96(R10)
+	ADDQ    $+1, R9
+	MOVQ    8(CX), R10
+	CMPQ    R9, R10
+	JL      loop25
+
+done26:
 	MOVQ 32(AX), BX
 	MOVQ DX, SI
 	SHLQ $0x05, SI
 	LEAQ (BX)(SI*1), BX
 	MOVQ 24(AX), SI
-	MOVQ 24(CX), DI
-	MOVQ 32(CX), R8
-	MOVQ $+0, R9
-	CMPQ R9, R8
-	JGE  done22
-
-loop21:
-	LEAQ         (DI)(R9*8), R10
-	MOVLQSX      (R10), R11
-	IMULQ        SI, R11
-	SHLQ         $0x05, R11
-	LEAQ         (BX)(R11*1), R11
-	MOVLQSX      4(R10), R10
-	IMULQ        SI, R10
-	SHLQ         $0x05, R10
-	LEAQ         (BX)(R10*1), R10
-	MOVQ         lowerArg_base+16(FP), R12
-	MOVQ         R9, R13
-	SHLQ         $0x05, R13
-	VMOVUPD      (R12)(R13*1), Y0
-	VMOVUPD      (R10), Y1
-	VFNMADD231PS (R11), Y0, Y1
-	VMOVUPD      Y1, (R10)
-	VMOVUPD      32(R10), Y1
-	VFNMADD231PS 32(R11), Y0, Y1
-	VMOVUPD      Y1, 32(R10)
-	VMOVUPD      64(R10), Y1
-	VFNMADD231PS 64(R11), Y0, Y1
-	VMOVUPD      Y1, 64(R10)
-	VMOVUPD      96(R10), Y1
-	VFNMADD231PS 96(R11), Y0, Y1
-	VMOVUPD      Y1, 96(R10)
-	ADDQ         $+1, R9
-	CMPQ         R9, R8
-	JL           loop21
-
-done22:
 	MOVQ 8(CX), DI
 	ADDQ $-1, DI
 	CMPQ DI, $+0
-	JL   done24
+	JL   done30
 
-loop23:
+loop29:
 	MOVQ    (CX), R8
 	MOVLQSX (R8)(DI*4), R8
 	MOVQ    R8, R9
 	IMULQ   SI, R9
 	SHLQ    $0x05, R9
 	LEAQ    (BX)(R9*1), R9
-	MOVQ    inversesArg_base+40(FP), R10
+	MOVQ    144(CX), R10
 	MOVQ    R8, R11
 	SHLQ    $0x05, R11
+	MOVQ    48(CX), R12
+	MOVLQSX (R12)(R8*8), R12
 	VMOVUPD (R10)(R11*1), Y0
+	MOVQ    R12, R10
 	VMULPS  (R9), Y0, Y1
 	VMULPS  32(R9), Y0, Y2
 	VMULPS  64(R9), Y0, Y3
 	VMULPS  96(R9), Y0, Y0
-	MOVQ    48(CX), R10
-	MOVLQSX 4(R10)(R8*8), R10
-	ADDQ    $-1, R10
 	MOVQ    48(CX), R11
-	MOVLQSX (R11)(R8*8), R11
-	CMPQ    R10, R11
-	JL      done26
+	MOVLQSX 4(R11)(R8*8), R8
+	ADDQ    $-1, R8
+	CMPQ    R8, R10
+	JL      done32
 
-loop25:
+loop31:
 	MOVQ         24(CX), R11
-	MOVLQSX      4(R11)(R10*8), R11
+	MOVLQSX      4(R11)(R8*8), R11
 	IMULQ        SI, R11
 	SHLQ         $0x05, R11
 	LEAQ         (BX)(R11*1), R11
-	MOVQ         lowerArg_base+16(FP), R12
-	MOVQ         R10, R13
+	MOVQ         120(CX), R12
+	MOVQ         R8, R13
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y4
 	VFNMADD231PS (R11), Y4, Y1
 	VFNMADD231PS 32(R11), Y4, Y2
 	VFNMADD231PS 64(R11), Y4, Y3
 	VFNMADD231PS 96(R11), Y4, Y0
-	SUBQ         $+1, R10
-	MOVQ         48(CX), R11
-	MOVLQSX      (R11)(R8*8), R11
-	CMPQ         R10, R11
-	JGE          loop25
+	SUBQ         $+1, R8
+	CMPQ         R8, R10
+	JGE          loop31
 
-done26:
+done32:
 	VMOVUPD Y1, (R9)
 	VMOVUPD Y2, 32(R9)
 	VMOVUPD Y3, 64(R9)
 	VMOVUPD Y0, 96(R9)
 	SUBQ    $+1, DI
 	CMPQ    DI, $+0
-	JGE     loop23
+	JGE     loop29
 
-done24:
+done30:
 	ADDQ $+4, DX
 	MOVQ 16(AX), BX
 	CMPQ DX, BX
-	JL   loop19
+	JL   loop23
 
-done20:
+done24:
 	VZEROUPPER
 	RET
 
-double18:
+double22:
 	MOVQ mArg+0(FP), AX
-	MOVQ lArg+8(FP), CX
+	MOVQ fArg+8(FP), CX
 	MOVQ $+0, DX
 	MOVQ 16(AX), BX
 	CMPQ DX, BX
-	JGE  done28
+	JGE  done34
 
-loop27:
+loop33:
+	MOVQ 32(AX), BX
+	MOVQ DX, SI
+	SHLQ $0x05, SI
+	LEAQ (BX)(SI*1), BX
+	MOVQ 24(AX), DI
+	MOVQ aArg_base+16(FP), R8
+	LEAQ (R8)(SI*1), SI
+	MOVQ aStrideArg+40(FP), R8
+	MOVQ $+0, R9
+	MOVQ 8(CX), R10
+	CMPQ R9, R10
+	JGE  done36
+
+loop35:
+	MOVQ    (CX), R10
+	MOVLQSX (R10)(R9*4), R10
+	MOVQ    R10, R11
+	IMULQ   R8, R11
+	SHLQ    $0x05, R11
+	LEAQ    (SI)(R11*1), R11
+	VMOVUPD (R11), Y0
+	VMOVUPD 32(R11), Y1
+	VMOVUPD 64(R11), Y2
+	VMOVUPD 96(R11), Y3
+	MOVQ    72(CX), R11
+	MOVQ    96(CX), R12
+	MOVLQSX 4(R12)(R10*8), R12
+	MOVQ    96(CX), R13
+	MOVLQSX (R13)(R10*8), R13
+	LEAQ    (R11)(R13*4), R11
+	SUBQ    R13, R12
+	MOVQ    $+0, R13
+	CMPQ    R13, R12
+	JGE     done38
+
+loop37:
+	MOVLQSX      (R11)(R13*4), R14
+	MOVQ         24(CX), R15
+	MOVLQSX      (R15)(R14*8), R15
+	IMULQ        DI, R15
+	SHLQ         $0x05, R15
+	LEAQ         (BX)(R15*1), R15
+	MOVQ         120(CX), BP
+	SHLQ         $0x05, R14
+	VMOVUPD      (BP)(R14*1), Y4
+	VFNMADD231PD (R15), Y4, Y0
+	VFNMADD231PD 32(R15), Y4, Y1
+	VFNMADD231PD 64(R15), Y4, Y2
+	VFNMADD231PD 96(R15), Y4, Y3
+	ADDQ         $+1, R13
+	CMPQ         R13, R12
+	JL           loop37
+
+done38:
+	IMULQ   DI, R10
+	SHLQ    $0x05, R10
+	LEAQ    (BX)(R10*1), R10
+	VMOVUPD Y0, (R10)
+	VMOVUPD Y1, 32(R10)
+	VMOVUPD Y2, 64(R10)
+	VMOVUPD Y3, 96(R10)
+	ADDQ    $+1, R9
+	MOVQ    8(CX), R10
+	CMPQ    R9, R10
+	JL      loop35
+
+done36:
 	MOVQ 32(AX), BX
 	MOVQ DX, SI
 	SHLQ $0x05, SI
 	LEAQ (BX)(SI*1), BX
 	MOVQ 24(AX), SI
-	MOVQ 24(CX), DI
-	MOVQ 32(CX), R8
-	MOVQ $+0, R9
-	CMPQ R9, R8
-	JGE  done30
-
-loop29:
-	LEAQ         (DI)(R9*8), R10
-	MOVLQSX      (R10), R11
-	IMULQ        SI, R11
-	SHLQ         $0x05, R11
-	LEAQ         (BX)(R11*1), R11
-	MOVLQSX      4(R10), R10
-	IMULQ        SI, R10
-	SHLQ         $0x05, R10
-	LEAQ         (BX)(R10*1), R10
-	MOVQ         lowerArg_base+16(FP), R12
-	MOVQ         R9, R13
-	SHLQ         $0x05, R13
-	VMOVUPD      (R12)(R13*1), Y0
-	VMOVUPD      (R10), Y1
-	VFNMADD231PD (R11), Y0, Y1
-	VMOVUPD      Y1, (R10)
-	VMOVUPD      32(R10), Y1
-	VFNMADD231PD 32(R11), Y0, Y1
-	VMOVUPD      Y1, 32(R10)
-	VMOVUPD      64(R10), Y1
-	VFNMADD231PD 64(R11), Y0, Y1
-	VMOVUPD      Y1, 64(R10)
-	VMOVUPD      96(R10), Y1
-	VFNMADD231PD 96(R11), Y0, Y1
-	VMOVUPD      Y1, 96(R10)
-	ADDQ         $+1, R9
-	CMPQ         R9, R8
-	JL           loop29
-
-done30:
 	MOVQ 8(CX), DI
 	ADDQ $-1, DI
 	CMPQ DI, $+0
-	JL   done32
+	JL   done40
 
-loop31:
+loop39:
 	MOVQ    (CX), R8
 	MOVLQSX (R8)(DI*4), R8
 	MOVQ    R8, R9
 	IMULQ   SI, R9
 	SHLQ    $0x05, R9
 	LEAQ    (BX)(R9*1), R9
-	MOVQ    inversesArg_base+40(FP), R10
+	MOVQ    144(CX), R10
 	MOVQ    R8, R11
 	SHLQ    $0x05, R11
+	MOVQ    48(CX), R12
+	MOVLQSX (R12)(R8*8), R12
 	VMOVUPD (R10)(R11*1), Y0
+	MOVQ    R12, R10
 	VMULPD  (R9), Y0, Y1
 	VMULPD  32(R9), Y0, Y2
 	VMULPD  64(R9), Y0, Y3
 	VMULPD  96(R9), Y0, Y0
-	MOVQ    48(CX), R10
-	MOVLQSX 4(R10)(R8*8), R10
-	ADDQ    $-1, R10
 	MOVQ    48(CX), R11
-	MOVLQSX (R11)(R8*8), R11
-	CMPQ    R10, R11
-	JL      done34
+	MOVLQSX 4(R11)(R8*8), R8
+	ADDQ    $-1, R8
+	CMPQ    R8, R10
+	JL      done42
 
-loop33:
+loop41:
 	MOVQ         24(CX), R11
-	MOVLQSX      4(R11)(R10*8), R11
+	MOVLQSX      4(R11)(R8*8), R11
 	IMULQ        SI, R11
 	SHLQ         $0x05, R11
 	LEAQ         (BX)(R11*1), R11
-	MOVQ         lowerArg_base+16(FP), R12
-	MOVQ         R10, R13
+	MOVQ         120(CX), R12
+	MOVQ         R8, R13
 	SHLQ         $0x05, R13
 	VMOVUPD      (R12)(R13*1), Y4
 	VFNMADD231PD (R11), Y4, Y1
 	VFNMADD231PD 32(R11), Y4, Y2
 	VFNMADD231PD 64(R11), Y4, Y3
 	VFNMADD231PD 96(R11), Y4, Y0
-	SUBQ         $+1, R10
-	MOVQ         48(CX), R11
-	MOVLQSX      (R11)(R8*8), R11
-	CMPQ         R10, R11
-	JGE          loop33
+	SUBQ         $+1, R8
+	CMPQ         R8, R10
+	JGE          loop41
 
-done34:
+done42:
 	VMOVUPD Y1, (R9)
 	VMOVUPD Y2, 32(R9)
 	VMOVUPD Y3, 64(R9)
 	VMOVUPD Y0, 96(R9)
 	SUBQ    $+1, DI
 	CMPQ    DI, $+0
-	JGE     loop31
+	JGE     loop39
 
-done32:
+done40:
 	ADDQ $+4, DX
 	MOVQ 16(AX), BX
 	CMPQ DX, BX
-	JL   loop27
+	JL   loop33
+
+done34:
+	VZEROUPPER
+	RET
+
+// func solveSharedAsmOfMatrix(mArg *lanes.Matrix, fArg *lanes.Factors, aArg []float64, aStrideArg int, wide bool, compact bool)
+// Requires: AVX, AVX2, AVX512F, FMA3
+TEXT ·solveSharedAsmOfMatrix(SB), NOSPLIT, $8-50
+	MOVB  wide+48(FP), AL
+	TESTB AL, AL
+	JZ    narrow
+	MOVB  compact+49(FP), AL
+	TESTB AL, AL
+	JZ    double1
+	MOVQ  mArg+0(FP), AX
+	MOVQ  fArg+8(FP), CX
+	MOVQ  $+0, DX
+	MOVQ  16(AX), BX
+	CMPQ  DX, BX
+	JGE   done3
+
+loop2:
+	MOVQ 32(AX), BX
+	MOVQ DX, SI
+	SHLQ $0x06, SI
+	LEAQ (BX)(SI*1), BX
+	MOVQ 24(AX), SI
+	MOVQ aArg_base+16(FP), DI
+	LEAQ (DI)(DX*8), DI
+	MOVQ aStrideArg+40(FP), R8
+	MOVQ $+0, R9
+	MOVQ 8(CX), R10
+	CMPQ R9, R10
+	JGE  done5
+
+loop4:
+	MOVQ         (CX), R10
+	MOVLQSX      (R10)(R9*4), R10
+	MOVQ         R10, R11
+	IMULQ        R8, R11
+	LEAQ         (DI)(R11*8), R11
+	VMOVSD       (R11), X0
+	VCVTSD2SS    X0, X0, X0
+	VBROADCASTSS X0, Z0
+	VMOVSD       8(R11), X1
+	VCVTSD2SS    X1, X1, X1
+	VBROADCASTSS X1, Z1
+	VMOVSD       16(R11), X2
+	VCVTSD2SS    X2, X2, X2
+	VBROADCASTSS X2, Z2
+	VMOVSD       24(R11), X3
+	VCVTSD2SS    X3, X3, X3
+	VBROADCASTSS X3, Z3
+	MOVQ         72(CX), R11
+	MOVQ         96(CX), R12
+	MOVLQSX      4(R12)(R10*8), R12
+	MOVQ         96(CX), R13
+	MOVLQSX      (R13)(R10*8), R13
+	LEAQ         (R11)(R13*4), R11
+	SUBQ         R13, R12
+	MOVQ         $+0, R13
+	CMPQ         R13, R12
+	JGE          done7
+
+loop6:
+	MOVLQSX      (R11)(R13*4), R14
+	MOVQ         24(CX), R15
+	MOVLQSX      (R15)(R14*8), R15
+	IMULQ        SI, R15
+	SHLQ         $0x06, R15
+	LEAQ         (BX)(R15*1), R15
+	MOVQ         120(CX), BP
+	SHLQ         $0x06, R14
+	VMOVUPD      (BP)(R14*1), Z4
+	VFNMADD231PS (R15), Z4, Z0
+	VFNMADD231PS 64(R15), Z4, Z1
+	VFNMADD231PS 128(R15), Z4, Z2
+	VFNMADD231PS 192(R15), Z4, Z3
+	ADDQ         $+1, R13
+	CMPQ         R13, R12
+	JL           loop6
+
+done7:
+	IMULQ   SI, R10
+	SHLQ    $0x06, R10
+	LEAQ    (BX)(R10*1), R10
+	VMOVUPD Z0, (R10)
+	VMOVUPD Z1, 64(R10)
+	VMOVUPD Z2, 128(R10)
+	VMOVUPD Z3, 192(R10)
+	ADDQ    $+1, R9
+	MOVQ    8(CX), R10
+	CMPQ    R9, R10
+	JL      loop4
+
+done5:
+	MOVQ 32(AX), BX
+	MOVQ DX, SI
+	SHLQ $0x06, SI
+	LEAQ (BX)(SI*1), BX
+	MOVQ 24(AX), SI
+	MOVQ 8(CX), DI
+	ADDQ $-1, DI
+	CMPQ DI, $+0
+	JL   done9
+
+loop8:
+	MOVQ    (CX), R8
+	MOVLQSX (R8)(DI*4), R8
+	MOVQ    R8, R9
+	IMULQ   SI, R9
+	SHLQ    $0x06, R9
+	LEAQ    (BX)(R9*1), R9
+	MOVQ    144(CX), R10
+	MOVQ    R8, R11
+	SHLQ    $0x06, R11
+	MOVQ    48(CX), R12
+	MOVLQSX (R12)(R8*8), R12
+	VMOVUPD (R10)(R11*1), Z0
+	MOVQ    R12, R10
+	VMULPS  (R9), Z0, Z1
+	VMULPS  64(R9), Z0, Z2
+	VMULPS  128(R9), Z0, Z3
+	VMULPS  192(R9), Z0, Z0
+	MOVQ    48(CX), R11
+	MOVLQSX 4(R11)(R8*8), R8
+	ADDQ    $-1, R8
+	CMPQ    R8, R10
+	JL      done11
+
+loop10:
+	MOVQ         24(CX), R11
+	MOVLQSX      4(R11)(R8*8), R11
+	IMULQ        SI, R11
+	SHLQ         $0x06, R11
+	LEAQ         (BX)(R11*1), R11
+	MOVQ         120(CX), R12
+	MOVQ         R8, R13
+	SHLQ         $0x06, R13
+	VMOVUPD      (R12)(R13*1), Z4
+	VFNMADD231PS (R11), Z4, Z1
+	VFNMADD231PS 64(R11), Z4, Z2
+	VFNMADD231PS 128(R11), Z4, Z3
+	VFNMADD231PS 192(R11), Z4, Z0
+	SUBQ         $+1, R8
+	CMPQ         R8, R10
+	JGE          loop10
+
+done11:
+	VMOVUPD Z1, (R9)
+	VMOVUPD Z2, 64(R9)
+	VMOVUPD Z3, 128(R9)
+	VMOVUPD Z0, 192(R9)
+	SUBQ    $+1, DI
+	CMPQ    DI, $+0
+	JGE     loop8
+
+done9:
+	ADDQ $+4, DX
+	MOVQ 16(AX), BX
+	CMPQ DX, BX
+	JL   loop2
+
+done3:
+	VZEROUPPER
+	RET
+
+double1:
+	MOVQ mArg+0(FP), AX
+	MOVQ fArg+8(FP), CX
+	MOVQ $+0, DX
+	MOVQ 16(AX), BX
+	CMPQ DX, BX
+	JGE  done13
+
+loop12:
+	MOVQ 32(AX), BX
+	MOVQ DX, SI
+	SHLQ $0x06, SI
+	LEAQ (BX)(SI*1), BX
+	MOVQ 24(AX), SI
+	MOVQ aArg_base+16(FP), DI
+	LEAQ (DI)(DX*8), DI
+	MOVQ aStrideArg+40(FP), R8
+	MOVQ $+0, R9
+	MOVQ 8(CX), R10
+	CMPQ R9, R10
+	JGE  done15
+
+loop14:
+	MOVQ         (CX), R10
+	MOVLQSX      (R10)(R9*4), R10
+	MOVQ         R10, R11
+	IMULQ        R8, R11
+	LEAQ         (DI)(R11*8), R11
+	VBROADCASTSD (R11), Z0
+	VBROADCASTSD 8(R11), Z1
+	VBROADCASTSD 16(R11), Z2
+	VBROADCASTSD 24(R11), Z3
+	MOVQ         72(CX), R11
+	MOVQ         96(CX), R12
+	MOVLQSX      4(R12)(R10*8), R12
+	MOVQ         96(CX), R13
+	MOVLQSX      (R13)(R10*8), R13
+	LEAQ         (R11)(R13*4), R11
+	SUBQ         R13, R12
+	MOVQ         $+0, R13
+	CMPQ         R13, R12
+	JGE          done17
+
+loop16:
+	MOVLQSX      (R11)(R13*4), R14
+	MOVQ         24(CX), R15
+	MOVLQSX      (R15)(R14*8), R15
+	IMULQ        SI, R15
+	SHLQ         $0x06, R15
+	LEAQ         (BX)(R15*1), R15
+	MOVQ         120(CX), BP
+	SHLQ         $0x06, R14
+	VMOVUPD      (BP)(R14*1), Z4
+	VFNMADD231PD (R15), Z4, Z0
+	VFNMADD231PD 64(R15), Z4, Z1
+	VFNMADD231PD 128(R15), Z4, Z2
+	VFNMADD231PD 192(R15), Z4, Z3
+	ADDQ         $+1, R13
+	CMPQ         R13, R12
+	JL           loop16
+
+done17:
+	IMULQ   SI, R10
+	SHLQ    $0x06, R10
+	LEAQ    (BX)(R10*1), R10
+	VMOVUPD Z0, (R10)
+	VMOVUPD Z1, 64(R10)
+	VMOVUPD Z2, 128(R10)
+	VMOVUPD Z3, 192(R10)
+	ADDQ    $+1, R9
+	MOVQ    8(CX), R10
+	CMPQ    R9, R10
+	JL      loop14
+
+done15:
+	MOVQ 32(AX), BX
+	MOVQ DX, SI
+	SHLQ $0x06, SI
+	LEAQ (BX)(SI*1), BX
+	MOVQ 24(AX), SI
+	MOVQ 8(CX), DI
+	ADDQ $-1, DI
+	CMPQ DI, $+0
+	JL   done19
+
+loop18:
+	MOVQ    (CX), R8
+	MOVLQSX (R8)(DI*4), R8
+	MOVQ    R8, R9
+	IMULQ   SI, R9
+	SHLQ    $0x06, R9
+	LEAQ    (BX)(R9*1), R9
+	MOVQ    144(CX), R10
+	MOVQ    R8, R11
+	SHLQ    $0x06, R11
+	MOVQ    48(CX), R12
+	MOVLQSX (R12)(R8*8), R12
+	VMOVUPD (R10)(R11*1), Z0
+	MOVQ    R12, R10
+	VMULPD  (R9), Z0, Z1
+	VMULPD  64(R9), Z0, Z2
+	VMULPD  128(R9), Z0, Z3
+	VMULPD  192(R9), Z0, Z0
+	MOVQ    48(CX), R11
+	MOVLQSX 4(R11)(R8*8), R8
+	ADDQ    $-1, R8
+	CMPQ    R8, R10
+	JL      done21
+
+loop20:
+	MOVQ         24(CX), R11
+	MOVLQSX      4(R11)(R8*8), R11
+	IMULQ        SI, R11
+	SHLQ         $0x06, R11
+	LEAQ         (BX)(R11*1), R11
+	MOVQ         120(CX), R12
+	MOVQ         R8, R13
+	SHLQ         $0x06, R13
+	VMOVUPD      (R12)(R13*1), Z4
+	VFNMADD231PD (R11), Z4, Z1
+	VFNMADD231PD 64(R11), Z4, Z2
+	VFNMADD231PD 128(R11), Z4, Z3
+	VFNMADD231PD 192(R11), Z4, Z0
+	SUBQ         $+1, R8
+	CMPQ         R8, R10
+	JGE          loop20
+
+done21:
+	VMOVUPD Z1, (R9)
+	VMOVUPD Z2, 64(R9)
+	VMOVUPD Z3, 128(R9)
+	VMOVUPD Z0, 192(R9)
+	SUBQ    $+1, DI
+	CMPQ    DI, $+0
+	JGE     loop18
+
+done19:
+	ADDQ $+4, DX
+	MOVQ 16(AX), BX
+	CMPQ DX, BX
+	JL   loop12
+
+done13:
+	VZEROUPPER
+	RET
+
+narrow:
+	MOVB  compact+49(FP), AL
+	TESTB AL, AL
+	JZ    double22
+	MOVQ  mArg+0(FP), AX
+	MOVQ  fArg+8(FP), CX
+	MOVQ  $+0, DX
+	MOVQ  16(AX), BX
+	CMPQ  DX, BX
+	JGE   done24
+
+loop23:
+	MOVQ 32(AX), BX
+	MOVQ DX, SI
+	SHLQ $0x05, SI
+	LEAQ (BX)(SI*1), BX
+	MOVQ 24(AX), SI
+	MOVQ aArg_base+16(FP), DI
+	LEAQ (DI)(DX*8), DI
+	MOVQ aStrideArg+40(FP), R8
+	MOVQ $+0, R9
+	MOVQ 8(CX), R10
+	CMPQ R9, R10
+	JGE  done26
+
+loop25:
+	MOVQ         (CX), R10
+	MOVLQSX      (R10)(R9*4), R10
+	MOVQ         R10, R11
+	IMULQ        R8, R11
+	LEAQ         (DI)(R11*8), R11
+	VMOVSD       (R11), X0
+	VCVTSD2SS    X0, X0, X0
+	VBROADCASTSS X0, Y0
+	VMOVSD       8(R11), X1
+	VCVTSD2SS    X1, X1, X1
+	VBROADCASTSS X1, Y1
+	VMOVSD       16(R11), X2
+	VCVTSD2SS    X2, X2, X2
+	VBROADCASTSS X2, Y2
+	VMOVSD       24(R11), X3
+	VCVTSD2SS    X3, X3, X3
+	VBROADCASTSS X3, Y3
+	MOVQ         72(CX), R11
+	MOVQ         96(CX), R12
+	MOVLQSX      4(R12)(R10*8), R12
+	MOVQ         96(CX), R13
+	MOVLQSX      (R13)(R10*8), R13
+	LEAQ         (R11)(R13*4), R11
+	SUBQ         R13, R12
+	MOVQ         $+0, R13
+	CMPQ         R13, R12
+	JGE          done28
+
+loop27:
+	MOVLQSX      (R11)(R13*4), R14
+	MOVQ         24(CX), R15
+	MOVLQSX      (R15)(R14*8), R15
+	IMULQ        SI, R15
+	SHLQ         $0x05, R15
+	LEAQ         (BX)(R15*1), R15
+	MOVQ         120(CX), BP
+	SHLQ         $0x05, R14
+	VMOVUPD      (BP)(R14*1), Y4
+	VFNMADD231PS (R15), Y4, Y0
+	VFNMADD231PS 32(R15), Y4, Y1
+	VFNMADD231PS 64(R15), Y4, Y2
+	VFNMADD231PS 96(R15), Y4, Y3
+	ADDQ         $+1, R13
+	CMPQ         R13, R12
+	JL           loop27
 
 done28:
+	IMULQ   SI, R10
+	SHLQ    $0x05, R10
+	LEAQ    (BX)(R10*1), R10
+	VMOVUPD Y0, (R10)
+	VMOVUPD Y1, 32(R10)
+	VMOVUPD Y2, 64(R10)
+	VMOVUPD Y3, 96(R10)
+	ADDQ    $+1, R9
+	MOVQ    8(CX), R10
+	CMPQ    R9, R10
+	JL      loop25
+
+done26:
+	MOVQ 32(AX), BX
+	MOVQ DX, SI
+	SHLQ $0x05, SI
+	LEAQ (BX)(SI*1), BX
+	MOVQ 24(AX), SI
+	MOVQ 8(CX), DI
+	ADDQ $-1, DI
+	CMPQ DI, $+0
+	JL   done30
+
+loop29:
+	MOVQ    (CX), R8
+	MOVLQSX (R8)(DI*4), R8
+	MOVQ    R8, R9
+	IMULQ   SI, R9
+	SHLQ    $0x05, R9
+	LEAQ    (BX)(R9*1), R9
+	MOVQ    144(CX), R10
+	MOVQ    R8, R11
+	SHLQ    $0x05, R11
+	MOVQ    48(CX), R12
+	MOVLQSX (R12)(R8*8), R12
+	VMOVUPD (R10)(R11*1), Y0
+	MOVQ    R12, R10
+	VMULPS  (R9), Y0, Y1
+	VMULPS  32(R9), Y0, Y2
+	VMULPS  64(R9), Y0, Y3
+	VMULPS  96(R9), Y0, Y0
+	MOVQ    48(CX), R11
+	MOVLQSX 4(R11)(R8*8), R8
+	ADDQ    $-1, R8
+	CMPQ    R8, R10
+	JL      done32
+
+loop31:
+	MOVQ         24(CX), R11
+	MOVLQSX      4(R11)(R8*8), R11
+	IMULQ        SI, R11
+	SHLQ         $0x05, R11
+	LEAQ         (BX)(R11*1), R11
+	MOVQ         120(CX), R12
+	MOVQ         R8, R13
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y4
+	VFNMADD231PS (R11), Y4, Y1
+	VFNMADD231PS 32(R11), Y4, Y2
+	VFNMADD231PS 64(R11), Y4, Y3
+	VFNMADD231PS 96(R11), Y4, Y0
+	SUBQ         $+1, R8
+	CMPQ         R8, R10
+	JGE          loop31
+
+done32:
+	VMOVUPD Y1, (R9)
+	VMOVUPD Y2, 32(R9)
+	VMOVUPD Y3, 64(R9)
+	VMOVUPD Y0, 96(R9)
+	SUBQ    $+1, DI
+	CMPQ    DI, $+0
+	JGE     loop29
+
+done30:
+	ADDQ $+4, DX
+	MOVQ 16(AX), BX
+	CMPQ DX, BX
+	JL   loop23
+
+done24:
+	VZEROUPPER
+	RET
+
+double22:
+	MOVQ mArg+0(FP), AX
+	MOVQ fArg+8(FP), CX
+	MOVQ $+0, DX
+	MOVQ 16(AX), BX
+	CMPQ DX, BX
+	JGE  done34
+
+loop33:
+	MOVQ 32(AX), BX
+	MOVQ DX, SI
+	SHLQ $0x05, SI
+	LEAQ (BX)(SI*1), BX
+	MOVQ 24(AX), SI
+	MOVQ aArg_base+16(FP), DI
+	LEAQ (DI)(DX*8), DI
+	MOVQ aStrideArg+40(FP), R8
+	MOVQ $+0, R9
+	MOVQ 8(CX), R10
+	CMPQ R9, R10
+	JGE  done36
+
+loop35:
+	MOVQ         (CX), R10
+	MOVLQSX      (R10)(R9*4), R10
+	MOVQ         R10, R11
+	IMULQ        R8, R11
+	LEAQ         (DI)(R11*8), R11
+	VBROADCASTSD (R11), Y0
+	VBROADCASTSD 8(R11), Y1
+	VBROADCASTSD 16(R11), Y2
+	VBROADCASTSD 24(R11), Y3
+	MOVQ         72(CX), R11
+	MOVQ         96(CX), R12
+	MOVLQSX      4(R12)(R10*8), R12
+	MOVQ         96(CX), R13
+	MOVLQSX      (R13)(R10*8), R13
+	LEAQ         (R11)(R13*4), R11
+	SUBQ         R13, R12
+	MOVQ         $+0, R13
+	CMPQ         R13, R12
+	JGE          done38
+
+loop37:
+	MOVLQSX      (R11)(R13*4), R14
+	MOVQ         24(CX), R15
+	MOVLQSX      (R15)(R14*8), R15
+	IMULQ        SI, R15
+	SHLQ         $0x05, R15
+	LEAQ         (BX)(R15*1), R15
+	MOVQ         120(CX), BP
+	SHLQ         $0x05, R14
+	VMOVUPD      (BP)(R14*1), Y4
+	VFNMADD231PD (R15), Y4, Y0
+	VFNMADD231PD 32(R15), Y4, Y1
+	VFNMADD231PD 64(R15), Y4, Y2
+	VFNMADD231PD 96(R15), Y4, Y3
+	ADDQ         $+1, R13
+	CMPQ         R13, R12
+	JL           loop37
+
+done38:
+	IMULQ   SI, R10
+	SHLQ    $0x05, R10
+	LEAQ    (BX)(R10*1), R10
+	VMOVUPD Y0, (R10)
+	VMOVUPD Y1, 32(R10)
+	VMOVUPD Y2, 64(R10)
+	VMOVUPD Y3, 96(R10)
+	ADDQ    $+1, R9
+	MOVQ    8(CX), R10
+	CMPQ    R9, R10
+	JL      loop35
+
+done36:
+	MOVQ 32(AX), BX
+	MOVQ DX, SI
+	SHLQ $0x05, SI
+	LEAQ (BX)(SI*1), BX
+	MOVQ 24(AX), SI
+	MOVQ 8(CX), DI
+	ADDQ $-1, DI
+	CMPQ DI, $+0
+	JL   done40
+
+loop39:
+	MOVQ    (CX), R8
+	MOVLQSX (R8)(DI*4), R8
+	MOVQ    R8, R9
+	IMULQ   SI, R9
+	SHLQ    $0x05, R9
+	LEAQ    (BX)(R9*1), R9
+	MOVQ    144(CX), R10
+	MOVQ    R8, R11
+	SHLQ    $0x05, R11
+	MOVQ    48(CX), R12
+	MOVLQSX (R12)(R8*8), R12
+	VMOVUPD (R10)(R11*1), Y0
+	MOVQ    R12, R10
+	VMULPD  (R9), Y0, Y1
+	VMULPD  32(R9), Y0, Y2
+	VMULPD  64(R9), Y0, Y3
+	VMULPD  96(R9), Y0, Y0
+	MOVQ    48(CX), R11
+	MOVLQSX 4(R11)(R8*8), R8
+	ADDQ    $-1, R8
+	CMPQ    R8, R10
+	JL      done42
+
+loop41:
+	MOVQ         24(CX), R11
+	MOVLQSX      4(R11)(R8*8), R11
+	IMULQ        SI, R11
+	SHLQ         $0x05, R11
+	LEAQ         (BX)(R11*1), R11
+	MOVQ         120(CX), R12
+	MOVQ         R8, R13
+	SHLQ         $0x05, R13
+	VMOVUPD      (R12)(R13*1), Y4
+	VFNMADD231PD (R11), Y4, Y1
+	VFNMADD231PD 32(R11), Y4, Y2
+	VFNMADD231PD 64(R11), Y4, Y3
+	VFNMADD231PD 96(R11), Y4, Y0
+	SUBQ         $+1, R8
+	CMPQ         R8, R10
+	JGE          loop41
+
+done42:
+	VMOVUPD Y1, (R9)
+	VMOVUPD Y2, 32(R9)
+	VMOVUPD Y3, 64(R9)
+	VMOVUPD Y0, 96(R9)
+	SUBQ    $+1, DI
+	CMPQ    DI, $+0
+	JGE     loop39
+
+done40:
+	ADDQ $+4, DX
+	MOVQ 16(AX), BX
+	CMPQ DX, BX
+	JL   loop33
+
+done34:
 	VZEROUPPER
 	RET
 

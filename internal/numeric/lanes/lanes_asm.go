@@ -165,16 +165,28 @@ func (m *Matrix) scaleDifference(width Width, a *Matrix, b *Matrix, factors Vect
 func scaleDifferenceAsmOfMatrix(mArg *Matrix, aArg *Matrix, bArg *Matrix, factorsArg Vector, wide bool, compact bool)
 
 // solve runs solveLane in each lane.
-func (m *Matrix) solve(width Width, l *Triangle, lower Vector, inverses Vector) {
+func (m *Matrix) solve(width Width, f *Factors, a Vector, aStride int) {
 	if width == 1 {
-		m.solveLane(l, lower, inverses)
+		m.solveLane(f, a, aStride)
 		return
 	}
-	solveAsmOfMatrix(m, l, lower, inverses, min(width, Widest) == 8, width > Widest)
+	solveAsmOfMatrix(m, f, a, aStride, min(width, Widest) == 8, width > Widest)
 }
 
 //go:noescape
-func solveAsmOfMatrix(mArg *Matrix, lArg *Triangle, lowerArg Vector, inversesArg Vector, wide bool, compact bool)
+func solveAsmOfMatrix(mArg *Matrix, fArg *Factors, aArg Vector, aStrideArg int, wide bool, compact bool)
+
+// solveShared runs solveSharedLane in each lane.
+func (m *Matrix) solveShared(width Width, f *Factors, a []float64, aStride int) {
+	if width == 1 {
+		m.solveSharedLane(f, a, aStride)
+		return
+	}
+	solveSharedAsmOfMatrix(m, f, a, aStride, min(width, Widest) == 8, width > Widest)
+}
+
+//go:noescape
+func solveSharedAsmOfMatrix(mArg *Matrix, fArg *Factors, aArg []float64, aStrideArg int, wide bool, compact bool)
 
 // differences runs differencesLane in each lane.
 func differences(width Width, dst Vector, x Vector, links []kernel.Link, weights []float64) {
@@ -298,15 +310,20 @@ func sumAsm(dstArg Vector, xArg Vector, wide bool, compact bool)
 
 // An error here means that a field has moved. Run go generate ./internal/numeric/kernel.
 var (
+	_ = [1]int{}[unsafe.Offsetof(Factors{}.Inverses)-144]
+	_ = [1]int{}[unsafe.Offsetof(Factors{}.Lower)-120]
+	_ = [1]int{}[unsafe.Offsetof(Factors{}.Triangle)-0]
 	_ = [1]int{}[unsafe.Offsetof(Matrix{}.Cols)-16]
 	_ = [1]int{}[unsafe.Offsetof(Matrix{}.Data)-32]
 	_ = [1]int{}[unsafe.Offsetof(Matrix{}.Rows)-8]
 	_ = [1]int{}[unsafe.Offsetof(Matrix{}.Stride)-24]
 	_ = [1]int{}[unsafe.Offsetof(Span{}.End)-4]
 	_ = [1]int{}[unsafe.Offsetof(Span{}.First)-0]
+	_ = [1]int{}[unsafe.Offsetof(Triangle{}.ByRow)-72]
 	_ = [1]int{}[unsafe.Offsetof(Triangle{}.Columns)-48]
 	_ = [1]int{}[unsafe.Offsetof(Triangle{}.Entries)-24]
 	_ = [1]int{}[unsafe.Offsetof(Triangle{}.Order)-0]
+	_ = [1]int{}[unsafe.Offsetof(Triangle{}.Rows)-96]
 	_ = [1]int{}[unsafe.Offsetof(dense.Matrix{}.Cols)-8]
 	_ = [1]int{}[unsafe.Offsetof(dense.Matrix{}.Data)-24]
 	_ = [1]int{}[unsafe.Offsetof(dense.Matrix{}.Rows)-0]

@@ -73,8 +73,13 @@ func (m *Matrix) scaleDifference(_ Width, a *Matrix, b *Matrix, factors Vector) 
 }
 
 // solve runs solveLane in each lane.
-func (m *Matrix) solve(_ Width, l *Triangle, lower Vector, inverses Vector) {
-	m.solveLane(l, lower, inverses)
+func (m *Matrix) solve(_ Width, f *Factors, a Vector, aStride int) {
+	m.solveLane(f, a, aStride)
+}
+
+// solveShared runs solveSharedLane in each lane.
+func (m *Matrix) solveShared(_ Width, f *Factors, a []float64, aStride int) {
+	m.solveSharedLane(f, a, aStride)
 }
 
 // differences runs differencesLane in each lane.

@@ -162,8 +162,10 @@ func TestSolveUndoesAProductWithTheFactors(t *testing.T) {
 		entries := pattern.Entries
 		lower, inverses, factors := c.vector(len(entries)), c.vector(c.rows), c.vector(c.rows)
 		a, b, solution := c.matrix(c.rows, c.cols), c.matrix(c.rows, c.cols), c.matrix(c.rows, c.cols)
-		solution.ScaleDifference(a, b, factors)
-		solution.Solve(&pattern, lower, inverses)
+		pattern.ListRows()
+		scaled := c.matrix(c.rows, c.cols)
+		scaled.ScaleDifference(a, b, factors)
+		solution.Solve(&lanes.Factors{Triangle: pattern, Lower: lower, Inverses: inverses}, scaled)
 		for lane := range int(c.width) {
 			l := mat.DenseCopyOf(literal.Identity(c.rows, 1))
 			for e, entry := range entries {
