@@ -46,8 +46,8 @@ type priors struct {
 
 func (p priors) of(stream int) pam.Prior { return p.llr[stream*p.each:][:p.each] }
 
-// blockSize is the most vectors in a block, which keeps its work in cache.
-const blockSize = 64
+// blockSize is the most vectors in a block, which keeps its work in cache. It fills whole groups of lanes.
+const blockSize = 6 * lanes.Most
 
 func checkSigns(z []float64) error { return check.Signs("z", z) }
 

@@ -82,9 +82,14 @@ func (l Link) addLaterTaps(out, sent []complex128, prefix int) {
 	for delay := 1; delay < len(l.Taps); delay++ {
 		rows := realform.Rows(l.Taps[delay].Complex())
 		delayed := sent[(prefix-delay)*users:]
-		for i := range out {
-			for u, h := range rows[i%antennas] {
-				out[i] += h * delayed[i/antennas*users+u]
+		for time := range len(out) / antennas {
+			x, y := delayed[time*users:][:users], out[time*antennas:][:antennas]
+			for antenna, row := range rows {
+				sum := y[antenna]
+				for user, symbol := range x {
+					sum += row[user] * symbol
+				}
+				y[antenna] = sum
 			}
 		}
 	}

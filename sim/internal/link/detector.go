@@ -2,12 +2,12 @@ package link
 
 import (
 	"context"
-	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/onebit-mimo/onebit/detect"
 	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 	"github.com/onebit-mimo/onebit/sim/internal/part"
 )
@@ -41,15 +41,23 @@ type batchTurboDetector interface {
 
 // jointDetector returns a joint receiver that has been given the outputs of its pilots.
 func jointDetector(joint jointReceiver, pilots []float64) blockDetector {
+	afterPilots := func(z []float64, use func(block []float64) error) error {
+		s := dense.Borrow()
+		defer s.Release()
+		block := s.DirtyVector(len(pilots) + len(z))
+		copy(block, pilots)
+		copy(block[len(pilots):], z)
+		return use(block)
+	}
 	return blockDetector{
 		bits: func(bits []byte, z []float64, _ int) error {
-			return joint.DetectBlock(bits, slices.Concat(pilots, z))
+			return afterPilots(z, func(block []float64) error { return joint.DetectBlock(bits, block) })
 		},
 		llrs: func(llr, z []float64, _ int) error {
-			return joint.LLRBlock(llr, slices.Concat(pilots, z))
+			return afterPilots(z, func(block []float64) error { return joint.LLRBlock(llr, block) })
 		},
 		extrinsic: func(llr, z, priors []float64, _ int) error {
-			return joint.ExtrinsicBlock(llr, slices.Concat(pilots, z), priors)
+			return afterPilots(z, func(block []float64) error { return joint.ExtrinsicBlock(llr, block, priors) })
 		},
 	}
 }
@@ -95,7 +103,7 @@ func vectorDetector(ctx context.Context, d detect.Detector) blockDetector {
 // stepFor returns how many vectors a detector is given at a time, where z has the outputs of
 // so many. A step is short, so that a run ends promptly: an OFDM symbol of many tones goes by itself.
 func stepFor(batched bool, z []float64, vectors int) int {
-	const mostVectors, mostOutputs = 48, 1 << 14
+	const mostVectors, mostOutputs = 96, 1 << 14
 	if !batched {
 		return 1
 	}

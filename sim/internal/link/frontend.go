@@ -6,7 +6,6 @@ import (
 
 	"github.com/onebit-mimo/onebit/bussgang"
 	"github.com/onebit-mimo/onebit/comparator"
-	"github.com/onebit-mimo/onebit/internal/model/realform"
 	"github.com/onebit-mimo/onebit/internal/model/signs"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 	"github.com/onebit-mimo/onebit/sim/internal/part"
@@ -77,7 +76,13 @@ func appendColumns(vectors []float64, z dense.Matrix) []float64 {
 
 // realColumns returns complex vectors that lie end to end as the columns of a real matrix.
 func realColumns(y []complex128, antennas int) dense.Matrix {
-	vectors := make([]float64, 2*len(y))
-	realform.Vectors(vectors, y, antennas)
-	return dense.Over(vectors, 2*antennas).T()
+	columns := dense.New(2*antennas, len(y)/antennas)
+	for antenna := range antennas {
+		re, im := columns.Row(antenna), columns.Row(antennas+antenna)
+		for time := range re {
+			sample := y[time*antennas+antenna]
+			re[time], im[time] = real(sample), imag(sample)
+		}
+	}
+	return columns
 }
