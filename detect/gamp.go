@@ -9,6 +9,7 @@ import (
 	"github.com/onebit-mimo/onebit/internal/model/pam"
 	"github.com/onebit-mimo/onebit/internal/model/signs"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
+	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 	"github.com/onebit-mimo/onebit/internal/numeric/normal"
 )
 
@@ -56,13 +57,12 @@ func NewGAMP(q *bussgang.Quantizer, link channel.Link, c *channel.Constellation)
 
 func (d *GAMP) soft(s *dense.Scratch, v vector) {
 	n, k := d.f.Rows, d.f.Cols
-	mean, variance, slope, precision, centre := s.Vector(k), s.Vector(k), s.Vector(k), s.Vector(k), s.Vector(k)
+	one := lanes.One
+	mean, variance, centre := one.Vector(s, k), s.Vector(k), s.Vector(k)
+	slope, precision, width := one.Vector(s, k), one.Vector(s, k), one.Vector(s, k)
 	predicted, spread, score, information := s.Vector(n), s.Vector(n), s.Vector(n), s.Vector(n)
 	for j := range variance {
 		variance[j] = 1
-	}
-	evidence := func(j int) pam.Evidence {
-		return pam.Evidence{Slope: slope[j] + precision[j]*centre[j], Precision: precision[j]}
 	}
 	step := 1.0
 	for range gampRounds {
@@ -82,13 +82,16 @@ func (d *GAMP) soft(s *dense.Scratch, v vector) {
 		d.squares.AddMulVecT(precision, information)
 		for j := range mean {
 			centre[j] += step * (mean[j] - centre[j])
-			m, width := d.frame.scheme.Posterior(evidence(j), nil)
-			mean[j], variance[j] = m, variance[j]+gampStep*(width-variance[j])
+			slope[j] += precision[j] * centre[j]
+		}
+		d.frame.scheme.Posteriors(mean, width, slope, precision)
+		for j := range variance {
+			variance[j] += gampStep * (width[j] - variance[j])
 		}
 		step = gampStep
 	}
 	for j := range mean {
-		d.frame.demap(&v, j, evidence(j))
+		d.frame.demap(&v, j, pam.Evidence{Slope: slope[j], Precision: precision[j]})
 	}
 }
 

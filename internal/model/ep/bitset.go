@@ -22,6 +22,16 @@ func (b bitset) size() (n int) {
 	return n
 }
 
+// firstOutside returns the least member that the other set lacks, or -1.
+func (b bitset) firstOutside(other bitset) int {
+	for w, word := range b {
+		if rest := word &^ other[w]; rest != 0 {
+			return w<<6 + bits.TrailingZeros64(rest)
+		}
+	}
+	return -1
+}
+
 // all visits the members in ascending order.
 func (b bitset) all(yield func(int) bool) {
 	for w, word := range b {
@@ -45,6 +55,9 @@ func (g *graph) reset(nodes int) {
 }
 
 func (g *graph) of(node int) bitset { return g.data[node*g.words:][:g.words] }
+
+// join adds an edge.
+func (g *graph) join(from, to int) { g.data[from*g.words+to>>6] |= 1 << (to & 63) }
 
 // zeros returns n zeros, in the memory of old if that is large enough.
 func zeros[T any](old []T, n int) []T {

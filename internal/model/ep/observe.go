@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
+	"github.com/onebit-mimo/onebit/internal/numeric/kernel"
 	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 )
 
@@ -25,29 +26,38 @@ func (s *Solver) Observe(z []float64) {
 	s.closure.silenceImplied(w, s.signs)
 	for lane := range int(w) {
 		if w.At(s.closure.agreements, 0, lane) < 0 { // The outputs contradict each other, which is rare.
-			w.Put(s.signs, lane, s.ordering.prune(s.net.Samples(), rows, vectors.Row(min(lane, vectors.Rows-1))))
+			s.pruneOne(lane, vectors.Row(min(lane, vectors.Rows-1)))
 		}
 	}
+}
+
+// pruneOne sets the signs of one lane to the outputs z, with those that prune drops as 0.
+func (s *Solver) pruneOne(lane int, z []float64) {
+	defer s.scratch.Rewind(s.scratch.Mark())
+	signs := s.scratch.Vector(len(z))
+	copy(signs, z)
+	s.ordering.prune(s.net.Samples(), s.net.Links(), signs)
+	s.ordering.silence(s.net.Links(), signs)
+	s.width.Put(s.signs, lane, signs)
 }
 
 func (s *Solver) hasOwnPattern() bool { return s.net.prunes && s.width == 1 }
 
 // observeAlone gives sites only to the outputs that no others imply.
 func (s *Solver) observeAlone(z []float64) {
-	samples, rows := s.net.Samples(), s.net.Rows()
-	signs := s.ordering.prune(samples, rows, z)
-	links := s.own.links[:0]
-	for i, sign := range signs {
-		if sign != 0 {
-			signs[len(links)] = sign
-			links = append(links, s.net.shared.links[i])
+	samples := s.net.Samples()
+	s.ordering.prune(samples, s.net.Links(), z)
+	s.own.links = append(s.own.links[:0], s.ordering.kept...)
+	s.reset(lanes.One, len(s.own.links))
+	for i, link := range s.own.links {
+		s.signs[i] = 1
+		if int(link[0]) == samples { // The ground can only be a link's minus.
+			s.own.links[i] = kernel.Link{link[1], link[0]}
+			s.signs[i] = -1
 		}
 	}
-	s.own.links = links
 	s.analyzer.analyze(&s.own, samples)
 	s.usePattern(&s.own)
-	s.reset(lanes.One, len(links))
-	copy(s.signs, signs)
 }
 
 // Bound is Observe for one lane and no comparators, where it is known that

@@ -3,7 +3,7 @@ package ep
 import (
 	"math"
 
-	"github.com/onebit-mimo/onebit/internal/model/signs"
+	"github.com/onebit-mimo/onebit/internal/numeric/kernel"
 )
 
 // ordering turns outputs into as few constraints as say the same. Each output
@@ -12,21 +12,19 @@ type ordering struct {
 	below, reach, ranked graph
 	waiting              []int // for each node, the unranked nodes said to be above it
 	rank, order          []int
-	signs                []float64
-	closed               bool // reach holds the transitive closure of below
+	kept                 []kernel.Link // the higher and the lower node of each constraint that prune keeps
+	closed               bool          // reach holds the transitive closure of below
 }
 
 // ends returns the nodes that an output ranks.
-func ends(r signs.Row, ground int, z float64) (high, low int) {
-	if high, low = r.Plus, r.Minus; low == signs.Ground {
-		low = ground
-	}
+func ends(link kernel.Link, z float64) (high, low int) {
+	high, low = int(link[0]), int(link[1])
 	swap := (high ^ low) * int(math.Float64bits(z)>>63) // without a branch, which would be a guess
 	return high ^ swap, low ^ swap
 }
 
-// prune returns the outputs z of the rows, with 0 for those that others imply. Where outputs
-// contradict each other, it drops a few of them too. The result lasts until the next call.
+// prune keeps those of the outputs z that no others imply. Where outputs contradict each other, it
+// drops a few of them too.
 //
 // EP counts each site as new evidence, so one that others imply would make it too
 // sure, besides costing time. An output says that one node is above another, which
@@ -39,43 +37,50 @@ func ends(r signs.Row, ground int, z float64) (high, low int) {
 //     reaches is known by the time that it is needed.
 //  3. Take a node's edges nearest first. A longer path to c starts with an edge to
 //     some b that ranks above c, so that edge has been seen, and c is reached already.
-func (o *ordering) prune(samples int, rows []signs.Row, z []float64) []float64 {
+func (o *ordering) prune(samples int, links []kernel.Link, z []float64) {
 	nodes := samples + 1
 	o.below.reset(nodes)
 	o.waiting = zeros(o.waiting, nodes)
-	for i := range rows {
-		high, low := ends(rows[i], samples, z[i])
-		o.below.of(high).add(low)
-		o.waiting[low]++
+	below, waiting := o.below, o.waiting
+	for i, link := range links {
+		high, low := ends(link, z[i])
+		below.join(high, low)
+		waiting[low]++
 	}
 	o.sort()
 
 	o.ranked.reset(nodes)
-	for i := range rows {
-		if high, low := ends(rows[i], samples, z[i]); o.rank[high] < o.rank[low] {
-			o.ranked.of(o.rank[high]).add(o.rank[low])
-		}
-	}
-	o.reach.reset(nodes)
-	for high := nodes - 1; high >= 0; high-- {
-		reach := o.reach.of(high)
-		for low := range o.ranked.of(high).all {
-			if reach.has(low) {
-				o.ranked.of(high).remove(low)
-				continue
-			}
-			reach.add(low)
-			reach.union(o.reach.of(low))
+	ranked, rank := o.ranked, o.rank
+	for i, link := range links {
+		if high, low := ends(link, z[i]); rank[high] < rank[low] {
+			ranked.join(rank[high], rank[low])
 		}
 	}
 
-	o.signs = zeros(o.signs, len(rows))
-	for i := range rows {
-		if high, low := ends(rows[i], samples, z[i]); o.ranked.of(o.rank[high]).has(o.rank[low]) {
-			o.signs[i] = z[i]
+	o.reach.reset(nodes)
+	o.kept = o.kept[:0]
+	for high := nodes - 1; high >= 0; high-- {
+		reach, edges := o.reach.of(high), ranked.of(high)
+		for low := edges.firstOutside(reach); low >= 0; low = edges.firstOutside(reach) {
+			reach.add(low)
+			reach.union(o.reach.of(low))
+			o.kept = append(o.kept, kernel.Link{int32(o.order[high]), int32(o.order[low])})
 		}
 	}
-	return o.signs
+}
+
+// silence sets to 0 the outputs z that prune has dropped.
+func (o *ordering) silence(links []kernel.Link, z []float64) {
+	kept := &o.reach // which has served
+	kept.reset(len(o.order))
+	for _, edge := range o.kept {
+		kept.join(int(edge[0]), int(edge[1]))
+	}
+	for i, link := range links {
+		if high, low := ends(link, z[i]); !kept.of(high).has(low) {
+			z[i] = 0
+		}
+	}
 }
 
 // sort ranks the nodes from the top down. A node's turn comes when all those said

@@ -20,6 +20,14 @@ func randomSamples(rng *rand.Rand, n int) []float64 {
 	return y
 }
 
+// pruned returns the outputs z, with 0 for those that are dropped.
+func pruned(samples int, rows []signs.Row, z []float64) []float64 {
+	o, links, kept := new(ordering), NewNetwork(signs.NewFront(samples, rows)).Links(), slices.Clone(z)
+	o.prune(samples, links, kept)
+	o.silence(links, kept)
+	return kept
+}
+
 // heed returns how many outputs are kept, and whether the samples y agree with all of those.
 func heed(kept []float64, rows []signs.Row, y []float64) (count int, agree bool) {
 	agree = true
@@ -38,7 +46,7 @@ func TestPrunedConstraintsSayTheSame(t *testing.T) {
 		y, share := randomSamples(rng, 1+rng.IntN(70)), min(1, 1.3*rng.Float64())
 		rows := randomRows(rng, len(y), share)
 		z := outputs(y, rows)
-		kept := new(ordering).prune(len(y), rows, z)
+		kept := pruned(len(y), rows, z)
 		if count, _ := heed(kept, rows, y); share == 1 {
 			require.Len(t, y, count)
 		}
@@ -60,7 +68,7 @@ func TestOneWrongOutputOfAFullNetworkIsOverruled(t *testing.T) {
 		}
 		z := outputs(y, rows)
 		z[len(y)+i] *= -1
-		count, agree := heed(new(ordering).prune(len(y), rows, z), rows, y)
+		count, agree := heed(pruned(len(y), rows, z), rows, y)
 		require.Len(t, y, count)
 		require.True(t, agree, r)
 	}
@@ -88,7 +96,7 @@ func TestLanesSilenceWhatPruningDrops(t *testing.T) {
 		got := make([]float64, len(rows))
 		for lane := range int(w) {
 			w.Get(got, s.signs, lane)
-			require.InDeltaSlice(t, new(ordering).prune(n, rows, z[lane*len(rows):][:len(rows)]), got, 0, "seed %d, lane %d", seed, lane)
+			require.InDeltaSlice(t, pruned(n, rows, z[lane*len(rows):][:len(rows)]), got, 0, "seed %d, lane %d", seed, lane)
 		}
 		s.Release()
 	}

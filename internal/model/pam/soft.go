@@ -52,6 +52,20 @@ func (a *Axis) Posterior(e Evidence, p Prior) (mean, variance float64) {
 	return a.Moments(e, logPriors[:])
 }
 
+// Posteriors is Posterior without priors, for each element of whole Vectors with one lane.
+func (a *Axis) Posteriors(means, variances, slopes, precisions lanes.Vector) {
+	a.posteriors(lanes.Widest, means, variances, slopes, precisions, noPriors)
+}
+
+var noPriors = lanes.Widest.Vector(nil, 1<<MaxBits)
+
+//lanes:kernel
+func (a *Axis) posteriorsLane(means, variances, slopes, precisions, logPriors lanes.Vector) {
+	for i := range slopes {
+		means[i], variances[i] = a.Moments(Evidence{Slope: slopes[i], Precision: precisions[i]}, logPriors)
+	}
+}
+
 // Moments is Posterior given the log-prior of each label, for one lane. It takes the moments about
 // the likeliest level, so that a small variance is not lost to cancellation.
 func (a *Axis) Moments(e Evidence, logPriors lanes.Vector) (mean, variance float64) {

@@ -10,7 +10,7 @@ package kernel
 
 //go:generate go run -C gen . -out ../asm_amd64.s -stubs ../asm.go -pkg kernel
 //go:generate go run -C gen ./widen ../../lanes ../../normal ../../dft ../../../model/pam ../../../model/ep
-//go:generate go run -C gen ./neon ../asm_amd64.s ../../lanes/lanes_amd64.s ../../normal/lanes_amd64.s ../../dft/lanes_amd64.s ../../../model/ep/lanes_amd64.s
+//go:generate go run -C gen ./neon ../asm_amd64.s ../../lanes/lanes_amd64.s ../../normal/lanes_amd64.s ../../dft/lanes_amd64.s ../../../model/pam/lanes_amd64.s ../../../model/ep/lanes_amd64.s
 
 const (
 	// Lanes is the number of values in a vector, which on arm64 is two registers, and of rows in a Strip.

@@ -10,10 +10,20 @@ const (
 
 // Exp returns eˣ for an x that is not positive, in one lane. It returns nothing less than 1e-130, or in
 // float32 than 1e-13, so that a product of two results is not subnormal, and slow.
-func Exp(x float64) float64 { return Either(exp64(max(x, -300)), float64(exp32(max(float32(x), -30)))) }
+func Exp(x float64) float64 {
+	if inFloat32 {
+		return float64(exp32(max(float32(x), -30)))
+	}
+	return exp64(max(x, -300))
+}
 
 // Log returns ln x for a positive x that is finite and not subnormal, in one lane.
-func Log(x float64) float64 { return Either(log64(x), float64(log32(float32(x)))) }
+func Log(x float64) float64 {
+	if inFloat32 {
+		return float64(log32(float32(x)))
+	}
+	return log64(x)
+}
 
 // exp64 has a relative error under 1e-14, for an x within ±700.
 //

@@ -34,9 +34,16 @@ var (
 	Compact = Widest * min(Widest, 2)
 )
 
-// Either returns its first argument, except in a kernel at the width Compact. There, that is not even
-// worked out, and the result is the second.
-func Either(forFloat64, _ float64) float64 { return forFloat64 }
+// inFloat32 is true for kernels at the width Compact, where widen takes the branch that it guards.
+const inFloat32 = false
+
+// Either returns its first argument, but in a kernel at the width Compact its second.
+func Either(forFloat64, forFloat32 float64) float64 {
+	if inFloat32 {
+		return forFloat32
+	}
+	return forFloat64
+}
 
 // Vector holds a vector in each lane, with the lanes of one element side by side. A kernel indexes it
 // as its own lane's vector, and other code through the methods of [Width]. At the width Compact, each

@@ -102,9 +102,6 @@ func (c *compiler) call(e *ast.CallExpr) []value {
 	case *types.Builtin:
 		return []value{c.builtin(callee.Name(), e)}
 	case *types.Func:
-		if callee.FullName() == lanesPath+".Either" {
-			return []value{c.either(e.Args[0], e.Args[1])}
-		}
 		if body, ok := c.functions[callee]; ok {
 			return c.inline(callee, body, e)
 		}
@@ -112,13 +109,6 @@ func (c *compiler) call(e *ast.CallExpr) []value {
 	}
 	c.refuse(e, "a call of a function value")
 	return nil
-}
-
-func (c *compiler) either(forFloat64, forFloat32 ast.Expr) value {
-	if c.compact {
-		return c.expression(forFloat32)
-	}
-	return c.expression(forFloat64)
 }
 
 func (c *compiler) builtin(name string, e *ast.CallExpr) value {
@@ -159,17 +149,27 @@ func (c *compiler) inline(callee *types.Func, body source, e *ast.CallExpr) []va
 
 	callerInfo, callerVariables := c.info, c.variables
 	c.info, c.variables = body.info, own
-	var results []value
-	for _, s := range body.decl.Body.List {
-		end, ok := s.(*ast.ReturnStmt)
-		if !ok {
-			c.statement(s)
-			continue
-		}
-		results = c.expressions(end.Results)
-	}
+	results := c.untilReturn(body.decl.Body.List)
 	c.info, c.variables = callerInfo, callerVariables
 	return results
+}
+
+// untilReturn emits the statements of a function, and returns its results. A return may come early
+// only under "if inFloat32", which is settled here.
+func (c *compiler) untilReturn(list []ast.Stmt) []value {
+	for _, s := range list {
+		branch, isBranch := s.(*ast.IfStmt)
+		end, isEnd := s.(*ast.ReturnStmt)
+		switch {
+		case isEnd:
+			return c.expressions(end.Results)
+		case !isBranch || types.ExprString(branch.Cond) != "inFloat32":
+			c.statement(s)
+		case c.compact:
+			return c.untilReturn(branch.Body.List)
+		}
+	}
+	return nil
 }
 
 // expressions returns the values of a list of expressions, or of one call with several results.
