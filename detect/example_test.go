@@ -149,7 +149,7 @@ func ExampleJoint_Refine() {
 	}
 	// Output:
 	// 0 data vectors: squared error 18.7
-	// 50 data vectors: squared error 1.1
+	// 50 data vectors: squared error 1.2
 }
 
 // A decoder's priors on the other bits sharpen what the outputs say of each.

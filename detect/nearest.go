@@ -1,6 +1,8 @@
 package detect
 
 import (
+	"math"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/onebit-mimo/onebit/internal/model/pam"
@@ -31,6 +33,10 @@ func nearestVectors(s *dense.Scratch, axis *pam.Axis, priors priors, mean []floa
 	floats.AddConst(1, open) // 0 once a stream is fixed
 	costs, misses, own := s.Vector(most)[:1], s.DirtyVector(most), s.Vector(len(levels))
 	branches, work := s.DirtyVector(most*len(levels)), s.DirtyVector(most*len(levels))
+	margin := float64(hopeless)
+	if priors.llr != nil {
+		margin = math.Inf(1) // An extrinsic LLR needs the paths that a bit's own prior rules out.
+	}
 	var keptRoom, parentRoom [maxPaths + 1]int32
 	for range k {
 		j := surest(c, open)
@@ -53,7 +59,7 @@ func nearestVectors(s *dense.Scratch, axis *pam.Axis, priors priors, mean []floa
 				ofPath[label] = cost + miss*miss*precision + own[label]
 			}
 		}
-		kept := cheapest(keptRoom[:most+1], branches, work)
+		kept := cheapest(keptRoom[:most+1], branches, margin, work)
 
 		parents, labelBits := parentRoom[:len(kept)], int32(len(levels)-1)
 		costs = costs[:len(kept)]
@@ -88,15 +94,15 @@ func surest(covariance dense.Matrix, open []float64) int {
 }
 
 // cheapest returns the indices of the least costs, as many as fit in room with one place to spare.
-// It leaves out those that are hopeless, and overwrites work, which is as long as the costs.
-func cheapest(room []int32, costs, work []float64) []int32 {
+// It leaves out those that exceed the least by more than the margin. It overwrites work, which is as long as the costs.
+func cheapest(room []int32, costs []float64, margin float64, work []float64) []int32 {
 	least := costs[0]
 	for _, cost := range costs {
 		if cost < least {
 			least = cost
 		}
 	}
-	limit, hopeful := least+hopeless, 0
+	limit, hopeful := least+margin, 0
 	for _, cost := range costs {
 		work[hopeful] = cost
 		hopeful += countIf(cost <= limit)
