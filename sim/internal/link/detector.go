@@ -64,33 +64,32 @@ func jointDetector(joint jointReceiver, pilots []float64) blockDetector {
 
 // vectorDetector returns a detector that is given a few vectors at a time, until ctx ends.
 func vectorDetector(ctx context.Context, d detect.Detector) blockDetector {
-	detectSome, weighSome := d.Detect, d.LLR
-	batched := false
-	if batch, ok := part.As[batchDetector](d); ok {
-		detectSome, weighSome = batch.DetectBatch, batch.LLRBatch
-		batched = true
-	}
+	batch, batched := part.As[batchDetector](d)
 	all := blockDetector{
 		bits: func(bits []byte, z []float64, vectors int) error {
-			return inSteps(ctx, vectors, stepFor(batched, z, vectors), func(s span) error {
-				return detectSome(within(s, bits), within(s, z))
-			})
+			detectSome, step := d.Detect, stepFor(batched, z, vectors)
+			if step > 1 {
+				detectSome = batch.DetectBatch
+			}
+			return inSteps(ctx, vectors, step, func(s span) error { return detectSome(within(s, bits), within(s, z)) })
 		},
 		llrs: func(llr, z []float64, vectors int) error {
-			return inSteps(ctx, vectors, stepFor(batched, z, vectors), func(s span) error {
-				return weighSome(within(s, llr), within(s, z))
-			})
+			weighSome, step := d.LLR, stepFor(batched, z, vectors)
+			if step > 1 {
+				weighSome = batch.LLRBatch
+			}
+			return inSteps(ctx, vectors, step, func(s span) error { return weighSome(within(s, llr), within(s, z)) })
 		},
 	}
 	if turbo, ok := d.(detect.TurboDetector); ok {
-		extrinsicOfSome := turbo.Extrinsic
-		batch, batchedTurbo := part.As[batchTurboDetector](d)
-		if batchedTurbo {
-			extrinsicOfSome = batch.ExtrinsicBatch
-		}
+		batch, batched := part.As[batchTurboDetector](d)
 		all.extrinsic = func(llr, z, priors []float64, vectors int) error {
-			return inSteps(ctx, vectors, stepFor(batchedTurbo, z, vectors), func(s span) error {
-				return extrinsicOfSome(within(s, llr), within(s, z), within(s, priors))
+			weighSome, step := turbo.Extrinsic, stepFor(batched, z, vectors)
+			if step > 1 {
+				weighSome = batch.ExtrinsicBatch
+			}
+			return inSteps(ctx, vectors, step, func(s span) error {
+				return weighSome(within(s, llr), within(s, z), within(s, priors))
 			})
 		}
 	}
@@ -104,7 +103,8 @@ func vectorDetector(ctx context.Context, d detect.Detector) blockDetector {
 // so many. A step is short, so that a run ends promptly: an OFDM symbol of many tones goes by itself.
 func stepFor(batched bool, z []float64, vectors int) int {
 	const mostVectors, mostOutputs = 96, 1 << 14
-	if !batched {
+	const leastBatch = 3 // Fewer would leave so many of EP's lanes idle that they are faster one by one.
+	if !batched || vectors < leastBatch {
 		return 1
 	}
 	step := max(1, min(mostVectors, mostOutputs/(len(z)/vectors)))
