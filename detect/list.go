@@ -1,6 +1,8 @@
 package detect
 
 import (
+	"slices"
+
 	"github.com/onebit-mimo/onebit/channel"
 	"github.com/onebit-mimo/onebit/comparator"
 	"github.com/onebit-mimo/onebit/internal/check"
@@ -109,17 +111,22 @@ func (d *List) listed(s *dense.Scratch, b block) {
 		d.table.exact(s, &d.frame, b)
 		return
 	}
+	var room [blockSize]bool
+	unlisted := room[:b.vectors]
+	d.table.score(s, &d.frame, b, func(number int, scores []float64) {
+		v := d.frame.vector(&b, number)
+		if d.lister.settle(s, scores, d.table.logPriors(s, v.priors), v.z, d.table.levels) {
+			d.table.demap(s, &d.frame, &v, scores)
+		} else {
+			unlisted[number] = true
+		}
+	})
+	if !slices.Contains(unlisted, true) {
+		return
+	}
 	d.frame.eachGroup(s, &b, d.lister.net, &d.model, func(p propagation, group block) {
-		var unlisted laneSet
-		d.table.score(s, &d.frame, group, func(lane int, scores []float64) {
-			v := d.frame.vector(&group, lane)
-			if d.lister.settle(s, scores, d.table.logPriors(s, v.priors), v.z, d.table.levels) {
-				d.table.demap(s, &d.frame, &v, scores)
-			} else {
-				unlisted.add(lane)
-			}
-		})
-		p.fallBack(s, &group, unlisted)
+		p.fallBack(s, &group, unlisted[:group.vectors])
+		unlisted = unlisted[group.vectors:]
 	})
 }
 

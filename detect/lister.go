@@ -2,6 +2,7 @@ package detect
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -33,12 +34,6 @@ func newLister(s *dense.Scratch, f *frame, net *ep.Network, model *ep.Model, o l
 	return lister{listOptions: o, frame: f, net: net, likelihood: newLikelihood(s, model, net)}
 }
 
-// laneSet is some of the lanes of a group.
-type laneSet uint16
-
-func (l *laneSet) add(lane int)      { *l |= 1 << lane }
-func (l *laneSet) has(lane int) bool { return *l>>lane&1 == 1 }
-
 // searched sets the LLRs of a group from the candidates of a search, with the lister of each lane.
 //
 // Without the constellation, the streams have a log-concave posterior, which EP fits well. That
@@ -52,14 +47,14 @@ func (p *propagation) searched(s *dense.Scratch, group *block, listerOf func(lan
 		solver.Infer()
 	}
 
-	var unlisted laneSet
+	var unlisted [lanes.Most]bool
 	mean, covariance := s.Vector(streams), s.Matrix(streams, streams)
 	mark := s.Mark()
 	for lane := range group.vectors {
 		solver.Width().Get(mean, solver.Mean, lane)
 		solver.Cov.Get(covariance, lane)
 		if check.Finite("mean", mean) != nil { // which no search could follow
-			unlisted.add(lane)
+			unlisted[lane] = true
 			continue
 		}
 		d, v := listerOf(lane), p.frame.vector(group, lane)
@@ -67,21 +62,21 @@ func (p *propagation) searched(s *dense.Scratch, group *block, listerOf func(lan
 		if d.settle(s, list.scores, list.logPriors, v.z, list.streamsOf) {
 			list.demap(s, p.frame, &v)
 		} else {
-			unlisted.add(lane)
+			unlisted[lane] = true
 		}
 		s.Rewind(mark)
 	}
-	p.fallBack(s, group, unlisted)
+	p.fallBack(s, group, unlisted[:group.vectors])
 }
 
 // fallBack gives some vectors of a group the LLRs of EP.
-func (p *propagation) fallBack(s *dense.Scratch, group *block, unlisted laneSet) {
-	if unlisted == 0 {
+func (p *propagation) fallBack(s *dense.Scratch, group *block, unlisted []bool) {
+	if !slices.Contains(unlisted, true) {
 		return
 	}
 	llrs := p.propagate(s, group, defaultRounds)
 	for lane := range group.vectors {
-		if unlisted.has(lane) {
+		if unlisted[lane] {
 			v := p.frame.vector(group, lane)
 			p.frame.takeLLRs(&v, &llrs, lane)
 		}

@@ -27,9 +27,9 @@ type propagation struct {
 // eachGroup calls do for each group of a block's vectors, all of which share a model. What do takes
 // from s lasts for that call.
 func (f *frame) eachGroup(s *dense.Scratch, b *block, net *ep.Network, model *ep.Models, do func(p propagation, group block)) {
-	width := net.Width(model.F.Cols, model.Power)
-	if b.alone {
-		width = lanes.One // where the registers hold the vector's neighbouring streams
+	width := lanes.One // where the registers hold one vector's neighbouring streams
+	if !b.alone {
+		width = net.Width(model.F.Cols, model.Power)
 	}
 	solver := net.Borrow(width)
 	defer solver.Release()

@@ -1,6 +1,9 @@
 package ep
 
 import (
+	"math"
+	"sync"
+
 	"github.com/onebit-mimo/onebit/internal/model/signs"
 	"github.com/onebit-mimo/onebit/internal/numeric/kernel"
 	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
@@ -21,47 +24,71 @@ const mostCompactPower = 1e4
 type Network struct {
 	signs.Front
 
-	shared    pattern
-	triangles triangles
-	inLanes   bool // lanes are the faster way
-	prunes    bool // some outputs may imply others
-	flips     bool // some outputs may be flipped
+	links  []kernel.Link
+	prunes bool // some outputs may imply others
+	flips  bool // some outputs may be flipped
+
+	// layout is worked out on its first use, which a few single vectors never come to.
+	layout func() *layout
+}
+
+// layout is what the lanes of a solver share.
+type layout struct {
+	pattern
+	triangles triangles // if some outputs may imply others
+	worthIt   bool      // lanes are faster than a pattern for each vector; if not, the rest may be unfinished
 }
 
 // NewNetwork returns the network with a copy of the front end.
 func NewNetwork(front *signs.Front) *Network {
 	samples, rows := front.Samples(), front.Rows()
-	n := &Network{Front: *front, prunes: !front.Faulty() && len(rows) > samples}
-	n.shared.links = make([]kernel.Link, len(rows))
+	n := &Network{Front: *front, links: make([]kernel.Link, len(rows)), prunes: !front.Faulty() && len(rows) > samples}
 	for i, r := range rows {
-		n.shared.links[i] = linkOf(r, samples)
+		n.links[i] = linkOf(r, samples)
 		n.flips = n.flips || front.Fault(i).FlipRate > 0
 	}
-
-	// Both costs are in the time that one lane takes for one site. A vector by itself has about one and
-	// a half sites for each sample, and takes about twice as long over each.
-	const updatesPerSite = 8
-	costAlone := 3 * samples * int(lanes.Widest)
-	if n.prunes && (lanes.Widest == 1 || len(rows) > costAlone) {
-		return n
-	}
-	new(analyzer).analyze(&n.shared, samples)
-	costInLanes := len(rows) + n.shared.updates()/updatesPerSite
-	n.inLanes = !n.prunes || costInLanes <= costAlone
-	n.shared.ListRows()
-	if n.prunes && n.inLanes {
-		n.triangles = newTriangles(&n.shared)
-	}
+	n.layout = sync.OnceValue(func() *layout { return n.newLayout(n.costAlone()) })
 	return n
 }
 
+// costAlone returns what a group of vectors costs one by one, in the time that lanes take for one site.
+// A vector by itself has about one and a half sites for each sample, and takes about twice as long over each.
+func (n *Network) costAlone() int {
+	switch {
+	case !n.prunes:
+		return math.MaxInt
+	case lanes.Widest == lanes.One:
+		return 0
+	}
+	return 3 * n.Samples() * int(lanes.Widest)
+}
+
+// newLayout returns the layout, unless a round with it would cost more than the limit.
+func (n *Network) newLayout(limit int) *layout {
+	const updatesPerSite = 8 // of the factor, which take as long as a site
+	l := &layout{pattern: pattern{links: n.links}}
+	if len(n.links) > limit {
+		return l
+	}
+	new(analyzer).analyze(&l.pattern, n.Samples())
+	if len(n.links)+l.updates()/updatesPerSite > limit {
+		return l
+	}
+	l.ListRows()
+	if n.prunes {
+		l.triangles = newTriangles(&l.pattern)
+	}
+	l.worthIt = true
+	return l
+}
+
 // Links returns the samples that each output compares. The one after the last is the ground.
-func (n *Network) Links() []kernel.Link { return n.shared.links }
+func (n *Network) Links() []kernel.Link { return n.links }
 
 // Width returns the fastest width for many vectors, under a model with so many sources. The power is
 // that of its strongest sample, over the noise's.
 func (n *Network) Width(sources int, power float64) lanes.Width {
-	if !n.inLanes {
+	if !n.layout().worthIt {
 		return lanes.One
 	}
 	return widthFor(n.Samples(), sources, power)

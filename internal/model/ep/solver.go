@@ -107,9 +107,9 @@ func (s *Solver) allocate() {
 		return
 	}
 
-	s.usePattern(&s.net.shared)
+	s.usePattern(&s.net.layout().pattern)
 	if s.net.prunes {
-		s.closure = newClosure(scratch, w, &s.net.triangles)
+		s.closure = newClosure(scratch, w, &s.net.layout().triangles)
 	}
 	if s.net.Faulty() {
 		for i, r := range s.net.Rows() {

@@ -2,6 +2,7 @@ package ep
 
 import (
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -43,9 +44,7 @@ var widths = []lanes.Width{lanes.One, lanes.Widest, lanes.Compact}
 // inLanes returns the network of a front end, with a shared pattern however dense it is.
 func inLanes(front *signs.Front) *Network {
 	n := NewNetwork(front)
-	new(analyzer).analyze(&n.shared, front.Samples())
-	n.shared.ListRows()
-	n.triangles = newTriangles(&n.shared)
+	n.layout = func() *layout { return n.newLayout(math.MaxInt) }
 	return n
 }
 
