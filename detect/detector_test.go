@@ -155,14 +155,16 @@ func TestHardChannelsGiveFiniteResults(t *testing.T) {
 func TestScaleDoesNotMatter(t *testing.T) {
 	rng := Rand(4)
 	link, net := rayleigh(rng, 6, 2, 10), Must(comparator.Random(rng, 6, 9))
-	h := link.H.Complex()
-	cmplxs.ScaleReal(1e-6, h.RawCMatrix().Data)
-	small := channel.Link{H: Must(channel.New(h)), SignalVar: 1, NoiseVar: link.NoiseVar * 1e-12}
-	require.InEpsilonSlice(t, Must(detect.NewLMMSE(net, link)).StreamMSE(), Must(detect.NewLMMSE(net, small)).StreamMSE(), 1e-10)
 	bits, y := send(rng, link, channel.QAM16(), 50)
-	for _, name := range []string{"lmmse", "ep", "list"} {
-		require.InDeltaSlice(t, llrs(newDetector(name, net, link, channel.QAM16()), len(bits), quantize(net, y)),
-			llrs(newDetector(name, net, small, channel.QAM16()), len(bits), quantize(net, y)), 1e-6)
+	for _, scale := range []float64{1e-30, 1e-6, 1e30} {
+		h := link.H.Complex()
+		cmplxs.ScaleReal(scale, h.RawCMatrix().Data)
+		scaled := channel.Link{H: Must(channel.New(h)), SignalVar: 1, NoiseVar: link.NoiseVar * scale * scale}
+		require.InEpsilonSlice(t, Must(detect.NewLMMSE(net, link)).StreamMSE(), Must(detect.NewLMMSE(net, scaled)).StreamMSE(), 1e-10)
+		for _, name := range []string{"lmmse", "ep", "list", "search"} {
+			require.InDeltaSlice(t, llrs(newDetector(name, net, link, channel.QAM16()), len(bits), quantize(net, y)),
+				llrs(newDetector(name, net, scaled, channel.QAM16()), len(bits), quantize(net, y)), 1e-6)
+		}
 	}
 }
 

@@ -142,17 +142,22 @@ func TestJointIsAlikeAtAnyScaleAndFromAnyGoroutine(t *testing.T) {
 	prior := Must(channel.IID(4, 2))
 	b := setting{antennas: 4, users: 2, comparators: 6, c: channel.QAM16(), snr: 10, vectors: 9}.burst(Rand(4), prior, 2)
 	j := Must(detect.NewJoint(b.net, b.pilots, prior, 1, 0.1, channel.QAM16()))
-	faint := Must(detect.NewJoint(b.net, Must(estimate.DFT(2, 2, 4)), Must(channel.UserPowers(4, []float64{1e-12, 1e-12})), 4, 0.4e-12, channel.QAM16()))
+	scaled := func(power float64) *detect.Joint {
+		prior := Must(channel.UserPowers(4, []float64{power, power}))
+		return Must(detect.NewJoint(b.net, Must(estimate.DFT(2, 2, 4)), prior, 4, 0.4*power, channel.QAM16()))
+	}
 	var (
-		got   [3][72]float64
+		got   [5][72]float64
 		users sync.WaitGroup
 	)
-	for i, receiver := range []*detect.Joint{j, j, faint} {
+	for i, receiver := range []*detect.Joint{j, j, scaled(1e-60), scaled(1e-12), scaled(1e60)} {
 		users.Go(func() { Check(receiver.LLRBlock(got[i][:], b.z)) })
 	}
 	users.Wait()
 	require.Equal(t, got[0], got[1])
-	require.InDeltaSlice(t, got[0][:], got[2][:], 1e-6)
+	for _, other := range got[2:] {
+		require.InDeltaSlice(t, got[0][:], other[:], 1e-6)
+	}
 	require.NoError(t, j.DetectBlock(b.bits, b.z))
 	for i, llr := range got[0] {
 		require.Equal(t, llr < 0, b.bits[i] == 1)

@@ -1,6 +1,7 @@
 package detect
 
 import (
+	"math"
 	"slices"
 
 	"github.com/onebit-mimo/onebit/channel"
@@ -52,9 +53,10 @@ type ListOption func(*listOptions) error
 type listOptions struct {
 	closeCalls, paths int
 	alwaysSearch      bool
+	margin            float64 // by which a path's cost may exceed the cheapest one's
 }
 
-var defaultList = listOptions{closeCalls: defaultCloseCalls, paths: defaultPaths}
+var defaultList = listOptions{closeCalls: defaultCloseCalls, paths: defaultPaths, margin: math.Inf(1)}
 
 // WithCloseCalls sets the most candidates of a vector that get their orthant
 // probability, from 0 to 64. The default is 8. With 0 the product alone ranks them,

@@ -1,8 +1,6 @@
 package detect
 
 import (
-	"math"
-
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/onebit-mimo/onebit/internal/model/pam"
@@ -11,19 +9,15 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 )
 
-// hopeless is the cost beyond the cheapest path's from which a path is dropped. Under the Gaussian it is
-// then e⁴⁰ times less likely, which is below the rounding of their sum.
-const hopeless = 80
-
 // nearestVectors returns, as rows, up to so many vectors of the levels that are
 // likeliest under a Gaussian posterior whose prior was N(0, I), and under any priors of their bits.
 //
 // This is the K-best tree search of Z. Guo and P. Nilsson, IEEE J. Sel. Areas
 // Commun. 24(3), 2006. It fixes one stream at a time, the surest first, and keeps
-// the cheapest paths. A path is the mean given its fixed streams. Fixing stream j
+// the cheapest paths that are within a margin of the best. A path is the mean given its fixed streams. Fixing stream j
 // at x costs (x-mⱼ)²/Cⱼⱼ, less the prior's x², moves the mean by g·(x-mⱼ) for
 // g = Cⱼ/Cⱼⱼ, and takes Cⱼⱼ·ggᵀ from the covariance, which all paths share.
-func nearestVectors(s *dense.Scratch, axis *pam.Axis, priors priors, mean []float64, covariance dense.Matrix, most int) dense.Matrix {
+func nearestVectors(s *dense.Scratch, axis *pam.Axis, priors priors, mean []float64, covariance dense.Matrix, most int, margin float64) dense.Matrix {
 	k, levels := len(mean), axis.Levels
 	c, paths, next := s.Matrix(k, k), s.Dirty(most, k), s.Dirty(most, k)
 	c.Copy(covariance)
@@ -33,10 +27,6 @@ func nearestVectors(s *dense.Scratch, axis *pam.Axis, priors priors, mean []floa
 	floats.AddConst(1, open) // 0 once a stream is fixed
 	costs, misses, own := s.Vector(most)[:1], s.DirtyVector(most), s.Vector(len(levels))
 	branches, work := s.DirtyVector(most*len(levels)), s.DirtyVector(most*len(levels))
-	margin := float64(hopeless)
-	if priors.llr != nil {
-		margin = math.Inf(1) // An extrinsic LLR needs the paths that a bit's own prior rules out.
-	}
 	var keptRoom, parentRoom [maxPaths + 1]int32
 	for range k {
 		j := surest(c, open)

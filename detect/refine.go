@@ -27,6 +27,10 @@ const (
 	// That is where the errors with 64-QAM and 256-QAM began to differ.
 	moderatePower = 2e3
 
+	// The search drops a path whose cost exceeds the cheapest one's by hopeless. Under the Gaussian it is e⁴⁰
+	// times less likely, which is below the rounding of their sum.
+	hopeless = 80
+
 	// A block with one vector is to lose nothing to EP on the pilots' estimate, so
 	// the antennas' correlation is dropped later than List drops it.
 	jointTolerance = nearlyIndependent / 10
@@ -171,5 +175,9 @@ func (r *refinement) decide(s *dense.Scratch, group *block) {
 	joined := ep.Join(s, r.width, models)
 	r.solver.Use(&joined)
 	p := propagation{frame: &r.frame, solver: r.solver}
-	p.searched(s, group, func(lane int) lister { return newLister(s, &r.frame, r.net, &models[lane], defaultList) })
+	options := defaultList
+	if group.priors == nil { // An extrinsic LLR needs the paths that a bit's own prior rules out.
+		options.margin = hopeless
+	}
+	p.searched(s, group, func(lane int) lister { return newLister(s, &r.frame, r.net, &models[lane], options) })
 }

@@ -35,7 +35,7 @@ func (d *lister) search(s *dense.Scratch, v *vector, mean []float64, covariance 
 		scores:    s.Vector(room)[:0],
 		logPriors: s.Vector(room)[:0],
 	}
-	nearest := nearestVectors(s, &d.frame.scheme.Axis, v.priors, mean, covariance, d.paths)
+	nearest := nearestVectors(s, &d.frame.scheme.Axis, v.priors, mean, covariance, d.paths, d.margin)
 	list.streams.Copy(nearest)
 	d.admit(s, &list, v, nearest.Rows)
 	for round, centre := 0, -1; round < searchLeaders && centre != d.leader(&list); round++ {

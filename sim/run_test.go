@@ -65,6 +65,13 @@ func TestWorkersAndShardsChangeNothing(t *testing.T) {
 			s.Knowledge, s.Board = sim.Estimated, comparator.Defects{Offset: 0.1, Noise: 0.1, FlipRate: 0.01, Stuck: 1}
 		},
 		func(s *sim.Study) { s.Metric, s.CodeRate, s.Channels = sim.BLER, 0.8, 20 },
+		func(s *sim.Study) {
+			s.Knowledge, s.Channels = sim.Estimated, 6
+			s.Receivers = s.Receivers[:3]
+			s.Receivers[0].Detector = sim.EPDetector{}
+			s.Receivers[1].Detector = sim.JointDetector{}
+			s.Receivers[2].Detector = sim.ListDetector{}
+		},
 		func(s *sim.Study) { s.Channels = 3 }, // leaves a shard empty
 		func(s *sim.Study) { s.Channels, s.Stop.Errors = 2000, 700 },
 		func(s *sim.Study) { s.Channels, s.Stop.Width = 300, 0.5 },

@@ -75,8 +75,8 @@ func (c *Cavity) Unbiased(s *dense.Scratch, dst []Model, tolerance float64) {
 func (c *Channel) correlated(s *dense.Scratch, model Model, tolerance float64) Model {
 	samples := model.F.Rows
 	shares, weights := s.Vector(samples), s.Vector(samples)
-	for i, first := range c.first {
-		if first > 0 {
+	for i := range samples {
+		if first := c.gamma.At(i, i); first > 0 {
 			shares[i] = min((model.Noise[i]-1)/first, 1)
 			weights[i] = shares[i] * shares[i] / model.Noise[i]
 		}
@@ -84,11 +84,14 @@ func (c *Channel) correlated(s *dense.Scratch, model Model, tolerance float64) M
 	if meanSquareCorrelation(s, c.squares, weights) <= tolerance {
 		return model
 	}
+	if c.root.Data == nil {
+		c.root = dense.Root(c.gamma.Symmetric())
+	}
 	f := s.Matrix(samples, model.Streams+c.root.Cols)
 	f.Copy(model.F)
 	for i, r := range shares {
 		floats.ScaleTo(f.Row(i)[model.Streams:], r, c.root.Row(i))
-		model.Noise[i] = max(1, model.Noise[i]-r*r*c.first[i])
+		model.Noise[i] = max(1, model.Noise[i]-r*r*c.gamma.At(i, i))
 	}
 	model.F = f
 	return model

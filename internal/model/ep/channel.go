@@ -40,10 +40,10 @@ type Channel struct {
 	priors    []antennaPriors
 	stretches []messageSum
 
-	// The prior's error correlates the antennas: its Γ is root·rootᵀ, whose diagonal is first.
-	root    dense.Matrix
-	first   []float64
-	squares dense.Matrix // the squareCovariances of root
+	// The prior's error adds the covariance Γ to the samples, which correlates the antennas.
+	gamma   dense.Matrix
+	squares dense.Matrix // its squareCovariances
+	root    dense.Matrix // Γ is root·rootᵀ; this is empty until it is needed
 }
 
 // NewChannel returns the belief with the given prior, in memory from s. Streams
@@ -55,7 +55,6 @@ func NewChannel(s *dense.Scratch, h *mat.CDense, uncertainty *realform.Covarianc
 		streams:     streams,
 		means:       s.Matrix(antennas, k),
 		covariances: stacked(s, antennas, k),
-		first:       s.Vector(2 * antennas),
 	}
 	power := 0.0
 	for a, row := range realform.Rows(h) {
@@ -75,12 +74,10 @@ func NewChannel(s *dense.Scratch, h *mat.CDense, uncertainty *realform.Covarianc
 	c.covariances.Scale(c.gain)
 
 	c.priors = c.newPriors(s)
-	c.root = dense.Root(uncertainty.Gamma(1, float64(streams/users-1)).Symmetric())
-	c.root.Scale(c.gain)
-	c.squares = squareCovariances(s, c.root)
-	for i := range c.first {
-		c.first[i] = floats.Dot(c.root.Row(i), c.root.Row(i))
-	}
+	c.gamma = uncertainty.Gamma(1, float64(streams/users-1))
+	c.gamma.Scale(c.gain)
+	c.gamma.Scale(c.gain)
+	c.squares = squareCovariances(s, c.gamma)
 	return c
 }
 
@@ -128,7 +125,7 @@ type antennaPriors struct {
 // newPriors takes the belief as it stands for the prior.
 func (c *Channel) newPriors(s *dense.Scratch) []antennaPriors {
 	antennas, k := c.means.Rows, c.means.Cols
-	w := min(widthFor(k, k, 0), lanes.Widest) // which is float64
+	w := min(widthFor(k, k, c.Power), lanes.Widest) // which is float64
 	priors := make([]antennaPriors, w.Groups(antennas))
 	for group := range priors {
 		p := &priors[group]

@@ -75,7 +75,11 @@ func (m Model) Simplified(s *dense.Scratch, tolerance float64) Model {
 	for i, variance := range independent.Noise {
 		weights[i] = 1 / variance
 	}
-	if meanSquareCorrelation(s, squareCovariances(s, m.GivenStreams(s).F), weights) > tolerance {
+	rest := m.GivenStreams(s).F
+	covariance, transposed := s.Matrix(rest.Rows, rest.Rows), s.Matrix(rest.Cols, rest.Rows)
+	transposed.CopyT(rest)
+	covariance.Mul(rest, transposed)
+	if meanSquareCorrelation(s, squareCovariances(s, covariance), weights) > tolerance {
 		return m
 	}
 	return independent
@@ -93,14 +97,11 @@ func (m *Model) Independent(s *dense.Scratch) Model {
 	return independent
 }
 
-// squareCovariances returns the square of each entry of root·rootᵀ, but zeros on the diagonal. The
-// memory is from s.
-func squareCovariances(s *dense.Scratch, root dense.Matrix) dense.Matrix {
-	squares, transposed := s.Matrix(root.Rows, root.Rows), s.Matrix(root.Cols, root.Rows)
-	transposed.CopyT(root)
-	squares.Mul(root, transposed)
+// squareCovariances returns the square of each entry of a matrix, but zeros on the diagonal. The memory is from s.
+func squareCovariances(s *dense.Scratch, covariance dense.Matrix) dense.Matrix {
+	squares := s.Matrix(covariance.Rows, covariance.Cols)
 	for i := range squares.Rows {
-		floats.Mul(squares.Row(i), squares.Row(i))
+		floats.MulTo(squares.Row(i), covariance.Row(i), covariance.Row(i))
 		squares.Row(i)[i] = 0
 	}
 	return squares

@@ -13,8 +13,10 @@ import (
 // that size, and once they outgrow a level 2 cache, one vector at a time is as fast.
 const mostLaneValues = 1 << 16
 
-// mostCompactPower is the most power in a sample, over that of the noise, at which EP runs in float32.
-const mostCompactPower = 1e4
+// EP runs in float32 while the strongest sample has from leastCompactPower to mostCompactPower times the
+// noise's power. Under that range the evidence would be lost in its sum with the prior, and above it the
+// noise in its sum with the signal. Within it, 99.9% of LLRs are within 1e-3 of those from float64.
+const leastCompactPower, mostCompactPower = 1e-2, 1e4
 
 // Network is a front end, made ready for EP. It may be shared between goroutines.
 //
@@ -103,7 +105,7 @@ func widthFor(samples, sources int, power float64) lanes.Width {
 
 // WidthAt returns the most lanes whose precision is enough for samples of a power, over the noise's.
 func WidthAt(power float64) lanes.Width {
-	if power > mostCompactPower {
+	if power < leastCompactPower || power > mostCompactPower {
 		return lanes.Widest
 	}
 	return lanes.Compact

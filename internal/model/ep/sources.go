@@ -64,15 +64,16 @@ func (g *Sources) addPriorsLane(priors *Evidence) {
 	}
 }
 
-// without returns the evidence that gives a mean and a variance together with a site. Where rounding
-// has left it no precision, it says nothing.
+// without returns the evidence that gives a mean and a variance together with a site. Faint evidence
+// may lose its precision to rounding, and still has its slope. Where more has gone wrong, it says nothing.
 func without(mean, variance float64, site pam.Evidence) pam.Evidence {
+	rounding := lanes.Either(1e-14, 1e-5)
 	total := 1 / variance
 	left := total - site.Precision
 	var slope, precision float64
-	if left > 0 && left < math.MaxFloat64 {
+	if left > -rounding*site.Precision && left < math.MaxFloat64 {
 		slope = mean*total - site.Slope
-		precision = left
+		precision = max(left, 0)
 	}
 	return pam.Evidence{Slope: slope, Precision: precision}
 }
