@@ -4,7 +4,7 @@ linters:
   enable: [copyloopvar, errorlint, exhaustive, gocritic, misspell, nilerr, revive, unconvert, unparam, usetesting]
   settings:
     exhaustive:
-      ignore-types: ^reflect\.Kind$
+      ignore-types: ^(reflect\.Kind|go/token\.Token)$
     staticcheck:
       checks: [all, -QF*] # those are editor suggestions, not findings
       dot-import-whitelist: [github.com/onebit-mimo/onebit/internal/test/testkit]

@@ -47,9 +47,6 @@ func scaleRowsAsm(dst *float64, x *float64, stride int, factors *float64, n int)
 func substituteAsm(x *float64, stride int, targets *int32, sources *int32, factors *float64, step int, n int)
 
 //go:noescape
-func spreadAsm(dst *float64, x *float64, stride int, links *int32, weights *float64, n int)
-
-//go:noescape
 func linkDotsAsm(sums *float64, x *float64, y *float64, stride int, links *int32, n int)
 
 //go:noescape

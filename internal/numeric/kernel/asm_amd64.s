@@ -2931,48 +2931,6 @@ along:
 	VZEROUPPER
 	RET
 
-// func spreadAsm(dst *float64, x *float64, stride int, links *int32, weights *float64, n int)
-// Requires: AVX
-TEXT ·spreadAsm(SB), NOSPLIT, $0-48
-	MOVQ dst+0(FP), AX
-	MOVQ x+8(FP), CX
-	MOVQ stride+16(FP), DX
-	SHLQ $0x03, DX
-	MOVQ links+24(FP), BX
-	MOVQ weights+32(FP), SI
-	MOVQ n+40(FP), DI
-
-loop:
-	MOVLQSX      (BX), R8
-	IMULQ        DX, R8
-	LEAQ         (AX)(R8*1), R9
-	LEAQ         (CX)(R8*1), R8
-	MOVLQSX      4(BX), R10
-	IMULQ        DX, R10
-	LEAQ         (AX)(R10*1), R11
-	LEAQ         (CX)(R10*1), R10
-	VBROADCASTSD (SI), Y0
-	MOVQ         $0x00000000, R12
-
-along:
-	VMOVUPD (R8)(R12*1), Y1
-	VSUBPD  (R10)(R12*1), Y1, Y1
-	VMULPD  Y0, Y1, Y1
-	VADDPD  (R9)(R12*1), Y1, Y2
-	VMOVUPD Y2, (R9)(R12*1)
-	VMOVUPD (R11)(R12*1), Y2
-	VSUBPD  Y1, Y2, Y1
-	VMOVUPD Y1, (R11)(R12*1)
-	ADDQ    $0x00000020, R12
-	CMPQ    R12, DX
-	JL      along
-	ADDQ    $0x00000008, BX
-	ADDQ    $0x00000008, SI
-	SUBQ    $0x01, DI
-	JG      loop
-	VZEROUPPER
-	RET
-
 // func linkDotsAsm(sums *float64, x *float64, y *float64, stride int, links *int32, n int)
 // Requires: AVX, FMA3
 TEXT ·linkDotsAsm(SB), NOSPLIT, $0-48

@@ -160,7 +160,6 @@ func TestRowKernelsMatchTwins(t *testing.T) {
 			check(func(d Rows) { ScaleRows(d, x, factors) }, func(d Rows) { scaleRowsGo(d, x, factors) })
 			check(func(d Rows) { SubstituteDown(d, links, factors) }, func(d Rows) { substituteDownGo(d, links, factors) })
 			check(func(d Rows) { SubstituteUp(d, links, factors) }, func(d Rows) { substituteUpGo(d, links, factors) })
-			check(func(d Rows) { Spread(d, x, links, factors) }, func(d Rows) { spreadGo(d, x, links, factors) })
 			check(func(d Rows) { LinkDots(d.Data, x, y, links) }, func(d Rows) { linkDotsGo(d.Data, x, y, links) })
 		}
 	}

@@ -27,6 +27,5 @@ func answerAsm(*float64, *float64, *float64, *float64, int)                     
 func voteAsm(*float64, *float64, int)                                            {}
 func scaleRowsAsm(*float64, *float64, int, *float64, int)                        {}
 func substituteAsm(*float64, int, *int32, *int32, *float64, int, int)            {}
-func spreadAsm(*float64, *float64, int, *int32, *float64, int)                   {}
 func linkDotsAsm(*float64, *float64, *float64, int, *int32, int)                 {}
 func largestAsm(*float64, *float64, int)                                         {}

@@ -44,16 +44,6 @@ func SubstituteUp(x Rows, links []Link, factors []float64) {
 	}
 }
 
-// Spread adds BᵀWBx to dst, where a row of B takes a link's second row from its first, and
-// W holds the weights.
-func Spread(dst, x Rows, links []Link, weights []float64) {
-	if n := len(links); useAsm && n > 0 {
-		spreadAsm(&dst.Data[0], &x.Data[0], x.Stride, &links[0][0], &weights[:n][0], n)
-	} else {
-		spreadGo(dst, x, links, weights)
-	}
-}
-
 // LinkDots sets Lanes sums for each link, which add up to the inner product of its rows of
 // Bx and By.
 func LinkDots(sums []float64, x, y Rows, links []Link) {
@@ -82,16 +72,6 @@ func substituteDownGo(x Rows, links []Link, factors []float64) {
 func substituteUpGo(x Rows, links []Link, factors []float64) {
 	for i, l := range slices.Backward(links) {
 		addScaledGo(x.row(l[0]), x.row(l[0]), -factors[i], x.row(l[1]))
-	}
-}
-
-func spreadGo(dst, x Rows, links []Link, weights []float64) {
-	for i, l := range links {
-		gains, loses, minus := dst.row(l[0]), dst.row(l[1]), x.row(l[1])
-		for j, plus := range x.row(l[0]) {
-			v := weights[i] * (plus - minus[j])
-			gains[j], loses[j] = gains[j]+v, loses[j]-v
-		}
 	}
 }
 

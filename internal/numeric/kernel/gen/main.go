@@ -31,7 +31,6 @@ func main() {
 	exp()
 	scaleRows()
 	substitute()
-	spread()
 	linkDots()
 	largest()
 	hear()

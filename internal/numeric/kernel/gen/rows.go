@@ -66,20 +66,6 @@ func substitute() {
 	leave()
 }
 
-func spread() {
-	function("spreadAsm", "func(dst, x *float64, stride int, links *int32, weights *float64, n int)")
-	dst, x, bytes, links, weights := arg("dst"), arg("x"), stride("stride"), arg("links"), arg("weights")
-	repeat("loop", arg("n"), 1, func() {
-		plus, minus, weight := picked(at(links), bytes, dst, x), picked(at(links).Offset(4), bytes, dst, x), broadcast(at(weights))
-		along(bytes, func(j reg.Register) {
-			v := mul(sub(load(within(plus[1], j)), within(minus[1], j)), weight)
-			store(within(plus[0], j), add(v, within(plus[0], j)))
-			store(within(minus[0], j), sub(load(within(minus[0], j)), v))
-		})
-	}, links, weights)
-	leave()
-}
-
 // linkDots leaves four partial sums for each link.
 func linkDots() {
 	function("linkDotsAsm", "func(sums, x, y *float64, stride int, links *int32, n int)")

@@ -154,5 +154,5 @@ func isVarying(t types.Type) bool {
 	return ok && basic.Info()&types.IsFloat != 0 || isBits(t)
 }
 
-// isBits reports whether t is that of the bits of a float.
+// isBits reports whether t can hold the bits of a float.
 func isBits(t types.Type) bool { return isKind(t, types.Uint64) || isKind(t, types.Uint32) }

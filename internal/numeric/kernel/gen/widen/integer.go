@@ -112,7 +112,8 @@ func (c *compiler) multiply(x, y integer) integer {
 }
 
 func (c *compiler) least(x, y integer) integer {
-	result, other, end := c.sum(x), c.whole(y), c.newLabel("least")
+	result, other := c.sum(x), c.whole(y)
+	end := c.newLabel("least")
 	c.CMPQ(result, other)
 	c.JLE(operand.LabelRef(end))
 	c.MOVQ(other, result)

@@ -49,7 +49,7 @@ func (k kernel) arguments() []*types.Var {
 	return all
 }
 
-// assemblyArguments returns all those of the assembly. Their names are changed, so that none is that of a register.
+// assemblyArguments returns the arguments of the assembly. Their names are changed, so that none names a register.
 func (k kernel) assemblyArguments() []*types.Var {
 	var all []*types.Var
 	for _, v := range k.arguments() {
