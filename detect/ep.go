@@ -21,6 +21,9 @@ import (
 // diagonal where the rest is small. Noise
 // more than 80 dB under the strongest sample is taken to be at that level.
 //
+// The batch methods take up to 16 vectors at once, and are several times as fast for each. The
+// package's documentation says how closely they agree with the methods for one vector.
+//
 // Large LLRs are overconfident, the more so at high SNR: clip them at about ±8
 // for a decoder, or use [List]. docs/choosing.md has the measurements.
 //
@@ -51,7 +54,7 @@ func WithRounds(n int) EPOption {
 }
 
 // NewEP returns the EP detector for any network and constellation. It costs
-// next to nothing to make. For a vector, each round takes O(Nr·K² + K³)
+// about one round to make. For a vector, each round takes O(Nr·K² + K³)
 // operations, where K is 2Nt, or up to 2Nt+2Nr under an Uncertainty or
 // Interference that correlates the samples. Dense networks short of full can add up to O(Nr³).
 func NewEP(net *comparator.Network, link channel.Link, c *channel.Constellation, opts ...EPOption) (*EP, error) {
@@ -76,6 +79,7 @@ func NewEP(net *comparator.Network, link channel.Link, c *channel.Constellation,
 
 func (d *EP) soft(s *dense.Scratch, b block) {
 	d.frame.eachGroup(s, &b, d.net, &d.model, func(p propagation, group block) {
+		p.solver.Observe(group.z)
 		llrs := p.propagate(s, &group, d.rounds)
 		for lane := range group.vectors {
 			v := d.frame.vector(&group, lane)

@@ -26,6 +26,9 @@ import (
 // rounds of that, the search of [List] gives each slot's LLRs. Every step allows
 // for the network's [comparator.Impairment].
 //
+// Noise more than 39 dB under the strongest sample is taken to be at that level, since a channel
+// that is learnt from sharper outputs grows too sure of itself.
+//
 // The messages treat the antennas one by one. A prior that correlates them is used
 // in full for the pilots, but does not spread what the data say from one to another.
 //
@@ -73,7 +76,7 @@ func WithPilotNetwork(net *comparator.Network) JointOption {
 
 // NewJoint returns the receiver for pilots that are slots × users, and data at a
 // power of signalVar. The pilots have the cost and the limits of [estimate.NewEP].
-// Each data vector then takes about six times what [EP] does, and keeps
+// Each data vector then takes about ten times what [EP] does, and keeps
 // O(Nr·Nt + α) values. A block may have 65536 of them, or fewer if they would
 // take over 2 GiB.
 func NewJoint(net *comparator.Network, pilots mat.CMatrix, prior *channel.Covariance, signalVar, noiseVar float64, c *channel.Constellation, opts ...JointOption) (*Joint, error) {

@@ -98,7 +98,7 @@ func TestOneVectorAloneAgreesWithABatch(t *testing.T) {
 	const vectors = 160
 	var gaps []float64
 	changed := 0
-	eachLaneTrial(t, vectors, func(t *testing.T, trial laneTrial, _ *rand.Rand) {
+	eachLaneTrial(t, vectors, func(_ *testing.T, trial laneTrial, _ *rand.Rand) {
 		plain, extrinsic := trial.batch(upTo(vectors))
 		var alone [2][]float64
 		for v := range vectors {

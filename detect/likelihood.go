@@ -34,7 +34,7 @@ type likelihood struct {
 	rest   ep.Model     // the samples, given the streams
 }
 
-// newLikelihood returns that of a model, in memory from s.
+// newLikelihood returns the likelihood under a model, in memory from s.
 func newLikelihood(s *dense.Scratch, m *ep.Model, net *ep.Network) likelihood {
 	rows, fault := net.Rows(), net.Fault(0)
 	l := likelihood{
@@ -103,7 +103,8 @@ func (l *likelihood) products(s *dense.Scratch, dst []float64, candidates dense.
 	weights := s.Vector(len(z))
 	floats.MulTo(weights, l.scales, z)
 	streams, samples := w.Vector(s, candidates.Cols), w.Vector(s, l.signal.Rows+1)
-	inputs, logs, sums := w.Dirty(s, len(z)), w.Dirty(s, len(z)), w.Dirty(s, 1)
+	inputs, logs := w.Dirty(s, len(z)), w.Dirty(s, len(z))
+	sums := w.Dirty(s, 1)
 	for group := range w.Groups(len(dst)) {
 		first, count := w.Group(group, len(dst))
 		w.PutRows(streams, candidates.Slice(first, 0, count, candidates.Cols))

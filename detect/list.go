@@ -80,7 +80,7 @@ func WithSearch(paths int) ListOption {
 
 // NewList returns the list detector for any network and constellation. With M
 // outputs and b bits in a vector, listing all takes O(M·2^b) operations to make and
-// for each vector. A search costs about twice what [EP] does. Each close call adds
+// for each vector. A search costs about five times what [EP] does in a batch. Each close call adds
 // O(M), or a round of EP's cost under an Uncertainty that correlates the samples.
 func NewList(net *comparator.Network, link channel.Link, c *channel.Constellation, opts ...ListOption) (*List, error) {
 	f, model, front, err := newNetworkFrame(nil, net, link, c)
@@ -103,6 +103,7 @@ func NewList(net *comparator.Network, link channel.Link, c *channel.Constellatio
 // searched detects a block from the candidates of a search.
 func (d *List) searched(s *dense.Scratch, b block) {
 	d.frame.eachGroup(s, &b, d.lister.net, &d.model, func(p propagation, group block) {
+		p.solver.Observe(group.z)
 		p.searched(s, &group, func(int) lister { return d.lister })
 	})
 }
@@ -127,7 +128,10 @@ func (d *List) listed(s *dense.Scratch, b block) {
 		return
 	}
 	d.frame.eachGroup(s, &b, d.lister.net, &d.model, func(p propagation, group block) {
-		p.fallBack(s, &group, unlisted[:group.vectors])
+		if own := unlisted[:group.vectors]; slices.Contains(own, true) {
+			p.solver.Observe(group.z)
+			p.fallBack(s, &group, own)
+		}
 		unlisted = unlisted[group.vectors:]
 	})
 }

@@ -34,13 +34,13 @@ func newLister(s *dense.Scratch, f *frame, net *ep.Network, model *ep.Model, o l
 	return lister{listOptions: o, frame: f, net: net, likelihood: newLikelihood(s, model, net)}
 }
 
-// searched sets the LLRs of a group from the candidates of a search, with the lister of each lane.
+// searched sets the LLRs of a group that the solver has observed from the candidates of a search, with
+// the lister of each lane.
 //
 // Without the constellation, the streams have a log-concave posterior, which EP fits well. That
 // Gaussian guides the search.
 func (p *propagation) searched(s *dense.Scratch, group *block, listerOf func(lane int) lister) {
 	solver, streams := p.solver, p.frame.streams()
-	solver.Observe(group.z)
 	solver.Start()
 	for range searchRounds {
 		solver.UpdateConstraints(constraintStep)
@@ -69,7 +69,7 @@ func (p *propagation) searched(s *dense.Scratch, group *block, listerOf func(lan
 	p.fallBack(s, group, unlisted[:group.vectors])
 }
 
-// fallBack gives some vectors of a group the LLRs of EP.
+// fallBack gives some vectors of such a group the LLRs of EP.
 func (p *propagation) fallBack(s *dense.Scratch, group *block, unlisted []bool) {
 	if !slices.Contains(unlisted, true) {
 		return

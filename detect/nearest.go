@@ -19,13 +19,15 @@ import (
 // g = Cⱼ/Cⱼⱼ, and takes Cⱼⱼ·ggᵀ from the covariance, which all paths share.
 func nearestVectors(s *dense.Scratch, axis *pam.Axis, priors priors, mean []float64, covariance dense.Matrix, most int, margin float64) dense.Matrix {
 	k, levels := len(mean), axis.Levels
-	c, paths, next := s.Matrix(k, k), s.Dirty(most, k), s.Dirty(most, k)
+	c := s.Matrix(k, k)
 	c.Copy(covariance)
+	paths, next := s.Dirty(most, k), s.Dirty(most, k)
 	clear(paths.Data[:paths.Stride])
 	copy(paths.Row(0), mean)
 	gain, open := s.Vector(k), s.Vector(k)
-	floats.AddConst(1, open) // 0 once a stream is fixed
-	costs, misses, own := s.Vector(most)[:1], s.DirtyVector(most), s.Vector(len(levels))
+	floats.AddConst(1, open)                                 // 0 once a stream is fixed
+	costs, misses := s.Vector(most)[:1], s.DirtyVector(most) // by path
+	own := s.Vector(len(levels))                             // the part of a cost that goes with the level alone
 	branches, work := s.DirtyVector(most*len(levels)), s.DirtyVector(most*len(levels))
 	var keptRoom, parentRoom [maxPaths + 1]int32
 	for range k {

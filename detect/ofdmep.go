@@ -36,7 +36,7 @@ type OFDMEP struct {
 }
 
 // NewOFDMEP returns the detector for any network. BPSK is refused. It takes up to 20 rounds by
-// default, each of O(N·Nr·(Nt² + log N)) operations for N tones, and holds about 128 bytes for
+// default, each of O(N·Nr·(Nt² + log N)) operations for N tones, and holds up to 128 bytes for
 // each output of the symbol, which may not exceed 2 GiB.
 func NewOFDMEP(net *comparator.Network, link ofdm.Link, c *channel.Constellation, opts ...EPOption) (*OFDMEP, error) {
 	f, m, err := newOFDMNetworkFrame(net, link, c)

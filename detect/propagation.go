@@ -41,7 +41,7 @@ func (f *frame) eachGroup(s *dense.Scratch, b *block, net *ep.Network, model *ep
 	}
 }
 
-// symbols returns those of a group, with their priors, in memory from s.
+// symbols returns the streams of a group, with their priors, in memory from s.
 func (p *propagation) symbols(s *dense.Scratch, group *block) ep.Streams {
 	symbols := ep.NewStreams(s, p.solver.Width(), &p.frame.scheme.Axis, p.frame.streams())
 	if group.priors == nil {
@@ -56,16 +56,16 @@ func (p *propagation) symbols(s *dense.Scratch, group *block) ep.Streams {
 	return symbols
 }
 
-// start has the solver take up a group's outputs, and the moments of its priors.
+// start begins the rounds on a group that the solver has observed, from the moments of its priors.
 func (p *propagation) start(group *block, symbols *ep.Streams) {
-	p.solver.Observe(group.z)
 	p.solver.Start()
 	if group.priors != nil {
 		p.solver.TakePriors(symbols)
 	}
 }
 
-// propagate returns the LLRs of a group, in memory from s. A vector's beliefs are final once
+// propagate returns the LLRs of a group that the solver has observed, in memory from s.
+// A vector's beliefs are final once
 // every stream is so sure of its level that more rounds would be wasted.
 func (p *propagation) propagate(s *dense.Scratch, group *block, rounds int) ep.LLRs {
 	solver, symbols := p.solver, p.symbols(s, group)

@@ -89,7 +89,7 @@ func (j *Joint) refine(s *dense.Scratch, link channel.Link, b block) *ep.Channel
 	for round := range jointRounds {
 		r.round(s, round)
 	}
-	r.eachGroup(s, 0, len(r.groups.blocks), func(number int) { r.decide(s, &r.groups.blocks[number]) })
+	r.eachGroup(s, 0, len(r.groups.blocks), func(number int) { r.decide(s, number) })
 	return belief
 }
 
@@ -128,12 +128,11 @@ func (r *refinement) round(s *dense.Scratch, round int) {
 }
 
 // eachGroup calls do for the groups from first up to end, until the context ends. Each has its messages
-// out of the belief and its state in the solver. What do takes from s lasts for that call.
+// out of the belief. What do takes from s lasts for that call.
 func (r *refinement) eachGroup(s *dense.Scratch, first, end int, do func(number int)) {
 	mark := s.Mark()
 	for number := first; number < end && r.ctx.Err() == nil; number++ {
 		r.cavity.Remove(&r.groups.messages[number])
-		r.solver.State = &r.groups.states[number]
 		do(number)
 		s.Rewind(mark)
 	}
@@ -143,6 +142,12 @@ func (r *refinement) eachGroup(s *dense.Scratch, first, end int, do func(number 
 func (r *refinement) visit(s *dense.Scratch, number, round int) {
 	solver, group, messages := r.solver, &r.groups.blocks[number], &r.groups.messages[number]
 	solver.Use(r.cavity.Models(messages))
+	if round == 0 {
+		solver.State = &r.groups.states[number]
+		solver.Observe(group.z)
+	} else {
+		solver.Resume(&r.groups.states[number])
+	}
 	p := propagation{frame: &r.frame, solver: solver}
 	symbols := p.symbols(s, group)
 	rounds := 1
@@ -150,7 +155,6 @@ func (r *refinement) visit(s *dense.Scratch, number, round int) {
 		rounds = restartRounds
 		p.start(group, &symbols)
 	} else {
-		solver.Resume(&r.groups.states[number])
 		solver.Infer()
 	}
 	for inner := range rounds {
@@ -168,12 +172,14 @@ func (r *refinement) visit(s *dense.Scratch, number, round int) {
 }
 
 // decide sets the LLRs of a group by a search.
-func (r *refinement) decide(s *dense.Scratch, group *block) {
+func (r *refinement) decide(s *dense.Scratch, number int) {
+	group := &r.groups.blocks[number]
 	var room [lanes.Most]ep.Model
 	models := room[:group.vectors]
 	r.cavity.Unbiased(s, models, jointTolerance)
 	joined := ep.Join(s, r.width, models)
 	r.solver.Use(&joined)
+	r.solver.Resume(&r.groups.states[number])
 	p := propagation{frame: &r.frame, solver: r.solver}
 	options := defaultList
 	if group.priors == nil { // An extrinsic LLR needs the paths that a bit's own prior rules out.

@@ -7,7 +7,7 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 )
 
-// Models returns those of the removed slots' samples, which last until the next call. The channel's
+// Models returns the models of the removed slots' samples, which last until the next call. The channel's
 // error is independent noise, of the size that each slot's streams give it.
 func (c *Cavity) Models(m *Messages) *Models {
 	c.setModels(c.width, m.variances, &c.channel.covariances)

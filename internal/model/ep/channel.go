@@ -87,7 +87,7 @@ func stacked(s *dense.Scratch, count, order int) dense.Matrix {
 	return dense.Matrix{Rows: count * padded, Cols: order, Stride: padded, Data: s.Vector(count * padded * padded)}
 }
 
-// covariance returns that of an antenna, sharing the data.
+// covariance returns the covariance of an antenna, sharing the data.
 func (c *Channel) covariance(antenna int) dense.Matrix {
 	k := c.means.Cols
 	return c.covariances.Slice(antenna*dense.Pad(k), 0, k, k)
@@ -130,7 +130,8 @@ func (c *Channel) newPriors(s *dense.Scratch) []antennaPriors {
 	for group := range priors {
 		p := &priors[group]
 		p.first, p.count = w.Group(group, antennas)
-		p.means, p.roots, p.rootsT = w.Vector(s, k), w.Packed(s, k, k), w.Packed(s, k, k)
+		p.means = w.Vector(s, k)
+		p.roots, p.rootsT = w.Packed(s, k, k), w.Packed(s, k, k)
 		w.PutRows(p.means, c.means.Slice(p.first, 0, p.count, k))
 		for lane := range p.count {
 			root := dense.Root(c.covariance(p.first + lane).Symmetric())
@@ -155,7 +156,8 @@ func (c *Channel) combine(s *dense.Scratch, prior *antennaPriors, messages *mess
 	w.PutRows(precision.Data, own(messages.precisions))
 	w.PutRows(slope, own(messages.slopes))
 
-	half, inner, covariance := w.Packed(s, k, k), w.Packed(s, k, k), w.Packed(s, k, k)
+	half := w.Packed(s, k, k) // the first two factors of a product of three
+	inner, covariance := w.Packed(s, k, k), w.Packed(s, k, k)
 	half.Mul(&precision, &prior.roots)
 	inner.MulTUpper(&prior.roots, &half)
 	addIdentity(w, &inner)

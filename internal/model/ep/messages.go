@@ -13,7 +13,7 @@ type Messages struct {
 	slopes           lanes.Matrix // a row for each antenna
 }
 
-// NewMessages returns those of so many slots of which nothing is known, in memory from s.
+// NewMessages returns the messages of so many slots of which nothing is known, in memory from s.
 func (c *Channel) NewMessages(s *dense.Scratch, w lanes.Width, slots int) Messages {
 	antennas, k := c.means.Rows, c.means.Cols
 	m := Messages{
@@ -50,7 +50,7 @@ func (sum *messageSum) add(other *messageSum) {
 	lanes.One.Add(sum.slopes.Data, other.slopes.Data)
 }
 
-// addMessages adds those of all the slots. In their precisions UᵀTU, all antennas weigh the same two
+// addMessages adds the messages of all the slots. In their precisions UᵀTU, all antennas weigh the same two
 // outer products, those of the rows of U.
 func (sum *messageSum) addMessages(s *dense.Scratch, m *Messages) {
 	defer s.Rewind(s.Mark())

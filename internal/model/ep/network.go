@@ -13,6 +13,9 @@ import (
 // that size, and once they outgrow a level 2 cache, one vector at a time is as fast.
 const mostLaneValues = 1 << 16
 
+// mostLaneSites is the most outputs for which a solver has lanes. Its sites then take 25 MiB.
+const mostLaneSites = 1 << 15
+
 // EP runs in float32 while the strongest sample has from leastCompactPower to mostCompactPower times the
 // noise's power. Under that range the evidence would be lost in its sum with the prior, and above it the
 // noise in its sum with the signal. Within it, 99.9% of LLRs are within 1e-3 of those from float64.
@@ -90,7 +93,7 @@ func (n *Network) Links() []kernel.Link { return n.links }
 // Width returns the fastest width for many vectors, under a model with so many sources. The power is
 // that of its strongest sample, over the noise's.
 func (n *Network) Width(sources int, power float64) lanes.Width {
-	if !n.layout().worthIt {
+	if len(n.links) > mostLaneSites || !n.layout().worthIt {
 		return lanes.One
 	}
 	return widthFor(n.Samples(), sources, power)

@@ -8,7 +8,7 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 )
 
-// Observe starts the state afresh with the outputs z of one vector for each lane, laid end to end.
+// Observe gives the state the outputs z of one vector for each lane, laid end to end.
 // If there are fewer, the spare lanes repeat the last. Of perfect outputs it heeds those that no
 // others imply. Outputs that err are each evidence of their own.
 func (s *Solver) Observe(z []float64) {

@@ -100,7 +100,8 @@ func (o *ordering) sort() {
 		}
 		o.rank[o.order[next]] = next
 		for low := range o.below.of(o.order[next]).all {
-			if o.waiting[low]--; o.waiting[low] == 0 {
+			o.waiting[low]--
+			if o.waiting[low] == 0 {
 				o.order = append(o.order, low)
 			}
 		}

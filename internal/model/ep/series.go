@@ -49,7 +49,8 @@ var allSeries = sync.Pool{New: func() any { return new(Series) }}
 // The signals start with the given variance on each antenna, and the noise has 1, which is unit
 // in the caller's units.
 func (n *Network) BorrowSeries(s *dense.Scratch, z, variance []float64, unit float64) *Series {
-	samples, outputs, w := n.Samples(), len(n.Rows()), n.Width(0, floats.Max(variance))
+	samples, outputs := n.Samples(), len(n.Rows())
+	w := n.Width(0, floats.Max(variance))
 	antennas, times := samples/2, len(z)/outputs
 	e := allSeries.Get().(*Series)
 	*e = Series{

@@ -126,7 +126,7 @@ func (s *Solver) usePattern(p *pattern) {
 	s.matching = newMatching(s.scratch, s.width, len(p.links))
 }
 
-// Resume takes up a state that was set aside, after Use. Infer comes next.
+// Resume takes up a state that was set aside, after Use. Infer or Start comes next.
 func (s *Solver) Resume(t *State) {
 	s.State = t
 	if s.hasOwnPattern() {
@@ -147,9 +147,11 @@ func (s *Solver) resetPriors() {
 	s.width.Set(s.Priors.Precisions, 1)
 }
 
-// Start sets the Gaussian for sites that say nothing yet. That is the models' own, in which the sources
-// are N(0, I).
+// Start begins the rounds afresh, with sites that say nothing. The Gaussian is then the models' own, in
+// which the sources are N(0, I).
 func (s *Solver) Start() {
+	s.sites.Slopes.Clear()
+	s.sites.Precisions.Clear()
 	s.resetPriors()
 	s.takePriors(s.width, &s.Priors)
 
@@ -164,7 +166,7 @@ func (s *Solver) Infer() { s.infer(nil) }
 
 // infer finds the Gaussian over the samples given the sources, and then integrates the samples out.
 // With N the covariance of the noise, they give the sources the precision FᵀN⁻¹(F - given) and the
-// slope FᵀN⁻¹·samples.means. The logDet is that of [Sources.Combine].
+// slope FᵀN⁻¹·samples.means. It hands logDet to [Sources.Combine].
 func (s *Solver) infer(logDet lanes.Vector) {
 	s.samples.infer(s.width, s.noisePrecisions, &s.sites)
 	m := &s.models

@@ -5,8 +5,8 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 )
 
-// sparse is the Gaussian over the samples given that the sources are zero. Its precision is that of
-// the noise plus a term for each site, and is factored as LDLᵀ. Vectors over the samples end with
+// sparse is the Gaussian over the samples given that the sources are zero. Its precision is the
+// noise's plus a term for each site, and is factored as LDLᵀ. Vectors over the samples end with
 // the ground's element, which is zero.
 type sparse struct {
 	pattern

@@ -21,8 +21,8 @@ type Tones struct {
 	forward, inverse *dft.Transform
 }
 
-// NewTones returns the model with an F for each used tone, out of so many. The power is that of the
-// strongest signal.
+// NewTones returns the model with an F for each used tone, out of so many. The power is the
+// strongest signal's, over the noise's.
 func NewTones(tones int, used []int, f []dense.Matrix, errorVars []float64, power float64) *Tones {
 	samples, streams := f[0].Rows, f[0].Cols
 	t := &Tones{

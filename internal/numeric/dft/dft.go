@@ -69,7 +69,7 @@ func radix(n int) int {
 	return r
 }
 
-// butterflies returns those of a pass of radix r, given all the roots of unity.
+// butterflies returns the matrices of a pass of radix r, given all the roots of unity.
 func butterflies(roots []complex128, done, r int) []dense.Matrix {
 	all, scale := make([]dense.Matrix, done), 1/math.Sqrt(float64(r))
 	for k := range all {

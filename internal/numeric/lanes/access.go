@@ -99,8 +99,8 @@ func (w Width) Fill(v Vector, x []float64) { fill(w, w.Part(v, 0, len(x)), x) }
 
 //lanes:kernel
 func fillLane(v Vector, x []float64) {
-	for i, value := range x {
-		v[i] = value
+	for i := range v {
+		v[i] = x[i]
 	}
 }
 

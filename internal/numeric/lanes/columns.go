@@ -27,14 +27,16 @@ func (w Width) Columns(a dense.Matrix) Matrix {
 // be the same. The factors need their padding.
 func AddScaledColumns(dst, a dense.Matrix, aFactors []float64, b dense.Matrix, bFactors []float64) {
 	w := min(AcrossColumns(dst), AcrossColumns(a), AcrossColumns(b))
-	result, first, second := w.Columns(dst), w.Columns(a), w.Columns(b)
+	result := w.Columns(dst)
+	first, second := w.Columns(a), w.Columns(b)
 	result.addScaledColumns(w, &first, aFactors, &second, bFactors)
 }
 
 //lanes:kernel
 func (m *Matrix) addScaledColumnsLane(a *Matrix, aFactors Vector, b *Matrix, bFactors Vector) {
 	for i := 0; i < m.Rows; i++ {
-		row, first, second := m.Row(i), a.Row(i), b.Row(i)
+		row := m.Row(i)
+		first, second := a.Row(i), b.Row(i)
 		for j := range row {
 			row[j] = first[j]*aFactors[j] + second[j]*bFactors[j]
 		}
@@ -51,7 +53,8 @@ func PickRows(dst, a dense.Matrix, picks []int32, factors, x []float64) {
 //lanes:kernel
 func (m *Matrix) pickRowsLane(a *Matrix, picks []int32, factors []float64, x Vector) {
 	for i, pick := range picks {
-		row, from, factor := m.Row(i), a.Row(int(pick)), factors[i]
+		row, from := m.Row(i), a.Row(int(pick))
+		factor := factors[i]
 		for j := range row {
 			row[j] = from[j] + factor*x[j]
 		}

@@ -13,22 +13,24 @@ TEXT ·fillAsm(SB), NOSPLIT, $0-50
 	MOVB  compact+49(FP), AL
 	TESTB AL, AL
 	JZ    double1
-	MOVQ  xArg_base+24(FP), AX
-	MOVQ  xArg_len+32(FP), CX
-	MOVQ  $+0, DX
-	CMPQ  DX, CX
+	MOVQ  vArg_len+8(FP), AX
+	ADDQ  $+7, AX
+	SHRQ  $0x03, AX
+	MOVQ  $+0, CX
+	CMPQ  CX, AX
 	JGE   done3
 
 loop2:
-	VMOVSD       (AX)(DX*8), X0
+	MOVQ         xArg_base+24(FP), DX
+	VMOVSD       (DX)(CX*8), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Z0
-	MOVQ         vArg_base+0(FP), BX
-	MOVQ         DX, SI
-	SHLQ         $0x06, SI
-	VMOVUPD      Z0, (BX)(SI*1)
-	ADDQ         $+1, DX
-	CMPQ         DX, CX
+	MOVQ         vArg_base+0(FP), DX
+	MOVQ         CX, BX
+	SHLQ         $0x06, BX
+	VMOVUPD      Z0, (DX)(BX*1)
+	ADDQ         $+1, CX
+	CMPQ         CX, AX
 	JL           loop2
 
 done3:
@@ -36,20 +38,22 @@ done3:
 	RET
 
 double1:
-	MOVQ xArg_base+24(FP), AX
-	MOVQ xArg_len+32(FP), CX
-	MOVQ $+0, DX
-	CMPQ DX, CX
+	MOVQ vArg_len+8(FP), AX
+	ADDQ $+7, AX
+	SHRQ $0x03, AX
+	MOVQ $+0, CX
+	CMPQ CX, AX
 	JGE  done5
 
 loop4:
-	VBROADCASTSD (AX)(DX*8), Z0
-	MOVQ         vArg_base+0(FP), BX
-	MOVQ         DX, SI
-	SHLQ         $0x06, SI
-	VMOVUPD      Z0, (BX)(SI*1)
-	ADDQ         $+1, DX
-	CMPQ         DX, CX
+	MOVQ         xArg_base+24(FP), DX
+	VBROADCASTSD (DX)(CX*8), Z0
+	MOVQ         vArg_base+0(FP), DX
+	MOVQ         CX, BX
+	SHLQ         $0x06, BX
+	VMOVUPD      Z0, (DX)(BX*1)
+	ADDQ         $+1, CX
+	CMPQ         CX, AX
 	JL           loop4
 
 done5:
@@ -60,22 +64,24 @@ narrow:
 	MOVB  compact+49(FP), AL
 	TESTB AL, AL
 	JZ    double6
-	MOVQ  xArg_base+24(FP), AX
-	MOVQ  xArg_len+32(FP), CX
-	MOVQ  $+0, DX
-	CMPQ  DX, CX
+	MOVQ  vArg_len+8(FP), AX
+	ADDQ  $+3, AX
+	SHRQ  $0x02, AX
+	MOVQ  $+0, CX
+	CMPQ  CX, AX
 	JGE   done8
 
 loop7:
-	VMOVSD       (AX)(DX*8), X0
+	MOVQ         xArg_base+24(FP), DX
+	VMOVSD       (DX)(CX*8), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
-	MOVQ         vArg_base+0(FP), BX
-	MOVQ         DX, SI
-	SHLQ         $0x05, SI
-	VMOVUPD      Y0, (BX)(SI*1)
-	ADDQ         $+1, DX
-	CMPQ         DX, CX
+	MOVQ         vArg_base+0(FP), DX
+	MOVQ         CX, BX
+	SHLQ         $0x05, BX
+	VMOVUPD      Y0, (DX)(BX*1)
+	ADDQ         $+1, CX
+	CMPQ         CX, AX
 	JL           loop7
 
 done8:
@@ -83,20 +89,22 @@ done8:
 	RET
 
 double6:
-	MOVQ xArg_base+24(FP), AX
-	MOVQ xArg_len+32(FP), CX
-	MOVQ $+0, DX
-	CMPQ DX, CX
+	MOVQ vArg_len+8(FP), AX
+	ADDQ $+3, AX
+	SHRQ $0x02, AX
+	MOVQ $+0, CX
+	CMPQ CX, AX
 	JGE  done10
 
 loop9:
-	VBROADCASTSD (AX)(DX*8), Y0
-	MOVQ         vArg_base+0(FP), BX
-	MOVQ         DX, SI
-	SHLQ         $0x05, SI
-	VMOVUPD      Y0, (BX)(SI*1)
-	ADDQ         $+1, DX
-	CMPQ         DX, CX
+	MOVQ         xArg_base+24(FP), DX
+	VBROADCASTSD (DX)(CX*8), Y0
+	MOVQ         vArg_base+0(FP), DX
+	MOVQ         CX, BX
+	SHLQ         $0x05, BX
+	VMOVUPD      Y0, (DX)(BX*1)
+	ADDQ         $+1, CX
+	CMPQ         CX, AX
 	JL           loop9
 
 done10:
@@ -571,78 +579,57 @@ TEXT ·mulVecAsmOfMatrix(SB), NOSPLIT, $0-58
 	TESTB AL, AL
 	JZ    double1
 	MOVQ  mArg+0(FP), AX
-	MOVQ  xArg_base+32(FP), CX
-	MOVQ  16(AX), DX
-	MOVQ  $+0, BX
-	MOVQ  8(AX), SI
-	CMPQ  BX, SI
+	MOVQ  dstArg_base+8(FP), CX
+	MOVQ  32(AX), DX
+	MOVQ  8(AX), BX
+	MOVQ  24(AX), SI
+	MOVQ  xArg_base+32(FP), DI
+	MOVQ  16(AX), AX
+	MOVQ  $+0, R8
+	CMPQ  R8, BX
 	JGE   done3
 
 loop2:
-	MOVQ   32(AX), SI
-	MOVQ   24(AX), DI
-	MOVQ   BX, R8
-	IMULQ  DI, R8
-	MOVQ   R8, DI
-	SHLQ   $0x06, DI
-	LEAQ   (SI)(DI*1), SI
-	MOVQ   32(AX), DI
-	MOVQ   24(AX), R8
-	MOVQ   BX, R9
-	ADDQ   $+1, R9
-	IMULQ  R8, R9
-	MOVQ   R9, R8
-	SHLQ   $0x06, R8
-	LEAQ   (DI)(R8*1), DI
-	MOVQ   32(AX), R8
-	MOVQ   24(AX), R9
-	MOVQ   BX, R10
-	ADDQ   $+2, R10
-	IMULQ  R9, R10
-	MOVQ   R10, R9
+	MOVQ   R8, R9
+	IMULQ  SI, R9
 	SHLQ   $0x06, R9
-	LEAQ   (R8)(R9*1), R8
-	MOVQ   32(AX), R9
-	MOVQ   24(AX), R10
-	MOVQ   BX, R11
-	ADDQ   $+3, R11
-	IMULQ  R10, R11
-	MOVQ   R11, R10
+	LEAQ   (DX)(R9*1), R9
+	MOVQ   SI, R10
 	SHLQ   $0x06, R10
-	LEAQ   (R9)(R10*1), R9
+	LEAQ   (R9)(R10*1), R11
+	LEAQ   (R11)(R10*1), R12
+	LEAQ   (R12)(R10*1), R10
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
-	MOVQ   DX, R10
-	MOVQ   $+0, R11
-	CMPQ   R11, R10
+	MOVQ   AX, R13
+	MOVQ   $+0, R14
+	CMPQ   R14, R13
 	JGE    done5
 
 loop4:
-	MOVQ        R11, R12
-	SHLQ        $0x06, R12
-	VMOVUPD     (CX)(R12*1), Z4
-	VFMADD231PS (SI)(R12*1), Z4, Z0
-	VFMADD231PS (DI)(R12*1), Z4, Z1
-	VFMADD231PS (R8)(R12*1), Z4, Z2
-	VFMADD231PS (R9)(R12*1), Z4, Z3
-	ADDQ        $+1, R11
-	CMPQ        R11, R10
+	MOVQ        R14, R15
+	SHLQ        $0x06, R15
+	VMOVUPD     (DI)(R15*1), Z4
+	VFMADD231PS (R9)(R15*1), Z4, Z0
+	VFMADD231PS (R11)(R15*1), Z4, Z1
+	VFMADD231PS (R12)(R15*1), Z4, Z2
+	VFMADD231PS (R10)(R15*1), Z4, Z3
+	ADDQ        $+1, R14
+	CMPQ        R14, R13
 	JL          loop4
 
 done5:
-	MOVQ    dstArg_base+8(FP), SI
-	MOVQ    BX, DI
-	SHLQ    $0x06, DI
-	LEAQ    (SI)(DI*1), SI
-	VMOVUPD Z0, (SI)
-	VMOVUPD Z1, 64(SI)
-	VMOVUPD Z2, 128(SI)
-	VMOVUPD Z3, 192(SI)
-	ADDQ    $+4, BX
-	MOVQ    8(AX), SI
-	CMPQ    BX, SI
+	MOVQ    R8, R9
+	SHLQ    $0x06, R9
+	LEAQ    (CX)(R9*1), R9
+	VMOVUPD Z0, (R9)
+	VMOVUPD Z1, 64(R9)
+	VMOVUPD Z2, 128(R9)
+	VMOVUPD Z3, 192(R9)
+	ADDQ    $+4, R8
+	CMPQ    R8, BX
 	JL      loop2
 
 done3:
@@ -651,78 +638,57 @@ done3:
 
 double1:
 	MOVQ mArg+0(FP), AX
-	MOVQ xArg_base+32(FP), CX
-	MOVQ 16(AX), DX
-	MOVQ $+0, BX
-	MOVQ 8(AX), SI
-	CMPQ BX, SI
+	MOVQ dstArg_base+8(FP), CX
+	MOVQ 32(AX), DX
+	MOVQ 8(AX), BX
+	MOVQ 24(AX), SI
+	MOVQ xArg_base+32(FP), DI
+	MOVQ 16(AX), AX
+	MOVQ $+0, R8
+	CMPQ R8, BX
 	JGE  done7
 
 loop6:
-	MOVQ   32(AX), SI
-	MOVQ   24(AX), DI
-	MOVQ   BX, R8
-	IMULQ  DI, R8
-	MOVQ   R8, DI
-	SHLQ   $0x06, DI
-	LEAQ   (SI)(DI*1), SI
-	MOVQ   32(AX), DI
-	MOVQ   24(AX), R8
-	MOVQ   BX, R9
-	ADDQ   $+1, R9
-	IMULQ  R8, R9
-	MOVQ   R9, R8
-	SHLQ   $0x06, R8
-	LEAQ   (DI)(R8*1), DI
-	MOVQ   32(AX), R8
-	MOVQ   24(AX), R9
-	MOVQ   BX, R10
-	ADDQ   $+2, R10
-	IMULQ  R9, R10
-	MOVQ   R10, R9
+	MOVQ   R8, R9
+	IMULQ  SI, R9
 	SHLQ   $0x06, R9
-	LEAQ   (R8)(R9*1), R8
-	MOVQ   32(AX), R9
-	MOVQ   24(AX), R10
-	MOVQ   BX, R11
-	ADDQ   $+3, R11
-	IMULQ  R10, R11
-	MOVQ   R11, R10
+	LEAQ   (DX)(R9*1), R9
+	MOVQ   SI, R10
 	SHLQ   $0x06, R10
-	LEAQ   (R9)(R10*1), R9
+	LEAQ   (R9)(R10*1), R11
+	LEAQ   (R11)(R10*1), R12
+	LEAQ   (R12)(R10*1), R10
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
-	MOVQ   DX, R10
-	MOVQ   $+0, R11
-	CMPQ   R11, R10
+	MOVQ   AX, R13
+	MOVQ   $+0, R14
+	CMPQ   R14, R13
 	JGE    done9
 
 loop8:
-	MOVQ        R11, R12
-	SHLQ        $0x06, R12
-	VMOVUPD     (CX)(R12*1), Z4
-	VFMADD231PD (SI)(R12*1), Z4, Z0
-	VFMADD231PD (DI)(R12*1), Z4, Z1
-	VFMADD231PD (R8)(R12*1), Z4, Z2
-	VFMADD231PD (R9)(R12*1), Z4, Z3
-	ADDQ        $+1, R11
-	CMPQ        R11, R10
+	MOVQ        R14, R15
+	SHLQ        $0x06, R15
+	VMOVUPD     (DI)(R15*1), Z4
+	VFMADD231PD (R9)(R15*1), Z4, Z0
+	VFMADD231PD (R11)(R15*1), Z4, Z1
+	VFMADD231PD (R12)(R15*1), Z4, Z2
+	VFMADD231PD (R10)(R15*1), Z4, Z3
+	ADDQ        $+1, R14
+	CMPQ        R14, R13
 	JL          loop8
 
 done9:
-	MOVQ    dstArg_base+8(FP), SI
-	MOVQ    BX, DI
-	SHLQ    $0x06, DI
-	LEAQ    (SI)(DI*1), SI
-	VMOVUPD Z0, (SI)
-	VMOVUPD Z1, 64(SI)
-	VMOVUPD Z2, 128(SI)
-	VMOVUPD Z3, 192(SI)
-	ADDQ    $+4, BX
-	MOVQ    8(AX), SI
-	CMPQ    BX, SI
+	MOVQ    R8, R9
+	SHLQ    $0x06, R9
+	LEAQ    (CX)(R9*1), R9
+	VMOVUPD Z0, (R9)
+	VMOVUPD Z1, 64(R9)
+	VMOVUPD Z2, 128(R9)
+	VMOVUPD Z3, 192(R9)
+	ADDQ    $+4, R8
+	CMPQ    R8, BX
 	JL      loop6
 
 done7:
@@ -734,78 +700,57 @@ narrow:
 	TESTB AL, AL
 	JZ    double10
 	MOVQ  mArg+0(FP), AX
-	MOVQ  xArg_base+32(FP), CX
-	MOVQ  16(AX), DX
-	MOVQ  $+0, BX
-	MOVQ  8(AX), SI
-	CMPQ  BX, SI
+	MOVQ  dstArg_base+8(FP), CX
+	MOVQ  32(AX), DX
+	MOVQ  8(AX), BX
+	MOVQ  24(AX), SI
+	MOVQ  xArg_base+32(FP), DI
+	MOVQ  16(AX), AX
+	MOVQ  $+0, R8
+	CMPQ  R8, BX
 	JGE   done12
 
 loop11:
-	MOVQ   32(AX), SI
-	MOVQ   24(AX), DI
-	MOVQ   BX, R8
-	IMULQ  DI, R8
-	MOVQ   R8, DI
-	SHLQ   $0x05, DI
-	LEAQ   (SI)(DI*1), SI
-	MOVQ   32(AX), DI
-	MOVQ   24(AX), R8
-	MOVQ   BX, R9
-	ADDQ   $+1, R9
-	IMULQ  R8, R9
-	MOVQ   R9, R8
-	SHLQ   $0x05, R8
-	LEAQ   (DI)(R8*1), DI
-	MOVQ   32(AX), R8
-	MOVQ   24(AX), R9
-	MOVQ   BX, R10
-	ADDQ   $+2, R10
-	IMULQ  R9, R10
-	MOVQ   R10, R9
+	MOVQ   R8, R9
+	IMULQ  SI, R9
 	SHLQ   $0x05, R9
-	LEAQ   (R8)(R9*1), R8
-	MOVQ   32(AX), R9
-	MOVQ   24(AX), R10
-	MOVQ   BX, R11
-	ADDQ   $+3, R11
-	IMULQ  R10, R11
-	MOVQ   R11, R10
+	LEAQ   (DX)(R9*1), R9
+	MOVQ   SI, R10
 	SHLQ   $0x05, R10
-	LEAQ   (R9)(R10*1), R9
+	LEAQ   (R9)(R10*1), R11
+	LEAQ   (R11)(R10*1), R12
+	LEAQ   (R12)(R10*1), R10
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
-	MOVQ   DX, R10
-	MOVQ   $+0, R11
-	CMPQ   R11, R10
+	MOVQ   AX, R13
+	MOVQ   $+0, R14
+	CMPQ   R14, R13
 	JGE    done14
 
 loop13:
-	MOVQ        R11, R12
-	SHLQ        $0x05, R12
-	VMOVUPD     (CX)(R12*1), Y4
-	VFMADD231PS (SI)(R12*1), Y4, Y0
-	VFMADD231PS (DI)(R12*1), Y4, Y1
-	VFMADD231PS (R8)(R12*1), Y4, Y2
-	VFMADD231PS (R9)(R12*1), Y4, Y3
-	ADDQ        $+1, R11
-	CMPQ        R11, R10
+	MOVQ        R14, R15
+	SHLQ        $0x05, R15
+	VMOVUPD     (DI)(R15*1), Y4
+	VFMADD231PS (R9)(R15*1), Y4, Y0
+	VFMADD231PS (R11)(R15*1), Y4, Y1
+	VFMADD231PS (R12)(R15*1), Y4, Y2
+	VFMADD231PS (R10)(R15*1), Y4, Y3
+	ADDQ        $+1, R14
+	CMPQ        R14, R13
 	JL          loop13
 
 done14:
-	MOVQ    dstArg_base+8(FP), SI
-	MOVQ    BX, DI
-	SHLQ    $0x05, DI
-	LEAQ    (SI)(DI*1), SI
-	VMOVUPD Y0, (SI)
-	VMOVUPD Y1, 32(SI)
-	VMOVUPD Y2, 64(SI)
-	VMOVUPD Y3, 96(SI)
-	ADDQ    $+4, BX
-	MOVQ    8(AX), SI
-	CMPQ    BX, SI
+	MOVQ    R8, R9
+	SHLQ    $0x05, R9
+	LEAQ    (CX)(R9*1), R9
+	VMOVUPD Y0, (R9)
+	VMOVUPD Y1, 32(R9)
+	VMOVUPD Y2, 64(R9)
+	VMOVUPD Y3, 96(R9)
+	ADDQ    $+4, R8
+	CMPQ    R8, BX
 	JL      loop11
 
 done12:
@@ -814,78 +759,57 @@ done12:
 
 double10:
 	MOVQ mArg+0(FP), AX
-	MOVQ xArg_base+32(FP), CX
-	MOVQ 16(AX), DX
-	MOVQ $+0, BX
-	MOVQ 8(AX), SI
-	CMPQ BX, SI
+	MOVQ dstArg_base+8(FP), CX
+	MOVQ 32(AX), DX
+	MOVQ 8(AX), BX
+	MOVQ 24(AX), SI
+	MOVQ xArg_base+32(FP), DI
+	MOVQ 16(AX), AX
+	MOVQ $+0, R8
+	CMPQ R8, BX
 	JGE  done16
 
 loop15:
-	MOVQ   32(AX), SI
-	MOVQ   24(AX), DI
-	MOVQ   BX, R8
-	IMULQ  DI, R8
-	MOVQ   R8, DI
-	SHLQ   $0x05, DI
-	LEAQ   (SI)(DI*1), SI
-	MOVQ   32(AX), DI
-	MOVQ   24(AX), R8
-	MOVQ   BX, R9
-	ADDQ   $+1, R9
-	IMULQ  R8, R9
-	MOVQ   R9, R8
-	SHLQ   $0x05, R8
-	LEAQ   (DI)(R8*1), DI
-	MOVQ   32(AX), R8
-	MOVQ   24(AX), R9
-	MOVQ   BX, R10
-	ADDQ   $+2, R10
-	IMULQ  R9, R10
-	MOVQ   R10, R9
+	MOVQ   R8, R9
+	IMULQ  SI, R9
 	SHLQ   $0x05, R9
-	LEAQ   (R8)(R9*1), R8
-	MOVQ   32(AX), R9
-	MOVQ   24(AX), R10
-	MOVQ   BX, R11
-	ADDQ   $+3, R11
-	IMULQ  R10, R11
-	MOVQ   R11, R10
+	LEAQ   (DX)(R9*1), R9
+	MOVQ   SI, R10
 	SHLQ   $0x05, R10
-	LEAQ   (R9)(R10*1), R9
+	LEAQ   (R9)(R10*1), R11
+	LEAQ   (R11)(R10*1), R12
+	LEAQ   (R12)(R10*1), R10
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
-	MOVQ   DX, R10
-	MOVQ   $+0, R11
-	CMPQ   R11, R10
+	MOVQ   AX, R13
+	MOVQ   $+0, R14
+	CMPQ   R14, R13
 	JGE    done18
 
 loop17:
-	MOVQ        R11, R12
-	SHLQ        $0x05, R12
-	VMOVUPD     (CX)(R12*1), Y4
-	VFMADD231PD (SI)(R12*1), Y4, Y0
-	VFMADD231PD (DI)(R12*1), Y4, Y1
-	VFMADD231PD (R8)(R12*1), Y4, Y2
-	VFMADD231PD (R9)(R12*1), Y4, Y3
-	ADDQ        $+1, R11
-	CMPQ        R11, R10
+	MOVQ        R14, R15
+	SHLQ        $0x05, R15
+	VMOVUPD     (DI)(R15*1), Y4
+	VFMADD231PD (R9)(R15*1), Y4, Y0
+	VFMADD231PD (R11)(R15*1), Y4, Y1
+	VFMADD231PD (R12)(R15*1), Y4, Y2
+	VFMADD231PD (R10)(R15*1), Y4, Y3
+	ADDQ        $+1, R14
+	CMPQ        R14, R13
 	JL          loop17
 
 done18:
-	MOVQ    dstArg_base+8(FP), SI
-	MOVQ    BX, DI
-	SHLQ    $0x05, DI
-	LEAQ    (SI)(DI*1), SI
-	VMOVUPD Y0, (SI)
-	VMOVUPD Y1, 32(SI)
-	VMOVUPD Y2, 64(SI)
-	VMOVUPD Y3, 96(SI)
-	ADDQ    $+4, BX
-	MOVQ    8(AX), SI
-	CMPQ    BX, SI
+	MOVQ    R8, R9
+	SHLQ    $0x05, R9
+	LEAQ    (CX)(R9*1), R9
+	VMOVUPD Y0, (R9)
+	VMOVUPD Y1, 32(R9)
+	VMOVUPD Y2, 64(R9)
+	VMOVUPD Y3, 96(R9)
+	ADDQ    $+4, R8
+	CMPQ    R8, BX
 	JL      loop15
 
 done16:
@@ -902,70 +826,66 @@ TEXT ·mulVecSharedAsm(SB), NOSPLIT, $0-58
 	TESTB AL, AL
 	JZ    double1
 	MOVQ  aArg+24(FP), AX
-	MOVQ  xArg_base+32(FP), CX
-	MOVQ  8(AX), DX
-	MOVQ  $+0, BX
-	MOVQ  (AX), SI
-	CMPQ  BX, SI
+	MOVQ  dstArg_base+0(FP), CX
+	MOVQ  24(AX), DX
+	MOVQ  (AX), BX
+	MOVQ  16(AX), SI
+	MOVQ  xArg_base+32(FP), DI
+	MOVQ  8(AX), AX
+	MOVQ  $+0, R8
+	CMPQ  R8, BX
 	JGE   done3
 
 loop2:
-	MOVQ   24(AX), SI
-	MOVQ   16(AX), DI
-	MOVQ   BX, R8
-	IMULQ  DI, R8
-	LEAQ   (SI)(R8*8), SI
-	MOVQ   16(AX), DI
-	LEAQ   (SI)(DI*8), DI
-	MOVQ   16(AX), R8
-	LEAQ   (DI)(R8*8), R8
-	MOVQ   16(AX), R9
-	LEAQ   (R8)(R9*8), R9
+	MOVQ   R8, R9
+	IMULQ  SI, R9
+	LEAQ   (DX)(R9*8), R9
+	LEAQ   (R9)(SI*8), R10
+	LEAQ   (R10)(SI*8), R11
+	LEAQ   (R11)(SI*8), R12
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
-	MOVQ   DX, R10
-	MOVQ   $+0, R11
-	CMPQ   R11, R10
+	MOVQ   AX, R13
+	MOVQ   $+0, R14
+	CMPQ   R14, R13
 	JGE    done5
 
 loop4:
-	MOVQ         R11, R12
-	SHLQ         $0x06, R12
-	VMOVUPD      (CX)(R12*1), Z4
-	VMOVSD       (SI)(R11*8), X5
+	MOVQ         R14, R15
+	SHLQ         $0x06, R15
+	VMOVUPD      (DI)(R15*1), Z4
+	VMOVSD       (R9)(R14*8), X5
 	VCVTSD2SS    X5, X5, X5
 	VBROADCASTSS X5, Z5
 	VFMADD231PS  Z5, Z4, Z0
-	VMOVSD       (DI)(R11*8), X5
+	VMOVSD       (R10)(R14*8), X5
 	VCVTSD2SS    X5, X5, X5
 	VBROADCASTSS X5, Z5
 	VFMADD231PS  Z5, Z4, Z1
-	VMOVSD       (R8)(R11*8), X5
+	VMOVSD       (R11)(R14*8), X5
 	VCVTSD2SS    X5, X5, X5
 	VBROADCASTSS X5, Z5
 	VFMADD231PS  Z5, Z4, Z2
-	VMOVSD       (R9)(R11*8), X5
+	VMOVSD       (R12)(R14*8), X5
 	VCVTSD2SS    X5, X5, X5
 	VBROADCASTSS X5, Z5
 	VFMADD231PS  Z5, Z4, Z3
-	ADDQ         $+1, R11
-	CMPQ         R11, R10
+	ADDQ         $+1, R14
+	CMPQ         R14, R13
 	JL           loop4
 
 done5:
-	MOVQ    dstArg_base+0(FP), SI
-	MOVQ    BX, DI
-	SHLQ    $0x06, DI
-	LEAQ    (SI)(DI*1), SI
-	VMOVUPD Z0, (SI)
-	VMOVUPD Z1, 64(SI)
-	VMOVUPD Z2, 128(SI)
-	VMOVUPD Z3, 192(SI)
-	ADDQ    $+4, BX
-	MOVQ    (AX), SI
-	CMPQ    BX, SI
+	MOVQ    R8, R9
+	SHLQ    $0x06, R9
+	LEAQ    (CX)(R9*1), R9
+	VMOVUPD Z0, (R9)
+	VMOVUPD Z1, 64(R9)
+	VMOVUPD Z2, 128(R9)
+	VMOVUPD Z3, 192(R9)
+	ADDQ    $+4, R8
+	CMPQ    R8, BX
 	JL      loop2
 
 done3:
@@ -974,62 +894,58 @@ done3:
 
 double1:
 	MOVQ aArg+24(FP), AX
-	MOVQ xArg_base+32(FP), CX
-	MOVQ 8(AX), DX
-	MOVQ $+0, BX
-	MOVQ (AX), SI
-	CMPQ BX, SI
+	MOVQ dstArg_base+0(FP), CX
+	MOVQ 24(AX), DX
+	MOVQ (AX), BX
+	MOVQ 16(AX), SI
+	MOVQ xArg_base+32(FP), DI
+	MOVQ 8(AX), AX
+	MOVQ $+0, R8
+	CMPQ R8, BX
 	JGE  done7
 
 loop6:
-	MOVQ   24(AX), SI
-	MOVQ   16(AX), DI
-	MOVQ   BX, R8
-	IMULQ  DI, R8
-	LEAQ   (SI)(R8*8), SI
-	MOVQ   16(AX), DI
-	LEAQ   (SI)(DI*8), DI
-	MOVQ   16(AX), R8
-	LEAQ   (DI)(R8*8), R8
-	MOVQ   16(AX), R9
-	LEAQ   (R8)(R9*8), R9
+	MOVQ   R8, R9
+	IMULQ  SI, R9
+	LEAQ   (DX)(R9*8), R9
+	LEAQ   (R9)(SI*8), R10
+	LEAQ   (R10)(SI*8), R11
+	LEAQ   (R11)(SI*8), R12
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
-	MOVQ   DX, R10
-	MOVQ   $+0, R11
-	CMPQ   R11, R10
+	MOVQ   AX, R13
+	MOVQ   $+0, R14
+	CMPQ   R14, R13
 	JGE    done9
 
 loop8:
-	MOVQ         R11, R12
-	SHLQ         $0x06, R12
-	VMOVUPD      (CX)(R12*1), Z4
-	VBROADCASTSD (SI)(R11*8), Z5
+	MOVQ         R14, R15
+	SHLQ         $0x06, R15
+	VMOVUPD      (DI)(R15*1), Z4
+	VBROADCASTSD (R9)(R14*8), Z5
 	VFMADD231PD  Z5, Z4, Z0
-	VBROADCASTSD (DI)(R11*8), Z5
+	VBROADCASTSD (R10)(R14*8), Z5
 	VFMADD231PD  Z5, Z4, Z1
-	VBROADCASTSD (R8)(R11*8), Z5
+	VBROADCASTSD (R11)(R14*8), Z5
 	VFMADD231PD  Z5, Z4, Z2
-	VBROADCASTSD (R9)(R11*8), Z5
+	VBROADCASTSD (R12)(R14*8), Z5
 	VFMADD231PD  Z5, Z4, Z3
-	ADDQ         $+1, R11
-	CMPQ         R11, R10
+	ADDQ         $+1, R14
+	CMPQ         R14, R13
 	JL           loop8
 
 done9:
-	MOVQ    dstArg_base+0(FP), SI
-	MOVQ    BX, DI
-	SHLQ    $0x06, DI
-	LEAQ    (SI)(DI*1), SI
-	VMOVUPD Z0, (SI)
-	VMOVUPD Z1, 64(SI)
-	VMOVUPD Z2, 128(SI)
-	VMOVUPD Z3, 192(SI)
-	ADDQ    $+4, BX
-	MOVQ    (AX), SI
-	CMPQ    BX, SI
+	MOVQ    R8, R9
+	SHLQ    $0x06, R9
+	LEAQ    (CX)(R9*1), R9
+	VMOVUPD Z0, (R9)
+	VMOVUPD Z1, 64(R9)
+	VMOVUPD Z2, 128(R9)
+	VMOVUPD Z3, 192(R9)
+	ADDQ    $+4, R8
+	CMPQ    R8, BX
 	JL      loop6
 
 done7:
@@ -1041,70 +957,66 @@ narrow:
 	TESTB AL, AL
 	JZ    double10
 	MOVQ  aArg+24(FP), AX
-	MOVQ  xArg_base+32(FP), CX
-	MOVQ  8(AX), DX
-	MOVQ  $+0, BX
-	MOVQ  (AX), SI
-	CMPQ  BX, SI
+	MOVQ  dstArg_base+0(FP), CX
+	MOVQ  24(AX), DX
+	MOVQ  (AX), BX
+	MOVQ  16(AX), SI
+	MOVQ  xArg_base+32(FP), DI
+	MOVQ  8(AX), AX
+	MOVQ  $+0, R8
+	CMPQ  R8, BX
 	JGE   done12
 
 loop11:
-	MOVQ   24(AX), SI
-	MOVQ   16(AX), DI
-	MOVQ   BX, R8
-	IMULQ  DI, R8
-	LEAQ   (SI)(R8*8), SI
-	MOVQ   16(AX), DI
-	LEAQ   (SI)(DI*8), DI
-	MOVQ   16(AX), R8
-	LEAQ   (DI)(R8*8), R8
-	MOVQ   16(AX), R9
-	LEAQ   (R8)(R9*8), R9
+	MOVQ   R8, R9
+	IMULQ  SI, R9
+	LEAQ   (DX)(R9*8), R9
+	LEAQ   (R9)(SI*8), R10
+	LEAQ   (R10)(SI*8), R11
+	LEAQ   (R11)(SI*8), R12
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
-	MOVQ   DX, R10
-	MOVQ   $+0, R11
-	CMPQ   R11, R10
+	MOVQ   AX, R13
+	MOVQ   $+0, R14
+	CMPQ   R14, R13
 	JGE    done14
 
 loop13:
-	MOVQ         R11, R12
-	SHLQ         $0x05, R12
-	VMOVUPD      (CX)(R12*1), Y4
-	VMOVSD       (SI)(R11*8), X5
+	MOVQ         R14, R15
+	SHLQ         $0x05, R15
+	VMOVUPD      (DI)(R15*1), Y4
+	VMOVSD       (R9)(R14*8), X5
 	VCVTSD2SS    X5, X5, X5
 	VBROADCASTSS X5, Y5
 	VFMADD231PS  Y5, Y4, Y0
-	VMOVSD       (DI)(R11*8), X5
+	VMOVSD       (R10)(R14*8), X5
 	VCVTSD2SS    X5, X5, X5
 	VBROADCASTSS X5, Y5
 	VFMADD231PS  Y5, Y4, Y1
-	VMOVSD       (R8)(R11*8), X5
+	VMOVSD       (R11)(R14*8), X5
 	VCVTSD2SS    X5, X5, X5
 	VBROADCASTSS X5, Y5
 	VFMADD231PS  Y5, Y4, Y2
-	VMOVSD       (R9)(R11*8), X5
+	VMOVSD       (R12)(R14*8), X5
 	VCVTSD2SS    X5, X5, X5
 	VBROADCASTSS X5, Y5
 	VFMADD231PS  Y5, Y4, Y3
-	ADDQ         $+1, R11
-	CMPQ         R11, R10
+	ADDQ         $+1, R14
+	CMPQ         R14, R13
 	JL           loop13
 
 done14:
-	MOVQ    dstArg_base+0(FP), SI
-	MOVQ    BX, DI
-	SHLQ    $0x05, DI
-	LEAQ    (SI)(DI*1), SI
-	VMOVUPD Y0, (SI)
-	VMOVUPD Y1, 32(SI)
-	VMOVUPD Y2, 64(SI)
-	VMOVUPD Y3, 96(SI)
-	ADDQ    $+4, BX
-	MOVQ    (AX), SI
-	CMPQ    BX, SI
+	MOVQ    R8, R9
+	SHLQ    $0x05, R9
+	LEAQ    (CX)(R9*1), R9
+	VMOVUPD Y0, (R9)
+	VMOVUPD Y1, 32(R9)
+	VMOVUPD Y2, 64(R9)
+	VMOVUPD Y3, 96(R9)
+	ADDQ    $+4, R8
+	CMPQ    R8, BX
 	JL      loop11
 
 done12:
@@ -1113,62 +1025,58 @@ done12:
 
 double10:
 	MOVQ aArg+24(FP), AX
-	MOVQ xArg_base+32(FP), CX
-	MOVQ 8(AX), DX
-	MOVQ $+0, BX
-	MOVQ (AX), SI
-	CMPQ BX, SI
+	MOVQ dstArg_base+0(FP), CX
+	MOVQ 24(AX), DX
+	MOVQ (AX), BX
+	MOVQ 16(AX), SI
+	MOVQ xArg_base+32(FP), DI
+	MOVQ 8(AX), AX
+	MOVQ $+0, R8
+	CMPQ R8, BX
 	JGE  done16
 
 loop15:
-	MOVQ   24(AX), SI
-	MOVQ   16(AX), DI
-	MOVQ   BX, R8
-	IMULQ  DI, R8
-	LEAQ   (SI)(R8*8), SI
-	MOVQ   16(AX), DI
-	LEAQ   (SI)(DI*8), DI
-	MOVQ   16(AX), R8
-	LEAQ   (DI)(R8*8), R8
-	MOVQ   16(AX), R9
-	LEAQ   (R8)(R9*8), R9
+	MOVQ   R8, R9
+	IMULQ  SI, R9
+	LEAQ   (DX)(R9*8), R9
+	LEAQ   (R9)(SI*8), R10
+	LEAQ   (R10)(SI*8), R11
+	LEAQ   (R11)(SI*8), R12
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
-	MOVQ   DX, R10
-	MOVQ   $+0, R11
-	CMPQ   R11, R10
+	MOVQ   AX, R13
+	MOVQ   $+0, R14
+	CMPQ   R14, R13
 	JGE    done18
 
 loop17:
-	MOVQ         R11, R12
-	SHLQ         $0x05, R12
-	VMOVUPD      (CX)(R12*1), Y4
-	VBROADCASTSD (SI)(R11*8), Y5
+	MOVQ         R14, R15
+	SHLQ         $0x05, R15
+	VMOVUPD      (DI)(R15*1), Y4
+	VBROADCASTSD (R9)(R14*8), Y5
 	VFMADD231PD  Y5, Y4, Y0
-	VBROADCASTSD (DI)(R11*8), Y5
+	VBROADCASTSD (R10)(R14*8), Y5
 	VFMADD231PD  Y5, Y4, Y1
-	VBROADCASTSD (R8)(R11*8), Y5
+	VBROADCASTSD (R11)(R14*8), Y5
 	VFMADD231PD  Y5, Y4, Y2
-	VBROADCASTSD (R9)(R11*8), Y5
+	VBROADCASTSD (R12)(R14*8), Y5
 	VFMADD231PD  Y5, Y4, Y3
-	ADDQ         $+1, R11
-	CMPQ         R11, R10
+	ADDQ         $+1, R14
+	CMPQ         R14, R13
 	JL           loop17
 
 done18:
-	MOVQ    dstArg_base+0(FP), SI
-	MOVQ    BX, DI
-	SHLQ    $0x05, DI
-	LEAQ    (SI)(DI*1), SI
-	VMOVUPD Y0, (SI)
-	VMOVUPD Y1, 32(SI)
-	VMOVUPD Y2, 64(SI)
-	VMOVUPD Y3, 96(SI)
-	ADDQ    $+4, BX
-	MOVQ    (AX), SI
-	CMPQ    BX, SI
+	MOVQ    R8, R9
+	SHLQ    $0x05, R9
+	LEAQ    (CX)(R9*1), R9
+	VMOVUPD Y0, (R9)
+	VMOVUPD Y1, 32(R9)
+	VMOVUPD Y2, 64(R9)
+	VMOVUPD Y3, 96(R9)
+	ADDQ    $+4, R8
+	CMPQ    R8, BX
 	JL      loop15
 
 done16:
@@ -8813,22 +8721,22 @@ TEXT ·copyAllAsm(SB), NOSPLIT, $0-50
 	MOVB  compact+49(FP), AL
 	TESTB AL, AL
 	JZ    double1
-	MOVQ  xArg_base+24(FP), AX
-	MOVQ  xArg_len+32(FP), CX
-	ADDQ  $+7, CX
-	SHRQ  $0x03, CX
-	MOVQ  $+0, DX
-	CMPQ  DX, CX
+	MOVQ  vArg_len+8(FP), AX
+	ADDQ  $+7, AX
+	SHRQ  $0x03, AX
+	MOVQ  $+0, CX
+	CMPQ  CX, AX
 	JGE   done3
 
 loop2:
-	MOVQ    DX, BX
+	MOVQ    xArg_base+24(FP), DX
+	MOVQ    CX, BX
 	SHLQ    $0x06, BX
-	VMOVUPD (AX)(BX*1), Z0
-	MOVQ    vArg_base+0(FP), SI
-	VMOVUPD Z0, (SI)(BX*1)
-	ADDQ    $+1, DX
-	CMPQ    DX, CX
+	VMOVUPD (DX)(BX*1), Z0
+	MOVQ    vArg_base+0(FP), DX
+	VMOVUPD Z0, (DX)(BX*1)
+	ADDQ    $+1, CX
+	CMPQ    CX, AX
 	JL      loop2
 
 done3:
@@ -8836,22 +8744,22 @@ done3:
 	RET
 
 double1:
-	MOVQ xArg_base+24(FP), AX
-	MOVQ xArg_len+32(FP), CX
-	ADDQ $+7, CX
-	SHRQ $0x03, CX
-	MOVQ $+0, DX
-	CMPQ DX, CX
+	MOVQ vArg_len+8(FP), AX
+	ADDQ $+7, AX
+	SHRQ $0x03, AX
+	MOVQ $+0, CX
+	CMPQ CX, AX
 	JGE  done5
 
 loop4:
-	MOVQ    DX, BX
+	MOVQ    xArg_base+24(FP), DX
+	MOVQ    CX, BX
 	SHLQ    $0x06, BX
-	VMOVUPD (AX)(BX*1), Z0
-	MOVQ    vArg_base+0(FP), SI
-	VMOVUPD Z0, (SI)(BX*1)
-	ADDQ    $+1, DX
-	CMPQ    DX, CX
+	VMOVUPD (DX)(BX*1), Z0
+	MOVQ    vArg_base+0(FP), DX
+	VMOVUPD Z0, (DX)(BX*1)
+	ADDQ    $+1, CX
+	CMPQ    CX, AX
 	JL      loop4
 
 done5:
@@ -8862,22 +8770,22 @@ narrow:
 	MOVB  compact+49(FP), AL
 	TESTB AL, AL
 	JZ    double6
-	MOVQ  xArg_base+24(FP), AX
-	MOVQ  xArg_len+32(FP), CX
-	ADDQ  $+3, CX
-	SHRQ  $0x02, CX
-	MOVQ  $+0, DX
-	CMPQ  DX, CX
+	MOVQ  vArg_len+8(FP), AX
+	ADDQ  $+3, AX
+	SHRQ  $0x02, AX
+	MOVQ  $+0, CX
+	CMPQ  CX, AX
 	JGE   done8
 
 loop7:
-	MOVQ    DX, BX
+	MOVQ    xArg_base+24(FP), DX
+	MOVQ    CX, BX
 	SHLQ    $0x05, BX
-	VMOVUPD (AX)(BX*1), Y0
-	MOVQ    vArg_base+0(FP), SI
-	VMOVUPD Y0, (SI)(BX*1)
-	ADDQ    $+1, DX
-	CMPQ    DX, CX
+	VMOVUPD (DX)(BX*1), Y0
+	MOVQ    vArg_base+0(FP), DX
+	VMOVUPD Y0, (DX)(BX*1)
+	ADDQ    $+1, CX
+	CMPQ    CX, AX
 	JL      loop7
 
 done8:
@@ -8885,22 +8793,22 @@ done8:
 	RET
 
 double6:
-	MOVQ xArg_base+24(FP), AX
-	MOVQ xArg_len+32(FP), CX
-	ADDQ $+3, CX
-	SHRQ $0x02, CX
-	MOVQ $+0, DX
-	CMPQ DX, CX
+	MOVQ vArg_len+8(FP), AX
+	ADDQ $+3, AX
+	SHRQ $0x02, AX
+	MOVQ $+0, CX
+	CMPQ CX, AX
 	JGE  done10
 
 loop9:
-	MOVQ    DX, BX
+	MOVQ    xArg_base+24(FP), DX
+	MOVQ    CX, BX
 	SHLQ    $0x05, BX
-	VMOVUPD (AX)(BX*1), Y0
-	MOVQ    vArg_base+0(FP), SI
-	VMOVUPD Y0, (SI)(BX*1)
-	ADDQ    $+1, DX
-	CMPQ    DX, CX
+	VMOVUPD (DX)(BX*1), Y0
+	MOVQ    vArg_base+0(FP), DX
+	VMOVUPD Y0, (DX)(BX*1)
+	ADDQ    $+1, CX
+	CMPQ    CX, AX
 	JL      loop9
 
 done10:

@@ -6,8 +6,8 @@ import (
 )
 
 // Matrix holds a row-major matrix in each lane. Its rows and columns are padded with zeros to
-// multiples of four. At a width of 1 it is a dense.Matrix, and its methods are those of package
-// dense, which fill the registers with neighbouring columns.
+// multiples of four. At a width of 1 it is a dense.Matrix, and its methods call package
+// dense, which fills the registers with neighbouring columns.
 type Matrix struct {
 	Width              Width
 	Rows, Cols, Stride int
@@ -95,12 +95,17 @@ func (m *Matrix) MulVec(dst, x Vector) {
 }
 
 //lanes:kernel
-func (m *Matrix) mulVecLane(dst, x Vector) {
-	factors := x[:m.Cols]
-	for i := 0; i < m.Rows; i += 4 {
-		row0, row1, row2, row3 := m.Row(i), m.Row(i+1), m.Row(i+2), m.Row(i+3)
+func (m *Matrix) mulVecLane(dst, x Vector) { dotRows(dst, m.Data, m.Rows, m.Stride, x[:m.Cols]) }
+
+// dotRows sets dst to the inner product of each row of a matrix with x, for one lane.
+func dotRows[Data ~[]float64](dst Vector, data Data, rows, stride int, x Vector) {
+	for i := 0; i < rows; i += 4 {
+		row0 := data[i*stride:]
+		row1 := row0[stride:]
+		row2 := row1[stride:]
+		row3 := row2[stride:]
 		var sum0, sum1, sum2, sum3 float64
-		for j, factor := range factors {
+		for j, factor := range x {
 			sum0 += factor * row0[j]
 			sum1 += factor * row1[j]
 			sum2 += factor * row2[j]
@@ -128,21 +133,7 @@ func (w Width) MulVec(dst Vector, a dense.Matrix, x Vector) {
 
 //lanes:kernel
 func mulVecSharedLane(dst Vector, a *dense.Matrix, x Vector) {
-	factors := x[:a.Cols]
-	for i := 0; i < a.Rows; i += 4 {
-		row0 := a.Data[i*a.Stride:]
-		row1 := row0[a.Stride:]
-		row2 := row1[a.Stride:]
-		row3 := row2[a.Stride:]
-		var sum0, sum1, sum2, sum3 float64
-		for j, factor := range factors {
-			sum0 += factor * row0[j]
-			sum1 += factor * row1[j]
-			sum2 += factor * row2[j]
-			sum3 += factor * row3[j]
-		}
-		setFour(dst[i:i+4], sum0, sum1, sum2, sum3)
-	}
+	dotRows(dst, a.Data, a.Rows, a.Stride, x[:a.Cols])
 }
 
 // AddMulVecT adds aᵀ·x to dst. If a has one lane, all share it. Where a is the top of a matrix, x

@@ -37,7 +37,8 @@ func (m *Matrix) ScaleDifference(a, b *Matrix, factors Vector) {
 //lanes:kernel
 func (m *Matrix) scaleDifferenceLane(a, b *Matrix, factors Vector) {
 	for i, factor := range factors {
-		plus, minus, to := a.from(i, 0), b.from(i, 0), m.from(i, 0)
+		plus, minus := a.from(i, 0), b.from(i, 0)
+		to := m.from(i, 0)
 		for j := 0; j < m.Cols; j += 4 {
 			to[j] = factor * (plus[j] - minus[j])
 			to[j+1] = factor * (plus[j+1] - minus[j+1])

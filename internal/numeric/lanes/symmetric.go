@@ -82,7 +82,8 @@ func (m *Matrix) subtractOuter(x Vector, factor float64) {
 //lanes:kernel
 func (m *Matrix) mirrorLane(a *Matrix, factor float64) {
 	for i := 0; i < m.Rows; i++ {
-		from, row, column := a.Row(i), m.Row(i), m.from(0, i)
+		from := a.Row(i)
+		row, column := m.Row(i), m.from(0, i)
 		for j := i; j < m.Cols; j++ {
 			x := factor * from[j]
 			row[j] = x

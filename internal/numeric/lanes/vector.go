@@ -2,9 +2,11 @@
 // each lane of a register. That keeps the processor busy where one problem alone would wait on
 // divisions and on the ends of short loops. No lane's result depends on another's.
 //
-// A kernel is a function whose name ends in Lane. It is plain Go for one lane, from which
-// kernel/gen/widen makes the assembly for all, and a function without the suffix that takes the
-// [Width]. Code that is said to be "for one lane" is meant to be called by kernels.
+// A kernel is a function whose name ends in Lane, as in factorLane. It is plain Go for one lane. From it
+// kernel/gen/widen makes the assembly for all lanes, and a function factor that takes a [Width] first.
+// Those are in the files named lanes_*, and go generate ./internal/numeric/kernel renews them. The
+// documentation of widen says what a kernel may contain. A function that is "for one lane" is a helper
+// that kernels call.
 //
 // Like package dense, this one trusts its callers with shapes.
 package lanes
@@ -145,8 +147,8 @@ func (v Vector) Copy(x Vector) {
 
 //lanes:kernel
 func copyAllLane(v, x Vector) {
-	for i, value := range x {
-		v[i] = value
+	for i := range v {
+		v[i] = x[i]
 	}
 }
 
