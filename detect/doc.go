@@ -16,6 +16,18 @@
 //
 // On a wideband link, use [NewOFDMLMMSE] or [NewOFDMEP].
 //
+// # Batches
+//
+// [EP] and [List] detect the vectors of a batch side by side, with one in each lane of the processor's
+// registers, and are then several times as fast for each. Batches of 16 or more fill the lanes. For one
+// or two vectors, Detect and LLR are faster.
+//
+// Within a batch, a vector's result does not depend on the others, nor on their number. It can differ
+// slightly from that of the same vector alone, since lanes hold float32 while the strongest sample is from
+// 20 dB under the noise to 40 dB above it. Half of all LLRs then agree to 1e-5 and 99.9% to 1e-3, as a
+// share of the LLR or of 1 if that is larger. Under one bit in 10,000 is decided otherwise. [Joint] and
+// [OFDMEP] always use lanes. Results also differ by that much between kinds of processor.
+//
 // # Robust detection
 //
 // There is no separate robust detector: every detector is robust on a link

@@ -117,12 +117,16 @@ func (r *refinement) startGroups(s *dense.Scratch, b *block) {
 // round visits each slot once, a stretch at a time.
 func (r *refinement) round(s *dense.Scratch, round int) {
 	first := 0
-	for stretch, end := range r.groups.ends {
+	for _, end := range r.groups.ends {
+		messages := r.groups.messages[first:end]
+		if round > 0 {
+			r.belief.Withdraw(s, messages)
+		}
 		r.eachGroup(s, first, end, func(number int) { r.visit(s, number, round) })
 		if r.ctx.Err() != nil {
 			return
 		}
-		r.belief.Update(s, stretch, r.groups.messages[first:end])
+		r.belief.Update(s, messages)
 		first = end
 	}
 }

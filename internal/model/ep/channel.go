@@ -37,8 +37,8 @@ type Channel struct {
 	means       dense.Matrix // a row for each antenna
 	covariances dense.Matrix // those of the antennas, each under the last and its padding
 
-	priors    []antennaPriors
-	stretches []messageSum
+	priors   []antennaPriors
+	messages messageSum
 
 	// The prior's error adds the covariance Γ to the samples, which correlates the antennas.
 	gamma   dense.Matrix
@@ -54,6 +54,7 @@ func NewChannel(s *dense.Scratch, h *mat.CDense, uncertainty *realform.Covarianc
 	c := &Channel{
 		streams:     streams,
 		means:       s.Matrix(antennas, k),
+		messages:    newMessageSum(s, antennas, k),
 		covariances: stacked(s, antennas, k),
 	}
 	power := 0.0
@@ -93,33 +94,23 @@ func (c *Channel) covariance(antenna int) dense.Matrix {
 	return c.covariances.Slice(antenna*dense.Pad(k), 0, k, k)
 }
 
-// Update replaces what a stretch of slots has said of the channel by their messages as they now are.
-// Stretches are numbered from 0, and a new one takes the next number. Its sums are in memory from s.
-func (c *Channel) Update(s *dense.Scratch, stretch int, messages []Messages) {
-	antennas, k := c.means.Rows, c.means.Cols
-	if stretch == len(c.stretches) {
-		c.stretches = append(c.stretches, newMessageSum(s, antennas, k))
-	}
-	defer s.Rewind(s.Mark())
-	c.stretches[stretch].clear()
-	for i := range messages {
-		c.stretches[stretch].addMessages(s, &messages[i])
-	}
-	total := newMessageSum(s, antennas, k)
-	for i := range c.stretches {
-		total.add(&c.stretches[i])
-	}
+// Withdraw forgets some messages that are about to be revised. The belief keeps them until Update.
+func (c *Channel) Withdraw(s *dense.Scratch, messages []Messages) { c.messages.add(s, -1, messages) }
+
+// Update takes in messages that are new, or have been withdrawn and revised.
+func (c *Channel) Update(s *dense.Scratch, messages []Messages) {
+	c.messages.add(s, 1, messages)
 	for i := range c.priors {
-		c.combine(s, &c.priors[i], &total)
+		c.combine(s, &c.priors[i])
 	}
 }
 
 // antennaPriors is the priors of some neighbouring antennas, with one in each lane. A prior's
 // covariance is R·Rᵀ, and may be singular.
 type antennaPriors struct {
-	first, count  int
-	means         lanes.Vector
-	roots, rootsT lanes.Matrix
+	first, count int
+	means        lanes.Vector
+	roots        lanes.Matrix
 }
 
 // newPriors takes the belief as it stands for the prior.
@@ -131,16 +122,10 @@ func (c *Channel) newPriors(s *dense.Scratch) []antennaPriors {
 		p := &priors[group]
 		p.first, p.count = w.Group(group, antennas)
 		p.means = w.Vector(s, k)
-		p.roots, p.rootsT = w.Packed(s, k, k), w.Packed(s, k, k)
+		p.roots = w.Packed(s, k, k)
 		w.PutRows(p.means, c.means.Slice(p.first, 0, p.count, k))
 		for lane := range p.count {
-			root := dense.Root(c.covariance(p.first + lane).Symmetric())
-			p.roots.Put(lane, root)
-			for i := range k {
-				for j, value := range root.Row(i) {
-					w.SetAt(p.rootsT.Row(j), i, lane, value)
-				}
-			}
+			p.roots.Put(lane, dense.Root(c.covariance(p.first+lane).Symmetric()))
 		}
 	}
 	return priors
@@ -148,13 +133,13 @@ func (c *Channel) newPriors(s *dense.Scratch) []antennaPriors {
 
 // combine sets the belief about some antennas from their priors, and the precision W and the slope of
 // all the messages. The covariance is R·(I + RᵀWR)⁻¹·Rᵀ.
-func (c *Channel) combine(s *dense.Scratch, prior *antennaPriors, messages *messageSum) {
+func (c *Channel) combine(s *dense.Scratch, prior *antennaPriors) {
 	defer s.Rewind(s.Mark())
 	w, k := prior.roots.Width, c.means.Cols
 	own := func(all dense.Matrix) dense.Matrix { return all.Slice(prior.first, 0, prior.count, all.Cols) }
 	precision, slope := w.Packed(s, k, k), w.Vector(s, k)
-	w.PutRows(precision.Data, own(messages.precisions))
-	w.PutRows(slope, own(messages.slopes))
+	w.PutRows(precision.Data, own(c.messages.precisions))
+	w.PutRows(slope, own(c.messages.slopes))
 
 	half := w.Packed(s, k, k) // the first two factors of a product of three
 	inner, covariance := w.Packed(s, k, k), w.Packed(s, k, k)
@@ -163,7 +148,9 @@ func (c *Channel) combine(s *dense.Scratch, prior *antennaPriors, messages *mess
 	addIdentity(w, &inner)
 	inner.Invert(s, &covariance, nil)
 	half.Mul(&prior.roots, &covariance)
-	covariance.Mul(&half, &prior.rootsT)
+	transposed := &inner // which has served
+	transposed.Transpose(&prior.roots)
+	covariance.Mul(&half, transposed)
 
 	// The mean moves from the prior's by the covariance times the messages' slope there.
 	pull, mean := w.Vector(s, k), w.Vector(s, k)
@@ -173,7 +160,7 @@ func (c *Channel) combine(s *dense.Scratch, prior *antennaPriors, messages *mess
 	w.Add(mean, prior.means)
 
 	w.GetRows(own(c.means), mean)
-	w.GetRows(own(dense.Over(c.covariances.Data, messages.precisions.Cols)), covariance.Data)
+	w.GetRows(own(dense.Over(c.covariances.Data, c.messages.precisions.Cols)), covariance.Data)
 }
 
 //lanes:kernel

@@ -153,18 +153,6 @@ func spread(width lanes.Width, u *lanes.Matrix, x lanes.Vector) {
 //go:noescape
 func spreadAsm(uArg *lanes.Matrix, xArg lanes.Vector, wide bool, compact bool)
 
-// outerProduct runs outerProductLane in each lane.
-func outerProduct(width lanes.Width, dst *lanes.Matrix, x lanes.Vector) {
-	if width == 1 {
-		outerProductLane(dst, x)
-		return
-	}
-	outerProductAsm(dst, x, min(width, lanes.Widest) == 8, width > lanes.Widest)
-}
-
-//go:noescape
-func outerProductAsm(dstArg *lanes.Matrix, xArg lanes.Vector, wide bool, compact bool)
-
 // reciprocals runs reciprocalsLane in each lane.
 func reciprocals(width lanes.Width, dst lanes.Vector, x lanes.Vector) {
 	if width == 1 {

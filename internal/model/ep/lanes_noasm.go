@@ -67,11 +67,6 @@ func spread(_ lanes.Width, u *lanes.Matrix, x lanes.Vector) {
 	spreadLane(u, x)
 }
 
-// outerProduct runs outerProductLane in each lane.
-func outerProduct(_ lanes.Width, dst *lanes.Matrix, x lanes.Vector) {
-	outerProductLane(dst, x)
-}
-
 // reciprocals runs reciprocalsLane in each lane.
 func reciprocals(_ lanes.Width, dst lanes.Vector, x lanes.Vector) {
 	reciprocalsLane(dst, x)

@@ -1,6 +1,8 @@
 package ep
 
 import (
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 )
@@ -40,33 +42,35 @@ func newMessageSum(s *dense.Scratch, antennas, k int) messageSum {
 	return messageSum{precisions: s.Matrix(antennas, dense.Pad(k)*dense.Pad(k)), slopes: s.Matrix(antennas, k)}
 }
 
-func (sum *messageSum) clear() {
-	clear(sum.precisions.Data)
-	clear(sum.slopes.Data)
-}
-
-func (sum *messageSum) add(other *messageSum) {
-	lanes.One.Add(sum.precisions.Data, other.precisions.Data)
-	lanes.One.Add(sum.slopes.Data, other.slopes.Data)
-}
-
-// addMessages adds the messages of all the slots. In their precisions UᵀTU, all antennas weigh the same two
-// outer products, those of the rows of U.
-func (sum *messageSum) addMessages(s *dense.Scratch, m *Messages) {
+// add adds the messages of all the slots, times a sign. In their precisions UᵀTU, all antennas weigh
+// the same outer products, of the rows of U. So one matrix product serves a batch of slots.
+func (sum *messageSum) add(s *dense.Scratch, sign float64, all []Messages) {
 	defer s.Rewind(s.Mark())
-	w, antennas, k := m.slopes.Width, m.slopes.Rows, m.slopes.Cols
-	u, outer := w.Matrix(s, 2, k), w.Packed(s, k, k)
-	spread(w, &u, m.means)
-	products, weights := s.Dirty(m.slots, sum.precisions.Cols), s.Matrix(m.slots, antennas)
-	for part := range 2 {
-		outerProduct(w, &outer, u.Row(part))
-		w.GetRows(products, outer.Data)
-		w.GetRows(weights, w.Part(m.precisions, part*antennas, antennas))
-		sum.precisions.AddMulT(1, weights, products)
+	const mostRows = 2 * lanes.Most
+	w, antennas, k := all[0].slopes.Width, sum.slopes.Rows, sum.slopes.Cols
+	rows, weights := s.Matrix(mostRows, k), s.Matrix(mostRows, antennas)
+	products, slopes := s.Dirty(mostRows, sum.precisions.Cols), s.Matrix(antennas, k)
+	u := w.Matrix(s, 2, k)
+	filled := 0
+	for i := range all {
+		m := &all[i]
+		spread(w, &u, m.means)
+		for part := range 2 {
+			w.GetRows(rows.Slice(filled, 0, m.slots, k), u.Row(part))
+			w.GetRows(weights.Slice(filled, 0, m.slots, antennas), w.Part(m.precisions, part*antennas, antennas))
+			filled += m.slots
+		}
+		if i == len(all)-1 || filled+2*int(w) > mostRows {
+			batch := products.Slice(0, 0, filled, products.Cols)
+			lanes.OuterProducts(batch, rows)
+			sum.precisions.AddMulT(sign, weights, batch)
+			filled = 0
+		}
+		for a := range antennas {
+			w.AddSums(slopes.Row(a), m.slopes.Row(a), m.slots)
+		}
 	}
-	for a := range antennas {
-		w.AddSums(sum.slopes.Row(a), m.slopes.Row(a), m.slots)
-	}
+	floats.AddScaled(sum.slopes.Data, sign, slopes.Data)
 }
 
 // spreadLane sets U for the streams x.
@@ -84,15 +88,5 @@ func spreadRows(re, im, x lanes.Vector) {
 	for j := users; j < len(re); j++ {
 		re[j] = -x[j]
 		im[j] = x[j-users]
-	}
-}
-
-//lanes:kernel
-func outerProductLane(dst *lanes.Matrix, x lanes.Vector) {
-	for i, factor := range x {
-		row := dst.Row(i)
-		for j := range x {
-			row[j] = factor * x[j]
-		}
 	}
 }

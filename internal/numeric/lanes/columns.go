@@ -16,11 +16,7 @@ func AcrossColumns(a dense.Matrix) Width {
 
 // Columns returns a dense matrix in that way, sharing the data and with its padding as more columns.
 func (w Width) Columns(a dense.Matrix) Matrix {
-	cols := a.Cols
-	if w > One {
-		cols = dense.Pad(a.Cols) / int(w)
-	}
-	return Matrix{Width: w, Rows: a.Rows, Cols: cols, Stride: a.Stride / int(w), Data: a.Data}
+	return Matrix{Width: w, Rows: a.Rows, Cols: dense.Pad(a.Cols) / int(w), Stride: a.Stride / int(w), Data: a.Data}
 }
 
 // AddScaledColumns sets dst to a·diag(aFactors) + b·diag(bFactors). All three have one shape, and may
@@ -29,7 +25,8 @@ func AddScaledColumns(dst, a dense.Matrix, aFactors []float64, b dense.Matrix, b
 	w := min(AcrossColumns(dst), AcrossColumns(a), AcrossColumns(b))
 	result := w.Columns(dst)
 	first, second := w.Columns(a), w.Columns(b)
-	result.addScaledColumns(w, &first, aFactors, &second, bFactors)
+	padded := dense.Pad(dst.Cols)
+	result.addScaledColumns(w, &first, aFactors[:padded], &second, bFactors[:padded])
 }
 
 //lanes:kernel
@@ -47,7 +44,7 @@ func (m *Matrix) addScaledColumnsLane(a *Matrix, aFactors Vector, b *Matrix, bFa
 func PickRows(dst, a dense.Matrix, picks []int32, factors, x []float64) {
 	w := min(AcrossColumns(dst), AcrossColumns(a))
 	result, source := w.Columns(dst), w.Columns(a)
-	result.pickRows(w, &source, picks, factors, x)
+	result.pickRows(w, &source, picks, factors, x[:dense.Pad(len(x))])
 }
 
 //lanes:kernel
@@ -57,6 +54,30 @@ func (m *Matrix) pickRowsLane(a *Matrix, picks []int32, factors []float64, x Vec
 		factor := factors[i]
 		for j := range row {
 			row[j] = from[j] + factor*x[j]
+		}
+	}
+}
+
+// OuterProducts sets each row of dst to the entries of x·xᵀ and their padding, where x is that row of a.
+func OuterProducts(dst, a dense.Matrix) {
+	w := min(AcrossColumns(dst), AcrossColumns(a))
+	result, source := w.Columns(dst), w.Columns(a)
+	result.outerProducts(w, &source, &a)
+}
+
+// outerProductsLane takes the same matrix twice: across its columns, and for values that all lanes share.
+//
+//lanes:kernel
+func (m *Matrix) outerProductsLane(a *Matrix, shared *dense.Matrix) {
+	for i := 0; i < m.Rows; i++ {
+		row, x := m.Row(i), a.Row(i)
+		factors, at := shared.Data[i*shared.Stride:], 0
+		for k := 0; at < len(row); k++ {
+			factor := factors[k]
+			for j := range x {
+				row[at+j] = factor * x[j]
+			}
+			at += len(x)
 		}
 	}
 }

@@ -96,6 +96,7 @@ func TestEachKernelMatchesItsPlainTwin(t *testing.T) {
 		"byLower":          func(o *operands) { o.product(nil).byLower(o.width, o.c.Data) },
 		"eliminate":        func(o *operands) { o.a.eliminate(o.width, o.x, o.y) },
 		"mirror":           func(o *operands) { o.b.mirror(o.width, &o.a, -3) },
+		"transpose":        func(o *operands) { o.b.Transpose(&o.a) },
 		"sumLogs":          func(o *operands) { sumLogs(o.width, o.y, o.x) },
 		"cholesky":         func(o *operands) { o.b.cholesky(o.width, &o.a) },
 		"linkSquares":      func(o *operands) { o.a.linkSquares(o.width, o.x, o.links) },

@@ -569,6 +569,297 @@ done16:
 	VZEROUPPER
 	RET
 
+// func outerProductsAsmOfMatrix(mArg *lanes.Matrix, aArg *lanes.Matrix, sharedArg *dense.Matrix, wide bool, compact bool)
+// Requires: AVX, AVX2, AVX512F
+TEXT ·outerProductsAsmOfMatrix(SB), NOSPLIT, $0-26
+	MOVB  wide+24(FP), AL
+	TESTB AL, AL
+	JZ    narrow
+	MOVB  compact+25(FP), AL
+	TESTB AL, AL
+	JZ    double1
+	MOVQ  mArg+0(FP), AX
+	MOVQ  aArg+8(FP), CX
+	MOVQ  sharedArg+16(FP), DX
+	MOVQ  $+0, BX
+	MOVQ  8(AX), SI
+	CMPQ  BX, SI
+	JGE   done3
+
+loop2:
+	MOVQ  32(AX), SI
+	MOVQ  24(AX), DI
+	MOVQ  BX, R8
+	IMULQ DI, R8
+	MOVQ  16(AX), DI
+	SHLQ  $0x06, R8
+	LEAQ  (SI)(R8*1), SI
+	MOVQ  32(CX), R8
+	MOVQ  24(CX), R9
+	MOVQ  BX, R10
+	IMULQ R9, R10
+	MOVQ  16(CX), R9
+	SHLQ  $0x06, R10
+	LEAQ  (R8)(R10*1), R8
+	MOVQ  24(DX), R10
+	MOVQ  16(DX), R11
+	MOVQ  BX, R12
+	IMULQ R11, R12
+	LEAQ  (R10)(R12*8), R10
+	MOVQ  $+0, R11
+	MOVQ  $+0, R12
+	CMPQ  R11, DI
+	JGE   done5
+
+loop4:
+	VMOVSD       (R10)(R12*8), X0
+	VCVTSD2SS    X0, X0, X0
+	VBROADCASTSS X0, Z0
+	MOVQ         R9, R13
+	MOVQ         $+0, R14
+	CMPQ         R14, R13
+	JGE          done7
+
+loop6:
+	MOVQ    R14, R15
+	SHLQ    $0x06, R15
+	VMULPS  (R8)(R15*1), Z0, Z1
+	MOVQ    R11, R15
+	ADDQ    R14, R15
+	SHLQ    $0x06, R15
+	VMOVUPD Z1, (SI)(R15*1)
+	ADDQ    $+1, R14
+	CMPQ    R14, R13
+	JL      loop6
+
+done7:
+	ADDQ R9, R11
+	ADDQ $+1, R12
+	CMPQ R11, DI
+	JL   loop4
+
+done5:
+	ADDQ $+1, BX
+	MOVQ 8(AX), SI
+	CMPQ BX, SI
+	JL   loop2
+
+done3:
+	VZEROUPPER
+	RET
+
+double1:
+	MOVQ mArg+0(FP), AX
+	MOVQ aArg+8(FP), CX
+	MOVQ sharedArg+16(FP), DX
+	MOVQ $+0, BX
+	MOVQ 8(AX), SI
+	CMPQ BX, SI
+	JGE  done9
+
+loop8:
+	MOVQ  32(AX), SI
+	MOVQ  24(AX), DI
+	MOVQ  BX, R8
+	IMULQ DI, R8
+	MOVQ  16(AX), DI
+	SHLQ  $0x06, R8
+	LEAQ  (SI)(R8*1), SI
+	MOVQ  32(CX), R8
+	MOVQ  24(CX), R9
+	MOVQ  BX, R10
+	IMULQ R9, R10
+	MOVQ  16(CX), R9
+	SHLQ  $0x06, R10
+	LEAQ  (R8)(R10*1), R8
+	MOVQ  24(DX), R10
+	MOVQ  16(DX), R11
+	MOVQ  BX, R12
+	IMULQ R11, R12
+	LEAQ  (R10)(R12*8), R10
+	MOVQ  $+0, R11
+	MOVQ  $+0, R12
+	CMPQ  R11, DI
+	JGE   done11
+
+loop10:
+	VBROADCASTSD (R10)(R12*8), Z0
+	MOVQ         R9, R13
+	MOVQ         $+0, R14
+	CMPQ         R14, R13
+	JGE          done13
+
+loop12:
+	MOVQ    R14, R15
+	SHLQ    $0x06, R15
+	VMULPD  (R8)(R15*1), Z0, Z1
+	MOVQ    R11, R15
+	ADDQ    R14, R15
+	SHLQ    $0x06, R15
+	VMOVUPD Z1, (SI)(R15*1)
+	ADDQ    $+1, R14
+	CMPQ    R14, R13
+	JL      loop12
+
+done13:
+	ADDQ R9, R11
+	ADDQ $+1, R12
+	CMPQ R11, DI
+	JL   loop10
+
+done11:
+	ADDQ $+1, BX
+	MOVQ 8(AX), SI
+	CMPQ BX, SI
+	JL   loop8
+
+done9:
+	VZEROUPPER
+	RET
+
+narrow:
+	MOVB  compact+25(FP), AL
+	TESTB AL, AL
+	JZ    double14
+	MOVQ  mArg+0(FP), AX
+	MOVQ  aArg+8(FP), CX
+	MOVQ  sharedArg+16(FP), DX
+	MOVQ  $+0, BX
+	MOVQ  8(AX), SI
+	CMPQ  BX, SI
+	JGE   done16
+
+loop15:
+	MOVQ  32(AX), SI
+	MOVQ  24(AX), DI
+	MOVQ  BX, R8
+	IMULQ DI, R8
+	MOVQ  16(AX), DI
+	SHLQ  $0x05, R8
+	LEAQ  (SI)(R8*1), SI
+	MOVQ  32(CX), R8
+	MOVQ  24(CX), R9
+	MOVQ  BX, R10
+	IMULQ R9, R10
+	MOVQ  16(CX), R9
+	SHLQ  $0x05, R10
+	LEAQ  (R8)(R10*1), R8
+	MOVQ  24(DX), R10
+	MOVQ  16(DX), R11
+	MOVQ  BX, R12
+	IMULQ R11, R12
+	LEAQ  (R10)(R12*8), R10
+	MOVQ  $+0, R11
+	MOVQ  $+0, R12
+	CMPQ  R11, DI
+	JGE   done18
+
+loop17:
+	VMOVSD       (R10)(R12*8), X0
+	VCVTSD2SS    X0, X0, X0
+	VBROADCASTSS X0, Y0
+	MOVQ         R9, R13
+	MOVQ         $+0, R14
+	CMPQ         R14, R13
+	JGE          done20
+
+loop19:
+	MOVQ    R14, R15
+	SHLQ    $0x05, R15
+	VMULPS  (R8)(R15*1), Y0, Y1
+	MOVQ    R11, R15
+	ADDQ    R14, R15
+	SHLQ    $0x05, R15
+	VMOVUPD Y1, (SI)(R15*1)
+	ADDQ    $+1, R14
+	CMPQ    R14, R13
+	JL      loop19
+
+done20:
+	ADDQ R9, R11
+	ADDQ $+1, R12
+	CMPQ R11, DI
+	JL   loop17
+
+done18:
+	ADDQ $+1, BX
+	MOVQ 8(AX), SI
+	CMPQ BX, SI
+	JL   loop15
+
+done16:
+	VZEROUPPER
+	RET
+
+double14:
+	MOVQ mArg+0(FP), AX
+	MOVQ aArg+8(FP), CX
+	MOVQ sharedArg+16(FP), DX
+	MOVQ $+0, BX
+	MOVQ 8(AX), SI
+	CMPQ BX, SI
+	JGE  done22
+
+loop21:
+	MOVQ  32(AX), SI
+	MOVQ  24(AX), DI
+	MOVQ  BX, R8
+	IMULQ DI, R8
+	MOVQ  16(AX), DI
+	SHLQ  $0x05, R8
+	LEAQ  (SI)(R8*1), SI
+	MOVQ  32(CX), R8
+	MOVQ  24(CX), R9
+	MOVQ  BX, R10
+	IMULQ R9, R10
+	MOVQ  16(CX), R9
+	SHLQ  $0x05, R10
+	LEAQ  (R8)(R10*1), R8
+	MOVQ  24(DX), R10
+	MOVQ  16(DX), R11
+	MOVQ  BX, R12
+	IMULQ R11, R12
+	LEAQ  (R10)(R12*8), R10
+	MOVQ  $+0, R11
+	MOVQ  $+0, R12
+	CMPQ  R11, DI
+	JGE   done24
+
+loop23:
+	VBROADCASTSD (R10)(R12*8), Y0
+	MOVQ         R9, R13
+	MOVQ         $+0, R14
+	CMPQ         R14, R13
+	JGE          done26
+
+loop25:
+	MOVQ    R14, R15
+	SHLQ    $0x05, R15
+	VMULPD  (R8)(R15*1), Y0, Y1
+	MOVQ    R11, R15
+	ADDQ    R14, R15
+	SHLQ    $0x05, R15
+	VMOVUPD Y1, (SI)(R15*1)
+	ADDQ    $+1, R14
+	CMPQ    R14, R13
+	JL      loop25
+
+done26:
+	ADDQ R9, R11
+	ADDQ $+1, R12
+	CMPQ R11, DI
+	JL   loop23
+
+done24:
+	ADDQ $+1, BX
+	MOVQ 8(AX), SI
+	CMPQ BX, SI
+	JL   loop21
+
+done22:
+	VZEROUPPER
+	RET
+
 // func mulVecAsmOfMatrix(mArg *lanes.Matrix, dstArg lanes.Vector, xArg lanes.Vector, wide bool, compact bool)
 // Requires: AVX, AVX512DQ, AVX512F, FMA3
 TEXT ·mulVecAsmOfMatrix(SB), NOSPLIT, $0-58
@@ -7176,6 +7467,209 @@ DATA bits8000000000000000<>+8(SB)/8, $0x8000000000000000
 DATA bits8000000000000000<>+16(SB)/8, $0x8000000000000000
 DATA bits8000000000000000<>+24(SB)/8, $0x8000000000000000
 GLOBL bits8000000000000000<>(SB), RODATA|NOPTR, $32
+
+// func transposeAsmOfMatrix(mArg *lanes.Matrix, aArg *lanes.Matrix, wide bool, compact bool)
+// Requires: AVX, AVX512F
+TEXT ·transposeAsmOfMatrix(SB), NOSPLIT, $0-18
+	MOVB  wide+16(FP), AL
+	TESTB AL, AL
+	JZ    narrow
+	MOVB  compact+17(FP), AL
+	TESTB AL, AL
+	JZ    double1
+	MOVQ  mArg+0(FP), AX
+	MOVQ  aArg+8(FP), CX
+	MOVQ  $+0, DX
+	MOVQ  8(CX), BX
+	CMPQ  DX, BX
+	JGE   done3
+
+loop2:
+	MOVQ  32(AX), BX
+	MOVQ  DX, SI
+	SHLQ  $0x06, SI
+	LEAQ  (BX)(SI*1), BX
+	MOVQ  32(CX), SI
+	MOVQ  24(CX), DI
+	MOVQ  DX, R8
+	IMULQ DI, R8
+	MOVQ  16(CX), DI
+	SHLQ  $0x06, R8
+	LEAQ  (SI)(R8*1), SI
+	MOVQ  $+0, R8
+	CMPQ  R8, DI
+	JGE   done5
+
+loop4:
+	MOVQ    R8, R9
+	SHLQ    $0x06, R9
+	VMOVUPD (SI)(R9*1), Z0
+	MOVQ    24(AX), R9
+	MOVQ    R8, R10
+	IMULQ   R9, R10
+	MOVQ    R10, R9
+	SHLQ    $0x06, R9
+	VMOVUPD Z0, (BX)(R9*1)
+	ADDQ    $+1, R8
+	CMPQ    R8, DI
+	JL      loop4
+
+done5:
+	ADDQ $+1, DX
+	MOVQ 8(CX), BX
+	CMPQ DX, BX
+	JL   loop2
+
+done3:
+	VZEROUPPER
+	RET
+
+double1:
+	MOVQ mArg+0(FP), AX
+	MOVQ aArg+8(FP), CX
+	MOVQ $+0, DX
+	MOVQ 8(CX), BX
+	CMPQ DX, BX
+	JGE  done7
+
+loop6:
+	MOVQ  32(AX), BX
+	MOVQ  DX, SI
+	SHLQ  $0x06, SI
+	LEAQ  (BX)(SI*1), BX
+	MOVQ  32(CX), SI
+	MOVQ  24(CX), DI
+	MOVQ  DX, R8
+	IMULQ DI, R8
+	MOVQ  16(CX), DI
+	SHLQ  $0x06, R8
+	LEAQ  (SI)(R8*1), SI
+	MOVQ  $+0, R8
+	CMPQ  R8, DI
+	JGE   done9
+
+loop8:
+	MOVQ    R8, R9
+	SHLQ    $0x06, R9
+	VMOVUPD (SI)(R9*1), Z0
+	MOVQ    24(AX), R9
+	MOVQ    R8, R10
+	IMULQ   R9, R10
+	MOVQ    R10, R9
+	SHLQ    $0x06, R9
+	VMOVUPD Z0, (BX)(R9*1)
+	ADDQ    $+1, R8
+	CMPQ    R8, DI
+	JL      loop8
+
+done9:
+	ADDQ $+1, DX
+	MOVQ 8(CX), BX
+	CMPQ DX, BX
+	JL   loop6
+
+done7:
+	VZEROUPPER
+	RET
+
+narrow:
+	MOVB  compact+17(FP), AL
+	TESTB AL, AL
+	JZ    double10
+	MOVQ  mArg+0(FP), AX
+	MOVQ  aArg+8(FP), CX
+	MOVQ  $+0, DX
+	MOVQ  8(CX), BX
+	CMPQ  DX, BX
+	JGE   done12
+
+loop11:
+	MOVQ  32(AX), BX
+	MOVQ  DX, SI
+	SHLQ  $0x05, SI
+	LEAQ  (BX)(SI*1), BX
+	MOVQ  32(CX), SI
+	MOVQ  24(CX), DI
+	MOVQ  DX, R8
+	IMULQ DI, R8
+	MOVQ  16(CX), DI
+	SHLQ  $0x05, R8
+	LEAQ  (SI)(R8*1), SI
+	MOVQ  $+0, R8
+	CMPQ  R8, DI
+	JGE   done14
+
+loop13:
+	MOVQ    R8, R9
+	SHLQ    $0x05, R9
+	VMOVUPD (SI)(R9*1), Y0
+	MOVQ    24(AX), R9
+	MOVQ    R8, R10
+	IMULQ   R9, R10
+	MOVQ    R10, R9
+	SHLQ    $0x05, R9
+	VMOVUPD Y0, (BX)(R9*1)
+	ADDQ    $+1, R8
+	CMPQ    R8, DI
+	JL      loop13
+
+done14:
+	ADDQ $+1, DX
+	MOVQ 8(CX), BX
+	CMPQ DX, BX
+	JL   loop11
+
+done12:
+	VZEROUPPER
+	RET
+
+double10:
+	MOVQ mArg+0(FP), AX
+	MOVQ aArg+8(FP), CX
+	MOVQ $+0, DX
+	MOVQ 8(CX), BX
+	CMPQ DX, BX
+	JGE  done16
+
+loop15:
+	MOVQ  32(AX), BX
+	MOVQ  DX, SI
+	SHLQ  $0x05, SI
+	LEAQ  (BX)(SI*1), BX
+	MOVQ  32(CX), SI
+	MOVQ  24(CX), DI
+	MOVQ  DX, R8
+	IMULQ DI, R8
+	MOVQ  16(CX), DI
+	SHLQ  $0x05, R8
+	LEAQ  (SI)(R8*1), SI
+	MOVQ  $+0, R8
+	CMPQ  R8, DI
+	JGE   done18
+
+loop17:
+	MOVQ    R8, R9
+	SHLQ    $0x05, R9
+	VMOVUPD (SI)(R9*1), Y0
+	MOVQ    24(AX), R9
+	MOVQ    R8, R10
+	IMULQ   R9, R10
+	MOVQ    R10, R9
+	SHLQ    $0x05, R9
+	VMOVUPD Y0, (BX)(R9*1)
+	ADDQ    $+1, R8
+	CMPQ    R8, DI
+	JL      loop17
+
+done18:
+	ADDQ $+1, DX
+	MOVQ 8(CX), BX
+	CMPQ DX, BX
+	JL   loop15
+
+done16:
+	VZEROUPPER
+	RET
 
 // func mirrorAsmOfMatrix(mArg *lanes.Matrix, aArg *lanes.Matrix, factorArg float64, wide bool, compact bool)
 // Requires: AVX, AVX2, AVX512F

@@ -326,6 +326,164 @@ done18:
 done16:
 	RET
 
+TEXT ·outerProductsAsmOfMatrix(SB), NOSPLIT, $0-26
+	MOVBU wide+24(FP), R0
+	CMP $0, R0
+	B narrow
+
+narrow:
+	MOVBU compact+25(FP), R0
+	CMP $0, R0
+	BEQ double14
+	MOVD mArg+0(FP), R0
+	MOVD aArg+8(FP), R2
+	MOVD sharedArg+16(FP), R3
+	MOVD $+0, R1
+	MOVD 8(R0), R4
+	CMP R4, R1
+	BGE done16
+
+loop15:
+	MOVD 32(R0), R4
+	MOVD 24(R0), R5
+	MOVD R1, R7
+	MUL R5, R7
+	MOVD 16(R0), R5
+	LSL $0x05, R7
+	ADD R7<<0, R4, R4
+	MOVD 32(R2), R7
+	MOVD 24(R2), R8
+	MOVD R1, R9
+	MUL R8, R9
+	MOVD 16(R2), R8
+	LSL $0x05, R9
+	ADD R9<<0, R7, R7
+	MOVD 24(R3), R9
+	MOVD 16(R3), R10
+	MOVD R1, R11
+	MUL R10, R11
+	ADD R11<<3, R9, R9
+	MOVD $+0, R10
+	MOVD $+0, R11
+	CMP R5, R10
+	BGE done18
+
+loop17:
+	ADD R11<<3, R9, R19
+	FMOVD 0(R19), F0
+	FCVTDS F0, F0
+	VDUP V0.S[0], V0.S4
+	MOVD R8, R12
+	MOVD $+0, R13
+	CMP R12, R13
+	VMOV V0.B16, V1.B16
+	BGE done20
+
+loop19:
+	MOVD R13, R14
+	LSL $0x05, R14
+	ADD R14<<0, R7, R19
+	FLDPQ 0(R19), (F4, F5)
+	WORD $0x6e25dc23 // FMUL V5, V1, V3
+	WORD $0x6e24dc02 // FMUL V4, V0, V2
+	MOVD R10, R14
+	ADDS R13, R14
+	LSL $0x05, R14
+	ADD R14<<0, R4, R19
+	FSTPQ (F2, F3), 0(R19)
+	ADDS $+1, R13
+	CMP R12, R13
+	BLT loop19
+
+done20:
+	ADDS R8, R10
+	ADDS $+1, R11
+	CMP R5, R10
+	BLT loop17
+
+done18:
+	ADDS $+1, R1
+	MOVD 8(R0), R4
+	CMP R4, R1
+	BLT loop15
+
+done16:
+	RET
+
+double14:
+	MOVD mArg+0(FP), R0
+	MOVD aArg+8(FP), R2
+	MOVD sharedArg+16(FP), R3
+	MOVD $+0, R1
+	MOVD 8(R0), R4
+	CMP R4, R1
+	BGE done22
+
+loop21:
+	MOVD 32(R0), R4
+	MOVD 24(R0), R5
+	MOVD R1, R7
+	MUL R5, R7
+	MOVD 16(R0), R5
+	LSL $0x05, R7
+	ADD R7<<0, R4, R4
+	MOVD 32(R2), R7
+	MOVD 24(R2), R8
+	MOVD R1, R9
+	MUL R8, R9
+	MOVD 16(R2), R8
+	LSL $0x05, R9
+	ADD R9<<0, R7, R7
+	MOVD 24(R3), R9
+	MOVD 16(R3), R10
+	MOVD R1, R11
+	MUL R10, R11
+	ADD R11<<3, R9, R9
+	MOVD $+0, R10
+	MOVD $+0, R11
+	CMP R5, R10
+	BGE done24
+
+loop23:
+	ADD R11<<3, R9, R19
+	VLD1R (R19), [V0.D2]
+	MOVD R8, R12
+	MOVD $+0, R13
+	CMP R12, R13
+	VMOV V0.B16, V1.B16
+	BGE done26
+
+loop25:
+	MOVD R13, R14
+	LSL $0x05, R14
+	ADD R14<<0, R7, R19
+	FLDPQ 0(R19), (F4, F5)
+	WORD $0x6e65dc23 // FMUL V5, V1, V3
+	WORD $0x6e64dc02 // FMUL V4, V0, V2
+	MOVD R10, R14
+	ADDS R13, R14
+	LSL $0x05, R14
+	ADD R14<<0, R4, R19
+	FSTPQ (F2, F3), 0(R19)
+	ADDS $+1, R13
+	CMP R12, R13
+	BLT loop25
+
+done26:
+	ADDS R8, R10
+	ADDS $+1, R11
+	CMP R5, R10
+	BLT loop23
+
+done24:
+	ADDS $+1, R1
+	MOVD 8(R0), R4
+	CMP R4, R1
+	BLT loop21
+
+done22:
+	RET
+
 TEXT ·mulVecAsmOfMatrix(SB), NOSPLIT, $0-58
 	MOVBU wide+56(FP), R0
 	CMP $0, R0
@@ -4344,6 +4502,112 @@ DATA bits8000000000000000<>+8(SB)/8, $0x8000000000000000
 DATA bits8000000000000000<>+16(SB)/8, $0x8000000000000000
 DATA bits8000000000000000<>+24(SB)/8, $0x8000000000000000
 GLOBL bits8000000000000000<>(SB), RODATA|NOPTR, $32
+
+TEXT ·transposeAsmOfMatrix(SB), NOSPLIT, $0-18
+	MOVBU wide+16(FP), R0
+	CMP $0, R0
+	B narrow
+
+narrow:
+	MOVBU compact+17(FP), R0
+	CMP $0, R0
+	BEQ double10
+	MOVD mArg+0(FP), R0
+	MOVD aArg+8(FP), R2
+	MOVD $+0, R3
+	MOVD 8(R2), R1
+	CMP R1, R3
+	BGE done12
+
+loop11:
+	MOVD 32(R0), R1
+	MOVD R3, R4
+	LSL $0x05, R4
+	ADD R4<<0, R1, R1
+	MOVD 32(R2), R4
+	MOVD 24(R2), R5
+	MOVD R3, R7
+	MUL R5, R7
+	MOVD 16(R2), R5
+	LSL $0x05, R7
+	ADD R7<<0, R4, R4
+	MOVD $+0, R7
+	CMP R5, R7
+	BGE done14
+
+loop13:
+	MOVD R7, R8
+	LSL $0x05, R8
+	ADD R8<<0, R4, R19
+	FLDPQ 0(R19), (F0, F1)
+	MOVD 24(R0), R8
+	MOVD R7, R9
+	MUL R8, R9
+	MOVD R9, R8
+	LSL $0x05, R8
+	ADD R8<<0, R1, R19
+	FSTPQ (F0, F1), 0(R19)
+	ADDS $+1, R7
+	CMP R5, R7
+	BLT loop13
+
+done14:
+	ADDS $+1, R3
+	MOVD 8(R2), R1
+	CMP R1, R3
+	BLT loop11
+
+done12:
+	RET
+
+double10:
+	MOVD mArg+0(FP), R0
+	MOVD aArg+8(FP), R2
+	MOVD $+0, R3
+	MOVD 8(R2), R1
+	CMP R1, R3
+	BGE done16
+
+loop15:
+	MOVD 32(R0), R1
+	MOVD R3, R4
+	LSL $0x05, R4
+	ADD R4<<0, R1, R1
+	MOVD 32(R2), R4
+	MOVD 24(R2), R5
+	MOVD R3, R7
+	MUL R5, R7
+	MOVD 16(R2), R5
+	LSL $0x05, R7
+	ADD R7<<0, R4, R4
+	MOVD $+0, R7
+	CMP R5, R7
+	BGE done18
+
+loop17:
+	MOVD R7, R8
+	LSL $0x05, R8
+	ADD R8<<0, R4, R19
+	FLDPQ 0(R19), (F0, F1)
+	MOVD 24(R0), R8
+	MOVD R7, R9
+	MUL R8, R9
+	MOVD R9, R8
+	LSL $0x05, R8
+	ADD R8<<0, R1, R19
+	FSTPQ (F0, F1), 0(R19)
+	ADDS $+1, R7
+	CMP R5, R7
+	BLT loop17
+
+done18:
+	ADDS $+1, R3
+	MOVD 8(R2), R1
+	CMP R1, R3
+	BLT loop15
+
+done16:
+	RET
 
 TEXT ·mirrorAsmOfMatrix(SB), NOSPLIT, $0-26
 	MOVBU wide+24(FP), R0

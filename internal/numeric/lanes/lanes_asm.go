@@ -44,6 +44,18 @@ func (m *Matrix) pickRows(width Width, a *Matrix, picks []int32, factors []float
 //go:noescape
 func pickRowsAsmOfMatrix(mArg *Matrix, aArg *Matrix, picksArg []int32, factorsArg []float64, xArg Vector, wide bool, compact bool)
 
+// outerProducts runs outerProductsLane in each lane.
+func (m *Matrix) outerProducts(width Width, a *Matrix, shared *dense.Matrix) {
+	if width == 1 {
+		m.outerProductsLane(a, shared)
+		return
+	}
+	outerProductsAsmOfMatrix(m, a, shared, min(width, Widest) == 8, width > Widest)
+}
+
+//go:noescape
+func outerProductsAsmOfMatrix(mArg *Matrix, aArg *Matrix, sharedArg *dense.Matrix, wide bool, compact bool)
+
 // mulVec runs mulVecLane in each lane.
 func (m *Matrix) mulVec(width Width, dst Vector, x Vector) {
 	if width == 1 {
@@ -211,6 +223,18 @@ func (m *Matrix) eliminate(width Width, column Vector, pivots Vector) {
 
 //go:noescape
 func eliminateAsmOfMatrix(mArg *Matrix, columnArg Vector, pivotsArg Vector, wide bool, compact bool)
+
+// transpose runs transposeLane in each lane.
+func (m *Matrix) transpose(width Width, a *Matrix) {
+	if width == 1 {
+		m.transposeLane(a)
+		return
+	}
+	transposeAsmOfMatrix(m, a, min(width, Widest) == 8, width > Widest)
+}
+
+//go:noescape
+func transposeAsmOfMatrix(mArg *Matrix, aArg *Matrix, wide bool, compact bool)
 
 // mirror runs mirrorLane in each lane.
 func (m *Matrix) mirror(width Width, a *Matrix, factor float64) {

@@ -22,6 +22,11 @@ func (m *Matrix) pickRows(_ Width, a *Matrix, picks []int32, factors []float64, 
 	m.pickRowsLane(a, picks, factors, x)
 }
 
+// outerProducts runs outerProductsLane in each lane.
+func (m *Matrix) outerProducts(_ Width, a *Matrix, shared *dense.Matrix) {
+	m.outerProductsLane(a, shared)
+}
+
 // mulVec runs mulVecLane in each lane.
 func (m *Matrix) mulVec(_ Width, dst Vector, x Vector) {
 	m.mulVecLane(dst, x)
@@ -90,6 +95,11 @@ func differences(_ Width, dst Vector, x Vector, links []kernel.Link, weights []f
 // eliminate runs eliminateLane in each lane.
 func (m *Matrix) eliminate(_ Width, column Vector, pivots Vector) {
 	m.eliminateLane(column, pivots)
+}
+
+// transpose runs transposeLane in each lane.
+func (m *Matrix) transpose(_ Width, a *Matrix) {
+	m.transposeLane(a)
 }
 
 // mirror runs mirrorLane in each lane.

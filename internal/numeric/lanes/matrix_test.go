@@ -196,3 +196,24 @@ func TestRowsGoIntoLanesAndBack(t *testing.T) {
 		}
 	})
 }
+
+func TestKernelsAcrossColumnsMatchTheirFormulas(t *testing.T) {
+	eachTrial(func(c trial) {
+		c.width = lanes.One
+		a, b := c.matrix(c.rows, c.cols).Dense(), c.matrix(c.rows, c.cols).Dense()
+		x, y := c.vector(c.cols), c.vector(c.cols)
+		padded := dense.Pad(c.cols)
+		sum, picked, outer := dense.New(c.rows, c.cols), dense.New(2, c.cols), dense.New(c.rows, padded*padded)
+		lanes.AddScaledColumns(sum, a, x, b, y)
+		lanes.PickRows(picked, a, []int32{1, 0}, []float64{0, 3}, x)
+		lanes.OuterProducts(outer, a)
+		for j := range c.cols {
+			require.Equal(t, a.At(1, j), picked.At(0, j))
+			require.InDelta(t, a.At(0, j)+3*x[j], picked.At(1, j), 1e-14)
+			for i := range c.rows {
+				require.InDelta(t, a.At(i, j)*x[j]+b.At(i, j)*y[j], sum.At(i, j), 1e-14)
+				require.Equal(t, a.At(i, j)*a.At(i, c.cols-1), outer.At(i, j*padded+c.cols-1))
+			}
+		}
+	})
+}

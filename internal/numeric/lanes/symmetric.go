@@ -77,6 +77,19 @@ func (m *Matrix) subtractOuter(x Vector, factor float64) {
 	}
 }
 
+// Transpose sets m to the transpose of a square matrix.
+func (m *Matrix) Transpose(a *Matrix) { m.transpose(m.Width, a) }
+
+//lanes:kernel
+func (m *Matrix) transposeLane(a *Matrix) {
+	for i := 0; i < a.Rows; i++ {
+		column := m.from(0, i)
+		for j, value := range a.Row(i) {
+			column[j*m.Stride] = value
+		}
+	}
+}
+
 // mirrorLane sets m to a factor times the symmetric matrix that has the upper triangle of a.
 //
 //lanes:kernel
