@@ -78,15 +78,21 @@ func (t *trial) newScorer(p point, front *frontEnd, d blockDetector) (scorer, er
 
 // scoreTogether returns a scorer that holds the outputs until it has them all.
 func (t *trial) scoreTogether(p point, d blockDetector) scorer {
-	var data blockBuffers
+	var (
+		data blockBuffers
+		held *dense.Scratch // the memory of the outputs
+	)
 	return func(scratch *dense.Scratch, z dense.Matrix, sent block) error {
-		if data.z == nil {
-			data.z = make([]float64, 0, t.Vectors*z.Rows*z.Cols/sent.vectors)
+		if held == nil {
+			held = dense.Borrow()
+			data.z = held.DirtyVector(t.Vectors * z.Rows * z.Cols / sent.vectors)[:0]
 		}
 		data.add(z, sent)
-		switch {
-		case !sent.last:
+		if !sent.last {
 			return nil
+		}
+		defer held.Release()
+		switch {
 		case t.Metric == LLRRate:
 			return t.addRate(scratch, p, d, &data)
 		case t.Metric.coded():
