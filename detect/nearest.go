@@ -5,7 +5,6 @@ import (
 
 	"github.com/onebit-mimo/onebit/internal/model/pam"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
-	"github.com/onebit-mimo/onebit/internal/numeric/kernel"
 	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 )
 
@@ -66,9 +65,7 @@ func nearestVectors(s *dense.Scratch, axis *pam.Axis, priors priors, mean []floa
 		}
 		paths, next = next, paths
 
-		for i, g := range gain {
-			kernel.AddScaled(c.Row(i), c.Row(i), -g*variance, gain)
-		}
+		lanes.AddOuter(c, -variance, gain)
 	}
 	paths.Rows = len(costs)
 	return paths

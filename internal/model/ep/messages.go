@@ -49,8 +49,8 @@ func (sum *messageSum) add(s *dense.Scratch, sign float64, all []Messages) {
 	const mostRows = 2 * lanes.Most
 	w, antennas, k := all[0].slopes.Width, sum.slopes.Rows, sum.slopes.Cols
 	rows, weights := s.Matrix(mostRows, k), s.Matrix(mostRows, antennas)
-	products, slopes := s.Dirty(mostRows, sum.precisions.Cols), s.Matrix(antennas, k)
-	u := w.Matrix(s, 2, k)
+	products := s.Dirty(mostRows, sum.precisions.Cols)
+	u, slopes := w.Matrix(s, 2, k), s.Matrix(antennas, k)
 	filled := 0
 	for i := range all {
 		m := &all[i]

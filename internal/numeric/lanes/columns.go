@@ -81,3 +81,22 @@ func (m *Matrix) outerProductsLane(a *Matrix, shared *dense.Matrix) {
 		}
 	}
 }
+
+// AddOuter adds factor·x·xᵀ to a. The vector needs its padding.
+func AddOuter(a dense.Matrix, factor float64, x []float64) {
+	w := AcrossColumns(a)
+	result := w.Columns(a)
+	result.addOuter(w, factor, x, x[:dense.Pad(len(x))])
+}
+
+// addOuterLane takes the same vector twice, as outerProductsLane does its matrix.
+//
+//lanes:kernel
+func (m *Matrix) addOuterLane(factor float64, shared []float64, x Vector) {
+	for i, value := range shared {
+		row, weight := m.Row(i), factor*value
+		for j := range row {
+			row[j] += weight * x[j]
+		}
+	}
+}

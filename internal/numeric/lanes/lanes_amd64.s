@@ -860,6 +860,197 @@ done22:
 	VZEROUPPER
 	RET
 
+// func addOuterAsmOfMatrix(mArg *lanes.Matrix, factorArg float64, sharedArg []float64, xArg lanes.Vector, wide bool, compact bool)
+// Requires: AVX, AVX2, AVX512F, FMA3
+TEXT ·addOuterAsmOfMatrix(SB), NOSPLIT, $0-66
+	MOVB  wide+64(FP), AL
+	TESTB AL, AL
+	JZ    narrow
+	MOVB  compact+65(FP), AL
+	TESTB AL, AL
+	JZ    double1
+	MOVQ  mArg+0(FP), AX
+	MOVQ  sharedArg_base+16(FP), CX
+	MOVQ  sharedArg_len+24(FP), DX
+	MOVQ  $+0, BX
+	CMPQ  BX, DX
+	JGE   done3
+
+loop2:
+	VMOVSD       (CX)(BX*8), X0
+	VCVTSD2SS    X0, X0, X0
+	VBROADCASTSS X0, Z0
+	MOVQ         32(AX), SI
+	MOVQ         24(AX), DI
+	MOVQ         BX, R8
+	IMULQ        DI, R8
+	MOVQ         16(AX), DI
+	SHLQ         $0x06, R8
+	LEAQ         (SI)(R8*1), SI
+	VMOVSD       factorArg+8(FP), X1
+	VCVTSD2SS    X1, X1, X1
+	VBROADCASTSS X1, Z1
+	VMULPS       Z0, Z1, Z0
+	MOVQ         $+0, R8
+	CMPQ         R8, DI
+	JGE          done5
+
+loop4:
+	MOVQ        R8, R9
+	SHLQ        $0x06, R9
+	MOVQ        xArg_base+40(FP), R10
+	VMOVUPD     (SI)(R9*1), Z1
+	VFMADD231PS (R10)(R9*1), Z0, Z1
+	VMOVUPD     Z1, (SI)(R9*1)
+	ADDQ        $+1, R8
+	CMPQ        R8, DI
+	JL          loop4
+
+done5:
+	ADDQ $+1, BX
+	CMPQ BX, DX
+	JL   loop2
+
+done3:
+	VZEROUPPER
+	RET
+
+double1:
+	MOVQ mArg+0(FP), AX
+	MOVQ sharedArg_base+16(FP), CX
+	MOVQ sharedArg_len+24(FP), DX
+	MOVQ $+0, BX
+	CMPQ BX, DX
+	JGE  done7
+
+loop6:
+	VBROADCASTSD (CX)(BX*8), Z0
+	MOVQ         32(AX), SI
+	MOVQ         24(AX), DI
+	MOVQ         BX, R8
+	IMULQ        DI, R8
+	MOVQ         16(AX), DI
+	SHLQ         $0x06, R8
+	LEAQ         (SI)(R8*1), SI
+	VBROADCASTSD factorArg+8(FP), Z1
+	VMULPD       Z0, Z1, Z0
+	MOVQ         $+0, R8
+	CMPQ         R8, DI
+	JGE          done9
+
+loop8:
+	MOVQ        R8, R9
+	SHLQ        $0x06, R9
+	MOVQ        xArg_base+40(FP), R10
+	VMOVUPD     (SI)(R9*1), Z1
+	VFMADD231PD (R10)(R9*1), Z0, Z1
+	VMOVUPD     Z1, (SI)(R9*1)
+	ADDQ        $+1, R8
+	CMPQ        R8, DI
+	JL          loop8
+
+done9:
+	ADDQ $+1, BX
+	CMPQ BX, DX
+	JL   loop6
+
+done7:
+	VZEROUPPER
+	RET
+
+narrow:
+	MOVB  compact+65(FP), AL
+	TESTB AL, AL
+	JZ    double10
+	MOVQ  mArg+0(FP), AX
+	MOVQ  sharedArg_base+16(FP), CX
+	MOVQ  sharedArg_len+24(FP), DX
+	MOVQ  $+0, BX
+	CMPQ  BX, DX
+	JGE   done12
+
+loop11:
+	VMOVSD       (CX)(BX*8), X0
+	VCVTSD2SS    X0, X0, X0
+	VBROADCASTSS X0, Y0
+	MOVQ         32(AX), SI
+	MOVQ         24(AX), DI
+	MOVQ         BX, R8
+	IMULQ        DI, R8
+	MOVQ         16(AX), DI
+	SHLQ         $0x05, R8
+	LEAQ         (SI)(R8*1), SI
+	VMOVSD       factorArg+8(FP), X1
+	VCVTSD2SS    X1, X1, X1
+	VBROADCASTSS X1, Y1
+	VMULPS       Y0, Y1, Y0
+	MOVQ         $+0, R8
+	CMPQ         R8, DI
+	JGE          done14
+
+loop13:
+	MOVQ        R8, R9
+	SHLQ        $0x05, R9
+	MOVQ        xArg_base+40(FP), R10
+	VMOVUPD     (SI)(R9*1), Y1
+	VFMADD231PS (R10)(R9*1), Y0, Y1
+	VMOVUPD     Y1, (SI)(R9*1)
+	ADDQ        $+1, R8
+	CMPQ        R8, DI
+	JL          loop13
+
+done14:
+	ADDQ $+1, BX
+	CMPQ BX, DX
+	JL   loop11
+
+done12:
+	VZEROUPPER
+	RET
+
+double10:
+	MOVQ mArg+0(FP), AX
+	MOVQ sharedArg_base+16(FP), CX
+	MOVQ sharedArg_len+24(FP), DX
+	MOVQ $+0, BX
+	CMPQ BX, DX
+	JGE  done16
+
+loop15:
+	VBROADCASTSD (CX)(BX*8), Y0
+	MOVQ         32(AX), SI
+	MOVQ         24(AX), DI
+	MOVQ         BX, R8
+	IMULQ        DI, R8
+	MOVQ         16(AX), DI
+	SHLQ         $0x05, R8
+	LEAQ         (SI)(R8*1), SI
+	VBROADCASTSD factorArg+8(FP), Y1
+	VMULPD       Y0, Y1, Y0
+	MOVQ         $+0, R8
+	CMPQ         R8, DI
+	JGE          done18
+
+loop17:
+	MOVQ        R8, R9
+	SHLQ        $0x05, R9
+	MOVQ        xArg_base+40(FP), R10
+	VMOVUPD     (SI)(R9*1), Y1
+	VFMADD231PD (R10)(R9*1), Y0, Y1
+	VMOVUPD     Y1, (SI)(R9*1)
+	ADDQ        $+1, R8
+	CMPQ        R8, DI
+	JL          loop17
+
+done18:
+	ADDQ $+1, BX
+	CMPQ BX, DX
+	JL   loop15
+
+done16:
+	VZEROUPPER
+	RET
+
 // func mulVecAsmOfMatrix(mArg *lanes.Matrix, dstArg lanes.Vector, xArg lanes.Vector, wide bool, compact bool)
 // Requires: AVX, AVX512DQ, AVX512F, FMA3
 TEXT ·mulVecAsmOfMatrix(SB), NOSPLIT, $0-58

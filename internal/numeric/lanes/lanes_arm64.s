@@ -484,6 +484,117 @@ done24:
 done22:
 	RET
 
+TEXT ·addOuterAsmOfMatrix(SB), NOSPLIT, $0-66
+	MOVBU wide+64(FP), R0
+	CMP $0, R0
+	B narrow
+
+narrow:
+	MOVBU compact+65(FP), R0
+	CMP $0, R0
+	BEQ double10
+	MOVD mArg+0(FP), R0
+	MOVD sharedArg_base+16(FP), R2
+	MOVD sharedArg_len+24(FP), R3
+	MOVD $+0, R1
+	CMP R3, R1
+	BGE done12
+
+loop11:
+	ADD R1<<3, R2, R19
+	FMOVD 0(R19), F0
+	FCVTDS F0, F0
+	VDUP V0.S[0], V0.S4
+	MOVD 32(R0), R4
+	MOVD 24(R0), R5
+	MOVD R1, R7
+	MUL R5, R7
+	MOVD 16(R0), R5
+	LSL $0x05, R7
+	ADD R7<<0, R4, R4
+	FMOVD factorArg+8(FP), F2
+	FCVTDS F2, F2
+	VDUP V2.S[0], V2.S4
+	WORD $0x6e20dc41 // FMUL V0, V2, V1
+	WORD $0x6e20dc40 // FMUL V0, V2, V0
+	MOVD $+0, R7
+	CMP R5, R7
+	BGE done14
+
+loop13:
+	MOVD R7, R8
+	LSL $0x05, R8
+	MOVD xArg_base+40(FP), R9
+	ADD R8<<0, R4, R19
+	FLDPQ 0(R19), (F2, F3)
+	ADD R8<<0, R9, R19
+	FLDPQ 0(R19), (F4, F5)
+	VFMLA V5.S4, V1.S4, V3.S4
+	VFMLA V4.S4, V0.S4, V2.S4
+	ADD R8<<0, R4, R19
+	FSTPQ (F2, F3), 0(R19)
+	ADDS $+1, R7
+	CMP R5, R7
+	BLT loop13
+
+done14:
+	ADDS $+1, R1
+	CMP R3, R1
+	BLT loop11
+
+done12:
+	RET
+
+double10:
+	MOVD mArg+0(FP), R0
+	MOVD sharedArg_base+16(FP), R2
+	MOVD sharedArg_len+24(FP), R3
+	MOVD $+0, R1
+	CMP R3, R1
+	BGE done16
+
+loop15:
+	ADD R1<<3, R2, R19
+	VLD1R (R19), [V0.D2]
+	MOVD 32(R0), R4
+	MOVD 24(R0), R5
+	MOVD R1, R7
+	MUL R5, R7
+	MOVD 16(R0), R5
+	LSL $0x05, R7
+	ADD R7<<0, R4, R4
+	FMOVD factorArg+8(FP), F2
+	VDUP V2.D[0], V2.D2
+	WORD $0x6e60dc41 // FMUL V0, V2, V1
+	WORD $0x6e60dc40 // FMUL V0, V2, V0
+	MOVD $+0, R7
+	CMP R5, R7
+	BGE done18
+
+loop17:
+	MOVD R7, R8
+	LSL $0x05, R8
+	MOVD xArg_base+40(FP), R9
+	ADD R8<<0, R4, R19
+	FLDPQ 0(R19), (F2, F3)
+	ADD R8<<0, R9, R19
+	FLDPQ 0(R19), (F4, F5)
+	VFMLA V5.D2, V1.D2, V3.D2
+	VFMLA V4.D2, V0.D2, V2.D2
+	ADD R8<<0, R4, R19
+	FSTPQ (F2, F3), 0(R19)
+	ADDS $+1, R7
+	CMP R5, R7
+	BLT loop17
+
+done18:
+	ADDS $+1, R1
+	CMP R3, R1
+	BLT loop15
+
+done16:
+	RET
+
 TEXT ·mulVecAsmOfMatrix(SB), NOSPLIT, $0-58
 	MOVBU wide+56(FP), R0
 	CMP $0, R0

@@ -56,6 +56,18 @@ func (m *Matrix) outerProducts(width Width, a *Matrix, shared *dense.Matrix) {
 //go:noescape
 func outerProductsAsmOfMatrix(mArg *Matrix, aArg *Matrix, sharedArg *dense.Matrix, wide bool, compact bool)
 
+// addOuter runs addOuterLane in each lane.
+func (m *Matrix) addOuter(width Width, factor float64, shared []float64, x Vector) {
+	if width == 1 {
+		m.addOuterLane(factor, shared, x)
+		return
+	}
+	addOuterAsmOfMatrix(m, factor, shared, x, min(width, Widest) == 8, width > Widest)
+}
+
+//go:noescape
+func addOuterAsmOfMatrix(mArg *Matrix, factorArg float64, sharedArg []float64, xArg Vector, wide bool, compact bool)
+
 // mulVec runs mulVecLane in each lane.
 func (m *Matrix) mulVec(width Width, dst Vector, x Vector) {
 	if width == 1 {

@@ -27,6 +27,11 @@ func (m *Matrix) outerProducts(_ Width, a *Matrix, shared *dense.Matrix) {
 	m.outerProductsLane(a, shared)
 }
 
+// addOuter runs addOuterLane in each lane.
+func (m *Matrix) addOuter(_ Width, factor float64, shared []float64, x Vector) {
+	m.addOuterLane(factor, shared, x)
+}
+
 // mulVec runs mulVecLane in each lane.
 func (m *Matrix) mulVec(_ Width, dst Vector, x Vector) {
 	m.mulVecLane(dst, x)

@@ -207,6 +207,11 @@ func TestKernelsAcrossColumnsMatchTheirFormulas(t *testing.T) {
 		lanes.AddScaledColumns(sum, a, x, b, y)
 		lanes.PickRows(picked, a, []int32{1, 0}, []float64{0, 3}, x)
 		lanes.OuterProducts(outer, a)
+		square := dense.New(c.cols, c.cols)
+		square.AddDiagonal(1)
+		lanes.AddOuter(square, -2, x)
+		column := mat.NewVecDense(c.cols, x)
+		Close(t, literal.Sum(literal.Identity(c.cols, 1), literal.Product(-2, column, column.T())), square.View(), 1e-14)
 		for j := range c.cols {
 			require.Equal(t, a.At(1, j), picked.At(0, j))
 			require.InDelta(t, a.At(0, j)+3*x[j], picked.At(1, j), 1e-14)
