@@ -71,6 +71,23 @@ func detection(net *comparator.Network, maker sim.Detector) func(*testing.B) {
 	}
 }
 
+// batchDetection is detection with all the vectors in one call.
+func batchDetection(net *comparator.Network, maker sim.Detector) func(*testing.B) {
+	const users, vectors = 4, 192
+	type batchDetector interface {
+		DetectBatch(bits []byte, z []float64) error
+	}
+	return func(b *testing.B) {
+		link := rayleigh(net.Antennas(), users)
+		d := Must(maker.NewDetector(net, link, channel.QPSK())).(batchDetector)
+		z, bits := received(net, link, vectors), make([]byte, 2*users*vectors)
+		for b.Loop() {
+			Check(d.DetectBatch(bits, z))
+		}
+		b.ReportMetric(float64(b.Elapsed())/float64(b.N*vectors), "ns/vector")
+	}
+}
+
 func sweep(channels int) func(*testing.B) {
 	return func(b *testing.B) {
 		study := sim.Study{
@@ -189,6 +206,7 @@ func BenchmarkCost(b *testing.B) {
 		b.Run(fmt.Sprint("filter-", net.Comparators()), filter(net, 4))
 		b.Run(fmt.Sprint("lmmse-", net.Comparators()), detection(net, sim.LinearDetector{}))
 		b.Run(fmt.Sprint("ep-", net.Comparators()), detection(net, sim.EPDetector{}))
+		b.Run(fmt.Sprint("ep-batch-", net.Comparators()), batchDetection(net, sim.EPDetector{}))
 		b.Run(fmt.Sprint("list-", net.Comparators()), detection(net, sim.ListDetector{}))
 	}
 	b.Run("map-0", detection(none, sim.MAPDetector{}))
