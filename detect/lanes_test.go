@@ -33,7 +33,7 @@ type laneTrial struct {
 func eachLaneTrial(t *testing.T, vectors int, visit func(t *testing.T, trial laneTrial, rng *rand.Rand)) {
 	t.Helper()
 	faults := comparator.Impairment{InputVar: 0.01, FlipRate: 0.01}
-	for seed, snr := range []float64{-10, 10, 20, 25, 60} {
+	for seed, snr := range []float64{-10, 10, 15, 19, 30} {
 		rng := Rand(uint64(seed))
 		random := Must(comparator.Random(rng, 16, 32))
 		nets := []*comparator.Network{Must(comparator.New(16, nil)), random, Must(random.Assuming(faults))}

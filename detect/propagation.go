@@ -31,6 +31,9 @@ func (f *frame) eachGroup(s *dense.Scratch, b *block, net *ep.Network, model *ep
 	if !b.alone {
 		width = net.Width(model.F.Cols, model.Power)
 	}
+	if b.priors != nil { // A strong prior would drown its stream's evidence in float32.
+		width = min(width, lanes.Widest)
+	}
 	solver := net.Borrow(width)
 	defer solver.Release()
 	solver.Use(model)

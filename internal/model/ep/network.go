@@ -18,8 +18,8 @@ const mostLaneSites = 1 << 15
 
 // EP runs in float32 while the strongest sample has from leastCompactPower to mostCompactPower times the
 // noise's power. Under that range the evidence would be lost in its sum with the prior, and above it the
-// noise in its sum with the signal. Within it, 99.9% of LLRs are within 1e-3 of those from float64.
-const leastCompactPower, mostCompactPower = 1e-2, 1e4
+// noise in its sum with the signal. At the top, 99.9% of LLRs are still within 1e-3 of those from float64.
+const leastCompactPower, mostCompactPower = 1e-2, 1e3
 
 // Network is a front end, made ready for EP. It may be shared between goroutines.
 //
