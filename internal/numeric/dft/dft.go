@@ -100,7 +100,7 @@ func (t *Transform) Apply(s *dense.Scratch, x dense.Matrix) {
 		t.generalPass(s, to, from, butterflies)
 		from, to = to, from
 	}
-	w := lanes.AcrossColumns(x)
+	w := min(lanes.AcrossColumns(from), lanes.AcrossColumns(to))
 	for i := range t.fours {
 		source, target := w.Columns(from), w.Columns(to)
 		t.fours[i].pass(w, &target, &source)

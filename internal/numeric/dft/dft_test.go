@@ -15,8 +15,9 @@ import (
 
 func TestFourierMatchesGonum(t *testing.T) {
 	rng, s := rand.New(rand.NewPCG(1, 1)), dense.Borrow()
-	for _, n := range []int{1, 2, 3, 4, 7, 8, 12, 22, 45, 64, 143, 257, 1024} {
-		x, want := dense.New(2*n, 5), make([][]complex128, 5)
+	for trial, n := range []int{1, 2, 16, 32, 3, 4, 7, 8, 12, 22, 45, 64, 143, 257, 1024} {
+		cols := []int{3, 5, 12, 16}[trial%4] // which fill registers of either width
+		x, want := dense.New(2*n, cols), make([][]complex128, cols)
 		for j := range want {
 			for i := range n {
 				x.Row(i)[j], x.Row(n + i)[j] = rng.NormFloat64(), rng.NormFloat64()
@@ -30,7 +31,11 @@ func TestFourierMatchesGonum(t *testing.T) {
 			}
 		}
 		dft.New(n, dft.Inverse).Apply(s, x)
-		require.InDelta(t, imag(want[4][n-1]), x.At(2*n-1, 4), 1e-12)
+		for j, column := range want {
+			for i, v := range column {
+				require.InDelta(t, 0, cmplx.Abs(v-complex(x.At(i, j), x.At(n+i, j))), 1e-12, n)
+			}
+		}
 	}
 }
 

@@ -104,7 +104,8 @@ func fillLane(v Vector, x []float64) {
 	}
 }
 
-// Tally adds up Vectors over their lanes. It does so once for all full groups.
+// Tally adds up Vectors over their lanes. It adds full groups lane by lane, and sums across
+// their lanes only once, in Sums.
 type Tally struct {
 	width Width
 	full  Vector

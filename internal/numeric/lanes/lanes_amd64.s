@@ -5561,6 +5561,149 @@ done16:
 	VZEROUPPER
 	RET
 
+// func differencesAsm(dstArg lanes.Vector, xArg lanes.Vector, linksArg []kernel.Link, weightsArg []float64, wide bool, compact bool)
+// Requires: AVX, AVX2, AVX512F
+TEXT ·differencesAsm(SB), NOSPLIT, $0-98
+	MOVB  wide+96(FP), AL
+	TESTB AL, AL
+	JZ    narrow
+	MOVB  compact+97(FP), AL
+	TESTB AL, AL
+	JZ    double1
+	MOVQ  linksArg_base+48(FP), AX
+	MOVQ  linksArg_len+56(FP), CX
+	MOVQ  $+0, DX
+	CMPQ  DX, CX
+	JGE   done3
+
+loop2:
+	LEAQ         (AX)(DX*8), BX
+	MOVQ         weightsArg_base+72(FP), SI
+	VMOVSD       (SI)(DX*8), X0
+	VCVTSD2SS    X0, X0, X0
+	VBROADCASTSS X0, Z0
+	MOVQ         xArg_base+24(FP), SI
+	MOVLQSX      (BX), DI
+	SHLQ         $0x06, DI
+	MOVQ         xArg_base+24(FP), R8
+	MOVLQSX      4(BX), BX
+	SHLQ         $0x06, BX
+	VMOVUPD      (SI)(DI*1), Z1
+	VSUBPS       (R8)(BX*1), Z1, Z1
+	VMULPS       Z1, Z0, Z0
+	MOVQ         dstArg_base+0(FP), BX
+	MOVQ         DX, SI
+	SHLQ         $0x06, SI
+	VMOVUPD      Z0, (BX)(SI*1)
+	ADDQ         $+1, DX
+	CMPQ         DX, CX
+	JL           loop2
+
+done3:
+	VZEROUPPER
+	RET
+
+double1:
+	MOVQ linksArg_base+48(FP), AX
+	MOVQ linksArg_len+56(FP), CX
+	MOVQ $+0, DX
+	CMPQ DX, CX
+	JGE  done5
+
+loop4:
+	LEAQ         (AX)(DX*8), BX
+	MOVQ         weightsArg_base+72(FP), SI
+	VBROADCASTSD (SI)(DX*8), Z0
+	MOVQ         xArg_base+24(FP), SI
+	MOVLQSX      (BX), DI
+	SHLQ         $0x06, DI
+	MOVQ         xArg_base+24(FP), R8
+	MOVLQSX      4(BX), BX
+	SHLQ         $0x06, BX
+	VMOVUPD      (SI)(DI*1), Z1
+	VSUBPD       (R8)(BX*1), Z1, Z1
+	VMULPD       Z1, Z0, Z0
+	MOVQ         dstArg_base+0(FP), BX
+	MOVQ         DX, SI
+	SHLQ         $0x06, SI
+	VMOVUPD      Z0, (BX)(SI*1)
+	ADDQ         $+1, DX
+	CMPQ         DX, CX
+	JL           loop4
+
+done5:
+	VZEROUPPER
+	RET
+
+narrow:
+	MOVB  compact+97(FP), AL
+	TESTB AL, AL
+	JZ    double6
+	MOVQ  linksArg_base+48(FP), AX
+	MOVQ  linksArg_len+56(FP), CX
+	MOVQ  $+0, DX
+	CMPQ  DX, CX
+	JGE   done8
+
+loop7:
+	LEAQ         (AX)(DX*8), BX
+	MOVQ         weightsArg_base+72(FP), SI
+	VMOVSD       (SI)(DX*8), X0
+	VCVTSD2SS    X0, X0, X0
+	VBROADCASTSS X0, Y0
+	MOVQ         xArg_base+24(FP), SI
+	MOVLQSX      (BX), DI
+	SHLQ         $0x05, DI
+	MOVQ         xArg_base+24(FP), R8
+	MOVLQSX      4(BX), BX
+	SHLQ         $0x05, BX
+	VMOVUPD      (SI)(DI*1), Y1
+	VSUBPS       (R8)(BX*1), Y1, Y1
+	VMULPS       Y1, Y0, Y0
+	MOVQ         dstArg_base+0(FP), BX
+	MOVQ         DX, SI
+	SHLQ         $0x05, SI
+	VMOVUPD      Y0, (BX)(SI*1)
+	ADDQ         $+1, DX
+	CMPQ         DX, CX
+	JL           loop7
+
+done8:
+	VZEROUPPER
+	RET
+
+double6:
+	MOVQ linksArg_base+48(FP), AX
+	MOVQ linksArg_len+56(FP), CX
+	MOVQ $+0, DX
+	CMPQ DX, CX
+	JGE  done10
+
+loop9:
+	LEAQ         (AX)(DX*8), BX
+	MOVQ         weightsArg_base+72(FP), SI
+	VBROADCASTSD (SI)(DX*8), Y0
+	MOVQ         xArg_base+24(FP), SI
+	MOVLQSX      (BX), DI
+	SHLQ         $0x05, DI
+	MOVQ         xArg_base+24(FP), R8
+	MOVLQSX      4(BX), BX
+	SHLQ         $0x05, BX
+	VMOVUPD      (SI)(DI*1), Y1
+	VSUBPD       (R8)(BX*1), Y1, Y1
+	VMULPD       Y1, Y0, Y0
+	MOVQ         dstArg_base+0(FP), BX
+	MOVQ         DX, SI
+	SHLQ         $0x05, SI
+	VMOVUPD      Y0, (BX)(SI*1)
+	ADDQ         $+1, DX
+	CMPQ         DX, CX
+	JL           loop9
+
+done10:
+	VZEROUPPER
+	RET
+
 // func solveAsmOfMatrix(mArg *lanes.Matrix, fArg *lanes.Factors, aArg lanes.Vector, aStrideArg int, wide bool, compact bool)
 // Requires: AVX, AVX512F, FMA3
 TEXT ·solveAsmOfMatrix(SB), NOSPLIT, $8-50
@@ -6768,149 +6911,6 @@ done40:
 	JL   loop33
 
 done34:
-	VZEROUPPER
-	RET
-
-// func differencesAsm(dstArg lanes.Vector, xArg lanes.Vector, linksArg []kernel.Link, weightsArg []float64, wide bool, compact bool)
-// Requires: AVX, AVX2, AVX512F
-TEXT ·differencesAsm(SB), NOSPLIT, $0-98
-	MOVB  wide+96(FP), AL
-	TESTB AL, AL
-	JZ    narrow
-	MOVB  compact+97(FP), AL
-	TESTB AL, AL
-	JZ    double1
-	MOVQ  linksArg_base+48(FP), AX
-	MOVQ  linksArg_len+56(FP), CX
-	MOVQ  $+0, DX
-	CMPQ  DX, CX
-	JGE   done3
-
-loop2:
-	LEAQ         (AX)(DX*8), BX
-	MOVQ         weightsArg_base+72(FP), SI
-	VMOVSD       (SI)(DX*8), X0
-	VCVTSD2SS    X0, X0, X0
-	VBROADCASTSS X0, Z0
-	MOVQ         xArg_base+24(FP), SI
-	MOVLQSX      (BX), DI
-	SHLQ         $0x06, DI
-	MOVQ         xArg_base+24(FP), R8
-	MOVLQSX      4(BX), BX
-	SHLQ         $0x06, BX
-	VMOVUPD      (SI)(DI*1), Z1
-	VSUBPS       (R8)(BX*1), Z1, Z1
-	VMULPS       Z1, Z0, Z0
-	MOVQ         dstArg_base+0(FP), BX
-	MOVQ         DX, SI
-	SHLQ         $0x06, SI
-	VMOVUPD      Z0, (BX)(SI*1)
-	ADDQ         $+1, DX
-	CMPQ         DX, CX
-	JL           loop2
-
-done3:
-	VZEROUPPER
-	RET
-
-double1:
-	MOVQ linksArg_base+48(FP), AX
-	MOVQ linksArg_len+56(FP), CX
-	MOVQ $+0, DX
-	CMPQ DX, CX
-	JGE  done5
-
-loop4:
-	LEAQ         (AX)(DX*8), BX
-	MOVQ         weightsArg_base+72(FP), SI
-	VBROADCASTSD (SI)(DX*8), Z0
-	MOVQ         xArg_base+24(FP), SI
-	MOVLQSX      (BX), DI
-	SHLQ         $0x06, DI
-	MOVQ         xArg_base+24(FP), R8
-	MOVLQSX      4(BX), BX
-	SHLQ         $0x06, BX
-	VMOVUPD      (SI)(DI*1), Z1
-	VSUBPD       (R8)(BX*1), Z1, Z1
-	VMULPD       Z1, Z0, Z0
-	MOVQ         dstArg_base+0(FP), BX
-	MOVQ         DX, SI
-	SHLQ         $0x06, SI
-	VMOVUPD      Z0, (BX)(SI*1)
-	ADDQ         $+1, DX
-	CMPQ         DX, CX
-	JL           loop4
-
-done5:
-	VZEROUPPER
-	RET
-
-narrow:
-	MOVB  compact+97(FP), AL
-	TESTB AL, AL
-	JZ    double6
-	MOVQ  linksArg_base+48(FP), AX
-	MOVQ  linksArg_len+56(FP), CX
-	MOVQ  $+0, DX
-	CMPQ  DX, CX
-	JGE   done8
-
-loop7:
-	LEAQ         (AX)(DX*8), BX
-	MOVQ         weightsArg_base+72(FP), SI
-	VMOVSD       (SI)(DX*8), X0
-	VCVTSD2SS    X0, X0, X0
-	VBROADCASTSS X0, Y0
-	MOVQ         xArg_base+24(FP), SI
-	MOVLQSX      (BX), DI
-	SHLQ         $0x05, DI
-	MOVQ         xArg_base+24(FP), R8
-	MOVLQSX      4(BX), BX
-	SHLQ         $0x05, BX
-	VMOVUPD      (SI)(DI*1), Y1
-	VSUBPS       (R8)(BX*1), Y1, Y1
-	VMULPS       Y1, Y0, Y0
-	MOVQ         dstArg_base+0(FP), BX
-	MOVQ         DX, SI
-	SHLQ         $0x05, SI
-	VMOVUPD      Y0, (BX)(SI*1)
-	ADDQ         $+1, DX
-	CMPQ         DX, CX
-	JL           loop7
-
-done8:
-	VZEROUPPER
-	RET
-
-double6:
-	MOVQ linksArg_base+48(FP), AX
-	MOVQ linksArg_len+56(FP), CX
-	MOVQ $+0, DX
-	CMPQ DX, CX
-	JGE  done10
-
-loop9:
-	LEAQ         (AX)(DX*8), BX
-	MOVQ         weightsArg_base+72(FP), SI
-	VBROADCASTSD (SI)(DX*8), Y0
-	MOVQ         xArg_base+24(FP), SI
-	MOVLQSX      (BX), DI
-	SHLQ         $0x05, DI
-	MOVQ         xArg_base+24(FP), R8
-	MOVLQSX      4(BX), BX
-	SHLQ         $0x05, BX
-	VMOVUPD      (SI)(DI*1), Y1
-	VSUBPD       (R8)(BX*1), Y1, Y1
-	VMULPD       Y1, Y0, Y0
-	MOVQ         dstArg_base+0(FP), BX
-	MOVQ         DX, SI
-	SHLQ         $0x05, SI
-	VMOVUPD      Y0, (BX)(SI*1)
-	ADDQ         $+1, DX
-	CMPQ         DX, CX
-	JL           loop9
-
-done10:
 	VZEROUPPER
 	RET
 

@@ -3294,6 +3294,92 @@ done18:
 done16:
 	RET
 
+TEXT ·differencesAsm(SB), NOSPLIT, $0-98
+	MOVBU wide+96(FP), R0
+	CMP $0, R0
+	B narrow
+
+narrow:
+	MOVBU compact+97(FP), R0
+	CMP $0, R0
+	BEQ double6
+	MOVD linksArg_base+48(FP), R0
+	MOVD linksArg_len+56(FP), R2
+	MOVD $+0, R3
+	CMP R2, R3
+	BGE done8
+
+loop7:
+	ADD R3<<3, R0, R1
+	MOVD weightsArg_base+72(FP), R4
+	ADD R3<<3, R4, R19
+	FMOVD 0(R19), F0
+	FCVTDS F0, F0
+	VDUP V0.S[0], V0.S4
+	MOVD xArg_base+24(FP), R4
+	MOVW 0(R1), R5
+	LSL $0x05, R5
+	MOVD xArg_base+24(FP), R7
+	MOVW 4(R1), R1
+	LSL $0x05, R1
+	ADD R5<<0, R4, R19
+	FLDPQ 0(R19), (F2, F3)
+	ADD R1<<0, R7, R19
+	FLDPQ 0(R19), (F4, F5)
+	WORD $0x4ea5d463 // FSUB V5, V3, V3
+	WORD $0x4ea4d442 // FSUB V4, V2, V2
+	WORD $0x6e23dc01 // FMUL V3, V0, V1
+	WORD $0x6e22dc00 // FMUL V2, V0, V0
+	MOVD dstArg_base+0(FP), R1
+	MOVD R3, R4
+	LSL $0x05, R4
+	ADD R4<<0, R1, R19
+	FSTPQ (F0, F1), 0(R19)
+	ADDS $+1, R3
+	CMP R2, R3
+	BLT loop7
+
+done8:
+	RET
+
+double6:
+	MOVD linksArg_base+48(FP), R0
+	MOVD linksArg_len+56(FP), R2
+	MOVD $+0, R3
+	CMP R2, R3
+	BGE done10
+
+loop9:
+	ADD R3<<3, R0, R1
+	MOVD weightsArg_base+72(FP), R4
+	ADD R3<<3, R4, R19
+	VLD1R (R19), [V0.D2]
+	MOVD xArg_base+24(FP), R4
+	MOVW 0(R1), R5
+	LSL $0x05, R5
+	MOVD xArg_base+24(FP), R7
+	MOVW 4(R1), R1
+	LSL $0x05, R1
+	ADD R5<<0, R4, R19
+	FLDPQ 0(R19), (F2, F3)
+	ADD R1<<0, R7, R19
+	FLDPQ 0(R19), (F4, F5)
+	WORD $0x4ee5d463 // FSUB V5, V3, V3
+	WORD $0x4ee4d442 // FSUB V4, V2, V2
+	WORD $0x6e63dc01 // FMUL V3, V0, V1
+	WORD $0x6e62dc00 // FMUL V2, V0, V0
+	MOVD dstArg_base+0(FP), R1
+	MOVD R3, R4
+	LSL $0x05, R4
+	ADD R4<<0, R1, R19
+	FSTPQ (F0, F1), 0(R19)
+	ADDS $+1, R3
+	CMP R2, R3
+	BLT loop9
+
+done10:
+	RET
+
 TEXT ·solveAsmOfMatrix(SB), NOSPLIT, $0-50
 	MOVBU wide+48(FP), R0
 	CMP $0, R0
@@ -4053,92 +4139,6 @@ done40:
 	BLT loop33
 
 done34:
-	RET
-
-TEXT ·differencesAsm(SB), NOSPLIT, $0-98
-	MOVBU wide+96(FP), R0
-	CMP $0, R0
-	B narrow
-
-narrow:
-	MOVBU compact+97(FP), R0
-	CMP $0, R0
-	BEQ double6
-	MOVD linksArg_base+48(FP), R0
-	MOVD linksArg_len+56(FP), R2
-	MOVD $+0, R3
-	CMP R2, R3
-	BGE done8
-
-loop7:
-	ADD R3<<3, R0, R1
-	MOVD weightsArg_base+72(FP), R4
-	ADD R3<<3, R4, R19
-	FMOVD 0(R19), F0
-	FCVTDS F0, F0
-	VDUP V0.S[0], V0.S4
-	MOVD xArg_base+24(FP), R4
-	MOVW 0(R1), R5
-	LSL $0x05, R5
-	MOVD xArg_base+24(FP), R7
-	MOVW 4(R1), R1
-	LSL $0x05, R1
-	ADD R5<<0, R4, R19
-	FLDPQ 0(R19), (F2, F3)
-	ADD R1<<0, R7, R19
-	FLDPQ 0(R19), (F4, F5)
-	WORD $0x4ea5d463 // FSUB V5, V3, V3
-	WORD $0x4ea4d442 // FSUB V4, V2, V2
-	WORD $0x6e23dc01 // FMUL V3, V0, V1
-	WORD $0x6e22dc00 // FMUL V2, V0, V0
-	MOVD dstArg_base+0(FP), R1
-	MOVD R3, R4
-	LSL $0x05, R4
-	ADD R4<<0, R1, R19
-	FSTPQ (F0, F1), 0(R19)
-	ADDS $+1, R3
-	CMP R2, R3
-	BLT loop7
-
-done8:
-	RET
-
-double6:
-	MOVD linksArg_base+48(FP), R0
-	MOVD linksArg_len+56(FP), R2
-	MOVD $+0, R3
-	CMP R2, R3
-	BGE done10
-
-loop9:
-	ADD R3<<3, R0, R1
-	MOVD weightsArg_base+72(FP), R4
-	ADD R3<<3, R4, R19
-	VLD1R (R19), [V0.D2]
-	MOVD xArg_base+24(FP), R4
-	MOVW 0(R1), R5
-	LSL $0x05, R5
-	MOVD xArg_base+24(FP), R7
-	MOVW 4(R1), R1
-	LSL $0x05, R1
-	ADD R5<<0, R4, R19
-	FLDPQ 0(R19), (F2, F3)
-	ADD R1<<0, R7, R19
-	FLDPQ 0(R19), (F4, F5)
-	WORD $0x4ee5d463 // FSUB V5, V3, V3
-	WORD $0x4ee4d442 // FSUB V4, V2, V2
-	WORD $0x6e63dc01 // FMUL V3, V0, V1
-	WORD $0x6e62dc00 // FMUL V2, V0, V0
-	MOVD dstArg_base+0(FP), R1
-	MOVD R3, R4
-	LSL $0x05, R4
-	ADD R4<<0, R1, R19
-	FSTPQ (F0, F1), 0(R19)
-	ADDS $+1, R3
-	CMP R2, R3
-	BLT loop9
-
-done10:
 	RET
 
 TEXT ·eliminateAsmOfMatrix(SB), NOSPLIT, $0-58

@@ -188,6 +188,18 @@ func (m *Matrix) scaleDifference(width Width, a *Matrix, b *Matrix, factors Vect
 //go:noescape
 func scaleDifferenceAsmOfMatrix(mArg *Matrix, aArg *Matrix, bArg *Matrix, factorsArg Vector, wide bool, compact bool)
 
+// differences runs differencesLane in each lane.
+func differences(width Width, dst Vector, x Vector, links []kernel.Link, weights []float64) {
+	if width == 1 {
+		differencesLane(dst, x, links, weights)
+		return
+	}
+	differencesAsm(dst, x, links, weights, min(width, Widest) == 8, width > Widest)
+}
+
+//go:noescape
+func differencesAsm(dstArg Vector, xArg Vector, linksArg []kernel.Link, weightsArg []float64, wide bool, compact bool)
+
 // solve runs solveLane in each lane.
 func (m *Matrix) solve(width Width, f *Factors, a Vector, aStride int) {
 	if width == 1 {
@@ -211,18 +223,6 @@ func (m *Matrix) solveShared(width Width, f *Factors, a []float64, aStride int) 
 
 //go:noescape
 func solveSharedAsmOfMatrix(mArg *Matrix, fArg *Factors, aArg []float64, aStrideArg int, wide bool, compact bool)
-
-// differences runs differencesLane in each lane.
-func differences(width Width, dst Vector, x Vector, links []kernel.Link, weights []float64) {
-	if width == 1 {
-		differencesLane(dst, x, links, weights)
-		return
-	}
-	differencesAsm(dst, x, links, weights, min(width, Widest) == 8, width > Widest)
-}
-
-//go:noescape
-func differencesAsm(dstArg Vector, xArg Vector, linksArg []kernel.Link, weightsArg []float64, wide bool, compact bool)
 
 // eliminate runs eliminateLane in each lane.
 func (m *Matrix) eliminate(width Width, column Vector, pivots Vector) {

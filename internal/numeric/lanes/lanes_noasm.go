@@ -82,6 +82,11 @@ func (m *Matrix) scaleDifference(_ Width, a *Matrix, b *Matrix, factors Vector) 
 	m.scaleDifferenceLane(a, b, factors)
 }
 
+// differences runs differencesLane in each lane.
+func differences(_ Width, dst Vector, x Vector, links []kernel.Link, weights []float64) {
+	differencesLane(dst, x, links, weights)
+}
+
 // solve runs solveLane in each lane.
 func (m *Matrix) solve(_ Width, f *Factors, a Vector, aStride int) {
 	m.solveLane(f, a, aStride)
@@ -90,11 +95,6 @@ func (m *Matrix) solve(_ Width, f *Factors, a Vector, aStride int) {
 // solveShared runs solveSharedLane in each lane.
 func (m *Matrix) solveShared(_ Width, f *Factors, a []float64, aStride int) {
 	m.solveSharedLane(f, a, aStride)
-}
-
-// differences runs differencesLane in each lane.
-func differences(_ Width, dst Vector, x Vector, links []kernel.Link, weights []float64) {
-	differencesLane(dst, x, links, weights)
 }
 
 // eliminate runs eliminateLane in each lane.

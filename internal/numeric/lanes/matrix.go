@@ -32,7 +32,7 @@ func (w Width) Packed(s *dense.Scratch, rows, cols int) Matrix {
 	return Matrix{Width: w, Rows: rows, Cols: cols, Stride: stride, Data: w.Vector(s, dense.Pad(rows)*stride)}
 }
 
-// Alone returns a as the matrix of a single lane, sharing the data. It is no slice of another.
+// Alone returns a as the matrix of a single lane, sharing the data. It must not be a slice of another.
 func Alone(a dense.Matrix) Matrix {
 	return Matrix{Width: One, Rows: a.Rows, Cols: a.Cols, Stride: a.Stride, Data: a.Data}
 }
@@ -57,7 +57,8 @@ func (m *Matrix) Top(rows int) Matrix {
 	return top
 }
 
-// Copy copies a into the first rows of m. If a has one lane, it goes into all.
+// Copy copies a into the first rows of m. If a has one lane, it goes into all. Otherwise both
+// must have one stride.
 func (m *Matrix) Copy(a *Matrix) {
 	switch {
 	case a.Width == m.Width:

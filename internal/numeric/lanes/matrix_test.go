@@ -222,3 +222,16 @@ func TestKernelsAcrossColumnsMatchTheirFormulas(t *testing.T) {
 		}
 	})
 }
+
+// A dense matrix of 128 columns has a stride with room to spare, which no product writes.
+func TestQuadraticFormsIgnoreWhatScratchHolds(t *testing.T) {
+	const n = 128
+	s := new(dense.Scratch)
+	lanes.One.Set(s.DirtyVector(4096), math.NaN())
+	s.Rewind(dense.Mark{})
+	rows, identity, forms := lanes.One.Matrix(nil, 2, n), lanes.One.Matrix(nil, n, n), lanes.One.Vector(nil, 1)
+	lanes.One.Set(rows.Row(0), 2)
+	identity.Dense().AddDiagonal(1)
+	rows.QuadraticForms(s, forms, &identity, []kernel.Link{{0, 1}}, nil)
+	require.Equal(t, 4.0*n, forms[0])
+}

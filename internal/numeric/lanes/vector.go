@@ -68,7 +68,8 @@ func (w Width) Epsilon() float64 {
 }
 
 // Flat returns the width for a kernel that treats all the elements of whole Vectors alike. It takes a
-// single lane a register at a time, and runs on into the padding.
+// single lane a register at a time, and runs on into the padding. So a Vector is whole only if Vector,
+// Dirty or Renew returned it, and a Part is not.
 func (w Width) Flat() Width { return max(w, Widest) }
 
 // room returns the capacity of a Vector of n elements.

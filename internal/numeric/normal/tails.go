@@ -70,16 +70,22 @@ func remainder(x float64) (p, q float64) {
 	return top, bottom
 }
 
-// aboveLane takes the densities in place of the variances. With x = |a| and s = xq + p, the hazard at
-// x is x + q/s. For a negative a, what lies above it is 1 - φ(x)/hazard. One division serves both signs.
+// hazard returns the hazard x + q/s as a fraction, whose bottom is s = xq + p.
+func hazard(x, p, q float64) (top, bottom float64) {
+	s := p + x*q
+	return q + x*s, s
+}
+
+// aboveLane takes the densities in place of the variances, and works from the hazard at x = |a|.
+// For a negative a, what lies above it is 1 - φ(x)/hazard. One division serves both signs.
 //
 //lanes:kernel
 func aboveLane(means, variances, bounds lanes.Vector) {
 	for i, a := range bounds {
 		x, density := magnitude(a), variances[i]
 		p, q := remainder(x)
-		s := p + x*q
-		scaledHazard, divisor := q+x*s, s
+		scaledHazard, s := hazard(x, p, q)
+		divisor := s
 		if a < 0 {
 			divisor = scaledHazard - density*s
 		}
@@ -102,8 +108,8 @@ func scaledCDFsLane(dst, values lanes.Vector) {
 	for i, value := range values {
 		x := magnitude(value)
 		p, q := remainder(x)
-		s := p + x*q
-		mills := s / (q + x*s) // the tail beyond x, over φ(x)
+		scaledHazard, s := hazard(x, p, q)
+		mills := s / scaledHazard // the tail beyond x, over φ(x)
 		scaled := invSqrt2Pi * mills
 		if value > 0 {
 			scaled = 1 - dst[i]*mills

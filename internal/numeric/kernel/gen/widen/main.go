@@ -22,7 +22,8 @@
 //     return only at their end.
 //   - The other functions are len, min, max, and from package math Abs, Sqrt and those between floats and bits.
 //
-// Products are fused into sums. The assembly checks no bounds, and spills no registers.
+// Products are fused into sums. Given a NaN, min and max return it on arm64 as in Go, but on amd64 their
+// second argument. The assembly checks no bounds, and spills no registers.
 // Anything that widen cannot compile is an error, with its place in the source.
 package main
 

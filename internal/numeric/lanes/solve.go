@@ -1,0 +1,111 @@
+package lanes
+
+import "github.com/onebit-mimo/onebit/internal/numeric/kernel"
+
+// Triangle is where a sparse unit triangular L has entries under its diagonal, once its rows and columns
+// are put in some order.
+type Triangle struct {
+	Order   []int32
+	Entries []kernel.Link // the column and the row of each, with both in that order
+	Columns []Span        // the entries of each column
+
+	// The numbers of the entries row by row, and the part of that list for each row. One lane needs neither.
+	ByRow []int32
+	Rows  []Span
+}
+
+// Span is the part of a list from First up to End.
+type Span struct{ First, End int32 }
+
+// ListRows sets ByRow and Rows.
+func (l *Triangle) ListRows() {
+	l.ByRow, l.Rows = make([]int32, len(l.Entries)), make([]Span, len(l.Order))
+	counts := make([]int32, len(l.Order))
+	for _, entry := range l.Entries {
+		counts[entry[1]]++
+	}
+	var first int32
+	for row, count := range counts {
+		l.Rows[row] = Span{First: first, End: first}
+		first += count
+	}
+	for e, entry := range l.Entries {
+		row := &l.Rows[entry[1]]
+		l.ByRow[row.End] = int32(e)
+		row.End++
+	}
+}
+
+// Factors is LDLᵀ for a sparse L.
+type Factors struct {
+	Triangle
+	Lower    Vector // L, by entry
+	Inverses Vector // the diagonal of D⁻¹
+}
+
+// Solve sets m to the inverse of the factors times a. If a has one lane, all share it.
+func (m *Matrix) Solve(f *Factors, a *Matrix) {
+	switch {
+	case m.Width == One:
+		m.Copy(a)
+		kernel.SubstituteDown(m.whole(), f.Entries, f.Lower)
+		m.ScaleRows(m, f.Inverses)
+		kernel.SubstituteUp(m.whole(), f.Entries, f.Lower)
+	case a.Width == One:
+		m.solveShared(m.Width, f, a.Data, a.Stride)
+	default:
+		m.solve(m.Width, f, a.Data, a.Stride)
+	}
+}
+
+// solveLane takes four columns at a time, which then stay in cache.
+//
+//lanes:kernel
+func (m *Matrix) solveLane(f *Factors, a Vector, aStride int) {
+	for j := 0; j < m.Cols; j += 4 {
+		substituteDown(m.Data[j:], m.Stride, f, a[j:], aStride)
+		substituteUp(m.Data[j:], m.Stride, f)
+	}
+}
+
+//lanes:kernel
+func (m *Matrix) solveSharedLane(f *Factors, a []float64, aStride int) {
+	for j := 0; j < m.Cols; j += 4 {
+		substituteDown(m.Data[j:], m.Stride, f, a[j:], aStride)
+		substituteUp(m.Data[j:], m.Stride, f)
+	}
+}
+
+// substituteDown sets four columns to L⁻¹ times those of a, for one lane.
+func substituteDown[Source ~[]float64](columns Vector, stride int, f *Factors, a Source, aStride int) {
+	for i := 0; i < len(f.Order); i++ {
+		row := int(f.Order[i])
+		source := a[row*aStride:]
+		x0, x1, x2, x3 := source[0], source[1], source[2], source[3]
+		for _, e := range f.ByRow[f.Rows[row].First:f.Rows[row].End] {
+			earlier, factor := columns[int(f.Entries[e][0])*stride:], f.Lower[e]
+			x0 -= factor * earlier[0]
+			x1 -= factor * earlier[1]
+			x2 -= factor * earlier[2]
+			x3 -= factor * earlier[3]
+		}
+		setFour(columns[row*stride:], x0, x1, x2, x3)
+	}
+}
+
+// substituteUp multiplies four columns by L⁻ᵀD⁻¹, for one lane.
+func substituteUp(columns Vector, stride int, f *Factors) {
+	for i := len(f.Order) - 1; i >= 0; i-- {
+		row := int(f.Order[i])
+		own, inverse, first := columns[row*stride:], f.Inverses[row], f.Columns[row].First
+		x0, x1, x2, x3 := inverse*own[0], inverse*own[1], inverse*own[2], inverse*own[3]
+		for e := f.Columns[row].End - 1; e >= first; e-- {
+			later, factor := columns[int(f.Entries[e][1])*stride:], f.Lower[e]
+			x0 -= factor * later[0]
+			x1 -= factor * later[1]
+			x2 -= factor * later[2]
+			x3 -= factor * later[3]
+		}
+		setFour(own, x0, x1, x2, x3)
+	}
+}
