@@ -192,7 +192,7 @@ func (c *Cavity) revisePullsLane(step float64) {
 			target[j] += crossRe[j]
 			target[users+j] += crossIm[j]
 		}
-		for j := users; j < len(crossRe); j++ {
+		for j := users; j < len(crossRe); j++ { // the imaginary parts, which BPSK lacks
 			target[j-users] += crossIm[j]
 			target[j] -= crossRe[j]
 		}

@@ -69,6 +69,12 @@ func (c *Cavity) Unbiased(s *dense.Scratch, dst []Model, tolerance float64) {
 	}
 }
 
+// Independent returns the models of the last Unbiased in lanes, if it gave none the antennas' correlation.
+func (c *Cavity) Independent() *Models {
+	c.models.derive()
+	return &c.models
+}
+
 // correlated gives a model the antennas' correlation, if that exceeds the tolerance. Where the other
 // slots have left a share r of a sample's error variance, r times the prior's error is still in it,
 // and the rest is independent.

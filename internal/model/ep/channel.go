@@ -116,7 +116,7 @@ type antennaPriors struct {
 // newPriors takes the belief as it stands for the prior.
 func (c *Channel) newPriors(s *dense.Scratch) []antennaPriors {
 	antennas, k := c.means.Rows, c.means.Cols
-	w := min(widthFor(k, k, c.Power), lanes.Widest) // which is float64
+	w := min(widthFor(k, k, c.Power), lanes.Widest) // The precisions are ill-conditioned, so they need float64.
 	priors := make([]antennaPriors, w.Groups(antennas))
 	for group := range priors {
 		p := &priors[group]
@@ -148,7 +148,7 @@ func (c *Channel) combine(s *dense.Scratch, prior *antennaPriors) {
 	addIdentity(w, &inner)
 	inner.Invert(s, &covariance, nil)
 	half.Mul(&prior.roots, &covariance)
-	transposed := &inner // which has served
+	transposed := &inner // whose memory is free again
 	transposed.Transpose(&prior.roots)
 	covariance.Mul(&half, transposed)
 

@@ -54,16 +54,17 @@ func newTriangles(p *pattern) triangles {
 // R. van der Krogt, "P³C: a new algorithm for the simple temporal problem", ICAPS 2008.
 type closure struct {
 	triangles
-	above      lanes.Vector // by edge: 1 if its earlier end is known to be above the later, -1 if below, or else 0
-	implied    lanes.Vector // by edge: 1 if a longer path says so too, or else 0
-	agreements lanes.Vector // one for each lane: -1 if the outputs contradict each other, or else 0
+	above          lanes.Vector // by edge: 1 if its earlier end is known to be above the later, -1 if below, or else 0
+	implied        lanes.Vector // by edge: 1 if a longer path says so too, or else 0
+	contradictions lanes.Vector // one for each lane: 1 if the outputs contradict each other, or else 0
 }
 
 func newClosure(s *dense.Scratch, w lanes.Width, t *triangles) closure {
-	return closure{triangles: *t, above: w.Dirty(s, t.edges), implied: w.Dirty(s, t.edges), agreements: w.Vector(s, 1)}
+	return closure{triangles: *t, above: w.Dirty(s, t.edges), implied: w.Dirty(s, t.edges), contradictions: w.Vector(s, 1)}
 }
 
-// silenceImpliedLane sets the signs of implied outputs to 0. They mean nothing if the outputs contradict each other.
+// silenceImpliedLane sets the signs of implied outputs to 0. The signs of a lane whose outputs
+// contradict each other are meaningless afterwards.
 //
 //lanes:kernel
 func (c *closure) silenceImpliedLane(signs lanes.Vector) {
@@ -74,10 +75,10 @@ func (c *closure) silenceImpliedLane(signs lanes.Vector) {
 	for i, edge := range c.edgeOf {
 		c.above[edge] = c.directions[i] * signs[i]
 	}
-	var agreement float64
+	var contradiction float64
 	for _, t := range c.all {
 		said := through(-c.above[t.firstSecond], c.above[t.firstThird])
-		agreement = min(agreement, said*c.above[t.secondThird])
+		contradiction = max(contradiction, -said*c.above[t.secondThird])
 		c.learn(t.secondThird, said)
 	}
 	for i := len(c.all) - 1; i >= 0; i-- {
@@ -88,7 +89,7 @@ func (c *closure) silenceImpliedLane(signs lanes.Vector) {
 	for i, edge := range c.edgeOf {
 		signs[i] *= 1 - c.implied[edge]
 	}
-	c.agreements[0] = agreement
+	c.contradictions[0] = contradiction
 }
 
 // through returns what two steps in a row say of their ends: something only if both go the same way.

@@ -8,7 +8,8 @@ import (
 
 // LogProbabilities sets dst to EP's approximation to ln P(outputs) in each lane, for samples with the
 // given means on top of the model's Fw + n. The means end with the ground's zero. For perfect outputs
-// that is the probability of an orthant. It starts the sites afresh, and takes half-lines only. Its sums
+// that is the probability of an orthant. It follows Observe and Start, starts the sites afresh,
+// and takes half-lines only. Its sums
 // cancel, so the width must not be lanes.Compact.
 //
 // Let A be the log-normalizer of a Gaussian, (mean²/variance + ln variance)/2 in
@@ -20,9 +21,9 @@ import (
 // as in Cunningham, Hennig and Lacoste-Julien. This is stationary where the sites
 // have converged, so they need not do so closely.
 func (s *Solver) LogProbabilities(dst, means lanes.Vector) {
-	s.shift(s.width, &s.samples.pattern, means)
 	s.sites.Slopes.Clear()
 	s.sites.Precisions.Clear()
+	s.shift(s.width, &s.samples.pattern, means)
 	clear(dst)
 	s.converge(dst)
 
@@ -71,7 +72,8 @@ func (m *matching) flipLogMassesLane() {
 //
 // With a prior mean of zero, A(posterior) - A(prior) is half of Σ slope·mean, less half of
 // ln det(posterior precision / prior precision). Ratios of variances are multiplied in batches,
-// to spare most of their logarithms. A site's is under 1e17, and a sample's is as small.
+// to spare most of their logarithms. A site's ratio is under 1e17 and a sample's is over 1e-17, so a
+// product of eight stays in range.
 //
 //lanes:kernel
 func (s *Solver) addUpLane(dst lanes.Vector) {
@@ -81,11 +83,11 @@ func (s *Solver) addUpLane(dst lanes.Vector) {
 	for first := 0; first < len(m.scales); first += batch {
 		ratios := 1.0
 		for i := first; i < min(first+batch, len(m.scales)); i++ {
-			centre, width := m.centres[i], m.widths[i]
+			centre, cavityVar := m.centres[i], m.cavityVars[i]
 			mean, variance := m.marginal(i, s.sites.At(i))
 			if math.Abs(m.scales[i]) > 0 {
-				twice += 2*m.logMasses[i] + s.sites.Slopes[i]*mean + centre*centre/width - mean*mean/variance
-				ratios *= width / variance
+				twice += 2*m.logMasses[i] + s.sites.Slopes[i]*mean + centre*centre/cavityVar - mean*mean/variance
+				ratios *= cavityVar / variance
 			}
 		}
 		twice += lanes.Log(ratios)

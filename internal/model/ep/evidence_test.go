@@ -12,6 +12,7 @@ import (
 
 	"github.com/onebit-mimo/onebit/internal/model/signs"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
+	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 	"github.com/onebit-mimo/onebit/internal/test/literal"
 	. "github.com/onebit-mimo/onebit/internal/test/testkit"
 )
@@ -87,7 +88,7 @@ func TestATiltedSiteMatchesQuadrature(t *testing.T) {
 			w.Set(m.inputVars, site.inputVar)
 			w.Set(m.flipRates, site.flipRate)
 			w.Set(m.centres, mean)
-			w.Set(m.widths, variance)
+			w.Set(m.cavityVars, variance)
 			w.Set(steps, 1)
 			m.match(&state, true)
 			m.flipLogMasses(m.flat)
@@ -98,4 +99,25 @@ func TestATiltedSiteMatchesQuadrature(t *testing.T) {
 			require.InDeltaSlice(t, want, []float64{w.At(m.logMasses, 0, 0), v * (mean/variance + matched.Slope), v}, 1e-6+10*w.Epsilon())
 		}
 	}
+}
+
+func TestALogProbabilityDoesNotWaitForOtherLanes(t *testing.T) {
+	const samples = 12
+	rng, w := Rand(1), lanes.Widest
+	model, rows := randomModel(rng, samples, 0), randomRows(rng, samples, 0.3)
+	y := randomSamples(rng, samples)
+	s, shared := inLanes(signs.NewFront(samples, rows)).Borrow(w), model.Shared(nil)
+	defer s.Release()
+	s.Use(&shared)
+	s.Observe(outputs(y, rows))
+	s.Start()
+	var found []float64
+	for _, others := range []float64{3, -30} { // The others agree with the outputs, or take many rounds.
+		means, logs := w.Vector(nil, samples+1), w.Vector(nil, 1)
+		w.Fill(means, floats.ScaleTo(make([]float64, samples), others, y))
+		w.Put(means, 0, floats.ScaleTo(make([]float64, samples), 3, y))
+		s.LogProbabilities(logs, means)
+		found = append(found, logs[0])
+	}
+	require.Equal(t, found[0], found[1])
 }

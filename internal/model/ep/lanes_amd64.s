@@ -5272,11 +5272,12 @@ loop6:
 	VMULPS       Z2, Z1, Z2
 	VMAXPS.BCST  bits0000000000000000<>+0(SB), Z2, Z2
 	VMULPS       Z2, Z1, Z1
+	VXORPD.BCST  bits8000000080000000<>+0(SB), Z1, Z2
 	MOVQ         80(AX), DI
 	MOVLQSX      8(SI), R8
 	SHLQ         $0x06, R8
-	VMULPS       (DI)(R8*1), Z1, Z2
-	VMINPS       Z2, Z0, Z0
+	VMULPS       (DI)(R8*1), Z2, Z2
+	VMAXPS       Z2, Z0, Z0
 	MOVLQSX      8(SI), SI
 	VANDPD.BCST  bits7fffffff7fffffff<>+0(SB), Z1, Z2
 	VBROADCASTSD bits3f8000003f800000<>+0(SB), Z3
@@ -5458,11 +5459,12 @@ loop16:
 	VMULPD       Z2, Z1, Z2
 	VMAXPD.BCST  bits0000000000000000<>+0(SB), Z2, Z2
 	VMULPD       Z2, Z1, Z1
+	VXORPD.BCST  bits8000000000000000<>+0(SB), Z1, Z2
 	MOVQ         80(AX), DI
 	MOVLQSX      8(SI), R8
 	SHLQ         $0x06, R8
-	VMULPD       (DI)(R8*1), Z1, Z2
-	VMINPD       Z2, Z0, Z0
+	VMULPD       (DI)(R8*1), Z2, Z2
+	VMAXPD       Z2, Z0, Z0
 	MOVLQSX      8(SI), SI
 	VANDPD.BCST  bits7fffffffffffffff<>+0(SB), Z1, Z2
 	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z3
@@ -5649,11 +5651,12 @@ loop27:
 	VMULPS      Y2, Y1, Y2
 	VMAXPS      bits0000000000000000<>+0(SB), Y2, Y2
 	VMULPS      Y2, Y1, Y1
+	VXORPD      bits8000000080000000<>+0(SB), Y1, Y2
 	MOVQ        80(AX), DI
 	MOVLQSX     8(SI), R8
 	SHLQ        $0x05, R8
-	VMULPS      (DI)(R8*1), Y1, Y2
-	VMINPS      Y2, Y0, Y0
+	VMULPS      (DI)(R8*1), Y2, Y2
+	VMAXPS      Y2, Y0, Y0
 	MOVLQSX     8(SI), SI
 	VANDPD      bits7fffffff7fffffff<>+0(SB), Y1, Y2
 	VMOVUPD     bits3f8000003f800000<>+0(SB), Y3
@@ -5835,11 +5838,12 @@ loop37:
 	VMULPD      Y2, Y1, Y2
 	VMAXPD      bits0000000000000000<>+0(SB), Y2, Y2
 	VMULPD      Y2, Y1, Y1
+	VXORPD      bits8000000000000000<>+0(SB), Y1, Y2
 	MOVQ        80(AX), DI
 	MOVLQSX     8(SI), R8
 	SHLQ        $0x05, R8
-	VMULPD      (DI)(R8*1), Y1, Y2
-	VMINPD      Y2, Y0, Y0
+	VMULPD      (DI)(R8*1), Y2, Y2
+	VMAXPD      Y2, Y0, Y0
 	MOVLQSX     8(SI), SI
 	VANDPD      bits7fffffffffffffff<>+0(SB), Y1, Y2
 	VMOVUPD     bits3ff0000000000000<>+0(SB), Y3
@@ -13123,21 +13127,21 @@ loop2:
 	MOVQ         24(BX), DI
 	VMOVUPD      (DI)(R8*1), Z4
 	VBROADCASTSD bits3727c5ac3727c5ac<>+0(SB), Z5
-	VBROADCASTSD bits3f8000003f800000<>+0(SB), Z8
-	VDIVPS       Z2, Z8, Z2
-	VSUBPS       Z4, Z2, Z8
-	VXORPD       Z9, Z9, Z9
-	VXORPD       Z10, Z10, Z10
+	VBROADCASTSD bits3f8000003f800000<>+0(SB), Z10
+	VDIVPS       Z2, Z10, Z2
+	VSUBPS       Z4, Z2, Z10
+	VXORPD       Z11, Z11, Z11
+	VXORPD       Z12, Z12, Z12
 	VXORPD.BCST  bits8000000080000000<>+0(SB), Z5, Z5
 	VMULPS       Z4, Z5, Z4
-	VCMPPS       $0x01, Z8, Z4, K1
-	VCMPPS.BCST  $0x01, bits7f7fffff7f7fffff<>+0(SB), Z8, K2
+	VCMPPS       $0x01, Z10, Z4, K1
+	VCMPPS.BCST  $0x01, bits7f7fffff7f7fffff<>+0(SB), Z10, K2
 	KANDW        K1, K2, K1
 	VMULPS       Z2, Z1, Z1
 	VSUBPS       Z3, Z1, Z1
-	VBLENDMPS    Z1, Z9, K1, Z6
-	VMAXPS.BCST  bits0000000000000000<>+0(SB), Z8, Z1
-	VBLENDMPS    Z1, Z10, K1, Z7
+	VBLENDMPS    Z1, Z11, K1, Z6
+	VMAXPS.BCST  bits0000000000000000<>+0(SB), Z10, Z1
+	VBLENDMPS    Z1, Z12, K1, Z7
 	VMOVUPD      Z6, Z1
 	VMOVUPD      Z7, Z2
 	MOVQ         (CX), DI
@@ -13152,11 +13156,22 @@ loop2:
 	VMOVUPD      Z4, Z2
 	VFMADD231PS  Z1, Z5, Z2
 	MOVQ         (CX), DI
-	VMOVUPD      Z3, (DI)(R8*1)
+	MOVQ         24(CX), R9
+	VMOVUPD      (DI)(R8*1), Z1
+	VMOVUPD      (R9)(R8*1), Z4
+	MOVQ         56(CX), DI
+	VBROADCASTSD bits0000000000000000<>+0(SB), Z5
+	VCMPPS       $0x01, (DI), Z5, K1
+	VBLENDMPS    Z3, Z1, K1, Z8
+	VBLENDMPS    Z2, Z4, K1, Z9
+	VMOVUPD      Z8, Z1
+	VMOVUPD      Z9, Z2
+	MOVQ         (CX), DI
+	VMOVUPD      Z1, (DI)(R8*1)
 	MOVQ         24(CX), DI
 	VMOVUPD      Z2, (DI)(R8*1)
 	MOVQ         (AX), DI
-	VBROADCASTSD bitsff7fffffff7fffff<>+0(SB), Z1
+	VBROADCASTSD bitsff7fffffff7fffff<>+0(SB), Z3
 	VBROADCASTSD bitsff7fffffff7fffff<>+0(SB), Z4
 	MOVQ         8(DI), R8
 	MOVQ         16(DI), DI
@@ -13168,20 +13183,20 @@ loop4:
 	VMOVSD       (R8)(R9*8), X5
 	VCVTSD2SS    X5, X5, X5
 	VBROADCASTSS X5, Z5
-	VMULPS.BCST  bits3f0000003f000000<>+0(SB), Z5, Z8
-	VMOVUPD      Z3, Z9
-	VFNMADD231PS Z2, Z8, Z9
-	VMULPS       Z9, Z5, Z5
-	VMAXPS       Z5, Z1, Z8
-	VMINPS       Z5, Z1, Z1
-	VMAXPS       Z1, Z4, Z4
-	VMOVUPD      Z8, Z1
+	VMULPS.BCST  bits3f0000003f000000<>+0(SB), Z5, Z10
+	VMOVUPD      Z1, Z11
+	VFNMADD231PS Z2, Z10, Z11
+	VMULPS       Z11, Z5, Z5
+	VMAXPS       Z5, Z3, Z10
+	VMINPS       Z5, Z3, Z3
+	VMAXPS       Z3, Z4, Z4
+	VMOVUPD      Z10, Z3
 	ADDQ         $+1, R9
 	CMPQ         R9, DI
 	JL           loop4
 
 done5:
-	VSUBPS Z4, Z1, Z1
+	VSUBPS Z4, Z3, Z1
 	VMINPS Z1, Z0, Z0
 	ADDQ   $+1, SI
 	MOVQ   16(AX), DI
@@ -13228,21 +13243,21 @@ loop6:
 	MOVQ         24(BX), DI
 	VMOVUPD      (DI)(R8*1), Z4
 	VBROADCASTSD bits3d06849b86a12b9b<>+0(SB), Z5
-	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z8
-	VDIVPD       Z2, Z8, Z2
-	VSUBPD       Z4, Z2, Z8
-	VXORPD       Z9, Z9, Z9
-	VXORPD       Z10, Z10, Z10
+	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z10
+	VDIVPD       Z2, Z10, Z2
+	VSUBPD       Z4, Z2, Z10
+	VXORPD       Z11, Z11, Z11
+	VXORPD       Z12, Z12, Z12
 	VXORPD.BCST  bits8000000000000000<>+0(SB), Z5, Z5
 	VMULPD       Z4, Z5, Z4
-	VCMPPD       $0x01, Z8, Z4, K1
-	VCMPPD.BCST  $0x01, bits7fefffffffffffff<>+0(SB), Z8, K2
+	VCMPPD       $0x01, Z10, Z4, K1
+	VCMPPD.BCST  $0x01, bits7fefffffffffffff<>+0(SB), Z10, K2
 	KANDW        K1, K2, K1
 	VMULPD       Z2, Z1, Z1
 	VSUBPD       Z3, Z1, Z1
-	VBLENDMPD    Z1, Z9, K1, Z6
-	VMAXPD.BCST  bits0000000000000000<>+0(SB), Z8, Z1
-	VBLENDMPD    Z1, Z10, K1, Z7
+	VBLENDMPD    Z1, Z11, K1, Z6
+	VMAXPD.BCST  bits0000000000000000<>+0(SB), Z10, Z1
+	VBLENDMPD    Z1, Z12, K1, Z7
 	VMOVUPD      Z6, Z1
 	VMOVUPD      Z7, Z2
 	MOVQ         (CX), DI
@@ -13257,11 +13272,22 @@ loop6:
 	VMOVUPD      Z4, Z2
 	VFMADD231PD  Z1, Z5, Z2
 	MOVQ         (CX), DI
-	VMOVUPD      Z3, (DI)(R8*1)
+	MOVQ         24(CX), R9
+	VMOVUPD      (DI)(R8*1), Z1
+	VMOVUPD      (R9)(R8*1), Z4
+	MOVQ         56(CX), DI
+	VBROADCASTSD bits0000000000000000<>+0(SB), Z5
+	VCMPPD       $0x01, (DI), Z5, K1
+	VBLENDMPD    Z3, Z1, K1, Z8
+	VBLENDMPD    Z2, Z4, K1, Z9
+	VMOVUPD      Z8, Z1
+	VMOVUPD      Z9, Z2
+	MOVQ         (CX), DI
+	VMOVUPD      Z1, (DI)(R8*1)
 	MOVQ         24(CX), DI
 	VMOVUPD      Z2, (DI)(R8*1)
 	MOVQ         (AX), DI
-	VBROADCASTSD bitsffefffffffffffff<>+0(SB), Z1
+	VBROADCASTSD bitsffefffffffffffff<>+0(SB), Z3
 	VBROADCASTSD bitsffefffffffffffff<>+0(SB), Z4
 	MOVQ         8(DI), R8
 	MOVQ         16(DI), DI
@@ -13271,20 +13297,20 @@ loop6:
 
 loop8:
 	VBROADCASTSD (R8)(R9*8), Z5
-	VMULPD.BCST  bits3fe0000000000000<>+0(SB), Z5, Z8
-	VMOVUPD      Z3, Z9
-	VFNMADD231PD Z2, Z8, Z9
-	VMULPD       Z9, Z5, Z5
-	VMAXPD       Z5, Z1, Z8
-	VMINPD       Z5, Z1, Z1
-	VMAXPD       Z1, Z4, Z4
-	VMOVUPD      Z8, Z1
+	VMULPD.BCST  bits3fe0000000000000<>+0(SB), Z5, Z10
+	VMOVUPD      Z1, Z11
+	VFNMADD231PD Z2, Z10, Z11
+	VMULPD       Z11, Z5, Z5
+	VMAXPD       Z5, Z3, Z10
+	VMINPD       Z5, Z3, Z3
+	VMAXPD       Z3, Z4, Z4
+	VMOVUPD      Z10, Z3
 	ADDQ         $+1, R9
 	CMPQ         R9, DI
 	JL           loop8
 
 done9:
-	VSUBPD Z4, Z1, Z1
+	VSUBPD Z4, Z3, Z1
 	VMINPD Z1, Z0, Z0
 	ADDQ   $+1, SI
 	MOVQ   16(AX), DI
@@ -13361,11 +13387,20 @@ loop11:
 	VMOVUPD     Y4, Y2
 	VFMADD231PS Y1, Y5, Y2
 	MOVQ        (CX), DI
-	VMOVUPD     Y3, (DI)(R8*1)
+	MOVQ        24(CX), R9
+	VMOVUPD     (DI)(R8*1), Y1
+	VMOVUPD     (R9)(R8*1), Y4
+	MOVQ        56(CX), DI
+	VMOVUPD     bits0000000000000000<>+0(SB), Y5
+	VCMPPS      $0x01, (DI), Y5, Y5
+	VBLENDVPS   Y5, Y3, Y1, Y1
+	VBLENDVPS   Y5, Y2, Y4, Y2
+	MOVQ        (CX), DI
+	VMOVUPD     Y1, (DI)(R8*1)
 	MOVQ        24(CX), DI
 	VMOVUPD     Y2, (DI)(R8*1)
 	MOVQ        (AX), DI
-	VMOVUPD     bitsff7fffffff7fffff<>+0(SB), Y1
+	VMOVUPD     bitsff7fffffff7fffff<>+0(SB), Y3
 	VMOVUPD     bitsff7fffffff7fffff<>+0(SB), Y4
 	MOVQ        8(DI), R8
 	MOVQ        16(DI), DI
@@ -13378,19 +13413,19 @@ loop13:
 	VCVTSD2SS    X5, X5, X5
 	VBROADCASTSS X5, Y5
 	VMULPS       bits3f0000003f000000<>+0(SB), Y5, Y6
-	VMOVUPD      Y3, Y7
+	VMOVUPD      Y1, Y7
 	VFNMADD231PS Y2, Y6, Y7
 	VMULPS       Y7, Y5, Y5
-	VMAXPS       Y5, Y1, Y6
-	VMINPS       Y5, Y1, Y1
-	VMAXPS       Y1, Y4, Y4
-	VMOVUPD      Y6, Y1
+	VMAXPS       Y5, Y3, Y6
+	VMINPS       Y5, Y3, Y3
+	VMAXPS       Y3, Y4, Y4
+	VMOVUPD      Y6, Y3
 	ADDQ         $+1, R9
 	CMPQ         R9, DI
 	JL           loop13
 
 done14:
-	VSUBPS Y4, Y1, Y1
+	VSUBPS Y4, Y3, Y1
 	VMINPS Y1, Y0, Y0
 	ADDQ   $+1, SI
 	MOVQ   16(AX), DI
@@ -13464,11 +13499,20 @@ loop15:
 	VMOVUPD     Y4, Y2
 	VFMADD231PD Y1, Y5, Y2
 	MOVQ        (CX), DI
-	VMOVUPD     Y3, (DI)(R8*1)
+	MOVQ        24(CX), R9
+	VMOVUPD     (DI)(R8*1), Y1
+	VMOVUPD     (R9)(R8*1), Y4
+	MOVQ        56(CX), DI
+	VMOVUPD     bits0000000000000000<>+0(SB), Y5
+	VCMPPD      $0x01, (DI), Y5, Y5
+	VBLENDVPD   Y5, Y3, Y1, Y1
+	VBLENDVPD   Y5, Y2, Y4, Y2
+	MOVQ        (CX), DI
+	VMOVUPD     Y1, (DI)(R8*1)
 	MOVQ        24(CX), DI
 	VMOVUPD     Y2, (DI)(R8*1)
 	MOVQ        (AX), DI
-	VMOVUPD     bitsffefffffffffffff<>+0(SB), Y1
+	VMOVUPD     bitsffefffffffffffff<>+0(SB), Y3
 	VMOVUPD     bitsffefffffffffffff<>+0(SB), Y4
 	MOVQ        8(DI), R8
 	MOVQ        16(DI), DI
@@ -13479,19 +13523,19 @@ loop15:
 loop17:
 	VBROADCASTSD (R8)(R9*8), Y5
 	VMULPD       bits3fe0000000000000<>+0(SB), Y5, Y6
-	VMOVUPD      Y3, Y7
+	VMOVUPD      Y1, Y7
 	VFNMADD231PD Y2, Y6, Y7
 	VMULPD       Y7, Y5, Y5
-	VMAXPD       Y5, Y1, Y6
-	VMINPD       Y5, Y1, Y1
-	VMAXPD       Y1, Y4, Y4
-	VMOVUPD      Y6, Y1
+	VMAXPD       Y5, Y3, Y6
+	VMINPD       Y5, Y3, Y3
+	VMAXPD       Y3, Y4, Y4
+	VMOVUPD      Y6, Y3
 	ADDQ         $+1, R9
 	CMPQ         R9, DI
 	JL           loop17
 
 done18:
-	VSUBPD Y4, Y1, Y1
+	VSUBPD Y4, Y3, Y1
 	VMINPD Y1, Y0, Y0
 	ADDQ   $+1, SI
 	MOVQ   16(AX), DI

@@ -78,7 +78,8 @@ func (sum *messageSum) add(s *dense.Scratch, sign float64, all []Messages) {
 //lanes:kernel
 func spreadLane(u *lanes.Matrix, x lanes.Vector) { spreadRows(u.Row(0), u.Row(1), x) }
 
-// spreadRows sets the two rows of U, for one lane. Rows that are shorter than x get its first half only.
+// spreadRows sets the two rows of U, for one lane. With BPSK the streams have no imaginary parts, so the
+// rows of F stop after their first half.
 func spreadRows(re, im, x lanes.Vector) {
 	users := len(x) >> 1
 	for j := range users {

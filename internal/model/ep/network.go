@@ -21,6 +21,10 @@ const mostLaneSites = 1 << 15
 // noise in its sum with the signal. At the top, 99.9% of LLRs are still within 1e-3 of those from float64.
 const leastCompactPower, mostCompactPower = 1e-2, 1e3
 
+// leastCompactFlipRate is the least flip rate, other than none, at which EP runs in float32. A smaller one
+// would be lost beside the floor of lanes.Exp.
+const leastCompactFlipRate = 1e-6
+
 // Network is a front end, made ready for EP. It may be shared between goroutines.
 //
 // The lanes of a solver share one pattern, with a site for every output. Where a perfect output is
@@ -32,6 +36,7 @@ type Network struct {
 	links  []kernel.Link
 	prunes bool // some outputs may imply others
 	flips  bool // some outputs may be flipped
+	rarely bool // some flip at a rate under leastCompactFlipRate
 
 	// layout is worked out on its first use, which a few single vectors never come to.
 	layout func() *layout
@@ -50,7 +55,10 @@ func NewNetwork(front *signs.Front) *Network {
 	n := &Network{Front: *front, links: make([]kernel.Link, len(rows)), prunes: !front.Faulty() && len(rows) > samples}
 	for i, r := range rows {
 		n.links[i] = linkOf(r, samples)
-		n.flips = n.flips || front.Fault(i).FlipRate > 0
+		if rate := front.Fault(i).FlipRate; rate > 0 {
+			n.flips = true
+			n.rarely = n.rarely || rate < leastCompactFlipRate
+		}
 	}
 	n.layout = sync.OnceValue(func() *layout { return n.newLayout(n.costAlone()) })
 	return n
@@ -96,18 +104,26 @@ func (n *Network) Width(sources int, power float64) lanes.Width {
 	if len(n.links) > mostLaneSites || !n.layout().worthIt {
 		return lanes.One
 	}
-	return widthFor(n.Samples(), sources, power)
+	return min(widthFor(n.Samples(), sources, power), n.Precision(power))
+}
+
+// Precision returns the most lanes whose precision is enough for the outputs, under that power.
+func (n *Network) Precision(power float64) lanes.Width {
+	if n.rarely {
+		return lanes.Widest
+	}
+	return widthAt(power)
 }
 
 func widthFor(samples, sources int, power float64) lanes.Width {
 	if samples*sources*int(lanes.Widest) > mostLaneValues {
 		return lanes.One
 	}
-	return WidthAt(power)
+	return widthAt(power)
 }
 
-// WidthAt returns the most lanes whose precision is enough for samples of a power, over the noise's.
-func WidthAt(power float64) lanes.Width {
+// widthAt returns the most lanes whose precision is enough for samples of a power, over the noise's.
+func widthAt(power float64) lanes.Width {
 	if power < leastCompactPower || power > mostCompactPower {
 		return lanes.Widest
 	}

@@ -25,7 +25,7 @@ func (s *Solver) Observe(z []float64) {
 	}
 	s.closure.silenceImplied(w, s.signs)
 	for lane := range int(w) {
-		if w.At(s.closure.agreements, 0, lane) < 0 { // The outputs contradict each other, which is rare.
+		if w.At(s.closure.contradictions, 0, lane) > 0 {
 			s.pruneOne(lane, vectors.Row(min(lane, vectors.Rows-1)))
 		}
 	}

@@ -71,7 +71,7 @@ func (o *ordering) prune(samples int, links []kernel.Link, z []float64) {
 
 // silence sets to 0 the outputs z that prune has dropped.
 func (o *ordering) silence(links []kernel.Link, z []float64) {
-	kept := &o.reach // which has served
+	kept := &o.reach // whose memory is free again
 	kept.reset(len(o.order))
 	for _, edge := range o.kept {
 		kept.join(int(edge[0]), int(edge[1]))

@@ -130,11 +130,12 @@ func (e *Series) Listen(s *dense.Scratch, updates int, step float64) {
 // antenna's mean variance. The message moves a step, from 0 to 1. It overwrites the mean.
 func (e *Series) Tell(s *dense.Scratch, mean dense.Matrix, variance []float64, step float64) {
 	defer s.Rewind(s.Mark())
+	const leastShare = 1e-9 // against rounding
 	antennas := len(variance)
 	onMean, onSlopes := s.Vector(antennas), s.Vector(antennas)
 	onOld, onNew := s.Vector(antennas), s.Vector(antennas)
 	for a, w := range variance {
-		widened := 1 / max(1-w*e.Precisions[a], 1e-9)
+		widened := 1 / max(1-w*e.Precisions[a], leastShare)
 		e.variance[a] += step * (min(w*widened, maxPower) - e.variance[a])
 		onMean[a], onSlopes[a] = widened, -w*widened
 		onOld[a], onNew[a] = 1-step, step

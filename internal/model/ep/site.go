@@ -9,7 +9,8 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/normal"
 )
 
-// maxPrecision returns the cap on a site. The noise's precision of 1 must not be lost in a sum with it.
+// maxPrecision returns the cap on a site. The noise's precision of 1 is added to it, and must keep some
+// digits: three in float32, and in float64 two after a model's largest power has cancelled too.
 func maxPrecision() float64 { return lanes.Either(1e6, 1e4) }
 
 // perSite is about how many values a site holds, with its share of the pattern.
@@ -26,7 +27,7 @@ type matching struct {
 	spans                []float64    // the lengths of the intervals, or nil for half-lines
 
 	// The mean and variance of d under all the sites, and then under all but its own: its cavity.
-	centres, widths lanes.Vector
+	centres, cavityVars lanes.Vector
 	// Under the cavity, scale·(d + e - centre) is standard normal. The scale is 0 for a site that sits out.
 	scales lanes.Vector
 	// The mean and variance of that variable, given the output. Until they are found, the first holds
@@ -41,7 +42,7 @@ func newMatching(s *dense.Scratch, w lanes.Width, sites int) matching {
 		inputVars:       w.Vector(s, sites),
 		flipRates:       w.Vector(s, sites),
 		centres:         w.Dirty(s, sites),
-		widths:          w.Dirty(s, sites),
+		cavityVars:      w.Dirty(s, sites),
 		scales:          w.Dirty(s, sites),
 		tiltedMeans:     w.Dirty(s, sites),
 		tiltedVariances: w.Dirty(s, sites),
@@ -69,20 +70,20 @@ func (m *matching) match(t *State, flips bool) {
 
 //lanes:kernel
 func (m *matching) findCavitiesLane(t *State) {
-	for i, variance := range m.widths {
+	for i, variance := range m.cavityVars {
 		site := t.sites.At(i)
 		widened := 1 / (1 - site.Precision*variance)
 		centre := (m.centres[i] - site.Slope*variance) * widened
-		width := variance * widened
+		cavityVar := variance * widened
 
-		// A width that is not positive has been lost to rounding. Its site sits out this round.
+		// A variance that is not positive has been lost to rounding. Its site sits out this round.
 		var scale, bound float64
-		if width > 0 && width < math.MaxFloat64 {
-			scale = t.signs[i] / math.Sqrt(width+m.inputVars[i])
+		if cavityVar > 0 && cavityVar < math.MaxFloat64 {
+			scale = t.signs[i] / math.Sqrt(cavityVar+m.inputVars[i])
 			bound = -(t.shifts[i] + centre) * scale
 		}
 		m.centres[i] = centre
-		m.widths[i] = width
+		m.cavityVars[i] = cavityVar
 		m.scales[i] = scale
 		m.tiltedMeans[i] = bound
 	}
@@ -139,21 +140,21 @@ func flipped(logP, flipRate float64) float64 { return lanes.Log(flipRate + unfli
 
 // target returns the site that matches the moments, for one lane.
 //
-// Let the tilted mean be μ and the tilted variance κ. Regressing d on d + e gives it the mean
-// centre + width·μ·scale, and the variance width·(Var e + width·κ)·scale². The site that adds that
-// much precision to the cavity has (1-κ)/(Var e + width·κ).
+// Let the tilted mean be μ, the tilted variance κ and the cavity's variance v. Regressing d on d + e gives
+// it the mean centre + v·μ·scale, and the variance v·(Var e + v·κ)·scale². The site that adds that
+// much precision to the cavity has (1-κ)/(Var e + v·κ).
 func (m *matching) target(i int) pam.Evidence {
-	width, kappa := m.widths[i], m.tiltedVariances[i]
-	precision := min((1-kappa)/(m.inputVars[i]+width*kappa), maxPrecision())
-	slope := precision*m.centres[i] + m.tiltedMeans[i]*m.scales[i]*(1+width*precision)
+	cavityVar, kappa := m.cavityVars[i], m.tiltedVariances[i]
+	precision := min((1-kappa)/(m.inputVars[i]+cavityVar*kappa), maxPrecision())
+	slope := precision*m.centres[i] + m.tiltedMeans[i]*m.scales[i]*(1+cavityVar*precision)
 	return pam.Evidence{Slope: slope, Precision: precision}
 }
 
 // marginal returns the mean and variance of d under the cavity and a site, for one lane.
 func (m *matching) marginal(i int, site pam.Evidence) (mean, variance float64) {
-	width := m.widths[i]
-	narrowed := 1 / (1 + site.Precision*width)
-	return (m.centres[i] + site.Slope*width) * narrowed, width * narrowed
+	cavityVar := m.cavityVars[i]
+	narrowed := 1 / (1 + site.Precision*cavityVar)
+	return (m.centres[i] + site.Slope*cavityVar) * narrowed, cavityVar * narrowed
 }
 
 // moveLane moves each site a step towards its target.
@@ -180,7 +181,7 @@ func (m *matching) squareChangesLane(dst lanes.Vector, t *State) {
 	for i, scale := range m.scales {
 		site := t.sites.At(i)
 		mean, variance := m.marginal(i, site)
-		moved := m.centres[i] + m.widths[i]*m.tiltedMeans[i]*scale - mean
+		moved := m.centres[i] + m.cavityVars[i]*m.tiltedMeans[i]*scale - mean
 		narrowed := (m.target(i).Precision - site.Precision) * variance
 		var square float64
 		if math.Abs(scale) > 0 {

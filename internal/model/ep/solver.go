@@ -24,7 +24,9 @@ import (
 // Solver is the work space for one vector of outputs in each lane. Call Use for the models, Observe and
 // Start for the vectors, and then UpdateConstraints and Infer in turn.
 type Solver struct {
-	*State // its own, unless the caller sets another
+	// State is the solver's own at first. A caller that keeps several sets this field before it observes
+	// into one, and calls Resume to go back to one.
+	*State
 	Sources
 
 	net      *Network
@@ -159,6 +161,7 @@ func (s *Solver) Start() {
 	s.samples.covariances.Clear()
 	s.samples.variances.Copy(s.noise)
 	s.given.Copy(&s.models.F)
+	s.given.Row(s.models.F.Rows).Clear() // the ground's, which a NaN of an earlier vector could have reached
 }
 
 // Infer computes the Gaussian that the sites give.
@@ -186,14 +189,14 @@ func (s *Solver) infer(logDet lanes.Vector) {
 func (s *Solver) findMarginals() {
 	means, m := s.samples.means, &s.matching
 	if s.models.F.Cols == 0 {
-		m.widths.Clear()
+		m.cavityVars.Clear()
 	} else {
 		means = s.sampleMeans
 		s.given.MulVec(means, s.Mean)
 		s.width.Add(means, s.samples.means)
-		s.given.QuadraticForms(s.scratch, m.widths, &s.Cov, s.samples.links, &s.Precision)
+		s.given.QuadraticForms(s.scratch, m.cavityVars, &s.Cov, s.samples.links, &s.Precision)
 	}
-	s.samples.addMarginals(s.width, m.centres, m.widths, means)
+	s.samples.addMarginals(s.width, m.centres, m.cavityVars, means)
 }
 
 // UpdateConstraints is Match and Move.
@@ -202,7 +205,8 @@ func (s *Solver) UpdateConstraints(step float64) {
 	s.Move(step)
 }
 
-// Match finds the target of each constraint's site. Each call needs a Start or an Infer before it.
+// Match finds the target of each constraint's site. In lanes it overwrites given and Precision,
+// so the next Match and findPull need a Start or an Infer first.
 func (s *Solver) Match() {
 	s.findMarginals()
 	s.matching.match(s.State, s.net.flips)
@@ -211,7 +215,7 @@ func (s *Solver) Match() {
 // Changes returns, for each lane, the largest change that the targets would make to a mean, in
 // standard deviations, or to a variance, as a share of it.
 func (s *Solver) Changes() lanes.Vector {
-	squares := s.matching.logMasses // which have served
+	squares := s.matching.logMasses // The log-masses are no longer needed, so their memory is reused.
 	s.matching.squareChanges(s.width.Flat(), squares, s.State)
 	rootOfLargest(s.width, s.changes, squares)
 	return s.changes

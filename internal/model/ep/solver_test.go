@@ -141,7 +141,7 @@ func TestInferAndASweepMatchTheDenseGaussian(t *testing.T) {
 			}
 			for i, direction := range directions {
 				require.InDelta(t, mat.Dot(direction, mean), w.At(s.matching.centres, i, lane), tolerance)
-				require.InEpsilon(t, mat.Inner(direction, covariance, direction), w.At(s.matching.widths, i, lane), tolerance)
+				require.InEpsilon(t, mat.Inner(direction, covariance, direction), w.At(s.matching.cavityVars, i, lane), tolerance)
 			}
 		}
 		s.Release()

@@ -67,7 +67,7 @@ func (g *Sources) addPriorsLane(priors *Evidence) {
 // without returns the evidence that gives a mean and a variance together with a site. Faint evidence
 // may lose its precision to rounding, and still has its slope. Where more has gone wrong, it says nothing.
 func without(mean, variance float64, site pam.Evidence) pam.Evidence {
-	rounding := lanes.Either(1e-14, 1e-5)
+	rounding := lanes.Either(1e-14, 1e-5) // about 100 times that of one operation
 	total := 1 / variance
 	left := total - site.Precision
 	var slope, precision float64
@@ -78,8 +78,8 @@ func without(mean, variance float64, site pam.Evidence) pam.Evidence {
 	return pam.Evidence{Slope: slope, Precision: precision}
 }
 
-// match returns the site that, with the cavity, gives the mean and the precision.
-func match(cavity pam.Evidence, mean, precision float64) pam.Evidence {
+// siteFor returns the site that, with the cavity, gives the mean and the precision.
+func siteFor(cavity pam.Evidence, mean, precision float64) pam.Evidence {
 	return pam.Evidence{Slope: mean*precision - cavity.Slope, Precision: precision - cavity.Precision}
 }
 

@@ -59,7 +59,7 @@ func (x *Streams) firstSitesLane(sites *Evidence) {
 	for k := 0; k < x.count; k++ {
 		nothing := pam.Evidence{Slope: 0, Precision: 0}
 		mean, variance := x.axis.Moments(nothing, x.logPriorsOf(k))
-		sites.set(k, match(nothing, mean, 1/max(variance, leastVariance)))
+		sites.set(k, siteFor(nothing, mean, 1/max(variance, leastVariance)))
 	}
 }
 
@@ -92,7 +92,7 @@ func (x *Streams) reviseLane(g *Sources, sites *Evidence, k int) {
 	variance += symbolStep * (tiltedVariance - variance)
 	variance = min(max(variance, leastVariance), 1/(cavity.Precision+leastPrecision))
 	g.endTurn(k, mean, variance)
-	sites.set(k, match(cavity, mean, 1/variance))
+	sites.set(k, siteFor(cavity, mean, 1/variance))
 }
 
 // Beliefs is the evidence on each stream from all but its own prior. It is a running mean over the
@@ -116,8 +116,8 @@ func (x *Streams) NewBeliefs(s *dense.Scratch) Beliefs {
 // Margin returns the least [pam.Axis.Margin] among the streams of one lane.
 func (b *Beliefs) Margin(lane int) float64 { return b.width.At(b.margins, 0, lane) }
 
-// Keep leaves one lane as it is from now on.
-func (b *Beliefs) Keep(lane int) { b.width.SetAt(b.steps, 0, lane, 0) }
+// Freeze leaves one lane as it is from now on.
+func (b *Beliefs) Freeze(lane int) { b.width.SetAt(b.steps, 0, lane, 0) }
 
 // Believe adds a round's evidence to the beliefs.
 func (x *Streams) Believe(b *Beliefs, g *Sources, sites *Evidence) { x.believe(x.width, b, g, sites) }
@@ -127,7 +127,12 @@ func (x *Streams) believeLane(b *Beliefs, g *Sources, sites *Evidence) {
 	margin := math.MaxFloat64
 	for k := 0; k < x.count; k++ {
 		cavity := without(g.Mean[k], g.Cov.Row(k)[k], sites.At(k))
-		belief := towards(b.At(k), cavity, b.steps[0])
+		moved := towards(b.At(k), cavity, b.steps[0])
+		slope, precision := b.Slopes[k], b.Precisions[k]
+		if b.steps[0] > 0 {
+			slope, precision = moved.Slope, moved.Precision
+		}
+		belief := pam.Evidence{Slope: slope, Precision: precision}
 		b.set(k, belief)
 		margin = min(margin, x.axis.Margin(belief))
 	}
