@@ -22,11 +22,16 @@
 // registers, and are then several times as fast for each. Batches of 16 or more fill the lanes. For one
 // or two vectors, Detect and LLR are faster.
 //
-// Within a batch, a vector's result does not depend on the others, nor on their number. It can differ
-// slightly from that of the same vector alone, since lanes hold float32 while the strongest sample is from
-// 20 dB under the noise to 40 dB above it. Half of all LLRs then agree to 1e-5 and 99.9% to 1e-3, as a
-// share of the LLR or of 1 if that is larger. Under one bit in 10,000 is decided otherwise. [Joint] and
-// [OFDMEP] always use lanes. Results also differ by that much between kinds of processor.
+// Within a batch, a vector's result does not depend on the others, nor on their number. It can differ from
+// that of the same vector alone, since lanes hold float32 while the strongest sample is from 20 dB under the
+// noise to 30 dB above it. At 16x4 that is up to an SNR of about 20 dB. ExtrinsicBatch keeps EP in float64.
+//
+// On outputs that fit the link, half of all LLRs agree to 1e-5 and 99.9% to 1e-3, as a share of the LLR or
+// of 1 if that is larger. A bit is decided otherwise only if its LLR is next to zero, or if rounding tips
+// one of List's choices between candidates; together that is under one bit in 10,000. Outputs that
+// contradict the link, and users with the same channel, make rounding count for more. [Joint] and [OFDMEP]
+// have lanes of their own within a block or a symbol, and all four differ in the same way between kinds of
+// processor.
 //
 // # Robust detection
 //

@@ -85,7 +85,7 @@ func sizeOf(net *comparator.Network, users int, c *channel.Constellation) limit.
 
 func (f *frame) streams() int { return f.users * f.scheme.Axes }
 
-func (f *frame) bits() int { return f.users * f.scheme.Axes * f.scheme.Bits }
+func (f *frame) bits() int { return f.streams() * f.scheme.Bits }
 
 type count bool
 

@@ -94,6 +94,21 @@ func TestJointIsNowhereWorseThanEPOnPilots(t *testing.T) {
 	}
 }
 
+// A belief that is learnt from very sharp outputs grows too sure of itself.
+func TestJointKeepsItsGainAtHighSNR(t *testing.T) {
+	s := setting{antennas: 16, users: 2, comparators: 32, c: channel.QAM64(), snr: 80, channels: 40, vectors: 64}
+	joint, ep, _ := s.compareJoint(Must(channel.IID(16, 2)), 2)
+	require.Greater(t, joint.lead(1, ep), 4.0)
+}
+
+// The correlation of so many antennas makes each slot's last model too large for lanes.
+func TestJointDetectsBehindManyCorrelatedAntennas(t *testing.T) {
+	s := setting{antennas: 72, users: 1, comparators: 20, c: channel.QPSK(), snr: 5, channels: 2, vectors: 3}
+	joint, ep, _ := s.compareJoint(Must(channel.Kronecker{Antenna: 0.9}.Covariance(72, 1)), 2)
+	require.LessOrEqual(t, joint.total(), ep.total()+2*math.Sqrt(ep.total()))
+	require.Less(t, joint.predicted, 1.0)
+}
+
 // With one vector there is no other slot, so its own message must leave no trace.
 func TestASlotDoesNotConfirmItself(t *testing.T) {
 	prior := Must(channel.Kronecker{Antenna: 0.9}.Covariance(6, 2))

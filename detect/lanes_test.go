@@ -12,6 +12,8 @@ import (
 
 	"github.com/onebit-mimo/onebit/channel"
 	"github.com/onebit-mimo/onebit/comparator"
+	"github.com/onebit-mimo/onebit/internal/numeric/dense"
+	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 	. "github.com/onebit-mimo/onebit/internal/test/testkit"
 )
 
@@ -80,12 +82,25 @@ func upTo(n int) []int {
 	return all
 }
 
+// spoilScratch fills the memory that detectors borrow with NaN, so that a result which reads any that it
+// has not written shows it.
+func spoilScratch() {
+	for range 3 { // as many as a detector holds at once
+		s := dense.Borrow()
+		defer s.Release()
+		for range 32 {
+			lanes.Compact.Set(s.DirtyVector(1024), math.NaN())
+		}
+	}
+}
+
 func TestAVectorDoesNotDependOnItsNeighboursInABatch(t *testing.T) {
 	const vectors = 21
 	eachLaneTrial(t, vectors, func(t *testing.T, trial laneTrial, rng *rand.Rand) {
 		plain, extrinsic := trial.batch(upTo(vectors))
 		for _, size := range []int{1, 5, 17} {
 			some := rng.Perm(vectors)[:size]
+			spoilScratch()
 			gotPlain, gotExtrinsic := trial.batch(some)
 			require.Equal(t, pick(plain, trial.bits, some), gotPlain)
 			require.Equal(t, pick(extrinsic, trial.bits, some), gotExtrinsic)
@@ -135,6 +150,22 @@ func TestAFaintUserKeepsItsLLRsInABatch(t *testing.T) {
 	d, z, alone := newDetector("ep", net, link, c), quantize(net, y), make([]float64, 4)
 	Check(d.LLR(alone, z))
 	require.InDeltaSlice(t, alone[2:], llrs(d, 4, z)[2:], 0.01*floats.Norm(alone[2:], 2))
+}
+
+func TestARareFlipIsNotLostInABatch(t *testing.T) {
+	rng, c := Rand(3), channel.QAM16()
+	link, perfect := rayleigh(rng, 16, 4, 18), Must(comparator.Random(rng, 16, 32))
+	sent, y := send(rng, link, c, 16)
+	z, bits, outputs := quantize(perfect, y), len(sent)/16, perfect.Outputs()
+	for v := range 16 {
+		z[v*outputs+rng.IntN(outputs)] *= -1
+	}
+	d := newDetector("ep", Must(perfect.Assuming(comparator.Impairment{FlipRate: 1e-15})), link, c)
+	together, alone := llrs(d, len(sent), z), make([]float64, bits)
+	for v := range 16 {
+		Check(d.LLR(alone, z[v*outputs:][:outputs]))
+		require.InDeltaSlice(t, alone, together[v*bits:][:bits], 1e-3*floats.Norm(alone, math.Inf(1)))
+	}
 }
 
 // Far under the noise, LLRs are in proportion to the signal's amplitude. Far above it, they no longer change.

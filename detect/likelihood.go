@@ -23,6 +23,7 @@ import (
 type likelihood struct {
 	links    []kernel.Link // the samples of each output
 	scales   []float64     // 1 over the deviation of its input
+	width    lanes.Width   // at which candidates are scored
 	flipRate float64
 	exact    bool // no outputs share noise
 
@@ -40,6 +41,7 @@ func newLikelihood(s *dense.Scratch, m *ep.Model, net *ep.Network) likelihood {
 	l := likelihood{
 		links:    net.Links(),
 		scales:   s.Vector(len(rows)),
+		width:    net.Precision(m.Power),
 		flipRate: fault.FlipRate,
 		signal:   m.F.Slice(0, 0, m.F.Rows, m.Streams),
 		rest:     m.GivenStreams(s),
@@ -99,7 +101,7 @@ func (l *likelihood) logs(w lanes.Width, dst, inputs lanes.Vector) {
 // products sets dst to the logarithm of the product, for each row of candidates. It takes one in each lane.
 func (l *likelihood) products(s *dense.Scratch, dst []float64, candidates dense.Matrix, z []float64) {
 	defer s.Rewind(s.Mark())
-	w := ep.WidthAt(l.rest.Power)
+	w := l.width
 	weights := s.Vector(len(z))
 	floats.MulTo(weights, l.scales, z)
 	streams, samples := w.Vector(s, candidates.Cols), w.Vector(s, l.signal.Rows+1)

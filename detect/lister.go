@@ -2,11 +2,9 @@ package detect
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/onebit-mimo/onebit/internal/check"
 	"github.com/onebit-mimo/onebit/internal/model/ep"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 	"github.com/onebit-mimo/onebit/internal/numeric/kernel"
@@ -32,55 +30,6 @@ type lister struct {
 // newLister returns the lister for a model, in memory from s.
 func newLister(s *dense.Scratch, f *frame, net *ep.Network, model *ep.Model, o listOptions) lister {
 	return lister{listOptions: o, frame: f, net: net, likelihood: newLikelihood(s, model, net)}
-}
-
-// searched sets the LLRs of a group that the solver has observed from the candidates of a search, with
-// the lister of each lane.
-//
-// Without the constellation, the streams have a log-concave posterior, which EP fits well. That
-// Gaussian guides the search.
-func (p *propagation) searched(s *dense.Scratch, group *block, listerOf func(lane int) lister) {
-	solver, streams := p.solver, p.frame.streams()
-	solver.Start()
-	for range searchRounds {
-		solver.UpdateConstraints(constraintStep)
-		solver.Infer()
-	}
-
-	var unlisted [lanes.Most]bool
-	mean, covariance := s.Vector(streams), s.Matrix(streams, streams)
-	mark := s.Mark()
-	for lane := range group.vectors {
-		solver.Width().Get(mean, solver.Mean, lane)
-		solver.Cov.Get(covariance, lane)
-		if check.Finite("mean", mean) != nil { // which no search could follow
-			unlisted[lane] = true
-			continue
-		}
-		d, v := listerOf(lane), p.frame.vector(group, lane)
-		list := d.search(s, &v, mean, covariance)
-		if d.settle(s, list.scores, list.logPriors, v.z, list.streamsOf) {
-			list.demap(s, p.frame, &v)
-		} else {
-			unlisted[lane] = true
-		}
-		s.Rewind(mark)
-	}
-	p.fallBack(s, group, unlisted[:group.vectors])
-}
-
-// fallBack gives some vectors of such a group the LLRs of EP.
-func (p *propagation) fallBack(s *dense.Scratch, group *block, unlisted []bool) {
-	if !slices.Contains(unlisted, true) {
-		return
-	}
-	llrs := p.propagate(s, group, defaultRounds)
-	for lane := range group.vectors {
-		if unlisted[lane] {
-			v := p.frame.vector(group, lane)
-			p.frame.takeLLRs(&v, &llrs, lane)
-		}
-	}
 }
 
 // settle turns the candidates' products into log-probabilities, up to a constant. It
@@ -128,7 +77,7 @@ func (d *lister) settle(s *dense.Scratch, scores, logPriors, z []float64, stream
 // orthants returns ln P(z) given each of the candidates, in memory from s. It takes one in each lane.
 func (d *lister) orthants(s *dense.Scratch, candidates []rival, z []float64, streamsOf func(dst []float64, candidate int)) []float64 {
 	signal, rest := d.likelihood.signal, &d.likelihood.rest
-	width := min(d.net.Width(rest.F.Cols, rest.Power), lanes.Widest) // which is float64
+	width := min(d.net.Width(rest.F.Cols, rest.Power), lanes.Widest) // The sums cancel, so they need float64.
 	solver, models := d.net.Borrow(width), rest.Shared(s)
 	defer solver.Release()
 	solver.Use(&models)

@@ -82,7 +82,7 @@ func (p *propagation) propagate(s *dense.Scratch, group *block, rounds int) ep.L
 		unsettled := 0
 		for lane := range group.vectors {
 			if beliefs.Margin(lane) >= sureMargin {
-				beliefs.Keep(lane)
+				beliefs.Freeze(lane)
 			} else {
 				unsettled++
 			}

@@ -181,13 +181,41 @@ func (r *refinement) decide(s *dense.Scratch, number int) {
 	var room [lanes.Most]ep.Model
 	models := room[:group.vectors]
 	r.cavity.Unbiased(s, models, jointTolerance)
-	joined := ep.Join(s, r.width, models)
-	r.solver.Use(&joined)
-	r.solver.Resume(&r.groups.states[number])
-	p := propagation{frame: &r.frame, solver: r.solver}
+	sources := 0
+	for _, model := range models {
+		sources = max(sources, model.F.Cols)
+	}
+	if r.width == lanes.One || r.net.Width(sources, r.belief.Power) == r.width {
+		if sources == r.frame.streams() {
+			r.solver.Use(r.cavity.Independent())
+		} else {
+			joined := ep.Join(s, r.width, models)
+			r.solver.Use(&joined)
+		}
+		r.solver.Resume(&r.groups.states[number])
+		r.search(s, r.solver, group, models)
+		return
+	}
+
+	// The antennas' correlation has made the models too large for lanes.
+	solver := r.net.Borrow(lanes.One)
+	defer solver.Release()
+	for lane := range models {
+		mark, slot := s.Mark(), r.frame.part(group, lane, 1)
+		model := models[lane].Shared(s)
+		solver.Use(&model)
+		solver.Observe(slot.z)
+		r.search(s, solver, &slot, models[lane:])
+		s.Rewind(mark)
+	}
+}
+
+// search sets the LLRs of some slots that a solver has observed, given the model of each.
+func (r *refinement) search(s *dense.Scratch, solver *ep.Solver, slots *block, models []ep.Model) {
 	options := defaultList
-	if group.priors == nil { // An extrinsic LLR needs the paths that a bit's own prior rules out.
+	if slots.priors == nil { // An extrinsic LLR needs the paths that a bit's own prior rules out.
 		options.margin = hopeless
 	}
-	p.searched(s, group, func(lane int) lister { return newLister(s, &r.frame, r.net, &models[lane], options) })
+	p := propagation{frame: &r.frame, solver: solver}
+	p.searched(s, slots, func(lane int) lister { return newLister(s, &r.frame, r.net, &models[lane], options) })
 }
