@@ -10,15 +10,16 @@ import (
 
 const reportEvery, saveEvery = 100 * time.Millisecond, time.Second
 
-// ballastSize is held, unused, during any run of some length. With the tiny heap
+// ballastSize is held, unused, once a run has lasted ballastAfter. With the tiny heap
 // of a small study, the collector would otherwise stop all the workers a hundred
-// times a second.
-const ballastSize = 16 << 20
+// times a second. The larger heap costs some tens of milliseconds in new pages, which
+// a shorter run would not win back.
+const ballastSize, ballastAfter = 16 << 20, 500 * time.Millisecond
 
 // watch reports and saves until the work has finished. If saving fails, it cancels the work.
 // It returns the error of the last attempt to save.
 func (r *run) watch(finished <-chan struct{}, cancel func(error)) (err error) {
-	ticker := time.NewTicker(reportEvery)
+	started, ticker := time.Now(), time.NewTicker(reportEvery)
 	defer ticker.Stop()
 	var (
 		ballast []byte
@@ -28,7 +29,7 @@ func (r *run) watch(finished <-chan struct{}, cancel func(error)) (err error) {
 	for last := false; !last; {
 		select {
 		case <-ticker.C:
-			if ballast == nil {
+			if ballast == nil && time.Since(started) >= ballastAfter {
 				ballast = make([]byte, ballastSize)
 			}
 		case <-finished:
