@@ -68,10 +68,16 @@ func (c trial) vectorIn(v lanes.Vector, lane int) *mat.VecDense {
 	return mat.NewVecDense(len(x), x)
 }
 
+// closeSums compares sums of terms that are each about 1. A sum may cancel, so its error is not in proportion to it.
+func closeSums(t *testing.T, want, got mat.Matrix, tolerance float64) {
+	t.Helper()
+	require.InDeltaSlice(t, mat.DenseCopyOf(want).RawMatrix().Data, mat.DenseCopyOf(got).RawMatrix().Data, tolerance)
+}
+
 // closeAbove compares upper triangles.
 func closeAbove(t *testing.T, want, got mat.Matrix, tolerance float64) {
 	t.Helper()
-	Close(t, dense.From(want).Symmetric(), dense.From(got).Symmetric(), tolerance)
+	closeSums(t, dense.From(want).Symmetric(), dense.From(got).Symmetric(), tolerance)
 }
 
 func TestProductsMatchGonum(t *testing.T) {
@@ -93,14 +99,14 @@ func TestProductsMatchGonum(t *testing.T) {
 		tolerance := 100 * c.width.Epsilon()
 		for lane := range int(c.width) {
 			left := matrixIn(a, lane)
-			Close(t, literal.Product(1, left, matrixIn(square, lane)), matrixIn(product, lane), tolerance)
+			closeSums(t, literal.Product(1, left, matrixIn(square, lane)), matrixIn(product, lane), tolerance)
 			right, base := matrixIn(b, lane), matrixIn(square, lane)
 			closeAbove(t, literal.Product(1, left.T(), right), matrixIn(upper, lane), tolerance)
 			closeAbove(t, literal.Sum(base, literal.Product(-1, left.T(), right)), matrixIn(less, lane), tolerance)
 			closeAbove(t, literal.Sum(base, literal.Product(-1, matrixIn(a, 0).T(), right)), matrixIn(lessShared, lane), tolerance)
-			Close(t, literal.Product(1, left, c.vectorIn(short, lane)), c.vectorIn(own, lane), tolerance)
-			Close(t, literal.Product(1, matrixIn(a, 0), c.vectorIn(short, lane)), c.vectorIn(shared, lane), tolerance)
-			Close(t, literal.Product(1, literal.Sum(left, matrixIn(a, 0)).T(), c.vectorIn(long, lane)), c.vectorIn(back, lane), tolerance)
+			closeSums(t, literal.Product(1, left, c.vectorIn(short, lane)), c.vectorIn(own, lane), tolerance)
+			closeSums(t, literal.Product(1, matrixIn(a, 0), c.vectorIn(short, lane)), c.vectorIn(shared, lane), tolerance)
+			closeSums(t, literal.Product(1, literal.Sum(left, matrixIn(a, 0)).T(), c.vectorIn(long, lane)), c.vectorIn(back, lane), tolerance)
 		}
 	})
 }
