@@ -24,7 +24,7 @@ const (
 
 	// Up to moderatePower, the first stretch has lanes.Most slots, which fill whole groups at any width. Above
 	// it, so many would each sharpen the pilots' estimate in the same way, and the first stretch has one.
-	// That is where the errors with 64-QAM and 256-QAM began to differ.
+	// With a first stretch of 16, 64-QAM had a tenth more errors at a power of some 10⁴, and none more at 10³.
 	moderatePower = 2e3
 
 	// The search drops a path whose cost exceeds the cheapest one's by hopeless. Under the Gaussian it is e⁴⁰

@@ -9,8 +9,8 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/normal"
 )
 
-// maxPrecision returns the cap on a site. The noise's precision of 1 is added to it, and must keep some
-// digits: three in float32, and in float64 two after a model's largest power has cancelled too.
+// maxPrecision returns the cap on a site. The noise's precision of 1 is added to it, and in float32
+// keeps three digits in that sum.
 func maxPrecision() float64 { return lanes.Either(1e6, 1e4) }
 
 // perSite is about how many values a site holds, with its share of the pattern.

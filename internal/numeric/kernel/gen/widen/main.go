@@ -10,9 +10,9 @@
 // A kernel keeps to a part of Go:
 //
 //   - Each float, and each unsigned integer that holds its bits, has a value for each lane. At the
-//     width lanes.Compact they all have 32 bits, and lanes.Either picks its second argument.
-//   - An element of a lanes.Vector is read from
-//     each lane's own memory, and any other float64 is the same in all. Only a Vector is written.
+//     width lanes.Compact they all have 32 bits, and "if inFloat32" in package lanes holds.
+//   - An element of a lanes.Vector is read from each lane's own memory. Any other float64 in memory
+//     is the same in all lanes. Only a Vector is written.
 //   - Integers are the same in all lanes, and they alone steer loops and index slices. An
 //     expression of the type lanes.Width is 1.
 //   - An if on floats uses <, > and &&, has no else, and only assigns to local variables.
@@ -23,8 +23,8 @@
 //   - The other functions are len, min, max, and from package math Abs, Sqrt and those between floats and bits.
 //
 // Products are fused into sums. Given a NaN, min and max return it on arm64 as in Go, but on amd64 their
-// second argument. The assembly checks no bounds, and spills no registers.
-// Anything that widen cannot compile is an error, with its place in the source.
+// second argument. The assembly checks no bounds, and spills no registers. Anything that widen cannot
+// compile is an error.
 package main
 
 import (
