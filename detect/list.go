@@ -80,8 +80,8 @@ func WithSearch(paths int) ListOption {
 
 // NewList returns the list detector for any network and constellation. With M
 // outputs and b bits in a vector, listing all takes O(M·2^b) operations to make and
-// for each vector. A search costs up to eight times what [EP] does in a batch. Close calls add up to 20
-// rounds of O(M), or of EP's cost under an Uncertainty that correlates the samples.
+// for each vector. In a batch, a search costs about ten times what [EP] does. Close calls
+// take up to 20 rounds of O(M), or of EP's cost under an Uncertainty that correlates the samples.
 func NewList(net *comparator.Network, link channel.Link, c *channel.Constellation, opts ...ListOption) (*List, error) {
 	f, model, front, err := newNetworkFrame(nil, net, link, c)
 	o := defaultList

@@ -32,7 +32,6 @@ const (
 type EP struct {
 	training  *training
 	quantizer *bussgang.Quantizer // nil behind a network
-	systems   []epSystem          // one for each of the training's
 }
 
 // epSystem is a system of the training, as EP takes it.
@@ -83,11 +82,10 @@ func newEP(networks schedule, q *bussgang.Quantizer, pilots mat.CMatrix, prior *
 	if err != nil {
 		return nil, err
 	}
-	e := &EP{training: t, quantizer: q}
 	for _, sys := range t.systems {
-		e.systems = append(e.systems, newEPSystem(sys, t.blocks[0].users != nil))
+		t.epSystems = append(t.epSystems, newEPSystem(sys, t.blocks[0].users != nil))
 	}
-	return e, nil
+	return &EP{training: t, quantizer: q}, nil
 }
 
 // Estimate implements [Estimator].
@@ -111,7 +109,7 @@ func (e *EP) Estimate(z []float64, signalVar float64) (channel.Link, error) {
 }
 
 func (e *EP) addBlock(h []float64, b block, z []float64) (explained dense.Matrix, err error) {
-	sys := &e.systems[b.system]
+	sys := &e.training.epSystems[b.system]
 	solver := sys.net.Borrow(lanes.One)
 	defer solver.Release()
 	solver.Use(&sys.forRounds)

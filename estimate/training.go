@@ -17,6 +17,7 @@ type training struct {
 	antennas, users, outputs int
 	noiseVar                 float64
 	systems                  []system
+	epSystems                []epSystem // for each system, if the estimator is EP
 	blocks                   []block
 
 	white float64      // the prior is white·I, if the slots decouple
