@@ -130,8 +130,9 @@ func (j *Joint) LLRBlock(llr, z []float64) error {
 // Refine is [Joint.LLRBlock], and also returns the link as the whole block shows
 // it. That serves later vectors on the same channel, or a new design. Its
 // Uncertainty takes the antennas for independent, and is optimistic, as EP is
-// wherever symbols repeat: the true MSE is up to 1.8 times as large at 10 dB,
-// and 2.7 times at 30 dB.
+// wherever symbols repeat. At 16x4 with QPSK and 100 vectors, the true MSE is 1.9 times as large at
+// 10 dB and 5 times at 30 dB; with 400 vectors, 10 and 50 times. Most of that excess is in the channel's
+// overall size, of which signs say little: the estimate is from 6% to 26% too large in those cases.
 func (j *Joint) Refine(llr, z []float64) (channel.Link, error) { return j.run(llr, z, nil) }
 
 // ExtrinsicBlock is [Joint.LLRBlock] given priors, as in [TurboDetector]. The channel learns
