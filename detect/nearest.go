@@ -10,13 +10,14 @@ import (
 
 // nearestVectors returns, as rows, up to so many vectors of the levels that are
 // likeliest under a Gaussian posterior whose prior was N(0, I), and under any priors of their bits.
+// It also returns the row of the likeliest.
 //
 // This is the K-best tree search of Z. Guo and P. Nilsson, IEEE J. Sel. Areas
 // Commun. 24(3), 2006. It fixes one stream at a time, the surest first, and keeps
 // the cheapest paths that are within a margin of the best. A path is the mean given its fixed streams. Fixing stream j
 // at x costs (x-mⱼ)²/Cⱼⱼ, less the prior's x², moves the mean by g·(x-mⱼ) for
 // g = Cⱼ/Cⱼⱼ, and takes Cⱼⱼ·ggᵀ from the covariance, which all paths share.
-func nearestVectors(s *dense.Scratch, axis *pam.Axis, priors priors, mean []float64, covariance dense.Matrix, most int, margin float64) dense.Matrix {
+func nearestVectors(s *dense.Scratch, axis *pam.Axis, priors priors, mean []float64, covariance dense.Matrix, most int, margin float64) (vectors dense.Matrix, likeliest int) {
 	k, levels := len(mean), axis.Levels
 	c := s.Matrix(k, k)
 	c.Copy(covariance)
@@ -68,7 +69,7 @@ func nearestVectors(s *dense.Scratch, axis *pam.Axis, priors priors, mean []floa
 		lanes.AddOuter(c, -variance, gain)
 	}
 	paths.Rows = len(costs)
-	return paths
+	return paths, floats.MinIdx(costs)
 }
 
 // surest returns the stream of least variance among those that are open.

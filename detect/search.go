@@ -29,18 +29,23 @@ func (list *found) streamsOf(dst []float64, candidate int) { copy(dst, list.stre
 // has a rival.
 func (d *lister) search(s *dense.Scratch, v *vector, mean []float64, covariance dense.Matrix) found {
 	k := len(mean)
-	room := d.paths + 2*k*searchLeaders
+	room := d.paths + 2*k*(searchLeaders+1)
 	list := found{
 		streams:   s.Matrix(room, k),
 		scores:    s.Vector(room)[:0],
 		logPriors: s.Vector(room)[:0],
 	}
-	nearest := nearestVectors(s, &d.frame.scheme.Axis, v.priors, mean, covariance, d.paths, d.margin)
+	nearest, likeliest := nearestVectors(s, &d.frame.scheme.Axis, v.priors, mean, covariance, d.paths, d.margin)
 	list.streams.Copy(nearest)
-	d.admit(s, &list, v, nearest.Rows)
-	for round, centre := 0, -1; round < searchLeaders && centre != d.leader(&list); round++ {
+	rows, centre := nearest.Rows, -1
+	if rows < d.paths { // The likeliest mostly leads a short list, and its neighbours can share the same lanes.
+		centre = likeliest
+		rows += d.addNeighbours(s, &list, rows, centre)
+	}
+	d.admit(s, &list, v, rows)
+	for round := 0; round < searchLeaders && centre != d.leader(&list); round++ {
 		centre = d.leader(&list)
-		d.admit(s, &list, v, d.addNeighbours(s, &list, centre))
+		d.admit(s, &list, v, d.addNeighbours(s, &list, len(list.scores), centre))
 	}
 	return list
 }
@@ -71,13 +76,13 @@ func (d *lister) leader(list *found) (best int) {
 	return best
 }
 
-// addNeighbours fills the list's next rows with the vectors that it lacks, of those that differ from a
-// candidate by one step of one stream. It returns their number.
-func (d *lister) addNeighbours(s *dense.Scratch, list *found, centre int) (count int) {
+// addNeighbours follows so many rows of the list with the vectors that they lack, of those that differ from
+// one of them by one step of one stream. It returns their number.
+func (d *lister) addNeighbours(s *dense.Scratch, list *found, rows, centre int) (count int) {
 	axis, from := &d.frame.scheme.Axis, list.streams.Row(centre)
 	levels := axis.Ascending
 	listed := s.Matrix(len(from), len(levels)) // 1 where the centre is listed with a stream at a level
-	for i := range list.scores {
+	for i := range rows {
 		if k, ok := onlyDifference(from, list.streams.Row(i)); ok {
 			listed.Row(k)[axis.Rank(list.streams.At(i, k))] = 1
 		}
@@ -88,7 +93,7 @@ func (d *lister) addNeighbours(s *dense.Scratch, list *found, centre int) (count
 			if to < 0 || to == len(levels) || listed.At(k, to) == 1 {
 				continue
 			}
-			next := list.streams.Row(len(list.scores) + count)
+			next := list.streams.Row(rows + count)
 			copy(next, from)
 			next[k] = levels[to]
 			count++
