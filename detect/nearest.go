@@ -5,6 +5,7 @@ import (
 
 	"github.com/onebit-mimo/onebit/internal/model/pam"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
+	"github.com/onebit-mimo/onebit/internal/numeric/kernel"
 	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 )
 
@@ -95,7 +96,7 @@ func cheapest(room []int32, costs []float64, margin float64, work []float64) []i
 	limit, hopeful := least+margin, 0
 	for _, cost := range costs {
 		work[hopeful] = cost
-		hopeful += countIf(cost <= limit)
+		hopeful += kernel.Bit(cost <= limit)
 	}
 	most := min(len(room)-1, hopeful)
 	if most < hopeful {
@@ -104,11 +105,11 @@ func cheapest(room []int32, costs []float64, margin float64, work []float64) []i
 	count := 0
 	for i, cost := range costs {
 		room[count] = int32(i)
-		count += countIf(cost < limit)
+		count += kernel.Bit(cost < limit)
 	}
 	for i := 0; count < most && i < len(costs); i++ { // Ties fill what is left.
 		room[count] = int32(i)
-		count += countIf(costs[i] == limit)
+		count += kernel.Bit(costs[i] == limit)
 	}
 	return room[:count]
 }
@@ -123,7 +124,7 @@ func ranked(values []float64, index int) float64 {
 		below := 0
 		for i, value := range values[:last] {
 			values[i], values[below] = values[below], value
-			below += countIf(value < pivot)
+			below += kernel.Bit(value < pivot)
 		}
 		switch {
 		case index == below:
@@ -134,12 +135,4 @@ func ranked(values []float64, index int) float64 {
 			values, index = values[below:last], index-below-1
 		}
 	}
-}
-
-// countIf returns 1 if the condition holds, and 0 if not. It compiles without a branch.
-func countIf(condition bool) int {
-	if condition {
-		return 1
-	}
-	return 0
 }

@@ -106,7 +106,7 @@ func (d *lister) addNeighbours(s *dense.Scratch, list *found, rows, centre int) 
 func onlyDifference(a, b []float64) (index int, ok bool) {
 	differences := 0
 	for i, value := range a {
-		differs := countIf(value != b[i])
+		differs := kernel.Bit(value != b[i])
 		differences += differs
 		index += i * differs
 	}

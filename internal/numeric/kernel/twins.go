@@ -3,10 +3,10 @@ package kernel
 import "math"
 
 // Sign is the output of a comparator: -1 if plus < minus, and +1 otherwise.
-func Sign(plus, minus float64) float64 { return float64(1 - 2*bit(plus < minus)) }
+func Sign(plus, minus float64) float64 { return float64(1 - 2*Bit(plus < minus)) }
 
-// bit compiles without a branch, which random signs would mispredict.
-func bit(b bool) int {
+// Bit returns 1 for true and 0 for false. It compiles without a branch, which random signs would mispredict.
+func Bit(b bool) int {
 	if b {
 		return 1
 	}
@@ -101,7 +101,7 @@ func signsGo(dst, plus, minus []float64) {
 func countOppositeGo(x, y []float64) int {
 	count := 0
 	for j, v := range x {
-		count += bit(v < 0) ^ bit(y[j] < 0)
+		count += Bit(v < 0) ^ Bit(y[j] < 0)
 	}
 	return count
 }
