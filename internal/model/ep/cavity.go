@@ -55,7 +55,7 @@ func (c *Channel) NewCavity(s *dense.Scratch, w lanes.Width) Cavity {
 		means:   w.Packed(s, antennas, k),
 		pulls:   w.Packed(s, antennas, k),
 		moves:   w.Packed(s, antennas, k),
-		models:  newModels(s, w.Matrix(s, 2*antennas, c.streams), c.streams, w.Vector(s, 2*antennas), c.unit),
+		models:  newModels(s, w.Matrix(s, 2*antennas, c.streams), w.Vector(s, 2*antennas), c.unit),
 		ones:    w.Vector(s, k),
 		pull:    newPull(s, w, 2*antennas, c.streams),
 	}

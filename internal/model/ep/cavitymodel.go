@@ -60,7 +60,7 @@ func (c *Cavity) addNoiseOfMeansLane() {
 // memory is from s. They have the antennas' correlation, unless it is within the tolerance of [Model.Simplified].
 func (c *Cavity) Unbiased(s *dense.Scratch, dst []Model, tolerance float64) {
 	c.setModels(c.width, c.ones, &c.channel.covariances)
-	samples, streams := c.models.F.Rows, c.models.Streams
+	samples, streams := c.models.F.Rows, c.channel.streams
 	for lane := range dst {
 		model := Model{F: s.Matrix(samples, streams), Streams: streams, Noise: s.Vector(samples), Power: c.channel.Power, Unit: c.models.Unit}
 		c.models.F.Get(model.F, lane)

@@ -1436,11 +1436,11 @@ loop2:
 	MOVQ    496(AX), BX
 	SHLQ    $0x06, SI
 	LEAQ    (DX)(SI*1), DX
-	MOVQ    856(AX), SI
+	MOVQ    848(AX), SI
 	MOVQ    CX, DI
 	SHLQ    $0x06, DI
 	VMOVUPD (SI)(DI*1), Z0
-	MOVQ    856(AX), SI
+	MOVQ    848(AX), SI
 	MOVQ    432(AX), DI
 	ADDQ    CX, DI
 	SHLQ    $0x06, DI
@@ -1493,17 +1493,17 @@ loop6:
 done7:
 	MOVQ  BX, DI
 	SARQ  $0x01, DI
-	MOVQ  936(AX), R8
-	MOVQ  928(AX), R9
+	MOVQ  928(AX), R8
+	MOVQ  920(AX), R9
 	MOVQ  CX, R10
 	IMULQ R9, R10
-	MOVQ  920(AX), R9
+	MOVQ  912(AX), R9
 	SHLQ  $0x06, R10
 	LEAQ  (R8)(R10*1), R8
 	MOVQ  432(AX), R10
 	ADDQ  CX, R10
-	MOVQ  936(AX), R11
-	MOVQ  928(AX), R12
+	MOVQ  928(AX), R11
+	MOVQ  920(AX), R12
 	IMULQ R12, R10
 	SHLQ  $0x06, R10
 	LEAQ  (R11)(R10*1), R10
@@ -1600,11 +1600,11 @@ loop14:
 	MOVQ    496(AX), BX
 	SHLQ    $0x06, SI
 	LEAQ    (DX)(SI*1), DX
-	MOVQ    856(AX), SI
+	MOVQ    848(AX), SI
 	MOVQ    CX, DI
 	SHLQ    $0x06, DI
 	VMOVUPD (SI)(DI*1), Z0
-	MOVQ    856(AX), SI
+	MOVQ    848(AX), SI
 	MOVQ    432(AX), DI
 	ADDQ    CX, DI
 	SHLQ    $0x06, DI
@@ -1657,17 +1657,17 @@ loop18:
 done19:
 	MOVQ  BX, DI
 	SARQ  $0x01, DI
-	MOVQ  936(AX), R8
-	MOVQ  928(AX), R9
+	MOVQ  928(AX), R8
+	MOVQ  920(AX), R9
 	MOVQ  CX, R10
 	IMULQ R9, R10
-	MOVQ  920(AX), R9
+	MOVQ  912(AX), R9
 	SHLQ  $0x06, R10
 	LEAQ  (R8)(R10*1), R8
 	MOVQ  432(AX), R10
 	ADDQ  CX, R10
-	MOVQ  936(AX), R11
-	MOVQ  928(AX), R12
+	MOVQ  928(AX), R11
+	MOVQ  920(AX), R12
 	IMULQ R12, R10
 	SHLQ  $0x06, R10
 	LEAQ  (R11)(R10*1), R10
@@ -1765,11 +1765,11 @@ loop27:
 	MOVQ    496(AX), BX
 	SHLQ    $0x05, SI
 	LEAQ    (DX)(SI*1), DX
-	MOVQ    856(AX), SI
+	MOVQ    848(AX), SI
 	MOVQ    CX, DI
 	SHLQ    $0x05, DI
 	VMOVUPD (SI)(DI*1), Y0
-	MOVQ    856(AX), SI
+	MOVQ    848(AX), SI
 	MOVQ    432(AX), DI
 	ADDQ    CX, DI
 	SHLQ    $0x05, DI
@@ -1822,17 +1822,17 @@ loop31:
 done32:
 	MOVQ  BX, DI
 	SARQ  $0x01, DI
-	MOVQ  936(AX), R8
-	MOVQ  928(AX), R9
+	MOVQ  928(AX), R8
+	MOVQ  920(AX), R9
 	MOVQ  CX, R10
 	IMULQ R9, R10
-	MOVQ  920(AX), R9
+	MOVQ  912(AX), R9
 	SHLQ  $0x05, R10
 	LEAQ  (R8)(R10*1), R8
 	MOVQ  432(AX), R10
 	ADDQ  CX, R10
-	MOVQ  936(AX), R11
-	MOVQ  928(AX), R12
+	MOVQ  928(AX), R11
+	MOVQ  920(AX), R12
 	IMULQ R12, R10
 	SHLQ  $0x05, R10
 	LEAQ  (R11)(R10*1), R10
@@ -1929,11 +1929,11 @@ loop39:
 	MOVQ    496(AX), BX
 	SHLQ    $0x05, SI
 	LEAQ    (DX)(SI*1), DX
-	MOVQ    856(AX), SI
+	MOVQ    848(AX), SI
 	MOVQ    CX, DI
 	SHLQ    $0x05, DI
 	VMOVUPD (SI)(DI*1), Y0
-	MOVQ    856(AX), SI
+	MOVQ    848(AX), SI
 	MOVQ    432(AX), DI
 	ADDQ    CX, DI
 	SHLQ    $0x05, DI
@@ -1986,17 +1986,17 @@ loop43:
 done44:
 	MOVQ  BX, DI
 	SARQ  $0x01, DI
-	MOVQ  936(AX), R8
-	MOVQ  928(AX), R9
+	MOVQ  928(AX), R8
+	MOVQ  920(AX), R9
 	MOVQ  CX, R10
 	IMULQ R9, R10
-	MOVQ  920(AX), R9
+	MOVQ  912(AX), R9
 	SHLQ  $0x05, R10
 	LEAQ  (R8)(R10*1), R8
 	MOVQ  432(AX), R10
 	ADDQ  CX, R10
-	MOVQ  936(AX), R11
-	MOVQ  928(AX), R12
+	MOVQ  928(AX), R11
+	MOVQ  920(AX), R12
 	IMULQ R12, R10
 	SHLQ  $0x05, R10
 	LEAQ  (R11)(R10*1), R10
@@ -2210,7 +2210,7 @@ done9:
 	VMULPS       Z7, Z3, Z7
 	VFMADD231PS  Z6, Z4, Z7
 	VADDPS       Z7, Z5, Z5
-	MOVQ         880(AX), R9
+	MOVQ         872(AX), R9
 	VMOVUPD      (R9)(R10*1), Z6
 	VBROADCASTSD bits3f8000003f800000<>+0(SB), Z7
 	VFNMADD231PS Z5, Z6, Z7
@@ -2365,7 +2365,7 @@ done17:
 	VMULPS       Z8, Z4, Z8
 	VFMADD231PS  Z7, Z5, Z8
 	VADDPS       Z8, Z6, Z6
-	MOVQ         880(AX), R10
+	MOVQ         872(AX), R10
 	MOVQ         BX, R11
 	SHLQ         $0x06, R11
 	VMOVUPD      (R10)(R11*1), Z7
@@ -2608,7 +2608,7 @@ done31:
 	VMULPD       Z7, Z3, Z7
 	VFMADD231PD  Z6, Z4, Z7
 	VADDPD       Z7, Z5, Z5
-	MOVQ         880(AX), R9
+	MOVQ         872(AX), R9
 	VMOVUPD      (R9)(R10*1), Z6
 	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z7
 	VFNMADD231PD Z5, Z6, Z7
@@ -2761,7 +2761,7 @@ done39:
 	VMULPD       Z8, Z4, Z8
 	VFMADD231PD  Z7, Z5, Z8
 	VADDPD       Z8, Z6, Z6
-	MOVQ         880(AX), R10
+	MOVQ         872(AX), R10
 	MOVQ         BX, R11
 	SHLQ         $0x06, R11
 	VMOVUPD      (R10)(R11*1), Z7
@@ -3009,7 +3009,7 @@ done54:
 	VMULPS       Y7, Y3, Y7
 	VFMADD231PS  Y6, Y4, Y7
 	VADDPS       Y7, Y5, Y5
-	MOVQ         880(AX), R9
+	MOVQ         872(AX), R9
 	VMOVUPD      (R9)(R10*1), Y6
 	VMOVUPD      bits3f8000003f800000<>+0(SB), Y7
 	VFNMADD231PS Y5, Y6, Y7
@@ -3164,7 +3164,7 @@ done62:
 	VMULPS       Y8, Y4, Y8
 	VFMADD231PS  Y7, Y5, Y8
 	VADDPS       Y8, Y6, Y6
-	MOVQ         880(AX), R10
+	MOVQ         872(AX), R10
 	MOVQ         BX, R11
 	SHLQ         $0x05, R11
 	VMOVUPD      (R10)(R11*1), Y7
@@ -3407,7 +3407,7 @@ done76:
 	VMULPD       Y7, Y3, Y7
 	VFMADD231PD  Y6, Y4, Y7
 	VADDPD       Y7, Y5, Y5
-	MOVQ         880(AX), R9
+	MOVQ         872(AX), R9
 	VMOVUPD      (R9)(R10*1), Y6
 	VMOVUPD      bits3ff0000000000000<>+0(SB), Y7
 	VFNMADD231PD Y5, Y6, Y7
@@ -3560,7 +3560,7 @@ done84:
 	VMULPD       Y8, Y4, Y8
 	VFMADD231PD  Y7, Y5, Y8
 	VADDPD       Y8, Y6, Y6
-	MOVQ         880(AX), R10
+	MOVQ         872(AX), R10
 	MOVQ         BX, R11
 	SHLQ         $0x05, R11
 	VMOVUPD      (R10)(R11*1), Y7
@@ -3896,13 +3896,13 @@ loop8:
 done9:
 	VMAXPS.BCST bits0000000000000000<>+0(SB), Z0, Z0
 	VADDPS.BCST bits3f8000003f800000<>+0(SB), Z0, Z0
-	MOVQ        656(AX), BX
+	MOVQ        648(AX), BX
 	MOVQ        DX, SI
 	SHLQ        $0x06, SI
 	VMOVUPD     Z0, (BX)(SI*1)
 	VMAXPS.BCST bits0000000000000000<>+0(SB), Z1, Z0
 	VADDPS.BCST bits3f8000003f800000<>+0(SB), Z0, Z0
-	MOVQ        656(AX), BX
+	MOVQ        648(AX), BX
 	MOVQ        432(AX), SI
 	ADDQ        DX, SI
 	SHLQ        $0x06, SI
@@ -4103,13 +4103,13 @@ loop16:
 done17:
 	VMAXPD.BCST bits0000000000000000<>+0(SB), Z0, Z0
 	VADDPD.BCST bits3ff0000000000000<>+0(SB), Z0, Z0
-	MOVQ        656(AX), BX
+	MOVQ        648(AX), BX
 	MOVQ        DX, SI
 	SHLQ        $0x06, SI
 	VMOVUPD     Z0, (BX)(SI*1)
 	VMAXPD.BCST bits0000000000000000<>+0(SB), Z1, Z0
 	VADDPD.BCST bits3ff0000000000000<>+0(SB), Z0, Z0
-	MOVQ        656(AX), BX
+	MOVQ        648(AX), BX
 	MOVQ        432(AX), SI
 	ADDQ        DX, SI
 	SHLQ        $0x06, SI
@@ -4317,13 +4317,13 @@ loop25:
 done26:
 	VMAXPS  bits0000000000000000<>+0(SB), Y0, Y0
 	VADDPS  bits3f8000003f800000<>+0(SB), Y0, Y0
-	MOVQ    656(AX), BX
+	MOVQ    648(AX), BX
 	MOVQ    DX, SI
 	SHLQ    $0x05, SI
 	VMOVUPD Y0, (BX)(SI*1)
 	VMAXPS  bits0000000000000000<>+0(SB), Y1, Y0
 	VADDPS  bits3f8000003f800000<>+0(SB), Y0, Y0
-	MOVQ    656(AX), BX
+	MOVQ    648(AX), BX
 	MOVQ    432(AX), SI
 	ADDQ    DX, SI
 	SHLQ    $0x05, SI
@@ -4524,13 +4524,13 @@ loop33:
 done34:
 	VMAXPD  bits0000000000000000<>+0(SB), Y0, Y0
 	VADDPD  bits3ff0000000000000<>+0(SB), Y0, Y0
-	MOVQ    656(AX), BX
+	MOVQ    648(AX), BX
 	MOVQ    DX, SI
 	SHLQ    $0x05, SI
 	VMOVUPD Y0, (BX)(SI*1)
 	VMAXPD  bits0000000000000000<>+0(SB), Y1, Y0
 	VADDPD  bits3ff0000000000000<>+0(SB), Y0, Y0
-	MOVQ    656(AX), BX
+	MOVQ    648(AX), BX
 	MOVQ    432(AX), SI
 	ADDQ    DX, SI
 	SHLQ    $0x05, SI
@@ -4631,7 +4631,7 @@ loop6:
 	JL          loop6
 
 done7:
-	MOVQ        656(AX), DX
+	MOVQ        648(AX), DX
 	MOVQ        CX, BX
 	SHLQ        $0x06, BX
 	MOVQ        376(AX), SI
@@ -4647,9 +4647,9 @@ done7:
 	VADDPS      Z5, Z0, Z0
 	VMAXPS.BCST bits0000000000000000<>+0(SB), Z0, Z0
 	VADDPS      (DX)(BX*1), Z0, Z0
-	MOVQ        656(AX), DX
+	MOVQ        648(AX), DX
 	VMOVUPD     Z0, (DX)(BX*1)
-	MOVQ        656(AX), DX
+	MOVQ        648(AX), DX
 	MOVQ        432(AX), SI
 	ADDQ        CX, SI
 	SHLQ        $0x06, SI
@@ -4666,7 +4666,7 @@ done7:
 	VADDPS      Z1, Z3, Z0
 	VMAXPS.BCST bits0000000000000000<>+0(SB), Z0, Z0
 	VADDPS      (DX)(SI*1), Z0, Z0
-	MOVQ        656(AX), DX
+	MOVQ        648(AX), DX
 	MOVQ        432(AX), BX
 	ADDQ        CX, BX
 	SHLQ        $0x06, BX
@@ -4759,7 +4759,7 @@ loop12:
 	JL          loop12
 
 done13:
-	MOVQ        656(AX), DX
+	MOVQ        648(AX), DX
 	MOVQ        CX, BX
 	SHLQ        $0x06, BX
 	MOVQ        376(AX), SI
@@ -4775,9 +4775,9 @@ done13:
 	VADDPD      Z5, Z0, Z0
 	VMAXPD.BCST bits0000000000000000<>+0(SB), Z0, Z0
 	VADDPD      (DX)(BX*1), Z0, Z0
-	MOVQ        656(AX), DX
+	MOVQ        648(AX), DX
 	VMOVUPD     Z0, (DX)(BX*1)
-	MOVQ        656(AX), DX
+	MOVQ        648(AX), DX
 	MOVQ        432(AX), SI
 	ADDQ        CX, SI
 	SHLQ        $0x06, SI
@@ -4794,7 +4794,7 @@ done13:
 	VADDPD      Z1, Z3, Z0
 	VMAXPD.BCST bits0000000000000000<>+0(SB), Z0, Z0
 	VADDPD      (DX)(SI*1), Z0, Z0
-	MOVQ        656(AX), DX
+	MOVQ        648(AX), DX
 	MOVQ        432(AX), BX
 	ADDQ        CX, BX
 	SHLQ        $0x06, BX
@@ -4890,7 +4890,7 @@ loop19:
 	JL          loop19
 
 done20:
-	MOVQ        656(AX), DX
+	MOVQ        648(AX), DX
 	MOVQ        CX, BX
 	SHLQ        $0x05, BX
 	MOVQ        376(AX), SI
@@ -4906,9 +4906,9 @@ done20:
 	VADDPS      Y5, Y0, Y0
 	VMAXPS      bits0000000000000000<>+0(SB), Y0, Y0
 	VADDPS      (DX)(BX*1), Y0, Y0
-	MOVQ        656(AX), DX
+	MOVQ        648(AX), DX
 	VMOVUPD     Y0, (DX)(BX*1)
-	MOVQ        656(AX), DX
+	MOVQ        648(AX), DX
 	MOVQ        432(AX), SI
 	ADDQ        CX, SI
 	SHLQ        $0x05, SI
@@ -4925,7 +4925,7 @@ done20:
 	VADDPS      Y1, Y3, Y0
 	VMAXPS      bits0000000000000000<>+0(SB), Y0, Y0
 	VADDPS      (DX)(SI*1), Y0, Y0
-	MOVQ        656(AX), DX
+	MOVQ        648(AX), DX
 	MOVQ        432(AX), BX
 	ADDQ        CX, BX
 	SHLQ        $0x05, BX
@@ -5018,7 +5018,7 @@ loop25:
 	JL          loop25
 
 done26:
-	MOVQ        656(AX), DX
+	MOVQ        648(AX), DX
 	MOVQ        CX, BX
 	SHLQ        $0x05, BX
 	MOVQ        376(AX), SI
@@ -5034,9 +5034,9 @@ done26:
 	VADDPD      Y5, Y0, Y0
 	VMAXPD      bits0000000000000000<>+0(SB), Y0, Y0
 	VADDPD      (DX)(BX*1), Y0, Y0
-	MOVQ        656(AX), DX
+	MOVQ        648(AX), DX
 	VMOVUPD     Y0, (DX)(BX*1)
-	MOVQ        656(AX), DX
+	MOVQ        648(AX), DX
 	MOVQ        432(AX), SI
 	ADDQ        CX, SI
 	SHLQ        $0x05, SI
@@ -5053,7 +5053,7 @@ done26:
 	VADDPD      Y1, Y3, Y0
 	VMAXPD      bits0000000000000000<>+0(SB), Y0, Y0
 	VADDPD      (DX)(SI*1), Y0, Y0
-	MOVQ        656(AX), DX
+	MOVQ        648(AX), DX
 	MOVQ        432(AX), BX
 	ADDQ        CX, BX
 	SHLQ        $0x05, BX
@@ -6626,7 +6626,7 @@ TEXT ·addUpAsmOfSolver(SB), NOSPLIT, $0-34
 	VMOVUPD     (CX), Z0
 	VXORPD.BCST bits8000000080000000<>+0(SB), Z0, Z0
 	MOVQ        $+0, CX
-	MOVQ        1816(AX), DX
+	MOVQ        1808(AX), DX
 	ADDQ        $+7, DX
 	SHRQ        $0x03, DX
 	CMPQ        CX, DX
@@ -6635,7 +6635,7 @@ TEXT ·addUpAsmOfSolver(SB), NOSPLIT, $0-34
 loop2:
 	VBROADCASTSD bits3f8000003f800000<>+0(SB), Z1
 	MOVQ         CX, DX
-	MOVQ         1816(AX), BX
+	MOVQ         1808(AX), BX
 	ADDQ         $+7, BX
 	SHRQ         $0x03, BX
 	MOVQ         CX, SI
@@ -6649,10 +6649,10 @@ least6:
 	JGE  done5
 
 loop4:
-	MOVQ         1760(AX), BX
+	MOVQ         1752(AX), BX
 	MOVQ         DX, SI
 	SHLQ         $0x06, SI
-	MOVQ         1784(AX), DI
+	MOVQ         1776(AX), DI
 	VMOVUPD      (BX)(SI*1), Z2
 	VMOVUPD      (DI)(SI*1), Z3
 	MOVQ         (AX), BX
@@ -6660,23 +6660,23 @@ loop4:
 	VMOVUPD      (DI)(SI*1), Z4
 	MOVQ         72(BX), BX
 	VMOVUPD      (BX)(SI*1), Z5
-	MOVQ         1784(AX), BX
+	MOVQ         1776(AX), BX
 	VMOVUPD      (BX)(SI*1), Z6
 	VBROADCASTSD bits3f8000003f800000<>+0(SB), Z7
 	VFMADD231PS  Z6, Z5, Z7
 	VBROADCASTSD bits3f8000003f800000<>+0(SB), Z5
 	VDIVPS       Z7, Z5, Z5
-	MOVQ         1760(AX), BX
+	MOVQ         1752(AX), BX
 	VMOVUPD      (BX)(SI*1), Z7
 	VFMADD231PS  Z6, Z4, Z7
 	VMULPS       Z5, Z7, Z4
 	VMULPS       Z5, Z6, Z5
-	MOVQ         1808(AX), BX
+	MOVQ         1800(AX), BX
 	VMOVUPD      (BX)(SI*1), Z6
 	VANDPD.BCST  bits7fffffff7fffffff<>+0(SB), Z6, Z6
 	VBROADCASTSD bits0000000000000000<>+0(SB), Z7
 	VCMPPS       $0x01, Z6, Z7, K1
-	MOVQ         1880(AX), BX
+	MOVQ         1872(AX), BX
 	VMOVUPD      (BX)(SI*1), Z6
 	VMULPS.BCST  bits4000000040000000<>+0(SB), Z6, Z6
 	MOVQ         (AX), BX
@@ -6696,7 +6696,7 @@ loop4:
 	VBLENDMPS    Z2, Z1, K1, Z9
 	VMOVUPD      Z9, Z1
 	ADDQ         $+1, DX
-	MOVQ         1816(AX), BX
+	MOVQ         1808(AX), BX
 	ADDQ         $+7, BX
 	SHRQ         $0x03, BX
 	MOVQ         CX, SI
@@ -6730,7 +6730,7 @@ done5:
 	VFMADD231PS      Z4, Z1, Z2
 	VADDPS           Z2, Z0, Z0
 	ADDQ             $+8, CX
-	MOVQ             1816(AX), DX
+	MOVQ             1808(AX), DX
 	ADDQ             $+7, DX
 	SHRQ             $0x03, DX
 	CMPQ             CX, DX
@@ -6738,7 +6738,7 @@ done5:
 
 done3:
 	MOVQ $+0, CX
-	MOVQ 1168(AX), DX
+	MOVQ 1160(AX), DX
 	ADDQ $+7, DX
 	SHRQ $0x03, DX
 	CMPQ CX, DX
@@ -6747,7 +6747,7 @@ done3:
 loop8:
 	VBROADCASTSD bits3f8000003f800000<>+0(SB), Z1
 	MOVQ         CX, DX
-	MOVQ         1168(AX), BX
+	MOVQ         1160(AX), BX
 	ADDQ         $+7, BX
 	SHRQ         $0x03, BX
 	MOVQ         CX, SI
@@ -6761,15 +6761,15 @@ least12:
 	JGE  done11
 
 loop10:
-	MOVQ    1560(AX), BX
+	MOVQ    1552(AX), BX
 	MOVQ    DX, SI
 	SHLQ    $0x06, SI
-	MOVQ    1160(AX), DI
+	MOVQ    1152(AX), DI
 	VMOVUPD (DI)(SI*1), Z2
 	VMULPS  (BX)(SI*1), Z2, Z2
 	VMULPS  Z2, Z1, Z1
 	ADDQ    $+1, DX
-	MOVQ    1168(AX), BX
+	MOVQ    1160(AX), BX
 	ADDQ    $+7, BX
 	SHRQ    $0x03, BX
 	MOVQ    CX, SI
@@ -6803,7 +6803,7 @@ done11:
 	VFMADD231PS      Z4, Z1, Z2
 	VADDPS           Z2, Z0, Z0
 	ADDQ             $+8, CX
-	MOVQ             1168(AX), DX
+	MOVQ             1160(AX), DX
 	ADDQ             $+7, DX
 	SHRQ             $0x03, DX
 	CMPQ             CX, DX
@@ -6822,7 +6822,7 @@ double1:
 	VMOVUPD     (CX), Z0
 	VXORPD.BCST bits8000000000000000<>+0(SB), Z0, Z0
 	MOVQ        $+0, CX
-	MOVQ        1816(AX), DX
+	MOVQ        1808(AX), DX
 	ADDQ        $+7, DX
 	SHRQ        $0x03, DX
 	CMPQ        CX, DX
@@ -6831,7 +6831,7 @@ double1:
 loop14:
 	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z1
 	MOVQ         CX, DX
-	MOVQ         1816(AX), BX
+	MOVQ         1808(AX), BX
 	ADDQ         $+7, BX
 	SHRQ         $0x03, BX
 	MOVQ         CX, SI
@@ -6845,10 +6845,10 @@ least18:
 	JGE  done17
 
 loop16:
-	MOVQ         1760(AX), BX
+	MOVQ         1752(AX), BX
 	MOVQ         DX, SI
 	SHLQ         $0x06, SI
-	MOVQ         1784(AX), DI
+	MOVQ         1776(AX), DI
 	VMOVUPD      (BX)(SI*1), Z2
 	VMOVUPD      (DI)(SI*1), Z3
 	MOVQ         (AX), BX
@@ -6856,23 +6856,23 @@ loop16:
 	VMOVUPD      (DI)(SI*1), Z4
 	MOVQ         72(BX), BX
 	VMOVUPD      (BX)(SI*1), Z5
-	MOVQ         1784(AX), BX
+	MOVQ         1776(AX), BX
 	VMOVUPD      (BX)(SI*1), Z6
 	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z7
 	VFMADD231PD  Z6, Z5, Z7
 	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z5
 	VDIVPD       Z7, Z5, Z5
-	MOVQ         1760(AX), BX
+	MOVQ         1752(AX), BX
 	VMOVUPD      (BX)(SI*1), Z7
 	VFMADD231PD  Z6, Z4, Z7
 	VMULPD       Z5, Z7, Z4
 	VMULPD       Z5, Z6, Z5
-	MOVQ         1808(AX), BX
+	MOVQ         1800(AX), BX
 	VMOVUPD      (BX)(SI*1), Z6
 	VANDPD.BCST  bits7fffffffffffffff<>+0(SB), Z6, Z6
 	VBROADCASTSD bits0000000000000000<>+0(SB), Z7
 	VCMPPD       $0x01, Z6, Z7, K1
-	MOVQ         1880(AX), BX
+	MOVQ         1872(AX), BX
 	VMOVUPD      (BX)(SI*1), Z6
 	VMULPD.BCST  bits4000000000000000<>+0(SB), Z6, Z6
 	MOVQ         (AX), BX
@@ -6892,7 +6892,7 @@ loop16:
 	VBLENDMPD    Z2, Z1, K1, Z9
 	VMOVUPD      Z9, Z1
 	ADDQ         $+1, DX
-	MOVQ         1816(AX), BX
+	MOVQ         1808(AX), BX
 	ADDQ         $+7, BX
 	SHRQ         $0x03, BX
 	MOVQ         CX, SI
@@ -6937,7 +6937,7 @@ done17:
 	VFMADD231PD      Z4, Z1, Z2
 	VADDPD           Z2, Z0, Z0
 	ADDQ             $+8, CX
-	MOVQ             1816(AX), DX
+	MOVQ             1808(AX), DX
 	ADDQ             $+7, DX
 	SHRQ             $0x03, DX
 	CMPQ             CX, DX
@@ -6945,7 +6945,7 @@ done17:
 
 done15:
 	MOVQ $+0, CX
-	MOVQ 1168(AX), DX
+	MOVQ 1160(AX), DX
 	ADDQ $+7, DX
 	SHRQ $0x03, DX
 	CMPQ CX, DX
@@ -6954,7 +6954,7 @@ done15:
 loop20:
 	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z1
 	MOVQ         CX, DX
-	MOVQ         1168(AX), BX
+	MOVQ         1160(AX), BX
 	ADDQ         $+7, BX
 	SHRQ         $0x03, BX
 	MOVQ         CX, SI
@@ -6968,15 +6968,15 @@ least24:
 	JGE  done23
 
 loop22:
-	MOVQ    1560(AX), BX
+	MOVQ    1552(AX), BX
 	MOVQ    DX, SI
 	SHLQ    $0x06, SI
-	MOVQ    1160(AX), DI
+	MOVQ    1152(AX), DI
 	VMOVUPD (DI)(SI*1), Z2
 	VMULPD  (BX)(SI*1), Z2, Z2
 	VMULPD  Z2, Z1, Z1
 	ADDQ    $+1, DX
-	MOVQ    1168(AX), BX
+	MOVQ    1160(AX), BX
 	ADDQ    $+7, BX
 	SHRQ    $0x03, BX
 	MOVQ    CX, SI
@@ -7021,7 +7021,7 @@ done23:
 	VFMADD231PD      Z4, Z1, Z2
 	VADDPD           Z2, Z0, Z0
 	ADDQ             $+8, CX
-	MOVQ             1168(AX), DX
+	MOVQ             1160(AX), DX
 	ADDQ             $+7, DX
 	SHRQ             $0x03, DX
 	CMPQ             CX, DX
@@ -7043,7 +7043,7 @@ narrow:
 	VMOVUPD (CX), Y0
 	VXORPD  bits8000000080000000<>+0(SB), Y0, Y0
 	MOVQ    $+0, CX
-	MOVQ    1816(AX), DX
+	MOVQ    1808(AX), DX
 	ADDQ    $+3, DX
 	SHRQ    $0x02, DX
 	CMPQ    CX, DX
@@ -7052,7 +7052,7 @@ narrow:
 loop27:
 	VMOVUPD bits3f8000003f800000<>+0(SB), Y1
 	MOVQ    CX, DX
-	MOVQ    1816(AX), BX
+	MOVQ    1808(AX), BX
 	ADDQ    $+3, BX
 	SHRQ    $0x02, BX
 	MOVQ    CX, SI
@@ -7066,10 +7066,10 @@ least31:
 	JGE  done30
 
 loop29:
-	MOVQ        1760(AX), BX
+	MOVQ        1752(AX), BX
 	MOVQ        DX, SI
 	SHLQ        $0x05, SI
-	MOVQ        1784(AX), DI
+	MOVQ        1776(AX), DI
 	VMOVUPD     (BX)(SI*1), Y2
 	VMOVUPD     (DI)(SI*1), Y3
 	MOVQ        (AX), BX
@@ -7077,23 +7077,23 @@ loop29:
 	VMOVUPD     (DI)(SI*1), Y4
 	MOVQ        72(BX), BX
 	VMOVUPD     (BX)(SI*1), Y5
-	MOVQ        1784(AX), BX
+	MOVQ        1776(AX), BX
 	VMOVUPD     (BX)(SI*1), Y6
 	VMOVUPD     bits3f8000003f800000<>+0(SB), Y7
 	VFMADD231PS Y6, Y5, Y7
 	VMOVUPD     bits3f8000003f800000<>+0(SB), Y5
 	VDIVPS      Y7, Y5, Y5
-	MOVQ        1760(AX), BX
+	MOVQ        1752(AX), BX
 	VMOVUPD     (BX)(SI*1), Y7
 	VFMADD231PS Y6, Y4, Y7
 	VMULPS      Y5, Y7, Y4
 	VMULPS      Y5, Y6, Y5
-	MOVQ        1808(AX), BX
+	MOVQ        1800(AX), BX
 	VMOVUPD     (BX)(SI*1), Y6
 	VANDPD      bits7fffffff7fffffff<>+0(SB), Y6, Y6
 	VMOVUPD     bits0000000000000000<>+0(SB), Y7
 	VCMPPS      $0x01, Y6, Y7, Y6
-	MOVQ        1880(AX), BX
+	MOVQ        1872(AX), BX
 	VMOVUPD     (BX)(SI*1), Y7
 	VMULPS      bits4000000040000000<>+0(SB), Y7, Y7
 	MOVQ        (AX), BX
@@ -7111,7 +7111,7 @@ loop29:
 	VMULPS      Y2, Y1, Y2
 	VBLENDVPS   Y6, Y2, Y1, Y1
 	ADDQ        $+1, DX
-	MOVQ        1816(AX), BX
+	MOVQ        1808(AX), BX
 	ADDQ        $+3, BX
 	SHRQ        $0x02, BX
 	MOVQ        CX, SI
@@ -7145,7 +7145,7 @@ done30:
 	VFMADD231PS Y4, Y1, Y2
 	VADDPS      Y2, Y0, Y0
 	ADDQ        $+8, CX
-	MOVQ        1816(AX), DX
+	MOVQ        1808(AX), DX
 	ADDQ        $+3, DX
 	SHRQ        $0x02, DX
 	CMPQ        CX, DX
@@ -7153,7 +7153,7 @@ done30:
 
 done28:
 	MOVQ $+0, CX
-	MOVQ 1168(AX), DX
+	MOVQ 1160(AX), DX
 	ADDQ $+3, DX
 	SHRQ $0x02, DX
 	CMPQ CX, DX
@@ -7162,7 +7162,7 @@ done28:
 loop33:
 	VMOVUPD bits3f8000003f800000<>+0(SB), Y1
 	MOVQ    CX, DX
-	MOVQ    1168(AX), BX
+	MOVQ    1160(AX), BX
 	ADDQ    $+3, BX
 	SHRQ    $0x02, BX
 	MOVQ    CX, SI
@@ -7176,15 +7176,15 @@ least37:
 	JGE  done36
 
 loop35:
-	MOVQ    1560(AX), BX
+	MOVQ    1552(AX), BX
 	MOVQ    DX, SI
 	SHLQ    $0x05, SI
-	MOVQ    1160(AX), DI
+	MOVQ    1152(AX), DI
 	VMOVUPD (DI)(SI*1), Y2
 	VMULPS  (BX)(SI*1), Y2, Y2
 	VMULPS  Y2, Y1, Y1
 	ADDQ    $+1, DX
-	MOVQ    1168(AX), BX
+	MOVQ    1160(AX), BX
 	ADDQ    $+3, BX
 	SHRQ    $0x02, BX
 	MOVQ    CX, SI
@@ -7218,7 +7218,7 @@ done36:
 	VFMADD231PS Y4, Y1, Y2
 	VADDPS      Y2, Y0, Y0
 	ADDQ        $+8, CX
-	MOVQ        1168(AX), DX
+	MOVQ        1160(AX), DX
 	ADDQ        $+3, DX
 	SHRQ        $0x02, DX
 	CMPQ        CX, DX
@@ -7237,7 +7237,7 @@ double26:
 	VMOVUPD (CX), Y0
 	VXORPD  bits8000000000000000<>+0(SB), Y0, Y0
 	MOVQ    $+0, CX
-	MOVQ    1816(AX), DX
+	MOVQ    1808(AX), DX
 	ADDQ    $+3, DX
 	SHRQ    $0x02, DX
 	CMPQ    CX, DX
@@ -7246,7 +7246,7 @@ double26:
 loop39:
 	VMOVUPD bits3ff0000000000000<>+0(SB), Y1
 	MOVQ    CX, DX
-	MOVQ    1816(AX), BX
+	MOVQ    1808(AX), BX
 	ADDQ    $+3, BX
 	SHRQ    $0x02, BX
 	MOVQ    CX, SI
@@ -7260,10 +7260,10 @@ least43:
 	JGE  done42
 
 loop41:
-	MOVQ        1760(AX), BX
+	MOVQ        1752(AX), BX
 	MOVQ        DX, SI
 	SHLQ        $0x05, SI
-	MOVQ        1784(AX), DI
+	MOVQ        1776(AX), DI
 	VMOVUPD     (BX)(SI*1), Y2
 	VMOVUPD     (DI)(SI*1), Y3
 	MOVQ        (AX), BX
@@ -7271,23 +7271,23 @@ loop41:
 	VMOVUPD     (DI)(SI*1), Y4
 	MOVQ        72(BX), BX
 	VMOVUPD     (BX)(SI*1), Y5
-	MOVQ        1784(AX), BX
+	MOVQ        1776(AX), BX
 	VMOVUPD     (BX)(SI*1), Y6
 	VMOVUPD     bits3ff0000000000000<>+0(SB), Y7
 	VFMADD231PD Y6, Y5, Y7
 	VMOVUPD     bits3ff0000000000000<>+0(SB), Y5
 	VDIVPD      Y7, Y5, Y5
-	MOVQ        1760(AX), BX
+	MOVQ        1752(AX), BX
 	VMOVUPD     (BX)(SI*1), Y7
 	VFMADD231PD Y6, Y4, Y7
 	VMULPD      Y5, Y7, Y4
 	VMULPD      Y5, Y6, Y5
-	MOVQ        1808(AX), BX
+	MOVQ        1800(AX), BX
 	VMOVUPD     (BX)(SI*1), Y6
 	VANDPD      bits7fffffffffffffff<>+0(SB), Y6, Y6
 	VMOVUPD     bits0000000000000000<>+0(SB), Y7
 	VCMPPD      $0x01, Y6, Y7, Y6
-	MOVQ        1880(AX), BX
+	MOVQ        1872(AX), BX
 	VMOVUPD     (BX)(SI*1), Y7
 	VMULPD      bits4000000000000000<>+0(SB), Y7, Y7
 	MOVQ        (AX), BX
@@ -7305,7 +7305,7 @@ loop41:
 	VMULPD      Y2, Y1, Y2
 	VBLENDVPD   Y6, Y2, Y1, Y1
 	ADDQ        $+1, DX
-	MOVQ        1816(AX), BX
+	MOVQ        1808(AX), BX
 	ADDQ        $+3, BX
 	SHRQ        $0x02, BX
 	MOVQ        CX, SI
@@ -7350,7 +7350,7 @@ done42:
 	VFMADD231PD Y4, Y1, Y2
 	VADDPD      Y2, Y0, Y0
 	ADDQ        $+8, CX
-	MOVQ        1816(AX), DX
+	MOVQ        1808(AX), DX
 	ADDQ        $+3, DX
 	SHRQ        $0x02, DX
 	CMPQ        CX, DX
@@ -7358,7 +7358,7 @@ done42:
 
 done40:
 	MOVQ $+0, CX
-	MOVQ 1168(AX), DX
+	MOVQ 1160(AX), DX
 	ADDQ $+3, DX
 	SHRQ $0x02, DX
 	CMPQ CX, DX
@@ -7367,7 +7367,7 @@ done40:
 loop45:
 	VMOVUPD bits3ff0000000000000<>+0(SB), Y1
 	MOVQ    CX, DX
-	MOVQ    1168(AX), BX
+	MOVQ    1160(AX), BX
 	ADDQ    $+3, BX
 	SHRQ    $0x02, BX
 	MOVQ    CX, SI
@@ -7381,15 +7381,15 @@ least49:
 	JGE  done48
 
 loop47:
-	MOVQ    1560(AX), BX
+	MOVQ    1552(AX), BX
 	MOVQ    DX, SI
 	SHLQ    $0x05, SI
-	MOVQ    1160(AX), DI
+	MOVQ    1152(AX), DI
 	VMOVUPD (DI)(SI*1), Y2
 	VMULPD  (BX)(SI*1), Y2, Y2
 	VMULPD  Y2, Y1, Y1
 	ADDQ    $+1, DX
-	MOVQ    1168(AX), BX
+	MOVQ    1160(AX), BX
 	ADDQ    $+3, BX
 	SHRQ    $0x02, BX
 	MOVQ    CX, SI
@@ -7434,7 +7434,7 @@ done48:
 	VFMADD231PD Y4, Y1, Y2
 	VADDPD      Y2, Y0, Y0
 	ADDQ        $+8, CX
-	MOVQ        1168(AX), DX
+	MOVQ        1160(AX), DX
 	ADDQ        $+3, DX
 	SHRQ        $0x02, DX
 	CMPQ        CX, DX
@@ -7812,8 +7812,8 @@ TEXT ·finishPullAsmOfSolver(SB), NOSPLIT, $0-18
 	JZ    double1
 	MOVQ  sArg+0(FP), AX
 	MOVQ  pArg+8(FP), CX
-	MOVQ  1160(AX), DX
-	MOVQ  1168(AX), BX
+	MOVQ  1152(AX), DX
+	MOVQ  1160(AX), BX
 	ADDQ  $+7, BX
 	SHRQ  $0x03, BX
 	MOVQ  $+0, SI
@@ -7848,13 +7848,13 @@ loop4:
 	JL          loop4
 
 done5:
-	MOVQ         1608(AX), R9
+	MOVQ         1600(AX), R9
 	MOVQ         SI, R10
 	SHLQ         $0x06, R10
 	VFMADD231PS  (R9)(R10*1), Z0, Z1
 	MOVQ         (CX), R9
 	VMOVUPD      Z1, (R9)(R10*1)
-	MOVQ         1632(AX), R9
+	MOVQ         1624(AX), R9
 	VBROADCASTSD bits3f8000003f800000<>+0(SB), Z1
 	VFNMADD231PS (R9)(R10*1), Z0, Z1
 	VMULPS       Z1, Z0, Z0
@@ -7898,8 +7898,8 @@ done3:
 double1:
 	MOVQ sArg+0(FP), AX
 	MOVQ pArg+8(FP), CX
-	MOVQ 1160(AX), DX
-	MOVQ 1168(AX), BX
+	MOVQ 1152(AX), DX
+	MOVQ 1160(AX), BX
 	ADDQ $+7, BX
 	SHRQ $0x03, BX
 	MOVQ $+0, SI
@@ -7934,13 +7934,13 @@ loop10:
 	JL          loop10
 
 done11:
-	MOVQ         1608(AX), R9
+	MOVQ         1600(AX), R9
 	MOVQ         SI, R10
 	SHLQ         $0x06, R10
 	VFMADD231PD  (R9)(R10*1), Z0, Z1
 	MOVQ         (CX), R9
 	VMOVUPD      Z1, (R9)(R10*1)
-	MOVQ         1632(AX), R9
+	MOVQ         1624(AX), R9
 	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z1
 	VFNMADD231PD (R9)(R10*1), Z0, Z1
 	VMULPD       Z1, Z0, Z0
@@ -7987,8 +7987,8 @@ narrow:
 	JZ    double14
 	MOVQ  sArg+0(FP), AX
 	MOVQ  pArg+8(FP), CX
-	MOVQ  1160(AX), DX
-	MOVQ  1168(AX), BX
+	MOVQ  1152(AX), DX
+	MOVQ  1160(AX), BX
 	ADDQ  $+3, BX
 	SHRQ  $0x02, BX
 	MOVQ  $+0, SI
@@ -8023,13 +8023,13 @@ loop17:
 	JL          loop17
 
 done18:
-	MOVQ         1608(AX), R9
+	MOVQ         1600(AX), R9
 	MOVQ         SI, R10
 	SHLQ         $0x05, R10
 	VFMADD231PS  (R9)(R10*1), Y0, Y1
 	MOVQ         (CX), R9
 	VMOVUPD      Y1, (R9)(R10*1)
-	MOVQ         1632(AX), R9
+	MOVQ         1624(AX), R9
 	VMOVUPD      bits3f8000003f800000<>+0(SB), Y1
 	VFNMADD231PS (R9)(R10*1), Y0, Y1
 	VMULPS       Y1, Y0, Y0
@@ -8073,8 +8073,8 @@ done16:
 double14:
 	MOVQ sArg+0(FP), AX
 	MOVQ pArg+8(FP), CX
-	MOVQ 1160(AX), DX
-	MOVQ 1168(AX), BX
+	MOVQ 1152(AX), DX
+	MOVQ 1160(AX), BX
 	ADDQ $+3, BX
 	SHRQ $0x02, BX
 	MOVQ $+0, SI
@@ -8109,13 +8109,13 @@ loop23:
 	JL          loop23
 
 done24:
-	MOVQ         1608(AX), R9
+	MOVQ         1600(AX), R9
 	MOVQ         SI, R10
 	SHLQ         $0x05, R10
 	VFMADD231PD  (R9)(R10*1), Y0, Y1
 	MOVQ         (CX), R9
 	VMOVUPD      Y1, (R9)(R10*1)
-	MOVQ         1632(AX), R9
+	MOVQ         1624(AX), R9
 	VMOVUPD      bits3ff0000000000000<>+0(SB), Y1
 	VFNMADD231PD (R9)(R10*1), Y0, Y1
 	VMULPD       Y1, Y0, Y0

@@ -9,7 +9,6 @@ import (
 // share it.
 type Models struct {
 	F           lanes.Matrix
-	Streams     int
 	Noise       lanes.Vector
 	Power, Unit float64
 
@@ -19,11 +18,10 @@ type Models struct {
 }
 
 // newModels returns models with the given F and Noise, in memory from s. They need a call of derive.
-func newModels(s *dense.Scratch, f lanes.Matrix, streams int, noise lanes.Vector, unit float64) Models {
+func newModels(s *dense.Scratch, f lanes.Matrix, noise lanes.Vector, unit float64) Models {
 	w := f.Width
 	return Models{
 		F:          f,
-		Streams:    streams,
 		Noise:      noise,
 		Unit:       unit,
 		precisions: w.Vector(s, f.Rows),
@@ -50,20 +48,20 @@ func reciprocalsLane(dst, x lanes.Vector) {
 
 // Shared returns m for all lanes to share, in its own memory and in that from s.
 func (m *Model) Shared(s *dense.Scratch) Models {
-	shared := newModels(s, lanes.Alone(m.F), m.Streams, m.Noise, m.Unit)
+	shared := newModels(s, lanes.Alone(m.F), m.Noise, m.Unit)
 	shared.Power = m.Power
 	shared.derive()
 	return shared
 }
 
-// Join returns models of one Unit and one number of streams in lanes, in memory from s. Spare lanes
+// Join returns models of one Unit in lanes, in memory from s. Spare lanes
 // repeat the last. A model with fewer sources than another gets more, which have no gain.
 func Join(s *dense.Scratch, w lanes.Width, models []Model) Models {
 	first, sources := &models[0], 0
 	for i := range models {
 		sources = max(sources, models[i].F.Cols)
 	}
-	all := newModels(s, w.Matrix(s, first.F.Rows, sources), first.Streams, w.Vector(s, first.F.Rows), first.Unit)
+	all := newModels(s, w.Matrix(s, first.F.Rows, sources), w.Vector(s, first.F.Rows), first.Unit)
 	for lane := range int(w) {
 		m := &models[min(lane, len(models)-1)]
 		all.F.Put(lane, m.F)

@@ -59,7 +59,7 @@ func (n *Network) BorrowSeries(s *dense.Scratch, z, variance []float64, unit flo
 		variance: s.Vector(antennas),
 		times:    times,
 		solver:   n.Borrow(w),
-		models:   newModels(s, w.Matrix(s, samples, 0), 0, w.Vector(s, samples), unit),
+		models:   newModels(s, w.Matrix(s, samples, 0), w.Vector(s, samples), unit),
 		states:   slices.Grow(e.states[:0], w.Groups(times))[:w.Groups(times)],
 	}
 	copy(e.variance, variance)
