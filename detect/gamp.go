@@ -57,10 +57,13 @@ func NewGAMP(q *bussgang.Quantizer, link channel.Link, c *channel.Constellation)
 
 func (d *GAMP) soft(s *dense.Scratch, v vector) {
 	n, k := d.f.Rows, d.f.Cols
-	one := lanes.One
-	mean, variance, centre := one.Vector(s, k), s.Vector(k), s.Vector(k)
-	slope, precision, width := one.Vector(s, k), one.Vector(s, k), one.Vector(s, k)
-	predicted, spread, score, information := s.Vector(n), s.Vector(n), s.Vector(n), s.Vector(n)
+	// These are by stream.
+	mean, variance := lanes.One.Vector(s, k), s.Vector(k)
+	slope, precision := lanes.One.Vector(s, k), lanes.One.Vector(s, k)
+	centre, newVariance := s.Vector(k), lanes.One.Vector(s, k)
+	// These are by sample.
+	predicted, spread := s.Vector(n), s.Vector(n)
+	score, information := s.Vector(n), s.Vector(n)
 	for j := range variance {
 		variance[j] = 1
 	}
@@ -84,9 +87,9 @@ func (d *GAMP) soft(s *dense.Scratch, v vector) {
 			centre[j] += step * (mean[j] - centre[j])
 			slope[j] += precision[j] * centre[j]
 		}
-		d.frame.scheme.Posteriors(mean, width, slope, precision)
+		d.frame.scheme.Posteriors(mean, newVariance, slope, precision)
 		for j := range variance {
-			variance[j] += gampStep * (width[j] - variance[j])
+			variance[j] += gampStep * (newVariance[j] - variance[j])
 		}
 		step = gampStep
 	}

@@ -102,7 +102,7 @@ func (r *refinement) startGroups(s *dense.Scratch, b *block) {
 	if r.belief.Power > moderatePower {
 		length = 1
 	}
-	for first := 0; first < b.vectors; first, length = first+length, first+length {
+	for first := 0; first < b.vectors; {
 		stretch := r.frame.part(b, first, min(length, b.vectors-first))
 		for number := range r.width.Groups(stretch.vectors) {
 			group := r.frame.group(&stretch, r.width, number)
@@ -110,6 +110,8 @@ func (r *refinement) startGroups(s *dense.Scratch, b *block) {
 			g.messages = append(g.messages, r.belief.NewMessages(s, r.width, group.vectors))
 		}
 		g.ends = append(g.ends, len(g.blocks))
+		first += length
+		length = first // The next stretch is as long as all so far.
 	}
 	g.states = slices.Grow(g.states[:0], len(g.blocks))[:len(g.blocks)]
 }

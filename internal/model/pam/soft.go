@@ -34,7 +34,8 @@ func (p Prior) Of(label int) (score float64) {
 func (a *Axis) scores(dst []float64, e Evidence, p Prior) {
 	best := math.Inf(-1)
 	for label, x := range a.Levels {
-		if dst[label] = e.at(x) + p.Of(label); dst[label] > best {
+		dst[label] = e.at(x) + p.Of(label)
+		if dst[label] > best {
 			best = dst[label]
 		}
 	}
