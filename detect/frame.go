@@ -213,10 +213,10 @@ func (f *frame) eachVector(soft func(*dense.Scratch, vector)) {
 	}
 }
 
-// demap writes the LLRs of one stream's bits.
+// demap writes the LLRs of one stream's bits, for a detector that takes no priors.
 func (f *frame) demap(v *vector, stream int, e pam.Evidence) {
 	var own [pam.MaxBits]float64
-	f.scheme.LLRs(own[:f.scheme.Bits], e, v.priors.of(stream))
+	f.scheme.LLRs(own[:f.scheme.Bits], e)
 	f.scheme.Scatter(v.llr, own[:f.scheme.Bits], f.users, stream)
 }
 

@@ -31,10 +31,10 @@ func (p Prior) Of(label int) (score float64) {
 }
 
 // scores sets dst to the log-probability of each label, less that of the likeliest.
-func (a *Axis) scores(dst []float64, e Evidence, p Prior) {
+func (a *Axis) scores(dst []float64, e Evidence) {
 	best := math.Inf(-1)
 	for label, x := range a.Levels {
-		dst[label] = e.at(x) + p.Of(label)
+		dst[label] = e.at(x)
 		if dst[label] > best {
 			best = dst[label]
 		}
@@ -90,21 +90,19 @@ func (a *Axis) Moments(e Evidence, logPriors lanes.Vector) (mean, variance float
 	return likeliest + shift, second*scale - shift*shift
 }
 
-// LLRs sets ln P(0)/P(1) for each bit, from the evidence and the priors of the other bits.
-func (a *Axis) LLRs(llr []float64, e Evidence, p Prior) {
+// LLRs sets ln P(0)/P(1) for each bit, from the evidence alone.
+func (a *Axis) LLRs(llr []float64, e Evidence) {
 	if a.Bits == 1 {
 		llr[0] = 2 * e.Slope
 		return
 	}
 	var scores, work [1 << MaxBits]float64
-	a.scores(scores[:len(a.Levels)], e, p)
+	a.scores(scores[:len(a.Levels)], e)
 	BitLLRs(llr, scores[:len(a.Levels)], work[:len(a.Levels)])
-	for i, own := range p {
-		llr[i] -= own
-	}
 }
 
-// LLR is LLRs for one bit in one lane, given the log-prior of each label.
+// LLR returns ln P(0)/P(1) for one bit in one lane, from the evidence and the priors of the other bits.
+// It takes the log-prior of each label.
 func (a *Axis) LLR(bit int, e Evidence, logPriors lanes.Vector) float64 {
 	half := len(a.Levels) >> 1
 	zeros, ones := a.ByBit[2*bit*half:][:half], a.ByBit[(2*bit+1)*half:][:half]
