@@ -20,7 +20,7 @@
 // A link with an Uncertainty says that H is only the known part of the
 // channel. Detectors and designs that are given one become robust. [Outdated]
 // makes such a link from an old channel, and package estimate from pilots.
-// A [Scene] moves a channel on in time.
+// A [Scene] moves a channel on in time, and a [Drift] moves it within a block.
 //
 // # Rules of the library
 //
