@@ -28,3 +28,28 @@ func DFT(slots, users int, signalVar float64) (*mat.CDense, error) {
 	}
 	return pilots, nil
 }
+
+// ZadoffChu returns the pilots of [DFT], with each slot turned by a term of a Zadoff-Chu sequence:
+//
+//	Φₜᵤ = σx·exp(-2πj·tu/τ)·exp(-πj·t(t + τ mod 2)/τ)
+//
+// They are as orthogonal as those, but no user's is constant. That matters on a board with
+// fixed offsets, which a constant pilot cannot tell from its channel. Here every user's pilot
+// has 1/τ of its energy in its mean, where DFT gives user 0 all of it.
+//
+// The sequence is from D. C. Chu, "Polyphase codes with good periodic correlation properties",
+// IEEE Trans. Inf. Theory 18(4), 1972.
+func ZadoffChu(slots, users int, signalVar float64) (*mat.CDense, error) {
+	pilots, err := DFT(slots, users, signalVar)
+	if err != nil {
+		return nil, err
+	}
+	for t := range slots {
+		halfTurns := t * (t + slots%2) % (2 * slots)
+		chirp := cmplx.Rect(1, -math.Pi*float64(halfTurns)/float64(slots))
+		for u := range users {
+			pilots.Set(t, u, chirp*pilots.At(t, u))
+		}
+	}
+	return pilots, nil
+}
