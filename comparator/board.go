@@ -2,6 +2,7 @@ package comparator
 
 import (
 	"math/rand/v2"
+	"slices"
 
 	"github.com/onebit-mimo/onebit/internal/check"
 	"github.com/onebit-mimo/onebit/internal/model/signs"
@@ -57,6 +58,24 @@ func NewBoard(src rand.Source, net *Network, d Defects, rms float64) (*Board, er
 // Network returns the board's wiring, [Network.Assuming] its [Defects.Impairment].
 // That is for a receiver that knows the data sheet, and not this board.
 func (b *Board) Network() *Network { return new(*b.network()) }
+
+// Inverting returns the same board with some outputs wired the wrong way round, so that they give
+// -1 for +1. The outputs are counted from 0. A data sheet does not tell of this, so the board's
+// Network stays as it is.
+func (b *Board) Inverting(outputs ...int) (*Board, error) {
+	if err := b.network().valid(); err != nil {
+		return nil, err
+	}
+	for i, output := range outputs {
+		if output < 0 || output >= b.network().Outputs() {
+			return nil, check.Value("outputs[%d] is %d, want 0 to %d", i, output, b.network().Outputs()-1)
+		}
+		if slices.Contains(outputs[:i], output) {
+			return nil, check.Value("output %d is given twice", output)
+		}
+	}
+	return (*Board)((*signs.Board)(b).Inverting(outputs)), nil
+}
 
 // Quantize sets z to the board's outputs for the received vector y, with noise
 // and flips drawn from src.

@@ -75,3 +75,18 @@ func TestBadBoards(t *testing.T) {
 		Refused(t, channel.ErrValue, says, Err(comparator.NewBoard(Rand(1), Must(comparator.Full(2)), d, 1)))
 	}
 }
+
+func TestInvertingNegatesJustTheGivenOutputs(t *testing.T) {
+	net, y := Must(comparator.Full(2)), Symbols(Rand(1), 6, 1)
+	board := Must(comparator.NewBoard(Rand(1), net, comparator.Defects{Offset: 0.3, FlipRate: 0.1}, 1))
+	want, got := make([]float64, 30), make([]float64, 30)
+	require.NoError(t, Must(board.Inverting(1, 7)).QuantizeBatch(got, y, Rand(2)))
+	require.NoError(t, board.QuantizeBatch(want, y, Rand(2)))
+	for first := 0; first < len(want); first += 10 {
+		want[first+1] *= -1
+		want[first+7] *= -1
+	}
+	require.Equal(t, want, got)
+	Refused(t, channel.ErrValue, "outputs[1] is 10, want 0 to 9", Err(board.Inverting(0, 10)))
+	Refused(t, channel.ErrValue, "output 3 is given twice", Err(board.Inverting(3, 3)))
+}

@@ -3,6 +3,9 @@ package signs
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 	"github.com/onebit-mimo/onebit/internal/numeric/normal"
@@ -15,12 +18,13 @@ type Board struct {
 	offsets  []float64 // by output; infinite for one that is stuck
 	noiseStd float64
 	flipRate float64
+	inverted []int // outputs that are wired the wrong way round
 }
 
 // NewBoard draws an offset for each output of the front end, and so many that are stuck.
 func NewBoard(front *Front, src rand.Source, offsetStd, noiseStd, flipRate float64, stuck int) *Board {
 	outputs := len(front.rows)
-	b := &Board{*front, make([]float64, outputs), noiseStd, flipRate}
+	b := &Board{front: *front, offsets: make([]float64, outputs), noiseStd: noiseStd, flipRate: flipRate}
 	normal.Fill(b.offsets, src)
 	for i := range b.offsets {
 		b.offsets[i] *= offsetStd
@@ -37,6 +41,13 @@ func NewBoard(front *Front, src rand.Source, offsetStd, noiseStd, flipRate float
 // Front returns the board's rows, with the faults that a receiver should allow for.
 func (b *Board) Front() *Front { return &b.front }
 
+// Inverting returns the same board, with the given outputs negated once more.
+func (b *Board) Inverting(outputs []int) *Board {
+	inverting := *b
+	inverting.inverted = slices.Concat(b.inverted, outputs)
+	return &inverting
+}
+
 // Quantize is Front.Quantize with the board's errors. It draws the noise and the
 // flips from src.
 func (b *Board) Quantize(s *dense.Scratch, z, y dense.Matrix, src rand.Source) {
@@ -51,6 +62,9 @@ func (b *Board) Quantize(s *dense.Scratch, z, y dense.Matrix, src rand.Source) {
 		}
 	}
 	b.front.quantize(s, z, y, &errs)
+	for _, output := range b.inverted {
+		floats.Scale(-1, z.Row(output))
+	}
 	if b.flipRate == 0 {
 		return
 	}
