@@ -13,6 +13,20 @@ type Evidence struct{ Slope, Precision float64 }
 
 func (e Evidence) at(x float64) float64 { return x * (e.Slope - 0.5*x*e.Precision) }
 
+// Towards returns the evidence that lies a step, from 0 to 1, of the way to a target.
+func (e Evidence) Towards(target Evidence, step float64) Evidence {
+	return Evidence{
+		Slope:     e.Slope + step*(target.Slope-e.Slope),
+		Precision: e.Precision + step*(target.Precision-e.Precision),
+	}
+}
+
+// Widened returns the evidence after Gaussian noise of the given variance has been added to the level.
+func (e Evidence) Widened(variance float64) Evidence {
+	kept := 1 / (1 + e.Precision*variance)
+	return Evidence{Slope: kept * e.Slope, Precision: kept * e.Precision}
+}
+
 // Prior is the LLR of each bit of an axis, from a decoder. Nil says nothing.
 type Prior []float64
 
