@@ -51,7 +51,7 @@ func (m *Matrix) AddSymmetric(a, b *Matrix) {
 	}
 	p := product{result: *m, right: *b, row: a.Stride, step: 1, base: m.Data, factor: 1}
 	p.upper(m.Width, a.Data)
-	m.mirror(m.Width, m, 1)
+	m.Mirror()
 }
 
 //lanes:kernel

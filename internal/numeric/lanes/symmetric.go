@@ -90,6 +90,9 @@ func (m *Matrix) transposeLane(a *Matrix) {
 	}
 }
 
+// Mirror copies the upper triangle of m into the lower.
+func (m *Matrix) Mirror() { m.mirror(m.Width, m, 1) }
+
 // mirrorLane sets m to a factor times the symmetric matrix that has the upper triangle of a.
 //
 //lanes:kernel
