@@ -1,0 +1,157 @@
+package learn
+
+import "github.com/onebit-mimo/onebit/internal/model/pam"
+
+// firstPhaseVar is the prior variance of a phase in the first slot. The channel could hold all of
+// that phase, but then a new carrier would have to turn the channel too, which takes many rounds. This is
+// a hundred times what a block leaves unknown, and adds little to the noise of the first pilots.
+const firstPhaseVar = 0.01
+
+// Phase is the belief about one user's phase in each slot of a block. The phase φ moves by a steady
+// step ω and a random one, as [channel.Drift] says, and each slot has a Gaussian message on it.
+//
+// This is the two-filter smoother of D. C. Fraser and J. E. Potter, "The optimum linear smoother as a
+// combination of two optimum linear filters", IEEE Trans. Autom. Control 14(4), 1969.
+type Phase struct {
+	stepVar  float64
+	messages []pam.Evidence
+	used     []float64     // the mean of each slot's last Cavity
+	past     []moments     // the prior, times the messages of all earlier slots
+	future   []information // the messages of all later slots
+}
+
+// moments is a Gaussian over φ and ω.
+type moments struct {
+	phase, carrier              float64
+	phaseVar, cross, carrierVar float64
+}
+
+// information is a likelihood of φ and ω, by its slopes at zero and its precision matrix.
+type information struct {
+	phaseSlope, carrierSlope                float64
+	phasePrecision, cross, carrierPrecision float64
+}
+
+// Phases is a [Phase] for each user.
+type Phases []Phase
+
+// NewPhases returns the beliefs about so many slots that say nothing yet. The other arguments are the
+// deviations of the steady step and of the random one.
+func NewPhases(users, slots int, carrier, phaseNoise float64) Phases {
+	phases := make(Phases, users)
+	for user := range phases {
+		phases[user] = newPhase(slots, carrier, phaseNoise)
+	}
+	return phases
+}
+
+func newPhase(slots int, carrier, phaseNoise float64) Phase {
+	p := Phase{
+		stepVar:  phaseNoise * phaseNoise,
+		messages: make([]pam.Evidence, slots),
+		used:     make([]float64, slots),
+		past:     make([]moments, slots),
+		future:   make([]information, slots),
+	}
+	p.past[0] = moments{phaseVar: firstPhaseVar, carrierVar: carrier * carrier}
+	return p
+}
+
+// Forward brings the past of some slots up to date, from that of the slot before them.
+func (all Phases) Forward(slots Span) {
+	for _, p := range all {
+		for slot := max(slots.First, 1); slot < slots.End; slot++ {
+			known := p.past[slot-1].times(information{}.with(p.messages[slot-1]))
+			p.past[slot] = known.next(p.stepVar)
+		}
+	}
+}
+
+// Backward brings the future of some slots up to date, from that of the last of them.
+func (all Phases) Backward(slots Span) {
+	for _, p := range all {
+		for slot := slots.End - 1; slot > slots.First; slot-- {
+			p.future[slot-1] = p.future[slot].with(p.messages[slot]).previous(p.stepVar)
+		}
+	}
+}
+
+// Cavity returns the mean and variance of a slot's phase, by all the other slots.
+func (p *Phase) Cavity(slot int) (mean, variance float64) {
+	cavity := p.past[slot].times(p.future[slot])
+	p.used[slot] = cavity.phase
+	return cavity.phase, max(cavity.phaseVar, 0)
+}
+
+// Posterior returns the means of a slot's phase and of the steady step, by all the slots.
+func (p *Phase) Posterior(slot int) (phase, carrier float64) {
+	posterior := p.past[slot].times(p.future[slot].with(p.messages[slot]))
+	return posterior.phase, posterior.carrier
+}
+
+// Moved returns by how much a slot's posterior mean exceeds that of its last Cavity.
+func (p *Phase) Moved(slot int) float64 {
+	phase, _ := p.Posterior(slot)
+	return phase - p.used[slot]
+}
+
+// Revise moves a slot's message, as far as the round says, towards the Gaussian whose logarithm has the
+// given slope and curvature at the mean of its last Cavity.
+func (p *Phase) Revise(round Round, slot int, slope, curvature float64) {
+	weight := round.phaseWeight()
+	target := pam.Evidence{Slope: weight * (slope + curvature*p.used[slot]), Precision: weight * curvature}
+	p.messages[slot] = p.messages[slot].Towards(target, round.Step(slot))
+}
+
+// with returns the product with a message on φ.
+func (l information) with(message pam.Evidence) information {
+	l.phaseSlope += message.Slope
+	l.phasePrecision += message.Precision
+	return l
+}
+
+// next returns the Gaussian one slot later, when φ has gained ω and a step of the given variance.
+func (g moments) next(stepVar float64) moments {
+	g.phase += g.carrier
+	g.phaseVar += 2*g.cross + g.carrierVar + stepVar
+	g.cross += g.carrierVar
+	return g
+}
+
+// previous returns what the likelihood says of the slot before. It integrates the random step out, and
+// then puts φ + ω for φ.
+func (l information) previous(stepVar float64) information {
+	kept := 1 / (1 + stepVar*l.phasePrecision)
+	l.carrierSlope -= stepVar * kept * l.cross * l.phaseSlope
+	l.carrierPrecision -= stepVar * kept * l.cross * l.cross
+	l.phaseSlope *= kept
+	l.phasePrecision *= kept
+	l.cross *= kept
+
+	l.carrierSlope += l.phaseSlope
+	l.carrierPrecision += 2*l.cross + l.phasePrecision
+	l.cross += l.phasePrecision
+	return l
+}
+
+// times returns the product with a likelihood. For the covariance C and the precision Λ, the new
+// covariance is (I + CΛ)⁻¹C, which for 2×2 matrices is (C + det C·adj Λ)/det(I + CΛ). That needs no
+// inverse of C, which is singular without a carrier offset.
+func (g moments) times(l information) moments {
+	detC := g.phaseVar*g.carrierVar - g.cross*g.cross
+	detL := l.phasePrecision*l.carrierPrecision - l.cross*l.cross
+	trace := g.phaseVar*l.phasePrecision + 2*g.cross*l.cross + g.carrierVar*l.carrierPrecision
+	scale := 1 / (1 + trace + detC*detL)
+	product := moments{
+		phaseVar:   scale * (g.phaseVar + detC*l.carrierPrecision),
+		cross:      scale * (g.cross - detC*l.cross),
+		carrierVar: scale * (g.carrierVar + detC*l.phasePrecision),
+	}
+
+	// The mean moves by the new covariance, times the likelihood's slopes at the old mean.
+	phaseSlope := l.phaseSlope - l.phasePrecision*g.phase - l.cross*g.carrier
+	carrierSlope := l.carrierSlope - l.cross*g.phase - l.carrierPrecision*g.carrier
+	product.phase = g.phase + product.phaseVar*phaseSlope + product.cross*carrierSlope
+	product.carrier = g.carrier + product.cross*phaseSlope + product.carrierVar*carrierSlope
+	return product
+}
