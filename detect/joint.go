@@ -12,71 +12,57 @@ import (
 	"github.com/onebit-mimo/onebit/internal/limit"
 	"github.com/onebit-mimo/onebit/internal/model/ep"
 	"github.com/onebit-mimo/onebit/internal/model/pam"
-	"github.com/onebit-mimo/onebit/internal/model/signs"
+	"github.com/onebit-mimo/onebit/internal/model/realform"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
 
 // Joint estimates the channel and detects a block of data together, so that the
-// data serve as pilots. Its model is a channel with a Gaussian prior that stays the
-// same over the block: first the pilots, and then any number of data vectors.
+// data serve as pilots. A block is first the pilots, and then any number of data vectors. The
+// channel has a Gaussian prior, and by default it holds still over the block.
 //
-// It starts from the estimate of [estimate.NewEP]. Each data slot is then detected
-// against what all the other slots say of the channel, so that an error cannot
-// confirm itself, and sends the channel a Gaussian message in return. After some
+// No real link does, and a carrier offset of 0.15% of the symbol rate gives that receiver hundreds of times
+// the errors. So give it [WithDrift], [WithUnknownBoard] and [WithInterferers] for whatever the link may
+// do. It then learns those from the block too. [Joint.Learn] returns what it has found, and warns of a block
+// that does not fit.
+//
+// Each slot is detected by expectation propagation (EP)
+// against what all the other slots say of the link, so that an error cannot
+// confirm itself, and sends the link a Gaussian message in return. After some
 // rounds of that, the search of [List] gives each slot's LLRs. Every step allows
 // for the network's [comparator.Impairment].
 //
 // Noise more than 39 dB under the strongest sample is taken to be at that level, since a channel
 // that is learnt from sharper outputs grows too sure of itself.
 //
-// The messages treat the antennas one by one. A prior that correlates them is used
-// in full for the pilots, but does not spread what the data say from one to another.
+// The messages treat the antennas one by one. A prior that correlates them does not spread what
+// the data say from one to another. Without those three options it is used in full for the pilots, which
+// go through [estimate.NewEP]. With any of them the pilots are slots like the rest.
 //
-// A Joint may be shared between goroutines. It allocates its estimates of the channel for
-// each block, and nothing for each vector.
+// A Joint may be shared between goroutines. It allocates its beliefs for each block.
 type Joint struct {
+	jointOptions
 	frame      frame
 	net        *ep.Network
-	estimator  *estimate.EP
-	slots      int // of pilots
-	pilots     int // their outputs
-	maxVectors int
+	training   training
 	signalVar  float64
-	ctx        context.Context
+	maxVectors int
 }
 
-// JointOption adjusts a [Joint] receiver.
-type JointOption func(*jointOptions) error
-
-type jointOptions struct {
-	pilotNet *comparator.Network
-	ctx      context.Context
+// training is the pilots of a joint receiver.
+type training struct {
+	estimator *estimate.EP
+	pilots    [][]complex128 // by slot and user
+	net       *ep.Network
+	prior     *realform.Covariance
+	noiseVar  float64
 }
 
-// WithContext lets ctx cancel the receiver's work. A block in progress then ends within
-// 16 vectors with the error of ctx, and so does every later block.
-func WithContext(ctx context.Context) JointOption {
-	return func(o *jointOptions) error {
-		o.ctx = ctx
-		return check.Present("ctx", ctx)
-	}
-}
-
-// WithPilotNetwork says that the pilots passed through another network than the
-// data, as when the data's was designed for their estimate.
-func WithPilotNetwork(net *comparator.Network) JointOption {
-	return func(o *jointOptions) error {
-		if net.Antennas() == 0 {
-			return check.Unmade("the pilots' network")
-		}
-		o.pilotNet = net
-		return nil
-	}
-}
+// outputs returns the number of outputs of all the pilot slots.
+func (t *training) outputs() int { return len(t.pilots) * len(t.net.Rows()) }
 
 // NewJoint returns the receiver for pilots that are slots × users, and data at a
 // power of signalVar. The pilots have the cost and the limits of [estimate.NewEP].
-// Each data vector then takes about ten times what [EP] does, and keeps
+// Each data vector then takes about ten times what [EP] does, or up to fifty with all options, and keeps
 // O(Nr·Nt + α) values. A block may have 65536 of them, or fewer if they would
 // take over 2 GiB.
 func NewJoint(net *comparator.Network, pilots mat.CMatrix, prior *channel.Covariance, signalVar, noiseVar float64, c *channel.Constellation, opts ...JointOption) (*Joint, error) {
@@ -90,15 +76,26 @@ func NewJoint(net *comparator.Network, pilots mat.CMatrix, prior *channel.Covari
 		return nil, err
 	}
 	slots, _ := pilots.Dims()
+	copied, err := check.Complex("pilots", pilots, "slots", slots, "users", users)
+	if err != nil {
+		return nil, err
+	}
+	size := sizeOf(net, users, c)
+	size.Interferers = o.interferers
+	size.Ageing = o.drift.Ageing > 0
 	return &Joint{
-		frame:      frame{scheme: pam.For(c.Bits()), users: users, outputs: net.Outputs(), check: checkSigns},
-		net:        ep.NewNetwork((*signs.Front)(net)),
-		estimator:  estimator,
-		slots:      slots,
-		pilots:     slots * o.pilotNet.Outputs(),
-		maxVectors: limit.JointVectors(sizeOf(net, users, c)),
+		jointOptions: o,
+		frame:        frame{scheme: pam.For(c.Bits()), users: users, outputs: net.Outputs(), check: checkSigns},
+		net:          o.network(net),
+		training: training{
+			estimator: estimator,
+			pilots:    realform.Rows(copied),
+			net:       o.network(o.pilotNet),
+			prior:     (*realform.Covariance)(prior),
+			noiseVar:  noiseVar,
+		},
 		signalVar:  signalVar,
-		ctx:        o.ctx,
+		maxVectors: limit.JointVectors(size),
 	}, nil
 }
 
@@ -122,18 +119,18 @@ func (j *Joint) DetectBlock(bits []byte, z []float64) error {
 }
 
 // LLRBlock is [Joint.DetectBlock] for ln P(0)/P(1) of each bit.
-func (j *Joint) LLRBlock(llr, z []float64) error {
-	_, err := j.Refine(llr, z)
-	return err
-}
+func (j *Joint) LLRBlock(llr, z []float64) error { return j.run(llr, z, nil, nil) }
 
-// Refine is [Joint.LLRBlock], and also returns the link as the whole block shows
+// Refine is [Joint.LLRBlock], and also returns the link in the last slot, as the whole block shows
 // it. That serves later vectors on the same channel, or a new design. Its
 // Uncertainty takes the antennas for independent, and is optimistic, as EP is
 // wherever symbols repeat. At 16x4 with QPSK and 100 vectors, the true MSE is 1.9 times as large at
 // 10 dB and 5 times at 30 dB; with 400 vectors, 10 and 50 times. Most of that excess is in the channel's
 // overall size, of which signs say little: the estimate is from 6% to 26% too large in those cases.
-func (j *Joint) Refine(llr, z []float64) (channel.Link, error) { return j.run(llr, z, nil) }
+func (j *Joint) Refine(llr, z []float64) (channel.Link, error) {
+	findings, err := j.Learn(llr, z, nil)
+	return findings.Link, err
+}
 
 // ExtrinsicBlock is [Joint.LLRBlock] given priors, as in [TurboDetector]. The channel learns
 // from them too.
@@ -141,47 +138,66 @@ func (j *Joint) ExtrinsicBlock(llr, z, priors []float64) error {
 	if err := checkPriors(priors, llr); err != nil {
 		return err
 	}
-	_, err := j.run(llr, z, priors)
-	return err
+	return j.run(llr, z, priors, nil)
 }
 
-func (j *Joint) run(llr, z, priors []float64) (channel.Link, error) {
+// Learn is [Joint.ExtrinsicBlock], and also returns all that the block has taught the receiver. With nil
+// for the priors it is [Joint.LLRBlock].
+func (j *Joint) Learn(llr, z, priors []float64) (Findings, error) {
+	if priors != nil {
+		if err := checkPriors(priors, llr); err != nil {
+			return Findings{}, err
+		}
+	}
+	var findings Findings
+	if err := j.run(llr, z, priors, &findings); err != nil {
+		return Findings{}, err
+	}
+	return findings, nil
+}
+
+// run detects a block. The priors and the findings may each be nil.
+func (j *Joint) run(llr, z, priors []float64, findings *Findings) error {
 	vectors, err := j.accept("llr", len(llr), z)
 	if err != nil {
-		return channel.Link{}, err
-	}
-	link, err := j.estimator.Estimate(z[:j.pilots], j.signalVar)
-	if err != nil || vectors == 0 {
-		return link, err
+		return err
 	}
 	s := dense.Borrow()
 	defer s.Release()
 	if priors != nil {
 		priors = j.frame.byStream(s, priors)
 	}
-	belief := j.refine(s, link, block{vectors: vectors, z: z[j.pilots:], priors: priors, llr: llr})
-	if err := j.ctx.Err(); err != nil {
-		return channel.Link{}, err
+	pilotOutputs := z[:j.training.outputs()]
+	data := block{vectors: vectors, z: z[len(pilotOutputs):], priors: priors, llr: llr}
+	r, err := j.refine(s, pilotOutputs, &data)
+	if err != nil {
+		return err
 	}
+	defer r.release()
+
+	if findings != nil && j.ctx.Err() == nil {
+		*findings, err = r.findings(s)
+	}
+	r.decide(s)
 	if check.Finite("llr", llr) != nil {
-		return channel.Link{}, check.Value("the block's estimate of the channel has diverged, so its outputs do not fit the model")
+		err = errDiverged()
 	}
-	h, uncertainty := belief.Estimate()
-	link.Uncertainty = (*channel.Covariance)(uncertainty)
-	if link.H, err = channel.New(h); err != nil {
-		return channel.Link{}, err
-	}
-	return link, nil
+	return check.First(j.ctx.Err(), err)
+}
+
+func errDiverged() error {
+	return check.Value("the block's estimate of the channel has diverged, so its outputs do not fit the model")
 }
 
 // accept validates a block and a destination for its bits, and returns the number of data vectors.
 func (j *Joint) accept(name string, length int, z []float64) (int, error) {
-	if j == nil || j.estimator == nil {
+	if j == nil || j.net == nil {
 		return 0, check.Unmade("the receiver")
 	}
-	if len(z) < j.pilots {
-		return 0, check.Shape("z has length %d, which is shorter than the %d outputs of its %d pilot slots", len(z), j.pilots, j.slots)
+	pilotOutputs := j.training.outputs()
+	if len(z) < pilotOutputs {
+		return 0, check.Shape("z has length %d, which is shorter than the %d outputs of its %d pilot slots", len(z), pilotOutputs, len(j.training.pilots))
 	}
-	vectors, err := check.Batch(name, length, j.frame.bits(), "z after its pilots", len(z)-j.pilots, j.frame.outputs)
+	vectors, err := check.Batch(name, length, j.frame.bits(), "z after its pilots", len(z)-pilotOutputs, j.frame.outputs)
 	return vectors, check.First(check.Limit("the number of data vectors in a block", vectors, j.MaxVectors()), err, checkSigns(z))
 }

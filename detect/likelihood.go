@@ -10,7 +10,6 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 	"github.com/onebit-mimo/onebit/internal/numeric/kernel"
 	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
-	"github.com/onebit-mimo/onebit/internal/numeric/normal"
 )
 
 // likelihood scores a vector of symbols x by the outputs z, in two ways. The
@@ -21,11 +20,13 @@ import (
 // where u holds the means of the outputs' inputs given x, in deviations. Outputs share
 // noise, so the true likelihood is the probability of an orthant, which EP gives.
 type likelihood struct {
-	links    []kernel.Link // the samples of each output
-	scales   []float64     // 1 over the deviation of its input
-	width    lanes.Width   // at which candidates are scored
-	flipRate float64
-	exact    bool // no outputs share noise
+	links []kernel.Link // the samples of each output
+	width lanes.Width   // at which candidates are scored
+	exact bool          // no outputs share noise
+
+	scales    []float64 // by output: 1 over the deviation of its input, and negative if it is inverted
+	offsets   []float64 // by output, or nil if none has been learnt
+	flipRates []float64 // by output, or nil if none flips
 
 	// The product counts shared noise more than once, which inflates the differences
 	// between its logarithms. This factor deflates them.
@@ -35,21 +36,38 @@ type likelihood struct {
 	rest   ep.Model     // the samples, given the streams
 }
 
-// newLikelihood returns the likelihood under a model, in memory from s.
-func newLikelihood(s *dense.Scratch, m *ep.Model, net *ep.Network) likelihood {
-	rows, fault := net.Rows(), net.Fault(0)
+// newLikelihood returns the likelihood under a model, in memory from s. Any learnt faults replace
+// those of the network.
+func newLikelihood(s *dense.Scratch, m *ep.Model, net *ep.Network, learnt []ep.Fault) likelihood {
+	rows := net.Rows()
 	l := likelihood{
-		links:    net.Links(),
-		scales:   s.Vector(len(rows)),
-		width:    net.Precision(m.Power),
-		flipRate: fault.FlipRate,
-		signal:   m.F.Slice(0, 0, m.F.Rows, m.Streams),
-		rest:     m.GivenStreams(s),
+		links:  net.Links(),
+		scales: s.Vector(len(rows)),
+		width:  net.Precision(m.Power),
+		signal: m.F.Slice(0, 0, m.F.Rows, m.Streams),
+		rest:   m.GivenStreams(s),
 	}
 	l.exact = len(rows) == m.F.Rows && l.rest.F.Cols == 0
-	difference, inputVar := s.Vector(l.rest.F.Cols), m.InUnits(fault.InputVar)
+	if learnt != nil {
+		l.offsets = s.Vector(len(rows))
+	}
+	if net.Fault(0).FlipRate > 0 {
+		l.flipRates = s.Vector(len(rows))
+	}
+	difference := s.Vector(l.rest.F.Cols)
 	for i, r := range rows {
-		variance := m.Noise[r.Plus] + r.Taps()*inputVar
+		variance, polarity := m.Noise[r.Plus], 1.0
+		if net.Faulty() {
+			fault := net.FaultOf(i, learnt)
+			offset, inputVar := fault.OfDifference(r, m.Unit)
+			variance += inputVar
+			if l.offsets != nil {
+				l.offsets[i] = offset
+			}
+			if l.flipRates != nil {
+				polarity, l.flipRates[i] = fault.Polarity()
+			}
+		}
 		if r.Minus != signs.Ground {
 			variance += m.Noise[r.Minus]
 		}
@@ -57,7 +75,7 @@ func newLikelihood(s *dense.Scratch, m *ep.Model, net *ep.Network) likelihood {
 			r.Difference(difference, &l.rest.F)
 			variance += floats.Dot(difference, difference)
 		}
-		l.scales[i] = 1 / math.Sqrt(variance)
+		l.scales[i] = polarity / math.Sqrt(variance)
 	}
 	l.temper = temper(s, &l.rest, rows, l.scales)
 	return l
@@ -90,14 +108,6 @@ func temper(s *dense.Scratch, m *ep.Model, rows []signs.Row, scales []float64) f
 	return float64(len(rows)) / (float64(len(rows)) + 0.68*pairs)
 }
 
-// logs sets dst to ln P(zᵢ) for outputs whose inputs have the given means, with zᵢ's sign.
-func (l *likelihood) logs(w lanes.Width, dst, inputs lanes.Vector) {
-	normal.LogCDFEach(w, dst, inputs)
-	if l.flipRate > 0 {
-		ep.AllowForFlips(w, dst, l.flipRate)
-	}
-}
-
 // products sets dst to the logarithm of the product, for each row of candidates. It takes one in each lane.
 func (l *likelihood) products(s *dense.Scratch, dst []float64, candidates dense.Matrix, z []float64) {
 	defer s.Rewind(s.Mark())
@@ -106,16 +116,28 @@ func (l *likelihood) products(s *dense.Scratch, dst []float64, candidates dense.
 	floats.MulTo(weights, l.scales, z)
 	streams, samples := w.Vector(s, candidates.Cols), w.Vector(s, l.signal.Rows+1)
 	inputs, logs := w.Dirty(s, len(z)), w.Dirty(s, len(z))
-	sums := w.Dirty(s, 1)
+	sums, shifts := w.Dirty(s, 1), l.shifts(s, weights)
 	for group := range w.Groups(len(dst)) {
 		first, count := w.Group(group, len(dst))
 		w.PutRows(streams, candidates.Slice(first, 0, count, candidates.Cols))
 		w.MulVec(samples, l.signal, streams)
 		w.Differences(inputs, samples, l.links, weights)
-		l.logs(w, logs, inputs)
+		w.Add(inputs, shifts)
+		ep.LogLikelihoods(w, logs, inputs, l.flipRates)
 		w.Sum(sums, logs)
 		for lane := range count {
 			dst[first+lane] = w.At(sums, 0, lane)
 		}
 	}
+}
+
+// shifts returns the offsets times the weights in every lane, in memory from s. It is empty without offsets.
+func (l *likelihood) shifts(s *dense.Scratch, weights []float64) lanes.Vector {
+	if l.offsets == nil {
+		return nil
+	}
+	weighted, shifts := s.Vector(len(weights)), l.width.Dirty(s, len(weights))
+	floats.MulTo(weighted, weights, l.offsets)
+	l.width.Fill(shifts, weighted)
+	return shifts
 }

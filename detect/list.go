@@ -90,7 +90,7 @@ func NewList(net *comparator.Network, link channel.Link, c *channel.Constellatio
 	}
 	simple := ep.NewModel(model).Simplified(nil, nearlyIndependent)
 	d := &List{frame: f, model: simple.Shared(nil)}
-	d.lister = newLister(nil, &d.frame, ep.NewNetwork(front), &simple, o)
+	d.lister = newLister(nil, &d.frame, ep.NewNetwork(front), nil, &simple, o)
 	few := f.bits() <= tableBits || f.bits() <= limit.MAPBits && d.lister.likelihood.exact
 	if few && limit.VectorTable(f.outputs, f.bits()) <= tableValues && !o.alwaysSearch {
 		d.table, d.frame.soft = newTable(&d.lister.likelihood, front.Rows(), f.scheme), d.listed

@@ -24,12 +24,13 @@ type lister struct {
 	listOptions
 	frame      *frame
 	net        *ep.Network
+	learnt     []ep.Fault // in place of the network's, unless nil
 	likelihood likelihood
 }
 
 // newLister returns the lister for a model, in memory from s.
-func newLister(s *dense.Scratch, f *frame, net *ep.Network, model *ep.Model, o listOptions) lister {
-	return lister{listOptions: o, frame: f, net: net, likelihood: newLikelihood(s, model, net)}
+func newLister(s *dense.Scratch, f *frame, net *ep.Network, learnt []ep.Fault, model *ep.Model, o listOptions) lister {
+	return lister{listOptions: o, frame: f, net: net, learnt: learnt, likelihood: newLikelihood(s, model, net, learnt)}
 }
 
 // settle turns the candidates' products into log-probabilities, up to a constant. It
@@ -82,6 +83,7 @@ func (d *lister) orthants(s *dense.Scratch, candidates []rival, z []float64, str
 	defer solver.Release()
 	solver.Use(&models)
 	solver.Observe(z)
+	solver.Assume(d.learnt, z)
 	solver.Start()
 
 	logs := width.Vector(s, width.Groups(len(candidates)))

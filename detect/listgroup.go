@@ -16,10 +16,7 @@ import (
 func (p *propagation) searched(s *dense.Scratch, group *block, listerOf func(lane int) lister) {
 	solver, streams := p.solver, p.frame.streams()
 	solver.Start()
-	for range searchRounds {
-		solver.UpdateConstraints(constraintStep)
-		solver.Infer()
-	}
+	p.fitGaussian()
 
 	var unlisted [lanes.Most]bool
 	mean, covariance := s.Vector(streams), s.Matrix(streams, streams)

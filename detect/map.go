@@ -35,7 +35,7 @@ func NewMAP(net *comparator.Network, link channel.Link, c *channel.Constellation
 	}
 	full := ep.NewModel(model)
 	independent := full.Independent(nil)
-	l := newLikelihood(nil, &independent, ep.NewNetwork(front))
+	l := newLikelihood(nil, &independent, ep.NewNetwork(front), nil)
 	d := &MAP{f, newTable(&l, front.Rows(), f.scheme)}
 	d.frame.soft = d.soft
 	return d, nil

@@ -93,3 +93,11 @@ func (p *propagation) propagate(s *dense.Scratch, group *block, rounds int) ep.L
 	}
 	return symbols.LLRs(s, &beliefs.Evidence)
 }
+
+// fitGaussian fits the sites of the outputs, for sources that stay Gaussian.
+func (p *propagation) fitGaussian() {
+	for range searchRounds {
+		p.solver.UpdateConstraints(constraintStep)
+		p.solver.Infer()
+	}
+}

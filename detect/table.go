@@ -3,10 +3,12 @@ package detect
 import (
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/onebit-mimo/onebit/internal/model/ep"
 	"github.com/onebit-mimo/onebit/internal/model/pam"
 	"github.com/onebit-mimo/onebit/internal/model/signs"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
+	"github.com/onebit-mimo/onebit/internal/numeric/normal"
 )
 
 // table holds the product likelihood of every vector of symbols. A vector's
@@ -45,15 +47,23 @@ func newTable(l *likelihood, rows []signs.Row, scheme pam.Scheme) *table {
 	for i := range t.slopes.Rows {
 		row := t.slopes.Row(i)
 		copy(inputs, row)
-		l.logs(lanes.One, plus, inputs)
+		l.logsOf(i, plus, inputs)
 		floats.Scale(-1, inputs)
-		l.logs(lanes.One, minus, inputs)
+		l.logsOf(i, minus, inputs)
 		for x := range row {
 			row[x] = (plus[x] - minus[x]) / 2
 			t.base[x] += (plus[x] + minus[x]) / 2
 		}
 	}
 	return t
+}
+
+// logsOf sets dst to the log-probability that one output is +1, for each mean of its input in deviations.
+func (l *likelihood) logsOf(output int, dst, inputs lanes.Vector) {
+	normal.LogCDFEach(lanes.One, dst, inputs)
+	if l.flipRates != nil {
+		ep.AllowForFlips(lanes.One, dst, l.flipRates[output])
+	}
 }
 
 // levels sets dst to the streams of a vector.

@@ -3,6 +3,8 @@ package limit
 import (
 	"github.com/onebit-mimo/onebit/internal/check"
 	"github.com/onebit-mimo/onebit/internal/model/ep"
+	"github.com/onebit-mimo/onebit/internal/model/learn"
+	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 )
 
 const (
@@ -10,6 +12,9 @@ const (
 	MAPBits = 16
 	// jointVectors is the most data vectors in the block of a joint receiver.
 	jointVectors = 1 << 16
+
+	// JointInterferers is the most interferers that a joint receiver learns.
+	JointInterferers = 64
 )
 
 // Linear returns the memory of a flat linear detector while it is made.
@@ -37,7 +42,18 @@ func EP(s Size) (values int, err error) { return ep.SeriesSize(s.Outputs()), nil
 
 // JointVectors returns the most data vectors that the block of a joint receiver may have.
 func JointVectors(s Size) int {
-	return min(jointVectors, check.MaxTable/ep.SlotSize(s.samples(), s.Outputs(), s.Users))
+	return min(jointVectors, check.MaxTable/jointSlot(s))
+}
+
+// jointSlot returns the memory that a joint receiver keeps for each slot.
+func jointSlot(s Size) int {
+	senders := s.Users + s.Interferers
+	values := ep.SlotSize(s.samples(), s.Outputs(), senders)
+	if !s.Ageing {
+		return values
+	}
+	// An era leaves the spare lanes of its group unused.
+	return (values*lanes.Most + ep.EraSize(s.Antennas, senders)) / learn.ShortestEra
 }
 
 // Joint returns the memory of a joint receiver and its block.
@@ -48,7 +64,7 @@ func Joint(s Size) (values int, err error) {
 	if err := check.Limit("the number of Vectors in the block of a joint receiver", s.Vectors, JointVectors(s)); err != nil {
 		return 0, check.Blame("Vectors", err)
 	}
-	return values + s.Vectors*ep.SlotSize(s.samples(), s.Outputs(), s.Users), nil
+	return values + s.Vectors*jointSlot(s), nil
 }
 
 // OFDMLinear returns the memory of a wideband linear detector while it is made.

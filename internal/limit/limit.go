@@ -18,7 +18,8 @@ type Size struct {
 	Candidates      int  // the pairs among which a design chooses
 	Impaired        bool // whether the receiver allows for outputs that err
 	SymbolBits      int
-	Vectors         int // of data, that a joint receiver takes as one block
+	Vectors         int  // of data, that a joint receiver takes as one block
+	Ageing          bool // whether that receiver follows a channel that ages
 
 	Interferers int
 	Uncertain   bool // whether the link has an Uncertainty

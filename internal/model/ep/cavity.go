@@ -27,12 +27,19 @@ type Cavity struct {
 	pulls lanes.Matrix // the slope of the message, at the mean that includes it
 	moves lanes.Matrix // C times that
 
-	models Models
-	ones   lanes.Vector // the variances of streams of which nothing is known
-	pull   pull
+	// A source adds its value times a complex gain to its sender's symbol. The gain says which axis the
+	// source is, and holds any phase or pilot of the slot.
+	senders          []int32 // by source
+	gainsRe, gainsIm lanes.Vector
+	phaseVars        lanes.Vector // by source
+
+	models    Models
+	ones      lanes.Vector // the variances of sources of which nothing is known
+	variances lanes.Vector // of the senders' symbols, in real form
+	pull      pull
 }
 
-// projection is U for some streams, and its product with each antenna's C.
+// projection is U for some symbols, and its product with each antenna's C.
 type projection struct {
 	u      lanes.Matrix
 	re, im lanes.Matrix // the two rows of UC, with a row for each antenna
@@ -40,7 +47,7 @@ type projection struct {
 
 // NewCavity returns the work space for cavities, in memory from s.
 func (c *Channel) NewCavity(s *dense.Scratch, w lanes.Width) Cavity {
-	antennas, k := c.means.Rows, c.means.Cols
+	antennas, k, sources := c.means.Rows, c.means.Cols, c.senders.Sources()
 	newProjection := func() projection {
 		return projection{u: w.Matrix(s, 2, k), re: w.Packed(s, antennas, k), im: w.Packed(s, antennas, k)}
 	}
@@ -55,16 +62,40 @@ func (c *Channel) NewCavity(s *dense.Scratch, w lanes.Width) Cavity {
 		means:   w.Packed(s, antennas, k),
 		pulls:   w.Packed(s, antennas, k),
 		moves:   w.Packed(s, antennas, k),
-		models:  newModels(s, w.Matrix(s, 2*antennas, c.streams), w.Vector(s, 2*antennas), c.unit),
-		ones:    w.Vector(s, k),
-		pull:    newPull(s, w, 2*antennas, c.streams),
+
+		senders:   c.senders.bySource(),
+		gainsRe:   w.Vector(s, k),
+		gainsIm:   w.Vector(s, k),
+		phaseVars: w.Vector(s, k),
+
+		models:    newModels(s, w.Matrix(s, 2*antennas, sources), w.Vector(s, 2*antennas), c.unit),
+		ones:      w.Vector(s, sources),
+		variances: w.Vector(s, k),
+		pull:      newPull(s, w, 2*antennas, sources),
 	}
-	w.Set(w.Part(cavity.ones, 0, c.streams), 1)
+	w.Set(w.Part(cavity.ones, 0, c.senders.audible()), 1)
+	for sender := range c.senders.count() {
+		for lane := range int(w) {
+			cavity.SetGain(lane, sender, 1, 0)
+		}
+	}
 	return cavity
 }
 
-func (c *Cavity) project(p *projection, streams lanes.Vector) {
-	spread(c.width, &p.u, streams)
+// SetGain has a sender's symbol multiplied by a gain in one lane, whose phase has the given variance.
+func (c *Cavity) SetGain(lane, sender int, gain complex128, phaseVar float64) {
+	w := c.width
+	re, im := c.channel.senders.axesOf(sender)
+	w.SetAt(c.gainsRe, re, lane, real(gain))
+	w.SetAt(c.gainsIm, re, lane, imag(gain))
+	w.SetAt(c.gainsRe, im, lane, -imag(gain))
+	w.SetAt(c.gainsIm, im, lane, real(gain))
+	w.SetAt(c.phaseVars, re, lane, phaseVar)
+	w.SetAt(c.phaseVars, im, lane, phaseVar)
+}
+
+func (c *Cavity) project(p *projection, symbols lanes.Vector) {
+	spread(c.width, &p.u, symbols)
 	c.width.MulVec(p.re.Data, c.channel.covariances, p.u.Row(0))
 	c.width.MulVec(p.im.Data, c.channel.covariances, p.u.Row(1))
 }
@@ -151,84 +182,4 @@ func (c *Cavity) moveMeansLane(limit float64) {
 			mean[j] = max(-limit, min(mean[j]-move[j], limit))
 		}
 	}
-}
-
-// Revise moves the removed messages a step, from 0 to 1, towards what the solver has found under
-// their Models.
-func (c *Cavity) Revise(m *Messages, solver *Solver, step float64) {
-	solver.findPull(&c.pull)
-	m.takeMoments(c.width, &solver.Sources)
-	c.project(&c.revised, m.means)
-	c.revisePulls(c.width, step)
-	c.reviseMessages(c.width, m, step)
-}
-
-//lanes:kernel
-func (m *Messages) takeMomentsLane(g *Sources) {
-	for k := range g.Mean {
-		m.means[k] = g.Mean[k]
-		m.variances[k] = g.Cov.Row(k)[k]
-	}
-}
-
-// revisePullsLane moves the pulls towards the slope of the likelihood of θ.
-//
-// That slope is E[Uᵀg], where g is the slope in the samples' means. Both U and g depend on the
-// streams, and leaving out their covariance would let the slot's own noise pass for channel.
-//
-//lanes:kernel
-func (c *Cavity) revisePullsLane(step float64) {
-	for a := 0; a < c.means.Rows; a++ {
-		pull, slope := c.pulls.Row(a), pair{re: c.pull.slopes[a], im: c.pull.slopes[c.means.Rows+a]}
-		target := c.moves.Row(a)
-		for j := range target {
-			target[j] = 0
-		}
-		addRows(target, target, slope, c.revised.u.Row(0), c.revised.u.Row(1))
-
-		users := len(pull) >> 1
-		crossRe, crossIm := c.pull.cross.Row(a), c.pull.cross.Row(c.means.Rows+a)
-		for j := range users {
-			target[j] += crossRe[j]
-			target[users+j] += crossIm[j]
-		}
-		for j := users; j < len(crossRe); j++ { // the imaginary parts, which BPSK lacks
-			target[j-users] += crossIm[j]
-			target[j] -= crossRe[j]
-		}
-		for j := range pull {
-			pull[j] += step * (target[j] - pull[j])
-		}
-	}
-}
-
-// reviseMessagesLane revises T, and sets the slopes to those that have the pulls at the new means.
-//
-//lanes:kernel
-func (c *Cavity) reviseMessagesLane(m *Messages, step float64) {
-	for a := 0; a < c.means.Rows; a++ {
-		pulled := c.removed.times(a, c.pulls.Row(a))
-		weights := pair{
-			re: c.reviseSample(m, a, a, c.revised.u.Row(0), c.revised.re.Row(a), pulled, step),
-			im: c.reviseSample(m, a, c.means.Rows+a, c.revised.u.Row(1), c.revised.im.Row(a), pulled, step),
-		}
-		addRows(m.slopes.Row(a), c.pulls.Row(a), weights, c.revised.u.Row(0), c.revised.u.Row(1))
-	}
-}
-
-// reviseSample revises a sample's entry of T, and returns it times the sample's mean under the cavity
-// and the new message, for one lane. The sample is u·θ, and uc is uC. The removed UC times the pull is pulled.
-//
-// A sample whose mean has the variance s under the cavity, and the curvature q, needs a site of
-// precision q/(1-qs).
-func (c *Cavity) reviseSample(m *Messages, antenna, sample int, u, uc lanes.Vector, pulled pair, step float64) float64 {
-	const leastShare = 1e-6 // against rounding
-	overlap := c.removed.times(antenna, u)
-	variance := lanes.Dot(uc, u) + c.form(antenna, overlap, overlap)
-	q := c.pull.curvatures[sample]
-	target := min(q/max(1-q*variance, leastShare), 1)
-	m.precisions[sample] += step * (target - m.precisions[sample])
-
-	mean := lanes.Dot(u, c.means.Row(antenna)) + lanes.Dot(uc, c.pulls.Row(antenna)) + c.form(antenna, overlap, pulled)
-	return m.precisions[sample] * mean
 }

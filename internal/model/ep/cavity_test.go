@@ -76,7 +76,8 @@ func TestACavityIsTheDenseProductOfAllTheOtherMessages(t *testing.T) {
 		antennas, users := 1+rng.IntN(10), 1+rng.IntN(5)
 		k, tolerance := 2*users, 1000*w.Epsilon()
 		h := mat.NewCDense(antennas, users, Symbols(rng, antennas*users, 1))
-		belief := NewChannel(s, h, realform.NewCovariance(antennas, users, priorVar), k, 1, 1)
+		prior := ChannelPrior{H: h, Uncertainty: realform.NewCovariance(antennas, users, priorVar), Amplitude: 1, NoiseStd: 1}
+		belief := NewChannel(s, prior, Senders{Users: users, Axes: 2})
 		var exact []gaussian // by antenna
 		for a := range antennas {
 			slope := mat.NewVecDense(k, nil)
@@ -124,7 +125,9 @@ func TestACavityIsTheDenseProductOfAllTheOtherMessages(t *testing.T) {
 		solver.Start()
 		solver.UpdateConstraints(0.8)
 		solver.Infer()
-		cavity.Revise(m, solver, 0.5)
+		steps := w.Vector(s, 1)
+		w.Set(steps, 0.5)
+		cavity.Revise(m, solver, steps)
 		solver.Release()
 		for a, g := range exact {
 			mean, covariance := g.moments()

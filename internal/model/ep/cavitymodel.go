@@ -8,34 +8,86 @@ import (
 )
 
 // Models returns the models of the removed slots' samples, which last until the next call. The channel's
-// error is independent noise, of the size that each slot's streams give it.
+// error is independent noise, of the size that each slot's symbols give it.
 func (c *Cavity) Models(m *Messages) *Models {
-	c.setModels(c.width, m.variances, &c.channel.covariances)
+	c.setModels(m.variances)
 	c.addNoiseOfMeans(c.width)
 	c.models.derive()
 	return &c.models
 }
 
-// setModelsLane sets F, and the noise that the channel's error makes of zero-mean streams with the
-// given variances.
+// setModels sets F, and the noise for sources that have no mean and the given variances.
+func (c *Cavity) setModels(variances lanes.Vector) {
+	c.setGains(c.width)
+	c.variances.Clear()
+	c.addVariances(c.width, variances)
+	c.setNoise(c.width, &c.channel.covariances, c.channel.spread)
+	if c.channel.senders.Turning {
+		c.addNoiseOfPhases(c.width, c.channel.senders.Streams())
+	}
+}
+
+// setGainsLane sets each column of F to its sender's channel, times the source's gain.
 //
 //lanes:kernel
-func (c *Cavity) setModelsLane(variances lanes.Vector, covariances *dense.Matrix) {
+func (c *Cavity) setGainsLane() {
 	for a := 0; a < c.means.Rows; a++ {
-		// Uθ is symmetric in the streams and θ.
-		spreadRows(c.models.F.Row(a), c.models.F.Row(c.means.Rows+a), c.means.Row(a))
-
-		own := covariances.Data[a*c.means.Stride*covariances.Stride:]
-		users := len(variances) >> 1
-		var re, im float64
-		for j := range users {
-			first := own[j*covariances.Stride+j] + c.added(a, j)
-			second := own[(users+j)*covariances.Stride+users+j] + c.added(a, users+j)
-			re += variances[j]*first + variances[users+j]*second
-			im += variances[j]*second + variances[users+j]*first
+		re, im := c.models.F.Row(a), c.models.F.Row(c.means.Rows+a)
+		mean := c.means.Row(a)
+		imaginary := mean[len(mean)>>1:]
+		for j, sender := range c.senders {
+			re[j] = c.gainsRe[j]*mean[sender] - c.gainsIm[j]*imaginary[sender]
+			im[j] = c.gainsIm[j]*mean[sender] + c.gainsRe[j]*imaginary[sender]
 		}
-		c.models.Noise[a] = 1 + max(re, 0)
-		c.models.Noise[c.means.Rows+a] = 1 + max(im, 0)
+	}
+}
+
+// addVariancesLane adds the variances of the sources to those of their senders' symbols.
+//
+//lanes:kernel
+func (c *Cavity) addVariancesLane(ofSources lanes.Vector) {
+	imaginary := c.variances[len(c.variances)>>1:]
+	for j, sender := range c.senders {
+		c.variances[sender] += c.gainsRe[j] * c.gainsRe[j] * ofSources[j]
+		imaginary[sender] += c.gainsIm[j] * c.gainsIm[j] * ofSources[j]
+	}
+}
+
+// setNoiseLane sets the noise, with what the channel's error makes of the symbols' variances, and with the
+// spread of each antenna.
+//
+//lanes:kernel
+func (c *Cavity) setNoiseLane(covariances *dense.Matrix, spread []float64) {
+	variances := c.variances
+	senders := len(variances) >> 1
+	for a := 0; a < c.means.Rows; a++ {
+		own := covariances.Data[a*c.means.Stride*covariances.Stride:]
+		var re, im float64
+		for j := range senders {
+			first := own[j*covariances.Stride+j] + c.added(a, j)
+			second := own[(senders+j)*covariances.Stride+senders+j] + c.added(a, senders+j)
+			re += variances[j]*first + variances[senders+j]*second
+			im += variances[j]*second + variances[senders+j]*first
+		}
+		c.models.Noise[a] = 1 + spread[a] + max(re, 0)
+		c.models.Noise[c.means.Rows+a] = 1 + spread[a] + max(im, 0)
+	}
+}
+
+// addNoiseOfPhasesLane adds the noise of an error in each stream's phase, which moves some of the
+// stream from each of an antenna's samples to the other.
+//
+//lanes:kernel
+func (c *Cavity) addNoiseOfPhasesLane(streams int) {
+	for a := 0; a < c.means.Rows; a++ {
+		re, im := c.models.F.Row(a), c.models.F.Row(c.means.Rows+a)
+		var toRe, toIm float64
+		for j, variance := range c.phaseVars[:streams] {
+			toRe += variance * im[j] * im[j]
+			toIm += variance * re[j] * re[j]
+		}
+		c.models.Noise[a] += toRe
+		c.models.Noise[c.means.Rows+a] += toIm
 	}
 }
 
@@ -45,7 +97,7 @@ func (c *Cavity) added(antenna, entry int) float64 {
 	return c.form(antenna, column, column)
 }
 
-// addNoiseOfMeansLane adds the noise that the channel's error makes of the streams' means.
+// addNoiseOfMeansLane adds the noise that the channel's error makes of the symbols' means.
 //
 //lanes:kernel
 func (c *Cavity) addNoiseOfMeansLane() {
@@ -57,20 +109,30 @@ func (c *Cavity) addNoiseOfMeansLane() {
 }
 
 // Unbiased sets dst to the models of the first lanes, with nothing in them from their own slots. The
-// memory is from s. They have the antennas' correlation, unless it is within the tolerance of [Model.Simplified].
-func (c *Cavity) Unbiased(s *dense.Scratch, dst []Model, tolerance float64) {
-	c.setModels(c.width, c.ones, &c.channel.covariances)
-	samples, streams := c.models.F.Rows, c.channel.streams
+// memory is from s. They have no silent sources. They have the antennas' correlation, unless it is within
+// the tolerance of [Model.Simplified].
+//
+// It also returns the same models in lanes, or nil if those would have other sources.
+func (c *Cavity) Unbiased(s *dense.Scratch, dst []Model, tolerance float64) *Models {
+	c.setModels(c.ones)
+	samples, senders := c.models.F.Rows, c.channel.senders
+	same := senders.audible() == senders.Sources()
 	for lane := range dst {
-		model := Model{F: s.Matrix(samples, streams), Streams: streams, Noise: s.Vector(samples), Power: c.channel.Power, Unit: c.models.Unit}
+		model := Model{
+			F:       s.Matrix(samples, senders.audible()),
+			Streams: senders.Streams(),
+			Noise:   s.Vector(samples),
+			Power:   c.channel.Power,
+			Unit:    c.models.Unit,
+		}
 		c.models.F.Get(model.F, lane)
 		c.width.Get(model.Noise, c.models.Noise, lane)
 		dst[lane] = c.channel.correlated(s, model, tolerance)
+		same = same && dst[lane].F.Cols == model.F.Cols
 	}
-}
-
-// Independent returns the models of the last Unbiased in lanes, if it gave none the antennas' correlation.
-func (c *Cavity) Independent() *Models {
+	if !same {
+		return nil
+	}
 	c.models.derive()
 	return &c.models
 }
@@ -93,10 +155,10 @@ func (c *Channel) correlated(s *dense.Scratch, model Model, tolerance float64) M
 	if c.root.Data == nil {
 		c.root = dense.Root(c.gamma.Symmetric())
 	}
-	f := s.Matrix(samples, model.Streams+c.root.Cols)
+	f := s.Matrix(samples, model.F.Cols+c.root.Cols)
 	f.Copy(model.F)
 	for i, r := range shares {
-		floats.ScaleTo(f.Row(i)[model.Streams:], r, c.root.Row(i))
+		floats.ScaleTo(f.Row(i)[model.F.Cols:], r, c.root.Row(i))
 		model.Noise[i] = max(1, model.Noise[i]-r*r*c.gamma.At(i, i))
 	}
 	model.F = f

@@ -8,37 +8,44 @@ import (
 
 	"github.com/onebit-mimo/onebit/internal/model/realform"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
-	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 )
 
 // maxLearningPower caps the SNR of a sample at 39 dB, by assuming more noise. A belief that is learnt from
 // sharper outputs grows too sure of itself: with 64-QAM and one user, it then makes twice the errors.
 const maxLearningPower = 8e3
 
-// Channel is a Gaussian belief about H that slots of data refine. It is the
+// Channel is a Gaussian belief about H that slots refine. It is the
 // product of a prior and a message from each slot, and its antennas are independent.
 // That is what makes it cheap: a slot costs O(Nr·Nt²), where the whole covariance
 // would cost O(Nr³·Nt³).
 //
 // Let θ be the real form of an antenna's row of H, with mean m and covariance C,
-// and let the streams be x = [a; b]. The antenna's two samples are Uθ + n, where U
+// and let the senders' symbols be [a; b]. The antenna's two samples are Uθ + n, where U
 // has the rows [a; -b] and [b; a]. So a message has the precision UᵀTU, for the
-// streams' mean and a diagonal T.
+// symbols' mean and a diagonal T.
 //
 // The slots of a stretch revise their messages against one belief, each through a [Cavity]. Update
 // then takes in all those messages at once.
+//
+// A channel that ages has one value in each of several eras, and the belief is about the era that was last
+// entered. Any other channel has one era.
 type Channel struct {
 	Power float64 // the largest variance of a sample, over the noise's
 
-	streams int
+	senders Senders
 	unit    float64 // of the samples, in the caller's units
 	gain    float64 // from H to θ
 
 	means       dense.Matrix // a row for each antenna
 	covariances dense.Matrix // those of the antennas, each under the last and its padding
 
-	priors   []antennaPriors
-	messages messageSum
+	priors    []antennaPriors
+	priorVars []float64 // for each antenna, the mean prior variance of a user's entry of θ
+
+	eras   []era
+	era    int       // the number of the present one
+	ageing float64   // 1 less the correlation from slot to slot
+	spread []float64 // for each antenna, the noise that ageing within the present era adds to a sample
 
 	// The prior's error adds the covariance Γ to the samples, which correlates the antennas.
 	gamma   dense.Matrix
@@ -46,40 +53,84 @@ type Channel struct {
 	root    dense.Matrix // Γ is root·rootᵀ; this is empty until it is needed
 }
 
-// NewChannel returns the belief with the given prior, in memory from s. Streams
-// have the deviation amplitude, and real samples the noise noiseStd.
-func NewChannel(s *dense.Scratch, h *mat.CDense, uncertainty *realform.Covariance, streams int, amplitude, noiseStd float64) *Channel {
-	antennas, users := h.Dims()
-	k := 2 * users
+// ChannelPrior is what is known of the users' channel before any slot.
+type ChannelPrior struct {
+	H           *mat.CDense
+	Uncertainty *realform.Covariance
+	Amplitude   float64 // the deviation of a stream
+	NoiseStd    float64 // that of a real sample's noise
+}
+
+// NewChannel returns the belief with the given prior, in memory from s. An interferer is taken to
+// be as strong as the users' mean uncertainty.
+func NewChannel(s *dense.Scratch, prior ChannelPrior, senders Senders) *Channel {
+	antennas, _ := prior.H.Dims()
+	k := 2 * senders.count()
 	c := &Channel{
-		streams:     streams,
+		senders:     senders,
 		means:       s.Matrix(antennas, k),
-		messages:    newMessageSum(s, antennas, k),
 		covariances: stacked(s, antennas, k),
+		priorVars:   s.Vector(antennas),
+		spread:      s.Vector(antennas),
 	}
 	power := 0.0
-	for a, row := range realform.Rows(h) {
-		mean, covariance := c.means.Row(a), c.covariance(a)
-		realform.Vectors(mean, row, users)
-		covariance.Copy(uncertainty.OfAntenna(s, a))
-		power = max(power, floats.Dot(mean, mean)+covariance.View().Trace())
+	for a, row := range realform.Rows(prior.H) {
+		c.setPrior(a, row, prior.Uncertainty.OfAntenna(s, a))
+		mean := c.means.Row(a)
+		power = max(power, floats.Dot(mean, mean)+c.covariance(a).View().Trace())
 	}
-	c.unit = max(noiseStd, amplitude*math.Sqrt(power/maxLearningPower))
-	c.gain = amplitude / c.unit
+	c.unit = max(prior.NoiseStd, prior.Amplitude*math.Sqrt(power/maxLearningPower))
+	c.gain = prior.Amplitude / c.unit
 	if power == 0 {
 		c.gain = 1 // there is no channel to scale
 	}
 	c.Power = c.gain * power * c.gain
 	c.means.Scale(c.gain)
-	c.covariances.Scale(c.gain) // twice, as its square may overflow
-	c.covariances.Scale(c.gain)
-
-	c.priors = c.newPriors(s)
-	c.gamma = uncertainty.Gamma(1, float64(streams/users-1))
-	c.gamma.Scale(c.gain)
-	c.gamma.Scale(c.gain)
+	c.gamma = prior.Uncertainty.Gamma(1, float64(senders.Axes-1))
+	for range 2 { // The gain's square may overflow.
+		c.covariances.Scale(c.gain)
+		floats.Scale(c.gain, c.priorVars)
+		c.gamma.Scale(c.gain)
+	}
 	c.squares = squareCovariances(s, c.gamma)
+	c.priors = c.newPriors(s)
+	c.eras = []era{c.newEra(s)}
 	return c
+}
+
+// SampleVar returns about the largest variance of a real sample, in the caller's units.
+func (c *Channel) SampleVar() float64 { return (c.Power + 1) * c.unit * c.unit }
+
+// entry returns where an entry of the real form of the users' row lies in θ.
+func (c *Channel) entry(ofUsers int) int {
+	if ofUsers < c.senders.Users {
+		return ofUsers
+	}
+	return ofUsers + c.senders.Interferers
+}
+
+// setPrior sets the belief about an antenna from the users' mean and covariance.
+func (c *Channel) setPrior(antenna int, h []complex128, ofUsers dense.Matrix) {
+	mean, covariance, senders := c.means.Row(antenna), c.covariance(antenna), c.senders.count()
+	for user, entry := range h {
+		mean[user] = real(entry)
+		mean[senders+user] = imag(entry)
+	}
+	for i := range ofUsers.Rows {
+		for j, value := range ofUsers.Row(i) {
+			covariance.Row(c.entry(i))[c.entry(j)] = value
+		}
+	}
+	c.priorVars[antenna] = ofUsers.View().Trace() / float64(ofUsers.Rows)
+	for sender := c.senders.Users; sender < senders; sender++ {
+		covariance.Row(sender)[sender] = c.interfererVar(antenna)
+		covariance.Row(senders + sender)[senders+sender] = c.interfererVar(antenna)
+	}
+}
+
+// interfererVar returns the prior variance of an interferer's entry. Its power is shared by two axes.
+func (c *Channel) interfererVar(antenna int) float64 {
+	return c.priorVars[antenna] * float64(c.senders.Axes) / 2
 }
 
 // stacked returns so many square matrices of zeros, with no more padding than each needs.
@@ -95,95 +146,88 @@ func (c *Channel) covariance(antenna int) dense.Matrix {
 }
 
 // Withdraw forgets some messages that are about to be revised. The belief keeps them until Update.
-func (c *Channel) Withdraw(s *dense.Scratch, messages []Messages) { c.messages.add(s, -1, messages) }
+func (c *Channel) Withdraw(s *dense.Scratch, messages []Messages) {
+	c.eras[c.era].messages.add(s, -1, messages)
+}
 
 // Update takes in messages that are new, or have been withdrawn and revised.
 func (c *Channel) Update(s *dense.Scratch, messages []Messages) {
-	c.messages.add(s, 1, messages)
-	for i := range c.priors {
-		c.combine(s, &c.priors[i])
-	}
+	c.eras[c.era].messages.add(s, 1, messages)
+	c.whiten(s, c.era)
+	c.combine(s)
 }
 
-// antennaPriors is the priors of some neighbouring antennas, with one in each lane. A prior's
-// covariance is R·Rᵀ, and may be singular.
-type antennaPriors struct {
-	first, count int
-	means        lanes.Vector
-	roots        lanes.Matrix
-}
-
-// newPriors takes the belief as it stands for the prior.
-func (c *Channel) newPriors(s *dense.Scratch) []antennaPriors {
-	antennas, k := c.means.Rows, c.means.Cols
-	w := min(widthFor(k, k, c.Power), lanes.Widest) // The precisions are ill-conditioned, so they need float64.
-	priors := make([]antennaPriors, w.Groups(antennas))
-	for group := range priors {
-		p := &priors[group]
-		p.first, p.count = w.Group(group, antennas)
-		p.means = w.Vector(s, k)
-		p.roots = w.Packed(s, k, k)
-		w.PutRows(p.means, c.means.Slice(p.first, 0, p.count, k))
-		for lane := range p.count {
-			p.roots.Put(lane, dense.Root(c.covariance(p.first+lane).Symmetric()))
+// Suggest adds a message to the first era, which says that each interferer's channel lies near a
+// direction of unit length, at the size that its prior expects. The message has weight times the prior's
+// precision, and the opposite weight takes it back.
+func (c *Channel) Suggest(s *dense.Scratch, directions [][]complex128, weight float64) {
+	messages, k := &c.eras[0].messages, c.means.Cols
+	for a := range c.means.Rows {
+		variance := c.interfererVar(a)
+		if variance == 0 {
+			continue
+		}
+		size := math.Sqrt(variance * float64(c.means.Rows))
+		for i, direction := range directions {
+			for part, mean := range [2]float64{real(direction[a]), imag(direction[a])} {
+				entry := part*c.senders.count() + c.senders.Users + i
+				messages.precisions.Row(a)[entry*dense.Pad(k)+entry] += weight / variance
+				messages.slopes.Row(a)[entry] += weight / variance * size * mean
+			}
 		}
 	}
-	return priors
+	c.whiten(s, 0)
+	c.combine(s)
 }
 
-// combine sets the belief about some antennas from their priors, and the precision W and the slope of
-// all the messages. The covariance is R·(I + RᵀWR)⁻¹·Rᵀ.
-func (c *Channel) combine(s *dense.Scratch, prior *antennaPriors) {
-	defer s.Rewind(s.Mark())
-	w, k := prior.roots.Width, c.means.Cols
-	own := func(all dense.Matrix) dense.Matrix { return all.Slice(prior.first, 0, prior.count, all.Cols) }
-	precision, slope := w.Packed(s, k, k), w.Vector(s, k)
-	w.PutRows(precision.Data, own(c.messages.precisions))
-	w.PutRows(slope, own(c.messages.slopes))
-
-	half := w.Packed(s, k, k) // the first two factors of a product of three
-	inner, covariance := w.Packed(s, k, k), w.Packed(s, k, k)
-	half.Mul(&precision, &prior.roots)
-	inner.MulTUpper(&prior.roots, &half)
-	addIdentity(w, &inner)
-	inner.Invert(s, &covariance, nil)
-	half.Mul(&prior.roots, &covariance)
-	transposed := &inner // whose memory is free again
-	transposed.Transpose(&prior.roots)
-	covariance.Mul(&half, transposed)
-
-	// The mean moves from the prior's by the covariance times the messages' slope there.
-	pull, mean := w.Vector(s, k), w.Vector(s, k)
-	precision.MulVec(pull, prior.means)
-	floats.SubTo(pull, slope, pull)
-	covariance.MulVec(mean, pull)
-	w.Add(mean, prior.means)
-
-	w.GetRows(own(c.means), mean)
-	w.GetRows(own(dense.Over(c.covariances.Data, c.messages.precisions.Cols)), covariance.Data)
-}
-
-//lanes:kernel
-func addIdentityLane(m *lanes.Matrix) {
-	for i := 0; i < m.Rows; i++ {
-		row := m.Row(i)
-		row[i]++
+// Columns returns each sender's mean channel, in new memory. It is for sources of unit variance, and
+// samples in the unit of the belief.
+func (c *Channel) Columns() [][]complex128 {
+	columns := make([][]complex128, c.senders.count())
+	for sender := range columns {
+		for a := range c.means.Rows {
+			columns[sender] = append(columns[sender], c.mean(a, sender))
+		}
 	}
+	return columns
 }
 
-// Estimate returns the mean of H and the covariance of its error, in new memory.
-func (c *Channel) Estimate() (*mat.CDense, *realform.Covariance) {
-	antennas, users := c.means.Rows, c.means.Cols/2
+func (c *Channel) mean(antenna, sender int) complex128 {
+	return complex(c.means.At(antenna, sender), c.means.At(antenna, c.senders.count()+sender))
+}
+
+// Estimate returns the mean of the users' channel and the covariance of its error, in new memory. Each
+// user's column is multiplied by its turn.
+func (c *Channel) Estimate(turns []complex128) (*mat.CDense, *realform.Covariance) {
+	antennas, users, senders := c.means.Rows, c.senders.Users, c.senders.count()
+	toH := dense.New(2*users, 2*senders) // from θ to the real form of the users' row
+	for user, turn := range turns {
+		re, im := real(turn)/c.gain, imag(turn)/c.gain
+		toH.Row(user)[user], toH.Row(user)[senders+user] = re, -im
+		toH.Row(users + user)[user], toH.Row(users + user)[senders+user] = im, re
+	}
+	fromH, half := toH.T(), dense.New(2*users, 2*senders)
 	h, term := mat.NewCDense(antennas, users, nil), realform.Term{Weight: 1}
 	for a := range antennas {
-		for u := range users {
-			h.Set(a, u, complex(c.means.At(a, u)/c.gain, c.means.At(a, users+u)/c.gain))
+		for user, turn := range turns {
+			h.Set(a, user, c.mean(a, user)*turn/complex(c.gain, 0))
 		}
-		own := c.covariance(a).T()
+		own := dense.New(2*users, 2*users)
+		half.Mul(toH, c.covariance(a))
+		own.Mul(half, fromH)
 		own.Mirror()
-		own.Scale(1 / c.gain)
-		own.Scale(1 / c.gain)
 		term.Antennas = append(term.Antennas, own)
 	}
 	return h, realform.NewCovariance(antennas, users, 0, term)
+}
+
+// Interference returns the interferers' mean channel for symbols of unit power, in new memory.
+func (c *Channel) Interference() *mat.CDense {
+	g := mat.NewCDense(c.means.Rows, c.senders.Interferers, nil)
+	for a := range c.means.Rows {
+		for i := range c.senders.Interferers {
+			g.Set(a, i, c.mean(a, c.senders.Users+i)*complex(math.Sqrt2*c.unit, 0))
+		}
+	}
+	return g
 }

@@ -24,6 +24,7 @@ func (s *Solver) LogProbabilities(dst, means lanes.Vector) {
 	s.sites.Slopes.Clear()
 	s.sites.Precisions.Clear()
 	s.shift(s.width, &s.samples.pattern, means)
+	s.addOffsets()
 	clear(dst)
 	s.converge(dst)
 

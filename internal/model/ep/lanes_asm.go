@@ -33,53 +33,53 @@ func (c *Cavity) moveMeans(width lanes.Width, limit float64) {
 //go:noescape
 func moveMeansAsmOfCavity(cArg *Cavity, limitArg float64, wide bool, compact bool)
 
-// takeMoments runs takeMomentsLane in each lane.
-func (m *Messages) takeMoments(width lanes.Width, g *Sources) {
+// setGains runs setGainsLane in each lane.
+func (c *Cavity) setGains(width lanes.Width) {
 	if width == 1 {
-		m.takeMomentsLane(g)
+		c.setGainsLane()
 		return
 	}
-	takeMomentsAsmOfMessages(m, g, min(width, lanes.Widest) == 8, width > lanes.Widest)
+	setGainsAsmOfCavity(c, min(width, lanes.Widest) == 8, width > lanes.Widest)
 }
 
 //go:noescape
-func takeMomentsAsmOfMessages(mArg *Messages, gArg *Sources, wide bool, compact bool)
+func setGainsAsmOfCavity(cArg *Cavity, wide bool, compact bool)
 
-// revisePulls runs revisePullsLane in each lane.
-func (c *Cavity) revisePulls(width lanes.Width, step float64) {
+// addVariances runs addVariancesLane in each lane.
+func (c *Cavity) addVariances(width lanes.Width, ofSources lanes.Vector) {
 	if width == 1 {
-		c.revisePullsLane(step)
+		c.addVariancesLane(ofSources)
 		return
 	}
-	revisePullsAsmOfCavity(c, step, min(width, lanes.Widest) == 8, width > lanes.Widest)
+	addVariancesAsmOfCavity(c, ofSources, min(width, lanes.Widest) == 8, width > lanes.Widest)
 }
 
 //go:noescape
-func revisePullsAsmOfCavity(cArg *Cavity, stepArg float64, wide bool, compact bool)
+func addVariancesAsmOfCavity(cArg *Cavity, ofSourcesArg lanes.Vector, wide bool, compact bool)
 
-// reviseMessages runs reviseMessagesLane in each lane.
-func (c *Cavity) reviseMessages(width lanes.Width, m *Messages, step float64) {
+// setNoise runs setNoiseLane in each lane.
+func (c *Cavity) setNoise(width lanes.Width, covariances *dense.Matrix, spread []float64) {
 	if width == 1 {
-		c.reviseMessagesLane(m, step)
+		c.setNoiseLane(covariances, spread)
 		return
 	}
-	reviseMessagesAsmOfCavity(c, m, step, min(width, lanes.Widest) == 8, width > lanes.Widest)
+	setNoiseAsmOfCavity(c, covariances, spread, min(width, lanes.Widest) == 8, width > lanes.Widest)
 }
 
 //go:noescape
-func reviseMessagesAsmOfCavity(cArg *Cavity, mArg *Messages, stepArg float64, wide bool, compact bool)
+func setNoiseAsmOfCavity(cArg *Cavity, covariancesArg *dense.Matrix, spreadArg []float64, wide bool, compact bool)
 
-// setModels runs setModelsLane in each lane.
-func (c *Cavity) setModels(width lanes.Width, variances lanes.Vector, covariances *dense.Matrix) {
+// addNoiseOfPhases runs addNoiseOfPhasesLane in each lane.
+func (c *Cavity) addNoiseOfPhases(width lanes.Width, streams int) {
 	if width == 1 {
-		c.setModelsLane(variances, covariances)
+		c.addNoiseOfPhasesLane(streams)
 		return
 	}
-	setModelsAsmOfCavity(c, variances, covariances, min(width, lanes.Widest) == 8, width > lanes.Widest)
+	addNoiseOfPhasesAsmOfCavity(c, streams, min(width, lanes.Widest) == 8, width > lanes.Widest)
 }
 
 //go:noescape
-func setModelsAsmOfCavity(cArg *Cavity, variancesArg lanes.Vector, covariancesArg *dense.Matrix, wide bool, compact bool)
+func addNoiseOfPhasesAsmOfCavity(cArg *Cavity, streamsArg int, wide bool, compact bool)
 
 // addNoiseOfMeans runs addNoiseOfMeansLane in each lane.
 func (c *Cavity) addNoiseOfMeans(width lanes.Width) {
@@ -93,18 +93,6 @@ func (c *Cavity) addNoiseOfMeans(width lanes.Width) {
 //go:noescape
 func addNoiseOfMeansAsmOfCavity(cArg *Cavity, wide bool, compact bool)
 
-// addIdentity runs addIdentityLane in each lane.
-func addIdentity(width lanes.Width, m *lanes.Matrix) {
-	if width == 1 {
-		addIdentityLane(m)
-		return
-	}
-	addIdentityAsm(m, min(width, lanes.Widest) == 8, width > lanes.Widest)
-}
-
-//go:noescape
-func addIdentityAsm(mArg *lanes.Matrix, wide bool, compact bool)
-
 // silenceImplied runs silenceImpliedLane in each lane.
 func (c *closure) silenceImplied(width lanes.Width, signs lanes.Vector) {
 	if width == 1 {
@@ -116,6 +104,18 @@ func (c *closure) silenceImplied(width lanes.Width, signs lanes.Vector) {
 
 //go:noescape
 func silenceImpliedAsmOfClosure(cArg *closure, signsArg lanes.Vector, wide bool, compact bool)
+
+// addIdentity runs addIdentityLane in each lane.
+func addIdentity(width lanes.Width, m *lanes.Matrix) {
+	if width == 1 {
+		addIdentityLane(m)
+		return
+	}
+	addIdentityAsm(m, min(width, lanes.Widest) == 8, width > lanes.Widest)
+}
+
+//go:noescape
+func addIdentityAsm(mArg *lanes.Matrix, wide bool, compact bool)
 
 // flipLogMasses runs flipLogMassesLane in each lane.
 func (m *matching) flipLogMasses(width lanes.Width) {
@@ -140,6 +140,42 @@ func (s *Solver) addUp(width lanes.Width, dst lanes.Vector) {
 
 //go:noescape
 func addUpAsmOfSolver(sArg *Solver, dstArg lanes.Vector, wide bool, compact bool)
+
+// differentiate runs differentiateLane in each lane.
+func (m *matching) differentiate(width lanes.Width, slopes lanes.Vector, curvatures lanes.Vector, probabilities lanes.Vector) {
+	if width == 1 {
+		m.differentiateLane(slopes, curvatures, probabilities)
+		return
+	}
+	differentiateAsmOfMatching(m, slopes, curvatures, probabilities, min(width, lanes.Widest) == 8, width > lanes.Widest)
+}
+
+//go:noescape
+func differentiateAsmOfMatching(mArg *matching, slopesArg lanes.Vector, curvaturesArg lanes.Vector, probabilitiesArg lanes.Vector, wide bool, compact bool)
+
+// flipEach runs flipEachLane in each lane.
+func flipEach(width lanes.Width, logs lanes.Vector, flipRates []float64) {
+	if width == 1 {
+		flipEachLane(logs, flipRates)
+		return
+	}
+	flipEachAsm(logs, flipRates, min(width, lanes.Widest) == 8, width > lanes.Widest)
+}
+
+//go:noescape
+func flipEachAsm(logsArg lanes.Vector, flipRatesArg []float64, wide bool, compact bool)
+
+// turn runs turnLane in each lane.
+func (m *Messages) turn(width lanes.Width, turns lanes.Vector) {
+	if width == 1 {
+		m.turnLane(turns)
+		return
+	}
+	turnAsmOfMessages(m, turns, min(width, lanes.Widest) == 8, width > lanes.Widest)
+}
+
+//go:noescape
+func turnAsmOfMessages(mArg *Messages, turnsArg lanes.Vector, wide bool, compact bool)
 
 // spread runs spreadLane in each lane.
 func spread(width lanes.Width, u *lanes.Matrix, x lanes.Vector) {
@@ -176,6 +212,42 @@ func (s *Solver) finishPull(width lanes.Width, p *pull) {
 
 //go:noescape
 func finishPullAsmOfSolver(sArg *Solver, pArg *pull, wide bool, compact bool)
+
+// takeMoments runs takeMomentsLane in each lane.
+func (c *Cavity) takeMoments(width lanes.Width, m *Messages, g *Sources) {
+	if width == 1 {
+		c.takeMomentsLane(m, g)
+		return
+	}
+	takeMomentsAsmOfCavity(c, m, g, min(width, lanes.Widest) == 8, width > lanes.Widest)
+}
+
+//go:noescape
+func takeMomentsAsmOfCavity(cArg *Cavity, mArg *Messages, gArg *Sources, wide bool, compact bool)
+
+// revisePulls runs revisePullsLane in each lane.
+func (c *Cavity) revisePulls(width lanes.Width, steps lanes.Vector) {
+	if width == 1 {
+		c.revisePullsLane(steps)
+		return
+	}
+	revisePullsAsmOfCavity(c, steps, min(width, lanes.Widest) == 8, width > lanes.Widest)
+}
+
+//go:noescape
+func revisePullsAsmOfCavity(cArg *Cavity, stepsArg lanes.Vector, wide bool, compact bool)
+
+// reviseMessages runs reviseMessagesLane in each lane.
+func (c *Cavity) reviseMessages(width lanes.Width, m *Messages, steps lanes.Vector) {
+	if width == 1 {
+		c.reviseMessagesLane(m, steps)
+		return
+	}
+	reviseMessagesAsmOfCavity(c, m, steps, min(width, lanes.Widest) == 8, width > lanes.Widest)
+}
+
+//go:noescape
+func reviseMessagesAsmOfCavity(cArg *Cavity, mArg *Messages, stepsArg lanes.Vector, wide bool, compact bool)
 
 // findCavities runs findCavitiesLane in each lane.
 func (m *matching) findCavities(width lanes.Width, t *State) {
@@ -434,16 +506,21 @@ var (
 	_ = [1]int{}[unsafe.Offsetof(Beliefs{}.Evidence)-0]
 	_ = [1]int{}[unsafe.Offsetof(Beliefs{}.margins)-80]
 	_ = [1]int{}[unsafe.Offsetof(Beliefs{}.steps)-56]
+	_ = [1]int{}[unsafe.Offsetof(Cavity{}.gainsIm)-640]
+	_ = [1]int{}[unsafe.Offsetof(Cavity{}.gainsRe)-616]
 	_ = [1]int{}[unsafe.Offsetof(Cavity{}.means)-424]
-	_ = [1]int{}[unsafe.Offsetof(Cavity{}.models)-592]
+	_ = [1]int{}[unsafe.Offsetof(Cavity{}.models)-688]
 	_ = [1]int{}[unsafe.Offsetof(Cavity{}.moves)-536]
-	_ = [1]int{}[unsafe.Offsetof(Cavity{}.pull)-848]
+	_ = [1]int{}[unsafe.Offsetof(Cavity{}.phaseVars)-664]
+	_ = [1]int{}[unsafe.Offsetof(Cavity{}.pull)-968]
 	_ = [1]int{}[unsafe.Offsetof(Cavity{}.pulls)-480]
 	_ = [1]int{}[unsafe.Offsetof(Cavity{}.removed)-16]
 	_ = [1]int{}[unsafe.Offsetof(Cavity{}.revised)-184]
+	_ = [1]int{}[unsafe.Offsetof(Cavity{}.senders)-592]
 	_ = [1]int{}[unsafe.Offsetof(Cavity{}.v00)-352]
 	_ = [1]int{}[unsafe.Offsetof(Cavity{}.v01)-376]
 	_ = [1]int{}[unsafe.Offsetof(Cavity{}.v11)-400]
+	_ = [1]int{}[unsafe.Offsetof(Cavity{}.variances)-944]
 	_ = [1]int{}[unsafe.Offsetof(Evidence{}.Precisions)-24]
 	_ = [1]int{}[unsafe.Offsetof(Evidence{}.Slopes)-0]
 	_ = [1]int{}[unsafe.Offsetof(Messages{}.means)-8]
@@ -454,9 +531,9 @@ var (
 	_ = [1]int{}[unsafe.Offsetof(Models{}.Noise)-56]
 	_ = [1]int{}[unsafe.Offsetof(Solver{}.Sources)-8]
 	_ = [1]int{}[unsafe.Offsetof(Solver{}.State)-0]
-	_ = [1]int{}[unsafe.Offsetof(Solver{}.matching)-1672]
-	_ = [1]int{}[unsafe.Offsetof(Solver{}.noisePrecisions)-1152]
-	_ = [1]int{}[unsafe.Offsetof(Solver{}.samples)-1384]
+	_ = [1]int{}[unsafe.Offsetof(Solver{}.matching)-1696]
+	_ = [1]int{}[unsafe.Offsetof(Solver{}.noisePrecisions)-1176]
+	_ = [1]int{}[unsafe.Offsetof(Solver{}.samples)-1408]
 	_ = [1]int{}[unsafe.Offsetof(Sources{}.Cov)-24]
 	_ = [1]int{}[unsafe.Offsetof(Sources{}.Mean)-0]
 	_ = [1]int{}[unsafe.Offsetof(Sources{}.Precision)-80]

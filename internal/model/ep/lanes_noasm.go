@@ -17,24 +17,24 @@ func (c *Cavity) moveMeans(_ lanes.Width, limit float64) {
 	c.moveMeansLane(limit)
 }
 
-// takeMoments runs takeMomentsLane in each lane.
-func (m *Messages) takeMoments(_ lanes.Width, g *Sources) {
-	m.takeMomentsLane(g)
+// setGains runs setGainsLane in each lane.
+func (c *Cavity) setGains(_ lanes.Width) {
+	c.setGainsLane()
 }
 
-// revisePulls runs revisePullsLane in each lane.
-func (c *Cavity) revisePulls(_ lanes.Width, step float64) {
-	c.revisePullsLane(step)
+// addVariances runs addVariancesLane in each lane.
+func (c *Cavity) addVariances(_ lanes.Width, ofSources lanes.Vector) {
+	c.addVariancesLane(ofSources)
 }
 
-// reviseMessages runs reviseMessagesLane in each lane.
-func (c *Cavity) reviseMessages(_ lanes.Width, m *Messages, step float64) {
-	c.reviseMessagesLane(m, step)
+// setNoise runs setNoiseLane in each lane.
+func (c *Cavity) setNoise(_ lanes.Width, covariances *dense.Matrix, spread []float64) {
+	c.setNoiseLane(covariances, spread)
 }
 
-// setModels runs setModelsLane in each lane.
-func (c *Cavity) setModels(_ lanes.Width, variances lanes.Vector, covariances *dense.Matrix) {
-	c.setModelsLane(variances, covariances)
+// addNoiseOfPhases runs addNoiseOfPhasesLane in each lane.
+func (c *Cavity) addNoiseOfPhases(_ lanes.Width, streams int) {
+	c.addNoiseOfPhasesLane(streams)
 }
 
 // addNoiseOfMeans runs addNoiseOfMeansLane in each lane.
@@ -42,14 +42,14 @@ func (c *Cavity) addNoiseOfMeans(_ lanes.Width) {
 	c.addNoiseOfMeansLane()
 }
 
-// addIdentity runs addIdentityLane in each lane.
-func addIdentity(_ lanes.Width, m *lanes.Matrix) {
-	addIdentityLane(m)
-}
-
 // silenceImplied runs silenceImpliedLane in each lane.
 func (c *closure) silenceImplied(_ lanes.Width, signs lanes.Vector) {
 	c.silenceImpliedLane(signs)
+}
+
+// addIdentity runs addIdentityLane in each lane.
+func addIdentity(_ lanes.Width, m *lanes.Matrix) {
+	addIdentityLane(m)
 }
 
 // flipLogMasses runs flipLogMassesLane in each lane.
@@ -60,6 +60,21 @@ func (m *matching) flipLogMasses(_ lanes.Width) {
 // addUp runs addUpLane in each lane.
 func (s *Solver) addUp(_ lanes.Width, dst lanes.Vector) {
 	s.addUpLane(dst)
+}
+
+// differentiate runs differentiateLane in each lane.
+func (m *matching) differentiate(_ lanes.Width, slopes lanes.Vector, curvatures lanes.Vector, probabilities lanes.Vector) {
+	m.differentiateLane(slopes, curvatures, probabilities)
+}
+
+// flipEach runs flipEachLane in each lane.
+func flipEach(_ lanes.Width, logs lanes.Vector, flipRates []float64) {
+	flipEachLane(logs, flipRates)
+}
+
+// turn runs turnLane in each lane.
+func (m *Messages) turn(_ lanes.Width, turns lanes.Vector) {
+	m.turnLane(turns)
 }
 
 // spread runs spreadLane in each lane.
@@ -75,6 +90,21 @@ func reciprocals(_ lanes.Width, dst lanes.Vector, x lanes.Vector) {
 // finishPull runs finishPullLane in each lane.
 func (s *Solver) finishPull(_ lanes.Width, p *pull) {
 	s.finishPullLane(p)
+}
+
+// takeMoments runs takeMomentsLane in each lane.
+func (c *Cavity) takeMoments(_ lanes.Width, m *Messages, g *Sources) {
+	c.takeMomentsLane(m, g)
+}
+
+// revisePulls runs revisePullsLane in each lane.
+func (c *Cavity) revisePulls(_ lanes.Width, steps lanes.Vector) {
+	c.revisePullsLane(steps)
+}
+
+// reviseMessages runs reviseMessagesLane in each lane.
+func (c *Cavity) reviseMessages(_ lanes.Width, m *Messages, steps lanes.Vector) {
+	c.reviseMessagesLane(m, steps)
 }
 
 // findCavities runs findCavitiesLane in each lane.

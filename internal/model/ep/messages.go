@@ -9,10 +9,12 @@ import (
 
 // Messages is what one slot in each lane says of a [Channel].
 type Messages struct {
-	slots            int          // the lanes that are not spare
-	means, variances lanes.Vector // of the streams
-	precisions       lanes.Vector // T, by sample
-	slopes           lanes.Matrix // a row for each antenna
+	slots int // the lanes that are not spare
+
+	means      lanes.Vector // of the senders' symbols, in real form
+	variances  lanes.Vector // of the sources
+	precisions lanes.Vector // T, by sample
+	slopes     lanes.Matrix // a row for each antenna
 }
 
 // NewMessages returns the messages of so many slots of which nothing is known, in memory from s.
@@ -21,17 +23,42 @@ func (c *Channel) NewMessages(s *dense.Scratch, w lanes.Width, slots int) Messag
 	m := Messages{
 		slots:      slots,
 		means:      w.Vector(s, k),
-		variances:  w.Vector(s, k),
+		variances:  w.Vector(s, c.senders.Sources()),
 		precisions: w.Vector(s, 2*antennas),
 		slopes:     w.Packed(s, antennas, k),
 	}
-	w.Set(w.Part(m.variances, 0, c.streams), 1)
+	w.Set(w.Part(m.variances, 0, c.senders.audible()), 1)
 	return m
 }
 
 // SlotSize returns about how many values a slot's message and State hold.
-func SlotSize(samples, outputs, users int) int {
-	return dense.Size(samples/2+3, 2*users) + 3*samples + perSite*outputs
+func SlotSize(samples, outputs, senders int) int {
+	return dense.Size(samples/2+3, 2*senders) + 3*samples + perSite*outputs
+}
+
+// Turn has the messages say the same of the samples, when each sender's phase has grown by an angle. The
+// turns hold the cosine of each angle, and then the sines.
+func (m *Messages) Turn(turns lanes.Vector) { m.turn(m.slopes.Width, turns) }
+
+// turnLane turns the symbols forward, and so the channel that fits them backward.
+//
+//lanes:kernel
+func (m *Messages) turnLane(turns lanes.Vector) {
+	senders := len(turns) >> 1
+	for j := range senders {
+		cos, sin := turns[j], turns[senders+j]
+		turnEntry(m.means, j, senders, cos, sin)
+		for a := 0; a < m.slopes.Rows; a++ {
+			turnEntry(m.slopes.Row(a), j, senders, cos, -sin)
+		}
+	}
+}
+
+// turnEntry turns one entry of the real form of a vector, for one lane.
+func turnEntry(x lanes.Vector, j, length int, cos, sin float64) {
+	re, im := x[j], x[length+j]
+	x[j] = cos*re - sin*im
+	x[length+j] = sin*re + cos*im
 }
 
 // messageSum is the product of some messages, which is the sum of their precisions and of their slopes.
@@ -73,21 +100,16 @@ func (sum *messageSum) add(s *dense.Scratch, sign float64, all []Messages) {
 	floats.AddScaled(sum.slopes.Data, sign, slopes.Data)
 }
 
-// spreadLane sets U for the streams x.
+// spreadLane sets U for the symbols x.
 //
 //lanes:kernel
-func spreadLane(u *lanes.Matrix, x lanes.Vector) { spreadRows(u.Row(0), u.Row(1), x) }
-
-// spreadRows sets the two rows of U, for one lane. With BPSK the streams have no imaginary parts, so the
-// rows of F stop after their first half.
-func spreadRows(re, im, x lanes.Vector) {
-	users := len(x) >> 1
-	for j := range users {
+func spreadLane(u *lanes.Matrix, x lanes.Vector) {
+	re, im := u.Row(0), u.Row(1)
+	senders := len(x) >> 1
+	for j := range senders {
 		re[j] = x[j]
-		im[j] = x[users+j]
-	}
-	for j := users; j < len(re); j++ {
-		re[j] = -x[j]
-		im[j] = x[j-users]
+		re[senders+j] = -x[senders+j]
+		im[j] = x[senders+j]
+		im[senders+j] = x[j]
 	}
 }

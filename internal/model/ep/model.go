@@ -41,10 +41,7 @@ func NewModel(m signs.Model) Model {
 // and that of the strongest sample.
 func unitFor(noise, strongest float64) float64 { return max(noise, strongest/math.Sqrt(maxPower)) }
 
-// InUnits converts a variance from the caller's units. One that drowns every
-// signal is capped.
-func (m *Model) InUnits(variance float64) float64 { return inUnits(variance, m.Unit) }
-
+// inUnits converts a variance from the caller's units. One that drowns every signal is capped.
 func inUnits(variance, unit float64) float64 {
 	return min(variance/unit/unit, maxPower*maxPower*maxPower)
 }

@@ -164,7 +164,7 @@ func (m *matching) moveLane(t *State, steps lanes.Vector) {
 	step := steps[0]
 	for i, scale := range m.scales {
 		site := t.sites.At(i)
-		moved := towards(site, m.target(i), step)
+		moved := site.Towards(m.target(i), step)
 		slope, precision := site.Slope, site.Precision
 		if math.Abs(scale) > 0 {
 			slope, precision = moved.Slope, moved.Precision

@@ -30,6 +30,7 @@ type Solver struct {
 	Sources
 
 	net      *Network
+	learnt   []Fault // in place of the network's, unless nil
 	width    lanes.Width
 	home     State
 	ordering ordering
@@ -114,11 +115,7 @@ func (s *Solver) allocate() {
 		s.closure = newClosure(scratch, w, &s.net.layout().triangles)
 	}
 	if s.net.Faulty() {
-		for i, r := range s.net.Rows() {
-			fault := s.net.Fault(i)
-			w.Set(w.Part(s.matching.inputVars, i, 1), r.Taps()*inUnits(fault.InputVar, s.models.Unit))
-			w.Set(w.Part(s.matching.flipRates, i, 1), fault.FlipRate)
-		}
+		s.setFaults(nil)
 	}
 }
 

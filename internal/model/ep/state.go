@@ -36,14 +36,6 @@ func (e *Evidence) set(i int, to pam.Evidence) {
 	e.Precisions[i] = to.Precision
 }
 
-// towards returns the evidence that lies a step, from 0 to 1, of the way to a target.
-func towards(from, target pam.Evidence, step float64) pam.Evidence {
-	return pam.Evidence{
-		Slope:     from.Slope + step*(target.Slope-from.Slope),
-		Precision: from.Precision + step*(target.Precision-from.Precision),
-	}
-}
-
 // State is what a solver has learnt of the vector in each lane. It can be set aside, and taken up
 // again under other models of the same size and Unit. It keeps its memory for the next vectors.
 //

@@ -127,7 +127,7 @@ func (x *Streams) believeLane(b *Beliefs, g *Sources, sites *Evidence) {
 	margin := math.MaxFloat64
 	for k := 0; k < x.count; k++ {
 		cavity := without(g.Mean[k], g.Cov.Row(k)[k], sites.At(k))
-		moved := towards(b.At(k), cavity, b.steps[0])
+		moved := b.At(k).Towards(cavity, b.steps[0])
 		slope, precision := b.Slopes[k], b.Precisions[k]
 		if b.steps[0] > 0 {
 			slope, precision = moved.Slope, moved.Precision

@@ -1,0 +1,147 @@
+package detect
+
+import (
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"github.com/onebit-mimo/onebit/channel"
+	"github.com/onebit-mimo/onebit/internal/model/ep"
+	"github.com/onebit-mimo/onebit/internal/model/learn"
+	"github.com/onebit-mimo/onebit/internal/model/realform"
+	"github.com/onebit-mimo/onebit/internal/numeric/dense"
+)
+
+// Findings is what a block has taught a joint receiver.
+type Findings struct {
+	// Link is the link in the block's last slot, as [Joint.Refine] returns it. Under [WithInterferers] it
+	// has their channels as its Interference. A user's channel is then poorly known along those
+	// directions, on which detection does not depend.
+	Link channel.Link
+
+	// Powers holds the power that an antenna receives from each user, on average. Signs say more of their
+	// ratios than of their common size, which comes out too large: by 1 dB at 16x4 and 10 dB, and by up to
+	// 5 dB at a high SNR with options that the link does not need.
+	Powers []float64
+
+	// Carriers holds each user's steady phase step, in radians a slot. It is nil unless
+	// [WithDrift] has allowed for a Carrier.
+	Carriers []float64
+
+	// Offsets and FlipRates have an element for each output, and are nil without [WithUnknownBoard]. An
+	// offset is in the units of the samples. The flip rate is near 1 for an output that is inverted, and near
+	// a half for one that is stuck or wired to other samples. The offset of those means nothing.
+	Offsets, FlipRates []float64
+
+	// Misfit is how far the worst user's symbols lie from its constellation and its pilots: their mean square
+	// distance, over what the model expects. It is near 1 if the block fits the model.
+	Misfit float64
+
+	// Suspect says that the Misfit is too large for chance, so that the LLRs should not be trusted. The
+	// receiver may have lost a user's phase, or the link may do what no option has allowed for.
+	// docs/choosing.md says how often this warning is right.
+	Suspect bool
+}
+
+// findings returns what the beliefs hold, in new memory. It needs the sites that learn has left, so it
+// comes before decide.
+func (r *refinement) findings(s *dense.Scratch) (Findings, error) {
+	var f Findings
+	fit := r.fit(s) // which leaves the beliefs at the last stretch
+	f.Misfit, f.Suspect = fit.Worst()
+
+	turns := slices.Repeat([]complex128{1}, r.frame.users)
+	last := r.schedule.Slots(r.schedule.All()).End - 1
+	for user := range r.phases {
+		phase, carrier := r.phases[user].Posterior(last)
+		turns[user] = cmplx.Rect(1, phase)
+		if r.drift.Carrier > 0 {
+			f.Carriers = append(f.Carriers, carrier)
+		}
+	}
+	if r.board != nil {
+		for _, fault := range r.board.Posterior() {
+			f.Offsets = append(f.Offsets, fault.Offset)
+			f.FlipRates = append(f.FlipRates, fault.FlipRate)
+		}
+	}
+
+	var err error
+	f.Link, err = r.link(turns)
+	if err != nil {
+		return Findings{}, err
+	}
+	f.Powers = powersOf(f.Link)
+	return f, nil
+}
+
+// link returns the link of the belief, with each user's channel multiplied by its turn.
+func (r *refinement) link(turns []complex128) (channel.Link, error) {
+	if len(r.schedule.Stretches) == 0 {
+		return r.pilotLink, nil // which still has the antennas' correlation
+	}
+	h, uncertainty := r.belief.Estimate(turns)
+	link := channel.Link{SignalVar: r.signalVar, NoiseVar: r.training.noiseVar, Uncertainty: (*channel.Covariance)(uncertainty)}
+	var err error
+	link.H, err = channel.New(h)
+	if err == nil && r.interferers > 0 {
+		link.Interference, err = channel.New(r.belief.Interference())
+	}
+	if err != nil {
+		return channel.Link{}, errDiverged()
+	}
+	return link, nil
+}
+
+// powersOf returns the mean power that an antenna receives from each user, with the channel's error.
+func powersOf(link channel.Link) []float64 {
+	antennas, users := link.H.Dims()
+	h, uncertainty := link.H.Complex(), (*realform.Covariance)(link.Uncertainty)
+	powers := make([]float64, users)
+	for user := range powers {
+		sum := 0.0
+		for antenna := range antennas {
+			re, im := realform.Index(antennas, users, antenna, user), realform.Index(antennas, users, antennas+antenna, user)
+			sum += math.Pow(cmplx.Abs(h.At(antenna, user)), 2)
+			sum += uncertainty.At(re, re) + uncertainty.At(im, im)
+		}
+		powers[user] = link.SignalVar * sum / float64(antennas)
+	}
+	return powers
+}
+
+// fit holds each stream of each slot against what all else says of it.
+func (r *refinement) fit(s *dense.Scratch) learn.Fit {
+	fit := learn.NewFit(r.frame.users)
+	r.eachStretch(s, r.schedule.All(), func(stretch int, _ []ep.Fault) {
+		r.eachGroup(s, stretch, func(number int) {
+			group := &r.slots.groups[number]
+			solver := r.solverOf(group)
+			solver.Use(r.cavity.Models(&r.slots.messages[number]))
+			solver.Resume(&r.slots.states[number])
+			solver.Infer()
+			for lane := range group.vectors {
+				r.fitSlot(fit, group, lane)
+			}
+		})
+	})
+	return fit
+}
+
+// fitSlot adds the slot in one lane of a group that its solver holds.
+func (r *refinement) fitSlot(fit learn.Fit, group *slotGroup, lane int) {
+	for stream := range r.frame.streams() {
+		evidence := r.solverOf(group).Extrinsic(stream, lane)
+		user := stream % r.frame.users
+		if r.turning() { // An error in the phase moves the stream by its user's other one.
+			_, phaseVar := r.phases[user].Cavity(group.first + lane)
+			evidence = evidence.Widened(phaseVar * float64(r.senders.Axes-1))
+		}
+		mean, variance := 1.0, 0.0 // of a pilot's stream
+		if !group.pilots {
+			v := r.frame.vector(&group.block, lane)
+			mean, variance = r.frame.scheme.Posterior(evidence, v.priors.of(stream))
+		}
+		fit.Add(user, evidence, mean, variance)
+	}
+}

@@ -1,0 +1,105 @@
+package detect
+
+import (
+	"context"
+
+	"github.com/onebit-mimo/onebit/channel"
+	"github.com/onebit-mimo/onebit/comparator"
+	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/limit"
+	"github.com/onebit-mimo/onebit/internal/model/ep"
+	"github.com/onebit-mimo/onebit/internal/model/learn"
+	"github.com/onebit-mimo/onebit/internal/model/signs"
+)
+
+// JointOption adjusts a [Joint] receiver. Any of them combine.
+type JointOption func(*jointOptions) error
+
+type jointOptions struct {
+	pilotNet *comparator.Network
+	ctx      context.Context
+
+	drift        channel.Drift
+	unknownBoard bool
+	offsetVar    float64
+	interferers  int
+}
+
+// turning reports whether the users' phases are learnt.
+func (o *jointOptions) turning() bool { return o.drift.Carrier > 0 || o.drift.PhaseNoise > 0 }
+
+// adaptive reports whether anything is learnt besides a channel that holds still.
+func (o *jointOptions) adaptive() bool {
+	return o.drift != channel.Drift{} || o.unknownBoard || o.interferers > 0
+}
+
+// network returns a network as the receiver takes it. On an unknown board any output may flip, so none
+// is implied by the others.
+func (o *jointOptions) network(net *comparator.Network) *ep.Network {
+	front := (*signs.Front)(net)
+	if o.unknownBoard {
+		front = front.Assuming(learn.SoundFault(front.Fault(0)))
+	}
+	return ep.NewNetwork(front)
+}
+
+// WithDrift has the receiver follow a link that drifts. It learns each user's carrier offset and its
+// phase in every slot, and under Ageing a channel for every few slots.
+//
+// The sizes need not be exact, and it is safer to allow for too much than for too little. What a
+// receiver cannot follow is a phase that moves by an eighth of a turn within some ten slots, since a
+// quarter turn maps the constellation to itself.
+func WithDrift(d channel.Drift) JointOption {
+	return func(o *jointOptions) error {
+		o.drift = d
+		return d.Validate()
+	}
+}
+
+// WithUnknownBoard has the receiver learn how each output errs: its fixed offset, and its flip rate from
+// none up to an inversion. Before the block, an offset is Gaussian with the variance offsetVar, in the
+// units of [comparator.Impairment]. With an offsetVar of 0 only the flip rates are learnt.
+//
+// An Impairment of the network then says what even a sound output suffers in each decision, so its
+// InputVar should leave the offsets out.
+//
+// A user whose pilot is constant looks like a set of offsets. [estimate.ZadoffChu] has no such user.
+func WithUnknownBoard(offsetVar float64) JointOption {
+	return func(o *jointOptions) error {
+		o.unknownBoard = true
+		o.offsetVar = offsetVar
+		return check.NonNegative("offsetVar", offsetVar)
+	}
+}
+
+// WithInterferers has the receiver learn the channels of n more users, from 0 to 64, who send no pilots.
+// Their symbols are taken for Gaussian, and their channels for about as strong as a user's. Each costs
+// as much time as one more user.
+func WithInterferers(n int) JointOption {
+	return func(o *jointOptions) error {
+		o.interferers = n
+		return check.First(check.AtLeast("interferers", n, 0), check.Limit("interferers", n, limit.JointInterferers))
+	}
+}
+
+// WithContext lets ctx cancel the receiver's work. A block in progress then ends within
+// 16 vectors with the error of ctx, and so does every later block.
+func WithContext(ctx context.Context) JointOption {
+	return func(o *jointOptions) error {
+		o.ctx = ctx
+		return check.Present("ctx", ctx)
+	}
+}
+
+// WithPilotNetwork says that the pilots passed through another network than the
+// data, as when the data's was designed for their estimate. An output with the same number
+// in both networks is the same part of the board.
+func WithPilotNetwork(net *comparator.Network) JointOption {
+	return func(o *jointOptions) error {
+		if net.Antennas() == 0 {
+			return check.Unmade("the pilots' network")
+		}
+		o.pilotNet = net
+		return nil
+	}
+}

@@ -1,0 +1,103 @@
+package ep
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/onebit-mimo/onebit/internal/numeric/dense"
+)
+
+// era is a run of slots over which the channel is taken to hold still. The eras form a Markov chain,
+// which is smoothed by one pass forward and one back. Each list has an element for each group of antennas.
+type era struct {
+	slots    int
+	messages messageSum
+
+	own          []whiteLikelihood // of those messages
+	past, future []whiteLikelihood // of the earlier eras and of the later ones, under ageing
+}
+
+func (c *Channel) newEra(s *dense.Scratch) era {
+	return era{messages: newMessageSum(s, c.means.Rows, c.means.Cols), own: c.newLikelihoods(s)}
+}
+
+func (c *Channel) newLikelihoods(s *dense.Scratch) []whiteLikelihood {
+	likelihoods := make([]whiteLikelihood, len(c.priors))
+	for group := range likelihoods {
+		likelihoods[group] = c.priors[group].newLikelihood(s)
+	}
+	return likelihoods
+}
+
+// EraSize returns about how many values an era holds.
+func EraSize(antennas, senders int) int { return 4 * antennas * dense.Size(2*senders+1, 2*senders) }
+
+// Age makes a belief that has no messages yet that of a channel which ages, in memory from s. Its prior
+// must have no mean. The eras have the given numbers of slots.
+func (c *Channel) Age(s *dense.Scratch, ageing float64, lengths []int) {
+	c.ageing = ageing
+	c.eras = make([]era, len(lengths))
+	for number, slots := range lengths {
+		e := c.newEra(s)
+		e.slots = slots
+		e.past = c.newLikelihoods(s)
+		e.future = c.newLikelihoods(s)
+		c.eras[number] = e
+	}
+}
+
+// Backward brings the future of the eras from first up to end up to date, from that of the last of them.
+func (c *Channel) Backward(s *dense.Scratch, first, end int) {
+	for number := end - 1; number > first && c.ageing > 0; number-- {
+		later, earlier := &c.eras[number], &c.eras[number-1]
+		c.carry(s, earlier.future, later.future, later.own, earlier.slots+later.slots)
+	}
+}
+
+// Enter makes the belief that of an era. The past of the era before must be up to date.
+func (c *Channel) Enter(s *dense.Scratch, number int) {
+	if c.ageing == 0 {
+		return
+	}
+	c.era = number
+	later := &c.eras[number]
+	if number > 0 {
+		earlier := &c.eras[number-1]
+		c.carry(s, later.past, earlier.past, earlier.own, earlier.slots+later.slots)
+	}
+	c.combine(s)
+
+	// Over L slots, a walk whose steps have the variance 2·ageing strays from its mean by ageing·(L²-1)/3L.
+	length := float64(later.slots)
+	share := min(c.ageing*(length*length-1)/(3*length), 1)
+	floats.ScaleTo(c.spread, share*float64(c.senders.audible()), c.priorVars)
+}
+
+// carry sets dst to what two likelihoods of one era say of its neighbour. The two eras have so many slots
+// together, and their middles are half as far apart.
+//
+// The neighbour's ξ is ρξ plus noise of the variance q = 1 - ρ², in either direction of time. With
+// G = (I + qΛ)⁻¹, integrating that out turns the precision Λ into ρ²GΛ, and the slope η into ρGη.
+func (c *Channel) carry(s *dense.Scratch, dst, beyond, own []whiteLikelihood, slots int) {
+	correlation := math.Pow(1-c.ageing, float64(slots)/2)
+	mark := s.Mark()
+	for group := range c.priors {
+		prior, carried := &c.priors[group], &dst[group]
+		both := prior.newLikelihood(s)
+		both.multiply(&beyond[group])
+		both.multiply(&own[group])
+		both.precision.Mirror()
+
+		w, k := prior.roots.Width, prior.roots.Rows
+		system, inverse := w.Packed(s, k, k), w.Packed(s, k, k)
+		floats.ScaleTo(system.Data, 1-correlation*correlation, both.precision.Data)
+		addIdentity(w, &system)
+		system.Invert(s, &inverse, nil)
+		carried.precision.Mul(&inverse, &both.precision)
+		inverse.MulVec(carried.slope, both.slope)
+		floats.Scale(correlation*correlation, carried.precision.Data)
+		floats.Scale(correlation, carried.slope)
+		s.Rewind(mark)
+	}
+}

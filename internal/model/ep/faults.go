@@ -1,0 +1,163 @@
+package ep
+
+import (
+	"github.com/onebit-mimo/onebit/internal/model/signs"
+	"github.com/onebit-mimo/onebit/internal/numeric/dense"
+	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
+	"github.com/onebit-mimo/onebit/internal/numeric/normal"
+)
+
+// Fault is how one output of a particular board errs, in the caller's units. The output is
+// sign(b·y + Offset + e), and is then flipped with probability FlipRate, which may be anything up to 1.
+// The Gaussian e has the variance InputVar.
+type Fault struct{ Offset, InputVar, FlipRate float64 }
+
+// Polarity returns -1 for an output that is more often flipped than not, and otherwise 1. The output
+// times its polarity is flipped at the returned rate, which is at most a half.
+func (f Fault) Polarity() (sign, flipRate float64) {
+	if f.FlipRate > 0.5 {
+		return -1, 1 - f.FlipRate
+	}
+	return 1, f.FlipRate
+}
+
+// OfDifference returns the offset and the variance that the fault adds to a row's difference of samples,
+// in the given unit.
+func (f Fault) OfDifference(r signs.Row, unit float64) (offset, variance float64) {
+	return f.Offset / unit / r.Weight(), r.Taps() * inUnits(f.InputVar, unit)
+}
+
+// FaultOf returns how an output errs: as the learnt faults say, or as the network does if they are nil.
+func (n *Network) FaultOf(output int, learnt []Fault) Fault {
+	if learnt != nil {
+		return learnt[output]
+	}
+	assumed := n.Fault(output)
+	return Fault{InputVar: assumed.InputVar, FlipRate: assumed.FlipRate}
+}
+
+// Assume replaces the faults of a network that flips, for the outputs z that the state has observed. It
+// follows Use, and Observe or Resume. Without faults it does nothing.
+func (s *Solver) Assume(faults []Fault, z []float64) {
+	s.learnt = faults
+	if faults == nil {
+		return
+	}
+	w := s.width
+	w.PutRows(s.signs, dense.Over(z, len(s.net.Rows())))
+	s.setFaults(faults)
+	s.shifts.Clear()
+	s.addOffsets()
+	for output := range s.net.Rows() {
+		if sign, _ := faults[output].Polarity(); sign < 0 {
+			observed := w.Part(s.signs, output, 1)
+			negate(w, observed, observed)
+		}
+	}
+}
+
+// setFaults gives each site the noise and the flip rate of its output.
+func (s *Solver) setFaults(learnt []Fault) {
+	defer s.scratch.Rewind(s.scratch.Mark())
+	rows := s.net.Rows()
+	inputVars, flipRates := s.scratch.Vector(len(rows)), s.scratch.Vector(len(rows))
+	for output, r := range rows {
+		fault := s.net.FaultOf(output, learnt)
+		_, inputVars[output] = fault.OfDifference(r, s.models.Unit)
+		_, flipRates[output] = fault.Polarity()
+	}
+	s.width.Fill(s.matching.inputVars, inputVars)
+	s.width.Fill(s.matching.flipRates, flipRates)
+}
+
+// addOffsets adds any learnt offsets to the shifts.
+func (s *Solver) addOffsets() {
+	if s.learnt == nil {
+		return
+	}
+	defer s.scratch.Rewind(s.scratch.Mark())
+	rows := s.net.Rows()
+	offsets, inLanes := s.scratch.Vector(len(rows)), s.width.Dirty(s.scratch, len(rows))
+	for output, r := range rows {
+		offsets[output], _ = s.learnt[output].OfDifference(r, s.models.Unit)
+	}
+	s.width.Fill(inLanes, offsets)
+	s.width.Add(s.shifts, inLanes)
+}
+
+// Decisions is what the outputs of some slots say of their board. Each matrix has a row for each slot,
+// and a column for each output. Each entry is against what the slot's other outputs say.
+type Decisions struct {
+	// The first derivative of the output's log-probability in its offset, and the second negated. They are
+	// in the caller's units.
+	Slopes, Curvatures dense.Matrix
+	// The probability of the output as it was observed, if it had no flips.
+	Probabilities dense.Matrix
+}
+
+// NewDecisions returns room for so many slots, in memory from s.
+func NewDecisions(s *dense.Scratch, slots, outputs int) Decisions {
+	return Decisions{Slopes: s.Matrix(slots, outputs), Curvatures: s.Matrix(slots, outputs), Probabilities: s.Matrix(slots, outputs)}
+}
+
+// Rows returns so many slots from the given one on, sharing the data.
+func (d *Decisions) Rows(first, count int) Decisions {
+	outputs := d.Slopes.Cols
+	return Decisions{
+		Slopes:        d.Slopes.Slice(first, 0, count, outputs),
+		Curvatures:    d.Curvatures.Slice(first, 0, count, outputs),
+		Probabilities: d.Probabilities.Slice(first, 0, count, outputs),
+	}
+}
+
+// Decisions fills dst from the first lanes, by the last Match under the faults of Assume.
+func (s *Solver) Decisions(dst Decisions) {
+	defer s.scratch.Rewind(s.scratch.Mark())
+	w, rows := s.width, s.net.Rows()
+	slopes, curvatures := w.Dirty(s.scratch, len(rows)), w.Dirty(s.scratch, len(rows))
+	probabilities := w.Dirty(s.scratch, len(rows))
+	s.matching.differentiate(w.Flat(), slopes, curvatures, probabilities)
+	w.GetRows(dst.Slopes, slopes)
+	w.GetRows(dst.Curvatures, curvatures)
+	w.GetRows(dst.Probabilities, probabilities)
+
+	for output, r := range rows {
+		gain, _ := Fault{Offset: 1}.OfDifference(r, s.models.Unit)
+		sign, _ := s.learnt[output].Polarity()
+		for slot := range dst.Slopes.Rows {
+			dst.Slopes.Row(slot)[output] *= gain
+			dst.Curvatures.Row(slot)[output] *= gain * gain
+			if sign < 0 {
+				dst.Probabilities.Row(slot)[output] = 1 - dst.Probabilities.At(slot, output)
+			}
+		}
+	}
+}
+
+// differentiateLane follows a match with flips. The derivatives in a site's shift follow from the
+// tilted moments of its standardized variable.
+//
+//lanes:kernel
+func (m *matching) differentiateLane(slopes, curvatures, probabilities lanes.Vector) {
+	for i, scale := range m.scales {
+		slopes[i] = m.tiltedMeans[i] * scale
+		curvatures[i] = (1 - m.tiltedVariances[i]) * scale * scale
+		probabilities[i] = lanes.Exp(m.logMasses[i])
+	}
+}
+
+// LogLikelihoods sets dst to the log-probability of each output, from its input's mean in deviations, times
+// the output. The flip rates are shared by all lanes, and are nil if no output flips.
+func LogLikelihoods(w lanes.Width, dst, inputs lanes.Vector, flipRates []float64) {
+	normal.LogCDFEach(w, dst, inputs)
+	if flipRates != nil {
+		flipEach(w, dst, flipRates)
+	}
+}
+
+//lanes:kernel
+func flipEachLane(logs lanes.Vector, flipRates []float64) {
+	for i, flipRate := range flipRates {
+		logs[i] = flipped(logs[i], flipRate)
+	}
+}

@@ -1,0 +1,158 @@
+package learn
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/onebit-mimo/onebit/internal/model/ep"
+	"github.com/onebit-mimo/onebit/internal/model/pam"
+	"github.com/onebit-mimo/onebit/internal/model/signs"
+	"github.com/onebit-mimo/onebit/internal/numeric/kernel"
+)
+
+// An output's flip rate is one of a few. The first is that of a sound output, and the last that of an
+// inverted one. Those between are about three times as far apart in their odds, which is as finely
+// as a hundred slots can tell them.
+const flipRates = 12
+
+var faultyRates = [flipRates - 2]float64{0.003, 0.01, 0.03, 0.1, 0.25, 0.5, 0.75, 0.9, 0.97, 0.99}
+
+// leastFlipRate is what even a sound output is allowed, so that no single one can overrule all the rest.
+const leastFlipRate = 1e-4
+
+// Before any slot, one output in a hundred is taken for inverted, and as many have each faulty rate up
+// to a half. An output that is both faulty and inverted is rarer.
+var rateWeights = [flipRates]float64{0.93, 0.01, 0.01, 0.01, 0.01, 0.01, 0.01, 1e-4, 1e-4, 1e-4, 1e-4, 0.01}
+
+// Board is the belief about each output's offset and flip rate. An offset is Gaussian, and a flip rate
+// is one of a list. Each stretch of slots has one message, and is detected without it.
+type Board struct {
+	offsetVar float64
+	inputVar  float64 // of the noise that is new in each decision
+	rates     [flipRates]float64
+
+	messages [][]outputMessage // by stretch and output
+	total    []outputMessage   // their product
+	faults   []ep.Fault
+}
+
+// outputMessage is what some slots say of one output.
+type outputMessage struct {
+	offset pam.Evidence
+	rates  [flipRates]float64 // the log-likelihood of each
+}
+
+func (m *outputMessage) add(weight float64, other *outputMessage) {
+	m.offset.Slope += weight * other.offset.Slope
+	m.offset.Precision += weight * other.offset.Precision
+	for i, logLikelihood := range other.rates {
+		m.rates[i] += weight * logLikelihood
+	}
+}
+
+// SoundFault returns the fault of a sound output on an unknown board, given what is known of all its outputs.
+func SoundFault(known signs.Fault) signs.Fault {
+	known.FlipRate = max(known.FlipRate, leastFlipRate)
+	return known
+}
+
+// NewBoard returns the belief before any slot. Each output has an offset of the given variance. Most have
+// no other fault than the sound one, which is from [SoundFault].
+func NewBoard(outputs, stretches int, sound signs.Fault, offsetVar float64) *Board {
+	b := &Board{
+		offsetVar: offsetVar,
+		inputVar:  sound.InputVar,
+		messages:  make([][]outputMessage, stretches),
+		total:     make([]outputMessage, outputs),
+		faults:    make([]ep.Fault, outputs),
+	}
+	all := make([]outputMessage, stretches*outputs)
+	for stretch := range b.messages {
+		b.messages[stretch] = all[stretch*outputs:][:outputs]
+	}
+	b.rates[0] = sound.FlipRate
+	copy(b.rates[1:], faultyRates[:])
+	b.rates[flipRates-1] = 1 - sound.FlipRate
+	return b
+}
+
+// Cavity returns how each output errs, by all the stretches but one. It lasts until the next call.
+func (b *Board) Cavity(stretch int) []ep.Fault {
+	for output, cavity := range b.total {
+		cavity.add(-1, &b.messages[stretch][output])
+		b.faults[output] = b.fault(&cavity)
+	}
+	return b.faults
+}
+
+// Posterior is Cavity with no stretch left out.
+func (b *Board) Posterior() []ep.Fault {
+	for output := range b.total {
+		b.faults[output] = b.fault(&b.total[output])
+	}
+	return b.faults
+}
+
+// fault returns what to expect of an output's next decision. What is unknown of its offset counts as
+// noise, and its flip rate is the mean of the list under their probabilities.
+func (b *Board) fault(m *outputMessage) ep.Fault {
+	variance := b.offsetVar / (1 + b.offsetVar*max(m.offset.Precision, 0))
+	weights := m.rates
+	floats.AddConst(-floats.Max(weights[:]), weights[:])
+	kernel.Exp(weights[:])
+	floats.Mul(weights[:], rateWeights[:])
+	return ep.Fault{
+		Offset:   variance * m.offset.Slope,
+		InputVar: variance + b.inputVar,
+		FlipRate: floats.Dot(weights[:], b.rates[:]) / floats.Sum(weights[:]),
+	}
+}
+
+// Revise moves a stretch's message towards what its slots have found under the last Cavity, which must
+// be its own.
+func (b *Board) Revise(stretch int, found *ep.Decisions) {
+	const step = 0.7 // less than 1, since the channel moves to explain the same outputs
+	for output := range found.Slopes.Cols {
+		change := b.message(output, found)
+		message := &b.messages[stretch][output]
+		change.add(-1, message)
+		message.add(step, &change)
+		b.total[output].add(step, &change)
+	}
+}
+
+// message returns what the decisions of one output say of it.
+//
+// A decision whose log-probability has the slope g and the curvature q in the offset, under a cavity of
+// mean m and variance v, needs the site of precision q/(1-qv) and slope (g + qm)/(1-qv). One that had the
+// probability p without flips has f + (1-2f)·p at the flip rate f.
+func (b *Board) message(output int, found *ep.Decisions) outputMessage {
+	const leastShare = 1e-3 // against rounding
+	var m outputMessage
+	cavity := b.faults[output]
+	variance := cavity.InputVar - b.inputVar
+	var products [flipRates]float64
+	for slot := range found.Slopes.Rows {
+		slope, curvature := found.Slopes.At(slot, output), found.Curvatures.At(slot, output)
+		widened := 1 / max(1-curvature*variance, leastShare)
+		m.offset.Slope += widened * (slope + curvature*cavity.Offset)
+		m.offset.Precision += widened * curvature
+
+		// The probabilities are multiplied in batches, to spare most of their logarithms.
+		const batch = 16
+		unflipped := found.Probabilities.At(slot, output)
+		for i, rate := range b.rates {
+			if slot%batch == 0 {
+				products[i] = 1
+			}
+			products[i] *= unflipped + rate*(1-2*unflipped)
+		}
+		if slot%batch == batch-1 || slot == found.Slopes.Rows-1 {
+			for i, product := range products {
+				m.rates[i] += math.Log(product)
+			}
+		}
+	}
+	return m
+}
