@@ -85,6 +85,12 @@ var columns = []column{
 	given(hasShape, number("delay_spread_ns", func(r row) float64 { return r.NominalSpread * 1e9 })),
 	given(hasShape, number("spacing_khz", func(r row) float64 { return r.Spacing / 1e3 })),
 	given(func(r row) bool { return r.CodeRate > 0 }, number("code_rate", func(r row) float64 { return r.CodeRate })),
+	printed("inverted", func(r row) int { return r.Inverted }),
+	number("carrier", func(r row) float64 { return r.Drift.Carrier }),
+	number("phase_noise", func(r row) float64 { return r.Drift.PhaseNoise }),
+	number("ageing", func(r row) float64 { return r.Drift.Ageing }),
+	printed("interferers", func(r row) int { return r.Interferers }),
+	given(func(r row) bool { return r.Interferers > 0 }, number("interferer_gain_db", func(r row) float64 { return r.InterfererGain })),
 }
 
 // brief shortens the description of a part, as from channel.Rician{K:2} to rician{K:2}.

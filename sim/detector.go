@@ -66,7 +66,18 @@ func (d ListDetector) detector() part.Detector { return part.ListDetector(d.Path
 // JointDetector is [detect.NewJoint], for a metric that sends data under Estimated knowledge.
 // A block is the pilots and all the Vectors of a channel. The receiver's Estimator serves
 // only a Design that needs a channel.
-type JointDetector struct{}
+//
+// Unless the receiver is Unaware, it is told the size of the study's Drift and the number of its
+// Interferers, and learns them. With the zero value it takes the Board for noise, as other detectors do.
+type JointDetector struct {
+	// LearnsBoard has it learn each output's offset and flip rate, as [detect.WithUnknownBoard] does.
+	LearnsBoard bool
+
+	// It allows for at least these, whatever it is told, as a receiver must that does not know its link.
+	Drift       channel.Drift
+	Offset      float64 // as a share of the samples' RMS; it needs LearnsBoard
+	Interferers int
+}
 
 // NewDetector implements [Detector] with an error, since a joint receiver is made
 // from pilots and not from a link. A study does not call it.
@@ -74,7 +85,9 @@ func (JointDetector) NewDetector(*comparator.Network, channel.Link, *channel.Con
 	return nil, check.Value("a JointDetector needs pilots, so it must be a Receiver's Detector itself")
 }
 
-func (JointDetector) detector() part.Detector { return part.JointDetector() }
+func (d JointDetector) detector() part.Detector {
+	return part.JointDetector(part.Learning{Board: d.LearnsBoard, Drift: d.Drift, Offset: d.Offset, Interferers: d.Interferers})
+}
 
 // MAPDetector is [detect.NewMAP].
 type MAPDetector struct{}

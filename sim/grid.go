@@ -27,7 +27,11 @@ type Grid struct {
 	Comparators []int
 
 	Offset, Noise, FlipRate []float64 // of the Board
-	Stuck                   []int
+	Stuck, Inverted         []int
+
+	Carrier, PhaseNoise, Ageing []float64 // of the Drift
+	Interferers                 []int
+	InterfererGain              []float64
 
 	// Adapt, unless nil, may change each case once its sizes and Board are set, and before
 	// its Comparators are. It is for what depends on them, such as the pairs that a
@@ -90,6 +94,12 @@ func newGrid(study Study) (*grid, error) {
 		newAxis("noise", lists.Noise, func(c *gridCase, v float64) { c.Board.Noise = v }),
 		newAxis("flip rate", lists.FlipRate, func(c *gridCase, v float64) { c.Board.FlipRate = v }),
 		newAxis("stuck", lists.Stuck, func(c *gridCase, n int) { c.Board.Stuck = n }),
+		newAxis("inverted", lists.Inverted, func(c *gridCase, n int) { c.Inverted = n }),
+		newAxis("carrier", lists.Carrier, func(c *gridCase, v float64) { c.Drift.Carrier = v }),
+		newAxis("phase noise", lists.PhaseNoise, func(c *gridCase, v float64) { c.Drift.PhaseNoise = v }),
+		newAxis("ageing", lists.Ageing, func(c *gridCase, v float64) { c.Drift.Ageing = v }),
+		newAxis("interferers", lists.Interferers, func(c *gridCase, n int) { c.Interferers = n }),
+		newAxis("interferer gain", lists.InterfererGain, func(c *gridCase, v float64) { c.InterfererGain = v }),
 		newAxis("slots", lists.Slots, func(c *gridCase, n int) { c.slots = &n }),
 		newAxis("comparators", lists.Comparators, func(c *gridCase, n int) { c.comparators = &n }),
 	} {

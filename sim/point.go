@@ -5,6 +5,7 @@ import (
 	"iter"
 	"math"
 
+	"github.com/onebit-mimo/onebit/channel"
 	"github.com/onebit-mimo/onebit/comparator"
 	"github.com/onebit-mimo/onebit/power"
 	"github.com/onebit-mimo/onebit/sim/internal/describe"
@@ -53,6 +54,11 @@ type Point struct {
 	Shape         string  // the name of a Band's Shape
 	NominalSpread float64 // its DelaySpread, in seconds
 	Spacing       float64 // of its tones, in hertz
+
+	Inverted       int
+	Drift          channel.Drift
+	Interferers    int
+	InterfererGain float64 // in dB
 }
 
 // row is a point, with the settings of its case and its receiver.
@@ -106,6 +112,11 @@ func rowsOf(c *ledger.Case, labels *describe.Labels) (rows []row) {
 			Shape:         labels.Shape,
 			NominalSpread: labels.NominalSpread,
 			Spacing:       labels.Spacing,
+
+			Inverted:       labels.Inverted,
+			Drift:          labels.Drift,
+			Interferers:    labels.Interferers,
+			InterfererGain: labels.InterfererGain,
 		}
 		if c.Events > 0 && userSymbols(*labels) > 0 {
 			bits := cmp.Or(float64(labels.MessageBits), float64(c.Events)/float64(labels.Users)) // of a user's message

@@ -33,8 +33,8 @@ type Receiver struct {
 	// channel for the true one. Otherwise they are robust.
 	Plain bool
 	// Unaware has the design, estimator and detector know nothing of the study's
-	// Board. Otherwise they know the size of its defects, though not the draw, in
-	// place of whatever a Fixed network assumes.
+	// Board, Drift and Interferers. Otherwise they know the size of each, though not the draw. The
+	// Board's then takes the place of whatever a Fixed network assumes.
 	Unaware bool
 }
 

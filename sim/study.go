@@ -38,16 +38,33 @@ type Study struct {
 	// Any other channel takes its changes from the Prior, if that is given or is the
 	// Model's own. Failing that, they are Rayleigh fading at the powers that the
 	// users have in the channel.
-	Prior  *channel.Covariance
-	Pilots mat.CMatrix // slots × users; nil is Users slots of DFT pilots
-	Lambda float64     // λ, the squared correlation across a step of Outdated or Tracked; 0 knows nothing
-	Blocks int         // of pilots, for Tracked
+	Prior     *channel.Covariance
+	Pilots    mat.CMatrix // slots × users; nil is Users slots of DFT pilots
+	ZadoffChu bool        // has [estimate.ZadoffChu] take the place of the DFT, there and in a Grid
+	Lambda    float64     // λ, the squared correlation across a step of Outdated or Tracked; 0 knows nothing
+	Blocks    int         // of pilots, for Tracked
 
 	// Board is the defects of the 1-bit receivers' hardware. One board is drawn for
 	// each channel, and takes its pilots and its data. Offset and Noise are shares of
 	// the samples' RMS on that channel and at that SNR. A SumRate takes the defects for
 	// their [comparator.Defects.Impairment].
 	Board comparator.Defects
+	// Inverted is how many of that board's outputs are wired the wrong way round. No receiver is told.
+	Inverted int
+
+	// Drift moves the channel from slot to slot, through the pilots and then the data. Its Ageing
+	// takes the changes as Outdated does. Perfect knowledge is then that of the first slot, and
+	// only a [JointDetector] follows the drift.
+	Drift channel.Drift
+
+	// Interferers is the number of further users of a flat link, who send random QPSK in every slot. Their
+	// channels are Rayleigh fading, and drift too. Each has a power of InterfererGain, in dB over that
+	// of a user with a unit channel.
+	//
+	// Perfect knowledge includes their channels. A [JointDetector] learns those, and any estimator takes
+	// the interferers for more noise.
+	Interferers    int
+	InterfererGain float64
 
 	Constellation *channel.Constellation // of the data; nil is QPSK
 	Vectors       int                    // of symbols on each channel
@@ -103,26 +120,31 @@ func (s Study) CheckScale() error {
 // config returns the link of a study, without its Grid and its amount of work.
 func (s *Study) config() link.Config {
 	c := link.Config{
-		Metric:        link.Metric(s.Metric),
-		Antennas:      s.Antennas,
-		Users:         s.Users,
-		SNR:           s.SNR,
-		Model:         s.Model,
-		Matrices:      s.Matrices,
-		Normalize:     s.Normalize,
-		UserPowers:    s.UserPowers,
-		Knowledge:     link.Knowledge(s.Knowledge),
-		Prior:         s.Prior,
-		Pilots:        s.Pilots,
-		Lambda:        s.Lambda,
-		Blocks:        s.Blocks,
-		Board:         s.Board,
-		Constellation: s.Constellation,
-		Vectors:       s.Vectors,
-		CodeRate:      s.CodeRate,
-		PerUser:       s.PerUser,
-		Band:          (*link.Band)(s.Band),
-		Seed:          s.Seed,
+		Metric:         link.Metric(s.Metric),
+		Antennas:       s.Antennas,
+		Users:          s.Users,
+		SNR:            s.SNR,
+		Model:          s.Model,
+		Matrices:       s.Matrices,
+		Normalize:      s.Normalize,
+		UserPowers:     s.UserPowers,
+		Knowledge:      link.Knowledge(s.Knowledge),
+		Prior:          s.Prior,
+		Pilots:         s.Pilots,
+		ZadoffChu:      s.ZadoffChu,
+		Lambda:         s.Lambda,
+		Blocks:         s.Blocks,
+		Board:          s.Board,
+		Inverted:       s.Inverted,
+		Drift:          s.Drift,
+		Interferers:    s.Interferers,
+		InterfererGain: s.InterfererGain,
+		Constellation:  s.Constellation,
+		Vectors:        s.Vectors,
+		CodeRate:       s.CodeRate,
+		PerUser:        s.PerUser,
+		Band:           (*link.Band)(s.Band),
+		Seed:           s.Seed,
 	}
 	for _, r := range s.Receivers {
 		c.Receivers = append(c.Receivers, r.described())

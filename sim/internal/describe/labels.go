@@ -18,6 +18,10 @@ type Labels struct {
 	Antennas, Users int
 	PerUser         bool
 	Board           comparator.Defects
+	Inverted        int
+	Drift           channel.Drift
+	Interferers     int
+	InterfererGain  float64                // in dB
 	Constellation   *channel.Constellation // nil if no data are sent
 	Vectors         int                    // 0 if no data are sent
 	MessageBits     int                    // 0 without a code
@@ -86,6 +90,12 @@ func (l Labels) Texts() Texts {
 	t.SetIf(l.Board.Noise != 0, "board noise", l.Board.Noise)
 	t.SetIf(l.Board.FlipRate != 0, "board flip rate", l.Board.FlipRate)
 	t.SetIf(l.Board.Stuck != 0, "board stuck", l.Board.Stuck)
+	t.SetIf(l.Inverted != 0, "board inverted", l.Inverted)
+	t.SetIf(l.Drift.Carrier != 0, "drift carrier", l.Drift.Carrier)
+	t.SetIf(l.Drift.PhaseNoise != 0, "drift phase noise", l.Drift.PhaseNoise)
+	t.SetIf(l.Drift.Ageing != 0, "drift ageing", l.Drift.Ageing)
+	t.SetIf(l.Interferers != 0, "interferers", l.Interferers)
+	t.SetIf(l.InterfererGain != 0, "interferer gain", l.InterfererGain)
 	t.SetIf(l.Constellation != nil, "constellation", l.Constellation)
 	t.SetIf(l.Vectors != 0, "vectors", l.Vectors)
 	t.SetIf(l.MessageBits != 0, "message bits", l.MessageBits)
@@ -129,16 +139,24 @@ func ReadLabels(t Texts, receivers []Texts) Labels {
 			FlipRate: readNumber(t["board flip rate"]),
 			Stuck:    readCount(t["board stuck"]),
 		},
-		Constellation: readConstellation(t["constellation"]),
-		Vectors:       readCount(t["vectors"]),
-		MessageBits:   readCount(t["message bits"]),
-		Listed:        readList(t["matrices"]),
-		Pilots:        readList(t["pilots"]),
-		UsedTones:     readList(t["used tones"]),
-		DelaySpread:   Rounded{Value: readNumber(t["delay spread"]), Set: t["delay spread"] != ""},
-		Shape:         t["shape"],
-		NominalSpread: readNumber(t["delay spread in seconds"]),
-		Spacing:       readNumber(t["spacing in hertz"]),
+		Inverted: readCount(t["board inverted"]),
+		Drift: channel.Drift{
+			Carrier:    readNumber(t["drift carrier"]),
+			PhaseNoise: readNumber(t["drift phase noise"]),
+			Ageing:     readNumber(t["drift ageing"]),
+		},
+		Interferers:    readCount(t["interferers"]),
+		InterfererGain: readSigned(t["interferer gain"]),
+		Constellation:  readConstellation(t["constellation"]),
+		Vectors:        readCount(t["vectors"]),
+		MessageBits:    readCount(t["message bits"]),
+		Listed:         readList(t["matrices"]),
+		Pilots:         readList(t["pilots"]),
+		UsedTones:      readList(t["used tones"]),
+		DelaySpread:    Rounded{Value: readNumber(t["delay spread"]), Set: t["delay spread"] != ""},
+		Shape:          t["shape"],
+		NominalSpread:  readNumber(t["delay spread in seconds"]),
+		Spacing:        readNumber(t["spacing in hertz"]),
 	}
 	for _, r := range receivers {
 		l.Receivers = append(l.Receivers, ReceiverLabels{
@@ -150,12 +168,14 @@ func ReadLabels(t Texts, receivers []Texts) Labels {
 	return l
 }
 
-func readNumber(text string) float64 {
-	if v, err := strconv.ParseFloat(text, 64); err == nil && v >= 0 && v <= math.MaxFloat64 {
+func readSigned(text string) float64 {
+	if v, err := strconv.ParseFloat(text, 64); err == nil && math.Abs(v) <= math.MaxFloat64 {
 		return v
 	}
 	return 0
 }
+
+func readNumber(text string) float64 { return max(readSigned(text), 0) }
 
 func readCount(text string) int { return int(min(readNumber(text), math.MaxInt32)) }
 

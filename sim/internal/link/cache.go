@@ -26,7 +26,7 @@ func (c *estimatorCache) get(l *Link, p point, front *frontEnd) (estimator, erro
 	if found && (*signs.Front)(old.network).Equal((*signs.Front)(front.Network)) {
 		return old.estimate, nil
 	}
-	estimate, err := l.waveform.newEstimator(p.Estimator, front.Front, p.noiseVar)
+	estimate, err := l.waveform.newEstimator(p.Estimator, front.Front, l.assumedNoiseVar(p))
 	if err != nil {
 		return nil, err
 	}

@@ -24,10 +24,16 @@ type Config struct {
 	Knowledge Knowledge
 	Prior     *channel.Covariance
 	Pilots    mat.CMatrix
+	ZadoffChu bool
 	Lambda    float64
 	Blocks    int
 
-	Board comparator.Defects
+	Board    comparator.Defects
+	Inverted int
+
+	Drift          channel.Drift
+	Interferers    int
+	InterfererGain float64
 
 	Constellation *channel.Constellation
 	Vectors       int
@@ -97,5 +103,5 @@ func (k Knowledge) UsesPilots() bool { return k == Estimated || k == Tracked }
 
 func (k Knowledge) moves() bool { return k == Outdated || k == Tracked }
 
-// faulty reports whether the 1-bit receivers' hardware errs.
+// faulty reports whether the 1-bit receivers' hardware errs in ways that its data sheet tells of.
 func (c *Config) faulty() bool { return c.Board != comparator.Defects{} }

@@ -36,12 +36,16 @@ func newSettings() Settings { return Settings{Texts: describe.Texts{}, Correctio
 func (l *Link) Describe() Description {
 	d := Description{
 		Labels: describe.Labels{
-			Metric:      MetricNames[l.Metric],
-			Antennas:    l.Antennas,
-			Users:       l.Users,
-			PerUser:     l.PerUser,
-			Board:       l.Board,
-			MessageBits: l.messageBits(),
+			Metric:         MetricNames[l.Metric],
+			Antennas:       l.Antennas,
+			Users:          l.Users,
+			PerUser:        l.PerUser,
+			Board:          l.Board,
+			Inverted:       l.Inverted,
+			Drift:          l.Drift,
+			Interferers:    l.Interferers,
+			InterfererGain: l.InterfererGain,
+			MessageBits:    l.messageBits(),
 		},
 		Settings: newSettings(),
 	}
@@ -54,7 +58,7 @@ func (l *Link) Describe() Description {
 	if l.outline.listed == 0 {
 		d.Texts["model"] = describe.Part(l.Model)
 	}
-	if l.Knowledge != Perfect {
+	if l.needsPrior() {
 		d.Texts["prior"] = describe.Part(l.Prior)
 	}
 	if l.Metric.sendsData() {
@@ -85,7 +89,7 @@ func (l *Link) describeReceiver(r *Receiver) ReceiverDescription {
 	d.Texts.SetIf(r.Detector.Text != "" && l.Metric != EstimationMSE, "detector", r.Detector.Text)
 	d.Texts.SetIf(r.TurboPasses > 1, "turbo passes", r.TurboPasses)
 	d.Texts.SetIf(r.Plain && l.Knowledge != Perfect, "plain", true)
-	d.Texts.SetIf(r.Unaware && r.oneBit() && l.faulty(), "unaware", true)
+	d.Texts.SetIf(r.Unaware && (l.disturbed() || r.oneBit() && l.faulty()), "unaware", true)
 	d.Corrections.SetIf(r.ADCBits != 0 && l.outline.unevenPilots, "gain", "the gain of the ADCs suits the pilots while those are sent")
 	return d
 }

@@ -1,7 +1,6 @@
 package link
 
 import (
-	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -34,7 +33,7 @@ type flat struct {
 func (f *flat) prepare() (outline, error) {
 	o := outline{size: limit.Size{Antennas: f.Antennas, Users: f.Users}, symbols: 1, times: 1, listed: len(f.Matrices)}
 	o.blockTimes = min(blockSize, f.Vectors)
-	if err := f.prepareChannels(); err != nil || f.Knowledge == Perfect {
+	if err := f.prepareChannels(); err != nil || !f.needsPrior() {
 		return o, err
 	}
 	f.motion = f.chooseMotion()
@@ -87,11 +86,15 @@ func (f *flat) prepareChannels() error {
 }
 
 func (f *flat) preparePilots() (err error) {
+	standard := estimate.DFT
+	if f.ZadoffChu {
+		standard = estimate.ZadoffChu
+	}
 	switch {
 	case f.Slots != 0:
-		f.pilots, err = estimate.DFT(f.Slots, f.Users, 1)
+		f.pilots, err = standard(f.Slots, f.Users, 1)
 	case f.Pilots == nil:
-		f.pilots, err = estimate.DFT(f.Users, f.Users, 1)
+		f.pilots, err = standard(f.Users, f.Users, 1)
 	default:
 		f.pilots, err = f.givenPilots()
 	}
@@ -210,6 +213,6 @@ func (f *flat) newEstimator(e *part.Estimator, front part.Front, noiseVar float6
 	}, nil
 }
 
-func (f *flat) newJoint(ctx context.Context, pilots, data *comparator.Network, noiseVar float64) (jointReceiver, error) {
-	return detect.NewJoint(data, f.pilots, f.Prior, 1, noiseVar, f.Constellation, detect.WithPilotNetwork(pilots), detect.WithContext(ctx))
+func (f *flat) newJoint(net *comparator.Network, noiseVar float64, options []detect.JointOption) (jointReceiver, error) {
+	return detect.NewJoint(net, f.pilots, f.Prior, 1, noiseVar, f.Constellation, options...)
 }

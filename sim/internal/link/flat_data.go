@@ -24,6 +24,7 @@ type flatData struct {
 	vectors int // in this block
 
 	h        dense.Matrix // the real channel, scaled for streams of unit variance
+	path     *flatPath    // which takes the place of h on a disturbed link
 	labels   []byte       // of the levels, laid out like streams
 	streams  dense.Matrix
 	signal   dense.Matrix
@@ -32,7 +33,7 @@ type flatData struct {
 	noiseVar float64 // in received, or 0 if that is stale
 }
 
-func (t *flatTruth) sendData(scratch *dense.Scratch, src *rand.ChaCha8) transmission {
+func (t *flatTruth) sendData(scratch *dense.Scratch, src *rand.ChaCha8) (transmission, error) {
 	f := t.waveform
 	scheme := pam.For(f.Constellation.Bits())
 	samples, streams := 2*f.Antennas, scheme.Axes*f.Users
@@ -51,7 +52,15 @@ func (t *flatTruth) sendData(scratch *dense.Scratch, src *rand.ChaCha8) transmis
 	d.labels = make([]byte, streams*d.streams.Stride)
 	varI, _ := scheme.Variances(1)
 	realform.ScaleTo(d.h, math.Sqrt(varI), t.last.Complex())
-	return d
+	if !f.disturbed() {
+		return d, nil
+	}
+	var err error
+	if d.path, err = t.startPath(); err != nil || f.pilots == nil {
+		return d, err
+	}
+	pilots := realform.Rows(f.pilots)
+	return d, d.path.sendAll(make([]complex128, len(pilots)*f.Antennas), pilots)
 }
 
 func (d *flatData) next() (vectors int, err error) {
@@ -71,9 +80,36 @@ func (d *flatData) next() (vectors int, err error) {
 			word >>= labelBits
 		}
 	}
-	d.signal.Mul(d.h, d.streams)
 	normal.Fill(d.noise.Data[:d.noise.Rows*d.noise.Stride], d.src)
+	if d.path != nil {
+		return d.vectors, d.sendAlongPath()
+	}
+	d.signal.Mul(d.h, d.streams)
 	return d.vectors, nil
+}
+
+// sendAlongPath sets the signal of each vector in turn.
+func (d *flatData) sendAlongPath() error {
+	varI, _ := d.scheme.Variances(1)
+	amplitude := math.Sqrt(varI)
+	x, y := make([]complex128, d.users), make([]complex128, d.signal.Rows/2)
+	for vector := range d.vectors {
+		for user := range x {
+			x[user] = complex(amplitude*d.streams.At(user, vector), 0)
+			if d.scheme.Axes == 2 {
+				x[user] += complex(0, amplitude*d.streams.At(d.users+user, vector))
+			}
+		}
+		clear(y)
+		if err := d.path.send(y, x); err != nil {
+			return err
+		}
+		for antenna, sample := range y {
+			d.signal.Row(antenna)[vector] = real(sample)
+			d.signal.Row(len(y) + antenna)[vector] = imag(sample)
+		}
+	}
+	return nil
 }
 
 func (d *flatData) samples(noiseVar float64) (dense.Matrix, error) {

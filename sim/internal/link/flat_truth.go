@@ -5,7 +5,10 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/onebit-mimo/onebit/channel"
+	"github.com/onebit-mimo/onebit/internal/model/realform"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
 
@@ -15,6 +18,10 @@ type flatTruth struct {
 	first    channel.Scene   // as drawn
 	last     *channel.Matrix // which the data meet
 	changes  rand.ChaCha8    // the stream of the steps between them
+
+	// A disturbed link starts from the first scene, and takes a [flatPath] through its block.
+	interferers channel.Scene // empty without any
+	random      streams
 }
 
 // motion says where the changes of a moving channel come from.
@@ -30,7 +37,7 @@ const (
 func (f *flat) chooseMotion() motion {
 	_, hasScene := f.Model.(channel.SceneModel)
 	switch {
-	case f.steps() == 0 || f.Lambda == 1:
+	case (f.steps() == 0 || f.Lambda == 1) && f.Drift.Ageing == 0:
 		return byPrior // which adds nothing
 	case hasScene:
 		return byScene
@@ -69,9 +76,14 @@ func (f *flat) draw(random streams, place int) (drawn truth, err error) {
 	} else if h, err = f.drawMatrix(src); err != nil {
 		return nil, err
 	}
-	t := &flatTruth{waveform: f, changes: *src}
+	t := &flatTruth{waveform: f, changes: *src, random: random}
 	if t.first, err = f.sceneOf(h, random); err != nil {
 		return nil, err
+	}
+	if f.Interferers > 0 {
+		if t.interferers, err = f.drawInterferers(random); err != nil {
+			return nil, err
+		}
 	}
 	return t, t.replay(func(h *channel.Matrix) error {
 		t.last = h
@@ -136,20 +148,28 @@ func unitLink(h *channel.Matrix, noiseVar float64) channel.Link {
 
 func (t *flatTruth) response() ([]*channel.Matrix, error) { return []*channel.Matrix{t.last}, nil }
 
-func (t *flatTruth) rms(noiseVar float64) (float64, error) { return unitLink(t.last, noiseVar).RMS() }
+func (t *flatTruth) rms(noiseVar float64) (float64, error) {
+	link := unitLink(t.last, noiseVar)
+	link.Interference = t.interferers.H
+	return link.RMS()
+}
 
 func (t *flatTruth) pilotRMS(noiseVar float64) (float64, error) {
 	if !t.waveform.unevenPilots {
 		return t.rms(noiseVar)
 	}
 	signal := strongestSlot(t.waveform.pilots, t.last.Powers())
-	return math.Sqrt((signal + noiseVar) / 2), nil
+	return math.Sqrt((signal + floats.Sum(t.interferers.H.Powers()) + noiseVar) / 2), nil
 }
 
-func (t *flatTruth) disclose(noiseVar float64, plain bool) (knowledge, error) {
+func (t *flatTruth) disclose(noiseVar float64, r *Receiver) (knowledge, error) {
 	f := t.waveform
-	if f.Knowledge == Perfect || plain {
-		return f.know(unitLink(t.first.H, noiseVar)), nil
+	if f.Knowledge == Perfect || r.Plain {
+		link := unitLink(t.first.H, noiseVar)
+		if !r.Unaware {
+			link.Interference = t.interferers.H
+		}
+		return f.know(link), nil
 	}
 	link, err := t.first.Outdated(f.Lambda, 1, noiseVar)
 	return f.know(link), err
@@ -160,9 +180,27 @@ func (t *flatTruth) sendPilots(src rand.Source, noiseVar float64, receive func(s
 	slots, _ := f.pilots.Dims()
 	y := make([]complex128, slots*f.Antennas)
 	return t.replay(func(h *channel.Matrix) error {
-		if err := unitLink(h, noiseVar).TransmitBatch(y, f.pilots.RawCMatrix().Data, src); err != nil {
+		if err := t.transmitPilots(y, unitLink(h, noiseVar), src); err != nil {
 			return err
 		}
 		return receive(realColumns(y, f.Antennas))
 	})
+}
+
+// transmitPilots sets y to what arrives of the pilots, with noise from src.
+func (t *flatTruth) transmitPilots(y []complex128, link channel.Link, src rand.Source) error {
+	pilots := t.waveform.pilots
+	x := pilots.RawCMatrix().Data
+	if !t.waveform.disturbed() {
+		return link.TransmitBatch(y, x, src)
+	}
+	silence := make([]complex128, len(x))
+	if err := link.TransmitBatch(y, silence, src); err != nil { // which leaves the same noise as a still link has
+		return err
+	}
+	path, err := t.startPath()
+	if err != nil {
+		return err
+	}
+	return path.sendAll(y, realform.Rows(pilots))
 }

@@ -38,6 +38,7 @@ func New(config Config) (*Link, error) {
 	}
 	for _, step := range []func() error{
 		l.checkKinds,
+		l.checkDisturbances,
 		l.preparePowers,
 		l.prepareWaveform,
 		l.prepareNoise,

@@ -143,3 +143,6 @@ func (c *Config) takeUsers(h *channel.Matrix) (*channel.Matrix, error) {
 func (c *Config) zeros() (*channel.Matrix, error) {
 	return channel.New(mat.NewCDense(c.Antennas, c.Users, nil))
 }
+
+// needsPrior reports whether a receiver estimates by the Prior, or the channel may move by it.
+func (c *Config) needsPrior() bool { return c.Knowledge != Perfect || c.Drift.Ageing > 0 }

@@ -158,6 +158,9 @@ func (l *Link) checkSizes(r *Receiver) (values int, err error) {
 	size.Comparators, size.Candidates = r.planned.Comparators, r.planned.Candidates
 	size.SymbolBits, size.Vectors = l.Constellation.Bits(), l.Vectors
 	size.Impaired = l.faulty() && !r.Unaware
+	if l.Knowledge == Perfect && !r.Unaware {
+		size.Interferers = l.Interferers
+	}
 	if l.Knowledge != Perfect && !r.Plain {
 		size.Uncertain = true
 		size.ErrorSources = l.outline.errorSources
@@ -174,6 +177,11 @@ func (l *Link) checkSizes(r *Receiver) (values int, err error) {
 	}
 	if design, err = memory.design.Of(size); err != nil {
 		return 0, err
+	}
+	if r.Detector.Joint {
+		allowed := l.allowanceOf(r)
+		size.Interferers = allowed.interferers
+		size.Ageing = allowed.drift.Ageing > 0
 	}
 	if detector, err = memory.detector.Of(size); err != nil {
 		return 0, err
@@ -196,9 +204,14 @@ func (l *Link) outlineNetwork(r *Receiver) (err error) {
 		}
 		most = r.planned.Comparators
 	}
-	if r.oneBit() {
-		_, err = l.Board.Impairment(2*l.Antennas+most, 1)
+	if !r.oneBit() {
+		return nil
 	}
+	outputs := 2*l.Antennas + most
+	if l.Inverted > outputs {
+		return check.Value("Inverted is %d, and it has %d outputs", l.Inverted, outputs)
+	}
+	_, err = l.Board.Impairment(outputs, 1)
 	return check.Blame("Stuck", err)
 }
 

@@ -21,6 +21,11 @@ const (
 	forDataFaults
 	forMessages
 	forBandPilots // with one stream for the study
+	forInverted
+	forDrift
+	forInterferers // their channels
+	forInterferersDrift
+	forInterference // their symbols
 )
 
 // streams is the randomness of one trial.

@@ -3,6 +3,7 @@ package link
 import (
 	"context"
 	"fmt"
+	"math/rand/v2"
 
 	"github.com/onebit-mimo/onebit/bussgang"
 	"github.com/onebit-mimo/onebit/comparator"
@@ -121,10 +122,10 @@ type receivedPilots struct {
 // learn returns what a point's receiver knows before the data come.
 func (t *trial) learn(p point) (known knowledge, pilots receivedPilots, err error) {
 	if !t.Knowledge.UsesPilots() {
-		known, err = t.truth.disclose(p.noiseVar, p.Plain)
+		known, err = t.truth.disclose(p.noiseVar, p.Receiver)
 		return known, pilots, err
 	}
-	if known, err = t.waveform.prior(p.noiseVar); err != nil {
+	if known, err = t.waveform.prior(t.assumedNoiseVar(p)); err != nil {
 		return nil, pilots, err
 	}
 	front, err := t.frontEnd(p, known, pilotPhase)
@@ -175,26 +176,38 @@ func (t *trial) frontEnd(p point, known knowledge, sending phase) (f *frontEnd, 
 		return nil, err
 	}
 	p.sample.Size = f.Network.Comparators()
-	if !t.faulty() {
+	if !t.faulty() && t.Inverted == 0 {
 		return f, nil
 	}
-
-	// The board comes from the start of its stream, and so is the same in both phases.
-	rms, err := t.truth.rms(p.noiseVar)
-	if err != nil {
-		return nil, err
-	}
-	if f.board, err = comparator.NewBoard(t.random.source(forBoard), f.Network, t.Board, rms); err != nil {
+	if f.board, err = t.board(p, f.Network); err != nil {
 		return nil, err
 	}
 	f.faults = t.random.source(forDataFaults)
 	if sending == pilotPhase {
 		f.faults = t.random.source(forPilotFaults)
 	}
-	if !p.Unaware {
+	if t.faulty() && !p.Unaware {
 		f.Network = f.board.Network()
 	}
 	return f, nil
+}
+
+// board returns the trial's board for a network. It comes from the start of its streams, and so is
+// the same in both phases.
+func (t *trial) board(p point, net *comparator.Network) (*comparator.Board, error) {
+	rms, err := t.truth.rms(p.noiseVar)
+	if err != nil {
+		return nil, err
+	}
+	board, err := comparator.NewBoard(t.random.source(forBoard), net, t.Board, rms)
+	if err != nil || t.Inverted == 0 {
+		return board, err
+	}
+	if err := check.Limit("Inverted", t.Inverted, net.Outputs()); err != nil {
+		return nil, err
+	}
+	outputs := rand.New(t.random.source(forInverted)).Perm(net.Outputs())
+	return board.Inverting(outputs[:t.Inverted]...)
 }
 
 // gainControlled returns a point's uniform ADCs, set for the size of what arrives in a phase.
@@ -247,7 +260,7 @@ func (l *Link) designsForBoard(r *Receiver) bool {
 // and any other from the knowledge.
 func (t *trial) newDetector(p point, front *frontEnd, known knowledge, pilots receivedPilots) (blockDetector, error) {
 	if p.Detector.Joint {
-		joint, err := t.waveform.newJoint(t.ctx, pilots.network, front.Network, p.noiseVar)
+		joint, err := t.newJoint(p, pilots.network, front.Network)
 		if err != nil {
 			return blockDetector{}, err
 		}
@@ -294,7 +307,10 @@ func (t *trial) deliverData() error {
 
 	scratch := dense.Borrow()
 	defer scratch.Release()
-	data := t.truth.sendData(scratch, t.random.source(forData))
+	data, err := t.truth.sendData(scratch, t.random.source(forData))
+	if err != nil {
+		return err
+	}
 	for left := t.Vectors; left > 0; {
 		vectors, err := data.next()
 		if err = check.First(t.ctx.Err(), err); err != nil {

@@ -14,7 +14,7 @@ func TestADeadlineEndsAJointBlockWithinARound(t *testing.T) {
 	const vectors = 8000
 	l := Must(New(Config{
 		Antennas: 16, Users: 4, SNR: []float64{10}, Vectors: vectors, Knowledge: Estimated,
-		Receivers: []Receiver{{Name: "a", Detector: new(part.JointDetector())}},
+		Receivers: []Receiver{{Name: "a", Detector: new(part.JointDetector(part.Learning{}))}},
 	}))
 	// The context ends about half way through the first round. A block that never looked at
 	// it would leave most of this count, and end without an error.

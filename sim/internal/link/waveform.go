@@ -31,8 +31,8 @@ type waveform interface {
 	prior(noiseVar float64) (knowledge, error)
 	// newEstimator makes an estimator for the pilots.
 	newEstimator(e *part.Estimator, front part.Front, noiseVar float64) (estimator, error)
-	// newJoint makes the receiver that takes pilots and data together, each behind its network.
-	newJoint(ctx context.Context, pilots, data *comparator.Network, noiseVar float64) (jointReceiver, error)
+	// newJoint makes the receiver that takes pilots and data together, for the network of the data.
+	newJoint(net *comparator.Network, noiseVar float64, options []detect.JointOption) (jointReceiver, error)
 }
 
 // newWaveform returns the waveform of a case, not yet prepared.
@@ -73,11 +73,11 @@ type truth interface {
 	// The samples of each time are a column.
 	sendPilots(src rand.Source, noiseVar float64, receive func(samples dense.Matrix) error) error
 	// sendData returns the data before their first block, in memory from scratch.
-	sendData(scratch *dense.Scratch, src *rand.ChaCha8) transmission
+	sendData(scratch *dense.Scratch, src *rand.ChaCha8) (transmission, error)
 
 	// disclose returns what the study tells a receiver that has no pilots: the channel
-	// itself, or an outdated one. It is the only way from the truth to knowledge.
-	disclose(noiseVar float64, plain bool) (knowledge, error)
+	// itself, or an outdated one, in the first slot. It is the only way from the truth to knowledge.
+	disclose(noiseVar float64, r *Receiver) (knowledge, error)
 }
 
 // knowledge is a link as a receiver knows it. Designs and detectors are made from it alone.

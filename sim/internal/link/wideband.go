@@ -2,13 +2,13 @@ package link
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"slices"
 
 	"github.com/onebit-mimo/onebit/channel"
 	"github.com/onebit-mimo/onebit/channel/ofdm"
 	"github.com/onebit-mimo/onebit/comparator"
+	"github.com/onebit-mimo/onebit/detect"
 	"github.com/onebit-mimo/onebit/internal/check"
 	"github.com/onebit-mimo/onebit/internal/limit"
 	"github.com/onebit-mimo/onebit/internal/model/band"
@@ -221,6 +221,6 @@ func (w *wideband) newEstimator(e *part.Estimator, front part.Front, noiseVar fl
 	}, nil
 }
 
-func (w *wideband) newJoint(context.Context, *comparator.Network, *comparator.Network, float64) (jointReceiver, error) {
+func (w *wideband) newJoint(*comparator.Network, float64, []detect.JointOption) (jointReceiver, error) {
 	return nil, errNoWidebandJoint
 }

@@ -96,7 +96,7 @@ func (t *widebandTruth) rms(noiseVar float64) (float64, error) {
 // pilotRMS is rms, since the pilots have the power of the data.
 func (t *widebandTruth) pilotRMS(noiseVar float64) (float64, error) { return t.rms(noiseVar) }
 
-func (t *widebandTruth) disclose(noiseVar float64, _ bool) (knowledge, error) {
+func (t *widebandTruth) disclose(noiseVar float64, _ *Receiver) (knowledge, error) {
 	return widebandKnowledge{waveform: t.waveform, link: t.waveform.link(t.taps, noiseVar)}, nil
 }
 
@@ -134,10 +134,10 @@ type widebandData struct {
 	x     []complex128
 }
 
-func (t *widebandTruth) sendData(_ *dense.Scratch, src *rand.ChaCha8) transmission {
+func (t *widebandTruth) sendData(_ *dense.Scratch, src *rand.ChaCha8) (transmission, error) {
 	w := t.waveform
 	x := make([]complex128, len(w.used)*w.Users)
-	return &widebandData{truth: t, src: src, bits: make([]byte, len(x)*w.Constellation.Bits()), x: x}
+	return &widebandData{truth: t, src: src, bits: make([]byte, len(x)*w.Constellation.Bits()), x: x}, nil
 }
 
 func (d *widebandData) next() (vectors int, err error) {

@@ -22,7 +22,8 @@ type Detector struct {
 
 	// Joint says that the receiver takes the pilots and the data together. The waveform
 	// makes such a receiver, and neither function above is called.
-	Joint bool
+	Joint    bool
+	Learning Learning // of a joint receiver
 
 	// Method is how it detects, which says what it can do besides.
 	Method Method
@@ -30,6 +31,26 @@ type Detector struct {
 	FlatMemory, OFDMMemory Memory
 
 	hasOptions bool // that its constructor checks
+}
+
+// Learning is the fields of sim.JointDetector.
+type Learning struct {
+	Board       bool
+	Drift       channel.Drift
+	Offset      float64
+	Interferers int
+}
+
+func (l Learning) validate() error {
+	if l.Offset != 0 && !l.Board {
+		return check.Value("its JointDetector has an Offset, which needs LearnsBoard")
+	}
+	return check.First(
+		l.Drift.Validate(),
+		comparator.Defects{Offset: l.Offset}.Validate(),
+		check.AtLeast("Interferers", l.Interferers, 0),
+		check.Limit("Interferers", l.Interferers, limit.JointInterferers),
+	)
 }
 
 // Method is a family of detectors, by what they can do.
@@ -56,6 +77,9 @@ func (m Method) MayTakePriors() bool { return m == Unknown || m == TakesPriors }
 // Validate returns the error that the detector's own settings would give on every link. It
 // finds that by making the detector for one antenna and one user.
 func (d *Detector) Validate() error {
+	if d.Joint {
+		return d.Learning.validate()
+	}
 	if !d.hasOptions {
 		return nil
 	}
@@ -134,8 +158,8 @@ func MAPDetector() Detector {
 }
 
 // JointDetector is sim.JointDetector.
-func JointDetector() Detector {
-	return Detector{Joint: true, Method: TakesPriors, FlatMemory: limit.Joint}
+func JointDetector(learning Learning) Detector {
+	return Detector{Joint: true, Learning: learning, Method: TakesPriors, FlatMemory: limit.Joint}
 }
 
 // UnquantizedDetector is the LMMSE detector behind perfect ADCs.
