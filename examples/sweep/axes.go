@@ -22,17 +22,23 @@ func newAxis(label, phrase string, value func(sim.Point) float64) *axis {
 func (a *axis) say(p sim.Point) string { return fmt.Sprintf(a.phrase, a.value(p)) }
 
 var (
-	bySNR         = newAxis("SNR (dB)", "%v dB", func(p sim.Point) float64 { return p.SNR })
-	byAntennas    = newAxis("Antennas", "%v antennas", func(p sim.Point) float64 { return float64(p.Antennas) })
-	byUsers       = newAxis("Users", "%v users", func(p sim.Point) float64 { return float64(p.Users) })
-	byComparators = newAxis("Comparators", "(%.0f)", func(p sim.Point) float64 { return float64(p.Comparators) })
-	bySlots       = newAxis("Pilot slots", "%v slots", func(p sim.Point) float64 { return float64(p.Slots) })
-	byOffset      = newAxis("Offset (share of RMS)", "offset %v", func(p sim.Point) float64 { return p.Board.Offset })
-	byInputNoise  = newAxis("Input noise (share of RMS)", "input noise %v", func(p sim.Point) float64 { return p.Board.Noise })
-	byFlips       = newAxis("Flip rate", "flip rate %v", func(p sim.Point) float64 { return p.Board.FlipRate })
-	byStuck       = newAxis("Stuck outputs", "%v stuck", func(p sim.Point) float64 { return float64(p.Board.Stuck) })
-	byEbN0        = newAxis("Eb/N0 (dB)", "%.4g dB", func(p sim.Point) float64 { return p.EbN0 })
-	byPower       = newAxis("Receiver power (mW)", "%.4g mW", func(p sim.Point) float64 { return p.Power.Milliwatts() })
+	bySNR            = newAxis("SNR (dB)", "%v dB", func(p sim.Point) float64 { return p.SNR })
+	byAntennas       = newAxis("Antennas", "%v antennas", func(p sim.Point) float64 { return float64(p.Antennas) })
+	byUsers          = newAxis("Users", "%v users", func(p sim.Point) float64 { return float64(p.Users) })
+	byComparators    = newAxis("Comparators", "(%.0f)", func(p sim.Point) float64 { return float64(p.Comparators) })
+	bySlots          = newAxis("Pilot slots", "%v slots", func(p sim.Point) float64 { return float64(p.Slots) })
+	byOffset         = newAxis("Offset (share of RMS)", "offset %v", func(p sim.Point) float64 { return p.Board.Offset })
+	byInputNoise     = newAxis("Input noise (share of RMS)", "input noise %v", func(p sim.Point) float64 { return p.Board.Noise })
+	byFlips          = newAxis("Flip rate", "flip rate %v", func(p sim.Point) float64 { return p.Board.FlipRate })
+	byStuck          = newAxis("Stuck outputs", "%v stuck", func(p sim.Point) float64 { return float64(p.Board.Stuck) })
+	byInverted       = newAxis("Inverted outputs", "%v inverted", func(p sim.Point) float64 { return float64(p.Inverted) })
+	byCarrier        = newAxis("Carrier offset (% of the symbol rate)", "carrier offset %.6g%%", func(p sim.Point) float64 { return 100 * p.Drift.Carrier / fullTurn })
+	byPhaseNoise     = newAxis("Phase noise (rad a slot)", "phase noise %v rad", func(p sim.Point) float64 { return p.Drift.PhaseNoise })
+	byAgeing         = newAxis("Ageing (a slot)", "ageing %v", func(p sim.Point) float64 { return p.Drift.Ageing })
+	byInterferers    = newAxis("Interferers", "%v interfering", func(p sim.Point) float64 { return float64(p.Interferers) })
+	byInterfererGain = newAxis("Interferer's gain (dB)", "interferers at %v dB", func(p sim.Point) float64 { return p.InterfererGain })
+	byEbN0           = newAxis("Eb/N0 (dB)", "%.4g dB", func(p sim.Point) float64 { return p.EbN0 })
+	byPower          = newAxis("Receiver power (mW)", "%.4g mW", func(p sim.Point) float64 { return p.Power.Milliwatts() })
 
 	// A delay spread is in ns where every point has a named profile, and otherwise in samples.
 	bySpread        = newAxis("RMS delay spread (samples)", "delay spread %.3g samples", func(p sim.Point) float64 { return p.DelaySpread })
@@ -50,6 +56,12 @@ var (
 		{Name: "input-noise", Value: byInputNoise},
 		{Name: "flips", Value: byFlips},
 		{Name: "stuck", Value: byStuck},
+		{Name: "inverted", Value: byInverted},
+		{Name: "carrier", Value: byCarrier},
+		{Name: "phase-noise", Value: byPhaseNoise},
+		{Name: "ageing", Value: byAgeing},
+		{Name: "interferers", Value: byInterferers},
+		{Name: "interferer-gain", Value: byInterfererGain},
 	}
 	axes = append(slices.Clip(settable), cli.Option[*axis]{Name: "ebn0", Value: byEbN0}, cli.Option[*axis]{Name: "power", Value: byPower})
 )

@@ -31,6 +31,9 @@ const (
 	pathLoss
 )
 
+// wary is the joint receiver for a link of which little is known. Its Carrier is 0.16% of the symbol rate.
+var wary = sim.JointDetector{LearnsBoard: true, Drift: channel.Drift{Carrier: 0.01, PhaseNoise: 0.02}, Offset: 0.2, Interferers: 1}
+
 var (
 	receivers = []cli.Option[receiverKind]{
 		{Name: "none", Value: none, Means: "1-bit ADCs alone"},
@@ -47,7 +50,9 @@ var (
 	detectors = []cli.Option[sim.Detector]{
 		{Name: "lmmse", Means: "the paper's linear filter"},
 		{Name: "list", Value: sim.ListDetector{}, Means: "by likelihood; near the optimum"},
-		{Name: "joint", Value: sim.JointDetector{}, Means: "learns the channel from the data; implies estimated"},
+		{Name: "joint", Value: sim.JointDetector{}, Means: "learns the channel, its drift and interferers from the data; implies estimated"},
+		{Name: "joint-board", Value: sim.JointDetector{LearnsBoard: true}, Means: "joint, and learns each output's offset and flip rate"},
+		{Name: "joint-wary", Value: wary, Means: "joint-board, and always allows for some drift, offsets of 20% and an interferer"},
 		{Name: "ep", Value: sim.EPDetector{}, Means: "expectation propagation"},
 		{Name: "map", Value: sim.MAPDetector{}, Means: "the optimum, without comparators"},
 		{Name: "zf", Value: sim.LinearDetector{Kind: detect.ZeroForcing}, Means: "Bussgang zero-forcing"},
@@ -73,5 +78,6 @@ var (
 		{Name: "bpsk", Value: channel.BPSK()}, {Name: "qpsk", Value: channel.QPSK()}, {Name: "16qam", Value: channel.QAM16()}, {Name: "64qam", Value: channel.QAM64()},
 		{Name: "256qam", Value: channel.QAM256()},
 	}
+	zadoffChu = []cli.Option[bool]{{Name: "dft"}, {Name: "zadoff-chu", Value: true, Means: "in which no user's is constant"}}
 	knowledge = cli.Named(sim.Perfect, sim.Estimated, sim.Outdated, sim.Tracked)
 )

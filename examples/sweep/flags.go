@@ -25,6 +25,7 @@ type config struct {
 	estimators         []cli.Option[sim.Estimator]
 	lists              sim.Grid  // even those of one value
 	userPowers         []float64 // in dB
+	carriers           []float64 // as shares of the symbol rate
 	turbo, bits        []int
 	passes             int
 	plain, unaware     bool
@@ -62,6 +63,7 @@ func newConfig() *config {
 	c := &config{Flags: cli.NewFlags(usage), shard: shard{0, 1}}
 	c.addCommon()
 	c.addHardware()
+	c.addDisturbances()
 	c.addKnowledge()
 	c.addCode()
 	c.band.addFlags(c.Flags)
@@ -99,7 +101,18 @@ func (c *config) addHardware() {
 	cli.List(f, "input-noise", "", cli.NoiseHelp, &c.lists.Noise, shares)
 	cli.List(f, "flips", "", cli.FlipsHelp, &c.lists.FlipRate, shares)
 	cli.List(f, "stuck", "", cli.StuckHelp, &c.lists.Stuck, counts)
-	f.Switch("unaware", "take the hardware for perfect, instead of allowing for its defects", &c.unaware)
+	cli.List(f, "inverted", "", "`number` of outputs that are wired the wrong way round, of which no receiver is told", &c.lists.Inverted, counts)
+	f.Switch("unaware", "take the hardware for perfect, and the link for still and free of interferers", &c.unaware)
+}
+
+func (c *config) addDisturbances() {
+	f := c.Flags
+	f.Section("Drift and interferers, which the joint detectors learn; each takes a list too")
+	cli.List(f, "carrier", "", "each user's carrier offset, up or down, as a `share` of the symbol rate, such as 0.15%", &c.carriers, shares)
+	cli.List(f, "phase-noise", "", "deviation of each user's random phase step from slot to slot, in `radians`", &c.lists.PhaseNoise, shares)
+	cli.List(f, "ageing", "", "1 less the channel's correlation from slot to slot, a `share`", &c.lists.Ageing, shares)
+	cli.List(f, "interferers", "", "`number` of further users, who send no pilots", &c.lists.Interferers, counts)
+	cli.List(f, "interferer-gain", "0", "each interferer's power in `dB` over a user's", &c.lists.InterfererGain, cli.Ranges(cli.Decibels))
 }
 
 func (c *config) addKnowledge() {
@@ -107,7 +120,8 @@ func (c *config) addKnowledge() {
 	f.Section("What receivers know of the channel")
 	cli.One(f, "knowledge", "perfect", "a `name`", &s.Knowledge, knowledge)
 	cli.Many(f, "estimators", "lmmse", "`list` for the 1-bit receivers", &c.estimators, estimators)
-	cli.List(f, "slots", "", "`list` of numbers of DFT pilot slots (default 1 per user)", &c.lists.Slots, counts)
+	cli.List(f, "slots", "", "`list` of numbers of pilot slots (default 1 per user)", &c.lists.Slots, counts)
+	cli.One(f, "pilots", "dft", "`name` of a flat link's pilots", &s.ZadoffChu, zadoffChu)
 	cli.Define(f, "lambda", "0.8", "squared correlation of the channel across a step, a `share`, when outdated or tracked", &s.Lambda, cli.Share)
 	cli.Define(f, "blocks", "10", "`number` of blocks of pilots, when tracked", &s.Blocks, cli.Count[int])
 	f.Switch("plain", "take the known channel for the true one, instead of being robust", &c.plain)

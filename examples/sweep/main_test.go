@@ -86,6 +86,8 @@ func TestEveryChoiceChangesTheResult(t *testing.T) {
 		"-detectors list", "-detectors joint", "-offset 30%", "-offset 0.3 -unaware", "-input-noise 0.3", "-flips 0.05", "-stuck 2",
 		"-code-rate 0.8", "-code-rate 4/5 -metric coded-ber", "-code-rate 0.8 -detectors ep -turbo 1,3", "-metric llr-rate", "-receivers adc -bits 4", "-constellation 256qam",
 		"-metric rate", "-metric rate -knowledge estimated", "-metric rate -knowledge outdated",
+		"-carrier 1%", "-phase-noise 0.1", "-ageing 0.01", "-interferers 1", "-interferers 1 -interferer-gain -3", "-interferers 1 -unaware", "-inverted 1",
+		"-knowledge estimated -pilots zadoff-chu", "-detectors joint-board -offset 30%", "-detectors joint-wary",
 	} {
 		out, err := sweep(t, args)
 		require.NoError(t, err, args)

@@ -3,6 +3,7 @@ package main
 import (
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/onebit-mimo/onebit/examples/internal/cli"
 	"github.com/onebit-mimo/onebit/sim"
@@ -14,7 +15,7 @@ func parseFlags(args []string, help io.Writer) (*config, error) {
 	if err := c.Parse(args, help); err != nil {
 		return nil, err
 	}
-	joint := slices.ContainsFunc(c.detectors, func(d cli.Option[sim.Detector]) bool { return d.Value == sim.JointDetector{} })
+	joint := slices.ContainsFunc(c.detectors, isJoint)
 	if (joint || c.base.Metric == sim.EstimationMSE) && !c.Given["knowledge"] {
 		c.base.Knowledge = sim.Estimated
 	}
@@ -65,13 +66,16 @@ func (c *config) checkCombinations() error {
 		cli.Needs("network", "fixed among the -receivers", c.has(fixed)),
 		cli.Needs("passes", "greedy among the -receivers", c.has(greedy)),
 		cli.Needs("reach disjoint", "random, sinr or greedy among the -receivers", c.has(random, sinr, greedy)),
-		cli.Needs("detectors estimators offset input-noise flips stuck", "a 1-bit receiver", c.has(none, random, sinr, greedy, full, fixed)),
+		cli.Needs("detectors estimators offset input-noise flips stuck inverted", "a 1-bit receiver", c.has(none, random, sinr, greedy, full, fixed)),
 		cli.Needs("width", "a share of at most 1, such as 0.2 or 20%", c.base.Stop.Width <= 1),
 		cli.Needs("estimators", "-knowledge estimated", k == sim.Estimated),
 		cli.Needs("slots", "-knowledge estimated or tracked", k == sim.Estimated || k == sim.Tracked),
 		cli.Needs("lambda", "-knowledge outdated or tracked", k == sim.Outdated || k == sim.Tracked),
 		cli.Needs("blocks", "-knowledge tracked", k == sim.Tracked),
-		cli.Needs("unaware", "-offset, -input-noise, -flips or -stuck", given["offset"] || given["input-noise"] || given["flips"] || given["stuck"]),
+		cli.Needs("pilots", "-knowledge estimated or tracked, and no -tones", (k == sim.Estimated || k == sim.Tracked) && !c.wideband()),
+		cli.Needs("carrier", "shares of at most 50% of the symbol rate", !slices.ContainsFunc(c.carriers, func(share float64) bool { return share < 0 || share > 0.5 })),
+		cli.Needs("interferer-gain", "-interferers", given["interferers"]),
+		cli.Needs("unaware", "-offset, -input-noise, -flips, -stuck, a drift or -interferers", c.givesAny("offset input-noise flips stuck carrier phase-noise ageing interferers")),
 		cli.Needs("plain", "a -knowledge other than perfect", k != sim.Perfect),
 		cli.Needs("errors target per-user snr-at", "-metric ber, bler or coded-ber", countsErrors(c.base.Metric)),
 		cli.Needs("snr-at", "several values of -snr along the x-axis", len(c.base.SNR) > 1 && (c.x == nil || c.x == bySNR || c.x == byEbN0)),
@@ -84,6 +88,15 @@ func (c *config) checkCombinations() error {
 		cli.Needs("detectors", "a -metric other than mse", c.base.Metric != sim.EstimationMSE),
 		cli.Needs("shard", "-result, to save the part in", c.result != ""),
 	}...))
+}
+
+func (c *config) givesAny(flags string) bool {
+	return slices.ContainsFunc(strings.Fields(flags), func(name string) bool { return c.Given[name] })
+}
+
+func isJoint(d cli.Option[sim.Detector]) bool {
+	_, joint := d.Value.(sim.JointDetector)
+	return joint
 }
 
 func (c *config) has(kinds ...receiverKind) bool {
