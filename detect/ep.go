@@ -24,8 +24,9 @@ import (
 // The batch methods take up to 16 vectors at once, and are several times as fast for each. The
 // package's documentation says how closely they agree with the methods for one vector.
 //
-// Large LLRs are overconfident, the more so at high SNR: clip them at about ±8
-// for a decoder, or use [List]. docs/choosing.md has the measurements.
+// EP picks one of the vectors that fit the outputs, and by itself would be too sure of it. So its LLRs allow
+// for the doubts of its early rounds, and for the same vector at another size. They then predict its errors
+// within a factor of two, and a decoder can take them as they are. docs/choosing.md has the measurements.
 //
 // The symbols' sites follow J. Céspedes, P. M. Olmos, M. Sánchez-Fernández and
 // F. Perez-Cruz, "Expectation propagation detection for high-order
@@ -37,6 +38,8 @@ type EP struct {
 	net    *ep.Network
 	model  ep.Models
 	rounds int
+
+	likelihood *likelihood // nil if the levels of the constellation have only one size
 }
 
 // EPOption adjusts an [EP] detector.
@@ -73,6 +76,9 @@ func NewEP(net *comparator.Network, link channel.Link, c *channel.Constellation,
 		model:  simple.Shared(nil),
 		rounds: o.rounds,
 	}
+	if f.scheme.Bits > 1 {
+		d.likelihood = new(newLikelihood(nil, &simple, d.net, nil))
+	}
 	d.frame.soft = d.soft
 	return d, nil
 }
@@ -84,6 +90,9 @@ func (d *EP) soft(s *dense.Scratch, b block) {
 		for lane := range group.vectors {
 			v := d.frame.vector(&group, lane)
 			d.frame.takeLLRs(&v, &llrs, lane)
+			if d.likelihood != nil {
+				d.weighSizes(s, &v)
+			}
 		}
 	})
 }

@@ -91,7 +91,7 @@ func ExampleNewEP() {
 	// Output:
 	// sent [0 1 1 0 1 1 0 0]
 	// got  [0 1 1 0 1 1 0 0]
-	// LLRs [11 -9 -3 6 -8 -9 3 1]
+	// LLRs [11 -8 -3 5 -8 -9 3 1]
 }
 
 // One output is stuck. Told that outputs may be wrong, the detector is not misled.

@@ -30,6 +30,8 @@ type block struct {
 	priors  []float64 // stream by stream, or nil
 	llr     []float64 // which the detector fills in
 	alone   bool      // the call is for one vector, and is no batch
+
+	signsOnly bool // the caller wants bits, so the sizes of the LLRs do not matter
 }
 
 // vector is one of a block.
@@ -166,7 +168,7 @@ func (f *frame) detect(bits []byte, z []float64, n count) error {
 	llr, mark := s.Vector(min(blockSize, vectors)*f.bits()), s.Mark()
 	for first := 0; first < vectors; first += blockSize {
 		size := min(blockSize, vectors-first)
-		f.soft(s, block{vectors: size, z: z[first*f.outputs:], llr: llr, alone: n == single})
+		f.soft(s, block{vectors: size, z: z[first*f.outputs:], llr: llr, alone: n == single, signsOnly: true})
 		s.Rewind(mark)
 		pam.Decide(bits[first*f.bits():], llr[:size*f.bits()])
 	}
@@ -176,10 +178,11 @@ func (f *frame) detect(bits []byte, z []float64, n count) error {
 // part returns so many vectors of a block, from the given one on.
 func (f *frame) part(b *block, first, vectors int) block {
 	part := block{
-		vectors: vectors,
-		z:       b.z[first*f.outputs:][:vectors*f.outputs],
-		llr:     b.llr[first*f.bits():][:vectors*f.bits()],
-		alone:   b.alone,
+		vectors:   vectors,
+		z:         b.z[first*f.outputs:][:vectors*f.outputs],
+		llr:       b.llr[first*f.bits():][:vectors*f.bits()],
+		alone:     b.alone,
+		signsOnly: b.signsOnly,
 	}
 	if b.priors != nil {
 		part.priors = b.priors[first*f.bits():][:vectors*f.bits()]

@@ -58,7 +58,7 @@ func (r *refinement) betterHint(s *dense.Scratch) [][]complex128 {
 			solver.Start()
 			solver.KnowSources(r.senders, false)
 			p := propagation{frame: &r.frame, solver: solver}
-			p.fitGaussian()
+			p.fitGaussian(s)
 			for lane := range group.vectors {
 				r.receivePilots(received, group.first+lane, lane)
 			}

@@ -16,7 +16,7 @@ import (
 func (p *propagation) searched(s *dense.Scratch, group *block, listerOf func(lane int) lister) {
 	solver, streams := p.solver, p.frame.streams()
 	solver.Start()
-	p.fitGaussian()
+	p.fitGaussian(s)
 
 	var unlisted [lanes.Most]bool
 	mean, covariance := s.Vector(streams), s.Matrix(streams, streams)

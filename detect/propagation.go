@@ -74,7 +74,11 @@ func (p *propagation) propagate(s *dense.Scratch, group *block, rounds int) ep.L
 	solver, symbols := p.solver, p.symbols(s, group)
 	p.start(group, &symbols)
 	beliefs := symbols.NewBeliefs(s)
-	for range rounds {
+	var early ep.LLRs
+	for round := range rounds {
+		if round == ep.EarlyRounds && !group.signsOnly {
+			early = symbols.LLRs(s, &beliefs.Evidence)
+		}
 		solver.UpdateConstraints(constraintStep)
 		solver.Infer()
 		symbols.Update(&solver.Sources, &solver.Priors)
@@ -91,13 +95,20 @@ func (p *propagation) propagate(s *dense.Scratch, group *block, rounds int) ep.L
 			break
 		}
 	}
-	return symbols.LLRs(s, &beliefs.Evidence)
+	llrs := symbols.LLRs(s, &beliefs.Evidence)
+	llrs.Doubt(&early)
+	return llrs
 }
 
-// fitGaussian fits the sites of the outputs, for sources that stay Gaussian.
-func (p *propagation) fitGaussian() {
-	for range searchRounds {
+// fitGaussian fits the sites of the outputs, for sources that stay Gaussian. It returns ln P(outputs) under
+// that prior, in memory from s.
+func (p *propagation) fitGaussian(s *dense.Scratch) lanes.Vector {
+	for range searchRounds - 1 {
 		p.solver.UpdateConstraints(constraintStep)
 		p.solver.Infer()
 	}
+	logProbability := p.solver.Width().Vector(s, 1)
+	p.solver.UpdateConstraints(constraintStep)
+	p.solver.InferLogProbability(logProbability)
+	return logProbability
 }

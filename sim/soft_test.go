@@ -43,7 +43,7 @@ func TestCodedErrorsAreThoseOfTheCodeOverAWGN(t *testing.T) {
 
 func TestASecondTurboPassLowersTheBLER(t *testing.T) {
 	s := sim.Study{
-		Metric: sim.BLER, Antennas: 8, Users: 2, SNR: []float64{6}, Channels: 60, Vectors: 100, Constellation: channel.QAM16(), CodeRate: 0.6, PerUser: true,
+		Metric: sim.BLER, Antennas: 8, Users: 2, SNR: []float64{6}, Channels: 180, Vectors: 100, Constellation: channel.QAM16(), CodeRate: 0.6, PerUser: true,
 	}
 	for _, d := range []sim.Detector{sim.ListDetector{}, sim.EPDetector{}} {
 		s.Receivers = []sim.Receiver{{Name: "once", Design: sim.Random{Comparators: 8}, Detector: d}, {Name: "twice", Design: sim.Random{Comparators: 8}, Detector: d, TurboPasses: 2}}
@@ -149,4 +149,14 @@ func TestTheGainOfADCsSuitsThePilots(t *testing.T) {
 
 	s.Receivers = []sim.Receiver{{Name: "a", Quantizer: bussgang.TwoBit()}}
 	require.ErrorContains(t, s.CheckScale(), "the pilots arrive with a power of up to 1e+06")
+}
+
+// One vector in eight has a rival at another size, which only the noise tells apart.
+func TestEPsBLERDoesNotRiseWithTheSNR(t *testing.T) {
+	s := sim.Study{
+		Metric: sim.BLER, Antennas: 8, Users: 2, Constellation: channel.QAM16(), CodeRate: 0.75, SNR: []float64{12, 30}, Channels: 300, Vectors: 100,
+		Receivers: []sim.Receiver{{Name: "ep", Design: sim.Greedy{Comparators: 16}, Detector: sim.EPDetector{}}},
+	}
+	p := run(t, s).Points()
+	require.Less(t, p[1].Value, p[0].Value)
 }

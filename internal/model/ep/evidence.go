@@ -27,7 +27,18 @@ func (s *Solver) LogProbabilities(dst, means lanes.Vector) {
 	s.addOffsets()
 	clear(dst)
 	s.converge(dst)
+	s.addSites(dst)
+}
 
+// InferLogProbability is Infer, and also sets dst to EP's approximation to ln P(outputs) by the sites as they
+// stand. The sources must be N(0, I). In float32 it is good to about 0.01.
+func (s *Solver) InferLogProbability(dst lanes.Vector) {
+	s.infer(dst)
+	s.addSites(dst)
+}
+
+// addSites turns dst from the logDet of [Sources.Combine] into ln P(outputs).
+func (s *Solver) addSites(dst lanes.Vector) {
 	s.findMarginals()
 	s.matching.findCavities(s.width.Flat(), s.State)
 	s.matching.findLogMasses()
@@ -73,12 +84,12 @@ func (m *matching) flipLogMassesLane() {
 //
 // With a prior mean of zero, A(posterior) - A(prior) is half of Σ slope·mean, less half of
 // ln det(posterior precision / prior precision). Ratios of variances are multiplied in batches,
-// to spare most of their logarithms. A site's ratio is under 1e17 and a sample's is over 1e-17, so a
-// product of eight stays in range.
+// to spare most of their logarithms. In float32 a site's ratio is under 1e8 and a sample's is over 1e-8, so a
+// product of four stays in range.
 //
 //lanes:kernel
 func (s *Solver) addUpLane(dst lanes.Vector) {
-	const batch = 8
+	const batch = 4
 	m := &s.matching
 	twice := -dst[0]
 	for first := 0; first < len(m.scales); first += batch {

@@ -4755,7 +4755,7 @@ loop2:
 	ADDQ         $+7, BX
 	SHRQ         $0x03, BX
 	MOVQ         CX, SI
-	ADDQ         $+8, SI
+	ADDQ         $+4, SI
 	CMPQ         SI, BX
 	JLE          least6
 	MOVQ         BX, SI
@@ -4816,7 +4816,7 @@ loop4:
 	ADDQ         $+7, BX
 	SHRQ         $0x03, BX
 	MOVQ         CX, SI
-	ADDQ         $+8, SI
+	ADDQ         $+4, SI
 	CMPQ         SI, BX
 	JLE          least7
 	MOVQ         BX, SI
@@ -4845,7 +4845,7 @@ done5:
 	VFMADD231PS      Z5, Z3, Z4
 	VFMADD231PS      Z4, Z1, Z2
 	VADDPS           Z2, Z0, Z0
-	ADDQ             $+8, CX
+	ADDQ             $+4, CX
 	MOVQ             1832(AX), DX
 	ADDQ             $+7, DX
 	SHRQ             $0x03, DX
@@ -4867,7 +4867,7 @@ loop8:
 	ADDQ         $+7, BX
 	SHRQ         $0x03, BX
 	MOVQ         CX, SI
-	ADDQ         $+8, SI
+	ADDQ         $+4, SI
 	CMPQ         SI, BX
 	JLE          least12
 	MOVQ         BX, SI
@@ -4889,7 +4889,7 @@ loop10:
 	ADDQ    $+7, BX
 	SHRQ    $0x03, BX
 	MOVQ    CX, SI
-	ADDQ    $+8, SI
+	ADDQ    $+4, SI
 	CMPQ    SI, BX
 	JLE     least13
 	MOVQ    BX, SI
@@ -4918,7 +4918,7 @@ done11:
 	VFMADD231PS      Z5, Z3, Z4
 	VFMADD231PS      Z4, Z1, Z2
 	VADDPS           Z2, Z0, Z0
-	ADDQ             $+8, CX
+	ADDQ             $+4, CX
 	MOVQ             1184(AX), DX
 	ADDQ             $+7, DX
 	SHRQ             $0x03, DX
@@ -4951,7 +4951,7 @@ loop14:
 	ADDQ         $+7, BX
 	SHRQ         $0x03, BX
 	MOVQ         CX, SI
-	ADDQ         $+8, SI
+	ADDQ         $+4, SI
 	CMPQ         SI, BX
 	JLE          least18
 	MOVQ         BX, SI
@@ -5012,7 +5012,7 @@ loop16:
 	ADDQ         $+7, BX
 	SHRQ         $0x03, BX
 	MOVQ         CX, SI
-	ADDQ         $+8, SI
+	ADDQ         $+4, SI
 	CMPQ         SI, BX
 	JLE          least19
 	MOVQ         BX, SI
@@ -5052,7 +5052,7 @@ done17:
 	VFMADD231PD      Z5, Z3, Z4
 	VFMADD231PD      Z4, Z1, Z2
 	VADDPD           Z2, Z0, Z0
-	ADDQ             $+8, CX
+	ADDQ             $+4, CX
 	MOVQ             1832(AX), DX
 	ADDQ             $+7, DX
 	SHRQ             $0x03, DX
@@ -5074,7 +5074,7 @@ loop20:
 	ADDQ         $+7, BX
 	SHRQ         $0x03, BX
 	MOVQ         CX, SI
-	ADDQ         $+8, SI
+	ADDQ         $+4, SI
 	CMPQ         SI, BX
 	JLE          least24
 	MOVQ         BX, SI
@@ -5096,7 +5096,7 @@ loop22:
 	ADDQ    $+7, BX
 	SHRQ    $0x03, BX
 	MOVQ    CX, SI
-	ADDQ    $+8, SI
+	ADDQ    $+4, SI
 	CMPQ    SI, BX
 	JLE     least25
 	MOVQ    BX, SI
@@ -5136,7 +5136,7 @@ done23:
 	VFMADD231PD      Z5, Z3, Z4
 	VFMADD231PD      Z4, Z1, Z2
 	VADDPD           Z2, Z0, Z0
-	ADDQ             $+8, CX
+	ADDQ             $+4, CX
 	MOVQ             1184(AX), DX
 	ADDQ             $+7, DX
 	SHRQ             $0x03, DX
@@ -5172,7 +5172,7 @@ loop27:
 	ADDQ    $+3, BX
 	SHRQ    $0x02, BX
 	MOVQ    CX, SI
-	ADDQ    $+8, SI
+	ADDQ    $+4, SI
 	CMPQ    SI, BX
 	JLE     least31
 	MOVQ    BX, SI
@@ -5231,7 +5231,7 @@ loop29:
 	ADDQ        $+3, BX
 	SHRQ        $0x02, BX
 	MOVQ        CX, SI
-	ADDQ        $+8, SI
+	ADDQ        $+4, SI
 	CMPQ        SI, BX
 	JLE         least32
 	MOVQ        BX, SI
@@ -5260,7 +5260,7 @@ done30:
 	VFMADD231PS Y5, Y3, Y4
 	VFMADD231PS Y4, Y1, Y2
 	VADDPS      Y2, Y0, Y0
-	ADDQ        $+8, CX
+	ADDQ        $+4, CX
 	MOVQ        1832(AX), DX
 	ADDQ        $+3, DX
 	SHRQ        $0x02, DX
@@ -5282,7 +5282,7 @@ loop33:
 	ADDQ    $+3, BX
 	SHRQ    $0x02, BX
 	MOVQ    CX, SI
-	ADDQ    $+8, SI
+	ADDQ    $+4, SI
 	CMPQ    SI, BX
 	JLE     least37
 	MOVQ    BX, SI
@@ -5304,7 +5304,7 @@ loop35:
 	ADDQ    $+3, BX
 	SHRQ    $0x02, BX
 	MOVQ    CX, SI
-	ADDQ    $+8, SI
+	ADDQ    $+4, SI
 	CMPQ    SI, BX
 	JLE     least38
 	MOVQ    BX, SI
@@ -5333,7 +5333,7 @@ done36:
 	VFMADD231PS Y5, Y3, Y4
 	VFMADD231PS Y4, Y1, Y2
 	VADDPS      Y2, Y0, Y0
-	ADDQ        $+8, CX
+	ADDQ        $+4, CX
 	MOVQ        1184(AX), DX
 	ADDQ        $+3, DX
 	SHRQ        $0x02, DX
@@ -5366,7 +5366,7 @@ loop39:
 	ADDQ    $+3, BX
 	SHRQ    $0x02, BX
 	MOVQ    CX, SI
-	ADDQ    $+8, SI
+	ADDQ    $+4, SI
 	CMPQ    SI, BX
 	JLE     least43
 	MOVQ    BX, SI
@@ -5425,7 +5425,7 @@ loop41:
 	ADDQ        $+3, BX
 	SHRQ        $0x02, BX
 	MOVQ        CX, SI
-	ADDQ        $+8, SI
+	ADDQ        $+4, SI
 	CMPQ        SI, BX
 	JLE         least44
 	MOVQ        BX, SI
@@ -5465,7 +5465,7 @@ done42:
 	VFMADD231PD Y5, Y3, Y4
 	VFMADD231PD Y4, Y1, Y2
 	VADDPD      Y2, Y0, Y0
-	ADDQ        $+8, CX
+	ADDQ        $+4, CX
 	MOVQ        1832(AX), DX
 	ADDQ        $+3, DX
 	SHRQ        $0x02, DX
@@ -5487,7 +5487,7 @@ loop45:
 	ADDQ    $+3, BX
 	SHRQ    $0x02, BX
 	MOVQ    CX, SI
-	ADDQ    $+8, SI
+	ADDQ    $+4, SI
 	CMPQ    SI, BX
 	JLE     least49
 	MOVQ    BX, SI
@@ -5509,7 +5509,7 @@ loop47:
 	ADDQ    $+3, BX
 	SHRQ    $0x02, BX
 	MOVQ    CX, SI
-	ADDQ    $+8, SI
+	ADDQ    $+4, SI
 	CMPQ    SI, BX
 	JLE     least50
 	MOVQ    BX, SI
@@ -5549,7 +5549,7 @@ done48:
 	VFMADD231PD Y5, Y3, Y4
 	VFMADD231PD Y4, Y1, Y2
 	VADDPD      Y2, Y0, Y0
-	ADDQ        $+8, CX
+	ADDQ        $+4, CX
 	MOVQ        1184(AX), DX
 	ADDQ        $+3, DX
 	SHRQ        $0x02, DX
@@ -6106,6 +6106,1660 @@ loop9:
 done10:
 	VZEROUPPER
 	RET
+
+// func demapAsmOfStreams(xArg *ep.Streams, llrsArg lanes.Vector, evidenceArg *ep.Evidence, wide bool, compact bool)
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, FMA3
+TEXT ·demapAsmOfStreams(SB), NOSPLIT, $0-42
+	MOVB  wide+40(FP), AL
+	TESTB AL, AL
+	JZ    narrow
+	MOVB  compact+41(FP), AL
+	TESTB AL, AL
+	JZ    double1
+	MOVQ  xArg+0(FP), AX
+	MOVQ  evidenceArg+32(FP), CX
+	MOVQ  $+0, DX
+	MOVQ  16(AX), BX
+	CMPQ  DX, BX
+	JGE   done3
+
+loop2:
+	MOVQ $+0, BX
+	MOVQ (AX), SI
+	MOVQ (SI), SI
+	CMPQ BX, SI
+	JGE  done5
+
+loop4:
+	MOVQ         (AX), SI
+	MOVQ         (CX), DI
+	MOVQ         DX, R8
+	SHLQ         $0x06, R8
+	VMOVUPD      (DI)(R8*1), Z0
+	MOVQ         24(CX), DI
+	VMOVUPD      (DI)(R8*1), Z1
+	MOVQ         (AX), DI
+	MOVQ         16(DI), DI
+	MOVQ         24(AX), R8
+	MOVQ         DX, R9
+	IMULQ        DI, R9
+	MOVQ         R9, DI
+	SHLQ         $0x06, DI
+	LEAQ         (R8)(DI*1), DI
+	MOVQ         16(SI), R8
+	SARQ         $0x01, R8
+	MOVQ         88(SI), R9
+	MOVQ         $+2, R10
+	IMULQ        BX, R10
+	IMULQ        R8, R10
+	LEAQ         (R9)(R10*4), R9
+	MOVQ         88(SI), R10
+	MOVQ         $+2, R11
+	IMULQ        BX, R11
+	ADDQ         $+1, R11
+	IMULQ        R8, R11
+	LEAQ         (R10)(R11*4), R10
+	MOVQ         R8, R11
+	MOVLQSX      (R9), R12
+	SHLQ         $0x06, R12
+	MOVLQSX      (R10), R13
+	SHLQ         $0x06, R13
+	VMOVUPD      (DI)(R12*1), Z2
+	VSUBPS       (DI)(R13*1), Z2, Z2
+	VBROADCASTSD bitsff7fffffff7fffff<>+0(SB), Z3
+	MOVQ         R11, R12
+	MOVQ         $+0, R13
+	CMPQ         R13, R12
+	JGE          done7
+
+loop6:
+	MOVLQSX      (R9)(R13*4), R14
+	MOVQ         8(SI), R15
+	VMOVSD       (R15)(R14*8), X4
+	VCVTSD2SS    X4, X4, X4
+	VBROADCASTSS X4, Z4
+	VMULPS.BCST  bits3f0000003f000000<>+0(SB), Z4, Z5
+	VMOVUPD      Z0, Z6
+	VFNMADD231PS Z1, Z5, Z6
+	VMULPS       Z6, Z4, Z4
+	SHLQ         $0x06, R14
+	VADDPS       (DI)(R14*1), Z4, Z4
+	VMAXPS       Z4, Z3, Z3
+	ADDQ         $+1, R13
+	CMPQ         R13, R12
+	JL           loop6
+
+done7:
+	VXORPD Z4, Z4, Z4
+	MOVQ   $+0, R12
+	CMPQ   R12, R11
+	JGE    done9
+
+loop8:
+	MOVLQSX           (R9)(R12*4), R13
+	MOVQ              8(SI), R14
+	VMOVSD            (R14)(R13*8), X5
+	VCVTSD2SS         X5, X5, X5
+	VBROADCASTSS      X5, Z5
+	VMULPS.BCST       bits3f0000003f000000<>+0(SB), Z5, Z6
+	VMOVUPD           Z0, Z7
+	VFNMADD231PS      Z1, Z6, Z7
+	VMULPS            Z7, Z5, Z5
+	SHLQ              $0x06, R13
+	VADDPS            (DI)(R13*1), Z5, Z5
+	VSUBPS            Z3, Z5, Z5
+	VMAXPS.BCST       bitsc1f00000c1f00000<>+0(SB), Z5, Z5
+	VBROADCASTSD      bits4b4000004b400000<>+0(SB), Z6
+	VFMADD231PS.BCST  bits3fb8aa3b3fb8aa3b<>+0(SB), Z5, Z6
+	VSUBPS.BCST       bits4b4000004b400000<>+0(SB), Z6, Z7
+	VFNMADD231PS.BCST bits3f3172003f317200<>+0(SB), Z7, Z5
+	VFNMADD231PS.BCST bits35bfbe8e35bfbe8e<>+0(SB), Z7, Z5
+	VMULPS            Z5, Z5, Z7
+	VBROADCASTSD      bits3d2aaaab3d2aaaab<>+0(SB), Z8
+	VFMADD231PS.BCST  bits3c0888893c088889<>+0(SB), Z5, Z8
+	VFMADD231PS.BCST  bits3ab60b613ab60b61<>+0(SB), Z7, Z8
+	VBROADCASTSD      bits3f0000003f000000<>+0(SB), Z9
+	VFMADD231PS.BCST  bits3e2aaaab3e2aaaab<>+0(SB), Z5, Z9
+	VFMADD231PS       Z8, Z7, Z9
+	VADDPS.BCST       bits3f8000003f800000<>+0(SB), Z5, Z5
+	VFMADD231PS       Z9, Z7, Z5
+	VPSLLD            $0x17, Z6, Z6
+	VPADDD            Z6, Z5, Z5
+	VADDPS            Z5, Z4, Z4
+	ADDQ              $+1, R12
+	CMPQ              R12, R11
+	JL                loop8
+
+done9:
+	VPADDD.BCST      bits004afb0d004afb0d<>+0(SB), Z4, Z4
+	VPSRLD           $0x17, Z4, Z5
+	VORPD.BCST       bits4b0000004b000000<>+0(SB), Z5, Z5
+	VSUBPS.BCST      bits4b00007f4b00007f<>+0(SB), Z5, Z5
+	VANDPD.BCST      bits007fffff007fffff<>+0(SB), Z4, Z4
+	VPADDD.BCST      bits3f3504f33f3504f3<>+0(SB), Z4, Z4
+	VSUBPS.BCST      bits3f8000003f800000<>+0(SB), Z4, Z6
+	VADDPS.BCST      bits3f8000003f800000<>+0(SB), Z4, Z4
+	VDIVPS           Z4, Z6, Z4
+	VMULPS           Z4, Z4, Z6
+	VMULPS.BCST      bits3f3172183f317218<>+0(SB), Z5, Z5
+	VBROADCASTSD     bits3ecccccd3ecccccd<>+0(SB), Z7
+	VFMADD231PS.BCST bits3e9249253e924925<>+0(SB), Z6, Z7
+	VBROADCASTSD     bits3f2aaaab3f2aaaab<>+0(SB), Z8
+	VFMADD231PS      Z7, Z6, Z8
+	VBROADCASTSD     bits4000000040000000<>+0(SB), Z7
+	VFMADD231PS      Z8, Z6, Z7
+	VFMADD231PS      Z7, Z4, Z5
+	VADDPS           Z5, Z3, Z3
+	VBROADCASTSD     bitsff7fffffff7fffff<>+0(SB), Z4
+	MOVQ             R8, R9
+	MOVQ             $+0, R11
+	CMPQ             R11, R9
+	JGE              done11
+
+loop10:
+	MOVLQSX      (R10)(R11*4), R12
+	MOVQ         8(SI), R13
+	VMOVSD       (R13)(R12*8), X5
+	VCVTSD2SS    X5, X5, X5
+	VBROADCASTSS X5, Z5
+	VMULPS.BCST  bits3f0000003f000000<>+0(SB), Z5, Z6
+	VMOVUPD      Z0, Z7
+	VFNMADD231PS Z1, Z6, Z7
+	VMULPS       Z7, Z5, Z5
+	SHLQ         $0x06, R12
+	VADDPS       (DI)(R12*1), Z5, Z5
+	VMAXPS       Z5, Z4, Z4
+	ADDQ         $+1, R11
+	CMPQ         R11, R9
+	JL           loop10
+
+done11:
+	VXORPD Z5, Z5, Z5
+	MOVQ   $+0, R9
+	CMPQ   R9, R8
+	JGE    done13
+
+loop12:
+	MOVLQSX           (R10)(R9*4), R11
+	MOVQ              8(SI), R12
+	VMOVSD            (R12)(R11*8), X6
+	VCVTSD2SS         X6, X6, X6
+	VBROADCASTSS      X6, Z6
+	VMULPS.BCST       bits3f0000003f000000<>+0(SB), Z6, Z7
+	VMOVUPD           Z0, Z8
+	VFNMADD231PS      Z1, Z7, Z8
+	VMULPS            Z8, Z6, Z6
+	SHLQ              $0x06, R11
+	VADDPS            (DI)(R11*1), Z6, Z6
+	VSUBPS            Z4, Z6, Z6
+	VMAXPS.BCST       bitsc1f00000c1f00000<>+0(SB), Z6, Z6
+	VBROADCASTSD      bits4b4000004b400000<>+0(SB), Z7
+	VFMADD231PS.BCST  bits3fb8aa3b3fb8aa3b<>+0(SB), Z6, Z7
+	VSUBPS.BCST       bits4b4000004b400000<>+0(SB), Z7, Z8
+	VFNMADD231PS.BCST bits3f3172003f317200<>+0(SB), Z8, Z6
+	VFNMADD231PS.BCST bits35bfbe8e35bfbe8e<>+0(SB), Z8, Z6
+	VMULPS            Z6, Z6, Z8
+	VBROADCASTSD      bits3d2aaaab3d2aaaab<>+0(SB), Z9
+	VFMADD231PS.BCST  bits3c0888893c088889<>+0(SB), Z6, Z9
+	VFMADD231PS.BCST  bits3ab60b613ab60b61<>+0(SB), Z8, Z9
+	VBROADCASTSD      bits3f0000003f000000<>+0(SB), Z10
+	VFMADD231PS.BCST  bits3e2aaaab3e2aaaab<>+0(SB), Z6, Z10
+	VFMADD231PS       Z9, Z8, Z10
+	VADDPS.BCST       bits3f8000003f800000<>+0(SB), Z6, Z6
+	VFMADD231PS       Z10, Z8, Z6
+	VPSLLD            $0x17, Z7, Z7
+	VPADDD            Z7, Z6, Z6
+	VADDPS            Z6, Z5, Z5
+	ADDQ              $+1, R9
+	CMPQ              R9, R8
+	JL                loop12
+
+done13:
+	VPADDD.BCST      bits004afb0d004afb0d<>+0(SB), Z5, Z0
+	VPSRLD           $0x17, Z0, Z1
+	VORPD.BCST       bits4b0000004b000000<>+0(SB), Z1, Z1
+	VSUBPS.BCST      bits4b00007f4b00007f<>+0(SB), Z1, Z1
+	VANDPD.BCST      bits007fffff007fffff<>+0(SB), Z0, Z0
+	VPADDD.BCST      bits3f3504f33f3504f3<>+0(SB), Z0, Z0
+	VSUBPS.BCST      bits3f8000003f800000<>+0(SB), Z0, Z5
+	VADDPS.BCST      bits3f8000003f800000<>+0(SB), Z0, Z0
+	VDIVPS           Z0, Z5, Z0
+	VMULPS           Z0, Z0, Z5
+	VMULPS.BCST      bits3f3172183f317218<>+0(SB), Z1, Z1
+	VBROADCASTSD     bits3ecccccd3ecccccd<>+0(SB), Z6
+	VFMADD231PS.BCST bits3e9249253e924925<>+0(SB), Z5, Z6
+	VBROADCASTSD     bits3f2aaaab3f2aaaab<>+0(SB), Z7
+	VFMADD231PS      Z6, Z5, Z7
+	VBROADCASTSD     bits4000000040000000<>+0(SB), Z6
+	VFMADD231PS      Z7, Z5, Z6
+	VFMADD231PS      Z6, Z0, Z1
+	VADDPS           Z1, Z4, Z0
+	VSUBPS           Z0, Z3, Z0
+	VSUBPS           Z2, Z0, Z0
+	MOVQ             llrsArg_base+8(FP), SI
+	MOVQ             (AX), DI
+	MOVQ             (DI), DI
+	MOVQ             DX, R8
+	IMULQ            DI, R8
+	MOVQ             R8, DI
+	ADDQ             BX, DI
+	SHLQ             $0x06, DI
+	VMOVUPD          Z0, (SI)(DI*1)
+	ADDQ             $+1, BX
+	MOVQ             (AX), SI
+	MOVQ             (SI), SI
+	CMPQ             BX, SI
+	JL               loop4
+
+done5:
+	ADDQ $+1, DX
+	MOVQ 16(AX), BX
+	CMPQ DX, BX
+	JL   loop2
+
+done3:
+	VZEROUPPER
+	RET
+
+double1:
+	MOVQ xArg+0(FP), AX
+	MOVQ evidenceArg+32(FP), CX
+	MOVQ $+0, DX
+	MOVQ 16(AX), BX
+	CMPQ DX, BX
+	JGE  done15
+
+loop14:
+	MOVQ $+0, BX
+	MOVQ (AX), SI
+	MOVQ (SI), SI
+	CMPQ BX, SI
+	JGE  done17
+
+loop16:
+	MOVQ         (AX), SI
+	MOVQ         (CX), DI
+	MOVQ         DX, R8
+	SHLQ         $0x06, R8
+	VMOVUPD      (DI)(R8*1), Z0
+	MOVQ         24(CX), DI
+	VMOVUPD      (DI)(R8*1), Z1
+	MOVQ         (AX), DI
+	MOVQ         16(DI), DI
+	MOVQ         24(AX), R8
+	MOVQ         DX, R9
+	IMULQ        DI, R9
+	MOVQ         R9, DI
+	SHLQ         $0x06, DI
+	LEAQ         (R8)(DI*1), DI
+	MOVQ         16(SI), R8
+	SARQ         $0x01, R8
+	MOVQ         88(SI), R9
+	MOVQ         $+2, R10
+	IMULQ        BX, R10
+	IMULQ        R8, R10
+	LEAQ         (R9)(R10*4), R9
+	MOVQ         88(SI), R10
+	MOVQ         $+2, R11
+	IMULQ        BX, R11
+	ADDQ         $+1, R11
+	IMULQ        R8, R11
+	LEAQ         (R10)(R11*4), R10
+	MOVQ         R8, R11
+	MOVLQSX      (R9), R12
+	SHLQ         $0x06, R12
+	MOVLQSX      (R10), R13
+	SHLQ         $0x06, R13
+	VMOVUPD      (DI)(R12*1), Z2
+	VSUBPD       (DI)(R13*1), Z2, Z2
+	VBROADCASTSD bitsffefffffffffffff<>+0(SB), Z3
+	MOVQ         R11, R12
+	MOVQ         $+0, R13
+	CMPQ         R13, R12
+	JGE          done19
+
+loop18:
+	MOVLQSX      (R9)(R13*4), R14
+	MOVQ         8(SI), R15
+	VBROADCASTSD (R15)(R14*8), Z4
+	VMULPD.BCST  bits3fe0000000000000<>+0(SB), Z4, Z5
+	VMOVUPD      Z0, Z6
+	VFNMADD231PD Z1, Z5, Z6
+	VMULPD       Z6, Z4, Z4
+	SHLQ         $0x06, R14
+	VADDPD       (DI)(R14*1), Z4, Z4
+	VMAXPD       Z4, Z3, Z3
+	ADDQ         $+1, R13
+	CMPQ         R13, R12
+	JL           loop18
+
+done19:
+	VXORPD Z4, Z4, Z4
+	MOVQ   $+0, R12
+	CMPQ   R12, R11
+	JGE    done21
+
+loop20:
+	MOVLQSX           (R9)(R12*4), R13
+	MOVQ              8(SI), R14
+	VBROADCASTSD      (R14)(R13*8), Z5
+	VMULPD.BCST       bits3fe0000000000000<>+0(SB), Z5, Z6
+	VMOVUPD           Z0, Z7
+	VFNMADD231PD      Z1, Z6, Z7
+	VMULPD            Z7, Z5, Z5
+	SHLQ              $0x06, R13
+	VADDPD            (DI)(R13*1), Z5, Z5
+	VSUBPD            Z3, Z5, Z5
+	VMAXPD.BCST       bitsc072c00000000000<>+0(SB), Z5, Z5
+	VBROADCASTSD      bits4338000000000000<>+0(SB), Z6
+	VFMADD231PD.BCST  bits3ff71547652b82fe<>+0(SB), Z5, Z6
+	VSUBPD.BCST       bits4338000000000000<>+0(SB), Z6, Z7
+	VFNMADD231PD.BCST bits3fe62e42fee00000<>+0(SB), Z7, Z5
+	VFNMADD231PD.BCST bits3dea39ef35793c76<>+0(SB), Z7, Z5
+	VMULPD            Z5, Z5, Z7
+	VBROADCASTSD      bits3e927e4fb7789f5c<>+0(SB), Z8
+	VFMADD231PD.BCST  bits3e5ae64567f544e4<>+0(SB), Z5, Z8
+	VBROADCASTSD      bits3efa01a01a01a01a<>+0(SB), Z9
+	VFMADD231PD.BCST  bits3ec71de3a556c734<>+0(SB), Z5, Z9
+	VFMADD231PD       Z8, Z7, Z9
+	VBROADCASTSD      bits3f56c16c16c16c17<>+0(SB), Z8
+	VFMADD231PD.BCST  bits3f2a01a01a01a01a<>+0(SB), Z5, Z8
+	VFMADD231PD       Z9, Z7, Z8
+	VBROADCASTSD      bits3fa5555555555555<>+0(SB), Z9
+	VFMADD231PD.BCST  bits3f81111111111111<>+0(SB), Z5, Z9
+	VFMADD231PD       Z8, Z7, Z9
+	VBROADCASTSD      bits3fe0000000000000<>+0(SB), Z8
+	VFMADD231PD.BCST  bits3fc5555555555555<>+0(SB), Z5, Z8
+	VFMADD231PD       Z9, Z7, Z8
+	VADDPD.BCST       bits3ff0000000000000<>+0(SB), Z5, Z5
+	VFMADD231PD       Z8, Z7, Z5
+	VPSLLQ            $0x34, Z6, Z6
+	VPADDQ            Z6, Z5, Z5
+	VADDPD            Z5, Z4, Z4
+	ADDQ              $+1, R12
+	CMPQ              R12, R11
+	JL                loop20
+
+done21:
+	VPADDQ.BCST      bits00095f619980c433<>+0(SB), Z4, Z4
+	VPSRLQ           $0x34, Z4, Z5
+	VORPD.BCST       bits4330000000000000<>+0(SB), Z5, Z5
+	VSUBPD.BCST      bits43300000000003ff<>+0(SB), Z5, Z5
+	VANDPD.BCST      bits000fffffffffffff<>+0(SB), Z4, Z4
+	VPADDQ.BCST      bits3fe6a09e667f3bcd<>+0(SB), Z4, Z4
+	VSUBPD.BCST      bits3ff0000000000000<>+0(SB), Z4, Z6
+	VADDPD.BCST      bits3ff0000000000000<>+0(SB), Z4, Z4
+	VDIVPD           Z4, Z6, Z4
+	VMULPD           Z4, Z4, Z6
+	VMULPD           Z6, Z6, Z7
+	VBROADCASTSD     bits3fc3b13b13b13b14<>+0(SB), Z8
+	VFMADD231PD.BCST bits3fbe1e1e1e1e1e1e<>+0(SB), Z7, Z8
+	VBROADCASTSD     bits3fcc71c71c71c71c<>+0(SB), Z9
+	VFMADD231PD      Z8, Z7, Z9
+	VBROADCASTSD     bits3fd999999999999a<>+0(SB), Z8
+	VFMADD231PD      Z9, Z7, Z8
+	VBROADCASTSD     bits4000000000000000<>+0(SB), Z9
+	VFMADD231PD      Z8, Z7, Z9
+	VBROADCASTSD     bits3fc745d1745d1746<>+0(SB), Z8
+	VFMADD231PD.BCST bits3fc1111111111111<>+0(SB), Z7, Z8
+	VBROADCASTSD     bits3fd2492492492492<>+0(SB), Z10
+	VFMADD231PD      Z8, Z7, Z10
+	VBROADCASTSD     bits3fe5555555555555<>+0(SB), Z8
+	VFMADD231PD      Z10, Z7, Z8
+	VMULPD.BCST      bits3fe62e42fefa39ef<>+0(SB), Z5, Z5
+	VMOVUPD          Z9, Z7
+	VFMADD231PD      Z8, Z6, Z7
+	VFMADD231PD      Z7, Z4, Z5
+	VADDPD           Z5, Z3, Z3
+	VBROADCASTSD     bitsffefffffffffffff<>+0(SB), Z4
+	MOVQ             R8, R9
+	MOVQ             $+0, R11
+	CMPQ             R11, R9
+	JGE              done23
+
+loop22:
+	MOVLQSX      (R10)(R11*4), R12
+	MOVQ         8(SI), R13
+	VBROADCASTSD (R13)(R12*8), Z5
+	VMULPD.BCST  bits3fe0000000000000<>+0(SB), Z5, Z6
+	VMOVUPD      Z0, Z7
+	VFNMADD231PD Z1, Z6, Z7
+	VMULPD       Z7, Z5, Z5
+	SHLQ         $0x06, R12
+	VADDPD       (DI)(R12*1), Z5, Z5
+	VMAXPD       Z5, Z4, Z4
+	ADDQ         $+1, R11
+	CMPQ         R11, R9
+	JL           loop22
+
+done23:
+	VXORPD Z5, Z5, Z5
+	MOVQ   $+0, R9
+	CMPQ   R9, R8
+	JGE    done25
+
+loop24:
+	MOVLQSX           (R10)(R9*4), R11
+	MOVQ              8(SI), R12
+	VBROADCASTSD      (R12)(R11*8), Z6
+	VMULPD.BCST       bits3fe0000000000000<>+0(SB), Z6, Z7
+	VMOVUPD           Z0, Z8
+	VFNMADD231PD      Z1, Z7, Z8
+	VMULPD            Z8, Z6, Z6
+	SHLQ              $0x06, R11
+	VADDPD            (DI)(R11*1), Z6, Z6
+	VSUBPD            Z4, Z6, Z6
+	VMAXPD.BCST       bitsc072c00000000000<>+0(SB), Z6, Z6
+	VBROADCASTSD      bits4338000000000000<>+0(SB), Z7
+	VFMADD231PD.BCST  bits3ff71547652b82fe<>+0(SB), Z6, Z7
+	VSUBPD.BCST       bits4338000000000000<>+0(SB), Z7, Z8
+	VFNMADD231PD.BCST bits3fe62e42fee00000<>+0(SB), Z8, Z6
+	VFNMADD231PD.BCST bits3dea39ef35793c76<>+0(SB), Z8, Z6
+	VMULPD            Z6, Z6, Z8
+	VBROADCASTSD      bits3e927e4fb7789f5c<>+0(SB), Z9
+	VFMADD231PD.BCST  bits3e5ae64567f544e4<>+0(SB), Z6, Z9
+	VBROADCASTSD      bits3efa01a01a01a01a<>+0(SB), Z10
+	VFMADD231PD.BCST  bits3ec71de3a556c734<>+0(SB), Z6, Z10
+	VFMADD231PD       Z9, Z8, Z10
+	VBROADCASTSD      bits3f56c16c16c16c17<>+0(SB), Z9
+	VFMADD231PD.BCST  bits3f2a01a01a01a01a<>+0(SB), Z6, Z9
+	VFMADD231PD       Z10, Z8, Z9
+	VBROADCASTSD      bits3fa5555555555555<>+0(SB), Z10
+	VFMADD231PD.BCST  bits3f81111111111111<>+0(SB), Z6, Z10
+	VFMADD231PD       Z9, Z8, Z10
+	VBROADCASTSD      bits3fe0000000000000<>+0(SB), Z9
+	VFMADD231PD.BCST  bits3fc5555555555555<>+0(SB), Z6, Z9
+	VFMADD231PD       Z10, Z8, Z9
+	VADDPD.BCST       bits3ff0000000000000<>+0(SB), Z6, Z6
+	VFMADD231PD       Z9, Z8, Z6
+	VPSLLQ            $0x34, Z7, Z7
+	VPADDQ            Z7, Z6, Z6
+	VADDPD            Z6, Z5, Z5
+	ADDQ              $+1, R9
+	CMPQ              R9, R8
+	JL                loop24
+
+done25:
+	VPADDQ.BCST      bits00095f619980c433<>+0(SB), Z5, Z0
+	VPSRLQ           $0x34, Z0, Z1
+	VORPD.BCST       bits4330000000000000<>+0(SB), Z1, Z1
+	VSUBPD.BCST      bits43300000000003ff<>+0(SB), Z1, Z1
+	VANDPD.BCST      bits000fffffffffffff<>+0(SB), Z0, Z0
+	VPADDQ.BCST      bits3fe6a09e667f3bcd<>+0(SB), Z0, Z0
+	VSUBPD.BCST      bits3ff0000000000000<>+0(SB), Z0, Z5
+	VADDPD.BCST      bits3ff0000000000000<>+0(SB), Z0, Z0
+	VDIVPD           Z0, Z5, Z0
+	VMULPD           Z0, Z0, Z5
+	VMULPD           Z5, Z5, Z6
+	VBROADCASTSD     bits3fc3b13b13b13b14<>+0(SB), Z7
+	VFMADD231PD.BCST bits3fbe1e1e1e1e1e1e<>+0(SB), Z6, Z7
+	VBROADCASTSD     bits3fcc71c71c71c71c<>+0(SB), Z8
+	VFMADD231PD      Z7, Z6, Z8
+	VBROADCASTSD     bits3fd999999999999a<>+0(SB), Z7
+	VFMADD231PD      Z8, Z6, Z7
+	VBROADCASTSD     bits4000000000000000<>+0(SB), Z8
+	VFMADD231PD      Z7, Z6, Z8
+	VBROADCASTSD     bits3fc745d1745d1746<>+0(SB), Z7
+	VFMADD231PD.BCST bits3fc1111111111111<>+0(SB), Z6, Z7
+	VBROADCASTSD     bits3fd2492492492492<>+0(SB), Z9
+	VFMADD231PD      Z7, Z6, Z9
+	VBROADCASTSD     bits3fe5555555555555<>+0(SB), Z7
+	VFMADD231PD      Z9, Z6, Z7
+	VMULPD.BCST      bits3fe62e42fefa39ef<>+0(SB), Z1, Z1
+	VMOVUPD          Z8, Z6
+	VFMADD231PD      Z7, Z5, Z6
+	VFMADD231PD      Z6, Z0, Z1
+	VADDPD           Z1, Z4, Z0
+	VSUBPD           Z0, Z3, Z0
+	VSUBPD           Z2, Z0, Z0
+	MOVQ             llrsArg_base+8(FP), SI
+	MOVQ             (AX), DI
+	MOVQ             (DI), DI
+	MOVQ             DX, R8
+	IMULQ            DI, R8
+	MOVQ             R8, DI
+	ADDQ             BX, DI
+	SHLQ             $0x06, DI
+	VMOVUPD          Z0, (SI)(DI*1)
+	ADDQ             $+1, BX
+	MOVQ             (AX), SI
+	MOVQ             (SI), SI
+	CMPQ             BX, SI
+	JL               loop16
+
+done17:
+	ADDQ $+1, DX
+	MOVQ 16(AX), BX
+	CMPQ DX, BX
+	JL   loop14
+
+done15:
+	VZEROUPPER
+	RET
+
+narrow:
+	MOVB  compact+41(FP), AL
+	TESTB AL, AL
+	JZ    double26
+	MOVQ  xArg+0(FP), AX
+	MOVQ  evidenceArg+32(FP), CX
+	MOVQ  $+0, DX
+	MOVQ  16(AX), BX
+	CMPQ  DX, BX
+	JGE   done28
+
+loop27:
+	MOVQ $+0, BX
+	MOVQ (AX), SI
+	MOVQ (SI), SI
+	CMPQ BX, SI
+	JGE  done30
+
+loop29:
+	MOVQ    (AX), SI
+	MOVQ    (CX), DI
+	MOVQ    DX, R8
+	SHLQ    $0x05, R8
+	VMOVUPD (DI)(R8*1), Y0
+	MOVQ    24(CX), DI
+	VMOVUPD (DI)(R8*1), Y1
+	MOVQ    (AX), DI
+	MOVQ    16(DI), DI
+	MOVQ    24(AX), R8
+	MOVQ    DX, R9
+	IMULQ   DI, R9
+	MOVQ    R9, DI
+	SHLQ    $0x05, DI
+	LEAQ    (R8)(DI*1), DI
+	MOVQ    16(SI), R8
+	SARQ    $0x01, R8
+	MOVQ    88(SI), R9
+	MOVQ    $+2, R10
+	IMULQ   BX, R10
+	IMULQ   R8, R10
+	LEAQ    (R9)(R10*4), R9
+	MOVQ    88(SI), R10
+	MOVQ    $+2, R11
+	IMULQ   BX, R11
+	ADDQ    $+1, R11
+	IMULQ   R8, R11
+	LEAQ    (R10)(R11*4), R10
+	MOVQ    R8, R11
+	MOVLQSX (R9), R12
+	SHLQ    $0x05, R12
+	MOVLQSX (R10), R13
+	SHLQ    $0x05, R13
+	VMOVUPD (DI)(R12*1), Y2
+	VSUBPS  (DI)(R13*1), Y2, Y2
+	VMOVUPD bitsff7fffffff7fffff<>+0(SB), Y3
+	MOVQ    R11, R12
+	MOVQ    $+0, R13
+	CMPQ    R13, R12
+	JGE     done32
+
+loop31:
+	MOVLQSX      (R9)(R13*4), R14
+	MOVQ         8(SI), R15
+	VMOVSD       (R15)(R14*8), X4
+	VCVTSD2SS    X4, X4, X4
+	VBROADCASTSS X4, Y4
+	VMULPS       bits3f0000003f000000<>+0(SB), Y4, Y5
+	VMOVUPD      Y0, Y6
+	VFNMADD231PS Y1, Y5, Y6
+	VMULPS       Y6, Y4, Y4
+	SHLQ         $0x05, R14
+	VADDPS       (DI)(R14*1), Y4, Y4
+	VMAXPS       Y4, Y3, Y3
+	ADDQ         $+1, R13
+	CMPQ         R13, R12
+	JL           loop31
+
+done32:
+	VXORPD Y4, Y4, Y4
+	MOVQ   $+0, R12
+	CMPQ   R12, R11
+	JGE    done34
+
+loop33:
+	MOVLQSX      (R9)(R12*4), R13
+	MOVQ         8(SI), R14
+	VMOVSD       (R14)(R13*8), X5
+	VCVTSD2SS    X5, X5, X5
+	VBROADCASTSS X5, Y5
+	VMULPS       bits3f0000003f000000<>+0(SB), Y5, Y6
+	VMOVUPD      Y0, Y7
+	VFNMADD231PS Y1, Y6, Y7
+	VMULPS       Y7, Y5, Y5
+	SHLQ         $0x05, R13
+	VADDPS       (DI)(R13*1), Y5, Y5
+	VSUBPS       Y3, Y5, Y5
+	VMAXPS       bitsc1f00000c1f00000<>+0(SB), Y5, Y5
+	VMOVUPD      bits4b4000004b400000<>+0(SB), Y6
+	VFMADD231PS  bits3fb8aa3b3fb8aa3b<>+0(SB), Y5, Y6
+	VSUBPS       bits4b4000004b400000<>+0(SB), Y6, Y7
+	VFNMADD231PS bits3f3172003f317200<>+0(SB), Y7, Y5
+	VFNMADD231PS bits35bfbe8e35bfbe8e<>+0(SB), Y7, Y5
+	VMULPS       Y5, Y5, Y7
+	VMOVUPD      bits3d2aaaab3d2aaaab<>+0(SB), Y8
+	VFMADD231PS  bits3c0888893c088889<>+0(SB), Y5, Y8
+	VFMADD231PS  bits3ab60b613ab60b61<>+0(SB), Y7, Y8
+	VMOVUPD      bits3f0000003f000000<>+0(SB), Y9
+	VFMADD231PS  bits3e2aaaab3e2aaaab<>+0(SB), Y5, Y9
+	VFMADD231PS  Y8, Y7, Y9
+	VADDPS       bits3f8000003f800000<>+0(SB), Y5, Y5
+	VFMADD231PS  Y9, Y7, Y5
+	VPSLLD       $0x17, Y6, Y6
+	VPADDD       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y4
+	ADDQ         $+1, R12
+	CMPQ         R12, R11
+	JL           loop33
+
+done34:
+	VPADDD      bits004afb0d004afb0d<>+0(SB), Y4, Y4
+	VPSRLD      $0x17, Y4, Y5
+	VORPD       bits4b0000004b000000<>+0(SB), Y5, Y5
+	VSUBPS      bits4b00007f4b00007f<>+0(SB), Y5, Y5
+	VANDPD      bits007fffff007fffff<>+0(SB), Y4, Y4
+	VPADDD      bits3f3504f33f3504f3<>+0(SB), Y4, Y4
+	VSUBPS      bits3f8000003f800000<>+0(SB), Y4, Y6
+	VADDPS      bits3f8000003f800000<>+0(SB), Y4, Y4
+	VDIVPS      Y4, Y6, Y4
+	VMULPS      Y4, Y4, Y6
+	VMULPS      bits3f3172183f317218<>+0(SB), Y5, Y5
+	VMOVUPD     bits3ecccccd3ecccccd<>+0(SB), Y7
+	VFMADD231PS bits3e9249253e924925<>+0(SB), Y6, Y7
+	VMOVUPD     bits3f2aaaab3f2aaaab<>+0(SB), Y8
+	VFMADD231PS Y7, Y6, Y8
+	VMOVUPD     bits4000000040000000<>+0(SB), Y7
+	VFMADD231PS Y8, Y6, Y7
+	VFMADD231PS Y7, Y4, Y5
+	VADDPS      Y5, Y3, Y3
+	VMOVUPD     bitsff7fffffff7fffff<>+0(SB), Y4
+	MOVQ        R8, R9
+	MOVQ        $+0, R11
+	CMPQ        R11, R9
+	JGE         done36
+
+loop35:
+	MOVLQSX      (R10)(R11*4), R12
+	MOVQ         8(SI), R13
+	VMOVSD       (R13)(R12*8), X5
+	VCVTSD2SS    X5, X5, X5
+	VBROADCASTSS X5, Y5
+	VMULPS       bits3f0000003f000000<>+0(SB), Y5, Y6
+	VMOVUPD      Y0, Y7
+	VFNMADD231PS Y1, Y6, Y7
+	VMULPS       Y7, Y5, Y5
+	SHLQ         $0x05, R12
+	VADDPS       (DI)(R12*1), Y5, Y5
+	VMAXPS       Y5, Y4, Y4
+	ADDQ         $+1, R11
+	CMPQ         R11, R9
+	JL           loop35
+
+done36:
+	VXORPD Y5, Y5, Y5
+	MOVQ   $+0, R9
+	CMPQ   R9, R8
+	JGE    done38
+
+loop37:
+	MOVLQSX      (R10)(R9*4), R11
+	MOVQ         8(SI), R12
+	VMOVSD       (R12)(R11*8), X6
+	VCVTSD2SS    X6, X6, X6
+	VBROADCASTSS X6, Y6
+	VMULPS       bits3f0000003f000000<>+0(SB), Y6, Y7
+	VMOVUPD      Y0, Y8
+	VFNMADD231PS Y1, Y7, Y8
+	VMULPS       Y8, Y6, Y6
+	SHLQ         $0x05, R11
+	VADDPS       (DI)(R11*1), Y6, Y6
+	VSUBPS       Y4, Y6, Y6
+	VMAXPS       bitsc1f00000c1f00000<>+0(SB), Y6, Y6
+	VMOVUPD      bits4b4000004b400000<>+0(SB), Y7
+	VFMADD231PS  bits3fb8aa3b3fb8aa3b<>+0(SB), Y6, Y7
+	VSUBPS       bits4b4000004b400000<>+0(SB), Y7, Y8
+	VFNMADD231PS bits3f3172003f317200<>+0(SB), Y8, Y6
+	VFNMADD231PS bits35bfbe8e35bfbe8e<>+0(SB), Y8, Y6
+	VMULPS       Y6, Y6, Y8
+	VMOVUPD      bits3d2aaaab3d2aaaab<>+0(SB), Y9
+	VFMADD231PS  bits3c0888893c088889<>+0(SB), Y6, Y9
+	VFMADD231PS  bits3ab60b613ab60b61<>+0(SB), Y8, Y9
+	VMOVUPD      bits3f0000003f000000<>+0(SB), Y10
+	VFMADD231PS  bits3e2aaaab3e2aaaab<>+0(SB), Y6, Y10
+	VFMADD231PS  Y9, Y8, Y10
+	VADDPS       bits3f8000003f800000<>+0(SB), Y6, Y6
+	VFMADD231PS  Y10, Y8, Y6
+	VPSLLD       $0x17, Y7, Y7
+	VPADDD       Y7, Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	ADDQ         $+1, R9
+	CMPQ         R9, R8
+	JL           loop37
+
+done38:
+	VPADDD      bits004afb0d004afb0d<>+0(SB), Y5, Y0
+	VPSRLD      $0x17, Y0, Y1
+	VORPD       bits4b0000004b000000<>+0(SB), Y1, Y1
+	VSUBPS      bits4b00007f4b00007f<>+0(SB), Y1, Y1
+	VANDPD      bits007fffff007fffff<>+0(SB), Y0, Y0
+	VPADDD      bits3f3504f33f3504f3<>+0(SB), Y0, Y0
+	VSUBPS      bits3f8000003f800000<>+0(SB), Y0, Y5
+	VADDPS      bits3f8000003f800000<>+0(SB), Y0, Y0
+	VDIVPS      Y0, Y5, Y0
+	VMULPS      Y0, Y0, Y5
+	VMULPS      bits3f3172183f317218<>+0(SB), Y1, Y1
+	VMOVUPD     bits3ecccccd3ecccccd<>+0(SB), Y6
+	VFMADD231PS bits3e9249253e924925<>+0(SB), Y5, Y6
+	VMOVUPD     bits3f2aaaab3f2aaaab<>+0(SB), Y7
+	VFMADD231PS Y6, Y5, Y7
+	VMOVUPD     bits4000000040000000<>+0(SB), Y6
+	VFMADD231PS Y7, Y5, Y6
+	VFMADD231PS Y6, Y0, Y1
+	VADDPS      Y1, Y4, Y0
+	VSUBPS      Y0, Y3, Y0
+	VSUBPS      Y2, Y0, Y0
+	MOVQ        llrsArg_base+8(FP), SI
+	MOVQ        (AX), DI
+	MOVQ        (DI), DI
+	MOVQ        DX, R8
+	IMULQ       DI, R8
+	MOVQ        R8, DI
+	ADDQ        BX, DI
+	SHLQ        $0x05, DI
+	VMOVUPD     Y0, (SI)(DI*1)
+	ADDQ        $+1, BX
+	MOVQ        (AX), SI
+	MOVQ        (SI), SI
+	CMPQ        BX, SI
+	JL          loop29
+
+done30:
+	ADDQ $+1, DX
+	MOVQ 16(AX), BX
+	CMPQ DX, BX
+	JL   loop27
+
+done28:
+	VZEROUPPER
+	RET
+
+double26:
+	MOVQ xArg+0(FP), AX
+	MOVQ evidenceArg+32(FP), CX
+	MOVQ $+0, DX
+	MOVQ 16(AX), BX
+	CMPQ DX, BX
+	JGE  done40
+
+loop39:
+	MOVQ $+0, BX
+	MOVQ (AX), SI
+	MOVQ (SI), SI
+	CMPQ BX, SI
+	JGE  done42
+
+loop41:
+	MOVQ    (AX), SI
+	MOVQ    (CX), DI
+	MOVQ    DX, R8
+	SHLQ    $0x05, R8
+	VMOVUPD (DI)(R8*1), Y0
+	MOVQ    24(CX), DI
+	VMOVUPD (DI)(R8*1), Y1
+	MOVQ    (AX), DI
+	MOVQ    16(DI), DI
+	MOVQ    24(AX), R8
+	MOVQ    DX, R9
+	IMULQ   DI, R9
+	MOVQ    R9, DI
+	SHLQ    $0x05, DI
+	LEAQ    (R8)(DI*1), DI
+	MOVQ    16(SI), R8
+	SARQ    $0x01, R8
+	MOVQ    88(SI), R9
+	MOVQ    $+2, R10
+	IMULQ   BX, R10
+	IMULQ   R8, R10
+	LEAQ    (R9)(R10*4), R9
+	MOVQ    88(SI), R10
+	MOVQ    $+2, R11
+	IMULQ   BX, R11
+	ADDQ    $+1, R11
+	IMULQ   R8, R11
+	LEAQ    (R10)(R11*4), R10
+	MOVQ    R8, R11
+	MOVLQSX (R9), R12
+	SHLQ    $0x05, R12
+	MOVLQSX (R10), R13
+	SHLQ    $0x05, R13
+	VMOVUPD (DI)(R12*1), Y2
+	VSUBPD  (DI)(R13*1), Y2, Y2
+	VMOVUPD bitsffefffffffffffff<>+0(SB), Y3
+	MOVQ    R11, R12
+	MOVQ    $+0, R13
+	CMPQ    R13, R12
+	JGE     done44
+
+loop43:
+	MOVLQSX      (R9)(R13*4), R14
+	MOVQ         8(SI), R15
+	VBROADCASTSD (R15)(R14*8), Y4
+	VMULPD       bits3fe0000000000000<>+0(SB), Y4, Y5
+	VMOVUPD      Y0, Y6
+	VFNMADD231PD Y1, Y5, Y6
+	VMULPD       Y6, Y4, Y4
+	SHLQ         $0x05, R14
+	VADDPD       (DI)(R14*1), Y4, Y4
+	VMAXPD       Y4, Y3, Y3
+	ADDQ         $+1, R13
+	CMPQ         R13, R12
+	JL           loop43
+
+done44:
+	VXORPD Y4, Y4, Y4
+	MOVQ   $+0, R12
+	CMPQ   R12, R11
+	JGE    done46
+
+loop45:
+	MOVLQSX      (R9)(R12*4), R13
+	MOVQ         8(SI), R14
+	VBROADCASTSD (R14)(R13*8), Y5
+	VMULPD       bits3fe0000000000000<>+0(SB), Y5, Y6
+	VMOVUPD      Y0, Y7
+	VFNMADD231PD Y1, Y6, Y7
+	VMULPD       Y7, Y5, Y5
+	SHLQ         $0x05, R13
+	VADDPD       (DI)(R13*1), Y5, Y5
+	VSUBPD       Y3, Y5, Y5
+	VMAXPD       bitsc072c00000000000<>+0(SB), Y5, Y5
+	VMOVUPD      bits4338000000000000<>+0(SB), Y6
+	VFMADD231PD  bits3ff71547652b82fe<>+0(SB), Y5, Y6
+	VSUBPD       bits4338000000000000<>+0(SB), Y6, Y7
+	VFNMADD231PD bits3fe62e42fee00000<>+0(SB), Y7, Y5
+	VFNMADD231PD bits3dea39ef35793c76<>+0(SB), Y7, Y5
+	VMULPD       Y5, Y5, Y7
+	VMOVUPD      bits3e927e4fb7789f5c<>+0(SB), Y8
+	VFMADD231PD  bits3e5ae64567f544e4<>+0(SB), Y5, Y8
+	VMOVUPD      bits3efa01a01a01a01a<>+0(SB), Y9
+	VFMADD231PD  bits3ec71de3a556c734<>+0(SB), Y5, Y9
+	VFMADD231PD  Y8, Y7, Y9
+	VMOVUPD      bits3f56c16c16c16c17<>+0(SB), Y8
+	VFMADD231PD  bits3f2a01a01a01a01a<>+0(SB), Y5, Y8
+	VFMADD231PD  Y9, Y7, Y8
+	VMOVUPD      bits3fa5555555555555<>+0(SB), Y9
+	VFMADD231PD  bits3f81111111111111<>+0(SB), Y5, Y9
+	VFMADD231PD  Y8, Y7, Y9
+	VMOVUPD      bits3fe0000000000000<>+0(SB), Y8
+	VFMADD231PD  bits3fc5555555555555<>+0(SB), Y5, Y8
+	VFMADD231PD  Y9, Y7, Y8
+	VADDPD       bits3ff0000000000000<>+0(SB), Y5, Y5
+	VFMADD231PD  Y8, Y7, Y5
+	VPSLLQ       $0x34, Y6, Y6
+	VPADDQ       Y6, Y5, Y5
+	VADDPD       Y5, Y4, Y4
+	ADDQ         $+1, R12
+	CMPQ         R12, R11
+	JL           loop45
+
+done46:
+	VPADDQ      bits00095f619980c433<>+0(SB), Y4, Y4
+	VPSRLQ      $0x34, Y4, Y5
+	VORPD       bits4330000000000000<>+0(SB), Y5, Y5
+	VSUBPD      bits43300000000003ff<>+0(SB), Y5, Y5
+	VANDPD      bits000fffffffffffff<>+0(SB), Y4, Y4
+	VPADDQ      bits3fe6a09e667f3bcd<>+0(SB), Y4, Y4
+	VSUBPD      bits3ff0000000000000<>+0(SB), Y4, Y6
+	VADDPD      bits3ff0000000000000<>+0(SB), Y4, Y4
+	VDIVPD      Y4, Y6, Y4
+	VMULPD      Y4, Y4, Y6
+	VMULPD      Y6, Y6, Y7
+	VMOVUPD     bits3fc3b13b13b13b14<>+0(SB), Y8
+	VFMADD231PD bits3fbe1e1e1e1e1e1e<>+0(SB), Y7, Y8
+	VMOVUPD     bits3fcc71c71c71c71c<>+0(SB), Y9
+	VFMADD231PD Y8, Y7, Y9
+	VMOVUPD     bits3fd999999999999a<>+0(SB), Y8
+	VFMADD231PD Y9, Y7, Y8
+	VMOVUPD     bits4000000000000000<>+0(SB), Y9
+	VFMADD231PD Y8, Y7, Y9
+	VMOVUPD     bits3fc745d1745d1746<>+0(SB), Y8
+	VFMADD231PD bits3fc1111111111111<>+0(SB), Y7, Y8
+	VMOVUPD     bits3fd2492492492492<>+0(SB), Y10
+	VFMADD231PD Y8, Y7, Y10
+	VMOVUPD     bits3fe5555555555555<>+0(SB), Y8
+	VFMADD231PD Y10, Y7, Y8
+	VMULPD      bits3fe62e42fefa39ef<>+0(SB), Y5, Y5
+	VMOVUPD     Y9, Y7
+	VFMADD231PD Y8, Y6, Y7
+	VFMADD231PD Y7, Y4, Y5
+	VADDPD      Y5, Y3, Y3
+	VMOVUPD     bitsffefffffffffffff<>+0(SB), Y4
+	MOVQ        R8, R9
+	MOVQ        $+0, R11
+	CMPQ        R11, R9
+	JGE         done48
+
+loop47:
+	MOVLQSX      (R10)(R11*4), R12
+	MOVQ         8(SI), R13
+	VBROADCASTSD (R13)(R12*8), Y5
+	VMULPD       bits3fe0000000000000<>+0(SB), Y5, Y6
+	VMOVUPD      Y0, Y7
+	VFNMADD231PD Y1, Y6, Y7
+	VMULPD       Y7, Y5, Y5
+	SHLQ         $0x05, R12
+	VADDPD       (DI)(R12*1), Y5, Y5
+	VMAXPD       Y5, Y4, Y4
+	ADDQ         $+1, R11
+	CMPQ         R11, R9
+	JL           loop47
+
+done48:
+	VXORPD Y5, Y5, Y5
+	MOVQ   $+0, R9
+	CMPQ   R9, R8
+	JGE    done50
+
+loop49:
+	MOVLQSX      (R10)(R9*4), R11
+	MOVQ         8(SI), R12
+	VBROADCASTSD (R12)(R11*8), Y6
+	VMULPD       bits3fe0000000000000<>+0(SB), Y6, Y7
+	VMOVUPD      Y0, Y8
+	VFNMADD231PD Y1, Y7, Y8
+	VMULPD       Y8, Y6, Y6
+	SHLQ         $0x05, R11
+	VADDPD       (DI)(R11*1), Y6, Y6
+	VSUBPD       Y4, Y6, Y6
+	VMAXPD       bitsc072c00000000000<>+0(SB), Y6, Y6
+	VMOVUPD      bits4338000000000000<>+0(SB), Y7
+	VFMADD231PD  bits3ff71547652b82fe<>+0(SB), Y6, Y7
+	VSUBPD       bits4338000000000000<>+0(SB), Y7, Y8
+	VFNMADD231PD bits3fe62e42fee00000<>+0(SB), Y8, Y6
+	VFNMADD231PD bits3dea39ef35793c76<>+0(SB), Y8, Y6
+	VMULPD       Y6, Y6, Y8
+	VMOVUPD      bits3e927e4fb7789f5c<>+0(SB), Y9
+	VFMADD231PD  bits3e5ae64567f544e4<>+0(SB), Y6, Y9
+	VMOVUPD      bits3efa01a01a01a01a<>+0(SB), Y10
+	VFMADD231PD  bits3ec71de3a556c734<>+0(SB), Y6, Y10
+	VFMADD231PD  Y9, Y8, Y10
+	VMOVUPD      bits3f56c16c16c16c17<>+0(SB), Y9
+	VFMADD231PD  bits3f2a01a01a01a01a<>+0(SB), Y6, Y9
+	VFMADD231PD  Y10, Y8, Y9
+	VMOVUPD      bits3fa5555555555555<>+0(SB), Y10
+	VFMADD231PD  bits3f81111111111111<>+0(SB), Y6, Y10
+	VFMADD231PD  Y9, Y8, Y10
+	VMOVUPD      bits3fe0000000000000<>+0(SB), Y9
+	VFMADD231PD  bits3fc5555555555555<>+0(SB), Y6, Y9
+	VFMADD231PD  Y10, Y8, Y9
+	VADDPD       bits3ff0000000000000<>+0(SB), Y6, Y6
+	VFMADD231PD  Y9, Y8, Y6
+	VPSLLQ       $0x34, Y7, Y7
+	VPADDQ       Y7, Y6, Y6
+	VADDPD       Y6, Y5, Y5
+	ADDQ         $+1, R9
+	CMPQ         R9, R8
+	JL           loop49
+
+done50:
+	VPADDQ      bits00095f619980c433<>+0(SB), Y5, Y0
+	VPSRLQ      $0x34, Y0, Y1
+	VORPD       bits4330000000000000<>+0(SB), Y1, Y1
+	VSUBPD      bits43300000000003ff<>+0(SB), Y1, Y1
+	VANDPD      bits000fffffffffffff<>+0(SB), Y0, Y0
+	VPADDQ      bits3fe6a09e667f3bcd<>+0(SB), Y0, Y0
+	VSUBPD      bits3ff0000000000000<>+0(SB), Y0, Y5
+	VADDPD      bits3ff0000000000000<>+0(SB), Y0, Y0
+	VDIVPD      Y0, Y5, Y0
+	VMULPD      Y0, Y0, Y5
+	VMULPD      Y5, Y5, Y6
+	VMOVUPD     bits3fc3b13b13b13b14<>+0(SB), Y7
+	VFMADD231PD bits3fbe1e1e1e1e1e1e<>+0(SB), Y6, Y7
+	VMOVUPD     bits3fcc71c71c71c71c<>+0(SB), Y8
+	VFMADD231PD Y7, Y6, Y8
+	VMOVUPD     bits3fd999999999999a<>+0(SB), Y7
+	VFMADD231PD Y8, Y6, Y7
+	VMOVUPD     bits4000000000000000<>+0(SB), Y8
+	VFMADD231PD Y7, Y6, Y8
+	VMOVUPD     bits3fc745d1745d1746<>+0(SB), Y7
+	VFMADD231PD bits3fc1111111111111<>+0(SB), Y6, Y7
+	VMOVUPD     bits3fd2492492492492<>+0(SB), Y9
+	VFMADD231PD Y7, Y6, Y9
+	VMOVUPD     bits3fe5555555555555<>+0(SB), Y7
+	VFMADD231PD Y9, Y6, Y7
+	VMULPD      bits3fe62e42fefa39ef<>+0(SB), Y1, Y1
+	VMOVUPD     Y8, Y6
+	VFMADD231PD Y7, Y5, Y6
+	VFMADD231PD Y6, Y0, Y1
+	VADDPD      Y1, Y4, Y0
+	VSUBPD      Y0, Y3, Y0
+	VSUBPD      Y2, Y0, Y0
+	MOVQ        llrsArg_base+8(FP), SI
+	MOVQ        (AX), DI
+	MOVQ        (DI), DI
+	MOVQ        DX, R8
+	IMULQ       DI, R8
+	MOVQ        R8, DI
+	ADDQ        BX, DI
+	SHLQ        $0x05, DI
+	VMOVUPD     Y0, (SI)(DI*1)
+	ADDQ        $+1, BX
+	MOVQ        (AX), SI
+	MOVQ        (SI), SI
+	CMPQ        BX, SI
+	JL          loop41
+
+done42:
+	ADDQ $+1, DX
+	MOVQ 16(AX), BX
+	CMPQ DX, BX
+	JL   loop39
+
+done40:
+	VZEROUPPER
+	RET
+
+DATA bitsff7fffffff7fffff<>+0(SB)/8, $0xff7fffffff7fffff
+DATA bitsff7fffffff7fffff<>+8(SB)/8, $0xff7fffffff7fffff
+DATA bitsff7fffffff7fffff<>+16(SB)/8, $0xff7fffffff7fffff
+DATA bitsff7fffffff7fffff<>+24(SB)/8, $0xff7fffffff7fffff
+GLOBL bitsff7fffffff7fffff<>(SB), RODATA|NOPTR, $32
+
+DATA bitsffefffffffffffff<>+0(SB)/8, $0xffefffffffffffff
+DATA bitsffefffffffffffff<>+8(SB)/8, $0xffefffffffffffff
+DATA bitsffefffffffffffff<>+16(SB)/8, $0xffefffffffffffff
+DATA bitsffefffffffffffff<>+24(SB)/8, $0xffefffffffffffff
+GLOBL bitsffefffffffffffff<>(SB), RODATA|NOPTR, $32
+
+// func mixErrorsAsm(llrsArg lanes.Vector, othersArg lanes.Vector, shareArg float64, wide bool, compact bool)
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, FMA3
+TEXT ·mixErrorsAsm(SB), NOSPLIT, $0-58
+	MOVB  wide+56(FP), AL
+	TESTB AL, AL
+	JZ    narrow
+	MOVB  compact+57(FP), AL
+	TESTB AL, AL
+	JZ    double1
+	MOVQ  llrsArg_base+0(FP), AX
+	MOVQ  llrsArg_len+8(FP), CX
+	ADDQ  $+7, CX
+	SHRQ  $0x03, CX
+	MOVQ  $+0, DX
+	CMPQ  DX, CX
+	JGE   done3
+
+loop2:
+	MOVQ              DX, BX
+	SHLQ              $0x06, BX
+	VMOVUPD           (AX)(BX*1), Z0
+	VBROADCASTSD      bits3f8000003f800000<>+0(SB), Z1
+	VCMPPS.BCST       $0x01, bits0000000000000000<>+0(SB), Z0, K1
+	VBLENDMPS.BCST    bitsbf800000bf800000<>+0(SB), Z1, K1, Z2
+	VANDPD.BCST       bits7fffffff7fffffff<>+0(SB), Z0, Z0
+	MOVQ              othersArg_base+24(FP), SI
+	VMULPS            (SI)(BX*1), Z2, Z1
+	VMAXPS.BCST       bits0000000000000000<>+0(SB), Z1, Z1
+	VMINPS            Z0, Z1, Z1
+	VMOVSD            shareArg+48(FP), X3
+	VCVTSD2SS         X3, X3, X3
+	VBROADCASTSS      X3, Z3
+	VBROADCASTSD      bits3f8000003f800000<>+0(SB), Z4
+	VSUBPS            Z3, Z4, Z3
+	VXORPD.BCST       bits8000000080000000<>+0(SB), Z0, Z4
+	VMAXPS.BCST       bitsc1f00000c1f00000<>+0(SB), Z4, Z4
+	VBROADCASTSD      bits4b4000004b400000<>+0(SB), Z5
+	VFMADD231PS.BCST  bits3fb8aa3b3fb8aa3b<>+0(SB), Z4, Z5
+	VSUBPS.BCST       bits4b4000004b400000<>+0(SB), Z5, Z6
+	VFNMADD231PS.BCST bits3f3172003f317200<>+0(SB), Z6, Z4
+	VFNMADD231PS.BCST bits35bfbe8e35bfbe8e<>+0(SB), Z6, Z4
+	VMULPS            Z4, Z4, Z6
+	VBROADCASTSD      bits3d2aaaab3d2aaaab<>+0(SB), Z7
+	VFMADD231PS.BCST  bits3c0888893c088889<>+0(SB), Z4, Z7
+	VFMADD231PS.BCST  bits3ab60b613ab60b61<>+0(SB), Z6, Z7
+	VBROADCASTSD      bits3f0000003f000000<>+0(SB), Z8
+	VFMADD231PS.BCST  bits3e2aaaab3e2aaaab<>+0(SB), Z4, Z8
+	VFMADD231PS       Z7, Z6, Z8
+	VADDPS.BCST       bits3f8000003f800000<>+0(SB), Z4, Z4
+	VFMADD231PS       Z8, Z6, Z4
+	VPSLLD            $0x17, Z5, Z5
+	VPADDD            Z5, Z4, Z4
+	VADDPS.BCST       bits3f8000003f800000<>+0(SB), Z4, Z4
+	VDIVPS            Z4, Z3, Z3
+	VMOVSD            shareArg+48(FP), X4
+	VCVTSD2SS         X4, X4, X4
+	VBROADCASTSS      X4, Z4
+	VXORPD.BCST       bits8000000080000000<>+0(SB), Z1, Z5
+	VMAXPS.BCST       bitsc1f00000c1f00000<>+0(SB), Z5, Z5
+	VBROADCASTSD      bits4b4000004b400000<>+0(SB), Z6
+	VFMADD231PS.BCST  bits3fb8aa3b3fb8aa3b<>+0(SB), Z5, Z6
+	VSUBPS.BCST       bits4b4000004b400000<>+0(SB), Z6, Z7
+	VFNMADD231PS.BCST bits3f3172003f317200<>+0(SB), Z7, Z5
+	VFNMADD231PS.BCST bits35bfbe8e35bfbe8e<>+0(SB), Z7, Z5
+	VMULPS            Z5, Z5, Z7
+	VBROADCASTSD      bits3d2aaaab3d2aaaab<>+0(SB), Z8
+	VFMADD231PS.BCST  bits3c0888893c088889<>+0(SB), Z5, Z8
+	VFMADD231PS.BCST  bits3ab60b613ab60b61<>+0(SB), Z7, Z8
+	VBROADCASTSD      bits3f0000003f000000<>+0(SB), Z9
+	VFMADD231PS.BCST  bits3e2aaaab3e2aaaab<>+0(SB), Z5, Z9
+	VFMADD231PS       Z8, Z7, Z9
+	VADDPS.BCST       bits3f8000003f800000<>+0(SB), Z5, Z5
+	VFMADD231PS       Z9, Z7, Z5
+	VPSLLD            $0x17, Z6, Z6
+	VPADDD            Z6, Z5, Z5
+	VADDPS.BCST       bits3f8000003f800000<>+0(SB), Z5, Z5
+	VDIVPS            Z5, Z4, Z4
+	VSUBPS            Z0, Z1, Z5
+	VMAXPS.BCST       bitsc1f00000c1f00000<>+0(SB), Z5, Z5
+	VBROADCASTSD      bits4b4000004b400000<>+0(SB), Z6
+	VFMADD231PS.BCST  bits3fb8aa3b3fb8aa3b<>+0(SB), Z5, Z6
+	VSUBPS.BCST       bits4b4000004b400000<>+0(SB), Z6, Z7
+	VFNMADD231PS.BCST bits3f3172003f317200<>+0(SB), Z7, Z5
+	VFNMADD231PS.BCST bits35bfbe8e35bfbe8e<>+0(SB), Z7, Z5
+	VMULPS            Z5, Z5, Z7
+	VBROADCASTSD      bits3d2aaaab3d2aaaab<>+0(SB), Z8
+	VFMADD231PS.BCST  bits3c0888893c088889<>+0(SB), Z5, Z8
+	VFMADD231PS.BCST  bits3ab60b613ab60b61<>+0(SB), Z7, Z8
+	VBROADCASTSD      bits3f0000003f000000<>+0(SB), Z9
+	VFMADD231PS.BCST  bits3e2aaaab3e2aaaab<>+0(SB), Z5, Z9
+	VFMADD231PS       Z8, Z7, Z9
+	VADDPS.BCST       bits3f8000003f800000<>+0(SB), Z5, Z5
+	VFMADD231PS       Z9, Z7, Z5
+	VPSLLD            $0x17, Z6, Z6
+	VPADDD            Z6, Z5, Z5
+	VMOVUPD           Z4, Z6
+	VFMADD231PS       Z5, Z3, Z6
+	VADDPS            Z4, Z3, Z3
+	VDIVPS            Z6, Z3, Z3
+	VPADDD.BCST       bits004afb0d004afb0d<>+0(SB), Z3, Z3
+	VPSRLD            $0x17, Z3, Z4
+	VORPD.BCST        bits4b0000004b000000<>+0(SB), Z4, Z4
+	VSUBPS.BCST       bits4b00007f4b00007f<>+0(SB), Z4, Z4
+	VANDPD.BCST       bits007fffff007fffff<>+0(SB), Z3, Z3
+	VPADDD.BCST       bits3f3504f33f3504f3<>+0(SB), Z3, Z3
+	VSUBPS.BCST       bits3f8000003f800000<>+0(SB), Z3, Z5
+	VADDPS.BCST       bits3f8000003f800000<>+0(SB), Z3, Z3
+	VDIVPS            Z3, Z5, Z3
+	VMULPS            Z3, Z3, Z5
+	VMULPS.BCST       bits3f3172183f317218<>+0(SB), Z4, Z4
+	VBROADCASTSD      bits3ecccccd3ecccccd<>+0(SB), Z6
+	VFMADD231PS.BCST  bits3e9249253e924925<>+0(SB), Z5, Z6
+	VBROADCASTSD      bits3f2aaaab3f2aaaab<>+0(SB), Z7
+	VFMADD231PS       Z6, Z5, Z7
+	VBROADCASTSD      bits4000000040000000<>+0(SB), Z6
+	VFMADD231PS       Z7, Z5, Z6
+	VFMADD231PS       Z6, Z3, Z4
+	VADDPS            Z4, Z1, Z1
+	VMINPS.BCST       bits3f8000003f800000<>+0(SB), Z0, Z3
+	VDIVPS.BCST       bits4000000040000000<>+0(SB), Z3, Z3
+	VMAXPS            Z3, Z1, Z1
+	VMINPS            Z0, Z1, Z0
+	VMULPS            Z0, Z2, Z0
+	MOVQ              llrsArg_base+0(FP), SI
+	VMOVUPD           Z0, (SI)(BX*1)
+	ADDQ              $+1, DX
+	CMPQ              DX, CX
+	JL                loop2
+
+done3:
+	VZEROUPPER
+	RET
+
+double1:
+	MOVQ llrsArg_base+0(FP), AX
+	MOVQ llrsArg_len+8(FP), CX
+	ADDQ $+7, CX
+	SHRQ $0x03, CX
+	MOVQ $+0, DX
+	CMPQ DX, CX
+	JGE  done5
+
+loop4:
+	MOVQ              DX, BX
+	SHLQ              $0x06, BX
+	VMOVUPD           (AX)(BX*1), Z0
+	VBROADCASTSD      bits3ff0000000000000<>+0(SB), Z1
+	VCMPPD.BCST       $0x01, bits0000000000000000<>+0(SB), Z0, K1
+	VBLENDMPD.BCST    bitsbff0000000000000<>+0(SB), Z1, K1, Z2
+	VANDPD.BCST       bits7fffffffffffffff<>+0(SB), Z0, Z0
+	MOVQ              othersArg_base+24(FP), SI
+	VMULPD            (SI)(BX*1), Z2, Z1
+	VMAXPD.BCST       bits0000000000000000<>+0(SB), Z1, Z1
+	VMINPD            Z0, Z1, Z1
+	VBROADCASTSD      shareArg+48(FP), Z3
+	VBROADCASTSD      bits3ff0000000000000<>+0(SB), Z4
+	VSUBPD            Z3, Z4, Z3
+	VXORPD.BCST       bits8000000000000000<>+0(SB), Z0, Z4
+	VMAXPD.BCST       bitsc072c00000000000<>+0(SB), Z4, Z4
+	VBROADCASTSD      bits4338000000000000<>+0(SB), Z5
+	VFMADD231PD.BCST  bits3ff71547652b82fe<>+0(SB), Z4, Z5
+	VSUBPD.BCST       bits4338000000000000<>+0(SB), Z5, Z6
+	VFNMADD231PD.BCST bits3fe62e42fee00000<>+0(SB), Z6, Z4
+	VFNMADD231PD.BCST bits3dea39ef35793c76<>+0(SB), Z6, Z4
+	VMULPD            Z4, Z4, Z6
+	VBROADCASTSD      bits3e927e4fb7789f5c<>+0(SB), Z7
+	VFMADD231PD.BCST  bits3e5ae64567f544e4<>+0(SB), Z4, Z7
+	VBROADCASTSD      bits3efa01a01a01a01a<>+0(SB), Z8
+	VFMADD231PD.BCST  bits3ec71de3a556c734<>+0(SB), Z4, Z8
+	VFMADD231PD       Z7, Z6, Z8
+	VBROADCASTSD      bits3f56c16c16c16c17<>+0(SB), Z7
+	VFMADD231PD.BCST  bits3f2a01a01a01a01a<>+0(SB), Z4, Z7
+	VFMADD231PD       Z8, Z6, Z7
+	VBROADCASTSD      bits3fa5555555555555<>+0(SB), Z8
+	VFMADD231PD.BCST  bits3f81111111111111<>+0(SB), Z4, Z8
+	VFMADD231PD       Z7, Z6, Z8
+	VBROADCASTSD      bits3fe0000000000000<>+0(SB), Z7
+	VFMADD231PD.BCST  bits3fc5555555555555<>+0(SB), Z4, Z7
+	VFMADD231PD       Z8, Z6, Z7
+	VADDPD.BCST       bits3ff0000000000000<>+0(SB), Z4, Z4
+	VFMADD231PD       Z7, Z6, Z4
+	VPSLLQ            $0x34, Z5, Z5
+	VPADDQ            Z5, Z4, Z4
+	VADDPD.BCST       bits3ff0000000000000<>+0(SB), Z4, Z4
+	VDIVPD            Z4, Z3, Z3
+	VBROADCASTSD      shareArg+48(FP), Z4
+	VXORPD.BCST       bits8000000000000000<>+0(SB), Z1, Z5
+	VMAXPD.BCST       bitsc072c00000000000<>+0(SB), Z5, Z5
+	VBROADCASTSD      bits4338000000000000<>+0(SB), Z6
+	VFMADD231PD.BCST  bits3ff71547652b82fe<>+0(SB), Z5, Z6
+	VSUBPD.BCST       bits4338000000000000<>+0(SB), Z6, Z7
+	VFNMADD231PD.BCST bits3fe62e42fee00000<>+0(SB), Z7, Z5
+	VFNMADD231PD.BCST bits3dea39ef35793c76<>+0(SB), Z7, Z5
+	VMULPD            Z5, Z5, Z7
+	VBROADCASTSD      bits3e927e4fb7789f5c<>+0(SB), Z8
+	VFMADD231PD.BCST  bits3e5ae64567f544e4<>+0(SB), Z5, Z8
+	VBROADCASTSD      bits3efa01a01a01a01a<>+0(SB), Z9
+	VFMADD231PD.BCST  bits3ec71de3a556c734<>+0(SB), Z5, Z9
+	VFMADD231PD       Z8, Z7, Z9
+	VBROADCASTSD      bits3f56c16c16c16c17<>+0(SB), Z8
+	VFMADD231PD.BCST  bits3f2a01a01a01a01a<>+0(SB), Z5, Z8
+	VFMADD231PD       Z9, Z7, Z8
+	VBROADCASTSD      bits3fa5555555555555<>+0(SB), Z9
+	VFMADD231PD.BCST  bits3f81111111111111<>+0(SB), Z5, Z9
+	VFMADD231PD       Z8, Z7, Z9
+	VBROADCASTSD      bits3fe0000000000000<>+0(SB), Z8
+	VFMADD231PD.BCST  bits3fc5555555555555<>+0(SB), Z5, Z8
+	VFMADD231PD       Z9, Z7, Z8
+	VADDPD.BCST       bits3ff0000000000000<>+0(SB), Z5, Z5
+	VFMADD231PD       Z8, Z7, Z5
+	VPSLLQ            $0x34, Z6, Z6
+	VPADDQ            Z6, Z5, Z5
+	VADDPD.BCST       bits3ff0000000000000<>+0(SB), Z5, Z5
+	VDIVPD            Z5, Z4, Z4
+	VSUBPD            Z0, Z1, Z5
+	VMAXPD.BCST       bitsc072c00000000000<>+0(SB), Z5, Z5
+	VBROADCASTSD      bits4338000000000000<>+0(SB), Z6
+	VFMADD231PD.BCST  bits3ff71547652b82fe<>+0(SB), Z5, Z6
+	VSUBPD.BCST       bits4338000000000000<>+0(SB), Z6, Z7
+	VFNMADD231PD.BCST bits3fe62e42fee00000<>+0(SB), Z7, Z5
+	VFNMADD231PD.BCST bits3dea39ef35793c76<>+0(SB), Z7, Z5
+	VMULPD            Z5, Z5, Z7
+	VBROADCASTSD      bits3e927e4fb7789f5c<>+0(SB), Z8
+	VFMADD231PD.BCST  bits3e5ae64567f544e4<>+0(SB), Z5, Z8
+	VBROADCASTSD      bits3efa01a01a01a01a<>+0(SB), Z9
+	VFMADD231PD.BCST  bits3ec71de3a556c734<>+0(SB), Z5, Z9
+	VFMADD231PD       Z8, Z7, Z9
+	VBROADCASTSD      bits3f56c16c16c16c17<>+0(SB), Z8
+	VFMADD231PD.BCST  bits3f2a01a01a01a01a<>+0(SB), Z5, Z8
+	VFMADD231PD       Z9, Z7, Z8
+	VBROADCASTSD      bits3fa5555555555555<>+0(SB), Z9
+	VFMADD231PD.BCST  bits3f81111111111111<>+0(SB), Z5, Z9
+	VFMADD231PD       Z8, Z7, Z9
+	VBROADCASTSD      bits3fe0000000000000<>+0(SB), Z8
+	VFMADD231PD.BCST  bits3fc5555555555555<>+0(SB), Z5, Z8
+	VFMADD231PD       Z9, Z7, Z8
+	VADDPD.BCST       bits3ff0000000000000<>+0(SB), Z5, Z5
+	VFMADD231PD       Z8, Z7, Z5
+	VPSLLQ            $0x34, Z6, Z6
+	VPADDQ            Z6, Z5, Z5
+	VMOVUPD           Z4, Z6
+	VFMADD231PD       Z5, Z3, Z6
+	VADDPD            Z4, Z3, Z3
+	VDIVPD            Z6, Z3, Z3
+	VPADDQ.BCST       bits00095f619980c433<>+0(SB), Z3, Z3
+	VPSRLQ            $0x34, Z3, Z4
+	VORPD.BCST        bits4330000000000000<>+0(SB), Z4, Z4
+	VSUBPD.BCST       bits43300000000003ff<>+0(SB), Z4, Z4
+	VANDPD.BCST       bits000fffffffffffff<>+0(SB), Z3, Z3
+	VPADDQ.BCST       bits3fe6a09e667f3bcd<>+0(SB), Z3, Z3
+	VSUBPD.BCST       bits3ff0000000000000<>+0(SB), Z3, Z5
+	VADDPD.BCST       bits3ff0000000000000<>+0(SB), Z3, Z3
+	VDIVPD            Z3, Z5, Z3
+	VMULPD            Z3, Z3, Z5
+	VMULPD            Z5, Z5, Z6
+	VBROADCASTSD      bits3fc3b13b13b13b14<>+0(SB), Z7
+	VFMADD231PD.BCST  bits3fbe1e1e1e1e1e1e<>+0(SB), Z6, Z7
+	VBROADCASTSD      bits3fcc71c71c71c71c<>+0(SB), Z8
+	VFMADD231PD       Z7, Z6, Z8
+	VBROADCASTSD      bits3fd999999999999a<>+0(SB), Z7
+	VFMADD231PD       Z8, Z6, Z7
+	VBROADCASTSD      bits4000000000000000<>+0(SB), Z8
+	VFMADD231PD       Z7, Z6, Z8
+	VBROADCASTSD      bits3fc745d1745d1746<>+0(SB), Z7
+	VFMADD231PD.BCST  bits3fc1111111111111<>+0(SB), Z6, Z7
+	VBROADCASTSD      bits3fd2492492492492<>+0(SB), Z9
+	VFMADD231PD       Z7, Z6, Z9
+	VBROADCASTSD      bits3fe5555555555555<>+0(SB), Z7
+	VFMADD231PD       Z9, Z6, Z7
+	VMULPD.BCST       bits3fe62e42fefa39ef<>+0(SB), Z4, Z4
+	VMOVUPD           Z8, Z6
+	VFMADD231PD       Z7, Z5, Z6
+	VFMADD231PD       Z6, Z3, Z4
+	VADDPD            Z4, Z1, Z1
+	VMINPD.BCST       bits3ff0000000000000<>+0(SB), Z0, Z3
+	VDIVPD.BCST       bits4000000000000000<>+0(SB), Z3, Z3
+	VMAXPD            Z3, Z1, Z1
+	VMINPD            Z0, Z1, Z0
+	VMULPD            Z0, Z2, Z0
+	MOVQ              llrsArg_base+0(FP), SI
+	VMOVUPD           Z0, (SI)(BX*1)
+	ADDQ              $+1, DX
+	CMPQ              DX, CX
+	JL                loop4
+
+done5:
+	VZEROUPPER
+	RET
+
+narrow:
+	MOVB  compact+57(FP), AL
+	TESTB AL, AL
+	JZ    double6
+	MOVQ  llrsArg_base+0(FP), AX
+	MOVQ  llrsArg_len+8(FP), CX
+	ADDQ  $+3, CX
+	SHRQ  $0x02, CX
+	MOVQ  $+0, DX
+	CMPQ  DX, CX
+	JGE   done8
+
+loop7:
+	MOVQ         DX, BX
+	SHLQ         $0x05, BX
+	VMOVUPD      (AX)(BX*1), Y0
+	VMOVUPD      bits3f8000003f800000<>+0(SB), Y1
+	VCMPPS       $0x01, bits0000000000000000<>+0(SB), Y0, Y2
+	VMOVUPD      bitsbf800000bf800000<>+0(SB), Y3
+	VBLENDVPS    Y2, Y3, Y1, Y1
+	VANDPD       bits7fffffff7fffffff<>+0(SB), Y0, Y0
+	MOVQ         othersArg_base+24(FP), SI
+	VMULPS       (SI)(BX*1), Y1, Y2
+	VMAXPS       bits0000000000000000<>+0(SB), Y2, Y2
+	VMINPS       Y0, Y2, Y2
+	VMOVSD       shareArg+48(FP), X3
+	VCVTSD2SS    X3, X3, X3
+	VBROADCASTSS X3, Y3
+	VMOVUPD      bits3f8000003f800000<>+0(SB), Y4
+	VSUBPS       Y3, Y4, Y3
+	VXORPD       bits8000000080000000<>+0(SB), Y0, Y4
+	VMAXPS       bitsc1f00000c1f00000<>+0(SB), Y4, Y4
+	VMOVUPD      bits4b4000004b400000<>+0(SB), Y5
+	VFMADD231PS  bits3fb8aa3b3fb8aa3b<>+0(SB), Y4, Y5
+	VSUBPS       bits4b4000004b400000<>+0(SB), Y5, Y6
+	VFNMADD231PS bits3f3172003f317200<>+0(SB), Y6, Y4
+	VFNMADD231PS bits35bfbe8e35bfbe8e<>+0(SB), Y6, Y4
+	VMULPS       Y4, Y4, Y6
+	VMOVUPD      bits3d2aaaab3d2aaaab<>+0(SB), Y7
+	VFMADD231PS  bits3c0888893c088889<>+0(SB), Y4, Y7
+	VFMADD231PS  bits3ab60b613ab60b61<>+0(SB), Y6, Y7
+	VMOVUPD      bits3f0000003f000000<>+0(SB), Y8
+	VFMADD231PS  bits3e2aaaab3e2aaaab<>+0(SB), Y4, Y8
+	VFMADD231PS  Y7, Y6, Y8
+	VADDPS       bits3f8000003f800000<>+0(SB), Y4, Y4
+	VFMADD231PS  Y8, Y6, Y4
+	VPSLLD       $0x17, Y5, Y5
+	VPADDD       Y5, Y4, Y4
+	VADDPS       bits3f8000003f800000<>+0(SB), Y4, Y4
+	VDIVPS       Y4, Y3, Y3
+	VMOVSD       shareArg+48(FP), X4
+	VCVTSD2SS    X4, X4, X4
+	VBROADCASTSS X4, Y4
+	VXORPD       bits8000000080000000<>+0(SB), Y2, Y5
+	VMAXPS       bitsc1f00000c1f00000<>+0(SB), Y5, Y5
+	VMOVUPD      bits4b4000004b400000<>+0(SB), Y6
+	VFMADD231PS  bits3fb8aa3b3fb8aa3b<>+0(SB), Y5, Y6
+	VSUBPS       bits4b4000004b400000<>+0(SB), Y6, Y7
+	VFNMADD231PS bits3f3172003f317200<>+0(SB), Y7, Y5
+	VFNMADD231PS bits35bfbe8e35bfbe8e<>+0(SB), Y7, Y5
+	VMULPS       Y5, Y5, Y7
+	VMOVUPD      bits3d2aaaab3d2aaaab<>+0(SB), Y8
+	VFMADD231PS  bits3c0888893c088889<>+0(SB), Y5, Y8
+	VFMADD231PS  bits3ab60b613ab60b61<>+0(SB), Y7, Y8
+	VMOVUPD      bits3f0000003f000000<>+0(SB), Y9
+	VFMADD231PS  bits3e2aaaab3e2aaaab<>+0(SB), Y5, Y9
+	VFMADD231PS  Y8, Y7, Y9
+	VADDPS       bits3f8000003f800000<>+0(SB), Y5, Y5
+	VFMADD231PS  Y9, Y7, Y5
+	VPSLLD       $0x17, Y6, Y6
+	VPADDD       Y6, Y5, Y5
+	VADDPS       bits3f8000003f800000<>+0(SB), Y5, Y5
+	VDIVPS       Y5, Y4, Y4
+	VSUBPS       Y0, Y2, Y5
+	VMAXPS       bitsc1f00000c1f00000<>+0(SB), Y5, Y5
+	VMOVUPD      bits4b4000004b400000<>+0(SB), Y6
+	VFMADD231PS  bits3fb8aa3b3fb8aa3b<>+0(SB), Y5, Y6
+	VSUBPS       bits4b4000004b400000<>+0(SB), Y6, Y7
+	VFNMADD231PS bits3f3172003f317200<>+0(SB), Y7, Y5
+	VFNMADD231PS bits35bfbe8e35bfbe8e<>+0(SB), Y7, Y5
+	VMULPS       Y5, Y5, Y7
+	VMOVUPD      bits3d2aaaab3d2aaaab<>+0(SB), Y8
+	VFMADD231PS  bits3c0888893c088889<>+0(SB), Y5, Y8
+	VFMADD231PS  bits3ab60b613ab60b61<>+0(SB), Y7, Y8
+	VMOVUPD      bits3f0000003f000000<>+0(SB), Y9
+	VFMADD231PS  bits3e2aaaab3e2aaaab<>+0(SB), Y5, Y9
+	VFMADD231PS  Y8, Y7, Y9
+	VADDPS       bits3f8000003f800000<>+0(SB), Y5, Y5
+	VFMADD231PS  Y9, Y7, Y5
+	VPSLLD       $0x17, Y6, Y6
+	VPADDD       Y6, Y5, Y5
+	VMOVUPD      Y4, Y6
+	VFMADD231PS  Y5, Y3, Y6
+	VADDPS       Y4, Y3, Y3
+	VDIVPS       Y6, Y3, Y3
+	VPADDD       bits004afb0d004afb0d<>+0(SB), Y3, Y3
+	VPSRLD       $0x17, Y3, Y4
+	VORPD        bits4b0000004b000000<>+0(SB), Y4, Y4
+	VSUBPS       bits4b00007f4b00007f<>+0(SB), Y4, Y4
+	VANDPD       bits007fffff007fffff<>+0(SB), Y3, Y3
+	VPADDD       bits3f3504f33f3504f3<>+0(SB), Y3, Y3
+	VSUBPS       bits3f8000003f800000<>+0(SB), Y3, Y5
+	VADDPS       bits3f8000003f800000<>+0(SB), Y3, Y3
+	VDIVPS       Y3, Y5, Y3
+	VMULPS       Y3, Y3, Y5
+	VMULPS       bits3f3172183f317218<>+0(SB), Y4, Y4
+	VMOVUPD      bits3ecccccd3ecccccd<>+0(SB), Y6
+	VFMADD231PS  bits3e9249253e924925<>+0(SB), Y5, Y6
+	VMOVUPD      bits3f2aaaab3f2aaaab<>+0(SB), Y7
+	VFMADD231PS  Y6, Y5, Y7
+	VMOVUPD      bits4000000040000000<>+0(SB), Y6
+	VFMADD231PS  Y7, Y5, Y6
+	VFMADD231PS  Y6, Y3, Y4
+	VADDPS       Y4, Y2, Y2
+	VMINPS       bits3f8000003f800000<>+0(SB), Y0, Y3
+	VDIVPS       bits4000000040000000<>+0(SB), Y3, Y3
+	VMAXPS       Y3, Y2, Y2
+	VMINPS       Y0, Y2, Y0
+	VMULPS       Y0, Y1, Y0
+	MOVQ         llrsArg_base+0(FP), SI
+	VMOVUPD      Y0, (SI)(BX*1)
+	ADDQ         $+1, DX
+	CMPQ         DX, CX
+	JL           loop7
+
+done8:
+	VZEROUPPER
+	RET
+
+double6:
+	MOVQ llrsArg_base+0(FP), AX
+	MOVQ llrsArg_len+8(FP), CX
+	ADDQ $+3, CX
+	SHRQ $0x02, CX
+	MOVQ $+0, DX
+	CMPQ DX, CX
+	JGE  done10
+
+loop9:
+	MOVQ         DX, BX
+	SHLQ         $0x05, BX
+	VMOVUPD      (AX)(BX*1), Y0
+	VMOVUPD      bits3ff0000000000000<>+0(SB), Y1
+	VCMPPD       $0x01, bits0000000000000000<>+0(SB), Y0, Y2
+	VMOVUPD      bitsbff0000000000000<>+0(SB), Y3
+	VBLENDVPD    Y2, Y3, Y1, Y1
+	VANDPD       bits7fffffffffffffff<>+0(SB), Y0, Y0
+	MOVQ         othersArg_base+24(FP), SI
+	VMULPD       (SI)(BX*1), Y1, Y2
+	VMAXPD       bits0000000000000000<>+0(SB), Y2, Y2
+	VMINPD       Y0, Y2, Y2
+	VBROADCASTSD shareArg+48(FP), Y3
+	VMOVUPD      bits3ff0000000000000<>+0(SB), Y4
+	VSUBPD       Y3, Y4, Y3
+	VXORPD       bits8000000000000000<>+0(SB), Y0, Y4
+	VMAXPD       bitsc072c00000000000<>+0(SB), Y4, Y4
+	VMOVUPD      bits4338000000000000<>+0(SB), Y5
+	VFMADD231PD  bits3ff71547652b82fe<>+0(SB), Y4, Y5
+	VSUBPD       bits4338000000000000<>+0(SB), Y5, Y6
+	VFNMADD231PD bits3fe62e42fee00000<>+0(SB), Y6, Y4
+	VFNMADD231PD bits3dea39ef35793c76<>+0(SB), Y6, Y4
+	VMULPD       Y4, Y4, Y6
+	VMOVUPD      bits3e927e4fb7789f5c<>+0(SB), Y7
+	VFMADD231PD  bits3e5ae64567f544e4<>+0(SB), Y4, Y7
+	VMOVUPD      bits3efa01a01a01a01a<>+0(SB), Y8
+	VFMADD231PD  bits3ec71de3a556c734<>+0(SB), Y4, Y8
+	VFMADD231PD  Y7, Y6, Y8
+	VMOVUPD      bits3f56c16c16c16c17<>+0(SB), Y7
+	VFMADD231PD  bits3f2a01a01a01a01a<>+0(SB), Y4, Y7
+	VFMADD231PD  Y8, Y6, Y7
+	VMOVUPD      bits3fa5555555555555<>+0(SB), Y8
+	VFMADD231PD  bits3f81111111111111<>+0(SB), Y4, Y8
+	VFMADD231PD  Y7, Y6, Y8
+	VMOVUPD      bits3fe0000000000000<>+0(SB), Y7
+	VFMADD231PD  bits3fc5555555555555<>+0(SB), Y4, Y7
+	VFMADD231PD  Y8, Y6, Y7
+	VADDPD       bits3ff0000000000000<>+0(SB), Y4, Y4
+	VFMADD231PD  Y7, Y6, Y4
+	VPSLLQ       $0x34, Y5, Y5
+	VPADDQ       Y5, Y4, Y4
+	VADDPD       bits3ff0000000000000<>+0(SB), Y4, Y4
+	VDIVPD       Y4, Y3, Y3
+	VBROADCASTSD shareArg+48(FP), Y4
+	VXORPD       bits8000000000000000<>+0(SB), Y2, Y5
+	VMAXPD       bitsc072c00000000000<>+0(SB), Y5, Y5
+	VMOVUPD      bits4338000000000000<>+0(SB), Y6
+	VFMADD231PD  bits3ff71547652b82fe<>+0(SB), Y5, Y6
+	VSUBPD       bits4338000000000000<>+0(SB), Y6, Y7
+	VFNMADD231PD bits3fe62e42fee00000<>+0(SB), Y7, Y5
+	VFNMADD231PD bits3dea39ef35793c76<>+0(SB), Y7, Y5
+	VMULPD       Y5, Y5, Y7
+	VMOVUPD      bits3e927e4fb7789f5c<>+0(SB), Y8
+	VFMADD231PD  bits3e5ae64567f544e4<>+0(SB), Y5, Y8
+	VMOVUPD      bits3efa01a01a01a01a<>+0(SB), Y9
+	VFMADD231PD  bits3ec71de3a556c734<>+0(SB), Y5, Y9
+	VFMADD231PD  Y8, Y7, Y9
+	VMOVUPD      bits3f56c16c16c16c17<>+0(SB), Y8
+	VFMADD231PD  bits3f2a01a01a01a01a<>+0(SB), Y5, Y8
+	VFMADD231PD  Y9, Y7, Y8
+	VMOVUPD      bits3fa5555555555555<>+0(SB), Y9
+	VFMADD231PD  bits3f81111111111111<>+0(SB), Y5, Y9
+	VFMADD231PD  Y8, Y7, Y9
+	VMOVUPD      bits3fe0000000000000<>+0(SB), Y8
+	VFMADD231PD  bits3fc5555555555555<>+0(SB), Y5, Y8
+	VFMADD231PD  Y9, Y7, Y8
+	VADDPD       bits3ff0000000000000<>+0(SB), Y5, Y5
+	VFMADD231PD  Y8, Y7, Y5
+	VPSLLQ       $0x34, Y6, Y6
+	VPADDQ       Y6, Y5, Y5
+	VADDPD       bits3ff0000000000000<>+0(SB), Y5, Y5
+	VDIVPD       Y5, Y4, Y4
+	VSUBPD       Y0, Y2, Y5
+	VMAXPD       bitsc072c00000000000<>+0(SB), Y5, Y5
+	VMOVUPD      bits4338000000000000<>+0(SB), Y6
+	VFMADD231PD  bits3ff71547652b82fe<>+0(SB), Y5, Y6
+	VSUBPD       bits4338000000000000<>+0(SB), Y6, Y7
+	VFNMADD231PD bits3fe62e42fee00000<>+0(SB), Y7, Y5
+	VFNMADD231PD bits3dea39ef35793c76<>+0(SB), Y7, Y5
+	VMULPD       Y5, Y5, Y7
+	VMOVUPD      bits3e927e4fb7789f5c<>+0(SB), Y8
+	VFMADD231PD  bits3e5ae64567f544e4<>+0(SB), Y5, Y8
+	VMOVUPD      bits3efa01a01a01a01a<>+0(SB), Y9
+	VFMADD231PD  bits3ec71de3a556c734<>+0(SB), Y5, Y9
+	VFMADD231PD  Y8, Y7, Y9
+	VMOVUPD      bits3f56c16c16c16c17<>+0(SB), Y8
+	VFMADD231PD  bits3f2a01a01a01a01a<>+0(SB), Y5, Y8
+	VFMADD231PD  Y9, Y7, Y8
+	VMOVUPD      bits3fa5555555555555<>+0(SB), Y9
+	VFMADD231PD  bits3f81111111111111<>+0(SB), Y5, Y9
+	VFMADD231PD  Y8, Y7, Y9
+	VMOVUPD      bits3fe0000000000000<>+0(SB), Y8
+	VFMADD231PD  bits3fc5555555555555<>+0(SB), Y5, Y8
+	VFMADD231PD  Y9, Y7, Y8
+	VADDPD       bits3ff0000000000000<>+0(SB), Y5, Y5
+	VFMADD231PD  Y8, Y7, Y5
+	VPSLLQ       $0x34, Y6, Y6
+	VPADDQ       Y6, Y5, Y5
+	VMOVUPD      Y4, Y6
+	VFMADD231PD  Y5, Y3, Y6
+	VADDPD       Y4, Y3, Y3
+	VDIVPD       Y6, Y3, Y3
+	VPADDQ       bits00095f619980c433<>+0(SB), Y3, Y3
+	VPSRLQ       $0x34, Y3, Y4
+	VORPD        bits4330000000000000<>+0(SB), Y4, Y4
+	VSUBPD       bits43300000000003ff<>+0(SB), Y4, Y4
+	VANDPD       bits000fffffffffffff<>+0(SB), Y3, Y3
+	VPADDQ       bits3fe6a09e667f3bcd<>+0(SB), Y3, Y3
+	VSUBPD       bits3ff0000000000000<>+0(SB), Y3, Y5
+	VADDPD       bits3ff0000000000000<>+0(SB), Y3, Y3
+	VDIVPD       Y3, Y5, Y3
+	VMULPD       Y3, Y3, Y5
+	VMULPD       Y5, Y5, Y6
+	VMOVUPD      bits3fc3b13b13b13b14<>+0(SB), Y7
+	VFMADD231PD  bits3fbe1e1e1e1e1e1e<>+0(SB), Y6, Y7
+	VMOVUPD      bits3fcc71c71c71c71c<>+0(SB), Y8
+	VFMADD231PD  Y7, Y6, Y8
+	VMOVUPD      bits3fd999999999999a<>+0(SB), Y7
+	VFMADD231PD  Y8, Y6, Y7
+	VMOVUPD      bits4000000000000000<>+0(SB), Y8
+	VFMADD231PD  Y7, Y6, Y8
+	VMOVUPD      bits3fc745d1745d1746<>+0(SB), Y7
+	VFMADD231PD  bits3fc1111111111111<>+0(SB), Y6, Y7
+	VMOVUPD      bits3fd2492492492492<>+0(SB), Y9
+	VFMADD231PD  Y7, Y6, Y9
+	VMOVUPD      bits3fe5555555555555<>+0(SB), Y7
+	VFMADD231PD  Y9, Y6, Y7
+	VMULPD       bits3fe62e42fefa39ef<>+0(SB), Y4, Y4
+	VMOVUPD      Y8, Y6
+	VFMADD231PD  Y7, Y5, Y6
+	VFMADD231PD  Y6, Y3, Y4
+	VADDPD       Y4, Y2, Y2
+	VMINPD       bits3ff0000000000000<>+0(SB), Y0, Y3
+	VDIVPD       bits4000000000000000<>+0(SB), Y3, Y3
+	VMAXPD       Y3, Y2, Y2
+	VMINPD       Y0, Y2, Y0
+	VMULPD       Y0, Y1, Y0
+	MOVQ         llrsArg_base+0(FP), SI
+	VMOVUPD      Y0, (SI)(BX*1)
+	ADDQ         $+1, DX
+	CMPQ         DX, CX
+	JL           loop9
+
+done10:
+	VZEROUPPER
+	RET
+
+DATA bitsbf800000bf800000<>+0(SB)/8, $0xbf800000bf800000
+DATA bitsbf800000bf800000<>+8(SB)/8, $0xbf800000bf800000
+DATA bitsbf800000bf800000<>+16(SB)/8, $0xbf800000bf800000
+DATA bitsbf800000bf800000<>+24(SB)/8, $0xbf800000bf800000
+GLOBL bitsbf800000bf800000<>(SB), RODATA|NOPTR, $32
+
+DATA bitsbff0000000000000<>+0(SB)/8, $0xbff0000000000000
+DATA bitsbff0000000000000<>+8(SB)/8, $0xbff0000000000000
+DATA bitsbff0000000000000<>+16(SB)/8, $0xbff0000000000000
+DATA bitsbff0000000000000<>+24(SB)/8, $0xbff0000000000000
+GLOBL bitsbff0000000000000<>(SB), RODATA|NOPTR, $32
 
 // func turnAsmOfMessages(mArg *ep.Messages, turnsArg lanes.Vector, wide bool, compact bool)
 // Requires: AVX, AVX512DQ, AVX512F, FMA3
@@ -13583,23 +15237,11 @@ done22:
 	VZEROUPPER
 	RET
 
-DATA bitsff7fffffff7fffff<>+0(SB)/8, $0xff7fffffff7fffff
-DATA bitsff7fffffff7fffff<>+8(SB)/8, $0xff7fffffff7fffff
-DATA bitsff7fffffff7fffff<>+16(SB)/8, $0xff7fffffff7fffff
-DATA bitsff7fffffff7fffff<>+24(SB)/8, $0xff7fffffff7fffff
-GLOBL bitsff7fffffff7fffff<>(SB), RODATA|NOPTR, $32
-
 DATA bits38d1b71738d1b717<>+0(SB)/8, $0x38d1b71738d1b717
 DATA bits38d1b71738d1b717<>+8(SB)/8, $0x38d1b71738d1b717
 DATA bits38d1b71738d1b717<>+16(SB)/8, $0x38d1b71738d1b717
 DATA bits38d1b71738d1b717<>+24(SB)/8, $0x38d1b71738d1b717
 GLOBL bits38d1b71738d1b717<>(SB), RODATA|NOPTR, $32
-
-DATA bitsffefffffffffffff<>+0(SB)/8, $0xffefffffffffffff
-DATA bitsffefffffffffffff<>+8(SB)/8, $0xffefffffffffffff
-DATA bitsffefffffffffffff<>+16(SB)/8, $0xffefffffffffffff
-DATA bitsffefffffffffffff<>+24(SB)/8, $0xffefffffffffffff
-GLOBL bitsffefffffffffffff<>(SB), RODATA|NOPTR, $32
 
 DATA bits3f1a36e2eb1c432d<>+0(SB)/8, $0x3f1a36e2eb1c432d
 DATA bits3f1a36e2eb1c432d<>+8(SB)/8, $0x3f1a36e2eb1c432d
@@ -14962,1061 +16604,6 @@ done16:
 	VMOVUPD Y1, (AX)
 	MOVQ    80(CX), AX
 	VMOVUPD Y0, (AX)
-	VZEROUPPER
-	RET
-
-// func demapAsmOfStreams(xArg *ep.Streams, llrsArg lanes.Vector, evidenceArg *ep.Evidence, wide bool, compact bool)
-// Requires: AVX, AVX2, AVX512DQ, AVX512F, FMA3
-TEXT ·demapAsmOfStreams(SB), NOSPLIT, $0-42
-	MOVB  wide+40(FP), AL
-	TESTB AL, AL
-	JZ    narrow
-	MOVB  compact+41(FP), AL
-	TESTB AL, AL
-	JZ    double1
-	MOVQ  xArg+0(FP), AX
-	MOVQ  evidenceArg+32(FP), CX
-	MOVQ  $+0, DX
-	MOVQ  16(AX), BX
-	CMPQ  DX, BX
-	JGE   done3
-
-loop2:
-	MOVQ $+0, BX
-	MOVQ (AX), SI
-	MOVQ (SI), SI
-	CMPQ BX, SI
-	JGE  done5
-
-loop4:
-	MOVQ         (AX), SI
-	MOVQ         (CX), DI
-	MOVQ         DX, R8
-	SHLQ         $0x06, R8
-	VMOVUPD      (DI)(R8*1), Z0
-	MOVQ         24(CX), DI
-	VMOVUPD      (DI)(R8*1), Z1
-	MOVQ         (AX), DI
-	MOVQ         16(DI), DI
-	MOVQ         24(AX), R8
-	MOVQ         DX, R9
-	IMULQ        DI, R9
-	MOVQ         R9, DI
-	SHLQ         $0x06, DI
-	LEAQ         (R8)(DI*1), DI
-	MOVQ         16(SI), R8
-	SARQ         $0x01, R8
-	MOVQ         88(SI), R9
-	MOVQ         $+2, R10
-	IMULQ        BX, R10
-	IMULQ        R8, R10
-	LEAQ         (R9)(R10*4), R9
-	MOVQ         88(SI), R10
-	MOVQ         $+2, R11
-	IMULQ        BX, R11
-	ADDQ         $+1, R11
-	IMULQ        R8, R11
-	LEAQ         (R10)(R11*4), R10
-	MOVQ         R8, R11
-	MOVLQSX      (R9), R12
-	SHLQ         $0x06, R12
-	MOVLQSX      (R10), R13
-	SHLQ         $0x06, R13
-	VMOVUPD      (DI)(R12*1), Z2
-	VSUBPS       (DI)(R13*1), Z2, Z2
-	VBROADCASTSD bitsff7fffffff7fffff<>+0(SB), Z3
-	MOVQ         R11, R12
-	MOVQ         $+0, R13
-	CMPQ         R13, R12
-	JGE          done7
-
-loop6:
-	MOVLQSX      (R9)(R13*4), R14
-	MOVQ         8(SI), R15
-	VMOVSD       (R15)(R14*8), X4
-	VCVTSD2SS    X4, X4, X4
-	VBROADCASTSS X4, Z4
-	VMULPS.BCST  bits3f0000003f000000<>+0(SB), Z4, Z5
-	VMOVUPD      Z0, Z6
-	VFNMADD231PS Z1, Z5, Z6
-	VMULPS       Z6, Z4, Z4
-	SHLQ         $0x06, R14
-	VADDPS       (DI)(R14*1), Z4, Z4
-	VMAXPS       Z4, Z3, Z3
-	ADDQ         $+1, R13
-	CMPQ         R13, R12
-	JL           loop6
-
-done7:
-	VXORPD Z4, Z4, Z4
-	MOVQ   $+0, R12
-	CMPQ   R12, R11
-	JGE    done9
-
-loop8:
-	MOVLQSX           (R9)(R12*4), R13
-	MOVQ              8(SI), R14
-	VMOVSD            (R14)(R13*8), X5
-	VCVTSD2SS         X5, X5, X5
-	VBROADCASTSS      X5, Z5
-	VMULPS.BCST       bits3f0000003f000000<>+0(SB), Z5, Z6
-	VMOVUPD           Z0, Z7
-	VFNMADD231PS      Z1, Z6, Z7
-	VMULPS            Z7, Z5, Z5
-	SHLQ              $0x06, R13
-	VADDPS            (DI)(R13*1), Z5, Z5
-	VSUBPS            Z3, Z5, Z5
-	VMAXPS.BCST       bitsc1f00000c1f00000<>+0(SB), Z5, Z5
-	VBROADCASTSD      bits4b4000004b400000<>+0(SB), Z6
-	VFMADD231PS.BCST  bits3fb8aa3b3fb8aa3b<>+0(SB), Z5, Z6
-	VSUBPS.BCST       bits4b4000004b400000<>+0(SB), Z6, Z7
-	VFNMADD231PS.BCST bits3f3172003f317200<>+0(SB), Z7, Z5
-	VFNMADD231PS.BCST bits35bfbe8e35bfbe8e<>+0(SB), Z7, Z5
-	VMULPS            Z5, Z5, Z7
-	VBROADCASTSD      bits3d2aaaab3d2aaaab<>+0(SB), Z8
-	VFMADD231PS.BCST  bits3c0888893c088889<>+0(SB), Z5, Z8
-	VFMADD231PS.BCST  bits3ab60b613ab60b61<>+0(SB), Z7, Z8
-	VBROADCASTSD      bits3f0000003f000000<>+0(SB), Z9
-	VFMADD231PS.BCST  bits3e2aaaab3e2aaaab<>+0(SB), Z5, Z9
-	VFMADD231PS       Z8, Z7, Z9
-	VADDPS.BCST       bits3f8000003f800000<>+0(SB), Z5, Z5
-	VFMADD231PS       Z9, Z7, Z5
-	VPSLLD            $0x17, Z6, Z6
-	VPADDD            Z6, Z5, Z5
-	VADDPS            Z5, Z4, Z4
-	ADDQ              $+1, R12
-	CMPQ              R12, R11
-	JL                loop8
-
-done9:
-	VPADDD.BCST      bits004afb0d004afb0d<>+0(SB), Z4, Z4
-	VPSRLD           $0x17, Z4, Z5
-	VORPD.BCST       bits4b0000004b000000<>+0(SB), Z5, Z5
-	VSUBPS.BCST      bits4b00007f4b00007f<>+0(SB), Z5, Z5
-	VANDPD.BCST      bits007fffff007fffff<>+0(SB), Z4, Z4
-	VPADDD.BCST      bits3f3504f33f3504f3<>+0(SB), Z4, Z4
-	VSUBPS.BCST      bits3f8000003f800000<>+0(SB), Z4, Z6
-	VADDPS.BCST      bits3f8000003f800000<>+0(SB), Z4, Z4
-	VDIVPS           Z4, Z6, Z4
-	VMULPS           Z4, Z4, Z6
-	VMULPS.BCST      bits3f3172183f317218<>+0(SB), Z5, Z5
-	VBROADCASTSD     bits3ecccccd3ecccccd<>+0(SB), Z7
-	VFMADD231PS.BCST bits3e9249253e924925<>+0(SB), Z6, Z7
-	VBROADCASTSD     bits3f2aaaab3f2aaaab<>+0(SB), Z8
-	VFMADD231PS      Z7, Z6, Z8
-	VBROADCASTSD     bits4000000040000000<>+0(SB), Z7
-	VFMADD231PS      Z8, Z6, Z7
-	VFMADD231PS      Z7, Z4, Z5
-	VADDPS           Z5, Z3, Z3
-	VBROADCASTSD     bitsff7fffffff7fffff<>+0(SB), Z4
-	MOVQ             R8, R9
-	MOVQ             $+0, R11
-	CMPQ             R11, R9
-	JGE              done11
-
-loop10:
-	MOVLQSX      (R10)(R11*4), R12
-	MOVQ         8(SI), R13
-	VMOVSD       (R13)(R12*8), X5
-	VCVTSD2SS    X5, X5, X5
-	VBROADCASTSS X5, Z5
-	VMULPS.BCST  bits3f0000003f000000<>+0(SB), Z5, Z6
-	VMOVUPD      Z0, Z7
-	VFNMADD231PS Z1, Z6, Z7
-	VMULPS       Z7, Z5, Z5
-	SHLQ         $0x06, R12
-	VADDPS       (DI)(R12*1), Z5, Z5
-	VMAXPS       Z5, Z4, Z4
-	ADDQ         $+1, R11
-	CMPQ         R11, R9
-	JL           loop10
-
-done11:
-	VXORPD Z5, Z5, Z5
-	MOVQ   $+0, R9
-	CMPQ   R9, R8
-	JGE    done13
-
-loop12:
-	MOVLQSX           (R10)(R9*4), R11
-	MOVQ              8(SI), R12
-	VMOVSD            (R12)(R11*8), X6
-	VCVTSD2SS         X6, X6, X6
-	VBROADCASTSS      X6, Z6
-	VMULPS.BCST       bits3f0000003f000000<>+0(SB), Z6, Z7
-	VMOVUPD           Z0, Z8
-	VFNMADD231PS      Z1, Z7, Z8
-	VMULPS            Z8, Z6, Z6
-	SHLQ              $0x06, R11
-	VADDPS            (DI)(R11*1), Z6, Z6
-	VSUBPS            Z4, Z6, Z6
-	VMAXPS.BCST       bitsc1f00000c1f00000<>+0(SB), Z6, Z6
-	VBROADCASTSD      bits4b4000004b400000<>+0(SB), Z7
-	VFMADD231PS.BCST  bits3fb8aa3b3fb8aa3b<>+0(SB), Z6, Z7
-	VSUBPS.BCST       bits4b4000004b400000<>+0(SB), Z7, Z8
-	VFNMADD231PS.BCST bits3f3172003f317200<>+0(SB), Z8, Z6
-	VFNMADD231PS.BCST bits35bfbe8e35bfbe8e<>+0(SB), Z8, Z6
-	VMULPS            Z6, Z6, Z8
-	VBROADCASTSD      bits3d2aaaab3d2aaaab<>+0(SB), Z9
-	VFMADD231PS.BCST  bits3c0888893c088889<>+0(SB), Z6, Z9
-	VFMADD231PS.BCST  bits3ab60b613ab60b61<>+0(SB), Z8, Z9
-	VBROADCASTSD      bits3f0000003f000000<>+0(SB), Z10
-	VFMADD231PS.BCST  bits3e2aaaab3e2aaaab<>+0(SB), Z6, Z10
-	VFMADD231PS       Z9, Z8, Z10
-	VADDPS.BCST       bits3f8000003f800000<>+0(SB), Z6, Z6
-	VFMADD231PS       Z10, Z8, Z6
-	VPSLLD            $0x17, Z7, Z7
-	VPADDD            Z7, Z6, Z6
-	VADDPS            Z6, Z5, Z5
-	ADDQ              $+1, R9
-	CMPQ              R9, R8
-	JL                loop12
-
-done13:
-	VPADDD.BCST      bits004afb0d004afb0d<>+0(SB), Z5, Z0
-	VPSRLD           $0x17, Z0, Z1
-	VORPD.BCST       bits4b0000004b000000<>+0(SB), Z1, Z1
-	VSUBPS.BCST      bits4b00007f4b00007f<>+0(SB), Z1, Z1
-	VANDPD.BCST      bits007fffff007fffff<>+0(SB), Z0, Z0
-	VPADDD.BCST      bits3f3504f33f3504f3<>+0(SB), Z0, Z0
-	VSUBPS.BCST      bits3f8000003f800000<>+0(SB), Z0, Z5
-	VADDPS.BCST      bits3f8000003f800000<>+0(SB), Z0, Z0
-	VDIVPS           Z0, Z5, Z0
-	VMULPS           Z0, Z0, Z5
-	VMULPS.BCST      bits3f3172183f317218<>+0(SB), Z1, Z1
-	VBROADCASTSD     bits3ecccccd3ecccccd<>+0(SB), Z6
-	VFMADD231PS.BCST bits3e9249253e924925<>+0(SB), Z5, Z6
-	VBROADCASTSD     bits3f2aaaab3f2aaaab<>+0(SB), Z7
-	VFMADD231PS      Z6, Z5, Z7
-	VBROADCASTSD     bits4000000040000000<>+0(SB), Z6
-	VFMADD231PS      Z7, Z5, Z6
-	VFMADD231PS      Z6, Z0, Z1
-	VADDPS           Z1, Z4, Z0
-	VSUBPS           Z0, Z3, Z0
-	VSUBPS           Z2, Z0, Z0
-	MOVQ             llrsArg_base+8(FP), SI
-	MOVQ             (AX), DI
-	MOVQ             (DI), DI
-	MOVQ             DX, R8
-	IMULQ            DI, R8
-	MOVQ             R8, DI
-	ADDQ             BX, DI
-	SHLQ             $0x06, DI
-	VMOVUPD          Z0, (SI)(DI*1)
-	ADDQ             $+1, BX
-	MOVQ             (AX), SI
-	MOVQ             (SI), SI
-	CMPQ             BX, SI
-	JL               loop4
-
-done5:
-	ADDQ $+1, DX
-	MOVQ 16(AX), BX
-	CMPQ DX, BX
-	JL   loop2
-
-done3:
-	VZEROUPPER
-	RET
-
-double1:
-	MOVQ xArg+0(FP), AX
-	MOVQ evidenceArg+32(FP), CX
-	MOVQ $+0, DX
-	MOVQ 16(AX), BX
-	CMPQ DX, BX
-	JGE  done15
-
-loop14:
-	MOVQ $+0, BX
-	MOVQ (AX), SI
-	MOVQ (SI), SI
-	CMPQ BX, SI
-	JGE  done17
-
-loop16:
-	MOVQ         (AX), SI
-	MOVQ         (CX), DI
-	MOVQ         DX, R8
-	SHLQ         $0x06, R8
-	VMOVUPD      (DI)(R8*1), Z0
-	MOVQ         24(CX), DI
-	VMOVUPD      (DI)(R8*1), Z1
-	MOVQ         (AX), DI
-	MOVQ         16(DI), DI
-	MOVQ         24(AX), R8
-	MOVQ         DX, R9
-	IMULQ        DI, R9
-	MOVQ         R9, DI
-	SHLQ         $0x06, DI
-	LEAQ         (R8)(DI*1), DI
-	MOVQ         16(SI), R8
-	SARQ         $0x01, R8
-	MOVQ         88(SI), R9
-	MOVQ         $+2, R10
-	IMULQ        BX, R10
-	IMULQ        R8, R10
-	LEAQ         (R9)(R10*4), R9
-	MOVQ         88(SI), R10
-	MOVQ         $+2, R11
-	IMULQ        BX, R11
-	ADDQ         $+1, R11
-	IMULQ        R8, R11
-	LEAQ         (R10)(R11*4), R10
-	MOVQ         R8, R11
-	MOVLQSX      (R9), R12
-	SHLQ         $0x06, R12
-	MOVLQSX      (R10), R13
-	SHLQ         $0x06, R13
-	VMOVUPD      (DI)(R12*1), Z2
-	VSUBPD       (DI)(R13*1), Z2, Z2
-	VBROADCASTSD bitsffefffffffffffff<>+0(SB), Z3
-	MOVQ         R11, R12
-	MOVQ         $+0, R13
-	CMPQ         R13, R12
-	JGE          done19
-
-loop18:
-	MOVLQSX      (R9)(R13*4), R14
-	MOVQ         8(SI), R15
-	VBROADCASTSD (R15)(R14*8), Z4
-	VMULPD.BCST  bits3fe0000000000000<>+0(SB), Z4, Z5
-	VMOVUPD      Z0, Z6
-	VFNMADD231PD Z1, Z5, Z6
-	VMULPD       Z6, Z4, Z4
-	SHLQ         $0x06, R14
-	VADDPD       (DI)(R14*1), Z4, Z4
-	VMAXPD       Z4, Z3, Z3
-	ADDQ         $+1, R13
-	CMPQ         R13, R12
-	JL           loop18
-
-done19:
-	VXORPD Z4, Z4, Z4
-	MOVQ   $+0, R12
-	CMPQ   R12, R11
-	JGE    done21
-
-loop20:
-	MOVLQSX           (R9)(R12*4), R13
-	MOVQ              8(SI), R14
-	VBROADCASTSD      (R14)(R13*8), Z5
-	VMULPD.BCST       bits3fe0000000000000<>+0(SB), Z5, Z6
-	VMOVUPD           Z0, Z7
-	VFNMADD231PD      Z1, Z6, Z7
-	VMULPD            Z7, Z5, Z5
-	SHLQ              $0x06, R13
-	VADDPD            (DI)(R13*1), Z5, Z5
-	VSUBPD            Z3, Z5, Z5
-	VMAXPD.BCST       bitsc072c00000000000<>+0(SB), Z5, Z5
-	VBROADCASTSD      bits4338000000000000<>+0(SB), Z6
-	VFMADD231PD.BCST  bits3ff71547652b82fe<>+0(SB), Z5, Z6
-	VSUBPD.BCST       bits4338000000000000<>+0(SB), Z6, Z7
-	VFNMADD231PD.BCST bits3fe62e42fee00000<>+0(SB), Z7, Z5
-	VFNMADD231PD.BCST bits3dea39ef35793c76<>+0(SB), Z7, Z5
-	VMULPD            Z5, Z5, Z7
-	VBROADCASTSD      bits3e927e4fb7789f5c<>+0(SB), Z8
-	VFMADD231PD.BCST  bits3e5ae64567f544e4<>+0(SB), Z5, Z8
-	VBROADCASTSD      bits3efa01a01a01a01a<>+0(SB), Z9
-	VFMADD231PD.BCST  bits3ec71de3a556c734<>+0(SB), Z5, Z9
-	VFMADD231PD       Z8, Z7, Z9
-	VBROADCASTSD      bits3f56c16c16c16c17<>+0(SB), Z8
-	VFMADD231PD.BCST  bits3f2a01a01a01a01a<>+0(SB), Z5, Z8
-	VFMADD231PD       Z9, Z7, Z8
-	VBROADCASTSD      bits3fa5555555555555<>+0(SB), Z9
-	VFMADD231PD.BCST  bits3f81111111111111<>+0(SB), Z5, Z9
-	VFMADD231PD       Z8, Z7, Z9
-	VBROADCASTSD      bits3fe0000000000000<>+0(SB), Z8
-	VFMADD231PD.BCST  bits3fc5555555555555<>+0(SB), Z5, Z8
-	VFMADD231PD       Z9, Z7, Z8
-	VADDPD.BCST       bits3ff0000000000000<>+0(SB), Z5, Z5
-	VFMADD231PD       Z8, Z7, Z5
-	VPSLLQ            $0x34, Z6, Z6
-	VPADDQ            Z6, Z5, Z5
-	VADDPD            Z5, Z4, Z4
-	ADDQ              $+1, R12
-	CMPQ              R12, R11
-	JL                loop20
-
-done21:
-	VPADDQ.BCST      bits00095f619980c433<>+0(SB), Z4, Z4
-	VPSRLQ           $0x34, Z4, Z5
-	VORPD.BCST       bits4330000000000000<>+0(SB), Z5, Z5
-	VSUBPD.BCST      bits43300000000003ff<>+0(SB), Z5, Z5
-	VANDPD.BCST      bits000fffffffffffff<>+0(SB), Z4, Z4
-	VPADDQ.BCST      bits3fe6a09e667f3bcd<>+0(SB), Z4, Z4
-	VSUBPD.BCST      bits3ff0000000000000<>+0(SB), Z4, Z6
-	VADDPD.BCST      bits3ff0000000000000<>+0(SB), Z4, Z4
-	VDIVPD           Z4, Z6, Z4
-	VMULPD           Z4, Z4, Z6
-	VMULPD           Z6, Z6, Z7
-	VBROADCASTSD     bits3fc3b13b13b13b14<>+0(SB), Z8
-	VFMADD231PD.BCST bits3fbe1e1e1e1e1e1e<>+0(SB), Z7, Z8
-	VBROADCASTSD     bits3fcc71c71c71c71c<>+0(SB), Z9
-	VFMADD231PD      Z8, Z7, Z9
-	VBROADCASTSD     bits3fd999999999999a<>+0(SB), Z8
-	VFMADD231PD      Z9, Z7, Z8
-	VBROADCASTSD     bits4000000000000000<>+0(SB), Z9
-	VFMADD231PD      Z8, Z7, Z9
-	VBROADCASTSD     bits3fc745d1745d1746<>+0(SB), Z8
-	VFMADD231PD.BCST bits3fc1111111111111<>+0(SB), Z7, Z8
-	VBROADCASTSD     bits3fd2492492492492<>+0(SB), Z10
-	VFMADD231PD      Z8, Z7, Z10
-	VBROADCASTSD     bits3fe5555555555555<>+0(SB), Z8
-	VFMADD231PD      Z10, Z7, Z8
-	VMULPD.BCST      bits3fe62e42fefa39ef<>+0(SB), Z5, Z5
-	VMOVUPD          Z9, Z7
-	VFMADD231PD      Z8, Z6, Z7
-	VFMADD231PD      Z7, Z4, Z5
-	VADDPD           Z5, Z3, Z3
-	VBROADCASTSD     bitsffefffffffffffff<>+0(SB), Z4
-	MOVQ             R8, R9
-	MOVQ             $+0, R11
-	CMPQ             R11, R9
-	JGE              done23
-
-loop22:
-	MOVLQSX      (R10)(R11*4), R12
-	MOVQ         8(SI), R13
-	VBROADCASTSD (R13)(R12*8), Z5
-	VMULPD.BCST  bits3fe0000000000000<>+0(SB), Z5, Z6
-	VMOVUPD      Z0, Z7
-	VFNMADD231PD Z1, Z6, Z7
-	VMULPD       Z7, Z5, Z5
-	SHLQ         $0x06, R12
-	VADDPD       (DI)(R12*1), Z5, Z5
-	VMAXPD       Z5, Z4, Z4
-	ADDQ         $+1, R11
-	CMPQ         R11, R9
-	JL           loop22
-
-done23:
-	VXORPD Z5, Z5, Z5
-	MOVQ   $+0, R9
-	CMPQ   R9, R8
-	JGE    done25
-
-loop24:
-	MOVLQSX           (R10)(R9*4), R11
-	MOVQ              8(SI), R12
-	VBROADCASTSD      (R12)(R11*8), Z6
-	VMULPD.BCST       bits3fe0000000000000<>+0(SB), Z6, Z7
-	VMOVUPD           Z0, Z8
-	VFNMADD231PD      Z1, Z7, Z8
-	VMULPD            Z8, Z6, Z6
-	SHLQ              $0x06, R11
-	VADDPD            (DI)(R11*1), Z6, Z6
-	VSUBPD            Z4, Z6, Z6
-	VMAXPD.BCST       bitsc072c00000000000<>+0(SB), Z6, Z6
-	VBROADCASTSD      bits4338000000000000<>+0(SB), Z7
-	VFMADD231PD.BCST  bits3ff71547652b82fe<>+0(SB), Z6, Z7
-	VSUBPD.BCST       bits4338000000000000<>+0(SB), Z7, Z8
-	VFNMADD231PD.BCST bits3fe62e42fee00000<>+0(SB), Z8, Z6
-	VFNMADD231PD.BCST bits3dea39ef35793c76<>+0(SB), Z8, Z6
-	VMULPD            Z6, Z6, Z8
-	VBROADCASTSD      bits3e927e4fb7789f5c<>+0(SB), Z9
-	VFMADD231PD.BCST  bits3e5ae64567f544e4<>+0(SB), Z6, Z9
-	VBROADCASTSD      bits3efa01a01a01a01a<>+0(SB), Z10
-	VFMADD231PD.BCST  bits3ec71de3a556c734<>+0(SB), Z6, Z10
-	VFMADD231PD       Z9, Z8, Z10
-	VBROADCASTSD      bits3f56c16c16c16c17<>+0(SB), Z9
-	VFMADD231PD.BCST  bits3f2a01a01a01a01a<>+0(SB), Z6, Z9
-	VFMADD231PD       Z10, Z8, Z9
-	VBROADCASTSD      bits3fa5555555555555<>+0(SB), Z10
-	VFMADD231PD.BCST  bits3f81111111111111<>+0(SB), Z6, Z10
-	VFMADD231PD       Z9, Z8, Z10
-	VBROADCASTSD      bits3fe0000000000000<>+0(SB), Z9
-	VFMADD231PD.BCST  bits3fc5555555555555<>+0(SB), Z6, Z9
-	VFMADD231PD       Z10, Z8, Z9
-	VADDPD.BCST       bits3ff0000000000000<>+0(SB), Z6, Z6
-	VFMADD231PD       Z9, Z8, Z6
-	VPSLLQ            $0x34, Z7, Z7
-	VPADDQ            Z7, Z6, Z6
-	VADDPD            Z6, Z5, Z5
-	ADDQ              $+1, R9
-	CMPQ              R9, R8
-	JL                loop24
-
-done25:
-	VPADDQ.BCST      bits00095f619980c433<>+0(SB), Z5, Z0
-	VPSRLQ           $0x34, Z0, Z1
-	VORPD.BCST       bits4330000000000000<>+0(SB), Z1, Z1
-	VSUBPD.BCST      bits43300000000003ff<>+0(SB), Z1, Z1
-	VANDPD.BCST      bits000fffffffffffff<>+0(SB), Z0, Z0
-	VPADDQ.BCST      bits3fe6a09e667f3bcd<>+0(SB), Z0, Z0
-	VSUBPD.BCST      bits3ff0000000000000<>+0(SB), Z0, Z5
-	VADDPD.BCST      bits3ff0000000000000<>+0(SB), Z0, Z0
-	VDIVPD           Z0, Z5, Z0
-	VMULPD           Z0, Z0, Z5
-	VMULPD           Z5, Z5, Z6
-	VBROADCASTSD     bits3fc3b13b13b13b14<>+0(SB), Z7
-	VFMADD231PD.BCST bits3fbe1e1e1e1e1e1e<>+0(SB), Z6, Z7
-	VBROADCASTSD     bits3fcc71c71c71c71c<>+0(SB), Z8
-	VFMADD231PD      Z7, Z6, Z8
-	VBROADCASTSD     bits3fd999999999999a<>+0(SB), Z7
-	VFMADD231PD      Z8, Z6, Z7
-	VBROADCASTSD     bits4000000000000000<>+0(SB), Z8
-	VFMADD231PD      Z7, Z6, Z8
-	VBROADCASTSD     bits3fc745d1745d1746<>+0(SB), Z7
-	VFMADD231PD.BCST bits3fc1111111111111<>+0(SB), Z6, Z7
-	VBROADCASTSD     bits3fd2492492492492<>+0(SB), Z9
-	VFMADD231PD      Z7, Z6, Z9
-	VBROADCASTSD     bits3fe5555555555555<>+0(SB), Z7
-	VFMADD231PD      Z9, Z6, Z7
-	VMULPD.BCST      bits3fe62e42fefa39ef<>+0(SB), Z1, Z1
-	VMOVUPD          Z8, Z6
-	VFMADD231PD      Z7, Z5, Z6
-	VFMADD231PD      Z6, Z0, Z1
-	VADDPD           Z1, Z4, Z0
-	VSUBPD           Z0, Z3, Z0
-	VSUBPD           Z2, Z0, Z0
-	MOVQ             llrsArg_base+8(FP), SI
-	MOVQ             (AX), DI
-	MOVQ             (DI), DI
-	MOVQ             DX, R8
-	IMULQ            DI, R8
-	MOVQ             R8, DI
-	ADDQ             BX, DI
-	SHLQ             $0x06, DI
-	VMOVUPD          Z0, (SI)(DI*1)
-	ADDQ             $+1, BX
-	MOVQ             (AX), SI
-	MOVQ             (SI), SI
-	CMPQ             BX, SI
-	JL               loop16
-
-done17:
-	ADDQ $+1, DX
-	MOVQ 16(AX), BX
-	CMPQ DX, BX
-	JL   loop14
-
-done15:
-	VZEROUPPER
-	RET
-
-narrow:
-	MOVB  compact+41(FP), AL
-	TESTB AL, AL
-	JZ    double26
-	MOVQ  xArg+0(FP), AX
-	MOVQ  evidenceArg+32(FP), CX
-	MOVQ  $+0, DX
-	MOVQ  16(AX), BX
-	CMPQ  DX, BX
-	JGE   done28
-
-loop27:
-	MOVQ $+0, BX
-	MOVQ (AX), SI
-	MOVQ (SI), SI
-	CMPQ BX, SI
-	JGE  done30
-
-loop29:
-	MOVQ    (AX), SI
-	MOVQ    (CX), DI
-	MOVQ    DX, R8
-	SHLQ    $0x05, R8
-	VMOVUPD (DI)(R8*1), Y0
-	MOVQ    24(CX), DI
-	VMOVUPD (DI)(R8*1), Y1
-	MOVQ    (AX), DI
-	MOVQ    16(DI), DI
-	MOVQ    24(AX), R8
-	MOVQ    DX, R9
-	IMULQ   DI, R9
-	MOVQ    R9, DI
-	SHLQ    $0x05, DI
-	LEAQ    (R8)(DI*1), DI
-	MOVQ    16(SI), R8
-	SARQ    $0x01, R8
-	MOVQ    88(SI), R9
-	MOVQ    $+2, R10
-	IMULQ   BX, R10
-	IMULQ   R8, R10
-	LEAQ    (R9)(R10*4), R9
-	MOVQ    88(SI), R10
-	MOVQ    $+2, R11
-	IMULQ   BX, R11
-	ADDQ    $+1, R11
-	IMULQ   R8, R11
-	LEAQ    (R10)(R11*4), R10
-	MOVQ    R8, R11
-	MOVLQSX (R9), R12
-	SHLQ    $0x05, R12
-	MOVLQSX (R10), R13
-	SHLQ    $0x05, R13
-	VMOVUPD (DI)(R12*1), Y2
-	VSUBPS  (DI)(R13*1), Y2, Y2
-	VMOVUPD bitsff7fffffff7fffff<>+0(SB), Y3
-	MOVQ    R11, R12
-	MOVQ    $+0, R13
-	CMPQ    R13, R12
-	JGE     done32
-
-loop31:
-	MOVLQSX      (R9)(R13*4), R14
-	MOVQ         8(SI), R15
-	VMOVSD       (R15)(R14*8), X4
-	VCVTSD2SS    X4, X4, X4
-	VBROADCASTSS X4, Y4
-	VMULPS       bits3f0000003f000000<>+0(SB), Y4, Y5
-	VMOVUPD      Y0, Y6
-	VFNMADD231PS Y1, Y5, Y6
-	VMULPS       Y6, Y4, Y4
-	SHLQ         $0x05, R14
-	VADDPS       (DI)(R14*1), Y4, Y4
-	VMAXPS       Y4, Y3, Y3
-	ADDQ         $+1, R13
-	CMPQ         R13, R12
-	JL           loop31
-
-done32:
-	VXORPD Y4, Y4, Y4
-	MOVQ   $+0, R12
-	CMPQ   R12, R11
-	JGE    done34
-
-loop33:
-	MOVLQSX      (R9)(R12*4), R13
-	MOVQ         8(SI), R14
-	VMOVSD       (R14)(R13*8), X5
-	VCVTSD2SS    X5, X5, X5
-	VBROADCASTSS X5, Y5
-	VMULPS       bits3f0000003f000000<>+0(SB), Y5, Y6
-	VMOVUPD      Y0, Y7
-	VFNMADD231PS Y1, Y6, Y7
-	VMULPS       Y7, Y5, Y5
-	SHLQ         $0x05, R13
-	VADDPS       (DI)(R13*1), Y5, Y5
-	VSUBPS       Y3, Y5, Y5
-	VMAXPS       bitsc1f00000c1f00000<>+0(SB), Y5, Y5
-	VMOVUPD      bits4b4000004b400000<>+0(SB), Y6
-	VFMADD231PS  bits3fb8aa3b3fb8aa3b<>+0(SB), Y5, Y6
-	VSUBPS       bits4b4000004b400000<>+0(SB), Y6, Y7
-	VFNMADD231PS bits3f3172003f317200<>+0(SB), Y7, Y5
-	VFNMADD231PS bits35bfbe8e35bfbe8e<>+0(SB), Y7, Y5
-	VMULPS       Y5, Y5, Y7
-	VMOVUPD      bits3d2aaaab3d2aaaab<>+0(SB), Y8
-	VFMADD231PS  bits3c0888893c088889<>+0(SB), Y5, Y8
-	VFMADD231PS  bits3ab60b613ab60b61<>+0(SB), Y7, Y8
-	VMOVUPD      bits3f0000003f000000<>+0(SB), Y9
-	VFMADD231PS  bits3e2aaaab3e2aaaab<>+0(SB), Y5, Y9
-	VFMADD231PS  Y8, Y7, Y9
-	VADDPS       bits3f8000003f800000<>+0(SB), Y5, Y5
-	VFMADD231PS  Y9, Y7, Y5
-	VPSLLD       $0x17, Y6, Y6
-	VPADDD       Y6, Y5, Y5
-	VADDPS       Y5, Y4, Y4
-	ADDQ         $+1, R12
-	CMPQ         R12, R11
-	JL           loop33
-
-done34:
-	VPADDD      bits004afb0d004afb0d<>+0(SB), Y4, Y4
-	VPSRLD      $0x17, Y4, Y5
-	VORPD       bits4b0000004b000000<>+0(SB), Y5, Y5
-	VSUBPS      bits4b00007f4b00007f<>+0(SB), Y5, Y5
-	VANDPD      bits007fffff007fffff<>+0(SB), Y4, Y4
-	VPADDD      bits3f3504f33f3504f3<>+0(SB), Y4, Y4
-	VSUBPS      bits3f8000003f800000<>+0(SB), Y4, Y6
-	VADDPS      bits3f8000003f800000<>+0(SB), Y4, Y4
-	VDIVPS      Y4, Y6, Y4
-	VMULPS      Y4, Y4, Y6
-	VMULPS      bits3f3172183f317218<>+0(SB), Y5, Y5
-	VMOVUPD     bits3ecccccd3ecccccd<>+0(SB), Y7
-	VFMADD231PS bits3e9249253e924925<>+0(SB), Y6, Y7
-	VMOVUPD     bits3f2aaaab3f2aaaab<>+0(SB), Y8
-	VFMADD231PS Y7, Y6, Y8
-	VMOVUPD     bits4000000040000000<>+0(SB), Y7
-	VFMADD231PS Y8, Y6, Y7
-	VFMADD231PS Y7, Y4, Y5
-	VADDPS      Y5, Y3, Y3
-	VMOVUPD     bitsff7fffffff7fffff<>+0(SB), Y4
-	MOVQ        R8, R9
-	MOVQ        $+0, R11
-	CMPQ        R11, R9
-	JGE         done36
-
-loop35:
-	MOVLQSX      (R10)(R11*4), R12
-	MOVQ         8(SI), R13
-	VMOVSD       (R13)(R12*8), X5
-	VCVTSD2SS    X5, X5, X5
-	VBROADCASTSS X5, Y5
-	VMULPS       bits3f0000003f000000<>+0(SB), Y5, Y6
-	VMOVUPD      Y0, Y7
-	VFNMADD231PS Y1, Y6, Y7
-	VMULPS       Y7, Y5, Y5
-	SHLQ         $0x05, R12
-	VADDPS       (DI)(R12*1), Y5, Y5
-	VMAXPS       Y5, Y4, Y4
-	ADDQ         $+1, R11
-	CMPQ         R11, R9
-	JL           loop35
-
-done36:
-	VXORPD Y5, Y5, Y5
-	MOVQ   $+0, R9
-	CMPQ   R9, R8
-	JGE    done38
-
-loop37:
-	MOVLQSX      (R10)(R9*4), R11
-	MOVQ         8(SI), R12
-	VMOVSD       (R12)(R11*8), X6
-	VCVTSD2SS    X6, X6, X6
-	VBROADCASTSS X6, Y6
-	VMULPS       bits3f0000003f000000<>+0(SB), Y6, Y7
-	VMOVUPD      Y0, Y8
-	VFNMADD231PS Y1, Y7, Y8
-	VMULPS       Y8, Y6, Y6
-	SHLQ         $0x05, R11
-	VADDPS       (DI)(R11*1), Y6, Y6
-	VSUBPS       Y4, Y6, Y6
-	VMAXPS       bitsc1f00000c1f00000<>+0(SB), Y6, Y6
-	VMOVUPD      bits4b4000004b400000<>+0(SB), Y7
-	VFMADD231PS  bits3fb8aa3b3fb8aa3b<>+0(SB), Y6, Y7
-	VSUBPS       bits4b4000004b400000<>+0(SB), Y7, Y8
-	VFNMADD231PS bits3f3172003f317200<>+0(SB), Y8, Y6
-	VFNMADD231PS bits35bfbe8e35bfbe8e<>+0(SB), Y8, Y6
-	VMULPS       Y6, Y6, Y8
-	VMOVUPD      bits3d2aaaab3d2aaaab<>+0(SB), Y9
-	VFMADD231PS  bits3c0888893c088889<>+0(SB), Y6, Y9
-	VFMADD231PS  bits3ab60b613ab60b61<>+0(SB), Y8, Y9
-	VMOVUPD      bits3f0000003f000000<>+0(SB), Y10
-	VFMADD231PS  bits3e2aaaab3e2aaaab<>+0(SB), Y6, Y10
-	VFMADD231PS  Y9, Y8, Y10
-	VADDPS       bits3f8000003f800000<>+0(SB), Y6, Y6
-	VFMADD231PS  Y10, Y8, Y6
-	VPSLLD       $0x17, Y7, Y7
-	VPADDD       Y7, Y6, Y6
-	VADDPS       Y6, Y5, Y5
-	ADDQ         $+1, R9
-	CMPQ         R9, R8
-	JL           loop37
-
-done38:
-	VPADDD      bits004afb0d004afb0d<>+0(SB), Y5, Y0
-	VPSRLD      $0x17, Y0, Y1
-	VORPD       bits4b0000004b000000<>+0(SB), Y1, Y1
-	VSUBPS      bits4b00007f4b00007f<>+0(SB), Y1, Y1
-	VANDPD      bits007fffff007fffff<>+0(SB), Y0, Y0
-	VPADDD      bits3f3504f33f3504f3<>+0(SB), Y0, Y0
-	VSUBPS      bits3f8000003f800000<>+0(SB), Y0, Y5
-	VADDPS      bits3f8000003f800000<>+0(SB), Y0, Y0
-	VDIVPS      Y0, Y5, Y0
-	VMULPS      Y0, Y0, Y5
-	VMULPS      bits3f3172183f317218<>+0(SB), Y1, Y1
-	VMOVUPD     bits3ecccccd3ecccccd<>+0(SB), Y6
-	VFMADD231PS bits3e9249253e924925<>+0(SB), Y5, Y6
-	VMOVUPD     bits3f2aaaab3f2aaaab<>+0(SB), Y7
-	VFMADD231PS Y6, Y5, Y7
-	VMOVUPD     bits4000000040000000<>+0(SB), Y6
-	VFMADD231PS Y7, Y5, Y6
-	VFMADD231PS Y6, Y0, Y1
-	VADDPS      Y1, Y4, Y0
-	VSUBPS      Y0, Y3, Y0
-	VSUBPS      Y2, Y0, Y0
-	MOVQ        llrsArg_base+8(FP), SI
-	MOVQ        (AX), DI
-	MOVQ        (DI), DI
-	MOVQ        DX, R8
-	IMULQ       DI, R8
-	MOVQ        R8, DI
-	ADDQ        BX, DI
-	SHLQ        $0x05, DI
-	VMOVUPD     Y0, (SI)(DI*1)
-	ADDQ        $+1, BX
-	MOVQ        (AX), SI
-	MOVQ        (SI), SI
-	CMPQ        BX, SI
-	JL          loop29
-
-done30:
-	ADDQ $+1, DX
-	MOVQ 16(AX), BX
-	CMPQ DX, BX
-	JL   loop27
-
-done28:
-	VZEROUPPER
-	RET
-
-double26:
-	MOVQ xArg+0(FP), AX
-	MOVQ evidenceArg+32(FP), CX
-	MOVQ $+0, DX
-	MOVQ 16(AX), BX
-	CMPQ DX, BX
-	JGE  done40
-
-loop39:
-	MOVQ $+0, BX
-	MOVQ (AX), SI
-	MOVQ (SI), SI
-	CMPQ BX, SI
-	JGE  done42
-
-loop41:
-	MOVQ    (AX), SI
-	MOVQ    (CX), DI
-	MOVQ    DX, R8
-	SHLQ    $0x05, R8
-	VMOVUPD (DI)(R8*1), Y0
-	MOVQ    24(CX), DI
-	VMOVUPD (DI)(R8*1), Y1
-	MOVQ    (AX), DI
-	MOVQ    16(DI), DI
-	MOVQ    24(AX), R8
-	MOVQ    DX, R9
-	IMULQ   DI, R9
-	MOVQ    R9, DI
-	SHLQ    $0x05, DI
-	LEAQ    (R8)(DI*1), DI
-	MOVQ    16(SI), R8
-	SARQ    $0x01, R8
-	MOVQ    88(SI), R9
-	MOVQ    $+2, R10
-	IMULQ   BX, R10
-	IMULQ   R8, R10
-	LEAQ    (R9)(R10*4), R9
-	MOVQ    88(SI), R10
-	MOVQ    $+2, R11
-	IMULQ   BX, R11
-	ADDQ    $+1, R11
-	IMULQ   R8, R11
-	LEAQ    (R10)(R11*4), R10
-	MOVQ    R8, R11
-	MOVLQSX (R9), R12
-	SHLQ    $0x05, R12
-	MOVLQSX (R10), R13
-	SHLQ    $0x05, R13
-	VMOVUPD (DI)(R12*1), Y2
-	VSUBPD  (DI)(R13*1), Y2, Y2
-	VMOVUPD bitsffefffffffffffff<>+0(SB), Y3
-	MOVQ    R11, R12
-	MOVQ    $+0, R13
-	CMPQ    R13, R12
-	JGE     done44
-
-loop43:
-	MOVLQSX      (R9)(R13*4), R14
-	MOVQ         8(SI), R15
-	VBROADCASTSD (R15)(R14*8), Y4
-	VMULPD       bits3fe0000000000000<>+0(SB), Y4, Y5
-	VMOVUPD      Y0, Y6
-	VFNMADD231PD Y1, Y5, Y6
-	VMULPD       Y6, Y4, Y4
-	SHLQ         $0x05, R14
-	VADDPD       (DI)(R14*1), Y4, Y4
-	VMAXPD       Y4, Y3, Y3
-	ADDQ         $+1, R13
-	CMPQ         R13, R12
-	JL           loop43
-
-done44:
-	VXORPD Y4, Y4, Y4
-	MOVQ   $+0, R12
-	CMPQ   R12, R11
-	JGE    done46
-
-loop45:
-	MOVLQSX      (R9)(R12*4), R13
-	MOVQ         8(SI), R14
-	VBROADCASTSD (R14)(R13*8), Y5
-	VMULPD       bits3fe0000000000000<>+0(SB), Y5, Y6
-	VMOVUPD      Y0, Y7
-	VFNMADD231PD Y1, Y6, Y7
-	VMULPD       Y7, Y5, Y5
-	SHLQ         $0x05, R13
-	VADDPD       (DI)(R13*1), Y5, Y5
-	VSUBPD       Y3, Y5, Y5
-	VMAXPD       bitsc072c00000000000<>+0(SB), Y5, Y5
-	VMOVUPD      bits4338000000000000<>+0(SB), Y6
-	VFMADD231PD  bits3ff71547652b82fe<>+0(SB), Y5, Y6
-	VSUBPD       bits4338000000000000<>+0(SB), Y6, Y7
-	VFNMADD231PD bits3fe62e42fee00000<>+0(SB), Y7, Y5
-	VFNMADD231PD bits3dea39ef35793c76<>+0(SB), Y7, Y5
-	VMULPD       Y5, Y5, Y7
-	VMOVUPD      bits3e927e4fb7789f5c<>+0(SB), Y8
-	VFMADD231PD  bits3e5ae64567f544e4<>+0(SB), Y5, Y8
-	VMOVUPD      bits3efa01a01a01a01a<>+0(SB), Y9
-	VFMADD231PD  bits3ec71de3a556c734<>+0(SB), Y5, Y9
-	VFMADD231PD  Y8, Y7, Y9
-	VMOVUPD      bits3f56c16c16c16c17<>+0(SB), Y8
-	VFMADD231PD  bits3f2a01a01a01a01a<>+0(SB), Y5, Y8
-	VFMADD231PD  Y9, Y7, Y8
-	VMOVUPD      bits3fa5555555555555<>+0(SB), Y9
-	VFMADD231PD  bits3f81111111111111<>+0(SB), Y5, Y9
-	VFMADD231PD  Y8, Y7, Y9
-	VMOVUPD      bits3fe0000000000000<>+0(SB), Y8
-	VFMADD231PD  bits3fc5555555555555<>+0(SB), Y5, Y8
-	VFMADD231PD  Y9, Y7, Y8
-	VADDPD       bits3ff0000000000000<>+0(SB), Y5, Y5
-	VFMADD231PD  Y8, Y7, Y5
-	VPSLLQ       $0x34, Y6, Y6
-	VPADDQ       Y6, Y5, Y5
-	VADDPD       Y5, Y4, Y4
-	ADDQ         $+1, R12
-	CMPQ         R12, R11
-	JL           loop45
-
-done46:
-	VPADDQ      bits00095f619980c433<>+0(SB), Y4, Y4
-	VPSRLQ      $0x34, Y4, Y5
-	VORPD       bits4330000000000000<>+0(SB), Y5, Y5
-	VSUBPD      bits43300000000003ff<>+0(SB), Y5, Y5
-	VANDPD      bits000fffffffffffff<>+0(SB), Y4, Y4
-	VPADDQ      bits3fe6a09e667f3bcd<>+0(SB), Y4, Y4
-	VSUBPD      bits3ff0000000000000<>+0(SB), Y4, Y6
-	VADDPD      bits3ff0000000000000<>+0(SB), Y4, Y4
-	VDIVPD      Y4, Y6, Y4
-	VMULPD      Y4, Y4, Y6
-	VMULPD      Y6, Y6, Y7
-	VMOVUPD     bits3fc3b13b13b13b14<>+0(SB), Y8
-	VFMADD231PD bits3fbe1e1e1e1e1e1e<>+0(SB), Y7, Y8
-	VMOVUPD     bits3fcc71c71c71c71c<>+0(SB), Y9
-	VFMADD231PD Y8, Y7, Y9
-	VMOVUPD     bits3fd999999999999a<>+0(SB), Y8
-	VFMADD231PD Y9, Y7, Y8
-	VMOVUPD     bits4000000000000000<>+0(SB), Y9
-	VFMADD231PD Y8, Y7, Y9
-	VMOVUPD     bits3fc745d1745d1746<>+0(SB), Y8
-	VFMADD231PD bits3fc1111111111111<>+0(SB), Y7, Y8
-	VMOVUPD     bits3fd2492492492492<>+0(SB), Y10
-	VFMADD231PD Y8, Y7, Y10
-	VMOVUPD     bits3fe5555555555555<>+0(SB), Y8
-	VFMADD231PD Y10, Y7, Y8
-	VMULPD      bits3fe62e42fefa39ef<>+0(SB), Y5, Y5
-	VMOVUPD     Y9, Y7
-	VFMADD231PD Y8, Y6, Y7
-	VFMADD231PD Y7, Y4, Y5
-	VADDPD      Y5, Y3, Y3
-	VMOVUPD     bitsffefffffffffffff<>+0(SB), Y4
-	MOVQ        R8, R9
-	MOVQ        $+0, R11
-	CMPQ        R11, R9
-	JGE         done48
-
-loop47:
-	MOVLQSX      (R10)(R11*4), R12
-	MOVQ         8(SI), R13
-	VBROADCASTSD (R13)(R12*8), Y5
-	VMULPD       bits3fe0000000000000<>+0(SB), Y5, Y6
-	VMOVUPD      Y0, Y7
-	VFNMADD231PD Y1, Y6, Y7
-	VMULPD       Y7, Y5, Y5
-	SHLQ         $0x05, R12
-	VADDPD       (DI)(R12*1), Y5, Y5
-	VMAXPD       Y5, Y4, Y4
-	ADDQ         $+1, R11
-	CMPQ         R11, R9
-	JL           loop47
-
-done48:
-	VXORPD Y5, Y5, Y5
-	MOVQ   $+0, R9
-	CMPQ   R9, R8
-	JGE    done50
-
-loop49:
-	MOVLQSX      (R10)(R9*4), R11
-	MOVQ         8(SI), R12
-	VBROADCASTSD (R12)(R11*8), Y6
-	VMULPD       bits3fe0000000000000<>+0(SB), Y6, Y7
-	VMOVUPD      Y0, Y8
-	VFNMADD231PD Y1, Y7, Y8
-	VMULPD       Y8, Y6, Y6
-	SHLQ         $0x05, R11
-	VADDPD       (DI)(R11*1), Y6, Y6
-	VSUBPD       Y4, Y6, Y6
-	VMAXPD       bitsc072c00000000000<>+0(SB), Y6, Y6
-	VMOVUPD      bits4338000000000000<>+0(SB), Y7
-	VFMADD231PD  bits3ff71547652b82fe<>+0(SB), Y6, Y7
-	VSUBPD       bits4338000000000000<>+0(SB), Y7, Y8
-	VFNMADD231PD bits3fe62e42fee00000<>+0(SB), Y8, Y6
-	VFNMADD231PD bits3dea39ef35793c76<>+0(SB), Y8, Y6
-	VMULPD       Y6, Y6, Y8
-	VMOVUPD      bits3e927e4fb7789f5c<>+0(SB), Y9
-	VFMADD231PD  bits3e5ae64567f544e4<>+0(SB), Y6, Y9
-	VMOVUPD      bits3efa01a01a01a01a<>+0(SB), Y10
-	VFMADD231PD  bits3ec71de3a556c734<>+0(SB), Y6, Y10
-	VFMADD231PD  Y9, Y8, Y10
-	VMOVUPD      bits3f56c16c16c16c17<>+0(SB), Y9
-	VFMADD231PD  bits3f2a01a01a01a01a<>+0(SB), Y6, Y9
-	VFMADD231PD  Y10, Y8, Y9
-	VMOVUPD      bits3fa5555555555555<>+0(SB), Y10
-	VFMADD231PD  bits3f81111111111111<>+0(SB), Y6, Y10
-	VFMADD231PD  Y9, Y8, Y10
-	VMOVUPD      bits3fe0000000000000<>+0(SB), Y9
-	VFMADD231PD  bits3fc5555555555555<>+0(SB), Y6, Y9
-	VFMADD231PD  Y10, Y8, Y9
-	VADDPD       bits3ff0000000000000<>+0(SB), Y6, Y6
-	VFMADD231PD  Y9, Y8, Y6
-	VPSLLQ       $0x34, Y7, Y7
-	VPADDQ       Y7, Y6, Y6
-	VADDPD       Y6, Y5, Y5
-	ADDQ         $+1, R9
-	CMPQ         R9, R8
-	JL           loop49
-
-done50:
-	VPADDQ      bits00095f619980c433<>+0(SB), Y5, Y0
-	VPSRLQ      $0x34, Y0, Y1
-	VORPD       bits4330000000000000<>+0(SB), Y1, Y1
-	VSUBPD      bits43300000000003ff<>+0(SB), Y1, Y1
-	VANDPD      bits000fffffffffffff<>+0(SB), Y0, Y0
-	VPADDQ      bits3fe6a09e667f3bcd<>+0(SB), Y0, Y0
-	VSUBPD      bits3ff0000000000000<>+0(SB), Y0, Y5
-	VADDPD      bits3ff0000000000000<>+0(SB), Y0, Y0
-	VDIVPD      Y0, Y5, Y0
-	VMULPD      Y0, Y0, Y5
-	VMULPD      Y5, Y5, Y6
-	VMOVUPD     bits3fc3b13b13b13b14<>+0(SB), Y7
-	VFMADD231PD bits3fbe1e1e1e1e1e1e<>+0(SB), Y6, Y7
-	VMOVUPD     bits3fcc71c71c71c71c<>+0(SB), Y8
-	VFMADD231PD Y7, Y6, Y8
-	VMOVUPD     bits3fd999999999999a<>+0(SB), Y7
-	VFMADD231PD Y8, Y6, Y7
-	VMOVUPD     bits4000000000000000<>+0(SB), Y8
-	VFMADD231PD Y7, Y6, Y8
-	VMOVUPD     bits3fc745d1745d1746<>+0(SB), Y7
-	VFMADD231PD bits3fc1111111111111<>+0(SB), Y6, Y7
-	VMOVUPD     bits3fd2492492492492<>+0(SB), Y9
-	VFMADD231PD Y7, Y6, Y9
-	VMOVUPD     bits3fe5555555555555<>+0(SB), Y7
-	VFMADD231PD Y9, Y6, Y7
-	VMULPD      bits3fe62e42fefa39ef<>+0(SB), Y1, Y1
-	VMOVUPD     Y8, Y6
-	VFMADD231PD Y7, Y5, Y6
-	VFMADD231PD Y6, Y0, Y1
-	VADDPD      Y1, Y4, Y0
-	VSUBPD      Y0, Y3, Y0
-	VSUBPD      Y2, Y0, Y0
-	MOVQ        llrsArg_base+8(FP), SI
-	MOVQ        (AX), DI
-	MOVQ        (DI), DI
-	MOVQ        DX, R8
-	IMULQ       DI, R8
-	MOVQ        R8, DI
-	ADDQ        BX, DI
-	SHLQ        $0x05, DI
-	VMOVUPD     Y0, (SI)(DI*1)
-	ADDQ        $+1, BX
-	MOVQ        (AX), SI
-	MOVQ        (SI), SI
-	CMPQ        BX, SI
-	JL          loop41
-
-done42:
-	ADDQ $+1, DX
-	MOVQ 16(AX), BX
-	CMPQ DX, BX
-	JL   loop39
-
-done40:
 	VZEROUPPER
 	RET
 

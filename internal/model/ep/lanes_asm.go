@@ -165,6 +165,30 @@ func flipEach(width lanes.Width, logs lanes.Vector, flipRates []float64) {
 //go:noescape
 func flipEachAsm(logsArg lanes.Vector, flipRatesArg []float64, wide bool, compact bool)
 
+// demap runs demapLane in each lane.
+func (x *Streams) demap(width lanes.Width, llrs lanes.Vector, evidence *Evidence) {
+	if width == 1 {
+		x.demapLane(llrs, evidence)
+		return
+	}
+	demapAsmOfStreams(x, llrs, evidence, min(width, lanes.Widest) == 8, width > lanes.Widest)
+}
+
+//go:noescape
+func demapAsmOfStreams(xArg *Streams, llrsArg lanes.Vector, evidenceArg *Evidence, wide bool, compact bool)
+
+// mixErrors runs mixErrorsLane in each lane.
+func mixErrors(width lanes.Width, llrs lanes.Vector, others lanes.Vector, share float64) {
+	if width == 1 {
+		mixErrorsLane(llrs, others, share)
+		return
+	}
+	mixErrorsAsm(llrs, others, share, min(width, lanes.Widest) == 8, width > lanes.Widest)
+}
+
+//go:noescape
+func mixErrorsAsm(llrsArg lanes.Vector, othersArg lanes.Vector, shareArg float64, wide bool, compact bool)
+
 // turn runs turnLane in each lane.
 func (m *Messages) turn(width lanes.Width, turns lanes.Vector) {
 	if width == 1 {
@@ -452,18 +476,6 @@ func (x *Streams) believe(width lanes.Width, b *Beliefs, g *Sources, sites *Evid
 
 //go:noescape
 func believeAsmOfStreams(xArg *Streams, bArg *Beliefs, gArg *Sources, sitesArg *Evidence, wide bool, compact bool)
-
-// demap runs demapLane in each lane.
-func (x *Streams) demap(width lanes.Width, llrs lanes.Vector, evidence *Evidence) {
-	if width == 1 {
-		x.demapLane(llrs, evidence)
-		return
-	}
-	demapAsmOfStreams(x, llrs, evidence, min(width, lanes.Widest) == 8, width > lanes.Widest)
-}
-
-//go:noescape
-func demapAsmOfStreams(xArg *Streams, llrsArg lanes.Vector, evidenceArg *Evidence, wide bool, compact bool)
 
 // allowForErrors runs allowForErrorsLane in each lane.
 func (t *ToneSolver) allowForErrors(width lanes.Width) {

@@ -72,6 +72,16 @@ func flipEach(_ lanes.Width, logs lanes.Vector, flipRates []float64) {
 	flipEachLane(logs, flipRates)
 }
 
+// demap runs demapLane in each lane.
+func (x *Streams) demap(_ lanes.Width, llrs lanes.Vector, evidence *Evidence) {
+	x.demapLane(llrs, evidence)
+}
+
+// mixErrors runs mixErrorsLane in each lane.
+func mixErrors(_ lanes.Width, llrs lanes.Vector, others lanes.Vector, share float64) {
+	mixErrorsLane(llrs, others, share)
+}
+
 // turn runs turnLane in each lane.
 func (m *Messages) turn(_ lanes.Width, turns lanes.Vector) {
 	m.turnLane(turns)
@@ -190,11 +200,6 @@ func (x *Streams) revise(_ lanes.Width, g *Sources, sites *Evidence, k int) {
 // believe runs believeLane in each lane.
 func (x *Streams) believe(_ lanes.Width, b *Beliefs, g *Sources, sites *Evidence) {
 	x.believeLane(b, g, sites)
-}
-
-// demap runs demapLane in each lane.
-func (x *Streams) demap(_ lanes.Width, llrs lanes.Vector, evidence *Evidence) {
-	x.demapLane(llrs, evidence)
 }
 
 // allowForErrors runs allowForErrorsLane in each lane.

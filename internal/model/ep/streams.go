@@ -139,31 +139,3 @@ func (x *Streams) believeLane(b *Beliefs, g *Sources, sites *Evidence) {
 	b.steps[0] = min(b.steps[0], beliefStep)
 	b.margins[0] = margin
 }
-
-// LLRs is ln P(0)/P(1) for the bits of each stream in each lane.
-type LLRs struct {
-	width  lanes.Width
-	bits   int // of a stream
-	values lanes.Vector
-}
-
-// LLRs returns those that some evidence gives, with the priors of each stream's other bits. The memory is from s.
-func (x *Streams) LLRs(s *dense.Scratch, evidence *Evidence) LLRs {
-	l := LLRs{width: x.width, bits: x.axis.Bits, values: x.width.Dirty(s, x.count*x.axis.Bits)}
-	x.demap(x.width, l.values, evidence)
-	return l
-}
-
-//lanes:kernel
-func (x *Streams) demapLane(llrs lanes.Vector, evidence *Evidence) {
-	for k := 0; k < x.count; k++ {
-		for bit := 0; bit < x.axis.Bits; bit++ {
-			llrs[k*x.axis.Bits+bit] = x.axis.LLR(bit, evidence.At(k), x.logPriorsOf(k))
-		}
-	}
-}
-
-// Get sets dst to the LLRs of a stream in one lane.
-func (l *LLRs) Get(dst []float64, lane, stream int) {
-	l.width.Get(dst, l.width.Part(l.values, stream*l.bits, l.bits), lane)
-}

@@ -11,7 +11,8 @@ import (
 // a mean and a variance, it can say that nothing is known.
 type Evidence struct{ Slope, Precision float64 }
 
-func (e Evidence) at(x float64) float64 { return x * (e.Slope - 0.5*x*e.Precision) }
+// At returns the log-likelihood of a level.
+func (e Evidence) At(x float64) float64 { return x * (e.Slope - 0.5*x*e.Precision) }
 
 // Towards returns the evidence that lies a step, from 0 to 1, of the way to a target.
 func (e Evidence) Towards(target Evidence, step float64) Evidence {
@@ -48,7 +49,7 @@ func (p Prior) Of(label int) (score float64) {
 func (a *Axis) scores(dst []float64, e Evidence) {
 	best := math.Inf(-1)
 	for label, x := range a.Levels {
-		dst[label] = e.at(x)
+		dst[label] = e.At(x)
 		if dst[label] > best {
 			best = dst[label]
 		}
@@ -86,14 +87,14 @@ func (a *Axis) posteriorsLane(means, variances, slopes, precisions, logPriors la
 func (a *Axis) Moments(e Evidence, logPriors lanes.Vector) (mean, variance float64) {
 	best, likeliest := -math.MaxFloat64, 0.0
 	for label, x := range a.Levels {
-		score := e.at(x) + logPriors[label]
+		score := e.At(x) + logPriors[label]
 		if score > best {
 			best, likeliest = score, x
 		}
 	}
 	var total, first, second float64
 	for label, x := range a.Levels {
-		weight := lanes.Exp(e.at(x) + logPriors[label] - best)
+		weight := lanes.Exp(e.At(x) + logPriors[label] - best)
 		gap := x - likeliest
 		total += weight
 		first += weight * gap
@@ -128,11 +129,11 @@ func (a *Axis) LLR(bit int, e Evidence, logPriors lanes.Vector) float64 {
 func (a *Axis) logSum(labels []int32, e Evidence, logPriors lanes.Vector) float64 {
 	best := -math.MaxFloat64
 	for _, label := range labels {
-		best = max(best, e.at(a.Levels[label])+logPriors[label])
+		best = max(best, e.At(a.Levels[label])+logPriors[label])
 	}
 	var total float64
 	for _, label := range labels {
-		total += lanes.Exp(e.at(a.Levels[label]) + logPriors[label] - best)
+		total += lanes.Exp(e.At(a.Levels[label]) + logPriors[label] - best)
 	}
 	return best + lanes.Log(total)
 }
@@ -195,7 +196,7 @@ func Decide(bits []byte, llr []float64) {
 func (a *Axis) Margin(e Evidence) float64 {
 	best, second := -math.MaxFloat64, -math.MaxFloat64
 	for _, x := range a.Levels {
-		score := e.at(x)
+		score := e.At(x)
 		best, second = max(best, score), max(second, min(best, score))
 	}
 	return best - second
