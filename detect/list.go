@@ -37,6 +37,9 @@ const (
 // the probability is spread over many candidates, as at low SNR, the LLRs are those
 // of [EP].
 //
+// A search can miss the true vector. So it estimates the probability of all the vectors that it
+// has dropped, and the LLRs allow for them. Where that is large, it searches again with more paths.
+//
 // Without comparators the product is exact. List then takes all candidates of up
 // to 16 bits, if that is at most 32 MiB, and equals [MAP]. Noise more than 80 dB
 // under the strongest sample is taken to be at that level.
@@ -69,7 +72,7 @@ func WithCloseCalls(n int) ListOption {
 }
 
 // WithSearch has the detector search even where it could list all candidates,
-// keeping from 1 to 256 paths. A search keeps 32 by default. It costs next to
+// keeping from 1 to 256 paths. A search keeps 32 by default, and 128 if it may have missed. It costs next to
 // nothing to make, and so suits a link that lasts for few vectors.
 func WithSearch(paths int) ListOption {
 	return func(o *listOptions) error {
@@ -118,7 +121,7 @@ func (d *List) listed(s *dense.Scratch, b block) {
 	unlisted := room[:b.vectors]
 	d.table.score(s, &d.frame, b, func(number int, scores []float64) {
 		v := d.frame.vector(&b, number)
-		if d.lister.settle(s, scores, d.table.logPriors(s, v.priors), v.z, d.table.levels) {
+		if _, ok := d.lister.settle(s, scores, d.table.logPriors(s, v.priors), v.z, d.table.levels); ok {
 			d.table.demap(s, &d.frame, &v, scores)
 		} else {
 			unlisted[number] = true

@@ -112,6 +112,22 @@ func (s setting) compare(names ...string) map[string]*tally {
 	return tallies
 }
 
+// These links leave many vectors that fit the outputs. The test prints its rows of docs/choosing.md with -v.
+func TestLLRsAreHonestWhereTheSearchCanMiss(t *testing.T) {
+	channels := budget(t, 50)
+	for _, s := range []setting{
+		{antennas: 16, users: 16, comparators: 32, c: channel.QPSK(), snr: 20, channels: 2 * channels, vectors: 32},
+		{antennas: 16, users: 8, comparators: 32, c: channel.QAM16(), snr: 30, channels: channels, vectors: 32},
+		{antennas: 8, users: 2, comparators: 16, c: channel.QAM16(), snr: 30, channels: 8 * channels, vectors: 32},
+	} {
+		for name, c := range s.compare("list", "ep") {
+			t.Logf("%dx%d, %v, %v dB, %s: %v errors, %.0f predicted, %v above 8", s.antennas, s.users, s.c, s.snr, name, c.total(), c.predicted, c.overconfident)
+			require.InDelta(t, 0, math.Log(c.predicted/c.total()), math.Log(map[string]float64{"list": 1.5, "ep": 2}[name]))
+			require.Less(t, c.overconfident, 0.1*c.total())
+		}
+	}
+}
+
 // TestListIsCalibrated prints its rows of docs/choosing.md with -v.
 func TestListIsCalibrated(t *testing.T) {
 	channels, qpsk := budget(t, 300), channel.QPSK()

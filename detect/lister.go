@@ -36,9 +36,11 @@ func newLister(s *dense.Scratch, f *frame, net *ep.Network, learnt []ep.Fault, m
 // settle turns the candidates' products into log-probabilities, up to a constant. It
 // deflates them all, adds any priors, and gives the close calls their orthant probabilities.
 //
+// The shift is what it has added to those log-probabilities.
+//
 // It reports false if the leading candidates hold too little of the probability.
 // The posterior is then too wide for a list, and near enough to a Gaussian for EP.
-func (d *lister) settle(s *dense.Scratch, scores, logPriors, z []float64, streamsOf func(dst []float64, candidate int)) bool {
+func (d *lister) settle(s *dense.Scratch, scores, logPriors, z []float64, streamsOf func(dst []float64, candidate int)) (shift float64, ok bool) {
 	floats.Scale(d.likelihood.temper, scores)
 	addPriors(scores, logPriors)
 	var room [maxCloseCalls]rival
@@ -54,11 +56,11 @@ func (d *lister) settle(s *dense.Scratch, scores, logPriors, z []float64, stream
 		held += math.Exp(-c.cost)
 	}
 	if held < leastCover*all {
-		return false
+		return 0, false
 	}
 	leading = leading[:min(len(leading), d.closeCalls)]
 	if len(leading) < 2 || d.likelihood.exact {
-		return true
+		return 0, true
 	}
 
 	exact := d.orthants(s, leading, z, streamsOf)
@@ -72,7 +74,7 @@ func (d *lister) settle(s *dense.Scratch, scores, logPriors, z []float64, stream
 	for i, c := range leading {
 		scores[c.candidate] = exact[i] + offset // which levels them with the rest
 	}
-	return true
+	return offset, true
 }
 
 // orthants returns ln P(z) given each of the candidates, in memory from s. It takes one in each lane.

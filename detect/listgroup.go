@@ -16,7 +16,7 @@ import (
 func (p *propagation) searched(s *dense.Scratch, group *block, listerOf func(lane int) lister) {
 	solver, streams := p.solver, p.frame.streams()
 	solver.Start()
-	p.fitGaussian(s)
+	logProbability := p.fitGaussian(s)
 
 	var unlisted [lanes.Most]bool
 	mean, covariance := s.Vector(streams), s.Matrix(streams, streams)
@@ -29,12 +29,8 @@ func (p *propagation) searched(s *dense.Scratch, group *block, listerOf func(lan
 			continue
 		}
 		d, v := listerOf(lane), p.frame.vector(group, lane)
-		list := d.search(s, &v, mean, covariance)
-		if d.settle(s, list.scores, list.logPriors, v.z, list.streamsOf) {
-			list.demap(s, p.frame, &v)
-		} else {
-			unlisted[lane] = true
-		}
+		posterior := gaussian{mean: mean, covariance: covariance, logProbability: solver.Width().At(logProbability, 0, lane)}
+		unlisted[lane] = !d.detect(s, &v, &posterior)
 		s.Rewind(mark)
 	}
 	p.fallBack(s, group, unlisted[:group.vectors])

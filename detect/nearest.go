@@ -9,31 +9,56 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 )
 
-// nearestVectors returns, as rows, up to so many vectors of the levels that are
+// gaussian is the posterior of the streams under the prior N(0, I).
+type gaussian struct {
+	mean           []float64
+	covariance     dense.Matrix
+	logProbability float64 // of the outputs
+}
+
+// evidence returns what the outputs say of one stream.
+func (g *gaussian) evidence(stream int) pam.Evidence {
+	precision := 1 / max(g.covariance.At(stream, stream), leastVariance)
+	return pam.Evidence{Slope: precision * g.mean[stream], Precision: precision - 1}
+}
+
+// leastVariance guards a stream's variance against rounding.
+const leastVariance = 1e-12
+
+// nearest is the result of a tree search.
+type nearest struct {
+	vectors   dense.Matrix // a row for each
+	likeliest int          // of those rows
+
+	// logDropped estimates the sum, over all the other vectors, of their likelihoods times their priors.
+	logDropped float64
+}
+
+// nearestVectors returns up to so many vectors of the levels that are
 // likeliest under a Gaussian posterior whose prior was N(0, I), and under any priors of their bits.
-// It also returns the row of the likeliest.
 //
 // This is the K-best tree search of Z. Guo and P. Nilsson, IEEE J. Sel. Areas
 // Commun. 24(3), 2006. It fixes one stream at a time, the surest first, and keeps
 // the cheapest paths that are within a margin of the best. A path is the mean given its fixed streams. Fixing stream j
 // at x costs (x-mⱼ)²/Cⱼⱼ, less the prior's x², moves the mean by g·(x-mⱼ) for
 // g = Cⱼ/Cⱼⱼ, and takes Cⱼⱼ·ggᵀ from the covariance, which all paths share.
-func nearestVectors(s *dense.Scratch, axis *pam.Axis, priors priors, mean []float64, covariance dense.Matrix, most int, margin float64) (vectors dense.Matrix, likeliest int) {
-	k, levels := len(mean), axis.Levels
+func nearestVectors(s *dense.Scratch, axis *pam.Axis, priors priors, posterior *gaussian, most int, margin float64) nearest {
+	k, levels := len(posterior.mean), axis.Levels
 	c := s.Matrix(k, k)
-	c.Copy(covariance)
+	c.Copy(posterior.covariance)
 	paths, next := s.Dirty(most, k), s.Dirty(most, k)
 	clear(paths.Data[:paths.Stride])
-	copy(paths.Row(0), mean)
+	copy(paths.Row(0), posterior.mean)
 	gain, open := s.Vector(k), s.Vector(k)
 	floats.AddConst(1, open)                                 // 0 once a stream is fixed
 	costs, misses := s.Vector(most)[:1], s.DirtyVector(most) // by path
 	own := s.Vector(len(levels))                             // the part of a cost that goes with the level alone
 	branches, work := s.DirtyVector(most*len(levels)), s.DirtyVector(most*len(levels))
 	var keptRoom, parentRoom [maxPaths + 1]int32
+	dropped := newDroppedMass(axis, priors, k)
 	for range k {
 		j := surest(c, open)
-		variance := max(c.At(j, j), 1e-12) // against rounding
+		variance := max(c.At(j, j), leastVariance)
 		precision := 1 / variance
 		open[j] = 0
 		for i, covariance := range c.Row(j) {
@@ -53,6 +78,7 @@ func nearestVectors(s *dense.Scratch, axis *pam.Axis, priors priors, mean []floa
 			}
 		}
 		kept := cheapest(keptRoom[:most+1], branches, margin, work)
+		dropped.add(j, variance, branches, kept, work)
 
 		parents, labelBits := parentRoom[:len(kept)], int32(len(levels)-1)
 		costs = costs[:len(kept)]
@@ -70,7 +96,7 @@ func nearestVectors(s *dense.Scratch, axis *pam.Axis, priors priors, mean []floa
 		lanes.AddOuter(c, -variance, gain)
 	}
 	paths.Rows = len(costs)
-	return paths, floats.MinIdx(costs)
+	return nearest{vectors: paths, likeliest: floats.MinIdx(costs), logDropped: dropped.logSum + posterior.logProbability}
 }
 
 // surest returns the stream of least variance among those that are open.

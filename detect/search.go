@@ -1,6 +1,8 @@
 package detect
 
 import (
+	"math"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/onebit-mimo/onebit/internal/model/pam"
@@ -12,34 +14,66 @@ import (
 // A search takes so many rounds of EP, and adds the neighbours of so many leaders in turn.
 const searchRounds, searchLeaders = 4, 2
 
-// leastFit is the floor on the log-likelihood of a level that no candidate has, against the best.
-const leastFit = -600
+// A search is repeated with widening times the paths if those that it has dropped hold more than a doubtful
+// share of the leader's probability. At 16x16 that saves a third of the errors for a third more time. Twice
+// the widening saves little more.
+const doubtful, widening = 0.05, 4
+
+// leastLog is the floor on the log-probability of the dropped vectors, against the best. It keeps the
+// LLRs finite where there are none.
+const leastLog = -700
 
 // found is a list of candidates with their product log-likelihoods.
 type found struct {
 	streams   dense.Matrix // a row for each, and room for more
 	scores    []float64
 	logPriors []float64
+
+	logDropped float64 // the score of all the vectors that the search has dropped, together
 }
 
 func (list *found) streamsOf(dst []float64, candidate int) { copy(dst, list.streams.Row(candidate)) }
 
+// detect sets a vector's LLRs from a search. It reports false if the posterior is too wide for a list.
+//
+// If the vectors that the search has dropped may well hold the true one, it searches again with more paths,
+// unless the caller has set their number.
+func (d *lister) detect(s *dense.Scratch, v *vector, posterior *gaussian) bool {
+	list := d.search(s, v, posterior, d.paths)
+	if !d.alwaysSearch && d.mayHaveMissed(&list) {
+		list = d.search(s, v, posterior, widening*d.paths)
+	}
+	shift, ok := d.settle(s, list.scores, list.logPriors, v.z, list.streamsOf)
+	if ok {
+		list.logDropped += shift
+		list.demap(s, d.frame, v, posterior)
+	}
+	return ok
+}
+
+// mayHaveMissed reports whether the dropped vectors rival the leader.
+func (d *lister) mayHaveMissed(list *found) bool {
+	leader := d.leader(list)
+	return list.logDropped > d.likelihood.temper*list.scores[leader]+list.logPriors[leader]+math.Log(doubtful)
+}
+
 // search lists the likely vectors, when there are too many to list all. The candidates are those
 // that a Gaussian posterior ranks highest. The neighbours of the best follow, so that each stream
 // has a rival.
-func (d *lister) search(s *dense.Scratch, v *vector, mean []float64, covariance dense.Matrix) found {
-	k := len(mean)
-	room := d.paths + 2*k*(searchLeaders+1)
+func (d *lister) search(s *dense.Scratch, v *vector, posterior *gaussian, paths int) found {
+	k := len(posterior.mean)
+	room := paths + 2*k*(searchLeaders+1)
 	list := found{
 		streams:   s.Matrix(room, k),
 		scores:    s.Vector(room)[:0],
 		logPriors: s.Vector(room)[:0],
 	}
-	nearest, likeliest := nearestVectors(s, &d.frame.scheme.Axis, v.priors, mean, covariance, d.paths, d.margin)
-	list.streams.Copy(nearest)
-	rows, centre := nearest.Rows, -1
-	if rows < d.paths { // The likeliest mostly leads a short list, and its neighbours can share the same lanes.
-		centre = likeliest
+	tree := nearestVectors(s, &d.frame.scheme.Axis, v.priors, posterior, paths, d.margin)
+	list.streams.Copy(tree.vectors)
+	list.logDropped = tree.logDropped
+	rows, centre := tree.vectors.Rows, -1
+	if rows < paths { // The likeliest mostly leads a short list, and its neighbours can share the same lanes.
+		centre = tree.likeliest
 		rows += d.addNeighbours(s, &list, rows, centre)
 	}
 	d.admit(s, &list, v, rows)
@@ -113,33 +147,33 @@ func onlyDifference(a, b []float64) (index int, ok bool) {
 	return index, differences == 1
 }
 
-// demap sums the probabilities of the candidates into extrinsic LLRs. A level that none of
-// them has is taken to fit the outputs as badly as the worst, with the best one's other streams.
-func (list *found) demap(s *dense.Scratch, f *frame, v *vector) {
-	axis, best := &f.scheme.Axis, floats.MaxIdx(list.scores)
-	weights, worst := s.Vector(len(list.scores)), -float64(closeMargin)
+// demap sums the probabilities of the candidates into extrinsic LLRs. The dropped vectors count too, and each
+// stream's levels share their probability about as they do under the Gaussian posterior.
+func (list *found) demap(s *dense.Scratch, f *frame, v *vector, posterior *gaussian) {
+	axis, best := &f.scheme.Axis, kernel.Largest(list.scores)
+	weights := s.Vector(len(list.scores))
 	for i, score := range list.scores {
-		weights[i] = score - list.scores[best]
-		if fit := weights[i] - list.logPriors[i] + list.logPriors[best]; fit < worst {
-			worst = max(fit, leastFit)
-		}
+		weights[i] = score - best
 	}
 	kernel.Exp(weights[:dense.Pad(len(weights))])
-
 	sums := s.Matrix(list.streams.Cols, len(axis.Levels)) // by stream and label
 	for i, weight := range weights {
 		for k, level := range list.streams.Row(i) {
 			sums.Data[k*sums.Stride+axis.LabelOf(level)] += weight
 		}
 	}
-	own, work := s.Vector(axis.Bits), s.Vector(len(axis.Levels))
-	for k, level := range list.streams.Row(best) {
-		prior, byLabel := v.priors.of(k), sums.Row(k)
+
+	own, dropped, work := s.Vector(axis.Bits), s.Vector(len(axis.Levels)), s.Vector(len(axis.Levels))
+	for k := range sums.Rows {
+		prior, evidence, byLabel := v.priors.of(k), posterior.evidence(k), sums.Row(k)
+		for label, level := range axis.Levels {
+			dropped[label] = evidence.At(level) + prior.Of(label)
+		}
+		floats.AddConst(max(list.logDropped-best, leastLog)-kernel.Largest(dropped), dropped)
 		for label, sum := range byLabel {
+			byLabel[label] = dropped[label]
 			if sum > 0 {
-				byLabel[label] = lanes.Log(sum)
-			} else {
-				byLabel[label] = worst + prior.Of(label) - prior.Of(axis.LabelOf(level))
+				byLabel[label] = addLogs(lanes.Log(sum), dropped[label])
 			}
 		}
 		pam.BitLLRs(own, byLabel, work)

@@ -107,7 +107,7 @@ func TestPriorsHelpAndAreNotEchoed(t *testing.T) {
 		}
 		require.NoError(t, extrinsic(helped, z, lone))
 		floats.Sub(helped, plain)
-		require.Less(t, math.Abs(floats.Dot(helped, lone)/floats.Dot(lone, lone)), 0.25, name) // an echo would make it 1
+		require.Less(t, math.Abs(floats.Dot(helped, lone)/floats.Dot(lone, lone)), 0.15, name) // an echo would make it 1
 
 		Refused(t, channel.ErrShape, "priors has length", extrinsic(helped, z, lone[1:]))
 		lone[3] = math.NaN()

@@ -1,0 +1,33 @@
+package detect
+
+import (
+	"math"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/onebit-mimo/onebit/internal/model/pam"
+	"github.com/onebit-mimo/onebit/internal/numeric/dense"
+	. "github.com/onebit-mimo/onebit/internal/test/testkit"
+)
+
+// If the outputs say nothing, each vector's likelihood is their probability. A search with one path has
+// then dropped the priors of all the vectors but the likeliest.
+func TestASearchKnowsTheMassThatItHasDropped(t *testing.T) {
+	const streams, logProbability = 3, -5
+	axis, rng := pam.For(4).Axis, Rand(1)
+	nothing := gaussian{mean: make([]float64, streams), covariance: dense.New(streams, streams), logProbability: logProbability}
+	p := priors{each: axis.Bits}
+	all, best := 1.0, 1.0
+	for stream := range streams {
+		nothing.covariance.Row(stream)[stream] = 1
+		for range axis.Bits {
+			llr := 2 * rng.NormFloat64()
+			p.llr = append(p.llr, llr)
+			all *= 1 + math.Exp(-llr)
+			best *= max(1, math.Exp(-llr))
+		}
+	}
+	tree := nearestVectors(new(dense.Scratch), &axis, p, &nothing, 1, math.Inf(1))
+	require.InDelta(t, logProbability+math.Log(all-best), tree.logDropped, 1e-9)
+}
