@@ -5,7 +5,8 @@
 //
 // Start with [NewLMMSE], the paper's detector, or with [NewList], which costs more
 // for each vector and comes close to the optimum. If all you have is pilots, use
-// [NewJoint], which learns the channel from the data too.
+// [NewJoint], which learns the channel from the data too. With [WithDrift], [WithUnknownBoard] and
+// [WithInterferers] it also learns what a real link and a real board do.
 //
 // [NewEP] is the approximation that those two build on, [NewLinear] has the linear
 // baselines and other constellations, and [NewMAP] is the exact optimum without

@@ -26,7 +26,7 @@ import (
 //
 // EP picks one of the vectors that fit the outputs, and by itself would be too sure of it. So its LLRs allow
 // for the doubts of its early rounds, and for the same vector at another size. They then predict its errors
-// within a factor of two, and a decoder can take them as they are. docs/choosing.md has the measurements.
+// within a factor of about two, and a decoder can take them as they are. docs/choosing.md has the measurements.
 //
 // The symbols' sites follow J. Céspedes, P. M. Olmos, M. Sánchez-Fernández and
 // F. Perez-Cruz, "Expectation propagation detection for high-order

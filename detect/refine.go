@@ -75,8 +75,8 @@ func (r *refinement) eachStretch(s *dense.Scratch, stretches learn.Span, do func
 	}
 }
 
-// eachGroup calls do for the groups of a stretch, until the context ends. Each time, the cavity is that of
-// the group. What do takes from s lasts for that call.
+// eachGroup calls do for the groups of a stretch, until the context ends. Each time, the cavity leaves out
+// the group's messages. What do takes from s lasts for that call.
 func (r *refinement) eachGroup(s *dense.Scratch, stretch int, do func(number int)) {
 	mark, numbers := s.Mark(), r.slots.ofStretch[stretch]
 	for number := numbers.First; number < numbers.End && r.ctx.Err() == nil; number++ {

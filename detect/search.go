@@ -163,9 +163,11 @@ func (list *found) demap(s *dense.Scratch, f *frame, v *vector, posterior *gauss
 		}
 	}
 
-	own, dropped, work := s.Vector(axis.Bits), s.Vector(len(axis.Levels)), s.Vector(len(axis.Levels))
+	own := s.Vector(axis.Bits)
+	dropped, work := s.Vector(len(axis.Levels)), s.Vector(len(axis.Levels))
 	for k := range sums.Rows {
-		prior, evidence, byLabel := v.priors.of(k), posterior.evidence(k), sums.Row(k)
+		prior, evidence := v.priors.of(k), posterior.evidence(k)
+		byLabel := sums.Row(k)
 		for label, level := range axis.Levels {
 			dropped[label] = evidence.At(level) + prior.Of(label)
 		}

@@ -111,7 +111,8 @@ func (c *Channel) entry(ofUsers int) int {
 
 // setPrior sets the belief about an antenna from the users' mean and covariance.
 func (c *Channel) setPrior(antenna int, h []complex128, ofUsers dense.Matrix) {
-	mean, covariance, senders := c.means.Row(antenna), c.covariance(antenna), c.senders.count()
+	mean, covariance := c.means.Row(antenna), c.covariance(antenna)
+	senders := c.senders.count()
 	for user, entry := range h {
 		mean[user] = real(entry)
 		mean[senders+user] = imag(entry)

@@ -55,7 +55,7 @@ func (x Senders) bySource() []int32 {
 	return senders[:x.Sources()]
 }
 
-// knownPrecision is that of a source whose value is known. It is that of the surest symbol.
+// knownPrecision is the precision of a source whose value is known. The surest symbol has the same.
 const knownPrecision = 1 / leastVariance
 
 // KnowSources has a solver that has just started take the silent sources for zero. In a slot of pilots,

@@ -11,8 +11,8 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/kernel"
 )
 
-// An output's flip rate is one of a few. The first is that of a sound output, and the last that of an
-// inverted one. Those between are about three times as far apart in their odds, which is as finely
+// An output's flip rate is one of a few. The first belongs to a sound output, and the last to an
+// inverted one. The rates between are about three times as far apart in their odds, which is as finely
 // as a hundred slots can tell them.
 const flipRates = 12
 

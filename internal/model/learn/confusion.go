@@ -27,7 +27,7 @@ type ReceivedUser struct {
 	Variance       float64 // of a detected symbol, on average
 }
 
-// NewReceivedPilots returns those of no slots yet.
+// NewReceivedPilots returns the record before any slot.
 func NewReceivedPilots(users, interferers int) *ReceivedPilots {
 	return &ReceivedPilots{Users: make([]ReceivedUser, users), Interferers: make([][]complex128, interferers)}
 }
