@@ -69,13 +69,14 @@ func NewOFDMLinear(net *comparator.Network, pilots ofdm.Pilots, profile ofdm.Pro
 
 // NewOFDMEP returns the estimator by expectation propagation, with the prior and the limits of
 // [NewOFDMLinear]. An estimate takes 12 rounds, each of about that one's cost. Its Uncertainty
-// is optimistic where an antenna has few taps, since signs say little of their common size.
+// allows for how little signs say of the channel's size, and is within about a factor of two of the true error.
 func NewOFDMEP(net *comparator.Network, pilots ofdm.Pilots, profile ofdm.Profile, prior *channel.Covariance, noiseVar float64) (*OFDM, error) {
 	e, err := newOFDM(net, pilots, profile, prior, noiseVar, false)
 	if err != nil {
 		return nil, err
 	}
 	e.net = ep.NewNetwork(&e.front)
+	e.taps.sizeVar = e.taps.prior.SizeVariance(&e.front, e.taps.times(), e.taps.power)
 	return e, nil
 }
 

@@ -30,11 +30,11 @@ type tapModel struct {
 	antennas int
 	users    int
 	size     limit.Size // without any comparators
-	unknowns []unknown
-	unseen   []float64 // by user: the power of the taps that are not estimated
-	unit     float64   // of the samples, in the caller's units
-	power    float64   // of a sample of the signal
-	echo     float64   // the variance of a distortion that looks like more of each source
+	prior    band.TapPrior
+	unit     float64 // of the samples, in the caller's units
+	power    float64 // of a sample of the signal
+	echo     float64 // the variance of a distortion that looks like more of each source
+	sizeVar  float64 // of the estimate's log-size, beyond what the sources' variances hold
 
 	basis    dense.Matrix // the eigenvectors, as columns
 	gains    dense.Matrix // A in that basis
@@ -42,31 +42,21 @@ type tapModel struct {
 	errors   dense.Matrix // users × sources: what each source's variance adds to a used tone's
 }
 
-// unknown is one user's tap, with the deviation of its real part.
-type unknown struct {
-	delay, user int
-	std         float64
-}
-
 // newTapModel returns the model of the samples, or the linear part of the model of their signs.
 func newTapModel(pilots ofdm.Pilots, profile ofdm.Profile, prior *channel.Covariance, noiseVar float64, throughSigns bool) (*tapModel, error) {
 	symbols, err := pilots.Symbols()
 	m := &tapModel{blank: ofdm.Link{Tones: pilots.Tones, Used: slices.Clone(pilots.Used), SignalVar: 1, NoiseVar: noiseVar}}
 	m.antennas, m.users = prior.Dims()
-	switch err = check.First(err, profile.Validate(), check.Positive("noiseVar", noiseVar)); {
-	case err != nil:
+	err = check.First(err, profile.Validate(), check.Positive("noiseVar", noiseVar), band.CheckPrior((*realform.Covariance)(prior), len(profile), pilots.Users, pilots.Tones))
+	if err != nil {
 		return nil, err
-	case m.antennas == 0:
-		return nil, check.Unmade("prior")
-	case m.users != pilots.Users || len(profile) > pilots.Tones:
-		return nil, check.Shape("the prior has %d users and the profile %d taps, want the pilots' %d users and at most %d", m.users, len(profile), pilots.Users, pilots.Tones)
 	}
 	estimated, lost := limit.EstimatedTaps(profile, pilots.Tones, m.users)
-	m.listUnknowns(estimated, lost, (*realform.Covariance)(prior))
+	m.prior = band.NewTapPrior(estimated, lost, (*realform.Covariance)(prior))
 	m.size = limit.Size{
 		Antennas: m.antennas,
 		Users:    m.users,
-		Pilots:   limit.Pilots{Slots: symbols, Unknowns: len(m.unknowns)},
+		Pilots:   limit.Pilots{Slots: symbols, Unknowns: len(m.prior.Taps)},
 		Band:     band.Layout{Tones: pilots.Tones},
 	}
 	if _, err := limit.Taps(m.size); err != nil {
@@ -86,44 +76,26 @@ func newTapModel(pilots ofdm.Pilots, profile ofdm.Profile, prior *channel.Covari
 	return m, err
 }
 
-// listUnknowns lists the taps of the profile that have any power. The taps that were left out
-// of it had the total power lost.
-func (m *tapModel) listUnknowns(profile ofdm.Profile, lost float64, prior *realform.Covariance) {
-	for user := range m.users {
-		variance := 0.0
-		for sample := range 2 * m.antennas {
-			i := realform.Index(m.antennas, m.users, sample, user)
-			variance += max(prior.At(i, i), 0) / float64(2*m.antennas)
-		}
-		m.unseen = append(m.unseen, 2*lost*variance)
-		for delay, power := range profile {
-			if power > 0 {
-				m.unknowns = append(m.unknowns, unknown{delay, user, math.Sqrt(power * variance)})
-			}
-		}
-	}
-}
-
 // signalModel returns A, and sets the units.
 func (m *tapModel) signalModel(pilots ofdm.Pilots, symbols int) (a dense.Matrix, err error) {
 	tones, sender := pilots.Tones, m.blank
 	one, _ := channel.New(mat.NewCDense(1, m.users, nil)) // of a size that is valid
 	sender.Taps = []*channel.Matrix{one}
-	sent, delayed := make([]complex128, symbols*tones*m.users), mat.NewCDense(symbols*tones, len(m.unknowns), nil)
+	sent, delayed := make([]complex128, symbols*tones*m.users), mat.NewCDense(symbols*tones, len(m.prior.Taps), nil)
 	if err := sender.Modulate(sent, pilots.X, 0); err != nil {
 		return a, err
 	}
 	for t := range symbols * tones {
-		for j, u := range m.unknowns {
-			delayed.Set(t, j, complex(u.std, 0)*sent[(t-t%tones+(t+tones-u.delay)%tones)*m.users+u.user])
+		for j, u := range m.prior.Taps {
+			delayed.Set(t, j, complex(u.Std, 0)*sent[(t-t%tones+(t+tones-u.Delay)%tones)*m.users+u.User])
 		}
 	}
-	a = dense.New(2*symbols*tones, 2*len(m.unknowns))
+	a = dense.New(2*symbols*tones, 2*len(m.prior.Taps))
 	realform.ScaleTo(a, 1, delayed)
 	// The pilots also arrive through the taps that are not estimated, which counts as noise.
 	noiseVar := m.blank.NoiseVar
 	for i, symbol := range pilots.X {
-		noiseVar += m.unseen[i%m.users] * real(symbol*cmplx.Conj(symbol)) / float64(len(pilots.X)/m.users)
+		noiseVar += m.prior.Unseen[i%m.users] * real(symbol*cmplx.Conj(symbol)) / float64(len(pilots.X)/m.users)
 	}
 	flat, err := signs.NewModel(a, noiseVar)
 	if err != nil {
@@ -137,7 +109,7 @@ func (m *tapModel) signalModel(pilots ofdm.Pilots, symbols int) (a dense.Matrix,
 }
 
 func (m *tapModel) diagonalize(a dense.Matrix) error {
-	gram, d := dense.New(a.Cols, a.Cols), len(m.unknowns)
+	gram, d := dense.New(a.Cols, a.Cols), len(m.prior.Taps)
 	gram.MulT(a, a)
 	var (
 		eigen   mat.EigenSym
@@ -160,10 +132,10 @@ func (m *tapModel) diagonalize(a dense.Matrix) error {
 	response, fourier := s.Dirty(2*tones, a.Cols), dft.New(tones, dft.Forward)
 	for user := range m.users {
 		response.Clear()
-		for j, u := range m.unknowns {
-			if u.user == user {
-				floats.ScaleTo(response.Row(u.delay), u.std, m.basis.Row(j))
-				floats.ScaleTo(response.Row(tones+u.delay), u.std, m.basis.Row(d+j))
+		for j, u := range m.prior.Taps {
+			if u.User == user {
+				floats.ScaleTo(response.Row(u.Delay), u.Std, m.basis.Row(j))
+				floats.ScaleTo(response.Row(tones+u.Delay), u.Std, m.basis.Row(d+j))
 			}
 		}
 		fourier.Apply(s, response)
@@ -235,17 +207,17 @@ func (m *tapModel) signals(s *dense.Scratch, sources dense.Matrix, precisions []
 
 // link returns the estimate that the sources stand for.
 func (m *tapModel) link(sources dense.Matrix, precisions []float64, signalVar float64) (link ofdm.Link, err error) {
-	link, d := m.blank, len(m.unknowns)
+	link, d := m.blank, len(m.prior.Taps)
 	link.Used, link.SignalVar = slices.Clone(link.Used), signalVar
 	w := dense.New(2*d, m.antennas)
 	left := make([]float64, 2*d) // of each source's variance
 	errors := make([]float64, m.users)
 	w.Mul(m.basis, sources)
-	for delay := 0; delay <= m.unknowns[d-1].delay && err == nil; delay++ {
+	for delay := 0; delay <= m.prior.Taps[d-1].Delay && err == nil; delay++ {
 		h := mat.NewCDense(m.antennas, m.users, nil)
-		for j, u := range m.unknowns {
-			for a := 0; u.delay == delay && a < m.antennas; a++ {
-				h.Set(a, u.user, complex(u.std*w.At(j, a), u.std*w.At(d+j, a)))
+		for j, u := range m.prior.Taps {
+			for a := 0; u.Delay == delay && a < m.antennas; a++ {
+				h.Set(a, u.User, complex(u.Std*w.At(j, a), u.Std*w.At(d+j, a)))
 			}
 		}
 		link.Taps = append(link.Taps, nil)
@@ -257,7 +229,12 @@ func (m *tapModel) link(sources dense.Matrix, precisions []float64, signalVar fl
 		}
 	}
 	m.errors.MulVec(errors, left)
-	floats.Add(errors, m.unseen)
+	floats.Add(errors, m.prior.Unseen)
+	for _, tap := range link.Taps {
+		if err == nil {
+			floats.AddScaled(errors, m.sizeVar, tap.Powers())
+		}
+	}
 	if err == nil {
 		link.Uncertainty, err = channel.UserPowers(m.antennas, errors)
 	}
