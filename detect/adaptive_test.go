@@ -117,9 +117,16 @@ func (b *troubledBurst) receiver(options ...detect.JointOption) *detect.Joint {
 	return Must(detect.NewJoint(b.net, b.pilots, Must(channel.IID(b.net.Antennas(), users)), 1, b.truth.NoiseVar, b.c, options...))
 }
 
-func (b *troubledBurst) learn(options ...detect.JointOption) ([]float64, detect.Findings) {
+func (b *troubledBurst) learn(options ...detect.JointOption) ([]float64, learnt) {
 	llr := make([]float64, len(b.bits))
-	return llr, Must(b.receiver(options...).Learn(llr, b.z, nil))
+	link, findings, err := b.receiver(options...).Learn(llr, b.z, nil)
+	Check(err)
+	return llr, learnt{Findings: findings, Link: link}
+}
+
+type learnt struct {
+	detect.Findings
+	Link channel.Link
 }
 
 func column(h *mat.CDense, j int) (c []complex128) {
@@ -275,7 +282,7 @@ func TestPriorsHelpAnAdaptiveReceiver(t *testing.T) {
 		}
 		llr, _ := b.learn(everyTrouble.options()...)
 		without.add(llr, b.bits)
-		Must(b.receiver(everyTrouble.options()...).Learn(llr, b.z, priors))
+		Check(b.receiver(everyTrouble.options()...).ExtrinsicBlock(llr, b.z, priors))
 		with.add(llr, b.bits)
 	}
 	require.Greater(t, with.lead(1, without), 4.0)
@@ -308,7 +315,7 @@ func TestAnAdaptiveReceiverGivesFiniteResultsOnAnyOutputs(t *testing.T) {
 					for k := range z {
 						z[k] = math.Copysign(1, rng.Float64()-0.5*float64(i%2))
 					}
-					f, err := Must(detect.NewJoint(net, pilots, prior, 1, noiseVar, channel.QAM16(), c.options()...)).Learn(llr, z, nil)
+					_, f, err := Must(detect.NewJoint(net, pilots, prior, 1, noiseVar, channel.QAM16(), c.options()...)).Learn(llr, z, nil)
 					require.NoError(t, err)
 					requireFinite(t, slices.Concat(llr, f.Powers, f.Carriers, f.Offsets, f.FlipRates, []float64{f.Misfit}))
 				}

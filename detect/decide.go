@@ -19,7 +19,7 @@ const (
 // decide sets the LLRs of the data slots, each by a search against what all the others have taught.
 func (r *refinement) decide(s *dense.Scratch) {
 	r.eachStretch(s, r.schedule.All(), func(stretch int, faults []ep.Fault) {
-		if r.schedule.Stretches[stretch].First >= r.pilotSlots {
+		if r.schedule.Stretches[stretch].First >= r.firstData {
 			r.eachGroup(s, stretch, func(number int) { r.decideGroup(s, number, faults) })
 		}
 	})

@@ -15,7 +15,7 @@
 // For a turbo receiver, [List], [EP] and [MAP] are each a [TurboDetector], which takes a
 // decoder's priors. [channel.Constellation.SoftSymbols] turns any LLRs into symbols.
 //
-// On a wideband link, use [NewOFDMLMMSE] or [NewOFDMEP].
+// On a wideband link, use [NewOFDMLMMSE] or [NewOFDMEP], or with pilots [NewOFDMJoint].
 //
 // # Batches
 //

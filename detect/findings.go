@@ -3,7 +3,6 @@ package detect
 import (
 	"math"
 	"math/cmplx"
-	"slices"
 
 	"github.com/onebit-mimo/onebit/channel"
 	"github.com/onebit-mimo/onebit/internal/model/ep"
@@ -12,67 +11,17 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
 
-// Findings is what a block has taught a joint receiver.
-type Findings struct {
-	// Link is the link in the block's last slot, as [Joint.Refine] returns it. Under [WithInterferers] it
-	// has their channels as its Interference. A user's channel is then poorly known along those
-	// directions, on which detection does not depend.
-	Link channel.Link
-
-	// Powers holds the power that an antenna receives from each user, on average. Signs say more of their
-	// ratios than of their common size, which comes out too large: by 1 dB at 16x4 and 10 dB, and by up to
-	// 5 dB at a high SNR with options that the link does not need.
-	Powers []float64
-
-	// Carriers holds each user's steady phase step, in radians a slot. It is nil unless
-	// [WithDrift] has allowed for a Carrier.
-	Carriers []float64
-
-	// Offsets and FlipRates have an element for each output, and are nil without [WithUnknownBoard]. An
-	// offset is in the units of the samples. The flip rate is near 1 for an output that is inverted, and near
-	// a half for one that is stuck or wired to other samples. The offset of those means nothing.
-	Offsets, FlipRates []float64
-
-	// Misfit is how far the worst user's symbols lie from its constellation and its pilots: their mean square
-	// distance, over what the model expects. It is near 1 if the block fits the model.
-	Misfit float64
-
-	// Suspect says that the Misfit is too large for chance, so that the LLRs should not be trusted. The
-	// receiver may have lost a user's phase, or the link may do what no option has allowed for.
-	// docs/choosing.md says how often this warning is right.
-	Suspect bool
-}
-
 // findings returns what the beliefs hold, in new memory. It needs the sites that learn has left, so it
 // comes before decide.
-func (r *refinement) findings(s *dense.Scratch) (Findings, error) {
-	var f Findings
+func (r *refinement) findings(s *dense.Scratch) (channel.Link, Findings, error) {
 	fit := r.fit(s) // which leaves the beliefs at the last stretch
-	f.Misfit, f.Suspect = fit.Worst()
-
-	turns := slices.Repeat([]complex128{1}, r.frame.users)
-	last := r.schedule.Slots(r.schedule.All()).End - 1
-	for user := range r.phases {
-		phase, carrier := r.phases[user].Posterior(last)
-		turns[user] = cmplx.Rect(1, phase)
-		if r.drift.Carrier > 0 {
-			f.Carriers = append(f.Carriers, carrier)
-		}
-	}
-	if r.board != nil {
-		for _, fault := range r.board.Posterior() {
-			f.Offsets = append(f.Offsets, fault.Offset)
-			f.FlipRates = append(f.FlipRates, fault.FlipRate)
-		}
-	}
-
-	var err error
-	f.Link, err = r.link(turns)
+	findings, turns := r.report(fit)
+	link, err := r.link(turns)
 	if err != nil {
-		return Findings{}, err
+		return channel.Link{}, Findings{}, err
 	}
-	f.Powers = powersOf(f.Link)
-	return f, nil
+	findings.Powers = powersOf(link.H, link.Uncertainty, link.SignalVar)
+	return link, findings, nil
 }
 
 // link returns the link of the belief, with each user's channel multiplied by its turn.
@@ -88,15 +37,15 @@ func (r *refinement) link(turns []complex128) (channel.Link, error) {
 		link.Interference, err = channel.New(r.belief.Interference())
 	}
 	if err != nil {
-		return channel.Link{}, errDiverged()
+		return channel.Link{}, errDiverged
 	}
 	return link, nil
 }
 
-// powersOf returns the mean power that an antenna receives from each user, with the channel's error.
-func powersOf(link channel.Link) []float64 {
-	antennas, users := link.H.Dims()
-	h, uncertainty := link.H.Complex(), (*realform.Covariance)(link.Uncertainty)
+// powersOf returns the mean power that an antenna receives from each user through a channel and its error.
+func powersOf(mean *channel.Matrix, errors *channel.Covariance, signalVar float64) []float64 {
+	antennas, users := mean.Dims()
+	h, uncertainty := mean.Complex(), (*realform.Covariance)(errors)
 	powers := make([]float64, users)
 	for user := range powers {
 		sum := 0.0
@@ -105,7 +54,7 @@ func powersOf(link channel.Link) []float64 {
 			sum += math.Pow(cmplx.Abs(h.At(antenna, user)), 2)
 			sum += uncertainty.At(re, re) + uncertainty.At(im, im)
 		}
-		powers[user] = link.SignalVar * sum / float64(antennas)
+		powers[user] = signalVar * sum / float64(antennas)
 	}
 	return powers
 }

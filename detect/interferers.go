@@ -46,7 +46,7 @@ func (r *refinement) betterHint(s *dense.Scratch) [][]complex128 {
 	received := learn.NewReceivedPilots(r.frame.users, r.interferers)
 	var columns [][]complex128
 	r.eachStretch(s, r.schedule.All(), func(stretch int, faults []ep.Fault) {
-		if r.schedule.Stretches[stretch].First >= r.pilotSlots {
+		if r.schedule.Stretches[stretch].First >= r.firstData {
 			return
 		}
 		columns = r.belief.Columns()

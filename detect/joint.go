@@ -41,11 +41,10 @@ import (
 // A Joint may be shared between goroutines. It allocates its beliefs for each block.
 type Joint struct {
 	jointOptions
-	frame      frame
-	net        *ep.Network
-	training   training
-	signalVar  float64
-	maxVectors int
+	blockFrame
+	net       *ep.Network
+	training  training
+	signalVar float64
 }
 
 // training is the pilots of a joint receiver.
@@ -56,9 +55,6 @@ type training struct {
 	prior     *realform.Covariance
 	noiseVar  float64
 }
-
-// outputs returns the number of outputs of all the pilot slots.
-func (t *training) outputs() int { return len(t.pilots) * len(t.net.Rows()) }
 
 // NewJoint returns the receiver for pilots that are slots × users, and data at a
 // power of signalVar. The pilots have the cost and the limits of [estimate.NewEP].
@@ -85,8 +81,13 @@ func NewJoint(net *comparator.Network, pilots mat.CMatrix, prior *channel.Covari
 	size.Ageing = o.drift.Ageing > 0
 	return &Joint{
 		jointOptions: o,
-		frame:        frame{scheme: pam.For(c.Bits()), users: users, outputs: net.Outputs(), check: checkSigns},
-		net:          o.network(net),
+		blockFrame: blockFrame{
+			frame:        frame{scheme: pam.For(c.Bits()), users: users, outputs: net.Outputs(), check: checkSigns},
+			pilotSlots:   slots,
+			pilotOutputs: slots * o.pilotNet.Outputs(),
+			maxVectors:   limit.JointVectors(size),
+		},
+		net: o.network(net),
 		training: training{
 			estimator: estimator,
 			pilots:    realform.Rows(copied),
@@ -94,8 +95,7 @@ func NewJoint(net *comparator.Network, pilots mat.CMatrix, prior *channel.Covari
 			prior:     (*realform.Covariance)(prior),
 			noiseVar:  noiseVar,
 		},
-		signalVar:  signalVar,
-		maxVectors: limit.JointVectors(size),
+		signalVar: signalVar,
 	}, nil
 }
 
@@ -105,17 +105,7 @@ func (j *Joint) MaxVectors() int { return check.OrZero(j).maxVectors }
 // DetectBlock sets the bits of a block's data vectors, laid end to end. The
 // outputs z have the pilot slots first, and then the data.
 func (j *Joint) DetectBlock(bits []byte, z []float64) error {
-	if _, err := j.accept("bits", len(bits), z); err != nil {
-		return err
-	}
-	s := dense.Borrow()
-	defer s.Release()
-	llr := s.Vector(len(bits))
-	if err := j.LLRBlock(llr, z); err != nil {
-		return err
-	}
-	pam.Decide(bits, llr)
-	return nil
+	return check.OrZero(j).detectBlock(bits, z, j.LLRBlock)
 }
 
 // LLRBlock is [Joint.DetectBlock] for ln P(0)/P(1) of each bit.
@@ -128,8 +118,8 @@ func (j *Joint) LLRBlock(llr, z []float64) error { return j.run(llr, z, nil, nil
 // 10 dB and 5 times at 30 dB; with 400 vectors, 10 and 50 times. Most of that excess is in the channel's
 // overall size, of which signs say little: the estimate is from 6% to 26% too large in those cases.
 func (j *Joint) Refine(llr, z []float64) (channel.Link, error) {
-	findings, err := j.Learn(llr, z, nil)
-	return findings.Link, err
+	link, _, err := j.Learn(llr, z, nil)
+	return link, err
 }
 
 // ExtrinsicBlock is [Joint.LLRBlock] given priors, as in [TurboDetector]. The channel learns
@@ -142,62 +132,38 @@ func (j *Joint) ExtrinsicBlock(llr, z, priors []float64) error {
 }
 
 // Learn is [Joint.ExtrinsicBlock], and also returns all that the block has taught the receiver. With nil
-// for the priors it is [Joint.LLRBlock].
-func (j *Joint) Learn(llr, z, priors []float64) (Findings, error) {
-	if priors != nil {
-		if err := checkPriors(priors, llr); err != nil {
-			return Findings{}, err
-		}
+// for the priors it is [Joint.Refine] with the findings.
+//
+// Under [WithInterferers], the link has their channels as its Interference. A user's channel is then poorly
+// known along those directions, on which detection does not depend.
+func (j *Joint) Learn(llr, z, priors []float64) (link channel.Link, findings Findings, err error) {
+	err = j.run(llr, z, priors, func(s *dense.Scratch, r *refinement) (err error) {
+		link, findings, err = r.findings(s)
+		return err
+	})
+	if err != nil {
+		return channel.Link{}, Findings{}, err
 	}
-	var findings Findings
-	if err := j.run(llr, z, priors, &findings); err != nil {
-		return Findings{}, err
-	}
-	return findings, nil
+	return link, findings, nil
 }
 
-// run detects a block. The priors and the findings may each be nil.
-func (j *Joint) run(llr, z, priors []float64, findings *Findings) error {
-	vectors, err := j.accept("llr", len(llr), z)
+// run detects a block, whose priors may be nil. Unless it is nil, inspect gets the beliefs before the decisions.
+func (j *Joint) run(llr, z, priors []float64, inspect func(*dense.Scratch, *refinement) error) error {
+	s := dense.Borrow()
+	defer s.Release()
+	pilotOutputs, data, err := check.OrZero(j).split(s, llr, z, priors)
 	if err != nil {
 		return err
 	}
-	s := dense.Borrow()
-	defer s.Release()
-	if priors != nil {
-		priors = j.frame.byStream(s, priors)
-	}
-	pilotOutputs := z[:j.training.outputs()]
-	data := block{vectors: vectors, z: z[len(pilotOutputs):], priors: priors, llr: llr}
 	r, err := j.refine(s, pilotOutputs, &data)
 	if err != nil {
 		return err
 	}
 	defer r.release()
 
-	if findings != nil && j.ctx.Err() == nil {
-		*findings, err = r.findings(s)
+	if inspect != nil && j.ctx.Err() == nil {
+		err = inspect(s, r)
 	}
 	r.decide(s)
-	if check.Finite("llr", llr) != nil {
-		err = errDiverged()
-	}
-	return check.First(j.ctx.Err(), err)
-}
-
-func errDiverged() error {
-	return check.Value("the block's estimate of the channel has diverged, so its outputs do not fit the model")
-}
-
-// accept validates a block and a destination for its bits, and returns the number of data vectors.
-func (j *Joint) accept(name string, length int, z []float64) (int, error) {
-	if j == nil || j.net == nil {
-		return 0, check.Unmade("the receiver")
-	}
-	pilotOutputs := j.training.outputs()
-	if len(z) < pilotOutputs {
-		return 0, check.Shape("z has length %d, which is shorter than the %d outputs of its %d pilot slots", len(z), pilotOutputs, len(j.training.pilots))
-	}
-	vectors, err := check.Batch(name, length, j.frame.bits(), "z after its pilots", len(z)-pilotOutputs, j.frame.outputs)
-	return vectors, check.First(check.Limit("the number of data vectors in a block", vectors, j.MaxVectors()), err, checkSigns(z))
+	return check.First(j.ctx.Err(), checkConverged(llr), err)
 }

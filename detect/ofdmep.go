@@ -13,18 +13,14 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
 
-const (
-	ofdmRounds, ofdmStep = 20, 0.8
-	firstUpdates         = 3 // of the outputs' sites, which later rounds move once
-)
-
 // OFDMEP is the [EP] detector of an OFDM symbol, whose outputs and bits are laid out as for
 // [OFDMLinear]. The outputs of each time and the symbols of each tone are solved as EP solves
 // them on a flat link. The two sides exchange a mean for each sample, and a variance for each antenna.
 //
 // That leaves out the correlation between antennas at one time, which is weak once taps × users
 // nears the number of antennas. On a flat channel, [EP] itself does better. Of the link's
-// Uncertainty it takes the diagonal of Γ. Like those of EP, its LLRs are overconfident.
+// Uncertainty it takes the diagonal of Γ. Its LLRs allow for the doubts of its early rounds, as those of EP do. They
+// are too cautious where it seldom errs, and too sure on a channel of one tap.
 type OFDMEP struct {
 	frame   frame
 	net     *ep.Network
@@ -54,10 +50,14 @@ func NewOFDMEP(net *comparator.Network, link ofdm.Link, c *channel.Constellation
 		errorVars[i] = m.Gamma.At(i, i)
 	}
 	powers := m.Powers()
+	tones := ep.NewTones(ep.TapSizes{Antennas: samples / 2, Users: streams / 2, Tones: m.Tones, Used: m.Used}, slices.Max(powers))
+	for place, f := range m.F {
+		tones.SetTone(place, f, errorVars)
+	}
 	d := &OFDMEP{
 		frame:   f,
 		net:     ep.NewNetwork((*signs.Front)(net)),
-		tones:   ep.NewTones(m.Tones, m.Used, m.F, errorVars, slices.Max(powers)),
+		tones:   tones,
 		streams: streams,
 		powers:  powers,
 		unit:    m.NoiseStd,
@@ -71,38 +71,10 @@ func (d *OFDMEP) soft(s *dense.Scratch, v vector) {
 	series := d.net.BorrowSeries(s, v.z, d.powers, d.unit)
 	defer series.Release()
 	tones := d.tones.NewSolver(s, &d.frame.scheme.Axis)
-	if v.priors.llr != nil {
-		d.eachStream(func(tone, stream, inFrame int) { tones.SetPrior(tone, stream, v.priors.of(inFrame)) })
-	}
+	symbol := ofdmSymbol{frame: &d.frame, streams: d.streams, series: series, tones: &tones}
+	symbol.setPriors(v.priors)
 	tones.Start()
-
-	updates, mark := firstUpdates, s.Mark()
-	for round := 1; ; round++ {
-		series.Listen(s, updates, constraintStep)
-		margin := tones.Detect(s, &series.Heard)
-		if margin >= sureMargin || round == d.rounds {
-			break
-		}
-		mean, variance := tones.Signals(s)
-		series.Tell(s, mean, variance, ofdmStep)
-		updates = 1
-		s.Rewind(mark)
-	}
-	tones.Finish(s)
-	own := s.Vector(d.frame.scheme.Bits)
-	d.eachStream(func(tone, stream, inFrame int) {
-		tones.LLRs(own, tone, stream)
-		d.frame.scheme.Scatter(v.llr, own, d.frame.users, inFrame)
-	})
-}
-
-// eachStream visits each stream of each used tone, with its number in the frame.
-func (d *OFDMEP) eachStream(do func(tone, stream, inFrame int)) {
-	for tone := range d.frame.streams() / d.streams {
-		for stream := range d.streams {
-			do(tone, stream, d.frame.onTone(tone, stream, d.streams))
-		}
-	}
+	symbol.detect(s, v.llr, d.rounds)
 }
 
 // Detect implements [Detector].

@@ -45,7 +45,7 @@ func (r *refinement) learn(s *dense.Scratch, hint [][]complex128) {
 	hinted := false
 	for _, round := range r.schedule.Rounds {
 		switch {
-		case r.interferers > 0 && round.New == r.pilotSlots && round.Reach > round.New:
+		case r.interferers > 0 && round.New == r.firstData && round.Reach > round.New:
 			if hint == nil {
 				hint = learn.StrongestRest(r.signsOfSamples(), r.belief.Columns()[:r.frame.users], r.interferers)
 			}
@@ -56,22 +56,6 @@ func (r *refinement) learn(s *dense.Scratch, hint [][]complex128) {
 			hinted = false
 		}
 		r.eachStretch(s, round.Stretches, func(stretch int, faults []ep.Fault) { r.revise(s, round, stretch, faults) })
-	}
-}
-
-// eachStretch calls do for some stretches in order, until the context ends. Each time, the beliefs are up to
-// date for that stretch. The faults are what the other stretches say of the board, or nil if it is known.
-func (r *refinement) eachStretch(s *dense.Scratch, stretches learn.Span, do func(stretch int, faults []ep.Fault)) {
-	r.belief.Backward(s, stretches.First, stretches.End)
-	r.phases.Backward(r.schedule.Slots(stretches))
-	for stretch := stretches.First; stretch < stretches.End && r.ctx.Err() == nil; stretch++ {
-		r.belief.Enter(s, stretch)
-		r.phases.Forward(r.schedule.Stretches[stretch])
-		var faults []ep.Fault
-		if r.board != nil {
-			faults = r.board.Cavity(stretch)
-		}
-		do(stretch, faults)
 	}
 }
 

@@ -18,10 +18,6 @@ import (
 // With a first stretch of 16, 64-QAM had a tenth more errors at a power of some 10⁴, and none more at 10³.
 const moderatePower = 2e3
 
-// An offset of stuckOffsetVar times the samples' variance leaves its output stuck. No larger one is allowed for,
-// since it would say the same, and could overflow.
-const stuckOffsetVar = 1e4
-
 // refinement is the work of a [Joint] on one block.
 //
 // A receiver that learns a still channel alone takes the pilots' estimate for its prior, and its
@@ -29,16 +25,14 @@ const stuckOffsetVar = 1e4
 // through the same board and drift as the data do.
 type refinement struct {
 	*Joint
-	senders    ep.Senders
-	amplitude  float64 // of a stream
-	schedule   learn.Schedule
-	pilotSlots int // in the schedule
-	slots      *slotGroups
+	learning
+	senders   ep.Senders
+	amplitude float64 // of a stream
+	firstData int     // the number of the first data slot in the schedule
+	slots     *slotGroups
 
 	pilotLink channel.Link // the pilots' estimate, unless the receiver is adaptive
 	belief    *ep.Channel
-	phases    learn.Phases // empty unless they are learnt
-	board     *learn.Board // nil unless it is learnt
 
 	width               lanes.Width
 	cavity              ep.Cavity
@@ -62,7 +56,7 @@ func (j *Joint) newRefinement(s *dense.Scratch, pilotOutputs []float64, data *bl
 	if j.adaptive() {
 		r.startAdaptive(s, data.vectors)
 	} else {
-		r.schedule = learn.Still(data.vectors, r.firstData())
+		r.learning = learning{options: &j.jointOptions, schedule: learn.Still(data.vectors, r.firstStretch()), channel: r.belief}
 		if data.vectors == 1 {
 			r.width = lanes.One
 		}
@@ -92,8 +86,8 @@ func (r *refinement) channelPrior(pilotOutputs []float64) (ep.ChannelPrior, erro
 	return prior, nil
 }
 
-// firstData returns the most data slots that may follow the pilots at once.
-func (r *refinement) firstData() int {
+// firstStretch returns the most data slots that may follow the pilots at once.
+func (r *refinement) firstStretch() int {
 	if r.belief.Power > moderatePower {
 		return 1
 	}
@@ -103,17 +97,16 @@ func (r *refinement) firstData() int {
 // startAdaptive sets the schedule and the further beliefs of an adaptive receiver.
 func (r *refinement) startAdaptive(s *dense.Scratch, vectors int) {
 	drift, pilotNet := r.drift, r.training.net
-	r.pilotSlots = len(r.training.pilots)
-	r.schedule = learn.Growing(learn.Block{
+	r.firstData = r.pilotSlots
+	block := learn.Block{
 		Pilots:      r.pilotSlots,
 		Data:        vectors,
 		LeastPilots: r.frame.users,
-		FirstData:   r.firstData(),
+		FirstData:   r.firstStretch(),
 		Stretch:     learn.EraLength(drift.Ageing, lanes.Most),
 		Levels:      len(r.frame.scheme.Levels),
-		Carrier:     drift.Carrier,
-		StepVar:     drift.PhaseNoise*drift.PhaseNoise + drift.Ageing,
-	})
+	}
+	r.learning = r.newLearning(block, r.frame.users, r.belief, r.net, pilotNet)
 	r.width = min(r.width, pilotNet.Width(r.senders.Sources(), r.belief.Power))
 	r.pilotSolver = pilotNet.Borrow(r.width)
 
@@ -123,14 +116,6 @@ func (r *refinement) startAdaptive(s *dense.Scratch, vectors int) {
 			lengths[i] = stretch.Len()
 		}
 		r.belief.Age(s, drift.Ageing, lengths)
-	}
-	if r.turning() {
-		r.phases = learn.NewPhases(r.frame.users, r.pilotSlots+vectors, drift.Carrier, drift.PhaseNoise)
-	}
-	if r.unknownBoard {
-		outputs := max(r.frame.outputs, len(pilotNet.Rows()))
-		offsetVar := min(r.offsetVar, stuckOffsetVar*r.belief.SampleVar())
-		r.board = learn.NewBoard(outputs, len(r.schedule.Stretches), r.net.Fault(0), offsetVar)
 	}
 }
 

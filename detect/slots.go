@@ -36,12 +36,12 @@ func (r *refinement) newGroups(s *dense.Scratch, pilotOutputs []float64, data *b
 		numbers := learn.Span{First: len(g.groups)}
 		for number := range r.width.Groups(stretch.Len()) {
 			offset, slots := r.width.Group(number, stretch.Len())
-			group := slotGroup{first: stretch.First + offset, pilots: stretch.First < r.pilotSlots}
+			group := slotGroup{first: stretch.First + offset, pilots: stretch.First < r.firstData}
 			if group.pilots {
 				outputs := len(r.training.net.Rows())
 				group.block = block{vectors: slots, z: pilotOutputs[group.first*outputs:][:slots*outputs]}
 			} else {
-				group.block = r.frame.part(data, group.first-r.pilotSlots, slots)
+				group.block = r.frame.part(data, group.first-r.firstData, slots)
 			}
 			g.groups = append(g.groups, group)
 			g.messages = append(g.messages, r.belief.NewMessages(s, r.width, slots))

@@ -4,6 +4,7 @@ import (
 	"github.com/onebit-mimo/onebit/internal/check"
 	"github.com/onebit-mimo/onebit/internal/model/ep"
 	"github.com/onebit-mimo/onebit/internal/model/learn"
+	"github.com/onebit-mimo/onebit/internal/model/pam"
 	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 )
 
@@ -83,4 +84,44 @@ func OFDMEP(s Size) (values int, err error) { return series(s.Band.Tones * s.Out
 func series(outputs int) (values int, err error) {
 	values = ep.SeriesSize(outputs)
 	return values, check.Table("EP over all the samples", values)
+}
+
+// ofdmJointSymbol returns the memory that a wideband joint receiver keeps for each symbol.
+func ofdmJointSymbol(s Size) int {
+	likelihoods := 1
+	if s.Ageing {
+		likelihoods = 3
+	}
+	// A tone has its message, the symbols' covariance and their priors, and five copies of the samples.
+	labels := len(pam.For(s.SymbolBits).Levels)
+	onTone := s.samples()*(s.Users+5) + s.streams()*(s.streams()+labels+8)
+	return likelihoods*ep.TapsSize(s.Antennas, s.Pilots.Unknowns) + s.Band.Tones*(onTone+ep.StateSize(s.Outputs()))
+}
+
+// ofdmJointBlock returns the memory that such a receiver takes once, for the symbol in hand.
+func ofdmJointBlock(s Size) int {
+	const copies = 6 // of the taps' likelihood, and of the response in real form
+	onTone := 2*s.samples()*s.Users + s.Outputs()
+	return copies * (ep.TapsSize(s.Antennas, s.Pilots.Unknowns) + s.Band.Tones*onTone)
+}
+
+// OFDMJointSymbols returns the most data symbols in the block of a wideband joint receiver.
+func OFDMJointSymbols(s Size) int {
+	return min(jointVectors, (check.MaxTable-ofdmJointBlock(s))/ofdmJointSymbol(s)-s.Pilots.Slots)
+}
+
+// OFDMJoint returns the memory of a wideband joint receiver and its block.
+func OFDMJoint(s Size) (values int, err error) {
+	err = check.First(
+		check.Limit("the number of taps of all users", s.Pilots.Unknowns, mostTaps),
+		check.Response(s.Band.Tones, s.Antennas, s.Users),
+		check.Table("the wideband joint receiver with one data symbol", ofdmJointBlock(s)+(s.Pilots.Slots+1)*ofdmJointSymbol(s)),
+	)
+	if err != nil {
+		return 0, err
+	}
+	if err := check.Limit("the number of Vectors in the block of a joint receiver", s.Vectors, OFDMJointSymbols(s)); err != nil {
+		return 0, check.Blame("Vectors", err)
+	}
+	return ofdmJointBlock(s) + (s.Pilots.Slots+s.Vectors)*ofdmJointSymbol(s), nil
 }

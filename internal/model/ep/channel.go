@@ -79,11 +79,7 @@ func NewChannel(s *dense.Scratch, prior ChannelPrior, senders Senders) *Channel 
 		mean := c.means.Row(a)
 		power = max(power, floats.Dot(mean, mean)+c.covariance(a).View().Trace())
 	}
-	c.unit = max(prior.NoiseStd, prior.Amplitude*math.Sqrt(power/maxLearningPower))
-	c.gain = prior.Amplitude / c.unit
-	if power == 0 {
-		c.gain = 1 // there is no channel to scale
-	}
+	c.unit, c.gain = learningUnits(power, prior.Amplitude, prior.NoiseStd)
 	c.Power = c.gain * power * c.gain
 	c.means.Scale(c.gain)
 	c.gamma = prior.Uncertainty.Gamma(1, float64(senders.Axes-1))
@@ -96,6 +92,16 @@ func NewChannel(s *dense.Scratch, prior ChannelPrior, senders Senders) *Channel 
 	c.priors = c.newPriors(s)
 	c.eras = []era{c.newEra(s)}
 	return c
+}
+
+// learningUnits returns the unit of the samples, and the gain that takes a channel of the given power to that
+// unit, for streams of unit variance.
+func learningUnits(power, amplitude, noiseStd float64) (unit, gain float64) {
+	unit = max(noiseStd, amplitude*math.Sqrt(power/maxLearningPower))
+	if power == 0 {
+		return unit, 1 // There is no channel to scale.
+	}
+	return unit, amplitude / unit
 }
 
 // SampleVar returns about the largest variance of a real sample, in the caller's units.

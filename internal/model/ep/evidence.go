@@ -23,8 +23,7 @@ import (
 func (s *Solver) LogProbabilities(dst, means lanes.Vector) {
 	s.sites.Slopes.Clear()
 	s.sites.Precisions.Clear()
-	s.shift(s.width, &s.samples.pattern, means)
-	s.addOffsets()
+	s.shiftTo(means)
 	clear(dst)
 	s.converge(dst)
 	s.addSites(dst)

@@ -46,8 +46,9 @@ func (s *Solver) Assume(faults []Fault, z []float64) {
 	w := s.width
 	w.PutRows(s.signs, dense.Over(z, len(s.net.Rows())))
 	s.setFaults(faults)
-	s.shifts.Clear()
-	s.addOffsets()
+	mark := s.scratch.Mark()
+	s.shiftTo(w.Vector(s.scratch, s.net.Samples()+1))
+	s.scratch.Rewind(mark)
 	for output := range s.net.Rows() {
 		if sign, _ := faults[output].Polarity(); sign < 0 {
 			observed := w.Part(s.signs, output, 1)
@@ -70,8 +71,10 @@ func (s *Solver) setFaults(learnt []Fault) {
 	s.width.Fill(s.matching.flipRates, flipRates)
 }
 
-// addOffsets adds any learnt offsets to the shifts.
-func (s *Solver) addOffsets() {
+// shiftTo has the samples lie about the given means, which end with the ground's, and adds any learnt offsets.
+// A site moves with its output's threshold.
+func (s *Solver) shiftTo(means lanes.Vector) {
+	s.shift(s.width, &s.samples.pattern, means)
 	if s.learnt == nil {
 		return
 	}
@@ -82,7 +85,15 @@ func (s *Solver) addOffsets() {
 		offsets[output], _ = s.learnt[output].OfDifference(r, s.models.Unit)
 	}
 	s.width.Fill(inLanes, offsets)
-	s.width.Add(s.shifts, inLanes)
+	s.addShifts(s.width.Flat(), inLanes)
+}
+
+//lanes:kernel
+func (t *State) addShiftsLane(shifts lanes.Vector) {
+	for i, shift := range shifts {
+		t.sites.Slopes[i] -= t.sites.Precisions[i] * shift
+		t.shifts[i] += shift
+	}
 }
 
 // Decisions is what the outputs of some slots say of their board. Each matrix has a row for each slot,

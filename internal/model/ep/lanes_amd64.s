@@ -5563,6 +5563,145 @@ done46:
 	VZEROUPPER
 	RET
 
+// func addShiftsAsmOfState(tArg *ep.State, shiftsArg lanes.Vector, wide bool, compact bool)
+// Requires: AVX, AVX512F, FMA3
+TEXT ·addShiftsAsmOfState(SB), NOSPLIT, $0-34
+	MOVB  wide+32(FP), AL
+	TESTB AL, AL
+	JZ    narrow
+	MOVB  compact+33(FP), AL
+	TESTB AL, AL
+	JZ    double1
+	MOVQ  tArg+0(FP), AX
+	MOVQ  shiftsArg_base+8(FP), CX
+	MOVQ  shiftsArg_len+16(FP), DX
+	ADDQ  $+7, DX
+	SHRQ  $0x03, DX
+	MOVQ  $+0, BX
+	CMPQ  BX, DX
+	JGE   done3
+
+loop2:
+	MOVQ         BX, SI
+	SHLQ         $0x06, SI
+	VMOVUPD      (CX)(SI*1), Z0
+	MOVQ         48(AX), DI
+	MOVQ         72(AX), R8
+	VMOVUPD      (DI)(SI*1), Z1
+	VFNMADD231PS (R8)(SI*1), Z0, Z1
+	MOVQ         48(AX), DI
+	VMOVUPD      Z1, (DI)(SI*1)
+	MOVQ         120(AX), DI
+	VADDPS       (DI)(SI*1), Z0, Z0
+	MOVQ         120(AX), DI
+	VMOVUPD      Z0, (DI)(SI*1)
+	ADDQ         $+1, BX
+	CMPQ         BX, DX
+	JL           loop2
+
+done3:
+	VZEROUPPER
+	RET
+
+double1:
+	MOVQ tArg+0(FP), AX
+	MOVQ shiftsArg_base+8(FP), CX
+	MOVQ shiftsArg_len+16(FP), DX
+	ADDQ $+7, DX
+	SHRQ $0x03, DX
+	MOVQ $+0, BX
+	CMPQ BX, DX
+	JGE  done5
+
+loop4:
+	MOVQ         BX, SI
+	SHLQ         $0x06, SI
+	VMOVUPD      (CX)(SI*1), Z0
+	MOVQ         48(AX), DI
+	MOVQ         72(AX), R8
+	VMOVUPD      (DI)(SI*1), Z1
+	VFNMADD231PD (R8)(SI*1), Z0, Z1
+	MOVQ         48(AX), DI
+	VMOVUPD      Z1, (DI)(SI*1)
+	MOVQ         120(AX), DI
+	VADDPD       (DI)(SI*1), Z0, Z0
+	MOVQ         120(AX), DI
+	VMOVUPD      Z0, (DI)(SI*1)
+	ADDQ         $+1, BX
+	CMPQ         BX, DX
+	JL           loop4
+
+done5:
+	VZEROUPPER
+	RET
+
+narrow:
+	MOVB  compact+33(FP), AL
+	TESTB AL, AL
+	JZ    double6
+	MOVQ  tArg+0(FP), AX
+	MOVQ  shiftsArg_base+8(FP), CX
+	MOVQ  shiftsArg_len+16(FP), DX
+	ADDQ  $+3, DX
+	SHRQ  $0x02, DX
+	MOVQ  $+0, BX
+	CMPQ  BX, DX
+	JGE   done8
+
+loop7:
+	MOVQ         BX, SI
+	SHLQ         $0x05, SI
+	VMOVUPD      (CX)(SI*1), Y0
+	MOVQ         48(AX), DI
+	MOVQ         72(AX), R8
+	VMOVUPD      (DI)(SI*1), Y1
+	VFNMADD231PS (R8)(SI*1), Y0, Y1
+	MOVQ         48(AX), DI
+	VMOVUPD      Y1, (DI)(SI*1)
+	MOVQ         120(AX), DI
+	VADDPS       (DI)(SI*1), Y0, Y0
+	MOVQ         120(AX), DI
+	VMOVUPD      Y0, (DI)(SI*1)
+	ADDQ         $+1, BX
+	CMPQ         BX, DX
+	JL           loop7
+
+done8:
+	VZEROUPPER
+	RET
+
+double6:
+	MOVQ tArg+0(FP), AX
+	MOVQ shiftsArg_base+8(FP), CX
+	MOVQ shiftsArg_len+16(FP), DX
+	ADDQ $+3, DX
+	SHRQ $0x02, DX
+	MOVQ $+0, BX
+	CMPQ BX, DX
+	JGE  done10
+
+loop9:
+	MOVQ         BX, SI
+	SHLQ         $0x05, SI
+	VMOVUPD      (CX)(SI*1), Y0
+	MOVQ         48(AX), DI
+	MOVQ         72(AX), R8
+	VMOVUPD      (DI)(SI*1), Y1
+	VFNMADD231PD (R8)(SI*1), Y0, Y1
+	MOVQ         48(AX), DI
+	VMOVUPD      Y1, (DI)(SI*1)
+	MOVQ         120(AX), DI
+	VADDPD       (DI)(SI*1), Y0, Y0
+	MOVQ         120(AX), DI
+	VMOVUPD      Y0, (DI)(SI*1)
+	ADDQ         $+1, BX
+	CMPQ         BX, DX
+	JL           loop9
+
+done10:
+	VZEROUPPER
+	RET
+
 // func differentiateAsmOfMatching(mArg *ep.matching, slopesArg lanes.Vector, curvaturesArg lanes.Vector, probabilitiesArg lanes.Vector, wide bool, compact bool)
 // Requires: AVX, AVX2, AVX512F, FMA3
 TEXT ·differentiateAsmOfMatching(SB), NOSPLIT, $0-82
@@ -16607,6 +16746,241 @@ done16:
 	VZEROUPPER
 	RET
 
+// func findPowersAsm(dstArg lanes.Vector, fArg *lanes.Matrix, errorVarsArg lanes.Vector, wide bool, compact bool)
+// Requires: AVX, AVX512DQ, AVX512F, FMA3
+TEXT ·findPowersAsm(SB), NOSPLIT, $0-58
+	MOVB  wide+56(FP), AL
+	TESTB AL, AL
+	JZ    narrow
+	MOVB  compact+57(FP), AL
+	TESTB AL, AL
+	JZ    double1
+	MOVQ  fArg+24(FP), AX
+	MOVQ  errorVarsArg_base+32(FP), CX
+	MOVQ  errorVarsArg_len+40(FP), DX
+	ADDQ  $+7, DX
+	SHRQ  $0x03, DX
+	MOVQ  $+0, BX
+	CMPQ  BX, DX
+	JGE   done3
+
+loop2:
+	MOVQ    BX, SI
+	SHLQ    $0x06, SI
+	VMOVUPD (CX)(SI*1), Z0
+	MOVQ    32(AX), SI
+	MOVQ    24(AX), DI
+	MOVQ    BX, R8
+	IMULQ   DI, R8
+	MOVQ    16(AX), DI
+	SHLQ    $0x06, R8
+	LEAQ    (SI)(R8*1), SI
+	MOVQ    32(AX), R8
+	MOVQ    24(AX), R9
+	MOVQ    BX, R10
+	IMULQ   R9, R10
+	MOVQ    R10, R9
+	SHLQ    $0x06, R9
+	LEAQ    (R8)(R9*1), R8
+	VXORPD  Z1, Z1, Z1
+	MOVQ    $+0, R9
+	CMPQ    R9, DI
+	JGE     done5
+
+loop4:
+	MOVQ        R9, R10
+	SHLQ        $0x06, R10
+	VMOVUPD     (R8)(R10*1), Z2
+	VFMADD231PS (SI)(R10*1), Z2, Z1
+	ADDQ        $+1, R9
+	CMPQ        R9, DI
+	JL          loop4
+
+done5:
+	VADDPS  Z0, Z1, Z0
+	MOVQ    dstArg_base+0(FP), SI
+	MOVQ    BX, DI
+	SHLQ    $0x06, DI
+	VMOVUPD Z0, (SI)(DI*1)
+	ADDQ    $+1, BX
+	CMPQ    BX, DX
+	JL      loop2
+
+done3:
+	VZEROUPPER
+	RET
+
+double1:
+	MOVQ fArg+24(FP), AX
+	MOVQ errorVarsArg_base+32(FP), CX
+	MOVQ errorVarsArg_len+40(FP), DX
+	ADDQ $+7, DX
+	SHRQ $0x03, DX
+	MOVQ $+0, BX
+	CMPQ BX, DX
+	JGE  done7
+
+loop6:
+	MOVQ    BX, SI
+	SHLQ    $0x06, SI
+	VMOVUPD (CX)(SI*1), Z0
+	MOVQ    32(AX), SI
+	MOVQ    24(AX), DI
+	MOVQ    BX, R8
+	IMULQ   DI, R8
+	MOVQ    16(AX), DI
+	SHLQ    $0x06, R8
+	LEAQ    (SI)(R8*1), SI
+	MOVQ    32(AX), R8
+	MOVQ    24(AX), R9
+	MOVQ    BX, R10
+	IMULQ   R9, R10
+	MOVQ    R10, R9
+	SHLQ    $0x06, R9
+	LEAQ    (R8)(R9*1), R8
+	VXORPD  Z1, Z1, Z1
+	MOVQ    $+0, R9
+	CMPQ    R9, DI
+	JGE     done9
+
+loop8:
+	MOVQ        R9, R10
+	SHLQ        $0x06, R10
+	VMOVUPD     (R8)(R10*1), Z2
+	VFMADD231PD (SI)(R10*1), Z2, Z1
+	ADDQ        $+1, R9
+	CMPQ        R9, DI
+	JL          loop8
+
+done9:
+	VADDPD  Z0, Z1, Z0
+	MOVQ    dstArg_base+0(FP), SI
+	MOVQ    BX, DI
+	SHLQ    $0x06, DI
+	VMOVUPD Z0, (SI)(DI*1)
+	ADDQ    $+1, BX
+	CMPQ    BX, DX
+	JL      loop6
+
+done7:
+	VZEROUPPER
+	RET
+
+narrow:
+	MOVB  compact+57(FP), AL
+	TESTB AL, AL
+	JZ    double10
+	MOVQ  fArg+24(FP), AX
+	MOVQ  errorVarsArg_base+32(FP), CX
+	MOVQ  errorVarsArg_len+40(FP), DX
+	ADDQ  $+3, DX
+	SHRQ  $0x02, DX
+	MOVQ  $+0, BX
+	CMPQ  BX, DX
+	JGE   done12
+
+loop11:
+	MOVQ    BX, SI
+	SHLQ    $0x05, SI
+	VMOVUPD (CX)(SI*1), Y0
+	MOVQ    32(AX), SI
+	MOVQ    24(AX), DI
+	MOVQ    BX, R8
+	IMULQ   DI, R8
+	MOVQ    16(AX), DI
+	SHLQ    $0x05, R8
+	LEAQ    (SI)(R8*1), SI
+	MOVQ    32(AX), R8
+	MOVQ    24(AX), R9
+	MOVQ    BX, R10
+	IMULQ   R9, R10
+	MOVQ    R10, R9
+	SHLQ    $0x05, R9
+	LEAQ    (R8)(R9*1), R8
+	VXORPD  Y1, Y1, Y1
+	MOVQ    $+0, R9
+	CMPQ    R9, DI
+	JGE     done14
+
+loop13:
+	MOVQ        R9, R10
+	SHLQ        $0x05, R10
+	VMOVUPD     (R8)(R10*1), Y2
+	VFMADD231PS (SI)(R10*1), Y2, Y1
+	ADDQ        $+1, R9
+	CMPQ        R9, DI
+	JL          loop13
+
+done14:
+	VADDPS  Y0, Y1, Y0
+	MOVQ    dstArg_base+0(FP), SI
+	MOVQ    BX, DI
+	SHLQ    $0x05, DI
+	VMOVUPD Y0, (SI)(DI*1)
+	ADDQ    $+1, BX
+	CMPQ    BX, DX
+	JL      loop11
+
+done12:
+	VZEROUPPER
+	RET
+
+double10:
+	MOVQ fArg+24(FP), AX
+	MOVQ errorVarsArg_base+32(FP), CX
+	MOVQ errorVarsArg_len+40(FP), DX
+	ADDQ $+3, DX
+	SHRQ $0x02, DX
+	MOVQ $+0, BX
+	CMPQ BX, DX
+	JGE  done16
+
+loop15:
+	MOVQ    BX, SI
+	SHLQ    $0x05, SI
+	VMOVUPD (CX)(SI*1), Y0
+	MOVQ    32(AX), SI
+	MOVQ    24(AX), DI
+	MOVQ    BX, R8
+	IMULQ   DI, R8
+	MOVQ    16(AX), DI
+	SHLQ    $0x05, R8
+	LEAQ    (SI)(R8*1), SI
+	MOVQ    32(AX), R8
+	MOVQ    24(AX), R9
+	MOVQ    BX, R10
+	IMULQ   R9, R10
+	MOVQ    R10, R9
+	SHLQ    $0x05, R9
+	LEAQ    (R8)(R9*1), R8
+	VXORPD  Y1, Y1, Y1
+	MOVQ    $+0, R9
+	CMPQ    R9, DI
+	JGE     done18
+
+loop17:
+	MOVQ        R9, R10
+	SHLQ        $0x05, R10
+	VMOVUPD     (R8)(R10*1), Y2
+	VFMADD231PD (SI)(R10*1), Y2, Y1
+	ADDQ        $+1, R9
+	CMPQ        R9, DI
+	JL          loop17
+
+done18:
+	VADDPD  Y0, Y1, Y0
+	MOVQ    dstArg_base+0(FP), SI
+	MOVQ    BX, DI
+	SHLQ    $0x05, DI
+	VMOVUPD Y0, (SI)(DI*1)
+	ADDQ    $+1, BX
+	CMPQ    BX, DX
+	JL      loop15
+
+done16:
+	VZEROUPPER
+	RET
+
 // func allowForErrorsAsmOfToneSolver(tArg *ep.ToneSolver, wide bool, compact bool)
 // Requires: AVX, AVX512F, FMA3
 TEXT ·allowForErrorsAsmOfToneSolver(SB), NOSPLIT, $0-10
@@ -16617,8 +16991,8 @@ TEXT ·allowForErrorsAsmOfToneSolver(SB), NOSPLIT, $0-10
 	TESTB AL, AL
 	JZ    double1
 	MOVQ  tArg+0(FP), AX
-	MOVQ  680(AX), CX
-	MOVQ  688(AX), DX
+	MOVQ  728(AX), CX
+	MOVQ  736(AX), DX
 	ADDQ  $+7, DX
 	SHRQ  $0x03, DX
 	MOVQ  $+0, BX
@@ -16629,16 +17003,16 @@ loop2:
 	MOVQ         BX, SI
 	SHLQ         $0x06, SI
 	VMOVUPD      (CX)(SI*1), Z0
-	MOVQ         608(AX), DI
+	MOVQ         656(AX), DI
 	VBROADCASTSD bits3f8000003f800000<>+0(SB), Z1
 	VFMADD231PS  (DI)(SI*1), Z0, Z1
 	VBROADCASTSD bits3f8000003f800000<>+0(SB), Z2
 	VDIVPS       Z1, Z2, Z1
-	MOVQ         632(AX), DI
-	VMOVUPD      Z1, (DI)(SI*1)
-	MOVQ         632(AX), DI
-	VMULPS       (DI)(SI*1), Z0, Z0
 	MOVQ         680(AX), DI
+	VMOVUPD      Z1, (DI)(SI*1)
+	MOVQ         680(AX), DI
+	VMULPS       (DI)(SI*1), Z0, Z0
+	MOVQ         728(AX), DI
 	VMOVUPD      Z0, (DI)(SI*1)
 	ADDQ         $+1, BX
 	CMPQ         BX, DX
@@ -16650,8 +17024,8 @@ done3:
 
 double1:
 	MOVQ tArg+0(FP), AX
-	MOVQ 680(AX), CX
-	MOVQ 688(AX), DX
+	MOVQ 728(AX), CX
+	MOVQ 736(AX), DX
 	ADDQ $+7, DX
 	SHRQ $0x03, DX
 	MOVQ $+0, BX
@@ -16662,16 +17036,16 @@ loop4:
 	MOVQ         BX, SI
 	SHLQ         $0x06, SI
 	VMOVUPD      (CX)(SI*1), Z0
-	MOVQ         608(AX), DI
+	MOVQ         656(AX), DI
 	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z1
 	VFMADD231PD  (DI)(SI*1), Z0, Z1
 	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z2
 	VDIVPD       Z1, Z2, Z1
-	MOVQ         632(AX), DI
-	VMOVUPD      Z1, (DI)(SI*1)
-	MOVQ         632(AX), DI
-	VMULPD       (DI)(SI*1), Z0, Z0
 	MOVQ         680(AX), DI
+	VMOVUPD      Z1, (DI)(SI*1)
+	MOVQ         680(AX), DI
+	VMULPD       (DI)(SI*1), Z0, Z0
+	MOVQ         728(AX), DI
 	VMOVUPD      Z0, (DI)(SI*1)
 	ADDQ         $+1, BX
 	CMPQ         BX, DX
@@ -16686,8 +17060,8 @@ narrow:
 	TESTB AL, AL
 	JZ    double6
 	MOVQ  tArg+0(FP), AX
-	MOVQ  680(AX), CX
-	MOVQ  688(AX), DX
+	MOVQ  728(AX), CX
+	MOVQ  736(AX), DX
 	ADDQ  $+3, DX
 	SHRQ  $0x02, DX
 	MOVQ  $+0, BX
@@ -16698,16 +17072,16 @@ loop7:
 	MOVQ        BX, SI
 	SHLQ        $0x05, SI
 	VMOVUPD     (CX)(SI*1), Y0
-	MOVQ        608(AX), DI
+	MOVQ        656(AX), DI
 	VMOVUPD     bits3f8000003f800000<>+0(SB), Y1
 	VFMADD231PS (DI)(SI*1), Y0, Y1
 	VMOVUPD     bits3f8000003f800000<>+0(SB), Y2
 	VDIVPS      Y1, Y2, Y1
-	MOVQ        632(AX), DI
-	VMOVUPD     Y1, (DI)(SI*1)
-	MOVQ        632(AX), DI
-	VMULPS      (DI)(SI*1), Y0, Y0
 	MOVQ        680(AX), DI
+	VMOVUPD     Y1, (DI)(SI*1)
+	MOVQ        680(AX), DI
+	VMULPS      (DI)(SI*1), Y0, Y0
+	MOVQ        728(AX), DI
 	VMOVUPD     Y0, (DI)(SI*1)
 	ADDQ        $+1, BX
 	CMPQ        BX, DX
@@ -16719,8 +17093,8 @@ done8:
 
 double6:
 	MOVQ tArg+0(FP), AX
-	MOVQ 680(AX), CX
-	MOVQ 688(AX), DX
+	MOVQ 728(AX), CX
+	MOVQ 736(AX), DX
 	ADDQ $+3, DX
 	SHRQ $0x02, DX
 	MOVQ $+0, BX
@@ -16731,16 +17105,16 @@ loop9:
 	MOVQ        BX, SI
 	SHLQ        $0x05, SI
 	VMOVUPD     (CX)(SI*1), Y0
-	MOVQ        608(AX), DI
+	MOVQ        656(AX), DI
 	VMOVUPD     bits3ff0000000000000<>+0(SB), Y1
 	VFMADD231PD (DI)(SI*1), Y0, Y1
 	VMOVUPD     bits3ff0000000000000<>+0(SB), Y2
 	VDIVPD      Y1, Y2, Y1
-	MOVQ        632(AX), DI
-	VMOVUPD     Y1, (DI)(SI*1)
-	MOVQ        632(AX), DI
-	VMULPD      (DI)(SI*1), Y0, Y0
 	MOVQ        680(AX), DI
+	VMOVUPD     Y1, (DI)(SI*1)
+	MOVQ        680(AX), DI
+	VMULPD      (DI)(SI*1), Y0, Y0
+	MOVQ        728(AX), DI
 	VMOVUPD     Y0, (DI)(SI*1)
 	ADDQ        $+1, BX
 	CMPQ        BX, DX
@@ -16872,8 +17246,8 @@ TEXT ·addErrorsAsmOfToneSolver(SB), NOSPLIT, $0-18
 	JZ    double1
 	MOVQ  tArg+0(FP), AX
 	MOVQ  fArg+8(FP), CX
-	MOVQ  632(AX), DX
-	MOVQ  640(AX), BX
+	MOVQ  680(AX), DX
+	MOVQ  688(AX), BX
 	ADDQ  $+7, BX
 	SHRQ  $0x03, BX
 	MOVQ  $+0, SI
@@ -16884,19 +17258,19 @@ loop2:
 	MOVQ        SI, DI
 	SHLQ        $0x06, DI
 	VMOVUPD     (DX)(DI*1), Z0
-	MOVQ        608(AX), R8
-	VMOVUPD     (R8)(DI*1), Z1
-	MOVQ        704(AX), R8
-	VMULPS      (R8)(DI*1), Z0, Z2
 	MOVQ        656(AX), R8
-	VFMADD231PS (R8)(DI*1), Z1, Z2
+	VMOVUPD     (R8)(DI*1), Z1
+	MOVQ        752(AX), R8
+	VMULPS      (R8)(DI*1), Z0, Z2
 	MOVQ        704(AX), R8
+	VFMADD231PS (R8)(DI*1), Z1, Z2
+	MOVQ        752(AX), R8
 	VMOVUPD     Z2, (R8)(DI*1)
-	MOVQ        584(AX), DI
-	MOVQ        576(AX), R8
+	MOVQ        632(AX), DI
+	MOVQ        624(AX), R8
 	MOVQ        SI, R9
 	IMULQ       R8, R9
-	MOVQ        568(AX), R8
+	MOVQ        616(AX), R8
 	SHLQ        $0x06, R9
 	LEAQ        (DI)(R9*1), DI
 	MOVQ        32(CX), R9
@@ -16923,7 +17297,7 @@ loop4:
 done5:
 	VFMADD231PS Z2, Z0, Z1
 	VMULPS      Z1, Z0, Z0
-	MOVQ        728(AX), DI
+	MOVQ        776(AX), DI
 	MOVQ        SI, R8
 	SHLQ        $0x06, R8
 	VMOVUPD     Z0, (DI)(R8*1)
@@ -16938,8 +17312,8 @@ done3:
 double1:
 	MOVQ tArg+0(FP), AX
 	MOVQ fArg+8(FP), CX
-	MOVQ 632(AX), DX
-	MOVQ 640(AX), BX
+	MOVQ 680(AX), DX
+	MOVQ 688(AX), BX
 	ADDQ $+7, BX
 	SHRQ $0x03, BX
 	MOVQ $+0, SI
@@ -16950,19 +17324,19 @@ loop6:
 	MOVQ        SI, DI
 	SHLQ        $0x06, DI
 	VMOVUPD     (DX)(DI*1), Z0
-	MOVQ        608(AX), R8
-	VMOVUPD     (R8)(DI*1), Z1
-	MOVQ        704(AX), R8
-	VMULPD      (R8)(DI*1), Z0, Z2
 	MOVQ        656(AX), R8
-	VFMADD231PD (R8)(DI*1), Z1, Z2
+	VMOVUPD     (R8)(DI*1), Z1
+	MOVQ        752(AX), R8
+	VMULPD      (R8)(DI*1), Z0, Z2
 	MOVQ        704(AX), R8
+	VFMADD231PD (R8)(DI*1), Z1, Z2
+	MOVQ        752(AX), R8
 	VMOVUPD     Z2, (R8)(DI*1)
-	MOVQ        584(AX), DI
-	MOVQ        576(AX), R8
+	MOVQ        632(AX), DI
+	MOVQ        624(AX), R8
 	MOVQ        SI, R9
 	IMULQ       R8, R9
-	MOVQ        568(AX), R8
+	MOVQ        616(AX), R8
 	SHLQ        $0x06, R9
 	LEAQ        (DI)(R9*1), DI
 	MOVQ        32(CX), R9
@@ -16989,7 +17363,7 @@ loop8:
 done9:
 	VFMADD231PD Z2, Z0, Z1
 	VMULPD      Z1, Z0, Z0
-	MOVQ        728(AX), DI
+	MOVQ        776(AX), DI
 	MOVQ        SI, R8
 	SHLQ        $0x06, R8
 	VMOVUPD     Z0, (DI)(R8*1)
@@ -17007,8 +17381,8 @@ narrow:
 	JZ    double10
 	MOVQ  tArg+0(FP), AX
 	MOVQ  fArg+8(FP), CX
-	MOVQ  632(AX), DX
-	MOVQ  640(AX), BX
+	MOVQ  680(AX), DX
+	MOVQ  688(AX), BX
 	ADDQ  $+3, BX
 	SHRQ  $0x02, BX
 	MOVQ  $+0, SI
@@ -17019,19 +17393,19 @@ loop11:
 	MOVQ        SI, DI
 	SHLQ        $0x05, DI
 	VMOVUPD     (DX)(DI*1), Y0
-	MOVQ        608(AX), R8
-	VMOVUPD     (R8)(DI*1), Y1
-	MOVQ        704(AX), R8
-	VMULPS      (R8)(DI*1), Y0, Y2
 	MOVQ        656(AX), R8
-	VFMADD231PS (R8)(DI*1), Y1, Y2
+	VMOVUPD     (R8)(DI*1), Y1
+	MOVQ        752(AX), R8
+	VMULPS      (R8)(DI*1), Y0, Y2
 	MOVQ        704(AX), R8
+	VFMADD231PS (R8)(DI*1), Y1, Y2
+	MOVQ        752(AX), R8
 	VMOVUPD     Y2, (R8)(DI*1)
-	MOVQ        584(AX), DI
-	MOVQ        576(AX), R8
+	MOVQ        632(AX), DI
+	MOVQ        624(AX), R8
 	MOVQ        SI, R9
 	IMULQ       R8, R9
-	MOVQ        568(AX), R8
+	MOVQ        616(AX), R8
 	SHLQ        $0x05, R9
 	LEAQ        (DI)(R9*1), DI
 	MOVQ        32(CX), R9
@@ -17058,7 +17432,7 @@ loop13:
 done14:
 	VFMADD231PS Y2, Y0, Y1
 	VMULPS      Y1, Y0, Y0
-	MOVQ        728(AX), DI
+	MOVQ        776(AX), DI
 	MOVQ        SI, R8
 	SHLQ        $0x05, R8
 	VMOVUPD     Y0, (DI)(R8*1)
@@ -17073,8 +17447,8 @@ done12:
 double10:
 	MOVQ tArg+0(FP), AX
 	MOVQ fArg+8(FP), CX
-	MOVQ 632(AX), DX
-	MOVQ 640(AX), BX
+	MOVQ 680(AX), DX
+	MOVQ 688(AX), BX
 	ADDQ $+3, BX
 	SHRQ $0x02, BX
 	MOVQ $+0, SI
@@ -17085,19 +17459,19 @@ loop15:
 	MOVQ        SI, DI
 	SHLQ        $0x05, DI
 	VMOVUPD     (DX)(DI*1), Y0
-	MOVQ        608(AX), R8
-	VMOVUPD     (R8)(DI*1), Y1
-	MOVQ        704(AX), R8
-	VMULPD      (R8)(DI*1), Y0, Y2
 	MOVQ        656(AX), R8
-	VFMADD231PD (R8)(DI*1), Y1, Y2
+	VMOVUPD     (R8)(DI*1), Y1
+	MOVQ        752(AX), R8
+	VMULPD      (R8)(DI*1), Y0, Y2
 	MOVQ        704(AX), R8
+	VFMADD231PD (R8)(DI*1), Y1, Y2
+	MOVQ        752(AX), R8
 	VMOVUPD     Y2, (R8)(DI*1)
-	MOVQ        584(AX), DI
-	MOVQ        576(AX), R8
+	MOVQ        632(AX), DI
+	MOVQ        624(AX), R8
 	MOVQ        SI, R9
 	IMULQ       R8, R9
-	MOVQ        568(AX), R8
+	MOVQ        616(AX), R8
 	SHLQ        $0x05, R9
 	LEAQ        (DI)(R9*1), DI
 	MOVQ        32(CX), R9
@@ -17124,7 +17498,7 @@ loop17:
 done18:
 	VFMADD231PD Y2, Y0, Y1
 	VMULPD      Y1, Y0, Y0
-	MOVQ        728(AX), DI
+	MOVQ        776(AX), DI
 	MOVQ        SI, R8
 	SHLQ        $0x05, R8
 	VMOVUPD     Y0, (DI)(R8*1)

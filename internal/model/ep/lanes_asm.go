@@ -141,6 +141,18 @@ func (s *Solver) addUp(width lanes.Width, dst lanes.Vector) {
 //go:noescape
 func addUpAsmOfSolver(sArg *Solver, dstArg lanes.Vector, wide bool, compact bool)
 
+// addShifts runs addShiftsLane in each lane.
+func (t *State) addShifts(width lanes.Width, shifts lanes.Vector) {
+	if width == 1 {
+		t.addShiftsLane(shifts)
+		return
+	}
+	addShiftsAsmOfState(t, shifts, min(width, lanes.Widest) == 8, width > lanes.Widest)
+}
+
+//go:noescape
+func addShiftsAsmOfState(tArg *State, shiftsArg lanes.Vector, wide bool, compact bool)
+
 // differentiate runs differentiateLane in each lane.
 func (m *matching) differentiate(width lanes.Width, slopes lanes.Vector, curvatures lanes.Vector, probabilities lanes.Vector) {
 	if width == 1 {
@@ -477,6 +489,18 @@ func (x *Streams) believe(width lanes.Width, b *Beliefs, g *Sources, sites *Evid
 //go:noescape
 func believeAsmOfStreams(xArg *Streams, bArg *Beliefs, gArg *Sources, sitesArg *Evidence, wide bool, compact bool)
 
+// findPowers runs findPowersLane in each lane.
+func findPowers(width lanes.Width, dst lanes.Vector, f *lanes.Matrix, errorVars lanes.Vector) {
+	if width == 1 {
+		findPowersLane(dst, f, errorVars)
+		return
+	}
+	findPowersAsm(dst, f, errorVars, min(width, lanes.Widest) == 8, width > lanes.Widest)
+}
+
+//go:noescape
+func findPowersAsm(dstArg lanes.Vector, fArg *lanes.Matrix, errorVarsArg lanes.Vector, wide bool, compact bool)
+
 // allowForErrors runs allowForErrorsLane in each lane.
 func (t *ToneSolver) allowForErrors(width lanes.Width) {
 	if width == 1 {
@@ -558,12 +582,12 @@ var (
 	_ = [1]int{}[unsafe.Offsetof(Streams{}.axis)-0]
 	_ = [1]int{}[unsafe.Offsetof(Streams{}.count)-16]
 	_ = [1]int{}[unsafe.Offsetof(Streams{}.logPriors)-24]
-	_ = [1]int{}[unsafe.Offsetof(ToneSolver{}.errorVars)-608]
-	_ = [1]int{}[unsafe.Offsetof(ToneSolver{}.heard)-656]
-	_ = [1]int{}[unsafe.Offsetof(ToneSolver{}.kept)-632]
-	_ = [1]int{}[unsafe.Offsetof(ToneSolver{}.signal)-704]
-	_ = [1]int{}[unsafe.Offsetof(ToneSolver{}.variance)-728]
-	_ = [1]int{}[unsafe.Offsetof(ToneSolver{}.weighted)-552]
+	_ = [1]int{}[unsafe.Offsetof(ToneSolver{}.groupErrors)-656]
+	_ = [1]int{}[unsafe.Offsetof(ToneSolver{}.heard)-704]
+	_ = [1]int{}[unsafe.Offsetof(ToneSolver{}.kept)-680]
+	_ = [1]int{}[unsafe.Offsetof(ToneSolver{}.signal)-752]
+	_ = [1]int{}[unsafe.Offsetof(ToneSolver{}.variance)-776]
+	_ = [1]int{}[unsafe.Offsetof(ToneSolver{}.weighted)-600]
 	_ = [1]int{}[unsafe.Offsetof(closure{}.above)-80]
 	_ = [1]int{}[unsafe.Offsetof(closure{}.contradictions)-128]
 	_ = [1]int{}[unsafe.Offsetof(closure{}.implied)-104]

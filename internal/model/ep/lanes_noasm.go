@@ -62,6 +62,11 @@ func (s *Solver) addUp(_ lanes.Width, dst lanes.Vector) {
 	s.addUpLane(dst)
 }
 
+// addShifts runs addShiftsLane in each lane.
+func (t *State) addShifts(_ lanes.Width, shifts lanes.Vector) {
+	t.addShiftsLane(shifts)
+}
+
 // differentiate runs differentiateLane in each lane.
 func (m *matching) differentiate(_ lanes.Width, slopes lanes.Vector, curvatures lanes.Vector, probabilities lanes.Vector) {
 	m.differentiateLane(slopes, curvatures, probabilities)
@@ -200,6 +205,11 @@ func (x *Streams) revise(_ lanes.Width, g *Sources, sites *Evidence, k int) {
 // believe runs believeLane in each lane.
 func (x *Streams) believe(_ lanes.Width, b *Beliefs, g *Sources, sites *Evidence) {
 	x.believeLane(b, g, sites)
+}
+
+// findPowers runs findPowersLane in each lane.
+func findPowers(_ lanes.Width, dst lanes.Vector, f *lanes.Matrix, errorVars lanes.Vector) {
+	findPowersLane(dst, f, errorVars)
 }
 
 // allowForErrors runs allowForErrorsLane in each lane.

@@ -26,6 +26,11 @@ type Series struct {
 	mean     dense.Matrix
 	variance []float64
 
+	// Faults, unless nil, replaces those of the network. Listen then fills Decisions, unless that is empty.
+	Faults    []Fault
+	Decisions Decisions
+
+	z      []float64
 	times  int
 	solver *Solver // whose lanes are times
 	models Models
@@ -57,6 +62,7 @@ func (n *Network) BorrowSeries(s *dense.Scratch, z, variance []float64, unit flo
 		Heard:    Heard{Slopes: s.Matrix(2*times, antennas), Precisions: s.Vector(antennas)},
 		mean:     s.Matrix(2*times, antennas),
 		variance: s.Vector(antennas),
+		z:        z,
 		times:    times,
 		solver:   n.Borrow(w),
 		models:   newModels(s, w.Matrix(s, samples, 0), w.Vector(s, samples), unit),
@@ -70,6 +76,16 @@ func (n *Network) BorrowSeries(s *dense.Scratch, z, variance []float64, unit flo
 		e.solver.Observe(z[first*outputs:][:count*outputs])
 	}
 	return e
+}
+
+// Restart forgets all that the rounds have found. The signals start again with the given variance on each antenna.
+func (e *Series) Restart(variance []float64) {
+	copy(e.variance, variance)
+	e.mean.Clear()
+	for i := range e.states {
+		e.states[i].sites.Slopes.Clear()
+		e.states[i].sites.Precisions.Clear()
+	}
 }
 
 // Release ends the life of e.
@@ -104,11 +120,16 @@ func (e *Series) Listen(s *dense.Scratch, updates int, step float64) {
 			w.PutRows(w.Part(means, part*antennas, antennas), e.mean.Slice(part*e.times+first, 0, count, antennas))
 		}
 		solver.Resume(&e.states[group])
-		solver.shift(w, &solver.samples.pattern, means)
+		outputs := len(solver.net.Rows())
+		solver.Assume(e.Faults, e.z[first*outputs:][:count*outputs])
+		solver.shiftTo(means)
 		solver.Infer()
 		for range updates {
 			solver.UpdateConstraints(step)
 			solver.Infer()
+		}
+		if e.Decisions.Slopes.Rows > 0 {
+			solver.Decisions(e.Decisions.Rows(first, count))
 		}
 		solver.findPull(&pull)
 		for part := range 2 {

@@ -59,3 +59,6 @@ func (t *State) reset(w lanes.Width, sites int) {
 	t.signs = w.Renew(t.signs, sites)
 	t.shifts = w.Renew(t.shifts, sites)
 }
+
+// StateSize returns about how many values a State holds for each lane. A pattern of its own takes the fifth share.
+func StateSize(outputs int) int { return 5 * outputs }

@@ -11,27 +11,27 @@ import (
 
 // Tones is the model that ties together the times of a [Series] that is an OFDM symbol. On each used
 // tone the signal is Fx + e, for streams x and an independent channel error e. Its lanes are tones.
-// It may be shared between goroutines.
+// Once its tones are set, it may be shared between goroutines.
 type Tones struct {
 	width            lanes.Width
 	tones            int
 	used, unused     []int
 	gains            []lanes.Matrix // F, for each group of used tones
-	errorVars        []float64      // of e, by sample
+	errorVars        []lanes.Vector // of e by sample, for each such group
 	forward, inverse *dft.Transform
 }
 
-// NewTones returns the model with an F for each used tone, out of so many. The power is the
+// NewTones returns the model of a link, on whose tones nothing arrives yet. The power is the
 // strongest signal's, over the noise's.
-func NewTones(tones int, used []int, f []dense.Matrix, errorVars []float64, power float64) *Tones {
-	samples, streams := f[0].Rows, f[0].Cols
+func NewTones(sizes TapSizes, power float64) *Tones {
+	samples, streams := 2*sizes.Antennas, 2*sizes.Users
+	tones, used := sizes.Tones, sizes.Used
 	t := &Tones{
-		width:     widthFor(samples, streams, power),
-		tones:     tones,
-		used:      used,
-		errorVars: errorVars,
-		forward:   dft.New(tones, dft.Forward),
-		inverse:   dft.New(tones, dft.Inverse),
+		width:   widthFor(samples, streams, power),
+		tones:   tones,
+		used:    used,
+		forward: dft.New(tones, dft.Forward),
+		inverse: dft.New(tones, dft.Inverse),
 	}
 	isUsed := make([]bool, tones)
 	for _, k := range used {
@@ -42,15 +42,47 @@ func NewTones(tones int, used []int, f []dense.Matrix, errorVars []float64, powe
 			t.unused = append(t.unused, k)
 		}
 	}
-	for group := range t.width.Groups(len(used)) {
-		first, count := t.width.Group(group, len(used))
-		gains := t.width.Matrix(nil, samples, streams)
-		for lane := range count {
-			gains.Put(lane, f[first+lane])
-		}
-		t.gains = append(t.gains, gains)
+	for range t.width.Groups(len(used)) {
+		t.gains = append(t.gains, t.width.Matrix(nil, samples, streams))
+		t.errorVars = append(t.errorVars, t.width.Vector(nil, samples))
 	}
 	return t
+}
+
+// SetTone sets F and the variances of e, for the tone at a place among the used ones.
+func (t *Tones) SetTone(place int, f dense.Matrix, errorVars []float64) {
+	group, lane := place/int(t.width), place%int(t.width)
+	t.gains[group].Put(lane, f)
+	t.width.Put(t.errorVars[group], lane, errorVars)
+}
+
+// Powers returns the variance of a real sample of each antenna's signal for streams of unit variance, in
+// memory from s.
+func (t *Tones) Powers(s *dense.Scratch) []float64 {
+	w, samples := t.width, t.gains[0].Rows
+	tally, powers := w.NewTally(s, samples), w.Vector(s, samples)
+	for group := range t.gains {
+		_, count := w.Group(group, len(t.used))
+		findPowers(w, powers, &t.gains[group], t.errorVars[group])
+		tally.Add(powers, count)
+	}
+	return t.byAntenna(s, tally.Sums())
+}
+
+//lanes:kernel
+func findPowersLane(dst lanes.Vector, f *lanes.Matrix, errorVars lanes.Vector) {
+	for i, errorVar := range errorVars {
+		dst[i] = lanes.Dot(f.Row(i), f.Row(i)) + errorVar
+	}
+}
+
+// byAntenna turns each sample's sum over the tones into the mean of each antenna's, in memory from s.
+func (t *Tones) byAntenna(s *dense.Scratch, sums []float64) []float64 {
+	means := s.Vector(len(sums) / 2)
+	for a := range means {
+		means[a] = (sums[a] + sums[len(means)+a]) / float64(2*t.tones)
+	}
+	return means
 }
 
 // ToneSolver is the work space for the tones of one symbol. Set any priors and call Start. Then take
@@ -64,7 +96,9 @@ type ToneSolver struct {
 	sites   Evidence
 	beliefs Evidence
 	llrs    LLRs
-	step    float64 // of the beliefs
+	early   LLRs        // for [LLRs.Doubt]
+	step    float64     // of the beliefs
+	record  *toneRecord // nil unless it is asked for
 
 	planes    dense.Matrix // what was heard of each tone's signal, and then its mean
 	variances []float64    // of the signal, by sample and summed over the tones
@@ -72,7 +106,7 @@ type ToneSolver struct {
 	// The rest is for the group in hand. Each Vector is by sample.
 	sources          Sources
 	weighted         lanes.Matrix // the shape of F
-	errorVars        lanes.Vector
+	groupErrors      lanes.Vector // its errorVars
 	kept             lanes.Vector // the share of the evidence that the channel's error leaves
 	heard            Evidence     // what it leaves
 	signal, variance lanes.Vector
@@ -83,7 +117,7 @@ type ToneSolver struct {
 func (t *Tones) NewSolver(s *dense.Scratch, axis *pam.Axis) ToneSolver {
 	w, samples, streams := t.width, t.gains[0].Rows, t.gains[0].Cols
 	all := len(t.gains) * streams
-	solver := ToneSolver{
+	return ToneSolver{
 		Tones:     t,
 		streams:   streams,
 		symbols:   NewStreams(s, w, axis, all),
@@ -93,7 +127,6 @@ func (t *Tones) NewSolver(s *dense.Scratch, axis *pam.Axis) ToneSolver {
 		variances: s.Vector(samples),
 		sources:   NewSources(s, w, streams),
 		weighted:  w.Matrix(s, samples, streams),
-		errorVars: w.Vector(s, samples),
 		kept:      w.Vector(s, samples),
 		heard:     NewEvidence(s, w, samples),
 		signal:    w.Vector(s, samples),
@@ -101,8 +134,6 @@ func (t *Tones) NewSolver(s *dense.Scratch, axis *pam.Axis) ToneSolver {
 		steps:     w.Vector(s, 1),
 		margins:   w.Vector(s, 1),
 	}
-	w.Fill(solver.errorVars, t.errorVars)
-	return solver
 }
 
 // place returns the lane of a stream on one of the used tones, and its number among the streams of all groups.
@@ -116,8 +147,20 @@ func (t *ToneSolver) SetPrior(tone, stream int, prior pam.Prior) {
 	t.symbols.SetPrior(lane, number, prior)
 }
 
+// KeepEarly keeps the LLRs as they stand for Finish to doubt the last ones by, in memory from s.
+func (t *ToneSolver) KeepEarly(s *dense.Scratch) { t.early = t.symbols.LLRs(s, &t.beliefs) }
+
 // Finish works out the LLRs that the beliefs give, in memory from s.
-func (t *ToneSolver) Finish(s *dense.Scratch) { t.llrs = t.symbols.LLRs(s, &t.beliefs) }
+func (t *ToneSolver) Finish(s *dense.Scratch) {
+	t.llrs = t.symbols.LLRs(s, &t.beliefs)
+	t.llrs.Doubt(&t.early)
+}
+
+// Belief returns the evidence on a stream of one of the used tones, from all but its own prior.
+func (t *ToneSolver) Belief(tone, stream int) pam.Evidence {
+	lane, number := t.place(tone, stream)
+	return pam.Evidence{Slope: t.width.At(t.beliefs.Slopes, number, lane), Precision: t.width.At(t.beliefs.Precisions, number, lane)}
+}
 
 // LLRs sets dst to those of a stream on one of the used tones, after Finish.
 func (t *ToneSolver) LLRs(dst []float64, tone, stream int) {
@@ -129,6 +172,7 @@ func (t *ToneSolver) LLRs(dst []float64, tone, stream int) {
 func (t *ToneSolver) Start() {
 	t.symbols.FirstSites(&t.sites)
 	t.step = 1
+	t.early = LLRs{}
 }
 
 // Detect is the tones' turn. It returns the least margin of any belief.
@@ -137,9 +181,10 @@ func (t *ToneSolver) Detect(s *dense.Scratch, heard *Heard) (margin float64) {
 	w, antennas := t.width, t.planes.Cols
 	copy(t.planes.Data, heard.Slopes.Data)
 	t.forward.Apply(s, t.planes)
-	w.Fill(t.heard.Precisions, heard.Precisions)
-	w.Fill(w.Part(t.heard.Precisions, antennas, antennas), heard.Precisions)
-	t.allowForErrors(w)
+	if t.record != nil {
+		copy(t.record.heard.Slopes.Data, t.planes.Data)
+		copy(t.record.heard.Precisions, heard.Precisions)
+	}
 
 	tally := w.NewTally(s, 2*antennas)
 	margin = math.Inf(1)
@@ -150,6 +195,8 @@ func (t *ToneSolver) Detect(s *dense.Scratch, heard *Heard) (margin float64) {
 			w.Put(t.heard.Slopes, lane, t.planes.Row(k))
 			w.Put(w.Part(t.heard.Slopes, antennas, antennas), lane, t.planes.Row(t.tones+k))
 		}
+		w.Fill(t.heard.Precisions, heard.Precisions)
+		w.Fill(w.Part(t.heard.Precisions, antennas, antennas), heard.Precisions)
 		t.detectGroup(s, group)
 		for lane := range count {
 			margin = min(margin, w.At(t.margins, 0, lane))
@@ -175,7 +222,7 @@ func (t *ToneSolver) Detect(s *dense.Scratch, heard *Heard) (margin float64) {
 //lanes:kernel
 func (t *ToneSolver) allowForErrorsLane() {
 	for i, precision := range t.heard.Precisions {
-		t.kept[i] = 1 / (1 + precision*t.errorVars[i])
+		t.kept[i] = 1 / (1 + precision*t.groupErrors[i])
 		t.heard.Precisions[i] = t.kept[i] * precision
 	}
 }
@@ -189,6 +236,8 @@ func (t *ToneSolver) detectGroup(s *dense.Scratch, group int) {
 	beliefs := Beliefs{Evidence: t.beliefs.part(w, first, t.streams), width: w, steps: t.steps, margins: t.margins}
 	w.Set(t.steps, t.step)
 
+	t.groupErrors = t.errorVars[group]
+	t.allowForErrors(w)
 	multiply(w, t.heard.Slopes, t.kept)
 	t.weighted.ScaleRows(f, t.heard.Precisions)
 	g.Precision.MulTUpper(f, &t.weighted)
@@ -197,6 +246,10 @@ func (t *ToneSolver) detectGroup(s *dense.Scratch, group int) {
 	g.Combine(s, &sites, nil)
 	symbols.Update(g, &sites)
 	symbols.Believe(&beliefs, g, &sites)
+	if t.record != nil {
+		t.record.means[group].Copy(g.Mean)
+		t.record.covariances[group].Copy(&g.Cov)
+	}
 
 	f.MulVec(t.signal, g.Mean)
 	t.weighted.Mul(f, &g.Cov)
@@ -217,7 +270,7 @@ func multiplyLane(v, factors lanes.Vector) {
 //lanes:kernel
 func (t *ToneSolver) addErrorsLane(f *lanes.Matrix) {
 	for i, kept := range t.kept {
-		gamma := t.errorVars[i]
+		gamma := t.groupErrors[i]
 		t.signal[i] = kept*t.signal[i] + gamma*t.heard.Slopes[i]
 		t.variance[i] = kept * (kept*lanes.Dot(t.weighted.Row(i), f.Row(i)) + gamma)
 	}
@@ -227,9 +280,5 @@ func (t *ToneSolver) addErrorsLane(f *lanes.Matrix) {
 // They last until the next Detect, or as long as the memory from s.
 func (t *ToneSolver) Signals(s *dense.Scratch) (mean dense.Matrix, variance []float64) {
 	t.inverse.Apply(s, t.planes)
-	variance = s.Vector(t.planes.Cols)
-	for a := range variance {
-		variance[a] = (t.variances[a] + t.variances[len(variance)+a]) / float64(2*t.tones)
-	}
-	return t.planes, variance
+	return t.planes, t.byAntenna(s, t.variances)
 }

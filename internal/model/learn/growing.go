@@ -7,7 +7,6 @@ import "math"
 const (
 	pilotRounds = 5 // for a step within the pilots
 	stepRounds  = 3 // for any other step that needs more than one
-	lookBack    = 8 // the slots before a step that its rounds take in
 
 	// Within one step, a carrier may turn a QPSK symbol by mostTurn radians. A random walk may gain the
 	// variance mostWander.
@@ -59,7 +58,8 @@ func Growing(b Block) Schedule {
 	s.cut(Span{First: b.Pilots, End: slots}, b.Stretch)
 
 	var window Span
-	revisited := 0 // the reach at the last step that took in all stretches
+	lookBack := max(b.Stretch/2, 1) // the slots before a step that its rounds take in
+	revisited := 0                  // the reach at the last step that took in all stretches
 	for before := 0; before < slots; {
 		reach := b.nextReach(before)
 		for window.End < len(s.Stretches) && s.Stretches[window.End].First < reach {

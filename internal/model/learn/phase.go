@@ -83,9 +83,21 @@ func (p *Phase) Cavity(slot int) (mean, variance float64) {
 	return cavity.phase, max(cavity.phaseVar, 0)
 }
 
+// Inclusive is Cavity with the slot's own message left in. It is for a slot of so many symbols that they
+// cannot all err together, and that say more of its phase than its neighbours do.
+func (p *Phase) Inclusive(slot int) (mean, variance float64) {
+	posterior := p.posterior(slot)
+	p.used[slot] = posterior.phase
+	return posterior.phase, max(posterior.phaseVar, 0)
+}
+
+func (p *Phase) posterior(slot int) moments {
+	return p.past[slot].times(p.future[slot].with(p.messages[slot]))
+}
+
 // Posterior returns the means of a slot's phase and of the steady step, by all the slots.
 func (p *Phase) Posterior(slot int) (phase, carrier float64) {
-	posterior := p.past[slot].times(p.future[slot].with(p.messages[slot]))
+	posterior := p.posterior(slot)
 	return posterior.phase, posterior.carrier
 }
 

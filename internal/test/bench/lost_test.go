@@ -99,7 +99,8 @@ func (l troubledLink) receive(rng *rand.Rand, aware bool) (ber float64, findings
 		net = board.Network()
 	}
 	llr := make([]float64, len(sent))
-	findings = Must(Must(detect.NewJoint(net, pilots, Must(channel.IID(antennas, users)), 1, noiseVar, qpsk, options...)).Learn(llr, z, nil))
+	_, findings, err := Must(detect.NewJoint(net, pilots, Must(channel.IID(antennas, users)), 1, noiseVar, qpsk, options...)).Learn(llr, z, nil)
+	Check(err)
 	for i, bit := range sent {
 		if (llr[i] < 0) != (bit == 1) {
 			ber += 1 / float64(len(sent))

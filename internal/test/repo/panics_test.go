@@ -44,7 +44,7 @@ var functions = []any{
 	detect.WithDrift, detect.WithUnknownBoard, detect.WithInterferers,
 	estimate.DFT, estimate.ZadoffChu, estimate.Decompose, estimate.Kappa, estimate.NewLMMSE, estimate.NewSwitchedLMMSE, estimate.NewUnquantized, estimate.NewLeastSquares,
 	estimate.NewEP, estimate.NewSwitchedEP, estimate.NewMultiBit, estimate.NewTracker,
-	comparator.GreedyOFDM, detect.NewOFDMLMMSE, detect.NewOFDMUnquantized, detect.NewOFDMEP, estimate.NewOFDMLinear, estimate.NewOFDMEP, estimate.NewOFDMUnquantized,
+	comparator.GreedyOFDM, detect.NewOFDMLMMSE, detect.NewOFDMUnquantized, detect.NewOFDMEP, detect.NewOFDMJoint, estimate.NewOFDMLinear, estimate.NewOFDMEP, estimate.NewOFDMUnquantized,
 	rate.Sum, rate.FromLLRs, rate.Analyze, rate.AnalyzeUnquantized, rate.MatchedFilter, rate.MatchedFilterEstimated,
 	sim.WithWorkers, sim.WithMemory, sim.WithShard, sim.WithFile, sim.WithProgress, sim.Run, sim.Check, sim.Load, sim.Merge,
 }
@@ -151,7 +151,7 @@ func TestNothingPanicsOrGivesNaN(t *testing.T) {
 	for _, f := range functions {
 		p.call(nameOf(f), reflect.ValueOf(f), 500*max(1, reflect.TypeOf(f).NumIn()-3))
 	}
-	for _, made := range []any{&detect.EP{}, &detect.List{}, &detect.Joint{}, &detect.MAP{}, &detect.GAMP{}, &estimate.Tracker{}, &estimate.LeastSquares{}, &sim.Result{}} {
+	for _, made := range []any{&detect.EP{}, &detect.List{}, &detect.Joint{}, &detect.OFDMJoint{}, &detect.MAP{}, &detect.GAMP{}, &estimate.Tracker{}, &estimate.LeastSquares{}, &sim.Result{}} {
 		require.Positive(t, p.kept[reflect.TypeOf(made)], "no call made a %T", made)
 	}
 	for _, v := range slices.Clone(p.pool) {

@@ -1,0 +1,68 @@
+package detect
+
+import (
+	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/model/pam"
+	"github.com/onebit-mimo/onebit/internal/numeric/dense"
+)
+
+// blockFrame is the shape of a joint receiver's blocks: first the pilot slots, and then the data vectors.
+// On a wideband link, a slot or a vector is an OFDM symbol.
+type blockFrame struct {
+	frame        frame
+	pilotSlots   int
+	pilotOutputs int // of all those slots
+	maxVectors   int
+}
+
+var errDiverged = check.Value("the block's estimate of the channel has diverged, so its outputs do not fit the model")
+
+func checkConverged(llr []float64) error {
+	if check.Finite("llr", llr) != nil {
+		return errDiverged
+	}
+	return nil
+}
+
+// accept validates a block and a destination for its bits, and returns the number of data vectors.
+func (f *blockFrame) accept(name string, length int, z []float64) (int, error) {
+	if f.pilotSlots == 0 {
+		return 0, check.Unmade("the receiver")
+	}
+	if len(z) < f.pilotOutputs {
+		return 0, check.Shape("z has length %d, which is shorter than the %d outputs of its %d pilot slots", len(z), f.pilotOutputs, f.pilotSlots)
+	}
+	vectors, err := check.Batch(name, length, f.frame.bits(), "z after its pilots", len(z)-f.pilotOutputs, f.frame.outputs)
+	return vectors, check.First(check.Limit("the number of data vectors in a block", vectors, f.maxVectors), err, checkSigns(z))
+}
+
+// split validates a block whose priors may be nil, and returns its two parts in memory from s.
+func (f *blockFrame) split(s *dense.Scratch, llr, z, priors []float64) (pilotOutputs []float64, data block, err error) {
+	vectors, err := f.accept("llr", len(llr), z)
+	if err == nil && priors != nil {
+		err = checkPriors(priors, llr)
+	}
+	if err != nil {
+		return nil, block{}, err
+	}
+	data = block{vectors: vectors, z: z[f.pilotOutputs:], llr: llr}
+	if priors != nil {
+		data.priors = f.frame.byStream(s, priors)
+	}
+	return z[:f.pilotOutputs], data, nil
+}
+
+// detectBlock sets the bits of a block from the LLRs that a receiver gives it.
+func (f *blockFrame) detectBlock(bits []byte, z []float64, llrBlock func(llr, z []float64) error) error {
+	if _, err := f.accept("bits", len(bits), z); err != nil {
+		return err
+	}
+	s := dense.Borrow()
+	defer s.Release()
+	llr := s.Vector(len(bits))
+	if err := llrBlock(llr, z); err != nil {
+		return err
+	}
+	pam.Decide(bits, llr)
+	return nil
+}

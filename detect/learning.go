@@ -1,0 +1,114 @@
+package detect
+
+import (
+	"math/cmplx"
+	"slices"
+
+	"github.com/onebit-mimo/onebit/internal/model/ep"
+	"github.com/onebit-mimo/onebit/internal/model/learn"
+	"github.com/onebit-mimo/onebit/internal/numeric/dense"
+)
+
+// Findings is what a block has taught a joint receiver.
+type Findings struct {
+	// Powers holds the power that an antenna receives from each user, on average. Signs say more of their
+	// ratios than of their common size, which comes out too large: by 1 dB at 16x4 and 10 dB, and by up to
+	// 5 dB at a high SNR with options that the link does not need.
+	Powers []float64
+
+	// Carriers holds each user's steady phase step, in radians a slot. It is nil unless
+	// [WithDrift] has allowed for a Carrier.
+	Carriers []float64
+
+	// Offsets and FlipRates have an element for each output, and are nil without [WithUnknownBoard]. An
+	// offset is in the units of the samples. The flip rate is near 1 for an output that is inverted, and near
+	// a half for one that is stuck or wired to other samples. The offset of those means nothing.
+	Offsets, FlipRates []float64
+
+	// Misfit is how far the worst user's symbols lie from its constellation and its pilots: their mean square
+	// distance, over what the model expects. It is near 1 if the block fits the model.
+	Misfit float64
+
+	// Suspect says that the Misfit is too large for chance, so that the LLRs should not be trusted. The
+	// receiver may have lost a user's phase, or the link may do what no option has allowed for.
+	// docs/choosing.md says how often this warning is right.
+	Suspect bool
+}
+
+// An offset of stuckOffsetVar times the samples' variance leaves its output stuck. No larger one is allowed for,
+// since it would say the same, and could overflow.
+const stuckOffsetVar = 1e4
+
+// learning is what the flat joint receiver and the wideband one share in their work on a block: the schedule,
+// and the beliefs about the phases and the board.
+type learning struct {
+	options  *jointOptions
+	schedule learn.Schedule
+	channel  channelBelief
+	phases   learn.Phases // empty unless they are learnt
+	board    *learn.Board // nil unless it is learnt
+}
+
+// channelBelief is a belief about a channel that may differ from one stretch to the next.
+type channelBelief interface {
+	// Backward has the stretches from first up to end learn of the later ones.
+	Backward(s *dense.Scratch, first, end int)
+	// Enter makes the belief that of a stretch, once the one before has been entered.
+	Enter(s *dense.Scratch, stretch int)
+	// SampleVar returns about the variance of a real sample.
+	SampleVar() float64
+}
+
+// newLearning returns the beliefs before any slot of a block, whose pilots are slots too. It fills in the
+// block's drift.
+func (o *jointOptions) newLearning(block learn.Block, users int, channel channelBelief, net, pilotNet *ep.Network) learning {
+	block.Carrier = o.drift.Carrier
+	block.StepVar = o.drift.PhaseNoise*o.drift.PhaseNoise + o.drift.Ageing
+	l := learning{options: o, schedule: learn.Growing(block), channel: channel}
+	if o.turning() {
+		l.phases = learn.NewPhases(users, block.Pilots+block.Data, o.drift.Carrier, o.drift.PhaseNoise)
+	}
+	if o.unknownBoard {
+		outputs := max(len(net.Rows()), len(pilotNet.Rows()))
+		offsetVar := min(o.offsetVar, stuckOffsetVar*channel.SampleVar())
+		l.board = learn.NewBoard(outputs, len(l.schedule.Stretches), net.Fault(0), offsetVar)
+	}
+	return l
+}
+
+// eachStretch calls do for some stretches in order, until the context ends. Each time, the beliefs are up to
+// date for that stretch. The faults are what the other stretches say of the board, or nil if it is known.
+func (l *learning) eachStretch(s *dense.Scratch, stretches learn.Span, do func(stretch int, faults []ep.Fault)) {
+	l.channel.Backward(s, stretches.First, stretches.End)
+	l.phases.Backward(l.schedule.Slots(stretches))
+	for stretch := stretches.First; stretch < stretches.End && l.options.ctx.Err() == nil; stretch++ {
+		l.channel.Enter(s, stretch)
+		l.phases.Forward(l.schedule.Stretches[stretch])
+		var faults []ep.Fault
+		if l.board != nil {
+			faults = l.board.Cavity(stretch)
+		}
+		do(stretch, faults)
+	}
+}
+
+// report returns the findings without their Powers, and the turn of each user's phase in the last slot.
+func (l *learning) report(fit learn.Fit) (f Findings, turns []complex128) {
+	f.Misfit, f.Suspect = fit.Worst()
+	turns = slices.Repeat([]complex128{1}, len(fit))
+	last := l.schedule.Slots(l.schedule.All()).End - 1
+	for user := range l.phases {
+		phase, carrier := l.phases[user].Posterior(last)
+		turns[user] = cmplx.Rect(1, phase)
+		if l.options.drift.Carrier > 0 {
+			f.Carriers = append(f.Carriers, carrier)
+		}
+	}
+	if l.board != nil {
+		for _, fault := range l.board.Posterior() {
+			f.Offsets = append(f.Offsets, fault.Offset)
+			f.FlipRates = append(f.FlipRates, fault.FlipRate)
+		}
+	}
+	return f, turns
+}

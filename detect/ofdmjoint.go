@@ -1,0 +1,153 @@
+package detect
+
+import (
+	"context"
+	"slices"
+
+	"github.com/onebit-mimo/onebit/channel"
+	"github.com/onebit-mimo/onebit/channel/ofdm"
+	"github.com/onebit-mimo/onebit/comparator"
+	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/limit"
+	"github.com/onebit-mimo/onebit/internal/model/band"
+	"github.com/onebit-mimo/onebit/internal/model/ep"
+	"github.com/onebit-mimo/onebit/internal/model/pam"
+	"github.com/onebit-mimo/onebit/internal/model/realform"
+	"github.com/onebit-mimo/onebit/internal/numeric/dense"
+)
+
+// OFDMJoint is [Joint] for a wideband link. A block is the pilot symbols and then any number of data symbols,
+// without their prefixes. The outputs and bits of each are laid out as for [OFDMLinear].
+//
+// It learns the taps, under the prior of [estimate.NewOFDMLinear]. Each tone of each symbol is detected as
+// in [OFDMEP], against what all the other tones and symbols say of its response, and sends the taps a
+// Gaussian message in return.
+//
+// It takes the options of Joint, but for [WithInterferers]. A slot of a [channel.Drift] is an OFDM symbol
+// with its prefix. So a carrier offset of a share ε of the tone spacing is a Carrier of 2πε·(1 + prefix/tones).
+// The receiver follows each user's phase from symbol to symbol. What the phase does within a symbol leaks
+// between the tones, and counts as noise: 29 dB under the signal for ε = 2%, and 15 dB for 10%.
+//
+// An OFDMJoint may be shared between goroutines. It allocates its beliefs for each block.
+type OFDMJoint struct {
+	jointOptions
+	blockFrame
+	net, pilotNet *ep.Network
+	pilots        ofdm.Pilots
+	sizes         ep.TapSizes
+	prior         band.TapPrior
+
+	signalVar, noiseVar float64
+}
+
+// NewOFDMJoint returns the receiver for data at a power of signalVar on each used tone. BPSK is refused.
+//
+// Let D be the number of taps of all users that have any power, at most 1024. For N tones, each of a symbol's
+// few dozen visits takes O(N·Nr·(Nt² + log N) + D³) operations. A symbol keeps O(N·(Nr·Nt + α) + D²) values,
+// and a block may have as many as fit in 2 GiB.
+func NewOFDMJoint(net *comparator.Network, pilots ofdm.Pilots, profile ofdm.Profile, prior *channel.Covariance, signalVar, noiseVar float64, c *channel.Constellation, opts ...JointOption) (*OFDMJoint, error) {
+	o := jointOptions{pilotNet: net, ctx: context.Background()}
+	antennas, users := prior.Dims()
+	symbols, err := pilots.Symbols()
+	err = check.First(
+		err,
+		check.Apply(&o, opts),
+		profile.Validate(),
+		check.SignalVar("signalVar", signalVar),
+		check.Positive("noiseVar", noiseVar),
+		check.Constellation(c.Bits()),
+		check.Proper(c.Bits()),
+		band.CheckPrior((*realform.Covariance)(prior), len(profile), pilots.Users, pilots.Tones),
+		check.Network(net.Antennas(), antennas),
+		check.Network(o.pilotNet.Antennas(), antennas),
+	)
+	if err != nil {
+		return nil, err
+	}
+	if o.interferers > 0 {
+		return nil, check.Value("interferers is %d, and the wideband joint receiver learns none; add their power to noiseVar", o.interferers)
+	}
+
+	estimated, lost := limit.EstimatedTaps(profile, pilots.Tones, users)
+	tapPrior := band.NewTapPrior(estimated, lost, (*realform.Covariance)(prior))
+	size := sizeOf(net, users, c)
+	size.Comparators = max(size.Comparators, o.pilotNet.Comparators())
+	size.Ageing = o.drift.Ageing > 0
+	size.Pilots = limit.Pilots{Slots: symbols, Unknowns: len(tapPrior.Taps)}
+	size.Band.Tones = pilots.Tones
+	if _, err := limit.OFDMJoint(size); err != nil {
+		return nil, err
+	}
+
+	pilots.Used = slices.Clone(pilots.Used)
+	pilots.X = slices.Clone(pilots.X)
+	used := band.Used(pilots.Tones, pilots.Used)
+	return &OFDMJoint{
+		jointOptions: o,
+		blockFrame: blockFrame{
+			frame:        frame{scheme: pam.For(c.Bits()), users: len(used) * users, outputs: pilots.Tones * net.Outputs(), check: checkSigns},
+			pilotSlots:   symbols,
+			pilotOutputs: symbols * pilots.Tones * o.pilotNet.Outputs(),
+			maxVectors:   limit.OFDMJointSymbols(size),
+		},
+		net:       o.network(net),
+		pilotNet:  o.network(o.pilotNet),
+		pilots:    pilots,
+		sizes:     ep.TapSizes{Antennas: antennas, Users: users, Tones: pilots.Tones, Used: used},
+		prior:     tapPrior,
+		signalVar: signalVar,
+		noiseVar:  noiseVar,
+	}, nil
+}
+
+// MaxVectors returns the most data symbols that a block may have.
+func (j *OFDMJoint) MaxVectors() int { return check.OrZero(j).maxVectors }
+
+// DetectBlock sets the bits of a block's data symbols, laid end to end. The outputs z have the pilot
+// symbols first, and then the data.
+func (j *OFDMJoint) DetectBlock(bits []byte, z []float64) error {
+	return check.OrZero(j).detectBlock(bits, z, j.LLRBlock)
+}
+
+// LLRBlock is [OFDMJoint.DetectBlock] for ln P(0)/P(1) of each bit.
+func (j *OFDMJoint) LLRBlock(llr, z []float64) error {
+	_, _, err := j.Learn(llr, z, nil)
+	return err
+}
+
+// Refine is [OFDMJoint.LLRBlock], and also returns the link in the last symbol, as the whole block shows it.
+// Its Uncertainty has the error of each user, over the antennas and the used tones. At a high SNR it is
+// optimistic, as the channel's size comes out too large.
+func (j *OFDMJoint) Refine(llr, z []float64) (ofdm.Link, error) {
+	link, _, err := j.Learn(llr, z, nil)
+	return link, err
+}
+
+// ExtrinsicBlock is [OFDMJoint.LLRBlock] given priors, as in [TurboDetector]. The channel learns from them too.
+func (j *OFDMJoint) ExtrinsicBlock(llr, z, priors []float64) error {
+	if err := checkPriors(priors, llr); err != nil {
+		return err
+	}
+	_, _, err := j.Learn(llr, z, priors)
+	return err
+}
+
+// Learn is [OFDMJoint.ExtrinsicBlock], and also returns all that the block has taught the receiver. With nil
+// for the priors it is [OFDMJoint.Refine] with the findings. Their Powers are for one used tone.
+func (j *OFDMJoint) Learn(llr, z, priors []float64) (ofdm.Link, Findings, error) {
+	s := dense.Borrow()
+	defer s.Release()
+	pilotOutputs, data, err := check.OrZero(j).split(s, llr, z, priors)
+	if err != nil {
+		return ofdm.Link{}, Findings{}, err
+	}
+	r := j.newRefinement(s, pilotOutputs, &data)
+	defer r.release()
+
+	r.learn(s)
+	fit := r.decide(s)
+	if err := check.First(j.ctx.Err(), checkConverged(llr)); err != nil {
+		return ofdm.Link{}, Findings{}, err
+	}
+	return r.findings(fit)
+}

@@ -1,0 +1,206 @@
+package detect
+
+import (
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/onebit-mimo/onebit/internal/model/ep"
+	"github.com/onebit-mimo/onebit/internal/model/learn"
+	"github.com/onebit-mimo/onebit/internal/model/pam"
+	"github.com/onebit-mimo/onebit/internal/numeric/dense"
+)
+
+// A symbol that starts afresh gets ofdmRestartRounds rounds, and any other visit adds one. At 16x4 with 64
+// tones, two left twice the channel's error with 16-QAM, and seven gained little.
+const ofdmRestartRounds = 5
+
+// ofdmRefinement is the work of an [OFDMJoint] on one block. Each symbol is a stretch of the schedule.
+type ofdmRefinement struct {
+	*OFDMJoint
+	learning
+	amplitude float64 // of a stream
+	symbols   []jointSymbol
+
+	belief *ep.Taps
+	cavity *ep.ToneCavity
+	model  *ep.Tones // of the symbol in hand
+
+	// These are of the symbol in hand too.
+	turns     []complex128 // each user's phase
+	errorVars []float64    // what the response's error adds on each used tone
+}
+
+// jointSymbol is one symbol of a block between its visits.
+type jointSymbol struct {
+	ofdmSymbol
+	vector                // which has outputs alone for pilots
+	pilots   []complex128 // by used tone and then by user, or nil for data
+	messages []ep.ToneMessage
+}
+
+// newRefinement returns the beliefs before any symbol, in memory from s. It needs a call of release.
+func (j *OFDMJoint) newRefinement(s *dense.Scratch, pilotOutputs []float64, data *block) *ofdmRefinement {
+	r := &ofdmRefinement{
+		OFDMJoint: j,
+		amplitude: math.Sqrt(j.signalVar / 2),
+		turns:     make([]complex128, j.sizes.Users),
+		errorVars: s.Vector(len(j.sizes.Used)),
+	}
+	noiseStd := math.Sqrt(j.noiseVar) / math.Sqrt2
+	r.belief = ep.NewTaps(s, j.sizes, j.prior, j.pilotSlots+data.vectors, r.amplitude, noiseStd, j.drift.Ageing)
+	r.cavity = r.belief.NewCavity(s)
+	r.model = ep.NewTones(j.sizes, r.belief.Power)
+	block := learn.Block{Pilots: j.pilotSlots, Data: data.vectors, LeastPilots: 1, FirstData: 1, Stretch: 1, Levels: len(j.frame.scheme.Levels)}
+	r.learning = j.newLearning(block, j.sizes.Users, r.belief, j.net, j.pilotNet)
+
+	pilots := slices.Collect(slices.Chunk(j.pilots.X, j.frame.users))
+	for number, z := range slices.Collect(slices.Chunk(pilotOutputs, len(pilotOutputs)/j.pilotSlots)) {
+		r.addSymbol(s, j.pilotNet, vector{z: z}, pilots[number])
+	}
+	for number := range data.vectors {
+		r.addSymbol(s, j.net, j.frame.vector(data, number), nil)
+	}
+	return r
+}
+
+// addSymbol adds a symbol whose messages say nothing. Every stream of a pilot symbol is sure of the label 0.
+func (r *ofdmRefinement) addSymbol(s *dense.Scratch, net *ep.Network, v vector, pilots []complex128) {
+	powers := slices.Repeat([]float64{r.belief.Power}, r.sizes.Antennas)
+	symbol := jointSymbol{
+		ofdmSymbol: ofdmSymbol{
+			frame:   &r.frame,
+			streams: 2 * r.sizes.Users,
+			series:  net.BorrowSeries(s, v.z, powers, r.belief.Unit),
+			tones:   new(r.model.NewSolver(s, &r.frame.scheme.Axis)),
+		},
+		vector:   v,
+		pilots:   pilots,
+		messages: r.belief.NewMessages(),
+	}
+	symbol.tones.Record(s)
+	symbol.setPriors(v.priors)
+	if pilots != nil {
+		sure := slices.Repeat(pam.Prior{pam.MaxPrior}, r.frame.scheme.Bits)
+		symbol.eachStream(func(tone, stream, _ int) { symbol.tones.SetPrior(tone, stream, sure) })
+	}
+	r.symbols = append(r.symbols, symbol)
+}
+
+func (r *ofdmRefinement) release() {
+	for _, symbol := range r.symbols {
+		symbol.series.Release()
+	}
+}
+
+// learn runs the rounds of the schedule. They are unfinished if the receiver's context has ended.
+func (r *ofdmRefinement) learn(s *dense.Scratch) {
+	for _, round := range r.schedule.Rounds {
+		r.eachStretch(s, round.Stretches, func(number int, faults []ep.Fault) { r.visit(s, round, number, faults) })
+	}
+}
+
+// visit detects a symbol, and has each belief take in its revised messages.
+func (r *ofdmRefinement) visit(s *dense.Scratch, round learn.Round, number int, faults []ep.Fault) {
+	defer s.Rewind(s.Mark())
+	symbol := &r.symbols[number]
+	restart := number >= round.New || number >= round.Restart && symbol.pilots == nil
+	r.setModel(number, restart)
+	symbol.series.Faults = faults
+	if faults != nil {
+		symbol.series.Decisions = ep.NewDecisions(s, r.sizes.Tones, len(symbol.z)/r.sizes.Tones)
+	}
+
+	rounds, updates := 1, 1
+	if restart {
+		rounds, updates = ofdmRestartRounds, firstUpdates
+		r.restart(s, symbol)
+	}
+	for range rounds {
+		symbol.round(s, updates)
+		symbol.answer(s)
+		updates = 1
+	}
+
+	turns := make([]ep.Turn, r.sizes.Users)
+	for place := range symbol.messages {
+		message := r.remove(symbol, place)
+		r.cavity.Revise(message, symbol.tones, place, r.errorVars[place], round.Step(number), turns)
+	}
+	r.belief.Update(s, number, symbol.messages)
+	for user := range r.phases {
+		r.phases[user].Revise(round, number, turns[user].Slope, turns[user].Curvature)
+	}
+	if faults != nil {
+		r.board.Revise(number, &symbol.series.Decisions)
+		symbol.series.Decisions = ep.Decisions{}
+	}
+}
+
+// restart has both sides of a symbol forget their rounds, once its model is set.
+func (r *ofdmRefinement) restart(s *dense.Scratch, symbol *jointSymbol) {
+	powers := r.model.Powers(s)
+	if symbol.pilots != nil { // whose streams do not have unit variance
+		floats.Scale(math.Pow(r.frame.scheme.Levels[0], 2), powers)
+	}
+	symbol.series.Restart(powers)
+	symbol.tones.Start()
+}
+
+// setModel sets the model of a symbol's tones from their cavities. The response's error counts as noise,
+// of the size that the symbols give it. If the symbols are to start afresh, that size is not from their rounds.
+func (r *ofdmRefinement) setModel(number int, afresh bool) {
+	symbol := &r.symbols[number]
+	r.setPhases(number)
+	for place := range symbol.messages {
+		message := r.remove(symbol, place)
+		switch {
+		case symbol.pilots != nil:
+			r.errorVars[place] = r.cavity.ErrorVarFor(r.labelZero(), 0)
+		case afresh:
+			r.errorVars[place] = r.cavity.ErrorVarFor(0, 2)
+		default:
+			r.errorVars[place] = r.cavity.ErrorVar(message)
+		}
+		r.cavity.SetModel(r.model, place, r.errorVars[place])
+	}
+}
+
+// labelZero returns a user's two streams as one complex number, when both have the label 0.
+func (r *ofdmRefinement) labelZero() complex128 {
+	level := r.frame.scheme.Levels[0]
+	return complex(level, level)
+}
+
+// setPhases sets each user's turn in a symbol, and its leakage.
+//
+// Within a symbol, a steady step ω strays from the mean phase by the variance ω²/12, and a random step of
+// the variance σ² by σ²/6. A channel's ageing leaks like a random step of twice its size.
+func (r *ofdmRefinement) setPhases(number int) {
+	for user := range r.turns {
+		r.turns[user] = 1
+		r.cavity.Leakage[user] = (r.drift.PhaseNoise*r.drift.PhaseNoise + 2*r.drift.Ageing) / 6
+		if r.turning() {
+			phase, variance := r.phases[user].Inclusive(number)
+			_, carrier := r.phases[user].Posterior(number)
+			r.turns[user] = cmplx.Rect(1, phase)
+			r.cavity.Leakage[user] += variance + carrier*carrier/12
+		}
+	}
+}
+
+// remove makes the cavity that of a symbol's tone at some place among the used ones, and returns its message.
+func (r *ofdmRefinement) remove(symbol *jointSymbol, place int) *ep.ToneMessage {
+	copy(r.cavity.Gains, r.turns)
+	if symbol.pilots != nil {
+		sure := complex(r.amplitude, 0) * r.labelZero()
+		for user, pilot := range symbol.pilots[place*r.sizes.Users:][:r.sizes.Users] {
+			r.cavity.Gains[user] *= pilot / sure
+		}
+	}
+	message := &symbol.messages[place]
+	r.cavity.Remove(place, message)
+	return message
+}

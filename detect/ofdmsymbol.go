@@ -1,0 +1,71 @@
+package detect
+
+import (
+	"github.com/onebit-mimo/onebit/internal/model/ep"
+	"github.com/onebit-mimo/onebit/internal/numeric/dense"
+)
+
+const (
+	ofdmRounds, ofdmStep = 20, 0.8
+	firstUpdates         = 3 // of the outputs' sites, which later rounds move once
+)
+
+// ofdmEarlyRounds takes the place of [ep.EarlyRounds], as these rounds settle more slowly. After two, the
+// LLRs predicted several times the errors at a BER of 1e-4, and after four they were too sure at high SNR.
+const ofdmEarlyRounds = 3
+
+// ofdmSymbol is EP on one OFDM symbol, in which the outputs of all times and the streams of all tones
+// take turns. OFDMEP and OFDMJoint share it.
+type ofdmSymbol struct {
+	frame   *frame
+	streams int // on a tone
+	series  *ep.Series
+	tones   *ep.ToneSolver
+}
+
+// eachStream visits each stream of each used tone, with its number in the frame.
+func (o *ofdmSymbol) eachStream(do func(tone, stream, inFrame int)) {
+	for tone := range o.frame.streams() / o.streams {
+		for stream := range o.streams {
+			do(tone, stream, o.frame.onTone(tone, stream, o.streams))
+		}
+	}
+}
+
+func (o *ofdmSymbol) setPriors(p priors) {
+	if p.llr != nil {
+		o.eachStream(func(tone, stream, inFrame int) { o.tones.SetPrior(tone, stream, p.of(inFrame)) })
+	}
+}
+
+// round has the outputs take their turn with so many updates, and then the tones. It returns the least
+// margin of any stream.
+func (o *ofdmSymbol) round(s *dense.Scratch, updates int) (margin float64) {
+	o.series.Listen(s, updates, constraintStep)
+	return o.tones.Detect(s, &o.series.Heard)
+}
+
+// answer hands the outputs what the tones have found in a round.
+func (o *ofdmSymbol) answer(s *dense.Scratch) {
+	defer s.Rewind(s.Mark())
+	mean, variance := o.tones.Signals(s)
+	o.series.Tell(s, mean, variance, ofdmStep)
+}
+
+// detect sets the symbol's LLRs from up to so many rounds, once both sides have started. It takes memory from s.
+func (o *ofdmSymbol) detect(s *dense.Scratch, llr []float64, rounds int) {
+	margin := o.round(s, firstUpdates)
+	for done := 1; done < rounds && margin < sureMargin; done++ {
+		if done == ofdmEarlyRounds {
+			o.tones.KeepEarly(s)
+		}
+		o.answer(s)
+		margin = o.round(s, 1)
+	}
+	o.tones.Finish(s)
+	own := s.Vector(o.frame.scheme.Bits)
+	o.eachStream(func(tone, stream, inFrame int) {
+		o.tones.LLRs(own, tone, stream)
+		o.frame.scheme.Scatter(llr, own, o.frame.users, inFrame)
+	})
+}

@@ -1,0 +1,62 @@
+package ep
+
+import (
+	"math/cmplx"
+
+	"github.com/onebit-mimo/onebit/internal/numeric/dense"
+	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
+)
+
+// tonePosterior is what a [ToneSolver] has found on one tone, in complex numbers.
+type tonePosterior struct {
+	means      []complex128 // of the users' symbols
+	covariance []complex128 // users × users
+
+	// The outputs' evidence on each antenna's signal. A precision is that of its real part.
+	slopes     []complex128
+	precisions []float64
+}
+
+func newTonePosterior(antennas, users int) tonePosterior {
+	return tonePosterior{
+		means:      make([]complex128, users),
+		covariance: make([]complex128, users*users),
+		slopes:     make([]complex128, antennas),
+	}
+}
+
+// toneRecord is what a solver keeps of its last Detect, for a receiver that learns from it.
+type toneRecord struct {
+	heard       Heard // by tone, and not by time
+	means       []lanes.Vector
+	covariances []lanes.Matrix // both by group
+}
+
+// Record has the solver keep what each Detect finds, in memory from s.
+func (t *ToneSolver) Record(s *dense.Scratch) {
+	t.record = &toneRecord{heard: Heard{Slopes: s.Matrix(t.planes.Rows, t.planes.Cols), Precisions: s.Vector(t.planes.Cols)}}
+	for range t.gains {
+		t.record.means = append(t.record.means, t.width.Vector(s, t.streams))
+		t.record.covariances = append(t.record.covariances, t.width.Matrix(s, t.streams, t.streams))
+	}
+}
+
+// posterior sets dst from the record of the tone at a place. Each user's streams are multiplied by its gain.
+func (t *ToneSolver) posterior(dst *tonePosterior, place int, gains []complex128) {
+	w, users := t.width, len(gains)
+	group, lane := place/int(w), place%int(w)
+	means, covariance := t.record.means[group], &t.record.covariances[group]
+	at := func(i, j int) float64 { return w.At(covariance.Row(i), j, lane) }
+	for u, gain := range gains {
+		dst.means[u] = gain * complex(w.At(means, u, lane), w.At(means, users+u, lane))
+		for v, other := range gains {
+			ofStreams := complex(at(u, v)+at(users+u, users+v), at(users+u, v)-at(u, users+v))
+			dst.covariance[u*users+v] = gain * ofStreams * cmplx.Conj(other)
+		}
+	}
+	heard, k := &t.record.heard, t.used[place]
+	for a := range dst.slopes {
+		dst.slopes[a] = complex(heard.Slopes.At(k, a), heard.Slopes.At(t.tones+k, a))
+	}
+	dst.precisions = heard.Precisions
+}
