@@ -170,7 +170,7 @@ func TestEachOptionRemovesMostErrorsOfItsTrouble(t *testing.T) {
 	}
 }
 
-func TestTheOptionsDoNoHarmOnAnyNetworkOrConstellation(t *testing.T) {
+func TestTheOptionsAreNoWorseOnATroubledLinkWithAnyNetworkOrConstellation(t *testing.T) {
 	blocks := budget(t, 12)
 	for i, snr := range []float64{-10, 5, 20, 40} {
 		for j, vectors := range []int{1, 40} {
@@ -268,6 +268,28 @@ func TestAUserIsSeldomConfusedWithAnInterferer(t *testing.T) {
 		}
 	}
 	require.Less(t, lost, blocks/10) // With one start, about one block in six is lost.
+}
+
+func TestEveryOptionTogetherCostsLittleOnACleanLink(t *testing.T) {
+	s := setting{antennas: 16, users: 4, comparators: 32, c: channel.QPSK(), snr: 3, vectors: 100}
+	wary, plain := new(tally), new(tally)
+	rng := Rand(8)
+	for range budget(t, 40) {
+		b := s.troubled(rng, trouble{}, 6)
+		llr, _ := b.learn(everyTrouble.options()...)
+		wary.add(llr, b.bits)
+		llr, _ = b.learn()
+		plain.add(llr, b.bits)
+	}
+	require.Less(t, wary.total(), 2*plain.total())
+}
+
+// The hint of where an interferer lies must reach the data through the eras of so many pilots.
+func TestAnInterfererIsLearntAfterLongPilotsThatAge(t *testing.T) {
+	c := trouble{drift: channel.Drift{Ageing: 1e-9}, interferers: 1}
+	b := setting{antennas: 16, users: 4, comparators: 32, c: channel.QPSK(), snr: 10, vectors: 40}.troubled(Rand(9), c, 200)
+	_, found := b.learn(c.options()...)
+	require.Greater(t, cmplx.Abs(correlation(column(b.last, 4), column(found.Link.Interference.Complex(), 0))), 0.9)
 }
 
 func TestPriorsHelpAnAdaptiveReceiver(t *testing.T) {

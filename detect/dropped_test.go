@@ -31,3 +31,13 @@ func TestASearchKnowsTheMassThatItHasDropped(t *testing.T) {
 	tree := nearestVectors(new(dense.Scratch), &axis, p, &nothing, 1, math.Inf(1))
 	require.InDelta(t, logProbability+math.Log(all-best), tree.logDropped, 1e-9)
 }
+
+// One stream of BPSK with the variance C about 1 has the density exp(-2/C)/√C at -1, over exp(-1/2) under the prior.
+func TestADroppedBranchHasItsGaussianDensity(t *testing.T) {
+	const variance = 0.3
+	axis := pam.For(1).Axis
+	posterior := gaussian{mean: []float64{1}, covariance: dense.New(1, 1)}
+	posterior.covariance.Row(0)[0] = variance
+	tree := nearestVectors(new(dense.Scratch), &axis, priors{}, &posterior, 1, math.Inf(1))
+	require.InDelta(t, -2/variance-math.Log(variance)/2+0.5, tree.logDropped, 1e-9)
+}

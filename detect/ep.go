@@ -25,8 +25,11 @@ import (
 // package's documentation says how closely they agree with the methods for one vector.
 //
 // EP picks one of the vectors that fit the outputs, and by itself would be too sure of it. So its LLRs allow
-// for the doubts of its early rounds, and for the same vector at another size. They then predict its errors
+// for the doubts of its early rounds, and for the same vector at another amplitude. They then predict its errors
 // within a factor of about two, and a decoder can take them as they are. docs/choosing.md has the measurements.
+//
+// Its extrinsic LLRs are approximate. A bit's own prior can decide which vector EP picks, and then comes back in that
+// bit's LLR. Where many vectors fit the outputs, give a turbo loop [List].
 //
 // The symbols' sites follow J. Céspedes, P. M. Olmos, M. Sánchez-Fernández and
 // F. Perez-Cruz, "Expectation propagation detection for high-order
@@ -39,7 +42,7 @@ type EP struct {
 	model  ep.Models
 	rounds int
 
-	likelihood *likelihood // nil if the levels of the constellation have only one size
+	likelihood *likelihood // nil if the levels of the constellation have only one amplitude
 }
 
 // EPOption adjusts an [EP] detector.
@@ -91,7 +94,7 @@ func (d *EP) soft(s *dense.Scratch, b block) {
 			v := d.frame.vector(&group, lane)
 			d.frame.takeLLRs(&v, &llrs, lane)
 			if d.likelihood != nil {
-				d.weighSizes(s, &v)
+				d.weighAmplitudes(s, &v)
 			}
 		}
 	})

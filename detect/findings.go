@@ -68,7 +68,7 @@ func (r *refinement) fit(s *dense.Scratch) learn.Fit {
 			solver := r.solverOf(group)
 			solver.Use(r.cavity.Models(&r.slots.messages[number]))
 			solver.Resume(&r.slots.states[number])
-			solver.Infer()
+			solver.Infer() // from the sites as they stand, for which the faults do not matter
 			for lane := range group.vectors {
 				r.fitSlot(fit, group, lane)
 			}

@@ -56,7 +56,7 @@ func (r *refinement) betterHint(s *dense.Scratch) [][]complex128 {
 			solver.Resume(&r.slots.states[number])
 			solver.Assume(faults, group.z)
 			solver.Start()
-			solver.KnowSources(r.senders, false)
+			solver.FixKnownSources(r.senders, false)
 			p := propagation{frame: &r.frame, solver: solver}
 			p.fitGaussian(s)
 			for lane := range group.vectors {

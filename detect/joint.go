@@ -20,7 +20,7 @@ import (
 // data serve as pilots. A block is first the pilots, and then any number of data vectors. The
 // channel has a Gaussian prior, and by default it holds still over the block.
 //
-// No real link does, and a carrier offset of 0.15% of the symbol rate gives that receiver hundreds of times
+// No real link does, and a carrier offset of 0.15% of the symbol rate gives a receiver that assumes so hundreds of times
 // the errors. So give it [WithDrift], [WithUnknownBoard] and [WithInterferers] for whatever the link may
 // do. It then learns those from the block too. [Joint.Learn] returns what it has found, and warns of a block
 // that does not fit.
@@ -35,7 +35,7 @@ import (
 // that is learnt from sharper outputs grows too sure of itself.
 //
 // The messages treat the antennas one by one. A prior that correlates them does not spread what
-// the data say from one to another. Without those three options it is used in full for the pilots, which
+// the data say from one to another. Without those three options the full prior is used for the pilots, which
 // go through [estimate.NewEP]. With any of them the pilots are slots like the rest.
 //
 // A Joint may be shared between goroutines. It allocates its beliefs for each block.
@@ -49,15 +49,30 @@ type Joint struct {
 
 // training is the pilots of a joint receiver.
 type training struct {
-	estimator *estimate.EP
+	estimator *estimate.EP   // nil if the receiver is adaptive
 	pilots    [][]complex128 // by slot and user
 	net       *ep.Network
 	prior     *realform.Covariance
 	noiseVar  float64
 }
 
+func (o *jointOptions) newTraining(pilots mat.CMatrix, prior *channel.Covariance, noiseVar float64) (training, error) {
+	t := training{prior: (*realform.Covariance)(prior), noiseVar: noiseVar}
+	copied, err := t.prior.CheckPilots(pilots, noiseVar)
+	antennas, _ := prior.Dims()
+	if err = check.First(err, check.Network(o.pilotNet.Antennas(), antennas)); err != nil {
+		return training{}, err
+	}
+	t.pilots = realform.Rows(copied)
+	t.net = o.network(o.pilotNet)
+	if !o.adaptive() {
+		t.estimator, err = estimate.NewEP(o.pilotNet, pilots, prior, noiseVar)
+	}
+	return t, err
+}
+
 // NewJoint returns the receiver for pilots that are slots × users, and data at a
-// power of signalVar. The pilots have the cost and the limits of [estimate.NewEP].
+// power of signalVar. Without options, the pilots have the cost and the limits of [estimate.NewEP].
 // Each data vector then takes about ten times what [EP] does, or up to fifty with all options, and keeps
 // O(Nr·Nt + α) values. A block may have 65536 of them, or fewer if they would
 // take over 2 GiB.
@@ -66,19 +81,22 @@ func NewJoint(net *comparator.Network, pilots mat.CMatrix, prior *channel.Covari
 	if err := check.First(check.Apply(&o, opts), check.SignalVar("signalVar", signalVar), check.Constellation(c.Bits())); err != nil {
 		return nil, err
 	}
-	estimator, err := estimate.NewEP(o.pilotNet, pilots, prior, noiseVar)
+	training, err := o.newTraining(pilots, prior, noiseVar)
 	antennas, users := prior.Dims()
 	if err = check.First(err, check.Network(net.Antennas(), antennas)); err != nil {
 		return nil, err
 	}
-	slots, _ := pilots.Dims()
-	copied, err := check.Complex("pilots", pilots, "slots", slots, "users", users)
-	if err != nil {
-		return nil, err
-	}
+	slots := len(training.pilots)
 	size := sizeOf(net, users, c)
 	size.Interferers = o.interferers
+	size.Adaptive = o.adaptive()
 	size.Ageing = o.drift.Ageing > 0
+	size.Pilots.Slots = slots
+	if size.Adaptive {
+		if _, err := limit.Joint(size); err != nil {
+			return nil, err
+		}
+	}
 	return &Joint{
 		jointOptions: o,
 		blockFrame: blockFrame{
@@ -87,14 +105,8 @@ func NewJoint(net *comparator.Network, pilots mat.CMatrix, prior *channel.Covari
 			pilotOutputs: slots * o.pilotNet.Outputs(),
 			maxVectors:   limit.JointVectors(size),
 		},
-		net: o.network(net),
-		training: training{
-			estimator: estimator,
-			pilots:    realform.Rows(copied),
-			net:       o.network(o.pilotNet),
-			prior:     (*realform.Covariance)(prior),
-			noiseVar:  noiseVar,
-		},
+		net:       o.network(net),
+		training:  training,
 		signalVar: signalVar,
 	}, nil
 }
@@ -134,7 +146,8 @@ func (j *Joint) ExtrinsicBlock(llr, z, priors []float64) error {
 // Learn is [Joint.ExtrinsicBlock], and also returns all that the block has taught the receiver. With nil
 // for the priors it is [Joint.Refine] with the findings.
 //
-// Under [WithInterferers], the link has their channels as its Interference. A user's channel is then poorly
+// Under a drift, its Uncertainty leaves out what is unknown of the last phases, and the ageing of the last
+// few slots. Under [WithInterferers], the link has their channels as its Interference. A user's channel is then poorly
 // known along those directions, on which detection does not depend.
 func (j *Joint) Learn(llr, z, priors []float64) (link channel.Link, findings Findings, err error) {
 	err = j.run(llr, z, priors, func(s *dense.Scratch, r *refinement) (err error) {

@@ -46,7 +46,8 @@ func (o *jointOptions) network(net *comparator.Network) *ep.Network {
 // WithDrift has the receiver follow a link that drifts. It learns each user's carrier offset and its
 // phase in every slot, and under Ageing a channel for every few slots.
 //
-// The sizes need not be exact, and it is safer to allow for too much than for too little. What a
+// The sizes need not be exact. With QPSK, three times too much costs little, but denser constellations
+// lose blocks to a drift that is far larger than the true one. What a
 // receiver cannot follow is a phase that moves by an eighth of a turn within some ten slots, since a
 // quarter turn maps the constellation to itself.
 func WithDrift(d channel.Drift) JointOption {
@@ -61,7 +62,7 @@ func WithDrift(d channel.Drift) JointOption {
 // units of [comparator.Impairment]. With an offsetVar of 0 only the flip rates are learnt.
 //
 // An Impairment of the network then says what even a sound output suffers in each decision, so its
-// InputVar should leave the offsets out.
+// InputVar should leave the offsets out. It holds for the pilots too, whatever their network assumes.
 //
 // A user whose pilot is constant looks like a set of offsets. [estimate.ZadoffChu] has no such user.
 func WithUnknownBoard(offsetVar float64) JointOption {
@@ -74,7 +75,7 @@ func WithUnknownBoard(offsetVar float64) JointOption {
 
 // WithInterferers has the receiver learn the channels of n more users, from 0 to 64, who send no pilots.
 // Their symbols are taken for Gaussian, and their channels for about as strong as a user's. Each costs
-// as much time as one more user.
+// as much time as one more user. With QAM, each that is not there also costs errors.
 func WithInterferers(n int) JointOption {
 	return func(o *jointOptions) error {
 		o.interferers = n

@@ -12,8 +12,8 @@ import (
 // Findings is what a block has taught a joint receiver.
 type Findings struct {
 	// Powers holds the power that an antenna receives from each user, on average. Signs say more of their
-	// ratios than of their common size, which comes out too large: by 1 dB at 16x4 and 10 dB, and by up to
-	// 5 dB at a high SNR with options that the link does not need.
+	// ratios than of their common size, which comes out too large: by 1 dB at 16x4 and 10 dB, and by
+	// several dB at a high SNR with options that the link does not need.
 	Powers []float64
 
 	// Carriers holds each user's steady phase step, in radians a slot. It is nil unless

@@ -18,12 +18,12 @@ type gaussian struct {
 
 // evidence returns what the outputs say of one stream.
 func (g *gaussian) evidence(stream int) pam.Evidence {
-	precision := 1 / max(g.covariance.At(stream, stream), leastVariance)
+	precision := 1 / max(g.covariance.At(stream, stream), leastStreamVar)
 	return pam.Evidence{Slope: precision * g.mean[stream], Precision: precision - 1}
 }
 
-// leastVariance guards a stream's variance against rounding.
-const leastVariance = 1e-12
+// leastStreamVar guards a stream's variance against rounding.
+const leastStreamVar = 1e-12
 
 // nearest is the result of a tree search.
 type nearest struct {
@@ -58,7 +58,7 @@ func nearestVectors(s *dense.Scratch, axis *pam.Axis, priors priors, posterior *
 	dropped := newDroppedMass(axis, priors, k)
 	for range k {
 		j := surest(c, open)
-		variance := max(c.At(j, j), leastVariance)
+		variance := max(c.At(j, j), leastStreamVar)
 		precision := 1 / variance
 		open[j] = 0
 		for i, covariance := range c.Row(j) {

@@ -106,7 +106,7 @@ func (r *ofdmRefinement) learn(s *dense.Scratch) {
 func (r *ofdmRefinement) visit(s *dense.Scratch, round learn.Round, number int, faults []ep.Fault) {
 	defer s.Rewind(s.Mark())
 	symbol := &r.symbols[number]
-	restart := number >= round.New || number >= round.Restart && symbol.pilots == nil
+	restart := number >= round.FirstNew || number >= round.FirstRestarted && symbol.pilots == nil
 	r.setModel(number, restart)
 	symbol.series.Faults = faults
 	if faults != nil {

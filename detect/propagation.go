@@ -96,7 +96,7 @@ func (p *propagation) propagate(s *dense.Scratch, group *block, rounds int) ep.L
 		}
 	}
 	llrs := symbols.LLRs(s, &beliefs.Evidence)
-	llrs.Doubt(&early)
+	llrs.MixWithEarly(&early)
 	return llrs
 }
 

@@ -45,9 +45,9 @@ func (r *refinement) learn(s *dense.Scratch, hint [][]complex128) {
 	hinted := false
 	for _, round := range r.schedule.Rounds {
 		switch {
-		case r.interferers > 0 && round.New == r.firstData && round.Reach > round.New:
+		case r.interferers > 0 && round.Admits(r.firstData):
 			if hint == nil {
-				hint = learn.StrongestRest(r.signsOfSamples(), r.belief.Columns()[:r.frame.users], r.interferers)
+				hint = learn.StrongestDirections(r.signsOfSamples(), r.belief.Columns()[:r.frame.users], r.interferers)
 			}
 			r.belief.Suggest(s, hint, hintWeight)
 			hinted = true
@@ -92,8 +92,8 @@ func (r *refinement) setGains(group *slotGroup) {
 	}
 }
 
-// pilotGain returns a user's pilot, over its symbol when each of its streams is 1. The solver takes the
-// streams of a pilot slot for 1.
+// The solver fixes every stream of a pilot slot at 1. pilotGain returns the factor that turns that symbol
+// into a user's pilot.
 func (r *refinement) pilotGain(slot, user int) complex128 {
 	allOnes := complex(r.amplitude, r.amplitude*float64(r.senders.Axes-1))
 	return r.training.pilots[slot][user] / allOnes
@@ -103,7 +103,7 @@ func (r *refinement) pilotGain(slot, user int) complex128 {
 func (r *refinement) revise(s *dense.Scratch, round learn.Round, stretch int, faults []ep.Fault) {
 	defer s.Rewind(s.Mark())
 	slots, messages := r.schedule.Stretches[stretch], r.slots.messagesOf(stretch)
-	if slots.First < round.New {
+	if slots.First < round.FirstNew {
 		r.belief.Withdraw(s, messages)
 	}
 	var decisions ep.Decisions
@@ -123,7 +123,7 @@ func (r *refinement) revise(s *dense.Scratch, round learn.Round, stretch int, fa
 		}
 		for user := range r.phases {
 			for lane := range reached {
-				slope, curvature := solver.Turn(r.senders, user, lane)
+				slope, curvature := solver.PhaseDerivatives(r.senders, user, lane)
 				r.phases[user].Revise(round, group.first+lane, slope, curvature)
 			}
 		}
@@ -146,7 +146,7 @@ func (r *refinement) visit(s *dense.Scratch, round learn.Round, number int, faul
 	group, messages := &r.slots.groups[number], &r.slots.messages[number]
 	solver := r.solverOf(group)
 	solver.Use(r.cavity.Models(messages))
-	if group.first >= round.New {
+	if group.first >= round.FirstNew {
 		solver.State = &r.slots.states[number]
 		solver.Observe(group.z)
 	} else {
@@ -157,10 +157,10 @@ func (r *refinement) visit(s *dense.Scratch, round learn.Round, number int, faul
 	p := propagation{frame: &r.frame, solver: solver}
 	symbols := p.symbols(s, &group.block)
 	rounds := 1
-	if min(group.first+group.vectors, round.Reach) > round.Restart {
+	if min(group.first+group.vectors, round.Reach) > round.FirstRestarted {
 		rounds = restartRounds
 		p.start(&group.block, &symbols)
-		solver.KnowSources(r.senders, group.pilots)
+		solver.FixKnownSources(r.senders, group.pilots)
 	} else {
 		solver.Infer()
 	}

@@ -11,13 +11,16 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 )
 
-// A search takes so many rounds of EP, and adds the neighbours of so many leaders in turn.
-const searchRounds, searchLeaders = 4, 2
+const (
+	searchRounds  = 4 // of EP, for the Gaussian that guides a search
+	searchLeaders = 2 // the leaders whose neighbours it adds in turn
 
-// A search is repeated with widening times the paths if those that it has dropped hold more than a doubtful
-// share of the leader's probability. At 16x16 that saves a third of the errors for a third more time. Twice
-// the widening saves little more.
-const doubtful, widening = 0.05, 4
+	// A search may have missed if the paths that it has dropped hold a doubtful share of the leader's probability.
+	doubtful = 0.05
+	// It is then repeated with widening times the paths. At 16x16 that saves a third of the errors for a third
+	// more time, and twice the widening saves little more.
+	widening = 4
+)
 
 // leastLog is the floor on the log-probability of the dropped vectors, against the best. It keeps the
 // LLRs finite where there are none.
@@ -148,7 +151,7 @@ func onlyDifference(a, b []float64) (index int, ok bool) {
 }
 
 // demap sums the probabilities of the candidates into extrinsic LLRs. The dropped vectors count too, and each
-// stream's levels share their probability about as they do under the Gaussian posterior.
+// stream's levels share their probability as they do under the Gaussian posterior.
 func (list *found) demap(s *dense.Scratch, f *frame, v *vector, posterior *gaussian) {
 	axis, best := &f.scheme.Axis, kernel.Largest(list.scores)
 	weights := s.Vector(len(list.scores))
@@ -171,7 +174,7 @@ func (list *found) demap(s *dense.Scratch, f *frame, v *vector, posterior *gauss
 		for label, level := range axis.Levels {
 			dropped[label] = evidence.At(level) + prior.Of(label)
 		}
-		floats.AddConst(max(list.logDropped-best, leastLog)-kernel.Largest(dropped), dropped)
+		floats.AddConst(max(list.logDropped-best, leastLog)-floats.LogSumExp(dropped), dropped)
 		for label, sum := range byLabel {
 			byLabel[label] = dropped[label]
 			if sum > 0 {

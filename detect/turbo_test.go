@@ -87,12 +87,13 @@ func TestPriorsHelpAndAreNotEchoed(t *testing.T) {
 	}
 	training := make([]complex128, 6*8)
 	Check(link.TransmitBatch(training, pilots.RawCMatrix().Data, rng))
+	block := append(quantize(net, training), z...)
 	joint := Must(detect.NewJoint(net, pilots, Must(channel.IID(8, 3)), 1, link.NoiseVar, c))
 	for name, extrinsic := range map[string]func(llr, z, priors []float64) error{
 		"ep": Must(detect.NewEP(net, link, c)).ExtrinsicBatch, "list": Must(detect.NewList(net, link, c)).ExtrinsicBatch,
 		"search": Must(detect.NewList(net, link, c, detect.WithSearch(32))).ExtrinsicBatch,
 		"joint": func(llr, z, priors []float64) error {
-			return joint.ExtrinsicBlock(llr, append(quantize(net, training), z...), priors)
+			return joint.ExtrinsicBlock(llr, block, priors)
 		},
 	} {
 		plain, helped, lone := make([]float64, len(bits)), make([]float64, len(bits)), make([]float64, len(bits))
@@ -101,13 +102,18 @@ func TestPriorsHelpAndAreNotEchoed(t *testing.T) {
 		before, after := cost(plain, bits), cost(helped, bits)
 		require.Less(t, after.Value(), before.Value()-4*before.StdErr(), name)
 
-		// One bit of each vector gets a prior that says nothing of the truth.
+		// One bit of each vector gets a prior, and then the opposite one. An echo would make the slope 1.
 		for i := 0; i < len(lone); i += 12 {
-			lone[i] = 2 * float64(1-2*rng.IntN(2))
+			lone[i] = 2 * float64(1-2*(i/12%2))
 		}
 		require.NoError(t, extrinsic(helped, z, lone))
-		floats.Sub(helped, plain)
-		require.Less(t, math.Abs(floats.Dot(helped, lone)/floats.Dot(lone, lone)), 0.15, name) // an echo would make it 1
+		floats.Scale(-1, lone)
+		require.NoError(t, extrinsic(plain, z, lone))
+		for i := range plain { // A decoder does not heed how large a sure LLR is.
+			plain[i] = max(-10, min(plain[i], 10)) - max(-10, min(helped[i], 10))
+		}
+		slope := floats.Dot(plain, lone) / (2 * floats.Dot(lone, lone))
+		require.Less(t, math.Abs(slope), 0.15, name)
 
 		Refused(t, channel.ErrShape, "priors has length", extrinsic(helped, z, lone[1:]))
 		lone[3] = math.NaN()

@@ -108,3 +108,28 @@ func TestTheTapsThatAreNotEstimatedCountAsUncertainty(t *testing.T) {
 	actual.Near(t, mat.Trace(known.Uncertainty.Matrix()))
 	require.Less(t, actual.Value(), 0.01*antennas*users)
 }
+
+// Signs say little of a channel's size, and with few taps that is most of the error.
+func TestTheEPEstimatorsUncertaintyIsNearItsErrorWithFewTaps(t *testing.T) {
+	for _, c := range []struct{ antennas, users, taps, comparators int }{{16, 4, 1, 0}, {4, 1, 1, 0}, {16, 4, 2, 8}, {8, 2, 4, 16}} {
+		const tones, noiseVar = 64, 1e-3
+		rng, prior, profile := Rand(1), Must(channel.IID(c.antennas, c.users)), Must(ofdm.Uniform(c.taps))
+		pilots := Must(ofdm.RandomPilots(rng, tones, nil, c.users, 1))
+		var missed, stated float64
+		for range 20 {
+			truth := ofdm.Link{Taps: Must(profile.Draw(rng, prior)), Tones: tones, SignalVar: 1, NoiseVar: noiseVar}
+			net := Must(comparator.Random(rng, c.antennas, c.comparators))
+			sent, y := make([]complex128, (c.taps+tones)*c.users), make([]complex128, tones*c.antennas)
+			z := make([]float64, tones*net.Outputs())
+			Check(truth.Modulate(sent, pilots.X, c.taps))
+			Check(truth.Transmit(y, sent, c.taps, rng))
+			Check(net.QuantizeBatch(z, y))
+			link := Must(Must(estimate.NewOFDMEP(net, pilots, profile, prior, noiseVar)).Estimate(z, 1))
+			for delay, tap := range link.Taps {
+				missed += math.Pow(cmplxs.Distance(tap.Complex().RawCMatrix().Data, truth.Taps[delay].Complex().RawCMatrix().Data, 2), 2)
+			}
+			stated += mat.Trace(link.Uncertainty.Matrix())
+		}
+		require.InDelta(t, 0, math.Log(missed/stated), math.Log(2), "%+v", c)
+	}
+}

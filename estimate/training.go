@@ -4,7 +4,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/onebit-mimo/onebit/channel"
-	"github.com/onebit-mimo/onebit/internal/check"
 	"github.com/onebit-mimo/onebit/internal/model/realform"
 	"github.com/onebit-mimo/onebit/internal/model/signs"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
@@ -49,18 +48,12 @@ type phase struct {
 }
 
 func newPhase(networks schedule, pilots mat.CMatrix, prior *channel.Covariance, noiseVar float64) (phase, error) {
-	phi, err := check.Complex("pilots", pilots, "slots", check.MaxSlots, "users", check.MaxUsers)
-	if err = check.First(err, check.Positive("NoiseVar", noiseVar)); err != nil {
+	phi, err := (*realform.Covariance)(prior).CheckPilots(pilots, noiseVar)
+	if err != nil {
 		return phase{}, err
 	}
-	if prior.Matrix() == nil {
-		return phase{}, check.Unmade("prior")
-	}
-	antennas, users := prior.Dims()
-	slots, columns := phi.Dims()
-	if columns != users {
-		return phase{}, check.Shape("pilots is %dx%d, want slots x users with the prior's %d users", slots, columns, users)
-	}
+	antennas, _ := prior.Dims()
+	slots, _ := phi.Dims()
 	fronts, err := networks(antennas, slots)
 	return phase{realform.Rows(phi), fronts, (*realform.Covariance)(prior), noiseVar}, err
 }

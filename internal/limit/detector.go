@@ -43,13 +43,20 @@ func EP(s Size) (values int, err error) { return ep.SeriesSize(s.Outputs()), nil
 
 // JointVectors returns the most data vectors that the block of a joint receiver may have.
 func JointVectors(s Size) int {
-	return min(jointVectors, check.MaxTable/jointSlot(s))
+	slots := check.MaxTable / jointSlot(s)
+	if s.Adaptive {
+		slots -= s.Pilots.Slots
+	}
+	return min(jointVectors, slots)
 }
 
 // jointSlot returns the memory that a joint receiver keeps for each slot.
 func jointSlot(s Size) int {
 	senders := s.Users + s.Interferers
 	values := ep.SlotSize(s.samples(), s.Outputs(), senders)
+	if s.Adaptive {
+		values += learn.SlotSize(s.Users, s.Outputs())
+	}
 	if !s.Ageing {
 		return values
 	}
@@ -59,8 +66,14 @@ func jointSlot(s Size) int {
 
 // Joint returns the memory of a joint receiver and its block.
 func Joint(s Size) (values int, err error) {
-	if values, err = EPEstimator(s); err != nil {
-		return 0, err
+	if s.Adaptive {
+		values = s.Pilots.Slots * jointSlot(s)
+		err = check.Table("the pilots of a joint receiver", values+jointSlot(s))
+	} else {
+		values, err = EPEstimator(s)
+	}
+	if err != nil {
+		return 0, check.Blame("Slots", err)
 	}
 	if err := check.Limit("the number of Vectors in the block of a joint receiver", s.Vectors, JointVectors(s)); err != nil {
 		return 0, check.Blame("Vectors", err)

@@ -19,6 +19,7 @@ type Size struct {
 	Impaired        bool // whether the receiver allows for outputs that err
 	SymbolBits      int
 	Vectors         int  // of data, that a joint receiver takes as one block
+	Adaptive        bool // whether that receiver takes the pilots as slots, and needs no estimator
 	Ageing          bool // whether that receiver follows a channel that ages
 
 	Interferers int

@@ -22,10 +22,7 @@ type Tap struct {
 
 // CheckPrior requires a prior and a profile that fit pilots of so many users and tones.
 func CheckPrior(prior *realform.Covariance, taps, users, tones int) error {
-	if prior == nil {
-		return check.Unmade("prior")
-	}
-	antennas, priorUsers := prior.Size()
+	antennas, priorUsers := check.OrZero(prior).Size()
 	if antennas == 0 {
 		return check.Unmade("prior")
 	}

@@ -51,7 +51,7 @@ func (c *Channel) Age(s *dense.Scratch, ageing float64, lengths []int) {
 func (c *Channel) Backward(s *dense.Scratch, first, end int) {
 	for number := end - 1; number > first && c.ageing > 0; number-- {
 		later, earlier := &c.eras[number], &c.eras[number-1]
-		c.carry(s, earlier.future, later.future, later.own, earlier.slots+later.slots)
+		c.carry(s, earlier.future, later.future, later.own, earlier.distanceTo(later))
 	}
 }
 
@@ -61,26 +61,33 @@ func (c *Channel) Enter(s *dense.Scratch, number int) {
 		return
 	}
 	c.era = number
-	later := &c.eras[number]
 	if number > 0 {
-		earlier := &c.eras[number-1]
-		c.carry(s, later.past, earlier.past, earlier.own, earlier.slots+later.slots)
+		c.carryForward(s, number)
 	}
 	c.combine(s)
 
-	// Over L slots, a walk whose steps have the variance 2·ageing strays from its mean by ageing·(L²-1)/3L.
-	length := float64(later.slots)
+	// Over L slots, a walk whose steps have the variance 2·ageing has the mean square deviation
+	// ageing·(L²-1)/(3L) from its own mean.
+	length := float64(c.eras[number].slots)
 	share := min(c.ageing*(length*length-1)/(3*length), 1)
-	floats.ScaleTo(c.spread, share*float64(c.senders.audible()), c.priorVars)
+	floats.ScaleTo(c.spread, share*float64(c.senders.active()), c.priorVars)
 }
 
-// carry sets dst to what two likelihoods of one era say of its neighbour. The two eras have so many slots
-// together, and their middles are half as far apart.
+// distanceTo returns the number of slots between the middles of two neighbouring eras.
+func (e *era) distanceTo(neighbour *era) float64 { return float64(e.slots+neighbour.slots) / 2 }
+
+// carryForward sets the past of an era from the era before.
+func (c *Channel) carryForward(s *dense.Scratch, number int) {
+	earlier, later := &c.eras[number-1], &c.eras[number]
+	c.carry(s, later.past, earlier.past, earlier.own, earlier.distanceTo(later))
+}
+
+// carry sets dst to what two likelihoods of one era say of its neighbour, which lies at a distance.
 //
 // The neighbour's ξ is ρξ plus noise of the variance q = 1 - ρ², in either direction of time. With
 // G = (I + qΛ)⁻¹, integrating that out turns the precision Λ into ρ²GΛ, and the slope η into ρGη.
-func (c *Channel) carry(s *dense.Scratch, dst, beyond, own []whiteLikelihood, slots int) {
-	correlation := math.Pow(1-c.ageing, float64(slots)/2)
+func (c *Channel) carry(s *dense.Scratch, dst, beyond, own []whiteLikelihood, distance float64) {
+	correlation := math.Pow(1-c.ageing, distance)
 	mark := s.Mark()
 	for group := range c.priors {
 		prior, carried := &c.priors[group], &dst[group]

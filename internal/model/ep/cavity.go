@@ -73,7 +73,7 @@ func (c *Channel) NewCavity(s *dense.Scratch, w lanes.Width) Cavity {
 		variances: w.Vector(s, k),
 		pull:      newPull(s, w, 2*antennas, sources),
 	}
-	w.Set(w.Part(cavity.ones, 0, c.senders.audible()), 1)
+	w.Set(w.Part(cavity.ones, 0, c.senders.active()), 1)
 	for sender := range c.senders.count() {
 		for lane := range int(w) {
 			cavity.SetGain(lane, sender, 1, 0)

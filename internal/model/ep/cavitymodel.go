@@ -116,10 +116,10 @@ func (c *Cavity) addNoiseOfMeansLane() {
 func (c *Cavity) Unbiased(s *dense.Scratch, dst []Model, tolerance float64) *Models {
 	c.setModels(c.ones)
 	samples, senders := c.models.F.Rows, c.channel.senders
-	same := senders.audible() == senders.Sources()
+	same := senders.active() == senders.Sources()
 	for lane := range dst {
 		model := Model{
-			F:       s.Matrix(samples, senders.audible()),
+			F:       s.Matrix(samples, senders.active()),
 			Streams: senders.Streams(),
 			Noise:   s.Vector(samples),
 			Power:   c.channel.Power,

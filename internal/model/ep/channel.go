@@ -184,6 +184,9 @@ func (c *Channel) Suggest(s *dense.Scratch, directions [][]complex128, weight fl
 		}
 	}
 	c.whiten(s, 0)
+	for era := range c.era { // which carries the message forward to the present era
+		c.carryForward(s, era+1)
+	}
 	c.combine(s)
 }
 

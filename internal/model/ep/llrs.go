@@ -35,16 +35,16 @@ func (l *LLRs) Get(dst []float64, lane, stream int) {
 	l.width.Get(dst, l.width.Part(l.values, stream*l.bits, l.bits), lane)
 }
 
-// EarlyRounds is the number of rounds after which [LLRs.Doubt] wants the LLRs.
+// EarlyRounds is the number of rounds after which [LLRs.MixWithEarly] wants the LLRs.
 const EarlyRounds = 2
 
-// Doubt allows for rounds that have settled on the wrong vector, given the LLRs after EarlyRounds. It
+// MixWithEarly allows for rounds that have settled on the wrong vector, given the LLRs after EarlyRounds. It
 // changes no sign, and makes no LLR larger. If the rounds ended sooner, early is empty and nothing changes.
 //
 // Where several vectors fit the outputs, EP picks one. Its sites then describe the outputs near that vector
 // alone, and every round makes it surer. The early rounds have not yet chosen, and so still show which bits are
 // in doubt. So a bit's probability of error is a mixture of the last round's with theirs.
-func (l *LLRs) Doubt(early *LLRs) {
+func (l *LLRs) MixWithEarly(early *LLRs) {
 	// From 0.05 to 0.1 gave about the least cross-entropy in each of eleven settings, from 8x2 to 64x15
 	// and from -5 to 30 dB. The first round, or the third, did worse than the second.
 	const share = 0.07

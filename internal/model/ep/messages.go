@@ -27,7 +27,7 @@ func (c *Channel) NewMessages(s *dense.Scratch, w lanes.Width, slots int) Messag
 		precisions: w.Vector(s, 2*antennas),
 		slopes:     w.Packed(s, antennas, k),
 	}
-	w.Set(w.Part(m.variances, 0, c.senders.audible()), 1)
+	w.Set(w.Part(m.variances, 0, c.senders.active()), 1)
 	return m
 }
 

@@ -21,15 +21,15 @@ func (x Senders) count() int { return x.Users + x.Interferers }
 // Streams returns the number of sources that carry bits.
 func (x Senders) Streams() int { return x.Axes * x.Users }
 
-// audible returns the number of sources that are not silent.
-func (x Senders) audible() int { return x.Streams() + 2*x.Interferers }
+// active returns the number of sources that are not silent.
+func (x Senders) active() int { return x.Streams() + 2*x.Interferers }
 
 // Sources returns the number of all sources.
 func (x Senders) Sources() int {
 	if x.Turning {
 		return 2 * x.count()
 	}
-	return x.audible()
+	return x.active()
 }
 
 // axesOf returns the sources of a sender's real and imaginary axis. The second may lie beyond Sources.
@@ -39,7 +39,7 @@ func (x Senders) axesOf(sender int) (re, im int) {
 		re = x.Streams() + 2*(sender-x.Users)
 		return re, re + 1
 	case x.Axes == 1:
-		return sender, x.audible() + sender
+		return sender, x.active() + sender
 	}
 	return sender, x.Users + sender
 }
@@ -58,13 +58,13 @@ func (x Senders) bySource() []int32 {
 // knownPrecision is the precision of a source whose value is known. The surest symbol has the same.
 const knownPrecision = 1 / leastVariance
 
-// KnowSources has a solver that has just started take the silent sources for zero. In a slot of pilots,
+// FixKnownSources has a solver that has just started take the silent sources for zero. In a slot of pilots,
 // it also takes each stream for 1.
-func (s *Solver) KnowSources(x Senders, pilots bool) {
+func (s *Solver) FixKnownSources(x Senders, pilots bool) {
 	if pilots {
 		s.know(0, x.Streams(), 1)
 	}
-	s.know(x.audible(), x.Sources(), 0)
+	s.know(x.active(), x.Sources(), 0)
 	s.takePriors(s.width, &s.Priors)
 }
 
@@ -94,13 +94,13 @@ func (s *Solver) Symbol(x Senders, sender, lane int) (mean complex128, variance 
 	return mean, variance
 }
 
-// Turn returns the slope and the curvature of ln P(outputs) in a user's phase, for one lane. The
+// PhaseDerivatives returns the slope and the curvature of ln P(outputs) in a user's phase, for one lane. The
 // senders must be Turning.
 //
 // A turn by δ moves the user's sources x by δ·Jx, where J is a quarter turn. Integrating by parts moves
 // the derivative from the likelihood to the sources' sites, which have the precisions P and the slopes p.
 // So the slope is E[(Px - p)ᵀJx]. The curvature is vᵀ(P - PCP)v, for their covariance C and v = J·E[x].
-func (s *Solver) Turn(x Senders, user, lane int) (slope, curvature float64) {
+func (s *Solver) PhaseDerivatives(x Senders, user, lane int) (slope, curvature float64) {
 	w := s.width
 	re, im := x.axesOf(user)
 	meanRe, meanIm := w.At(s.Mean, re, lane), w.At(s.Mean, im, lane)

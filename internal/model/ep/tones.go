@@ -96,7 +96,7 @@ type ToneSolver struct {
 	sites   Evidence
 	beliefs Evidence
 	llrs    LLRs
-	early   LLRs        // for [LLRs.Doubt]
+	early   LLRs        // for [LLRs.MixWithEarly]
 	step    float64     // of the beliefs
 	record  *toneRecord // nil unless it is asked for
 
@@ -153,7 +153,7 @@ func (t *ToneSolver) KeepEarly(s *dense.Scratch) { t.early = t.symbols.LLRs(s, &
 // Finish works out the LLRs that the beliefs give, in memory from s.
 func (t *ToneSolver) Finish(s *dense.Scratch) {
 	t.llrs = t.symbols.LLRs(s, &t.beliefs)
-	t.llrs.Doubt(&t.early)
+	t.llrs.MixWithEarly(&t.early)
 }
 
 // Belief returns the evidence on a stream of one of the used tones, from all but its own prior.

@@ -12,7 +12,7 @@ import (
 )
 
 // An output's flip rate is one of a few. The first belongs to a sound output, and the last to an
-// inverted one. The rates between are about three times as far apart in their odds, which is as finely
+// inverted one. Neighbouring rates between them differ about threefold in their odds, which is as finely
 // as a hundred slots can tell them.
 const flipRates = 12
 

@@ -15,7 +15,8 @@ const (
 	// What is unknown of a carrier falls as the reach grows, so that this share of the reach is always safe.
 	safeShare = 0.25
 
-	// An era's ageing, summed over its slots, is at most eraAgeing. What the channel does within the era
+	// An era's ageing, summed over its slots, is at most eraAgeing, unless the era is the shortest.
+	// What the channel does within the era
 	// is then some 19 dB under the signal.
 	eraAgeing = 0.04
 )
@@ -68,9 +69,9 @@ func Growing(b Block) Schedule {
 		for s.Stretches[window.First].End <= before-lookBack {
 			window.First++
 		}
-		s.Rounds = append(s.Rounds, Round{Stretches: window, New: before, Reach: reach, Restart: before})
+		s.Rounds = append(s.Rounds, Round{Stretches: window, FirstNew: before, Reach: reach, FirstRestarted: before})
 
-		again := Round{Stretches: window, New: reach, Reach: reach, Restart: reach}
+		again := Round{Stretches: window, FirstNew: reach, Reach: reach, FirstRestarted: reach}
 		doubled := reach >= 2*revisited
 		if doubled {
 			again.Stretches.First = 0
@@ -94,10 +95,10 @@ func (s *Schedule) cut(slots Span, length int) {
 
 // nextReach returns how far the step after a given reach may go.
 func (b Block) nextReach(reach int) int {
-	safeTurn := mostTurn / float64(b.Levels-1) // since more levels lie closer together
-	safe := max(safeTurn/b.Carrier, safeShare*float64(reach))
+	safeTurn := mostTurn / float64(b.Levels-1)                // since more levels lie closer together
+	safe := max(safeTurn/b.Carrier, safeShare*float64(reach)) // which is +Inf without a carrier
 	safe = min(safe, mostWander/b.StepVar, math.MaxInt32)
-	if reach == b.Pilots { // whose estimate has used up some of the room
+	if reach == b.Pilots { // The pilots' estimate already has a phase error, so the first data step is halved.
 		safe /= 2
 	}
 	step := 1 + int(safe)
@@ -118,4 +119,10 @@ func (b Block) rounds(reach int, doubled bool) int {
 		return stepRounds
 	}
 	return 1
+}
+
+// SlotSize returns about how many values a slot adds to the schedule, the phases and the board.
+func SlotSize(users, outputs int) int {
+	const ofSchedule, ofPhase = 20, 13
+	return ofSchedule + ofPhase*users + (flipRates+2)*outputs/ShortestEra
 }

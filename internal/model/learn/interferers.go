@@ -9,14 +9,14 @@ import (
 // powerIterations is enough for a direction that is twice as strong as the next to lead it by 1000 to 1.
 const powerIterations = 10
 
-// StrongestRest returns so many orthonormal directions in which the samples are strongest, outside the
+// StrongestDirections returns so many orthonormal directions in which the samples are strongest, outside the
 // span of the known ones. A direction is zero if none is left. Each vector has an entry for each
 // antenna, and all are overwritten.
 //
 // An interferer's symbols have no mean, so a belief that starts from a channel of zero would stay there.
 // These directions get it started. The samples may be the outputs of 1-bit ADCs, whose strongest
 // directions are nearly those of their inputs. Each is found by the power method.
-func StrongestRest(samples, known [][]complex128, count int) [][]complex128 {
+func StrongestDirections(samples, known [][]complex128, count int) [][]complex128 {
 	for i, direction := range known {
 		normalize(direction)
 		removeFrom(known[i+1:], direction)

@@ -24,7 +24,7 @@ func mixed(a complex128, x []complex128, b complex128, y []complex128) []complex
 	return sum
 }
 
-func TestTheStrongestRestIsTheInterferersPartOutsideTheUsers(t *testing.T) {
+func TestTheStrongestDirectionsIsTheInterferersPartOutsideTheUsers(t *testing.T) {
 	rng := Rand(1)
 	user, interferer := Symbols(rng, 8, 9), Symbols(rng, 8, 1)
 	var samples [][]complex128
@@ -33,7 +33,7 @@ func TestTheStrongestRestIsTheInterferersPartOutsideTheUsers(t *testing.T) {
 		samples = append(samples, mixed(symbols[0], user, symbols[1], interferer))
 	}
 	outside := mixed(1, interferer, -cmplxs.Dot(user, interferer)/cmplxs.Dot(user, user), user)
-	rest := StrongestRest(samples, [][]complex128{user}, 2)
+	rest := StrongestDirections(samples, [][]complex128{user}, 2)
 	require.InDelta(t, 1, alignment(outside, rest[0]), 1e-12)
 	require.InDelta(t, 1, cmplxs.Norm(rest[0], 2), 1e-12)
 	require.Zero(t, cmplxs.Norm(rest[1], 2))

@@ -76,7 +76,8 @@ func (all Phases) Backward(slots Span) {
 	}
 }
 
-// Cavity returns the mean and variance of a slot's phase, by all the other slots.
+// Cavity returns the mean and variance of a slot's phase, by all the other slots. It records the mean, for
+// Revise and Moved.
 func (p *Phase) Cavity(slot int) (mean, variance float64) {
 	cavity := p.past[slot].times(p.future[slot])
 	p.used[slot] = cavity.phase

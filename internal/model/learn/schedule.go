@@ -30,12 +30,12 @@ func (s *Schedule) Slots(stretches Span) Span {
 type Round struct {
 	Stretches Span
 
-	// The slots before Reach take part, and those from New on do so for the first time.
-	New, Reach int
+	// The slots before Reach take part, and those from FirstNew on do so for the first time.
+	FirstNew, Reach int
 
-	// The symbols of the slots from Restart on start afresh, since sites that were fitted to a poor
-	// channel would hold on to its errors.
-	Restart int
+	// The symbols of the slots from FirstRestarted on start afresh, since sites that were fitted to a poor
+	// channel would hold on to its errors. So do any earlier ones that share their lanes.
+	FirstRestarted int
 
 	// Final says that the whole block has been reached.
 	Final bool
@@ -55,12 +55,15 @@ func (r Round) phaseWeight() float64 {
 	return 0.25
 }
 
+// Admits reports whether a slot takes part for the first time.
+func (r Round) Admits(slot int) bool { return r.FirstNew <= slot && slot < r.Reach }
+
 // Step returns how far a slot's messages move towards what the round finds, from 0 to 1.
 func (r Round) Step(slot int) float64 {
 	switch {
 	case slot >= r.Reach:
 		return 0
-	case slot >= r.New:
+	case slot >= r.FirstNew:
 		return firstStep
 	}
 	return laterStep
@@ -83,7 +86,7 @@ func Still(slots, firstLength int) Schedule {
 		length = end
 	}
 	s.addFinalRounds()
-	s.Rounds[0].New = 0
+	s.Rounds[0].FirstNew = 0
 	return s
 }
 
@@ -91,9 +94,9 @@ func Still(slots, firstLength int) Schedule {
 func (s *Schedule) addFinalRounds() {
 	slots := s.Slots(s.All()).End
 	for i := range finalRounds {
-		round := Round{Stretches: s.All(), New: slots, Reach: slots, Restart: slots, Final: true}
+		round := Round{Stretches: s.All(), FirstNew: slots, Reach: slots, FirstRestarted: slots, Final: true}
 		if i%restartEvery == 0 {
-			round.Restart = 0
+			round.FirstRestarted = 0
 		}
 		s.Rounds = append(s.Rounds, round)
 	}

@@ -14,10 +14,10 @@ func visits(t *testing.T, s Schedule, slots int) (count int) {
 	reached := 0
 	for _, round := range s.Rounds {
 		visited := s.Slots(round.Stretches)
-		require.Equal(t, reached, round.New)
-		require.LessOrEqual(t, visited.First, round.New)
+		require.Equal(t, reached, round.FirstNew)
+		require.LessOrEqual(t, visited.First, round.FirstNew)
 		require.GreaterOrEqual(t, visited.End, round.Reach)
-		require.LessOrEqual(t, round.Restart, round.New)
+		require.LessOrEqual(t, round.FirstRestarted, round.FirstNew)
 		reached = round.Reach
 		count += visited.Len()
 	}
@@ -42,6 +42,6 @@ func TestAGrowingScheduleKeepsPilotsApartAndStepsShort(t *testing.T) {
 	s := Growing(Block{Pilots: 5, Data: 200, LeastPilots: 4, FirstData: 16, Stretch: 8, Levels: 2, StepVar: 0.0025})
 	require.Equal(t, []Span{{End: 5}, {First: 5, End: 13}}, s.Stretches[:2])
 	for _, round := range s.Rounds {
-		require.LessOrEqual(t, 0.0025*float64(round.Reach-round.New-1), mostWander)
+		require.LessOrEqual(t, 0.0025*float64(round.Reach-round.FirstNew-1), mostWander)
 	}
 }
