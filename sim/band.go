@@ -10,7 +10,7 @@ import (
 //
 // Its Knowledge is Perfect or Estimated, and a SumRate needs perfect knowledge of the channel
 // and of any Board. Its receivers are 1-bit or Unquantized. They take the LMMSE or EP estimator
-// and detector, and the design [Random], [Greedy], [Full] or [Fixed]. Any other part must be an
+// and detector or a [JointDetector], and the design [Random], [Greedy], [Full] or [Fixed]. Any other part must be an
 // [OFDMEstimator], [OFDMDetector] or [OFDMDesign].
 type Band struct {
 	Tones int

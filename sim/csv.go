@@ -91,6 +91,7 @@ var columns = []column{
 	number("ageing", func(r row) float64 { return r.Drift.Ageing }),
 	printed("interferers", func(r row) int { return r.Interferers }),
 	given(func(r row) bool { return r.Interferers > 0 }, number("interferer_gain_db", func(r row) float64 { return r.InterfererGain })),
+	setting("pilot_sequence", "pilot sequence"),
 }
 
 // brief shortens the description of a part, as from channel.Rician{K:2} to rician{K:2}.

@@ -63,7 +63,7 @@ func (d ListDetector) NewDetector(net *comparator.Network, link channel.Link, c 
 
 func (d ListDetector) detector() part.Detector { return part.ListDetector(d.Paths) }
 
-// JointDetector is [detect.NewJoint], for a metric that sends data under Estimated knowledge.
+// JointDetector is [detect.NewJoint], or in a wideband study [detect.NewOFDMJoint]. It is for a metric that sends data under Estimated knowledge.
 // A block is the pilots and all the Vectors of a channel. The receiver's Estimator serves
 // only a Design that needs a channel.
 //

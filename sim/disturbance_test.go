@@ -3,13 +3,16 @@ package sim_test
 import (
 	"math"
 	"path/filepath"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/integrate/quad"
+	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/onebit-mimo/onebit/channel"
+	"github.com/onebit-mimo/onebit/channel/ofdm"
 	"github.com/onebit-mimo/onebit/comparator"
 	"github.com/onebit-mimo/onebit/detect"
 	. "github.com/onebit-mimo/onebit/internal/test/testkit"
@@ -157,4 +160,51 @@ func TestBadDisturbances(t *testing.T) {
 		set(&s)
 		Refused(t, channel.ErrValue, says, Err(sim.Run(t.Context(), s)))
 	}
+}
+
+// Behind perfect ADCs, a tone has turned as far as the middle sample of its symbol has.
+func TestAWidebandCarrierTurnsThePhaseFromSampleToSample(t *testing.T) {
+	const tones, prefix, symbols, carrier = 16, 4, 8, 0.07
+	zero := Must(channel.New(mat.NewCDense(1, 1, nil)))
+	s := oneAntenna()
+	s.Matrices, s.Vectors, s.Channels, s.Drift.Carrier = nil, symbols, 500, carrier
+	s.Band = &sim.Band{Tones: tones, Taps: [][]*channel.Matrix{append(unit(), slices.Repeat([]*channel.Matrix{zero}, prefix)...)}}
+	s.Receivers[0].Unquantized = true
+	want := 0.0
+	for symbol := range symbols {
+		middle := float64(symbol*(prefix+tones)+prefix) + (tones-1)/2.0
+		want += turnedBER(carrier*middle/tones) / symbols
+	}
+	p := run(t, s).Points()[0]
+	require.InDelta(t, want, p.Value, 4*p.StdErr)
+
+	s.Drift, want = channel.Drift{Ageing: 0.05}, 0
+	for symbol := range symbols {
+		kept := math.Pow(0.95, float64(symbol))
+		want += distuv.UnitNormal.Survival(kept/math.Sqrt(1-kept*kept+0.1)) / symbols
+	}
+	p = run(t, s).Points()[0]
+	require.InDelta(t, want, p.Value, 4*p.StdErr)
+}
+
+func TestAWidebandJointReceiverFollowsTheDriftThatItIsToldOf(t *testing.T) {
+	design := sim.Random{Comparators: 16}
+	for _, drift := range []channel.Drift{{Carrier: 0.2}, {PhaseNoise: 0.25}, {Ageing: 0.05}} {
+		s := sim.Study{Antennas: 8, Users: 2, SNR: []float64{10}, Knowledge: sim.Estimated, Channels: 8, Vectors: 8, Drift: drift}
+		s.Band = &sim.Band{Tones: 32, Profile: ofdm.Profile{0.5, 0.5}, PilotSymbols: 1}
+		s.Receivers = []sim.Receiver{
+			{Name: "aware", Design: design, Detector: sim.JointDetector{}},
+			{Name: "unaware", Design: design, Detector: sim.JointDetector{}, Unaware: true},
+		}
+		p := run(t, s).Points()
+		require.Less(t, 2*p[0].Value, p[1].Value, drift)
+	}
+}
+
+func TestInterferersHaveTheScaleOfTheChannels(t *testing.T) {
+	s := oneAntenna()
+	s.Interferers, s.Channels = 1, 20
+	want := run(t, s).Points()[0].Errors
+	s.Matrices, s.SNR = []*channel.Matrix{Must(unit()[0].Weighted([]float64{1e-8}))}, []float64{90}
+	require.Equal(t, want, run(t, s).Points()[0].Errors)
 }

@@ -55,11 +55,15 @@ type Study struct {
 	// Drift moves the channel from slot to slot, through the pilots and then the data. Its Ageing
 	// takes the changes as Outdated does. Perfect knowledge is then that of the first slot, and
 	// only a [JointDetector] follows the drift.
+	//
+	// With a Band, the phases move from sample to sample, and their steps are given for a symbol without its
+	// prefix. So a carrier that is off by a share ε of the tone spacing is a Carrier of 2πε. The taps age
+	// from symbol to symbol: by a Gaussian Model, or else as Rayleigh fading at the users' powers.
 	Drift channel.Drift
 
 	// Interferers is the number of further users of a flat link, who send random QPSK in every slot. Their
-	// channels are Rayleigh fading, and drift too. Each has a power of InterfererGain, in dB over that
-	// of a user with a unit channel.
+	// channels are Rayleigh fading, and drift too. Each has a power of InterfererGain, in dB over the
+	// mean of the users before any UserPowers.
 	//
 	// Perfect knowledge includes their channels. A [JointDetector] learns those, and any estimator takes
 	// the interferers for more noise.

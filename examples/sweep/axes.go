@@ -32,7 +32,7 @@ var (
 	byFlips          = newAxis("Flip rate", "flip rate %v", func(p sim.Point) float64 { return p.Board.FlipRate })
 	byStuck          = newAxis("Stuck outputs", "%v stuck", func(p sim.Point) float64 { return float64(p.Board.Stuck) })
 	byInverted       = newAxis("Inverted outputs", "%v inverted", func(p sim.Point) float64 { return float64(p.Inverted) })
-	byCarrier        = newAxis("Carrier offset (% of the symbol rate)", "carrier offset %.6g%%", func(p sim.Point) float64 { return 100 * p.Drift.Carrier / fullTurn })
+	byCarrier        = newAxis("Carrier offset (%)", "carrier offset %.6g%%", func(p sim.Point) float64 { return 100 * p.Drift.Carrier / fullTurn })
 	byPhaseNoise     = newAxis("Phase noise (rad a slot)", "phase noise %v rad", func(p sim.Point) float64 { return p.Drift.PhaseNoise })
 	byAgeing         = newAxis("Ageing (a slot)", "ageing %v", func(p sim.Point) float64 { return p.Drift.Ageing })
 	byInterferers    = newAxis("Interferers", "%v interfering", func(p sim.Point) float64 { return float64(p.Interferers) })

@@ -34,7 +34,7 @@ func (b *band) addFlags(f *cli.Flags) {
 	cli.List(f, "taps", "4", "`list` of numbers of equal taps", &b.taps, counts)
 	cli.One(f, "profile", "tdl-a", "`name` of the delay profile, instead of equal taps", &b.shape, cli.Named(ofdm.Exponential, ofdm.TDLA, ofdm.TDLB, ofdm.TDLC))
 	cli.List(f, "delay-spread", "300", "`list` of the profile's RMS delay spreads, in ns unless they say so, as 0.3us does", &b.spreads, cli.Ranges(delaySpread))
-	cli.Define(f, "spacing", "30", "distance between tones in `kHz`, for a profile or for -delays", &b.spacing, cli.Spacing)
+	cli.Define(f, "spacing", "30", "distance between tones in `kHz`, for a profile, for -delays or for a -carrier in Hz", &b.spacing, cli.Spacing)
 }
 
 func delaySpread(text string) (float64, error) {
@@ -46,7 +46,8 @@ func delaySpread(text string) (float64, error) {
 }
 
 func (c *config) shaped() bool {
-	return c.Given["profile"] || c.Given["delay-spread"] || c.Given["spacing"]
+	onlyForCarrier := c.carriers.inHertz && c.Given["taps"]
+	return c.Given["profile"] || c.Given["delay-spread"] || c.Given["spacing"] && !onlyForCarrier
 }
 
 func (c *config) wideband() bool {

@@ -25,7 +25,7 @@ type config struct {
 	estimators         []cli.Option[sim.Estimator]
 	lists              sim.Grid  // even those of one value
 	userPowers         []float64 // in dB
-	carriers           []float64 // as shares of the symbol rate
+	carriers           carriers
 	turbo, bits        []int
 	passes             int
 	plain, unaware     bool
@@ -103,16 +103,6 @@ func (c *config) addHardware() {
 	cli.List(f, "stuck", "", cli.StuckHelp, &c.lists.Stuck, counts)
 	cli.List(f, "inverted", "", "`number` of outputs that are wired the wrong way round, of which no receiver is told", &c.lists.Inverted, counts)
 	f.Switch("unaware", "take the hardware for perfect, and the link for still and free of interferers", &c.unaware)
-}
-
-func (c *config) addDisturbances() {
-	f := c.Flags
-	f.Section("Drift and interferers, which the joint detectors learn; each takes a list too")
-	cli.List(f, "carrier", "", "each user's carrier offset, up or down, as a `share` of the symbol rate, such as 0.15%", &c.carriers, shares)
-	cli.List(f, "phase-noise", "", "deviation of each user's random phase step from slot to slot, in `radians`", &c.lists.PhaseNoise, shares)
-	cli.List(f, "ageing", "", "1 less the channel's correlation from slot to slot, a `share`", &c.lists.Ageing, shares)
-	cli.List(f, "interferers", "", "`number` of further users, who send no pilots", &c.lists.Interferers, counts)
-	cli.List(f, "interferer-gain", "0", "each interferer's power in `dB` over a user's", &c.lists.InterfererGain, cli.Ranges(cli.Decibels))
 }
 
 func (c *config) addKnowledge() {

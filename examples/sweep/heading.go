@@ -99,6 +99,7 @@ var headingSettings = []struct{ key, phrase string }{
 	{"matrices", "given channels"},
 	{"user powers", "user powers #"},
 	{"knowledge", "# knowledge"},
+	{"pilot sequence", "# pilots"},
 	{"lambda", "lambda #"},
 	{"blocks", "# blocks"},
 	{"receiver 0 plain", "plain"},

@@ -88,6 +88,7 @@ func TestEveryChoiceChangesTheResult(t *testing.T) {
 		"-metric rate", "-metric rate -knowledge estimated", "-metric rate -knowledge outdated",
 		"-carrier 1%", "-phase-noise 0.1", "-ageing 0.01", "-interferers 1", "-interferers 1 -interferer-gain -3", "-interferers 1 -unaware", "-inverted 1",
 		"-knowledge estimated -pilots zadoff-chu", "-detectors joint-board -offset 30%", "-detectors joint-wary",
+		"-taps 2 -detectors joint -vectors 3", "-taps 2 -carrier 2% -vectors 3", "-taps 2 -carrier 600Hz -spacing 15 -vectors 3",
 	} {
 		out, err := sweep(t, args)
 		require.NoError(t, err, args)
@@ -137,6 +138,9 @@ func TestErrorsSayWhatIsWrong(t *testing.T) {
 		"-unaware":                            "needs -offset",
 		"-flips 50%":                          "-flips is 0.5",
 		"-detectors joint -knowledge perfect": "under estimated knowledge",
+		"-carrier 600Hz":                      "on a flat link",
+		"-carrier -1%":                        "want no sign",
+		"-tones 8 -detectors joint-wary":      "learns none",
 		"-detectors joint -vectors 1e5":       "the limit is 65536",
 		"-lambda 0,8":                         "with a point for decimals, such as 0.8",
 		"-antennas 16x4":                      "-antennas 16 -users 4",

@@ -59,7 +59,7 @@ func (c *config) checkCombinations() error {
 	return c.Check(append(c.channels.Rules(), []cli.Rule{
 		cli.Needs("taps", "equal taps, not a -profile", !c.shaped()),
 		cli.Needs("model taps profile delay-spread", "drawn channels, and -file gives its own", c.channels.Path == ""),
-		cli.Needs("spacing", "drawn channels, or the -delays of a file's paths", c.channels.Path == "" || given["delays"]),
+		cli.Needs("spacing", "drawn channels, the -delays of a file's paths, or a -carrier in Hz", c.channels.Path == "" || given["delays"] || c.carriers.inHertz),
 		cli.Needs("rician-k", "-model rician", c.model == rician),
 		cli.Needs("antenna-correlation user-correlation", "-model kronecker", c.model == kronecker),
 		cli.Needs("radius min-distance exponent", "-model pathloss", c.model == pathLoss),
@@ -73,7 +73,8 @@ func (c *config) checkCombinations() error {
 		cli.Needs("lambda", "-knowledge outdated or tracked", k == sim.Outdated || k == sim.Tracked),
 		cli.Needs("blocks", "-knowledge tracked", k == sim.Tracked),
 		cli.Needs("pilots", "-knowledge estimated or tracked, and no -tones", (k == sim.Estimated || k == sim.Tracked) && !c.wideband()),
-		cli.Needs("carrier", "shares of at most 50% of the symbol rate", !slices.ContainsFunc(c.carriers, func(share float64) bool { return share < 0 || share > 0.5 })),
+		cli.Needs("carrier", "a share such as 0.15% on a flat link, which has no -spacing to turn hertz into one", c.wideband() || !c.carriers.inHertz),
+		cli.Needs("carrier", "offsets of at most half the symbol rate or tone spacing", !slices.ContainsFunc(c.carrierSteps(), func(step float64) bool { return step > fullTurn/2 })),
 		cli.Needs("interferer-gain", "-interferers", given["interferers"]),
 		cli.Needs("unaware", "-offset, -input-noise, -flips, -stuck, a drift or -interferers", c.givesAny("offset input-noise flips stuck carrier phase-noise ageing interferers")),
 		cli.Needs("plain", "a -knowledge other than perfect", k != sim.Perfect),

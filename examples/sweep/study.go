@@ -5,8 +5,6 @@ import (
 	"io"
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/onebit-mimo/onebit/channel"
 	"github.com/onebit-mimo/onebit/examples/internal/cli"
 	"github.com/onebit-mimo/onebit/sim"
@@ -49,20 +47,6 @@ func (c *config) study(stdout, stderr io.Writer) (s sim.Study, err error) {
 	s.Grid.Adapt = func(s *sim.Study) error { return c.adapt(s, stdout, stderr) }
 	err = s.Grid.Adapt(&s)
 	return s, err
-}
-
-// fullTurn is the phase step, in radians, of a carrier that is off by the whole symbol rate.
-const fullTurn = 2 * math.Pi
-
-func (c *config) setDisturbances(s *sim.Study) {
-	steps := make([]float64, len(c.carriers))
-	floats.ScaleTo(steps, fullTurn, c.carriers)
-	s.Drift.Carrier, s.Grid.Carrier = firstAndAll(steps)
-	s.Drift.PhaseNoise, s.Grid.PhaseNoise = firstAndAll(c.lists.PhaseNoise)
-	s.Drift.Ageing, s.Grid.Ageing = firstAndAll(c.lists.Ageing)
-	s.Interferers, s.Grid.Interferers = firstAndAll(c.lists.Interferers)
-	s.InterfererGain, s.Grid.InterfererGain = firstAndAll(c.lists.InterfererGain)
-	s.Inverted, s.Grid.Inverted = firstAndAll(c.lists.Inverted)
 }
 
 // firstAndAll returns the first value, and the list if there are more.

@@ -105,15 +105,15 @@ func TestWidebandChannelsAreDrawnOrRead(t *testing.T) {
 
 // Each combination runs, or is refused by a message that is not that of a failed computation.
 func TestCombinationsWorkOrAreRefused(t *testing.T) {
-	refusal := regexp.MustCompile(`wideband|BPSK|joint receiver|takes priors|-turbo needs|exact MAP|linear detector|needs a -metric|tracked knowledge|-constellation needs`)
+	refusal := regexp.MustCompile(`wideband|BPSK|joint receiver|takes priors|-turbo needs|exact MAP|linear detector|needs a -metric|tracked knowledge|-constellation needs|a drift|no interferers`)
 	rng, ran := Rand(1), 0
 	for range 600 {
 		args := "-channels 1 -vectors 6 -snr 10"
 		for _, choices := range [][]string{
-			{"-detectors lmmse", "-detectors list", "-detectors joint", "-detectors ep", "-detectors map", "-detectors zf"},
+			{"-detectors lmmse", "-detectors list", "-detectors joint", "-detectors ep", "-detectors map", "-detectors zf", "-detectors joint-board"},
 			{"-receivers none", "-receivers greedy", "-receivers random,adc -bits 3", "-receivers sinr,unquantized"},
 			{"", "-knowledge estimated", "-knowledge estimated -estimators ep -plain", "-knowledge outdated", "-knowledge tracked"},
-			{"", "-offset 0.2 -stuck 1", "-flips 0.05 -input-noise 0.1 -unaware"},
+			{"", "-offset 0.2 -stuck 1", "-flips 0.05 -input-noise 0.1 -unaware", "-carrier 1% -ageing 0.01 -inverted 1", "-interferers 1 -phase-noise 0.1"},
 			{"", "-metric bler", "-metric coded-ber -turbo 2", "-metric llr-rate", "-metric rate"},
 			{"", "", "-constellation bpsk", "-constellation 16qam", "-constellation 256qam -users 1"},
 			{"", "-model rician", "-model kronecker", "-model pathloss", "-tones 6 -taps 2", "-tones 5 -used 3 -model kronecker"},

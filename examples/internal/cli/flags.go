@@ -82,6 +82,11 @@ func Define[T any](f *Flags, name, initial, help string, target *T, parse func(s
 
 // List is Define for a flag that takes several values.
 func List[T any](f *Flags, name, initial, help string, target *[]T, parse func(string) ([]T, error)) {
+	DefineList(f, name, initial, help, target, parse)
+}
+
+// DefineList is List for values that a type of the caller's own holds.
+func DefineList[T any](f *Flags, name, initial, help string, target *T, parse func(string) (T, error)) {
 	f.lists = append(f.lists, name)
 	Define(f, name, initial, help, target, parse)
 }

@@ -65,6 +65,8 @@ var (
 	// Nanoseconds reads a time, such as 300, 300ns or 0.3us.
 	Nanoseconds = inUnits(unit{"ns", 0}, unit{"us", 3}, unit{"µs", 3}, unit{"μs", 3}, unit{"ms", 6}, unit{"s", 9})
 	kilohertz   = inUnits(unit{"khz", 0}, unit{"mhz", 3}, unit{"hz", -3})
+	// Hertz reads a frequency, such as 600, 600Hz or 0.6kHz.
+	Hertz = inUnits(unit{"khz", 3}, unit{"mhz", 6}, unit{"hz", 0})
 	// Metres reads a distance, such as 500, 500m or 0.5km.
 	Metres = inUnits(unit{"km", 3}, unit{"m", 0})
 	// Gibibytes reads an amount of memory, such as 16 or 16GiB.
@@ -122,7 +124,7 @@ func Seed(text string) (uint64, error) {
 
 // Ranges returns a reader of lists of numbers, and of ranges first:step:last or first:last.
 func Ranges[T int | float64](number func(string) (T, error)) func(string) ([]T, error) {
-	tight := strings.NewReplacer(" : ", ":", " :", ":", ": ", ":", " %", "%", " db", "db", " ns", "ns", " us", "us", " µs", "µs", " μs", "μs")
+	tight := strings.NewReplacer(" : ", ":", " :", ":", ": ", ":", " %", "%", " db", "db", " hz", "hz", " khz", "khz", " ns", "ns", " us", "us", " µs", "µs", " μs", "μs")
 	return func(text string) (values []T, err error) {
 		for _, item := range items(tight.Replace(strings.Join(strings.Fields(strings.ToLower(text)), " "))) {
 			var ends []float64

@@ -47,6 +47,8 @@ type Config struct {
 	Slots int
 	// FirstUsers lets listed channels, pilots and powers have more than Users. The first serve.
 	FirstUsers bool
+
+	channelPower float64 // the mean power of an entry of the channels, before any UserPowers
 }
 
 // Band is sim.Band.

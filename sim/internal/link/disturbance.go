@@ -22,8 +22,8 @@ func (c *Config) drifts() bool { return c.Drift != channel.Drift{} }
 // disturbed reports whether what arrives is more than the users' symbols through one channel.
 func (c *Config) disturbed() bool { return c.drifts() || c.Interferers > 0 }
 
-// interfererPower returns the power of each interferer's symbols.
-func (c *Config) interfererPower() float64 { return math.Pow(10, c.InterfererGain/10) }
+// interfererPower returns the mean power that an antenna receives from each interferer.
+func (c *Config) interfererPower() float64 { return c.channelPower * math.Pow(10, c.InterfererGain/10) }
 
 // checkDisturbances refuses a disturbance that is out of range, or that the study cannot measure.
 func (l *Link) checkDisturbances() error {
@@ -45,8 +45,8 @@ func (l *Link) checkDisturbances() error {
 		return check.Blame("Metric", check.Value("a drift moves the channel while data are sent, and the metric %s sends none", MetricNames[l.Metric]))
 	case l.Metric == SumRate && (l.Interferers > 0 || l.Inverted > 0):
 		return check.Blame("Metric", check.Value("the sum rate takes no interferers and no inverted outputs; the rate from LLRs takes both"))
-	case l.Band != nil && l.disturbed():
-		return check.Blame("Tones", check.Value("a wideband study takes no drift and no interferers"))
+	case l.Band != nil && l.Interferers > 0:
+		return check.Blame("Tones", check.Value("a wideband study takes no interferers"))
 	}
 	return nil
 }
@@ -87,9 +87,12 @@ func (l *Link) allowanceOf(r *Receiver) allowance {
 // newJoint returns a point's joint receiver, for the networks of its pilots and of its data.
 func (t *trial) newJoint(p point, pilots, data *comparator.Network) (jointReceiver, error) {
 	allowed := t.allowanceOf(p.Receiver)
+	length := t.truth.slotLength()
+	allowed.drift.Carrier = min(allowed.drift.Carrier*length, math.Pi)
+	allowed.drift.PhaseNoise = min(allowed.drift.PhaseNoise*math.Sqrt(length), math.Pi)
 	options := []detect.JointOption{detect.WithContext(t.ctx), detect.WithDrift(allowed.drift), detect.WithInterferers(allowed.interferers)}
 	if p.Detector.Learning.Board {
-		rms, err := t.truth.rms(p.noiseVar)
+		rms, err := t.truth.rms(p.noiseVar) // A board's offsets are given as shares of this, as under a gain control.
 		if err != nil {
 			return nil, err
 		}

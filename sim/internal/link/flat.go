@@ -194,6 +194,7 @@ func (f *flat) describe(d *Description) {
 		slots, _ := f.pilots.Dims()
 		d.Labels.Pilots = describe.List{Length: slots, Text: "slots with digest " + describe.Pilots(f.pilots)}
 	}
+	d.Texts.SetIf(f.pilots != nil && f.ZadoffChu && (f.Slots != 0 || f.Pilots == nil), "pilot sequence", "Zadoff-Chu")
 	d.Corrections.SetIf(f.motion != byPrior, "motion", "moving channels keep their users' powers and line of sight")
 }
 

@@ -204,3 +204,5 @@ func (t *flatTruth) transmitPilots(y []complex128, link channel.Link, src rand.S
 	}
 	return path.sendAll(y, realform.Rows(pilots))
 }
+
+func (t *flatTruth) slotLength() float64 { return 1 }

@@ -123,6 +123,7 @@ func (l *Link) prepareNoise() error {
 		l.noiseVars = append(l.noiseVars, noiseVar)
 	}
 	powers := l.waveform.scale()
+	l.channelPower = powers.mean
 	received := powers.strongest * float64(2*l.Antennas*l.Users) // over the real samples
 	if l.Knowledge.UsesPilots() {
 		received *= max(1, powers.pilots*float64(l.outline.size.Pilots.Slots))

@@ -182,6 +182,7 @@ func (l *Link) checkSizes(r *Receiver) (values int, err error) {
 		allowed := l.allowanceOf(r)
 		size.Interferers = allowed.interferers
 		size.Ageing = allowed.drift.Ageing > 0
+		size.Adaptive = allowed != allowance{offset: allowed.offset} || r.Detector.Learning.Board
 	}
 	if detector, err = memory.detector.Of(size); err != nil {
 		return 0, err

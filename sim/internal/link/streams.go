@@ -26,6 +26,7 @@ const (
 	forInterferers // their channels
 	forInterferersDrift
 	forInterference // their symbols
+	forTapsAgeing
 )
 
 // streams is the randomness of one trial.

@@ -193,7 +193,7 @@ func (t *trial) frontEnd(p point, known knowledge, sending phase) (f *frontEnd, 
 }
 
 // board returns the trial's board for a network. It comes from the start of its streams, and so is
-// the same in both phases.
+// the same in both phases if their networks have one size.
 func (t *trial) board(p point, net *comparator.Network) (*comparator.Board, error) {
 	rms, err := t.truth.rms(p.noiseVar)
 	if err != nil {

@@ -69,6 +69,9 @@ type truth interface {
 	// pilotRMS is rms in the strongest slot of the pilots.
 	pilotRMS(noiseVar float64) (float64, error)
 
+	// slotLength returns the time from one slot to the next, over the time for which a Drift is given.
+	slotLength() float64
+
 	// sendPilots passes the samples of each block of pilots to receive, in order of time.
 	// The samples of each time are a column.
 	sendPilots(src rand.Source, noiseVar float64, receive func(samples dense.Matrix) error) error

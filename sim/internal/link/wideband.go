@@ -34,10 +34,7 @@ type wideband struct {
 	shaped        bool         // whether the profile is from the Band's Shape
 }
 
-var (
-	errNoWidebandJoint  = check.Blame("Detector", check.Value("a wideband study takes no joint receiver"))
-	errWidebandMismatch = check.Value("it assumes other defects than the hardware has, and the wideband sum rate takes no such mismatch")
-)
+var errWidebandMismatch = check.Value("it assumes other defects than the hardware has, and the wideband sum rate takes no such mismatch")
 
 func (w *wideband) prepare() (outline, error) {
 	if err := w.checkSettings(); err != nil {
@@ -144,10 +141,10 @@ func (w *wideband) admit(r *Receiver) (partsMemory, error) {
 		err = check.Value("its design has no wideband form; random, greedy, full and fixed have one, and so has any sim.OFDMDesign")
 	case r.Estimator.OFDM == nil:
 		err = check.Blame("Estimator", check.Value("its estimator has no wideband form; LMMSE and EP have one, and so has any sim.OFDMEstimator"))
-	case r.Detector.Joint:
-		err = errNoWidebandJoint
-	case r.Detector.OFDM == nil:
-		err = check.Blame("Detector", check.Value("its detector has no wideband form; LMMSE and EP have one, and so has any sim.OFDMDetector"))
+	case r.Detector.Learning.Interferers > 0:
+		err = check.Blame("Detector", check.Value("it allows for interferers, and the wideband joint receiver learns none"))
+	case r.Detector.OFDM == nil && !r.Detector.Joint:
+		err = check.Blame("Detector", check.Value("its detector has no wideband form; LMMSE, EP and joint have one, and so has any sim.OFDMDetector"))
 	case w.Metric == SumRate && r.Detector.Method != part.LMMSE:
 		err = check.Blame("Detector", check.Value("the wideband sum rate takes the library's LMMSE detector; the rate from LLRs takes any"))
 	case w.Metric == SumRate && w.faulty() && r.Unaware:
@@ -221,6 +218,6 @@ func (w *wideband) newEstimator(e *part.Estimator, front part.Front, noiseVar fl
 	}, nil
 }
 
-func (w *wideband) newJoint(*comparator.Network, float64, []detect.JointOption) (jointReceiver, error) {
-	return nil, errNoWidebandJoint
+func (w *wideband) newJoint(net *comparator.Network, noiseVar float64, options []detect.JointOption) (jointReceiver, error) {
+	return detect.NewOFDMJoint(net, w.pilots, w.assumed, w.Prior, 1, noiseVar, w.Constellation, options...)
 }

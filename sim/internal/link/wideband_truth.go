@@ -14,10 +14,11 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
 
-// widebandTruth is the [truth] of an OFDM link: the taps of one trial, which hold still.
+// widebandTruth is the [truth] of an OFDM link: the taps of one trial in its first symbol.
 type widebandTruth struct {
 	waveform *wideband
 	taps     []*channel.Matrix
+	random   streams
 }
 
 func (w *wideband) draw(random streams, place int) (drawn truth, err error) {
@@ -34,7 +35,7 @@ func (w *wideband) draw(random streams, place int) (drawn truth, err error) {
 		return nil, err
 	}
 	taps, err = w.scaled(taps, w.UserPowers)
-	return &widebandTruth{waveform: w, taps: taps}, err
+	return &widebandTruth{waveform: w, taps: taps, random: random}, err
 }
 
 // drawFromScene spreads the scattering of a scene over the profile. Any line of sight
@@ -100,25 +101,69 @@ func (t *widebandTruth) disclose(noiseVar float64, _ *Receiver) (knowledge, erro
 	return widebandKnowledge{waveform: t.waveform, link: t.waveform.link(t.taps, noiseVar)}, nil
 }
 
-// transmit returns what arrives of the OFDM symbols x, with the samples of each time in a column.
-func (t *widebandTruth) transmit(x []complex128, src rand.Source, noiseVar float64) (dense.Matrix, error) {
+// sentSymbol is an OFDM symbol on its way, without any noise yet.
+type sentSymbol struct {
+	samples []complex128      // of the users, with the prefix
+	taps    []*channel.Matrix // that they meet
+}
+
+// prefix returns the length of the cyclic prefix, which is just long enough.
+func (t *widebandTruth) prefix() int { return len(t.taps) - 1 }
+
+// send modulates the OFDM symbols x. Under a drift they take the path, which then moves on past them.
+// Otherwise they go as one.
+func (t *widebandTruth) send(x []complex128, path *widebandPath) (symbols []sentSymbol, err error) {
 	w := t.waveform
-	link := w.link(t.taps, noiseVar)
-	symbols := len(x) / (len(w.used) * w.Users)
-	prefix := len(t.taps) - 1
-	sent := make([]complex128, symbols*(prefix+link.Tones)*w.Users)
-	if err := link.Modulate(sent, x, prefix); err != nil {
-		return dense.Matrix{}, err
+	length := (t.prefix() + w.band.Tones) * w.Users
+	samples := make([]complex128, len(x)/(len(w.used)*w.Users)*length)
+	if err := w.link(t.taps, 1).Modulate(samples, x, t.prefix()); err != nil {
+		return nil, err
 	}
-	y := make([]complex128, symbols*link.Tones*w.Antennas)
-	if err := link.Transmit(y, sent, prefix, src); err != nil {
-		return dense.Matrix{}, err
+	if path == nil {
+		return []sentSymbol{{samples: samples, taps: t.taps}}, nil
+	}
+	for symbol := range slices.Chunk(samples, length) {
+		symbols = append(symbols, sentSymbol{samples: symbol, taps: slices.Clone(path.taps)})
+		if err := check.First(path.turn(symbol), path.age()); err != nil {
+			return nil, err
+		}
+	}
+	return symbols, nil
+}
+
+// receive returns what arrives of some symbols, with the samples of each time in a column.
+func (t *widebandTruth) receive(symbols []sentSymbol, src rand.Source, noiseVar float64) (dense.Matrix, error) {
+	w := t.waveform
+	var y []complex128
+	for _, sent := range symbols {
+		times := len(sent.samples) / w.Users / (t.prefix() + w.band.Tones) * w.band.Tones
+		arrived := make([]complex128, times*w.Antennas)
+		if err := w.link(sent.taps, noiseVar).Transmit(arrived, sent.samples, t.prefix(), src); err != nil {
+			return dense.Matrix{}, err
+		}
+		y = append(y, arrived...)
 	}
 	return realColumns(y, w.Antennas), nil
 }
 
+// startBlock sends the pilots, if there are any. It also returns the path after them, or nil without a drift.
+func (t *widebandTruth) startBlock() (pilots []sentSymbol, path *widebandPath, err error) {
+	w := t.waveform
+	if w.drifts() {
+		path, err = t.startPath()
+	}
+	if err == nil && w.Knowledge.UsesPilots() {
+		pilots, err = t.send(w.pilots.X, path)
+	}
+	return pilots, path, err
+}
+
 func (t *widebandTruth) sendPilots(src rand.Source, noiseVar float64, receive func(samples dense.Matrix) error) error {
-	samples, err := t.transmit(t.waveform.pilots.X, src, noiseVar)
+	pilots, _, err := t.startBlock()
+	if err != nil {
+		return err
+	}
+	samples, err := t.receive(pilots, src, noiseVar)
 	if err != nil {
 		return err
 	}
@@ -128,16 +173,22 @@ func (t *widebandTruth) sendPilots(src rand.Source, noiseVar float64, receive fu
 // widebandData is the [transmission] of an OFDM link. Each block is one OFDM symbol.
 type widebandData struct {
 	truth *widebandTruth
+	path  *widebandPath // nil without a drift
 	src   *rand.ChaCha8
 	noise rand.ChaCha8 // the stream as it stood before the noise of this symbol
 	bits  []byte
 	x     []complex128
+	sent  []sentSymbol
 }
 
-func (t *widebandTruth) sendData(_ *dense.Scratch, src *rand.ChaCha8) (transmission, error) {
+func (t *widebandTruth) sendData(_ *dense.Scratch, src *rand.ChaCha8) (_ transmission, err error) {
 	w := t.waveform
 	x := make([]complex128, len(w.used)*w.Users)
-	return &widebandData{truth: t, src: src, bits: make([]byte, len(x)*w.Constellation.Bits()), x: x}, nil
+	d := &widebandData{truth: t, src: src, bits: make([]byte, len(x)*w.Constellation.Bits()), x: x}
+	if w.drifts() {
+		_, d.path, err = t.startBlock()
+	}
+	return d, err
 }
 
 func (d *widebandData) next() (vectors int, err error) {
@@ -145,12 +196,21 @@ func (d *widebandData) next() (vectors int, err error) {
 		d.bits[i] = byte(d.src.Uint64() & 1)
 	}
 	d.noise = *d.src
-	return 1, d.truth.waveform.Constellation.Modulate(d.x, d.bits, 1)
+	if err := d.truth.waveform.Constellation.Modulate(d.x, d.bits, 1); err != nil {
+		return 0, err
+	}
+	d.sent, err = d.truth.send(d.x, d.path)
+	return 1, err
 }
 
 func (d *widebandData) samples(noiseVar float64) (dense.Matrix, error) {
 	*d.src = d.noise
-	return d.truth.transmit(d.x, d.src, noiseVar)
+	return d.truth.receive(d.sent, d.src, noiseVar)
+}
+
+// slotLength returns the length of a symbol with its prefix, over that without.
+func (t *widebandTruth) slotLength() float64 {
+	return 1 + float64(t.prefix())/float64(t.waveform.band.Tones)
 }
 
 func (d *widebandData) appendBits(bits []byte) []byte { return append(bits, d.bits...) }

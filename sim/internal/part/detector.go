@@ -159,7 +159,7 @@ func MAPDetector() Detector {
 
 // JointDetector is sim.JointDetector.
 func JointDetector(learning Learning) Detector {
-	return Detector{Joint: true, Learning: learning, Method: TakesPriors, FlatMemory: limit.Joint}
+	return Detector{Joint: true, Learning: learning, Method: TakesPriors, FlatMemory: limit.Joint, OFDMMemory: limit.OFDMJoint}
 }
 
 // UnquantizedDetector is the LMMSE detector behind perfect ADCs.
