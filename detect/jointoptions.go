@@ -48,7 +48,7 @@ func (o *jointOptions) network(net *comparator.Network) *ep.Network {
 //
 // The sizes need not be exact. With QPSK, three times too much costs little, but denser constellations
 // lose blocks to a drift that is far larger than the true one. What a
-// receiver cannot follow is a phase that moves by an eighth of a turn within some ten slots, since a
+// flat receiver cannot follow is a phase that moves by an eighth of a turn within some ten slots, since a
 // quarter turn maps the constellation to itself.
 func WithDrift(d channel.Drift) JointOption {
 	return func(o *jointOptions) error {

@@ -12,7 +12,7 @@ import (
 // Findings is what a block has taught a joint receiver.
 type Findings struct {
 	// Powers holds the power that an antenna receives from each user, on average. Signs say more of their
-	// ratios than of their common size, which comes out too large: by 1 dB at 16x4 and 10 dB, and by
+	// ratios than of their common size, which on a flat link comes out too large: by 1 dB at 16x4 and 10 dB, and by
 	// several dB at a high SNR with options that the link does not need.
 	Powers []float64
 

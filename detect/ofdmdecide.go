@@ -12,22 +12,24 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
 
-// decide sets the LLRs of the data symbols, and returns how well they fit. It leaves the beliefs at the last symbol.
+// decide sets the LLRs of the data symbols, and returns how well all symbols fit. It leaves the beliefs at the last symbol.
 func (r *ofdmRefinement) decide(s *dense.Scratch) learn.Fit {
 	fit := learn.NewFit(r.sizes.Users)
 	r.eachStretch(s, r.schedule.All(), func(number int, faults []ep.Fault) {
 		symbol := &r.symbols[number]
-		if symbol.pilots != nil {
-			return
+		if symbol.pilots == nil {
+			defer s.Rewind(s.Mark())
+			r.setModel(number, true)
+			symbol.series.Faults = faults
+			r.restart(s, symbol)
+			symbol.detect(s, symbol.llr, ofdmRounds)
 		}
-		defer s.Rewind(s.Mark())
-		r.setModel(number, true)
-		symbol.series.Faults = faults
-		r.restart(s, symbol)
-		symbol.detect(s, symbol.llr, ofdmRounds)
 		symbol.eachStream(func(tone, stream, inFrame int) {
 			evidence := symbol.tones.Belief(tone, stream)
-			mean, variance := r.frame.scheme.Posterior(evidence, symbol.priors.of(inFrame))
+			mean, variance := real(r.labelZero()), 0.0 // of a pilot's stream
+			if symbol.pilots == nil {
+				mean, variance = r.frame.scheme.Posterior(evidence, symbol.priors.of(inFrame))
+			}
 			fit.Add(stream%r.sizes.Users, evidence, mean, variance)
 		})
 	})

@@ -26,7 +26,12 @@ import (
 // It takes the options of Joint, but for [WithInterferers]. A slot of a [channel.Drift] is an OFDM symbol
 // with its prefix. So a carrier offset of a share ε of the tone spacing is a Carrier of 2πε·(1 + prefix/tones).
 // The receiver follows each user's phase from symbol to symbol. What the phase does within a symbol leaks
-// between the tones, and counts as noise: 29 dB under the signal for ε = 2%, and 15 dB for 10%.
+// between the tones, and counts as noise, which is 29 dB under the signal for ε = 2%. From one pilot symbol it
+// finds an offset of up to about 8% with QPSK. Beyond that the phase slips.
+//
+// The pilots should have at least twice as many tones, over all their symbols, as the users have taps together.
+// With fewer, the receiver can settle on a wrong channel, and be sure of it without a warning. Its LLRs are
+// also too sure on a channel of one tap, and for one or two users of 64-QAM above 20 dB.
 //
 // An OFDMJoint may be shared between goroutines. It allocates its beliefs for each block.
 type OFDMJoint struct {
@@ -84,7 +89,7 @@ func NewOFDMJoint(net *comparator.Network, pilots ofdm.Pilots, profile ofdm.Prof
 	used := band.Used(pilots.Tones, pilots.Used)
 	return &OFDMJoint{
 		jointOptions: o,
-		blockFrame: blockFrame{
+		blockFrame: blockFrame{ // As in OFDMEP, each used tone's users count as more users.
 			frame:        frame{scheme: pam.For(c.Bits()), users: len(used) * users, outputs: pilots.Tones * net.Outputs(), check: checkSigns},
 			pilotSlots:   symbols,
 			pilotOutputs: symbols * pilots.Tones * o.pilotNet.Outputs(),
@@ -117,7 +122,7 @@ func (j *OFDMJoint) LLRBlock(llr, z []float64) error {
 
 // Refine is [OFDMJoint.LLRBlock], and also returns the link in the last symbol, as the whole block shows it.
 // Its Uncertainty has the error of each user, over the antennas and the used tones. At a high SNR it is
-// optimistic, as the channel's size comes out too large.
+// optimistic, as the channel's size can be off by a decibel.
 func (j *OFDMJoint) Refine(llr, z []float64) (ofdm.Link, error) {
 	link, _, err := j.Learn(llr, z, nil)
 	return link, err

@@ -17,7 +17,13 @@ import (
 // tones, two left twice the channel's error with 16-QAM, and seven gained little.
 const ofdmRestartRounds = 5
 
+// dataPower is the power of a user's two streams together, each of which has unit variance.
+const dataPower = 2
+
 // ofdmRefinement is the work of an [OFDMJoint] on one block. Each symbol is a stretch of the schedule.
+//
+// A pilot symbol is solved as a data symbol is. A prior makes each of its streams sure of the label 0, and a
+// gain on each tone turns that known symbol into the user's pilot.
 type ofdmRefinement struct {
 	*OFDMJoint
 	learning
@@ -29,14 +35,14 @@ type ofdmRefinement struct {
 	model  *ep.Tones // of the symbol in hand
 
 	// These are of the symbol in hand too.
-	turns     []complex128 // each user's phase
+	phasors   []complex128 // each user's phase
 	errorVars []float64    // what the response's error adds on each used tone
 }
 
 // jointSymbol is one symbol of a block between its visits.
 type jointSymbol struct {
 	ofdmSymbol
-	vector                // which has outputs alone for pilots
+	vector                // A pilot symbol has no LLRs and no priors.
 	pilots   []complex128 // by used tone and then by user, or nil for data
 	messages []ep.ToneMessage
 }
@@ -46,7 +52,7 @@ func (j *OFDMJoint) newRefinement(s *dense.Scratch, pilotOutputs []float64, data
 	r := &ofdmRefinement{
 		OFDMJoint: j,
 		amplitude: math.Sqrt(j.signalVar / 2),
-		turns:     make([]complex128, j.sizes.Users),
+		phasors:   make([]complex128, j.sizes.Users),
 		errorVars: s.Vector(len(j.sizes.Used)),
 	}
 	noiseStd := math.Sqrt(j.noiseVar) / math.Sqrt2
@@ -106,7 +112,8 @@ func (r *ofdmRefinement) learn(s *dense.Scratch) {
 func (r *ofdmRefinement) visit(s *dense.Scratch, round learn.Round, number int, faults []ep.Fault) {
 	defer s.Rewind(s.Mark())
 	symbol := &r.symbols[number]
-	restart := number >= round.FirstNew || number >= round.FirstRestarted && symbol.pilots == nil
+	restartsData := symbol.pilots == nil && number >= round.FirstRestarted
+	restart := round.Admits(number) || restartsData
 	r.setModel(number, restart)
 	symbol.series.Faults = faults
 	if faults != nil {
@@ -120,18 +127,18 @@ func (r *ofdmRefinement) visit(s *dense.Scratch, round learn.Round, number int, 
 	}
 	for range rounds {
 		symbol.round(s, updates)
-		symbol.answer(s)
+		symbol.answer(s, ofdmStep)
 		updates = 1
 	}
 
-	turns := make([]ep.Turn, r.sizes.Users)
+	derivatives := make([]ep.PhaseDerivatives, r.sizes.Users)
 	for place := range symbol.messages {
-		message := r.remove(symbol, place)
-		r.cavity.Revise(message, symbol.tones, place, r.errorVars[place], round.Step(number), turns)
+		message := r.cavityOf(symbol, place)
+		r.cavity.Revise(message, symbol.tones, place, r.errorVars[place], round.Step(number), derivatives)
 	}
 	r.belief.Update(s, number, symbol.messages)
 	for user := range r.phases {
-		r.phases[user].Revise(round, number, turns[user].Slope, turns[user].Curvature)
+		r.phases[user].Revise(round, number, derivatives[user].Slope, derivatives[user].Curvature)
 	}
 	if faults != nil {
 		r.board.Revise(number, &symbol.series.Decisions)
@@ -142,25 +149,27 @@ func (r *ofdmRefinement) visit(s *dense.Scratch, round learn.Round, number int, 
 // restart has both sides of a symbol forget their rounds, once its model is set.
 func (r *ofdmRefinement) restart(s *dense.Scratch, symbol *jointSymbol) {
 	powers := r.model.Powers(s)
-	if symbol.pilots != nil { // whose streams do not have unit variance
-		floats.Scale(math.Pow(r.frame.scheme.Levels[0], 2), powers)
-	}
+	floats.Scale(r.cavity.StreamsPower/dataPower, powers)
 	symbol.series.Restart(powers)
 	symbol.tones.Start()
 }
 
 // setModel sets the model of a symbol's tones from their cavities. The response's error counts as noise,
-// of the size that the symbols give it. If the symbols are to start afresh, that size is not from their rounds.
-func (r *ofdmRefinement) setModel(number int, afresh bool) {
+// of the size that the symbols give it. If the symbols are to restart, that size is not from their rounds.
+func (r *ofdmRefinement) setModel(number int, restart bool) {
 	symbol := &r.symbols[number]
 	r.setPhases(number)
+	r.cavity.StreamsPower = dataPower
+	if symbol.pilots != nil {
+		r.cavity.StreamsPower = math.Pow(cmplx.Abs(r.labelZero()), 2)
+	}
 	for place := range symbol.messages {
-		message := r.remove(symbol, place)
+		message := r.cavityOf(symbol, place)
 		switch {
 		case symbol.pilots != nil:
 			r.errorVars[place] = r.cavity.ErrorVarFor(r.labelZero(), 0)
-		case afresh:
-			r.errorVars[place] = r.cavity.ErrorVarFor(0, 2)
+		case restart:
+			r.errorVars[place] = r.cavity.ErrorVarFor(0, dataPower)
 		default:
 			r.errorVars[place] = r.cavity.ErrorVar(message)
 		}
@@ -174,26 +183,28 @@ func (r *ofdmRefinement) labelZero() complex128 {
 	return complex(level, level)
 }
 
-// setPhases sets each user's turn in a symbol, and its leakage.
+// setPhases sets each user's phasor in a symbol, and its leakage.
 //
 // Within a symbol, a steady step ω strays from the mean phase by the variance ω²/12, and a random step of
-// the variance σ² by σ²/6. A channel's ageing leaks like a random step of twice its size.
+// the variance σ² by σ²/6. A channel's ageing leaks like a random step of twice its size. What is
+// unknown of the mean phase adds its own variance.
 func (r *ofdmRefinement) setPhases(number int) {
-	for user := range r.turns {
-		r.turns[user] = 1
+	for user := range r.phasors {
+		r.phasors[user] = 1
 		r.cavity.Leakage[user] = (r.drift.PhaseNoise*r.drift.PhaseNoise + 2*r.drift.Ageing) / 6
 		if r.turning() {
 			phase, variance := r.phases[user].Inclusive(number)
 			_, carrier := r.phases[user].Posterior(number)
-			r.turns[user] = cmplx.Rect(1, phase)
+			r.phasors[user] = cmplx.Rect(1, phase)
 			r.cavity.Leakage[user] += variance + carrier*carrier/12
 		}
 	}
 }
 
-// remove makes the cavity that of a symbol's tone at some place among the used ones, and returns its message.
-func (r *ofdmRefinement) remove(symbol *jointSymbol, place int) *ep.ToneMessage {
-	copy(r.cavity.Gains, r.turns)
+// cavityOf sets the cavity and its gains for a symbol's tone at some place among the used ones. It returns
+// the message that it has left out.
+func (r *ofdmRefinement) cavityOf(symbol *jointSymbol, place int) *ep.ToneMessage {
+	copy(r.cavity.Gains, r.phasors)
 	if symbol.pilots != nil {
 		sure := complex(r.amplitude, 0) * r.labelZero()
 		for user, pilot := range symbol.pilots[place*r.sizes.Users:][:r.sizes.Users] {

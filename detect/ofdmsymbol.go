@@ -45,21 +45,26 @@ func (o *ofdmSymbol) round(s *dense.Scratch, updates int) (margin float64) {
 	return o.tones.Detect(s, &o.series.Heard)
 }
 
-// answer hands the outputs what the tones have found in a round.
-func (o *ofdmSymbol) answer(s *dense.Scratch) {
+// answer hands the outputs what the tones have found in a round. Its message moves by a step, from 0 to 1.
+func (o *ofdmSymbol) answer(s *dense.Scratch, step float64) {
 	defer s.Rewind(s.Mark())
 	mean, variance := o.tones.Signals(s)
-	o.series.Tell(s, mean, variance, ofdmStep)
+	o.series.Tell(s, mean, variance, step)
 }
 
 // detect sets the symbol's LLRs from up to so many rounds, once both sides have started. It takes memory from s.
 func (o *ofdmSymbol) detect(s *dense.Scratch, llr []float64, rounds int) {
 	margin := o.round(s, firstUpdates)
+
+	// The first answer replaces one that says nothing. A damped one would leave the signal too small, and
+	// at a BER of 1e-5 that gives several times as many errors with large LLRs.
+	step := 1.0
 	for done := 1; done < rounds && margin < sureMargin; done++ {
 		if done == ofdmEarlyRounds {
 			o.tones.KeepEarly(s)
 		}
-		o.answer(s)
+		o.answer(s, step)
+		step = ofdmStep
 		margin = o.round(s, 1)
 	}
 	o.tones.Finish(s)

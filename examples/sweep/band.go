@@ -46,7 +46,7 @@ func delaySpread(text string) (float64, error) {
 }
 
 func (c *config) shaped() bool {
-	onlyForCarrier := c.carriers.inHertz && c.Given["taps"]
+	onlyForCarrier := c.carriers.inHertz && (c.Given["taps"] || c.Given["tones"])
 	return c.Given["profile"] || c.Given["delay-spread"] || c.Given["spacing"] && !onlyForCarrier
 }
 

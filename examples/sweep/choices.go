@@ -52,7 +52,7 @@ var (
 		{Name: "list", Value: sim.ListDetector{}, Means: "by likelihood; near the optimum"},
 		{Name: "joint", Value: sim.JointDetector{}, Means: "learns the channel, its drift and interferers from the data; implies estimated"},
 		{Name: "joint-board", Value: sim.JointDetector{LearnsBoard: true}, Means: "joint, and learns each output's offset and flip rate"},
-		{Name: "joint-wary", Value: wary, Means: "joint-board, and always allows for some drift, offsets of 20% and an interferer"},
+		{Name: "joint-wary", Value: wary, Means: "joint-board, and always allows for some drift, offsets of 20% and an interferer; flat links only"},
 		{Name: "ep", Value: sim.EPDetector{}, Means: "expectation propagation"},
 		{Name: "map", Value: sim.MAPDetector{}, Means: "the optimum, without comparators"},
 		{Name: "zf", Value: sim.LinearDetector{Kind: detect.ZeroForcing}, Means: "Bussgang zero-forcing"},

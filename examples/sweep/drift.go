@@ -17,7 +17,7 @@ func (c *config) addDisturbances() {
 	f := c.Flags
 	f.Section("Drift and interferers, which the joint detectors learn; each takes a list too")
 	cli.DefineList(f, "carrier", "", "each user's carrier offset, up or down, as a `share` of the symbol rate, such as 0.15%; with OFDM, of the tone spacing, or in Hz", &c.carriers, parseCarriers)
-	cli.List(f, "phase-noise", "", "deviation of each user's random phase step from slot to slot, in `radians`", &c.lists.PhaseNoise, shares)
+	cli.List(f, "phase-noise", "", "deviation of each user's random phase step from vector to vector, or over an OFDM symbol without its prefix, in `radians`", &c.lists.PhaseNoise, shares)
 	cli.List(f, "ageing", "", "1 less the channel's correlation from slot to slot, a `share`", &c.lists.Ageing, shares)
 	cli.List(f, "interferers", "", "`number` of further users, who send no pilots", &c.lists.Interferers, counts)
 	cli.List(f, "interferer-gain", "0", "each interferer's power in `dB` over a user's", &c.lists.InterfererGain, cli.Ranges(cli.Decibels))
@@ -31,6 +31,9 @@ type carriers struct {
 
 func parseCarriers(text string) (c carriers, err error) {
 	c.inHertz = strings.Contains(strings.ToLower(text), "hz")
+	if c.inHertz && strings.Contains(text, "%") {
+		return carriers{}, errors.New("want shares or hertz, and not both")
+	}
 	if c.inHertz {
 		c.values, err = cli.Ranges(cli.Hertz)(text)
 	} else {

@@ -74,7 +74,7 @@ func (c *config) checkCombinations() error {
 		cli.Needs("blocks", "-knowledge tracked", k == sim.Tracked),
 		cli.Needs("pilots", "-knowledge estimated or tracked, and no -tones", (k == sim.Estimated || k == sim.Tracked) && !c.wideband()),
 		cli.Needs("carrier", "a share such as 0.15% on a flat link, which has no -spacing to turn hertz into one", c.wideband() || !c.carriers.inHertz),
-		cli.Needs("carrier", "offsets of at most half the symbol rate or tone spacing", !slices.ContainsFunc(c.carrierSteps(), func(step float64) bool { return step > fullTurn/2 })),
+		cli.Needs("carrier", "offsets of at most half the symbol rate or tone spacing; hertz take their unit, as in 600Hz", !slices.ContainsFunc(c.carrierSteps(), func(step float64) bool { return step > fullTurn/2 })),
 		cli.Needs("interferer-gain", "-interferers", given["interferers"]),
 		cli.Needs("unaware", "-offset, -input-noise, -flips, -stuck, a drift or -interferers", c.givesAny("offset input-noise flips stuck carrier phase-noise ageing interferers")),
 		cli.Needs("plain", "a -knowledge other than perfect", k != sim.Perfect),

@@ -50,6 +50,8 @@ type ToneCavity struct {
 	// Gains says by what each user's two streams, as one complex number, are multiplied to give its
 	// symbol. A gain holds any phase or pilot.
 	Gains []complex128
+	// StreamsPower is the mean square of that number, before the gain.
+	StreamsPower float64
 	// Leakage is the share of each user's power that arrives as noise, because its phase is unsure or moves
 	// within the symbol.
 	Leakage []float64
@@ -162,7 +164,7 @@ func (c *ToneCavity) setErrorVars(ofResponse float64) {
 	for a := range c.errorVars {
 		c.errorVars[a] = ofResponse
 		for u, mean := range c.row(c.means, a) {
-			c.errorVars[a] += 2 * squared(c.Gains[u]) * (c.belief.unseen[u] + c.Leakage[u]*squared(mean))
+			c.errorVars[a] += c.StreamsPower * squared(c.Gains[u]) * (c.belief.unseen[u] + c.Leakage[u]*squared(mean))
 		}
 	}
 }
@@ -184,11 +186,11 @@ func (c *ToneCavity) SetModel(tones *Tones, place int, errorVar float64) {
 	tones.SetTone(place, c.f, c.bySample)
 }
 
-// Turn is the slope and the curvature of ln P(outputs) in a user's phase.
-type Turn struct{ Slope, Curvature float64 }
+// PhaseDerivatives is the slope and the curvature of ln P(outputs) in a user's phase.
+type PhaseDerivatives struct{ Slope, Curvature float64 }
 
 // Revise moves the removed message a step, from 0 to 1, towards what the solver has found of its tone
-// under the model of SetModel with the same errorVar. It adds the tone's share to the turn of each user.
+// under the model of SetModel with the same errorVar. It adds the tone's share to the derivatives in each user's phase.
 //
 // Let an antenna's evidence on its signal be r, with the variance ν once the errors are added. For its
 // mean response m and the symbols' mean x and covariance Σ, the likelihood of h has the slope
@@ -197,7 +199,7 @@ type Turn struct{ Slope, Curvature float64 }
 //
 // and the curvature q = 1/ν - mᵀΣ·conj(m)/ν² in hᵀx. Each antenna's are scaled to the mean of 1/ν, so that all can
 // share a precision. That leaves its estimate unbiased, and only weighs its prior a little wrongly.
-func (c *ToneCavity) Revise(m *ToneMessage, solver *ToneSolver, place int, errorVar, step float64, turns []Turn) {
+func (c *ToneCavity) Revise(m *ToneMessage, solver *ToneSolver, place int, errorVar, step float64, phases []PhaseDerivatives) {
 	c.setErrorVars(errorVar)
 	found := &c.posterior
 	solver.posterior(found, place, c.Gains)
@@ -215,13 +217,14 @@ func (c *ToneCavity) Revise(m *ToneMessage, solver *ToneSolver, place int, error
 	}
 	curvature := 0.0
 	for a := range c.precisions {
-		curvature += c.revisePull(a, shared, step, turns) / antennas
+		curvature += c.revisePull(a, shared, step, phases) / antennas
 	}
-	c.addCurvatures(turns)
+	c.addCurvatures(phases)
 
 	// A signal whose mean has the variance s under the cavity, and the curvature q, needs the precision q/(1-qs).
-	const leastShare = 1e-6 // against rounding
-	target := min(curvature/max(1-curvature*c.along(m.means), leastShare), ceiling)
+	const leastShare = 1e-6      // against rounding
+	variance := c.along(m.means) // which also sets the direction for the slopes below
+	target := min(curvature/max(1-curvature*variance, leastShare), ceiling)
 	m.precision += step * (target - m.precision)
 	for a := range c.precisions {
 		pull := c.row(c.pulls, a)
@@ -233,8 +236,8 @@ func (c *ToneCavity) Revise(m *ToneMessage, solver *ToneSolver, place int, error
 }
 
 // revisePull moves an antenna's pull towards its scaled slope, and returns its scaled curvature. It adds
-// the slopes of the turns, each of which moves a user's response by j times itself.
-func (c *ToneCavity) revisePull(antenna int, shared, step float64, turns []Turn) (curvature float64) {
+// the slopes in the phases, each of which moves a user's response by j times itself.
+func (c *ToneCavity) revisePull(antenna int, shared, step float64, phases []PhaseDerivatives) (curvature float64) {
 	const leastShare = 1e-3 // of the shared precision, under which an antenna is not scaled up further
 	found, precision := &c.posterior, c.precisions[antenna]
 	mean, pull := c.row(c.means, antenna), c.row(c.pulls, antenna)
@@ -250,19 +253,19 @@ func (c *ToneCavity) revisePull(antenna int, shared, step float64, turns []Turn)
 		spread += real(unsure * cmplx.Conj(entry))
 		slope := cmplx.Conj(found.means[u])*miss - complex(precision, 0)*unsure
 		pull[u] += complex(step, 0) * (complex(scale, 0)*slope - pull[u])
-		turns[u].Slope += 2 * imag(slope*cmplx.Conj(entry))
+		phases[u].Slope += 2 * imag(slope*cmplx.Conj(entry))
 	}
 	return scale * precision * max(1-precision*spread, 0)
 }
 
-// addCurvatures adds the curvature of each turn. What is unknown of a user's symbol takes away its share.
-func (c *ToneCavity) addCurvatures(turns []Turn) {
+// addCurvatures adds the curvature in each phase. What is unknown of a user's symbol takes away its share.
+func (c *ToneCavity) addCurvatures(phases []PhaseDerivatives) {
 	for u, symbol := range c.posterior.means {
 		energy := 0.0
 		for a, precision := range c.precisions {
 			energy += precision * squared(c.row(c.means, a)[u])
 		}
 		variance := real(c.row(c.posterior.covariance, u)[u])
-		turns[u].Curvature += 2 * squared(symbol) * energy * max(1-energy*variance, 0)
+		phases[u].Curvature += 2 * squared(symbol) * energy * max(1-energy*variance, 0)
 	}
 }

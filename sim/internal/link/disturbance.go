@@ -46,7 +46,7 @@ func (l *Link) checkDisturbances() error {
 	case l.Metric == SumRate && (l.Interferers > 0 || l.Inverted > 0):
 		return check.Blame("Metric", check.Value("the sum rate takes no interferers and no inverted outputs; the rate from LLRs takes both"))
 	case l.Band != nil && l.Interferers > 0:
-		return check.Blame("Tones", check.Value("a wideband study takes no interferers"))
+		return check.Blame("Interferers", check.Value("a wideband study takes no interferers"))
 	}
 	return nil
 }
