@@ -47,7 +47,7 @@ func GreedyFixed(links []channel.Link, comparators int, opts ...Option) (*Networ
 	if err != nil {
 		return nil, err
 	}
-	var sizes []limit.Size
+	sizes := make([]limit.Size, 0, len(links))
 	for _, link := range links {
 		_, users := link.H.Dims()
 		size := o.size(antennas, users, comparators)
