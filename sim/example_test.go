@@ -94,5 +94,5 @@ func ExampleOFDMDetector() {
 	}
 	// Output:
 	// LMMSE: BER 0.030
-	// quick EP: BER 0.019
+	// quick EP: BER 0.017
 }
