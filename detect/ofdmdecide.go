@@ -52,9 +52,7 @@ func (r *ofdmRefinement) findings(fit learn.Fit) (ofdm.Link, Findings, error) {
 	}
 	findings.Powers = floats.AddTo(make([]float64, len(powers)), powers, errorVars)
 	floats.Scale(r.signalVar, findings.Powers)
-
-	sizeVar := r.prior.SizeVariance(&r.net.Front, len(r.symbols)*r.sizes.Tones, r.belief.Power)
-	floats.AddScaled(errorVars, sizeVar, powers)
+	floats.AddScaled(errorVars, r.sizeVar, powers)
 	var err error
 	if link.Uncertainty, err = channel.UserPowers(r.sizes.Antennas, errorVars); err != nil {
 		return ofdm.Link{}, Findings{}, errDiverged

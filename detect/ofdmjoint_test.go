@@ -150,6 +150,21 @@ func TestOFDMJointLearnsTheLinkAndTheBoard(t *testing.T) {
 	}
 }
 
+// At a low SNR most symbols are in doubt, and a tone's own noise must not pass for channel.
+func TestTheRefinedWidebandLinkHasItsStatedError(t *testing.T) {
+	s := ofdmSetting{setting: setting{antennas: 8, users: 4, comparators: 8, c: channel.QPSK(), snr: -3, vectors: 6}, taps: 3, tones: 32, used: 32}
+	var missed, stated float64
+	for rng, i := Rand(5), 0; i < 12; i++ {
+		b := s.burst(rng)
+		link := Must(b.receiver().Refine(make([]float64, len(b.bits)), b.z))
+		for delay, tap := range link.Taps {
+			missed += math.Pow(cmplxs.Distance(tap.Complex().RawCMatrix().Data, b.truth.Taps[delay].Complex().RawCMatrix().Data, 2), 2)
+		}
+		stated += mat.Trace(link.Uncertainty.Matrix())
+	}
+	require.InDelta(t, 0, math.Log(missed/stated), math.Log(1.5))
+}
+
 func TestPriorsHelpOFDMJoint(t *testing.T) {
 	s := ofdmSetting{setting: setting{antennas: 8, users: 2, comparators: 8, c: channel.QAM16(), snr: 8, vectors: 24}, taps: 6, tones: 32, used: 32}
 	rng := Rand(2)

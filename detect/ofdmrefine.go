@@ -29,6 +29,7 @@ type ofdmRefinement struct {
 	learning
 	amplitude float64 // of a stream
 	symbols   []jointSymbol
+	sizeVar   float64 // of the channel's log-size, which the belief overlooks
 
 	belief *ep.Taps
 	cavity *ep.ToneCavity
@@ -57,6 +58,7 @@ func (j *OFDMJoint) newRefinement(s *dense.Scratch, pilotOutputs []float64, data
 	}
 	noiseStd := math.Sqrt(j.noiseVar) / math.Sqrt2
 	r.belief = ep.NewTaps(s, j.sizes, j.prior, j.pilotSlots+data.vectors, r.amplitude, noiseStd, j.drift.Ageing)
+	r.sizeVar = j.prior.SizeVariance(&j.net.Front, (j.pilotSlots+data.vectors)*j.sizes.Tones, r.belief.Power)
 	r.cavity = r.belief.NewCavity(s)
 	r.model = ep.NewTones(j.sizes, r.belief.Power)
 	block := learn.Block{Pilots: j.pilotSlots, Data: data.vectors, LeastPilots: 1, FirstData: 1, Stretch: 1, Levels: len(j.frame.scheme.Levels)}
@@ -187,11 +189,11 @@ func (r *ofdmRefinement) labelZero() complex128 {
 //
 // Within a symbol, a steady step ω strays from the mean phase by the variance ω²/12, and a random step of
 // the variance σ² by σ²/6. A channel's ageing leaks like a random step of twice its size. What is
-// unknown of the mean phase adds its own variance.
+// unknown of the mean phase, and of the channel's size, adds its own variance.
 func (r *ofdmRefinement) setPhases(number int) {
 	for user := range r.phasors {
 		r.phasors[user] = 1
-		r.cavity.Leakage[user] = (r.drift.PhaseNoise*r.drift.PhaseNoise + 2*r.drift.Ageing) / 6
+		r.cavity.Leakage[user] = r.sizeVar + (r.drift.PhaseNoise*r.drift.PhaseNoise+2*r.drift.Ageing)/6
 		if r.turning() {
 			phase, variance := r.phases[user].Inclusive(number)
 			_, carrier := r.phases[user].Posterior(number)

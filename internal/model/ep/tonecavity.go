@@ -52,8 +52,8 @@ type ToneCavity struct {
 	Gains []complex128
 	// StreamsPower is the mean square of that number, before the gain.
 	StreamsPower float64
-	// Leakage is the share of each user's power that arrives as noise, because its phase is unsure or moves
-	// within the symbol.
+	// Leakage is the share of each user's power that arrives as noise, because its phase or size is unsure,
+	// or because it moves within the symbol.
 	Leakage []float64
 
 	means      []complex128 // by antenna and then by user
