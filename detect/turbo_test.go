@@ -92,7 +92,7 @@ func TestPriorsHelpAndAreNotEchoed(t *testing.T) {
 	for name, extrinsic := range map[string]func(llr, z, priors []float64) error{
 		"ep": Must(detect.NewEP(net, link, c)).ExtrinsicBatch, "list": Must(detect.NewList(net, link, c)).ExtrinsicBatch,
 		"search": Must(detect.NewList(net, link, c, detect.WithSearch(32))).ExtrinsicBatch,
-		"joint": func(llr, z, priors []float64) error {
+		"joint": func(llr, _, priors []float64) error {
 			return joint.ExtrinsicBlock(llr, block, priors)
 		},
 	} {

@@ -55,7 +55,7 @@ func newPhase(networks schedule, pilots mat.CMatrix, prior *channel.Covariance, 
 	antennas, _ := prior.Dims()
 	slots, _ := phi.Dims()
 	fronts, err := networks(antennas, slots)
-	return phase{realform.Rows(phi), fronts, (*realform.Covariance)(prior), noiseVar}, err
+	return phase{pilots: realform.Rows(phi), fronts: fronts, prior: (*realform.Covariance)(prior), noiseVar: noiseVar}, err
 }
 
 func newTraining(networks schedule, pilots mat.CMatrix, prior *channel.Covariance, noiseVar float64) (*training, error) {

@@ -12,7 +12,7 @@ type tonePosterior struct {
 	means      []complex128 // of the users' symbols
 	covariance []complex128 // users × users
 
-	// The outputs' evidence on each antenna's signal. A precision is that of its real part.
+	// The outputs' evidence on each antenna's signal. Each precision is for the real part alone.
 	slopes     []complex128
 	precisions []float64
 }
