@@ -156,6 +156,23 @@ func BenchmarkTones(b *testing.B) {
 	}
 }
 
+// BenchmarkGreedyOFDM doubles the tones of a design twice, at 16x4 with 32 comparators and four taps.
+func BenchmarkGreedyOFDM(b *testing.B) {
+	b.Run("flat", design(comparator.Greedy, 16, 4))
+	taps := Must(Must(ofdm.Uniform(4)).Draw(Rand(1), Must(channel.IID(16, 4))))
+	for _, tones := range []int{64, 128, 256} {
+		b.Run(fmt.Sprint(tones, "-tones"), func(b *testing.B) {
+			link := ofdm.Link{Taps: taps, Tones: tones, SignalVar: 1, NoiseVar: 0.1}
+			once := func() { Must(comparator.GreedyOFDM(link, 32)) }
+			bytes := Allocated(once)
+			for b.Loop() {
+				once()
+			}
+			b.ReportMetric(bytes/(1<<20), "MiB")
+		})
+	}
+}
+
 // decoding times one block at an Eb/N0 of 2 dB, as the mean of many.
 func decoding(b *testing.B) {
 	const k, n, blocks = 500, 1000, 200
