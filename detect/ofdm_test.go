@@ -139,6 +139,7 @@ func TestOFDMEPMakesFarFewerErrorsThanLMMSE(t *testing.T) {
 	}
 	t.Logf("LMMSE makes %v errors, and EP %v, of which its LLRs expect %.0f", linear, ep, predicted)
 	require.Less(t, 5*ep, linear)
+	require.InDelta(t, 0, math.Log(predicted/ep), math.Log(2), "the LLRs predict the errors within a factor of 2")
 }
 
 func TestOFDMEPHonoursWhatItIsTold(t *testing.T) {
