@@ -31,7 +31,7 @@ type Findings struct {
 
 	// Suspect says that the Misfit is too large for chance, so that the LLRs should not be trusted. The
 	// receiver may have lost a user's phase, or the link may do what no option has allowed for.
-	// docs/choosing.md says how often this warning is right.
+	// docs/choosing.md says how often this warning is right on a flat link.
 	Suspect bool
 }
 

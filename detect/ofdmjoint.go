@@ -25,13 +25,15 @@ import (
 //
 // It takes the options of Joint, but for [WithInterferers]. A slot of a [channel.Drift] is an OFDM symbol
 // with its prefix. So a carrier offset of a share ε of the tone spacing is a Carrier of 2πε·(1 + prefix/tones).
+// A study in package sim is given 2πε instead, and adds its own prefix.
+//
 // The receiver follows each user's phase from symbol to symbol. What the phase does within a symbol leaks
 // between the tones, and counts as noise, which is 29 dB under the signal for ε = 2%. From one pilot symbol it
 // finds an offset of up to about 8% with QPSK. Beyond that the phase slips.
 //
-// The pilots should have at least twice as many tones, over all their symbols, as the users have taps together.
-// With fewer, the receiver can settle on a wrong channel, and be sure of it without a warning. Its LLRs are
-// also too sure on a channel of one tap, and for one or two users of 64-QAM above 20 dB.
+// The pilots should have at least twice as many tones, over all their symbols, as the users have strong taps together.
+// With fewer, the receiver can settle on a wrong channel that fits the block, so that [Findings.Suspect] misses it.
+// Its LLRs are also too sure on a channel of one tap, and for one or two users of 64-QAM above 20 dB.
 //
 // An OFDMJoint may be shared between goroutines. It allocates its beliefs for each block.
 type OFDMJoint struct {

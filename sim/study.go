@@ -57,7 +57,8 @@ type Study struct {
 	// only a [JointDetector] follows the drift.
 	//
 	// With a Band, the phases move from sample to sample, and their steps are given for a symbol without its
-	// prefix. So a carrier that is off by a share ε of the tone spacing is a Carrier of 2πε. The taps age
+	// prefix. So a carrier that is off by a share ε of the tone spacing is a Carrier of 2πε. The study
+	// lengthens the steps by its own prefix before it gives them to [detect.NewOFDMJoint]. The taps age
 	// from symbol to symbol: by a Gaussian Model, or else as Rayleigh fading at the users' powers.
 	Drift channel.Drift
 
