@@ -41,7 +41,13 @@ func NewGAMP(q *bussgang.Quantizer, link channel.Link, c *channel.Constellation)
 	if q.Thresholds() == nil {
 		return nil, check.Unmade("the quantizer")
 	}
-	d := &GAMP{f, q, model, model.F.Slice(0, 0, f.outputs, model.Streams), dense.New(f.outputs, model.Streams)}
+	d := &GAMP{
+		frame:     f,
+		quantizer: q,
+		model:     model,
+		f:         model.F.Slice(0, 0, f.outputs, model.Streams),
+		squares:   dense.New(f.outputs, model.Streams),
+	}
 	d.squares.View().MulElem(d.f.View(), d.f.View())
 	d.frame.eachVector(d.soft)
 	d.frame.check = func(z []float64) error {

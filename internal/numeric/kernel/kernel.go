@@ -227,7 +227,8 @@ func Peak() int {
 	if !useAsm {
 		return 0
 	}
-	if peakAsm(rounds, useWide); useWide {
+	peakAsm(rounds, useWide)
+	if useWide {
 		return 2 * rounds * flopsPerRound
 	}
 	return rounds * flopsPerRound

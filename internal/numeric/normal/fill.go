@@ -26,7 +26,8 @@ func (z *ziggurat) stack(r float64) (overshoots bool) {
 	area := r*density(r) + math.Sqrt(math.Pi/2)*math.Erfc(r/math.Sqrt2)
 	z.x[0], z.x[1], z.y[1], z.y[layers] = area/density(r), r, density(r), 1
 	for i := 1; i < layers-1; i++ {
-		if z.y[i+1] = z.y[i] + area/z.x[i]; z.y[i+1] >= 1 {
+		z.y[i+1] = z.y[i] + area/z.x[i]
+		if z.y[i+1] >= 1 {
 			return true
 		}
 		z.x[i+1] = math.Sqrt(-2 * math.Log(z.y[i+1]))
@@ -50,12 +51,13 @@ type xoshiro struct{ a, b, c, d uint64 }
 
 func (s xoshiro) next() (uint64, xoshiro) {
 	c, d := s.c^s.a, s.d^s.b
-	return bits.RotateLeft64(s.a+s.d, 23) + s.a, xoshiro{s.a ^ d, s.b ^ c, c ^ s.b<<17, bits.RotateLeft64(d, 45)}
+	return bits.RotateLeft64(s.a+s.d, 23) + s.a, xoshiro{a: s.a ^ d, b: s.b ^ c, c: c ^ s.b<<17, d: bits.RotateLeft64(d, 45)}
 }
 
 // Fill sets dst to independent N(0, 1) values, from a stream that src seeds.
 func Fill(dst []float64, src rand.Source) {
-	z, s := table(), xoshiro{src.Uint64(), src.Uint64(), src.Uint64(), src.Uint64() | 1}
+	z := table()
+	s := xoshiro{a: src.Uint64(), b: src.Uint64(), c: src.Uint64(), d: src.Uint64() | 1}
 	for i := range dst {
 		var u uint64
 		u, s = s.next()

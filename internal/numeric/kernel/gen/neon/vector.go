@@ -122,7 +122,8 @@ func (t *translator) vectorOp() {
 		t.fill(1 << n)
 	}
 	uniform := t.moveOp(2 * n)
-	if t.uniform &^= 1 << n; uniform {
+	t.uniform &^= 1 << n
+	if uniform {
 		t.uniform |= 1 << n
 	}
 }
