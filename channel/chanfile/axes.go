@@ -3,6 +3,7 @@ package chanfile
 import (
 	"slices"
 
+	"github.com/onebit-mimo/onebit/internal/arrayfile"
 	"github.com/onebit-mimo/onebit/internal/check"
 )
 
@@ -49,28 +50,28 @@ type arrangement struct {
 }
 
 // arrange returns the meaning of a variable's axes, from those that are named or else by default.
-func arrange(v *variable, named []Axis) (arrangement, error) {
-	if axes := spread(named, v.Shape, v.matlab); axes != nil {
+func arrange(v *arrayfile.Variable, named []Axis) (arrangement, error) {
+	if axes := spread(named, v.Shape, v.MATLAB); axes != nil {
 		return arrangement{axes: axes, unnamedStack: -1}, nil
 	}
 	shape, place := v.Shape, -1
-	if v.stacked {
+	if v.Stacked {
 		place = 0
-		if v.columnMajor {
+		if v.ColumnMajor {
 			place = len(shape) - 1
 		}
 		shape = slices.Delete(slices.Clone(shape), place, place+1)
 	}
-	axes := spread(named, shape, v.matlab)
+	axes := spread(named, shape, v.MATLAB)
 	if named == nil {
-		axes = defaultAxes(shape, v.matlab)
+		axes = defaultAxes(shape, v.MATLAB)
 	}
 	switch {
 	case axes == nil && named == nil:
-		return arrangement{}, check.Shape("%s is %s, with more than three long axes; say what each is with -axes, such as realizations,realizations,antennas,users", printable(v.Name), times(v.Shape))
+		return arrangement{}, check.Shape("%s is %s, with more than three long axes; say what each is with -axes, such as realizations,realizations,antennas,users", arrayfile.Printable(v.Name), arrayfile.Times(v.Shape))
 	case axes == nil:
-		return arrangement{}, check.Shape("the axes are %v, but %s is %s; -axes names all its axes, or those longer than 1", named, printable(v.Name), times(v.Shape))
-	case v.stacked:
+		return arrangement{}, check.Shape("the axes are %v, but %s is %s; -axes names all its axes, or those longer than 1", named, arrayfile.Printable(v.Name), arrayfile.Times(v.Shape))
+	case v.Stacked:
 		axes = slices.Insert(slices.Clone(axes), place, Realizations)
 	}
 	return arrangement{axes: axes, unnamedStack: place}, nil
@@ -78,7 +79,7 @@ func arrange(v *variable, named []Axis) (arrangement, error) {
 
 // spread returns the names laid over a shape, or nil if they do not fit it.
 func spread(names []Axis, shape []int, matlab bool) []Axis {
-	long := longAxes(shape)
+	long := arrayfile.LongAxes(shape)
 	single := slices.DeleteFunc(slices.Clone(names), func(a Axis) bool { return a == Realizations })
 	switch {
 	case names == nil:

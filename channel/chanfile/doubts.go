@@ -3,26 +3,28 @@ package chanfile
 import (
 	"fmt"
 	"slices"
+
+	"github.com/onebit-mimo/onebit/internal/arrayfile"
 )
 
 // This file has the notes on an array that can be read, but may not mean what it is taken for.
 
 // axesNote says what is doubtful about default axes.
-func axesNote(v *variable, axes []Axis, l layout) string {
+func axesNote(v *arrayfile.Variable, axes []Axis, l layout) string {
 	const advice = "; if that is wrong, give -axes"
 	antennas, users := l.antennas.length, l.users.length
 	switch {
-	case !v.complex && slices.Contains(v.Shape, 2):
+	case !v.Complex && slices.Contains(v.Shape, 2):
 		return "the array is real, with an axis of length 2; if that holds the real and imaginary parts, name it parts in -axes"
-	case l.count == 1 && v.values() > 1:
+	case l.count == 1 && v.Len() > 1:
 		return fmt.Sprintf("the array is taken for one channel of %d antennas and %d users%s, such as realizations,antennas", antennas, users, advice)
 	case users > antennas:
 		return fmt.Sprintf("the array is taken for %d antennas and %d users, which is more users than antennas%s", antennas, users, advice)
-	case !v.stacked && l.count <= users && l.count < antennas:
+	case !v.Stacked && l.count <= users && l.count < antennas:
 		return fmt.Sprintf("the array is taken for only %d realizations, of %d antennas and %d users%s", l.count, antennas, users, advice)
-	case !v.stacked && v.matlab && l.count > 1 && (len(axes) > 3 || mayStartWithRealizations(antennas, l.count)):
+	case !v.Stacked && v.MATLAB && l.count > 1 && (len(axes) > 3 || mayStartWithRealizations(antennas, l.count)):
 		return fmt.Sprintf("the array is taken for %d antennas, %d users and %d realizations, in MATLAB's usual order%s, such as realizations,users,antennas", antennas, users, l.count, advice)
-	case len(axes) > 3 && len(v.longAxes()) < 3 && l.count > 1:
+	case len(axes) > 3 && len(v.LongAxes()) < 3 && l.count > 1:
 		return fmt.Sprintf("the array is taken for %d antennas and %d users%s", antennas, users, advice)
 	}
 	return ""

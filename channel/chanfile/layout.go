@@ -4,7 +4,14 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/onebit-mimo/onebit/internal/arrayfile"
 	"github.com/onebit-mimo/onebit/internal/check"
+)
+
+// The limits on the channels of a file. Each is checked before memory is allocated for it.
+const (
+	maxValues       = 1 << 26 // that are kept: 1 GiB
+	maxRealizations = 1 << 22
 )
 
 // extent is an axis as stored: its length, and the step between its elements.
@@ -20,9 +27,9 @@ type layout struct {
 }
 
 // newLayout checks the limits. Of the users it keeps so many, or all for 0.
-func newLayout(v *variable, meaning arrangement, keep int) (layout, error) {
+func newLayout(v *arrayfile.Variable, meaning arrangement, keep int) (layout, error) {
 	const widest = 16 // bytes of a value
-	if v.values() > maxStoredBytes/widest || keep == 0 && v.values() > maxValues {
+	if v.Len() > arrayfile.MaxStoredBytes/widest || keep == 0 && v.Len() > maxValues {
 		return layout{}, errTooManyValues()
 	}
 	kept, allUsers := slices.Clone(v.Shape), 1
@@ -32,7 +39,7 @@ func newLayout(v *variable, meaning arrangement, keep int) (layout, error) {
 	}
 	l := meaning.layOut(storedExtents(v, kept))
 	l.allUsers = allUsers
-	if slices.Contains(meaning.axes, Parts) && (l.parts.length != 2 || v.complex) {
+	if slices.Contains(meaning.axes, Parts) && (l.parts.length != 2 || v.Complex) {
 		return l, check.Shape("the axis of parts has length %d in an array of %s, want 2 in a real one", l.parts.length, v.Type)
 	}
 	if l.size()/l.parts.length > maxValues {
@@ -42,12 +49,12 @@ func newLayout(v *variable, meaning arrangement, keep int) (layout, error) {
 }
 
 // storedExtents returns the extents of an array of the given shape, in the variable's order of storage.
-func storedExtents(v *variable, shape []int) []extent {
+func storedExtents(v *arrayfile.Variable, shape []int) []extent {
 	extents := make([]extent, len(shape))
 	stride := 1
 	for i := range shape {
 		axis := len(shape) - 1 - i
-		if v.columnMajor {
+		if v.ColumnMajor {
 			axis = i
 		}
 		extents[axis] = extent{length: shape[axis], stride: stride}
@@ -87,7 +94,7 @@ func (l *layout) size() int {
 }
 
 func errTooManyValues() error {
-	return check.Errorf(check.ErrTooLarge, "the array decodes to more than the limit of %d GiB; -users takes a part of one up to %d times as large", maxValues>>26, maxStoredBytes>>30)
+	return check.Errorf(check.ErrTooLarge, "the array decodes to more than the limit of %d GiB; -users takes a part of one up to %d times as large", maxValues>>26, arrayfile.MaxStoredBytes>>30)
 }
 
 // origin returns where the i-th channel starts.
@@ -98,46 +105,25 @@ func (l *layout) origin(i int) (at int) {
 	return at
 }
 
-// plane holds one part of the values. Its pages are made as data arrives for them,
-// so a header's claim costs next to nothing.
-type plane []*[pageSize]float64
-
-const pageSize = 1 << 12
-
-func (p plane) at(i int) float64 {
-	if page := p[i/pageSize]; page != nil {
-		return page[i%pageSize]
-	}
-	return 0
-}
-
-func (p plane) set(i int, v float64) {
-	if p[i/pageSize] == nil {
-		p[i/pageSize] = new([pageSize]float64)
-	}
-	p[i/pageSize][i%pageSize] = v
-}
-
 // array is the values that are kept of a variable.
 type array struct {
 	layout
-	planes [2]plane // by part
+	planes [2]arrayfile.Plane // by part
 }
 
 // newArray returns an array of so many zeros.
 func newArray(l layout, size int) *array {
-	pages := (size + pageSize - 1) / pageSize
-	return &array{layout: l, planes: [2]plane{make(plane, pages), make(plane, pages)}}
+	return &array{layout: l, planes: [2]arrayfile.Plane{arrayfile.NewPlane(size), arrayfile.NewPlane(size)}}
 }
 
-func (l layout) load(v *variable) (*array, error) {
+func (l layout) load(v *arrayfile.Variable) (*array, error) {
 	a := newArray(l, l.size())
 	kept, stored := l.users.length*l.users.stride, l.allUsers*l.users.stride // values in one run of the users
-	return a, v.load(func(p part, first int, values []float64) {
+	return a, v.Load(func(p arrayfile.Part, first int, values []float64) {
 		run, place := first/stored, first%stored
 		for _, value := range values {
 			if place < kept {
-				a.planes[p].set(run*kept+place, value)
+				a.planes[p].Set(run*kept+place, value)
 			}
 			place++
 			if place == stored {
@@ -151,7 +137,7 @@ func (l layout) load(v *variable) (*array, error) {
 func (a *array) entry(origin, layer, antenna, user int) complex128 {
 	i := origin + layer*a.depth.stride + antenna*a.antennas.stride + user*a.users.stride
 	if a.parts.length == 2 {
-		return complex(a.planes[realPart].at(i), a.planes[realPart].at(i+a.parts.stride))
+		return complex(a.planes[arrayfile.Real].At(i), a.planes[arrayfile.Real].At(i+a.parts.stride))
 	}
-	return complex(a.planes[realPart].at(i), a.planes[imaginaryPart].at(i))
+	return complex(a.planes[arrayfile.Real].At(i), a.planes[arrayfile.Imaginary].At(i))
 }

@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/onebit-mimo/onebit/internal/arrayfile"
 	"github.com/onebit-mimo/onebit/internal/check"
 	"github.com/onebit-mimo/onebit/internal/model/band"
 )
@@ -24,17 +25,19 @@ type paths struct {
 var delayName = regexp.MustCompile(`(?i)(^|[./_])(taus?|toas?|delays?)($|[_{(])`)
 
 // likelyDelays returns the variables that are named like delays.
-func (c *catalog) likelyDelays() []*variable {
-	return filter(c.outline(), func(v *variable) bool { return v.content == numbers && !v.complex && delayName.MatchString(v.Name) })
+func likelyDelays(c *arrayfile.Catalog) []*arrayfile.Variable {
+	return filter(c.Outline(), func(v *arrayfile.Variable) bool {
+		return v.Content == arrayfile.Numbers && !v.Complex && delayName.MatchString(v.Name)
+	})
 }
 
 // readDelays returns the paths of the gains, whose axes have the given meanings.
-func (f *File) readDelays(c *catalog, gains *variable, meaning arrangement, o *options) (*paths, error) {
-	v, err := c.named(o.delays)
+func (f *File) readDelays(c *arrayfile.Catalog, gains *arrayfile.Variable, meaning arrangement, o *options) (*paths, error) {
+	v, err := c.Named(o.delays, likeliest)
 	if err != nil {
 		return nil, fmt.Errorf("the delays: %w", err)
 	}
-	if v.complex {
+	if v.Complex {
 		return nil, check.Shape("the delays are %v, want real numbers of seconds; see -delays", v)
 	}
 	places, doubtful := alignDelays(v.Shape, gains.Shape, meaning.axes)
@@ -43,12 +46,12 @@ func (f *File) readDelays(c *catalog, gains *variable, meaning arrangement, o *o
 	}
 	if doubtful {
 		var taken []string
-		for _, axis := range v.longAxes() {
+		for _, axis := range v.LongAxes() {
 			taken = append(taken, fmt.Sprint(v.Shape[axis], " ", meaning.axes[places[axis]]))
 		}
 		f.note("the delays are taken for %s; if that is wrong, save them with all the axes of the gains, and a length of 1 for those that they lack", joinAxes(taken))
 	}
-	if v.values() > maxValues {
+	if v.Len() > maxValues {
 		return nil, errTooManyValues()
 	}
 
@@ -58,14 +61,14 @@ func (f *File) readDelays(c *catalog, gains *variable, meaning arrangement, o *o
 	for axis, length := range gains.Shape {
 		extents[axis].length = length
 	}
-	for _, axis := range v.longAxes() {
+	for _, axis := range v.LongAxes() {
 		extents[places[axis]].stride = stored[axis].stride
 	}
-	delays := newArray(meaning.layOut(extents), int(v.values()))
+	delays := newArray(meaning.layOut(extents), int(v.Len()))
 	delays.parts.length = 1 // even if the gains have two
-	err = v.load(func(_ part, first int, values []float64) {
+	err = v.Load(func(_ arrayfile.Part, first int, values []float64) {
 		for i, value := range values {
-			delays.planes[realPart].set(first+i, value)
+			delays.planes[arrayfile.Real].Set(first+i, value)
 		}
 	})
 	return &paths{delays: delays, tones: o.tones, spacing: o.spacing}, err
@@ -76,7 +79,7 @@ func (f *File) readDelays(c *catalog, gains *variable, meaning arrangement, o *o
 func alignDelays(delays, gains []int, axes []Axis) (places []int, doubtful bool) {
 	hasPaths := func(places []int) bool {
 		pathAxis := slices.Index(axes, Paths)
-		return gains[pathAxis] == 1 || slices.ContainsFunc(longAxes(delays), func(axis int) bool { return places[axis] == pathAxis })
+		return gains[pathAxis] == 1 || slices.ContainsFunc(arrayfile.LongAxes(delays), func(axis int) bool { return places[axis] == pathAxis })
 	}
 	places = make([]int, len(delays))
 	inPlace := len(delays) == len(gains)
@@ -110,8 +113,8 @@ func alignDelays(delays, gains []int, axes []Axis) (places []int, doubtful bool)
 			}
 		}
 	}
-	if len(longAxes(gains)) <= mostAxes {
-		search(longAxes(delays), 0, 0)
+	if len(arrayfile.LongAxes(gains)) <= mostAxes {
+		search(arrayfile.LongAxes(delays), 0, 0)
 	}
 	return best, fits > 1
 }

@@ -2,21 +2,18 @@ package chanfile
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"io"
-	"os"
 	"slices"
 	"strings"
 
 	"github.com/onebit-mimo/onebit/channel"
+	"github.com/onebit-mimo/onebit/internal/arrayfile"
 	"github.com/onebit-mimo/onebit/internal/check"
 )
 
 // ErrFormat reports a file that is damaged, or is of a kind that is not read.
-var ErrFormat = errors.New("unreadable channel file")
-
-func malformed(format string, args ...any) error { return check.Errorf(ErrFormat, format, args...) }
+var ErrFormat = arrayfile.ErrFormat
 
 // File is the channels of a file, and how they were found in it.
 type File struct {
@@ -55,48 +52,14 @@ func (f File) String() string {
 	if f.Variable == "" {
 		return joinAxes(parts)
 	}
-	return printable(f.Variable) + ": " + joinAxes(parts)
+	return arrayfile.Printable(f.Variable) + ": " + joinAxes(parts)
 }
 
 func joinAxes(parts []string) string { return strings.Join(parts, " x ") }
 
 // Read returns the channels in the file at path.
 func Read(path string, opts ...Option) (File, error) {
-	return fromPath(path, func(r io.ReaderAt, size int64) (File, error) { return Decode(r, size, opts...) })
-}
-
-// List returns the variables in the file at path, with the fields of its structs and
-// the elements of its cells. Like elements of one cell or struct array are one variable.
-func List(path string) ([]Variable, error) {
-	return fromPath(path, func(r io.ReaderAt, size int64) (list []Variable, err error) {
-		c, err := open(io.NewSectionReader(r, 0, size))
-		if err != nil {
-			return nil, err
-		}
-		for _, v := range c.outline() {
-			list = append(list, v.Variable)
-		}
-		return list, nil
-	})
-}
-
-func fromPath[T any](path string, read func(r io.ReaderAt, size int64) (T, error)) (result T, err error) {
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() { // opening a pipe would wait
-		return result, malformed("%s is not a regular file", path)
-	}
-	f, err := os.Open(path)
-	if err != nil {
-		return result, err
-	}
-	defer func() { _ = f.Close() }() // only read from
-	info, err := f.Stat()
-	if err != nil {
-		return result, err
-	}
-	if result, err = read(f, info.Size()); err != nil {
-		err = fmt.Errorf("%s: %w", path, err)
-	}
-	return result, err
+	return arrayfile.FromPath(path, func(r *io.SectionReader) (File, error) { return Decode(r, r.Size(), opts...) })
 }
 
 // Decode is [Read] for a file's content, of the given size in bytes.
@@ -105,18 +68,18 @@ func Decode(r io.ReaderAt, size int64, opts ...Option) (File, error) {
 	if err := check.First(check.Apply(&o, opts), check.Present("r", r)); err != nil {
 		return File{}, err
 	}
-	c, err := open(io.NewSectionReader(r, 0, max(size, 0)))
+	c, err := arrayfile.Open(io.NewSectionReader(r, 0, max(size, 0)))
 	if err != nil {
 		return File{}, err
 	}
 	var (
 		file File
-		v    *variable
+		v    *arrayfile.Variable
 	)
 	if o.variable != "" {
-		v, err = c.named(o.variable)
+		v, err = c.Named(o.variable, likeliest)
 	} else {
-		v, file.Notes, err = c.choose()
+		v, file.Notes, err = choose(c)
 	}
 	if err != nil {
 		return File{}, err
@@ -128,7 +91,7 @@ func Decode(r io.ReaderAt, size int64, opts ...Option) (File, error) {
 }
 
 // read takes the channels from a variable of the catalog, and notes what is doubtful.
-func (f *File) read(c *catalog, v *variable, o *options) error {
+func (f *File) read(c *arrayfile.Catalog, v *arrayfile.Variable, o *options) error {
 	meaning, err := arrange(v, o.axes)
 	if err != nil {
 		return err
@@ -136,7 +99,7 @@ func (f *File) read(c *catalog, v *variable, o *options) error {
 	f.Variable, f.Shape, f.Axes = v.Name, v.Shape, meaning.axes[:len(v.Shape)]
 	// Paths are always summed within a channel, even if each tone of the sum is then a channel of its own.
 	meaning.wideband = o.wideband || o.delays != ""
-	if err := c.checkWideband(meaning, o); err != nil {
+	if err := checkWideband(c, meaning, o); err != nil {
 		return err
 	}
 	whole := *v // with any axes that MATLAB dropped
@@ -153,22 +116,22 @@ func (f *File) read(c *catalog, v *variable, o *options) error {
 		f.note("the array has one axis fewer than -axes, and is taken for one realization")
 	case len(o.axes) == len(v.Shape)+1 && len(meaning.axes) > len(v.Shape) && slices.Contains(f.Axes, Realizations):
 		f.note("the array has one axis fewer than -axes, and its last, %v, is taken to have length 1; if the array is one channel, leave realizations out of -axes", o.axes[len(v.Shape)])
-	case v.octave:
+	case v.Octave:
 		f.note("-axes is taken in Octave's order, which is the reverse of the order that h5py shows")
 	}
-	if delays := c.likelyDelays(); slices.Contains(meaning.axes, Taps) && len(delays) > 0 {
-		f.note("taps are taken to be one sample apart; if they are paths at the delays in %s, name the axis paths, and give -delays", describe(delays))
+	if delays := likelyDelays(c); slices.Contains(meaning.axes, Taps) && len(delays) > 0 {
+		f.note("taps are taken to be one sample apart; if they are paths at the delays in %s, name the axis paths, and give -delays", arrayfile.Describe(delays))
 	}
 	f.noteUsers(&l, o)
 	return nil
 }
 
 // checkWideband requires the axes that the options for wideband channels need.
-func (c *catalog) checkWideband(meaning arrangement, o *options) error {
+func checkWideband(c *arrayfile.Catalog, meaning arrangement, o *options) error {
 	wide := slices.DeleteFunc(slices.Clone(meaning.axes), func(a Axis) bool { return !a.wideband() })
 	switch hasPaths := slices.Contains(wide, Paths); {
 	case hasPaths && o.delays == "":
-		return check.Value("paths need -delays, which names the variable of their delays in seconds; the file has %s", describe(c.outline()))
+		return check.Value("paths need -delays, which names the variable of their delays in seconds; the file has %s", arrayfile.Describe(c.Outline()))
 	case !hasPaths && o.delays != "":
 		return check.Shape("the axes are %v, and -delays needs paths among them; see -axes", meaning.axes)
 	case meaning.wideband && len(wide) != 1:
@@ -180,7 +143,7 @@ func (c *catalog) checkWideband(meaning arrangement, o *options) error {
 }
 
 // load checks the limits, and only then reads the data.
-func (f *File) load(c *catalog, v *variable, meaning arrangement, o *options) (l layout, err error) {
+func (f *File) load(c *arrayfile.Catalog, v *arrayfile.Variable, meaning arrangement, o *options) (l layout, err error) {
 	keep := o.users
 	if o.groups > 0 {
 		keep = 0

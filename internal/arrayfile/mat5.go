@@ -1,4 +1,4 @@
-package chanfile
+package arrayfile
 
 import (
 	"bytes"
@@ -51,7 +51,7 @@ func mat5Order(head []byte) binary.ByteOrder {
 	return map[string]binary.ByteOrder{"IM": binary.LittleEndian, "MI": binary.BigEndian}[string(head[126:])]
 }
 
-func (c *catalog) listMAT5(r *io.SectionReader, order binary.ByteOrder) error {
+func (c *Catalog) listMAT5(r *io.SectionReader, order binary.ByteOrder) error {
 	shared := new(matReader)
 	for at := int64(matHeaderSize); at < r.Size(); {
 		tag, err := take(io.NewSectionReader(r, at, tagSize), tagSize)
@@ -60,7 +60,7 @@ func (c *catalog) listMAT5(r *io.SectionReader, order binary.ByteOrder) error {
 		}
 		size := tagSize + int64(order.Uint32(tag[4:]))
 		if size > r.Size()-at {
-			return malformed("the file is truncated: a variable claims %d bytes, and %d remain", size, r.Size()-at)
+			return Malformed("the file is truncated: a variable claims %d bytes, and %d remain", size, r.Size()-at)
 		}
 		source := &matSource{shared, io.NewSectionReader(r, at, size), order, order.Uint32(tag) == miCompressed}
 		if err := c.addOutermost(source); err != nil {
@@ -71,7 +71,7 @@ func (c *catalog) listMAT5(r *io.SectionReader, order binary.ByteOrder) error {
 	return nil
 }
 
-func (c *catalog) addOutermost(s *matSource) error {
+func (c *Catalog) addOutermost(s *matSource) error {
 	t := c.newTree()
 	err := s.seek(0)
 	if err == nil {
@@ -83,13 +83,13 @@ func (c *catalog) addOutermost(s *matSource) error {
 	switch v := t.variables[0]; {
 	case v.Name == "":
 		return nil // MATLAB's own subsystem data
-	case v.content == container && err == nil:
+	case v.Content == container && err == nil:
 		if err = finish(s); err == nil {
 			return c.addTree(v.Name, t.variables...)
 		}
 		fallthrough
-	case v.content == container: // which need not keep the rest of the file from being read
-		v.content, v.problem = sealed, fmt.Errorf("%s: %w", printable(v.Name), err)
+	case v.Content == container: // which need not keep the rest of the file from being read
+		v.Content, v.Problem = Sealed, fmt.Errorf("%s: %w", Printable(v.Name), err)
 		return c.addTree(v.Name, v)
 	default:
 		return cmp.Or(err, c.addTree(v.Name, v))
@@ -103,7 +103,7 @@ func (t *tree) addMatrix(s *matSource, name string, depth int) error {
 	if err != nil {
 		return err
 	}
-	v := &variable{Variable: Variable{Name: name, Shape: []int{0, 0}, Type: "empty"}, matlab: true, columnMajor: true}
+	v := &Variable{Name: name, Shape: []int{0, 0}, Type: "empty", MATLAB: true, ColumnMajor: true}
 	if end == s.position {
 		return t.add(v, depth)
 	}
@@ -113,24 +113,24 @@ func (t *tree) addMatrix(s *matSource, name string, depth int) error {
 	}
 	switch class {
 	case cellClass:
-		v.content, v.Type = container, "cell"
-		for i := 1; float64(i) <= v.values() && err == nil; i++ {
+		v.Content, v.Type = container, "cell"
+		for i := 1; float64(i) <= v.Len() && err == nil; i++ {
 			err = t.addMatrix(s, fmt.Sprintf("%s{%d}", v.Name, i), depth+1)
 		}
 	case structClass:
-		v.content, v.Type = container, "struct"
+		v.Content, v.Type = container, "struct"
 		err = t.addFields(s, v, depth+1)
 	}
 	if err != nil || depth == 0 {
 		return err
 	}
 	if s.position > end {
-		return malformed("%s runs past its own end", printable(v.Name))
+		return Malformed("%s runs past its own end", Printable(v.Name))
 	}
 	return s.seek(end)
 }
 
-func (t *tree) addFields(s *matSource, v *variable, depth int) error {
+func (t *tree) addFields(s *matSource, v *Variable, depth int) error {
 	width, err := s.next(4)
 	if err != nil {
 		return err
@@ -140,9 +140,9 @@ func (t *tree) addFields(s *matSource, v *variable, depth int) error {
 		return err
 	}
 	if len(width) != 4 || int32(s.order.Uint32(width)) < 1 {
-		return malformed("the names of a struct's fields are damaged")
+		return Malformed("the names of a struct's fields are damaged")
 	}
-	for i := 1; float64(i) <= v.values(); i++ {
+	for i := 1; float64(i) <= v.Len(); i++ {
 		for field := range slices.Chunk(names, int(s.order.Uint32(width))) {
 			field, _, _ = bytes.Cut(field, []byte{0})
 			if err := t.addMatrix(s, fieldName(v, i, string(field)), depth); err != nil {
@@ -154,21 +154,21 @@ func (t *tree) addFields(s *matSource, v *variable, depth int) error {
 }
 
 // fieldName returns that of a field of a struct array's i-th element.
-func fieldName(parent *variable, i int, field string) string {
-	if parent.values() == 1 {
+func fieldName(parent *Variable, i int, field string) string {
+	if parent.Len() == 1 {
 		return parent.Name + "." + field
 	}
 	return fmt.Sprintf("%s(%d).%s", parent.Name, i, field)
 }
 
 // readHeader reads a matrix's flags, shape and name, and stops before its content.
-func (s *matSource) readHeader(v *variable) (class uint32, err error) {
+func (s *matSource) readHeader(v *Variable) (class uint32, err error) {
 	data, err := s.next(8)
 	if err != nil {
 		return 0, err
 	}
 	if len(data) != 8 {
-		return 0, malformed("a variable has %d bytes of flags, want 8", len(data))
+		return 0, Malformed("a variable has %d bytes of flags, want 8", len(data))
 	}
 	flags := s.order.Uint32(data)
 	if class, v.Shape, v.Type = flags&0xff, nil, "text or logical"; class != opaqueClass { // which has no shape
@@ -189,7 +189,7 @@ func (s *matSource) readHeader(v *variable) (class uint32, err error) {
 	case class >= firstNumericClass && class <= lastNumericClass:
 		start := s.position
 		v.setNumbers(classNumbers[class-firstNumericClass], isComplex)
-		v.load = func(to sink) error { return s.loadParts(to, start, v) }
+		v.Load = func(to Sink) error { return s.loadParts(to, start, v) }
 	case class == sparseClass:
 		v.setSparse(isComplex)
 	case class == objectClass, class == opaqueClass:
@@ -202,38 +202,38 @@ func (s *matSource) readHeader(v *variable) (class uint32, err error) {
 }
 
 // setSparse marks a sparse matrix, which is chosen like any other and then refused.
-func (v *variable) setSparse(isComplex bool) {
+func (v *Variable) setSparse(isComplex bool) {
 	v.seal("a sparse matrix", useFull)
-	v.content, v.complex = numbers, isComplex
+	v.Content, v.Complex = Numbers, isComplex
 }
 
 // setObject marks an instance of a MATLAB class.
-func (v *variable) setObject(class string) {
+func (v *Variable) setObject(class string) {
 	if v.Type = "text or logical"; !slices.Contains([]string{"char", "logical", "string", "datetime", "duration", "categorical", "function_handle", "function_handle_workspace"}, class) {
-		v.seal("a MATLAB object of class "+printable(class), saveArray)
+		v.seal("a MATLAB object of class "+Printable(class), saveArray)
 	}
 }
 
 // loadParts reads all the real parts from the given place on, and then any imaginary ones.
-func (s *matSource) loadParts(to sink, start int64, v *variable) error {
+func (s *matSource) loadParts(to Sink, start int64, v *Variable) error {
 	if err := s.seek(start); err != nil {
 		return err
 	}
-	count := int(v.values())
-	for p := realPart; p == realPart || p == imaginaryPart && v.complex; p++ {
+	count := int(v.Len())
+	for p := Real; p == Real || p == Imaginary && v.Complex; p++ {
 		kind, size, data, err := s.open()
 		if err != nil {
 			return err
 		}
 		n, known := mat5Numbers[kind]
 		if n.order = s.order; !known || size != count*n.size {
-			return malformed("%d bytes of MAT type %d do not make the %d values of the shape", size, kind, count)
+			return Malformed("%d bytes of MAT type %d do not make the %d values of the shape", size, kind, count)
 		}
 		if err := plain(p, n).stream(to, data, count); err != nil {
 			return err
 		}
 	}
-	if v.nested {
+	if v.Nested {
 		return nil // listing has been through to the checksum
 	}
 	return finish(s)

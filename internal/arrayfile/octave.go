@@ -1,4 +1,4 @@
-package chanfile
+package arrayfile
 
 import (
 	"fmt"
@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/onebit-mimo/onebit/channel/chanfile/internal/hdf5"
+	"github.com/onebit-mimo/onebit/internal/arrayfile/hdf5"
 )
 
 // Octave's save -hdf5 writes each variable as a group with this attribute, and with the two
@@ -16,8 +16,8 @@ import (
 const octaveAttribute = "OCTAVE_NEW_FORMAT"
 
 // visitOctave describes a variable as Octave has it, and adds all that is inside it.
-func (w *walker) visitOctave(v *variable, o *hdf5.Object) error {
-	v.matlab, v.columnMajor, v.octave = true, true, true
+func (w *walker) visitOctave(v *Variable, o *hdf5.Object) error {
+	v.MATLAB, v.ColumnMajor, v.Octave = true, true, true
 	kind, value, err := w.octaveValue(o)
 	switch {
 	case err != nil:
@@ -36,10 +36,10 @@ func (w *walker) visitOctave(v *variable, o *hdf5.Object) error {
 	case kind == "cell":
 		return w.visitOctaveCell(v, value)
 	case strings.HasSuffix(kind, "struct"):
-		v.content, v.Type, v.Shape = container, "struct", []int{1, 1}
+		v.Content, v.Type, v.Shape = container, "struct", []int{1, 1}
 		return w.eachMember(value, func(link hdf5.Link) error { return w.visit(v.Name+"."+link.Name, link.To) })
 	default:
-		v.seal("an Octave "+printable(kind), saveArray)
+		v.seal("an Octave "+Printable(kind), saveArray)
 	}
 	return nil
 }
@@ -60,8 +60,8 @@ func (w *walker) octaveValue(o *hdf5.Object) (kind string, value *hdf5.Object, e
 	return kind, value, err
 }
 
-func (w *walker) visitOctaveCell(v *variable, value *hdf5.Object) error {
-	v.content, v.Type = container, "cell"
+func (w *walker) visitOctaveCell(v *Variable, value *hdf5.Object) error {
+	v.Content, v.Type = container, "cell"
 	return w.eachMember(value, func(link hdf5.Link) (err error) {
 		if link.Name == "dims" {
 			v.Shape, err = w.octaveDims(link.To)
@@ -69,7 +69,7 @@ func (w *walker) visitOctaveCell(v *variable, value *hdf5.Object) error {
 		}
 		index, err := strconv.Atoi(strings.TrimPrefix(link.Name, "_"))
 		if err != nil {
-			return fmt.Errorf("the cell %s has a member named %s", printable(v.Name), printable(link.Name))
+			return fmt.Errorf("the cell %s has a member named %s", Printable(v.Name), Printable(link.Name))
 		}
 		return w.visit(fmt.Sprintf("%s{%d}", v.Name, index+1), link.To)
 	})
@@ -81,13 +81,13 @@ func (w *walker) octaveDims(at hdf5.Address) ([]int, error) {
 	if err != nil || o.Dataset == nil || len(o.Dataset.Shape) != 1 || o.Dataset.Shape[0] > maxAxes {
 		return nil, err
 	}
-	dims := &variable{Variable: Variable{Shape: o.Dataset.Shape}}
+	dims := &Variable{Shape: o.Dataset.Shape}
 	dims.setDataset(o.Dataset)
-	if dims.content != numbers {
+	if dims.Content != Numbers {
 		return nil, nil
 	}
 	shape := make([]int, dims.Shape[0])
-	err = dims.load(func(_ part, first int, values []float64) {
+	err = dims.Load(func(_ Part, first int, values []float64) {
 		for i, n := range values {
 			shape[first+i] = int(max(0, min(n, maxVariables)))
 		}

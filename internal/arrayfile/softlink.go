@@ -1,4 +1,4 @@
-package chanfile
+package arrayfile
 
 import (
 	"slices"
@@ -9,7 +9,7 @@ import (
 const maxHops = 16
 
 // followLinks returns the name of what a path leads to, through any soft links on its way.
-func (c *catalog) followLinks(name string) (string, error) {
+func (c *Catalog) followLinks(name string) (string, error) {
 	var done []string // the parts of the name so far, none of which is a link
 	left := strings.Split(name, "/")
 	for hops := 0; len(left) > 0; {
@@ -19,13 +19,13 @@ func (c *catalog) followLinks(name string) (string, error) {
 			continue
 		}
 		link := c.byName[strings.Join(append(done, part), "/")]
-		if link == nil || link.content != alias {
+		if link == nil || link.Content != alias {
 			done = append(done, part)
 			continue
 		}
 		hops++
 		if hops > maxHops {
-			return "", malformed("%s leads through a loop of soft links, or through more than %d", printable(name), maxHops)
+			return "", Malformed("%s leads through a loop of soft links, or through more than %d", Printable(name), maxHops)
 		}
 		if strings.HasPrefix(link.target, "/") {
 			done = nil

@@ -1,4 +1,4 @@
-package chanfile
+package arrayfile
 
 import (
 	"slices"
@@ -6,32 +6,34 @@ import (
 	"github.com/onebit-mimo/onebit/internal/check"
 )
 
-// catalog is the variables of a file.
-type catalog struct {
-	variables []*variable
-	byName    map[string]*variable
-	entered   int       // counts those that a later one replaced, too
-	first     *variable // of a .npy file with several arrays
+// Catalog is the variables of a file.
+type Catalog struct {
+	// First is the first array of a .npy file that has several, and otherwise nil.
+	First *Variable
+
+	variables []*Variable
+	byName    map[string]*Variable
+	entered   int // counts those that a later one replaced, too
 
 	// The variables of each outermost name, which a later one of that name replaces.
-	trees map[string][]*variable
+	trees map[string][]*Variable
 	order []string
 }
 
 // addTree enters an outermost variable and all that is inside it.
-func (c *catalog) addTree(name string, tree ...*variable) error {
+func (c *Catalog) addTree(name string, tree ...*Variable) error {
 	c.entered += len(tree)
 	if c.entered > maxVariables {
 		return errTooMany()
 	}
 	if c.trees == nil {
-		c.trees = map[string][]*variable{}
+		c.trees = map[string][]*Variable{}
 	}
 	if _, appended := c.trees[name]; !appended {
 		c.order = append(c.order, name)
 	} else {
 		for _, v := range tree {
-			v.note = printable(name) + " was saved more than once, and the last is taken"
+			v.Note = Printable(name) + " was saved more than once, and the last is taken"
 		}
 	}
 	c.trees[name] = tree
@@ -44,23 +46,23 @@ func errTooMany() error {
 
 // tree collects an outermost variable and all that is inside it.
 type tree struct {
-	variables []*variable
+	variables []*Variable
 	room      int
 }
 
-func (c *catalog) newTree() *tree { return &tree{room: maxVariables - c.entered} }
+func (c *Catalog) newTree() *tree { return &tree{room: maxVariables - c.entered} }
 
-func (t *tree) add(v *variable, depth int) error {
+func (t *tree) add(v *Variable, depth int) error {
 	if len(t.variables) == t.room {
 		return errTooMany()
 	}
-	v.nested, t.variables = depth > 0, append(t.variables, v)
+	v.Nested, t.variables = depth > 0, append(t.variables, v)
 	return check.First(check.Limit("the depth of structs, cells and groups", depth, maxDepth), check.Limit("the length of a name", len(v.Name), maxName))
 }
 
 // close ends the listing, and adds the variables that are made of several.
-func (c *catalog) close() {
-	c.byName = map[string]*variable{}
+func (c *Catalog) close() {
+	c.byName = map[string]*Variable{}
 	for _, name := range c.order {
 		c.add(c.trees[name]...)
 	}
@@ -68,13 +70,13 @@ func (c *catalog) close() {
 	c.add(c.pairs()...)
 }
 
-func (c *catalog) add(variables ...*variable) {
+func (c *Catalog) add(variables ...*Variable) {
 	for _, v := range variables {
 		c.variables, c.byName[v.Name] = append(c.variables, v), v
 	}
 }
 
-// outline returns the variables but for containers, and for those that are hidden in others.
-func (c *catalog) outline() []*variable {
-	return slices.DeleteFunc(slices.Clone(c.variables), func(v *variable) bool { return v.content == container || v.hidden })
+// Outline returns the variables but for containers, and for those that are hidden in others.
+func (c *Catalog) Outline() []*Variable {
+	return slices.DeleteFunc(slices.Clone(c.variables), func(v *Variable) bool { return v.Content == container || v.hidden })
 }

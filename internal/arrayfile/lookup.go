@@ -1,4 +1,4 @@
-package chanfile
+package arrayfile
 
 import (
 	"fmt"
@@ -15,53 +15,57 @@ var (
 	twoNames  = regexp.MustCompile(`^((?:[^,{(]|[{(][^})]*[})])+),\s*(.+)$`) // at a comma outside subscripts
 )
 
-// named returns the numeric variable with a name as a MATLAB or h5py user writes
-// it, or two of them as real and imaginary parts.
-func (c *catalog) named(name string) (*variable, error) {
+// Chooser picks one of several variables, or says why it cannot.
+type Chooser func([]*Variable) (*Variable, error)
+
+// Named returns the numeric variable with a name as a MATLAB or h5py user writes
+// it, or two of them as real and imaginary parts. If the name is that of a struct, cell or group, choose
+// picks among what is inside.
+func (c *Catalog) Named(name string, choose Chooser) (*Variable, error) {
 	if parts := twoNames.FindStringSubmatch(name); parts != nil && c.byName[name] == nil {
-		re, errRe := c.named(parts[1])
-		im, errIm := c.named(parts[2])
+		re, errRe := c.Named(parts[1], choose)
+		im, errIm := c.Named(parts[2], choose)
 		if err := check.First(errRe, errIm); err != nil {
 			return nil, err
 		}
-		if re.complex || im.complex || !alike(re, im) {
+		if re.Complex || im.Complex || !alike(re, im) {
 			return nil, check.Shape("the parts are %v and %v, want two real arrays of one shape", re, im)
 		}
 		return pair(re, im), nil
 	}
 	name = c.canonical(name)
-	if v := c.byName[name]; v == nil || v.content == alias {
+	if v := c.byName[name]; v == nil || v.Content == alias {
 		var err error
 		if name, err = c.followLinks(name); err != nil {
 			return nil, err
 		}
 	}
 	v := c.byName[name]
-	if v == nil || v.content == container {
-		return c.within(name)
+	if v == nil || v.Content == container {
+		return c.within(name, choose)
 	}
-	if v.problem == nil && (v.content != numbers || v.values() == 0) {
-		return nil, malformed("%v holds no numbers; the file has %s", v, describe(c.outline()))
+	if v.Problem == nil && (v.Content != Numbers || v.Len() == 0) {
+		return nil, Malformed("%v holds no numbers; the file has %s", v, Describe(c.Outline()))
 	}
-	return v, v.problem
+	return v, v.Problem
 }
 
-// within returns the channel inside a struct, cell or group, or a stack named without its colon.
-func (c *catalog) within(name string) (*variable, error) {
+// within returns the chosen variable inside a struct, cell or group, or a stack named without its colon.
+func (c *Catalog) within(name string, choose Chooser) (*Variable, error) {
 	bare := strings.NewReplacer("{:}", "", "(:)", "").Replace
-	inside := slices.DeleteFunc(c.outline(), func(v *variable) bool {
+	inside := slices.DeleteFunc(c.Outline(), func(v *Variable) bool {
 		rest, found := strings.CutPrefix(bare(v.Name), bare(name))
 		return !found || rest != "" && !strings.ContainsAny(rest[:1], "./{(")
 	})
 	if len(inside) == 0 {
-		return nil, malformed("no array is named %q; the file has %s", name, describe(c.outline()))
+		return nil, Malformed("no array is named %q; the file has %s", name, Describe(c.Outline()))
 	}
-	return likeliest(inside)
+	return choose(inside)
 }
 
 // canonical returns a name as the catalog has it: with no leading slash, and with
 // each subscript as one number, counted by columns from 1.
-func (c *catalog) canonical(name string) string {
+func (c *Catalog) canonical(name string) string {
 	if c.byName[name] != nil {
 		return name
 	}
@@ -78,7 +82,7 @@ func (c *catalog) canonical(name string) string {
 }
 
 // linear rewrites a subscript of a container, unless it is out of range.
-func linear(text string, parent *variable) string {
+func linear(text string, parent *Variable) string {
 	fields := strings.Split(text[1:len(text)-1], ",")
 	index, stride := 1, 1
 	for axis, field := range fields {
@@ -91,7 +95,7 @@ func linear(text string, parent *variable) string {
 			stride *= parent.Shape[axis]
 		}
 	}
-	if text[0] == '(' && index == 1 && parent.values() == 1 {
+	if text[0] == '(' && index == 1 && parent.Len() == 1 {
 		return "" // a single struct's fields have none
 	}
 	return fmt.Sprint(text[:1], index, text[len(text)-1:])

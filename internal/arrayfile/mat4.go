@@ -1,4 +1,4 @@
-package chanfile
+package arrayfile
 
 import (
 	"encoding/binary"
@@ -30,7 +30,7 @@ func mat4Order(head []byte) binary.ByteOrder {
 	return nil
 }
 
-func (c *catalog) listMAT4(r *io.SectionReader, order binary.ByteOrder) error {
+func (c *Catalog) listMAT4(r *io.SectionReader, order binary.ByteOrder) error {
 	for at := int64(0); at < r.Size(); {
 		rest := io.NewSectionReader(r, at, r.Size()-at)
 		head, err := take(rest, mat4HeaderSize)
@@ -38,27 +38,27 @@ func (c *catalog) listMAT4(r *io.SectionReader, order binary.ByteOrder) error {
 			return err
 		}
 		if mat4Order(head) != order {
-			return malformed("the MAT v4 file is damaged at byte %d", at)
+			return Malformed("the MAT v4 file is damaged at byte %d", at)
 		}
 		field := func(i int) int { return int(order.Uint32(head[4*i:]) & 0x7fffffff) }
 		name, err := take(rest, field(4))
 		if err != nil {
 			return err
 		}
-		v := &variable{Variable: Variable{strings.TrimRight(string(name), "\x00"), []int{field(1), field(2)}, "text"}, matlab: true, columnMajor: true}
+		v := &Variable{Name: strings.TrimRight(string(name), "\x00"), Shape: []int{field(1), field(2)}, Type: "text", MATLAB: true, ColumnMajor: true}
 		n := mat4Numbers[field(0)%100/10]
 		n.order = order
 		at += int64(mat4HeaderSize + len(name))
-		size := v.values() * float64(n.size*(1+field(3)))
+		size := v.Len() * float64(n.size*(1+field(3)))
 		if size > float64(r.Size()-at) {
-			return malformed("the file is truncated: a variable claims %.0f bytes, and %d remain", size, r.Size()-at)
+			return Malformed("the file is truncated: a variable claims %.0f bytes, and %d remain", size, r.Size()-at)
 		}
 		switch field(0) % 10 {
 		case 0:
 			v.setNumbers(n, field(3) == 1)
-			v.load = func(to sink) (err error) {
-				for p := realPart; p <= part(field(3)) && err == nil; p++ {
-					err = plain(p, n).stream(to, rest, int(v.values()))
+			v.Load = func(to Sink) (err error) {
+				for p := Real; p <= Part(field(3)) && err == nil; p++ {
+					err = plain(p, n).stream(to, rest, int(v.Len()))
 				}
 				return err
 			}

@@ -1,28 +1,28 @@
-package chanfile
+package arrayfile
 
 import (
 	"bytes"
 	"math"
 	"slices"
 
-	"github.com/onebit-mimo/onebit/channel/chanfile/internal/hdf5"
+	"github.com/onebit-mimo/onebit/internal/arrayfile/hdf5"
 	"github.com/onebit-mimo/onebit/internal/check"
 )
 
 // applyNetCDF has a variable of netCDF4 load the values that its dataset stands for. Such a
 // dataset may be packed by a scale and an offset, and has its fill value where nothing was written.
-func (v *variable) applyNetCDF(o *hdf5.Object) {
-	if _, hasDimensions := o.Attributes["DIMENSION_LIST"]; !hasDimensions || v.content != numbers {
+func (v *Variable) applyNetCDF(o *hdf5.Object) {
+	if _, hasDimensions := o.Attributes["DIMENSION_LIST"]; !hasDimensions || v.Content != Numbers {
 		return
 	}
 	scale := numberIn(o.Attributes["scale_factor"], 1)
 	offset := numberIn(o.Attributes["add_offset"], 0)
-	loadStored := v.load
-	v.load = func(to sink) error {
+	loadStored := v.Load
+	v.Load = func(to Sink) error {
 		if err := v.checkFilled(o.Dataset); err != nil {
 			return err
 		}
-		return loadStored(func(p part, first int, values []float64) {
+		return loadStored(func(p Part, first int, values []float64) {
 			for i := range values {
 				values[i] = scale*values[i] + offset
 			}
@@ -41,7 +41,7 @@ func numberIn(a hdf5.Attribute, otherwise float64) float64 {
 
 // checkFilled refuses a dataset that has its fill value anywhere. As in netCDF, a fill of one
 // byte is taken for an ordinary value. So is a NaN, which is refused wherever it matters.
-func (v *variable) checkFilled(d *hdf5.Dataset) error {
+func (v *Variable) checkFilled(d *hdf5.Dataset) error {
 	if d.Fill == nil || d.Type.Size == 1 {
 		return nil
 	}
@@ -58,7 +58,7 @@ func (v *variable) checkFilled(d *hdf5.Dataset) error {
 		}
 	})
 	if err == nil && missing > 0 {
-		return check.Value("%d values of %s are netCDF's fill value, and so were never written; save only the part that was", missing, printable(v.Name))
+		return check.Value("%d values of %s are netCDF's fill value, and so were never written; save only the part that was", missing, Printable(v.Name))
 	}
 	return fromHDF5(err)
 }

@@ -1,4 +1,4 @@
-package chanfile
+package arrayfile
 
 import (
 	"bufio"
@@ -52,8 +52,8 @@ func (s *matSource) seek(to int64) error {
 		}
 	}
 	gap := to - s.position
-	if s.passed += gap; s.passed > maxStoredBytes {
-		return check.Errorf(check.ErrTooLarge, "the file's structs and cells decompress to more than the limit of %d GiB", maxStoredBytes>>30)
+	if s.passed += gap; s.passed > MaxStoredBytes {
+		return check.Errorf(check.ErrTooLarge, "the file's structs and cells decompress to more than the limit of %d GiB", MaxStoredBytes>>30)
 	}
 	if gap == 0 {
 		return nil
@@ -70,7 +70,7 @@ func (s *matSource) restart(from int64) (err error) {
 		s.position, from = 0, tagSize
 	}
 	if from > s.element.Size() {
-		return malformed("the file is truncated: a variable claims %d bytes, and has %d", from, s.element.Size())
+		return Malformed("the file is truncated: a variable claims %d bytes, and has %d", from, s.element.Size())
 	}
 	s.buffer.Reset(io.NewSectionReader(s.element, from, s.element.Size()-from))
 	if !s.compressed {
@@ -83,7 +83,7 @@ func (s *matSource) restart(from int64) (err error) {
 	}
 	if err != nil {
 		s.source = nil
-		return malformed("a compressed variable is damaged: %v", err)
+		return Malformed("a compressed variable is damaged: %v", err)
 	}
 	return nil
 }
@@ -111,7 +111,7 @@ func (s *matSource) next(limit int) ([]byte, error) {
 		return nil, err
 	}
 	if size > limit {
-		return nil, malformed("a MAT element claims %d bytes, where at most %d fit", size, limit)
+		return nil, Malformed("a MAT element claims %d bytes, where at most %d fit", size, limit)
 	}
 	return take(r, size)
 }
@@ -120,7 +120,7 @@ func (s *matSource) next(limit int) ([]byte, error) {
 func (s *matSource) enter() (end int64, err error) {
 	kind, size, _, err := s.open()
 	if err == nil && kind != miMatrix {
-		err = malformed("the MAT file has an element of type %d where a variable should be", kind)
+		err = Malformed("the MAT file has an element of type %d where a variable should be", kind)
 	}
 	return s.position + int64(size), err
 }

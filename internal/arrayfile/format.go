@@ -1,11 +1,11 @@
-package chanfile
+package arrayfile
 
 import (
 	"bytes"
 	"errors"
 	"io"
 
-	"github.com/onebit-mimo/onebit/channel/chanfile/internal/hdf5"
+	"github.com/onebit-mimo/onebit/internal/arrayfile/hdf5"
 )
 
 // foreign is what people give by mistake, by how it starts, with the remedy.
@@ -30,17 +30,17 @@ const (
 	webPage       = "a web page; download the raw file instead"
 )
 
-// open finds a file's format by its content, and lists its variables.
-func open(r *io.SectionReader) (*catalog, error) {
+// Open finds a file's format by its content, and lists its variables.
+func Open(r *io.SectionReader) (*Catalog, error) {
 	head := make([]byte, matHeaderSize)
 	n, err := r.ReadAt(head, 0)
 	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
 	}
-	head, c := head[:n], new(catalog)
+	head, c := head[:n], new(Catalog)
 	switch {
 	case n == 0:
-		err = malformed("the file is empty")
+		err = Malformed("the file is empty")
 	case bytes.HasPrefix(head, []byte(npyMagic)):
 		err = c.listNPY(r)
 	case bytes.HasPrefix(head, []byte("PK")):
@@ -66,11 +66,11 @@ func open(r *io.SectionReader) (*catalog, error) {
 func errForeign(head []byte) error {
 	for _, f := range foreign {
 		if bytes.HasPrefix(bytes.TrimLeft(head, " \r\n"), []byte(f.start)) {
-			return malformed("this is %s", f.is)
+			return Malformed("this is %s", f.is)
 		}
 	}
 	if !bytes.ContainsFunc(head, func(r rune) bool { return r < '\t' }) {
-		return malformed("this is text, and not a .npy, .npz or MAT file, or HDF5; load it, and write the array with numpy.save or MATLAB's save")
+		return Malformed("this is text, and not a .npy, .npz or MAT file, or HDF5; load it, and write the array with numpy.save or MATLAB's save")
 	}
-	return malformed("this is not a .npy, .npz or MAT file, or HDF5")
+	return Malformed("this is not a .npy, .npz or MAT file, or HDF5")
 }

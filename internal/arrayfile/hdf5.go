@@ -1,4 +1,4 @@
-package chanfile
+package arrayfile
 
 import (
 	"encoding/binary"
@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/onebit-mimo/onebit/channel/chanfile/internal/hdf5"
+	"github.com/onebit-mimo/onebit/internal/arrayfile/hdf5"
 	"github.com/onebit-mimo/onebit/internal/check"
 )
 
@@ -28,7 +28,7 @@ type walker struct {
 
 const classAttribute = "MATLAB_class"
 
-func (c *catalog) listHDF5(r *io.SectionReader, at int64, matlab bool) error {
+func (c *Catalog) listHDF5(r *io.SectionReader, at int64, matlab bool) error {
 	f, err := hdf5.Open(r, at)
 	if err != nil {
 		return fromHDF5(err)
@@ -61,17 +61,17 @@ const resave = "load the array with h5py, and write it with numpy.save"
 
 func fromHDF5(err error) error {
 	if _, lacking := errors.AsType[*hdf5.UnsupportedError](err); lacking {
-		return malformed("%v; %s", err, resave)
+		return Malformed("%v; %s", err, resave)
 	}
 	if err == nil || errors.Is(err, check.ErrTooLarge) {
 		return err
 	}
-	return malformed("%v", err)
+	return Malformed("%v", err)
 }
 
 // newVariable adds a variable at the walker's depth.
-func (w *walker) newVariable(name string) (*variable, error) {
-	v := &variable{Variable: Variable{Name: name, Type: "a named type"}, matlab: w.matlab, columnMajor: w.matlab, hidden: w.raw}
+func (w *walker) newVariable(name string) (*Variable, error) {
+	v := &Variable{Name: name, Type: "a named type", MATLAB: w.matlab, ColumnMajor: w.matlab, hidden: w.raw}
 	return v, w.add(v, len(w.above)-1)
 }
 
@@ -82,9 +82,9 @@ func (w *walker) visitLink(name string, link hdf5.Link) error {
 	}
 	v, err := w.newVariable(name)
 	if link.Kind == hdf5.Soft { // Its target is listed by its own name.
-		v.content, v.target, v.hidden = alias, link.Path, true
+		v.Content, v.target, v.hidden = alias, link.Path, true
 	} else {
-		v.seal("an external link to the file "+printable(link.Path), "give that file instead")
+		v.seal("an external link to the file "+Printable(link.Path), "give that file instead")
 	}
 	return err
 }
@@ -92,7 +92,7 @@ func (w *walker) visitLink(name string, link hdf5.Link) error {
 // visit adds an object and all that is inside it.
 func (w *walker) visit(name string, at hdf5.Address) error {
 	if slices.Contains(w.above, at) {
-		return fmt.Errorf("%s points back to an object that holds it", printable(name))
+		return fmt.Errorf("%s points back to an object that holds it", Printable(name))
 	}
 	v, err := w.newVariable(name)
 	if err != nil {
@@ -100,7 +100,7 @@ func (w *walker) visit(name string, at hdf5.Address) error {
 	}
 	o, err := w.file.Object(at)
 	if lacking, ok := errors.AsType[*hdf5.UnsupportedError](err); ok {
-		v.content, v.Type, v.problem = sealed, lacking.Feature, fmt.Errorf("%s: %w", printable(name), fromHDF5(err))
+		v.Content, v.Type, v.Problem = Sealed, lacking.Feature, fmt.Errorf("%s: %w", Printable(name), fromHDF5(err))
 		return nil
 	}
 	if err != nil {
@@ -123,12 +123,12 @@ func (w *walker) visit(name string, at hdf5.Address) error {
 	case w.matlab && !slices.Contains(plainClasses, class):
 		v.setObject(class)
 	case o.IsGroup:
-		v.content, v.Type = container, "group"
+		v.Content, v.Type = container, "group"
 		return w.visitMembers(v, o)
 	case o.Dataset != nil:
 		v.Shape = w.shapeOf(o.Dataset)
 		if w.matlab && o.Dataset.Type.Class == hdf5.Reference {
-			v.content, v.Type = container, "cell"
+			v.Content, v.Type = container, "cell"
 			return w.visitEach(o.Dataset, func(i int) string { return fmt.Sprintf("%s{%d}", name, i) })
 		}
 		v.setDataset(o.Dataset)
@@ -141,8 +141,8 @@ func (w *walker) visit(name string, at hdf5.Address) error {
 var plainClasses = []string{"", "struct", "cell", "double", "single", "int8", "uint8", "int16", "uint16", "int32", "uint32", "int64", "uint64"}
 
 // visitBothWays adds an Octave variable. For an outermost one, it then adds what is stored behind it.
-func (w *walker) visitBothWays(v *variable, o *hdf5.Object) error {
-	if err := w.visitOctave(v, o); err != nil || v.nested {
+func (w *walker) visitBothWays(v *Variable, o *hdf5.Object) error {
+	if err := w.visitOctave(v, o); err != nil || v.Nested {
 		return err
 	}
 	w.raw = true
@@ -165,7 +165,7 @@ func (w *walker) visitEach(references *hdf5.Dataset, name func(i int) string) er
 	return err
 }
 
-func (w *walker) visitMembers(v *variable, o *hdf5.Object) error {
+func (w *walker) visitMembers(v *Variable, o *hdf5.Object) error {
 	links, err := o.Members()
 	for i := 0; i < len(links) && err == nil; i++ {
 		if link := links[i]; w.matlab && link.Kind == hdf5.Hard {
@@ -177,7 +177,7 @@ func (w *walker) visitMembers(v *variable, o *hdf5.Object) error {
 	return err
 }
 
-func (w *walker) visitField(parent *variable, link hdf5.Link) error {
+func (w *walker) visitField(parent *Variable, link hdf5.Link) error {
 	o, err := w.file.Object(link.To)
 	if err != nil || o.Dataset == nil || o.Dataset.Type.Class != hdf5.Reference || o.Attributes[classAttribute].Text() != "" {
 		return w.visit(parent.Name+"."+link.Name, link.To) // which reports any error
@@ -187,11 +187,11 @@ func (w *walker) visitField(parent *variable, link hdf5.Link) error {
 }
 
 // setDataset says what a dataset holds, and how to load it.
-func (v *variable) setDataset(d *hdf5.Dataset) {
+func (v *Variable) setDataset(d *hdf5.Dataset) {
 	e := element{size: d.Type.Size}
 	switch t := d.Type; t.Class {
 	case hdf5.Unsigned, hdf5.Signed, hdf5.Float:
-		e = plain(realPart, numberOf(t))
+		e = plain(Real, numberOf(t))
 	case hdf5.Compound:
 		e.fields = complexFields(t.Members)
 		if e.fields == nil {
@@ -206,8 +206,8 @@ func (v *variable) setDataset(d *hdf5.Dataset) {
 		return
 	}
 	v.setNumbers(e.fields[0].number, len(e.fields) == 2)
-	v.load = func(to sink) error {
-		buffer := make([]float64, min(int(v.values()), 1024))
+	v.Load = func(to Sink) error {
+		buffer := make([]float64, min(int(v.Len()), 1024))
 		return fromHDF5(d.Scan(func(first int, run []byte) { e.decode(to, first, run, buffer) }))
 	}
 }
@@ -231,7 +231,7 @@ func complexFields(members []hdf5.Member) []field {
 	for i := 0; i < 2 && len(members) == 2; i++ {
 		re, im := members[i], members[1-i]
 		if slices.Contains(partNames, [2]string{re.Name, im.Name}) {
-			return []field{{realPart, re.Offset, numberOf(re.Type)}, {imaginaryPart, im.Offset, numberOf(im.Type)}}
+			return []field{{Real, re.Offset, numberOf(re.Type)}, {Imaginary, im.Offset, numberOf(im.Type)}}
 		}
 	}
 	return nil

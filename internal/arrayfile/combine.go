@@ -1,4 +1,4 @@
-package chanfile
+package arrayfile
 
 import (
 	"fmt"
@@ -12,14 +12,14 @@ var lastIndex = regexp.MustCompile(`^(.*)([{(])\d+([})][^{(]*)$`)
 
 // stacks returns a variable for each cell or struct array of like numeric arrays.
 // It has one more axis, which counts them, and a colon for a subscript: runs{:}.H.
-func (c *catalog) stacks() (stacks []*variable) {
+func (c *Catalog) stacks() (stacks []*Variable) {
 	var names []string
-	groups, counts := map[string][]*variable{}, map[string]float64{}
+	groups, counts := map[string][]*Variable{}, map[string]float64{}
 	for _, v := range c.variables {
-		if match := lastIndex.FindStringSubmatch(v.Name); match != nil && v.content == numbers && c.byName[match[1]] != nil {
+		if match := lastIndex.FindStringSubmatch(v.Name); match != nil && v.Content == Numbers && c.byName[match[1]] != nil {
 			name := match[1] + match[2] + ":" + match[3]
 			if groups[name] == nil {
-				names, counts[name] = append(names, name), c.byName[match[1]].values()
+				names, counts[name] = append(names, name), c.byName[match[1]].Len()
 			}
 			groups[name] = append(groups[name], v)
 		}
@@ -32,30 +32,30 @@ func (c *catalog) stacks() (stacks []*variable) {
 	return stacks
 }
 
-func alike(group ...*variable) bool {
-	return !slices.ContainsFunc(group, func(v *variable) bool {
-		return v.content != numbers || v.problem != nil || v.columnMajor != group[0].columnMajor || !slices.Equal(v.Shape, group[0].Shape)
+func alike(group ...*Variable) bool {
+	return !slices.ContainsFunc(group, func(v *Variable) bool {
+		return v.Content != Numbers || v.Problem != nil || v.ColumnMajor != group[0].ColumnMajor || !slices.Equal(v.Shape, group[0].Shape)
 	})
 }
 
-func stack(name string, group []*variable) *variable {
+func stack(name string, group []*Variable) *Variable {
 	s := *group[0]
-	s.Name, s.stacked = name, true
-	if s.columnMajor {
+	s.Name, s.Stacked = name, true
+	if s.ColumnMajor {
 		s.Shape = slices.Concat(s.Shape, []int{len(group)})
 	} else {
 		s.Shape = slices.Concat([]int{len(group)}, s.Shape)
 	}
 	for _, v := range group {
 		v.hidden = true
-		if v.complex { // MATLAB drops an imaginary part of zeros
-			s.complex, s.Type = true, v.Type
+		if v.Complex { // MATLAB drops an imaginary part of zeros
+			s.Complex, s.Type = true, v.Type
 		}
 	}
-	s.load = func(to sink) error {
+	s.Load = func(to Sink) error {
 		for i, v := range group {
-			offset := i * int(v.values())
-			if err := v.load(func(p part, first int, values []float64) { to(p, offset+first, values) }); err != nil {
+			offset := i * int(v.Len())
+			if err := v.Load(func(p Part, first int, values []float64) { to(p, offset+first, values) }); err != nil {
 				return err
 			}
 		}
@@ -70,24 +70,24 @@ var partNames = [][2]string{
 }
 
 // pairs returns a variable for each two whose names say that they are the parts of one.
-func (c *catalog) pairs() (pairs []*variable) {
+func (c *Catalog) pairs() (pairs []*Variable) {
 	for _, re := range c.variables {
-		if re.content != numbers || re.complex || re.hidden || re.values() < 2 {
+		if re.Content != Numbers || re.Complex || re.hidden || re.Len() < 2 {
 			continue
 		}
 		start := strings.LastIndexAny(re.Name, "./") + 1
 		path, base := re.Name[:start], re.Name[start:]
 		for _, marks := range partNames {
-			var im *variable
+			var im *Variable
 			if stem, found := strings.CutSuffix(base, marks[0]); found {
 				im = c.byName[path+stem+marks[1]]
 			}
 			if stem, found := strings.CutPrefix(base, marks[0]); found && im == nil {
 				im = c.byName[path+marks[1]+stem]
 			}
-			if im != nil && !im.hidden && !im.complex && alike(re, im) {
+			if im != nil && !im.hidden && !im.Complex && alike(re, im) {
 				both := pair(re, im)
-				both.note = fmt.Sprintf("%s and %s are taken for the real and imaginary parts of one array; if they are not, see -variable", printable(re.Name), printable(im.Name))
+				both.Note = fmt.Sprintf("%s and %s are taken for the real and imaginary parts of one array; if they are not, see -variable", Printable(re.Name), Printable(im.Name))
 				pairs, re.hidden, im.hidden = append(pairs, both), true, true
 				break
 			}
@@ -97,14 +97,14 @@ func (c *catalog) pairs() (pairs []*variable) {
 }
 
 // pair joins two real variables that are alike.
-func pair(re, im *variable) *variable {
+func pair(re, im *Variable) *Variable {
 	both := *re
-	both.Name, both.Type, both.complex, both.hidden = re.Name+","+im.Name, "complex "+re.Type, true, false
-	both.load = func(to sink) error {
-		if err := re.load(to); err != nil {
+	both.Name, both.Type, both.Complex, both.hidden = re.Name+","+im.Name, "complex "+re.Type, true, false
+	both.Load = func(to Sink) error {
+		if err := re.Load(to); err != nil {
 			return err
 		}
-		return im.load(func(_ part, first int, values []float64) { to(imaginaryPart, first, values) })
+		return im.Load(func(_ Part, first int, values []float64) { to(Imaginary, first, values) })
 	}
 	return &both
 }

@@ -1,4 +1,4 @@
-package chanfile
+package arrayfile
 
 import (
 	"encoding/binary"
@@ -68,17 +68,18 @@ func (n number) String() string {
 	return fmt.Sprint([...]string{unsigned: "uint", signed: "int", floating: "float"}[n.kind], 8*n.size)
 }
 
-// part says which of a complex value is meant.
-type part int
+// Part says which of a complex value is meant.
+type Part int
 
+// The two parts.
 const (
-	realPart part = iota
-	imaginaryPart
+	Real Part = iota
+	Imaginary
 )
 
-// sink takes one part of some values that lie side by side in an array. The first
+// Sink takes one part of some values that lie side by side in an array. The first
 // is counted in the order in which the array is stored.
-type sink func(p part, first int, values []float64)
+type Sink func(p Part, first int, values []float64)
 
 // element is the encoding of an array's elements, with one part or both.
 type element struct {
@@ -87,15 +88,15 @@ type element struct {
 }
 
 type field struct {
-	part   part
+	part   Part
 	offset int
 	number
 }
 
-func plain(p part, n number) element { return element{n.size, []field{{p, 0, n}}} }
+func plain(p Part, n number) element { return element{n.size, []field{{p, 0, n}}} }
 
 // decode passes a run of whole elements to the sink. The buffer is work space.
-func (e element) decode(to sink, first int, run []byte, buffer []float64) {
+func (e element) decode(to Sink, first int, run []byte, buffer []float64) {
 	for piece := range slices.Chunk(run, len(buffer)*e.size) {
 		values := buffer[:len(piece)/e.size]
 		for _, f := range e.fields {
@@ -109,7 +110,7 @@ func (e element) decode(to sink, first int, run []byte, buffer []float64) {
 }
 
 // stream decodes n elements from r, a few at a time.
-func (e element) stream(to sink, r io.Reader, n int) error {
+func (e element) stream(to Sink, r io.Reader, n int) error {
 	together := min(max(n, 1), 1024)
 	run, buffer := make([]byte, together*e.size), make([]float64, together)
 	for first := 0; first < n; first += together {
@@ -124,9 +125,9 @@ func (e element) stream(to sink, r io.Reader, n int) error {
 
 func shortRead(err error, got, want int) error {
 	if err != nil && !errors.Is(err, io.ErrUnexpectedEOF) && !errors.Is(err, io.EOF) {
-		return malformed("the data is damaged: %v", err)
+		return Malformed("the data is damaged: %v", err)
 	}
-	return malformed("the file is truncated: found %d bytes where %d should be", got, want)
+	return Malformed("the file is truncated: found %d bytes where %d should be", got, want)
 }
 
 // take reads n bytes. Its memory grows with the data that really arrives, not
@@ -156,7 +157,7 @@ func take(r io.Reader, n int) ([]byte, error) {
 func finish(r io.Reader) error {
 	const slack = 1 << 16
 	if _, err := io.Copy(io.Discard, io.LimitReader(r, slack)); err != nil {
-		return malformed("the data is damaged or truncated: %v", err)
+		return Malformed("the data is damaged or truncated: %v", err)
 	}
 	return nil
 }

@@ -1,0 +1,39 @@
+// Package arrayfile lists and loads the arrays in files of NumPy, MATLAB, Octave and HDF5. It knows
+// nothing of what an array means. Package chanfile documents the formats and their limits.
+package arrayfile
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/onebit-mimo/onebit/internal/check"
+)
+
+// ErrFormat reports a file that is damaged, or is of a kind that is not read.
+var ErrFormat = errors.New("unreadable file")
+
+// Malformed returns an ErrFormat.
+func Malformed(format string, args ...any) error { return check.Errorf(ErrFormat, format, args...) }
+
+// FromPath calls read on the content of a regular file, and puts the path before its error.
+func FromPath[T any](path string, read func(*io.SectionReader) (T, error)) (result T, err error) {
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() { // opening a pipe would wait
+		return result, Malformed("%s is not a regular file", path)
+	}
+	f, err := os.Open(path)
+	if err != nil {
+		return result, err
+	}
+	defer func() { _ = f.Close() }() // only read from
+	info, err := f.Stat()
+	if err != nil {
+		return result, err
+	}
+	result, err = read(io.NewSectionReader(f, 0, info.Size()))
+	if err != nil {
+		err = fmt.Errorf("%s: %w", path, err)
+	}
+	return result, err
+}

@@ -1,0 +1,131 @@
+package arrayfile
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+)
+
+// The limits on a file. Each is checked before memory is allocated for it.
+const (
+	// MaxStoredBytes is the most that one pass decompresses or reads.
+	MaxStoredBytes = 1 << 34
+
+	maxVariables = 1 << 20 // with every field and cell
+	maxDepth     = 32      // of structs, cells and groups
+	maxAxes      = 64
+	maxName      = 1 << 12
+)
+
+// Content says what a variable holds.
+type Content int
+
+// The contents of a variable.
+const (
+	NoNumbers Content = iota // such as text
+	Numbers
+	Sealed    // something that may have numbers inside, such as an object
+	container // a cell or struct array, whose elements are variables of their own
+	alias     // a soft link, which is another name for its target
+)
+
+// Variable is one of the things in a file, whose header has been read.
+type Variable struct {
+	Name  string // as Catalog.Named takes it; empty for a .npy file
+	Shape []int
+	Type  string // for people to read, such as "complex float64" or "text"
+
+	Content Content
+	Complex bool
+	MATLAB  bool // it has MATLAB's default axes
+	// ColumnMajor says that the first axis is the fastest in the stored order.
+	ColumnMajor bool
+	Nested      bool   // in a struct, cell or group
+	Stacked     bool   // its slowest axis counts the elements of a cell or struct array
+	Octave      bool   // it is from Octave's save -hdf5
+	Note        string // what was guessed about it
+
+	Load    func(Sink) error
+	Problem error // why it cannot be loaded, in place of Load
+
+	hidden bool   // it is listed as part of another variable, such as a stack or a pair
+	target string // the path of an alias
+}
+
+// String describes the variable, as in "H: 16x4x100 complex float64".
+func (v *Variable) String() string {
+	if v.Shape == nil && strings.Contains(v.Type, " link ") { // which has no shape to tell of
+		return Printable(v.Name) + ": " + v.Type
+	}
+	return fmt.Sprintf("%s: %s %s", Printable(v.Name), Times(v.Shape), v.Type)
+}
+
+// Len returns the number of elements, as a float that cannot overflow.
+func (v *Variable) Len() float64 {
+	n := 1.0
+	for _, extent := range v.Shape {
+		n *= float64(extent)
+	}
+	return n
+}
+
+// LongAxes returns the places of the variable's axes that are longer than 1.
+func (v *Variable) LongAxes() []int { return LongAxes(v.Shape) }
+
+// LongAxes returns the places of the axes that are longer than 1.
+func LongAxes(shape []int) (places []int) {
+	for i, n := range shape {
+		if n > 1 {
+			places = append(places, i)
+		}
+	}
+	return places
+}
+
+func (v *Variable) setNumbers(n number, isComplex bool) {
+	v.Content, v.Complex, v.Type = Numbers, isComplex, n.String()
+	if isComplex {
+		v.Type = "complex " + v.Type
+	}
+}
+
+// seal marks a variable that is not read, with what it is and the remedy.
+func (v *Variable) seal(what, remedy string) {
+	v.Content, v.Type, v.Problem = Sealed, what, Malformed("%s is %s; %s", Printable(v.Name), what, remedy)
+}
+
+// Describe lists the first few variables, for a message.
+func Describe(variables []*Variable) string {
+	const most = 20
+	if len(variables) == 0 {
+		return "no variables"
+	}
+	var parts []string
+	for _, v := range variables[:min(len(variables), most)] {
+		kind := Times(v.Shape)
+		if v.Content != Numbers {
+			kind = v.Type
+		}
+		parts = append(parts, fmt.Sprintf("%s (%s)", Printable(v.Name), kind))
+	}
+	if len(variables) > most {
+		parts = append(parts, "and more")
+	}
+	return strings.Join(parts, ", ")
+}
+
+// Times returns a shape as in "16x4x100".
+func Times(shape []int) string {
+	if len(shape) == 0 {
+		return "a scalar"
+	}
+	return strings.ReplaceAll(strings.Trim(fmt.Sprint(shape), "[]"), " ", "x")
+}
+
+// Printable keeps a name from a file from carrying control codes to a terminal.
+func Printable(name string) string {
+	if name == "" {
+		return "an array"
+	}
+	return strings.Trim(strconv.Quote(name), `"`)
+}
