@@ -44,6 +44,15 @@ func isPlain(v *arrayfile.Variable) bool {
 	return likenessOf(v) > scalar && v.Problem == nil && !v.Nested && !v.Stacked && len(v.Shape) >= 2 && len(v.Shape) <= 3 && !strings.Contains(v.Name, ",")
 }
 
+// named returns the array of numbers with the given name, or the likeliest channel inside what has that name.
+func named(c *arrayfile.Catalog, name string) (*arrayfile.Variable, error) {
+	v, err := c.Named(name, likeliest)
+	if err == nil && v.Content == arrayfile.Booleans {
+		return nil, arrayfile.Malformed("%v holds no numbers; the file has %s", v, arrayfile.Describe(c.Outline()))
+	}
+	return v, err
+}
+
 // choose returns the channel when no name is given, with notes on any doubt.
 func choose(c *arrayfile.Catalog) (v *arrayfile.Variable, notes []string, err error) {
 	variables := c.Outline()

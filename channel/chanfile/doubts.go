@@ -65,6 +65,6 @@ func (f *File) noteSigns() {
 		}
 	}
 	if values >= fewest && seen[1] && (seen[0] || seen[-1]) {
-		f.note("the array has only two values, like the outputs of a 1-bit receiver; it is taken for channels, and a capture holds none")
+		f.note("the array has only two values, like the outputs of a 1-bit receiver; it is taken for channels, and a capture holds none. The program receive takes a capture")
 	}
 }

@@ -33,7 +33,7 @@ func likelyDelays(c *arrayfile.Catalog) []*arrayfile.Variable {
 
 // readDelays returns the paths of the gains, whose axes have the given meanings.
 func (f *File) readDelays(c *arrayfile.Catalog, gains *arrayfile.Variable, meaning arrangement, o *options) (*paths, error) {
-	v, err := c.Named(o.delays, likeliest)
+	v, err := named(c, o.delays)
 	if err != nil {
 		return nil, fmt.Errorf("the delays: %w", err)
 	}

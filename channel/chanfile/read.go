@@ -77,7 +77,7 @@ func Decode(r io.ReaderAt, size int64, opts ...Option) (File, error) {
 		v    *arrayfile.Variable
 	)
 	if o.variable != "" {
-		v, err = c.Named(o.variable, likeliest)
+		v, err = named(c, o.variable)
 	} else {
 		v, file.Notes, err = choose(c)
 	}

@@ -133,12 +133,15 @@ func (w *walker) visit(name string, at hdf5.Address) error {
 		}
 		v.setDataset(o.Dataset)
 		v.applyNetCDF(o)
+		if class == "logical" {
+			v.takeForBooleans()
+		}
 	}
 	return nil
 }
 
 // plainClasses are those that hold numbers as they are, or none that is given.
-var plainClasses = []string{"", "struct", "cell", "double", "single", "int8", "uint8", "int16", "uint16", "int32", "uint32", "int64", "uint64"}
+var plainClasses = []string{"", "struct", "cell", "logical", "double", "single", "int8", "uint8", "int16", "uint16", "int32", "uint32", "int64", "uint64"}
 
 // visitBothWays adds an Octave variable. For an outermost one, it then adds what is stored behind it.
 func (w *walker) visitBothWays(v *Variable, o *hdf5.Object) error {
@@ -190,7 +193,7 @@ func (w *walker) visitField(parent *Variable, link hdf5.Link) error {
 func (v *Variable) setDataset(d *hdf5.Dataset) {
 	e := element{size: d.Type.Size}
 	switch t := d.Type; t.Class {
-	case hdf5.Unsigned, hdf5.Signed, hdf5.Float:
+	case hdf5.Unsigned, hdf5.Signed, hdf5.Float, hdf5.Boolean:
 		e = plain(Real, numberOf(t))
 	case hdf5.Compound:
 		e.fields = complexFields(t.Members)
@@ -206,6 +209,9 @@ func (v *Variable) setDataset(d *hdf5.Dataset) {
 		return
 	}
 	v.setNumbers(e.fields[0].number, len(e.fields) == 2)
+	if d.Type.Class == hdf5.Boolean {
+		v.takeForBooleans()
+	}
 	v.Load = func(to Sink) error {
 		buffer := make([]float64, min(int(v.Len()), 1024))
 		return fromHDF5(d.Scan(func(first int, run []byte) { e.decode(to, first, run, buffer) }))
@@ -214,7 +220,7 @@ func (v *Variable) setDataset(d *hdf5.Dataset) {
 
 func numberOf(t hdf5.Type) number {
 	n := number{kind: floating, size: t.Size, order: binary.LittleEndian}
-	if t.Class == hdf5.Unsigned {
+	if t.Class == hdf5.Unsigned || t.Class == hdf5.Boolean {
 		n.kind = unsigned
 	} else if t.Class == hdf5.Signed {
 		n.kind = signed

@@ -18,7 +18,7 @@ var (
 // Chooser picks one of several variables, or says why it cannot.
 type Chooser func([]*Variable) (*Variable, error)
 
-// Named returns the numeric variable with a name as a MATLAB or h5py user writes
+// Named returns the array with a name as a MATLAB or h5py user writes
 // it, or two of them as real and imaginary parts. If the name is that of a struct, cell or group, choose
 // picks among what is inside.
 func (c *Catalog) Named(name string, choose Chooser) (*Variable, error) {
@@ -44,7 +44,7 @@ func (c *Catalog) Named(name string, choose Chooser) (*Variable, error) {
 	if v == nil || v.Content == container {
 		return c.within(name, choose)
 	}
-	if v.Problem == nil && (v.Content != Numbers || v.Len() == 0) {
+	if v.Problem == nil && !v.Loadable() {
 		return nil, Malformed("%v holds no numbers; the file has %s", v, Describe(c.Outline()))
 	}
 	return v, v.Problem

@@ -171,7 +171,7 @@ func (s *matSource) readHeader(v *Variable) (class uint32, err error) {
 		return 0, Malformed("a variable has %d bytes of flags, want 8", len(data))
 	}
 	flags := s.order.Uint32(data)
-	if class, v.Shape, v.Type = flags&0xff, nil, "text or logical"; class != opaqueClass { // which has no shape
+	if class, v.Shape, v.Type = flags&0xff, nil, "text"; class != opaqueClass { // which has no shape
 		if data, err = s.next(4 * maxAxes); err != nil {
 			return 0, err
 		}
@@ -185,11 +185,15 @@ func (s *matSource) readHeader(v *Variable) (class uint32, err error) {
 	v.Name = cmp.Or(v.Name, string(data))
 	isComplex := flags&complexFlag != 0
 	switch {
-	case flags&logicalFlag != 0:
+	case flags&logicalFlag != 0 && class == sparseClass:
+		v.Type = "sparse boolean"
 	case class >= firstNumericClass && class <= lastNumericClass:
 		start := s.position
 		v.setNumbers(classNumbers[class-firstNumericClass], isComplex)
 		v.Load = func(to Sink) error { return s.loadParts(to, start, v) }
+		if flags&logicalFlag != 0 {
+			v.takeForBooleans()
+		}
 	case class == sparseClass:
 		v.setSparse(isComplex)
 	case class == objectClass, class == opaqueClass:
@@ -209,7 +213,8 @@ func (v *Variable) setSparse(isComplex bool) {
 
 // setObject marks an instance of a MATLAB class.
 func (v *Variable) setObject(class string) {
-	if v.Type = "text or logical"; !slices.Contains([]string{"char", "logical", "string", "datetime", "duration", "categorical", "function_handle", "function_handle_workspace"}, class) {
+	v.Type = "text"
+	if !slices.Contains([]string{"char", "string", "datetime", "duration", "categorical", "function_handle", "function_handle_workspace"}, class) {
 		v.seal("a MATLAB object of class "+Printable(class), saveArray)
 	}
 }

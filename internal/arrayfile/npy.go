@@ -101,7 +101,7 @@ func (v *Variable) parseNPYHeader(header string) (e element, err error) {
 		}
 		v.Shape = append(v.Shape, n)
 	}
-	v.ColumnMajor, v.Type = fortran[1] == "True", "text or logical"
+	v.ColumnMajor, v.Type = fortran[1] == "True", "text"
 	kind, isComplex := dtype[2], dtype[2] == "c"
 	n, known := npyNumbers[kind+dtype[3]]
 	if n.order = binary.LittleEndian; dtype[1] == ">" {
@@ -113,6 +113,9 @@ func (v *Variable) parseNPYHeader(header string) (e element, err error) {
 		return element{2 * n.size, []field{{Real, 0, n}, {Imaginary, n.size, n}}}, nil
 	case known:
 		v.setNumbers(n, false)
+		if kind == "b" {
+			v.takeForBooleans()
+		}
 		return plain(Real, n), nil
 	case kind == "O":
 		v.seal("a Python object in a pickle", "save a plain array, such as numpy.stack of the list, or the dict's own entry")
@@ -126,6 +129,7 @@ func (v *Variable) parseNPYHeader(header string) (e element, err error) {
 }
 
 var npyNumbers = map[string]number{
+	"b1": {kind: unsigned, size: 1},
 	"f2": {kind: floating, size: 2}, "f4": {kind: floating, size: 4}, "f8": {kind: floating, size: 8},
 	"c8": {kind: floating, size: 4}, "c16": {kind: floating, size: 8},
 	"i1": {kind: signed, size: 1}, "i2": {kind: signed, size: 2}, "i4": {kind: signed, size: 4}, "i8": {kind: signed, size: 8},

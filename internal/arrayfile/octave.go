@@ -24,8 +24,8 @@ func (w *walker) visitOctave(v *Variable, o *hdf5.Object) error {
 		return err
 	case value == nil:
 		v.seal("an Octave variable with no value", saveArray)
-	case strings.Contains(kind, "bool") || strings.Contains(kind, "string") || strings.Contains(kind, "range"):
-		v.Type = "text, logical or a range"
+	case strings.Contains(kind, "sparse bool") || strings.Contains(kind, "string") || strings.Contains(kind, "range"):
+		v.Type = "text, a range or a sparse boolean"
 	case strings.Contains(kind, "sparse"):
 		v.seal("a sparse matrix", useFull)
 	case value.Dataset != nil && len(value.Dataset.Shape) == 1: // which holds the sizes of an empty array
@@ -33,6 +33,9 @@ func (w *walker) visitOctave(v *Variable, o *hdf5.Object) error {
 	case value.Dataset != nil:
 		v.Shape = reversed(value.Dataset.Shape)
 		v.setDataset(value.Dataset)
+		if strings.Contains(kind, "bool") {
+			v.takeForBooleans()
+		}
 	case kind == "cell":
 		return w.visitOctaveCell(v, value)
 	case strings.HasSuffix(kind, "struct"):

@@ -24,6 +24,7 @@ type Content int
 const (
 	NoNumbers Content = iota // such as text
 	Numbers
+	Booleans  // which load as 0 and 1
 	Sealed    // something that may have numbers inside, such as an object
 	container // a cell or struct array, whose elements are variables of their own
 	alias     // a soft link, which is another name for its target
@@ -89,6 +90,19 @@ func (v *Variable) setNumbers(n number, isComplex bool) {
 	}
 }
 
+// takeForBooleans marks a variable whose numbers stand for false and true.
+func (v *Variable) takeForBooleans() {
+	if v.Content == Numbers {
+		v.Content = Booleans
+		v.Type = "boolean"
+	}
+}
+
+// Loadable reports whether the variable is an array of numbers or booleans that is not empty.
+func (v *Variable) Loadable() bool {
+	return (v.Content == Numbers || v.Content == Booleans) && v.Len() > 0
+}
+
 // seal marks a variable that is not read, with what it is and the remedy.
 func (v *Variable) seal(what, remedy string) {
 	v.Content, v.Type, v.Problem = Sealed, what, Malformed("%s is %s; %s", Printable(v.Name), what, remedy)
@@ -103,7 +117,10 @@ func Describe(variables []*Variable) string {
 	var parts []string
 	for _, v := range variables[:min(len(variables), most)] {
 		kind := Times(v.Shape)
-		if v.Content != Numbers {
+		switch {
+		case v.Content == Booleans:
+			kind += " " + v.Type
+		case v.Content != Numbers:
 			kind = v.Type
 		}
 		parts = append(parts, fmt.Sprintf("%s (%s)", Printable(v.Name), kind))

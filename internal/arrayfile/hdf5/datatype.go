@@ -10,12 +10,13 @@ import (
 // Class is a kind of element.
 type Class int
 
-// The classes that a reader of channels must tell apart.
+// The classes that a reader of arrays must tell apart.
 const (
 	Unknown Class = iota // which may hold numbers, and is not read
 	Unsigned
 	Signed
 	Float
+	Boolean // an enumeration of two values in one byte, as h5py writes one
 	Compound
 	Reference // an Address
 	Text      // of a fixed length
@@ -78,8 +79,10 @@ func readType(m *cursor, depth int) Type {
 		return named(Other, "text")
 	case class == variable:
 		return named(Unknown, "arrays of variable length")
+	case class == enumerated && bits&0xffff == 2 && t.Size == 1:
+		return named(Boolean, "booleans")
 	case class == enumerated:
-		return named(Other, "logical or enumerated values")
+		return named(Other, "enumerated values")
 	case class == array:
 		return named(Unknown, "elements that are arrays")
 	case class == complexNumber:
