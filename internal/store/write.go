@@ -15,30 +15,15 @@ import (
 // even if their target is yet to be made. A stream is appended to instead: a
 // device, a pipe, or a file that the program has been given open, as by >>.
 func Write(path string, data []byte) error {
-	if stream := standardStream(path); stream != nil {
-		_, err := stream.Write(data)
-		return err
-	}
-	if isStream(path) {
-		f, err := os.OpenFile(path, os.O_WRONLY|os.O_APPEND, 0)
-		if err != nil {
-			return err
-		}
-		_, err = f.Write(data)
-		return errors.Join(err, f.Close())
-	}
-	f, target, err := temporary(path)
+	draft, err := NewDraft(path)
 	if err != nil {
 		return err
 	}
-	_, err = f.Write(data)
-	if err = errors.Join(err, f.Sync(), f.Close()); err == nil {
-		err = os.Rename(f.Name(), target)
+	defer draft.Discard()
+	if _, err := draft.Write(data); err != nil {
+		return err
 	}
-	if err != nil {
-		return errors.Join(err, os.Remove(f.Name()))
-	}
-	return nil
+	return draft.Commit()
 }
 
 // Writable finds out, before the work is done, whether Write could succeed.
