@@ -9,6 +9,7 @@ import (
 	"github.com/onebit-mimo/onebit/internal/check"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 	"github.com/onebit-mimo/onebit/internal/numeric/kernel"
+	"github.com/onebit-mimo/onebit/internal/turbo"
 	"github.com/onebit-mimo/onebit/rate"
 	"github.com/onebit-mimo/onebit/sim/internal/stats"
 )
@@ -155,10 +156,9 @@ func (t *trial) countSigns(p point, linear linearFilter) scorer {
 	}
 }
 
-// bitIndex returns where a user's bit i lies among the bits of all users.
-func (l *Link) bitIndex(user, i int) int {
-	each := l.Constellation.Bits()
-	return (i/each*l.Users+user)*each + i%each
+// bitLayout returns the order of the bits of all users.
+func (l *Link) bitLayout() turbo.Layout {
+	return turbo.Layout{Users: l.Users, BitsPerSymbol: l.Constellation.Bits()}
 }
 
 // addRate adds the rate that each user's LLRs allow.
@@ -171,8 +171,9 @@ func (t *trial) addRate(scratch *dense.Scratch, p point, d blockDetector, data *
 	ownBits := make([]byte, t.userBits())
 	for user := range t.Users {
 		for i := range ownLLR {
-			ownLLR[i] = llr[t.bitIndex(user, i)]
-			ownBits[i] = data.sent[t.bitIndex(user, i)]
+			place := t.bitLayout().Index(user, i)
+			ownLLR[i] = llr[place]
+			ownBits[i] = data.sent[place]
 		}
 		perBit, err := rate.FromLLRs(ownLLR, ownBits)
 		if err != nil {
