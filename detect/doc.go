@@ -8,6 +8,8 @@
 // [NewJoint], which learns the channel from the data too. With [WithDrift], [WithUnknownBoard] and
 // [WithInterferers] it also learns what a real link and a real board do.
 //
+// A [Diagnosis] says which outputs of a real board are inverted, stuck or miswired.
+//
 // [NewEP] is the approximation that those two build on, [NewLinear] has the linear
 // baselines and other constellations, and [NewMAP] is the exact optimum without
 // comparators. [NewUnquantized] and [NewGAMP] are the references for finer ADCs.

@@ -1,0 +1,205 @@
+package detect
+
+import (
+	"math"
+	"slices"
+
+	"github.com/onebit-mimo/onebit/comparator"
+	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/model/learn"
+	"github.com/onebit-mimo/onebit/internal/model/signs"
+)
+
+// Verdict is what a [Diagnosis] says of one output of a board.
+type Verdict int
+
+// The verdicts. An output with an offset, or with occasional flips, is still Sound.
+const (
+	Sound    Verdict = iota
+	Inverted         // it gives -1 for +1
+	Stuck            // it hardly ever changes
+	Miswired         // it changes, but not with the samples that the network gives it
+)
+
+// String returns "ok", "inverted", "stuck" or "miswired".
+func (v Verdict) String() string {
+	return check.EnumName("Verdict", v, "ok", "inverted", "stuck", "miswired")
+}
+
+// OutputReport is what a capture shows of one output. The offset of a stuck or miswired output means nothing.
+type OutputReport struct {
+	Offset   float64 // in the units of the samples
+	FlipRate float64 // near 1 for an inverted output
+	Verdict  Verdict
+}
+
+const (
+	// An output is stuck if its rarer value has under stuckShare of the slots. An offset of the samples'
+	// whole RMS still leaves that value 16%, and would then hide it in fewestSlots once in 70,000 times.
+	stuckShare, fewestSlots = 0.01, 64
+
+	// A block votes for Miswired if the flip rate is over miswiredRate from both 0 and 1. A comparator
+	// with one wrong input is wrong a third of the time, and one with two half the time.
+	miswiredRate = 0.175
+)
+
+// Diagnosis finds the faults of a board from a capture of its outputs. It has two sources.
+//
+// The first needs no channel. Where a comparator's two ADCs differ, its own output is known, and that shows
+// which of the three are inverted. [NewDiagnosis] looks for this, and [Diagnosis.Correct] undoes what it has
+// found. A receiver needs that help if many outputs are inverted, as on a board whose comparators all have
+// the other convention. Large offsets hide the evidence, and then nothing is corrected.
+//
+// The second is the [Findings] of each block, from a joint receiver [WithUnknownBoard] or from [Examine].
+// [Diagnosis.Add] pools them, and [Diagnosis.Report] gives the verdicts.
+//
+// With an unknown channel, inverting both ADCs of an antenna is the same as negating its channel, unless
+// comparators tie them to other antennas. On an antenna without such a comparator, one inverted ADC is
+// found, but may be taken for the other. A board on which all outputs are inverted is sound.
+//
+// Correct may be called from several goroutines at once. Add changes the diagnosis, and so serves one.
+type Diagnosis struct {
+	polarities []float64 // of each output, as Correct takes it
+	slots      int
+	sums       []float64 // of each output, over those slots
+
+	fitting, suspect pooledFindings
+}
+
+// pooledFindings is what some blocks say of each output, after its correction.
+type pooledFindings struct {
+	blocks             int
+	offsets, flipRates []float64           // their sums
+	votes              [][Miswired + 1]int // by output and verdict
+}
+
+func newPooledFindings(outputs int) pooledFindings {
+	return pooledFindings{
+		offsets:   make([]float64, outputs),
+		flipRates: make([]float64, outputs),
+		votes:     make([][Miswired + 1]int, outputs),
+	}
+}
+
+// NewDiagnosis starts the diagnosis of a board that is meant to be the given network. The outputs z are
+// any vectors from it, laid end to end. A few hundred are enough to find most inversions.
+func NewDiagnosis(net *comparator.Network, z []float64) (*Diagnosis, error) {
+	if net.Antennas() == 0 {
+		return nil, check.Unmade("net")
+	}
+	outputs := net.Outputs()
+	if err := checkVectors(z, outputs); err != nil {
+		return nil, err
+	}
+	return &Diagnosis{
+		polarities: learn.Polarities((*signs.Front)(net), z),
+		sums:       make([]float64, outputs),
+		fitting:    newPooledFindings(outputs),
+		suspect:    newPooledFindings(outputs),
+	}, nil
+}
+
+// checkVectors requires whole vectors of signs.
+func checkVectors(z []float64, outputs int) error {
+	if outputs == 0 {
+		return check.Unmade("the diagnosis")
+	}
+	if len(z)%outputs != 0 {
+		return check.Shape("z has length %d, want a multiple of the %d outputs", len(z), outputs)
+	}
+	return checkSigns(z)
+}
+
+// Correct negates the outputs that [NewDiagnosis] found inverted, in vectors z that are laid end to end.
+func (d *Diagnosis) Correct(z []float64) error {
+	polarities := check.OrZero(d).polarities
+	if err := checkVectors(z, len(polarities)); err != nil {
+		return err
+	}
+	for vector := range slices.Chunk(z, len(polarities)) {
+		for output, polarity := range polarities {
+			vector[output] *= polarity
+		}
+	}
+	return nil
+}
+
+// Add takes in one block: its outputs z after [Diagnosis.Correct], and the findings on those.
+func (d *Diagnosis) Add(z []float64, findings Findings) error {
+	outputs := len(check.OrZero(d).polarities)
+	if err := checkVectors(z, outputs); err != nil {
+		return err
+	}
+	if len(findings.Offsets) != outputs || len(findings.FlipRates) != outputs {
+		return check.Shape("the findings have %d offsets and %d flip rates, want %d of each, as WithUnknownBoard gives",
+			len(findings.Offsets), len(findings.FlipRates), outputs)
+	}
+	if err := check.First(check.Finite("Offsets", findings.Offsets), check.Finite("FlipRates", findings.FlipRates)); err != nil {
+		return err
+	}
+
+	for vector := range slices.Chunk(z, outputs) {
+		d.slots++
+		for output, sign := range vector {
+			d.sums[output] += sign
+		}
+	}
+	pool := &d.fitting
+	if findings.Suspect {
+		pool = &d.suspect
+	}
+	pool.blocks++
+	for output, flipRate := range findings.FlipRates {
+		if d.polarities[output] < 0 {
+			flipRate = 1 - flipRate // as it was before the correction
+		}
+		pool.offsets[output] += findings.Offsets[output]
+		pool.flipRates[output] += flipRate
+		pool.votes[output][verdictOf(flipRate)]++
+	}
+	return nil
+}
+
+// verdictOf returns the vote of one block.
+func verdictOf(flipRate float64) Verdict {
+	switch {
+	case flipRate < miswiredRate:
+		return Sound
+	case flipRate > 1-miswiredRate:
+		return Inverted
+	}
+	return Miswired
+}
+
+// Report returns the state of each output as the board gave it, before any correction. Offsets and flip rates
+// are means over the blocks, and a verdict is the one that most blocks give. Blocks whose findings are Suspect
+// count only if all are. It is an error if no block has been added.
+func (d *Diagnosis) Report() ([]OutputReport, error) {
+	pool := check.OrZero(d).fitting
+	if pool.blocks == 0 {
+		pool = check.OrZero(d).suspect
+	}
+	if pool.blocks == 0 {
+		return nil, check.Value("the diagnosis has no block, want a call of Add first")
+	}
+	reports := make([]OutputReport, len(d.polarities))
+	for output, votes := range pool.votes {
+		verdict := Verdict(slices.Index(votes[:], slices.Max(votes[:])))
+		if d.stuck(output) {
+			verdict = Stuck
+		}
+		reports[output] = OutputReport{
+			Offset:   pool.offsets[output] / float64(pool.blocks),
+			FlipRate: pool.flipRates[output] / float64(pool.blocks),
+			Verdict:  verdict,
+		}
+	}
+	return reports, nil
+}
+
+// stuck reports whether an output has hardly changed, over all blocks.
+func (d *Diagnosis) stuck(output int) bool {
+	mean := d.sums[output] / float64(d.slots)
+	rarerShare := (1 - math.Abs(mean)) / 2
+	return d.slots >= fewestSlots && rarerShare < stuckShare
+}

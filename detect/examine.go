@@ -1,0 +1,105 @@
+package detect
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/onebit-mimo/onebit/comparator"
+	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/model/ep"
+	"github.com/onebit-mimo/onebit/internal/model/learn"
+	"github.com/onebit-mimo/onebit/internal/model/signs"
+	"github.com/onebit-mimo/onebit/internal/numeric/dense"
+)
+
+// A block is suspect if its Misfit is over suspectMisfit. At 16x4 with 100 vectors, chance moves that
+// median by under a tenth, and a wrong channel at least doubles it from 0 dB up.
+const suspectMisfit = 1.5
+
+// Examine returns what one block says of a board where the signal is known, so that there is no joint
+// receiver to ask. The vectors y are what the antennas would receive without noise: Hx for a known channel, and
+// symbols that are known or have been detected. The outputs z are the board's for the same vectors.
+//
+// The findings have Offsets and FlipRates, as under [WithUnknownBoard] with the same offsetVar, and no Powers or
+// Carriers. Their Misfit is how often the median output contradicts y, over how often the noise would make it. So a
+// few faulty outputs do not make a block Suspect, but a wrong channel does.
+func Examine(net *comparator.Network, y []complex128, z []float64, noiseVar, offsetVar float64) (Findings, error) {
+	if net.Antennas() == 0 {
+		return Findings{}, check.Unmade("net")
+	}
+	slots, err := check.Batch("z", len(z), net.Outputs(), "y", len(y), net.Antennas())
+	err = check.First(err, check.FiniteComplex("y", y), checkSigns(z), check.Positive("noiseVar", noiseVar), check.NonNegative("offsetVar", offsetVar))
+	if err != nil {
+		return Findings{}, err
+	}
+	if slots == 0 {
+		return Findings{}, check.Shape("y is empty, want at least one vector")
+	}
+
+	s := dense.Borrow()
+	defer s.Release()
+	front := (*signs.Front)(net)
+	inputs := inputsOf(s, front, y)
+	outputs := dense.Over(z, net.Outputs())
+
+	// All that follows is in units of the inputs' RMS. As in the detectors, noise has a floor 80 dB under that.
+	const leastNoiseVar = 1e-8
+	unit := math.Hypot(floats.Norm(inputs.Data, 2)/math.Sqrt(float64(len(z))), math.Sqrt(noiseVar))
+	for i := range inputs.Data {
+		inputs.Data[i] /= unit
+	}
+	realNoiseVar := max(noiseVar/unit/unit/2, leastNoiseVar)
+	sound := learn.SoundFault(front.Fault(0))
+	sound.InputVar = min(sound.InputVar/unit/unit, stuckOffsetVar)
+	stretches := (slots + learn.KnownStretch - 1) / learn.KnownStretch
+	board := learn.NewBoard(net.Outputs(), stretches, sound, min(offsetVar/unit/unit, stuckOffsetVar))
+
+	var findings Findings
+	var misfits []float64
+	for output, fault := range board.FitKnown(s, inputs, outputs, realNoiseVar) {
+		findings.Offsets = append(findings.Offsets, unit*fault.Offset)
+		findings.FlipRates = append(findings.FlipRates, fault.FlipRate)
+		fault.InputVar += realNoiseVar
+		fault.FlipRate = sound.FlipRate
+		misfits = append(misfits, misfitOf(inputs, outputs, output, fault))
+	}
+	slices.Sort(misfits)
+	findings.Misfit = misfits[len(misfits)/2]
+	findings.Suspect = findings.Misfit > suspectMisfit
+	return findings, nil
+}
+
+// inputsOf returns By, with a row for each vector of y.
+func inputsOf(s *dense.Scratch, front *signs.Front, y []complex128) dense.Matrix {
+	antennas, rows := front.Samples()/2, front.Rows()
+	inputs := dense.Over(s.Vector(len(y)/antennas*len(rows)), len(rows))
+	samples := s.Vector(2 * antennas)
+	for slot := range inputs.Rows {
+		for antenna, value := range y[slot*antennas:][:antennas] {
+			samples[antenna] = real(value)
+			samples[antennas+antenna] = imag(value)
+		}
+		for output, row := range rows {
+			inputs.Row(slot)[output] = row.Weight() * row.Of(samples)
+		}
+	}
+	return inputs
+}
+
+// misfitOf returns how often one output contradicts its input, over how often the given fault would make it.
+// Both counts start at 1, so that a short block at a high SNR has a ratio near 1.
+func misfitOf(inputs, outputs dense.Matrix, output int, fault ep.Fault) float64 {
+	seen, expected := 1.0, 1.0
+	for slot := range inputs.Rows {
+		input := inputs.At(slot, output) + fault.Offset
+		if input*outputs.At(slot, output) < 0 {
+			seen++
+		}
+		byNoise := distuv.UnitNormal.CDF(-math.Abs(input) / math.Sqrt(fault.InputVar))
+		expected += fault.FlipRate + (1-2*fault.FlipRate)*byNoise
+	}
+	return seen / expected
+}
