@@ -51,14 +51,8 @@ func newLayout(v *arrayfile.Variable, meaning arrangement, keep int) (layout, er
 // storedExtents returns the extents of an array of the given shape, in the variable's order of storage.
 func storedExtents(v *arrayfile.Variable, shape []int) []extent {
 	extents := make([]extent, len(shape))
-	stride := 1
-	for i := range shape {
-		axis := len(shape) - 1 - i
-		if v.ColumnMajor {
-			axis = i
-		}
+	for axis, stride := range v.Strides(shape) {
 		extents[axis] = extent{length: shape[axis], stride: stride}
-		stride *= shape[axis]
 	}
 	return extents
 }

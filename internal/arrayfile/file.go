@@ -17,21 +17,31 @@ var ErrFormat = errors.New("unreadable file")
 // Malformed returns an ErrFormat.
 func Malformed(format string, args ...any) error { return check.Errorf(ErrFormat, format, args...) }
 
-// FromPath calls read on the content of a regular file, and puts the path before its error.
-func FromPath[T any](path string, read func(*io.SectionReader) (T, error)) (result T, err error) {
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() { // opening a pipe would wait
-		return result, Malformed("%s is not a regular file", path)
+// OpenRegular opens a regular file, and returns it with a reader of its content.
+func OpenRegular(path string) (*os.File, *io.SectionReader, error) {
+	info, err := os.Stat(path)
+	if err == nil && !info.Mode().IsRegular() { // Opening a pipe would wait.
+		return nil, nil, Malformed("%s is not a regular file", path)
 	}
 	f, err := os.Open(path)
+	if err != nil {
+		return nil, nil, err
+	}
+	info, err = f.Stat()
+	if err != nil {
+		return nil, nil, errors.Join(err, f.Close())
+	}
+	return f, io.NewSectionReader(f, 0, info.Size()), nil
+}
+
+// FromPath calls read on the content of a regular file, and puts the path before its error.
+func FromPath[T any](path string, read func(*io.SectionReader) (T, error)) (result T, err error) {
+	f, content, err := OpenRegular(path)
 	if err != nil {
 		return result, err
 	}
 	defer func() { _ = f.Close() }() // only read from
-	info, err := f.Stat()
-	if err != nil {
-		return result, err
-	}
-	result, err = read(io.NewSectionReader(f, 0, info.Size()))
+	result, err = read(content)
 	if err != nil {
 		err = fmt.Errorf("%s: %w", path, err)
 	}

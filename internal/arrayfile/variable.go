@@ -70,6 +70,21 @@ func (v *Variable) Len() float64 {
 	return n
 }
 
+// Strides returns the step along each axis, for an array of the given shape in the variable's order of storage.
+func (v *Variable) Strides(shape []int) []int {
+	strides := make([]int, len(shape))
+	stride := 1
+	for i := range shape {
+		axis := len(shape) - 1 - i
+		if v.ColumnMajor {
+			axis = i
+		}
+		strides[axis] = stride
+		stride *= shape[axis]
+	}
+	return strides
+}
+
 // LongAxes returns the places of the variable's axes that are longer than 1.
 func (v *Variable) LongAxes() []int { return LongAxes(v.Shape) }
 

@@ -6,18 +6,23 @@ import (
 	"unicode/utf16"
 )
 
+// UTF16Order returns the byte order of text that starts with head, or nil if it is not UTF-16. Text
+// without a byte-order mark must start with a Latin character.
+func UTF16Order(head []byte) binary.ByteOrder {
+	switch {
+	case len(head) < 2:
+	case head[0] == 0xff && head[1] == 0xfe, head[0] != 0 && head[1] == 0:
+		return binary.LittleEndian
+	case head[0] == 0xfe && head[1] == 0xff, head[0] == 0 && head[1] != 0:
+		return binary.BigEndian
+	}
+	return nil
+}
+
 // PlainText returns data as UTF-8 with Unix line ends and no byte-order mark. It
 // takes UTF-8 and UTF-16, and any line ends.
 func PlainText(data []byte) []byte {
-	var order binary.ByteOrder
-	switch {
-	case len(data) < 2:
-	case data[0] == 0xff && data[1] == 0xfe, data[0] != 0 && data[1] == 0:
-		order = binary.LittleEndian
-	case data[0] == 0xfe && data[1] == 0xff, data[0] == 0 && data[1] != 0:
-		order = binary.BigEndian
-	}
-	if order != nil {
+	if order := UTF16Order(data); order != nil {
 		units := make([]uint16, len(data)/2)
 		for i := range units {
 			units[i] = order.Uint16(data[2*i:])
