@@ -32,17 +32,9 @@ func (b *band) addFlags(f *cli.Flags) {
 	cli.Define(f, "used", "", "`number` of central tones in use (default all that are not empty)", &b.used, cli.Count[int])
 	f.Switch("null-dc", "leave tone 0 empty, as Wi-Fi does", &b.nullDC)
 	cli.List(f, "taps", "4", "`list` of numbers of equal taps", &b.taps, counts)
-	cli.One(f, "profile", "tdl-a", "`name` of the delay profile, instead of equal taps", &b.shape, cli.Named(ofdm.Exponential, ofdm.TDLA, ofdm.TDLB, ofdm.TDLC))
-	cli.List(f, "delay-spread", "300", "`list` of the profile's RMS delay spreads, in ns unless they say so, as 0.3us does", &b.spreads, cli.Ranges(delaySpread))
+	cli.One(f, "profile", "tdl-a", "`name` of the delay profile, instead of equal taps", &b.shape, cli.Shapes)
+	cli.List(f, "delay-spread", "300", "`list` of the profile's RMS delay spreads, in ns unless they say so, as 0.3us does", &b.spreads, cli.Ranges(cli.DelaySpread))
 	cli.Define(f, "spacing", "30", "distance between tones in `kHz`, for a profile, for -delays or for a -carrier in Hz", &b.spacing, cli.Spacing)
-}
-
-func delaySpread(text string) (float64, error) {
-	ns, err := cli.Nanoseconds(text)
-	if ns < 0 {
-		return 0, errors.New("want 0 ns or more")
-	}
-	return ns, err
 }
 
 func (c *config) shaped() bool {
@@ -115,12 +107,10 @@ func (b *band) setShape(s *sim.Study, notes io.Writer) error {
 	symbol := 1e6 / b.spacing // in ns
 	sample := symbol / float64(b.tones)
 	for _, ns := range b.spreads {
-		seconds := ns * 1e-9
-		s.Grid.DelaySpreads = append(s.Grid.DelaySpreads, seconds)
-		profile, err := ofdm.NewProfile(b.shape, seconds, b.tones, s.Band.Spacing)
-		if err != nil { // Parsing the flags has ruled out a bad shape, spread, spacing or number of tones.
-			return fmt.Errorf("%v at a -delay-spread of %.6g ns outlasts a symbol, which is %.3g ns at a -spacing of %.6g kHz; "+
-				"the flags take ns and kHz, as in -delay-spread 300 -spacing 30", b.shape, ns, symbol, b.spacing)
+		s.Grid.DelaySpreads = append(s.Grid.DelaySpreads, ns*1e-9)
+		profile, err := cli.Profile(b.shape, ns, b.tones, b.spacing)
+		if err != nil {
+			return err
 		}
 		// Rounding moves a TDL profile's spread by up to 13% at the defaults, which is no news.
 		const tolerated, fewestTaps = 0.2, 3

@@ -74,10 +74,6 @@ var (
 	models = []cli.Option[modelKind]{
 		{Name: "rayleigh", Value: rayleigh}, {Name: "rician", Value: rician}, {Name: "kronecker", Value: kronecker}, {Name: "pathloss", Value: pathLoss},
 	}
-	constellations = []cli.Option[*channel.Constellation]{
-		{Name: "bpsk", Value: channel.BPSK()}, {Name: "qpsk", Value: channel.QPSK()}, {Name: "16qam", Value: channel.QAM16()}, {Name: "64qam", Value: channel.QAM64()},
-		{Name: "256qam", Value: channel.QAM256()},
-	}
 	zadoffChu = []cli.Option[bool]{{Name: "dft"}, {Name: "zadoff-chu", Value: true, Means: "in which no user's is constant"}}
 	knowledge = cli.Named(sim.Perfect, sim.Estimated, sim.Outdated, sim.Tracked)
 )

@@ -83,7 +83,7 @@ func (c *config) addCommon() {
 	cli.Many(f, "receivers", "none,random,sinr,greedy,full,unquantized", "`list` to compare", &c.receivers, receivers)
 	cli.Many(f, "detectors", "lmmse", "`list` for the 1-bit receivers", &c.detectors, detectors)
 	cli.One(f, "metric", "ber", "`name` of what to measure", &s.Metric, metrics)
-	cli.One(f, "constellation", "qpsk", "`name` of the symbols", &s.Constellation, constellations)
+	cli.One(f, "constellation", "qpsk", "`name` of the symbols", &s.Constellation, cli.Constellations)
 	cli.Define(f, "channels", "200", "`number` of channel realizations, and the cap on a stop rule; a -file's own unless given", &s.Channels, cli.Count[int])
 	cli.Define(f, "vectors", "1000", "`number` of symbol vectors on each channel", &s.Vectors, cli.Count[int])
 	f.Text("csv", "write the points to this `file`; - is standard output, and moves the table to standard error", &c.csv)

@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"os"
 
 	"github.com/onebit-mimo/onebit/bussgang"
 	"github.com/onebit-mimo/onebit/comparator"
@@ -52,15 +51,7 @@ func (c *config) readNetwork() (*comparator.Network, error) {
 	if c.network == "" {
 		return nil, errors.New("receiver fixed needs -network FILE")
 	}
-	data, err := os.ReadFile(c.network)
-	if err != nil {
-		return nil, err
-	}
-	net, err := comparator.Parse(data)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", c.network, err)
-	}
-	return net, nil
+	return cli.ReadNetwork(c.network)
 }
 
 // variants pairs a 1-bit receiver with each estimator, detector and number of turbo passes.

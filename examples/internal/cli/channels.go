@@ -23,20 +23,20 @@ const (
 
 // Channels is the flags that say how to read a file of channels.
 type Channels struct {
-	Path    string
-	Listing bool
+	Path     string
+	Variable string
+	Listing  bool
 
 	// The response of paths is taken on so many Tones, at a Spacing in kHz. The program has the flags for both.
 	Tones   int
 	Spacing float64
 
-	flags    *Flags
-	variable string
-	delays   string
-	centred  bool
-	axes     []Option[chanfile.Axis]
-	groups   int
-	scaling  scaling
+	flags   *Flags
+	delays  string
+	centred bool
+	axes    []Option[chanfile.Axis]
+	groups  int
+	scaling scaling
 
 	said      map[int]bool // by the number of users
 	last      chanfile.File
@@ -49,17 +49,32 @@ func (f *Flags) AddChannels() *Channels {
 	c := &Channels{flags: f, said: map[int]bool{}}
 	f.Text("file", "take the channels from this .npy, .npz, .mat, .h5 or .nc `file`", &c.Path)
 	f.Switch("list", "list the -file's variables, and do nothing else", &c.Listing)
-	f.Text("variable", "`name` of the channel, such as H, ch.H, 'runs{2}' or run/H; Hr,Hi joins two parts", &c.variable)
-	Many(f, "axes", "", "a `list` of the array's axes, or of those longer than 1, if not realizations,antennas,users (NumPy, HDF5) or antennas,users,realizations (MATLAB)",
-		&c.axes, Named(chanfile.Realizations, chanfile.Antennas, chanfile.Users, chanfile.Parts, chanfile.Tones, chanfile.Taps, chanfile.Paths))
-	f.Text("delays", "`name` of the variable that has the delays of the paths, in seconds", &c.delays)
-	f.Switch("centred", "the tones run from the lowest frequency up, as in Sionna, and not from tone 0; also -centered", &c.centred)
-	f.Alias("centered", "centred")
+	f.Text("variable", "`name` of the channel, such as H, ch.H, 'runs{2}' or run/H; Hr,Hi joins two parts", &c.Variable)
+	c.addLayout()
 	Define(f, "groups", "", "draw this `number` of groups of -users from the users of each realization, instead of taking the first", &c.groups, Count[int])
 	f.switchWith("normalize", "scale each channel to a mean power of 1, as is the default with -file; -normalize=file scales them all by one factor, and -normalize=false not at all",
 		[]string{"file"}, c.setScaling)
 	return c
 }
+
+// AddChannelLayout adds only the flags that say what an array's axes mean. The program sets the Path.
+func (f *Flags) AddChannelLayout() *Channels {
+	c := &Channels{flags: f, said: map[int]bool{}}
+	c.addLayout()
+	return c
+}
+
+func (c *Channels) addLayout() {
+	f := c.flags
+	Many(f, "axes", "", "a `list` of the array's axes, or of those longer than 1, if not realizations,antennas,users (NumPy, HDF5) or antennas,users,realizations (MATLAB)",
+		&c.axes, Named(chanfile.Realizations, chanfile.Antennas, chanfile.Users, chanfile.Parts, chanfile.Tones, chanfile.Taps, chanfile.Paths))
+	f.Text("delays", "`name` of the variable that has the delays of the paths, in seconds", &c.delays)
+	f.Switch("centred", "the tones run from the lowest frequency up, as in Sionna, and not from tone 0; also -centered", &c.centred)
+	f.Alias("centered", "centred")
+}
+
+// ScaleWholeFile has all the channels scaled by one factor, to a mean power of 1.
+func (c *Channels) ScaleWholeFile() { c.scaling = wholeFile }
 
 func (c *Channels) setScaling(text string) error {
 	each, err := strconv.ParseBool(text)
@@ -112,6 +127,11 @@ func (c *Channels) Read(users int, seed uint64, out, notes io.Writer) ([]*channe
 	return file.Matrices, err
 }
 
+// ReadFlat is Read for all that the file says.
+func (c *Channels) ReadFlat(users int, out, notes io.Writer) (chanfile.File, error) {
+	return c.read(users, 0, out, notes)
+}
+
 // ReadWideband is Read for the taps of each channel. The file says what else is known of them.
 func (c *Channels) ReadWideband(users int, seed uint64, out, notes io.Writer) (taps [][]*channel.Matrix, file chanfile.File, err error) {
 	wideband := chanfile.WithWideband()
@@ -139,7 +159,7 @@ func (c *Channels) read(users int, seed uint64, out, notes io.Writer, opts ...ch
 	if c.last.Matrices != nil && c.lastUsers == users {
 		return c.last, nil
 	}
-	opts = append(opts, chanfile.WithVariable(c.variable))
+	opts = append(opts, chanfile.WithVariable(c.Variable))
 	if c.axes != nil {
 		var order []chanfile.Axis
 		for _, axis := range c.axes {

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"maps"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -139,6 +140,14 @@ func isUnit(arg string) bool {
 	return slices.Contains([]string{"%", "db", "hz", "khz", "mhz", "m", "km", "gib", "gb"}, strings.ToLower(arg))
 }
 
+// fileName matches an argument that ends like the name of a file, or of a variable in one.
+var fileName = regexp.MustCompile(`(?i)\.([a-z]{3,}|h5|nc)(:.*)?$`)
+
+// continues reports whether an argument belongs to the value of the flag before it, which has begun.
+func (f *Flags) continues(name, arg string) bool {
+	return isUnit(arg) || slices.Contains(f.lists, name) && !fileName.MatchString(arg)
+}
+
 // tidy rewrites arguments for package flag. It lowers the names of flags, rejoins
 // lists that spaces have split, and sets aside the rest.
 func (f *Flags) tidy(args []string) (flags []string) {
@@ -153,7 +162,7 @@ func (f *Flags) tidy(args []string) (flags []string) {
 		name = strings.ToLower(name)
 		name = cmp.Or(f.aliases[name], name)
 		words, isSwitch := f.words[name]
-		for len(args) > 0 && !isFlag(args[0]) && (!hasValue || slices.Contains(f.lists, name) || isUnit(args[0])) {
+		for len(args) > 0 && !isFlag(args[0]) && (!hasValue || f.continues(name, args[0])) {
 			if isSwitch && !slices.Contains(words, strings.ToLower(args[0])) {
 				break
 			}

@@ -22,6 +22,11 @@ const (
 	PaperCSV
 	Network
 	Plot
+	Bits
+	LLRs
+	Estimate
+	Pilots
+	Report
 	result
 	channels
 	unknown
@@ -36,9 +41,26 @@ var kinds = [...]struct {
 	PaperCSV: {"a CSV file of the paper's points", regexp.MustCompile(`^"?figure"?,"?metric`)},
 	Network:  {"a network file", regexp.MustCompile(`(?m)^\s*onebit-network|"format"\s*:\s*"onebit-network"`)},
 	Plot:     {"a plot", regexp.MustCompile(`^(.PNG|%PDF|%!PS|<\?xml|<svg)`)},
+	Bits:     {"a file of bits from receive", receivedArray("bits", `\|u1`, "bit_0")},
+	LLRs:     {"a file of LLRs from receive", receivedArray("llr", "<f8", "llr_0")},
+	Estimate: {"a channel estimate from receive", receivedArray("H", "<c16", "antenna,user_0_re")},
+	Pilots:   {"a file of pilots from receive", receivedArray("pilots", "<c16", "(slot|tone),user_0_re")},
+	Report:   {"a report on a board", regexp.MustCompile(`^output,plus,minus,`)},
 	result:   {"a result file", regexp.MustCompile(`"format"\s*:\s*"onebit-result"`)},
-	channels: {"a file of channels", regexp.MustCompile(`^(.NUMPY|PK\x03|MATLAB|.HDF|CDF[\x01\x02\x05])`)},
+	channels: {"a file of channels or other arrays", regexp.MustCompile(`^(.NUMPY|PK\x03|MATLAB|.HDF|CDF[\x01\x02\x05])`)},
 }
+
+// receivedArray matches the start of an array that receive has written, in any of its three formats. It does
+// not match one that NumPy or MATLAB has.
+func receivedArray(variable, dtype, column string) *regexp.Regexp {
+	npy := `.NUMPY.{4}\{'descr': '` + dtype + `', [^}]*\)\}`
+	mat := `MATLAB 5.0 MAT-file, onebit ` + variable + ` `
+	csv := `([a-z]+,)*` + column
+	return regexp.MustCompile(`(?s)^(` + npy + `|` + mat + `|` + csv + `)`)
+}
+
+// isArray reports whether a file of this kind may be named like a file of channels.
+func (k Kind) isArray() bool { return k == Bits || k == LLRs || k == Estimate || k == Pilots }
 
 // Output is a file that a command is to write. One with no path is not written.
 type Output struct {
@@ -63,7 +85,7 @@ func CheckOutputs(inUse []string, outputs ...Output) error {
 		if slices.ContainsFunc(inUse, func(other string) bool { return other != "" && store.Same(o.Path, other) }) {
 			return fmt.Errorf("%s is named twice, and would be overwritten", o.Path)
 		}
-		if IsChannelFile(o.Path) {
+		if IsChannelFile(o.Path) && !o.Kind.isArray() {
 			return fmt.Errorf("%s is named like a file of channels; want the name of %s", o.Path, kinds[o.Kind].name)
 		}
 		if err := check.First(store.Writable(o.Path), o.checkReplaces()); err != nil {
@@ -80,7 +102,7 @@ func (o Output) checkReplaces() error {
 	if !store.Replaces(o.Path) {
 		return nil
 	}
-	found, err := kindOf(o.Path)
+	found, err := kindOf(o.Path, o.Kind)
 	switch {
 	case err != nil:
 		return fmt.Errorf("cannot tell what would be overwritten: %w", err)
@@ -88,14 +110,16 @@ func (o Output) checkReplaces() error {
 		return nil
 	case found != unknown:
 		return fmt.Errorf("%s is %s, and would be overwritten by %s", o.Path, kinds[found].name, kinds[o.Kind].name)
-	case o.Kind == Plot, o.Kind != Network && extension(o.Path) == ".csv": // A plot's name always gives its format.
+	case o.Kind == Plot: // A plot's name always gives its format.
+		return nil
+	case (o.Kind == StudyCSV || o.Kind == PaperCSV) && extension(o.Path) == ".csv":
 		return nil
 	}
 	return fmt.Errorf("%s is not %s, and would be overwritten by one; remove it, or give another name", o.Path, kinds[o.Kind].name)
 }
 
-// kindOf tells a file's kind from the start of its content.
-func kindOf(path string) (Kind, error) {
+// kindOf tells a file's kind from the start of its content. If that fits several, it prefers the likely one.
+func kindOf(path string, likely Kind) (Kind, error) {
 	const enough = 1 << 16
 	f, err := os.Open(path)
 	if err != nil {
@@ -104,10 +128,12 @@ func kindOf(path string) (Kind, error) {
 	defer func() { _ = f.Close() }() // only read from
 	start, err := io.ReadAll(io.LimitReader(f, enough))
 	text := check.PlainText(start)
+	found := unknown
 	for kind, known := range kinds {
-		if known.start.Match(start) || known.start.Match(text) {
-			return Kind(kind), nil
+		fits := known.start.Match(start) || known.start.Match(text)
+		if fits && (found == unknown || Kind(kind) == likely) {
+			found = Kind(kind)
 		}
 	}
-	return unknown, err
+	return found, err
 }
