@@ -1,4 +1,4 @@
-// Package chart draws curves and wirings, for the examples.
+// Package chart draws curves, wirings and boards, for the examples.
 package chart
 
 import (

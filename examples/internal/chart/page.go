@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"fmt"
 	"image/color"
+	"io"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -38,8 +39,17 @@ func Format(path string) (string, error) {
 	return format, nil
 }
 
-// save writes what paint draws on a white page.
+// save replaces a file by what paint draws on a white page.
 func (p Page) save(path string, paint func(draw.Canvas) error) error {
+	var out bytes.Buffer
+	if err := p.write(&out, path, paint); err != nil {
+		return err
+	}
+	return store.Write(path, out.Bytes())
+}
+
+// write is save to a writer. The path only gives the format.
+func (p Page) write(w io.Writer, path string, paint func(draw.Canvas) error) error {
 	format, err := Format(path)
 	if err != nil {
 		return err
@@ -61,9 +71,6 @@ func (p Page) save(path string, paint func(draw.Canvas) error) error {
 	if err := paint(canvas); err != nil {
 		return err
 	}
-	var out bytes.Buffer
-	if _, err := image.WriteTo(&out); err != nil {
-		return err
-	}
-	return store.Write(path, out.Bytes())
+	_, err = image.WriteTo(w)
+	return err
 }

@@ -1,0 +1,77 @@
+package chart
+
+import (
+	"image/color"
+	"io"
+	"math"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/onebit-mimo/onebit/detect"
+)
+
+// verdictStyles tells the verdicts apart by shape as well as by colour.
+var verdictStyles = [...]draw.GlyphStyle{
+	detect.Sound:    {Color: palette[0], Radius: 2.5, Shape: draw.CircleGlyph{}},
+	detect.Inverted: {Color: palette[1], Radius: 4.5, Shape: draw.PyramidGlyph{}},
+	detect.Stuck:    {Color: palette[5], Radius: 4, Shape: draw.CrossGlyph{}},
+	detect.Miswired: {Color: palette[3], Radius: 4, Shape: draw.BoxGlyph{}},
+}
+
+// WriteBoard draws each output's offset above its flip rate, in the format that the path's name asks for. The
+// offsets are shares of the samples' RMS, and the first so many outputs are the ADCs.
+func WriteBoard(w io.Writer, path string, adcs int, outputs []detect.OutputReport) error {
+	offsets := make([]plotter.XYs, len(verdictStyles))
+	flipRates := make([]plotter.XYs, len(verdictStyles))
+	largest := 10.0 // of the offsets, in percent
+	for i, output := range outputs {
+		verdict := output.Verdict
+		flipRates[verdict] = append(flipRates[verdict], plotter.XY{X: float64(i), Y: output.FlipRate})
+		if verdict == detect.Sound || verdict == detect.Inverted { // The others' offsets mean nothing.
+			offsets[verdict] = append(offsets[verdict], plotter.XY{X: float64(i), Y: 100 * output.Offset})
+			largest = max(largest, 100*math.Abs(output.Offset))
+		}
+	}
+	upper := boardPanel(adcs, len(outputs), offsets, -1.1*largest, 1.1*largest)
+	upper.Title.Text = "The board's outputs"
+	upper.Y.Label.Text = "offset (% of the samples' RMS)"
+	lower := boardPanel(adcs, len(outputs), flipRates, -0.05, 1.05)
+	lower.Y.Label.Text = "flip rate"
+	lower.X.Label.Text = "output: ADCs left of the dashed line, comparators right of it"
+
+	legend := plot.NewLegend()
+	legend.Top, legend.Left = true, true
+	for verdict, style := range verdictStyles {
+		legend.Add(detect.Verdict(verdict).String(), &plotter.Scatter{GlyphStyle: style})
+	}
+
+	const legendWidth = 1.1 * vg.Inch
+	page := Page{}.or(8*vg.Inch, 5.4*vg.Inch)
+	return page.write(w, path, func(whole draw.Canvas) error {
+		tiles := draw.Tiles{Rows: 2, Cols: 1, PadTop: margin, PadBottom: margin, PadLeft: margin, PadRight: legendWidth, PadY: margin}
+		canvases := plot.Align([][]*plot.Plot{{upper}, {lower}}, tiles, whole)
+		upper.Draw(canvases[0][0])
+		lower.Draw(canvases[1][0])
+		legend.Draw(draw.Crop(whole, page.Width-legendWidth+margin, 0, 0, -4*margin))
+		return nil
+	})
+}
+
+// boardPanel returns axes with the points of each verdict.
+func boardPanel(adcs, outputs int, points []plotter.XYs, low, high float64) *plot.Plot {
+	p := plot.New()
+	boundary := float64(adcs) - 0.5
+	p.Add(grid(), &plotter.Line{
+		XYs:       plotter.XYs{{X: boundary, Y: low}, {X: boundary, Y: high}},
+		LineStyle: draw.LineStyle{Color: color.Black, Width: 0.7, Dashes: dashes[1]},
+	})
+	for verdict, style := range verdictStyles {
+		p.Add(&plotter.Scatter{XYs: points[verdict], GlyphStyle: style})
+	}
+	p.X.Min, p.X.Max = -1, float64(outputs)
+	p.Y.Min, p.Y.Max = low, high
+	return p
+}
