@@ -1,0 +1,104 @@
+package arrays
+
+import (
+	"bufio"
+	"encoding/binary"
+	"fmt"
+	"io"
+	"slices"
+)
+
+// These follow MathWorks' "MAT-File Format", Level 5.
+const (
+	miINT8, miUINT8, miINT32, miUINT32, miDOUBLE, miMATRIX = 1, 2, 5, 6, 9, 14
+
+	doubleClass, uint8Class  = 6, 9
+	logicalFlag, complexFlag = 0x200, 0x800
+
+	tagSize     = 8
+	maxMATBytes = 1<<31 - 1<<10 // MATLAB's limit on a variable, less room for its header
+)
+
+// matWriter holds the whole array until Finish, since a MAT file has its first axis fastest.
+type matWriter struct {
+	out    *bufio.Writer
+	layout Layout
+	axes   Axes   // of the held values, in the file's order
+	held   []byte // as a .npy file has them
+}
+
+func newMAT(w io.Writer, layout Layout) (Writer, error) {
+	axes := make(Axes, len(layout.Dimensions))
+	stride := 1
+	for i, dimension := range slices.Backward(layout.Dimensions) {
+		axes[i] = Axis{Length: dimension.Length, Stride: stride}
+		stride *= dimension.Length
+	}
+	if axes.Len() > maxMATBytes/layout.Element.size() {
+		return nil, fmt.Errorf("the %s would take over 2 GiB, which is the limit of a MAT file; name a .npy or .csv file", layout.Name)
+	}
+	m := &matWriter{out: bufio.NewWriter(w), layout: layout, axes: slices.Clone(axes)}
+	for i, dimension := range layout.MATOrder {
+		m.axes[i] = axes[dimension]
+	}
+	return m, nil
+}
+
+func (m *matWriter) Append(numbers []float64) error {
+	m.held = m.layout.Element.appendBinary(m.held, numbers)
+	return nil
+}
+
+func (m *matWriter) Finish() error {
+	flags, kind, parts := uint32(doubleClass), uint32(miDOUBLE), 1
+	switch m.layout.Element {
+	case Bit:
+		flags, kind = uint8Class|logicalFlag, miUINT8
+	case ComplexNumber:
+		flags, parts = doubleClass|complexFlag, 2
+	case LLR:
+	}
+	var shape []byte
+	for _, axis := range m.axes {
+		shape = binary.LittleEndian.AppendUint32(shape, uint32(axis.Length))
+	}
+	description := slices.Concat(
+		element(miUINT32, binary.LittleEndian.AppendUint64(nil, uint64(flags))),
+		element(miINT32, shape),
+		element(miINT8, []byte(m.layout.Name)),
+	)
+	partSize := len(m.held) / parts
+
+	const textSize, offsetAndVersion = 116, "\x00\x00\x00\x00\x00\x00\x00\x00\x00\x01IM"
+	m.write(fmt.Appendf(nil, "%-*s%s", textSize, "MATLAB 5.0 MAT-file, onebit "+m.layout.Name, offsetAndVersion))
+	m.write(tag(miMATRIX, len(description)+parts*(tagSize+partSize+len(padding(partSize)))))
+	m.write(description)
+
+	firstFastest := slices.Clone(m.axes)
+	slices.Reverse(firstFastest)
+	numberSize := m.layout.Element.size() / parts
+	for part := range parts {
+		m.write(tag(kind, partSize))
+		for i := range m.axes.Len() {
+			number := firstFastest.Place(i)*parts + part
+			m.write(m.held[number*numberSize:][:numberSize])
+		}
+		m.write(padding(partSize))
+	}
+	return m.out.Flush()
+}
+
+// write leaves any error for Flush to report.
+func (m *matWriter) write(data []byte) { _, _ = m.out.Write(data) }
+
+// element returns data with its tag and its padding.
+func element(kind uint32, data []byte) []byte {
+	return slices.Concat(tag(kind, len(data)), data, padding(len(data)))
+}
+
+func tag(kind uint32, size int) []byte {
+	return binary.LittleEndian.AppendUint32(binary.LittleEndian.AppendUint32(nil, kind), uint32(size))
+}
+
+// padding returns the zeros that follow data of the given size.
+func padding(size int) []byte { return make([]byte, (tagSize-size%tagSize)%tagSize) }
