@@ -1,0 +1,179 @@
+package capture
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"slices"
+	"strconv"
+)
+
+// The table must start within maxPreamble lines. Its first surveyedRows rows show which columns hold logic levels.
+const maxPreamble, surveyedRows = 10000, 256
+
+// timeName matches the heading of a column that counts time. Its values may well be 0 or 1: sigrok
+// writes only zeros there when it converts a file.
+var timeName = regexp.MustCompile(`(?i)^(time.*|t|samples?|slot|index|[a-z]*seconds)$`)
+
+// table is where the outputs lie in a text.
+type table struct {
+	firstLine int
+	separator byte
+	width     int      // the most fields that a row may have
+	columns   []int    // the field of each output
+	names     []string // the heading of each field, if there is one
+}
+
+// survey gathers what the start of a text shows of its table.
+type survey struct {
+	table
+	outputs  int
+	headings []line // the last few lines before the table
+	rows     int
+	levels   []int // for each field, the number of rows in which it is a logic level
+
+	mostLevels int    // on any line before the table
+	stray      string // a number before the table that is no logic level, from a line of many numbers
+}
+
+// findTable finds the table of a text. It starts at the first line on which most outputs have a logic level.
+func findTable(content *io.SectionReader, outputs int, chosen []int) (table, error) {
+	s := survey{outputs: outputs}
+	err := eachLine(content, func(l line) error {
+		if l.isRemark() {
+			return nil
+		}
+		if s.firstLine == 0 {
+			s.seekStart(l)
+		}
+		if s.firstLine != 0 {
+			s.countLevels(l)
+		}
+		if s.rows == surveyedRows || s.firstLine == 0 && l.number >= maxPreamble {
+			return ErrStop
+		}
+		return nil
+	})
+	switch {
+	case err != nil && !errors.Is(err, ErrStop):
+		return table{}, err
+	case s.firstLine == 0 && s.stray != "":
+		return table{}, fmt.Errorf("%s, which is no logic level: want 0 and 1, or -1 and +1; compare voltages with their threshold first", s.stray)
+	case s.firstLine == 0:
+		return table{}, fmt.Errorf("no line has the network's %d outputs as 0 and 1, with commas, semicolons, tabs or spaces between them; the most is %d",
+			outputs, s.mostLevels)
+	}
+	err = s.chooseColumns(chosen)
+	return s.table, err
+}
+
+// seekStart makes the line the table's first if it can be, with the separator that gives the most logic levels.
+func (s *survey) seekStart(l line) {
+	const keptHeadings = 4
+	most := 0
+	var fields [][]byte
+	for _, separator := range []byte(separators) {
+		tried := l.fields(nil, separator)
+		s.noteStray(l, tried)
+		levels := len(slices.DeleteFunc(slices.Clone(tried), func(field []byte) bool { return !isLevel(field) }))
+		if levels > most {
+			most = levels
+			fields = tried
+			s.separator = separator
+		}
+	}
+	s.mostLevels = max(s.mostLevels, most)
+	if 2*most > s.outputs && !timeName.MatchString(bare(fields[0])) {
+		s.firstLine = l.number
+		s.width = len(fields)
+		s.levels = make([]int, len(fields))
+		return
+	}
+	l.text = slices.Clone(l.text)
+	s.headings = append(s.headings[max(len(s.headings)-keptHeadings+1, 0):], l)
+}
+
+// noteStray keeps the last field of a line that is as wide as the table, if it is a number and no logic level.
+func (s *survey) noteStray(l line, fields [][]byte) {
+	if len(fields) < s.outputs {
+		return
+	}
+	last := fields[len(fields)-1]
+	if _, isNumber := valueOf(last); isNumber && !isLevel(last) {
+		s.stray = fmt.Sprintf("line %d has %.20q", l.number, bare(last))
+	}
+}
+
+func (s *survey) countLevels(l line) {
+	s.rows++
+	for i, field := range l.fields(nil, s.separator) {
+		if i < len(s.levels) && isLevel(field) {
+			s.levels[i]++
+		}
+	}
+}
+
+// chooseColumns takes the columns that mostly hold logic levels, and that no heading names as a time.
+// Of those it takes the chosen ones, or else all.
+func (s *survey) chooseColumns(chosen []int) error {
+	isTime := map[int]bool{}
+	for _, heading := range s.headings {
+		fields := heading.fields(nil, s.separator)
+		if len(fields) < s.outputs {
+			continue
+		}
+		s.width = max(s.width, len(fields))
+		s.names = nil
+		for i, field := range fields {
+			s.names = append(s.names, bare(field))
+			isTime[i] = isTime[i] || timeName.MatchString(bare(field))
+		}
+	}
+	var logic []int
+	for i, levels := range s.levels {
+		if 4*levels >= 3*s.rows && !isTime[i] {
+			logic = append(logic, i)
+		}
+	}
+
+	switch {
+	case chosen == nil && len(logic) > s.outputs:
+		return fmt.Errorf("%d columns hold logic levels, and the network has %d outputs; want one line for each slot, and -columns to choose among spare channels, as in -columns 0:%d",
+			len(logic), s.outputs, s.outputs-1)
+	case len(logic) < s.outputs:
+		return fmt.Errorf("only %d columns hold logic levels from line %d on, and the network has %d outputs; want 0 and 1, or -1 and +1",
+			len(logic), s.firstLine, s.outputs)
+	case chosen == nil:
+		s.columns = logic
+		return nil
+	case len(chosen) != s.outputs:
+		return fmt.Errorf("-columns lists %d, want one for each of the network's %d outputs", len(chosen), s.outputs)
+	}
+	for _, place := range chosen {
+		if place < 0 || place >= len(logic) || slices.Contains(s.columns, logic[place]) {
+			return fmt.Errorf("-columns has %d, want different columns from 0 to %d, among those that hold logic levels", place, len(logic)-1)
+		}
+		s.columns = append(s.columns, logic[place])
+	}
+	return nil
+}
+
+var numberedName = regexp.MustCompile(`^(\D*)(\d+)$`)
+
+// disorder returns two neighbouring headings whose numbers fall, such as D10 before D2, or two empty strings.
+func (t *table) disorder() (earlier, later string) {
+	for i := 1; i < len(t.columns) && t.columns[i] < len(t.names); i++ {
+		earlier, later = t.names[t.columns[i-1]], t.names[t.columns[i]]
+		a, b := numberedName.FindStringSubmatch(earlier), numberedName.FindStringSubmatch(later)
+		if a == nil || b == nil || a[1] != b[1] {
+			continue
+		}
+		first, _ := strconv.Atoi(a[2]) // A number that is too large counts as the largest.
+		second, _ := strconv.Atoi(b[2])
+		if first > second {
+			return earlier, later
+		}
+	}
+	return "", ""
+}
