@@ -1,0 +1,78 @@
+package framing
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
+)
+
+// evidence is the mean score of some blocks.
+type evidence struct {
+	sum    float64
+	blocks int
+}
+
+// add takes in one block's score. A score of 0 is that of an idle board, and says nothing.
+func (e *evidence) add(score float64) {
+	if score > 0 {
+		e.sum += score
+		e.blocks++
+	}
+}
+
+func (e evidence) mean() float64 { return e.sum / float64(e.blocks) }
+
+// evidenceOf returns the evidence of one block.
+func evidenceOf(score float64) (e evidence) {
+	e.add(score)
+	return e
+}
+
+// chance is how a block's score is distributed where it has no pilots.
+type chance struct{ mean, variance float64 }
+
+// newChance fits the evidence that decoys have found. Its variance so allows for all that the outputs have in
+// common, between antennas and even between blocks. It is 0 if the outputs never change.
+func newChance(decoys []evidence) chance {
+	var means, weights []float64
+	for _, e := range decoys {
+		if e.blocks > 0 {
+			means = append(means, e.mean())
+			weights = append(weights, float64(e.blocks))
+		}
+	}
+	if len(means) < 2 {
+		return chance{}
+	}
+	c := chance{mean: stat.Mean(means, weights)}
+	for i, mean := range means {
+		c.variance += weights[i] * (mean - c.mean) * (mean - c.mean) / float64(len(means)-1)
+	}
+	return c
+}
+
+// deviations returns how many standard deviations the evidence lies above chance.
+func (c chance) deviations(e evidence) float64 {
+	if e.blocks == 0 || c.variance == 0 {
+		return 0
+	}
+	return (e.mean() - c.mean) / math.Sqrt(c.variance/float64(e.blocks))
+}
+
+// falseFinds is about how often a search of one stretch finds pilots that are not there.
+const falseFinds = 1e-4
+
+// convincing reports whether chance would seldom give such evidence in so many tries. A score is a share, so
+// it is taken to have the beta distribution with chance's mean and variance.
+func (c chance) convincing(e evidence, tries int) bool {
+	if c.deviations(e) <= 0 {
+		return false
+	}
+	size := c.mean*(1-c.mean)/(c.variance/float64(e.blocks)) - 1
+	if size <= 0 {
+		return false
+	}
+	shares := distuv.Beta{Alpha: c.mean * size, Beta: (1 - c.mean) * size}
+	return shares.Survival(e.mean())*float64(tries) < falseFinds
+}

@@ -1,0 +1,126 @@
+// Package framing finds the blocks of a capture by their pilots, with no knowledge of the channel.
+//
+// While the users send pilots, each antenna receives a mixture of their sequences, and even its signs
+// lie mostly in the span of those. At any other time they lie there only by chance. So a start's score is the
+// share of the ADCs' energy that lies in that span, summed over the channel's delays. Decoys, which are like
+// the pilots but were not sent, show what chance gives on this very capture.
+package framing
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/onebit-mimo/onebit/examples/receive/internal/capture"
+)
+
+// Pattern is what marks the start of a block.
+type Pattern struct {
+	Antennas, Outputs, Users int
+	Period                   int // the slots of a block
+
+	// Pilots is what the users send, from slot Lead of a block on. It goes time by time, and then user by
+	// user. Each of the Decoys is like it.
+	Pilots []complex128
+	Decoys [][]complex128
+	Lead   int
+
+	Profile []float64 // the mean power of the channel at each delay
+}
+
+// Blocks is a run of whole blocks in a capture.
+type Blocks struct {
+	First   int // the slot at which it starts
+	Count   int
+	Lacking []int // the blocks within it that show no pilots, counted from 0
+}
+
+// ErrNoPilots reports a capture in which nothing looks like the pilots.
+var ErrNoPilots = errors.New("found no pilots")
+
+// finder is a pattern, ready for use.
+type finder struct {
+	Pattern
+	pilots  span
+	decoys  []span
+	weights []float64 // of each delay; they add up to 1
+	reach   int       // the slots from a block's start that its score looks at
+}
+
+func newFinder(p Pattern) *finder {
+	f := &finder{Pattern: p, pilots: pilotSpan(p.Pilots, p.Users)}
+	for _, decoy := range p.Decoys {
+		f.decoys = append(f.decoys, decoySpan(decoy, p.Users, f.pilots))
+	}
+	// A channel that is shorter than the profile fits it in several places. Falling weights prefer the
+	// one in which its first path comes first.
+	delays := min(len(p.Profile), p.Period-p.Lead-f.pilots.length+1)
+	for delay, power := range p.Profile[:delays] {
+		f.weights = append(f.weights, power*(1-float64(delay)/float64(2*delays)))
+	}
+	floats.Scale(1/floats.Sum(f.weights), f.weights)
+	f.reach = p.Lead + delays - 1 + f.pilots.length
+	return f
+}
+
+// score returns the score of a block that starts at the given slot.
+func (f *finder) score(p span, s series, start int) (score float64) {
+	for delay, weight := range f.weights {
+		if weight > 0 {
+			score += weight * p.share(s, start+f.Lead+delay)
+		}
+	}
+	return score
+}
+
+// Find returns the blocks of a capture, from the first that shows the pilots to the last. There may
+// be none, if the capture ends before the first is whole.
+func Find(ctx context.Context, c *capture.Capture, p Pattern) (Blocks, error) {
+	f := newFinder(p)
+	phase, byChance, err := f.search(ctx, c)
+	if err != nil {
+		return Blocks{}, err
+	}
+	var deviations []float64 // of each block
+	end := c.Slots - (c.Slots-phase)%p.Period
+	err = c.Runs(ctx, phase, end, p.Period, func(z []float64) error {
+		s := make(series, p.Antennas)
+		s.extend(z[:f.reach*p.Outputs], p.Outputs)
+		deviations = append(deviations, byChance.deviations(evidenceOf(f.score(f.pilots, s, 0))))
+		return nil
+	})
+	if err != nil {
+		return Blocks{}, err
+	}
+
+	least := leastDeviations(deviations)
+	first, last := 0, len(deviations)-1
+	for first <= last && deviations[first] < least {
+		first++
+	}
+	for first <= last && deviations[last] < least {
+		last--
+	}
+	blocks := Blocks{First: phase + first*p.Period, Count: last + 1 - first}
+	for block, deviation := range deviations[first : last+1] {
+		if deviation < least {
+			blocks.Lacking = append(blocks.Lacking, block)
+		}
+	}
+	return blocks, nil
+}
+
+// leastDeviations returns the score under which a block is taken to have no pilots. That is half of what a clear
+// block has, but no more than chance seldom gives. If single blocks are not that clear, none can be ruled out.
+func leastDeviations(deviations []float64) float64 {
+	const seldom, clear = 4, 6
+	above := slices.DeleteFunc(slices.Clone(deviations), func(d float64) bool { return d < seldom })
+	slices.Sort(above)
+	if len(above) == 0 || above[len(above)/2] < clear {
+		return math.Inf(-1)
+	}
+	return min(above[len(above)/2]/2, seldom)
+}
