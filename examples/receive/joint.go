@@ -1,0 +1,149 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/onebit-mimo/onebit/channel"
+	"github.com/onebit-mimo/onebit/channel/ofdm"
+	"github.com/onebit-mimo/onebit/detect"
+	"github.com/onebit-mimo/onebit/examples/internal/cli"
+)
+
+// The carrier offsets that are allowed for by default, as shares of the symbol rate and of the tone spacing.
+// The first turns a phase by a radian in a hundred slots.
+const usualFlatCarrier, usualWidebandCarrier = 0.0015, 0.02
+
+// joint is the detector of blocks that start with pilots. It has one of the two receivers.
+type joint struct {
+	flat     *detect.Joint
+	wideband *detect.OFDMJoint
+
+	pilots  []complex128
+	profile ofdm.Profile
+	drift   channel.Drift
+}
+
+func (j *joint) detect(_ int, llr, z, priors []float64) (detection, error) {
+	if j.wideband != nil {
+		link, findings, err := j.wideband.Learn(llr, z, priors)
+		return detection{taps: link.Taps, findings: findings}, err
+	}
+	link, findings, err := j.flat.Learn(llr, z, priors)
+	return detection{taps: []*channel.Matrix{link.H}, findings: findings}, err
+}
+
+// newJoint loads the pilots, and completes the setting.
+func (c *config) newJoint(ctx context.Context, s *setting, notes io.Writer) (j *joint, err error) {
+	j = new(joint)
+	if j.pilots, err = c.loadPilots(&s.frame, notes); err != nil {
+		return nil, err
+	}
+	if j.profile, err = c.profile(s.frame, notes); err != nil {
+		return nil, err
+	}
+	if j.drift, err = c.drift(s.frame); err != nil {
+		return nil, err
+	}
+	powers, err := c.powers(s.users)
+	if err != nil {
+		return nil, err
+	}
+	s.setPowers(append(slices.Clone(powers), float64(max(c.interferers, 0))))
+	prior, err := channel.UserPowers(s.net.Antennas(), powers)
+	if err != nil {
+		return nil, err
+	}
+	net, err := s.soundNet()
+	if err != nil {
+		return nil, err
+	}
+	opts := []detect.JointOption{detect.WithContext(ctx), detect.WithDrift(j.drift), detect.WithInterferers(c.interferers)}
+	if !c.unaware {
+		opts = append(opts, detect.WithUnknownBoard(s.offsetVar()))
+	}
+
+	var most int
+	if s.wideband() {
+		pilots := ofdm.Pilots{Tones: s.tones, Used: s.used, Users: s.users, X: j.pilots}
+		j.wideband, err = detect.NewOFDMJoint(net, pilots, j.profile, prior, 1, s.noiseVar, s.constellation, opts...)
+		most = j.wideband.MaxVectors()
+	} else {
+		pilots := mat.NewCDense(s.pilotSymbols, s.users, j.pilots)
+		j.flat, err = detect.NewJoint(net, pilots, prior, 1, s.noiseVar, s.constellation, opts...)
+		most = j.flat.MaxVectors()
+	}
+	if err == nil && s.dataSymbols > most {
+		err = fmt.Errorf("-vectors is %d, and the limit for a block of this size is %d", s.dataSymbols, most)
+	}
+	return j, err
+}
+
+// powers returns the mean power of each user's channel.
+func (c *config) powers(users int) ([]float64, error) {
+	if c.userPowers == nil {
+		return slices.Repeat([]float64{1}, users), nil
+	}
+	if len(c.userPowers) != users {
+		return nil, fmt.Errorf("-user-powers lists %d, want one for each of the %d users", len(c.userPowers), users)
+	}
+	var powers []float64
+	for _, decibels := range c.userPowers {
+		powers = append(powers, math.Pow(10, decibels/10))
+	}
+	return powers, nil
+}
+
+// profile returns the mean power of each tap. It notes pilots that are too few for so many.
+func (c *config) profile(f frame, notes io.Writer) (profile ofdm.Profile, err error) {
+	switch {
+	case !f.wideband():
+		return ofdm.Profile{1}, nil
+	case c.shaped():
+		profile, err = cli.Profile(c.band.shape, c.band.spread, f.tones, c.band.spacing)
+	default:
+		profile, err = ofdm.Uniform(min(c.band.taps, f.tones))
+	}
+	if err != nil {
+		return nil, err
+	}
+	const strong = 0.1 // of the strongest tap's power
+	least := strong * slices.Max(profile)
+	strongTaps := len(slices.DeleteFunc(slices.Clone(profile), func(power float64) bool { return power < least }))
+	if tones := f.pilotSymbols * f.usedTones(); tones < 2*f.users*strongTaps {
+		cli.Note(notes, fmt.Sprintf("the pilots have %d tones in all, which is few for %d users of %d strong taps; blocks may be lost without a warning", tones, f.users, strongTaps))
+	}
+	return profile, nil
+}
+
+// drift returns the drift to allow for, from one symbol to the next.
+func (c *config) drift(f frame) (channel.Drift, error) {
+	share := c.carrier.value
+	switch {
+	case c.unaware:
+		return channel.Drift{}, nil
+	case c.carrier.inHertz:
+		share /= c.band.spacing * 1e3
+	case !c.Given["carrier"] && f.wideband():
+		share = usualWidebandCarrier
+	case !c.Given["carrier"]:
+		share = usualFlatCarrier
+	}
+	drift := channel.Drift{Carrier: share * f.turnPerShare(), PhaseNoise: c.phaseNoise, Ageing: c.ageing}
+	if drift.Carrier < 0 || drift.Carrier > math.Pi {
+		return drift, errors.New("-carrier must be from 0 to half a turn a symbol; want a share such as 0.15%, with no sign")
+	}
+	return drift, nil
+}
+
+// turnPerShare returns the radians by which a phase turns from one symbol to the next, if its carrier is
+// off by the whole symbol rate or tone spacing.
+func (f frame) turnPerShare() float64 {
+	return 2 * math.Pi * float64(f.symbolRows()) / float64(f.tones)
+}

@@ -1,0 +1,110 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/onebit-mimo/onebit/channel/ldpc"
+	"github.com/onebit-mimo/onebit/detect"
+	"github.com/onebit-mimo/onebit/examples/receive/internal/arrays"
+	"github.com/onebit-mimo/onebit/internal/turbo"
+)
+
+// receiver takes a block from its rows to its bits. It may be shared between goroutines.
+type receiver struct {
+	*setting
+	detector  detector
+	loop      *turbo.Loop       // nil without a code
+	diagnosis *detect.Diagnosis // nil if the board is taken for perfect
+}
+
+// received is one block's result.
+type received struct {
+	detection           // of the last pass
+	z         []float64 // as the detector had them
+	llr       []float64 // of the first pass, before any decoder
+	bits      []byte    // or with a code, each user's message
+	undecoded int       // the codewords whose checks fail
+}
+
+// receive takes the rows of a block, and reuses their memory.
+func (r *receiver) receive(ctx context.Context, block int, rows []float64) (result received, err error) {
+	result.z = r.withoutPrefixes(rows, r.net.Outputs())
+	if r.diagnosis != nil {
+		if err := r.diagnosis.Correct(result.z); err != nil {
+			return result, err
+		}
+	}
+	result.llr = make([]float64, r.users*r.userBits())
+	result.detection, err = r.detector.detect(block, result.llr, result.z, nil)
+	if err != nil || r.loop == nil {
+		result.bits = decide(result.llr)
+		return result, err
+	}
+
+	words, err := r.loop.Decode(ctx, slices.Clone(result.llr), func(llr, priors []float64) (err error) {
+		result.detection, err = r.detector.detect(block, llr, result.z, priors)
+		return err
+	})
+	for _, word := range words {
+		result.bits = append(result.bits, word.Message...)
+		if !word.Converged {
+			result.undecoded++
+		}
+	}
+	return result, err
+}
+
+// decide returns the likelier value of each bit.
+func decide(llr []float64) []byte {
+	bits := make([]byte, len(llr))
+	for i, v := range llr {
+		if v < 0 {
+			bits[i] = 1
+		}
+	}
+	return bits
+}
+
+// userBits returns the number of bits that a user sends in a block.
+func (s *setting) userBits() int { return s.dataSymbols * s.usedTones() * s.constellation.Bits() }
+
+// symbolBits returns the axes of a block's bits as they are sent. The last has the given name.
+func (s *setting) symbolBits(name string) []arrays.Dimension {
+	return append(s.dimensions("vector", s.dataSymbols), arrays.Dimension{Name: name, Length: s.constellation.Bits()})
+}
+
+// resultBits returns the axes of a block's bits as they are received.
+func (r *receiver) resultBits() []arrays.Dimension {
+	if r.loop == nil {
+		return r.symbolBits("bit")
+	}
+	k, _ := r.loop.Code.Dims()
+	return []arrays.Dimension{{Name: "user", Length: r.users}, {Name: "bit", Length: k}}
+}
+
+// newLoop returns the turbo loop of the flags, or nil without a code. The code is that of a study in package
+// sim, but for its scrambler.
+func (c *config) newLoop(s *setting) (*turbo.Loop, error) {
+	if !c.coded() {
+		return nil, nil
+	}
+	var opts []ldpc.Option
+	if c.interleaver {
+		opts = append(opts, ldpc.WithInterleaver(s.constellation.Bits()))
+	}
+	n := s.userBits()
+	k := int(math.Round(c.codeRate * float64(n)))
+	code, err := ldpc.New(k, n, opts...)
+	if err == nil && !code.Decodable() {
+		err = errors.New("it is too short for its rate, and fails to decode even without noise")
+	}
+	if err != nil {
+		return nil, fmt.Errorf("-vectors and -code-rate ask for a code of %d bits in %d: %w", k, n, err)
+	}
+	layout := turbo.Layout{Users: s.users, BitsPerSymbol: s.constellation.Bits()}
+	return &turbo.Loop{Layout: layout, Code: code, Passes: c.turbo}, nil
+}
