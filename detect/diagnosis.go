@@ -29,7 +29,7 @@ func (v Verdict) String() string {
 // OutputReport is what a capture shows of one output. The offset of a stuck or miswired output means nothing.
 type OutputReport struct {
 	Offset   float64 // in the units of the samples
-	FlipRate float64 // near 1 for an inverted output
+	FlipRate float64 // near 1 for an inverted output, and a half for a stuck one
 	Verdict  Verdict
 }
 
@@ -46,9 +46,9 @@ const (
 // Diagnosis finds the faults of a board from a capture of its outputs. It has two sources.
 //
 // The first needs no channel. Where a comparator's two ADCs differ, its own output is known, and that shows
-// which of the three are inverted. [NewDiagnosis] looks for this, and [Diagnosis.Correct] undoes what it has
-// found. A receiver needs that help if many outputs are inverted, as on a board whose comparators all have
-// the other convention. Large offsets hide the evidence, and then nothing is corrected.
+// which of the three are inverted, and whether they share their samples. [NewDiagnosis] looks for this, and
+// [Diagnosis.Correct] undoes the inversions. A receiver needs that help if many outputs are inverted, as on a
+// board whose comparators all have the other convention. Large offsets can hide this evidence, but cannot fake it.
 //
 // The second is the [Findings] of each block, from a joint receiver [WithUnknownBoard] or from [Examine].
 // [Diagnosis.Add] pools them, and [Diagnosis.Report] gives the verdicts.
@@ -59,9 +59,10 @@ const (
 //
 // Correct may be called from several goroutines at once. Add changes the diagnosis, and so serves one.
 type Diagnosis struct {
-	polarities []float64 // of each output, as Correct takes it
-	slots      int
-	sums       []float64 // of each output, over those slots
+	adcs   int
+	wiring learn.Wiring
+	slots  int
+	sums   []float64 // of each output, over those slots
 
 	fitting, suspect pooledFindings
 }
@@ -92,10 +93,11 @@ func NewDiagnosis(net *comparator.Network, z []float64) (*Diagnosis, error) {
 		return nil, err
 	}
 	return &Diagnosis{
-		polarities: learn.Polarities((*signs.Front)(net), z),
-		sums:       make([]float64, outputs),
-		fitting:    newPooledFindings(outputs),
-		suspect:    newPooledFindings(outputs),
+		adcs:    2 * net.Antennas(),
+		wiring:  learn.CheckWiring((*signs.Front)(net), z),
+		sums:    make([]float64, outputs),
+		fitting: newPooledFindings(outputs),
+		suspect: newPooledFindings(outputs),
 	}, nil
 }
 
@@ -112,7 +114,7 @@ func checkVectors(z []float64, outputs int) error {
 
 // Correct negates the outputs that [NewDiagnosis] found inverted, in vectors z that are laid end to end.
 func (d *Diagnosis) Correct(z []float64) error {
-	polarities := check.OrZero(d).polarities
+	polarities := check.OrZero(d).wiring.Polarities
 	if err := checkVectors(z, len(polarities)); err != nil {
 		return err
 	}
@@ -126,7 +128,7 @@ func (d *Diagnosis) Correct(z []float64) error {
 
 // Add takes in one block: its outputs z after [Diagnosis.Correct], and the findings on those.
 func (d *Diagnosis) Add(z []float64, findings Findings) error {
-	outputs := len(check.OrZero(d).polarities)
+	outputs := len(check.OrZero(d).wiring.Polarities)
 	if err := checkVectors(z, outputs); err != nil {
 		return err
 	}
@@ -150,7 +152,7 @@ func (d *Diagnosis) Add(z []float64, findings Findings) error {
 	}
 	pool.blocks++
 	for output, flipRate := range findings.FlipRates {
-		if d.polarities[output] < 0 {
+		if d.wiring.Polarities[output] < 0 {
 			flipRate = 1 - flipRate // as it was before the correction
 		}
 		pool.offsets[output] += findings.Offsets[output]
@@ -182,17 +184,24 @@ func (d *Diagnosis) Report() ([]OutputReport, error) {
 	if pool.blocks == 0 {
 		return nil, check.Value("the diagnosis has no block, want a call of Add first")
 	}
-	reports := make([]OutputReport, len(d.polarities))
+	reports := make([]OutputReport, len(d.wiring.Polarities))
 	for output, votes := range pool.votes {
-		verdict := Verdict(slices.Index(votes[:], slices.Max(votes[:])))
-		if d.stuck(output) {
-			verdict = Stuck
-		}
 		reports[output] = OutputReport{
 			Offset:   pool.offsets[output] / float64(pool.blocks),
 			FlipRate: pool.flipRates[output] / float64(pool.blocks),
-			Verdict:  verdict,
+			Verdict:  Verdict(slices.Index(votes[:], slices.Max(votes[:]))),
 		}
+		if d.stuck(output) {
+			reports[output] = OutputReport{FlipRate: 0.5, Verdict: Stuck}
+		}
+	}
+
+	adcPolarities := make([]float64, d.adcs)
+	for adc := range adcPolarities {
+		adcPolarities[adc] = [...]float64{Sound: 1, Inverted: -1, Stuck: 0, Miswired: 0}[reports[adc].Verdict]
+	}
+	for _, output := range d.wiring.Disagreeing(adcPolarities, miswiredRate) {
+		reports[output].Verdict = Miswired
 	}
 	return reports, nil
 }

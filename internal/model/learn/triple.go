@@ -1,0 +1,83 @@
+package learn
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/onebit-mimo/onebit/internal/model/signs"
+)
+
+// triple is how often a comparator and its two ADCs have had each combination of outputs.
+//
+// Where the two ADCs differ, the comparator's own output is known: it is that of the Plus ADC. So two of the eight
+// combinations never occur. Offsets open one of those two, but never both, since three thresholds cut a plane
+// into at most seven regions. If any of the three outputs is inverted, the missing combinations are others.
+type triple struct {
+	signs.Row
+	output int // the comparator's own
+	counts map[combination]float64
+}
+
+// combination is the outputs of a Plus ADC, a Minus ADC and their comparator.
+type combination struct{ plus, minus, own float64 }
+
+func (c combination) negated() combination {
+	return combination{plus: -c.plus, minus: -c.minus, own: -c.own}
+}
+
+// newTriple counts the combinations of one comparator, in vectors z that are laid end to end.
+func newTriple(z []float64, rows []signs.Row, output int) triple {
+	t := triple{Row: rows[output], output: output, counts: map[combination]float64{}}
+	for vector := range slices.Chunk(z, len(rows)) {
+		t.counts[combination{plus: vector[t.Plus], minus: vector[t.Minus], own: vector[output]}]++
+	}
+	return t
+}
+
+// relation is one guess at how a triple's polarities relate.
+type relation struct {
+	signs.Row
+	output int
+
+	// These are the comparator's polarity times that of its Plus ADC, and times that of its Minus ADC.
+	plusSign, minusSign float64
+	contradictions      float64 // the count of the rarer of the two combinations that it rules out
+	deviations          float64 // by which the next best guess has more
+}
+
+// A guess is convincing if it has under convincingShare of the next best one's contradictions, and lies so many
+// deviations under them. That share leaves room for flips of about 2%.
+const convincingShare, convincingDeviations = 0.15, 4
+
+// relation returns the guess with the fewest contradictions, and whether it is convincing.
+func (t triple) relation() (best relation, convincing bool) {
+	var guesses []relation
+	for _, plusSign := range []float64{1, -1} {
+		for _, minusSign := range []float64{1, -1} {
+			ruledOut := combination{plus: -plusSign, minus: minusSign, own: 1}
+			contradictions := min(t.counts[ruledOut], t.counts[ruledOut.negated()])
+			guesses = append(guesses, relation{Row: t.Row, output: t.output, plusSign: plusSign, minusSign: minusSign, contradictions: contradictions})
+		}
+	}
+	slices.SortFunc(guesses, func(a, b relation) int { return cmp.Compare(a.contradictions, b.contradictions) })
+	best = guesses[0]
+	next := guesses[1].contradictions
+	best.deviations = (next - best.contradictions) / math.Sqrt(next+best.contradictions+1)
+	return best, best.contradictions <= convincingShare*next && best.deviations >= convincingDeviations
+}
+
+// errorRate returns how often the comparator is wrong where its output is known, given the product of its
+// ADCs' polarities. It is the least that the counts allow, for any offsets and either polarity of its own.
+// A product of 0 gives 0.
+func (t triple) errorRate(adcProduct float64) float64 {
+	const deviations = 2 // by which a count may exceed its mean
+	least := 1.0
+	for _, plus := range []float64{1, -1} {
+		high := t.counts[combination{plus: plus, minus: -plus * adcProduct, own: 1}]
+		low := t.counts[combination{plus: plus, minus: -plus * adcProduct, own: -1}]
+		rarer := min(high, low)
+		least = min(least, (rarer-deviations*math.Sqrt(rarer))/max(high+low, 1))
+	}
+	return least
+}
