@@ -60,12 +60,9 @@ func (c chance) deviations(e evidence) float64 {
 	return (e.mean() - c.mean) / math.Sqrt(c.variance/float64(e.blocks))
 }
 
-// falseFinds is about how often a search of one stretch finds pilots that are not there.
-const falseFinds = 1e-4
-
-// convincing reports whether chance would seldom give such evidence in so many tries. A score is a share, so
-// it is taken to have the beta distribution with chance's mean and variance.
-func (c chance) convincing(e evidence, tries int) bool {
+// convincing reports whether chance gives such evidence with less than the given probability. A score is a
+// share, so it is taken to have the beta distribution with chance's mean and variance.
+func (c chance) convincing(e evidence, risk float64) bool {
 	if c.deviations(e) <= 0 {
 		return false
 	}
@@ -74,5 +71,5 @@ func (c chance) convincing(e evidence, tries int) bool {
 		return false
 	}
 	shares := distuv.Beta{Alpha: c.mean * size, Beta: (1 - c.mean) * size}
-	return shares.Survival(e.mean())*float64(tries) < falseFinds
+	return shares.Survival(e.mean()) < risk
 }

@@ -9,8 +9,6 @@ package framing
 import (
 	"context"
 	"errors"
-	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -80,47 +78,22 @@ func (f *finder) score(p span, s series, start int) (score float64) {
 // be none, if the capture ends before the first is whole.
 func Find(ctx context.Context, c *capture.Capture, p Pattern) (Blocks, error) {
 	f := newFinder(p)
-	phase, byChance, err := f.search(ctx, c)
+	found, err := f.search(ctx, c)
 	if err != nil {
 		return Blocks{}, err
 	}
 	var deviations []float64 // of each block
-	end := c.Slots - (c.Slots-phase)%p.Period
-	err = c.Runs(ctx, phase, end, p.Period, func(z []float64) error {
+	end := c.Slots - (c.Slots-found.phase)%p.Period
+	err = c.Runs(ctx, found.phase, end, p.Period, func(z []float64) error {
 		s := make(series, p.Antennas)
 		s.extend(z[:f.reach*p.Outputs], p.Outputs)
-		deviations = append(deviations, byChance.deviations(evidenceOf(f.score(f.pilots, s, 0))))
+		deviations = append(deviations, found.deviationsOf(f.score(f.pilots, s, 0)))
 		return nil
 	})
 	if err != nil {
 		return Blocks{}, err
 	}
-
-	least := leastDeviations(deviations)
-	first, last := 0, len(deviations)-1
-	for first <= last && deviations[first] < least {
-		first++
-	}
-	for first <= last && deviations[last] < least {
-		last--
-	}
-	blocks := Blocks{First: phase + first*p.Period, Count: last + 1 - first}
-	for block, deviation := range deviations[first : last+1] {
-		if deviation < least {
-			blocks.Lacking = append(blocks.Lacking, block)
-		}
-	}
+	blocks := trim(deviations, found.deviationsOf(found.evidence.mean()))
+	blocks.First = found.phase + blocks.First*p.Period
 	return blocks, nil
-}
-
-// leastDeviations returns the score under which a block is taken to have no pilots. That is half of what a clear
-// block has, but no more than chance seldom gives. If single blocks are not that clear, none can be ruled out.
-func leastDeviations(deviations []float64) float64 {
-	const seldom, clear = 4, 6
-	above := slices.DeleteFunc(slices.Clone(deviations), func(d float64) bool { return d < seldom })
-	slices.Sort(above)
-	if len(above) == 0 || above[len(above)/2] < clear {
-		return math.Inf(-1)
-	}
-	return min(above[len(above)/2]/2, seldom)
 }

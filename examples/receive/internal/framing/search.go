@@ -14,21 +14,33 @@ import (
 // is tried at decoyPhases starts.
 const mostPeriods, mostSlots, decoyPhases = 32, 1 << 14, 16
 
-// search returns where the blocks start, modulo the period. It reads the capture a stretch at a time, until
-// one shows the pilots. It also returns the chance of that stretch.
-func (f *finder) search(ctx context.Context, c *capture.Capture) (phase int, byChance chance, err error) {
-	length := f.Period * min(max(mostSlots/f.Period, 2), mostPeriods)
-	wholeBlocks := c.Slots%f.Period == 0
-	found := false
+// sighting is where a search has found the pilots.
+type sighting struct {
+	phase    int // the slot at which blocks start, modulo the period
+	evidence evidence
+	chance   chance
+}
+
+// deviationsOf returns how far one block's score lies above chance. An idle board's lies far under it.
+func (s sighting) deviationsOf(score float64) float64 {
+	return s.chance.deviations(evidence{sum: score, blocks: 1})
+}
+
+// search reads the capture a stretch at a time, until one shows the pilots.
+func (f *finder) search(ctx context.Context, c *capture.Capture) (sighting, error) {
+	var (
+		best  sighting
+		found bool
+	)
 	s := make(series, f.Antennas)
-	err = c.Runs(ctx, 0, c.Slots, length, func(z []float64) error {
+	err := c.Runs(ctx, 0, c.Slots, f.stretch(), func(z []float64) error {
 		s.extend(z, f.Outputs)
 		scores := f.scores(ctx, s)
-		byChance = f.chance(s, len(scores))
+		byChance := f.chance(s, len(scores))
 		if err := f.checkPeriod(scores, byChance); err != nil {
 			return err
 		}
-		phase, found = f.bestPhase(scores, byChance, wholeBlocks)
+		best, found = f.likeliest(scores, byChance, c.Slots)
 		if found {
 			return capture.ErrStop
 		}
@@ -41,8 +53,21 @@ func (f *finder) search(ctx context.Context, c *capture.Capture) (phase int, byC
 	case err == nil && !found:
 		err = ErrNoPilots
 	}
-	return phase, byChance, err
+	return best, err
 }
+
+// risk returns the probability of a false find that each of so many tries may have. Short pilots can give
+// little evidence, and would seldom be found at the usual risk.
+func (f *finder) risk(tries int) float64 {
+	const usual, forShortPilots = 1e-5, 1e-3 // over all the tries
+	if f.pilots.outside() <= fewDimensions {
+		return forShortPilots / float64(tries)
+	}
+	return usual / float64(tries)
+}
+
+// stretch returns the slots that a search takes at a time.
+func (f *finder) stretch() int { return f.Period * min(max(mostSlots/f.Period, 2), mostPeriods) }
 
 // scores returns the pilots' score for every start that the series reaches. They are unfinished if ctx has ended.
 func (f *finder) scores(ctx context.Context, s series) []float64 {
@@ -76,37 +101,41 @@ func (f *finder) chance(s series, starts int) chance {
 	return newChance(tried)
 }
 
-// bestPhase returns the likeliest start modulo the period, and whether it is convincing. All blocks together
-// show weak pilots, and one alone shows a short burst among much else.
-func (f *finder) bestPhase(scores []float64, byChance chance, wholeBlocks bool) (phase int, convincing bool) {
+// likeliest returns the likeliest start in a stretch of a capture of so many slots, and whether it is convincing.
+// All blocks together show weak pilots, and one alone shows a short burst among much else.
+func (f *finder) likeliest(scores []float64, byChance chance, slots int) (best sighting, convincing bool) {
 	if len(scores) == 0 {
-		return 0, false
+		return best, false
 	}
 	folded := make([]evidence, f.Period)
 	for start, score := range scores {
 		folded[start%f.Period].add(score)
 	}
-	for i, e := range folded {
-		if byChance.deviations(e) > byChance.deviations(folded[phase]) {
-			phase = i
+	best = sighting{evidence: folded[0], chance: byChance}
+	for phase, e := range folded {
+		if byChance.deviations(e) > byChance.deviations(best.evidence) {
+			best.phase = phase
+			best.evidence = e
 		}
 	}
-	best, tries := folded[phase], f.Period
-	if peak := floats.MaxIdx(scores); byChance.deviations(evidenceOf(scores[peak])) > byChance.deviations(best) {
-		phase = peak % f.Period
-		best = evidenceOf(scores[peak])
-		tries = len(scores)
+	stretches := (slots + f.stretch() - 1) / f.stretch()
+	tries := f.Period * stretches
+	peak := floats.MaxIdx(scores)
+	if alone := evidenceOf(scores[peak]); byChance.deviations(alone) > byChance.deviations(best.evidence) {
+		best.phase = peak % f.Period
+		best.evidence = alone
+		tries = slots
 	}
 
 	// A capture of whole blocks has very likely been trimmed. So its first slot wins a close call, and also
 	// wins against a start that the channel's delays can explain.
 	const closeCall = 3 // deviations
-	near := min(phase, f.Period-phase) < len(f.weights)
-	nearlyAsGood := byChance.deviations(folded[0]) > byChance.deviations(best)-closeCall
-	if wholeBlocks && (near || nearlyAsGood) && byChance.convincing(folded[0], 1) {
-		return 0, true
+	near := min(best.phase, f.Period-best.phase) < len(f.weights)
+	nearlyAsGood := byChance.deviations(folded[0]) > byChance.deviations(best.evidence)-closeCall
+	if slots%f.Period == 0 && (near || nearlyAsGood) && byChance.convincing(folded[0], f.risk(stretches)) {
+		return sighting{evidence: folded[0], chance: byChance}, true
 	}
-	return phase, byChance.convincing(best, tries)
+	return best, byChance.convincing(best.evidence, f.risk(tries))
 }
 
 // PeriodError reports pilots that recur at another distance than a block's length.
@@ -138,7 +167,7 @@ func (f *finder) checkPeriod(scores []float64, byChance chance) error {
 func (f *finder) peakDistances(scores []float64, byChance chance) (distances []int) {
 	last := -1
 	for start, score := range scores {
-		if !byChance.convincing(evidenceOf(score), len(scores)) {
+		if !byChance.convincing(evidenceOf(score), f.risk(len(scores))) {
 			continue
 		}
 		around := scores[max(start-f.reach+1, 0):min(start+f.reach, len(scores))]

@@ -36,14 +36,25 @@ type span struct {
 	centred bool
 }
 
-// pilotSpan returns the span of the pilots. It is centred unless nothing would then be left, either inside
-// it or outside.
-func pilotSpan(samples []complex128, users int) span {
-	centred := newSpan(samples, users, true)
-	if len(centred.basis) > 0 && len(centred.basis) < centred.length-1 {
-		return centred
+// Pilots are short if they leave fewDimensions or fewer outside their span.
+const fewDimensions = 3
+
+// outside returns the dimensions of a window that the span leaves out. All the evidence lies in those.
+func (p span) outside() int {
+	if p.centred {
+		return p.length - len(p.basis) - 1
 	}
-	return newSpan(samples, users, false)
+	return p.length - len(p.basis)
+}
+
+// pilotSpan returns the span of the pilots. It is centred unless that would leave nothing inside it, or
+// would cost short pilots a dimension outside it.
+func pilotSpan(samples []complex128, users int) span {
+	plain, centred := newSpan(samples, users, false), newSpan(samples, users, true)
+	if len(centred.basis) == 0 || centred.outside() < min(plain.outside(), fewDimensions) {
+		return plain
+	}
+	return centred
 }
 
 // decoySpan returns the span of a decoy, which is centred if the pilots' is, and is no larger.

@@ -1,0 +1,72 @@
+package framing
+
+import (
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+)
+
+const (
+	// Blocks are taken to lack pilots only if that is likelier by so much, in nats.
+	decisive = 8
+	// A block with pilots is expected at no more than clearest deviations above chance, so that a faded one
+	// among strong ones still counts.
+	clearest = 8
+)
+
+// trim returns the run of blocks that have pilots, with its First counted in blocks. It is given how many
+// deviations each block's score lies above chance, and a guess at how many a block with pilots has.
+//
+// The likeliest run gives a better guess, and that a better run. The blocks on each side of it are then left out
+// if they decisively lack pilots.
+func trim(deviations []float64, usual float64) Blocks {
+	const rounds = 4
+	var first, end int
+	var odds []float64
+	for range rounds {
+		odds = logOdds(deviations, min(usual, clearest))
+		first, end = heaviestRun(odds)
+		if first < end {
+			usual = stat.Mean(deviations[first:end], nil)
+		}
+	}
+	if floats.Sum(odds[:first]) > -decisive {
+		first = 0
+	}
+	if floats.Sum(odds[end:]) > -decisive {
+		end = len(odds)
+	}
+	blocks := Blocks{First: first, Count: end - first}
+	for block, odd := range odds[first:end] {
+		if odd <= -decisive {
+			blocks.Lacking = append(blocks.Lacking, block)
+		}
+	}
+	return blocks
+}
+
+// logOdds returns how much likelier each block is to have pilots than not. Its deviations are taken for normal
+// with a variance of 1, about the usual ones if it has pilots, and otherwise about 0.
+func logOdds(deviations []float64, usual float64) []float64 {
+	odds := make([]float64, len(deviations))
+	for block, deviation := range deviations {
+		odds[block] = usual * (deviation - usual/2)
+	}
+	return odds
+}
+
+// heaviestRun returns the run of values with the largest sum, by Kadane's algorithm.
+func heaviestRun(values []float64) (first, end int) {
+	best, sum, start := 0.0, 0.0, 0
+	for i, value := range values {
+		if sum <= 0 {
+			sum = 0
+			start = i
+		}
+		sum += value
+		if sum > best {
+			best = sum
+			first, end = start, i+1
+		}
+	}
+	return first, end
+}
