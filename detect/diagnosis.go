@@ -41,6 +41,10 @@ const (
 	// A block votes for Miswired if the flip rate is over miswiredRate from both 0 and 1. A comparator
 	// with one wrong input is wrong a third of the time, and one with two half the time.
 	miswiredRate = 0.175
+
+	// Where its ADCs differ, a comparator with one wrong input is wrong a quarter of the time, or less under
+	// offsets. Half of that makes it Miswired.
+	disagreeingRate = 0.125
 )
 
 // Diagnosis finds the faults of a board from a capture of its outputs. It has two sources.
@@ -200,7 +204,7 @@ func (d *Diagnosis) Report() ([]OutputReport, error) {
 	for adc := range adcPolarities {
 		adcPolarities[adc] = [...]float64{Sound: 1, Inverted: -1, Stuck: 0, Miswired: 0}[reports[adc].Verdict]
 	}
-	for _, output := range d.wiring.Disagreeing(adcPolarities, miswiredRate) {
+	for _, output := range d.wiring.Disagreeing(adcPolarities, disagreeingRate) {
 		reports[output].Verdict = Miswired
 	}
 	return reports, nil

@@ -10,7 +10,7 @@ import (
 
 // triple is how often a comparator and its two ADCs have had each combination of outputs.
 //
-// Where the two ADCs differ, the comparator's own output is known: it is that of the Plus ADC. So two of the eight
+// Where the two ADCs differ, the comparator's own output is known: it equals the Plus ADC's. So two of the eight
 // combinations never occur. Offsets open one of those two, but never both, since three thresholds cut a plane
 // into at most seven regions. If any of the three outputs is inverted, the missing combinations are others.
 type triple struct {
