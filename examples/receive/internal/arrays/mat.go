@@ -19,6 +19,17 @@ const (
 	maxMATBytes = 1<<31 - 1<<10 // MATLAB's limit on a variable, less room for its header
 )
 
+// matForms has, for each element, its array's flags, the type of its numbers, and how many make a value.
+var matForms = [...]struct {
+	flags uint64
+	kind  uint32
+	parts int
+}{
+	Bit:           {flags: uint8Class | logicalFlag, kind: miUINT8, parts: 1},
+	LLR:           {flags: doubleClass, kind: miDOUBLE, parts: 1},
+	ComplexNumber: {flags: doubleClass | complexFlag, kind: miDOUBLE, parts: 2},
+}
+
 // matWriter holds the whole array until Finish, since a MAT file has its first axis fastest.
 type matWriter struct {
 	out    *bufio.Writer
@@ -50,37 +61,30 @@ func (m *matWriter) Append(numbers []float64) error {
 }
 
 func (m *matWriter) Finish() error {
-	flags, kind, parts := uint32(doubleClass), uint32(miDOUBLE), 1
-	switch m.layout.Element {
-	case Bit:
-		flags, kind = uint8Class|logicalFlag, miUINT8
-	case ComplexNumber:
-		flags, parts = doubleClass|complexFlag, 2
-	case LLR:
-	}
+	form := matForms[m.layout.Element]
 	var shape []byte
 	for _, axis := range m.axes {
 		shape = binary.LittleEndian.AppendUint32(shape, uint32(axis.Length))
 	}
 	description := slices.Concat(
-		element(miUINT32, binary.LittleEndian.AppendUint64(nil, uint64(flags))),
+		element(miUINT32, binary.LittleEndian.AppendUint64(nil, form.flags)),
 		element(miINT32, shape),
 		element(miINT8, []byte(m.layout.Name)),
 	)
-	partSize := len(m.held) / parts
+	partSize := len(m.held) / form.parts
 
 	const textSize, offsetAndVersion = 116, "\x00\x00\x00\x00\x00\x00\x00\x00\x00\x01IM"
 	m.write(fmt.Appendf(nil, "%-*s%s", textSize, "MATLAB 5.0 MAT-file, onebit "+m.layout.Name, offsetAndVersion))
-	m.write(tag(miMATRIX, len(description)+parts*(tagSize+partSize+len(padding(partSize)))))
+	m.write(tag(miMATRIX, len(description)+form.parts*(tagSize+partSize+len(padding(partSize)))))
 	m.write(description)
 
 	firstFastest := slices.Clone(m.axes)
 	slices.Reverse(firstFastest)
-	numberSize := m.layout.Element.size() / parts
-	for part := range parts {
-		m.write(tag(kind, partSize))
+	numberSize := m.layout.Element.size() / form.parts
+	for part := range form.parts {
+		m.write(tag(form.kind, partSize))
 		for i := range m.axes.Len() {
-			number := firstFastest.Place(i)*parts + part
+			number := firstFastest.Place(i)*form.parts + part
 			m.write(m.held[number*numberSize:][:numberSize])
 		}
 		m.write(padding(partSize))

@@ -122,7 +122,7 @@ func looksLikeText(head []byte) bool {
 			ascii++
 		}
 	}
-	return 10*ascii > 9*len(plain) && bytes.Contains(plain, []byte("1")) && bytes.ContainsAny(plain, ",; \t")
+	return 2*ascii > len(plain) && bytes.Contains(plain, []byte("1")) && bytes.ContainsAny(plain, ",; \t")
 }
 
 // ErrStop is what a visitor returns to end [Capture.Runs] early, with no error.

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"strconv"
 	"strings"
 	"unicode"
@@ -99,12 +100,18 @@ func (l line) fields(dst [][]byte, separator byte) [][]byte {
 	return append(dst, l.text[start:])
 }
 
+// spreadsheetError matches a first cell such as #N/A, which starts like a comment.
+var spreadsheetError = regexp.MustCompile(`^#(N/A|[A-Z/0]+[!?]|#+"?[,;\t])`)
+
 // isRemark reports whether a line is a comment, or has nothing but separators. A semicolon that starts a
 // comment is followed by a space and a word, as sigrok writes it.
 func (l line) isRemark() bool {
 	text := bytes.TrimLeft(l.text, separators+"\"\x1a") // The last ends a file under DOS.
-	if len(text) == 0 || text[0] == '#' || text[0] == '%' {
+	if len(text) == 0 || text[0] == '%' {
 		return true
+	}
+	if text[0] == '#' {
+		return !spreadsheetError.Match(text)
 	}
 	return bytes.HasPrefix(l.text, []byte("; ")) && unicode.IsLetter(rune(text[0]))
 }

@@ -13,7 +13,7 @@ type evidence struct {
 	blocks int
 }
 
-// add takes in one block's score. A score of 0 is that of an idle board, and says nothing.
+// add takes in one block's score. An idle board has a score of 0, which says nothing.
 func (e *evidence) add(score float64) {
 	if score > 0 {
 		e.sum += score
