@@ -86,8 +86,8 @@ func (r *receiver) resultBits() []arrays.Dimension {
 	return []arrays.Dimension{{Name: "user", Length: r.users}, {Name: "bit", Length: k}}
 }
 
-// newLoop returns the turbo loop of the flags, or nil without a code. The code is that of a study in package
-// sim, but for its scrambler.
+// newLoop returns the turbo loop of the flags, or nil without a code. A study in package sim has the same
+// code, and adds a scrambler.
 func (c *config) newLoop(s *setting) (*turbo.Loop, error) {
 	if !c.coded() {
 		return nil, nil

@@ -1,0 +1,113 @@
+package main
+
+import (
+	"context"
+	"io"
+	"math"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	. "github.com/onebit-mimo/onebit/internal/test/testkit"
+)
+
+// folder returns the content of every file in the working folder, hidden ones too.
+func folder() map[string]string {
+	files := map[string]string{}
+	for _, entry := range Must(os.ReadDir(".")) {
+		files[entry.Name()] = string(Must(os.ReadFile(entry.Name())))
+	}
+	return files
+}
+
+func TestARefusalNamesItsCauseAndChangesNoFile(t *testing.T) {
+	b := newBench(t, 10)
+	y := b.samples(0)
+	z := board(b.net.Pairs(), y, nil)
+	b.write("z.npy", rows(z))
+	b.write("noise.npy", rows(board(b.net.Pairs(), Symbols(b.rng, len(y), 1), nil)))
+	b.write("idle.npy", rows(make([]byte, len(z))))
+	b.write("narrow.npy", npy("|b1", z[:63*300], 300, 63))
+	b.write("volts.npy", npy("<f8", slices.Repeat([]float64{3.3}, len(z)), len(z)/outputs, outputs))
+	b.write("nan.npy", npy("<c16", slices.Repeat([]complex128{complex(math.NaN(), 0)}, len(y)), len(y)/antennas, antennas))
+	b.write("sent.npy", npy("|u1", b.sent, blocks, users, vectors, 2))
+	b.write("other.csv", []byte("1,0,1\n"))
+	Check(os.Symlink("z.npy", "link.npy"))
+	Must(b.try("-pilots pilots.npy -unaware -bits bits.npy z.npy"))
+	before := folder()
+
+	for flags, want := range map[string]string{
+		"noise.npy":                         "found no pilots",
+		"idle.npy":                          "found no pilots",
+		"-pilots dft -users 4 z.npy":        "found no pilots",
+		"narrow.npy":                        "64 outputs",
+		"volts.npy":                         "0 and 1",
+		"nan.npy":                           "finite",
+		"missing.npy":                       "no such file",
+		"z.npy:x":                           `no array is named "x"`,
+		"z.npy z.npy":                       "one capture",
+		"":                                  "name a capture",
+		"-vectors 59 z.npy":                 "recur every 76 slots",
+		"-vectors 1000 z.npy":               "no whole block",
+		"-vectors 0 z.npy":                  "-vectors is 0",
+		"-sent sent.npy z.npy":              "4x60x4x2",
+		"-users 3 z.npy":                    "-users",
+		"-turbo 2 z.npy":                    "-turbo needs -code-rate",
+		"-prefix 2 z.npy":                   "-prefix needs -tones",
+		"-tones 8 z.npy":                    "8 used tones",
+		"-carrier 3kHz z.npy":               "symbol rate",
+		"-user-powers 0,3 z.npy":            "4 users",
+		"-code-rate 1/2 -vectors 2e4 z.npy": "-code-rate",
+		"-channel channels.npy z.npy":       "-pilots needs",
+		"-llr z.npy z.npy":                  "named twice",
+		"-llr link.npy z.npy":               "named twice",
+		"-llr bits.npy z.npy":               "named twice",
+		"-estimate pilots.npy z.npy":        "named twice",
+		"-estimate channels.npy z.npy":      "would be overwritten",
+		"-bits sent.npy z.npy":              "would be overwritten",
+		"-bits b.npy -llr bits.npy z.npy":   "would be overwritten",
+		"-report other.csv z.npy":           "would be overwritten",
+		"-llr llr.txt z.npy":                ".npy, .mat or .csv",
+		"-llr nowhere/llr.npy z.npy":        "cannot write",
+	} {
+		_, err := b.try("-pilots pilots.npy -bits bits.npy " + flags)
+		require.ErrorContains(t, err, want, flags)
+		require.Equal(t, before, folder(), flags)
+	}
+	require.ErrorContains(t, Err(b.try("-channel channels.npy z.npy")), "5 blocks of 60 rows, and channels.npy has 4")
+}
+
+// cancelling is an output that ends a run's context when it is first written to.
+type cancelling struct{ cancel context.CancelFunc }
+
+func (c cancelling) Write(text []byte) (int, error) {
+	c.cancel()
+	return len(text), nil
+}
+
+// failing is an output that fails once it is given the results.
+type failing struct{}
+
+func (failing) Write(text []byte) (int, error) {
+	if strings.Contains(string(text), "outputs are ok") {
+		return 0, io.ErrClosedPipe
+	}
+	return len(text), nil
+}
+
+func TestARunThatFailsLateLeavesNoFile(t *testing.T) {
+	b := newBench(t, 11)
+	b.write("z.npy", rows(board(b.net.Pairs(), b.samples(0), nil)))
+	before := folder()
+	args := strings.Fields("-network wiring.txt -pilots pilots.npy -vectors 60 -bits b.npy -llr l.csv -estimate h.mat -report r.csv -plot p.png z.npy")
+
+	require.ErrorIs(t, run(t.Context(), args, failing{}, io.Discard), io.ErrClosedPipe)
+	require.Equal(t, before, folder())
+
+	ctx, cancel := context.WithCancel(t.Context())
+	require.ErrorIs(t, run(ctx, args, cancelling{cancel: cancel}, io.Discard), context.Canceled)
+	require.Equal(t, before, folder())
+}
