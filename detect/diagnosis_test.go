@@ -129,3 +129,35 @@ func TestAComparatorThatDisagreesWithItsADCsIsMiswiredWhateverTheFindings(t *tes
 		require.Equal(t, output == 5, report.Verdict == detect.Miswired, output)
 	}
 }
+
+func TestWhatTheComparatorsLeaveOpenIsSettledByTheFewestFaults(t *testing.T) {
+	rng := Rand(5)
+	link := rayleigh(rng, 3, 8, 10)
+	_, y := send(rng, link, channel.QPSK(), 1000)
+	net := Must(comparator.New(3, []comparator.Pair{{Plus: 0, Minus: 1}, {Plus: 2, Minus: 3}, {Plus: 4, Minus: 5}}))
+
+	// Inverting one ADC looks just like inverting the other and their comparator.
+	for _, adc := range []int{0, 1} {
+		require.Equal(t, []int{adc}, corrected(net, throughBoard(rng, net, link, y, comparator.Defects{}, adc)))
+	}
+
+	// A comparator whose ADC is stuck shows nothing, and follows the convention of the others.
+	z := throughBoard(rng, net, link, y, comparator.Defects{}, 6, 7, 8)
+	for vector := range slices.Chunk(z, net.Outputs()) {
+		vector[4] = 1
+	}
+	require.Equal(t, []int{6, 7, 8}, corrected(net, z))
+}
+
+func TestABoardThatIsNoisyAllOverHasNoComparatorThatDisagrees(t *testing.T) {
+	rng := Rand(6)
+	link := rayleigh(rng, 4, 8, 10)
+	_, y := send(rng, link, channel.QPSK(), 4000)
+	net := Must(comparator.Random(rng, 4, 8))
+	z := throughBoard(rng, net, link, y, comparator.Defects{FlipRate: 0.12})
+	d := Must(detect.NewDiagnosis(net, z))
+	Check(d.Add(z, detect.Findings{Offsets: make([]float64, 16), FlipRates: slices.Repeat([]float64{0.12}, 16)}))
+	for output, report := range Must(d.Report()) {
+		require.Equal(t, detect.Sound, report.Verdict, output)
+	}
+}
