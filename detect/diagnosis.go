@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/onebit-mimo/onebit/comparator"
 	"github.com/onebit-mimo/onebit/internal/check"
 	"github.com/onebit-mimo/onebit/internal/model/learn"
@@ -13,9 +15,9 @@ import (
 // Verdict is what a [Diagnosis] says of one output of a board.
 type Verdict int
 
-// The verdicts. An output with an offset, or with occasional flips, is still Sound.
+// The verdicts. An output with an offset, or with occasional flips, is still Healthy.
 const (
-	Sound    Verdict = iota
+	Healthy  Verdict = iota
 	Inverted         // it gives -1 for +1
 	Stuck            // it hardly ever changes
 	Miswired         // it changes, but not with the samples that the network gives it
@@ -24,6 +26,18 @@ const (
 // String returns "ok", "inverted", "stuck" or "miswired".
 func (v Verdict) String() string {
 	return check.EnumName("Verdict", v, "ok", "inverted", "stuck", "miswired")
+}
+
+// polarity returns the factor that makes an output right, or 0 if none does.
+func (v Verdict) polarity() float64 {
+	switch v {
+	case Healthy:
+		return 1
+	case Inverted:
+		return -1
+	case Stuck, Miswired:
+	}
+	return 0
 }
 
 // OutputReport is what a capture shows of one output. The offset of a stuck or miswired output means nothing.
@@ -51,22 +65,21 @@ const (
 //
 // The first needs no channel. Where a comparator's two ADCs differ, its own output is known, and that shows
 // which of the three are inverted, and whether they share their samples. [NewDiagnosis] looks for this, and
-// [Diagnosis.Correct] undoes the inversions. A receiver needs that help if many outputs are inverted, as on a
+// [Diagnosis.UndoInversions] undoes the inversions. A receiver needs that help if many outputs are inverted, as on a
 // board whose comparators all have the other convention. Large offsets can hide this evidence, but cannot fake it.
 //
-// The second is the [Findings] of each block, from a joint receiver [WithUnknownBoard] or from [Examine].
+// The second is the [Findings] of each block, from a joint receiver [WithUnknownBoard] or from [ExamineBoard].
 // [Diagnosis.Add] pools them, and [Diagnosis.Report] gives the verdicts.
 //
 // With an unknown channel, inverting both ADCs of an antenna is the same as negating its channel, unless
 // comparators tie them to other antennas. On an antenna without such a comparator, one inverted ADC is
 // found, but may be taken for the other. A board on which all outputs are inverted is sound.
 //
-// Correct may be called from several goroutines at once. Add changes the diagnosis, and so serves one.
+// Add changes the diagnosis, so it and Report serve one goroutine. Any others may call UndoInversions meanwhile.
 type Diagnosis struct {
-	adcs   int
-	wiring learn.Wiring
-	slots  int
-	sums   []float64 // of each output, over those slots
+	adcs    int
+	wiring  learn.Wiring
+	balance balance // over all blocks
 
 	fitting, suspect pooledFindings
 }
@@ -99,7 +112,7 @@ func NewDiagnosis(net *comparator.Network, z []float64) (*Diagnosis, error) {
 	return &Diagnosis{
 		adcs:    2 * net.Antennas(),
 		wiring:  learn.CheckWiring((*signs.Front)(net), z),
-		sums:    make([]float64, outputs),
+		balance: newBalance(outputs),
 		fitting: newPooledFindings(outputs),
 		suspect: newPooledFindings(outputs),
 	}, nil
@@ -116,8 +129,9 @@ func checkVectors(z []float64, outputs int) error {
 	return checkSigns(z)
 }
 
-// Correct negates the outputs that [NewDiagnosis] found inverted, in vectors z that are laid end to end.
-func (d *Diagnosis) Correct(z []float64) error {
+// UndoInversions negates the outputs that [NewDiagnosis] found inverted, in vectors z that are laid end to end.
+// Any that only the findings show stay as they are, since the receiver has learnt those by itself.
+func (d *Diagnosis) UndoInversions(z []float64) error {
 	polarities := check.OrZero(d).wiring.Polarities
 	if err := checkVectors(z, len(polarities)); err != nil {
 		return err
@@ -130,7 +144,7 @@ func (d *Diagnosis) Correct(z []float64) error {
 	return nil
 }
 
-// Add takes in one block: its outputs z after [Diagnosis.Correct], and the findings on those.
+// Add takes in one block: its outputs z after [Diagnosis.UndoInversions], and the findings on those.
 func (d *Diagnosis) Add(z []float64, findings Findings) error {
 	outputs := len(check.OrZero(d).wiring.Polarities)
 	if err := checkVectors(z, outputs); err != nil {
@@ -144,12 +158,9 @@ func (d *Diagnosis) Add(z []float64, findings Findings) error {
 		return err
 	}
 
-	for vector := range slices.Chunk(z, outputs) {
-		d.slots++
-		for output, sign := range vector {
-			d.sums[output] += sign
-		}
-	}
+	ofBlock := newBalance(outputs)
+	ofBlock.add(z)
+	d.balance.add(z)
 	pool := &d.fitting
 	if findings.Suspect {
 		pool = &d.suspect
@@ -157,11 +168,15 @@ func (d *Diagnosis) Add(z []float64, findings Findings) error {
 	pool.blocks++
 	for output, flipRate := range findings.FlipRates {
 		if d.wiring.Polarities[output] < 0 {
-			flipRate = 1 - flipRate // as it was before the correction
+			flipRate = 1 - flipRate // as the board gave it
+		}
+		vote := verdictOf(flipRate)
+		if ofBlock.stuck(output) {
+			vote = Stuck
 		}
 		pool.offsets[output] += findings.Offsets[output]
 		pool.flipRates[output] += flipRate
-		pool.votes[output][verdictOf(flipRate)]++
+		pool.votes[output][vote]++
 	}
 	return nil
 }
@@ -170,7 +185,7 @@ func (d *Diagnosis) Add(z []float64, findings Findings) error {
 func verdictOf(flipRate float64) Verdict {
 	switch {
 	case flipRate < miswiredRate:
-		return Sound
+		return Healthy
 	case flipRate > 1-miswiredRate:
 		return Inverted
 	}
@@ -195,14 +210,14 @@ func (d *Diagnosis) Report() ([]OutputReport, error) {
 			FlipRate: pool.flipRates[output] / float64(pool.blocks),
 			Verdict:  Verdict(slices.Index(votes[:], slices.Max(votes[:]))),
 		}
-		if d.stuck(output) {
+		if reports[output].Verdict == Stuck || d.balance.stuck(output) {
 			reports[output] = OutputReport{FlipRate: 0.5, Verdict: Stuck}
 		}
 	}
 
 	adcPolarities := make([]float64, d.adcs)
 	for adc := range adcPolarities {
-		adcPolarities[adc] = [...]float64{Sound: 1, Inverted: -1, Stuck: 0, Miswired: 0}[reports[adc].Verdict]
+		adcPolarities[adc] = reports[adc].Verdict.polarity()
 	}
 	for _, output := range d.wiring.Disagreeing(adcPolarities, disagreeingRate) {
 		reports[output].Verdict = Miswired
@@ -210,9 +225,27 @@ func (d *Diagnosis) Report() ([]OutputReport, error) {
 	return reports, nil
 }
 
-// stuck reports whether an output has hardly changed, over all blocks.
-func (d *Diagnosis) stuck(output int) bool {
-	mean := d.sums[output] / float64(d.slots)
+// balance is the sum of each output over some slots.
+type balance struct {
+	slots int
+	sums  []float64
+}
+
+func newBalance(outputs int) balance { return balance{sums: make([]float64, outputs)} }
+
+func (b *balance) add(z []float64) {
+	for vector := range slices.Chunk(z, len(b.sums)) {
+		b.slots++
+		floats.Add(b.sums, vector)
+	}
+}
+
+// stuck reports whether an output has hardly changed, in enough slots to tell.
+func (b *balance) stuck(output int) bool {
+	if b.slots < fewestSlots {
+		return false
+	}
+	mean := b.sums[output] / float64(b.slots)
 	rarerShare := (1 - math.Abs(mean)) / 2
-	return d.slots >= fewestSlots && rarerShare < stuckShare
+	return rarerShare < stuckShare
 }

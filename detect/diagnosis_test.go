@@ -18,7 +18,7 @@ import (
 // corrected returns the outputs that a diagnosis of z inverts.
 func corrected(net *comparator.Network, z []float64) (outputs []int) {
 	ones := slices.Repeat([]float64{1}, net.Outputs())
-	Check(Must(detect.NewDiagnosis(net, z)).Correct(ones))
+	Check(Must(detect.NewDiagnosis(net, z)).UndoInversions(ones))
 	for output, sign := range ones {
 		if sign < 0 {
 			outputs = append(outputs, output)
@@ -85,7 +85,7 @@ func TestExamineFindsOffsetsAndFlipRates(t *testing.T) {
 		}
 	}
 
-	findings := Must(detect.Examine(net, clean, z, noiseVar, 0.09))
+	findings := Must(detect.ExamineBoard(net, clean, z, noiseVar, 0.09))
 	require.False(t, findings.Suspect)
 	require.InDelta(t, 1, findings.Misfit, 0.1)
 	require.Greater(t, findings.FlipRates[0], 0.99)
@@ -94,7 +94,7 @@ func TestExamineFindsOffsetsAndFlipRates(t *testing.T) {
 	stdErr := 1 / math.Sqrt(vectors*0.36/math.Sqrt(noiseVar/2))
 	require.InDeltaSlice(t, offsets, findings.Offsets, 5*stdErr)
 
-	require.True(t, Must(detect.Examine(net, Symbols(rng, len(clean), 2), z, noiseVar, 0.09)).Suspect)
+	require.True(t, Must(detect.ExamineBoard(net, Symbols(rng, len(clean), 2), z, noiseVar, 0.09)).Suspect)
 }
 
 func TestAVerdictIsThatOfMostBlocksThatFit(t *testing.T) {
@@ -110,7 +110,7 @@ func TestAVerdictIsThatOfMostBlocksThatFit(t *testing.T) {
 		Check(d.Add(z, detect.Findings{Offsets: make([]float64, 4), FlipRates: []float64{0.5, 0.5, 1, 0}, Suspect: true}))
 	}
 	report := Must(d.Report())
-	for output, want := range []detect.Verdict{detect.Sound, detect.Inverted, detect.Miswired, detect.Stuck} {
+	for output, want := range []detect.Verdict{detect.Healthy, detect.Inverted, detect.Miswired, detect.Stuck} {
 		require.Equal(t, want, report[output].Verdict, output)
 	}
 	require.InDelta(t, 0.1, report[0].Offset, 1e-12)
@@ -158,6 +158,6 @@ func TestABoardThatIsNoisyAllOverHasNoComparatorThatDisagrees(t *testing.T) {
 	d := Must(detect.NewDiagnosis(net, z))
 	Check(d.Add(z, detect.Findings{Offsets: make([]float64, 16), FlipRates: slices.Repeat([]float64{0.12}, 16)}))
 	for output, report := range Must(d.Report()) {
-		require.Equal(t, detect.Sound, report.Verdict, output)
+		require.Equal(t, detect.Healthy, report.Verdict, output)
 	}
 }

@@ -15,18 +15,18 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
 
-// A block is suspect if its Misfit is over suspectMisfit. At 16x4 with 100 vectors, chance moves that
-// median by under a tenth, and a wrong channel at least doubles it from 0 dB up.
+// A block is suspect if its Misfit is over suspectMisfit. At 16x4 with 100 vectors, a wrong channel gives more
+// from 0 dB up, and an SNR of 10 dB that is taken for 20 gives less.
 const suspectMisfit = 1.5
 
-// Examine returns what one block says of a board where the signal is known, so that there is no joint
+// ExamineBoard returns what one block says of a board where the signal is known, so that there is no joint
 // receiver to ask. The vectors y are what the antennas would receive without noise: Hx for a known channel, and
 // symbols that are known or have been detected. The outputs z are the board's for the same vectors.
 //
 // The findings have Offsets and FlipRates, as under [WithUnknownBoard] with the same offsetVar, and no Powers or
 // Carriers. Their Misfit is how often the median output contradicts y, over how often the noise would make it. So a
 // few faulty outputs do not make a block Suspect, but a wrong channel does.
-func Examine(net *comparator.Network, y []complex128, z []float64, noiseVar, offsetVar float64) (Findings, error) {
+func ExamineBoard(net *comparator.Network, y []complex128, z []float64, noiseVar, offsetVar float64) (Findings, error) {
 	if net.Antennas() == 0 {
 		return Findings{}, check.Unmade("net")
 	}
@@ -62,9 +62,8 @@ func Examine(net *comparator.Network, y []complex128, z []float64, noiseVar, off
 	for output, fault := range board.FitKnown(s, inputs, outputs, realNoiseVar) {
 		findings.Offsets = append(findings.Offsets, unit*fault.Offset)
 		findings.FlipRates = append(findings.FlipRates, fault.FlipRate)
-		fault.InputVar += realNoiseVar
-		fault.FlipRate = sound.FlipRate
-		misfits = append(misfits, misfitOf(inputs, outputs, output, fault))
+		ifSound := ep.Fault{Offset: fault.Offset, InputVar: fault.InputVar + realNoiseVar, FlipRate: sound.FlipRate}
+		misfits = append(misfits, misfitOf(inputs, outputs, output, ifSound))
 	}
 	slices.Sort(misfits)
 	findings.Misfit = misfits[len(misfits)/2]
@@ -90,16 +89,17 @@ func inputsOf(s *dense.Scratch, front *signs.Front, y []complex128) dense.Matrix
 }
 
 // misfitOf returns how often one output contradicts its input, over how often the given fault would make it.
-// Both counts start at 1, so that a short block at a high SNR has a ratio near 1.
+// Both counts start at a tenth of the slots and one more, so that a few rare errors do not count for much.
 func misfitOf(inputs, outputs dense.Matrix, output int, fault ep.Fault) float64 {
-	seen, expected := 1.0, 1.0
+	seen := 1 + float64(inputs.Rows)/10
+	expected := seen
 	for slot := range inputs.Rows {
 		input := inputs.At(slot, output) + fault.Offset
 		if input*outputs.At(slot, output) < 0 {
 			seen++
 		}
 		byNoise := distuv.UnitNormal.CDF(-math.Abs(input) / math.Sqrt(fault.InputVar))
-		expected += fault.FlipRate + (1-2*fault.FlipRate)*byNoise
+		expected += fault.WithFlips(byNoise)
 	}
 	return seen / expected
 }

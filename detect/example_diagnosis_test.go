@@ -37,13 +37,13 @@ func ExampleDiagnosis() {
 	diagnosis, _ := detect.NewDiagnosis(net, z)
 
 	// Each block takes these three steps.
-	_ = diagnosis.Correct(z)
+	_ = diagnosis.UndoInversions(z)
 	_, findings, _ := receiver.Learn(make([]float64, len(bits)), z, nil)
 	_ = diagnosis.Add(z, findings)
 
 	report, _ := diagnosis.Report()
 	for output, state := range report {
-		if state.Verdict != detect.Sound {
+		if state.Verdict != detect.Healthy {
 			fmt.Println("output", output, "is", state.Verdict)
 		}
 	}
@@ -52,7 +52,7 @@ func ExampleDiagnosis() {
 	// output 40 is inverted
 }
 
-func ExampleExamine() {
+func ExampleExamineBoard() {
 	rng := rand.New(rand.NewPCG(1, 2))
 	net, _ := comparator.New(1, nil)
 
@@ -66,7 +66,7 @@ func ExampleExamine() {
 	z := make([]float64, len(y)*net.Outputs())
 	_ = board.QuantizeBatch(z, y, rng)
 
-	findings, _ := detect.Examine(net, y, z, 0.01, 0.01)
+	findings, _ := detect.ExamineBoard(net, y, z, 0.01, 0.01)
 	fmt.Printf("flip rates %.1f\n", findings.FlipRates)
 	// Output:
 	// flip rates [0.0 1.0]

@@ -26,7 +26,8 @@ type Findings struct {
 	Offsets, FlipRates []float64
 
 	// Misfit is how far the worst user's symbols lie from its constellation and its pilots: their mean square
-	// distance, over what the model expects. It is near 1 if the block fits the model.
+	// distance, over what the model expects. It is near 1 if the block fits the model. [ExamineBoard]
+	// has a measure of its own, on the same scale.
 	Misfit float64
 
 	// Suspect says that the Misfit is too large for chance, so that the LLRs should not be trusted. The

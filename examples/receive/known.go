@@ -24,7 +24,7 @@ type known struct {
 	*setting
 	channels [][]*channel.Matrix // the taps of each block, or of one for all
 	impaired *comparator.Network // as the detector takes it
-	sound    *comparator.Network // as Examine takes it
+	sound    *comparator.Network // as ExamineBoard takes it
 }
 
 // batchDetector is what List and OFDMEP have in common.
@@ -73,7 +73,7 @@ func (k *known) examine(taps []*channel.Matrix, llr, z, priors []float64) (detec
 	if err != nil {
 		return detect.Findings{}, err
 	}
-	return detect.Examine(k.sound, y, z, k.noiseVar, k.offsetVar())
+	return detect.ExamineBoard(k.sound, y, z, k.noiseVar, k.offsetVar())
 }
 
 // powersOf returns the mean power of each user's channel, over all its taps.

@@ -34,7 +34,7 @@ type received struct {
 func (r *receiver) receive(ctx context.Context, block int, rows []float64) (result received, err error) {
 	result.z = r.withoutPrefixes(rows, r.net.Outputs())
 	if r.diagnosis != nil {
-		if err := r.diagnosis.Correct(result.z); err != nil {
+		if err := r.diagnosis.UndoInversions(result.z); err != nil {
 			return result, err
 		}
 	}

@@ -77,7 +77,7 @@ func describeBoard(outputs []detect.OutputReport) string {
 	for i, output := range outputs {
 		numbers[output.Verdict] = append(numbers[output.Verdict], i)
 	}
-	parts := []string{fmt.Sprintf("%d of %d outputs are ok", len(numbers[detect.Sound]), len(outputs))}
+	parts := []string{fmt.Sprintf("%d of %d outputs are ok", len(numbers[detect.Healthy]), len(outputs))}
 	for _, verdict := range []detect.Verdict{detect.Inverted, detect.Stuck, detect.Miswired} {
 		if numbers[verdict] != nil {
 			parts = append(parts, fmt.Sprintf("%v: %s", verdict, spans(numbers[verdict])))

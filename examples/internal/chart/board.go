@@ -15,7 +15,7 @@ import (
 
 // verdictStyles tells the verdicts apart by shape as well as by colour.
 var verdictStyles = [...]draw.GlyphStyle{
-	detect.Sound:    {Color: palette[0], Radius: 2.5, Shape: draw.CircleGlyph{}},
+	detect.Healthy:  {Color: palette[0], Radius: 2.5, Shape: draw.CircleGlyph{}},
 	detect.Inverted: {Color: palette[1], Radius: 4.5, Shape: draw.PyramidGlyph{}},
 	detect.Stuck:    {Color: palette[5], Radius: 4, Shape: draw.CrossGlyph{}},
 	detect.Miswired: {Color: palette[3], Radius: 4, Shape: draw.BoxGlyph{}},
@@ -30,7 +30,7 @@ func WriteBoard(w io.Writer, path string, adcs int, outputs []detect.OutputRepor
 	for i, output := range outputs {
 		verdict := output.Verdict
 		flipRates[verdict] = append(flipRates[verdict], plotter.XY{X: float64(i), Y: output.FlipRate})
-		if verdict == detect.Sound || verdict == detect.Inverted { // The others' offsets mean nothing.
+		if verdict == detect.Healthy || verdict == detect.Inverted { // The others' offsets mean nothing.
 			offsets[verdict] = append(offsets[verdict], plotter.XY{X: float64(i), Y: 100 * output.Offset})
 			largest = max(largest, 100*math.Abs(output.Offset))
 		}

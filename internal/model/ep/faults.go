@@ -21,6 +21,11 @@ func (f Fault) Polarity() (sign, flipRate float64) {
 	return 1, f.FlipRate
 }
 
+// WithFlips returns the probability of an output's value, given what it would be without flips.
+func (f Fault) WithFlips(probability float64) float64 {
+	return f.FlipRate + (1-2*f.FlipRate)*probability
+}
+
 // OfDifference returns the offset and the variance that the fault adds to a row's difference of samples,
 // in the given unit.
 func (f Fault) OfDifference(r signs.Row, unit float64) (offset, variance float64) {

@@ -50,6 +50,6 @@ func decide(input, z, std float64, fault ep.Fault) decision {
 	t := z * (input + fault.Offset) / std
 	unflipped := distuv.UnitNormal.CDF(t)
 	kept := 1 - 2*fault.FlipRate
-	slope := kept * distuv.UnitNormal.Prob(t) * z / (std * (fault.FlipRate + kept*unflipped))
+	slope := kept * distuv.UnitNormal.Prob(t) * z / (std * fault.WithFlips(unflipped))
 	return decision{slope: slope, curvature: slope * (slope + z*t/std), unflipped: unflipped}
 }

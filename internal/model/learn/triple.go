@@ -55,6 +55,7 @@ func (t triple) relation() (best relation, convincing bool) {
 	var guesses []relation
 	for _, plusSign := range []float64{1, -1} {
 		for _, minusSign := range []float64{1, -1} {
+			// A sound comparator is never +1 while its Plus ADC is -1 and its Minus ADC +1, nor the reverse.
 			ruledOut := combination{plus: -plusSign, minus: minusSign, own: 1}
 			contradictions := min(t.counts[ruledOut], t.counts[ruledOut.negated()])
 			guesses = append(guesses, relation{Row: t.Row, output: t.output, plusSign: plusSign, minusSign: minusSign, contradictions: contradictions})
@@ -69,9 +70,11 @@ func (t triple) relation() (best relation, convincing bool) {
 
 // errorRate returns how often the comparator is wrong where its output is known, given the product of its
 // ADCs' polarities. It is the least that the counts allow, for any offsets and either polarity of its own.
-// A product of 0 gives 0.
 func (t triple) errorRate(adcProduct float64) float64 {
 	const deviations = 2 // by which a count may exceed its mean
+	if adcProduct == 0 { // One of them cannot be trusted.
+		return 0
+	}
 	least := 1.0
 	for _, plus := range []float64{1, -1} {
 		high := t.counts[combination{plus: plus, minus: -plus * adcProduct, own: 1}]

@@ -41,7 +41,7 @@ var functions = []any{
 	comparator.New, comparator.Full, comparator.Random, comparator.Greedy, comparator.GreedyFixed, comparator.SequentialSINR, comparator.Neighbours, comparator.Parse, comparator.NewBoard,
 	detect.WithRounds, detect.NewLMMSE, detect.NewLinear, detect.NewUnquantized, detect.NewEP, detect.NewMAP, detect.NewGAMP,
 	detect.NewList, detect.WithCloseCalls, detect.WithSearch, detect.NewJoint, detect.WithPilotNetwork, detect.WithContext,
-	detect.WithDrift, detect.WithUnknownBoard, detect.WithInterferers, detect.NewDiagnosis, detect.Examine,
+	detect.WithDrift, detect.WithUnknownBoard, detect.WithInterferers, detect.NewDiagnosis, detect.ExamineBoard,
 	estimate.DFT, estimate.ZadoffChu, estimate.Decompose, estimate.Kappa, estimate.NewLMMSE, estimate.NewSwitchedLMMSE, estimate.NewUnquantized, estimate.NewLeastSquares,
 	estimate.NewEP, estimate.NewSwitchedEP, estimate.NewMultiBit, estimate.NewTracker,
 	comparator.GreedyOFDM, detect.NewOFDMLMMSE, detect.NewOFDMUnquantized, detect.NewOFDMEP, detect.NewOFDMJoint, estimate.NewOFDMLinear, estimate.NewOFDMEP, estimate.NewOFDMUnquantized,
