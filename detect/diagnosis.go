@@ -52,6 +52,9 @@ const (
 	// whole RMS still leaves that value 16%, and would then hide it in fewestSlots once in 70,000 times.
 	stuckShare, fewestSlots = 0.01, 64
 
+	// A stuck output is wrong half the time.
+	stuckFlipRate = 0.5
+
 	// A block votes for Miswired if the flip rate is over miswiredRate from both 0 and 1. A comparator
 	// with one wrong input is wrong a third of the time, and one with two half the time.
 	miswiredRate = 0.175
@@ -173,6 +176,7 @@ func (d *Diagnosis) Add(z []float64, findings Findings) error {
 		vote := verdictOf(flipRate)
 		if ofBlock.stuck(output) {
 			vote = Stuck
+			flipRate = stuckFlipRate
 		}
 		pool.offsets[output] += findings.Offsets[output]
 		pool.flipRates[output] += flipRate
@@ -193,7 +197,7 @@ func verdictOf(flipRate float64) Verdict {
 }
 
 // Report returns the state of each output as the board gave it, before any correction. Offsets and flip rates
-// are means over the blocks, and a verdict is the one that most blocks give. Blocks whose findings are Suspect
+// are means over the blocks, and a verdict is the one that most blocks give, or in a tie Stuck. Blocks whose findings are Suspect
 // count only if all are. It is an error if no block has been added.
 func (d *Diagnosis) Report() ([]OutputReport, error) {
 	pool := check.OrZero(d).fitting
@@ -210,8 +214,8 @@ func (d *Diagnosis) Report() ([]OutputReport, error) {
 			FlipRate: pool.flipRates[output] / float64(pool.blocks),
 			Verdict:  Verdict(slices.Index(votes[:], slices.Max(votes[:]))),
 		}
-		if reports[output].Verdict == Stuck || d.balance.stuck(output) {
-			reports[output] = OutputReport{FlipRate: 0.5, Verdict: Stuck}
+		if votes[Stuck] == slices.Max(votes[:]) || d.balance.stuck(output) {
+			reports[output] = OutputReport{FlipRate: stuckFlipRate, Verdict: Stuck}
 		}
 	}
 

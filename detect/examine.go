@@ -16,7 +16,7 @@ import (
 )
 
 // A block is suspect if its Misfit is over suspectMisfit. At 16x4 with 100 vectors, a wrong channel gives more
-// from 0 dB up, and an SNR of 10 dB that is taken for 20 gives less.
+// in all blocks at 10 dB and in most at 0 dB. An SNR of 10 dB that is taken for 20 gives less.
 const suspectMisfit = 1.5
 
 // ExamineBoard returns what one block says of a board where the signal is known, so that there is no joint
