@@ -4,6 +4,7 @@ import (
 	"image/color"
 	"io"
 	"math"
+	"strconv"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
@@ -38,9 +39,11 @@ func WriteBoard(w io.Writer, path string, adcs int, outputs []detect.OutputRepor
 	upper := boardPanel(adcs, len(outputs), offsets, -1.1*largest, 1.1*largest)
 	upper.Title.Text = "The board's outputs"
 	upper.Y.Label.Text = "offset (% of the samples' RMS)"
-	lower := boardPanel(adcs, len(outputs), flipRates, -0.05, 1.05)
+	lower := boardPanel(adcs, len(outputs), flipRates, -0.05, 1.15)
 	lower.Y.Label.Text = "flip rate"
 	lower.X.Label.Text = "output: ADCs left of the dashed line, comparators right of it"
+
+	lower.Add(faultLabels(outputs))
 
 	legend := plot.NewLegend()
 	legend.Top, legend.Left = true, true
@@ -74,4 +77,23 @@ func boardPanel(adcs, outputs int, points []plotter.XYs, low, high float64) *plo
 	p.X.Min, p.X.Max = -1, float64(outputs)
 	p.Y.Min, p.Y.Max = low, high
 	return p
+}
+
+// faultLabels writes its number above each faulty output's flip rate, unless they are too many to read.
+func faultLabels(outputs []detect.OutputReport) *plotter.Labels {
+	const most = 16
+	style := plot.New().X.Tick.Label
+	style.XAlign, style.YAlign = draw.XCenter, draw.YBottom
+	labels := &plotter.Labels{Offset: vg.Point{Y: 5}}
+	for i, output := range outputs {
+		if output.Verdict != detect.Healthy {
+			labels.XYs = append(labels.XYs, plotter.XY{X: float64(i), Y: output.FlipRate})
+			labels.Labels = append(labels.Labels, strconv.Itoa(i))
+			labels.TextStyle = append(labels.TextStyle, style)
+		}
+	}
+	if len(labels.XYs) > most {
+		return new(plotter.Labels)
+	}
+	return labels
 }
