@@ -6,87 +6,108 @@ import (
 	"fmt"
 	"io"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/onebit-mimo/onebit/examples/internal/cli"
 	"github.com/onebit-mimo/onebit/examples/receive/internal/capture"
 	"github.com/onebit-mimo/onebit/examples/receive/internal/framing"
 )
 
-// locate returns the blocks of a capture, and notes the rows that lie outside them.
-func (c *config) locate(ctx context.Context, recorded *capture.Capture, s *setting, d detector, notes io.Writer) (framing.Blocks, error) {
-	blocks := framing.Blocks{First: c.start, Count: max(recorded.Slots-c.start, 0) / s.rows()}
-	j, hasPilots := d.(*joint)
-	switch {
-	case blocks.Count == 0, !hasPilots, c.Given["start"]:
-	case s.pilotSymbols*s.usedTones() <= s.users:
-		cli.Note(notes, "the pilots are no longer than the users are many, and so cannot show where a block starts; the first is taken to start at row 0, or at -start")
-	default:
-		var err error
-		if blocks, err = j.findBlocks(ctx, recorded, s); err != nil {
-			return blocks, err
-		}
+// findBlocks returns the blocks of a capture, and notes the rows that lie outside them.
+func (c *config) findBlocks(ctx context.Context, recorded *capture.Capture, r *receiver, notes io.Writer) (blocks framing.Blocks, err error) {
+	blocks = framing.Blocks{First: c.start, Count: max(recorded.Slots-c.start, 0) / r.rows()}
+	if blocks.Count > 0 {
+		blocks, err = r.detector.locate(ctx, recorded, blocks, !c.Given["start"], notes)
+	}
+	if err != nil {
+		return blocks, err
 	}
 	if blocks.Count == 0 {
-		return blocks, fmt.Errorf("the capture has %d rows, and no whole block of %d from row %d on; see -vectors", recorded.Slots, s.rows(), blocks.First)
+		return blocks, fmt.Errorf("the capture has %d rows, and no whole block of %d from row %d on; see -vectors", recorded.Slots, r.rows(), blocks.First)
 	}
 
 	if blocks.First > 0 && !c.Given["start"] {
-		cli.Note(notes, fmt.Sprintf("the first %d rows come before the first block's pilots, and are skipped", blocks.First))
+		text := fmt.Sprintf("skipped %s before the first block's pilots", counted(blocks.First, "row"))
+		if blocks.First >= r.rows() {
+			text += "; if they hold blocks too, the recorder lost or added a row after those"
+		}
+		cli.Note(notes, text)
 	}
-	switch left := recorded.Slots - blocks.First - blocks.Count*s.rows(); {
-	case left >= s.rows():
-		cli.Note(notes, fmt.Sprintf("the last %d rows have no pilots where the next blocks would start, and are skipped; if the signal goes on, a row was lost or added there", left))
-	case left > 0:
-		cli.Note(notes, fmt.Sprintf("the last %d rows are no whole block, and are skipped", left))
-	}
-	if k, isKnown := d.(*known); isKnown && len(k.channels) != 1 && len(k.channels) != blocks.Count {
-		return blocks, fmt.Errorf("the capture has %d blocks of %d rows, and %s has %d channels; want one for each block, or one for all",
-			blocks.Count, s.rows(), c.channel.Path, len(k.channels))
+	if left := recorded.Slots - blocks.First - blocks.Count*r.rows(); left > 0 {
+		text := fmt.Sprintf("skipped %s after the last block", counted(left, "row"))
+		if left >= r.rows() {
+			text += ", with no pilots where the next would start; if the signal goes on, the recorder lost or added a row, and the last block may be wrong from there on"
+		}
+		cli.Note(notes, text)
 	}
 	return blocks, nil
 }
 
-// findBlocks looks for the pilots.
-func (j *joint) findBlocks(ctx context.Context, recorded *capture.Capture, s *setting) (framing.Blocks, error) {
-	pattern, err := j.pattern(s)
-	if err != nil {
-		return framing.Blocks{}, err
+// locate takes the blocks as they come, and requires a channel for each.
+func (k *known) locate(_ context.Context, _ *capture.Capture, whole framing.Blocks, _ bool, _ io.Writer) (framing.Blocks, error) {
+	if len(k.channels) != 1 && len(k.channels) != whole.Count {
+		return whole, fmt.Errorf("the capture has %s of %d rows, and -channel has %d channels; want one for each block, or one for all",
+			counted(whole.Count, "block"), k.rows(), len(k.channels))
 	}
+	return whole, nil
+}
+
+// locate looks for the pilots. If the start is given, it only says which blocks lack them.
+func (j *joint) locate(ctx context.Context, recorded *capture.Capture, whole framing.Blocks, guessed bool, notes io.Writer) (framing.Blocks, error) {
+	if j.pilotSymbols*j.usedTones() <= j.users {
+		if guessed {
+			cli.Note(notes, "the pilots are no longer than the users are many, and so cannot show where a block starts; the first is taken to start at row 0, or at -start")
+		}
+		return whole, nil
+	}
+	pattern, err := j.pattern()
+	if err != nil {
+		return whole, err
+	}
+	if !guessed {
+		return framing.From(ctx, recorded, pattern, whole.First)
+	}
+
 	blocks, err := framing.Find(ctx, recorded, pattern)
 	if _, wrongPeriod := errors.AsType[*framing.PeriodError](err); wrongPeriod {
 		err = fmt.Errorf("%w; check -vectors, and under OFDM -prefix", err)
 	}
 	if errors.Is(err, framing.ErrNoPilots) {
-		err = fmt.Errorf("%w in the capture's %d rows. Check -pilots, that the ADCs' real parts come before their imaginary parts, and that each slot has just one row. "+
-			"If the pilots are too short or too weak to find, give -start", err, recorded.Slots)
+		err = fmt.Errorf("%w in the capture's %d rows (%s). Check -pilots, that each slot has just one row, that the ADCs of all real parts come first, "+
+			"and that the imaginary parts are not negated. If the pilots are too short or too weak to find, give -start", err, recorded.Slots, recorded.Form)
 	}
 	return blocks, err
 }
 
 // pattern returns what marks the start of a block. Of long pilots it has only so many that a carrier offset
 // turns them by about a radian, since the search takes the channel to hold still.
-func (j *joint) pattern(s *setting) (framing.Pattern, error) {
+func (j *joint) pattern() (framing.Pattern, error) {
 	const decoys, leastPerUser = 24, 4
-	symbols := s.pilotSymbols
+	symbols := j.pilotSymbols
 	if j.drift.Carrier*float64(symbols) > 1 {
-		symbols = min(max(int(1/j.drift.Carrier), 1+leastPerUser*s.users/s.usedTones()), symbols)
+		coherent := int(1 / j.drift.Carrier)
+		fewest := 1 + leastPerUser*j.users/j.usedTones()
+		symbols = min(symbols, max(coherent, fewest))
 	}
-	pilots := j.pilots[:symbols*s.usedTones()*s.users]
+	pilots := j.pilots[:symbols*j.usedTones()*j.users]
 
 	// The first prefix is left out, as it overlaps the symbol before.
-	p := framing.Pattern{Antennas: s.net.Antennas(), Outputs: s.net.Outputs(), Users: s.users, Period: s.rows(), Lead: s.prefix, Profile: j.profile}
-	samples, err := s.modulate(pilots, s.prefix)
+	p := framing.Pattern{Antennas: j.net.Antennas(), Outputs: j.net.Outputs(), Users: j.users, Period: j.rows(), Lead: j.prefix, Profile: j.profile}
+	if slices.Min(j.profile) == slices.Max(j.profile) { // Any other profile expects its first path at once.
+		p.Margin = j.prefix / 2
+	}
+	samples, err := j.modulate(pilots, j.prefix)
 	if err != nil {
 		return p, err
 	}
-	p.Pilots = samples[s.prefix*s.users:]
+	p.Pilots = samples[j.prefix*j.users:]
 	src := rand.NewPCG(0, 1) // not the stream of any -seed
 	for range decoys {
-		samples, err := s.modulate(scramble(src, pilots, s.users), s.prefix)
+		samples, err := j.modulate(scramble(src, pilots, j.users), j.prefix)
 		if err != nil {
 			return p, err
 		}
-		p.Decoys = append(p.Decoys, samples[s.prefix*s.users:])
+		p.Decoys = append(p.Decoys, samples[j.prefix*j.users:])
 	}
 	return p, nil
 }

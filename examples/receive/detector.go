@@ -12,12 +12,18 @@ import (
 	"github.com/onebit-mimo/onebit/comparator"
 	"github.com/onebit-mimo/onebit/detect"
 	"github.com/onebit-mimo/onebit/examples/internal/cli"
+	"github.com/onebit-mimo/onebit/examples/receive/internal/capture"
+	"github.com/onebit-mimo/onebit/examples/receive/internal/framing"
 )
 
 // detector detects one block at a time, from pilots or from a known channel. It may be shared between goroutines.
 type detector interface {
 	// detect sets the LLRs of a block's data, from its outputs z without their prefixes. The priors may be nil.
 	detect(block int, llr, z, priors []float64) (detection, error)
+	// locate returns the blocks of a capture, given all the whole ones from a start that may only be a guess.
+	locate(ctx context.Context, recorded *capture.Capture, whole framing.Blocks, guessed bool, notes io.Writer) (framing.Blocks, error)
+	// advice says which flags to check if most blocks do not fit.
+	advice() string
 }
 
 // detection is what a detector has made of a block, besides its LLRs.
@@ -37,9 +43,10 @@ type setting struct {
 	unaware       bool
 }
 
-// setPowers sets the samples' RMS, given the mean power of each sender's channel.
-func (s *setting) setPowers(powers []float64) {
-	signal := floats.Sum(powers) * float64(s.usedTones()) / float64(s.tones)
+// setPowers sets the samples' RMS, given the mean power of each user's channel. An interferer's is 1.
+func (s *setting) setPowers(powers []float64, interferers int) {
+	perTone := floats.Sum(powers) + float64(interferers)
+	signal := perTone * float64(s.usedTones()) / float64(s.tones)
 	s.rms = math.Sqrt((signal + s.noiseVar) / 2)
 }
 
@@ -78,7 +85,7 @@ func (c *config) newDetector(ctx context.Context, stdout, stderr io.Writer) (*se
 	if s.noiseVar, err = channel.NoiseVar(c.snr); err != nil {
 		return nil, nil, err
 	}
-	if s.frame, err = c.newFrame(); err != nil {
+	if s.frame, err = c.newFrame(nil); err != nil {
 		return nil, nil, err
 	}
 	if c.knownChannel() {

@@ -102,7 +102,7 @@ func (c *config) addCommon() {
 	f.Section("Common")
 	f.Text("network", "text or JSON `file` of the board's network, as wiring saves it", &c.network)
 	cli.Define(f, "vectors", "", "`number` of data vectors in a block", &c.vectors, cli.Count[int])
-	cli.Define(f, "snr", "10", "in `dB`, per user and antenna; it need not be exact", &c.snr, cli.Decibels)
+	cli.Define(f, "snr", "10", "in `dB`, per user and antenna; if unsure, guess low", &c.snr, cli.Decibels)
 	cli.One(f, "constellation", "qpsk", "`name` of the symbols", &c.constellation, cli.Constellations)
 	cli.Define(f, "start", "", "the `row` at which the first block starts, counted from 0, instead of a search for the pilots", &c.start, cli.Count[int])
 	cli.List(f, "columns", "", "`list` of each output's place among a CSV file's columns of logic levels, counted from 0, such as 0:63", &c.columns, cli.Ranges(cli.Count[int]))
@@ -190,7 +190,7 @@ func (c *config) addBand() {
 	f.Switch("null-dc", "tone 0 is empty, as in Wi-Fi", &b.nullDC)
 	cli.Define(f, "prefix", "0", "`number` of rows before each symbol that hold its cyclic prefix", &b.prefix, cli.Count[int])
 	cli.Define(f, "taps", "4", "the most `taps` that the channel has", &b.taps, cli.Count[int])
-	cli.One(f, "profile", "tdl-a", "`name` of the delay profile, instead of equal taps", &b.shape, cli.Shapes)
+	cli.One(f, "profile", "tdl-a", "`name` of the delay profile; this or -delay-spread replaces the equal -taps", &b.shape, cli.Shapes)
 	cli.Define(f, "delay-spread", "300", "the profile's RMS delay spread in `ns`", &b.spread, cli.DelaySpread)
 	cli.Define(f, "spacing", "30", "distance between tones in `kHz`, for a profile, for -delays or for a -carrier in Hz", &b.spacing, cli.Spacing)
 }

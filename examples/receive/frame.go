@@ -21,16 +21,15 @@ type frame struct {
 	pilotSymbols, dataSymbols int
 }
 
-// newFrame returns the frame of the flags, still without its users and its pilots.
-func (c *config) newFrame() (frame, error) {
+// newFrame returns the frame of the flags, still without its users and its pilots. The listed tones carry nothing.
+func (c *config) newFrame(empty []int) (frame, error) {
 	b := c.band
 	f := frame{tones: max(b.tones, 1), prefix: b.prefix, dataSymbols: c.vectors}
-	if !c.Given["used"] && !b.nullDC {
-		return f, nil
+	if b.nullDC && !slices.Contains(empty, 0) {
+		empty = append(slices.Clone(empty), 0)
 	}
-	var empty []int
-	if b.nullDC {
-		empty = []int{0}
+	if !c.Given["used"] && empty == nil {
+		return f, nil
 	}
 	available := b.tones - len(empty)
 	if !c.Given["used"] {

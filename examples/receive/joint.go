@@ -22,8 +22,9 @@ const usualFlatCarrier, usualWidebandCarrier = 0.0015, 0.02
 
 // joint is the detector of blocks that start with pilots. It has one of the two receivers.
 type joint struct {
-	flat     *detect.Joint
-	wideband *detect.OFDMJoint
+	*setting
+	flat *detect.Joint
+	ofdm *detect.OFDMJoint
 
 	pilots  []complex128
 	profile ofdm.Profile
@@ -31,17 +32,21 @@ type joint struct {
 }
 
 func (j *joint) detect(_ int, llr, z, priors []float64) (detection, error) {
-	if j.wideband != nil {
-		link, findings, err := j.wideband.Learn(llr, z, priors)
+	if j.ofdm != nil {
+		link, findings, err := j.ofdm.Learn(llr, z, priors)
 		return detection{taps: link.Taps, findings: findings}, err
 	}
 	link, findings, err := j.flat.Learn(llr, z, priors)
 	return detection{taps: []*channel.Matrix{link.H}, findings: findings}, err
 }
 
+func (j *joint) advice() string {
+	return "Check -pilots, -constellation and -snr, or allow for more with -carrier, -ageing, -interferers or under OFDM -taps"
+}
+
 // newJoint loads the pilots, and completes the setting.
 func (c *config) newJoint(ctx context.Context, s *setting, notes io.Writer) (j *joint, err error) {
-	j = new(joint)
+	j = &joint{setting: s}
 	if j.pilots, err = c.loadPilots(&s.frame, notes); err != nil {
 		return nil, err
 	}
@@ -55,7 +60,7 @@ func (c *config) newJoint(ctx context.Context, s *setting, notes io.Writer) (j *
 	if err != nil {
 		return nil, err
 	}
-	s.setPowers(append(slices.Clone(powers), float64(max(c.interferers, 0))))
+	s.setPowers(powers, c.interferers)
 	prior, err := channel.UserPowers(s.net.Antennas(), powers)
 	if err != nil {
 		return nil, err
@@ -72,8 +77,8 @@ func (c *config) newJoint(ctx context.Context, s *setting, notes io.Writer) (j *
 	var most int
 	if s.wideband() {
 		pilots := ofdm.Pilots{Tones: s.tones, Used: s.used, Users: s.users, X: j.pilots}
-		j.wideband, err = detect.NewOFDMJoint(net, pilots, j.profile, prior, 1, s.noiseVar, s.constellation, opts...)
-		most = j.wideband.MaxVectors()
+		j.ofdm, err = detect.NewOFDMJoint(net, pilots, j.profile, prior, 1, s.noiseVar, s.constellation, opts...)
+		most = j.ofdm.MaxVectors()
 	} else {
 		pilots := mat.NewCDense(s.pilotSymbols, s.users, j.pilots)
 		j.flat, err = detect.NewJoint(net, pilots, prior, 1, s.noiseVar, s.constellation, opts...)

@@ -16,8 +16,8 @@ import (
 )
 
 // With a known channel the board is not learnt in time for the decisions, and so each output is allowed at
-// least leastFlipRate. docs/choosing.md shows that it covers a stuck one.
-const leastFlipRate = 0.01
+// least unlearntFlipRate. docs/choosing.md shows that it covers a stuck one.
+const unlearntFlipRate = 0.01
 
 // known is the detector of blocks whose channels are given.
 type known struct {
@@ -33,24 +33,39 @@ type batchDetector interface {
 	ExtrinsicBatch(llr, z, priors []float64) error
 }
 
+// detect runs again if the first run shows an inverted output, and undoes that for the second. The findings are on z as given.
 func (k *known) detect(block int, llr, z, priors []float64) (detection, error) {
+	const surelyInverted = 0.9 // a flip rate
 	taps := k.channels[block%len(k.channels)]
-	d, err := k.detectorFor(taps)
-	if err != nil {
-		return detection{}, err
-	}
-	if priors == nil {
-		err = d.LLRBatch(llr, z)
-	} else {
-		err = d.ExtrinsicBatch(llr, z, priors)
-	}
-	if err != nil {
+	if err := k.setLLRs(taps, llr, z, priors); err != nil {
 		return detection{}, err
 	}
 	findings, err := k.examine(taps, llr, z, priors)
+	if err == nil && !k.unaware && !findings.Suspect && slices.Max(findings.FlipRates) > surelyInverted {
+		undone := slices.Clone(z)
+		for i := range undone {
+			if findings.FlipRates[i%k.net.Outputs()] > surelyInverted {
+				undone[i] = -undone[i]
+			}
+		}
+		err = k.setLLRs(taps, llr, undone, priors)
+	}
 	findings.Powers = powersOf(taps)
 	return detection{taps: taps, findings: findings}, err
 }
+
+func (k *known) setLLRs(taps []*channel.Matrix, llr, z, priors []float64) error {
+	d, err := k.detectorFor(taps)
+	if err != nil {
+		return err
+	}
+	if priors == nil {
+		return d.LLRBatch(llr, z)
+	}
+	return d.ExtrinsicBatch(llr, z, priors)
+}
+
+func (k *known) advice() string { return "Check -channel, -axes, -start, -constellation and -snr" }
 
 func (k *known) detectorFor(taps []*channel.Matrix) (batchDetector, error) {
 	if k.wideband() {
@@ -88,7 +103,11 @@ func powersOf(taps []*channel.Matrix) []float64 {
 // newKnown reads the channels, and completes the setting.
 func (c *config) newKnown(s *setting, stdout, stderr io.Writer) (k *known, err error) {
 	k = &known{setting: s}
-	if k.channels, err = c.readChannels(s.frame, stdout, stderr); err != nil {
+	var empty []int
+	if k.channels, empty, err = c.readChannels(s.frame, stdout, stderr); err != nil {
+		return nil, err
+	}
+	if s.frame, err = c.newFrame(empty); err != nil {
 		return nil, err
 	}
 	var antennas int
@@ -106,10 +125,10 @@ func (c *config) newKnown(s *setting, stdout, stderr io.Writer) (k *known, err e
 	if math.Abs(decibels) > unusual && !c.Given["normalize"] {
 		return nil, fmt.Errorf("the channels have a mean power of %.0f dB; give -normalize if -snr is their mean SNR, or -normalize=false if it is that of the symbols over the noise", decibels)
 	}
-	s.setPowers(powers)
+	s.setPowers(powers, 0)
 
 	defects := s.board
-	defects.FlipRate = max(defects.FlipRate, leastFlipRate)
+	defects.FlipRate = max(defects.FlipRate, unlearntFlipRate)
 	if k.impaired, err = s.assuming(defects); err != nil {
 		return nil, err
 	}
@@ -117,8 +136,8 @@ func (c *config) newKnown(s *setting, stdout, stderr io.Writer) (k *known, err e
 	return k, err
 }
 
-// readChannels returns the taps of each channel in the file.
-func (c *config) readChannels(f frame, stdout, stderr io.Writer) (channels [][]*channel.Matrix, err error) {
+// readChannels returns the taps of each channel in the file, and the tones that are empty in all.
+func (c *config) readChannels(f frame, stdout, stderr io.Writer) (channels [][]*channel.Matrix, empty []int, err error) {
 	layout := c.layout
 	layout.Path = c.channel.Path
 	layout.Variable = c.channel.Variable
@@ -130,6 +149,8 @@ func (c *config) readChannels(f frame, stdout, stderr io.Writer) (channels [][]*
 
 	var file chanfile.File
 	switch {
+	case f.wideband() && !layout.Wideband() && !layout.Has(chanfile.Tones):
+		err = errors.New("under OFDM, -axes must have taps or tones among them, as in -axes realizations,taps,antennas,users")
 	case f.wideband():
 		channels, file, err = layout.ReadWideband(c.users, 0, stdout, stderr)
 	case layout.Wideband() || layout.Has(chanfile.Tones):
@@ -140,11 +161,11 @@ func (c *config) readChannels(f frame, stdout, stderr io.Writer) (channels [][]*
 	}
 	switch {
 	case err != nil:
-		return nil, fmt.Errorf("-channel: %w", err)
+		return nil, nil, fmt.Errorf("-channel: %w", err)
 	case file.Blank > 0:
-		return nil, fmt.Errorf("%d channels of %s are all zeros, want one for each block", file.Blank, c.channel.Path)
+		return nil, nil, fmt.Errorf("%d channels of %s are all zeros, want one for each block", file.Blank, c.channel.Path)
 	case file.Tones != 0 && file.Tones != f.tones, file.Depth > f.tones:
-		return nil, fmt.Errorf("-tones is %d, and the channels of %s have %d tones or taps", f.tones, c.channel.Path, file.Depth)
+		return nil, nil, fmt.Errorf("-tones is %d, and the channels of %s have %d tones or taps; a response needs all tones, with zeros for the empty ones", f.tones, c.channel.Path, file.Depth)
 	}
-	return channels, nil
+	return channels, file.Empty, nil
 }

@@ -8,6 +8,8 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"slices"
+	"strings"
 
 	"github.com/onebit-mimo/onebit/examples/internal/cli"
 	"github.com/onebit-mimo/onebit/examples/receive/internal/capture"
@@ -25,12 +27,12 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	if err := c.checkOutputs(); err != nil {
 		return err
 	}
-	s := command{config: c, stdout: stdout, stderr: stderr}
-	defer s.drafts.discard()
+	cmd := command{config: c, stdout: stdout, stderr: stderr}
+	defer cmd.drafts.discard()
 	if c.capture.Path == "" {
-		return s.writePilots()
+		return cmd.writePilots()
 	}
-	return s.receiveCapture(ctx)
+	return cmd.receiveCapture(ctx)
 }
 
 // command is one run of the program.
@@ -41,98 +43,103 @@ type command struct {
 }
 
 // writePilots is a run without a capture.
-func (s *command) writePilots() error {
-	f, err := s.newFrame()
+func (c *command) writePilots() error {
+	f, err := c.newFrame(nil)
 	if err != nil {
 		return err
 	}
-	pilots, err := s.loadPilots(&f, s.stderr)
+	pilots, err := c.loadPilots(&f, c.stderr)
 	if err != nil {
 		return err
 	}
-	if err := s.drafts.addPilots(s.paths.pilots, f, pilots); err != nil {
+	if err := c.drafts.addPilots(c.paths.pilots, f, pilots); err != nil {
 		return err
 	}
-	if _, err := fmt.Fprintf(s.stdout, "%s: %d slots x %d users\n", s.paths.pilots, f.pilotSymbols, f.users); err != nil {
+	if err := c.drafts.commit(); err != nil {
 		return err
 	}
-	return s.drafts.commit()
+	var axes []string
+	for _, dimension := range f.dimensions("slot", f.pilotSymbols) {
+		axes = append(axes, counted(dimension.Length, dimension.Name))
+	}
+	_, err = fmt.Fprintf(c.stdout, "%s: %s\n", c.paths.pilots, strings.Join(axes, " x "))
+	return err
 }
 
-func (s *command) receiveCapture(ctx context.Context) error {
-	setting, detector, err := s.newDetector(ctx, s.stdout, s.stderr)
+func (c *command) receiveCapture(ctx context.Context) error {
+	setting, detector, err := c.newDetector(ctx, c.stdout, c.stderr)
 	if err != nil {
 		return err
 	}
 	r := &receiver{setting: setting, detector: detector}
-	if r.loop, err = s.newLoop(setting); err != nil {
+	if r.loop, err = c.newLoop(setting); err != nil {
 		return err
 	}
 
-	file, content, err := arrayfile.OpenRegular(s.capture.Path)
+	file, content, err := arrayfile.OpenRegular(c.capture.Path)
 	if err != nil {
 		return err
 	}
 	defer func() { _ = file.Close() }() // only read from
-	recorded, err := capture.Open(ctx, content, capture.Options{Source: s.capture, Net: r.net, Columns: s.columns})
+	recorded, err := capture.Open(ctx, content, capture.Options{Source: c.capture, Net: r.net, Columns: c.columns})
 	if err != nil {
-		return fmt.Errorf("%s: %w", s.capture.Path, err)
+		return fmt.Errorf("%s: %w", c.capture.Path, err)
 	}
 	for _, note := range recorded.Notes {
-		cli.Note(s.stderr, note)
+		cli.Note(c.stderr, note)
 	}
-	blocks, err := s.locate(ctx, recorded, setting, detector, s.stderr)
+	blocks, err := c.findBlocks(ctx, recorded, r, c.stderr)
 	if err != nil {
-		return fmt.Errorf("%s: %w", s.capture.Path, err)
+		return fmt.Errorf("%s: %w", c.capture.Path, err)
 	}
-	if err := s.printHeading(r, recorded, blocks); err != nil {
+	if err := c.printHeading(r, recorded, blocks); err != nil {
 		return err
 	}
 
-	summary, err := s.receiveBlocks(ctx, r, recorded, blocks)
+	summary, err := c.receiveBlocks(ctx, r, recorded, blocks)
 	if err != nil {
 		return err
 	}
-	return s.finish(r, summary)
+	return c.finish(r, summary)
 }
 
-func (s *command) printHeading(r *receiver, recorded *capture.Capture, blocks framing.Blocks) error {
+func (c *command) printHeading(r *receiver, recorded *capture.Capture, blocks framing.Blocks) error {
 	unit := "vectors"
 	if r.wideband() {
 		unit = fmt.Sprintf("symbols of %d tones", r.tones)
 	}
-	_, err := fmt.Fprintf(s.stdout, "%s: %s\n%d blocks of %d pilot and %d data %s; %d antennas, %d users, %v, %.6g dB\n",
-		s.capture.Path, recorded.Form, blocks.Count, r.pilotSymbols, r.dataSymbols, unit, r.net.Antennas(), r.users, r.constellation, s.snr)
+	_, err := fmt.Fprintf(c.stdout, "%s: %s\n%s of %d pilot and %d data %s; %s, %s, %v, %.6g dB\n",
+		c.capture.Path, recorded.Form, counted(blocks.Count, "block"), r.pilotSymbols, r.dataSymbols, unit,
+		counted(r.net.Antennas(), "antenna"), counted(r.users, "user"), r.constellation, c.snr)
 	return err
 }
 
 // receiveBlocks receives every block, and writes its arrays to the drafts.
-func (s *command) receiveBlocks(ctx context.Context, r *receiver, recorded *capture.Capture, blocks framing.Blocks) (*summary, error) {
-	var (
-		sent   *sentBits
-		writer *blockWriter
-		err    error
-	)
-	if s.sent.Path != "" {
-		if sent, err = readSent(s.sent, blocks.Count, r.resultBits()); err != nil {
-			return nil, err
-		}
+func (c *command) receiveBlocks(ctx context.Context, r *receiver, recorded *capture.Capture, blocks framing.Blocks) (*summary, error) {
+	sent, err := readSent(c.sent, blocks.Count, r.resultBits())
+	if err != nil {
+		return nil, err
 	}
-	if !s.unaware {
+	if !c.unaware {
 		if err := r.startDiagnosis(ctx, recorded, blocks); err != nil {
 			return nil, err
 		}
 	}
-	summary := newSummary(r, sent, blocks.Lacking)
-	progress, erase := cli.Progress(s.stderr, "blocks")
+	progress, erase := cli.Progress(c.stderr, "blocks")
 	defer erase()
 	progress(0, blocks.Count)
 
-	return summary, r.receiveAll(ctx, recorded, blocks, s.workers, func(block int, result received) (err error) {
-		if block == 0 {
-			if writer, err = s.drafts.newBlockWriter(s.paths, r, blocks.Count, len(result.taps)); err != nil {
+	summary := newSummary(r, sent)
+	var writer *blockWriter
+	take := func(block int, result received) (err error) {
+		if block == 0 { // Only now is the estimate's number of taps known.
+			if writer, err = c.drafts.newBlockWriter(c.paths, r, blocks.Count, len(result.taps)); err != nil {
 				return err
 			}
+		}
+		_, lacksPilots := slices.BinarySearch(blocks.Lacking, block)
+		if lacksPilots || r.frozen(result.z) {
+			result.findings.Suspect = true
 		}
 		if r.diagnosis != nil {
 			if err := r.diagnosis.Add(result.z, result.findings); err != nil {
@@ -142,34 +149,37 @@ func (s *command) receiveBlocks(ctx context.Context, r *receiver, recorded *capt
 		summary.add(block, result)
 		progress(block+1, blocks.Count)
 		return writer.write(result)
-	})
+	}
+	err = r.receiveAll(ctx, recorded, blocks, c.workers, take)
+	return summary, err
 }
 
-// finish prints the results, writes the remaining files, and puts all files in their places.
-func (s *command) finish(r *receiver, summary *summary) error {
-	if err := summary.print(s.stdout); err != nil {
+// finish writes the remaining files, and puts all files in their places. It prints only after that, since a
+// closed pipe would end the program.
+func (c *command) finish(r *receiver, summary *summary) error {
+	outputs, err := r.report()
+	if err != nil {
 		return err
 	}
-	if r.diagnosis != nil {
-		outputs, err := r.report()
-		if err != nil {
+	if err := c.drafts.addReport(c.paths, r.net, outputs); err != nil {
+		return err
+	}
+	if j, hasPilots := r.detector.(*joint); hasPilots {
+		if err := c.drafts.addPilots(c.paths.pilots, r.frame, j.pilots); err != nil {
 			return err
 		}
-		if _, err := fmt.Fprintln(s.stdout, describeBoard(outputs)); err != nil {
-			return err
-		}
-		if err := s.drafts.addReport(s.paths, r.net, outputs); err != nil {
-			return err
-		}
+	}
+	if err := c.drafts.commit(); err != nil {
+		return err
 	}
 
-	advice := "Check -channel, -axes, -start, -constellation and -snr"
-	if j, hasPilots := r.detector.(*joint); hasPilots {
-		advice = "Check -pilots, -constellation and -snr, or allow for more with -carrier, -ageing, -interferers or under OFDM -taps"
-		if err := s.drafts.addPilots(s.paths.pilots, r.frame, j.pilots); err != nil {
-			return err
-		}
+	err = summary.print(c.stdout)
+	if err == nil && outputs != nil {
+		_, err = fmt.Fprintln(c.stdout, describeBoard(outputs))
 	}
-	summary.warn(s.stderr, advice)
-	return s.drafts.commit()
+	onBoard := c.boardWarnings(byVerdict(outputs), 2*r.net.Antennas(), r.net.Comparators())
+	for _, warning := range slices.Concat(summary.warnings(), onBoard) {
+		cli.Note(c.stderr, warning)
+	}
+	return err
 }

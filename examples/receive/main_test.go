@@ -75,15 +75,82 @@ func TestRowsAroundTheBlocksAreSkippedAndCounted(t *testing.T) {
 	for before, junk := range map[int][]byte{37: b.randomBits(37 * outputs), 500: make([]byte, 500*outputs), 3000: b.randomBits(3000 * outputs)} {
 		b.write("z.npy", rows(slices.Concat(junk, z, junk[:before/2*outputs])))
 		notes := b.receive("-pilots pilots.npy -unaware z.npy", fewErrors).notes
-		require.Contains(t, notes, fmt.Sprintf("first %d rows", before))
-		require.Contains(t, notes, fmt.Sprintf("last %d rows", before/2))
+		require.Contains(t, notes, fmt.Sprintf("%d rows before", before))
+		require.Contains(t, notes, fmt.Sprintf("%d rows after", before/2))
 	}
 
 	b.write("z.npy", rows(slices.Concat(z[:5*outputs], z)))
 	b.receive("-pilots pilots.npy -unaware -start 5 z.npy", fewErrors)
 	copy(z[(slots+vectors)*outputs:], b.randomBits((slots+vectors)*outputs))
 	b.write("z.npy", rows(z))
-	require.Regexp(t, "1 of 4 blocks do not fit.*: 1\n", Must(b.try("-pilots pilots.npy -unaware z.npy")).notes)
+	for _, start := range []string{"", "-start 0 "} {
+		require.Regexp(t, "1 of 4 blocks do not fit.*: 1\n", Must(b.try(start+"-pilots pilots.npy -unaware z.npy")).notes)
+	}
+	b.write("z.npy", rows(b.randomBits(len(z))))
+	require.Contains(t, Must(b.try("-start 0 -pilots pilots.npy z.npy")).notes, "4 of 4 blocks do not fit")
+}
+
+func TestWhatWouldOtherwiseBeSilentlyWrongGetsANote(t *testing.T) {
+	const blockSize = (slots + vectors) * outputs
+	b := newBench(t, 13)
+	y := b.samples(0)
+	z := board(b.net.Pairs(), y, nil)
+	frozen, inverted, unplugged := slices.Clone(z), dataOnly(z), slices.Clone(y)
+	clear(frozen[len(z)-20*outputs:])
+	for i := range inverted {
+		inverted[i] ^= bit(i%outputs < 2*antennas)
+	}
+	for vector := range slices.Chunk(unplugged, antennas) {
+		vector[3] = Symbols(b.rng, 1, 0.1)[0]
+	}
+	b.write("other.npy", npy("|u1", b.randomBits(len(b.sent)/blocks), vectors*users*2))
+
+	for _, c := range []struct {
+		z           []byte
+		flags, says string
+	}{
+		{frozen, "-pilots pilots.npy", "1 of 4 blocks do not fit"},
+		{dataOnly(frozen), "-channel channels.npy", "1 of 4 blocks do not fit"},
+		{slices.Delete(slices.Clone(z), 3*blockSize-outputs, 3*blockSize), "-pilots pilots.npy", "75 rows after"},
+		{inverted, "-channel channels.npy", "every symbol is negated"},
+		{board(b.net.Pairs(), unplugged, nil), "-pilots pilots.npy", "unplugged: 3\n"},
+		{board(Must(comparator.Random(b.rng, antennas, 32)).Pairs(), y, nil), "-pilots pilots.npy", "check -network"},
+		{z, "-pilots pilots.npy -sent other.npy", "check that -sent"},
+	} {
+		b.write("z.npy", rows(c.z))
+		require.Contains(t, Must(b.try(c.flags+" z.npy")).notes, c.says)
+	}
+}
+
+func TestWithAKnownChannelAnInversionThatNoComparatorShowsIsUndone(t *testing.T) {
+	b := newBench(t, 14)
+	b.write("wiring.txt", Must(Must(comparator.New(antennas, nil)).MarshalText()))
+	var healthy, inverted []byte
+	for slot := range slices.Chunk(dataOnly(board(b.net.Pairs(), b.samples(0), nil)), outputs) {
+		healthy = append(healthy, slot[:2*antennas]...)
+		slot[3] ^= 1
+		inverted = append(inverted, slot[:2*antennas]...)
+	}
+	for name, z := range map[string][]byte{"healthy": healthy, "inverted": inverted} {
+		b.write("z.npy", npy("|b1", z, blocks*vectors, 2*antennas))
+		Must(b.try("-channel channels.npy -llr " + name + ".npy z.npy"))
+	}
+	require.Equal(t, Must(os.ReadFile("healthy.npy")), Must(os.ReadFile("inverted.npy")))
+}
+
+func TestEachAllowanceReachesTheReceiver(t *testing.T) {
+	b := newBench(t, 15)
+	b.sent = b.randomBits(blocks * vectors * users)
+	z := board(b.net.Pairs(), b.transmit(b.modulate(channel.BPSK(), b.sent), 0, 0.1), nil)
+	b.write("z.npy", rows(z[:len(z)/blocks]))
+	b.sent = b.sent[:vectors*users]
+	seen := map[string]bool{}
+	for _, flag := range []string{"", "-carrier 1%", "-phase-noise 0", "-ageing 1e-4", "-interferers 1", "-offset 5%", "-input-noise 5%", "-flips 1%", "-user-powers 0,1,0,1", "-snr 7"} {
+		b.receive("-pilots pilots.npy -constellation bpsk -llr llr.npy "+flag+" z.npy", 0)
+		llr := string(Must(os.ReadFile("llr.npy")))
+		require.False(t, seen[llr], flag)
+		seen[llr] = true
+	}
 }
 
 func TestDriftAndOffsetsAreLearntWithNoFlag(t *testing.T) {
@@ -236,7 +303,7 @@ func TestAWidebandCaptureMayKeepItsPrefixes(t *testing.T) {
 		data = append(data, z[len(z)-symbols*(prefix+tones)*outputs:]...)
 	}
 	b.write("z.npy", rows(slices.Concat(b.randomBits(50*outputs), z)))
-	require.Contains(t, b.receive(band+"-pilots own.npy -taps 4 -estimate h.npy z.npy", fewErrors).notes, "first 50 rows")
+	require.Contains(t, b.receive(band+"-pilots own.npy -taps 2 -estimate h.npy z.npy", fewErrors).notes, "50 rows before")
 	b.write("data.npy", rows(data))
 	b.receive(band+"-channel h.npy -axes realizations,taps,antennas,users data.npy", fewErrors)
 }

@@ -73,17 +73,7 @@ func (d *drafts) commit() error {
 			return err
 		}
 	}
-	for _, file := range d.files {
-		if err := file.Sync(); err != nil {
-			return err
-		}
-	}
-	for _, file := range d.files {
-		if err := file.Commit(); err != nil {
-			return err
-		}
-	}
-	return nil
+	return store.Commit(d.files...)
 }
 
 func (d *drafts) discard() {

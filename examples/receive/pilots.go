@@ -139,7 +139,7 @@ func (c *config) flatPilotAxes(axes arrays.Axes, notes io.Writer) (arrays.Axes, 
 	}
 	turned := axes[0].Length < axes[1].Length
 	if c.Given["users"] {
-		turned = axes[1].Length != c.users
+		turned = axes[1].Length != c.users && axes[0].Length == c.users
 	} else if turned {
 		cli.Note(notes, fmt.Sprintf("the pilots are taken for %d users x %d slots; if that is wrong, give -users", axes[0].Length, axes[1].Length))
 	}
@@ -174,8 +174,13 @@ func checkPilotPowers(pilots []complex128, users int, notes io.Writer) error {
 	if silent := slices.Index(sends, false); silent >= 0 {
 		return fmt.Errorf("the pilots of user %d are all zeros", silent)
 	}
+	// Users who take turns may send as strongly as their data, or make up for their pauses. The nearer counts.
 	nonzero := slices.DeleteFunc(slices.Clone(pilots), func(pilot complex128) bool { return pilot == 0 })
-	decibels := 20 * math.Log10(cmplxs.Norm(nonzero, 2)/math.Sqrt(float64(len(nonzero))))
+	energy := math.Pow(cmplxs.Norm(pilots, 2), 2)
+	decibels := 10 * math.Log10(energy/float64(len(nonzero)))
+	if onAverage := 10 * math.Log10(energy/float64(len(pilots))); math.Abs(onAverage) < math.Abs(decibels) {
+		decibels = onAverage
+	}
 	text := fmt.Sprintf("the pilots have a power of %.1f dB, on a scale where the data have 0 dB", decibels)
 	if math.Abs(decibels) > refused {
 		return fmt.Errorf("%s; scale them so that the data's symbols have a mean power of 1", text)

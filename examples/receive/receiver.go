@@ -13,7 +13,7 @@ import (
 	"github.com/onebit-mimo/onebit/internal/turbo"
 )
 
-// receiver takes a block from its rows to its bits. It may be shared between goroutines.
+// receiver takes a block from its rows to its bits. Once its fields are set, it may be shared between goroutines.
 type receiver struct {
 	*setting
 	detector  detector
@@ -27,7 +27,7 @@ type received struct {
 	z         []float64 // as the detector had them
 	llr       []float64 // of the first pass, before any decoder
 	bits      []byte    // or with a code, each user's message
-	undecoded int       // the codewords whose checks fail
+	undecoded []int     // the users whose codewords fail their checks
 }
 
 // receive takes the rows of a block, and reuses their memory.
@@ -49,13 +49,30 @@ func (r *receiver) receive(ctx context.Context, block int, rows []float64) (resu
 		result.detection, err = r.detector.detect(block, llr, result.z, priors)
 		return err
 	})
-	for _, word := range words {
+	for user, word := range words {
 		result.bits = append(result.bits, word.Message...)
 		if !word.Converged {
-			result.undecoded++
+			result.undecoded = append(result.undecoded, user)
 		}
 	}
 	return result, err
+}
+
+// frozen reports whether a block's data rows stay the same for longer than chance allows, as when a board or
+// its recorder has stopped. A receiver takes such rows for one vector sent again and again, and is sure of it.
+func (s *setting) frozen(z []float64) bool {
+	const surprise = 40 // bits
+	bitsPerRow := min(s.users*s.constellation.Bits(), s.net.Antennas())
+	outputs := s.net.Outputs()
+	data := z[s.pilotSymbols*s.tones*outputs:]
+	repeats := 0
+	for at := outputs; at < len(data) && repeats*bitsPerRow < surprise; at += outputs {
+		repeats++
+		if !slices.Equal(data[at-outputs:at], data[at:at+outputs]) {
+			repeats = 0
+		}
+	}
+	return repeats*bitsPerRow >= surprise
 }
 
 // decide returns the likelier value of each bit.
@@ -71,6 +88,11 @@ func decide(llr []float64) []byte {
 
 // userBits returns the number of bits that a user sends in a block.
 func (s *setting) userBits() int { return s.dataSymbols * s.usedTones() * s.constellation.Bits() }
+
+// bitLayout returns the order of a block's bits as they are sent.
+func (s *setting) bitLayout() turbo.Layout {
+	return turbo.Layout{Users: s.users, BitsPerSymbol: s.constellation.Bits()}
+}
 
 // symbolBits returns the axes of a block's bits as they are sent. The last has the given name.
 func (s *setting) symbolBits(name string) []arrays.Dimension {
@@ -105,6 +127,5 @@ func (c *config) newLoop(s *setting) (*turbo.Loop, error) {
 	if err != nil {
 		return nil, fmt.Errorf("-vectors and -code-rate ask for a code of %d bits in %d: %w", k, n, err)
 	}
-	layout := turbo.Layout{Users: s.users, BitsPerSymbol: s.constellation.Bits()}
-	return &turbo.Loop{Layout: layout, Code: code, Passes: c.turbo}, nil
+	return &turbo.Loop{Layout: s.bitLayout(), Code: code, Passes: c.turbo}, nil
 }

@@ -34,7 +34,7 @@ func TestARefusalNamesItsCauseAndChangesNoFile(t *testing.T) {
 	b.write("volts.npy", npy("<f8", slices.Repeat([]float64{3.3}, len(z)), len(z)/outputs, outputs))
 	b.write("nan.npy", npy("<c16", slices.Repeat([]complex128{complex(math.NaN(), 0)}, len(y)), len(y)/antennas, antennas))
 	b.write("sent.npy", npy("|u1", b.sent, blocks, users, vectors, 2))
-	b.write("other.csv", []byte("1,0,1\n"))
+	b.write("other.csv", []byte("slot,bit_0,bit_1\n"))
 	Check(os.Symlink("z.npy", "link.npy"))
 	Must(b.try("-pilots pilots.npy -unaware -bits bits.npy z.npy"))
 	before := folder()
@@ -54,13 +54,13 @@ func TestARefusalNamesItsCauseAndChangesNoFile(t *testing.T) {
 		"-vectors 1000 z.npy":               "no whole block",
 		"-vectors 0 z.npy":                  "-vectors is 0",
 		"-sent sent.npy z.npy":              "4x60x4x2",
-		"-users 3 z.npy":                    "-users",
+		"-users 3 z.npy":                    "16 slots and 4 users",
 		"-turbo 2 z.npy":                    "-turbo needs -code-rate",
 		"-prefix 2 z.npy":                   "-prefix needs -tones",
 		"-tones 8 z.npy":                    "8 used tones",
 		"-carrier 3kHz z.npy":               "symbol rate",
 		"-user-powers 0,3 z.npy":            "4 users",
-		"-code-rate 1/2 -vectors 2e4 z.npy": "-code-rate",
+		"-code-rate 1/2 -vectors 2e4 z.npy": "a code of 20000 bits in 40000",
 		"-channel channels.npy z.npy":       "-pilots needs",
 		"-llr z.npy z.npy":                  "named twice",
 		"-llr link.npy z.npy":               "named twice",
@@ -70,6 +70,7 @@ func TestARefusalNamesItsCauseAndChangesNoFile(t *testing.T) {
 		"-bits sent.npy z.npy":              "would be overwritten",
 		"-bits b.npy -llr bits.npy z.npy":   "would be overwritten",
 		"-report other.csv z.npy":           "would be overwritten",
+		"-bits other.csv z.npy":             "would be overwritten",
 		"-llr llr.txt z.npy":                ".npy, .mat or .csv",
 		"-llr nowhere/llr.npy z.npy":        "cannot write",
 	} {
@@ -77,7 +78,7 @@ func TestARefusalNamesItsCauseAndChangesNoFile(t *testing.T) {
 		require.ErrorContains(t, err, want, flags)
 		require.Equal(t, before, folder(), flags)
 	}
-	require.ErrorContains(t, Err(b.try("-channel channels.npy z.npy")), "5 blocks of 60 rows, and channels.npy has 4")
+	require.ErrorContains(t, Err(b.try("-channel channels.npy z.npy")), "5 blocks of 60 rows, and -channel has 4")
 }
 
 // cancelling is an output that ends a run's context when it is first written to.
@@ -88,26 +89,21 @@ func (c cancelling) Write(text []byte) (int, error) {
 	return len(text), nil
 }
 
-// failing is an output that fails once it is given the results.
-type failing struct{}
-
-func (failing) Write(text []byte) (int, error) {
-	if strings.Contains(string(text), "outputs are ok") {
-		return 0, io.ErrClosedPipe
-	}
-	return len(text), nil
-}
-
 func TestARunThatFailsLateLeavesNoFile(t *testing.T) {
 	b := newBench(t, 11)
 	b.write("z.npy", rows(board(b.net.Pairs(), b.samples(0), nil)))
 	before := folder()
-	args := strings.Fields("-network wiring.txt -pilots pilots.npy -vectors 60 -bits b.npy -llr l.csv -estimate h.mat -report r.csv -plot p.png z.npy")
-
-	require.ErrorIs(t, run(t.Context(), args, failing{}, io.Discard), io.ErrClosedPipe)
-	require.Equal(t, before, folder())
+	const flags = "-network wiring.txt -pilots pilots.npy -vectors 60 -bits b.npy -llr l.csv -estimate h.mat -plot p.png z.npy"
 
 	ctx, cancel := context.WithCancel(t.Context())
-	require.ErrorIs(t, run(ctx, args, cancelling{cancel: cancel}, io.Discard), context.Canceled)
+	require.ErrorIs(t, run(ctx, strings.Fields(flags), cancelling{cancel: cancel}, io.Discard), context.Canceled)
+	require.Equal(t, before, folder())
+
+	// This device refuses the report, when every other file is already whole.
+	const full = "/dev/full"
+	if _, err := os.Stat(full); err != nil {
+		t.Skip(err)
+	}
+	require.ErrorContains(t, run(t.Context(), strings.Fields(flags+" -report "+full), io.Discard, io.Discard), "no space")
 	require.Equal(t, before, folder())
 }

@@ -25,8 +25,12 @@ func (r *receiver) startDiagnosis(ctx context.Context, recorded *capture.Capture
 	})
 }
 
-// report returns the state of each output, with its offset as a share of the samples' RMS.
+// report returns the state of each output, with its offset as a share of the samples' RMS. It returns
+// nil if the board is taken for perfect.
 func (r *receiver) report() ([]detect.OutputReport, error) {
+	if r.diagnosis == nil {
+		return nil, nil
+	}
 	outputs, err := r.diagnosis.Report()
 	for i := range outputs {
 		outputs[i].Offset /= r.rms
@@ -71,12 +75,18 @@ func writeReport(w io.Writer, net *comparator.Network, outputs []detect.OutputRe
 	return csv.NewWriter(w).WriteAll(lines)
 }
 
-// describeBoard returns the verdicts in one line.
-func describeBoard(outputs []detect.OutputReport) string {
+// byVerdict returns the numbers of the outputs that have each verdict.
+func byVerdict(outputs []detect.OutputReport) map[detect.Verdict][]int {
 	numbers := map[detect.Verdict][]int{}
 	for i, output := range outputs {
 		numbers[output.Verdict] = append(numbers[output.Verdict], i)
 	}
+	return numbers
+}
+
+// describeBoard returns the verdicts in one line.
+func describeBoard(outputs []detect.OutputReport) string {
+	numbers := byVerdict(outputs)
 	parts := []string{fmt.Sprintf("%d of %d outputs are ok", len(numbers[detect.Healthy]), len(outputs))}
 	for _, verdict := range []detect.Verdict{detect.Inverted, detect.Stuck, detect.Miswired} {
 		if numbers[verdict] != nil {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/onebit-mimo/onebit/examples/internal/cli"
 	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/limit"
 )
 
 func (c *config) knownChannel() bool { return c.channel.Path != "" }
@@ -61,6 +62,7 @@ func (c *config) checkRanges() error {
 		{"workers", float64(c.workers), 1, mostWorkers},
 		{"users", float64(c.users), 1, check.MaxUsers},
 		{"slots", float64(c.slots), 1, check.MaxSlots},
+		{"interferers", float64(c.interferers), 0, limit.JointInterferers},
 		{"phase-noise", c.phaseNoise, 0, 1},
 		{"ageing", c.ageing, 0, 1},
 		{"offset", c.board.Offset, 0, 1000},

@@ -30,8 +30,11 @@ func (s *sentBits) errorsIn(block int, bits []byte) (places []int) {
 
 var sentNames = regexp.MustCompile(`(?i)^(sent|bits|b|tx|tx_?bits|messages?)$`)
 
-// readSent reads the bits of so many blocks, each with the given axes.
+// readSent reads the bits of so many blocks, each with the given axes. It returns nil if no file is named.
 func readSent(source arrays.Source, blocks int, each []arrays.Dimension) (*sentBits, error) {
+	if source.Path == "" {
+		return nil, nil
+	}
 	var one []int
 	for _, dimension := range each {
 		one = append(one, dimension.Length)

@@ -4,14 +4,13 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"math/cmplx"
 	"slices"
 	"strings"
 	"text/tabwriter"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
-
-	"github.com/onebit-mimo/onebit/examples/internal/cli"
 )
 
 // summary gathers what is printed at the end.
@@ -19,22 +18,24 @@ type summary struct {
 	*receiver
 	sent *sentBits // nil if they are not known
 
-	blocks    int
-	misfits   []int       // the blocks that do not fit
-	powers    []float64   // by user, summed over the blocks
-	carriers  [][]float64 // by user and block, in radians a symbol
-	predicted []float64   // by user: the errors that the LLRs expect
-	errors    []float64   // by user
-	userShare int         // the bits of one user in a block's result
-	undecoded int
+	blocks      int
+	bitsPerUser int         // in a block's result
+	misfits     []int       // the blocks that do not fit
+	undecoded   [][]int     // by user: the blocks whose codewords fail their checks
+	powers      []float64   // by user, summed over the blocks
+	reception   []float64   // by antenna: the power of its channel, summed over the blocks
+	carriers    [][]float64 // by user and block, in radians a symbol
+	predicted   []float64   // by user: the errors that the LLRs expect
+	errors      []float64   // by user
 }
 
-func newSummary(r *receiver, sent *sentBits, lackingPilots []int) *summary {
+func newSummary(r *receiver, sent *sentBits) *summary {
 	return &summary{
 		receiver:  r,
 		sent:      sent,
-		misfits:   slices.Clone(lackingPilots),
+		undecoded: make([][]int, r.users),
 		powers:    make([]float64, r.users),
+		reception: make([]float64, r.net.Antennas()),
 		carriers:  make([][]float64, r.users),
 		predicted: make([]float64, r.users),
 		errors:    make([]float64, r.users),
@@ -43,30 +44,48 @@ func newSummary(r *receiver, sent *sentBits, lackingPilots []int) *summary {
 
 func (s *summary) add(block int, result received) {
 	s.blocks++
-	s.undecoded += result.undecoded
-	s.userShare = len(result.bits) / s.users
+	s.bitsPerUser = len(result.bits) / s.users
 	if result.findings.Suspect {
 		s.misfits = append(s.misfits, block)
 	}
+	for _, user := range result.undecoded {
+		s.undecoded[user] = append(s.undecoded[user], block)
+	}
 	floats.Add(s.powers, result.findings.Powers)
+	for i, entry := range entriesOf(result.taps) {
+		antenna := i / s.users % len(s.reception)
+		s.reception[antenna] += math.Pow(cmplx.Abs(entry), 2)
+	}
 	for user, carrier := range result.findings.Carriers {
 		s.carriers[user] = append(s.carriers[user], carrier)
 	}
-	for i, llr := range result.llr {
-		user := i / s.constellation.Bits() % s.users
-		s.predicted[user] += 1 / (1 + math.Exp(math.Abs(llr)))
+
+	layout := s.bitLayout()
+	for place, llr := range result.llr {
+		s.predicted[layout.UserOf(place)] += 1 / (1 + math.Exp(math.Abs(llr)))
 	}
 	if s.sent == nil {
 		return
 	}
-	together := s.constellation.Bits() // the bits of one user that lie side by side
-	if s.loop != nil {
-		together = s.userShare
+	if s.loop != nil { // Each user's message lies in one piece.
+		layout.BitsPerSymbol = s.bitsPerUser
 	}
 	for _, place := range s.sent.errorsIn(block, result.bits) {
-		s.errors[place/together%s.users]++
+		s.errors[layout.UserOf(place)]++
 	}
 }
+
+func (s *summary) predictedBER() float64 {
+	return floats.Sum(s.predicted) / float64(s.blocks*s.users*s.userBits())
+}
+
+// bits returns the number of bits in all the results.
+func (s *summary) bits() int { return s.blocks * s.users * s.bitsPerUser }
+
+func (s *summary) measuredBER() float64 { return floats.Sum(s.errors) / float64(s.bits()) }
+
+// decoded returns the number of codewords that pass their checks.
+func (s *summary) decoded() int { return s.blocks*s.users - len(slices.Concat(s.undecoded...)) }
 
 // print writes a table of the users, and then the totals.
 func (s *summary) print(out io.Writer) error {
@@ -81,17 +100,14 @@ func (s *summary) print(out io.Writer) error {
 	}
 	_ = table.Flush()
 
-	predicted := floats.Sum(s.predicted) / float64(s.blocks*s.users*s.userBits())
 	if s.loop == nil {
-		fmt.Fprintf(&text, "predicted BER %.2e\n", predicted)
+		fmt.Fprintf(&text, "predicted BER %.2e\n", s.predictedBER())
 	} else {
-		words := s.blocks * s.users
-		fmt.Fprintf(&text, "predicted BER %.2e before decoding\n", predicted)
-		fmt.Fprintf(&text, "%d of %d codewords pass their parity checks\n", words-s.undecoded, words)
+		fmt.Fprintf(&text, "predicted BER %.2e before decoding\n", s.predictedBER())
+		fmt.Fprintf(&text, "%d of %d codewords pass their parity checks\n", s.decoded(), s.blocks*s.users)
 	}
 	if s.sent != nil {
-		errors, bits := floats.Sum(s.errors), s.blocks*s.users*s.userShare
-		fmt.Fprintf(&text, "BER %.2e: %.0f of %d bits are wrong\n", errors/float64(bits), errors, bits)
+		fmt.Fprintf(&text, "BER %.2e: %.0f of %d bits are wrong\n", s.measuredBER(), floats.Sum(s.errors), s.bits())
 	}
 	_, err := io.WriteString(out, text.String())
 	return err
@@ -132,37 +148,4 @@ func (s *summary) describeCarrier(user int) string {
 		return fmt.Sprintf("%+.3f%%", mean*percent)
 	}
 	return fmt.Sprintf("%+.3f%% ± %.3f", mean*percent, deviation*percent)
-}
-
-// warn notes the blocks whose bits should not be trusted.
-func (s *summary) warn(notes io.Writer, advice string) {
-	slices.Sort(s.misfits)
-	if misfits := slices.Compact(s.misfits); misfits != nil {
-		text := fmt.Sprintf("%d of %d blocks do not fit, and their bits may be wrong whatever their LLRs say: %s", len(misfits), s.blocks, spans(misfits))
-		if 2*len(misfits) > s.blocks {
-			text += ". " + advice
-		}
-		cli.Note(notes, text)
-	}
-	if s.undecoded == s.blocks*s.users {
-		cli.Note(notes, "no codeword was decoded; check -code-rate, -constellation and -interleaver, and that the transmitters do not scramble")
-	}
-}
-
-// spans lists rising numbers, as in "0, 3-7, 12".
-func spans(numbers []int) string {
-	var parts []string
-	for len(numbers) > 0 {
-		run := 1
-		for run < len(numbers) && numbers[run] == numbers[0]+run {
-			run++
-		}
-		part := fmt.Sprint(numbers[0])
-		if run > 1 {
-			part += fmt.Sprint("-", numbers[run-1])
-		}
-		parts = append(parts, part)
-		numbers = numbers[run:]
-	}
-	return strings.Join(parts, ", ")
 }

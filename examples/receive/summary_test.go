@@ -21,7 +21,7 @@ func TestTheSummaryHasEachUsersOwnFigures(t *testing.T) {
 	b.write("sent.npy", npy("|u1", make([]byte, 8), 8))
 
 	// A symbol of two tones behind a prefix of one lasts 1.5 periods of the spacing. An LLR of ln 9 errs once in ten.
-	r := &receiver{setting: &setting{frame: frame{users: 2, tones: 2, prefix: 1, dataSymbols: 1}, constellation: channel.QPSK()}}
+	r := &receiver{setting: &setting{frame: frame{users: 2, tones: 2, prefix: 1, dataSymbols: 1}, constellation: channel.QPSK(), net: b.net}}
 	doubtful, sure := math.Log(9), math.Log(999)
 	result := received{
 		detection: detection{findings: detect.Findings{Powers: []float64{1, 3}, Carriers: []float64{2 * math.Pi * 0.03, 0}}},
@@ -29,7 +29,7 @@ func TestTheSummaryHasEachUsersOwnFigures(t *testing.T) {
 		bits:      []byte{0, 1, 0, 0, 1, 0, 0, 0},
 	}
 	table := func() string {
-		s := newSummary(r, Must(readSent(arrays.Source{Path: "sent.npy"}, 1, r.resultBits())), nil)
+		s := newSummary(r, Must(readSent(arrays.Source{Path: "sent.npy"}, 1, r.resultBits())))
 		s.add(0, result)
 		var text strings.Builder
 		Check(s.print(&text))
@@ -45,6 +45,6 @@ func TestTheSummaryHasEachUsersOwnFigures(t *testing.T) {
 func TestOffsetsAreSharesOfTheLinksRMS(t *testing.T) {
 	s := setting{frame: frame{users: 3, tones: 8, used: []int{1, 2, 7}}, noiseVar: 0.3}
 	taps := Must(Must(ofdm.Uniform(1)).Draw(Rand(1), Must(channel.IID(4, 3))))
-	s.setPowers(powersOf(taps))
+	s.setPowers(powersOf(taps), 0)
 	require.InDelta(t, Must(s.link(taps, s.noiseVar).RMS()), s.rms, 1e-12)
 }

@@ -34,23 +34,34 @@ func (d *Draft) Write(data []byte) (int, error) {
 	return d.hidden.Write(data)
 }
 
-// Sync puts the content on the disk, so that a later Commit is unlikely to fail.
-func (d *Draft) Sync() error {
-	if d.hidden == nil {
-		return nil
+// Commit puts each draft's content in its file's place. What can fail comes first: the files go to the
+// disk, and the streams are written. Only then is any file replaced.
+func Commit(drafts ...*Draft) error {
+	for _, d := range drafts {
+		if d.hidden == nil {
+			continue
+		}
+		if err := errors.Join(d.hidden.Sync(), d.hidden.Close()); err != nil {
+			return err
+		}
 	}
-	return d.hidden.Sync()
-}
-
-// Commit puts the content in the file's place.
-func (d *Draft) Commit() error {
-	if d.hidden == nil {
-		return appendTo(d.path, d.held.Bytes())
+	for _, d := range drafts {
+		if d.hidden != nil {
+			continue
+		}
+		if err := appendTo(d.path, d.held.Bytes()); err != nil {
+			return err
+		}
 	}
-	if err := errors.Join(d.hidden.Sync(), d.hidden.Close()); err != nil {
-		return err
+	for _, d := range drafts {
+		if d.hidden == nil {
+			continue
+		}
+		if err := os.Rename(d.hidden.Name(), d.target); err != nil {
+			return err
+		}
 	}
-	return os.Rename(d.hidden.Name(), d.target)
+	return nil
 }
 
 // Discard removes whatever has not been committed.

@@ -23,7 +23,7 @@ func Write(path string, data []byte) error {
 	if _, err := draft.Write(data); err != nil {
 		return err
 	}
-	return draft.Commit()
+	return Commit(draft)
 }
 
 // Writable finds out, before the work is done, whether Write could succeed.

@@ -26,6 +26,9 @@ func (l Layout) Index(user, i int) int {
 	return (symbol*l.Users+user)*l.BitsPerSymbol + i%l.BitsPerSymbol
 }
 
+// UserOf returns whose bit lies at a place among the bits of all users.
+func (l Layout) UserOf(place int) int { return place / l.BitsPerSymbol % l.Users }
+
 // Loop decodes blocks in which each user sends one codeword.
 type Loop struct {
 	Layout

@@ -127,7 +127,7 @@ func (c *Channels) Read(users int, seed uint64, out, notes io.Writer) ([]*channe
 	return file.Matrices, err
 }
 
-// ReadFlat is Read for all that the file says.
+// ReadFlat reads flat channels, and returns all that the file says of them.
 func (c *Channels) ReadFlat(users int, out, notes io.Writer) (chanfile.File, error) {
 	return c.read(users, 0, out, notes)
 }

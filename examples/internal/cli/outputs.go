@@ -41,10 +41,10 @@ var kinds = [...]struct {
 	PaperCSV: {"a CSV file of the paper's points", regexp.MustCompile(`^"?figure"?,"?metric`)},
 	Network:  {"a network file", regexp.MustCompile(`(?m)^\s*onebit-network|"format"\s*:\s*"onebit-network"`)},
 	Plot:     {"a plot", regexp.MustCompile(`^(.PNG|%PDF|%!PS|<\?xml|<svg)`)},
-	Bits:     {"a file of bits from receive", receivedArray("bits", `\|u1`, "bit_0")},
-	LLRs:     {"a file of LLRs from receive", receivedArray("llr", "<f8", "llr_0")},
-	Estimate: {"a channel estimate from receive", receivedArray("H", "<c16", "antenna,user_0_re")},
-	Pilots:   {"a file of pilots from receive", receivedArray("pilots", "<c16", "(slot|tone),user_0_re")},
+	Bits:     {"a file of bits from receive", receivedArray("bits", `\|u1`, "block,(vector,|symbol,tone,)?user,bit_0")},
+	LLRs:     {"a file of LLRs from receive", receivedArray("llr", "<f8", "block,(vector|symbol,tone),user,llr_0")},
+	Estimate: {"a channel estimate from receive", receivedArray("H", "<c16", "block,(tap,)?antenna,user_0_re")},
+	Pilots:   {"a file of pilots from receive", receivedArray("pilots", "<c16", "(slot|symbol,tone),user_0_re")},
 	Report:   {"a report on a board", regexp.MustCompile(`^output,plus,minus,`)},
 	result:   {"a result file", regexp.MustCompile(`"format"\s*:\s*"onebit-result"`)},
 	channels: {"a file of channels or other arrays", regexp.MustCompile(`^(.NUMPY|PK\x03|MATLAB|.HDF|CDF[\x01\x02\x05])`)},
@@ -52,11 +52,10 @@ var kinds = [...]struct {
 
 // receivedArray matches the start of an array that receive has written, in any of its three formats. It does
 // not match one that NumPy or MATLAB has.
-func receivedArray(variable, dtype, column string) *regexp.Regexp {
+func receivedArray(variable, dtype, csvHeader string) *regexp.Regexp {
 	npy := `.NUMPY.{4}\{'descr': '` + dtype + `', [^}]*\)\}`
 	mat := `MATLAB 5.0 MAT-file, onebit ` + variable + ` `
-	csv := `([a-z]+,)*` + column
-	return regexp.MustCompile(`(?s)^(` + npy + `|` + mat + `|` + csv + `)`)
+	return regexp.MustCompile(`(?s)^(` + npy + `|` + mat + `|` + csvHeader + `)`)
 }
 
 // isArray reports whether a file of this kind may be named like a file of channels.
@@ -70,10 +69,11 @@ type Output struct {
 
 // IsChannelFile reports whether a path is named like a file of channels.
 func IsChannelFile(path string) bool {
-	return slices.Contains([]string{".mat", ".npy", ".npz", ".h5", ".hdf5", ".nc"}, extension(path))
+	return slices.Contains([]string{".mat", ".npy", ".npz", ".h5", ".hdf5", ".nc"}, Extension(path))
 }
 
-func extension(path string) string { return strings.ToLower(filepath.Ext(path)) }
+// Extension returns the extension of a path, in lower case.
+func Extension(path string) string { return strings.ToLower(filepath.Ext(path)) }
 
 // CheckOutputs finds out, before the work is done, whether each output can be written
 // without harm to another, to one of the files in use, or to a file of another kind.
@@ -96,8 +96,8 @@ func CheckOutputs(inUse []string, outputs ...Output) error {
 	return nil
 }
 
-// checkReplaces refuses to replace a file of another kind. A file whose content says nothing
-// is taken for what its name says.
+// checkReplaces refuses to replace a file of another kind. If a file's content says nothing, only a plot
+// or a CSV file of points may replace it, since any other might replace a capture.
 func (o Output) checkReplaces() error {
 	if !store.Replaces(o.Path) {
 		return nil
@@ -109,10 +109,10 @@ func (o Output) checkReplaces() error {
 	case found == o.Kind:
 		return nil
 	case found != unknown:
-		return fmt.Errorf("%s is %s, and would be overwritten by %s", o.Path, kinds[found].name, kinds[o.Kind].name)
+		return fmt.Errorf("%s is %s, and would be overwritten by %s; remove it, or give another name", o.Path, kinds[found].name, kinds[o.Kind].name)
 	case o.Kind == Plot: // A plot's name always gives its format.
 		return nil
-	case (o.Kind == StudyCSV || o.Kind == PaperCSV) && extension(o.Path) == ".csv":
+	case (o.Kind == StudyCSV || o.Kind == PaperCSV) && Extension(o.Path) == ".csv":
 		return nil
 	}
 	return fmt.Errorf("%s is not %s, and would be overwritten by one; remove it, or give another name", o.Path, kinds[o.Kind].name)

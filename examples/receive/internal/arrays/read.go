@@ -64,12 +64,12 @@ func (r Role) choose(variables []*arrayfile.Variable) (*arrayfile.Variable, erro
 		return nil, variables[0].Problem
 	}
 	loadable := keep(variables, (*arrayfile.Variable).Loadable)
-	arrays := keep(loadable, func(v *arrayfile.Variable) bool { return v.Len() > 1 })
+	notScalars := keep(loadable, func(v *arrayfile.Variable) bool { return v.Len() > 1 })
 	fitting := keep(loadable, r.Fits)
 	named := keep(fitting, func(v *arrayfile.Variable) bool {
 		return r.Names.MatchString(v.Name[strings.LastIndexAny(v.Name, "./")+1:])
 	})
-	for _, candidates := range [][]*arrayfile.Variable{loadable, arrays, fitting, named} {
+	for _, candidates := range [][]*arrayfile.Variable{loadable, notScalars, fitting, named} {
 		if len(candidates) == 1 {
 			return candidates[0], candidates[0].Problem
 		}

@@ -6,9 +6,10 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"path/filepath"
 	"strconv"
 	"strings"
+
+	"github.com/onebit-mimo/onebit/examples/internal/cli"
 )
 
 // Element is the type of an array's values.
@@ -61,19 +62,16 @@ type Writer interface {
 
 // CheckName requires a name that gives one of the formats.
 func CheckName(path string) error {
-	switch Extension(path) {
+	switch cli.Extension(path) {
 	case ".npy", ".mat", ".csv":
 		return nil
 	}
 	return fmt.Errorf("%q has no known format; want a name that ends in .npy, .mat or .csv", path)
 }
 
-// Extension returns the extension of a path, in lower case.
-func Extension(path string) string { return strings.ToLower(filepath.Ext(path)) }
-
 // NewWriter returns a writer to w, in the format that the path's name asks for.
 func NewWriter(w io.Writer, path string, layout Layout) (Writer, error) {
-	switch Extension(path) {
+	switch cli.Extension(path) {
 	case ".npy":
 		return newNPY(w, layout)
 	case ".mat":

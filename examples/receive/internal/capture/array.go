@@ -3,6 +3,7 @@ package capture
 import (
 	"fmt"
 	"io"
+	"math"
 	"regexp"
 	"slices"
 
@@ -46,21 +47,24 @@ func (c *Capture) openArray(content *io.SectionReader, o Options) error {
 	return c.loadOutputs(v, across)
 }
 
-// axisAcross returns which axis counts the outputs of one slot, or the antennas. It prefers the last
-// axis, and then the first.
+// axisAcross returns which axis counts the outputs of one slot, or the antennas. Of several that could,
+// it takes only the array's last.
 func (c *Capture) axisAcross(v *arrayfile.Variable, net *comparator.Network) (int, error) {
 	width, counts := widthOf(v, net)
 	first, last := slices.Index(v.Shape, width), len(v.Shape)-1
+	shape := arrayfile.Times(v.Shape)
 	switch {
 	case first < 0 && v.Complex:
-		return 0, fmt.Errorf("%v is taken for samples, and no axis counts the network's %d antennas", v, width)
+		return 0, fmt.Errorf("a complex array is taken for samples, but this one is %s, and no axis counts the network's %d antennas", shape, width)
 	case first < 0:
-		return 0, fmt.Errorf("no axis of %v counts the network's %d outputs, which are its %d ADCs and then its %d comparators",
-			v, width, 2*net.Antennas(), net.Comparators())
-	case v.Shape[last] != width:
+		return 0, fmt.Errorf("the array is %s, and no axis counts the network's %d outputs, which are its %d ADCs and then its %d comparators",
+			shape, width, 2*net.Antennas(), net.Comparators())
+	case !slices.Contains(v.Shape[first+1:], width):
 		return first, nil
-	case first == 0 && last > 0 && width > 1:
-		c.note("the first axis and the last both have length %d, and the last is taken for the %s", width, counts)
+	case v.Shape[last] != width:
+		return 0, fmt.Errorf("the array is %s, and two of its axes could count the %d %s; make theirs the last axis, as in blocks x slots x %[3]s", shape, width, counts)
+	case width > 1:
+		c.note("the array is %s, and its last axis is taken for the %s", shape, counts)
 	}
 	return last, nil
 }
@@ -107,6 +111,9 @@ func (c *Capture) loadSamples(v *arrayfile.Variable, across int, net *comparator
 	}
 	antennas, times := split(v, across)
 	c.Slots = times.Len()
+	if allSigns(samples, int(v.Len())) {
+		c.note("every sample is ±1±1j, like the outputs of the ADCs alone; the comparators' outputs are made up from these, and will often be wrong")
+	}
 	c.scan = func(z []float64, visit func() error) error {
 		y := make([]complex128, antennas.Length)
 		for slot := range c.Slots {
@@ -124,4 +131,15 @@ func (c *Capture) loadSamples(v *arrayfile.Variable, across int, net *comparator
 		return nil
 	}
 	return nil
+}
+
+// allSigns reports whether both parts of so many samples are all +1 or -1.
+func allSigns(samples arrays.Complex, count int) bool {
+	for place := range count {
+		sample := samples.At(place)
+		if math.Abs(real(sample)) != 1 || math.Abs(imag(sample)) != 1 {
+			return false
+		}
+	}
+	return true
 }

@@ -95,7 +95,7 @@ func formOf(path string, head []byte) form {
 			return array
 		}
 	}
-	extension := arrays.Extension(path)
+	extension := cli.Extension(path)
 	switch {
 	case namedLikeAnArray(path):
 		return array

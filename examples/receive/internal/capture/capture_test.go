@@ -133,7 +133,11 @@ func TestColumnsPickAndOrderTheOutputs(t *testing.T) {
 }
 
 func TestARecordingThatWasCutKeepsItsWholeSlots(t *testing.T) {
-	for name, content := range map[string][]byte{"a.csv": []byte(plain + "1,0,"), "a.bin": append(fixtures("*.bin")["testdata/packed.bin"], 1)} {
+	for name, content := range map[string][]byte{
+		"a.csv": []byte(plain + "1,0,"),
+		"b.csv": []byte(plain + "1,1,1,1,1,1,1,1,1,-"),
+		"a.bin": append(fixtures("*.bin")["testdata/packed.bin"], 1),
+	} {
 		z, notes, err := read(t, name, content)
 		require.NoError(t, err)
 		require.Equal(t, want(), z)
@@ -156,6 +160,8 @@ func TestWhatIsNoCaptureIsRefusedWithItsCause(t *testing.T) {
 		{"a.csv", plain + "1," + plain, "line 8 has 11 fields"},
 		{"a.csv", plain + "x" + plain[1:], `line 8, field 1 is "x"`},
 		{"a.csv", plain + "#N/A" + plain[1:], `line 8, field 1 is "#N/A"`},
+		{"a.csv", "# D0,D1,D10,D2,D3,D4,D5,D6,D7,D8\n" + plain, `"D10" comes before "D2"`},
+		{"a.npy", npy("10, 10, 3"), "two of its axes"},
 		{"a.csv", "2" + plain[1:], "line 1, field 1: 2 is no logic level"},
 		{"a.csv", plain + "-" + plain, "both 0 and -1"},
 		{"a.csv", "\xff\xfe\x00\x001\x00\x00\x00", "UTF-32"},

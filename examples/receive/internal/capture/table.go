@@ -1,12 +1,15 @@
 package capture
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
 	"regexp"
 	"slices"
 	"strconv"
+
+	"github.com/onebit-mimo/onebit/examples/receive/internal/arrays"
 )
 
 // The table must start within maxPreamble lines. Its first surveyedRows rows show which columns hold logic levels.
@@ -33,21 +36,18 @@ type survey struct {
 	rows     int
 	levels   []int // for each field, the number of rows in which it is a logic level
 
-	mostLevels int    // on any line before the table
-	stray      string // a number before the table that is no logic level, from a line of many numbers
+	mostLevels int   // on any line before the table
+	stray      error // on a number before the table that is no logic level, from a line of many numbers
 }
 
 // findTable finds the table of a text. It starts at the first line on which most outputs have a logic level.
 func findTable(content *io.SectionReader, outputs int, chosen []int) (table, error) {
 	s := survey{outputs: outputs}
 	err := eachLine(content, func(l line) error {
-		if l.isRemark() {
-			return nil
+		if s.firstLine == 0 && (l.isRemark() || !s.startsTable(l)) {
+			s.keepHeading(l)
 		}
-		if s.firstLine == 0 {
-			s.seekStart(l)
-		}
-		if s.firstLine != 0 {
+		if s.firstLine != 0 && !l.isRemark() {
 			s.countLevels(l)
 		}
 		if s.rows == surveyedRows || s.firstLine == 0 && l.number >= maxPreamble {
@@ -58,8 +58,8 @@ func findTable(content *io.SectionReader, outputs int, chosen []int) (table, err
 	switch {
 	case err != nil && !errors.Is(err, ErrStop):
 		return table{}, err
-	case s.firstLine == 0 && s.stray != "":
-		return table{}, fmt.Errorf("%s, which is no logic level: want 0 and 1, or -1 and +1; compare voltages with their threshold first", s.stray)
+	case s.firstLine == 0 && s.stray != nil:
+		return table{}, s.stray
 	case s.firstLine == 0:
 		return table{}, fmt.Errorf("no line has the network's %d outputs as 0 and 1, with commas, semicolons, tabs or spaces between them; the most is %d",
 			outputs, s.mostLevels)
@@ -68,9 +68,8 @@ func findTable(content *io.SectionReader, outputs int, chosen []int) (table, err
 	return s.table, err
 }
 
-// seekStart makes the line the table's first if it can be, with the separator that gives the most logic levels.
-func (s *survey) seekStart(l line) {
-	const keptHeadings = 4
+// startsTable makes the line the table's first if it can be, with the separator that gives the most logic levels.
+func (s *survey) startsTable(l line) bool {
 	most := 0
 	var fields [][]byte
 	for _, separator := range []byte(separators) {
@@ -84,14 +83,25 @@ func (s *survey) seekStart(l line) {
 		}
 	}
 	s.mostLevels = max(s.mostLevels, most)
-	if 2*most > s.outputs && !timeName.MatchString(bare(fields[0])) {
-		s.firstLine = l.number
-		s.width = len(fields)
-		s.levels = make([]int, len(fields))
-		return
+	if 2*most <= s.outputs || timeName.MatchString(bare(fields[0])) {
+		return false
 	}
-	l.text = slices.Clone(l.text)
-	s.headings = append(s.headings[max(len(s.headings)-keptHeadings+1, 0):], l)
+	s.firstLine = l.number
+	s.width = len(fields)
+	s.levels = make([]int, len(fields))
+	return true
+}
+
+// keepHeading keeps a line before the table, in case it names the columns. NumPy writes those as a comment.
+func (s *survey) keepHeading(l line) {
+	const most = 4
+	l.text = slices.Clone(bytes.TrimLeft(l.text, "#% "))
+	if len(l.text) > 0 {
+		s.headings = append(s.headings, l)
+	}
+	if len(s.headings) > most {
+		s.headings = s.headings[1:]
+	}
 }
 
 // noteStray keeps the last field of a line that is as wide as the table, if it is a number and no logic level.
@@ -99,9 +109,9 @@ func (s *survey) noteStray(l line, fields [][]byte) {
 	if len(fields) < s.outputs {
 		return
 	}
-	last := fields[len(fields)-1]
-	if _, isNumber := valueOf(last); isNumber && !isLevel(last) {
-		s.stray = fmt.Sprintf("line %d has %.20q", l.number, bare(last))
+	value, isNumber := valueOf(fields[len(fields)-1])
+	if _, err := new(arrays.Convention).High(value); isNumber && err != nil {
+		s.stray = fmt.Errorf("line %d: %w", l.number, err)
 	}
 }
 
@@ -139,8 +149,9 @@ func (s *survey) chooseColumns(chosen []int) error {
 
 	switch {
 	case chosen == nil && len(logic) > s.outputs:
-		return fmt.Errorf("%d columns hold logic levels, and the network has %d outputs; want one line for each slot, and -columns to choose among spare channels, as in -columns 0:%d",
-			len(logic), s.outputs, s.outputs-1)
+		return fmt.Errorf("%d columns hold logic levels, and the network has %d outputs; want one line for each slot. "+
+			"To leave out spare channels, give -columns 0:%d if they come last, or -columns %d:%d if they come first",
+			len(logic), s.outputs, s.outputs-1, len(logic)-s.outputs, len(logic)-1)
 	case len(logic) < s.outputs:
 		return fmt.Errorf("only %d columns hold logic levels from line %d on, and the network has %d outputs; want 0 and 1, or -1 and +1",
 			len(logic), s.firstLine, s.outputs)

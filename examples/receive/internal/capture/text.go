@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/onebit-mimo/onebit/examples/receive/internal/arrays"
 )
@@ -55,16 +56,16 @@ func (t *table) scan(content *io.SectionReader, z []float64, visit func() error)
 		if len(fields) > t.width {
 			return fmt.Errorf("line %d has %d fields, and the table only %d", l.number, len(fields), t.width)
 		}
+		if l.unended && t.endsEarly(fields) {
+			return errCut
+		}
 		for output, column := range t.columns {
-			switch {
-			case column >= len(fields) && l.unended:
-				return errCut
-			case column >= len(fields):
+			if column >= len(fields) {
 				return fmt.Errorf("line %d has only %d fields, and output %d is in field %d: %.40q", l.number, len(fields), output, column+1, l.text)
 			}
 			value, ok := valueOf(fields[column])
 			if !ok {
-				return fmt.Errorf("line %d, field %d is %.20q: want 0 and 1, or -1 and +1", l.number, column+1, fields[column])
+				return fmt.Errorf("line %d, field %d is %.40q: want 0 and 1, or -1 and +1", l.number, column+1, fields[column])
 			}
 			high, err := convention.High(value)
 			if err != nil {
@@ -74,4 +75,14 @@ func (t *table) scan(content *io.SectionReader, z []float64, visit func() error)
 		}
 		return visit()
 	})
+}
+
+// endsEarly reports whether a row ends before the last column that is read, or within it.
+func (t *table) endsEarly(fields [][]byte) bool {
+	last := slices.Max(t.columns)
+	if len(fields) != last+1 {
+		return len(fields) <= last
+	}
+	_, whole := valueOf(fields[last])
+	return !whole
 }

@@ -29,7 +29,7 @@ func evidenceOf(score float64) (e evidence) {
 	return e
 }
 
-// chance is how a block's score is distributed where it has no pilots.
+// chance is the null distribution: how a block's score is distributed where it has no pilots.
 type chance struct{ mean, variance float64 }
 
 // newChance fits the evidence that decoys have found. Its variance so allows for all that the outputs have in
@@ -52,12 +52,17 @@ func newChance(decoys []evidence) chance {
 	return c
 }
 
-// deviations returns how many standard deviations the evidence lies above chance.
+// deviations returns the z-score: how many standard deviations the evidence lies above chance.
 func (c chance) deviations(e evidence) float64 {
 	if e.blocks == 0 || c.variance == 0 {
 		return 0
 	}
 	return (e.mean() - c.mean) / math.Sqrt(c.variance/float64(e.blocks))
+}
+
+// deviationsOf is deviations for one block's score. An idle board's lies far under chance.
+func (c chance) deviationsOf(score float64) float64 {
+	return c.deviations(evidence{sum: score, blocks: 1})
 }
 
 // convincing reports whether chance gives such evidence with less than the given probability. A score is a

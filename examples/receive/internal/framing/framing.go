@@ -9,6 +9,8 @@ package framing
 import (
 	"context"
 	"errors"
+	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -27,6 +29,7 @@ type Pattern struct {
 	Lead   int
 
 	Profile []float64 // the mean power of the channel at each delay
+	Margin  int       // the slots by which a block may start early at no cost, if the profile has room for that
 }
 
 // Blocks is a run of whole blocks in a capture.
@@ -53,16 +56,15 @@ func newFinder(p Pattern) *finder {
 	for _, decoy := range p.Decoys {
 		f.decoys = append(f.decoys, decoySpan(decoy, p.Users, f.pilots))
 	}
-	// A channel that is shorter than the profile fits it in several places. Falling weights prefer the
-	// one in which its first path comes first.
 	delays := min(len(p.Profile), p.Period-p.Lead-f.pilots.length+1)
-	for delay, power := range p.Profile[:delays] {
-		f.weights = append(f.weights, power*(1-float64(delay)/float64(2*delays)))
-	}
+	f.weights = slices.Clone(p.Profile[:delays])
 	floats.Scale(1/floats.Sum(f.weights), f.weights)
 	f.reach = p.Lead + delays - 1 + f.pilots.length
 	return f
 }
+
+// short reports whether the pilots leave so few dimensions outside their span that they can give little evidence.
+func (f *finder) short() bool { return f.pilots.outside() <= fewDimensions }
 
 // score returns the score of a block that starts at the given slot.
 func (f *finder) score(p span, s series, start int) (score float64) {
@@ -82,18 +84,60 @@ func Find(ctx context.Context, c *capture.Capture, p Pattern) (Blocks, error) {
 	if err != nil {
 		return Blocks{}, err
 	}
-	var deviations []float64 // of each block
-	end := c.Slots - (c.Slots-found.phase)%p.Period
-	err = c.Runs(ctx, found.phase, end, p.Period, func(z []float64) error {
+	deviations, err := f.blockDeviations(ctx, c, found.phase, found.chance)
+	if err != nil {
+		return Blocks{}, err
+	}
+	blocks := trim(deviations, found.chance.deviationsOf(found.evidence.mean()))
+	blocks.First = found.phase + blocks.First*p.Period
+	return blocks, nil
+}
+
+// From returns all the whole blocks from the given slot on, of which there must be one, and says which lack pilots.
+func From(ctx context.Context, c *capture.Capture, p Pattern, start int) (Blocks, error) {
+	f := newFinder(p)
+	var byChance chance
+	end := min(start+f.stretch(), c.Slots)
+	err := c.Runs(ctx, start, end, end-start, func(z []float64) error {
 		s := make(series, p.Antennas)
-		s.extend(z[:f.reach*p.Outputs], p.Outputs)
-		deviations = append(deviations, found.deviationsOf(f.score(f.pilots, s, 0)))
+		s.extend(z, p.Outputs)
+		byChance = f.chance(s, s.slots()-f.reach+1)
 		return nil
 	})
 	if err != nil {
 		return Blocks{}, err
 	}
-	blocks := trim(deviations, found.deviationsOf(found.evidence.mean()))
-	blocks.First = found.phase + blocks.First*p.Period
+	deviations, err := f.blockDeviations(ctx, c, start, byChance)
+	if err != nil {
+		return Blocks{}, err
+	}
+
+	// Short pilots may be there without showing. Any others must stand out in some run of blocks.
+	const standsOut = 4 // deviations
+	run := trim(deviations, standsOut)
+	total := floats.Sum(deviations[run.First:][:run.Count])
+	if !f.short() && total <= standsOut*math.Sqrt(float64(run.Count)) {
+		run = Blocks{}
+	}
+	blocks := Blocks{First: start, Count: len(deviations)}
+	for block := range deviations {
+		_, lacking := slices.BinarySearch(run.Lacking, block-run.First)
+		if lacking || block < run.First || block >= run.First+run.Count {
+			blocks.Lacking = append(blocks.Lacking, block)
+		}
+	}
 	return blocks, nil
+}
+
+// blockDeviations returns how far each whole block's score lies above chance, from the given slot on.
+func (f *finder) blockDeviations(ctx context.Context, c *capture.Capture, start int, byChance chance) ([]float64, error) {
+	var deviations []float64
+	end := c.Slots - (c.Slots-start)%f.Period
+	err := c.Runs(ctx, start, end, f.Period, func(z []float64) error {
+		s := make(series, f.Antennas)
+		s.extend(z[:f.reach*f.Outputs], f.Outputs)
+		deviations = append(deviations, byChance.deviationsOf(f.score(f.pilots, s, 0)))
+		return nil
+	})
+	return deviations, err
 }

@@ -119,3 +119,15 @@ func TestAChannelShorterThanItsProfileStartsAtItsFirstPath(t *testing.T) {
 		require.Equal(t, Blocks{Count: 3}, Must(find(t, p, blocks(rng, p, 3, 2))))
 	}
 }
+
+func TestAWeakFirstPathIsNotCutOff(t *testing.T) {
+	rng := Rand(5)
+	p := newPattern(rng, 128, 1, 1, 1, 1, 1, 1)
+	weak, strong := blocks(rng, p, 3, 0), blocks(rng, p, 3, 2, 3)
+	cmplxs.AddScaled(strong, 0.5, weak)
+	require.Equal(t, Blocks{First: 30, Count: 3}, Must(find(t, p, noise(rng, 30), strong)))
+
+	// With a margin, the two spare taps go to both sides of the four that the paths span.
+	p.Margin = 4
+	require.Equal(t, 29, Must(find(t, p, noise(rng, 30), strong, noise(rng, 9))).First)
+}

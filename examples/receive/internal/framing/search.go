@@ -21,16 +21,12 @@ type sighting struct {
 	chance   chance
 }
 
-// deviationsOf returns how far one block's score lies above chance. An idle board's lies far under it.
-func (s sighting) deviationsOf(score float64) float64 {
-	return s.chance.deviations(evidence{sum: score, blocks: 1})
-}
-
 // search reads the capture a stretch at a time, until one shows the pilots.
 func (f *finder) search(ctx context.Context, c *capture.Capture) (sighting, error) {
 	var (
 		best  sighting
 		found bool
+		past  int // the stretches before this one
 	)
 	s := make(series, f.Antennas)
 	err := c.Runs(ctx, 0, c.Slots, f.stretch(), func(z []float64) error {
@@ -40,10 +36,11 @@ func (f *finder) search(ctx context.Context, c *capture.Capture) (sighting, erro
 		if err := f.checkPeriod(scores, byChance); err != nil {
 			return err
 		}
-		best, found = f.likeliest(scores, byChance, c.Slots)
+		best, found = f.sight(s, scores, byChance, c.Slots, past == 0)
 		if found {
 			return capture.ErrStop
 		}
+		past++
 		s.drop(max(s.slots()-f.Period, 0)) // The last period has starts that could not be scored yet.
 		return nil
 	})
@@ -60,7 +57,7 @@ func (f *finder) search(ctx context.Context, c *capture.Capture) (sighting, erro
 // little evidence, and would seldom be found at the usual risk.
 func (f *finder) risk(tries int) float64 {
 	const usual, forShortPilots = 1e-5, 1e-3 // over all the tries
-	if f.pilots.outside() <= fewDimensions {
+	if f.short() {
 		return forShortPilots / float64(tries)
 	}
 	return usual / float64(tries)
@@ -101,41 +98,66 @@ func (f *finder) chance(s series, starts int) chance {
 	return newChance(tried)
 }
 
-// likeliest returns the likeliest start in a stretch of a capture of so many slots, and whether it is convincing.
-// All blocks together show weak pilots, and one alone shows a short burst among much else.
-func (f *finder) likeliest(scores []float64, byChance chance, slots int) (best sighting, convincing bool) {
+// sight returns the likeliest start in one stretch of a capture of so many slots, and whether it is convincing.
+func (f *finder) sight(s series, scores []float64, byChance chance, slots int, isFirstStretch bool) (sighting, bool) {
 	if len(scores) == 0 {
-		return best, false
+		return sighting{}, false
 	}
-	folded := make([]evidence, f.Period)
+	folded := make([]evidence, f.Period) // by phase
 	for start, score := range scores {
 		folded[start%f.Period].add(score)
 	}
-	best = sighting{evidence: folded[0], chance: byChance}
-	for phase, e := range folded {
-		if byChance.deviations(e) > byChance.deviations(best.evidence) {
-			best.phase = phase
-			best.evidence = e
-		}
-	}
 	stretches := (slots + f.stretch() - 1) / f.stretch()
+
+	// All blocks together show weak pilots, and one alone shows a short burst among much else.
+	best := bestPhase(folded, byChance)
 	tries := f.Period * stretches
 	peak := floats.MaxIdx(scores)
-	if alone := evidenceOf(scores[peak]); byChance.deviations(alone) > byChance.deviations(best.evidence) {
-		best.phase = peak % f.Period
-		best.evidence = alone
+	alone := sighting{phase: peak % f.Period, evidence: evidenceOf(scores[peak]), chance: byChance}
+	if alone.deviations() > best.deviations() {
+		best = alone
 		tries = slots
 	}
-
-	// A capture of whole blocks has very likely been trimmed. So its first slot wins a close call, and also
-	// wins against a start that the channel's delays can explain.
-	const closeCall = 3 // deviations
-	near := min(best.phase, f.Period-best.phase) < len(f.weights)
-	nearlyAsGood := byChance.deviations(folded[0]) > byChance.deviations(best.evidence)-closeCall
-	if slots%f.Period == 0 && (near || nearlyAsGood) && byChance.convincing(folded[0], f.risk(stretches)) {
-		return sighting{evidence: folded[0], chance: byChance}, true
+	convincing := byChance.convincing(best.evidence, f.risk(tries))
+	if convincing && len(f.weights) > 1 {
+		best.phase = (best.phase + f.firstPath(s, scores, best) + f.Period) % f.Period
 	}
-	return best, byChance.convincing(best.evidence, f.risk(tries))
+
+	atZero := sighting{evidence: folded[0], chance: byChance}
+	trimmed := slots%f.Period == 0 && byChance.convincing(folded[0], f.risk(stretches))
+	startsAtOnce := isFirstStretch && byChance.convincing(evidenceOf(scores[0]), f.risk(1))
+	if f.prefersZero(atZero, best, trimmed, startsAtOnce) {
+		return atZero, true
+	}
+	return best, convincing
+}
+
+func (s sighting) deviations() float64 { return s.chance.deviations(s.evidence) }
+
+// bestPhase returns the phase whose evidence lies furthest above chance.
+func bestPhase(folded []evidence, byChance chance) sighting {
+	best := sighting{evidence: folded[0], chance: byChance}
+	for phase, e := range folded {
+		if byChance.deviations(e) > best.deviations() {
+			best = sighting{phase: phase, evidence: e, chance: byChance}
+		}
+	}
+	return best
+}
+
+// prefersZero reports whether blocks start at the capture's first slot, though another start is likelier.
+//
+// A trimmed capture is whole blocks that show pilots at their starts. Its first slot wins a close call, and wins
+// against a start that the channel's delays can explain. Any capture that starts at once with pilots keeps
+// its first block, even if a little of the channel seems to come before.
+func (f *finder) prefersZero(atZero, best sighting, trimmed, startsAtOnce bool) bool {
+	const closeCall = 3 // deviations
+	justAfter := best.phase < len(f.weights)
+	justBefore := f.Period-best.phase < len(f.weights)
+	if trimmed {
+		return justAfter || justBefore || atZero.deviations() > best.deviations()-closeCall
+	}
+	return startsAtOnce && justBefore
 }
 
 // PeriodError reports pilots that recur at another distance than a block's length.

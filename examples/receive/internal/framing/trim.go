@@ -23,7 +23,7 @@ func trim(deviations []float64, usual float64) Blocks {
 	var first, end int
 	var odds []float64
 	for range rounds {
-		odds = logOdds(deviations, min(usual, clearest))
+		odds = logOddsOf(deviations, min(usual, clearest))
 		first, end = heaviestRun(odds)
 		if first < end {
 			usual = stat.Mean(deviations[first:end], nil)
@@ -36,17 +36,17 @@ func trim(deviations []float64, usual float64) Blocks {
 		end = len(odds)
 	}
 	blocks := Blocks{First: first, Count: end - first}
-	for block, odd := range odds[first:end] {
-		if odd <= -decisive {
+	for block, logOdds := range odds[first:end] {
+		if logOdds <= -decisive {
 			blocks.Lacking = append(blocks.Lacking, block)
 		}
 	}
 	return blocks
 }
 
-// logOdds returns how much likelier each block is to have pilots than not. Its deviations are taken for normal
+// logOddsOf returns how much likelier each block is to have pilots than not. Its deviations are taken for normal
 // with a variance of 1, about the usual ones if it has pilots, and otherwise about 0.
-func logOdds(deviations []float64, usual float64) []float64 {
+func logOddsOf(deviations []float64, usual float64) []float64 {
 	odds := make([]float64, len(deviations))
 	for block, deviation := range deviations {
 		odds[block] = usual * (deviation - usual/2)
