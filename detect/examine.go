@@ -11,6 +11,7 @@ import (
 	"github.com/onebit-mimo/onebit/internal/check"
 	"github.com/onebit-mimo/onebit/internal/model/ep"
 	"github.com/onebit-mimo/onebit/internal/model/learn"
+	"github.com/onebit-mimo/onebit/internal/model/realform"
 	"github.com/onebit-mimo/onebit/internal/model/signs"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
@@ -77,10 +78,7 @@ func inputsOf(s *dense.Scratch, front *signs.Front, y []complex128) dense.Matrix
 	inputs := dense.Over(s.Vector(len(y)/antennas*len(rows)), len(rows))
 	samples := s.Vector(2 * antennas)
 	for slot := range inputs.Rows {
-		for antenna, value := range y[slot*antennas:][:antennas] {
-			samples[antenna] = real(value)
-			samples[antennas+antenna] = imag(value)
-		}
+		realform.Vectors(samples, y[slot*antennas:][:antennas], antennas)
 		for output, row := range rows {
 			inputs.Row(slot)[output] = row.Weight() * row.Of(samples)
 		}
