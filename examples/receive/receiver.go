@@ -10,6 +10,7 @@ import (
 	"github.com/onebit-mimo/onebit/channel/ldpc"
 	"github.com/onebit-mimo/onebit/detect"
 	"github.com/onebit-mimo/onebit/examples/receive/internal/arrays"
+	"github.com/onebit-mimo/onebit/internal/model/pam"
 	"github.com/onebit-mimo/onebit/internal/turbo"
 )
 
@@ -78,11 +79,7 @@ func (s *setting) frozen(z []float64) bool {
 // decide returns the likelier value of each bit.
 func decide(llr []float64) []byte {
 	bits := make([]byte, len(llr))
-	for i, v := range llr {
-		if v < 0 {
-			bits[i] = 1
-		}
-	}
+	pam.Decide(bits, llr)
 	return bits
 }
 
