@@ -91,9 +91,10 @@ func (s *summary) decoded() int { return s.blocks*s.users - len(slices.Concat(s.
 func (s *summary) print(out io.Writer) error {
 	var text strings.Builder
 	table := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
+	columns := s.columns()
 	for row := range s.users + 1 {
 		var cells []string
-		for _, column := range s.columns() {
+		for _, column := range columns {
 			cells = append(cells, column[row])
 		}
 		_, _ = fmt.Fprintln(table, strings.Join(cells, "\t")) // Writing to memory cannot fail.
