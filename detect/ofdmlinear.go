@@ -1,8 +1,6 @@
 package detect
 
 import (
-	"math"
-
 	"github.com/onebit-mimo/onebit/channel"
 	"github.com/onebit-mimo/onebit/channel/ofdm"
 	"github.com/onebit-mimo/onebit/comparator"
@@ -118,7 +116,7 @@ func (d *OFDMLinear) MSE() float64 {
 // link, in bits for each used tone.
 func (d *OFDMLinear) Rate() float64 {
 	return d.overStreams(func(bias float64) float64 {
-		return -math.Log2(lost(bias)) / 2 * float64(d.streams/2) / float64(d.frame.users)
+		return signs.RateFromMSE(lost(bias)) * float64(d.streams/2) / float64(d.frame.users)
 	})
 }
 

@@ -39,5 +39,5 @@ func matchedFilter(antennas, users, comparators int, noiseVar, kappa, gainVarian
 	delta := b*b + alpha*(nr-1)/(4*nr*nr)
 	zetaSquared := 2 * gainSquared / (nt + noiseVar)
 	rest := delta*(2*nt-1)/2 + b*b*gainVariance/2 + noiseVar*delta + 2*(1-gainSquared)*b/zetaSquared
-	return 2 * nt * streamRate(b*b*2*nr*kappa/rest)
+	return 2 * nt * signs.Rate(b*b*2*nr*kappa/rest)
 }

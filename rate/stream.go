@@ -1,5 +1,7 @@
 package rate
 
+import "github.com/onebit-mimo/onebit/internal/model/signs"
+
 // Stream holds the powers at one real output of a filter: the paper's T₁ to T₅,
 // equations (73) to (77).
 type Stream struct {
@@ -20,7 +22,7 @@ func (s Stream) SINR() float64 {
 }
 
 // Rate returns ½·log₂(1+SINR), equation (71).
-func (s Stream) Rate() float64 { return streamRate(s.SINR()) }
+func (s Stream) Rate() float64 { return signs.Rate(s.SINR()) }
 
 // Streams is the 2Nt streams of a link.
 type Streams []Stream

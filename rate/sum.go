@@ -1,11 +1,10 @@
 package rate
 
 import (
-	"math"
-
 	"github.com/onebit-mimo/onebit/channel"
 	"github.com/onebit-mimo/onebit/comparator"
 	"github.com/onebit-mimo/onebit/detect"
+	"github.com/onebit-mimo/onebit/internal/model/signs"
 )
 
 // Sum returns the lower bound on the sum rate, equation (67), with the filter of
@@ -18,9 +17,7 @@ func Sum(net *comparator.Network, link channel.Link) (float64, error) {
 	}
 	sum := 0.0
 	for _, noiseVar := range d.NoiseVar() {
-		sum += streamRate(link.SignalVar / 2 / noiseVar)
+		sum += signs.Rate(link.SignalVar / 2 / noiseVar)
 	}
 	return sum, nil
 }
-
-func streamRate(sinr float64) float64 { return math.Log1p(sinr) / (2 * math.Ln2) }
