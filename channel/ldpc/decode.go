@@ -116,7 +116,7 @@ func (c *Code) newDecoder(s *dense.Scratch, received []float64) decoder {
 		edges, widest = edges+len(row), max(widest, len(row))
 	}
 	d := decoder{
-		Code: c, odds: s.Matrix(c.cols(), c.z+lanes), undo: s.Dirty(edges, lanes), notes: s.Dirty(widest, kernel.Notes*lanes),
+		Code: c, odds: s.Matrix(c.cols(), c.z+lanes), undo: s.Dirty(edges, lanes), notes: s.Dirty(widest, kernel.ParitySaved*lanes),
 		product: s.Vector(lanes), fresh: s.Vector(lanes),
 	}
 	for col := range d.odds.Rows {
@@ -150,12 +150,12 @@ func (d *decoder) iterate() {
 	for _, row := range d.rows {
 		copy(d.product, d.fresh)
 		for i, e := range row {
-			kernel.Hear(d.notes.Row(i), d.product, d.column(e), d.undo.Row(first+i))
+			kernel.ParityForward(d.notes.Row(i), d.product, d.column(e), d.undo.Row(first+i))
 		}
 		copy(d.product, d.fresh)
 		for i, e := range slices.Backward(row) {
 			odds := d.odds.Row(e.col)
-			kernel.Answer(odds, d.undo.Row(first+i), d.product, d.notes.Row(i))
+			kernel.ParityBackward(odds, d.undo.Row(first+i), d.product, d.notes.Row(i))
 			copy(odds[d.z:], odds[:d.z])
 			d.start[e.col] = e.shift
 		}
@@ -167,7 +167,7 @@ func (d *decoder) satisfied() bool {
 	for _, row := range d.rows {
 		copy(d.product, d.fresh)
 		for _, e := range row {
-			kernel.Vote(d.product, d.column(e))
+			kernel.ParitySign(d.product, d.column(e))
 		}
 		if slices.ContainsFunc(d.product[:d.z], func(vote float64) bool { return vote <= 0 }) {
 			return false

@@ -53,13 +53,13 @@ func linkDotsAsm(sums *float64, x *float64, y *float64, stride int, links *int32
 func largestAsm(dst *float64, x *float64, n int)
 
 //go:noescape
-func hearAsm(notes *float64, product *float64, odds *float64, undo *float64, n int)
+func parityForwardAsm(saved *float64, product *float64, odds *float64, reciprocal *float64, n int)
 
 //go:noescape
-func answerAsm(odds *float64, undo *float64, product *float64, notes *float64, n int)
+func parityBackwardAsm(odds *float64, reciprocal *float64, product *float64, saved *float64, n int)
 
 //go:noescape
-func voteAsm(product *float64, odds *float64, n int)
+func paritySignAsm(product *float64, odds *float64, n int)
 
 //go:noescape
 func peakAsm(rounds int, wide bool)

@@ -2988,13 +2988,13 @@ loop:
 	VZEROUPPER
 	RET
 
-// func hearAsm(notes *float64, product *float64, odds *float64, undo *float64, n int)
+// func parityForwardAsm(saved *float64, product *float64, odds *float64, reciprocal *float64, n int)
 // Requires: AVX
-TEXT ·hearAsm(SB), NOSPLIT, $0-40
-	MOVQ    notes+0(FP), AX
+TEXT ·parityForwardAsm(SB), NOSPLIT, $0-40
+	MOVQ    saved+0(FP), AX
 	MOVQ    product+8(FP), CX
 	MOVQ    odds+16(FP), DX
-	MOVQ    undo+24(FP), BX
+	MOVQ    reciprocal+24(FP), BX
 	VMOVUPD number3ff0000000000000<>+0(SB), Y0
 	MOVQ    n+32(FP), SI
 
@@ -3019,13 +3019,13 @@ loop:
 	VZEROUPPER
 	RET
 
-// func answerAsm(odds *float64, undo *float64, product *float64, notes *float64, n int)
+// func parityBackwardAsm(odds *float64, reciprocal *float64, product *float64, saved *float64, n int)
 // Requires: AVX
-TEXT ·answerAsm(SB), NOSPLIT, $0-40
-	MOVQ    notes+24(FP), AX
+TEXT ·parityBackwardAsm(SB), NOSPLIT, $0-40
+	MOVQ    saved+24(FP), AX
 	MOVQ    product+16(FP), CX
 	MOVQ    odds+0(FP), DX
-	MOVQ    undo+8(FP), BX
+	MOVQ    reciprocal+8(FP), BX
 	VMOVUPD number3ff0000000000000<>+0(SB), Y0
 	MOVQ    n+32(FP), SI
 
@@ -3054,9 +3054,9 @@ loop:
 	VZEROUPPER
 	RET
 
-// func voteAsm(product *float64, odds *float64, n int)
+// func paritySignAsm(product *float64, odds *float64, n int)
 // Requires: AVX
-TEXT ·voteAsm(SB), NOSPLIT, $0-24
+TEXT ·paritySignAsm(SB), NOSPLIT, $0-24
 	MOVQ product+0(FP), AX
 	MOVQ odds+8(FP), CX
 	MOVQ n+16(FP), DX

@@ -3285,11 +3285,11 @@ loop:
 	FSTPQ (F0, F1), 0(R0)
 	RET
 
-TEXT ·hearAsm(SB), NOSPLIT, $0-40
-	MOVD notes+0(FP), R0
+TEXT ·parityForwardAsm(SB), NOSPLIT, $0-40
+	MOVD saved+0(FP), R0
 	MOVD product+8(FP), R2
 	MOVD odds+16(FP), R3
-	MOVD undo+24(FP), R1
+	MOVD reciprocal+24(FP), R1
 	MOVD $number3ff0000000000000<>+0(SB), R19
 	FMOVQ 0(R19), F0
 	MOVD n+32(FP), R4
@@ -3321,11 +3321,11 @@ loop:
 	BGT loop
 	RET
 
-TEXT ·answerAsm(SB), NOSPLIT, $0-40
-	MOVD notes+24(FP), R0
+TEXT ·parityBackwardAsm(SB), NOSPLIT, $0-40
+	MOVD saved+24(FP), R0
 	MOVD product+16(FP), R2
 	MOVD odds+0(FP), R3
-	MOVD undo+8(FP), R1
+	MOVD reciprocal+8(FP), R1
 	MOVD $number3ff0000000000000<>+0(SB), R19
 	FMOVQ 0(R19), F0
 	MOVD n+32(FP), R4
@@ -3369,7 +3369,7 @@ loop:
 	BGT loop
 	RET
 
-TEXT ·voteAsm(SB), NOSPLIT, $0-24
+TEXT ·paritySignAsm(SB), NOSPLIT, $0-24
 	MOVD product+0(FP), R0
 	MOVD odds+8(FP), R2
 	MOVD n+16(FP), R3

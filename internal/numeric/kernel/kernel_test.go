@@ -180,21 +180,21 @@ func TestExpIsAccurateToRounding(t *testing.T) {
 func TestParityKernelsMatchTwins(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 4))
 	for n := Lanes; n < 40; n += Lanes {
-		var got [4]buffer // notes, product, odds and undo
+		var got [4]buffer // saved, product, odds and reciprocal
 		var want [4][]float64
-		for i, size := range []int{Notes * n, n, n, n} {
+		for i, size := range []int{ParitySaved * n, n, n, n} {
 			got[i] = newBuffer(rng, size, i)
 			for j, v := range got[i].data {
 				got[i].data[j] = 0.6 + v/3
 			}
 			want[i] = slices.Clone(got[i].data)
 		}
-		Hear(got[0].data, got[1].data, got[2].data, got[3].data)
-		hearGo(want[0], want[1], want[2], want[3])
-		Answer(got[2].data, got[3].data, got[1].data, got[0].data)
-		answerGo(want[2], want[3], want[1], want[0])
-		Vote(got[1].data, got[3].data)
-		voteGo(want[1], want[3])
+		ParityForward(got[0].data, got[1].data, got[2].data, got[3].data)
+		parityForwardGo(want[0], want[1], want[2], want[3])
+		ParityBackward(got[2].data, got[3].data, got[1].data, got[0].data)
+		parityBackwardGo(want[2], want[3], want[1], want[0])
+		ParitySign(got[1].data, got[3].data)
+		paritySignGo(want[1], want[3])
 		for i := range got {
 			got[i].requireEqual(t, want[i])
 		}

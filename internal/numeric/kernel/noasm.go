@@ -22,9 +22,9 @@ func peakAsm(int, bool)                                                         
 func arcsineStripAsm(*float64, int, int, bool)                                   {}
 func transposeAsm(*float64, int, *float64, int, int)                             {}
 func expAsm(*float64, int)                                                       {}
-func hearAsm(*float64, *float64, *float64, *float64, int)                        {}
-func answerAsm(*float64, *float64, *float64, *float64, int)                      {}
-func voteAsm(*float64, *float64, int)                                            {}
+func parityForwardAsm(*float64, *float64, *float64, *float64, int)               {}
+func parityBackwardAsm(*float64, *float64, *float64, *float64, int)              {}
+func paritySignAsm(*float64, *float64, int)                                      {}
 func scaleRowsAsm(*float64, *float64, int, *float64, int)                        {}
 func substituteAsm(*float64, int, *int32, *int32, *float64, int, int)            {}
 func linkDotsAsm(*float64, *float64, *float64, int, *int32, int)                 {}

@@ -33,9 +33,9 @@ func main() {
 	substitute()
 	linkDots()
 	largest()
-	hear()
-	answer()
-	vote()
+	parityForward()
+	parityBackward()
+	paritySign()
 	peak()
 	build.Generate()
 }

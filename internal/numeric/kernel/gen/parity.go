@@ -5,44 +5,66 @@ import (
 	"github.com/mmcloughlin/avo/operand"
 )
 
-// The kernels of a parity check. Their twins in package kernel give the formulas.
+// This file has the kernels of a parity check. Their twins in package kernel explain the formulas.
 
-func hear() {
-	function("hearAsm", "func(notes, product, odds, undo *float64, n int)")
-	notes, product, odds, undo, one := arg("notes"), arg("product"), arg("odds"), arg("undo"), load(number(1))
+// The forward pass saves three vectors for each vector of checks, at these offsets in bytes.
+const (
+	savedOdds = iota * vector
+	savedBias
+	savedProduct
+	savedBytes
+)
+
+func parityForward() {
+	function("parityForwardAsm", "func(saved, product, odds, reciprocal *float64, n int)")
+	saved := arg("saved")
+	product := arg("product")
+	odds := arg("odds")
+	reciprocal := arg("reciprocal")
+	one := load(number(1))
 	repeat("loop", arg("n"), lanes, func() {
-		q, before := mul(load(at(odds)), at(undo)), load(at(product))
-		bias := div(sub(q, one), add(q, one))
-		store(at(notes), q)
-		store(at(notes).Offset(vector), bias)
-		store(at(notes).Offset(2*vector), before)
+		extrinsic := mul(load(at(odds)), at(reciprocal))
+		before := load(at(product))
+		bias := div(sub(extrinsic, one), add(extrinsic, one))
+		store(at(saved).Offset(savedOdds), extrinsic)
+		store(at(saved).Offset(savedBias), bias)
+		store(at(saved).Offset(savedProduct), before)
 		store(at(product), mul(before, bias))
-		build.ADDQ(operand.U32(3*vector), notes)
-	}, product, odds, undo)
+		build.ADDQ(operand.U32(savedBytes), saved)
+	}, product, odds, reciprocal)
 	leave()
 }
 
-func answer() {
-	function("answerAsm", "func(odds, undo, product, notes *float64, n int)")
-	notes, product, odds, undo, one := arg("notes"), arg("product"), arg("odds"), arg("undo"), load(number(1))
+func parityBackward() {
+	function("parityBackwardAsm", "func(odds, reciprocal, product, saved *float64, n int)")
+	saved := arg("saved")
+	product := arg("product")
+	odds := arg("odds")
+	reciprocal := arg("reciprocal")
+	one := load(number(1))
 	repeat("loop", arg("n"), lanes, func() {
 		after := load(at(product))
-		others := mul(after, at(notes).Offset(2*vector))
-		store(at(product), mul(after, at(notes).Offset(vector)))
-		even, odd := add(one, others), sub(one, others)
+		others := mul(after, at(saved).Offset(savedProduct))
+		store(at(product), mul(after, at(saved).Offset(savedBias)))
+		even := add(one, others)
+		odd := sub(one, others)
 		scale := div(one, mul(even, odd))
-		store(at(undo), mul(mul(odd, odd), scale))
-		store(at(odds), mul(mul(mul(even, even), scale), at(notes)))
-		build.ADDQ(operand.U32(3*vector), notes)
-	}, product, odds, undo)
+		store(at(reciprocal), mul(mul(odd, odd), scale))
+		message := mul(mul(even, even), scale)
+		store(at(odds), mul(message, at(saved).Offset(savedOdds)))
+		build.ADDQ(operand.U32(savedBytes), saved)
+	}, product, odds, reciprocal)
 	leave()
 }
 
-func vote() {
-	function("voteAsm", "func(product, odds *float64, n int)")
-	product, odds := arg("product"), arg("odds")
+func paritySign() {
+	function("paritySignAsm", "func(product, odds *float64, n int)")
+	product := arg("product")
+	odds := arg("odds")
 	repeat("loop", arg("n"), lanes, func() {
-		store(at(product), mul(sub(least(load(at(odds)), number(2)), number(1)), at(product)))
+		bounded := least(load(at(odds)), number(2))
+		factor := sub(bounded, number(1))
+		store(at(product), mul(factor, at(product)))
 	}, product, odds)
 	leave()
 }
