@@ -41,15 +41,15 @@ func (o *ofdmSymbol) setPriors(p priors) {
 // round has the outputs take their turn with so many updates, and then the tones. It returns the least
 // margin of any stream.
 func (o *ofdmSymbol) round(s *dense.Scratch, updates int) (margin float64) {
-	o.series.Listen(s, updates, constraintStep)
-	return o.tones.Detect(s, &o.series.Heard)
+	o.series.UpdateEvidence(s, updates, constraintStep)
+	return o.tones.Detect(s, &o.series.Evidence)
 }
 
 // answer hands the outputs what the tones have found in a round. Its message moves by a step, from 0 to 1.
 func (o *ofdmSymbol) answer(s *dense.Scratch, step float64) {
 	defer s.Rewind(s.Mark())
 	mean, variance := o.tones.Signals(s)
-	o.series.Tell(s, mean, variance, step)
+	o.series.UpdatePrior(s, mean, variance, step)
 }
 
 // detect sets the symbol's LLRs from up to so many rounds, once both sides have started. It takes memory from s.

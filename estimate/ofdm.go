@@ -134,20 +134,20 @@ func (e *OFDM) Estimate(z []float64, signalVar float64) (ofdm.Link, error) {
 	series := e.net.BorrowSeries(s, z, slices.Repeat([]float64{e.taps.power}, e.taps.antennas), e.taps.unit)
 	defer series.Release()
 	for round, mark := 1, s.Mark(); ; round++ {
-		series.Listen(s, ofdmUpdates, epStep)
-		sources := e.taps.solve(s, series.Heard)
+		series.UpdateEvidence(s, ofdmUpdates, epStep)
+		sources := e.taps.solve(s, series.Evidence)
 		if round == ofdmRounds {
-			return e.taps.link(sources, series.Precisions, signalVar)
+			return e.taps.link(sources, series.Evidence.Precisions, signalVar)
 		}
-		mean, variance := e.taps.signals(s, sources, series.Precisions)
-		series.Tell(s, mean, variance, ofdmStep)
+		mean, variance := e.taps.signals(s, sources, series.Evidence.Precisions)
+		series.UpdatePrior(s, mean, variance, ofdmStep)
 		s.Rewind(mark)
 	}
 }
 
 // filtered returns what the linear estimator hears, in memory from s.
-func (e *OFDM) filtered(s *dense.Scratch, z []float64) ep.Heard {
-	heard, slopes := ep.Heard{Slopes: s.Matrix(2*e.taps.times(), e.taps.antennas), Precisions: e.precisions}, s.Vector(2*e.taps.antennas)
+func (e *OFDM) filtered(s *dense.Scratch, z []float64) ep.SignalEvidence {
+	heard, slopes := ep.SignalEvidence{Slopes: s.Matrix(2*e.taps.times(), e.taps.antennas), Precisions: e.precisions}, s.Vector(2*e.taps.antennas)
 	for t := range e.taps.times() {
 		e.filter.MulVec(slopes, z[t*e.filter.Cols:][:e.filter.Cols])
 		copy(heard.Slopes.Row(t), slopes)

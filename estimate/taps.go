@@ -182,7 +182,7 @@ func (m *tapModel) allowForEcho() {
 }
 
 // solve returns the mean of the sources, with a column for each antenna, in memory from s.
-func (m *tapModel) solve(s *dense.Scratch, heard ep.Heard) dense.Matrix {
+func (m *tapModel) solve(s *dense.Scratch, heard ep.SignalEvidence) dense.Matrix {
 	sources := s.Matrix(m.gains.Cols, m.antennas)
 	sources.MulT(m.gains, heard.Slopes)
 	for i := range sources.Rows {

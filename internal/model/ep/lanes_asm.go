@@ -583,7 +583,7 @@ var (
 	_ = [1]int{}[unsafe.Offsetof(Streams{}.count)-16]
 	_ = [1]int{}[unsafe.Offsetof(Streams{}.logPriors)-24]
 	_ = [1]int{}[unsafe.Offsetof(ToneSolver{}.groupErrors)-656]
-	_ = [1]int{}[unsafe.Offsetof(ToneSolver{}.heard)-704]
+	_ = [1]int{}[unsafe.Offsetof(ToneSolver{}.evidence)-704]
 	_ = [1]int{}[unsafe.Offsetof(ToneSolver{}.kept)-680]
 	_ = [1]int{}[unsafe.Offsetof(ToneSolver{}.signal)-752]
 	_ = [1]int{}[unsafe.Offsetof(ToneSolver{}.variance)-776]

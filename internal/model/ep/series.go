@@ -14,19 +14,20 @@ import (
 // Series is EP on many vectors of samples y(t) = u(t) + n(t), whose signals u some linear model
 // ties together, as the tones of an OFDM symbol do.
 //
-// The outputs and that model take turns. Each tells the other a Gaussian that takes the
+// The outputs and that model take turns. Each sends the other a Gaussian that takes the
 // samples for independent, and whose variance is the same for all of one antenna's. A unitary
 // transform leaves such a message as it is, which is what makes the model's turn cheap. This is the
 // scheme of P. Schniter, S. Rangan and A. K. Fletcher, "Vector approximate message passing for the
 // generalized linear model", Asilomar 2016.
 type Series struct {
-	Heard
+	// Evidence is the message from the outputs to the model.
+	Evidence SignalEvidence
 
-	// What the model says of u.
+	// These are the message from the model to the outputs, which is the prior of u.
 	mean     dense.Matrix
 	variance []float64
 
-	// Faults, unless nil, replaces those of the network. Listen then fills Decisions, unless that is empty.
+	// Faults, unless nil, replaces those of the network. UpdateEvidence then fills Decisions, unless that is empty.
 	Faults    []Fault
 	Decisions Decisions
 
@@ -37,9 +38,9 @@ type Series struct {
 	states []State // one for each group of times
 }
 
-// Heard is the evidence of the outputs on u. A matrix over u has the real parts of all
+// SignalEvidence is the evidence of the outputs on u. A matrix over u has the real parts of all
 // times in its first rows, the imaginary in the rest, and a column for each antenna.
-type Heard struct {
+type SignalEvidence struct {
 	Slopes     dense.Matrix
 	Precisions []float64 // by antenna
 }
@@ -59,7 +60,7 @@ func (n *Network) BorrowSeries(s *dense.Scratch, z, variance []float64, unit flo
 	antennas, times := samples/2, len(z)/outputs
 	e := allSeries.Get().(*Series)
 	*e = Series{
-		Heard:    Heard{Slopes: s.Matrix(2*times, antennas), Precisions: s.Vector(antennas)},
+		Evidence: SignalEvidence{Slopes: s.Matrix(2*times, antennas), Precisions: s.Vector(antennas)},
 		mean:     s.Matrix(2*times, antennas),
 		variance: s.Vector(antennas),
 		z:        z,
@@ -95,12 +96,13 @@ func (e *Series) Release() {
 	allSeries.Put(e)
 }
 
-// Listen is the outputs' turn, with so many updates of each time's sites by a step.
+// UpdateEvidence is the outputs' turn. It moves the sites of each time so many times by the step, and then
+// sets Evidence.
 //
 // As in pull, a sample of prior variance v has the slope g = E[y-mean]/v and the curvature
 // (1 - Var y/v)/v. With q the mean curvature of an antenna, and w the variance of its signal,
 // the evidence on that signal has the precision q/(1-qw) and the slope (g + q·mean)/(1-qw).
-func (e *Series) Listen(s *dense.Scratch, updates int, step float64) {
+func (e *Series) UpdateEvidence(s *dense.Scratch, updates int, step float64) {
 	defer s.Rewind(s.Mark())
 	antennas, solver, w := len(e.variance), e.solver, e.solver.width
 	noise := s.Vector(2 * antennas)
@@ -133,7 +135,7 @@ func (e *Series) Listen(s *dense.Scratch, updates int, step float64) {
 		}
 		solver.findPull(&pull)
 		for part := range 2 {
-			w.GetRows(e.Slopes.Slice(part*e.times+first, 0, count, antennas), w.Part(pull.slopes, part*antennas, antennas))
+			w.GetRows(e.Evidence.Slopes.Slice(part*e.times+first, 0, count, antennas), w.Part(pull.slopes, part*antennas, antennas))
 		}
 		tally.Add(pull.curvatures, count)
 	}
@@ -142,26 +144,27 @@ func (e *Series) Listen(s *dense.Scratch, updates int, step float64) {
 	for a := range antennas {
 		q := (curvatures[a] + curvatures[antennas+a]) / float64(2*e.times)
 		widened[a] = 1 / (1 - q*e.variance[a])
-		e.Precisions[a] = q * widened[a]
+		e.Evidence.Precisions[a] = q * widened[a]
 	}
-	lanes.AddScaledColumns(e.Slopes, e.Slopes, widened, e.mean, e.Precisions)
+	lanes.AddScaledColumns(e.Evidence.Slopes, e.Evidence.Slopes, widened, e.mean, e.Evidence.Precisions)
 }
 
-// Tell ends the model's turn, given the mean of u under it and what was heard, and each
-// antenna's mean variance. The message moves a step, from 0 to 1. It overwrites the mean.
-func (e *Series) Tell(s *dense.Scratch, mean dense.Matrix, variance []float64, step float64) {
+// UpdatePrior ends the model's turn. It takes the model's posterior mean of u, which it overwrites, and the
+// mean posterior variance of each antenna. It divides that posterior by Evidence, and moves the prior of u a
+// step, from 0 to 1, towards the quotient.
+func (e *Series) UpdatePrior(s *dense.Scratch, mean dense.Matrix, variance []float64, step float64) {
 	defer s.Rewind(s.Mark())
 	const leastShare = 1e-9 // against rounding
 	antennas := len(variance)
 	onMean, onSlopes := s.Vector(antennas), s.Vector(antennas)
 	onOld, onNew := s.Vector(antennas), s.Vector(antennas)
 	for a, w := range variance {
-		widened := 1 / max(1-w*e.Precisions[a], leastShare)
+		widened := 1 / max(1-w*e.Evidence.Precisions[a], leastShare)
 		e.variance[a] += step * (min(w*widened, maxPower) - e.variance[a])
 		onMean[a], onSlopes[a] = widened, -w*widened
 		onOld[a], onNew[a] = 1-step, step
 	}
-	lanes.AddScaledColumns(mean, mean, onMean, e.Slopes, onSlopes)
+	lanes.AddScaledColumns(mean, mean, onMean, e.Evidence.Slopes, onSlopes)
 	lanes.AddScaledColumns(e.mean, e.mean, onOld, mean, onNew)
 }
 

@@ -210,10 +210,10 @@ func (c *ToneCavity) Revise(m *ToneMessage, solver *ToneSolver, place int, error
 
 	var shared, ceiling float64 // the means of 1/ν, with and without the errors
 	antennas := float64(c.belief.Antennas)
-	for a, heard := range found.precisions {
-		c.precisions[a] = heard / (2 + heard*c.errorVars[a])
+	for a, ofOutputs := range found.precisions {
+		c.precisions[a] = ofOutputs / (2 + ofOutputs*c.errorVars[a])
 		shared += c.precisions[a] / antennas
-		ceiling += heard / 2 / antennas
+		ceiling += ofOutputs / 2 / antennas
 	}
 	curvature := 0.0
 	for a := range c.precisions {
@@ -241,8 +241,8 @@ func (c *ToneCavity) revisePull(antenna int, shared, step float64, phases []Phas
 	const leastShare = 1e-3 // of the shared precision, under which an antenna is not scaled up further
 	found, precision := &c.posterior, c.precisions[antenna]
 	mean, pull := c.row(c.means, antenna), c.row(c.pulls, antenna)
-	heard := found.precisions[antenna]
-	miss := (found.slopes[antenna] - complex(heard, 0)*product(mean, found.means)) / complex(2+heard*c.errorVars[antenna], 0)
+	ofOutputs := found.precisions[antenna]
+	miss := (found.slopes[antenna] - complex(ofOutputs, 0)*product(mean, found.means)) / complex(2+ofOutputs*c.errorVars[antenna], 0)
 	scale := 1.0
 	if shared > 0 {
 		scale = shared / max(precision, leastShare*shared)

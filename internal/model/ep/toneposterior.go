@@ -27,14 +27,14 @@ func newTonePosterior(antennas, users int) tonePosterior {
 
 // toneRecord is what a solver keeps of its last Detect, for a receiver that learns from it.
 type toneRecord struct {
-	heard       Heard // by tone, and not by time
+	evidence    SignalEvidence // by tone, and not by time
 	means       []lanes.Vector
 	covariances []lanes.Matrix // both by group
 }
 
 // Record has the solver keep what each Detect finds, in memory from s.
 func (t *ToneSolver) Record(s *dense.Scratch) {
-	t.record = &toneRecord{heard: Heard{Slopes: s.Matrix(t.planes.Rows, t.planes.Cols), Precisions: s.Vector(t.planes.Cols)}}
+	t.record = &toneRecord{evidence: SignalEvidence{Slopes: s.Matrix(t.planes.Rows, t.planes.Cols), Precisions: s.Vector(t.planes.Cols)}}
 	for range t.gains {
 		t.record.means = append(t.record.means, t.width.Vector(s, t.streams))
 		t.record.covariances = append(t.record.covariances, t.width.Matrix(s, t.streams, t.streams))
@@ -54,9 +54,9 @@ func (t *ToneSolver) posterior(dst *tonePosterior, place int, gains []complex128
 			dst.covariance[u*users+v] = gain * ofStreams * cmplx.Conj(other)
 		}
 	}
-	heard, k := &t.record.heard, t.used[place]
+	evidence, k := &t.record.evidence, t.used[place]
 	for a := range dst.slopes {
-		dst.slopes[a] = complex(heard.Slopes.At(k, a), heard.Slopes.At(t.tones+k, a))
+		dst.slopes[a] = complex(evidence.Slopes.At(k, a), evidence.Slopes.At(t.tones+k, a))
 	}
-	dst.precisions = heard.Precisions
+	dst.precisions = evidence.Precisions
 }

@@ -86,7 +86,7 @@ func (t *Tones) byAntenna(s *dense.Scratch, sums []float64) []float64 {
 }
 
 // ToneSolver is the work space for the tones of one symbol. Set any priors and call Start. Then take
-// turns with the Series: Detect hears it, and Signals is what to tell it.
+// turns with the Series: Detect takes its Evidence, and Signals returns the arguments of its UpdatePrior.
 type ToneSolver struct {
 	*Tones
 	streams int
@@ -100,7 +100,7 @@ type ToneSolver struct {
 	step    float64     // of the beliefs
 	record  *toneRecord // nil unless it is asked for
 
-	planes    dense.Matrix // what was heard of each tone's signal, and then its mean
+	planes    dense.Matrix // the slopes of the evidence on each tone's signal, and then the signal's mean
 	variances []float64    // of the signal, by sample and summed over the tones
 
 	// The rest is for the group in hand. Each Vector is by sample.
@@ -108,7 +108,7 @@ type ToneSolver struct {
 	weighted         lanes.Matrix // the shape of F
 	groupErrors      lanes.Vector // its errorVars
 	kept             lanes.Vector // the share of the evidence that the channel's error leaves
-	heard            Evidence     // what it leaves
+	evidence         Evidence     // on Fx, which is that share of the evidence on the signal
 	signal, variance lanes.Vector
 	steps, margins   lanes.Vector // one for each lane
 }
@@ -128,7 +128,7 @@ func (t *Tones) NewSolver(s *dense.Scratch, axis *pam.Axis) ToneSolver {
 		sources:   NewSources(s, w, streams),
 		weighted:  w.Matrix(s, samples, streams),
 		kept:      w.Vector(s, samples),
-		heard:     NewEvidence(s, w, samples),
+		evidence:  NewEvidence(s, w, samples),
 		signal:    w.Vector(s, samples),
 		variance:  w.Vector(s, samples),
 		steps:     w.Vector(s, 1),
@@ -176,14 +176,14 @@ func (t *ToneSolver) Start() {
 }
 
 // Detect is the tones' turn. It returns the least margin of any belief.
-func (t *ToneSolver) Detect(s *dense.Scratch, heard *Heard) (margin float64) {
+func (t *ToneSolver) Detect(s *dense.Scratch, evidence *SignalEvidence) (margin float64) {
 	defer s.Rewind(s.Mark())
 	w, antennas := t.width, t.planes.Cols
-	copy(t.planes.Data, heard.Slopes.Data)
+	copy(t.planes.Data, evidence.Slopes.Data)
 	t.forward.Apply(s, t.planes)
 	if t.record != nil {
-		copy(t.record.heard.Slopes.Data, t.planes.Data)
-		copy(t.record.heard.Precisions, heard.Precisions)
+		copy(t.record.evidence.Slopes.Data, t.planes.Data)
+		copy(t.record.evidence.Precisions, evidence.Precisions)
 	}
 
 	tally := w.NewTally(s, 2*antennas)
@@ -192,11 +192,11 @@ func (t *ToneSolver) Detect(s *dense.Scratch, heard *Heard) (margin float64) {
 		first, count := w.Group(group, len(t.used))
 		used := t.used[first:][:count]
 		for lane, k := range used {
-			w.Put(t.heard.Slopes, lane, t.planes.Row(k))
-			w.Put(w.Part(t.heard.Slopes, antennas, antennas), lane, t.planes.Row(t.tones+k))
+			w.Put(t.evidence.Slopes, lane, t.planes.Row(k))
+			w.Put(w.Part(t.evidence.Slopes, antennas, antennas), lane, t.planes.Row(t.tones+k))
 		}
-		w.Fill(t.heard.Precisions, heard.Precisions)
-		w.Fill(w.Part(t.heard.Precisions, antennas, antennas), heard.Precisions)
+		w.Fill(t.evidence.Precisions, evidence.Precisions)
+		w.Fill(w.Part(t.evidence.Precisions, antennas, antennas), evidence.Precisions)
 		t.detectGroup(s, group)
 		for lane := range count {
 			margin = min(margin, w.At(t.margins, 0, lane))
@@ -217,13 +217,13 @@ func (t *ToneSolver) Detect(s *dense.Scratch, heard *Heard) (margin float64) {
 	return margin
 }
 
-// allowForErrorsLane turns the precisions that were heard of the signal into those of Fx.
+// allowForErrorsLane turns the precisions of the evidence on the signal into those of the evidence on Fx.
 //
 //lanes:kernel
 func (t *ToneSolver) allowForErrorsLane() {
-	for i, precision := range t.heard.Precisions {
+	for i, precision := range t.evidence.Precisions {
 		t.kept[i] = 1 / (1 + precision*t.groupErrors[i])
-		t.heard.Precisions[i] = t.kept[i] * precision
+		t.evidence.Precisions[i] = t.kept[i] * precision
 	}
 }
 
@@ -238,11 +238,11 @@ func (t *ToneSolver) detectGroup(s *dense.Scratch, group int) {
 
 	t.groupErrors = t.errorVars[group]
 	t.allowForErrors(w)
-	multiply(w, t.heard.Slopes, t.kept)
-	t.weighted.ScaleRows(f, t.heard.Precisions)
+	multiply(w, t.evidence.Slopes, t.kept)
+	t.weighted.ScaleRows(f, t.evidence.Precisions)
 	g.Precision.MulTUpper(f, &t.weighted)
 	g.Slope.Clear()
-	w.AddMulVecT(g.Slope, f, t.heard.Slopes)
+	w.AddMulVecT(g.Slope, f, t.evidence.Slopes)
 	g.Combine(s, &sites, nil)
 	symbols.Update(g, &sites)
 	symbols.Believe(&beliefs, g, &sites)
@@ -271,7 +271,7 @@ func multiplyLane(v, factors lanes.Vector) {
 func (t *ToneSolver) addErrorsLane(f *lanes.Matrix) {
 	for i, kept := range t.kept {
 		gamma := t.groupErrors[i]
-		t.signal[i] = kept*t.signal[i] + gamma*t.heard.Slopes[i]
+		t.signal[i] = kept*t.signal[i] + gamma*t.evidence.Slopes[i]
 		t.variance[i] = kept * (kept*lanes.Dot(t.weighted.Row(i), f.Row(i)) + gamma)
 	}
 }
