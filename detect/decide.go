@@ -34,7 +34,7 @@ func (r *refinement) decideGroup(s *dense.Scratch, number int, faults []ep.Fault
 	for _, model := range models {
 		sources = max(sources, model.F.Cols)
 	}
-	if r.width == lanes.One || r.net.Width(sources, r.belief.Power) >= r.width {
+	if r.width == lanes.One || r.net.Width(ep.Workload{Sources: sources, Power: r.belief.Power}) >= r.width {
 		if inLanes == nil {
 			joined := ep.Join(s, r.width, models)
 			inLanes = &joined

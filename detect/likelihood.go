@@ -43,7 +43,7 @@ func newLikelihood(s *dense.Scratch, m *ep.Model, net *ep.Network, learnt []ep.F
 	l := likelihood{
 		links:  net.Links(),
 		scales: s.Vector(len(rows)),
-		width:  net.Precision(m.Power),
+		width:  net.LikelihoodWidth(m.Power),
 		signal: m.F.Slice(0, 0, m.F.Rows, m.Streams),
 		rest:   m.GivenStreams(s),
 	}

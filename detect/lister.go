@@ -8,7 +8,6 @@ import (
 	"github.com/onebit-mimo/onebit/internal/model/ep"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 	"github.com/onebit-mimo/onebit/internal/numeric/kernel"
-	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 )
 
 const (
@@ -80,7 +79,7 @@ func (d *lister) settle(s *dense.Scratch, scores, logPriors, z []float64, stream
 // orthants returns ln P(z) given each of the candidates, in memory from s. It takes one in each lane.
 func (d *lister) orthants(s *dense.Scratch, candidates []rival, z []float64, streamsOf func(dst []float64, candidate int)) []float64 {
 	signal, rest := d.likelihood.signal, &d.likelihood.rest
-	width := min(d.net.Width(rest.F.Cols, rest.Power), lanes.Widest) // The sums cancel, so they need float64.
+	width := d.net.Width(ep.Workload{Sources: rest.F.Cols, NeedsFloat64: true}) // The sums cancel.
 	solver, models := d.net.Borrow(width), rest.Shared(s)
 	defer solver.Release()
 	solver.Use(&models)

@@ -29,10 +29,8 @@ type propagation struct {
 func (f *frame) eachGroup(s *dense.Scratch, b *block, net *ep.Network, model *ep.Models, do func(p propagation, group block)) {
 	width := lanes.One // where the registers hold one vector's neighbouring streams
 	if !b.alone {
-		width = net.Width(model.F.Cols, model.Power)
-	}
-	if b.priors != nil { // A strong prior would drown its stream's evidence in float32.
-		width = min(width, lanes.Widest)
+		// A strong prior would drown its stream's evidence in float32.
+		width = net.Width(ep.Workload{Sources: model.F.Cols, Power: model.Power, NeedsFloat64: b.priors != nil})
 	}
 	solver := net.Borrow(width)
 	defer solver.Release()

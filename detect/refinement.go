@@ -52,7 +52,7 @@ func (j *Joint) newRefinement(s *dense.Scratch, pilotOutputs []float64, data *bl
 		return nil, err
 	}
 	r.belief = ep.NewChannel(s, prior, r.senders)
-	r.width = j.net.Width(r.senders.Sources(), r.belief.Power)
+	r.width = j.net.Width(r.belief.Workload())
 	if j.adaptive() {
 		r.startAdaptive(s, data.vectors)
 	} else {
@@ -107,7 +107,7 @@ func (r *refinement) startAdaptive(s *dense.Scratch, vectors int) {
 		Levels:      len(r.frame.scheme.Levels),
 	}
 	r.learning = r.newLearning(block, r.frame.users, r.belief, r.net, pilotNet)
-	r.width = min(r.width, pilotNet.Width(r.senders.Sources(), r.belief.Power))
+	r.width = min(r.width, pilotNet.Width(r.belief.Workload()))
 	r.pilotSolver = pilotNet.Borrow(r.width)
 
 	if drift.Ageing > 0 {

@@ -107,6 +107,9 @@ func learningUnits(power, amplitude, noiseStd float64) (unit, gain float64) {
 // SampleVar returns about the largest variance of a real sample, in the caller's units.
 func (c *Channel) SampleVar() float64 { return (c.Power + 1) * c.unit * c.unit }
 
+// Workload returns the size and the power of a slot's model.
+func (c *Channel) Workload() Workload { return Workload{Sources: c.senders.Sources(), Power: c.Power} }
+
 // entry returns where an entry of the real form of the users' row lies in θ.
 func (c *Channel) entry(ofUsers int) int {
 	if ofUsers < c.senders.Users {

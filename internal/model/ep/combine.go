@@ -18,7 +18,7 @@ type antennaPriors struct {
 // newPriors takes the belief as it stands for the prior.
 func (c *Channel) newPriors(s *dense.Scratch) []antennaPriors {
 	antennas, k := c.means.Rows, c.means.Cols
-	w := min(widthFor(k, k, c.Power), lanes.Widest) // The precisions are ill-conditioned, so they need float64.
+	w := Workload{Sources: k, NeedsFloat64: true}.width(k) // The precisions are ill-conditioned.
 	priors := make([]antennaPriors, w.Groups(antennas))
 	for group := range priors {
 		p := &priors[group]

@@ -56,7 +56,7 @@ var allSeries = sync.Pool{New: func() any { return new(Series) }}
 // in the caller's units.
 func (n *Network) BorrowSeries(s *dense.Scratch, z, variance []float64, unit float64) *Series {
 	samples, outputs := n.Samples(), len(n.Rows())
-	w := n.Width(0, floats.Max(variance))
+	w := n.Width(Workload{Power: floats.Max(variance)})
 	antennas, times := samples/2, len(z)/outputs
 	e := allSeries.Get().(*Series)
 	*e = Series{

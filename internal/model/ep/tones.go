@@ -27,7 +27,7 @@ func NewTones(sizes TapSizes, power float64) *Tones {
 	samples, streams := 2*sizes.Antennas, 2*sizes.Users
 	tones, used := sizes.Tones, sizes.Used
 	t := &Tones{
-		width:   widthFor(samples, streams, power),
+		width:   Workload{Sources: streams, Power: power}.width(samples),
 		tones:   tones,
 		used:    used,
 		forward: dft.New(tones, dft.Forward),
