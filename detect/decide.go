@@ -29,16 +29,8 @@ func (r *refinement) decideGroup(s *dense.Scratch, number int, faults []ep.Fault
 	group := &r.slots.groups[number].block
 	var room [lanes.Most]ep.Model
 	models := room[:group.vectors]
-	inLanes := r.cavity.Unbiased(s, models, jointTolerance)
-	sources := 0
-	for _, model := range models {
-		sources = max(sources, model.F.Cols)
-	}
-	if r.width == lanes.One || r.net.Width(ep.Workload{Sources: sources, Power: r.belief.Power}) >= r.width {
-		if inLanes == nil {
-			joined := ep.Join(s, r.width, models)
-			inLanes = &joined
-		}
+	inLanes := r.cavity.Unbiased(s, models, r.net, jointTolerance)
+	if inLanes != nil {
 		r.solver.Use(inLanes)
 		r.solver.Resume(&r.slots.states[number])
 		r.search(s, r.solver, group, models, faults)

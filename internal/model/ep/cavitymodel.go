@@ -112,29 +112,40 @@ func (c *Cavity) addNoiseOfMeansLane() {
 // memory is from s. They have no silent sources. They have the antennas' correlation, unless it is within
 // the tolerance of [Model.Simplified].
 //
-// It also returns the same models in lanes, or nil if those would have other sources.
-func (c *Cavity) Unbiased(s *dense.Scratch, dst []Model, tolerance float64) *Models {
+// It also returns the same models in lanes, for a solver of the network. It returns nil if the antennas'
+// correlation has made them too large for the cavity's width, and each slot then needs a solver with one lane.
+func (c *Cavity) Unbiased(s *dense.Scratch, dst []Model, net *Network, tolerance float64) *Models {
 	c.setModels(c.ones)
-	samples, senders := c.models.F.Rows, c.channel.senders
-	same := senders.active() == senders.Sources()
 	for lane := range dst {
-		model := Model{
-			F:       s.Matrix(samples, senders.active()),
-			Streams: senders.Streams(),
-			Noise:   s.Vector(samples),
-			Power:   c.channel.Power,
-			Unit:    c.models.Unit,
-		}
-		c.models.F.Get(model.F, lane)
-		c.width.Get(model.Noise, c.models.Noise, lane)
-		dst[lane] = c.channel.correlated(s, model, tolerance)
-		same = same && dst[lane].F.Cols == model.F.Cols
+		dst[lane] = c.channel.correlated(s, c.modelOf(s, lane), tolerance)
 	}
-	if !same {
+
+	senders := c.channel.senders
+	sources := mostSources(dst)
+	hasSilentSources := senders.active() < senders.Sources()
+	if sources == senders.active() && !hasSilentSources { // The cavity's own models are the same.
+		c.models.derive()
+		return &c.models
+	}
+	if c.width > lanes.One && net.Width(Workload{Sources: sources, Power: c.channel.Power}) < c.width {
 		return nil
 	}
-	c.models.derive()
-	return &c.models
+	return new(join(s, c.width, dst))
+}
+
+// modelOf returns a copy of one lane's model without its silent sources, in memory from s.
+func (c *Cavity) modelOf(s *dense.Scratch, lane int) Model {
+	samples, senders := c.models.F.Rows, c.channel.senders
+	model := Model{
+		F:       s.Matrix(samples, senders.active()),
+		Streams: senders.Streams(),
+		Noise:   s.Vector(samples),
+		Power:   c.channel.Power,
+		Unit:    c.models.Unit,
+	}
+	c.models.F.Get(model.F, lane)
+	c.width.Get(model.Noise, c.models.Noise, lane)
+	return model
 }
 
 // correlated gives a model the antennas' correlation, if that exceeds the tolerance. Where the other

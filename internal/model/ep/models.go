@@ -54,14 +54,12 @@ func (m *Model) Shared(s *dense.Scratch) Models {
 	return shared
 }
 
-// Join returns models of one Unit in lanes, in memory from s. Spare lanes
+// join returns models of one Unit in lanes, in memory from s. Spare lanes
 // repeat the last. A model with fewer sources than another gets more, which have no gain.
-func Join(s *dense.Scratch, w lanes.Width, models []Model) Models {
-	first, sources := &models[0], 0
-	for i := range models {
-		sources = max(sources, models[i].F.Cols)
-	}
-	all := newModels(s, w.Matrix(s, first.F.Rows, sources), w.Vector(s, first.F.Rows), first.Unit)
+func join(s *dense.Scratch, w lanes.Width, models []Model) Models {
+	samples := models[0].F.Rows
+	f := w.Matrix(s, samples, mostSources(models))
+	all := newModels(s, f, w.Vector(s, samples), models[0].Unit)
 	for lane := range int(w) {
 		m := &models[min(lane, len(models)-1)]
 		all.F.Put(lane, m.F)
@@ -69,4 +67,12 @@ func Join(s *dense.Scratch, w lanes.Width, models []Model) Models {
 	}
 	all.derive()
 	return all
+}
+
+func mostSources(models []Model) int {
+	sources := 0
+	for i := range models {
+		sources = max(sources, models[i].F.Cols)
+	}
+	return sources
 }

@@ -115,7 +115,7 @@ func TestInferAndASweepMatchTheDenseGaussian(t *testing.T) {
 			for len(models) < int(w) {
 				models = append(models, randomModel(rng, n, k))
 			}
-			all = Join(nil, w, models)
+			all = join(nil, w, models)
 		}
 		s.Use(&all)
 		s.Observe(slices.Repeat([]float64{1}, len(rows)))
