@@ -12,19 +12,25 @@ import (
 )
 
 func main() {
+	const antennas, users, comparators = 16, 4, 32
+	qpsk := channel.QPSK()
 	src := rand.NewPCG(1, 2)
-	h, err := channel.Rayleigh{}.Draw(src, 16, 4) // antennas x users
-	check(err)
-	link := channel.Link{H: h, SignalVar: 1, NoiseVar: 0.1} // 10 dB
 
-	net, err := comparator.Greedy(link, 32)
+	h, err := channel.Rayleigh{}.Draw(src, antennas, users)
 	check(err)
-	detector, err := detect.NewList(net, link, channel.QPSK())
+	link := channel.Link{H: h, SignalVar: 1, NoiseVar: 0.1} // an SNR of 10 dB
+
+	net, err := comparator.Greedy(link, comparators)
+	check(err)
+	detector, err := detect.NewList(net, link, qpsk)
 	check(err)
 
-	sent, got := []byte{0, 1, 1, 0, 0, 0, 1, 1}, make([]byte, 8)
-	x, y, z := make([]complex128, 4), make([]complex128, 16), make([]float64, net.Outputs())
-	check(channel.QPSK().Modulate(x, sent, link.SignalVar))
+	sent := []byte{0, 1, 1, 0, 0, 0, 1, 1} // two bits for each user
+	x := make([]complex128, users)         // the symbols
+	y := make([]complex128, antennas)      // y = Hx + n
+	z := make([]float64, net.Outputs())    // the 1-bit outputs
+	got := make([]byte, len(sent))
+	check(qpsk.Modulate(x, sent, link.SignalVar))
 	check(link.Transmit(y, x, src))
 	check(net.Quantize(z, y))
 	check(detector.Detect(got, z))
