@@ -99,29 +99,3 @@ func (d *EP) soft(s *dense.Scratch, b block) {
 		}
 	})
 }
-
-// Detect implements [Detector].
-func (d *EP) Detect(bits []byte, z []float64) error {
-	return check.OrZero(d).frame.detect(bits, z, single)
-}
-
-// DetectBatch is [EP.Detect] for vectors laid end to end.
-func (d *EP) DetectBatch(bits []byte, z []float64) error {
-	return check.OrZero(d).frame.detect(bits, z, batch)
-}
-
-// LLR implements [Detector].
-func (d *EP) LLR(llr, z []float64) error { return check.OrZero(d).frame.llr(llr, z, single) }
-
-// LLRBatch is [EP.LLR] for vectors laid end to end.
-func (d *EP) LLRBatch(llr, z []float64) error { return check.OrZero(d).frame.llr(llr, z, batch) }
-
-// Extrinsic implements [TurboDetector].
-func (d *EP) Extrinsic(llr, z, priors []float64) error {
-	return check.OrZero(d).frame.extrinsic(llr, z, priors, single)
-}
-
-// ExtrinsicBatch is [EP.Extrinsic] for vectors laid end to end.
-func (d *EP) ExtrinsicBatch(llr, z, priors []float64) error {
-	return check.OrZero(d).frame.extrinsic(llr, z, priors, batch)
-}

@@ -103,19 +103,3 @@ func (d *GAMP) soft(s *dense.Scratch, v vector) {
 		d.frame.demap(&v, j, pam.Evidence{Slope: slope[j], Precision: precision[j]})
 	}
 }
-
-// Detect implements [Detector].
-func (d *GAMP) Detect(bits []byte, z []float64) error {
-	return check.OrZero(d).frame.detect(bits, z, single)
-}
-
-// DetectBatch is [GAMP.Detect] for vectors laid end to end.
-func (d *GAMP) DetectBatch(bits []byte, z []float64) error {
-	return check.OrZero(d).frame.detect(bits, z, batch)
-}
-
-// LLR implements [Detector].
-func (d *GAMP) LLR(llr, z []float64) error { return check.OrZero(d).frame.llr(llr, z, single) }
-
-// LLRBatch is [GAMP.LLR] for vectors laid end to end.
-func (d *GAMP) LLRBatch(llr, z []float64) error { return check.OrZero(d).frame.llr(llr, z, batch) }

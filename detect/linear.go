@@ -122,19 +122,3 @@ func (d *Linear) perStream(value func(bias, noise float64) float64) []float64 {
 	}
 	return values
 }
-
-// Detect implements [Detector].
-func (d *Linear) Detect(bits []byte, z []float64) error {
-	return check.OrZero(d).frame.detect(bits, z, single)
-}
-
-// DetectBatch is [Linear.Detect] for vectors laid end to end.
-func (d *Linear) DetectBatch(bits []byte, z []float64) error {
-	return check.OrZero(d).frame.detect(bits, z, batch)
-}
-
-// LLR implements [Detector].
-func (d *Linear) LLR(llr, z []float64) error { return check.OrZero(d).frame.llr(llr, z, single) }
-
-// LLRBatch is [Linear.LLR] for vectors laid end to end.
-func (d *Linear) LLRBatch(llr, z []float64) error { return check.OrZero(d).frame.llr(llr, z, batch) }

@@ -138,29 +138,3 @@ func (d *List) listed(s *dense.Scratch, b block) {
 		unlisted = unlisted[group.vectors:]
 	})
 }
-
-// Detect implements [Detector].
-func (d *List) Detect(bits []byte, z []float64) error {
-	return check.OrZero(d).frame.detect(bits, z, single)
-}
-
-// DetectBatch is [List.Detect] for vectors laid end to end.
-func (d *List) DetectBatch(bits []byte, z []float64) error {
-	return check.OrZero(d).frame.detect(bits, z, batch)
-}
-
-// LLR implements [Detector].
-func (d *List) LLR(llr, z []float64) error { return check.OrZero(d).frame.llr(llr, z, single) }
-
-// LLRBatch is [List.LLR] for vectors laid end to end.
-func (d *List) LLRBatch(llr, z []float64) error { return check.OrZero(d).frame.llr(llr, z, batch) }
-
-// Extrinsic implements [TurboDetector].
-func (d *List) Extrinsic(llr, z, priors []float64) error {
-	return check.OrZero(d).frame.extrinsic(llr, z, priors, single)
-}
-
-// ExtrinsicBatch is [List.Extrinsic] for vectors laid end to end.
-func (d *List) ExtrinsicBatch(llr, z, priors []float64) error {
-	return check.OrZero(d).frame.extrinsic(llr, z, priors, batch)
-}

@@ -3,7 +3,6 @@ package detect
 import (
 	"github.com/onebit-mimo/onebit/channel"
 	"github.com/onebit-mimo/onebit/comparator"
-	"github.com/onebit-mimo/onebit/internal/check"
 	"github.com/onebit-mimo/onebit/internal/limit"
 	"github.com/onebit-mimo/onebit/internal/model/ep"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
@@ -43,30 +42,4 @@ func NewMAP(net *comparator.Network, link channel.Link, c *channel.Constellation
 
 func (d *MAP) soft(s *dense.Scratch, b block) {
 	d.table.exact(s, &d.frame, b)
-}
-
-// Detect implements [Detector].
-func (d *MAP) Detect(bits []byte, z []float64) error {
-	return check.OrZero(d).frame.detect(bits, z, single)
-}
-
-// DetectBatch is [MAP.Detect] for vectors laid end to end.
-func (d *MAP) DetectBatch(bits []byte, z []float64) error {
-	return check.OrZero(d).frame.detect(bits, z, batch)
-}
-
-// LLR implements [Detector].
-func (d *MAP) LLR(llr, z []float64) error { return check.OrZero(d).frame.llr(llr, z, single) }
-
-// LLRBatch is [MAP.LLR] for vectors laid end to end.
-func (d *MAP) LLRBatch(llr, z []float64) error { return check.OrZero(d).frame.llr(llr, z, batch) }
-
-// Extrinsic implements [TurboDetector].
-func (d *MAP) Extrinsic(llr, z, priors []float64) error {
-	return check.OrZero(d).frame.extrinsic(llr, z, priors, single)
-}
-
-// ExtrinsicBatch is [MAP.Extrinsic] for vectors laid end to end.
-func (d *MAP) ExtrinsicBatch(llr, z, priors []float64) error {
-	return check.OrZero(d).frame.extrinsic(llr, z, priors, batch)
 }

@@ -76,29 +76,3 @@ func (d *OFDMEP) soft(s *dense.Scratch, v vector) {
 	tones.Start()
 	symbol.detect(s, v.llr, d.rounds)
 }
-
-// Detect implements [Detector].
-func (d *OFDMEP) Detect(bits []byte, z []float64) error {
-	return check.OrZero(d).frame.detect(bits, z, single)
-}
-
-// DetectBatch is [OFDMEP.Detect] for symbols laid end to end.
-func (d *OFDMEP) DetectBatch(bits []byte, z []float64) error {
-	return check.OrZero(d).frame.detect(bits, z, batch)
-}
-
-// LLR implements [Detector].
-func (d *OFDMEP) LLR(llr, z []float64) error { return check.OrZero(d).frame.llr(llr, z, single) }
-
-// LLRBatch is [OFDMEP.LLR] for symbols laid end to end.
-func (d *OFDMEP) LLRBatch(llr, z []float64) error { return check.OrZero(d).frame.llr(llr, z, batch) }
-
-// Extrinsic implements [TurboDetector].
-func (d *OFDMEP) Extrinsic(llr, z, priors []float64) error {
-	return check.OrZero(d).frame.extrinsic(llr, z, priors, single)
-}
-
-// ExtrinsicBatch is [OFDMEP.Extrinsic] for symbols laid end to end.
-func (d *OFDMEP) ExtrinsicBatch(llr, z, priors []float64) error {
-	return check.OrZero(d).frame.extrinsic(llr, z, priors, batch)
-}

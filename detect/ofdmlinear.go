@@ -128,21 +128,3 @@ func (d *OFDMLinear) overStreams(value func(bias float64) float64) (sum float64)
 	}
 	return sum
 }
-
-// Detect implements [Detector].
-func (d *OFDMLinear) Detect(bits []byte, z []float64) error {
-	return check.OrZero(d).frame.detect(bits, z, single)
-}
-
-// DetectBatch is [OFDMLinear.Detect] for symbols laid end to end.
-func (d *OFDMLinear) DetectBatch(bits []byte, z []float64) error {
-	return check.OrZero(d).frame.detect(bits, z, batch)
-}
-
-// LLR implements [Detector].
-func (d *OFDMLinear) LLR(llr, z []float64) error { return check.OrZero(d).frame.llr(llr, z, single) }
-
-// LLRBatch is [OFDMLinear.LLR] for symbols laid end to end.
-func (d *OFDMLinear) LLRBatch(llr, z []float64) error {
-	return check.OrZero(d).frame.llr(llr, z, batch)
-}
