@@ -27,7 +27,7 @@ func (d *EP) weighAmplitudes(s *dense.Scratch, v *vector) {
 		for amplitude := range amplitudes {
 			label := 2*amplitude + sign
 			rivals.Row(amplitude)[stream] = f.scheme.Levels[label]
-			logPriors[amplitude] += v.priors.of(stream).Of(label)
+			logPriors[amplitude] += v.priors.ofStream(stream).Of(label)
 		}
 	}
 	scores := s.Vector(amplitudes)
@@ -41,7 +41,7 @@ func (d *EP) weighAmplitudes(s *dense.Scratch, v *vector) {
 	for stream := range f.streams() {
 		for i, llr := range posterior {
 			bit := i + 1
-			if prior := v.priors.of(stream); len(prior) > 0 {
+			if prior := v.priors.ofStream(stream); len(prior) > 0 {
 				llr -= prior[bit]
 			}
 			place := f.scheme.Place(f.users, stream, bit)
@@ -63,7 +63,7 @@ func (f *frame) hasOneAmplitude(v *vector) bool {
 
 // likeliestLabel returns the label of a stream's likelier bits, by its LLRs and its priors.
 func (f *frame) likeliestLabel(v *vector, stream int) (label int) {
-	prior := v.priors.of(stream)
+	prior := v.priors.ofStream(stream)
 	for bit := range f.scheme.Bits {
 		llr := v.llr[f.scheme.Place(f.users, stream, bit)]
 		if len(prior) > 0 {

@@ -32,7 +32,7 @@ func newDroppedMass(axis *pam.Axis, priors priors, streams int) droppedMass {
 
 // logPriorSum returns the logarithm of the sum of a stream's priors over its labels, as [pam.Prior.Of] gives them.
 func (d *droppedMass) logPriorSum(stream int) (sum float64) {
-	prior := d.priors.of(stream)
+	prior := d.priors.ofStream(stream)
 	if len(prior) == 0 {
 		return float64(d.axis.Bits) * math.Ln2
 	}

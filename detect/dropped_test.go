@@ -17,7 +17,7 @@ func TestASearchKnowsTheMassThatItHasDropped(t *testing.T) {
 	const streams, logProbability = 3, -5
 	axis, rng := pam.For(4).Axis, Rand(1)
 	nothing := gaussian{mean: make([]float64, streams), covariance: dense.New(streams, streams), logProbability: logProbability}
-	p := priors{each: axis.Bits}
+	p := priors{streamBits: axis.Bits}
 	all, best := 1.0, 1.0
 	for stream := range streams {
 		nothing.covariance.Row(stream)[stream] = 1

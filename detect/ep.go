@@ -5,6 +5,7 @@ import (
 	"github.com/onebit-mimo/onebit/comparator"
 	"github.com/onebit-mimo/onebit/internal/check"
 	"github.com/onebit-mimo/onebit/internal/model/ep"
+	"github.com/onebit-mimo/onebit/internal/model/signs"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
 
@@ -64,7 +65,7 @@ func WithRounds(n int) EPOption {
 // operations, where K is 2Nt, or up to 2Nt+2Nr under an Uncertainty or
 // Interference that correlates the samples. Dense networks short of full can add up to O(Nr³).
 func NewEP(net *comparator.Network, link channel.Link, c *channel.Constellation, opts ...EPOption) (*EP, error) {
-	f, model, front, err := newNetworkFrame(nil, net, link, c)
+	f, model, err := newNetworkFrame(nil, net, link, c)
 	if err != nil {
 		return nil, err
 	}
@@ -75,18 +76,18 @@ func NewEP(net *comparator.Network, link channel.Link, c *channel.Constellation,
 	simple := ep.NewModel(model).Simplified(nil, nearlyIndependent)
 	d := &EP{
 		frame:  f,
-		net:    ep.NewNetwork(front),
+		net:    ep.NewNetwork((*signs.Front)(net)),
 		model:  simple.Shared(nil),
 		rounds: o.rounds,
 	}
 	if f.scheme.Bits > 1 {
 		d.likelihood = new(newLikelihood(nil, &simple, d.net, nil))
 	}
-	d.frame.soft = d.soft
+	d.frame.setLLRs = d.setLLRs
 	return d, nil
 }
 
-func (d *EP) soft(s *dense.Scratch, b block) {
+func (d *EP) setLLRs(s *dense.Scratch, b block) {
 	d.frame.eachGroup(s, &b, d.net, &d.model, func(p propagation, group block) {
 		p.solver.Observe(group.z)
 		llrs := p.propagate(s, &group, d.rounds)

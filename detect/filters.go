@@ -56,14 +56,14 @@ func NewLMMSE(net *comparator.Network, link channel.Link) (*Linear, error) {
 func NewLinear(net *comparator.Network, link channel.Link, c *channel.Constellation, kind Kind) (*Linear, error) {
 	s := dense.Borrow()
 	defer s.Release()
-	f, model, front, err := newNetworkFrame(s, net, link, c)
+	f, model, err := newNetworkFrame(s, net, link, c)
 	if err != nil {
 		return nil, err
 	}
 	if _, err := limit.Linear(sizeOf(net, f.users, c)); err != nil {
 		return nil, err
 	}
-	outputs := model.Observe(s, front)
+	outputs := model.Observe(s, (*signs.Front)(net))
 	var filter dense.Matrix
 	switch kind {
 	case LMMSE:
@@ -140,6 +140,6 @@ func NewUnquantized(link channel.Link, c *channel.Constellation) (*Linear, error
 		noise[k] = floats.Dot(others, others) + floats.Dot(filter.Row(k), filter.Row(k))
 	}
 	filter.Scale(1 / model.NoiseStd)
-	f.check = checkSamples
+	f.checkOutputs = checkSamples
 	return newLinear(f, model, filter, bias, noise), nil
 }

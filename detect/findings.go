@@ -89,7 +89,7 @@ func (r *refinement) fitSlot(fit learn.Fit, group *slotGroup, lane int) {
 		mean, variance := 1.0, 0.0 // of a pilot's stream
 		if !group.pilots {
 			v := r.frame.vector(&group.block, lane)
-			mean, variance = r.frame.scheme.Posterior(evidence, v.priors.of(stream))
+			mean, variance = r.frame.scheme.Posterior(evidence, v.priors.ofStream(stream))
 		}
 		fit.Add(user, evidence, mean, variance)
 	}

@@ -5,57 +5,32 @@ import (
 	"github.com/onebit-mimo/onebit/comparator"
 	"github.com/onebit-mimo/onebit/internal/check"
 	"github.com/onebit-mimo/onebit/internal/limit"
-	"github.com/onebit-mimo/onebit/internal/model/ep"
 	"github.com/onebit-mimo/onebit/internal/model/pam"
 	"github.com/onebit-mimo/onebit/internal/model/realform"
 	"github.com/onebit-mimo/onebit/internal/model/signs"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
-	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 )
 
-// frame is what all detectors share: the shapes of their vectors, and the path
-// from LLRs to bits and from one vector to a batch.
+// frame is what all detectors share. It knows the shapes of their vectors, checks the arguments of a call,
+// cuts a batch into blocks, and turns LLRs into bits. A detector gives it one function, setLLRs.
 type frame struct {
-	scheme         pam.Scheme
-	users, outputs int
-	check          func(z []float64) error
-	soft           func(*dense.Scratch, block)
+	scheme  pam.Scheme
+	users   int
+	outputs int
+
+	checkOutputs func(z []float64) error
+	setLLRs      func(*dense.Scratch, block)
 }
 
-// block is the work of one call of a detector: checked vectors, laid end to end.
-// A vector's LLRs never depend on its neighbours.
-type block struct {
-	vectors int
-	z       []float64
-	priors  []float64 // stream by stream, or nil
-	llr     []float64 // which the detector fills in
-	alone   bool      // the call is for one vector, and is no batch
+// callKind says whether a call takes one vector, or any number of them.
+type callKind int
 
-	signsOnly bool // the caller wants bits, so the sizes of the LLRs do not matter
-}
+const (
+	single callKind = iota
+	batch
+)
 
-// vector is one of a block.
-type vector struct {
-	llr, z []float64
-	priors priors
-}
-
-// priors holds the prior LLRs of a vector's streams. The zero value says nothing.
-type priors struct {
-	llr  []float64
-	each int
-}
-
-func (p priors) of(stream int) pam.Prior { return p.llr[stream*p.each:][:p.each] }
-
-// blockSize is the most vectors in a block, which keeps its work in cache. It fills whole groups of lanes.
-const blockSize = 6 * lanes.Most
-
-func checkSigns(z []float64) error { return check.Signs("z", z) }
-
-func checkSamples(z []float64) error { return check.Finite("z", z) }
-
-// newFrame validates the arguments of a detector that sees 2Nr samples. The
+// newFrame validates the arguments of a detector that sees the 2Nr samples. The
 // model is in memory from s.
 func newFrame(s *dense.Scratch, link channel.Link, c *channel.Constellation) (frame, signs.Model, error) {
 	if err := check.First(link.Validate(), check.Constellation(c.Bits())); err != nil {
@@ -63,21 +38,21 @@ func newFrame(s *dense.Scratch, link channel.Link, c *channel.Constellation) (fr
 	}
 	antennas, users := link.H.Dims()
 	f := frame{scheme: pam.For(c.Bits()), users: users, outputs: 2 * antennas}
-	model, err := signs.ForLink(s, link.H.Complex(), link.Interference.Complex(), (*realform.Covariance)(link.Uncertainty), link.SignalVar, link.NoiseVar, f.scheme)
+	uncertainty := (*realform.Covariance)(link.Uncertainty)
+	model, err := signs.ForLink(s, link.H.Complex(), link.Interference.Complex(), uncertainty, link.SignalVar, link.NoiseVar, f.scheme)
 	return f, model, err
 }
 
 // newNetworkFrame is newFrame for a detector behind a network.
-func newNetworkFrame(s *dense.Scratch, net *comparator.Network, link channel.Link, c *channel.Constellation) (frame, signs.Model, *signs.Front, error) {
+func newNetworkFrame(s *dense.Scratch, net *comparator.Network, link channel.Link, c *channel.Constellation) (frame, signs.Model, error) {
 	f, model, err := newFrame(s, link, c)
-	if err == nil {
-		err = check.Network(net.Antennas(), f.outputs/2)
-	}
 	if err != nil {
-		return f, model, nil, err
+		return frame{}, signs.Model{}, err
 	}
-	f.outputs, f.check = net.Outputs(), checkSigns
-	return f, model, (*signs.Front)(net), nil
+	antennas, _ := link.H.Dims()
+	f.outputs = net.Outputs()
+	f.checkOutputs = checkSigns
+	return f, model, check.Network(net.Antennas(), antennas)
 }
 
 // sizeOf returns the sizes of a detector behind a network.
@@ -85,58 +60,64 @@ func sizeOf(net *comparator.Network, users int, c *channel.Constellation) limit.
 	return limit.Size{Antennas: net.Antennas(), Users: users, Comparators: net.Comparators(), SymbolBits: c.Bits()}
 }
 
+// streams returns the number of real streams in a vector.
 func (f *frame) streams() int { return f.users * f.scheme.Axes }
 
+// bits returns the number of bits in a vector.
 func (f *frame) bits() int { return f.streams() * f.scheme.Bits }
 
-type count bool
-
-const (
-	single count = false
-	batch  count = true
-)
-
-// accept validates z and a destination with the given length for each vector,
-// and returns the number of vectors. It runs before anything is written.
-func (f *frame) accept(name string, length, each int, z []float64, n count) (vectors int, err error) {
-	switch {
-	case f.check == nil:
-		return 0, check.Unmade("the detector")
-	case n == batch:
-		vectors, err = check.Batch(name, length, each, "z", len(z), f.outputs)
-	case len(z) != f.outputs || length != each:
-		err = check.First(check.Length("z", len(z), f.outputs), check.Length(name, length, each))
-	default:
-		vectors = 1
+// eachVector has the frame use a detector that takes one vector at a time.
+func (f *frame) eachVector(setLLRs func(*dense.Scratch, vector)) {
+	f.setLLRs = func(s *dense.Scratch, b block) {
+		mark := s.Mark()
+		for number := range b.vectors {
+			setLLRs(s, f.vector(&b, number))
+			s.Rewind(mark)
+		}
 	}
+}
+
+func (f *frame) detect(bits []byte, z []float64, call callKind) error {
+	vectors, err := f.accept("bits", len(bits), f.bits(), z, call)
 	if err != nil {
-		return 0, err
+		return err
 	}
-	return vectors, f.check(z)
-}
-
-func (f *frame) llr(llr, z []float64, n count) error {
-	vectors, err := f.accept("llr", len(llr), f.bits(), z, n)
-	if err == nil {
-		f.runAll(block{vectors: vectors, z: z, llr: llr, alone: n == single})
+	s := dense.Borrow()
+	defer s.Release()
+	llr := s.Vector(min(blockSize, vectors) * f.bits())
+	mark := s.Mark()
+	for first := 0; first < vectors; first += blockSize {
+		size := min(blockSize, vectors-first)
+		f.setLLRs(s, block{vectors: size, z: z[first*f.outputs:], llr: llr, alone: call == single, signsOnly: true})
+		s.Rewind(mark)
+		pam.Decide(bits[first*f.bits():], llr[:size*f.bits()])
 	}
-	return err
+	return nil
 }
 
-func (f *frame) extrinsic(llr, z, priors []float64, n count) error {
-	vectors, err := f.accept("llr", len(llr), f.bits(), z, n)
-	if err = check.First(err, checkPriors(priors, llr)); err == nil {
-		f.runAll(block{vectors: vectors, z: z, priors: priors, llr: llr, alone: n == single})
+func (f *frame) llr(llr, z []float64, call callKind) error {
+	vectors, err := f.accept("llr", len(llr), f.bits(), z, call)
+	if err != nil {
+		return err
 	}
-	return err
+	f.runBlocks(block{vectors: vectors, z: z, llr: llr, alone: call == single})
+	return nil
 }
 
-func checkPriors(priors, llr []float64) error {
-	return check.First(check.Length("priors", len(priors), len(llr)), check.LLRs("priors", priors))
+func (f *frame) extrinsic(llr, z, priors []float64, call callKind) error {
+	vectors, err := f.accept("llr", len(llr), f.bits(), z, call)
+	if err != nil {
+		return err
+	}
+	if err := checkPriors(priors, llr); err != nil {
+		return err
+	}
+	f.runBlocks(block{vectors: vectors, z: z, priors: priors, llr: llr, alone: call == single})
+	return nil
 }
 
-// runAll detects any number of vectors, whose priors are in the caller's order.
-func (f *frame) runAll(all block) {
+// runBlocks sets the LLRs of any number of vectors, whose priors are in the caller's order.
+func (f *frame) runBlocks(all block) {
 	s := dense.Borrow()
 	defer s.Release()
 	for first := 0; first < all.vectors; first += blockSize {
@@ -144,91 +125,34 @@ func (f *frame) runAll(all block) {
 		if b.priors != nil {
 			b.priors = f.byStream(s, b.priors)
 		}
-		f.soft(s, b)
+		f.setLLRs(s, b)
 		s.Rewind(dense.Mark{})
 	}
 }
 
-// byStream returns priors in the order of a block's, in memory from s.
-func (f *frame) byStream(s *dense.Scratch, llr []float64) []float64 {
-	ordered, streams := s.Vector(len(llr)), f.users*f.scheme.Axes
-	for k := range len(llr) / f.scheme.Bits {
-		f.scheme.Gather(ordered[k*f.scheme.Bits:][:f.scheme.Bits], llr[k/streams*f.bits():], f.users, k%streams)
+// accept validates the outputs z and the length of a destination, which has perVector elements for each
+// vector. It returns the number of vectors, and runs before anything is written.
+func (f *frame) accept(name string, length, perVector int, z []float64, call callKind) (vectors int, err error) {
+	switch {
+	case f.checkOutputs == nil:
+		return 0, check.Unmade("the detector")
+	case call == batch:
+		vectors, err = check.Batch(name, length, perVector, "z", len(z), f.outputs)
+	case len(z) != f.outputs || length != perVector:
+		err = check.First(check.Length("z", len(z), f.outputs), check.Length(name, length, perVector))
+	default:
+		vectors = 1
 	}
-	return ordered
-}
-
-func (f *frame) detect(bits []byte, z []float64, n count) error {
-	vectors, err := f.accept("bits", len(bits), f.bits(), z, n)
 	if err != nil {
-		return err
+		return 0, err
 	}
-	s := dense.Borrow()
-	defer s.Release()
-	llr, mark := s.Vector(min(blockSize, vectors)*f.bits()), s.Mark()
-	for first := 0; first < vectors; first += blockSize {
-		size := min(blockSize, vectors-first)
-		f.soft(s, block{vectors: size, z: z[first*f.outputs:], llr: llr, alone: n == single, signsOnly: true})
-		s.Rewind(mark)
-		pam.Decide(bits[first*f.bits():], llr[:size*f.bits()])
-	}
-	return nil
+	return vectors, f.checkOutputs(z)
 }
 
-// part returns so many vectors of a block, from the given one on.
-func (f *frame) part(b *block, first, vectors int) block {
-	part := block{
-		vectors:   vectors,
-		z:         b.z[first*f.outputs:][:vectors*f.outputs],
-		llr:       b.llr[first*f.bits():][:vectors*f.bits()],
-		alone:     b.alone,
-		signsOnly: b.signsOnly,
-	}
-	if b.priors != nil {
-		part.priors = b.priors[first*f.bits():][:vectors*f.bits()]
-	}
-	return part
-}
+func checkSigns(z []float64) error { return check.Signs("z", z) }
 
-// group returns the vectors of a block that one group of lanes takes.
-func (f *frame) group(b *block, width lanes.Width, group int) block {
-	first, vectors := width.Group(group, b.vectors)
-	return f.part(b, first, vectors)
-}
+func checkSamples(z []float64) error { return check.Finite("z", z) }
 
-// vector returns one of a block.
-func (f *frame) vector(b *block, t int) vector {
-	v := vector{llr: b.llr[t*f.bits():][:f.bits()], z: b.z[t*f.outputs:][:f.outputs]}
-	if b.priors != nil {
-		v.priors = priors{b.priors[t*f.bits():][:f.bits()], f.scheme.Bits}
-	}
-	return v
-}
-
-// eachVector has the frame use a detector that takes one vector at a time.
-func (f *frame) eachVector(soft func(*dense.Scratch, vector)) {
-	f.soft = func(s *dense.Scratch, b block) {
-		mark := s.Mark()
-		for t := range b.vectors {
-			soft(s, f.vector(&b, t))
-			s.Rewind(mark)
-		}
-	}
-}
-
-// demap writes the LLRs of one stream's bits, for a detector that takes no priors.
-func (f *frame) demap(v *vector, stream int, e pam.Evidence) {
-	var own [pam.MaxBits]float64
-	f.scheme.LLRs(own[:f.scheme.Bits], e)
-	f.scheme.Scatter(v.llr, own[:f.scheme.Bits], f.users, stream)
-}
-
-// takeLLRs writes the LLRs of a vector from its lane.
-func (f *frame) takeLLRs(v *vector, llrs *ep.LLRs, lane int) {
-	var room [pam.MaxBits]float64
-	own := room[:f.scheme.Bits]
-	for k := range f.streams() {
-		llrs.Get(own, lane, k)
-		f.scheme.Scatter(v.llr, own, f.users, k)
-	}
+func checkPriors(priors, llr []float64) error {
+	return check.First(check.Length("priors", len(priors), len(llr)), check.LLRs("priors", priors))
 }

@@ -49,8 +49,8 @@ func NewGAMP(q *bussgang.Quantizer, link channel.Link, c *channel.Constellation)
 		squares:   dense.New(f.outputs, model.Streams),
 	}
 	d.squares.View().MulElem(d.f.View(), d.f.View())
-	d.frame.eachVector(d.soft)
-	d.frame.check = func(z []float64) error {
+	d.frame.eachVector(d.setLLRs)
+	d.frame.checkOutputs = func(z []float64) error {
 		for _, v := range z {
 			if _, _, err := q.Cell(v); err != nil {
 				return err
@@ -61,7 +61,7 @@ func NewGAMP(q *bussgang.Quantizer, link channel.Link, c *channel.Constellation)
 	return d, nil
 }
 
-func (d *GAMP) soft(s *dense.Scratch, v vector) {
+func (d *GAMP) setLLRs(s *dense.Scratch, v vector) {
 	n, k := d.f.Rows, d.f.Cols
 	// These are by stream.
 	mean, variance := lanes.One.Vector(s, k), s.Vector(k)

@@ -100,7 +100,7 @@ func NewJoint(net *comparator.Network, pilots mat.CMatrix, prior *channel.Covari
 	return &Joint{
 		jointOptions: o,
 		blockFrame: blockFrame{
-			frame:        frame{scheme: pam.For(c.Bits()), users: users, outputs: net.Outputs(), check: checkSigns},
+			frame:        frame{scheme: pam.For(c.Bits()), users: users, outputs: net.Outputs(), checkOutputs: checkSigns},
 			pilotSlots:   slots,
 			pilotOutputs: slots * o.pilotNet.Outputs(),
 			maxVectors:   limit.JointVectors(size),

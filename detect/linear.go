@@ -37,11 +37,11 @@ func newLinear(f frame, model signs.Model, filter dense.Matrix, bias, noise []fl
 		}
 	}
 	d := &Linear{f, filter, model.Amplitude, bias, noise, weight}
-	d.frame.soft = d.soft
+	d.frame.setLLRs = d.setLLRs
 	return d
 }
 
-func (d *Linear) soft(s *dense.Scratch, b block) {
+func (d *Linear) setLLRs(s *dense.Scratch, b block) {
 	streams := s.Vector(d.filter.Rows)
 	for t := range b.vectors {
 		v := d.frame.vector(&b, t)
@@ -63,9 +63,9 @@ func (d *Linear) EqualizeBatch(x []complex128, z []float64) error {
 	return check.OrZero(d).equalize(x, z, batch)
 }
 
-func (d *Linear) equalize(x []complex128, z []float64, n count) error {
+func (d *Linear) equalize(x []complex128, z []float64, call callKind) error {
 	users, outputs := d.frame.users, d.frame.outputs
-	if _, err := d.frame.accept("x", len(x), users, z, n); err != nil {
+	if _, err := d.frame.accept("x", len(x), users, z, call); err != nil {
 		return err
 	}
 	s := dense.Borrow()

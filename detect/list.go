@@ -9,6 +9,7 @@ import (
 	"github.com/onebit-mimo/onebit/internal/check"
 	"github.com/onebit-mimo/onebit/internal/limit"
 	"github.com/onebit-mimo/onebit/internal/model/ep"
+	"github.com/onebit-mimo/onebit/internal/model/signs"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
 
@@ -86,19 +87,20 @@ func WithSearch(paths int) ListOption {
 // for each vector. In a batch, a search costs about ten times what [EP] does. Close calls
 // take up to 20 rounds of O(M), or of EP's cost under an Uncertainty that correlates the samples.
 func NewList(net *comparator.Network, link channel.Link, c *channel.Constellation, opts ...ListOption) (*List, error) {
-	f, model, front, err := newNetworkFrame(nil, net, link, c)
+	f, model, err := newNetworkFrame(nil, net, link, c)
 	o := defaultList
 	if err = check.First(err, check.Apply(&o, opts)); err != nil {
 		return nil, err
 	}
+	front := (*signs.Front)(net)
 	simple := ep.NewModel(model).Simplified(nil, nearlyIndependent)
 	d := &List{frame: f, model: simple.Shared(nil)}
 	d.lister = newLister(nil, &d.frame, ep.NewNetwork(front), nil, &simple, o)
 	few := f.bits() <= tableBits || f.bits() <= limit.MAPBits && d.lister.likelihood.exact
 	if few && limit.VectorTable(f.outputs, f.bits()) <= tableValues && !o.alwaysSearch {
-		d.table, d.frame.soft = newTable(&d.lister.likelihood, front.Rows(), f.scheme), d.listed
+		d.table, d.frame.setLLRs = newTable(&d.lister.likelihood, front.Rows(), f.scheme), d.listed
 	} else {
-		d.frame.soft = d.searched
+		d.frame.setLLRs = d.searched
 	}
 	return d, nil
 }

@@ -5,6 +5,7 @@ import (
 	"github.com/onebit-mimo/onebit/comparator"
 	"github.com/onebit-mimo/onebit/internal/limit"
 	"github.com/onebit-mimo/onebit/internal/model/ep"
+	"github.com/onebit-mimo/onebit/internal/model/signs"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
 
@@ -25,21 +26,22 @@ type MAP struct {
 // NewMAP returns the exact detector. The network must have no comparators, and
 // the users at most 16 bits between them: b bits take Nr·2^b operations a vector.
 func NewMAP(net *comparator.Network, link channel.Link, c *channel.Constellation) (*MAP, error) {
-	f, model, front, err := newNetworkFrame(nil, net, link, c)
+	f, model, err := newNetworkFrame(nil, net, link, c)
 	if err != nil {
 		return nil, err
 	}
 	if _, err := limit.MAP(sizeOf(net, f.users, c)); err != nil {
 		return nil, err
 	}
+	front := (*signs.Front)(net)
 	full := ep.NewModel(model)
 	independent := full.Independent(nil)
 	l := newLikelihood(nil, &independent, ep.NewNetwork(front), nil)
 	d := &MAP{f, newTable(&l, front.Rows(), f.scheme)}
-	d.frame.soft = d.soft
+	d.frame.setLLRs = d.setLLRs
 	return d, nil
 }
 
-func (d *MAP) soft(s *dense.Scratch, b block) {
+func (d *MAP) setLLRs(s *dense.Scratch, b block) {
 	d.table.exact(s, &d.frame, b)
 }

@@ -67,7 +67,7 @@ func nearestVectors(s *dense.Scratch, axis *pam.Axis, priors priors, posterior *
 
 		// A branch extends a path by a level. Its number has the level's label in the lowest bits.
 		for label, x := range levels {
-			own[label] = -x*x - 2*priors.of(j).Of(label)
+			own[label] = -x*x - 2*priors.ofStream(j).Of(label)
 		}
 		branches = branches[:len(costs)*len(levels)]
 		for p, cost := range costs {

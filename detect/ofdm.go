@@ -32,7 +32,7 @@ func newOFDMNetworkFrame(net *comparator.Network, link ofdm.Link, c *channel.Con
 	if antennas, _ := link.Dims(); err == nil {
 		err = check.Network(net.Antennas(), antennas)
 	}
-	f.outputs, f.check = link.Tones*net.Outputs(), checkSigns
+	f.outputs, f.checkOutputs = link.Tones*net.Outputs(), checkSigns
 	return f, m, err
 }
 

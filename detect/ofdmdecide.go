@@ -28,7 +28,7 @@ func (r *ofdmRefinement) decide(s *dense.Scratch) learn.Fit {
 			evidence := symbol.tones.Belief(tone, stream)
 			mean, variance := real(r.labelZero()), 0.0 // of a pilot's stream
 			if symbol.pilots == nil {
-				mean, variance = r.frame.scheme.Posterior(evidence, symbol.priors.of(inFrame))
+				mean, variance = r.frame.scheme.Posterior(evidence, symbol.priors.ofStream(inFrame))
 			}
 			fit.Add(stream%r.sizes.Users, evidence, mean, variance)
 		})

@@ -63,11 +63,11 @@ func NewOFDMEP(net *comparator.Network, link ofdm.Link, c *channel.Constellation
 		unit:    m.NoiseStd,
 		rounds:  o.rounds,
 	}
-	d.frame.eachVector(d.soft)
+	d.frame.eachVector(d.setLLRs)
 	return d, nil
 }
 
-func (d *OFDMEP) soft(s *dense.Scratch, v vector) {
+func (d *OFDMEP) setLLRs(s *dense.Scratch, v vector) {
 	series := d.net.BorrowSeries(s, v.z, d.powers, d.unit)
 	defer series.Release()
 	tones := d.tones.NewSolver(s, &d.frame.scheme.Axis)

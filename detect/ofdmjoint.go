@@ -92,7 +92,7 @@ func NewOFDMJoint(net *comparator.Network, pilots ofdm.Pilots, profile ofdm.Prof
 	return &OFDMJoint{
 		jointOptions: o,
 		blockFrame: blockFrame{ // As in OFDMEP, each used tone's users count as more users.
-			frame:        frame{scheme: pam.For(c.Bits()), users: len(used) * users, outputs: pilots.Tones * net.Outputs(), check: checkSigns},
+			frame:        frame{scheme: pam.For(c.Bits()), users: len(used) * users, outputs: pilots.Tones * net.Outputs(), checkOutputs: checkSigns},
 			pilotSlots:   symbols,
 			pilotOutputs: symbols * pilots.Tones * o.pilotNet.Outputs(),
 			maxVectors:   limit.OFDMJointSymbols(size),

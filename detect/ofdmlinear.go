@@ -47,7 +47,7 @@ func NewOFDMUnquantized(link ofdm.Link, c *channel.Constellation) (*OFDMLinear, 
 		return nil, err
 	}
 	samples, _ := m.Dims()
-	f.check = checkSamples
+	f.checkOutputs = checkSamples
 	return newOFDMLinear(f, m, signs.NewFront(samples, signs.Rows[signs.Row](samples, nil)), true)
 }
 

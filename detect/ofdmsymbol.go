@@ -34,7 +34,7 @@ func (o *ofdmSymbol) eachStream(do func(tone, stream, inFrame int)) {
 
 func (o *ofdmSymbol) setPriors(p priors) {
 	if p.llr != nil {
-		o.eachStream(func(tone, stream, inFrame int) { o.tones.SetPrior(tone, stream, p.of(inFrame)) })
+		o.eachStream(func(tone, stream, inFrame int) { o.tones.SetPrior(tone, stream, p.ofStream(inFrame)) })
 	}
 }
 

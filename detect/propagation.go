@@ -51,7 +51,7 @@ func (p *propagation) symbols(s *dense.Scratch, group *block) ep.Streams {
 	for lane := range group.vectors {
 		v := p.frame.vector(group, lane)
 		for k := range p.frame.streams() {
-			symbols.SetPrior(lane, k, v.priors.of(k))
+			symbols.SetPrior(lane, k, v.priors.ofStream(k))
 		}
 	}
 	return symbols

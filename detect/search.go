@@ -98,7 +98,7 @@ func (d *lister) admit(s *dense.Scratch, list *found, v *vector, count int) {
 	}
 	for i := range count {
 		for k, level := range added.Row(i) {
-			list.logPriors[first+i] += v.priors.of(k).Of(d.frame.scheme.LabelOf(level))
+			list.logPriors[first+i] += v.priors.ofStream(k).Of(d.frame.scheme.LabelOf(level))
 		}
 	}
 }
@@ -169,7 +169,7 @@ func (list *found) demap(s *dense.Scratch, f *frame, v *vector, posterior *gauss
 	own := s.Vector(axis.Bits)
 	dropped, work := s.Vector(len(axis.Levels)), s.Vector(len(axis.Levels))
 	for k := range sums.Rows {
-		prior, evidence := v.priors.of(k), posterior.evidence(k)
+		prior, evidence := v.priors.ofStream(k), posterior.evidence(k)
 		byLabel := sums.Row(k)
 		for label, level := range axis.Levels {
 			dropped[label] = evidence.At(level) + prior.Of(label)
