@@ -37,8 +37,8 @@ func (k Kind) String() string {
 	return check.EnumName("Kind", k, "LMMSE", "ZeroForcing", "MatchedFilter", "UnawareZeroForcing", "UnawareMMSE")
 }
 
-// NewLMMSE returns the paper's LRA-LMMSE detector for QPSK: the linear filter
-// with the least MSE, given that its inputs are signs. These are equations (37) to
+// NewLMMSE returns the paper's low-resolution-aware (LRA) LMMSE detector for QPSK. It is the linear
+// filter with the least mean square error (MSE), given that its inputs are signs: equations (37) to
 // (41). For other constellations, use [NewLinear].
 //
 //	C = B(σx²/2·HHᵀ + Γ + σn²/2·I)Bᵀ,  K = diag(C)^-½
@@ -52,7 +52,7 @@ func NewLMMSE(net *comparator.Network, link channel.Link) (*Linear, error) {
 }
 
 // NewLinear returns a linear detector of any kind, for any constellation.
-// Whatever the kind assumes, the detector's statistics are the true ones.
+// The detector's Bias, NoiseVar and StreamMSE allow for the quantizers even if its filter does not.
 func NewLinear(net *comparator.Network, link channel.Link, c *channel.Constellation, kind Kind) (*Linear, error) {
 	s := dense.Borrow()
 	defer s.Release()
@@ -73,19 +73,21 @@ func NewLinear(net *comparator.Network, link channel.Link, c *channel.Constellat
 	case MatchedFilter:
 		filter = matchedFilter(outputs, model.Streams)
 	case UnawareZeroForcing:
-		filter, err = unaware(model, outputs, 0)
+		filter, err = unawareFilter(model, outputs, 0)
 	case UnawareMMSE:
-		filter, err = unaware(model, outputs, model.Thermal)
+		filter, err = unawareFilter(model, outputs, model.Thermal)
 	default:
 		err = check.Value("kind is %v, want one of the constants", kind)
 	}
 	if err != nil {
 		return nil, err
 	}
-	bias, noise := outputs.Bias(filter), make([]float64, model.Streams)
+	bias := outputs.Bias(filter)
+	noise := make([]float64, model.Streams)
 	if kind == LMMSE {
+		// The error is orthogonal to the estimate, so the estimate's power equals its bias.
 		for k, b := range bias {
-			noise[k] = b - b*b // the error is orthogonal to the estimate
+			noise[k] = b - b*b
 		}
 	} else {
 		power := outputs.Power(s, filter)
@@ -96,23 +98,28 @@ func NewLinear(net *comparator.Network, link channel.Link, c *channel.Constellat
 	return newLinear(f, model, filter, bias, noise), nil
 }
 
+// matchedFilter returns the cross-correlation of the streams and the outputs, with each row scaled to unit gain.
 func matchedFilter(outputs *signs.Outputs, streams int) dense.Matrix {
+	// A stream with less gain does not reach the outputs, and scaling it could overflow.
+	const leastGain = 1e-200
 	filter := dense.New(streams, len(outputs.Rows()))
 	filter.Copy(outputs.Cross.Slice(0, 0, streams, filter.Cols))
 	for k, gain := range outputs.Bias(filter) {
-		if gain > 1e-200 {
+		if gain > leastGain {
 			floats.Scale(1/gain, filter.Row(k))
 		}
 	}
 	return filter
 }
 
-func unaware(model signs.Model, outputs *signs.Outputs, ridge float64) (dense.Matrix, error) {
-	bh, power := dense.New(len(outputs.Rows()), model.Streams), 0.0
-	for i, r := range outputs.Rows() {
-		r.Difference(bh.Row(i), &model.F)
-		floats.Scale(r.Weight(), bh.Row(i))
-		power += math.Pow(r.Weight()/outputs.Scale[i], 2)
+// unawareFilter returns s·(HᵀBᵀBH + ridge·I)⁻¹HᵀBᵀ, where s is the root mean square of the inputs By.
+func unawareFilter(model signs.Model, outputs *signs.Outputs, ridge float64) (dense.Matrix, error) {
+	bh := dense.New(len(outputs.Rows()), model.Streams)
+	power := 0.0
+	for i, row := range outputs.Rows() {
+		row.Difference(bh.Row(i), &model.F)
+		floats.Scale(row.Weight(), bh.Row(i))
+		power += math.Pow(row.Weight()/outputs.Scale[i], 2)
 	}
 	inverse, err := dense.RidgeInverse(bh, ridge)
 	inverse.Scale(math.Sqrt(power / float64(bh.Rows)))
@@ -130,13 +137,16 @@ func NewUnquantized(link channel.Link, c *channel.Constellation) (*Linear, error
 	if err != nil {
 		return nil, err
 	}
-	// Summing the parts of the noise keeps it exact at any SNR.
+	// A stream's noise is the sum of what the other sources and the thermal noise give it. Unlike a
+	// difference of powers, that sum stays exact at any SNR.
 	response := dense.New(model.Streams, model.F.Cols)
 	response.Mul(filter, model.F)
-	bias, noise := make([]float64, model.Streams), make([]float64, model.Streams)
+	bias := make([]float64, model.Streams)
+	noise := make([]float64, model.Streams)
 	for k := range bias {
+		bias[k] = response.At(k, k)
 		others := response.Row(k)
-		bias[k], others[k] = others[k], 0
+		others[k] = 0
 		noise[k] = floats.Dot(others, others) + floats.Dot(filter.Row(k), filter.Row(k))
 	}
 	filter.Scale(1 / model.NoiseStd)

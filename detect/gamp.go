@@ -3,6 +3,8 @@ package detect
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/onebit-mimo/onebit/bussgang"
 	"github.com/onebit-mimo/onebit/channel"
 	"github.com/onebit-mimo/onebit/internal/check"
@@ -16,7 +18,7 @@ import (
 // Undamped, GAMP oscillates on arrays this small.
 const gampRounds, gampStep = 20, 0.5
 
-// GAMP is generalized approximate message passing behind multi-bit ADCs, the
+// GAMP detects by generalized approximate message passing behind multi-bit ADCs, the
 // paper's 2- and 3-bit reference. Its outputs z are the cell numbers from
 // [bussgang.Quantizer.Quantize]. It assumes a channel with independent entries,
 // and its LLRs are overconfident on others. On a link with an Uncertainty it
@@ -25,10 +27,11 @@ const gampRounds, gampStep = 20, 0.5
 // It is the sum-product form of S. Rangan, "Generalized approximate message
 // passing for estimation with random linear mixing", IEEE ISIT 2011, with damping.
 type GAMP struct {
-	frame      frame
-	quantizer  *bussgang.Quantizer
-	model      signs.Model
-	f, squares dense.Matrix // the streams' columns of F, and their squared entries
+	frame     frame
+	quantizer *bussgang.Quantizer
+	model     signs.Model
+	gains     dense.Matrix // from the streams to the samples, in units of the noise
+	squares   dense.Matrix // the squares of those gains
 }
 
 // NewGAMP returns the detector for ADCs that each apply q. A vector takes 20
@@ -45,61 +48,97 @@ func NewGAMP(q *bussgang.Quantizer, link channel.Link, c *channel.Constellation)
 		frame:     f,
 		quantizer: q,
 		model:     model,
-		f:         model.F.Slice(0, 0, f.outputs, model.Streams),
+		gains:     model.F.Slice(0, 0, f.outputs, model.Streams),
 		squares:   dense.New(f.outputs, model.Streams),
 	}
-	d.squares.View().MulElem(d.f.View(), d.f.View())
+	d.squares.View().MulElem(d.gains.View(), d.gains.View())
 	d.frame.eachVector(d.setLLRs)
-	d.frame.checkOutputs = func(z []float64) error {
-		for _, v := range z {
-			if _, _, err := q.Cell(v); err != nil {
-				return err
-			}
-		}
-		return nil
-	}
+	d.frame.checkOutputs = d.checkCells
 	return d, nil
 }
 
-func (d *GAMP) setLLRs(s *dense.Scratch, v vector) {
-	n, k := d.f.Rows, d.f.Cols
-	// These are by stream.
-	mean, variance := lanes.One.Vector(s, k), s.Vector(k)
-	slope, precision := lanes.One.Vector(s, k), lanes.One.Vector(s, k)
-	centre, newVariance := s.Vector(k), lanes.One.Vector(s, k)
-	// These are by sample.
-	predicted, spread := s.Vector(n), s.Vector(n)
-	score, information := s.Vector(n), s.Vector(n)
-	for j := range variance {
-		variance[j] = 1
+func (d *GAMP) checkCells(z []float64) error {
+	for _, cell := range z {
+		if _, _, err := d.quantizer.Cell(cell); err != nil {
+			return err
+		}
 	}
-	step := 1.0
+	return nil
+}
+
+// gampStreams has an element for each stream.
+type gampStreams struct {
+	mean, variance   lanes.Vector // of the posterior; the variance is damped
+	newVariance      lanes.Vector // of the posterior, before damping
+	dampedMean       []float64
+	slope, precision lanes.Vector // of the evidence from all samples
+}
+
+// gampSamples has an element for each sample.
+type gampSamples struct {
+	mean, variance []float64 // of the signal, by the streams' posteriors
+
+	// These are the slope and the negated curvature of ln P(cell) in the sample's mean, both damped.
+	score, information []float64
+}
+
+func (d *GAMP) setLLRs(s *dense.Scratch, v vector) {
+	streams := gampStreams{
+		mean:        lanes.One.Vector(s, d.gains.Cols),
+		variance:    lanes.One.Vector(s, d.gains.Cols),
+		newVariance: lanes.One.Vector(s, d.gains.Cols),
+		dampedMean:  s.Vector(d.gains.Cols),
+		slope:       lanes.One.Vector(s, d.gains.Cols),
+		precision:   lanes.One.Vector(s, d.gains.Cols),
+	}
+	samples := gampSamples{
+		mean:        s.Vector(d.gains.Rows),
+		variance:    s.Vector(d.gains.Rows),
+		score:       s.Vector(d.gains.Rows),
+		information: s.Vector(d.gains.Rows),
+	}
+	floats.AddConst(1, streams.variance)
+
+	step := 1.0 // The first round has nothing to be damped towards.
 	for range gampRounds {
-		d.f.MulVec(predicted, mean)
-		d.squares.MulVec(spread, variance)
-		for i, cell := range v.z {
-			low, high, _ := d.quantizer.Cell(cell)
-			prior := predicted[i] - spread[i]*score[i] // less the Onsager term
-			root := 1 / math.Sqrt(spread[i]+d.model.Interference(i))
-			shift, shrink := normal.Between((low/d.model.NoiseStd-prior)*root, (high/d.model.NoiseStd-prior)*root)
-			score[i] += step * (shift*root - score[i])
-			information[i] += step * ((1-shrink)*root*root - information[i])
-		}
-		clear(slope)
-		clear(precision)
-		d.f.AddMulVecT(slope, score)
-		d.squares.AddMulVecT(precision, information)
-		for j := range mean {
-			centre[j] += step * (mean[j] - centre[j])
-			slope[j] += precision[j] * centre[j]
-		}
-		d.frame.scheme.Posteriors(mean, newVariance, slope, precision)
-		for j := range variance {
-			variance[j] += gampStep * (newVariance[j] - variance[j])
-		}
+		d.updateSamples(&samples, &streams, v.z, step)
+		d.updateStreams(&streams, &samples, step)
 		step = gampStep
 	}
-	for j := range mean {
-		d.frame.demap(&v, j, pam.Evidence{Slope: slope[j], Precision: precision[j]})
+	for k := range streams.mean {
+		d.frame.demap(&v, k, pam.Evidence{Slope: streams.slope[k], Precision: streams.precision[k]})
+	}
+}
+
+// updateSamples is GAMP's output step: it holds each predicted sample against its cell.
+func (d *GAMP) updateSamples(samples *gampSamples, streams *gampStreams, cells []float64, step float64) {
+	d.gains.MulVec(samples.mean, streams.mean)
+	d.squares.MulVec(samples.variance, streams.variance)
+	for i, cell := range cells {
+		low, high, _ := d.quantizer.Cell(cell)
+		onsager := samples.variance[i] * samples.score[i]
+		mean := samples.mean[i] - onsager
+		scale := 1 / math.Sqrt(samples.variance[i]+d.model.Interference(i))
+		low = (low/d.model.NoiseStd - mean) * scale
+		high = (high/d.model.NoiseStd - mean) * scale
+		cellMean, cellVar := normal.Between(low, high)
+		samples.score[i] += step * (cellMean*scale - samples.score[i])
+		samples.information[i] += step * ((1-cellVar)*scale*scale - samples.information[i])
+	}
+}
+
+// updateStreams is GAMP's input step: it gathers each stream's evidence, and holds it against the constellation.
+func (d *GAMP) updateStreams(streams *gampStreams, samples *gampSamples, step float64) {
+	clear(streams.slope)
+	clear(streams.precision)
+	d.gains.AddMulVecT(streams.slope, samples.score)
+	d.squares.AddMulVecT(streams.precision, samples.information)
+	for k, mean := range streams.mean {
+		streams.dampedMean[k] += step * (mean - streams.dampedMean[k])
+		streams.slope[k] += streams.precision[k] * streams.dampedMean[k]
+	}
+	d.frame.scheme.Posteriors(streams.mean, streams.newVariance, streams.slope, streams.precision)
+	for k, variance := range streams.newVariance {
+		streams.variance[k] += gampStep * (variance - streams.variance[k])
 	}
 }

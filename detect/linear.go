@@ -22,29 +22,33 @@ import (
 type Linear struct {
 	frame     frame
 	filter    dense.Matrix // Gᵀ, for streams of unit variance
-	amplitude float64
-	bias      []float64
-	noise     []float64 // before the bias is removed
-	weight    []float64 // bias over noise
+	amplitude float64      // the deviation of a stream
+
+	// These have an element for each stream.
+	bias   []float64
+	noise  []float64 // the variance of the noise before the bias is removed
+	weight []float64 // the bias over that variance
 }
 
 func newLinear(f frame, model signs.Model, filter dense.Matrix, bias, noise []float64) *Linear {
+	// No estimate is more exact than the rounding of its signal.
 	const rounding = 1e-15
 	weight := make([]float64, len(bias))
-	for k, b := range bias {
-		if noise[k] = max(noise[k], rounding*rounding*b*b); noise[k] > 0 {
-			weight[k] = b / noise[k]
+	for k := range bias {
+		noise[k] = max(noise[k], rounding*rounding*bias[k]*bias[k])
+		if noise[k] > 0 {
+			weight[k] = bias[k] / noise[k]
 		}
 	}
-	d := &Linear{f, filter, model.Amplitude, bias, noise, weight}
+	d := &Linear{frame: f, filter: filter, amplitude: model.Amplitude, bias: bias, noise: noise, weight: weight}
 	d.frame.setLLRs = d.setLLRs
 	return d
 }
 
 func (d *Linear) setLLRs(s *dense.Scratch, b block) {
 	streams := s.Vector(d.filter.Rows)
-	for t := range b.vectors {
-		v := d.frame.vector(&b, t)
+	for number := range b.vectors {
+		v := d.frame.vector(&b, number)
 		d.filter.MulVec(streams, v.z)
 		for k, x := range streams {
 			d.frame.demap(&v, k, pam.Evidence{Slope: d.weight[k] * x, Precision: d.weight[k] * d.bias[k]})
@@ -65,15 +69,18 @@ func (d *Linear) EqualizeBatch(x []complex128, z []float64) error {
 
 func (d *Linear) equalize(x []complex128, z []float64, call callKind) error {
 	users, outputs := d.frame.users, d.frame.outputs
-	if _, err := d.frame.accept("x", len(x), users, z, call); err != nil {
+	vectors, err := d.frame.accept("x", len(x), users, z, call)
+	if err != nil {
 		return err
 	}
 	s := dense.Borrow()
 	defer s.Release()
-	for streams := s.Vector(2 * users); len(z) > 0; x, z = x[users:], z[outputs:] {
-		d.filter.MulVec(streams, z[:outputs])
-		for u := range users {
-			x[u] = complex(d.amplitude*streams[u], d.amplitude*streams[users+u])
+	streams := s.Vector(2 * users)
+	for number := range vectors {
+		d.filter.MulVec(streams, z[number*outputs:][:outputs])
+		symbols := x[number*users:][:users]
+		for user := range symbols {
+			symbols[user] = complex(d.amplitude*streams[user], d.amplitude*streams[users+user])
 		}
 	}
 	return nil
@@ -85,10 +92,9 @@ func (d *Linear) Filter() *mat.Dense {
 		return nil
 	}
 	g := mat.NewDense(d.frame.outputs, 2*d.frame.users, nil)
-	for k := range d.filter.Rows {
-		column := g.RawMatrix().Data[k:]
-		for i, v := range d.filter.Row(k) {
-			column[i*2*d.frame.users] = d.amplitude * v
+	for stream := range d.filter.Rows {
+		for output, weight := range d.filter.Row(stream) {
+			g.Set(output, stream, d.amplitude*weight)
 		}
 	}
 	return g
@@ -96,7 +102,10 @@ func (d *Linear) Filter() *mat.Dense {
 
 // StreamMSE returns E(x̂ₖ-xₖ)² for each stream, equation (59).
 func (d *Linear) StreamMSE() []float64 {
-	return d.perStream(func(bias, noise float64) float64 { return d.amplitude * d.amplitude * ((1-bias)*(1-bias) + noise) })
+	return d.perStream(func(bias, noise float64) float64 {
+		missed := 1 - bias
+		return d.amplitude * d.amplitude * (missed*missed + noise)
+	})
 }
 
 // Bias returns the gain of each stream through the receiver and the filter.

@@ -10,13 +10,13 @@ import (
 )
 
 // MAP is the exact maximum a posteriori detector of each bit, for a receiver
-// without comparators. No detector has a lower BER, which makes it the
+// without comparators. No detector has a lower bit error rate, which makes MAP the
 // yardstick. It sums, over every vector of symbols x,
 //
 //	P(z|x) = Πᵢ Φ(zᵢ·[Hx]ᵢ / (σn/√2))
 //
-// It is as exact under an impairment. On a link with an Uncertainty it adds the
-// diagonal of Γ to the noise, and is no longer so. Noise more than 80 dB under the
+// It stays exact under a [comparator.Impairment]. On a link with an Uncertainty it adds the
+// diagonal of Γ to the noise, which is an approximation. Noise more than 80 dB under the
 // strongest sample is taken to be at that level.
 type MAP struct {
 	frame frame
@@ -37,7 +37,7 @@ func NewMAP(net *comparator.Network, link channel.Link, c *channel.Constellation
 	full := ep.NewModel(model)
 	independent := full.Independent(nil)
 	l := newLikelihood(nil, &independent, ep.NewNetwork(front), nil)
-	d := &MAP{f, newTable(&l, front.Rows(), f.scheme)}
+	d := &MAP{frame: f, table: newTable(&l, front.Rows(), f.scheme)}
 	d.frame.setLLRs = d.setLLRs
 	return d, nil
 }
