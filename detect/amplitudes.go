@@ -21,7 +21,8 @@ func (d *EP) weighAmplitudes(s *dense.Scratch, v *vector) {
 
 	// A label's lowest bit is its sign, and the others are its amplitude.
 	amplitudes := len(f.scheme.Levels) / 2
-	rivals, logPriors := s.Matrix(amplitudes, f.streams()), s.Vector(amplitudes)
+	rivals := s.Matrix(amplitudes, f.streams())
+	logPriors := s.Vector(amplitudes)
 	for stream := range f.streams() {
 		sign := f.likeliestLabel(v, stream) & 1
 		for amplitude := range amplitudes {
@@ -33,19 +34,21 @@ func (d *EP) weighAmplitudes(s *dense.Scratch, v *vector) {
 	scores := s.Vector(amplitudes)
 	d.likelihood.products(s, scores, rivals, v.z)
 	for amplitude, logPrior := range logPriors {
-		scores[amplitude] = d.likelihood.temper*scores[amplitude] + logPrior
+		scores[amplitude] = d.likelihood.tempering*scores[amplitude] + logPrior
 	}
 
 	posterior := s.Vector(f.scheme.Bits - 1)
 	pam.BitLLRs(posterior, scores, s.Vector(amplitudes))
 	for stream := range f.streams() {
+		prior := v.priors.ofStream(stream)
 		for i, llr := range posterior {
 			bit := i + 1
-			if prior := v.priors.ofStream(stream); len(prior) > 0 {
+			if len(prior) > 0 {
 				llr -= prior[bit]
 			}
 			place := f.scheme.Place(f.users, stream, bit)
-			v.llr[place] = math.Copysign(min(math.Abs(llr), math.Abs(v.llr[place])), llr)
+			confidence := min(math.Abs(llr), math.Abs(v.llr[place]))
+			v.llr[place] = math.Copysign(confidence, llr)
 		}
 	}
 }

@@ -52,11 +52,11 @@ func (r *refinement) decideGroup(s *dense.Scratch, number int, faults []ep.Fault
 
 // search sets the LLRs of some slots that a solver has observed, given the model of each.
 func (r *refinement) search(s *dense.Scratch, solver *ep.Solver, slots *block, models []ep.Model, faults []ep.Fault) {
-	options := defaultList
+	options := defaultListOptions
 	if slots.priors == nil { // An extrinsic LLR needs the paths that a bit's own prior rules out.
 		options.margin = hopeless
 	}
 	solver.Assume(faults, slots.z)
 	p := propagation{frame: &r.frame, solver: solver}
-	p.searched(s, slots, func(lane int) lister { return newLister(s, &r.frame, r.net, faults, &models[lane], options) })
+	p.detectBySearch(s, slots, func(lane int) ranker { return newRanker(s, &r.frame, r.net, faults, &models[lane], options) })
 }

@@ -61,8 +61,9 @@ func (d *droppedMass) add(stream int, variance float64, costs []float64, kept []
 
 // addLogs returns ln(eᵃ + eᵇ).
 func addLogs(a, b float64) float64 {
-	const negligible = 37 // where the smaller term is lost in rounding
-	larger, gap := max(a, b), math.Abs(a-b)
+	const negligible = 37 // e⁻³⁷ is lost in the rounding of 1.
+	larger := max(a, b)
+	gap := math.Abs(a - b)
 	if gap > negligible {
 		return larger
 	}

@@ -9,25 +9,26 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
 
-// EP detects by expectation propagation. Each output says that the samples y
-// lie in a half-space, and EP fits one Gaussian over x and y to all those
+// EP detects by expectation propagation, which approximates the posterior by a Gaussian. Each output says that
+// the samples y lie in a half-space, and EP fits one Gaussian over x and y to all those
 // half-spaces and to the constellation. A linear filter uses only the outputs'
-// correlations, which is why EP makes many times fewer errors.
+// correlations, and so makes many times the errors at a high SNR.
 //
-// Outputs that others imply are dropped first: a full network only sorts the
+// Outputs that others imply are dropped first. A full network, for one, tells only the order of the
 // samples and zero, so 2Nr of its outputs remain. Where outputs contradict each
 // other, as real comparators may near a tie, a few of those on the cycle are
 // dropped too. Under an impairment every output is kept, as evidence that may be
 // wrong. Channel error counts as Gaussian noise with covariance Γ, or with its
-// diagonal where the rest is small. Noise
-// more than 80 dB under the strongest sample is taken to be at that level.
+// diagonal where the rest is small. Noise more than 80 dB under the strongest sample is taken to be
+// at that level.
 //
 // The batch methods take up to 16 vectors at once, and are several times as fast for each. The
 // package's documentation says how closely they agree with the methods for one vector.
 //
-// EP picks one of the vectors that fit the outputs, and by itself would be too sure of it. So its LLRs allow
-// for the doubts of its early rounds, and for the same vector at another amplitude. They then predict its errors
-// within a factor of about two, and a decoder can take them as they are. docs/choosing.md has the measurements.
+// EP settles on one of the vectors that fit the outputs, and its last round is too sure of that vector. So its LLRs
+// also weigh its beliefs after the early rounds, and the same vector at other amplitudes.
+// They then predict its errors within a factor of about two, and a decoder can take them as they are.
+// The measurements are in docs/choosing.md.
 //
 // Its extrinsic LLRs are approximate. A bit's own prior can decide which vector EP picks, and then comes back in that
 // bit's LLR. Where many vectors fit the outputs, give a turbo loop [List].
@@ -60,7 +61,7 @@ func WithRounds(n int) EPOption {
 	}
 }
 
-// NewEP returns the EP detector for any network and constellation. It costs
+// NewEP returns the expectation-propagation detector for any network and constellation. It costs
 // about one round to make. For a vector, each round takes O(Nr·K² + K³)
 // operations, where K is 2Nt, or up to 2Nt+2Nr under an Uncertainty or
 // Interference that correlates the samples. Dense networks short of full can add up to O(Nr³).
@@ -69,7 +70,7 @@ func NewEP(net *comparator.Network, link channel.Link, c *channel.Constellation,
 	if err != nil {
 		return nil, err
 	}
-	o := epOptions{defaultRounds}
+	o := epOptions{rounds: defaultRounds}
 	if err := check.Apply(&o, opts); err != nil {
 		return nil, err
 	}

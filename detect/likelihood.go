@@ -10,6 +10,7 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 	"github.com/onebit-mimo/onebit/internal/numeric/kernel"
 	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
+	"github.com/onebit-mimo/onebit/internal/numeric/normal"
 )
 
 // likelihood scores a vector of symbols x by the outputs z, in two ways. The
@@ -21,8 +22,8 @@ import (
 // noise, so the true likelihood is the probability of an orthant, which EP gives.
 type likelihood struct {
 	links []kernel.Link // the samples of each output
-	width lanes.Width   // at which candidates are scored
-	exact bool          // no outputs share noise
+	width lanes.Width   // the number of candidates that are scored at once
+	exact bool          // No outputs share noise, so the product is the true likelihood.
 
 	scales    []float64 // by output: 1 over the deviation of its input, and negative if it is inverted
 	offsets   []float64 // by output, or nil if none has been learnt
@@ -30,7 +31,7 @@ type likelihood struct {
 
 	// The product counts shared noise more than once, which inflates the differences
 	// between its logarithms. This factor deflates them.
-	temper float64
+	tempering float64
 
 	signal dense.Matrix // the streams' columns of F
 	rest   ep.Model     // the samples, given the streams
@@ -56,7 +57,9 @@ func newLikelihood(s *dense.Scratch, m *ep.Model, net *ep.Network, learnt []ep.F
 	}
 	difference := s.Vector(l.rest.F.Cols)
 	for i, r := range rows {
-		variance, polarity := m.Noise[r.Plus], 1.0
+		// The input has the noise of its samples, that of the board, and any that is correlated.
+		variance := m.Noise[r.Plus]
+		polarity := 1.0
 		if net.Faulty() {
 			fault := net.FaultOf(i, learnt)
 			offset, inputVar := fault.OfDifference(r, m.Unit)
@@ -77,11 +80,11 @@ func newLikelihood(s *dense.Scratch, m *ep.Model, net *ep.Network, learnt []ep.F
 		}
 		l.scales[i] = polarity / math.Sqrt(variance)
 	}
-	l.temper = temper(s, &l.rest, rows, l.scales)
+	l.tempering = tempering(s, &l.rest, rows, l.scales)
 	return l
 }
 
-// temper returns the factor on a composite log-likelihood that makes its
+// tempering returns the factor on a composite log-likelihood that makes its
 // curvature equal the variance of its slope, as a true one's does. For a weak
 // signal from no direction in particular, that is
 //
@@ -90,33 +93,39 @@ func newLikelihood(s *dense.Scratch, m *ep.Model, net *ep.Network, learnt []ep.F
 // over the M outputs, where ρ is the correlation of their inputs' noise. Outputs
 // that share a sample have ρ = ±√(aᵢaⱼ), where a is that sample's share of their
 // variance. Up to ρ = 1/√2, (2/π)·asin ρ is within 7% of 0.68ρ.
-func temper(s *dense.Scratch, m *ep.Model, rows []signs.Row, scales []float64) float64 {
-	variances, shares := s.Vector(m.F.Rows), s.Vector(m.F.Rows)
+func tempering(s *dense.Scratch, m *ep.Model, rows []signs.Row, scales []float64) float64 {
+	const arcsineSlope = 0.68
+	variances := s.Vector(m.F.Rows)
+	shares := s.Vector(m.F.Rows) // the sum of each sample's shares in the outputs so far
 	for sample := range variances {
 		variances[sample] = m.Interference(sample)
 	}
-	pairs := 0.0
+	squaredCorrelations := 0.0 // Σ ρᵢⱼ² over i ≠ j
 	for i, r := range rows {
 		for _, sample := range [...]int{r.Plus, r.Minus} {
 			if sample != signs.Ground {
 				share := min(variances[sample]*scales[i]*scales[i], 1)
-				pairs += 2 * share * shares[sample]
+				squaredCorrelations += 2 * share * shares[sample]
 				shares[sample] += share
 			}
 		}
 	}
-	return float64(len(rows)) / (float64(len(rows)) + 0.68*pairs)
+	outputs := float64(len(rows))
+	return outputs / (outputs + arcsineSlope*squaredCorrelations)
 }
 
-// products sets dst to the logarithm of the product, for each row of candidates. It takes one in each lane.
+// products sets dst to the logarithm of the product, for each row of candidates. Each lane takes one candidate.
 func (l *likelihood) products(s *dense.Scratch, dst []float64, candidates dense.Matrix, z []float64) {
 	defer s.Rewind(s.Mark())
 	w := l.width
 	weights := s.Vector(len(z))
 	floats.MulTo(weights, l.scales, z)
-	streams, samples := w.Vector(s, candidates.Cols), w.Vector(s, l.signal.Rows+1)
-	inputs, logs := w.Dirty(s, len(z)), w.Dirty(s, len(z))
-	sums, shifts := w.Dirty(s, 1), l.shifts(s, weights)
+	streams := w.Vector(s, candidates.Cols)
+	samples := w.Vector(s, l.signal.Rows+1) // The last is the ground, which stays 0.
+	inputs := w.Dirty(s, len(z))
+	logs := w.Dirty(s, len(z))
+	sums := w.Dirty(s, 1)
+	shifts := l.shifts(s, weights)
 	for group := range w.Groups(len(dst)) {
 		first, count := w.Group(group, len(dst))
 		w.PutRows(streams, candidates.Slice(first, 0, count, candidates.Cols))
@@ -131,13 +140,22 @@ func (l *likelihood) products(s *dense.Scratch, dst []float64, candidates dense.
 	}
 }
 
+// logsOfPlus sets dst to the log-probability that one output is +1, for each mean of its input in deviations.
+func (l *likelihood) logsOfPlus(output int, dst, inputs lanes.Vector) {
+	normal.LogCDFEach(lanes.One, dst, inputs)
+	if l.flipRates != nil {
+		ep.AllowForFlips(lanes.One, dst, l.flipRates[output])
+	}
+}
+
 // shifts returns the offsets times the weights in every lane, in memory from s. It is empty without offsets.
 func (l *likelihood) shifts(s *dense.Scratch, weights []float64) lanes.Vector {
 	if l.offsets == nil {
 		return nil
 	}
-	weighted, shifts := s.Vector(len(weights)), l.width.Dirty(s, len(weights))
+	weighted := s.Vector(len(weights))
 	floats.MulTo(weighted, weights, l.offsets)
+	shifts := l.width.Dirty(s, len(weights))
 	l.width.Fill(shifts, weighted)
 	return shifts
 }

@@ -23,7 +23,7 @@ const (
 )
 
 // List detects by the likelihood of candidate vectors of symbols. It comes close
-// to the optimum for any network, and its LLRs can be trusted. It allows for the
+// to the optimum for any network, and a decoder can take its LLRs as they are. It allows for the
 // network's [comparator.Impairment], and takes the link's Uncertainty for Gaussian
 // noise with covariance Γ.
 //
@@ -35,8 +35,7 @@ const (
 //
 // Outputs share noise, which that product ignores. So close calls are settled by
 // the true likelihood, the probability of an orthant, as EP approximates it. Where
-// the probability is spread over many candidates, as at low SNR, the LLRs are those
-// of [EP].
+// the probability is spread over many candidates, as at low SNR, [EP] gives the LLRs.
 //
 // A search can miss the true vector. So it estimates the probability of all the vectors that it
 // has dropped, and the LLRs allow for them. Where that is large, it searches again with more paths.
@@ -47,7 +46,7 @@ const (
 type List struct {
 	frame  frame
 	model  ep.Models
-	lister lister
+	ranker ranker
 	table  *table // nil for a search
 }
 
@@ -60,7 +59,7 @@ type listOptions struct {
 	margin            float64 // by which a path's cost may exceed the cheapest one's
 }
 
-var defaultList = listOptions{closeCalls: defaultCloseCalls, paths: defaultPaths, margin: math.Inf(1)}
+var defaultListOptions = listOptions{closeCalls: defaultCloseCalls, paths: defaultPaths, margin: math.Inf(1)}
 
 // WithCloseCalls sets the most candidates of a vector that get their orthant
 // probability, from 0 to 64. The default is 8. With 0 the product alone ranks them,
@@ -73,11 +72,12 @@ func WithCloseCalls(n int) ListOption {
 }
 
 // WithSearch has the detector search even where it could list all candidates,
-// keeping from 1 to 256 paths. A search keeps 32 by default, and 128 if it may have missed. It costs next to
-// nothing to make, and so suits a link that lasts for few vectors.
+// keeping from 1 to 256 paths. A search keeps 32 by default, and 128 if it may have missed. A detector that
+// searches costs next to nothing to make, and so suits a link that lasts for few vectors.
 func WithSearch(paths int) ListOption {
 	return func(o *listOptions) error {
-		o.paths, o.alwaysSearch = paths, true
+		o.paths = paths
+		o.alwaysSearch = true
 		return check.Count("paths", paths, maxPaths)
 	}
 }
@@ -88,55 +88,70 @@ func WithSearch(paths int) ListOption {
 // take up to 20 rounds of O(M), or of EP's cost under an Uncertainty that correlates the samples.
 func NewList(net *comparator.Network, link channel.Link, c *channel.Constellation, opts ...ListOption) (*List, error) {
 	f, model, err := newNetworkFrame(nil, net, link, c)
-	o := defaultList
-	if err = check.First(err, check.Apply(&o, opts)); err != nil {
+	if err != nil {
+		return nil, err
+	}
+	o := defaultListOptions
+	if err := check.Apply(&o, opts); err != nil {
 		return nil, err
 	}
 	front := (*signs.Front)(net)
 	simple := ep.NewModel(model).Simplified(nil, nearlyIndependent)
 	d := &List{frame: f, model: simple.Shared(nil)}
-	d.lister = newLister(nil, &d.frame, ep.NewNetwork(front), nil, &simple, o)
-	few := f.bits() <= tableBits || f.bits() <= limit.MAPBits && d.lister.likelihood.exact
-	if few && limit.VectorTable(f.outputs, f.bits()) <= tableValues && !o.alwaysSearch {
-		d.table, d.frame.setLLRs = newTable(&d.lister.likelihood, front.Rows(), f.scheme), d.listed
-	} else {
-		d.frame.setLLRs = d.searched
+	d.ranker = newRanker(nil, &d.frame, ep.NewNetwork(front), nil, &simple, o)
+	d.frame.setLLRs = d.detectBySearch
+	if !o.alwaysSearch && d.canListAll() {
+		d.table = newTable(&d.ranker.likelihood, front.Rows(), f.scheme)
+		d.frame.setLLRs = d.detectByTable
 	}
 	return d, nil
 }
 
-// searched detects a block from the candidates of a search.
-func (d *List) searched(s *dense.Scratch, b block) {
-	d.frame.eachGroup(s, &b, d.lister.net, &d.model, func(p propagation, group block) {
+// canListAll reports whether a table of all candidates is small enough.
+func (d *List) canListAll() bool {
+	mostBits := tableBits
+	if d.ranker.likelihood.exact {
+		mostBits = limit.MAPBits
+	}
+	bits := d.frame.bits()
+	return bits <= mostBits && limit.VectorTable(d.frame.outputs, bits) <= tableValues
+}
+
+// detectBySearch detects a block from the candidates of a search.
+func (d *List) detectBySearch(s *dense.Scratch, b block) {
+	d.frame.eachGroup(s, &b, d.ranker.net, &d.model, func(p propagation, group block) {
 		p.solver.Observe(group.z)
-		p.searched(s, &group, func(int) lister { return d.lister })
+		p.detectBySearch(s, &group, func(int) ranker { return d.ranker })
 	})
 }
 
-// listed detects a block from the table of all candidates.
-func (d *List) listed(s *dense.Scratch, b block) {
-	if d.lister.likelihood.exact {
-		d.table.exact(s, &d.frame, b)
+// detectByTable detects a block from the table of all candidates. EP takes the vectors whose posterior is too wide.
+func (d *List) detectByTable(s *dense.Scratch, b block) {
+	if d.ranker.likelihood.exact {
+		d.table.setExactLLRs(s, &d.frame, b)
 		return
 	}
 	var room [blockSize]bool
-	unlisted := room[:b.vectors]
+	needsEP := room[:b.vectors]
 	d.table.score(s, &d.frame, b, func(number int, scores []float64) {
 		v := d.frame.vector(&b, number)
-		if _, ok := d.lister.settle(s, scores, d.table.logPriors(s, v.priors), v.z, d.table.levels); ok {
+		logPriors := d.table.logPriors(s, v.priors)
+		_, ok := d.ranker.rescore(s, scores, logPriors, v.z, d.table.streamsOf)
+		if ok {
 			d.table.demap(s, &d.frame, &v, scores)
 		} else {
-			unlisted[number] = true
+			needsEP[number] = true
 		}
 	})
-	if !slices.Contains(unlisted, true) {
+	if !slices.Contains(needsEP, true) {
 		return
 	}
-	d.frame.eachGroup(s, &b, d.lister.net, &d.model, func(p propagation, group block) {
-		if own := unlisted[:group.vectors]; slices.Contains(own, true) {
+	d.frame.eachGroup(s, &b, d.ranker.net, &d.model, func(p propagation, group block) {
+		ofGroup := needsEP[:group.vectors]
+		if slices.Contains(ofGroup, true) {
 			p.solver.Observe(group.z)
-			p.fallBack(s, &group, own)
+			p.detectByEP(s, &group, ofGroup)
 		}
-		unlisted = unlisted[group.vectors:]
+		needsEP = needsEP[group.vectors:]
 	})
 }

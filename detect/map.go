@@ -43,5 +43,5 @@ func NewMAP(net *comparator.Network, link channel.Link, c *channel.Constellation
 }
 
 func (d *MAP) setLLRs(s *dense.Scratch, b block) {
-	d.table.exact(s, &d.frame, b)
+	d.table.setExactLLRs(s, &d.frame, b)
 }

@@ -3,9 +3,9 @@ package detect
 import (
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/onebit-mimo/onebit/internal/check"
 	"github.com/onebit-mimo/onebit/internal/model/pam"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
-	"github.com/onebit-mimo/onebit/internal/numeric/kernel"
 	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 )
 
@@ -14,6 +14,11 @@ type gaussian struct {
 	mean           []float64
 	covariance     dense.Matrix
 	logProbability float64 // of the outputs
+}
+
+// finite reports whether a search could follow the posterior.
+func (g *gaussian) finite() bool {
+	return check.Finite("mean", g.mean) == nil && check.Finite("covariance", g.covariance.Data) == nil
 }
 
 // evidence returns what the outputs say of one stream.
@@ -28,14 +33,14 @@ const leastStreamVar = 1e-12
 // nearest is the result of a tree search.
 type nearest struct {
 	vectors   dense.Matrix // a row for each
-	likeliest int          // of those rows
+	likeliest int          // the row of the likeliest
 
 	// logDropped estimates the sum, over all the other vectors, of their likelihoods times their priors.
 	logDropped float64
 }
 
-// nearestVectors returns up to so many vectors of the levels that are
-// likeliest under a Gaussian posterior whose prior was N(0, I), and under any priors of their bits.
+// nearestVectors returns the vectors of levels that are likeliest under a Gaussian posterior whose prior was
+// N(0, I), and under any priors of their bits. It returns no more than most of them.
 //
 // This is the K-best tree search of Z. Guo and P. Nilsson, IEEE J. Sel. Areas
 // Commun. 24(3), 2006. It fixes one stream at a time, the surest first, and keeps
@@ -43,60 +48,77 @@ type nearest struct {
 // at x costs (x-mⱼ)²/Cⱼⱼ, less the prior's x², moves the mean by g·(x-mⱼ) for
 // g = Cⱼ/Cⱼⱼ, and takes Cⱼⱼ·ggᵀ from the covariance, which all paths share.
 func nearestVectors(s *dense.Scratch, axis *pam.Axis, priors priors, posterior *gaussian, most int, margin float64) nearest {
-	k, levels := len(posterior.mean), axis.Levels
-	c := s.Matrix(k, k)
-	c.Copy(posterior.covariance)
-	paths, next := s.Dirty(most, k), s.Dirty(most, k)
+	streams := len(posterior.mean)
+	levels := axis.Levels
+	covariance := s.Matrix(streams, streams)
+	covariance.Copy(posterior.covariance)
+	open := s.Vector(streams) // 1 until a stream is fixed, and then 0
+	floats.AddConst(1, open)
+
+	// The search starts with one path, which has fixed nothing.
+	paths := s.Dirty(most, streams)
 	clear(paths.Data[:paths.Stride])
 	copy(paths.Row(0), posterior.mean)
-	gain, open := s.Vector(k), s.Vector(k)
-	floats.AddConst(1, open)                                 // 0 once a stream is fixed
-	costs, misses := s.Vector(most)[:1], s.DirtyVector(most) // by path
-	own := s.Vector(len(levels))                             // the part of a cost that goes with the level alone
-	branches, work := s.DirtyVector(most*len(levels)), s.DirtyVector(most*len(levels))
+	costs := s.Vector(most)[:1]
+	dropped := newDroppedMass(axis, priors, streams)
+
+	// Each step overwrites these.
+	next := s.Dirty(most, streams)
+	gain := s.Vector(streams)
+	misses := s.DirtyVector(most)
+	levelCosts := s.Vector(len(levels))
+	branches := s.DirtyVector(most * len(levels))
+	work := s.DirtyVector(most * len(levels))
 	var keptRoom, parentRoom [maxPaths + 1]int32
-	dropped := newDroppedMass(axis, priors, k)
-	for range k {
-		j := surest(c, open)
-		variance := max(c.At(j, j), leastStreamVar)
+
+	for range streams {
+		j := surest(covariance, open)
+		variance := max(covariance.At(j, j), leastStreamVar)
 		precision := 1 / variance
 		open[j] = 0
-		for i, covariance := range c.Row(j) {
-			gain[i] = open[i] * covariance * precision
+		for i, c := range covariance.Row(j) {
+			gain[i] = open[i] * c * precision
 		}
 
 		// A branch extends a path by a level. Its number has the level's label in the lowest bits.
 		for label, x := range levels {
-			own[label] = -x*x - 2*priors.ofStream(j).Of(label)
+			levelCosts[label] = -x*x - 2*priors.ofStream(j).Of(label)
 		}
 		branches = branches[:len(costs)*len(levels)]
 		for p, cost := range costs {
-			ofPath, centre := branches[p<<axis.Bits:][:len(levels)], paths.At(p, j)
+			ofPath := branches[p<<axis.Bits:][:len(levels)]
+			mean := paths.At(p, j)
 			for label, x := range levels {
-				miss := x - centre
-				ofPath[label] = cost + miss*miss*precision + own[label]
+				miss := x - mean
+				ofPath[label] = cost + miss*miss*precision + levelCosts[label]
 			}
 		}
 		kept := cheapest(keptRoom[:most+1], branches, margin, work)
 		dropped.add(j, variance, branches, kept, work)
 
-		parents, labelBits := parentRoom[:len(kept)], int32(len(levels)-1)
+		// The branches that are kept become the paths.
+		parents := parentRoom[:len(kept)]
+		labelMask := int32(len(levels) - 1)
 		costs = costs[:len(kept)]
 		for p, branch := range kept {
 			parents[p] = branch >> axis.Bits
-			misses[p] = levels[branch&labelBits] - paths.At(int(parents[p]), j)
+			misses[p] = levels[branch&labelMask] - paths.At(int(parents[p]), j)
 			costs[p] = branches[branch]
 		}
 		lanes.PickRows(next, paths, parents, misses, gain)
 		for p, branch := range kept {
-			next.Row(p)[j] = levels[branch&labelBits]
+			next.Row(p)[j] = levels[branch&labelMask]
 		}
 		paths, next = next, paths
 
-		lanes.AddOuter(c, -variance, gain)
+		lanes.AddOuter(covariance, -variance, gain)
 	}
 	paths.Rows = len(costs)
-	return nearest{vectors: paths, likeliest: floats.MinIdx(costs), logDropped: dropped.logSum + posterior.logProbability}
+	return nearest{
+		vectors:    paths,
+		likeliest:  floats.MinIdx(costs),
+		logDropped: dropped.logSum + posterior.logProbability,
+	}
 }
 
 // surest returns the stream of least variance among those that are open.
@@ -108,57 +130,4 @@ func surest(covariance dense.Matrix, open []float64) int {
 		}
 	}
 	return j
-}
-
-// cheapest returns the indices of the least costs, as many as fit in room with one place to spare.
-// It leaves out those that exceed the least by more than the margin. It overwrites work, which is as long as the costs.
-func cheapest(room []int32, costs []float64, margin float64, work []float64) []int32 {
-	least := costs[0]
-	for _, cost := range costs {
-		if cost < least {
-			least = cost
-		}
-	}
-	limit, hopeful := least+margin, 0
-	for _, cost := range costs {
-		work[hopeful] = cost
-		hopeful += kernel.Bit(cost <= limit)
-	}
-	most := min(len(room)-1, hopeful)
-	if most < hopeful {
-		limit = ranked(work[:hopeful], most)
-	}
-	count := 0
-	for i, cost := range costs {
-		room[count] = int32(i)
-		count += kernel.Bit(cost < limit)
-	}
-	for i := 0; count < most && i < len(costs); i++ { // Ties fill what is left.
-		room[count] = int32(i)
-		count += kernel.Bit(costs[i] == limit)
-	}
-	return room[:count]
-}
-
-// ranked returns the value that would have a given index if the values were sorted. It reorders them.
-// This is Hoare's selection, with a partition that has no branch to mispredict.
-func ranked(values []float64, index int) float64 {
-	for {
-		last := len(values) - 1
-		pivot := values[last/2]
-		values[last/2] = values[last]
-		below := 0
-		for i, value := range values[:last] {
-			values[i], values[below] = values[below], value
-			below += kernel.Bit(value < pivot)
-		}
-		switch {
-		case index == below:
-			return pivot
-		case index < below:
-			values = values[:below]
-		default:
-			values, index = values[below:last], index-below-1
-		}
-	}
 }

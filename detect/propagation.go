@@ -27,7 +27,7 @@ type propagation struct {
 // eachGroup calls do for each group of a block's vectors, all of which share a model. What do takes
 // from s lasts for that call.
 func (f *frame) eachGroup(s *dense.Scratch, b *block, net *ep.Network, model *ep.Models, do func(p propagation, group block)) {
-	width := lanes.One // where the registers hold one vector's neighbouring streams
+	width := lanes.One // The registers then hold neighbouring streams of one vector.
 	if !b.alone {
 		// A strong prior would drown its stream's evidence in float32.
 		width = net.Width(ep.Workload{Sources: model.F.Cols, Power: model.Power, NeedsFloat64: b.priors != nil})
@@ -66,10 +66,10 @@ func (p *propagation) start(group *block, symbols *ep.Streams) {
 }
 
 // propagate returns the LLRs of a group that the solver has observed, in memory from s.
-// A vector's beliefs are final once
-// every stream is so sure of its level that more rounds would be wasted.
+// A vector's beliefs are final once each stream's likeliest level leads by sureMargin.
 func (p *propagation) propagate(s *dense.Scratch, group *block, rounds int) ep.LLRs {
-	solver, symbols := p.solver, p.symbols(s, group)
+	solver := p.solver
+	symbols := p.symbols(s, group)
 	p.start(group, &symbols)
 	beliefs := symbols.NewBeliefs(s)
 	var early ep.LLRs

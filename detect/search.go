@@ -26,8 +26,8 @@ const (
 // LLRs finite where there are none.
 const leastLog = -700
 
-// found is a list of candidates with their product log-likelihoods.
-type found struct {
+// candidates is a list of vectors of levels, with the logarithms of their product likelihoods and their priors.
+type candidates struct {
 	streams   dense.Matrix // a row for each, and room for more
 	scores    []float64
 	logPriors []float64
@@ -35,18 +35,20 @@ type found struct {
 	logDropped float64 // the score of all the vectors that the search has dropped, together
 }
 
-func (list *found) streamsOf(dst []float64, candidate int) { copy(dst, list.streams.Row(candidate)) }
+func (list *candidates) streamsOf(dst []float64, candidate int) {
+	copy(dst, list.streams.Row(candidate))
+}
 
 // detect sets a vector's LLRs from a search. It reports false if the posterior is too wide for a list.
 //
 // If the vectors that the search has dropped may well hold the true one, it searches again with more paths,
 // unless the caller has set their number.
-func (d *lister) detect(s *dense.Scratch, v *vector, posterior *gaussian) bool {
+func (d *ranker) detect(s *dense.Scratch, v *vector, posterior *gaussian) bool {
 	list := d.search(s, v, posterior, d.paths)
 	if !d.alwaysSearch && d.mayHaveMissed(&list) {
 		list = d.search(s, v, posterior, widening*d.paths)
 	}
-	shift, ok := d.settle(s, list.scores, list.logPriors, v.z, list.streamsOf)
+	shift, ok := d.rescore(s, list.scores, list.logPriors, v.z, list.streamsOf)
 	if ok {
 		list.logDropped += shift
 		list.demap(s, d.frame, v, posterior)
@@ -55,42 +57,52 @@ func (d *lister) detect(s *dense.Scratch, v *vector, posterior *gaussian) bool {
 }
 
 // mayHaveMissed reports whether the dropped vectors rival the leader.
-func (d *lister) mayHaveMissed(list *found) bool {
+func (d *ranker) mayHaveMissed(list *candidates) bool {
 	leader := d.leader(list)
-	return list.logDropped > d.likelihood.temper*list.scores[leader]+list.logPriors[leader]+math.Log(doubtful)
+	logLeader := d.likelihood.tempering*list.scores[leader] + list.logPriors[leader]
+	return list.logDropped > logLeader+math.Log(doubtful)
 }
 
 // search lists the likely vectors, when there are too many to list all. The candidates are those
 // that a Gaussian posterior ranks highest. The neighbours of the best follow, so that each stream
 // has a rival.
-func (d *lister) search(s *dense.Scratch, v *vector, posterior *gaussian, paths int) found {
-	k := len(posterior.mean)
-	room := paths + 2*k*(searchLeaders+1)
-	list := found{
-		streams:   s.Matrix(room, k),
+func (d *ranker) search(s *dense.Scratch, v *vector, posterior *gaussian, paths int) candidates {
+	streams := len(posterior.mean)
+	room := paths + 2*streams*(searchLeaders+1) // A vector has up to two neighbours in each stream.
+	list := candidates{
+		streams:   s.Matrix(room, streams),
 		scores:    s.Vector(room)[:0],
 		logPriors: s.Vector(room)[:0],
 	}
 	tree := nearestVectors(s, &d.frame.scheme.Axis, v.priors, posterior, paths, d.margin)
 	list.streams.Copy(tree.vectors)
 	list.logDropped = tree.logDropped
-	rows, centre := tree.vectors.Rows, -1
-	if rows < paths { // The likeliest mostly leads a short list, and its neighbours can share the same lanes.
+
+	rows := tree.vectors.Rows
+	centre := -1 // the candidate whose neighbours were added last
+	if rows < paths {
+		// The Gaussian's favourite mostly leads a short list, and its neighbours can be scored in the same lanes.
 		centre = tree.likeliest
 		rows += d.addNeighbours(s, &list, rows, centre)
 	}
 	d.admit(s, &list, v, rows)
-	for round := 0; round < searchLeaders && centre != d.leader(&list); round++ {
-		centre = d.leader(&list)
-		d.admit(s, &list, v, d.addNeighbours(s, &list, len(list.scores), centre))
+	for range searchLeaders {
+		leader := d.leader(&list)
+		if leader == centre {
+			break
+		}
+		centre = leader
+		added := d.addNeighbours(s, &list, len(list.scores), centre)
+		d.admit(s, &list, v, added)
 	}
 	return list
 }
 
-// admit scores so many more rows of the list, which makes them candidates.
-func (d *lister) admit(s *dense.Scratch, list *found, v *vector, count int) {
+// admit scores the next count rows of the list, which makes them candidates.
+func (d *ranker) admit(s *dense.Scratch, list *candidates, v *vector, count int) {
 	first := len(list.scores)
-	list.scores, list.logPriors = list.scores[:first+count], list.logPriors[:first+count]
+	list.scores = list.scores[:first+count]
+	list.logPriors = list.logPriors[:first+count]
 	added := list.streams.Slice(first, 0, count, list.streams.Cols)
 	d.likelihood.products(s, list.scores[first:], added, v.z)
 	if v.priors.llr == nil {
@@ -104,23 +116,25 @@ func (d *lister) admit(s *dense.Scratch, list *found, v *vector, count int) {
 }
 
 // leader returns the likeliest candidate so far.
-func (d *lister) leader(list *found) (best int) {
+func (d *ranker) leader(list *candidates) (best int) {
 	for i, score := range list.scores {
-		if d.likelihood.temper*(score-list.scores[best]) > list.logPriors[best]-list.logPriors[i] {
+		if d.likelihood.tempering*(score-list.scores[best]) > list.logPriors[best]-list.logPriors[i] {
 			best = i
 		}
 	}
 	return best
 }
 
-// addNeighbours follows so many rows of the list with the vectors that they lack, of those that differ from
-// one of them by one step of one stream. It returns their number.
-func (d *lister) addNeighbours(s *dense.Scratch, list *found, rows, centre int) (count int) {
-	axis, from := &d.frame.scheme.Axis, list.streams.Row(centre)
+// addNeighbours writes the neighbours of the row centre after the first rows of the list, unless they are
+// among those rows. A neighbour differs by one step of one stream. It returns the number that it has written.
+func (d *ranker) addNeighbours(s *dense.Scratch, list *candidates, rows, centre int) (count int) {
+	axis := &d.frame.scheme.Axis
+	from := list.streams.Row(centre)
 	levels := axis.Ascending
 	listed := s.Matrix(len(from), len(levels)) // 1 where the centre is listed with a stream at a level
 	for i := range rows {
-		if k, ok := onlyDifference(from, list.streams.Row(i)); ok {
+		k, isOnly := onlyDifference(from, list.streams.Row(i))
+		if isOnly {
 			listed.Row(k)[axis.Rank(list.streams.At(i, k))] = 1
 		}
 	}
@@ -152,8 +166,9 @@ func onlyDifference(a, b []float64) (index int, ok bool) {
 
 // demap sums the probabilities of the candidates into extrinsic LLRs. The dropped vectors count too, and each
 // stream's levels share their probability as they do under the Gaussian posterior.
-func (list *found) demap(s *dense.Scratch, f *frame, v *vector, posterior *gaussian) {
-	axis, best := &f.scheme.Axis, kernel.Largest(list.scores)
+func (list *candidates) demap(s *dense.Scratch, f *frame, v *vector, posterior *gaussian) {
+	axis := &f.scheme.Axis
+	best := kernel.Largest(list.scores)
 	weights := s.Vector(len(list.scores))
 	for i, score := range list.scores {
 		weights[i] = score - best
@@ -166,23 +181,28 @@ func (list *found) demap(s *dense.Scratch, f *frame, v *vector, posterior *gauss
 		}
 	}
 
-	own := s.Vector(axis.Bits)
-	dropped, work := s.Vector(len(axis.Levels)), s.Vector(len(axis.Levels))
+	logDropped := max(list.logDropped-best, leastLog)
+	ofStream := s.Vector(axis.Bits)
+	dropped := s.Vector(len(axis.Levels))
+	work := s.Vector(len(axis.Levels))
 	for k := range sums.Rows {
-		prior, evidence := v.priors.ofStream(k), posterior.evidence(k)
-		byLabel := sums.Row(k)
+		prior := v.priors.ofStream(k)
+		evidence := posterior.evidence(k)
 		for label, level := range axis.Levels {
 			dropped[label] = evidence.At(level) + prior.Of(label)
 		}
-		floats.AddConst(max(list.logDropped-best, leastLog)-floats.LogSumExp(dropped), dropped)
+		floats.AddConst(logDropped-floats.LogSumExp(dropped), dropped)
+
+		// The row of sums becomes the log-probability of each label.
+		byLabel := sums.Row(k)
 		for label, sum := range byLabel {
 			byLabel[label] = dropped[label]
 			if sum > 0 {
 				byLabel[label] = addLogs(lanes.Log(sum), dropped[label])
 			}
 		}
-		pam.BitLLRs(own, byLabel, work)
-		floats.Sub(own[:len(prior)], prior)
-		f.scheme.Scatter(v.llr, own, f.users, k)
+		pam.BitLLRs(ofStream, byLabel, work)
+		floats.Sub(ofStream[:len(prior)], prior)
+		f.scheme.Scatter(v.llr, ofStream, f.users, k)
 	}
 }

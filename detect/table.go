@@ -3,127 +3,134 @@ package detect
 import (
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/onebit-mimo/onebit/internal/model/ep"
 	"github.com/onebit-mimo/onebit/internal/model/pam"
 	"github.com/onebit-mimo/onebit/internal/model/signs"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
+	"github.com/onebit-mimo/onebit/internal/numeric/kernel"
 	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
-	"github.com/onebit-mimo/onebit/internal/numeric/normal"
 )
 
-// table holds the product likelihood of every vector of symbols. A vector's
-// number is made of its streams' labels, the first stream's lowest.
+// table holds the product likelihood of every candidate vector of symbols. A candidate's
+// number is made of its streams' labels, with the first stream's label in the lowest bits.
 //
 // The logarithm of a product is linear in the outputs, base + slopes·z, so a block
-// is scored by one matrix product. Negating the symbols negates the slopes, and so
-// only the even numbers are stored: those whose first stream is positive.
+// is scored by one matrix product. Negating the symbols negates the slopes. So the table
+// stores only the candidates with even numbers, whose first stream is positive.
 type table struct {
 	scheme   pam.Scheme
 	streams  int
-	slopes   dense.Matrix // outputs × vectors
-	base     []float64
-	opposite int // the bits of a number that negate its vector
+	slopes   dense.Matrix // outputs × stored candidates
+	base     []float64    // by stored candidate
+	signBits int          // Flipping these bits of its number negates a candidate.
 }
 
 func newTable(l *likelihood, rows []signs.Row, scheme pam.Scheme) *table {
 	streams := l.signal.Cols
-	half := 1 << (streams*scheme.Bits - 1)
-	t := &table{scheme: scheme, streams: streams, slopes: dense.New(len(rows), half), base: make([]float64, half)}
-	for k := range streams {
-		t.opposite |= 1 << (k * scheme.Bits)
+	stored := 1 << (streams*scheme.Bits - 1)
+	t := &table{
+		scheme:  scheme,
+		streams: streams,
+		slopes:  dense.New(len(rows), stored),
+		base:    make([]float64, stored),
 	}
-	levels := dense.New(half, streams)
-	for x := range half {
-		t.levels(levels.Row(x), 2*x)
+	for stream := range streams {
+		t.signBits |= 1 << (stream * scheme.Bits)
+	}
+
+	// The slopes first hold the mean of each output's input under each candidate, in deviations of its noise.
+	levels := dense.New(stored, streams)
+	for i := range stored {
+		t.streamsOf(levels.Row(i), 2*i)
 	}
 	gains := dense.New(len(rows), streams)
-	for i, r := range rows {
-		r.Difference(gains.Row(i), &l.signal)
-		floats.Scale(l.scales[i], gains.Row(i))
+	for output, row := range rows {
+		row.Difference(gains.Row(output), &l.signal)
+		floats.Scale(l.scales[output], gains.Row(output))
 	}
 	t.slopes.Mul(gains, levels.T())
-	plus, minus := lanes.One.Vector(nil, half), lanes.One.Vector(nil, half)
-	inputs := lanes.One.Vector(nil, half)
-	for i := range t.slopes.Rows {
-		row := t.slopes.Row(i)
-		copy(inputs, row)
-		l.logsOf(i, plus, inputs)
+
+	logPlus := lanes.One.Vector(nil, stored)
+	logMinus := lanes.One.Vector(nil, stored)
+	inputs := lanes.One.Vector(nil, stored)
+	for output := range rows {
+		slopes := t.slopes.Row(output)
+		copy(inputs, slopes)
+		l.logsOfPlus(output, logPlus, inputs)
 		floats.Scale(-1, inputs)
-		l.logsOf(i, minus, inputs)
-		for x := range row {
-			row[x] = (plus[x] - minus[x]) / 2
-			t.base[x] += (plus[x] + minus[x]) / 2
+		l.logsOfPlus(output, logMinus, inputs)
+		for i := range slopes {
+			slopes[i] = (logPlus[i] - logMinus[i]) / 2
+			t.base[i] += (logPlus[i] + logMinus[i]) / 2
 		}
 	}
 	return t
 }
 
-// logsOf sets dst to the log-probability that one output is +1, for each mean of its input in deviations.
-func (l *likelihood) logsOf(output int, dst, inputs lanes.Vector) {
-	normal.LogCDFEach(lanes.One, dst, inputs)
-	if l.flipRates != nil {
-		ep.AllowForFlips(lanes.One, dst, l.flipRates[output])
+// streamsOf sets dst to the levels of a candidate's streams.
+func (t *table) streamsOf(dst []float64, candidate int) {
+	labelMask := len(t.scheme.Levels) - 1
+	for stream := range t.streams {
+		dst[stream] = t.scheme.Levels[candidate&labelMask]
+		candidate >>= t.scheme.Bits
 	}
 }
 
-// levels sets dst to the streams of a vector.
-func (t *table) levels(dst []float64, number int) {
-	for k := range t.streams {
-		dst[k] = t.scheme.Levels[number&(len(t.scheme.Levels)-1)]
-		number >>= t.scheme.Bits
-	}
-}
-
-// score calls use with the log-likelihoods of all the vectors of symbols, for each
+// score calls use with the log-likelihoods of all candidates, for each
 // vector of the block in turn. What use takes from s lasts for that call.
 func (t *table) score(s *dense.Scratch, f *frame, b block, use func(vector int, scores []float64)) {
-	const together = 4
+	// The matrix product takes a strip of rows at once, so that many vectors share a pass over the table.
+	const together = kernel.Lanes
 	strip := s.Matrix(together, f.outputs)
 	products := s.Dirty(together, len(t.base))
 	scores := s.Vector(2 * len(t.base))
 	mark := s.Mark()
-	for v := range b.vectors {
-		if v%together == 0 {
-			strip.Copy(dense.Over(b.z[v*f.outputs:min(v+together, b.vectors)*f.outputs], f.outputs))
+	for number := range b.vectors {
+		if number%together == 0 {
+			end := min(number+together, b.vectors)
+			strip.Copy(dense.Over(b.z[number*f.outputs:end*f.outputs], f.outputs))
 			products.Mul(strip, t.slopes)
 		}
-		for x, product := range products.Row(v % together) {
-			scores[2*x], scores[2*x^t.opposite] = t.base[x]+product, t.base[x]-product
+		for i, product := range products.Row(number % together) {
+			base := t.base[i]
+			candidate := 2 * i
+			scores[candidate] = base + product
+			scores[candidate^t.signBits] = base - product
 		}
-		use(v, scores)
+		use(number, scores)
 		s.Rewind(mark)
 	}
 }
 
-// logPriors returns the log-probability of each vector of symbols, in memory from s, or nil
-// without priors.
+// logPriors returns the log-prior of each candidate, up to a constant, in memory from s. It returns nil
+// if there are no priors.
 func (t *table) logPriors(s *dense.Scratch, p priors) []float64 {
 	if p.llr == nil {
 		return nil
 	}
 	sums := s.Vector(1 << len(p.llr))
-	for i, llr := range p.llr {
-		for number, sum := range sums[:1<<i] {
-			sums[1<<i+number] = sum - llr
+	for bit, llr := range p.llr {
+		// Setting this bit in a candidate of the lower bits costs its LLR.
+		for candidate, sum := range sums[:1<<bit] {
+			sums[1<<bit+candidate] = sum - llr
 		}
 	}
 	return sums
 }
 
-// demap sums the probabilities of the vectors, priors included, into extrinsic LLRs.
+// demap sums the probabilities of the candidates into extrinsic LLRs. The scores include the priors.
 func (t *table) demap(s *dense.Scratch, f *frame, v *vector, scores []float64) {
-	byNumber := s.Vector(len(v.llr))
-	pam.BitLLRs(byNumber, scores, s.Vector(len(scores)))
-	for j, own := range v.priors.llr {
-		byNumber[j] -= own
+	byStream := s.Vector(len(v.llr))
+	pam.BitLLRs(byStream, scores, s.Vector(len(scores)))
+	for bit, prior := range v.priors.llr {
+		byStream[bit] -= prior
 	}
-	for k := range t.streams {
-		t.scheme.Scatter(v.llr, byNumber[k*t.scheme.Bits:][:t.scheme.Bits], f.users, k)
+	for stream := range t.streams {
+		t.scheme.Scatter(v.llr, byStream[stream*t.scheme.Bits:][:t.scheme.Bits], f.users, stream)
 	}
 }
 
-// exact detects a block, for products that are the true likelihoods.
-func (t *table) exact(s *dense.Scratch, f *frame, b block) {
+// setExactLLRs detects a block whose products are the true likelihoods.
+func (t *table) setExactLLRs(s *dense.Scratch, f *frame, b block) {
 	t.score(s, f, b, func(number int, scores []float64) {
 		v := f.vector(&b, number)
 		addPriors(scores, t.logPriors(s, v.priors))
@@ -131,4 +138,5 @@ func (t *table) exact(s *dense.Scratch, f *frame, b block) {
 	})
 }
 
+// addPriors adds the log-priors to the scores, unless they are nil.
 func addPriors(scores, logPriors []float64) { floats.Add(scores[:len(logPriors)], logPriors) }

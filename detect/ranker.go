@@ -1,0 +1,147 @@
+package detect
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/onebit-mimo/onebit/internal/model/ep"
+	"github.com/onebit-mimo/onebit/internal/numeric/dense"
+	"github.com/onebit-mimo/onebit/internal/numeric/kernel"
+)
+
+const (
+	// closeMargin is the log-likelihood by which a candidate may trail the best and
+	// still be a close call. The rest are each 20000 times less likely.
+	closeMargin = 10
+	// leastCover is the share of the probability that the leading candidates must hold.
+	leastCover = 0.7
+)
+
+// ranker weighs the candidates for one vector by their likelihood. List and Joint share it.
+type ranker struct {
+	listOptions
+	frame      *frame
+	net        *ep.Network
+	learnt     []ep.Fault // Unless they are nil, these faults replace the network's.
+	likelihood likelihood
+}
+
+// newRanker returns the ranker for a model, in memory from s.
+func newRanker(s *dense.Scratch, f *frame, net *ep.Network, learnt []ep.Fault, model *ep.Model, o listOptions) ranker {
+	return ranker{
+		listOptions: o,
+		frame:       f,
+		net:         net,
+		learnt:      learnt,
+		likelihood:  newLikelihood(s, model, net, learnt),
+	}
+}
+
+// streamsFunc sets dst to the levels of a candidate's streams.
+type streamsFunc func(dst []float64, candidate int)
+
+// rescore turns the logarithms of the candidates' products into log-probabilities, up to a constant. It
+// tempers them all and adds any priors. It then gives the close calls their orthant probabilities, plus
+// the shift that keeps their mean score, so that they stay level with the other candidates.
+//
+// It reports false if the leading candidates hold too little of the probability.
+// The posterior is then too wide for a list, and near enough to a Gaussian for EP.
+func (d *ranker) rescore(s *dense.Scratch, scores, logPriors, z []float64, streamsOf streamsFunc) (shift float64, ok bool) {
+	floats.Scale(d.likelihood.tempering, scores)
+	addPriors(scores, logPriors)
+
+	var room [maxCloseCalls]rival
+	leading, ok := leadingCandidates(room[:max(d.closeCalls, defaultCloseCalls)], scores)
+	if !ok {
+		return 0, false
+	}
+	closeCalls := leading[:min(len(leading), d.closeCalls)]
+	if len(closeCalls) < 2 || d.likelihood.exact {
+		return 0, true
+	}
+
+	exact := d.orthants(s, closeCalls, z, streamsOf)
+	for i, c := range closeCalls {
+		if logPriors != nil {
+			exact[i] += logPriors[c.candidate]
+		}
+		shift += (scores[c.candidate] - exact[i]) / float64(len(closeCalls))
+	}
+	for i, c := range closeCalls {
+		scores[c.candidate] = exact[i] + shift
+	}
+	return shift, true
+}
+
+// leadingCandidates returns the likeliest candidates within closeMargin of the best, in order, and as many as
+// fit in room. It reports whether they hold leastCover of the probability within that margin.
+func leadingCandidates(room []rival, scores []float64) (leading []rival, covered bool) {
+	best := kernel.Largest(scores)
+	leading = room[:0]
+	total := 0.0
+	for i, score := range scores {
+		if score > best-closeMargin {
+			leading = keepCheapest(leading, len(room), rival{cost: best - score, candidate: i})
+			total += math.Exp(score - best)
+		}
+	}
+	held := 0.0
+	for _, c := range leading {
+		held += math.Exp(-c.cost)
+	}
+	tooWide := held < leastCover*total
+	return leading, !tooWide
+}
+
+// orthants returns ln P(z) given each of the candidates, in memory from s. Each lane takes one candidate.
+func (d *ranker) orthants(s *dense.Scratch, candidates []rival, z []float64, streamsOf streamsFunc) []float64 {
+	signal := d.likelihood.signal
+	rest := &d.likelihood.rest
+	width := d.net.Width(ep.Workload{Sources: rest.F.Cols, NeedsFloat64: true}) // The sums cancel.
+	solver := d.net.Borrow(width)
+	defer solver.Release()
+	models := rest.Shared(s)
+	solver.Use(&models)
+	solver.Observe(z)
+	solver.Assume(d.learnt, z)
+	solver.Start()
+
+	logs := width.Vector(s, width.Groups(len(candidates)))
+	streams := s.Vector(signal.Cols)
+	mean := s.Vector(signal.Rows)
+	means := width.Vector(s, signal.Rows+1)
+	for group := range width.Groups(len(candidates)) {
+		first, count := width.Group(group, len(candidates))
+		for lane := range int(width) {
+			if lane < count { // The spare lanes repeat the last candidate.
+				streamsOf(streams, candidates[first+lane].candidate)
+				signal.MulVec(mean, streams)
+			}
+			width.Put(means, lane, mean)
+		}
+		solver.LogProbabilities(width.Part(logs, group, 1), means)
+	}
+	return logs[:len(candidates)]
+}
+
+// rival is a candidate, with the log-probability by which it trails the best.
+type rival struct {
+	cost      float64
+	candidate int
+}
+
+// keepCheapest inserts r into a list in order of cost, and drops the dearest if the list then has too many.
+func keepCheapest(list []rival, most int, r rival) []rival {
+	if len(list) < most {
+		list = append(list, r)
+	} else if !(r.cost < list[most-1].cost) {
+		return list
+	}
+	i := len(list) - 1
+	for ; i > 0 && r.cost < list[i-1].cost; i-- {
+		list[i] = list[i-1]
+	}
+	list[i] = r
+	return list
+}
