@@ -31,3 +31,20 @@ func ExampleLink_Modulate() {
 	// Output:
 	// [(2+1i) (3+2i) (2+3i) (1+2i) (2+1i)]
 }
+
+// The upper tones of 16 are the negative frequencies: 13 is -3.
+func ExampleCentralWithout() {
+	fmt.Println(ofdm.Central(16, 6))
+	fmt.Println(ofdm.CentralWithout(16, 6, []int{0}))
+	// Output:
+	// [13 14 15 0 1 2] <nil>
+	// [13 14 15 1 2 3] <nil>
+}
+
+// Of two paths, one comes a sample early, and so lies in the last of 8 taps.
+func ExampleProfile_CircularSpread() {
+	p := ofdm.Profile{0.5, 0, 0, 0, 0, 0, 0, 0.5}
+	fmt.Printf("%.1f samples on a line, and %.1f on a circle\n", p.Spread(), p.CircularSpread(8))
+	// Output:
+	// 3.5 samples on a line, and 0.5 on a circle
+}

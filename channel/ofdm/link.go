@@ -15,21 +15,21 @@ import (
 
 // Link is a wideband channel and its powers, as a receiver knows them.
 type Link struct {
-	Taps      []*channel.Matrix // by delay in samples; at most Tones of them
-	Tones     int               // at most 4096; sizes with small prime factors are the fastest
-	Used      []int             // tones from 0 to Tones-1; nil is all
-	SignalVar float64           // on each used tone, so the SNR is for one tone
-	NoiseVar  float64
+	Taps      []*channel.Matrix // the channel at each delay in samples; at most Tones of them
+	Tones     int               // N, at most 4096; sizes with small prime factors are the fastest
+	Used      []int             // the tones that carry symbols, from 0 to Tones-1; nil for all
+	SignalVar float64           // σx² on each used tone, so the signal-to-noise ratio is for one tone
+	NoiseVar  float64           // σn², the same for a sample and for a tone
 
-	// Uncertainty is the covariance of the true Hₖ minus the known, on each used tone; nil
-	// for perfect knowledge.
+	// Uncertainty is the covariance of the true Hₖ minus the known Hₖ, on each used tone. It
+	// is nil for perfect knowledge.
 	Uncertainty *channel.Covariance
 }
 
 // Validate checks each field, as every function that takes a link does. The frequency
 // response may have 2²⁵ entries in all.
 func (l Link) Validate() error {
-	if err := check.First(check.Tones(l.Tones, l.Used), sameSize("Taps", l.Taps, l.Tones)); err != nil {
+	if err := check.First(check.Tones(l.Tones, l.Used), checkMatrices("Taps", l.Taps, l.Tones)); err != nil {
 		return err
 	}
 	if len(l.Taps) > l.Tones {
@@ -38,19 +38,24 @@ func (l Link) Validate() error {
 	return l.flat(l.Taps[0]).Validate()
 }
 
+// flat returns the flat link with the same powers and uncertainty, and the channel h.
 func (l Link) flat(h *channel.Matrix) channel.Link {
 	return channel.Link{H: h, SignalVar: l.SignalVar, NoiseVar: l.NoiseVar, Uncertainty: l.Uncertainty}
 }
 
-func sameSize(name string, matrices []*channel.Matrix, tones int) error {
+// checkMatrices requires at least one matrix, all of one size, and a frequency response over
+// the given number of tones that fits in memory.
+func checkMatrices(name string, matrices []*channel.Matrix, tones int) error {
 	if len(matrices) == 0 {
 		return check.Shape("%s is empty, want at least one matrix", name)
 	}
 	antennas, users := matrices[0].Dims()
 	for i, m := range matrices {
-		if a, u := m.Dims(); a == 0 {
+		a, u := m.Dims()
+		if a == 0 {
 			return check.Value("%s[%d] is nil or a zero value; make it with a constructor", name, i)
-		} else if a != antennas || u != users {
+		}
+		if a != antennas || u != users {
 			return check.Shape("%s[%d] is %dx%d, want %dx%d like the first", name, i, a, u, antennas, users)
 		}
 	}
@@ -70,38 +75,43 @@ func (l Link) Response() ([]*channel.Matrix, error) {
 	if err := l.Validate(); err != nil {
 		return nil, err
 	}
-	return matrices(band.Response(l.Taps, l.Tones))
+	return channelMatrices(band.Response(l.Taps, l.Tones))
 }
 
 // TapsOf returns the taps that have the given frequency response, with tone 0 first. There
-// are as many as tones, less those at the end that are over 120 dB under the strongest.
+// is a tap for each tone, but taps at the end are dropped if they are more than 120 dB under
+// the strongest.
 //
 // Delays are circular: the last tap also stands for a sample before the first. A path between
 // two samples, or an empty tone, leaks into every tap.
 func TapsOf(response []*channel.Matrix) ([]*channel.Matrix, error) {
 	tones := len(response)
-	if err := check.First(sameSize("response", response, tones), check.Tones(tones, nil)); err != nil {
+	if err := check.First(checkMatrices("response", response, tones), check.Tones(tones, nil)); err != nil {
 		return nil, err
 	}
-	taps, strongest, last := band.Transform(response, tones, dft.Inverse, 1/math.Sqrt(float64(tones))), 0.0, 0
+	taps := band.Transform(response, tones, dft.Inverse, 1/math.Sqrt(float64(tones)))
+	const negligible = 1e-6 // -120 dB, above the rounding of a response that was stored as float32
+	strongest, last := 0.0, 0
 	for delay, tap := range taps {
 		size := cmplxs.Norm(tap.RawCMatrix().Data, 2)
 		strongest = max(strongest, size)
-		if size > 1e-6*strongest {
+		if size > negligible*strongest {
 			last = delay
 		}
 	}
-	return matrices(taps[:last+1])
+	return channelMatrices(taps[:last+1])
 }
 
-func matrices(list []*mat.CDense) (result []*channel.Matrix, err error) {
-	result = make([]*channel.Matrix, len(list))
+func channelMatrices(list []*mat.CDense) ([]*channel.Matrix, error) {
+	matrices := make([]*channel.Matrix, len(list))
 	for i, m := range list {
-		if result[i], err = channel.New(m); err != nil {
+		h, err := channel.New(m)
+		if err != nil {
 			return nil, err
 		}
+		matrices[i] = h
 	}
-	return result, nil
+	return matrices, nil
 }
 
 // RMS returns the root mean square of the real samples, as [channel.Link.RMS] does.
@@ -111,19 +121,22 @@ func (l Link) RMS() (float64, error) {
 		return 0, err
 	}
 	used := band.Used(l.Tones, l.Used)
-	sum := float64(l.Tones-len(used)) / float64(l.Tones) * l.NoiseVar / 2
+	// A sample's power is the mean over the tones, of which the unused ones hold only noise.
+	unusedShare := float64(l.Tones-len(used)) / float64(l.Tones)
+	power := unusedShare * l.NoiseVar / 2
 	for _, k := range used {
-		rms, _ := l.flat(response[k]).RMS() // which is valid
-		sum += rms * rms / float64(l.Tones)
+		rms, _ := l.flat(response[k]).RMS() // Response has validated the link.
+		power += rms * rms / float64(l.Tones)
 	}
-	return math.Sqrt(sum), nil
+	return math.Sqrt(power), nil
 }
 
-// Central returns so many tones about tone 0, from the lowest frequency up, for a link's Used.
+// Central returns a value for a link's Used: the given number of tones nearest to tone 0,
+// from the lowest frequency up. The tone of a negative frequency f is tones+f.
 func Central(tones, used int) ([]int, error) { return CentralWithout(tones, used, nil) }
 
 // CentralWithout is [Central] among the tones that are not listed as empty. With tone 0
-// empty, it gives the usual layout with a null at DC.
+// empty, it gives the usual layout with a null at zero frequency.
 func CentralWithout(tones, used int, empty []int) ([]int, error) {
 	if err := check.First(check.Tones(tones, nil), check.AtLeast("used", used, 1)); err != nil {
 		return nil, err
@@ -141,7 +154,8 @@ func CentralWithout(tones, used int, empty []int) ([]int, error) {
 		if i%2 == 1 {
 			frequency = -(i + 1) / 2
 		}
-		if tone := (frequency + tones) % tones; !isEmpty[tone] {
+		tone := (frequency + tones) % tones
+		if !isEmpty[tone] {
 			list = append(list, tone)
 		}
 	}

@@ -9,28 +9,33 @@ import (
 	"github.com/onebit-mimo/onebit/internal/model/band"
 )
 
-// Pilots is OFDM symbols that the receiver knows.
+// Pilots is a run of OFDM symbols that the receiver knows, from which it estimates the channel.
 type Pilots struct {
-	Tones int
-	Used  []int // as in a [Link]
-	Users int
+	Tones int          // the size of a symbol, as in a [Link]
+	Used  []int        // the tones that carry pilots; nil for all
+	Users int          // the number of users who send them
 	X     []complex128 // whole symbols, as [Link.Modulate] takes them
 }
 
-// RandomPilots returns so many symbols of QPSK at unit power, at most 1024.
+// RandomPilots returns from 1 to 1024 OFDM symbols, in which every user sends random QPSK at
+// unit power on every used tone.
 func RandomPilots(src rand.Source, tones int, used []int, users, symbols int) (Pilots, error) {
-	err := check.First(check.Present("src", src), check.Tones(tones, used), check.Size(1, users), check.Count("symbols", symbols, check.MaxSlots))
-	if err == nil {
-		err = check.Table("the pilots", 2*symbols, tones, users)
-	}
+	err := check.First(
+		check.Present("src", src),
+		check.Tones(tones, used),
+		check.Size(1, users),
+		check.Count("symbols", symbols, check.MaxSlots),
+		check.Table("the pilots", 2*symbols, tones, users),
+	)
 	if err != nil {
 		return Pilots{}, err
 	}
-	p, points := Pilots{tones, slices.Clone(used), users, make([]complex128, symbols*len(band.Used(tones, used))*users)}, channel.QPSK().Points()
-	for i := range p.X {
-		p.X[i] = points[src.Uint64()>>62]
+	points := channel.QPSK().Points()
+	x := make([]complex128, symbols*len(band.Used(tones, used))*users)
+	for i := range x {
+		x[i] = points[src.Uint64()>>62] // The top two bits choose one of the four.
 	}
-	return p, nil
+	return Pilots{Tones: tones, Used: slices.Clone(used), Users: users, X: x}, nil
 }
 
 // Symbols checks each field, and returns the number of symbols.
@@ -38,9 +43,10 @@ func (p Pilots) Symbols() (int, error) {
 	if err := check.First(check.Tones(p.Tones, p.Used), check.Size(1, p.Users), check.FiniteComplex("X", p.X)); err != nil {
 		return 0, err
 	}
-	each := len(band.Used(p.Tones, p.Used)) * p.Users
-	if len(p.X) == 0 || len(p.X)%each != 0 {
-		return 0, check.Shape("the pilots' X has length %d, want a positive multiple of %d", len(p.X), each)
+	perSymbol := len(band.Used(p.Tones, p.Used)) * p.Users
+	if len(p.X) == 0 || len(p.X)%perSymbol != 0 {
+		return 0, check.Shape("the pilots' X has length %d, want a positive multiple of %d", len(p.X), perSymbol)
 	}
-	return len(p.X) / each, check.Limit("the number of pilot symbols", len(p.X)/each, check.MaxSlots)
+	symbols := len(p.X) / perSymbol
+	return symbols, check.Limit("the number of pilot symbols", symbols, check.MaxSlots)
 }

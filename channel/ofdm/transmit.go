@@ -14,8 +14,10 @@ import (
 )
 
 // Modulate sets the samples that the users send, for any number of OFDM symbols laid end to
-// end. Each symbol of x goes tone by tone in the order of Used, and then user by user. Its
-// prefix+Tones samples go time by time, and then user by user.
+// end. The prefix is the length of the cyclic prefix in samples, from len(Taps)-1 to Tones.
+//
+// Each symbol of x goes tone by tone in the order of Used, and within a tone user by user. Its
+// prefix+Tones samples go time by time, and within a time user by user.
 func (l Link) Modulate(samples, x []complex128, prefix int) error {
 	if err := check.First(l.Validate(), l.checkPrefix(prefix), check.FiniteComplex("x", x)); err != nil {
 		return err
@@ -28,7 +30,8 @@ func (l Link) Modulate(samples, x []complex128, prefix int) error {
 	}
 	s := dense.Borrow()
 	defer s.Release()
-	planes, inverse := s.Dirty(2*l.Tones, users), dft.New(l.Tones, dft.Inverse)
+	inverse := dft.New(l.Tones, dft.Inverse)
+	planes := s.Dirty(2*l.Tones, users) // the real parts, above the imaginary parts
 	for range symbols {
 		planes.Clear()
 		for _, k := range used {
@@ -36,8 +39,9 @@ func (l Link) Modulate(samples, x []complex128, prefix int) error {
 			x = x[users:]
 		}
 		inverse.Apply(s, planes)
-		for t := l.Tones - prefix; t < 2*l.Tones; t++ {
-			realform.Join(samples[:users], planes.Row(t%l.Tones), planes.Row(l.Tones+t%l.Tones))
+		for t := -prefix; t < l.Tones; t++ {
+			time := (t + l.Tones) % l.Tones // The prefix repeats the end of the symbol.
+			realform.Join(samples[:users], planes.Row(time), planes.Row(l.Tones+time))
 			samples = samples[users:]
 		}
 	}
@@ -46,25 +50,35 @@ func (l Link) Modulate(samples, x []complex128, prefix int) error {
 
 // Transmit convolves the samples of [Link.Modulate] with the taps, adds noise from src, and
 // drops each prefix. That leaves in y the Tones vectors of each symbol, laid end to end,
-// as a network quantizes them. It takes the taps for the true channel.
+// as a network quantizes them. It treats the taps as the true channel.
 func (l Link) Transmit(y, samples []complex128, prefix int, src rand.Source) error {
-	if err := check.First(l.Validate(), l.checkPrefix(prefix), check.FiniteComplex("samples", samples), check.Present("src", src)); err != nil {
+	err := check.First(
+		l.Validate(),
+		l.checkPrefix(prefix),
+		check.FiniteComplex("samples", samples),
+		check.Present("src", src),
+	)
+	if err != nil {
 		return err
 	}
 	antennas, users := l.Dims()
-	symbols, err := check.Batch("y", len(y), l.Tones*antennas, "samples", len(samples), (prefix+l.Tones)*users)
+	sentLength := (prefix + l.Tones) * users
+	outLength := l.Tones * antennas
+	symbols, err := check.Batch("y", len(y), outLength, "samples", len(samples), sentLength)
 	if err != nil {
 		return err
 	}
 	for symbol := range symbols {
-		sent := samples[symbol*(prefix+l.Tones)*users:][:(prefix+l.Tones)*users]
-		out := y[symbol*l.Tones*antennas:][:l.Tones*antennas]
-		if err := l.flat(l.Taps[0]).TransmitBatch(out, sent[prefix*users:], src); err != nil {
+		sent := samples[symbol*sentLength:][:sentLength]
+		body := sent[prefix*users:]
+		out := y[symbol*outLength:][:outLength]
+		// The first tap and the noise make a flat link.
+		if err := l.flat(l.Taps[0]).TransmitBatch(out, body, src); err != nil {
 			return err
 		}
 		cyclic := slices.Equal(sent[:prefix*users], sent[l.Tones*users:])
 		if len(l.Taps) > fewTaps && cyclic {
-			l.addLaterTapsByTone(out, sent[prefix*users:])
+			l.addLaterTapsByTone(out, body)
 		} else {
 			l.addLaterTaps(out, sent, prefix)
 		}
@@ -72,8 +86,9 @@ func (l Link) Transmit(y, samples []complex128, prefix int, src rand.Source) err
 	return nil
 }
 
-// fewTaps is the most that are convolved directly. The taps of a measured response may be as
-// many as its tones, and the direct sum would then take time by their square.
+// fewTaps is the most taps that are convolved directly. A measured response may have as many
+// taps as tones, and the time of the direct sum would then grow as the square of that number.
+// The two ways agree to rounding, so this round value decides only the speed.
 const fewTaps = 32
 
 // addLaterTaps adds what arrives of one symbol through every tap but the first.
@@ -83,7 +98,8 @@ func (l Link) addLaterTaps(out, sent []complex128, prefix int) {
 		rows := realform.Rows(l.Taps[delay].Complex())
 		delayed := sent[(prefix-delay)*users:]
 		for time := range len(out) / antennas {
-			x, y := delayed[time*users:][:users], out[time*antennas:][:antennas]
+			x := delayed[time*users:][:users]
+			y := out[time*antennas:][:antennas]
 			for antenna, row := range rows {
 				sum := y[antenna]
 				for user, symbol := range x {
@@ -95,27 +111,29 @@ func (l Link) addLaterTaps(out, sent []complex128, prefix int) {
 	}
 }
 
-// addLaterTapsByTone is addLaterTaps for a symbol whose prefix is cyclic, and is given without it.
-// The convolution is then circular, and so a product on each tone.
-func (l Link) addLaterTapsByTone(out, sent []complex128) {
+// addLaterTapsByTone is addLaterTaps for a symbol whose prefix is cyclic. The body is the symbol
+// without that prefix. The convolution is then circular, and so it is a product on each tone.
+func (l Link) addLaterTapsByTone(out, body []complex128) {
 	antennas, users := l.Dims()
 	s := dense.Borrow()
 	defer s.Release()
 	spectrum := s.Matrix(2*l.Tones, users)
 	for time := range l.Tones {
-		realform.Split(spectrum.Row(time), spectrum.Row(l.Tones+time), sent[time*users:][:users])
+		realform.Split(spectrum.Row(time), spectrum.Row(l.Tones+time), body[time*users:][:users])
 	}
 	dft.New(l.Tones, dft.Forward).Apply(s, spectrum)
 
 	first := l.Taps[0].Complex()
 	arriving := s.Matrix(2*l.Tones, antennas)
-	x, y := make([]complex128, users), make([]complex128, antennas)
+	x := make([]complex128, users)
+	y := make([]complex128, antennas)
 	for tone, h := range band.Response(l.Taps, l.Tones) {
 		realform.Join(x, spectrum.Row(tone), spectrum.Row(l.Tones+tone))
 		clear(y)
 		for antenna := range y {
 			for user, symbol := range x {
-				y[antenna] += (h.At(antenna, user) - first.At(antenna, user)) * symbol
+				laterTaps := h.At(antenna, user) - first.At(antenna, user)
+				y[antenna] += laterTaps * symbol
 			}
 		}
 		realform.Split(arriving.Row(tone), arriving.Row(l.Tones+tone), y)
