@@ -27,6 +27,11 @@ func GaussMarkov(src rand.Source, h *Matrix, correlation float64, prior *Covaria
 	return next, nil
 }
 
+// correlate returns one step of a Gauss-Markov process, ρ·previous + √(1-ρ²)·fresh.
+func correlate(rho float64, previous, fresh complex128) complex128 {
+	return complex(rho, 0)*previous + complex(math.Sqrt(1-rho*rho), 0)*fresh
+}
+
 // Jakes returns J₀(2π·f·t), the correlation of a channel with itself after t
 // seconds, when the largest Doppler shift is f hertz.
 func Jakes(dopplerHz, seconds float64) (float64, error) {
@@ -42,8 +47,8 @@ func Jakes(dopplerHz, seconds float64) (float64, error) {
 //
 // where H₁ is the old channel and H₂ is unknown, with the prior's covariance.
 // This is [GaussMarkov] with ρ = √λ. Any uncertainty of the old link carries
-// over. The LMMSE detector of the result is the paper's robust detector,
-// equations (46) to (50).
+// over. The linear minimum mean square error (LMMSE) detector of the result is
+// the paper's robust detector, equations (46) to (50).
 func Outdated(old Link, lambda float64, prior *Covariance) (Link, error) {
 	if err := check.First(old.Validate(), check.Within("lambda", lambda, 0, 1)); err != nil {
 		return Link{}, err
@@ -52,6 +57,8 @@ func Outdated(old Link, lambda float64, prior *Covariance) (Link, error) {
 		return Link{}, err
 	}
 	unknown := realform.Mix(lambda, old.Uncertainty.structure(), 1-lambda, prior.structure())
-	old.H, old.Uncertainty = old.H.scaled(math.Sqrt(lambda)), (*Covariance)(unknown)
-	return old, nil
+	link := old
+	link.H = old.H.scaled(math.Sqrt(lambda))
+	link.Uncertainty = (*Covariance)(unknown)
+	return link, nil
 }

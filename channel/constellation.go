@@ -8,9 +8,9 @@ import (
 	"github.com/onebit-mimo/onebit/internal/model/pam"
 )
 
-// Constellation is a set of equally likely symbols. The Gray maps are those of
-// 3GPP TS 38.211: bits alternate between I and Q, and a first bit of 0 gives a
-// positive level.
+// Constellation is a set of equally likely symbols. It uses the Gray maps of
+// 3GPP TS 38.211: bits alternate between the in-phase axis I and the quadrature
+// axis Q, and an axis whose first bit is 0 has a positive level.
 type Constellation struct{ bits int }
 
 // BPSK returns the real symbols +1 and -1, with no power in Q.
@@ -19,13 +19,13 @@ func BPSK() *Constellation { return &Constellation{1} }
 // QPSK returns the paper's constellation, (±1 ± j)/√2.
 func QPSK() *Constellation { return &Constellation{2} }
 
-// QAM16 returns square 16-QAM.
+// QAM16 returns square quadrature amplitude modulation (QAM) with 16 symbols of 4 bits.
 func QAM16() *Constellation { return &Constellation{4} }
 
-// QAM64 returns square 64-QAM.
+// QAM64 returns square QAM with 64 symbols of 6 bits.
 func QAM64() *Constellation { return &Constellation{6} }
 
-// QAM256 returns square 256-QAM.
+// QAM256 returns square QAM with 256 symbols of 8 bits.
 func QAM256() *Constellation { return &Constellation{8} }
 
 func (c *Constellation) valid() error { return check.Constellation(c.Bits()) }
@@ -42,8 +42,13 @@ func (c *Constellation) Bits() int {
 
 // String returns the constellation's name, such as "QPSK" or "16-QAM".
 func (c *Constellation) String() string {
-	if c.Bits() <= 2 {
-		return [...]string{"no constellation", "BPSK", "QPSK"}[c.Bits()]
+	switch c.Bits() {
+	case 0:
+		return "no constellation"
+	case 1:
+		return "BPSK"
+	case 2:
+		return "QPSK"
 	}
 	return fmt.Sprintf("%d-QAM", 1<<c.bits)
 }
@@ -54,7 +59,8 @@ func (c *Constellation) Points() []complex128 {
 	if c.valid() != nil {
 		return nil
 	}
-	points, bits := make([]complex128, 1<<c.bits), make([]byte, c.bits)
+	points := make([]complex128, 1<<c.bits)
+	bits := make([]byte, c.bits)
 	for i := range points {
 		for b := range bits {
 			bits[b] = byte(i >> (c.bits - 1 - b) & 1)
@@ -67,7 +73,13 @@ func (c *Constellation) Points() []complex128 {
 // Modulate sets x to the symbols that carry the bits, one bit a byte, at a mean
 // power of signalVar. It takes any number of symbols.
 func (c *Constellation) Modulate(x []complex128, bits []byte, signalVar float64) error {
-	if err := check.First(c.valid(), check.Positive("signalVar", signalVar), check.Length("bits", len(bits), len(x)*c.Bits()), check.Bits("bits", bits)); err != nil {
+	err := check.First(
+		c.valid(),
+		check.Positive("signalVar", signalVar),
+		check.Length("bits", len(bits), len(x)*c.Bits()),
+		check.Bits("bits", bits),
+	)
+	if err != nil {
 		return err
 	}
 	for i := range x {
@@ -76,34 +88,45 @@ func (c *Constellation) Modulate(x []complex128, bits []byte, signalVar float64)
 	return nil
 }
 
-// SoftSymbols is [Constellation.Modulate] for bits that are known by their LLRs, as from a
-// detector or a decoder. It sets each symbol's mean, and its variance E|x - mean|², taking
-// the bits for independent. LLRs may be infinite.
+// SoftSymbols is [Constellation.Modulate] for uncertain bits, as from a detector or a
+// decoder. Each bit is known by its log-likelihood ratio (LLR) ln P(0)/P(1), which may be
+// infinite. It sets each symbol's mean, and its variance E|x - mean|², on the assumption
+// that the bits are independent.
 func (c *Constellation) SoftSymbols(mean []complex128, variance, llr []float64, signalVar float64) error {
-	if err := check.First(c.valid(), check.SignalVar("signalVar", signalVar), check.Length("llr", len(llr), len(mean)*c.Bits()),
-		check.Length("variance", len(variance), len(mean)), check.LLRs("llr", llr)); err != nil {
+	err := check.First(
+		c.valid(),
+		check.SignalVar("signalVar", signalVar),
+		check.Length("llr", len(llr), len(mean)*c.Bits()),
+		check.Length("variance", len(variance), len(mean)),
+		check.LLRs("llr", llr),
+	)
+	if err != nil {
 		return err
 	}
 	s := c.scheme()
-	power, _ := s.Variances(signalVar)
+	axisPower, _ := s.Variances(signalVar)
+	amplitude := math.Sqrt(axisPower)
 	for i := range mean {
-		var means, variances [2]float64
+		var means, variances [2]float64 // for I and Q, at unit power
 		for axis := range s.Axes {
 			var prior [pam.MaxBits]float64
 			s.Gather(prior[:s.Bits], llr[i*c.bits:], 1, axis)
 			means[axis], variances[axis] = s.Posterior(pam.Evidence{}, prior[:s.Bits])
 		}
-		mean[i], variance[i] = complex(math.Sqrt(power)*means[0], math.Sqrt(power)*means[1]), power*(variances[0]+variances[1])
+		mean[i] = complex(amplitude*means[0], amplitude*means[1])
+		variance[i] = axisPower * (variances[0] + variances[1])
 	}
 	return nil
 }
 
+// symbol returns the symbol that carries the first c.bits of the bits.
 func (c *Constellation) symbol(bits []byte, signalVar float64) complex128 {
 	s := c.scheme()
 	varI, varQ := s.Variances(signalVar)
-	var q float64
-	if s.Axes == 2 {
-		q = math.Sqrt(varQ) * s.Levels[s.Label(bits, 1, 1)]
+	inPhase := math.Sqrt(varI) * s.Levels[s.Label(bits, 1, 0)]
+	if s.Axes == 1 {
+		return complex(inPhase, 0)
 	}
-	return complex(math.Sqrt(varI)*s.Levels[s.Label(bits, 1, 0)], q)
+	quadrature := math.Sqrt(varQ) * s.Levels[s.Label(bits, 1, 1)]
+	return complex(inPhase, quadrature)
 }

@@ -22,7 +22,8 @@ func newCovariance(antennas, users int, white float64, terms ...realform.Term) *
 
 func (c *Covariance) structure() *realform.Covariance { return (*realform.Covariance)(c) }
 
-// IID returns I/2, the covariance of Rayleigh fading. It takes no memory.
+// IID returns I/2, the covariance of Rayleigh fading, whose entries are independent and
+// identically distributed. Its memory does not grow with the size of the channel.
 func IID(antennas, users int) (*Covariance, error) {
 	if err := check.Size(antennas, users); err != nil {
 		return nil, err
@@ -31,7 +32,7 @@ func IID(antennas, users int) (*Covariance, error) {
 }
 
 // UserPowers returns the covariance of Rayleigh fading in which the entries of
-// user u have the power powers[u]. It takes next to no memory.
+// user u have the power powers[u]. It stores one number for each user.
 func UserPowers(antennas int, powers []float64) (*Covariance, error) {
 	iid, err := IID(antennas, len(powers))
 	if err != nil {
@@ -59,8 +60,12 @@ func NewCovariance(antennas, users int, r mat.Symmetric) (*Covariance, error) {
 	if err := check.First(check.Size(antennas, users), check.Present("the covariance r", r)); err != nil {
 		return nil, err
 	}
-	if view, ok := r.(*realform.Covariance); ok && (*Covariance)(view).fits("r", antennas, users) == nil {
-		return (*Covariance)(view), nil // another covariance's Matrix: read-only, and valid already
+	if view, ok := r.(*realform.Covariance); ok {
+		// This is the Matrix of another covariance, which is read-only and has been checked.
+		other := (*Covariance)(view)
+		if other.fits("r", antennas, users) == nil {
+			return other, nil
+		}
 	}
 	if err := realform.CheckDense(antennas, users); err != nil {
 		return nil, err
@@ -78,6 +83,7 @@ func NewCovariance(antennas, users int, r mat.Symmetric) (*Covariance, error) {
 	return newCovariance(antennas, users, 0, realform.Term{Weight: 1, C: c}), nil
 }
 
+// fits requires a covariance for a channel of the given shape. The name is for the error.
 func (c *Covariance) fits(name string, antennas, users int) error {
 	if c.Matrix() == nil {
 		return check.Unmade(name)
@@ -113,21 +119,24 @@ func (c *Covariance) Draw(src rand.Source, antennas, users int) (*Matrix, error)
 	if err != nil {
 		return nil, err
 	}
-	if r := c.structure(); r.Diagonal() {
+	// The entries of h have real and imaginary parts of variance ½.
+	r := c.structure()
+	if r.Diagonal() {
 		for u := range users {
 			i := realform.Index(antennas, users, 0, u)
 			h.scaleUser(u, math.Sqrt(2*r.At(i, i)))
 		}
 		return h, nil
 	}
-	root, err := c.structure().Root()
+	root, err := r.Root()
 	if err != nil {
 		return nil, err
 	}
-	sources, vector := make([]float64, 0, root.Rows), make([]float64, root.Rows)
+	white := make([]float64, 0, root.Rows)
 	for _, v := range h.h {
-		sources = append(sources, math.Sqrt2*real(v), math.Sqrt2*imag(v))
+		white = append(white, math.Sqrt2*real(v), math.Sqrt2*imag(v))
 	}
-	root.MulVec(vector, sources[:root.Cols])
+	vector := make([]float64, root.Rows)
+	root.MulVec(vector, white[:root.Cols])
 	return New(realform.Unvec(antennas, users, vector))
 }

@@ -4,10 +4,12 @@
 //
 // Nt single-antenna users send the symbols x to Nr antennas. Symbols have
 // variance σx² and the noise is white with variance σn², both per complex entry.
+// The signal-to-noise ratio (SNR) is σx²/σn².
 //
-// Start with a [Matrix], from [New] or a fading [Model], and make it a [Link].
-// A link is what a receiver knows, and is the argument of every design,
-// detector and rate.
+// Start with a [Matrix], from [New] or from a fading [Model] such as [Rayleigh],
+// and make it a [Link]. A link is what a receiver knows, and is the argument of
+// every design, detector and rate. A [Constellation] such as [QPSK] turns bits
+// into x, and [Link.Transmit] turns x into y.
 //
 // # Real form
 //
@@ -18,13 +20,18 @@
 // # Robust receivers
 //
 // A link with an Uncertainty says that H is only the known part of the
-// channel. Detectors and designs that are given one become robust. [Outdated]
-// makes such a link from an old channel, and package estimate from pilots.
-// A [Scene] moves a channel on in time, and a [Drift] moves it within a block.
+// channel. Detectors and designs that are given such a link become robust.
+// [Outdated] makes one from an old channel, and package estimate makes one
+// from pilots.
+//
+// # Channels that change
+//
+// Beyond the paper, a [Scene] moves a channel on from one block to the next, and
+// a [Drift] moves it within a block.
 //
 // # Rules of the library
 //
-// Equation numbers are those of the paper that the README cites.
+// Equation numbers refer to the paper that the README cites.
 //
 // Model objects copy what they are given, never change, and may be shared
 // between goroutines. Methods on vectors take the destination first and do not

@@ -9,24 +9,25 @@ import (
 	"github.com/onebit-mimo/onebit/internal/check"
 )
 
-// Drift is how a link moves from one slot to the next. A slot is a vector, or an OFDM symbol.
-// The zero value holds still. In slot t, user u has the channel
+// Drift is how a link moves from one slot to the next. A slot is a vector, or a symbol of
+// orthogonal frequency-division multiplexing (OFDM). The zero value holds still. In slot t,
+// user u has the channel
 //
 //	hᵤ(t)·exp(jφᵤ(t)),  where φᵤ(t+1) = φᵤ(t) + ωᵤ + νᵤ(t)
 //
 // The steady step ω is the user's carrier offset, and the Gaussian step ν is its phase noise.
-// Meanwhile the scattering of h takes steps of [GaussMarkov].
+// Meanwhile the scattering of h takes steps of [GaussMarkov], at a correlation of 1 - Ageing.
 //
-// [Drift.Start] simulates a drift, and package detect has a receiver that allows for one.
-// An offset of f hertz at R slots a second is a step of 2πf/R. For a Doppler shift, the
-// Ageing is 1 less [Jakes] over one slot.
+// [Drift.Start] simulates a drift, and WithDrift in package detect has a joint receiver
+// allow for one. An offset of f hertz at R slots a second is a step of 2πf/R. For a Doppler
+// shift, the Ageing is 1 minus the correlation that [Jakes] gives over one slot.
 type Drift struct {
-	Carrier    float64 // deviation of each user's steady phase step, in radians: its carrier offset
-	PhaseNoise float64 // deviation of each user's random phase step, in radians
-	Ageing     float64 // 1 less the correlation of the scattering
+	Carrier    float64 // the root mean square of the steady step ω, in radians
+	PhaseNoise float64 // the standard deviation of the random step ν, in radians
+	Ageing     float64 // 1 minus the correlation of the scattering from one slot to the next
 }
 
-// Validate checks that both steps are from 0 to π, and that the Ageing is from 0 to 1.
+// Validate checks that Carrier and PhaseNoise are from 0 to π, and that Ageing is from 0 to 1.
 func (d Drift) Validate() error {
 	return check.First(
 		check.Within("Carrier", d.Carrier, 0, math.Pi),
@@ -35,19 +36,20 @@ func (d Drift) Validate() error {
 	)
 }
 
-// Drifting simulates a channel under a [Drift], one slot at a time. It is the truth, which a
-// receiver is not told. Unlike the model objects it changes, so it serves one goroutine.
+// Drifting simulates a channel under a [Drift], one slot at a time. It is the true channel,
+// which a receiver does not know. Unlike the model objects it changes, so it must not be
+// shared between goroutines.
 type Drifting struct {
 	drift    Drift
 	src      rand.Source
-	scene    Scene // before the phases turn it
-	carriers []float64
-	phases   []float64
+	scene    Scene     // the channel before the phases turn it
+	carriers []float64 // each user's ω
+	phases   []float64 // each user's φ in the present slot
 }
 
-// Start returns the channel in its first slot, where it is the scene's H. Every user's carrier
-// is off by just the Carrier, upwards or downwards at random. That choice and all later steps
-// are drawn from src. The scene needs its Scattering only if there is Ageing.
+// Start returns the channel in its first slot, where it is the scene's H. Each user's steady
+// step is +Carrier or -Carrier, with equal probability. That choice and all later steps are
+// drawn from src. The scene needs its Scattering only if there is Ageing.
 func (d Drift) Start(src rand.Source, scene Scene) (*Drifting, error) {
 	err := check.First(d.Validate(), check.Present("src", src), scene.H.valid("H"))
 	if err == nil && d.Ageing > 0 {
@@ -63,7 +65,8 @@ func (d Drift) Start(src rand.Source, scene Scene) (*Drifting, error) {
 			carriers[user] = -d.Carrier
 		}
 	}
-	return &Drifting{drift: d, src: src, scene: scene, carriers: carriers, phases: make([]float64, len(carriers))}, nil
+	phases := make([]float64, len(carriers))
+	return &Drifting{drift: d, src: src, scene: scene, carriers: carriers, phases: phases}, nil
 }
 
 // Carriers returns each user's steady phase step, in radians a slot.
@@ -74,7 +77,7 @@ func (c *Drifting) H() *Matrix {
 	if c.valid() != nil {
 		return nil
 	}
-	h := c.scene.H.scaled(1)
+	h := c.scene.H.clone()
 	for user, phase := range c.phases {
 		turn := cmplx.Rect(1, phase)
 		for antenna := range h.antennas {
@@ -97,27 +100,36 @@ func (c *Drifting) Step() error {
 		return nil
 	}
 	next, err := c.scene.Next(c.src, 1-c.drift.Ageing)
-	if err == nil {
-		c.scene = next
+	if err != nil {
+		return err
 	}
-	return err
+	c.scene = next
+	return nil
 }
 
-// TransmitBatch is [Link.TransmitBatch] with a Step after each vector. The noise is drawn from src.
+// TransmitBatch is [Link.TransmitBatch] with a [Drifting.Step] after each vector. The noise has
+// the variance noiseVar, and is drawn from src.
 func (c *Drifting) TransmitBatch(y, x []complex128, noiseVar float64, src rand.Source) error {
 	if err := check.First(c.valid(), check.FiniteComplex("x", x)); err != nil {
 		return err
 	}
 	antennas, users := c.scene.H.Dims()
 	slots, err := check.Batch("y", len(y), antennas, "x", len(x), users)
-	for slot := 0; slot < slots && err == nil; slot++ {
+	if err != nil {
+		return err
+	}
+	for slot := range slots {
 		link := Link{H: c.H(), SignalVar: 1, NoiseVar: noiseVar}
-		err = link.Transmit(y[slot*antennas:][:antennas], x[slot*users:][:users], src)
-		if err == nil {
-			err = c.Step()
+		sent := x[slot*users:][:users]
+		received := y[slot*antennas:][:antennas]
+		if err := link.Transmit(received, sent, src); err != nil {
+			return err
+		}
+		if err := c.Step(); err != nil {
+			return err
 		}
 	}
-	return err
+	return nil
 }
 
 func (c *Drifting) valid() error {

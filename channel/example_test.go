@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"log"
+	"math"
+	"math/cmplx"
 	"math/rand/v2"
 
 	"gonum.org/v1/gonum/mat"
@@ -39,8 +41,12 @@ func ExampleLink_Transmit() {
 	h, _ := channel.Rician{K: 4}.Draw(src, 2, 1)
 	link, _ := channel.NewLink(h, 20) // dB
 
-	x, y := make([]complex128, 1), make([]complex128, 2)
-	if err := errors.Join(channel.QAM16().Modulate(x, []byte{0, 1, 1, 0}, link.SignalVar), link.Transmit(y, x, src)); err != nil {
+	x := make([]complex128, 1)
+	if err := channel.QAM16().Modulate(x, []byte{0, 1, 1, 0}, link.SignalVar); err != nil {
+		log.Fatal(err)
+	}
+	y := make([]complex128, 2)
+	if err := link.Transmit(y, x, src); err != nil {
 		log.Fatal(err)
 	}
 	fmt.Printf("x = %.2f\ny = %.2f\n", x, y)
@@ -79,8 +85,10 @@ func ExampleScene() {
 }
 
 func ExampleConstellation_SoftSymbols() {
-	mean, variance := make([]complex128, 2), make([]float64, 2)
-	if err := channel.QPSK().SoftSymbols(mean, variance, []float64{20, -20, 1, 0}, 2); err != nil {
+	llr := []float64{20, -20, 1, 0} // The first symbol is all but certain, and the second is not.
+	mean := make([]complex128, 2)
+	variance := make([]float64, 2)
+	if err := channel.QPSK().SoftSymbols(mean, variance, llr, 2); err != nil {
 		log.Fatal(err)
 	}
 	fmt.Printf("%.2f %.2f\n", mean, variance)
@@ -98,4 +106,79 @@ func ExampleColouredNoise() {
 	fmt.Println(link.Interference.Complex().RawCMatrix().Data)
 	// Output:
 	// [(2+0i) (0+0i) (1+0i) (1+0i)]
+}
+
+// A carrier is off by 200 Hz and a user moves with 500 Hz of Doppler shift, at 14000 slots a second.
+func ExampleDrift() {
+	const slotRate = 14000.0
+	correlation, _ := channel.Jakes(500, 1/slotRate)
+	drift := channel.Drift{Carrier: 2 * math.Pi * 200 / slotRate, Ageing: 1 - correlation}
+	if err := drift.Validate(); err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("Carrier %.3f, Ageing %.3f\n", drift.Carrier, drift.Ageing)
+	// Output:
+	// Carrier 0.090, Ageing 0.013
+}
+
+// A carrier offset turns the channel by the same angle in each slot.
+func ExampleDrift_Start() {
+	h, _ := channel.New(mat.NewCDense(1, 1, []complex128{1}))
+	drifting, err := channel.Drift{Carrier: 0.1}.Start(rand.NewPCG(1, 2), channel.Scene{H: h})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println("steps:", drifting.Carriers())
+	for slot := range 3 {
+		entry := drifting.H().Complex().At(0, 0)
+		fmt.Printf("slot %d: phase %.1f\n", slot, cmplx.Phase(entry))
+		if err := drifting.Step(); err != nil {
+			log.Fatal(err)
+		}
+	}
+	// Output:
+	// steps: [0.1]
+	// slot 0: phase 0.0
+	// slot 1: phase 0.1
+	// slot 2: phase 0.2
+}
+
+// The same symbol is sent three times, and arrives further turned each time.
+func ExampleDrifting_TransmitBatch() {
+	src := rand.NewPCG(1, 2)
+	h, _ := channel.New(mat.NewCDense(1, 1, []complex128{1}))
+	drifting, _ := channel.Drift{Carrier: 0.5}.Start(src, channel.Scene{H: h})
+
+	x := []complex128{1 + 1i, 1 + 1i, 1 + 1i}
+	y := make([]complex128, 3)
+	if err := drifting.TransmitBatch(y, x, 1e-9, src); err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.2f\n", y)
+	// Output:
+	// [(1.00+1.00i) (0.40+1.36i) (-0.30+1.38i)]
+}
+
+func ExampleRician_Validate() {
+	fmt.Println(channel.Rician{K: 4}.Validate())
+	fmt.Println(channel.Rician{K: -3}.Validate()) // K is not in dB.
+	// Output:
+	// <nil>
+	// invalid value: the Rician factor K is -3, want a finite number of zero or more
+}
+
+func ExampleKronecker_Validate() {
+	fmt.Println(channel.Kronecker{Antenna: 0.9}.Validate())
+	fmt.Println(channel.Kronecker{Antenna: 90}.Validate())
+	// Output:
+	// <nil>
+	// invalid value: the antenna correlation is 90, want a number from -1 to 1
+}
+
+func ExamplePathLoss_Validate() {
+	fmt.Println(channel.PathLoss{Radius: 500, MinDistance: 40, Exponent: 3}.Validate())
+	fmt.Println(channel.PathLoss{Radius: 0.5, MinDistance: 40, Exponent: 3}.Validate()) // The units differ.
+	// Output:
+	// <nil>
+	// invalid value: MinDistance is 40, want a number from 0 to 0.5
 }

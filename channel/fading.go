@@ -27,7 +27,8 @@ func (Rayleigh) Draw(src rand.Source, antennas, users int) (*Matrix, error) {
 	if err := check.First(check.Present("src", src), check.Size(antennas, users)); err != nil {
 		return nil, err
 	}
-	m, rng := &Matrix{antennas, users, make([]complex128, antennas*users)}, rand.New(src)
+	rng := rand.New(src)
+	m := zeros(antennas, users)
 	for i := range m.h {
 		m.h[i] = gaussian(rng, 1)
 	}
@@ -38,10 +39,10 @@ func (Rayleigh) Draw(src rand.Source, antennas, users int) (*Matrix, error) {
 // half-wavelength spacing. Each draw gives each user a uniform phase, and a
 // uniform angle within 90° of broadside.
 type Rician struct {
-	K float64 // power of the line of sight over that of the rest; not in dB
+	K float64 // the power of the line of sight over the scattered power; a ratio, not in dB
 }
 
-// Validate checks K, as a draw does.
+// Validate checks that K is finite and not negative. Draw makes the same check.
 func (r Rician) Validate() error { return check.NonNegative("the Rician factor K", r.K) }
 
 // Draw implements [Model].
@@ -50,22 +51,38 @@ func (r Rician) Draw(src rand.Source, antennas, users int) (*Matrix, error) {
 	return scene.H, err
 }
 
-// DrawScene implements [SceneModel]. The line of sight is steady.
+// DrawScene implements [SceneModel]. The line of sight is the scene's Steady part.
 func (r Rician) DrawScene(src rand.Source, antennas, users int) (Scene, error) {
-	m, err := Rayleigh{}.Draw(src, antennas, users)
-	if err = check.First(r.Validate(), err); err != nil {
+	if err := r.Validate(); err != nil {
 		return Scene{}, err
 	}
-	sight := &Matrix{antennas, users, make([]complex128, antennas*users)}
-	rng, direct := rand.New(src), math.Sqrt(r.K/(r.K+1))
+	fading, err := Rayleigh{}.Draw(src, antennas, users)
+	if err != nil {
+		return Scene{}, err
+	}
+	sight := lineOfSight(rand.New(src), antennas, users, r.K/(r.K+1))
+	scatteredPower := 1 / (r.K + 1)
+	scattered := fading.scaled(math.Sqrt(scatteredPower))
+	return Scene{
+		H:          scattered.plus(sight),
+		Steady:     sight,
+		Scattering: newCovariance(antennas, users, scatteredPower/2),
+	}, nil
+}
+
+// lineOfSight draws a plane wave of the given power from each user.
+func lineOfSight(rng *rand.Rand, antennas, users int, power float64) *Matrix {
+	m := zeros(antennas, users)
+	amplitude := math.Sqrt(power)
 	for u := range users {
-		phase, step := 2*math.Pi*rng.Float64(), math.Pi*math.Sin(math.Pi*(rng.Float64()-0.5))
+		phase := 2 * math.Pi * rng.Float64()
+		angle := math.Pi * (rng.Float64() - 0.5)
+		step := math.Pi * math.Sin(angle) // in phase, between antennas half a wavelength apart
 		for a := range antennas {
-			sight.row(a)[u] = cmplx.Rect(direct, phase+step*float64(a))
+			m.row(a)[u] = cmplx.Rect(amplitude, phase+step*float64(a))
 		}
 	}
-	scattered := 1 / (r.K + 1)
-	return Scene{m.scaled(math.Sqrt(scattered)).plus(1, sight), sight, newCovariance(antennas, users, scattered/2)}, nil
+	return m
 }
 
 // Kronecker is spatially correlated Rayleigh fading with exponential
@@ -78,31 +95,38 @@ type Kronecker struct {
 	Antenna, User float64 // correlations of neighbours, from -1 to 1
 }
 
-// Validate checks both correlations, as a draw does.
+// Validate checks that both correlations are from -1 to 1. Draw makes the same check.
 func (k Kronecker) Validate() error {
-	return check.First(check.Within("the antenna correlation", k.Antenna, -1, 1), check.Within("the user correlation", k.User, -1, 1))
+	return check.First(
+		check.Within("the antenna correlation", k.Antenna, -1, 1),
+		check.Within("the user correlation", k.User, -1, 1),
+	)
 }
 
 // Draw implements [Model].
 func (k Kronecker) Draw(src rand.Source, antennas, users int) (*Matrix, error) {
-	m, err := Rayleigh{}.Draw(src, antennas, users)
-	if err = check.First(k.Validate(), err); err != nil {
+	if err := k.Validate(); err != nil {
 		return nil, err
 	}
-	for i := range m.h {
-		if i%users > 0 {
-			m.h[i] = correlate(k.User, m.h[i-1], m.h[i])
+	m, err := Rayleigh{}.Draw(src, antennas, users)
+	if err != nil {
+		return nil, err
+	}
+	// A Gauss-Markov process has an exponential correlation. One runs along each row, and then
+	// one runs down each column.
+	for a := range antennas {
+		row := m.row(a)
+		for u := 1; u < users; u++ {
+			row[u] = correlate(k.User, row[u-1], row[u])
 		}
 	}
-	for i := users; i < len(m.h); i++ {
-		m.h[i] = correlate(k.Antenna, m.h[i-users], m.h[i])
+	for a := 1; a < antennas; a++ {
+		row := m.row(a)
+		for u, above := range m.row(a - 1) {
+			row[u] = correlate(k.Antenna, above, row[u])
+		}
 	}
 	return m, nil
-}
-
-// correlate is one step of a Gauss-Markov process.
-func correlate(rho float64, previous, fresh complex128) complex128 {
-	return complex(rho, 0)*previous + complex(math.Sqrt(1-rho*rho), 0)*fresh
 }
 
 // Covariance returns the model's covariance, for use as a prior.
@@ -114,7 +138,10 @@ func (k Kronecker) Covariance(antennas, users int) (*Covariance, error) {
 	r := mat.NewSymDense(2*n, nil)
 	for i := range n {
 		for j := i; j < n; j++ {
-			v := math.Pow(k.Antenna, math.Abs(float64(j%antennas-i%antennas))) * math.Pow(k.User, float64(j/antennas-i/antennas)) / 2
+			antennasApart := math.Abs(float64(j%antennas - i%antennas))
+			usersApart := float64(j/antennas - i/antennas)
+			// The real parts have half of the covariance, and the imaginary parts the other half.
+			v := math.Pow(k.Antenna, antennasApart) * math.Pow(k.User, usersApart) / 2
 			r.SetSym(i, j, v)
 			r.SetSym(n+i, n+j, v)
 		}
@@ -126,12 +153,13 @@ func (k Kronecker) Covariance(antennas, users int) (*Covariance, error) {
 // the users uniformly on a disc around the receiver, gives one at distance d a
 // power β ∝ d^-Exponent, and scales the β to a mean of 1.
 type PathLoss struct {
-	Radius      float64 // of the disc
-	MinDistance float64 // within which no user is placed, in the same unit
-	Exponent    float64
+	Radius      float64 // the radius of the disc, in any unit
+	MinDistance float64 // the least distance of a user, in the same unit
+	Exponent    float64 // from 0 to 10; free space has 2
 }
 
-// Validate checks each field, as a draw does.
+// Validate checks that Radius is positive, that MinDistance is from 0 to Radius, and that
+// Exponent is from 0 to 10. Draw makes the same checks.
 func (p PathLoss) Validate() error {
 	return check.First(
 		check.Positive("Radius", p.Radius),
@@ -148,15 +176,20 @@ func (p PathLoss) Draw(src rand.Source, antennas, users int) (*Matrix, error) {
 
 // DrawScene implements [SceneModel]. The users stay where they are.
 func (p PathLoss) DrawScene(src rand.Source, antennas, users int) (Scene, error) {
+	if err := p.Validate(); err != nil {
+		return Scene{}, err
+	}
 	m, err := Rayleigh{}.Draw(src, antennas, users)
-	if err = check.First(p.Validate(), err); err != nil {
+	if err != nil {
 		return Scene{}, err
 	}
 	rng := rand.New(src)
 	beta := make([]float64, users)
-	hole := math.Pow(p.MinDistance/p.Radius, 2)
+	// On a disc the squared distance is uniform. It is taken here in units of Radius².
+	minSquared := math.Pow(p.MinDistance/p.Radius, 2)
 	for u := range beta {
-		beta[u] = math.Pow(1-(1-hole)*rng.Float64(), -p.Exponent/2) // d² is uniform
+		squared := 1 - (1-minSquared)*rng.Float64()
+		beta[u] = math.Pow(squared, -p.Exponent/2)
 	}
 	floats.Scale(float64(users)/floats.Sum(beta), beta)
 	for u, power := range beta {

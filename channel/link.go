@@ -12,29 +12,36 @@ import (
 // Link is a channel and its powers, as a receiver knows them.
 type Link struct {
 	H           *Matrix     // the channel as the receiver knows it
-	SignalVar   float64     // σx²
-	NoiseVar    float64     // σn²
-	Uncertainty *Covariance // of the true channel minus H; nil for perfect knowledge
+	SignalVar   float64     // σx², the variance of a symbol
+	NoiseVar    float64     // σn², the variance of the complex noise at an antenna
+	Uncertainty *Covariance // the covariance of the true channel minus H; nil for perfect knowledge
 
 	// Interference G, unless nil, adds Gw to the noise, for w ~ CN(0, I). A column is an
-	// interferer's channel times its amplitude. [ColouredNoise] gives it for any covariance.
+	// interferer's channel times its amplitude. [ColouredNoise] gives G for any covariance.
 	Interference *Matrix
 }
 
-// Validate checks each field, as every function that takes a link does. Those
-// also refuse a received power more than 1000 dB above the noise.
+// Validate checks each field, as every function that takes a link does. Designs,
+// detectors and rates also refuse a received power more than 1000 dB above the noise.
 func (l Link) Validate() error {
-	err := check.First(l.H.valid("H"), check.Positive("SignalVar", l.SignalVar), check.Positive("NoiseVar", l.NoiseVar))
-	if err == nil && l.SignalVar > check.MaxMagnitude {
-		return check.Value("SignalVar is %v, want at most %v", l.SignalVar, check.MaxMagnitude)
-	}
-	if antennas, _ := l.Interference.Dims(); err == nil && l.Interference != nil && antennas != l.H.antennas {
-		return check.Shape("Interference has %d antennas, want the %d of H", antennas, l.H.antennas)
-	}
-	if err != nil || l.Uncertainty == nil {
+	err := check.First(
+		l.H.valid("H"),
+		check.Positive("SignalVar", l.SignalVar),
+		check.Positive("NoiseVar", l.NoiseVar),
+	)
+	if err != nil {
 		return err
 	}
-	return l.Uncertainty.fits("Uncertainty", l.H.antennas, l.H.users)
+	if l.SignalVar > check.MaxMagnitude {
+		return check.Value("SignalVar is %v, want at most %v", l.SignalVar, check.MaxMagnitude)
+	}
+	if l.Interference != nil && l.Interference.antennas != l.H.antennas {
+		return check.Shape("Interference has %d antennas, want the %d of H", l.Interference.antennas, l.H.antennas)
+	}
+	if l.Uncertainty != nil {
+		return l.Uncertainty.fits("Uncertainty", l.H.antennas, l.H.users)
+	}
+	return nil
 }
 
 // Gamma returns Γ, the 2Nr-square covariance of what the unknown part of the
@@ -52,11 +59,12 @@ func (l Link) Gamma(c *Constellation) (*mat.SymDense, error) {
 	if l.Uncertainty == nil {
 		return mat.NewSymDense(2*l.H.antennas, nil), nil
 	}
-	return l.Uncertainty.structure().Gamma(c.scheme().Variances(l.SignalVar)).Symmetric(), nil
+	varI, varQ := c.scheme().Variances(l.SignalVar)
+	return l.Uncertainty.structure().Gamma(varI, varQ).Symmetric(), nil
 }
 
-// Transmit sets y to Hx + n, equation (1), with noise and any Interference drawn from src. It takes H for the true
-// channel, and x as it is.
+// Transmit sets y to Hx + n, equation (1). The noise and any Interference are drawn from src.
+// It treats H as the true channel, and does not scale x by the SignalVar.
 func (l Link) Transmit(y, x []complex128, src rand.Source) error {
 	if err := l.Validate(); err != nil {
 		return err
@@ -76,26 +84,38 @@ func (l Link) TransmitBatch(y, x []complex128, src rand.Source) error {
 	if _, err := check.Batch("y", len(y), antennas, "x", len(x), users); err != nil {
 		return err
 	}
-	rng, std := rand.New(src), math.Sqrt(l.NoiseVar)
+	rng := rand.New(src)
+	noiseStd := math.Sqrt(l.NoiseVar)
 	for i := range y {
-		sum, symbols := gaussian(rng, std), x[i/antennas*users:]
-		for u, h := range l.H.row(i % antennas) {
+		vector, antenna := i/antennas, i%antennas
+		symbols := x[vector*users:]
+		sum := gaussian(rng, noiseStd)
+		for u, h := range l.H.row(antenna) {
 			sum += h * symbols[u]
 		}
 		y[i] = sum
 	}
-	for first := 0; first < len(y) && l.Interference != nil; first += antennas {
-		for source := range l.Interference.users {
-			w := gaussian(rng, 1)
-			for a := range antennas {
-				y[first+a] += l.Interference.row(a)[source] * w
-			}
-		}
+	if l.Interference != nil {
+		addInterference(y, l.Interference, rng)
 	}
 	return nil
 }
 
+// addInterference adds Gw to each vector of y, with a new w ~ CN(0, I) for each.
+func addInterference(y []complex128, g *Matrix, rng *rand.Rand) {
+	for first := 0; first < len(y); first += g.antennas {
+		for interferer := range g.users {
+			w := gaussian(rng, 1)
+			for a := range g.antennas {
+				y[first+a] += g.row(a)[interferer] * w
+			}
+		}
+	}
+}
+
 // gaussian draws from CN(0, std²).
 func gaussian(rng *rand.Rand, std float64) complex128 {
-	return complex(rng.NormFloat64()*std/math.Sqrt2, rng.NormFloat64()*std/math.Sqrt2)
+	re := rng.NormFloat64() * std / math.Sqrt2
+	im := rng.NormFloat64() * std / math.Sqrt2
+	return complex(re, im)
 }

@@ -25,7 +25,11 @@ func New(h mat.CMatrix) (*Matrix, error) {
 		return nil, err
 	}
 	raw := c.RawCMatrix()
-	return &Matrix{raw.Rows, raw.Cols, raw.Data}, nil
+	return &Matrix{antennas: raw.Rows, users: raw.Cols, h: raw.Data}, nil
+}
+
+func zeros(antennas, users int) *Matrix {
+	return &Matrix{antennas: antennas, users: users, h: make([]complex128, antennas*users)}
 }
 
 func (m *Matrix) valid(name string) error {
@@ -37,30 +41,39 @@ func (m *Matrix) valid(name string) error {
 
 func (m *Matrix) row(antenna int) []complex128 { return m.h[antenna*m.users:][:m.users] }
 
-func (m *Matrix) scaled(factor float64) *Matrix {
-	h := slices.Clone(m.h)
-	cmplxs.ScaleReal(factor, h)
-	return &Matrix{m.antennas, m.users, h}
+func (m *Matrix) clone() *Matrix {
+	return &Matrix{antennas: m.antennas, users: m.users, h: slices.Clone(m.h)}
 }
 
-// scaleUser changes a matrix that is still being made.
+func (m *Matrix) scaled(factor float64) *Matrix {
+	scaled := m.clone()
+	cmplxs.ScaleReal(factor, scaled.h)
+	return scaled
+}
+
+// scaleUser scales one column in place, so it is only for a matrix that no caller has seen yet.
 func (m *Matrix) scaleUser(user int, factor float64) {
 	for a := range m.antennas {
 		m.row(a)[user] *= complex(factor, 0)
 	}
 }
 
-// plus returns m + weight·other, where a nil other is zero.
-func (m *Matrix) plus(weight float64, other *Matrix) *Matrix {
+// plus returns m + other. A nil other counts as zero.
+func (m *Matrix) plus(other *Matrix) *Matrix { return m.plusScaled(1, other) }
+
+// minus returns m - other. A nil other counts as zero.
+func (m *Matrix) minus(other *Matrix) *Matrix { return m.plusScaled(-1, other) }
+
+func (m *Matrix) plusScaled(weight complex128, other *Matrix) *Matrix {
 	if other == nil {
 		return m
 	}
-	h := slices.Clone(m.h)
-	cmplxs.AddScaled(h, complex(weight, 0), other.h)
-	return &Matrix{m.antennas, m.users, h}
+	sum := m.clone()
+	cmplxs.AddScaled(sum.h, weight, other.h)
+	return sum
 }
 
-// Dims returns Nr and Nt.
+// Dims returns the number of antennas Nr and the number of users Nt.
 func (m *Matrix) Dims() (antennas, users int) {
 	if m == nil {
 		return 0, 0
@@ -113,18 +126,21 @@ func (m *Matrix) Powers() []float64 {
 // Weighted returns the channel with the power of user u multiplied by powers[u],
 // which is the same as that user sending so much more strongly.
 func (m *Matrix) Weighted(powers []float64) (*Matrix, error) {
-	_, users := m.Dims()
-	factors, err := amplitudes(powers, users)
-	if err = check.First(m.valid("H"), err); err != nil {
+	if err := m.valid("H"); err != nil {
 		return nil, err
 	}
-	weighted := m.scaled(1)
+	factors, err := amplitudes(powers, m.users)
+	if err != nil {
+		return nil, err
+	}
+	weighted := m.clone()
 	for u, factor := range factors {
 		weighted.scaleUser(u, factor)
 	}
-	return New(weighted.Complex())
+	return New(weighted.Complex()) // New refuses an entry that has grown too large.
 }
 
+// amplitudes checks that there is a power for each user, and returns their square roots.
 func amplitudes(powers []float64, users int) ([]float64, error) {
 	factors := make([]float64, len(powers))
 	for u, p := range powers {
@@ -146,6 +162,7 @@ func (m *Matrix) Normalized() (*Matrix, error) {
 	return m.scaled(factor), nil
 }
 
+// normalizer returns the factor by which Normalized scales H.
 func (m *Matrix) normalizer() (float64, error) {
 	if err := m.valid("H"); err != nil {
 		return 0, err

@@ -7,20 +7,20 @@ import (
 	"github.com/onebit-mimo/onebit/internal/model/realform"
 )
 
-// Scene is a channel together with what governs its changes. Of
+// Scene is a channel together with what governs its changes. The channel is
 //
 //	H = Steady + scattering
 //
-// only the scattering fades, and it keeps its covariance. So as time passes a
+// Only the scattering fades, and it keeps its covariance. So as time passes a
 // line of sight stays, and each user keeps its mean power.
 type Scene struct {
-	H          *Matrix
-	Steady     *Matrix     // such as a line of sight; nil for none
-	Scattering *Covariance // of H - Steady
+	H          *Matrix     // the channel at present
+	Steady     *Matrix     // the part that does not fade, such as a line of sight; nil for none
+	Scattering *Covariance // the covariance of H - Steady
 }
 
-// SceneModel is a [Model] that says how its channels change. [Rician] and
-// [PathLoss] are such. A Gaussian model needs no more than its covariance.
+// SceneModel is a [Model] that says how its channels change, as [Rician] and [PathLoss] do.
+// A zero-mean Gaussian model has no need of it: its [Covariance] is the scene's Scattering.
 type SceneModel interface {
 	Model
 	// DrawScene returns the scene whose H Draw would return, and takes the same
@@ -32,7 +32,8 @@ func (s Scene) valid() error {
 	if err := s.H.valid("H"); err != nil {
 		return err
 	}
-	if antennas, users := s.Steady.Dims(); s.Steady != nil && (antennas != s.H.antennas || users != s.H.users) {
+	antennas, users := s.Steady.Dims()
+	if s.Steady != nil && (antennas != s.H.antennas || users != s.H.users) {
 		return check.Shape("Steady is %dx%d, want %dx%d like H", antennas, users, s.H.antennas, s.H.users)
 	}
 	return s.Scattering.fits("Scattering", s.H.antennas, s.H.users)
@@ -43,11 +44,11 @@ func (s Scene) Next(src rand.Source, correlation float64) (Scene, error) {
 	if err := s.valid(); err != nil {
 		return Scene{}, err
 	}
-	scattered, err := GaussMarkov(src, s.H.plus(-1, s.Steady), correlation, s.Scattering)
+	scattered, err := GaussMarkov(src, s.H.minus(s.Steady), correlation, s.Scattering)
 	if err != nil {
 		return Scene{}, err
 	}
-	s.H = scattered.plus(1, s.Steady)
+	s.H = scattered.plus(s.Steady)
 	return s, nil
 }
 
@@ -57,37 +58,48 @@ func (s Scene) Outdated(lambda, signalVar, noiseVar float64) (Link, error) {
 	if err := s.valid(); err != nil {
 		return Link{}, err
 	}
-	link, err := Outdated(Link{H: s.H.plus(-1, s.Steady), SignalVar: signalVar, NoiseVar: noiseVar}, lambda, s.Scattering)
+	scattered := Link{H: s.H.minus(s.Steady), SignalVar: signalVar, NoiseVar: noiseVar}
+	link, err := Outdated(scattered, lambda, s.Scattering)
 	if err != nil {
 		return Link{}, err
 	}
-	link.H = link.H.plus(1, s.Steady)
+	link.H = link.H.plus(s.Steady)
 	return link, nil
 }
 
 // Normalized returns the whole scene scaled by the factor of [Matrix.Normalized].
 func (s Scene) Normalized() (Scene, error) {
-	factor, err := s.H.normalizer()
-	if err = check.First(s.valid(), err); err != nil {
+	if err := s.valid(); err != nil {
 		return Scene{}, err
 	}
-	s.H, s.Scattering = s.H.scaled(factor), (*Covariance)(realform.Mix(0, nil, factor*factor, s.Scattering.structure()))
+	factor, err := s.H.normalizer()
+	if err != nil {
+		return Scene{}, err
+	}
+	s.H = s.H.scaled(factor)
+	s.Scattering = (*Covariance)(realform.Mix(0, nil, factor*factor, s.Scattering.structure()))
 	if s.Steady != nil {
 		s.Steady = s.Steady.scaled(factor)
 	}
 	return s, nil
 }
 
-// Weighted returns the whole scene as [Matrix.Weighted] would have its channel.
+// Weighted returns the whole scene with the power of user u multiplied by powers[u], as in
+// [Matrix.Weighted].
 func (s Scene) Weighted(powers []float64) (weighted Scene, err error) {
-	if err = s.valid(); err == nil {
-		weighted.H, err = s.H.Weighted(powers)
+	if err := s.valid(); err != nil {
+		return Scene{}, err
 	}
-	if err == nil && s.Steady != nil {
+	weighted.H, err = s.H.Weighted(powers)
+	if err != nil {
+		return Scene{}, err
+	}
+	if s.Steady != nil {
 		weighted.Steady, err = s.Steady.Weighted(powers)
+		if err != nil {
+			return Scene{}, err
+		}
 	}
-	if err == nil {
-		weighted.Scattering, err = s.Scattering.Weighted(powers)
-	}
+	weighted.Scattering, err = s.Scattering.Weighted(powers)
 	return weighted, err
 }

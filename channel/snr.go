@@ -12,10 +12,13 @@ import (
 //
 // SNR is 10·log₁₀(σx²/σn²) throughout, as in the paper. For channel entries of
 // unit variance, that is per user and antenna: it is neither the total over
-// users nor Eb/N0.
+// users nor Eb/N0, the energy of a bit over the density of the noise.
 func NewLink(h *Matrix, snrDB float64) (Link, error) {
+	if err := h.valid("h"); err != nil {
+		return Link{}, err
+	}
 	noiseVar, err := NoiseVar(snrDB)
-	if err = check.First(h.valid("h"), err); err != nil {
+	if err != nil {
 		return Link{}, err
 	}
 	return Link{H: h, SignalVar: 1, NoiseVar: noiseVar}, nil
@@ -47,7 +50,9 @@ func (l Link) RMS() (float64, error) {
 	if l.Uncertainty != nil {
 		gain += l.Uncertainty.structure().Trace() / float64(l.H.antennas)
 	}
-	return math.Hypot(math.Sqrt(gain*l.SignalVar), math.Sqrt(l.NoiseVar+floats.Sum(l.Interference.Powers()))) / math.Sqrt2, nil
+	signal := math.Sqrt(gain * l.SignalVar)
+	noise := math.Sqrt(l.NoiseVar + floats.Sum(l.Interference.Powers()))
+	return math.Hypot(signal, noise) / math.Sqrt2, nil // A real sample has half of the power.
 }
 
 // SNRFromEbN0 converts Eb/N0 to SNR, both in dB, for uncoded symbols from c.
