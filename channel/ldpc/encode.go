@@ -8,13 +8,13 @@ import (
 )
 
 // word has room for the bits of all columns.
-type word [68 * maxLifting]byte
+type word [maxCols * maxLifting]byte
 
 var words = sync.Pool{New: func() any { return new(word) }}
 
 // Encode sets the n bits of the codeword from the k bits of the message, in O(n) time.
 func (c *Code) Encode(codeword, bits []byte) error {
-	if err := check.First(c.accept(bits, "codeword", len(codeword)), check.Bits("bits", bits)); err != nil {
+	if err := check.First(c.checkLengths(bits, "codeword", len(codeword)), check.Bits("bits", bits)); err != nil {
 		return err
 	}
 	w := words.Get().(*word)
@@ -26,40 +26,53 @@ func (c *Code) Encode(codeword, bits []byte) error {
 	return nil
 }
 
-// encode solves for the parity columns one by one, since those still unknown are zero.
-//
-// In the sum of the core rows all parity columns cancel but the first, and of its three
-// blocks two are equal. After that, each row but the last of the core ends in a new
-// column, with a shift of zero.
+// encode fills w with the message, its fillers and all the parity bits that the rows use. It
+// solves for the parity columns one by one. Those still unknown are zero, and add nothing to a sum.
 func (c *Code) encode(w *word, bits []byte) {
-	z, first := c.z, c.base.messageCols
-	clear(w[:c.cols()*z])
+	clear(w[:c.cols()*c.z])
 	copy(w[:], bits)
-	var room [maxLifting]byte
-	sum, shift := room[:z], 0
-	for _, row := range c.rows[:coreRows] {
-		w.addRow(sum, row)
-		for _, e := range row {
-			if e.col == first {
-				shift ^= e.shift
-			}
-		}
-	}
-	copy(w[first*z+shift:], sum[:z-shift])
-	copy(w[first*z:], sum[z-shift:])
+	c.solveFirstParity(w)
+	// Each row then ends in one unknown column, with a shift of zero. The exception is the last
+	// row of the core, which holds already.
 	for i, row := range c.rows {
-		if last := len(row) - 1; i != coreRows-1 {
-			w.addRow(w[row[last].col*z:][:z], row[:last])
+		if i == coreRows-1 {
+			continue
 		}
+		known, unknown := row[:len(row)-1], row[len(row)-1]
+		w.addRow(w.column(unknown.col, c.z), known)
 	}
 }
 
-// addRow adds the bits that the edges bring to each check.
+// solveFirstParity sets the first parity column. In the sum of the core rows all other parity
+// columns cancel. This one appears three times, and two of its shifts are equal and cancel too.
+// So the sum of the message's part of those rows is this column, rotated by the third shift.
+func (c *Code) solveFirstParity(w *word) {
+	var room [maxLifting]byte
+	sum := room[:c.z]
+	shift := 0
+	for _, row := range c.rows[:coreRows] {
+		w.addRow(sum, row)
+		for _, e := range row {
+			if e.col == c.base.messageCols {
+				shift ^= e.shift // The two equal shifts cancel here as well.
+			}
+		}
+	}
+	parity := w.column(c.base.messageCols, c.z)
+	copy(parity[shift:], sum[:c.z-shift])
+	copy(parity, sum[c.z-shift:])
+}
+
+func (w *word) column(col, z int) []byte { return w[col*z:][:z] }
+
+// addRow adds to the sum of each check, modulo 2, the bits that the edges bring to it.
 func (w *word) addRow(sum []byte, edges []edge) {
 	z := len(sum)
 	for _, e := range edges {
-		col, wrapped := w[e.col*z:][:z], sum[z-e.shift:]
+		// XORBytes stops at the end of its shorter input, so a rotation takes two calls.
+		col := w.column(e.col, z)
 		subtle.XORBytes(sum, sum, col[e.shift:])
+		wrapped := sum[z-e.shift:]
 		subtle.XORBytes(wrapped, wrapped, col)
 	}
 }

@@ -12,16 +12,18 @@ func Example() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	message, codeword := []byte{1, 0, 1, 1, 0, 0, 1, 0, 1, 1, 1, 0}, make([]byte, 36)
+	message := []byte{1, 0, 1, 1, 0, 0, 1, 0, 1, 1, 1, 0}
+	codeword := make([]byte, 36)
 	if err := code.Encode(codeword, message); err != nil {
 		log.Fatal(err)
 	}
 
 	llr := make([]float64, 36)
 	for i, bit := range codeword {
-		llr[i] = 3 - 6*float64(bit)
+		llr[i] = 3 - 6*float64(bit) // +3 for a 0, and -3 for a 1
 	}
-	llr[0], llr[1] = -llr[0], 0 // one bit is wrong, and one is lost
+	llr[0] = -llr[0] // One bit is wrong,
+	llr[1] = 0       // and one is lost.
 
 	decoded := make([]byte, 12)
 	converged, err := code.Decode(decoded, llr)

@@ -18,21 +18,34 @@ var (
 	table2 string
 )
 
-// base is a base graph.
-type base struct {
-	number           int
-	messageCols, all int // columns
-	entries          func() [][]int
+// baseGraph is one of the standard's two parity-check matrices, before lifting replaces each of
+// its entries by a rotated z×z identity.
+type baseGraph struct {
+	number      int
+	messageCols int            // the first columns, which hold the message
+	cols        int            // all columns; the rest hold parity bits
+	entries     func() [][]int // the lines of its table, parsed at first use
 }
 
 var (
-	base1 = base{1, 22, 68, sync.OnceValue(func() [][]int { return parse(table1) })}
-	base2 = base{2, 10, 52, sync.OnceValue(func() [][]int { return parse(table2) })}
+	base1 = baseGraph{
+		number:      1,
+		messageCols: 22,
+		cols:        maxCols,
+		entries:     sync.OnceValue(func() [][]int { return parse(table1) }),
+	}
+	base2 = baseGraph{
+		number:      2,
+		messageCols: 10,
+		cols:        52,
+		entries:     sync.OnceValue(func() [][]int { return parse(table2) }),
+	}
 )
 
 const (
-	coreRows      = 4 // which every codeword needs; each further row adds a column of its own
-	puncturedCols = 2 // the first, which are never sent
+	coreRows      = 4 // Every codeword needs these first rows. Each further row adds a column of its own.
+	puncturedCols = 2 // These first columns are never sent.
+	maxCols       = 68
 	maxLifting    = 384
 )
 
@@ -40,7 +53,7 @@ func parse(table string) (entries [][]int) {
 	for _, line := range strings.Fields(table)[1:] {
 		var entry []int
 		for field := range strings.SplitSeq(line, ",") {
-			n, _ := strconv.Atoi(field) // the tests check every entry
+			n, _ := strconv.Atoi(field) // The tests check every entry.
 			entry = append(entry, n)
 		}
 		entries = append(entries, entry)
@@ -61,39 +74,53 @@ func liftingSet(z int) int {
 	return odd / 2
 }
 
-// choose returns the base graph and the lifting size for k bits in n: sections 7.2.2 and 5.2.2.
-func choose(k, n int) (b *base, z int, err error) {
-	b, cols := &base1, base1.messageCols
-	if k <= 292 || k <= 3824 && 100*k <= 67*n || 4*k <= n {
-		switch b = &base2; {
-		case k > 640:
-			cols = 10
-		case k > 560:
-			cols = 9
-		case k > 192:
-			cols = 8
-		default:
-			cols = 6
-		}
+// chooseGraph returns the base graph and the least lifting size for k bits in n, by sections
+// 7.2.2 and 5.2.2.
+func chooseGraph(k, n int) (b *baseGraph, z int, err error) {
+	short := k <= 292
+	mediumAtModerateRate := k <= 3824 && 100*k <= 67*n
+	lowRate := 4*k <= n
+	b = &base1
+	cols := base1.messageCols
+	if short || mediumAtModerateRate || lowRate {
+		b = &base2
+		cols = filledColsOfBase2(k)
 	}
 	for z := (k + cols - 1) / cols; z <= maxLifting; z++ {
 		if liftingSet(z) >= 0 {
 			return b, z, nil
 		}
 	}
-	return nil, 0, check.Value("k is %d at a rate of 1/4 or less, where the standard takes base graph 2, which holds at most %d bits", k, cols*maxLifting)
+	return nil, 0, check.Value("k is %d at a rate of 1/4 or less, where the standard takes base graph 2, which holds at most %d bits",
+		k, cols*maxLifting)
+}
+
+// filledColsOfBase2 returns the K_b of section 5.2.2: the number of columns of base graph 2
+// over which a message of k bits is spread.
+func filledColsOfBase2(k int) int {
+	switch {
+	case k > 640:
+		return 10
+	case k > 560:
+		return 9
+	case k > 192:
+		return 8
+	}
+	return 6
 }
 
 // edge is a z×z block of the parity-check matrix, whose check i has the bit (i+shift) mod z
 // of its column.
 type edge struct{ col, shift int }
 
-// lift returns the first rows of the graph, each in order of column.
-func (b *base) lift(z, rows int) [][]edge {
+// lift returns the first rows of the graph at the lifting size z, each in order of column.
+func (b *baseGraph) lift(z, rows int) [][]edge {
+	set := liftingSet(z)
 	lifted := make([][]edge, rows)
 	for _, entry := range b.entries() {
-		if row := entry[0]; row < rows {
-			lifted[row] = append(lifted[row], edge{entry[1], entry[2+liftingSet(z)] % z})
+		row, col, shifts := entry[0], entry[1], entry[2:]
+		if row < rows {
+			lifted[row] = append(lifted[row], edge{col: col, shift: shifts[set] % z})
 		}
 	}
 	return lifted

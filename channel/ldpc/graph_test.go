@@ -16,14 +16,14 @@ func TestSyndromesAreZeroAtEveryLiftingSize(t *testing.T) {
 			continue
 		}
 		sizes++
-		for _, b := range []*base{&base1, &base2} {
+		for _, b := range []*baseGraph{&base1, &base2} {
 			k := b.messageCols*z - rng.IntN(z)
-			c, bits, w := newCode(b, z, k, b.all*z, options{20, 1}), make([]byte, k), new(word)
+			c, bits, w := newCode(b, z, k, b.cols*z, options{20, 1}), make([]byte, k), new(word)
 			for i := range bits {
 				bits[i] = byte(rng.IntN(2))
 			}
 			c.encode(w, bits)
-			syndrome := make([]byte, (b.all-b.messageCols)*z)
+			syndrome := make([]byte, (b.cols-b.messageCols)*z)
 			for _, entry := range b.entries() {
 				for i := range z {
 					syndrome[entry[0]*z+i] ^= w[entry[1]*z+(i+entry[2+liftingSet(z)])%z]
