@@ -16,8 +16,8 @@ import (
 // diag(C)^-½, so that KCK is the correlation matrix of y.
 type Decomposition struct {
 	scale       []float64    // K
-	correlation dense.Matrix // KCK
-	kept        float64      // the mean of the sign by which flips multiply an output
+	correlation dense.Matrix // KCK, the covariance of Ky; its diagonal is under 1 if there is input noise
+	kept        float64      // the factor f = 1 - 2·flipRate of Impaired; 1 for perfect outputs
 }
 
 // New decomposes the signs of a vector with covariance c, which must be
@@ -33,12 +33,13 @@ func New(c mat.Symmetric) (*Decomposition, error) {
 	if err := check.Matrix("c", c, n, n); err != nil {
 		return nil, err
 	}
-	d := &Decomposition{make([]float64, n), dense.From(c), 1}
+	d := &Decomposition{scale: make([]float64, n), correlation: dense.From(c), kept: 1}
 	for i := range n {
-		if v := c.At(i, i); v <= 0 {
-			return nil, check.Value("c[%d,%d] is %v, want a positive variance", i, i, v)
+		variance := c.At(i, i)
+		if variance <= 0 {
+			return nil, check.Value("c[%d,%d] is %v, want a positive variance", i, i, variance)
 		}
-		d.scale[i] = 1 / math.Sqrt(c.At(i, i))
+		d.scale[i] = 1 / math.Sqrt(variance)
 	}
 	for i := range n {
 		row := d.correlation.Row(i)
@@ -56,8 +57,8 @@ func New(c mat.Symmetric) (*Decomposition, error) {
 // Impaired returns the decomposition of outputs that err: each is sign(y + e),
 // flipped with the given probability, where e is independent Gaussian noise of
 // variance inputVar. So C gains inputVar on its diagonal, A has a factor
-// f = 1 - 2·flipRate, and different outputs' covariance has f². The distortion q
-// is still all of z but Ay.
+// f = 1 - 2·flipRate, and the covariance of two different outputs has the factor f².
+// The distortion is still q = z - Ay, so it includes the errors.
 func (d *Decomposition) Impaired(inputVar, flipRate float64) (*Decomposition, error) {
 	if !d.made() {
 		return nil, check.Unmade("the decomposition")
@@ -65,16 +66,19 @@ func (d *Decomposition) Impaired(inputVar, flipRate float64) (*Decomposition, er
 	if err := check.First(check.NonNegative("inputVar", inputVar), check.FlipRate("flipRate", flipRate)); err != nil {
 		return nil, err
 	}
-	share := make([]float64, len(d.scale)) // of each input's deviation that is not e
+	// An input's share is the standard deviation of y over that of y + e.
+	share := make([]float64, len(d.scale))
 	for i, k := range d.scale {
 		share[i] = 1 / math.Hypot(1, k*math.Sqrt(inputVar))
 	}
-	impaired := &Decomposition{floats.MulTo(make([]float64, len(share)), d.scale, share), d.correlation.T(), d.kept * (1 - 2*flipRate)}
+	scale := make([]float64, len(share))
+	floats.MulTo(scale, d.scale, share)
+	correlation := d.correlation.T() // a copy, as the matrix is symmetric
 	for i := range share {
-		floats.Mul(impaired.correlation.Row(i), share)
-		floats.Scale(share[i], impaired.correlation.Row(i))
+		floats.Mul(correlation.Row(i), share)
+		floats.Scale(share[i], correlation.Row(i))
 	}
-	return impaired, nil
+	return &Decomposition{scale: scale, correlation: correlation, kept: d.kept * (1 - 2*flipRate)}, nil
 }
 
 func (d *Decomposition) made() bool { return d != nil && d.scale != nil }
@@ -91,7 +95,7 @@ func (d *Decomposition) Gain() *mat.DiagDense {
 	return gain
 }
 
-// Covariance returns that of z, by the arcsine law: (2/π)·asin(KCK),
+// Covariance returns the covariance of z, by the arcsine law: (2/π)·asin(KCK),
 // equations (21) and (38).
 func (d *Decomposition) Covariance() *mat.SymDense {
 	if !d.made() {
@@ -110,7 +114,7 @@ func (d *Decomposition) arcsine() dense.Matrix {
 	return c
 }
 
-// Distortion returns the covariance of q: that of z, less ACA, equation (66).
+// Distortion returns the covariance of q, which is Cov(z) - ACA: equation (66).
 func (d *Decomposition) Distortion() *mat.SymDense {
 	if !d.made() {
 		return nil
@@ -118,7 +122,8 @@ func (d *Decomposition) Distortion() *mat.SymDense {
 	c := dense.New(len(d.scale), len(d.scale))
 	signs.Distortion(c.Data, d.correlation.Data)
 	c.Scale(d.kept * d.kept)
-	for i := range c.Rows { // where faults add what they do not share
+	// An output has unit variance whatever its errors, which therefore add to the diagonal alone.
+	for i := range c.Rows {
 		c.Row(i)[i] = 1 - math.Pow(signs.Gain*d.kept, 2)*d.correlation.At(i, i)
 	}
 	return c.Symmetric()
@@ -139,7 +144,10 @@ func (d *Decomposition) LMMSE(cross mat.Matrix) (*mat.Dense, error) {
 		return nil, err
 	}
 	_, cols := cross.Dims()
-	if err := check.First(check.Limit("the number of columns of cross", cols, check.MaxOrder), check.Matrix("cross", cross, len(d.scale), cols)); err != nil {
+	if err := check.Limit("the number of columns of cross", cols, check.MaxOrder); err != nil {
+		return nil, err
+	}
+	if err := check.Matrix("cross", cross, len(d.scale), cols); err != nil {
 		return nil, err
 	}
 	g := dense.New(len(d.scale), cols)

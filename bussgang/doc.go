@@ -7,8 +7,11 @@
 //	z = Ay + q
 //
 // Start with [New], whose [Decomposition] gives the gain A, the covariances of
-// z and q, and the best linear estimate of anything jointly Gaussian with y.
-// A receiver's own comes from Network.Decompose in package comparator, for data,
-// and from Decompose in package estimate, for pilots.
-// [Quantizer] is the multi-bit counterpart of the sign.
+// z and q, and the linear minimum mean square error (LMMSE) estimate of anything
+// jointly Gaussian with y. The decomposition of a receiver's outputs comes from
+// Network.Decompose in package comparator, for data, and from Decompose in
+// package estimate, for pilots.
+//
+// A [Quantizer] is a multi-bit analog-to-digital converter (ADC). [TwoBit] and
+// [ThreeBit] are the paper's references, and [Uniform] suits any input power.
 package bussgang

@@ -30,7 +30,8 @@ func NewQuantizer(thresholds []float64) (*Quantizer, error) {
 }
 
 func newQuantizer(thresholds ...float64) *Quantizer {
-	return &Quantizer{slices.Concat([]float64{math.Inf(-1)}, thresholds, []float64{math.Inf(1)})}
+	edges := slices.Concat([]float64{math.Inf(-1)}, thresholds, []float64{math.Inf(1)})
+	return &Quantizer{edges: edges}
 }
 
 // TwoBit returns the paper's 2-bit ADC, with thresholds 0 and ±1.
@@ -70,7 +71,8 @@ func (q *Quantizer) QuantizeBatch(z []float64, y []complex128, length int) error
 	}
 	realform.Vectors(z, y, length)
 	for i, v := range z {
-		z[i] = float64(sort.Search(len(q.edges), func(j int) bool { return q.edges[j] > v }) - 1)
+		above := sort.Search(len(q.edges), func(j int) bool { return q.edges[j] > v })
+		z[i] = float64(above - 1)
 	}
 	return nil
 }
@@ -80,7 +82,9 @@ func (q *Quantizer) Cell(z float64) (low, high float64, err error) {
 	if err := q.valid(); err != nil {
 		return 0, 0, err
 	}
-	if last := len(q.edges) - 2; !(z >= 0 && z <= float64(last)) || z != math.Trunc(z) {
+	last := len(q.edges) - 2
+	isCell := z >= 0 && z <= float64(last) && z == math.Trunc(z)
+	if !isCell {
 		return 0, 0, check.Value("an output is %v, want a cell number from 0 to %d", z, last)
 	}
 	return q.edges[int(z)], q.edges[int(z)+1], nil

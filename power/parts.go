@@ -33,9 +33,9 @@ type Parts struct {
 	Oscillator    Watts  // P_LO, the one local oscillator
 	Amplifier     Watts  // P_LNA, a low-noise amplifier
 	Hybrid        Watts  // P_H, a π/2 hybrid with its oscillator buffer
-	Mixer         Watts  // P_M
-	GainControl   Watts  // P_AGC, which only multi-bit ADCs need
-	FigureOfMerit Joules // FOM, of an ADC or comparator, per conversion step
+	Mixer         Watts  // P_M, a mixer
+	GainControl   Watts  // P_AGC, an automatic gain control, which only multi-bit ADCs need
+	FigureOfMerit Joules // FOM, the energy of an ADC or a comparator per conversion step
 	SampleRate    Hertz  // f, the Nyquist rate
 }
 
@@ -73,12 +73,15 @@ func (p Parts) MultiBit(antennas, bits int) (Watts, error) {
 	return p.total(antennas, Watts(2*antennas)*(p.GainControl+p.converter(bits)))
 }
 
+// converter returns the power of one ADC or comparator, FOM·2^bits·f.
 func (p Parts) converter(bits int) Watts {
 	return Watts(math.Ldexp(float64(p.FigureOfMerit)*float64(p.SampleRate), bits))
 }
 
+// total adds the front end's power P₀ to the converters' power, and checks the parts.
 func (p Parts) total(antennas int, converters Watts) (Watts, error) {
-	total := p.Oscillator + Watts(antennas)*(p.Amplifier+p.Hybrid+2*p.Mixer) + converters
+	perAntenna := p.Amplifier + p.Hybrid + 2*p.Mixer
+	total := p.Oscillator + Watts(antennas)*perAntenna + converters
 	err := check.First(
 		check.NonNegative("Oscillator", float64(p.Oscillator)),
 		check.NonNegative("Amplifier", float64(p.Amplifier)),
