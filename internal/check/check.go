@@ -1,6 +1,10 @@
 // Package check takes in what callers give: it validates arguments and decodes
 // text. It holds the library's size limits and kinds of error, which package
 // channel exports.
+//
+// A function that "requires" something returns nil if it holds, and otherwise an
+// error that names the argument. Ranges are tested as !(low <= v && v <= high),
+// so that a NaN fails too.
 package check
 
 import (
@@ -21,10 +25,10 @@ var (
 const (
 	MaxAntennas = 1024
 	MaxUsers    = 256
-	MaxSlots    = 1024    // of pilots
-	MaxOrder    = 10000   // of a dense system over outputs: 800 MB
-	MaxDense    = 4096    // order of a dense covariance over channel entries
-	MaxTable    = 1 << 28 // values in any other table: 2 GiB
+	MaxSlots    = 1024    // slots of pilots
+	MaxOrder    = 10000   // the order of a dense system over outputs, which takes 800 MB
+	MaxDense    = 4096    // the order of a dense covariance over channel entries
+	MaxTable    = 1 << 28 // values in any other table, which take 2 GiB
 )
 
 // Errorf returns an error of the given kind.
@@ -38,7 +42,8 @@ func Shape(format string, args ...any) error { return Errorf(ErrShape, format, a
 // Value returns an ErrValue.
 func Value(format string, args ...any) error { return Errorf(ErrValue, format, args...) }
 
-// First returns the first of the errors that is not nil.
+// First returns the first of the errors that is not nil. All of its arguments are evaluated, so
+// no check in a call may rely on an earlier one.
 func First(errs ...error) error {
 	for _, err := range errs {
 		if err != nil {
@@ -58,12 +63,13 @@ func Limit(name string, n, limit int) error {
 
 // Table requires that a table with the given extents fits the limit.
 func Table(name string, extents ...int) error {
-	values := 1.0
+	values := 1.0 // a float, so that the product cannot wrap round
 	for _, n := range extents {
 		values *= float64(n)
 	}
 	if values > MaxTable {
-		return Errorf(ErrTooLarge, "%s needs %.1f GiB, and the limit is %d GiB", name, values/(1<<27), MaxTable>>27)
+		const valuesPerGiB = 1 << 27
+		return Errorf(ErrTooLarge, "%s needs %.1f GiB, and the limit is %d GiB", name, values/valuesPerGiB, MaxTable/valuesPerGiB)
 	}
 	return nil
 }
@@ -101,7 +107,8 @@ func Comparators(antennas, comparators int) error {
 	return nil
 }
 
-// Network requires a network, known by its antennas, that fits the channel.
+// Network requires a network with as many antennas as the channel, which has want of them. A nil
+// or zero network has none.
 func Network(antennas, want int) error {
 	switch antennas {
 	case 0:
@@ -112,7 +119,8 @@ func Network(antennas, want int) error {
 	return Shape("the network has %d antennas, want the channel's %d", antennas, want)
 }
 
-// Constellation requires a constellation, known by its bits.
+// Constellation requires a constellation from a constructor, given its bits a symbol. A nil or zero
+// constellation has none.
 func Constellation(bits int) error {
 	if bits == 0 {
 		return Unmade("the constellation")
@@ -128,7 +136,7 @@ func Positive(name string, v float64) error {
 	return nil
 }
 
-// SignalVar requires a power of symbols.
+// SignalVar requires a power of symbols: positive, and at most MaxMagnitude.
 func SignalVar(name string, v float64) error {
 	return First(Positive(name, v), Within(name, v, 0, MaxMagnitude))
 }
@@ -160,7 +168,8 @@ func FlipRate(name string, v float64) error {
 // Present requires a value that is neither nil nor a nil pointer or function.
 func Present(name string, v any) error {
 	r := reflect.ValueOf(v)
-	if v == nil || (r.Kind() == reflect.Pointer || r.Kind() == reflect.Func) && r.IsNil() {
+	canBeNil := r.Kind() == reflect.Pointer || r.Kind() == reflect.Func
+	if v == nil || (canBeNil && r.IsNil()) {
 		return Value("%s is nil", name)
 	}
 	return nil

@@ -24,15 +24,17 @@ func Length(name string, got, want int) error {
 }
 
 // Batch returns the number of vectors that lie end to end in the input, and
-// requires room for as many in the output.
+// requires room for as many in the output. Each of the two is given by its name,
+// its length and the length of one of its vectors.
 func Batch(outName string, outLen, outEach int, inName string, inLen, inEach int) (int, error) {
 	if inLen%inEach != 0 {
 		return 0, Shape("%s has length %d, want a multiple of %d", inName, inLen, inEach)
 	}
-	return inLen / inEach, Length(outName, outLen, inLen/inEach*outEach)
+	vectors := inLen / inEach
+	return vectors, Length(outName, outLen, vectors*outEach)
 }
 
-// Finite requires finite values.
+// Finite requires values whose size is at most MaxMagnitude.
 func Finite(name string, x []float64) error {
 	for i, v := range x {
 		if !finite(v) {
@@ -42,7 +44,7 @@ func Finite(name string, x []float64) error {
 	return nil
 }
 
-// FiniteComplex requires finite values.
+// FiniteComplex is Finite for the real and the imaginary parts.
 func FiniteComplex(name string, x []complex128) error {
 	for i, v := range x {
 		if !finiteComplex(v) {
@@ -52,7 +54,7 @@ func FiniteComplex(name string, x []complex128) error {
 	return nil
 }
 
-// Signs requires the outputs of 1-bit quantizers.
+// Signs requires each value to be -1 or +1, as the outputs of 1-bit quantizers are.
 func Signs(name string, z []float64) error {
 	for i, v := range z {
 		if v*v != 1 {
@@ -67,7 +69,8 @@ func Matrix(name string, a mat.Matrix, rows, cols int) error {
 	if err := Present(name, a); err != nil {
 		return err
 	}
-	if r, c := a.Dims(); r != rows || c != cols || r == 0 || c == 0 {
+	r, c := a.Dims()
+	if r != rows || c != cols || r == 0 || c == 0 {
 		return Shape("%s is %dx%d, want %dx%d", name, r, c, max(rows, 1), max(cols, 1))
 	}
 	for i := range rows {
@@ -116,7 +119,7 @@ func Bits(name string, bits []byte) error {
 	return nil
 }
 
-// LLRs requires numbers, which may be infinite.
+// LLRs requires log-likelihood ratios that are not NaN. They may be infinite.
 func LLRs(name string, llr []float64) error {
 	for i, v := range llr {
 		if math.IsNaN(v) {

@@ -9,11 +9,18 @@ import (
 // UTF16Order returns the byte order of text that starts with head, or nil if it is not UTF-16. Text
 // without a byte-order mark must start with a Latin character.
 func UTF16Order(head []byte) binary.ByteOrder {
+	if len(head) < 2 {
+		return nil
+	}
+	first, second := head[0], head[1]
 	switch {
-	case len(head) < 2:
-	case head[0] == 0xff && head[1] == 0xfe, head[0] != 0 && head[1] == 0:
+	case first == 0xff && second == 0xfe: // a byte-order mark
 		return binary.LittleEndian
-	case head[0] == 0xfe && head[1] == 0xff, head[0] == 0 && head[1] != 0:
+	case first == 0xfe && second == 0xff:
+		return binary.BigEndian
+	case first != 0 && second == 0: // a Latin character, whose high byte is zero
+		return binary.LittleEndian
+	case first == 0 && second != 0:
 		return binary.BigEndian
 	}
 	return nil
@@ -29,6 +36,7 @@ func PlainText(data []byte) []byte {
 		}
 		data = []byte(string(utf16.Decode(units)))
 	}
-	data = bytes.ReplaceAll(bytes.TrimLeft(data, "\ufeff"), []byte("\r\n"), []byte("\n"))
+	data = bytes.TrimLeft(data, "\ufeff")
+	data = bytes.ReplaceAll(data, []byte("\r\n"), []byte("\n"))
 	return bytes.ReplaceAll(data, []byte("\r"), []byte("\n"))
 }

@@ -1,9 +1,10 @@
 package check
 
-// MaxTones is the most in an OFDM symbol.
+// MaxTones is the most tones in an OFDM symbol.
 const MaxTones = 4096
 
-// Tones requires a size of OFDM symbol, and different tones of it. Nil stands for all.
+// Tones requires a supported number of tones, and a list of used tones that are in range and
+// distinct. A nil list stands for all the tones.
 func Tones(tones int, used []int) error {
 	if err := Count("Tones", tones, MaxTones); err != nil {
 		return err
@@ -21,12 +22,15 @@ func Tones(tones int, used []int) error {
 	return nil
 }
 
-// Response requires a frequency response of a size that can be held. Each extent is within its own limit.
+// Response requires a frequency response of at most 512 MiB. The caller must check each extent
+// against its own limit too, as the product could otherwise wrap round.
 func Response(tones, antennas, users int) error {
-	return Limit("tones · antennas · users", tones*antennas*users, 1<<25)
+	const maxEntries = 1 << 25
+	return Limit("tones · antennas · users", tones*antennas*users, maxEntries)
 }
 
-// Proper requires symbols with equal power in I and Q, by their number of bits.
+// Proper requires a constellation with equal power in I and Q, given its bits a symbol. Only
+// BPSK fails.
 func Proper(bits int) error {
 	if bits == 1 {
 		return Value("the constellation is BPSK, whose OFDM samples are not stationary; want QPSK or QAM")
