@@ -4,7 +4,6 @@ import (
 	"math/rand/v2"
 
 	"github.com/onebit-mimo/onebit/internal/check"
-	"github.com/onebit-mimo/onebit/internal/model/realform"
 )
 
 // Scene is a channel together with what governs its changes. The channel is
@@ -77,7 +76,7 @@ func (s Scene) Normalized() (Scene, error) {
 		return Scene{}, err
 	}
 	s.H = s.H.scaled(factor)
-	s.Scattering = (*Covariance)(realform.Mix(0, nil, factor*factor, s.Scattering.structure()))
+	s.Scattering = (*Covariance)(s.Scattering.structure().Scaled(factor * factor))
 	if s.Steady != nil {
 		s.Steady = s.Steady.scaled(factor)
 	}

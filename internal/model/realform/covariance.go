@@ -22,21 +22,27 @@ import (
 // one to the other.
 type Covariance struct {
 	antennas, users int
-	white           float64
+	white           float64 // the multiple of the identity
 	*parts
 }
 
 // parts lie behind a pointer, which keeps a Covariance comparable.
 type parts struct {
-	byUser        []float64 // nil for zeros
-	terms         []Term
-	userSum, root func() dense.Matrix
+	byUser []float64 // what each user's entries have on top of white; nil for zeros
+	terms  []Term
+
+	// These two are computed at first use.
+	userSum func() dense.Matrix // the result of sumUserBlocks
+	root    func() dense.Matrix // the result of computeRoot
 }
 
-// Term is Weight times a covariance, in one of three forms. C alone is over the
-// whole channel vector. With Users, the term is the covariance of H = g·Usersᵀ, and
-// C is that of the real form of g. With Antennas in place of C, the rows of H are
-// independent, and those are the covariances of their real forms.
+// Term is Weight times a covariance, in one of three forms:
+//
+//   - With C alone, C is the covariance of the whole channel vector.
+//   - With C and Users, the channel is H = g·Usersᵀ for one random column g, and C is
+//     the covariance of the real form of g.
+//   - With Antennas alone, the rows of H are independent, and Antennas[a] is the
+//     covariance of the real form of row a.
 type Term struct {
 	Weight   float64
 	C        dense.Matrix
@@ -46,21 +52,24 @@ type Term struct {
 
 // NewCovariance returns white·I plus the terms, which it keeps.
 func NewCovariance(antennas, users int, white float64, terms ...Term) *Covariance {
-	m := &Covariance{antennas, users, white, &parts{terms: terms}}
+	m := &Covariance{antennas: antennas, users: users, white: white, parts: &parts{terms: terms}}
 	m.userSum = sync.OnceValue(m.sumUserBlocks)
-	m.root = sync.OnceValue(func() dense.Matrix {
-		if _, ok := m.White(); !ok {
-			return dense.Root(m)
-		}
-		root := dense.New(m.Dims())
-		root.AddDiagonal(math.Sqrt(white))
-		return root
-	})
+	m.root = sync.OnceValue(m.computeRoot)
 	return m
 }
 
-// ByUser returns the covariance of independent entries, with a variance for each
-// user's. It keeps the variances.
+func (m *Covariance) computeRoot() dense.Matrix {
+	white, ok := m.White()
+	if !ok {
+		return dense.Root(m)
+	}
+	root := dense.New(m.Dims())
+	root.AddDiagonal(math.Sqrt(white))
+	return root
+}
+
+// ByUser returns the covariance of independent entries, in which each real part and each
+// imaginary part of user u has variances[u]. It keeps the slice.
 func ByUser(antennas int, variances []float64) *Covariance {
 	if slices.Min(variances) == slices.Max(variances) {
 		return NewCovariance(antennas, len(variances), variances[0])
@@ -72,63 +81,77 @@ func ByUser(antennas int, variances []float64) *Covariance {
 
 // Mix returns wa·a + wb·b. A nil a is zero.
 func Mix(wa float64, a *Covariance, wb float64, b *Covariance) *Covariance {
-	white, byUser, terms := 0.0, []float64(nil), []Term(nil)
-	add := func(w float64, m *Covariance) {
-		white += w * m.white
-		if m.byUser != nil {
-			if byUser == nil {
-				byUser = make([]float64, m.users)
-			}
-			floats.AddScaled(byUser, w, m.byUser)
-		}
-		for _, t := range m.terms {
-			terms = append(terms, Term{w * t.Weight, t.C, t.Users, t.Antennas})
-		}
-	}
+	mix := NewCovariance(b.antennas, b.users, 0)
 	if a != nil {
-		add(wa, a)
+		mix.add(wa, a)
 	}
-	add(wb, b)
-	mix := NewCovariance(b.antennas, b.users, white, terms...)
-	mix.byUser = byUser
+	mix.add(wb, b)
 	return mix
+}
+
+// Scaled returns weight·m.
+func (m *Covariance) Scaled(weight float64) *Covariance { return Mix(0, nil, weight, m) }
+
+// add adds weight·other to a covariance that is not yet in use.
+func (m *Covariance) add(weight float64, other *Covariance) {
+	m.white += weight * other.white
+	if other.byUser != nil {
+		if m.byUser == nil {
+			m.byUser = make([]float64, m.users)
+		}
+		floats.AddScaled(m.byUser, weight, other.byUser)
+	}
+	for _, t := range other.terms {
+		t.Weight *= weight
+		m.terms = append(m.terms, t)
+	}
 }
 
 // ScaleUsers returns the covariance of H with each user's column times its factor.
 func (m *Covariance) ScaleUsers(factors []float64) *Covariance {
 	variances := make([]float64, m.users)
 	for u, f := range factors {
-		if variances[u] = f * f * m.white; m.byUser != nil {
+		variances[u] = f * f * m.white
+		if m.byUser != nil {
 			variances[u] += f * f * m.byUser[u]
 		}
 	}
-	// scaled takes a matrix in which so many elements in a row belong to one user.
-	scaled := func(c dense.Matrix, run int) dense.Matrix {
-		c = c.T()
-		for i := range c.Rows {
-			for j := range c.Cols {
-				c.Row(i)[j] *= factors[i/run%m.users] * factors[j/run%m.users]
-			}
-		}
-		return c
-	}
-	var terms []Term
+	scaled := ByUser(m.antennas, variances)
 	for _, t := range m.terms {
-		switch t.Users, t.Antennas = slices.Clone(t.Users), slices.Clone(t.Antennas); {
-		case t.Users != nil:
-			for u, f := range factors {
-				t.Users[u] *= complex(f, 0)
-			}
-		case t.Antennas != nil:
-			for a, c := range t.Antennas {
-				t.Antennas[a] = scaled(c, 1)
-			}
-		default:
-			t.C = scaled(t.C, m.antennas)
-		}
-		terms = append(terms, t)
+		scaled.terms = append(scaled.terms, t.scaleUsers(factors, m.antennas))
 	}
-	return Mix(1, ByUser(m.antennas, variances), 1, NewCovariance(m.antennas, m.users, 0, terms...))
+	return scaled
+}
+
+// scaleUsers is ScaleUsers for one term. It copies whatever it changes.
+func (t Term) scaleUsers(factors []float64, antennas int) Term {
+	switch {
+	case t.Users != nil:
+		t.Users = slices.Clone(t.Users)
+		for u, f := range factors {
+			t.Users[u] *= complex(f, 0)
+		}
+	case t.Antennas != nil:
+		t.Antennas = slices.Clone(t.Antennas)
+		for a, c := range t.Antennas {
+			t.Antennas[a] = scaleDense(c, factors, 1)
+		}
+	default:
+		t.C = scaleDense(t.C, factors, antennas)
+	}
+	return t
+}
+
+// scaleDense is ScaleUsers for the dense covariance c of a channel with the given antennas.
+func scaleDense(c dense.Matrix, factors []float64, antennas int) dense.Matrix {
+	factor := func(i int) float64 { return factors[i/antennas%len(factors)] }
+	scaled := c.T() // a copy, as c is symmetric
+	for i := range scaled.Rows {
+		for j := range scaled.Cols {
+			scaled.Row(i)[j] *= factor(i) * factor(j)
+		}
+	}
+	return scaled
 }
 
 // Size returns the shape of H.
@@ -167,15 +190,16 @@ func (m *Covariance) Root() (dense.Matrix, error) {
 func (m *Covariance) Trace() float64 {
 	sum := m.white*float64(m.SymmetricDim()) + floats.Sum(m.byUser)*float64(2*m.antennas)
 	for _, t := range m.terms {
-		weight := t.Weight
-		if t.Users != nil {
-			weight *= real(cmplxs.Dot(t.Users, t.Users))
-		}
-		for _, c := range t.Antennas {
-			sum += weight * c.View().Trace()
-		}
-		if t.Antennas == nil {
-			sum += weight * t.C.View().Trace()
+		switch {
+		case t.Users != nil:
+			power := real(cmplxs.Dot(t.Users, t.Users))
+			sum += t.Weight * power * t.C.View().Trace()
+		case t.Antennas != nil:
+			for _, c := range t.Antennas {
+				sum += t.Weight * c.View().Trace()
+			}
+		default:
+			sum += t.Weight * t.C.View().Trace()
 		}
 	}
 	return max(sum, 0)
@@ -201,18 +225,23 @@ func (m *Covariance) At(i, j int) float64 {
 	sampleJ, userJ := m.split(j)
 	sum := 0.0
 	if i == j {
-		if sum = m.white; m.byUser != nil {
+		sum = m.white
+		if m.byUser != nil {
 			sum += m.byUser[userI]
 		}
 	}
 	for _, t := range m.terms {
 		switch {
 		case t.Users != nil:
-			sum += t.Weight * turnsOf(t.Users[userI], t.Users[userJ]).at(t.C, sampleI, sampleJ)
-		case t.Antennas == nil:
+			gains := momentsOf(t.Users[userI], t.Users[userJ])
+			sum += t.Weight * gains.at(t.C, sampleI, sampleJ)
+		case t.Antennas != nil:
+			antenna := sampleI % m.antennas
+			if antenna == sampleJ%m.antennas {
+				sum += t.Weight * t.Antennas[antenna].At(i/m.antennas, j/m.antennas)
+			}
+		default:
 			sum += t.Weight * t.C.At(i, j)
-		case sampleI%m.antennas == sampleJ%m.antennas:
-			sum += t.Weight * t.Antennas[sampleI%m.antennas].At(i/m.antennas, j/m.antennas)
 		}
 	}
 	return sum

@@ -6,32 +6,55 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
 
-// turns stands for the sum rr·C + ri·CJᵀ + ir·JC + ii·JCJᵀ, where J is the real
-// form of multiplying by j.
-type turns struct{ rr, ri, ir, ii float64 }
+// moments holds the products of the parts of two complex gains a and b, or their means: rr is
+// Re a·Re b, ri is Re a·Im b, and so on. If the real form of a vector g has the covariance C, the
+// real forms of a·g and b·g have the cross-covariance
+//
+//	rr·C + ri·CJᵀ + ir·JC + ii·JCJᵀ
+//
+// where J is the real form of multiplying by j.
+type moments struct{ rr, ri, ir, ii float64 }
 
-// turnsOf gives the cross-covariance of a·g and b·g.
-func turnsOf(a, b complex128) turns {
-	return turns{real(a) * real(b), real(a) * imag(b), imag(a) * real(b), imag(a) * imag(b)}
-}
-
-func (t turns) at(c dense.Matrix, i, j int) float64 {
-	// Row i of J has one entry.
-	partner := func(i int) (int, float64) {
-		if half := c.Rows / 2; i >= half {
-			return i - half, 1
-		}
-		return i + c.Rows/2, -1
+func momentsOf(a, b complex128) moments {
+	return moments{
+		rr: real(a) * real(b),
+		ri: real(a) * imag(b),
+		ir: imag(a) * real(b),
+		ii: imag(a) * imag(b),
 	}
-	pi, si := partner(i)
-	pj, sj := partner(j)
-	return t.rr*c.At(i, j) + t.ri*sj*c.At(i, pj) + t.ir*si*c.At(pi, j) + t.ii*si*sj*c.At(pi, pj)
 }
 
-func (t turns) addTo(dst dense.Matrix, weight float64, c dense.Matrix) {
+func (p *moments) add(other moments) {
+	p.rr += other.rr
+	p.ri += other.ri
+	p.ir += other.ir
+	p.ii += other.ii
+}
+
+// at returns element (i, j) of the cross-covariance.
+func (p moments) at(c dense.Matrix, i, j int) float64 {
+	otherI, signI := entryOfJ(i, c.Rows)
+	otherJ, signJ := entryOfJ(j, c.Rows)
+	return p.rr*c.At(i, j) +
+		p.ri*signJ*c.At(i, otherJ) +
+		p.ir*signI*c.At(otherI, j) +
+		p.ii*signI*signJ*c.At(otherI, otherJ)
+}
+
+// entryOfJ returns the one entry in a row of J = [0 -I; I 0], which has the given order.
+func entryOfJ(row, order int) (col int, sign float64) {
+	half := order / 2
+	if row >= half {
+		return row - half, 1
+	}
+	return row + half, -1
+}
+
+// addTo adds weight times the cross-covariance to dst.
+func (p moments) addTo(dst dense.Matrix, weight float64, c dense.Matrix) {
 	for i := range dst.Rows {
 		for j := range dst.Row(i) {
-			dst.Row(i)[j] += weight * t.at(c, i, j)
+			dst.Row(i)[j] += weight * p.at(c, i, j)
 		}
 	}
 }
@@ -43,10 +66,9 @@ func (m *Covariance) sumUserBlocks() dense.Matrix {
 	for _, t := range m.terms {
 		switch {
 		case t.Users != nil:
-			var all turns
-			for _, a := range t.Users {
-				one := turnsOf(a, a)
-				all = turns{all.rr + one.rr, all.ri + one.ri, all.ir + one.ir, all.ii + one.ii}
+			var all moments
+			for _, gain := range t.Users {
+				all.add(momentsOf(gain, gain))
 			}
 			all.addTo(sum, t.Weight, t.C)
 		case t.Antennas != nil:
@@ -58,6 +80,7 @@ func (m *Covariance) sumUserBlocks() dense.Matrix {
 	return sum
 }
 
+// addDenseBlocks adds each user's block of a term that has C alone.
 func (m *Covariance) addDenseBlocks(sum dense.Matrix, t Term) {
 	for u := range m.users {
 		for i := range sum.Rows {
@@ -69,6 +92,8 @@ func (m *Covariance) addDenseBlocks(sum dense.Matrix, t Term) {
 	}
 }
 
+// addAntennaBlocks adds each user's block of a term that has Antennas. Only the real and the
+// imaginary sample of one antenna are correlated there.
 func (m *Covariance) addAntennaBlocks(sum dense.Matrix, t Term) {
 	for a, c := range t.Antennas {
 		for u := range m.users {
@@ -85,6 +110,7 @@ func (m *Covariance) addAntennaBlocks(sum dense.Matrix, t Term) {
 // independent symbols with those variances in I and Q: equations (51) and (55).
 func (m *Covariance) Gamma(varI, varQ float64) dense.Matrix {
 	gamma := dense.New(2*m.antennas, 2*m.antennas)
-	turns{rr: varI, ii: varQ}.addTo(gamma, 1, m.userSum())
+	symbol := moments{rr: varI, ii: varQ}
+	symbol.addTo(gamma, 1, m.userSum())
 	return gamma
 }

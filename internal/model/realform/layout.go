@@ -8,13 +8,15 @@ import (
 
 // Index returns the place in the channel vector of one sample of one user.
 func Index(antennas, users, sample, user int) int {
-	return (sample/antennas*users+user)*antennas + sample%antennas
+	part, antenna := sample/antennas, sample%antennas // Part 0 is real, and part 1 imaginary.
+	return (part*users+user)*antennas + antenna
 }
 
 // split is the inverse of Index.
 func (m *Covariance) split(i int) (sample, user int) {
-	column := i / m.antennas
-	return column/m.users*m.antennas + i%m.antennas, column % m.users
+	column, antenna := i/m.antennas, i%m.antennas
+	part := column / m.users
+	return part*m.antennas + antenna, column % m.users
 }
 
 // Unvec returns the matrix of a channel vector.
@@ -22,7 +24,9 @@ func Unvec(antennas, users int, vector []float64) *mat.CDense {
 	h := mat.NewCDense(antennas, users, nil)
 	for a := range antennas {
 		for u := range users {
-			h.Set(a, u, complex(vector[Index(antennas, users, a, u)], vector[Index(antennas, users, antennas+a, u)]))
+			re := vector[Index(antennas, users, a, u)]
+			im := vector[Index(antennas, users, antennas+a, u)]
+			h.Set(a, u, complex(re, im))
 		}
 	}
 	return h

@@ -6,11 +6,14 @@ import (
 	"github.com/onebit-mimo/onebit/internal/check"
 )
 
-// CheckPilots validates the arguments of a receiver that has this prior, which may be nil. It returns a copy of
-// the pilots, which are slots × users.
+// CheckPilots checks the pilots and the noise variance of a receiver whose prior is m, and refuses
+// a nil or zero m. It returns a copy of the pilots, which are slots × users.
 func (m *Covariance) CheckPilots(pilots mat.CMatrix, noiseVar float64) (*mat.CDense, error) {
 	copied, err := check.Complex("pilots", pilots, "slots", check.MaxSlots, "users", check.MaxUsers)
-	if err = check.First(err, check.Positive("NoiseVar", noiseVar)); err != nil {
+	if err != nil {
+		return nil, err
+	}
+	if err := check.Positive("NoiseVar", noiseVar); err != nil {
 		return nil, err
 	}
 	antennas, users := check.OrZero(m).Size()

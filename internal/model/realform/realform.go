@@ -11,12 +11,14 @@ import (
 // Vectors sets dst to the real forms of vectors of the given length, laid end
 // to end.
 func Vectors(dst []float64, y []complex128, length int) {
-	for ; len(y) > 0; dst, y = dst[2*length:], y[length:] {
+	for len(y) > 0 {
 		Split(dst, dst[length:], y[:length])
+		dst = dst[2*length:]
+		y = y[length:]
 	}
 }
 
-// block is what one complex entry becomes: equation (2).
+// block returns the four entries of the real form that one complex entry becomes: equation (2).
 func block(v complex128) (topLeft, topRight, bottomLeft, bottomRight float64) {
 	return real(v), -imag(v), imag(v), real(v)
 }
@@ -28,7 +30,9 @@ type Matrix struct {
 }
 
 // New returns the view of a complex matrix that is stored by rows.
-func New(rows, cols int, data []complex128) *Matrix { return &Matrix{rows, cols, data} }
+func New(rows, cols int, data []complex128) *Matrix {
+	return &Matrix{rows: rows, cols: cols, data: data}
+}
 
 // Dims implements mat.Matrix.
 func (m *Matrix) Dims() (rows, cols int) { return 2 * m.rows, 2 * m.cols }
@@ -38,8 +42,10 @@ func (m *Matrix) T() mat.Matrix { return mat.Transpose{Matrix: m} }
 
 // At implements mat.Matrix.
 func (m *Matrix) At(i, j int) float64 {
-	a, b, c, d := block(m.data[i%m.rows*m.cols+j%m.cols])
-	return [2][2]float64{{a, b}, {c, d}}[i/m.rows][j/m.cols]
+	row, col := i%m.rows, j%m.cols
+	topLeft, topRight, bottomLeft, bottomRight := block(m.data[row*m.cols+col])
+	quadrants := [2][2]float64{{topLeft, topRight}, {bottomLeft, bottomRight}}
+	return quadrants[i/m.rows][j/m.cols]
 }
 
 // ScaleTo sets dst to scale times the real form of h, or times its left half if
@@ -49,16 +55,16 @@ func ScaleTo(dst dense.Matrix, scale float64, h *mat.CDense) {
 	for i := range raw.Rows {
 		top, bottom := dst.Row(i), dst.Row(raw.Rows+i)
 		for j, v := range raw.Data[i*raw.Stride:][:raw.Cols] {
-			a, b, c, d := block(complex(scale*real(v), scale*imag(v)))
-			top[j], bottom[j] = a, c
+			topLeft, topRight, bottomLeft, bottomRight := block(complex(scale*real(v), scale*imag(v)))
+			top[j], bottom[j] = topLeft, bottomLeft
 			if len(top) > raw.Cols {
-				top[raw.Cols+j], bottom[raw.Cols+j] = b, d
+				top[raw.Cols+j], bottom[raw.Cols+j] = topRight, bottomRight
 			}
 		}
 	}
 }
 
-// Split sets the real and the imaginary parts of x.
+// Split sets re and im to the real and the imaginary parts of x.
 func Split(re, im []float64, x []complex128) {
 	for i, v := range x {
 		re[i], im[i] = real(v), imag(v)
