@@ -9,8 +9,8 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
 
-// accept validates the arguments of an estimate, but for the values in z.
-func (t *training) accept(z []float64, signalVar float64) error {
+// checkArguments checks the arguments of an estimate, except for the values in z.
+func (t *training) checkArguments(z []float64, signalVar float64) error {
 	if t == nil {
 		return check.Unmade("the estimator")
 	}
@@ -22,49 +22,63 @@ func (t *training) outputsOf(b block, z []float64) []float64 {
 	return z[b.first:][:t.systems[b.system].outputs()]
 }
 
-func (t *training) vector() []float64 { return make([]float64, 2*t.antennas*t.users) }
+// newChannelVector returns the vector [Re vec H; Im vec H] of a channel of zeros.
+func (t *training) newChannelVector() []float64 { return make([]float64, 2*t.antennas*t.users) }
 
-// addSources adds what a block's sources contribute to the channel vector h.
+// index returns the place in the channel vector of a user's gain on a real sample.
+func (t *training) index(sample, user int) int {
+	return realform.Index(t.antennas, t.users, sample, user)
+}
+
+// addSources adds what a block's sources w contribute to the channel vector h, which starts as zeros.
 func (t *training) addSources(h []float64, b block, w []float64) {
-	if b.users == nil {
-		t.root.MulVec(h, w) // the only block
+	if !t.decoupled {
+		t.root.MulVec(h, w) // There is no other block to add to.
 		return
 	}
-	for u, weight := range b.users {
-		re, im := h[realform.Index(t.antennas, t.users, 0, u):], h[realform.Index(t.antennas, t.users, t.antennas, u):]
-		for a := range t.antennas {
-			v := weight * complex(w[a], w[t.antennas+a])
-			re[a] += real(v)
-			im[a] += imag(v)
+	for user, weight := range b.weights {
+		re := h[t.index(0, user):]
+		im := h[t.index(t.antennas, user):]
+		for antenna := range t.antennas {
+			entry := weight * complex(w[antenna], w[t.antennas+antenna])
+			re[antenna] += real(entry)
+			im[antenna] += imag(entry)
 		}
 	}
 }
 
-// uncertainty returns the channel's error covariance. The function gives, for
-// the i-th block, the identity less the error covariance of its sources.
-func (t *training) uncertainty(explained func(i int) dense.Matrix) *channel.Covariance {
+// uncertainty returns the channel's error covariance, given the covariance that is explained of
+// each block's sources. It is the prior less what the outputs explain, as in equation (27).
+func (t *training) uncertainty(explained func(block int) dense.Matrix) *channel.Covariance {
 	var terms []realform.Term
-	for i, b := range t.blocks {
-		if b.users != nil {
-			terms = append(terms, realform.Term{Weight: -1, C: explained(i), Users: b.users})
-			continue
+	if t.decoupled {
+		for i, b := range t.blocks {
+			terms = append(terms, realform.Term{Weight: -1, C: explained(i), Users: b.weights})
 		}
-		left, c := dense.New(t.root.Rows, t.root.Cols), dense.New(t.root.Rows, t.root.Rows)
-		left.Copy(t.root)
-		left.AddMul(-1, t.root, explained(i))
-		c.Mul(left, t.root.T())
-		c.Mirror()
-		terms = append(terms, realform.Term{Weight: 1, C: c})
+	} else {
+		terms = append(terms, realform.Term{Weight: 1, C: t.unexplained(explained(0))})
 	}
 	return (*channel.Covariance)(realform.NewCovariance(t.antennas, t.users, t.white, terms...))
 }
 
+// unexplained returns root·(I - explained)·rootᵀ, the error covariance where one block has all slots.
+func (t *training) unexplained(explained dense.Matrix) dense.Matrix {
+	left := dense.New(t.root.Rows, t.root.Cols)
+	left.Copy(t.root)
+	left.AddMul(-1, t.root, explained)
+	covariance := dense.New(t.root.Rows, t.root.Rows)
+	covariance.Mul(left, t.root.T())
+	covariance.Mirror()
+	return covariance
+}
+
+// link returns the estimate whose channel vector is h.
 func (t *training) link(h []float64, signalVar float64, uncertainty *channel.Covariance) (channel.Link, error) {
-	m, err := channel.New(realform.Unvec(t.antennas, t.users, h))
+	matrix, err := channel.New(realform.Unvec(t.antennas, t.users, h))
 	if err != nil {
 		return channel.Link{}, err
 	}
-	return channel.Link{H: m, SignalVar: signalVar, NoiseVar: t.noiseVar, Uncertainty: uncertainty}, nil
+	return channel.Link{H: matrix, SignalVar: signalVar, NoiseVar: t.noiseVar, Uncertainty: uncertainty}, nil
 }
 
 // trace returns the MSE that goes with an error covariance.

@@ -15,7 +15,8 @@ import (
 //	C = B_eff(Φ̃RΦ̃ᵀ + σn²/2·I)B_effᵀ
 //
 // where R is the prior. [NewLMMSE] rests on these statistics, without forming
-// them. Their limits are those of slots that do not decouple.
+// them. Decompose takes all slots together, so it has the size limits that the
+// package comment gives for slots that do not decouple.
 func Decompose(net *comparator.Network, pilots mat.CMatrix, prior *channel.Covariance, noiseVar float64) (*bussgang.Decomposition, error) {
 	p, err := newPhase(sameNetwork(net), pilots, prior, noiseVar)
 	if err != nil {
@@ -25,7 +26,8 @@ func Decompose(net *comparator.Network, pilots mat.CMatrix, prior *channel.Covar
 	if err != nil {
 		return nil, err
 	}
-	inputs, err := t.systems[0].model.Inputs(t.systems[0].front)
+	allSlots := t.systems[0]
+	inputs, err := allSlots.model.Inputs(allSlots.front)
 	if err != nil {
 		return nil, err
 	}
@@ -33,5 +35,6 @@ func Decompose(net *comparator.Network, pilots mat.CMatrix, prior *channel.Covar
 	if err != nil {
 		return nil, err
 	}
-	return perfect.Impaired(net.Impairment().InputVar, net.Impairment().FlipRate)
+	impairment := net.Impairment()
+	return perfect.Impaired(impairment.InputVar, impairment.FlipRate)
 }

@@ -9,9 +9,14 @@
 // outputs laid end to end, slot by slot, as QuantizeBatch writes them. The
 // channel is zero-mean Gaussian with a known prior covariance.
 //
-// Start with [DFT] pilots and [NewLMMSE], the paper's estimator. [NewEP] comes
-// close to the conditional mean, and [NewTracker] follows a channel over time.
-// [NewLeastSquares], [NewUnquantized] and [NewMultiBit] are references.
+// Start with [DFT] pilots and [NewLMMSE], the paper's estimator, which is the linear
+// one with the least mean squared error (MSE). The others go beyond the paper, or
+// serve as references:
+//
+//   - [NewEP] comes close to the conditional mean, by expectation propagation.
+//   - [NewTracker] follows a channel over time.
+//   - [NewOFDMEP] and [NewOFDMLinear] estimate a wideband channel.
+//   - [NewLeastSquares], [NewUnquantized] and [NewMultiBit] are references.
 //
 // An estimate is a [channel.Link] whose Uncertainty is the error covariance, so
 // a detector or design that is given it is robust. Every estimator allows for the
@@ -20,10 +25,10 @@
 //
 // # Cost
 //
-// If the prior is a multiple of I and the slots' pilots are orthogonal, which
-// takes τ ≤ Nt, the slots decouple and alike slots share one system over 2Nr+α
-// outputs. The estimators see this from their arguments. Otherwise they solve one
-// system over all τ(2Nr+α) outputs, at most 10000, and 2NrNt may not pass 4096.
-//
-// For a wideband channel, use [NewOFDMEP] or [NewOFDMLinear].
+// With Nr antennas, Nt users and α comparators, a slot has 2Nr+α outputs. The slots
+// decouple if the prior is a multiple of I and the rows of Φ are orthogonal, which
+// takes τ ≤ Nt. Each slot is then estimated by itself, and slots with the same power
+// and network share one system of equations. The estimators see this from their
+// arguments. Otherwise they solve one system over all τ(2Nr+α) outputs, at most
+// 10000, and 2NrNt may not pass 4096.
 package estimate

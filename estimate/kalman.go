@@ -24,43 +24,59 @@ import (
 // and s decays by Λ = diag(ρ, …, ρ³, …) a block. All of this is stationary, so the
 // filter carries the covariance P of its estimate ŝ, not that of its error.
 type kalman struct {
-	sources    int
-	decay      []float64    // of each element of the state, over one block
-	observe    dense.Matrix // outputs × state
-	cross      dense.Matrix // Cov(z, state)
-	covariance dense.Matrix // Cov(z)
-	known      dense.Matrix // the covariance of the state's estimate
+	sources     int
+	decay       []float64    // the diagonal of Λ
+	observation dense.Matrix // O, which is outputs × state
+	cross       dense.Matrix // Cov(z, s)
+	outputCov   dense.Matrix // Cov(z)
+	estimateCov dense.Matrix // P
 
 	// These hold from advance until its scratch is released.
-	factor dense.Cholesky // of the innovation's covariance
-	gain   dense.Matrix   // Cov(whitened innovation, state)
+	factor dense.Cholesky // U, the factor of the innovation's covariance
+	gain   dense.Matrix   // G, the covariance of the whitened innovation with the state
 }
+
+// leastCorrelation is the |ρ| up to which no distortion is taken to last. There ρ³ is 1e-6 or
+// less, and D(r)/ρ³ would tend to 0/0.
+const leastCorrelation = 0.01
 
 func newKalman(sys system, rho float64) *kalman {
 	outputs := sys.observe(nil)
-	m, sources := sys.outputs(), sys.model.Streams
+	m := sys.outputs()
+	sources := sys.model.Streams
+	state := sources + m
+	rhoCubed := rho * rho * rho
 	k := &kalman{
-		sources: sources,
-		decay:   append(slices.Repeat([]float64{rho}, sources), slices.Repeat([]float64{rho * rho * rho}, m)...),
-		observe: dense.New(m, sources+m), cross: dense.New(m, sources+m),
-		covariance: dense.New(m, m), known: dense.New(sources+m, sources+m),
+		sources:     sources,
+		decay:       slices.Concat(slices.Repeat([]float64{rho}, sources), slices.Repeat([]float64{rhoCubed}, m)),
+		observation: dense.New(m, state),
+		cross:       dense.New(m, state),
+		outputCov:   dense.New(m, m),
+		estimateCov: dense.New(state, state),
 	}
-	outputs.Covariance(k.covariance)
-	k.observe.CopyT(outputs.Cross)
-	k.observe.Scale(signs.Gain)
-	k.cross.Copy(k.observe)
-	k.observe.Slice(0, sources, m, m).AddDiagonal(1)
-	if math.Abs(rho) > 0.01 { // below which ρ³ is nothing, and the division unsafe
-		lagged := dense.New(m, m) // the inputs' correlation at a lag of one block
-		lagged.AddMulT(rho, outputs.Loading, outputs.Loading)
+	outputs.Covariance(k.outputCov)
+
+	// O and Cov(z, s) both start with L. They end with I and with Q.
+	k.observation.CopyT(outputs.Cross)
+	k.observation.Scale(signs.Gain)
+	k.cross.Copy(k.observation)
+	k.observation.Slice(0, sources, m, m).AddDiagonal(1)
+	if math.Abs(rho) > leastCorrelation {
 		lasting := k.cross.Slice(0, sources, m, m)
-		for i := range m {
-			signs.Distortion(lasting.Row(i), lagged.Row(i))
-			outputs.Flip(lasting.Row(i), i, 0)
-		}
-		lasting.Scale(1 / (rho * rho * rho))
+		laggedDistortion(lasting, outputs, rho)
+		lasting.Scale(1 / rhoCubed)
 	}
 	return k
+}
+
+// laggedDistortion sets dst to D(r), the covariance of the distortion at a lag of one block.
+func laggedDistortion(dst dense.Matrix, outputs *signs.Outputs, rho float64) {
+	correlation := dense.New(dst.Rows, dst.Cols) // r
+	correlation.AddMulT(rho, outputs.Loading, outputs.Loading)
+	for i := range dst.Rows {
+		signs.Distortion(dst.Row(i), correlation.Row(i))
+		outputs.Flip(dst.Row(i), i, 0)
+	}
 }
 
 // advance moves the covariances on by one block, and returns the covariance of
@@ -74,34 +90,37 @@ func newKalman(sys system, rho float64) *kalman {
 // With the gain G = U⁻ᵀ·Cov(e, s), the new estimate is Λŝ + GᵀU⁻ᵀe. Its two terms
 // are uncorrelated, and U⁻ᵀe is white, so P = P⁻ + GᵀG.
 func (k *kalman) advance(s *dense.Scratch) dense.Matrix {
-	m, n := k.observe.Rows, k.observe.Cols
-	for i, decay := range k.decay {
-		floats.Mul(k.known.Row(i), k.decay)
-		floats.Scale(decay, k.known.Row(i))
+	outputs, state := k.observation.Rows, k.observation.Cols
+	for i, decay := range k.decay { // P becomes P⁻.
+		floats.Mul(k.estimateCov.Row(i), k.decay)
+		floats.Scale(decay, k.estimateCov.Row(i))
 	}
-	foreseen := s.Matrix(m, n)
-	foreseen.Mul(k.observe, k.known)
-	system, innovation, gain := s.System(m, n)
+	predictedCross := s.Matrix(outputs, state) // OP⁻
+	predictedCross.Mul(k.observation, k.estimateCov)
+
+	system, innovationCov, innovationCross := s.System(outputs, state)
 	system.Clear()
-	innovation.Copy(k.covariance)
-	innovation.AddMul(-1, foreseen, k.observe.T())
-	for i := range m {
-		floats.SubTo(gain.Row(i), k.cross.Row(i), foreseen.Row(i))
+	innovationCov.Copy(k.outputCov)
+	innovationCov.AddMul(-1, predictedCross, k.observation.T())
+	for i := range outputs {
+		floats.SubTo(innovationCross.Row(i), k.cross.Row(i), predictedCross.Row(i))
 	}
-	k.factor, k.gain = s.Factor(system, signs.Redundant), gain
-	k.known.AddMulT(1, gain, gain)
-	return k.known.Slice(0, 0, k.sources, k.sources).T()
+	k.factor = s.Factor(system, signs.Redundant)
+	k.gain = innovationCross // Factor has multiplied it by U⁻ᵀ.
+
+	k.estimateCov.AddMulT(1, k.gain, k.gain)
+	return k.estimateCov.Slice(0, 0, k.sources, k.sources).T() // T makes a copy.
 }
 
-// correct moves a state on by one block, given its outputs, and returns the
-// sources. It is the estimate that advance derives.
+// correct turns a state's estimate ŝ into Λŝ + GᵀU⁻ᵀe, given the outputs z of the block for
+// which advance was last called. It returns the estimate of the sources.
 func (k *kalman) correct(s *dense.Scratch, state dense.Matrix, z []float64) []float64 {
 	for i, decay := range k.decay {
 		state.Row(i)[0] *= decay
 	}
 	innovation := s.Matrix(len(z), 1)
 	innovation.View().SetCol(0, z)
-	innovation.AddMul(-1, k.observe, state)
+	innovation.AddMul(-1, k.observation, state)
 	k.factor.SolveT(innovation)
 	state.AddMulT(1, k.gain, innovation)
 	return mat.Col(nil, 0, state.View())[:k.sources]

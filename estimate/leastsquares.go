@@ -24,23 +24,28 @@ type LeastSquares struct{ linear linear }
 
 // NewLeastSquares returns the estimator for pilots that pass through net.
 func NewLeastSquares(net *comparator.Network, pilots mat.CMatrix, prior *channel.Covariance, noiseVar float64) (*LeastSquares, error) {
-	e, err := newLinear(sameNetwork(net), pilots, prior, noiseVar, byLeastSquares)
+	e, err := newLinear(sameNetwork(net), pilots, prior, noiseVar, leastSquaresFilter)
 	if err != nil {
 		return nil, err
 	}
-	return &LeastSquares{e}, nil
+	return &LeastSquares{linear: e}, nil
 }
 
-func byLeastSquares(s *dense.Scratch, sys system) (filter, explained dense.Matrix, err error) {
+// leastSquaresFilter is the filterRule of LeastSquares. The estimate ŵ has the error covariance
+// I - Cov(ŵ, w) - Cov(w, ŵ) + Cov(ŵ). Here Cov(ŵ, w) is a projection, which is symmetric, so the
+// filter explains 2·Cov(ŵ, w) - Cov(ŵ).
+func leastSquaresFilter(s *dense.Scratch, sys system) (filter, explained dense.Matrix, err error) {
 	outputs := sys.observe(s)
-	if filter, err = outputs.ZeroForcing(sys.model.Streams); err != nil {
-		return filter, explained, err
+	filter, err = outputs.ZeroForcing(sys.model.Streams)
+	if err != nil {
+		return dense.Matrix{}, dense.Matrix{}, err
 	}
-	explained = outputs.Response(filter) // a projection, and so symmetric
+	explained = outputs.Response(filter)
 	explained.Scale(2)
 	floats.Sub(explained.Data, outputs.Power(s, filter).Data)
-	if !(math.Abs(floats.Sum(explained.Data)) < math.MaxFloat64/check.MaxOrder) {
-		return filter, explained, check.Value("the pilots are so far under NoiseVar and InputVar that the least-squares error overflows")
+	total := math.Abs(floats.Sum(explained.Data))
+	if math.IsNaN(total) || total >= math.MaxFloat64/check.MaxOrder {
+		return dense.Matrix{}, dense.Matrix{}, check.Value("the pilots are so far under NoiseVar and InputVar that the least-squares error overflows")
 	}
 	return filter, explained, nil
 }
@@ -50,13 +55,13 @@ func (e *LeastSquares) Estimate(z []float64, signalVar float64) (channel.Link, e
 	return check.OrZero(e).linear.estimate(z, signalVar)
 }
 
-// Filter is as [LMMSE.Filter].
+// Filter returns the matrix W of ĥ = Wz, laid out as in [LMMSE.Filter].
 func (e *LeastSquares) Filter() (*mat.Dense, error) { return check.OrZero(e).linear.filter() }
 
-// ErrorCovariance is as [LMMSE.ErrorCovariance].
+// ErrorCovariance returns the covariance of h - ĥ.
 func (e *LeastSquares) ErrorCovariance() *channel.Covariance {
 	return check.OrZero(e).linear.uncertainty
 }
 
-// MSE is as [LMMSE.MSE].
+// MSE returns E‖H - Ĥ‖², summed over all NrNt entries.
 func (e *LeastSquares) MSE() float64 { return trace(e.ErrorCovariance()) }

@@ -16,14 +16,19 @@ import (
 // With τ ≥ Nt these are the first Nt columns of the τ-point DFT, and
 // ΦᴴΦ = τσx²·I. With fewer slots, users τ apart share a pilot.
 func DFT(slots, users int, signalVar float64) (*mat.CDense, error) {
-	err := check.First(check.Count("slots", slots, check.MaxSlots), check.Count("users", users, check.MaxUsers), check.Positive("signalVar", signalVar))
+	err := check.First(
+		check.Count("slots", slots, check.MaxSlots),
+		check.Count("users", users, check.MaxUsers),
+		check.Positive("signalVar", signalVar),
+	)
 	if err != nil {
 		return nil, err
 	}
 	pilots := mat.NewCDense(slots, users, nil)
 	for t := range slots {
 		for u := range users {
-			pilots.Set(t, u, cmplx.Rect(math.Sqrt(signalVar), -2*math.Pi*float64(t*u%slots)/float64(slots)))
+			angle := -2 * math.Pi * float64(t*u%slots) / float64(slots)
+			pilots.Set(t, u, cmplx.Rect(math.Sqrt(signalVar), angle))
 		}
 	}
 	return pilots, nil
@@ -33,9 +38,9 @@ func DFT(slots, users int, signalVar float64) (*mat.CDense, error) {
 //
 //	Φₜᵤ = σx·exp(-2πj·tu/τ)·exp(-πj·t(t + τ mod 2)/τ)
 //
-// They are as orthogonal as those, but no user's is constant. That matters on a board with
-// fixed offsets, which a constant pilot cannot tell from its channel. Here every user's pilot
-// has 1/τ of its energy in its mean, where DFT gives user 0 all of it.
+// They have the same ΦᴴΦ as the DFT pilots, but with τ > 1 no user's pilot is constant. That
+// matters on a board with fixed offsets, which look like the channel of a constant pilot. Here
+// every user's pilot has 1/τ of its energy in its mean, where DFT gives user 0 all of it.
 //
 // The sequence is from D. C. Chu, "Polyphase codes with good periodic correlation properties",
 // IEEE Trans. Inf. Theory 18(4), 1972.

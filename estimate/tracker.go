@@ -20,7 +20,7 @@ import (
 // filter that took it for fresh noise would trust it more each time. So the
 // state holds the distortion too, as a Gauss-Markov process with correlation ρ³
 // whose covariance matches the arcsine law at a lag of one block. Longer lags
-// are approximate, and so is MSE after the second block.
+// are approximate, so [Tracker.MSE] is approximate after the second block.
 //
 // A Tracker changes with each block, and is not for concurrent use.
 type Tracker struct {
@@ -30,13 +30,16 @@ type Tracker struct {
 	uncertainty *channel.Covariance
 }
 
-// NewTracker returns a tracker that has seen nothing. The correlation ρ is that
-// of the channel from one block to the next; [channel.Jakes] gives it from a
+// NewTracker returns a tracker that has seen nothing. The channel has the
+// correlation ρ from one block to the next; [channel.Jakes] gives it from a
 // Doppler shift. A system with M outputs and K unknowns, 4096 together at most,
 // takes O(M(M+K)²) operations a block.
 func NewTracker(net *comparator.Network, pilots mat.CMatrix, prior *channel.Covariance, noiseVar, correlation float64) (*Tracker, error) {
 	t, err := newTraining(sameNetwork(net), pilots, prior, noiseVar)
-	if err = check.First(err, check.Within("correlation", correlation, -1, 1)); err != nil {
+	if err != nil {
+		return nil, err
+	}
+	if err := check.Within("correlation", correlation, -1, 1); err != nil {
 		return nil, err
 	}
 	tracker := &Tracker{training: t, uncertainty: prior}
@@ -47,7 +50,8 @@ func NewTracker(net *comparator.Network, pilots mat.CMatrix, prior *channel.Cova
 		tracker.filters = append(tracker.filters, newKalman(sys, correlation))
 	}
 	for _, b := range t.blocks {
-		tracker.states = append(tracker.states, dense.New(len(tracker.filters[b.system].decay), 1))
+		stateSize := len(tracker.filters[b.system].decay)
+		tracker.states = append(tracker.states, dense.New(stateSize, 1))
 	}
 	return tracker, nil
 }
@@ -56,7 +60,7 @@ func NewTracker(net *comparator.Network, pilots mat.CMatrix, prior *channel.Cova
 // [Estimator.Estimate] does. Bad arguments leave the tracker as it was.
 func (r *Tracker) Update(z []float64, signalVar float64) (channel.Link, error) {
 	t := check.OrZero(r).training
-	if err := check.First(t.accept(z, signalVar), check.Signs("z", z)); err != nil {
+	if err := check.First(t.checkArguments(z, signalVar), check.Signs("z", z)); err != nil {
 		return channel.Link{}, err
 	}
 	s := dense.Borrow()
@@ -65,9 +69,10 @@ func (r *Tracker) Update(z []float64, signalVar float64) (channel.Link, error) {
 	for i, k := range r.filters {
 		explained[i] = k.advance(s)
 	}
-	h := t.vector()
+	h := t.newChannelVector()
 	for i, b := range t.blocks {
-		t.addSources(h, b, r.filters[b.system].correct(s, r.states[i], t.outputsOf(b, z)))
+		sources := r.filters[b.system].correct(s, r.states[i], t.outputsOf(b, z))
+		t.addSources(h, b, sources)
 	}
 	r.uncertainty = t.uncertainty(func(i int) dense.Matrix { return explained[t.blocks[i].system] })
 	return t.link(h, signalVar, r.uncertainty)
