@@ -16,28 +16,40 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
 
-const ofdmRounds, ofdmStep, ofdmUpdates = 12, 0.8, 2
+// These are round values. At 16x4 with 32 comparators, 64 tones and 8 taps, from 0 to 30 dB, 48
+// rounds lower the MSE by under 0.4%, and 6 raise it by up to 5%. A step of 0.6 or 1, or 1 or 4
+// updates, move it by under 3%.
+const (
+	ofdmRounds  = 12
+	ofdmStep    = 0.8 // the share of the way to its new value that the signals' prior moves in a round
+	ofdmUpdates = 2   // of the outputs' sites in a round, each by epStep
+)
 
-// OFDM estimates a wideband channel from pilot symbols. It solves for the taps, which are far
-// fewer than the tones, under a Gaussian prior in which they and the antennas are independent.
-// It may be shared between goroutines.
+// OFDM estimates a wideband channel from the pilot symbols of orthogonal frequency-division
+// multiplexing. It solves for the taps, which are usually far fewer than the tones, under a
+// Gaussian prior in which taps and antennas are independent. It may be shared between goroutines.
 type OFDM struct {
-	taps  *tapModel
-	front signs.Front
-	net   *ep.Network // of the EP estimator
-	// The linear estimator's gains from the outputs of one time to the slopes of its
-	// signals, and the precisions that go with those.
+	taps         *tapModel
+	outputs      int // at one time
+	checkOutputs func(name string, z []float64) error
+
+	// net is the network of the EP estimator, and nil in the linear ones.
+	net *ep.Network
+	// A linear estimator turns the outputs of each time into Gaussian evidence on the antennas'
+	// signals. The filter gives the slopes of that evidence, and each antenna has a fixed precision.
 	filter     dense.Matrix
 	precisions []float64
 }
 
-// NewOFDMLinear returns the Bussgang estimator. At each time it takes the LMMSE estimate of
-// the samples from the outputs, and then that of the taps from those. It has the
-// correlation of the quantizers' distortion in time only to first order, and for random pilots.
+// NewOFDMLinear returns the Bussgang estimator. It takes the LMMSE estimate of each time's
+// samples from that time's outputs, and then the LMMSE estimate of the taps from all the
+// samples. The quantizers' distortion is correlated in time. The estimator allows for this only
+// to first order, and as if the pilots were random.
 //
-// A tap's variance is its power in the profile times that of its user in the prior, whose
-// correlations are not used. With D taps of all users that have any power, at most 1024, and
-// T samples of pilots, it takes O(T·D² + D³) operations to make, and O(T·Nr·(D+Nr)) for an estimate.
+// A tap's variance is its power in the profile times its user's power in the prior, whose
+// correlations are not used. Let D count the taps of all users that have any power, at most 1024,
+// and T the samples of the pilots. The estimator takes O(T·D² + D³) operations to make, and
+// O(T·Nr·(D+Nr)) for an estimate.
 //
 // Delays are circular. A profile with as many taps as there are tones comes from a response,
 // whose paths leak into every tap. Only its 64 strongest taps are then estimated, as far as
@@ -45,113 +57,139 @@ type OFDM struct {
 // The power of the rest joins the noise of the pilots and the Uncertainty. So D follows the
 // delay spread, and not the number of tones.
 func NewOFDMLinear(net *comparator.Network, pilots ofdm.Pilots, profile ofdm.Profile, prior *channel.Covariance, noiseVar float64) (*OFDM, error) {
-	e, err := newOFDM(net, pilots, profile, prior, noiseVar, true)
+	taps, err := newTapModel(pilots, profile, prior, noiseVar, linearPartOfSigns)
 	if err != nil {
 		return nil, err
 	}
+	front, err := taps.checkNetwork(net, limit.OFDMLinearEstimator)
+	if err != nil {
+		return nil, err
+	}
+	e := &OFDM{taps: taps, outputs: net.Outputs(), checkOutputs: check.Signs}
+	e.filter, e.precisions = evidenceFilter(front, taps.power, taps.unit)
+	return e, nil
+}
+
+// evidenceFilter returns the filter and the precisions of the Bussgang estimator, for white
+// signals with the given power over the noise's. The noise has the deviation unit in the caller's units.
+//
+// Divided by its bias b, the LMMSE estimate of a sample's signal is that signal plus noise of
+// variance power·(1-b)/b. An antenna's precision is the inverse of the mean of this variance over
+// its two samples, and a slope is that precision times the unbiased estimate.
+func evidenceFilter(front *signs.Front, power, unit float64) (filter dense.Matrix, precisions []float64) {
 	s := dense.Borrow()
 	defer s.Release()
-	n, std := e.front.Samples(), math.Sqrt(e.taps.power)
-	model := signs.Model{F: s.Matrix(n, n), Streams: n, NoiseStd: e.taps.unit}
+	samples := front.Samples()
+	antennas := samples / 2
+	std := math.Sqrt(power)
+	model := signs.Model{F: s.Matrix(samples, samples), Streams: samples, NoiseStd: unit}
 	model.F.AddDiagonal(std)
-	outputs := model.Observe(s, &e.front)
-	e.filter, e.precisions = outputs.LMMSE(s, n), make([]float64, n/2)
-	// Over its bias b, an estimate is the signal plus noise of variance power·(1-b)/b.
-	bias := outputs.Bias(e.filter)
-	for i, b := range bias {
-		if other := bias[(i+n/2)%n]; b*other*e.taps.power > 0 {
-			e.precisions[i%(n/2)] = 2 / (e.taps.power * ((1-b)/b + (1-other)/other))
-			floats.Scale(e.precisions[i%(n/2)]*std/b, e.filter.Row(i))
+	outputs := model.Observe(s, front)
+	filter = outputs.LMMSE(s, samples)
+	bias := outputs.Bias(filter)
+
+	precisions = make([]float64, antennas)
+	for antenna := range antennas {
+		re, im := antenna, antennas+antenna
+		if bias[re]*bias[im]*power > 0 {
+			relativeNoise := (1-bias[re])/bias[re] + (1-bias[im])/bias[im]
+			precision := 2 / (power * relativeNoise)
+			precisions[antenna] = precision
+			floats.Scale(precision*std/bias[re], filter.Row(re))
+			floats.Scale(precision*std/bias[im], filter.Row(im))
 		}
 	}
-	return e, nil
+	return filter, precisions
 }
 
 // NewOFDMEP returns the estimator by expectation propagation, with the prior and the limits of
-// [NewOFDMLinear]. An estimate takes 12 rounds, each of about that one's cost. Its Uncertainty
-// allows for how little signs say of the channel's size, and is within about a factor of two of the true error.
+// [NewOFDMLinear]. An estimate takes 12 rounds, each of which costs about as much as a linear
+// estimate. Its Uncertainty allows for how little signs say of the channel's size, and is within
+// about a factor of two of the true error.
 func NewOFDMEP(net *comparator.Network, pilots ofdm.Pilots, profile ofdm.Profile, prior *channel.Covariance, noiseVar float64) (*OFDM, error) {
-	e, err := newOFDM(net, pilots, profile, prior, noiseVar, false)
+	taps, err := newTapModel(pilots, profile, prior, noiseVar, theSamples)
 	if err != nil {
 		return nil, err
 	}
-	e.net = ep.NewNetwork(&e.front)
-	e.taps.sizeVar = e.taps.prior.SizeVariance(&e.front, e.taps.times(), e.taps.power)
-	return e, nil
-}
-
-func newOFDM(net *comparator.Network, pilots ofdm.Pilots, profile ofdm.Profile, prior *channel.Covariance, noiseVar float64, linear bool) (*OFDM, error) {
-	m, err := newTapModel(pilots, profile, prior, noiseVar, linear)
+	front, err := taps.checkNetwork(net, limit.OFDMEPEstimator)
 	if err != nil {
 		return nil, err
 	}
-	if err := check.Network(net.Antennas(), m.antennas); err != nil {
-		return nil, err
-	}
-	size := m.size
-	size.Comparators = net.Comparators()
-	memory := limit.OFDMEPEstimator
-	if linear {
-		memory = limit.OFDMLinearEstimator
-	}
-	if _, err := memory(size); err != nil {
-		return nil, err
-	}
-	return &OFDM{taps: m, front: signs.Front(*net)}, nil
+	taps.sizeVar = taps.prior.SizeVariance(front, taps.times(), taps.power)
+	return &OFDM{taps: taps, outputs: net.Outputs(), checkOutputs: check.Signs, net: ep.NewNetwork(front)}, nil
 }
 
 // NewOFDMUnquantized returns the LMMSE estimator of a receiver with perfect ADCs. Its outputs z
 // are the real form of each vector of samples.
 func NewOFDMUnquantized(pilots ofdm.Pilots, profile ofdm.Profile, prior *channel.Covariance, noiseVar float64) (*OFDM, error) {
-	m, err := newTapModel(pilots, profile, prior, noiseVar, false)
+	taps, err := newTapModel(pilots, profile, prior, noiseVar, theSamples)
 	if err != nil {
 		return nil, err
 	}
-	e := &OFDM{taps: m, filter: dense.New(2*m.antennas, 2*m.antennas), precisions: slices.Repeat([]float64{1}, m.antennas)}
-	e.filter.AddDiagonal(1 / m.unit)
+	// In the model's units the noise has a precision of 1, and a sample is its own slope.
+	samples := 2 * taps.antennas
+	e := &OFDM{
+		taps:         taps,
+		outputs:      samples,
+		checkOutputs: check.Finite,
+		filter:       dense.New(samples, samples),
+		precisions:   slices.Repeat([]float64{1}, taps.antennas),
+	}
+	e.filter.AddDiagonal(1 / taps.unit)
 	return e, nil
 }
 
-// Estimate returns the link for data sent at a power of signalVar, from the outputs z of the
-// pilot symbols: sample by sample, and without their prefixes. Its Uncertainty has the error
-// that the estimator expects of each user, over the antennas and the used tones.
+// Estimate implements [OFDMEstimator]. The link's Uncertainty has the error that the estimator
+// expects of each user, averaged over the antennas and the used tones.
 func (e *OFDM) Estimate(z []float64, signalVar float64) (ofdm.Link, error) {
 	if check.OrZero(e).taps == nil {
 		return ofdm.Link{}, check.Unmade("the estimator")
 	}
-	outputs, checkOutputs := len(e.front.Rows()), check.Signs
-	if outputs == 0 {
-		outputs, checkOutputs = 2*e.taps.antennas, check.Finite
-	}
-	if err := check.First(check.SignalVar("signalVar", signalVar), check.Length("z", len(z), e.taps.times()*outputs), checkOutputs("z", z)); err != nil {
+	err := check.First(
+		check.SignalVar("signalVar", signalVar),
+		check.Length("z", len(z), e.taps.times()*e.outputs),
+		e.checkOutputs("z", z),
+	)
+	if err != nil {
 		return ofdm.Link{}, err
 	}
 	s := dense.Borrow()
 	defer s.Release()
-	if e.filter.Data != nil {
-		return e.taps.link(e.taps.solve(s, e.filtered(s, z)), e.precisions, signalVar)
+	if e.net != nil {
+		return e.estimateByEP(s, z, signalVar)
 	}
-	series := e.net.BorrowSeries(s, z, slices.Repeat([]float64{e.taps.power}, e.taps.antennas), e.taps.unit)
+	sources := e.taps.sourceMeans(s, e.linearEvidence(s, z))
+	return e.taps.link(sources, e.precisions, signalVar)
+}
+
+// estimateByEP lets the outputs and the taps take turns. The outputs give evidence on the
+// antennas' signals, and the taps' posterior under that evidence gives the signals a new prior.
+func (e *OFDM) estimateByEP(s *dense.Scratch, z []float64, signalVar float64) (ofdm.Link, error) {
+	priorVariances := slices.Repeat([]float64{e.taps.power}, e.taps.antennas)
+	series := e.net.BorrowSeries(s, z, priorVariances, e.taps.unit)
 	defer series.Release()
-	for round, mark := 1, s.Mark(); ; round++ {
+	mark := s.Mark()
+	for round := 1; ; round++ {
 		series.UpdateEvidence(s, ofdmUpdates, epStep)
-		sources := e.taps.solve(s, series.Evidence)
+		sources := e.taps.sourceMeans(s, series.Evidence)
 		if round == ofdmRounds {
 			return e.taps.link(sources, series.Evidence.Precisions, signalVar)
 		}
-		mean, variance := e.taps.signals(s, sources, series.Evidence.Precisions)
+		mean, variance := e.taps.signalPosterior(s, sources, series.Evidence.Precisions)
 		series.UpdatePrior(s, mean, variance, ofdmStep)
 		s.Rewind(mark)
 	}
 }
 
-// filtered returns what the linear estimator hears, in memory from s.
-func (e *OFDM) filtered(s *dense.Scratch, z []float64) ep.SignalEvidence {
-	heard, slopes := ep.SignalEvidence{Slopes: s.Matrix(2*e.taps.times(), e.taps.antennas), Precisions: e.precisions}, s.Vector(2*e.taps.antennas)
-	for t := range e.taps.times() {
-		e.filter.MulVec(slopes, z[t*e.filter.Cols:][:e.filter.Cols])
-		copy(heard.Slopes.Row(t), slopes)
-		copy(heard.Slopes.Row(e.taps.times()+t), slopes[e.taps.antennas:])
+// linearEvidence returns a linear estimator's evidence on the signals, in memory from s.
+func (e *OFDM) linearEvidence(s *dense.Scratch, z []float64) ep.SignalEvidence {
+	times, antennas := e.taps.times(), e.taps.antennas
+	evidence := ep.SignalEvidence{Slopes: s.Matrix(2*times, antennas), Precisions: e.precisions}
+	slopes := s.Vector(2 * antennas)
+	for t := range times {
+		e.filter.MulVec(slopes, z[t*e.outputs:][:e.outputs])
+		copy(evidence.Slopes.Row(t), slopes[:antennas])
+		copy(evidence.Slopes.Row(times+t), slopes[antennas:])
 	}
-	return heard
+	return evidence
 }
