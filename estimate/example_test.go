@@ -4,8 +4,10 @@ import (
 	"errors"
 	"fmt"
 	"log"
+	"math/cmplx"
 	"math/rand/v2"
 
+	"gonum.org/v1/gonum/cmplxs"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/onebit-mimo/onebit/channel"
@@ -118,4 +120,72 @@ func ExampleNewOFDMEP() {
 	fmt.Printf("%.1f is estimated as %.1f\n", taps[0].Complex().At(0, 0), link.Taps[0].Complex().At(0, 0))
 	// Output:
 	// (0.2+0.0i) is estimated as (0.2+0.1i)
+}
+
+// Two estimators of the same pilots, used through the interface.
+func ExampleOFDMEstimator() {
+	const antennas, users, tones, symbols, prefix, noiseVar = 4, 2, 32, 4, 2, 0.1
+	src := rand.NewPCG(1, 2)
+	profile := ofdm.Profile{0.5, 0.3, 0.2}
+	prior, _ := channel.IID(antennas, users)
+	net, _ := comparator.Random(src, antennas, 8)
+	pilots, _ := ofdm.RandomPilots(src, tones, nil, users, symbols)
+
+	// Send the pilot symbols through a channel, and quantize what arrives.
+	taps, _ := profile.Draw(src, prior)
+	truth := ofdm.Link{Taps: taps, Tones: tones, SignalVar: 1, NoiseVar: noiseVar}
+	sent := make([]complex128, symbols*(prefix+tones)*users)
+	y := make([]complex128, symbols*tones*antennas)
+	z := make([]float64, symbols*tones*net.Outputs())
+	err := errors.Join(
+		truth.Modulate(sent, pilots.X, prefix),
+		truth.Transmit(y, sent, prefix, src),
+		net.QuantizeBatch(z, y),
+	)
+	if err != nil {
+		log.Fatal(err)
+	}
+
+	report := func(name string, e estimate.OFDMEstimator) {
+		link, err := e.Estimate(z, truth.SignalVar)
+		if err != nil {
+			log.Fatal(err)
+		}
+		squaredError := 0.0
+		for delay, tap := range link.Taps {
+			distance := cmplxs.Distance(tap.Complex().RawCMatrix().Data, taps[delay].Complex().RawCMatrix().Data, 2)
+			squaredError += distance * distance
+		}
+		fmt.Printf("%s: squared error %.2f\n", name, squaredError)
+	}
+	linear, _ := estimate.NewOFDMLinear(net, pilots, profile, prior, noiseVar)
+	report("linear", linear)
+	ep, _ := estimate.NewOFDMEP(net, pilots, profile, prior, noiseVar)
+	report("EP", ep)
+	// Output:
+	// linear: squared error 0.31
+	// EP: squared error 0.08
+}
+
+// A board's fixed offsets disturb a user's estimate as far as the energy of its pilot is in the mean.
+func ExampleZadoffChu() {
+	const slots, users = 4, 2
+	meanShare := func(pilots *mat.CDense, user int) float64 {
+		var mean complex128
+		for t := range slots {
+			mean += pilots.At(t, user) / slots
+		}
+		return real(mean * cmplx.Conj(mean))
+	}
+	dft, _ := estimate.DFT(slots, users, 1)
+	chu, err := estimate.ZadoffChu(slots, users, 1)
+	if err != nil {
+		log.Fatal(err)
+	}
+	for user := range users {
+		fmt.Printf("user %d: %.2f of the energy is in the mean with DFT, %.2f with Zadoff-Chu\n", user, meanShare(dft, user), meanShare(chu, user))
+	}
+	// Output:
+	// user 0: 1.00 of the energy is in the mean with DFT, 0.25 with Zadoff-Chu
+	// user 1: 0.00 of the energy is in the mean with DFT, 0.25 with Zadoff-Chu
 }
