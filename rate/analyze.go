@@ -13,27 +13,39 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
 
-// Analyze returns the terms of each stream's SINR for any filter G, which is
-// outputs × 2Nt like that of a linear detector. They are those of equation (65).
+// Analyze returns the terms of equation (65) for each stream, and so its SINR. It
+// takes any filter G, which is outputs × 2Nt as a linear detector's Filter is.
 //
 // The link is what the receiver knows. If truth is not nil it is the real
 // channel: the Bussgang gain and the distortion come from it, and the channel
-// error is truth - link.H, as in the paper. If truth is nil, the link's
-// Uncertainty gives those their mean powers.
+// error is truth - link.H, as in the paper. If truth is nil, the channel error has
+// the covariance link.Uncertainty, and counts with its mean power.
 //
 // For M outputs it takes O(M²·Nt) operations and O(M·Nt) memory.
 func Analyze(net *comparator.Network, link channel.Link, filter mat.Matrix, truth *channel.Matrix) (Streams, error) {
-	model, g, err := prepare(link, filter, truth, net.Outputs(), func(antennas int) error { return check.Network(net.Antennas(), antennas) })
+	antennas, users := link.H.Dims()
+	err := check.First(
+		link.Validate(),
+		check.Network(net.Antennas(), antennas),
+		check.Matrix("filter", filter, net.Outputs(), 2*users),
+	)
+	if err != nil {
+		return nil, err
+	}
+	model, err := receivedModel(link, truth)
 	if err != nil {
 		return nil, err
 	}
 	s := dense.Borrow()
 	defer s.Release()
+	g := dense.From(filter.T())
 	outputs := model.Observe(s, (*signs.Front)(net))
-	streams, linear := linearTerms(model, link, outputs.NoiseResponse(g))
+	streams, linearPowers := linearTerms(model, link, outputs.NoiseResponse(g))
+
+	// The distortion is the power that the linear part does not account for: equation (66).
 	power := outputs.Power(s, g)
 	for k := range streams {
-		streams[k].Distortion = max(0, power.At(k, k)-linear[k])
+		streams[k].Distortion = max(0, power.At(k, k)-linearPowers[k])
 	}
 	return streams, nil
 }
@@ -41,54 +53,68 @@ func Analyze(net *comparator.Network, link channel.Link, filter mat.Matrix, trut
 // AnalyzeUnquantized is [Analyze] for a receiver with perfect ADCs, whose
 // filter acts on the 2Nr samples.
 func AnalyzeUnquantized(link channel.Link, filter mat.Matrix, truth *channel.Matrix) (Streams, error) {
-	antennas, _ := link.H.Dims()
-	model, g, err := prepare(link, filter, truth, 2*antennas, func(int) error { return nil })
+	antennas, users := link.H.Dims()
+	if err := check.First(link.Validate(), check.Matrix("filter", filter, 2*antennas, 2*users)); err != nil {
+		return nil, err
+	}
+	model, err := receivedModel(link, truth)
 	if err != nil {
 		return nil, err
 	}
-	g.Scale(model.NoiseStd)
-	streams, linear := linearTerms(model, link, g)
-	if err := check.NonNegative("the power after the filter", floats.Sum(linear)); err != nil {
+	sampleGains := dense.From(filter.T())
+	sampleGains.Scale(model.NoiseStd) // for samples in the model's units
+	streams, linearPowers := linearTerms(model, link, sampleGains)
+	if err := check.NonNegative("the power after the filter", floats.Sum(linearPowers)); err != nil {
 		return nil, err
 	}
 	return streams, nil
 }
 
-// prepare returns the model of what is really received, and Gᵀ.
-func prepare(link channel.Link, filter mat.Matrix, truth *channel.Matrix, outputs int, fits func(antennas int) error) (signs.Model, dense.Matrix, error) {
-	antennas, users := link.H.Dims()
-	if err := check.First(link.Validate(), fits(antennas), check.Matrix("filter", filter, outputs, 2*users)); err != nil {
-		return signs.Model{}, dense.Matrix{}, err
-	}
+// receivedModel returns the model of what the antennas really receive, through the true channel
+// if it is given, and otherwise through the link with its Uncertainty.
+func receivedModel(link channel.Link, truth *channel.Matrix) (signs.Model, error) {
 	if truth != nil {
-		if a, u := truth.Dims(); a != antennas || u != users {
-			return signs.Model{}, dense.Matrix{}, check.Shape("truth is %dx%d, want %dx%d like the link", a, u, antennas, users)
+		antennas, users := link.H.Dims()
+		trueAntennas, trueUsers := truth.Dims()
+		if trueAntennas != antennas || trueUsers != users {
+			return signs.Model{}, check.Shape("truth is %dx%d, want %dx%d like the link", trueAntennas, trueUsers, antennas, users)
 		}
-		link.H, link.Uncertainty = truth, nil
+		link.H = truth
+		link.Uncertainty = nil
 	}
-	model, err := signs.ForLink(nil, link.H.Complex(), link.Interference.Complex(), (*realform.Covariance)(link.Uncertainty), link.SignalVar, link.NoiseVar, pam.For(channel.QPSK().Bits()))
-	return model, dense.From(filter.T()), err
+	uncertainty := (*realform.Covariance)(link.Uncertainty)
+	bothAxes := pam.For(channel.QPSK().Bits()) // The symbols have equal power in I and Q.
+	return signs.ForLink(nil, link.H.Complex(), link.Interference.Complex(), uncertainty, link.SignalVar, link.NoiseVar, bothAxes)
 }
 
-// linearTerms takes the filter's gains d on the samples. It returns all terms
-// but the distortion, and the true power of each stream's linear part.
-func linearTerms(model signs.Model, link channel.Link, d dense.Matrix) (Streams, []float64) {
-	known, actual := dense.New(d.Rows, model.Streams), dense.New(d.Rows, model.F.Cols)
-	known.AddMul(model.Amplitude/model.NoiseStd, d, dense.From(link.H.Real()))
-	actual.Mul(d, model.F)
-	energy := func(x []float64) float64 { return floats.Dot(x, x) }
-	streams, linear := make(Streams, d.Rows), make([]float64, d.Rows)
+// linearTerms returns each stream's terms except the distortion, and the whole power of its
+// linear part. Row k of sampleGains is dₖ = gₖᵀAB of equation (78), in the model's units.
+func linearTerms(model signs.Model, link channel.Link, sampleGains dense.Matrix) (Streams, []float64) {
+	known := dense.New(sampleGains.Rows, model.Streams) // the gains on the streams through Ĥ
+	known.AddMul(model.Amplitude/model.NoiseStd, sampleGains, dense.From(link.H.Real()))
+	actual := dense.New(sampleGains.Rows, model.F.Cols) // the true gains on all the sources
+	actual.Mul(sampleGains, model.F)
+	firstInterferer := model.F.Cols - model.Foreign
+
+	streams := make(Streams, sampleGains.Rows)
+	powers := make([]float64, sampleGains.Rows)
 	for k := range streams {
-		gains, rest, white := known.Row(k), actual.Row(k), energy(d.Row(k))
-		linear[k] = energy(rest) + white
-		rest, foreign := rest[:len(rest)-model.Foreign], rest[len(rest)-model.Foreign:]
-		floats.Sub(rest[:len(gains)], gains)
+		// The model's white noise is the thermal noise and any white channel error.
+		white := energy(sampleGains.Row(k))
+		powers[k] = energy(actual.Row(k)) + white
+
+		gains := known.Row(k)
+		interferers := actual.Row(k)[firstInterferer:]
+		throughError := actual.Row(k)[:firstInterferer]
+		floats.Sub(throughError[:len(gains)], gains)
 		streams[k] = Stream{
 			Signal:       gains[k] * gains[k],
 			Interference: energy(gains[:k]) + energy(gains[k+1:]),
-			ChannelError: energy(rest) + (1-model.Thermal)*white,
-			Noise:        model.Thermal*white + energy(foreign),
+			ChannelError: energy(throughError) + (1-model.Thermal)*white,
+			Noise:        model.Thermal*white + energy(interferers),
 		}
 	}
-	return streams, linear
+	return streams, powers
 }
+
+func energy(x []float64) float64 { return floats.Dot(x, x) }

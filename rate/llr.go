@@ -18,31 +18,56 @@ import (
 // The factor s forgives LLRs that are all too large or too small. Fitting it to N bits
 // makes the estimate too high by about 0.7/N. LLRs beyond ±1000 count as ±1000.
 func FromLLRs(llr []float64, bits []byte) (float64, error) {
-	if err := check.First(check.AtLeast("the number of LLRs", len(llr), 1), check.Length("bits", len(bits), len(llr)), check.LLRs("llr", llr), check.Bits("bits", bits)); err != nil {
+	err := check.First(
+		check.AtLeast("the number of LLRs", len(llr), 1),
+		check.Length("bits", len(bits), len(llr)),
+		check.LLRs("llr", llr),
+		check.Bits("bits", bits),
+	)
+	if err != nil {
 		return 0, err
 	}
-	// The loss is convex in s, and its slope is concave, so Newton's steps from 0 never overshoot.
-	s, least := 0.0, math.Inf(1)
-	for range 100 {
+	return max(0, 1-leastLogLoss(llr, bits)/math.Ln2), nil
+}
+
+// leastLogLoss returns the minimum of logLoss over s ≥ 0, by Newton's method. The loss is convex
+// in s, and its slope is concave, so the steps from 0 never overshoot.
+func leastLogLoss(llr []float64, bits []byte) float64 {
+	const (
+		tolerance = 1e-10 // the least gain of a step, in nats, for which the search goes on
+		mostSteps = 100   // a safeguard, for the tolerance ends the search
+	)
+	s := 0.0
+	least := math.Inf(1)
+	for range mostSteps {
 		loss, slope, curvature := logLoss(llr, bits, s)
-		settled := least-loss < 1e-10
-		if least = min(least, loss); settled || slope >= 0 || curvature == 0 {
+		settled := least-loss < tolerance
+		least = min(least, loss)
+		if settled || slope >= 0 || curvature == 0 {
 			break
 		}
 		s -= slope / curvature
 	}
-	return max(0, 1-least/math.Ln2), nil
+	return least
 }
 
-// logLoss returns the mean of ln(1 + exp(-s·(1-2b)·L)), and its derivatives by s.
+// logLoss returns the mean of ln(1 + exp(-s·(1-2b)·L)), and its first two derivatives by s.
+//
+// An LLR of the right sign adds ln(1 + exp(-s|L|)), which cannot overflow. One of the wrong sign
+// adds s|L| more.
 func logLoss(llr []float64, bits []byte, s float64) (loss, slope, curvature float64) {
-	for i, v := range llr {
-		size := min(math.Abs(v), 1000)
+	const largestLLR = 1000
+	for i, value := range llr {
+		size := min(math.Abs(value), largestLLR)
 		odds := math.Exp(-s * size)
-		doubt := odds / (1 + odds)
-		loss, slope, curvature = loss+math.Log1p(odds), slope-size*doubt, curvature+size*size*doubt*(1-doubt)
-		if (v < 0) != (bits[i] == 1) {
-			loss, slope = loss+s*size, slope+size
+		errorProbability := odds / (1 + odds) // as the scaled LLR claims it
+		loss += math.Log1p(odds)
+		slope -= size * errorProbability
+		curvature += size * size * errorProbability * (1 - errorProbability)
+		wrongSign := (value < 0) != (bits[i] == 1)
+		if wrongSign {
+			loss += s * size
+			slope += size
 		}
 	}
 	n := float64(len(llr))

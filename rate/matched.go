@@ -8,8 +8,9 @@ import (
 // MatchedFilter returns the paper's closed form for the ergodic sum rate of the
 // matched filter G = BH, with Rayleigh fading, a random network and perfect
 // knowledge. It is [MatchedFilterEstimated] with κ = ½ and no term for the
-// variance of the gain: equation (102).
+// variance of the gain: equation (101).
 func MatchedFilter(antennas, users, comparators int, signalVar, noiseVar float64) (float64, error) {
+	// Kappa checks the arguments.
 	if _, err := estimate.Kappa(antennas, users, comparators, signalVar, noiseVar); err != nil {
 		return 0, err
 	}
@@ -17,7 +18,7 @@ func MatchedFilter(antennas, users, comparators int, signalVar, noiseVar float64
 }
 
 // MatchedFilterEstimated returns the closed form for a channel estimated from
-// τ = Nt orthogonal pilots, equation (101). Each of the 2Nt streams has
+// τ = Nt orthogonal pilots, equation (100). Each of the 2Nt streams has
 //
 //	SINR = σx²b²·2Nr·κ / (σx²δ(2Nt-1)/2 + σx²b²(2κ+1)/2 + σn²δ + 2(1-2/π)·b/ζ²)
 //
@@ -31,13 +32,21 @@ func MatchedFilterEstimated(antennas, users, comparators int, signalVar, noiseVa
 	return matchedFilter(antennas, users, comparators, noiseVar/signalVar, kappa, 2*kappa+1), nil
 }
 
-// matchedFilter works at σx² = 1.
+// matchedFilter returns 2Nt times the rate of equation (100), at σx² = 1. The gainVariance is the
+// factor 2κ+1 there. The equation's last term in the denominator is identically zero, and is left out.
 func matchedFilter(antennas, users, comparators int, noiseVar, kappa, gainVariance float64) float64 {
-	const gainSquared = signs.Gain * signs.Gain
-	nr, nt, alpha := float64(antennas), float64(users), float64(comparators)
+	const gainSquared = signs.Gain * signs.Gain // 2/π
+	nr := float64(antennas)
+	nt := float64(users)
+	alpha := float64(comparators)
 	b := 1 + alpha/(2*nr)
 	delta := b*b + alpha*(nr-1)/(4*nr*nr)
 	zetaSquared := 2 * gainSquared / (nt + noiseVar)
-	rest := delta*(2*nt-1)/2 + b*b*gainVariance/2 + noiseVar*delta + 2*(1-gainSquared)*b/zetaSquared
-	return 2 * nt * signs.Rate(b*b*2*nr*kappa/rest)
+
+	signal := b * b * 2 * nr * kappa
+	interference := delta * (2*nt - 1) / 2
+	gainUncertainty := b * b * gainVariance / 2
+	noise := noiseVar * delta
+	distortion := 2 * (1 - gainSquared) * b / zetaSquared
+	return 2 * nt * signs.Rate(signal/(interference+gainUncertainty+noise+distortion))
 }

@@ -8,8 +8,8 @@ type Stream struct {
 	Signal       float64 // the stream's own symbol, through the known channel
 	Interference float64 // the other streams, through the known channel
 	ChannelError float64 // all streams, through the rest of the channel
-	Noise        float64 // with the link's Interference
-	Distortion   float64 // of the quantizers, with any impairment that they have
+	Noise        float64 // the thermal noise, and the link's Interference
+	Distortion   float64 // the quantizers' distortion, with any impairment that they have
 }
 
 // SINR returns Signal over the sum of the rest, or 0 if there is no signal:
@@ -24,7 +24,7 @@ func (s Stream) SINR() float64 {
 // Rate returns ½·log₂(1+SINR), equation (71).
 func (s Stream) Rate() float64 { return signs.Rate(s.SINR()) }
 
-// Streams is the 2Nt streams of a link.
+// Streams holds the 2Nt real streams of a link: the users' I streams, and then their Q streams.
 type Streams []Stream
 
 // Sum returns the sum of the streams' rates.

@@ -17,7 +17,8 @@ func Sum(net *comparator.Network, link channel.Link) (float64, error) {
 	}
 	sum := 0.0
 	for _, noiseVar := range d.NoiseVar() {
-		sum += signs.Rate(link.SignalVar / 2 / noiseVar)
+		sinr := link.SignalVar / 2 / noiseVar // A real stream has half of a symbol's power.
+		sum += signs.Rate(sinr)
 	}
 	return sum, nil
 }
