@@ -11,8 +11,8 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/normal"
 )
 
-// Board is a front end as built, which errs. A comparator.Board is defined as
-// this type.
+// Board is a front end as it was built, with its offsets, noise and flips. A
+// comparator.Board is defined as this type.
 type Board struct {
 	front    Front     // with the faults that a receiver should assume
 	offsets  []float64 // by output; infinite for one that is stuck
@@ -21,7 +21,8 @@ type Board struct {
 	inverted []int // outputs that are wired the wrong way round
 }
 
-// NewBoard draws an offset for each output of the front end, and so many that are stuck.
+// NewBoard draws an offset for each output of the front end, and then the given number of
+// outputs that are stuck, each at +1 or -1 with equal probability.
 func NewBoard(front *Front, src rand.Source, offsetStd, noiseStd, flipRate float64, stuck int) *Board {
 	outputs := len(front.rows)
 	b := &Board{front: *front, offsets: make([]float64, outputs), noiseStd: noiseStd, flipRate: flipRate}
@@ -32,7 +33,8 @@ func NewBoard(front *Front, src rand.Source, offsetStd, noiseStd, flipRate float
 	if stuck > 0 {
 		rng := rand.New(src)
 		for _, i := range rng.Perm(outputs)[:stuck] {
-			b.offsets[i] = math.Inf(-rng.IntN(2))
+			sign := 1 - 2*rng.IntN(2)
+			b.offsets[i] = math.Inf(sign)
 		}
 	}
 	return b
@@ -51,27 +53,41 @@ func (b *Board) Inverting(outputs []int) *Board {
 // Quantize is Front.Quantize with the board's errors. It draws the noise and the
 // flips from src.
 func (b *Board) Quantize(s *dense.Scratch, z, y dense.Matrix, src rand.Source) {
-	errs := dense.Over(s.Vector(len(b.offsets)*y.Cols), y.Cols)
+	inputErrors := b.drawInputErrors(s, y.Cols, src)
+	b.front.quantize(s, z, y, &inputErrors)
+	for _, output := range b.inverted {
+		floats.Scale(-1, z.Row(output))
+	}
+	if b.flipRate != 0 {
+		b.flip(z, y.Cols, src)
+	}
+}
+
+// drawInputErrors returns each output's offset plus its noise, with a column for each vector, in
+// memory from s. They are errors in b·y, and are scaled here to errors in the row's plain difference.
+func (b *Board) drawInputErrors(s *dense.Scratch, vectors int, src rand.Source) dense.Matrix {
+	inputErrors := dense.Over(s.Vector(len(b.offsets)*vectors), vectors)
 	if b.noiseStd > 0 {
-		normal.Fill(errs.Data, src)
+		normal.Fill(inputErrors.Data, src)
 	}
 	for i, r := range b.front.rows {
-		row, scale := errs.Row(i), 1/r.Weight() // from b·y to the difference
+		row := inputErrors.Row(i)
+		scale := 1 / r.Weight()
 		for t, noise := range row {
 			row[t] = scale * (b.offsets[i] + b.noiseStd*noise)
 		}
 	}
-	b.front.quantize(s, z, y, &errs)
-	for _, output := range b.inverted {
-		floats.Scale(-1, z.Row(output))
-	}
-	if b.flipRate == 0 {
-		return
-	}
-	bar := uint64(b.flipRate * (1 << 64))
+	return inputErrors
+}
+
+// flip negates each output of each vector with probability flipRate. A stuck output takes its
+// draws like any other, but never flips.
+func (b *Board) flip(z dense.Matrix, vectors int, src rand.Source) {
+	threshold := uint64(b.flipRate * (1 << 64))
 	for i, offset := range b.offsets {
-		for t := range y.Cols {
-			if src.Uint64() < bar && !math.IsInf(offset, 0) {
+		stuck := math.IsInf(offset, 0)
+		for t := range vectors {
+			if src.Uint64() < threshold && !stuck {
 				z.Row(i)[t] *= -1
 			}
 		}

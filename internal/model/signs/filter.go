@@ -8,12 +8,12 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/kernel"
 )
 
-// Redundant is the variance below which an output adds nothing to those before
-// it. A correlation within rounding of 1 has an arcsine that is only good to
+// Redundant is the variance, given the outputs before it, below which an output
+// adds nothing. A correlation within rounding of 1 has an arcsine that is only good to
 // about 1e-8, so smaller pivots are noise.
 const Redundant = 1e-7
 
-// CheckOrder requires a number of outputs whose covariance may be factored.
+// CheckOrder refuses more outputs than the limit on the order of a covariance that is factored.
 func CheckOrder(outputs int) error {
 	return check.Limit("the number of outputs in one linear filter", outputs, check.MaxOrder)
 }
@@ -21,7 +21,8 @@ func CheckOrder(outputs int) error {
 // LMMSE returns the filter Cov(w, z)·Cov(z)⁻¹ for the leading sources, one row
 // for each: equations (20), (37) and (47).
 func (o *Outputs) LMMSE(s *dense.Scratch, streams int) dense.Matrix {
-	return Solve(s, o.Cross.Slice(0, 0, streams, len(o.rows)), Gain, o.Covariance)
+	cross := o.Cross.Slice(0, 0, streams, len(o.rows))
+	return Solve(s, cross, Gain, o.Covariance)
 }
 
 // Solve returns gain·cross·C⁻¹, where covariance sets the upper triangle of C and its padding.
@@ -32,7 +33,9 @@ func Solve(s *dense.Scratch, cross dense.Matrix, gain float64, covariance func(d
 	x.Clear()
 	x.CopyT(cross)
 	factor := s.Factor(system, Redundant)
-	if n >= 128 { // long rows would spread x over as many pages
+	// The rows of x lie as far apart as the rows of C. In a large system they are spread over many
+	// pages of memory, so they are gathered first. The result is the same either way.
+	if n >= 128 {
 		compact := s.Matrix(n, streams)
 		compact.Copy(x)
 		x = compact
@@ -46,7 +49,8 @@ func Solve(s *dense.Scratch, cross dense.Matrix, gain float64, covariance func(d
 // Bias returns the gain of each row of a filter on its own source.
 func (o *Outputs) Bias(filter dense.Matrix) []float64 { return Bias(filter, o.Cross, Gain) }
 
-// Bias is that for outputs whose covariance with the sources is gain·cross.
+// Bias returns the gain of each row of a filter on its own source, for outputs whose covariance
+// with the sources is gain·cross.
 func Bias(filter, cross dense.Matrix, gain float64) []float64 {
 	bias := make([]float64, filter.Rows)
 	for k := range bias {
@@ -63,16 +67,22 @@ func (o *Outputs) Response(filter dense.Matrix) dense.Matrix {
 }
 
 // Power returns Cov(filter·z), without storing Cov(z).
+//
+// Write Cov(z) = U + Uᵀ, where U has the blocks above the diagonal and half of each block on it. The
+// result is then GᵀUG plus its transpose, for G = filterᵀ, and U can be taken a strip of rows at a time.
 func (o *Outputs) Power(s *dense.Scratch, filter dense.Matrix) dense.Matrix {
-	const lanes = kernel.Lanes
-	n, g := len(o.rows), filter.T()
-	strip, product, half := s.Matrix(lanes, n), s.Matrix(lanes, g.Cols), s.Matrix(g.Cols, g.Cols)
-	for i := 0; i < n; i += lanes {
-		c := strip.Slice(0, 0, lanes, n-i)
-		o.covarianceStrip(c, i)
-		c.Slice(0, 0, lanes, lanes).Scale(0.5) // the transpose counts the diagonal block again
-		product.Mul(c, g.Slice(i, 0, n-i, g.Cols))
-		half.AddMulT(1, g.Slice(i, 0, lanes, g.Cols), product)
+	const height = kernel.Lanes // of a strip
+	n := len(o.rows)
+	g := filter.T()
+	strip := s.Matrix(height, n)
+	product := s.Matrix(height, g.Cols)
+	half := s.Matrix(g.Cols, g.Cols) // GᵀUG
+	for i := 0; i < n; i += height {
+		u := strip.Slice(0, 0, height, n-i)
+		o.covarianceStrip(u, i)
+		u.Slice(0, 0, height, height).Scale(0.5)
+		product.Mul(u, g.Slice(i, 0, n-i, g.Cols))
+		half.AddMulT(1, g.Slice(i, 0, height, g.Cols), product)
 	}
 	power := half.T()
 	floats.Add(power.Data, half.Data)
@@ -81,9 +91,11 @@ func (o *Outputs) Power(s *dense.Scratch, filter dense.Matrix) dense.Matrix {
 
 // NoiseResponse returns the gains of filter·z on the noise of each sample.
 func (o *Outputs) NoiseResponse(filter dense.Matrix) dense.Matrix {
-	g, response := filter.T(), dense.New(o.Samples(), filter.Rows)
+	byOutput := filter.T()
+	response := dense.New(o.Samples(), filter.Rows)
 	for i, r := range o.rows {
-		r.Scatter(response, Gain*o.Scale[i]*o.Fault(i).Kept(), g.Row(i))
+		gain := Gain * o.Scale[i] * o.Fault(i).Kept() // of the output on its difference
+		r.Scatter(response, gain, byOutput.Row(i))
 	}
 	return response.T()
 }
@@ -91,7 +103,8 @@ func (o *Outputs) NoiseResponse(filter dense.Matrix) dense.Matrix {
 // ZeroForcing returns the least-squares inverse of z's linear response to the
 // leading sources.
 func (o *Outputs) ZeroForcing(streams int) (dense.Matrix, error) {
-	inverse, err := dense.RidgeInverse(o.Cross.Slice(0, 0, streams, len(o.rows)).T(), 0)
+	cross := o.Cross.Slice(0, 0, streams, len(o.rows))
+	inverse, err := dense.RidgeInverse(cross.T(), 0)
 	if err != nil {
 		return dense.Matrix{}, err
 	}

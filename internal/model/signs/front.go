@@ -15,8 +15,8 @@ type Front struct {
 	rows   []Row
 	faults []Fault // by row, or nil if none has any
 
-	// The rows that share the noise of sample i are taps[first[i]:first[i+1]],
-	// in descending order.
+	// The entries of B in the column of sample i are taps[first[i]:first[i+1]], by
+	// descending row. Those rows share the sample's noise.
 	first []int32
 	taps  []tap
 }
@@ -25,13 +25,17 @@ type Front struct {
 // probability FlipRate. The Gaussian e has variance InputVar.
 type Fault struct{ InputVar, FlipRate float64 }
 
-// Kept returns the mean of the sign by which flips multiply an output.
+// Kept returns the factor that flips leave of an output's mean. A flip multiplies the output by -1,
+// so the factor is 1 - 2·FlipRate.
 func (f Fault) Kept() float64 { return 1 - 2*f.FlipRate }
 
+// tap is an entry of B: its row, and its sign.
 type tap struct{ row, sign int32 }
 
-// NewFront keeps the rows, and sorts their taps by sample.
+// NewFront returns the front end with the given rows, which it does not copy.
 func NewFront(samples int, rows []Row) *Front {
+	// The taps are sorted by counting. First each first[i] becomes the end of sample i's taps. It
+	// moves down as they are placed, and so finishes at their start.
 	first := make([]int32, samples+1)
 	for _, r := range rows {
 		first[r.Plus]++
@@ -45,34 +49,36 @@ func NewFront(samples int, rows []Row) *Front {
 	taps := make([]tap, first[samples])
 	for i, r := range rows {
 		first[r.Plus]--
-		taps[first[r.Plus]] = tap{int32(i), 1}
+		taps[first[r.Plus]] = tap{row: int32(i), sign: 1}
 		if r.Minus != Ground {
 			first[r.Minus]--
-			taps[first[r.Minus]] = tap{int32(i), -1}
+			taps[first[r.Minus]] = tap{row: int32(i), sign: -1}
 		}
 	}
 	return &Front{rows: rows, first: first, taps: taps}
 }
 
 // Join returns the front end of several vectors laid end to end, each through
-// its own: B_eff of equation (11), slot by slot.
+// its own front end: B_eff of equation (11), slot by slot.
 func Join(fronts []*Front) *Front {
 	var rows []Row
 	var faults []Fault
-	first, faulty := 0, slices.ContainsFunc(fronts, (*Front).Faulty)
+	faulty := slices.ContainsFunc(fronts, (*Front).Faulty)
+	samples := 0 // of the vectors so far
 	for _, f := range fronts {
 		for i, r := range f.rows {
 			if faulty {
 				faults = append(faults, f.Fault(i))
 			}
-			if r.Plus += first; r.Minus != Ground {
-				r.Minus += first
+			r.Plus += samples
+			if r.Minus != Ground {
+				r.Minus += samples
 			}
 			rows = append(rows, r)
 		}
-		first += f.Samples()
+		samples += f.Samples()
 	}
-	joined := NewFront(first, rows)
+	joined := NewFront(samples, rows)
 	joined.faults = faults
 	return joined
 }
@@ -90,7 +96,7 @@ func (f *Front) Assuming(fault Fault) *Front {
 // Faulty reports whether any output errs.
 func (f *Front) Faulty() bool { return f.faults != nil }
 
-// Fault returns that of an output.
+// Fault returns how an output errs. It is the zero Fault for a perfect output.
 func (f *Front) Fault(output int) Fault {
 	if f.faults == nil {
 		return Fault{}
@@ -100,7 +106,13 @@ func (f *Front) Fault(output int) Fault {
 
 // Equal reports whether two front ends are the same, or both nil.
 func (f *Front) Equal(other *Front) bool {
-	return f == other || f != nil && other != nil && slices.Equal(f.rows, other.rows) && slices.Equal(f.faults, other.faults)
+	if f == other {
+		return true
+	}
+	if f == nil || other == nil {
+		return false
+	}
+	return slices.Equal(f.rows, other.rows) && slices.Equal(f.faults, other.faults)
 }
 
 // Rows returns the row of each output, which the caller must not change.
@@ -117,7 +129,8 @@ func (f *Front) T() mat.Matrix { return mat.Transpose{Matrix: f} }
 
 // At implements mat.Matrix.
 func (f *Front) At(i, j int) float64 {
-	switch r := f.rows[i]; j {
+	r := f.rows[i]
+	switch j {
 	case r.Plus:
 		return r.Weight()
 	case r.Minus:

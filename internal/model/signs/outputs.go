@@ -18,14 +18,14 @@ const Gain = math.Sqrt2 / math.SqrtPi
 // at high SNR, and the matrix B is never formed.
 //
 // An output's input noise is part of v, where it adds to the variance and to no
-// covariance. A flip multiplies it by an independent sign, whose mean is the
-// factor on all its covariances but that with itself.
+// covariance. A flip multiplies the output by an independent sign. The mean of
+// that sign, [Fault.Kept], scales its covariance with everything but itself.
 type Outputs struct {
 	*Front
 	Loading dense.Matrix // Cov(w, v): sources × outputs
 	Cross   dense.Matrix // Cov(w, z) over Gain, which is Loading unless outputs flip
-	Scale   []float64    // what gives each difference unit variance
-	kept    []float64    // the mean of each output's flip; nil without faults
+	Scale   []float64    // the factor that gives each difference unit variance
+	kept    []float64    // Fault.Kept of each output; nil without faults
 }
 
 // Observe returns the outputs of a front end, in memory from s. Gain times
@@ -33,20 +33,10 @@ type Outputs struct {
 func (m Model) Observe(s *dense.Scratch, front *Front) *Outputs {
 	rows := front.rows
 	o := &Outputs{Front: front, Loading: s.Matrix(m.F.Cols, len(rows)), Scale: s.Vector(len(rows))}
-	// The leading ADCs see F itself. Of the other rows, four at a time become four columns.
-	adcs := 0
-	for adcs < len(rows) && rows[adcs] == (Row{adcs, Ground}) {
-		adcs++
-	}
-	o.Loading.CopyT(m.F.Slice(0, 0, adcs, m.F.Cols))
-	strip := s.Matrix(kernel.Lanes, m.F.Cols)
-	for i := adcs; i < len(rows); i += kernel.Lanes {
-		strip.Rows = min(kernel.Lanes, len(rows)-i)
-		for k, r := range rows[i : i+strip.Rows] {
-			r.Difference(strip.Row(k), &m.F)
-		}
-		o.Loading.Slice(0, i, m.F.Cols, strip.Rows).CopyT(strip)
-	}
+	m.differences(s, o.Loading, rows)
+
+	// Scale first gathers the variance of each difference: from the sources, from any input
+	// noise, and from the noise of its samples.
 	o.Loading.ColumnSquares(o.Scale)
 	for i, fault := range front.faults {
 		o.Scale[i] += rows[i].Taps() * m.InUnits(fault.InputVar)
@@ -57,6 +47,7 @@ func (m Model) Observe(s *dense.Scratch, front *Front) *Outputs {
 	for k := range o.Loading.Rows {
 		floats.Mul(o.Loading.Row(k), o.Scale)
 	}
+
 	o.Cross = o.Loading
 	if front.Faulty() {
 		o.allowForFlips(s)
@@ -64,18 +55,40 @@ func (m Model) Observe(s *dense.Scratch, front *Front) *Outputs {
 	return o
 }
 
+// differences sets column i of dst to the difference that rows[i] takes of the rows of F.
+func (m Model) differences(s *dense.Scratch, dst dense.Matrix, rows []Row) {
+	// The leading ADCs see F itself.
+	adcs := 0
+	for adcs < len(rows) && rows[adcs] == (Row{Plus: adcs, Minus: Ground}) {
+		adcs++
+	}
+	dst.CopyT(m.F.Slice(0, 0, adcs, m.F.Cols))
+
+	// The other differences are taken as a strip of rows, which is then transposed into place.
+	strip := s.Matrix(kernel.Lanes, m.F.Cols)
+	for i := adcs; i < len(rows); i += kernel.Lanes {
+		strip.Rows = min(kernel.Lanes, len(rows)-i)
+		for k, r := range rows[i : i+strip.Rows] {
+			r.Difference(strip.Row(k), &m.F)
+		}
+		dst.Slice(0, i, m.F.Cols, strip.Rows).CopyT(strip)
+	}
+}
+
+// allowForFlips sets kept, and a Cross that is scaled by it.
 func (o *Outputs) allowForFlips(s *dense.Scratch) {
-	o.kept, o.Cross = s.Vector(len(o.rows)), s.Matrix(o.Loading.Rows, o.Loading.Cols)
+	o.kept = s.Vector(len(o.rows))
 	for i, fault := range o.faults {
 		o.kept[i] = fault.Kept()
 	}
+	o.Cross = s.Matrix(o.Loading.Rows, o.Loading.Cols)
 	for k := range o.Cross.Rows {
 		floats.MulTo(o.Cross.Row(k), o.Loading.Row(k), o.kept)
 	}
 }
 
-// Flip takes covariances of the sign of vᵢ with those of other outputs, from the
-// given one on, and allows for the flips of both.
+// Flip allows for flips in a row of covariances. On entry dst[j] is the covariance of output i
+// with output from+j, as if neither flipped. Their flips are taken to be independent.
 func (o *Outputs) Flip(dst []float64, i, from int) {
 	if o.kept != nil {
 		for j, kept := range o.kept[from:][:len(dst)] {
@@ -84,75 +97,86 @@ func (o *Outputs) Flip(dst []float64, i, from int) {
 	}
 }
 
-// flipWithin is Flip for outputs of one vector, where an output meets itself.
+// flipWithin is Flip for outputs of the same vector, where the variance of output i stays 1.
 func (o *Outputs) flipWithin(dst []float64, i, from int) {
 	if o.kept == nil || i == Empty {
 		return
 	}
 	o.Flip(dst, i, from)
+	setOwnVariance(dst, i, from)
+}
+
+// setOwnVariance takes the covariances of output i with outputs from, from+1 and so on. If output i
+// is among them, it sets that entry to exactly 1.
+func setOwnVariance(dst []float64, i, from int) {
 	if from <= i && i < from+len(dst) {
 		dst[i-from] = 1
 	}
 }
 
-// addNoise takes the sources' part of Cov(vᵢ, vⱼ), for j from the given output
-// on, and completes it.
+// addNoise completes a row of the inputs' covariances. On entry dst[j] is the part of
+// Cov(vᵢ, v_from+j) that comes from the sources.
 func (o *Outputs) addNoise(dst []float64, i, from int) {
-	add := func(sample int, weight float64) {
+	addSample := func(sample int, weight float64) {
 		for _, t := range o.taps[o.first[sample]:o.first[sample+1]] {
-			if j := int(t.row) - from; j < 0 {
-				break // the taps of a sample are in descending order
-			} else if j < len(dst) {
+			j := int(t.row) - from
+			if j < 0 {
+				break // The taps of a sample are in descending order.
+			}
+			if j < len(dst) {
 				dst[j] += weight * float64(t.sign) * o.Scale[t.row]
 			}
 		}
 	}
 	r := o.rows[i]
-	add(r.Plus, o.Scale[i])
+	addSample(r.Plus, o.Scale[i])
 	if r.Minus != Ground {
-		add(r.Minus, -o.Scale[i])
+		addSample(r.Minus, -o.Scale[i])
 	}
-	if from <= i && i < from+len(dst) {
-		dst[i-from] = 1 // exactly: the arcsine magnifies rounding here
-	}
+	setOwnVariance(dst, i, from) // The arcsine would magnify any rounding here.
 }
 
-// covarianceBlock sets dst to Cov(zᵢ, zⱼ), for each i of outputs and for j from
-// the given output on. The columns of sources are those of Loading for each i.
+// covarianceBlock sets row k and column j of dst to the covariance of outputs[k] with output
+// from+j. Column k of sources is the column of Loading for outputs[k].
 func (o *Outputs) covarianceBlock(dst dense.Matrix, outputs []int, sources dense.Matrix, from int) {
 	dst.MulT(sources, o.Loading.Slice(0, from, o.Loading.Rows, dst.Cols))
-	for k, i := range outputs {
-		if i != Empty {
-			o.addNoise(dst.Row(k), i, from)
+	for first := 0; first < len(outputs); first += kernel.Lanes {
+		for k := first; k < min(first+kernel.Lanes, len(outputs)); k++ {
+			if outputs[k] != Empty {
+				o.addNoise(dst.Row(k), outputs[k], from)
+			}
 		}
-		if k%kernel.Lanes == kernel.Lanes-1 || k == len(outputs)-1 {
-			kernel.ArcsineStrip(dst.Strip(k-k%kernel.Lanes, 0), dense.Pad(dst.Cols))
-		}
+		kernel.ArcsineStrip(dst.Strip(first, 0), dense.Pad(dst.Cols))
 	}
-	for k := 0; o.kept != nil && k < len(outputs); k++ {
-		o.flipWithin(dst.Row(k), outputs[k], from)
+	if o.kept != nil {
+		for k, output := range outputs {
+			o.flipWithin(dst.Row(k), output, from)
+		}
 	}
 }
 
-// covarianceStrip sets dst to four rows of Cov(z), from the diagonal at i on.
+// covarianceStrip sets dst to rows i to i+3 of Cov(z), from column i on.
 func (o *Outputs) covarianceStrip(dst dense.Matrix, i int) {
 	outputs := [kernel.Lanes]int{i, i + 1, i + 2, i + 3}
+	count := min(kernel.Lanes, len(o.rows)-i)
 	sources := o.Loading.Slice(0, i, o.Loading.Rows, kernel.Lanes)
-	o.covarianceBlock(dst, outputs[:min(kernel.Lanes, len(o.rows)-i)], sources, i)
+	o.covarianceBlock(dst, outputs[:count], sources, i)
 }
 
 // Covariance sets the upper triangle of dst, and its padding, to Cov(z): the
 // arcsine law, equations (21), (38) and (48).
 func (o *Outputs) Covariance(dst dense.Matrix) {
 	n := len(o.rows)
-	dense.Each(dense.Blocks(n, kernel.Lanes), n >= dense.ParallelOrder, func(strip int) {
+	strips := dense.Blocks(n, kernel.Lanes)
+	inParallel := n >= dense.ParallelOrder
+	dense.Each(strips, inParallel, func(strip int) {
 		i := strip * kernel.Lanes
 		o.covarianceStrip(dst.Slice(i, i, kernel.Lanes, n-i), i)
 	})
 }
 
 // Distortion sets dst to the covariances of the distortions of outputs whose
-// inputs have the given correlations: equation (66).
+// inputs have the given correlations r. They are (2/π)(asin r - r): equation (66).
 func Distortion(dst, correlations []float64) {
 	copy(dst, correlations)
 	kernel.Arcsine(dst)

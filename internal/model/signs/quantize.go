@@ -12,10 +12,12 @@ import (
 // rows of z.
 func (f *Front) Quantize(s *dense.Scratch, z, y dense.Matrix) { f.quantize(s, z, y, nil) }
 
-// quantize adds errs, unless it is nil, to the differences. It overwrites them.
-func (f *Front) quantize(s *dense.Scratch, z, y dense.Matrix, errs *dense.Matrix) {
-	// The ADCs go last, when the comparators have read the samples.
-	if y.Stride == 1 && errs == nil { // one vector, too narrow for a kernel
+// quantize is Quantize with an error added to each difference, unless inputErrors is nil. It
+// overwrites inputErrors.
+func (f *Front) quantize(s *dense.Scratch, z, y dense.Matrix, inputErrors *dense.Matrix) {
+	// The rows go backwards, so that the ADCs overwrite the samples only after the comparators
+	// have read them.
+	if y.Stride == 1 && inputErrors == nil { // One vector is too narrow for a kernel.
 		for i, r := range slices.Backward(f.rows) {
 			z.Data[i*z.Stride] = kernel.Sign(r.Of(y.Data), 0)
 		}
@@ -27,9 +29,10 @@ func (f *Front) quantize(s *dense.Scratch, z, y dense.Matrix, errs *dense.Matrix
 		if r.Minus != Ground {
 			minus = y.Row(r.Minus)
 		}
-		if errs != nil {
-			kernel.AddScaled(errs.Row(i), minus, -1, errs.Row(i))
-			minus = errs.Row(i)
+		if inputErrors != nil { // plus - minus + error is plus - (minus - error).
+			shifted := inputErrors.Row(i)
+			kernel.AddScaled(shifted, minus, -1, shifted)
+			minus = shifted
 		}
 		kernel.Signs(z.Row(i), y.Row(r.Plus), minus)
 	}

@@ -15,11 +15,11 @@ const Ground = -1
 // Row is the difference y[Plus] - y[Minus] that a quantizer sees.
 type Row struct{ Plus, Minus int }
 
-// Rows returns one row for each sample against Ground, and then the pairs.
+// Rows returns the rows of B: one for each sample's ADC, and then one for each pair.
 func Rows[P ~struct{ Plus, Minus int }](samples int, pairs []P) []Row {
 	rows := make([]Row, samples, samples+len(pairs))
 	for i := range rows {
-		rows[i] = Row{i, Ground}
+		rows[i] = Row{Plus: i, Minus: Ground}
 	}
 	for _, p := range pairs {
 		rows = append(rows, Row(p))

@@ -15,16 +15,17 @@ type Subset struct {
 	Sources dense.Matrix // their columns of Loading; zeros where Empty
 }
 
-// Subset returns n empty places.
+// Subset returns a subset of n places, all Empty, in memory from s.
 func (o *Outputs) Subset(s *dense.Scratch, n int) Subset {
 	chosen := make([]int, n)
 	for i := range chosen {
 		chosen[i] = Empty
 	}
-	return Subset{o, chosen, s.Matrix(o.Loading.Rows, n)}
+	return Subset{Outputs: o, Chosen: chosen, Sources: s.Matrix(o.Loading.Rows, n)}
 }
 
-// Set puts an output, or Empty, in a place, and its column of Loading in sources.
+// Set puts an output, or Empty, in a place. It also copies that place's column of Sources into
+// sources, for CovarianceRow and CovarianceBefore.
 func (u Subset) Set(place, output int, sources []float64) {
 	u.Chosen[place] = output
 	for k := range sources {
@@ -36,8 +37,8 @@ func (u Subset) Set(place, output int, sources []float64) {
 	}
 }
 
-// Covariances sets each row of dst to the covariances of a chosen output with
-// all outputs from the given one on.
+// Covariances sets row k and column j of dst to the covariance of the output in place k with
+// output from+j.
 func (u Subset) Covariances(dst dense.Matrix, from int) {
 	u.covarianceBlock(dst, u.Chosen, u.Sources, from)
 }
@@ -51,8 +52,8 @@ func (u Subset) CovarianceRow(dst []float64, place int, sources []float64, from 
 	u.flipWithin(dst, u.Chosen[place], from)
 }
 
-// CovarianceBefore sets dst to the covariances of a chosen output with those in
-// the places before it, given the sources from Set.
+// CovarianceBefore sets dst to the covariances of the output in a place with the
+// outputs in the places before it, given the sources from Set.
 func (u Subset) CovarianceBefore(dst []float64, place int, sources []float64) {
 	dst = dst[:place]
 	clear(dst)
@@ -64,7 +65,9 @@ func (u Subset) CovarianceBefore(dst []float64, place int, sources []float64) {
 		}
 	}
 	kernel.Arcsine(dst)
-	for k := 0; u.kept != nil && k < place; k++ {
-		dst[k] *= u.kept[i] * u.kept[u.Chosen[k]]
+	if u.kept != nil {
+		for k, j := range u.Chosen[:place] {
+			dst[k] *= u.kept[i] * u.kept[j]
+		}
 	}
 }

@@ -5,36 +5,42 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/kernel"
 )
 
-// Survey gives the covariances of a few outputs with all, at a few operations each, so that
-// they need not be stored. An output's input is a difference of two samples, and so is its
-// covariance with anything. That difference is taken last, and loses the digits by which
-// the samples exceed it.
+// Survey gives the covariances of a few chosen outputs with all outputs. Each takes only a few
+// operations, so they need not be stored.
+//
+// An output's input is a difference of two samples, so its covariance with a chosen input is the
+// difference of theirs. Unlike Outputs, a Survey takes that difference last. It loses as many
+// digits as the samples are larger than their difference.
 type Survey struct {
 	outputs  *Outputs
 	chosen   []int
-	bySample dense.Matrix // Cov(y, v) for the chosen
+	bySample dense.Matrix // Cov(y, v): samples × chosen outputs
 }
 
-// Survey returns that of the chosen outputs, none of them Empty, in memory from s.
+// Survey returns a survey of the chosen outputs, none of them Empty, in memory from s.
 func (m Model) Survey(s *dense.Scratch, o *Outputs, chosen []int) Survey {
-	u, sources := o.Subset(s, len(chosen)), s.Vector(m.F.Cols)
+	subset := o.Subset(s, len(chosen))
+	sources := s.Vector(m.F.Cols)
 	for place, output := range chosen {
-		u.Set(place, output, sources)
+		subset.Set(place, output, sources)
 	}
-	v := Survey{o, chosen, s.Matrix(m.F.Rows, len(chosen))}
-	v.bySample.Mul(m.F, u.Sources)
-	for place, output := range chosen {
+	bySample := s.Matrix(m.F.Rows, len(chosen))
+	bySample.Mul(m.F, subset.Sources)
+	for place, output := range chosen { // An input also shares noise with its own samples.
 		r := o.rows[output]
-		if v.bySample.Row(r.Plus)[place] += o.Scale[output]; r.Minus != Ground {
-			v.bySample.Row(r.Minus)[place] -= o.Scale[output]
+		bySample.Row(r.Plus)[place] += o.Scale[output]
+		if r.Minus != Ground {
+			bySample.Row(r.Minus)[place] -= o.Scale[output]
 		}
 	}
-	return v
+	return Survey{outputs: o, chosen: chosen, bySample: bySample}
 }
 
-// Covariances is that of a Subset. All outputs must have the same flip rate.
+// Covariances sets row k and column j of dst to the covariance of chosen output k with output
+// from+j, as [Subset.Covariances] does. All outputs must have the same flip rate.
 func (v Survey) Covariances(s *dense.Scratch, dst dense.Matrix, from int) {
-	o, strip := v.outputs, s.Matrix(kernel.Lanes, len(v.chosen))
+	o := v.outputs
+	strip := s.Matrix(kernel.Lanes, len(v.chosen))
 	for j := 0; j < dst.Cols; j += kernel.Lanes {
 		strip.Rows = min(kernel.Lanes, dst.Cols-j)
 		for k, r := range o.rows[from+j:][:strip.Rows] {
@@ -48,13 +54,11 @@ func (v Survey) Covariances(s *dense.Scratch, dst dense.Matrix, from int) {
 		dst.Scale(o.kept[0] * o.kept[0])
 	}
 	for place, output := range v.chosen {
-		if from <= output && output < from+dst.Cols {
-			dst.Row(place)[output-from] = 1
-		}
+		setOwnVariance(dst.Row(place), output, from)
 	}
 }
 
-// Column is Covariances for one output.
+// Column sets dst to the covariance of each chosen output with one output.
 func (v Survey) Column(dst []float64, output int) {
 	s := dense.Borrow()
 	defer s.Release()
