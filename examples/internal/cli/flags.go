@@ -40,35 +40,6 @@ func NewFlags(usage string) *Flags {
 	return f
 }
 
-// Section starts a group of flags in the help.
-func (f *Flags) Section(title string) { fmt.Fprintf(&f.help, "\n%s:\n", title) }
-
-// describe adds a flag to the help. A word of its text in back quotes names its value.
-func (f *Flags) describe(name, initial, text string) {
-	const indent, width = 26, 100
-	line := "  -" + name
-	if parts := strings.Split(text, "`"); len(parts) == 3 {
-		line += " " + strings.ToUpper(parts[1])
-	}
-	text = strings.ReplaceAll(text, "`", "")
-	if initial != "" {
-		first, rest, _ := strings.Cut(text, "\n")
-		text = strings.TrimSpace(first + " (default " + initial + ")\n" + rest)
-	}
-	for paragraph := range strings.SplitSeq(text, "\n") {
-		line = fmt.Sprintf("%-*s", indent, line)
-		for word := range strings.SplitSeq(paragraph, " ") {
-			if len(line)+len(word) > width {
-				f.help.WriteString(line + "\n")
-				line = strings.Repeat(" ", indent)
-			}
-			line += " " + word
-		}
-		f.help.WriteString(line + "\n")
-		line = ""
-	}
-}
-
 // Define adds a flag whose text, and whose default, parse turns into a value.
 func Define[T any](f *Flags, name, initial, help string, target *T, parse func(string) (T, error)) {
 	if initial != "" {

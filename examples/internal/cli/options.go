@@ -28,17 +28,6 @@ func names[T any](options []Option[T]) string {
 	return strings.Join(list, ", ")
 }
 
-// explained returns a flag's help with its options.
-func explained[T any](help string, options []Option[T]) string {
-	if options[0].Means == "" {
-		return help + ": " + names(options)
-	}
-	for _, o := range options {
-		help += fmt.Sprintf("\n  %-13s %s", o.Name, o.Means)
-	}
-	return help
-}
-
 var withoutPunctuation = strings.NewReplacer("-", "", "_", "", " ", "")
 
 // pick finds an option by name, whatever its letter case and punctuation, and whether its
@@ -59,7 +48,7 @@ func pick[T any](options []Option[T], name string) (Option[T], error) {
 
 // One adds a flag that names one of the options.
 func One[T any](f *Flags, name, initial, help string, target *T, options []Option[T]) {
-	Define(f, name, initial, explained(help, options), target, func(text string) (T, error) {
+	Define(f, name, initial, withOptions(help, options), target, func(text string) (T, error) {
 		o, err := pick(options, text)
 		return o.Value, err
 	})
@@ -67,7 +56,7 @@ func One[T any](f *Flags, name, initial, help string, target *T, options []Optio
 
 // Many adds a flag that lists some of the options.
 func Many[T any](f *Flags, name, initial, help string, target *[]Option[T], options []Option[T]) {
-	List(f, name, initial, explained(help, options), target, func(text string) (list []Option[T], err error) {
+	List(f, name, initial, withOptions(help, options), target, func(text string) (list []Option[T], err error) {
 		for _, item := range items(text) {
 			o, err := pick(options, item)
 			if err != nil {
