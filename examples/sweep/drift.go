@@ -16,7 +16,7 @@ const fullTurn = 2 * math.Pi
 func (c *config) addDisturbances() {
 	f := c.Flags
 	f.Section("Drift and interferers, which the joint detectors learn; each takes a list too")
-	cli.DefineList(f, "carrier", "", "each user's carrier offset, up or down, as a `share` of the symbol rate, such as 0.15%; with OFDM, of the tone spacing, or in Hz", &c.carriers, parseCarriers)
+	cli.List(f, "carrier", "", "each user's carrier offset, up or down, as a `share` of the symbol rate, such as 0.15%; with OFDM, of the tone spacing, or in Hz", &c.carriers, parseCarriers)
 	cli.List(f, "phase-noise", "", "deviation of each user's random phase step from vector to vector, or over an OFDM symbol without its prefix, in `radians`", &c.lists.PhaseNoise, shares)
 	cli.List(f, "ageing", "", "1 less the channel's correlation from slot to slot, a `share`", &c.lists.Ageing, shares)
 	cli.List(f, "interferers", "", "`number` of further users, who send no pilots", &c.lists.Interferers, counts)

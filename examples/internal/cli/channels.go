@@ -25,9 +25,10 @@ const (
 type Channels struct {
 	Path     string
 	Variable string
-	Listing  bool
+	Listing  bool // whether to list the file's variables, and do nothing else
 
-	// The response of paths is taken on so many Tones, at a Spacing in kHz. The program has the flags for both.
+	// A file of paths is turned into a frequency response on so many Tones, at a Spacing in kHz.
+	// The program defines the flags for both, and sets these fields.
 	Tones   int
 	Spacing float64
 
@@ -38,15 +39,20 @@ type Channels struct {
 	groups  int
 	scaling scaling
 
-	said      map[int]bool // by the number of users
-	last      chanfile.File
-	lastUsers int
-	lastTaps  [][]*channel.Matrix // of that file, once they are asked for
+	announced map[int]bool // the numbers of users for which the user has been told what was read
+	last      reading      // A study with lists asks for the same channels many times in a row.
 }
 
-// AddChannels adds those flags.
+// reading is the file as it was read for one number of users.
+type reading struct {
+	users int
+	file  chanfile.File
+	taps  [][]*channel.Matrix // nil until they are asked for
+}
+
+// AddChannels adds -file, and all the flags that say how to read it.
 func (f *Flags) AddChannels() *Channels {
-	c := &Channels{flags: f, said: map[int]bool{}}
+	c := &Channels{flags: f, announced: map[int]bool{}}
 	f.Text("file", "take the channels from this .npy, .npz, .mat, .h5 or .nc `file`", &c.Path)
 	f.Switch("list", "list the -file's variables, and do nothing else", &c.Listing)
 	f.Text("variable", "`name` of the channel, such as H, ch.H, 'runs{2}' or run/H; Hr,Hi joins two parts", &c.Variable)
@@ -59,7 +65,7 @@ func (f *Flags) AddChannels() *Channels {
 
 // AddChannelLayout adds only the flags that say what an array's axes mean. The program sets the Path.
 func (f *Flags) AddChannelLayout() *Channels {
-	c := &Channels{flags: f, said: map[int]bool{}}
+	c := &Channels{flags: f, announced: map[int]bool{}}
 	c.addLayout()
 	return c
 }
@@ -91,7 +97,7 @@ func (c *Channels) setScaling(text string) error {
 	return nil
 }
 
-// Rules returns what these flags need.
+// Rules returns the conditions under which each of these flags has an effect.
 func (c *Channels) Rules() []Rule {
 	return []Rule{
 		Needs("variable axes groups list delays centred", "-file", c.Path != ""),
@@ -102,23 +108,29 @@ func (c *Channels) Rules() []Rule {
 	}
 }
 
-// NormalizeEach reports whether each channel is still to be scaled by itself.
+// NormalizeEach reports whether the program is to scale each channel to a mean power of 1. Reading does not.
 func (c *Channels) NormalizeEach() bool {
-	return c.scaling == eachChannel || c.Path != "" && !c.flags.Given["normalize"]
+	byDefault := c.Path != "" && !c.flags.Given["normalize"]
+	return c.scaling == eachChannel || byDefault
 }
 
 // List writes the file's variables.
 func (c *Channels) List(w io.Writer) error {
 	variables, err := chanfile.List(c.Path)
-	for i := 0; i < len(variables) && err == nil; i++ {
-		_, err = fmt.Fprintln(w, variables[i])
+	if err != nil {
+		return err
 	}
-	return err
+	for _, variable := range variables {
+		if _, err := fmt.Fprintln(w, variable); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
-// Read returns the channels of so many users, or of all for 0. The first time, it says what it
-// took on out, and writes any notes to notes. The seed draws the groups. Each tone of a response
-// is a flat channel, so their order does not matter.
+// Read returns the flat channels of so many users, or of all users for 0. Each tone of a frequency
+// response counts as one channel. The seed draws the users of -groups. The first call for a number
+// of users describes the file on out, and writes any warnings to notes.
 func (c *Channels) Read(users int, seed uint64, out, notes io.Writer) ([]*channel.Matrix, error) {
 	if c.Has(chanfile.Taps) {
 		return nil, errors.New("-axes has taps, and this program takes flat channels, or each tone of a response for one")
@@ -127,27 +139,29 @@ func (c *Channels) Read(users int, seed uint64, out, notes io.Writer) ([]*channe
 	return file.Matrices, err
 }
 
-// ReadFlat reads flat channels, and returns all that the file says of them.
+// ReadFlat is [Channels.Read] for a program without -groups that needs the whole [chanfile.File].
 func (c *Channels) ReadFlat(users int, out, notes io.Writer) (chanfile.File, error) {
 	return c.read(users, 0, out, notes)
 }
 
-// ReadWideband is Read for the taps of each channel. The file says what else is known of them.
+// ReadWideband is [Channels.Read] for wideband channels. It returns the taps of each, and the file,
+// which has the number of tones and the empty ones.
 func (c *Channels) ReadWideband(users int, seed uint64, out, notes io.Writer) (taps [][]*channel.Matrix, file chanfile.File, err error) {
 	wideband := chanfile.WithWideband()
 	if c.centred {
 		wideband = chanfile.WithCentredTones()
 	}
-	if file, err = c.read(users, seed, out, notes, wideband); err != nil {
+	file, err = c.read(users, seed, out, notes, wideband)
+	if err != nil {
 		return nil, file, err
 	}
-	if c.lastTaps == nil {
-		c.lastTaps, err = file.Taps()
+	if c.last.taps == nil {
+		c.last.taps, err = file.Taps()
 	}
-	return c.lastTaps, file, err
+	return c.last.taps, file, err
 }
 
-// Wideband reports whether the flags make sense only of wideband channels.
+// Wideband reports whether the flags describe a file that only a wideband study can use.
 func (c *Channels) Wideband() bool { return c.Has(chanfile.Taps) || c.Has(chanfile.Paths) || c.centred }
 
 // Has reports whether -axes names the axis.
@@ -155,11 +169,25 @@ func (c *Channels) Has(axis chanfile.Axis) bool {
 	return slices.ContainsFunc(c.axes, func(o Option[chanfile.Axis]) bool { return o.Value == axis })
 }
 
-func (c *Channels) read(users int, seed uint64, out, notes io.Writer, opts ...chanfile.Option) (chanfile.File, error) {
-	if c.last.Matrices != nil && c.lastUsers == users {
-		return c.last, nil
+func (c *Channels) read(users int, seed uint64, out, notes io.Writer, more ...chanfile.Option) (chanfile.File, error) {
+	if c.last.file.Matrices != nil && c.last.users == users {
+		return c.last.file, nil
 	}
-	opts = append(opts, chanfile.WithVariable(c.Variable))
+	file, err := chanfile.Read(c.Path, append(more, c.options(users, seed)...)...)
+	if err != nil {
+		return file, err
+	}
+	c.last = reading{users: users, file: file}
+	if c.announced[users] {
+		return file, nil
+	}
+	c.announced[users] = true
+	return file, c.announce(file, out, notes)
+}
+
+// options translates the flags for package chanfile.
+func (c *Channels) options(users int, seed uint64) []chanfile.Option {
+	opts := []chanfile.Option{chanfile.WithVariable(c.Variable)}
 	if c.axes != nil {
 		var order []chanfile.Axis
 		for _, axis := range c.axes {
@@ -178,24 +206,18 @@ func (c *Channels) read(users int, seed uint64, out, notes io.Writer, opts ...ch
 	if c.scaling == wholeFile {
 		opts = append(opts, chanfile.WithUnitPower())
 	}
-	file, err := chanfile.Read(c.Path, opts...)
-	if err != nil {
-		return file, err
-	}
-	c.last, c.lastUsers, c.lastTaps = file, users, nil
-	if c.said[users] {
-		return c.last, nil
-	}
-	c.said[users] = true
+	return opts
+}
+
+// announce tells the user what was read, and what was assumed in reading it.
+func (c *Channels) announce(file chanfile.File, out, notes io.Writer) error {
 	for _, note := range file.Notes {
 		Note(notes, note)
 	}
-	if c.delays != "" && !(c.flags.Given["tones"] && c.flags.Given["spacing"]) {
+	bandGiven := c.flags.Given["tones"] && c.flags.Given["spacing"]
+	if c.delays != "" && !bandGiven {
 		Note(notes, fmt.Sprintf("the paths are taken on %d tones, %v kHz apart; see -tones and -spacing", c.Tones, c.Spacing))
 	}
-	_, err = fmt.Fprintf(out, "%s: %v\n", c.Path, file)
-	return file, err
+	_, err := fmt.Fprintf(out, "%s: %v\n", c.Path, file)
+	return err
 }
-
-// Note tells the user something that is no reason to stop, and nor is a failure to do so.
-func Note(w io.Writer, text string) { _, _ = fmt.Fprintln(w, "note:", text) }

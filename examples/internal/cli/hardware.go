@@ -15,7 +15,7 @@ type Wires struct {
 	reach    int
 }
 
-// AddWires adds those flags.
+// AddWires adds the flags -disjoint and -reach.
 func (f *Flags) AddWires() *Wires {
 	w := &Wires{flags: f}
 	f.Switch("disjoint", "let each sample feed one comparator at most, which allows 1 per antenna", &w.disjoint)
@@ -23,7 +23,7 @@ func (f *Flags) AddWires() *Wires {
 	return w
 }
 
-// Wiring returns the restriction for an array.
+// Wiring returns the restriction that the flags put on an array of so many antennas.
 func (w *Wires) Wiring(antennas int) (wiring sim.Wiring, err error) {
 	wiring.Disjoint = w.disjoint
 	if w.flags.Given["reach"] {
@@ -32,9 +32,11 @@ func (w *Wires) Wiring(antennas int) (wiring sim.Wiring, err error) {
 	return wiring, err
 }
 
-// Usual returns two comparators for each antenna, or as many as there is room for.
+// Usual returns the default number of comparators, which is two for each antenna. It is one for each
+// where the wiring has room for no more.
 func (w *Wires) Usual(antennas int) int {
-	if w.disjoint || antennas == 1 || w.flags.Given["reach"] && w.reach == 0 {
+	withinAntennas := antennas == 1 || w.flags.Given["reach"] && w.reach == 0
+	if w.disjoint || withinAntennas {
 		return antennas
 	}
 	return 2 * antennas
@@ -48,7 +50,7 @@ const (
 	StuckHelp  = "`number` of outputs that never change"
 )
 
-// NoteLargeShares asks about any value of a flag for a defect that was probably meant as a percentage.
+// NoteLargeShares writes a note if a defect's flag has a share of 1 or more, which was probably meant as a percentage.
 func NoteLargeShares(notes io.Writer, name string, shares ...float64) {
 	for _, share := range shares {
 		if share >= 1 {

@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"errors"
 	"fmt"
 	"os"
 
@@ -22,17 +21,8 @@ var (
 	Shapes = Named(ofdm.Exponential, ofdm.TDLA, ofdm.TDLB, ofdm.TDLC)
 )
 
-// DelaySpread reads a delay spread in ns, such as 300, 300ns or 0.3us.
-func DelaySpread(text string) (float64, error) {
-	ns, err := Nanoseconds(text)
-	if ns < 0 {
-		return 0, errors.New("want 0 ns or more")
-	}
-	return ns, err
-}
-
-// Profile returns the profile that -profile, -delay-spread, -tones and -spacing ask for, in their own units.
-// Each must be valid by itself.
+// Profile returns the delay profile that -profile, -delay-spread, -tones and -spacing ask for, in the
+// units of those flags. The caller has checked each of them, so all that can fail is a profile too long for a symbol.
 func Profile(shape ofdm.Shape, ns float64, tones int, kHz float64) (ofdm.Profile, error) {
 	profile, err := ofdm.NewProfile(shape, ns*1e-9, tones, kHz*1e3)
 	if err != nil {

@@ -1,3 +1,5 @@
+// Package cli has what the command lines of the example programs share: reading flags and their
+// values, the help, the flags for files of channels, and the checks that keep an output from replacing another file.
 package cli
 
 import (
@@ -16,13 +18,14 @@ var ErrInterrupted = errors.New("interrupted")
 
 // Main runs a program until it ends or is interrupted, and reports its error.
 func Main(name string, run func(ctx context.Context, args []string, stdout, stderr io.Writer) error) {
-	const exitFailed, exitInterrupted = 1, 130
+	const exitFailed = 1
+	const exitInterrupted = 130 // A shell reports SIGINT as 128 + 2.
 	signals := []os.Signal{os.Interrupt, syscall.SIGTERM}
-	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
+	if !signal.Ignored(syscall.SIGHUP) { // Under nohup, a hang-up must stay ignored.
 		signals = append(signals, syscall.SIGHUP)
 	}
 	ctx, stop := signal.NotifyContext(context.Background(), signals...)
-	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the program at once
+	context.AfterFunc(ctx, stop) // A second Ctrl-C then ends the program at once.
 	err := run(ctx, os.Args[1:], os.Stdout, os.Stderr)
 	if err == nil || errors.Is(err, flag.ErrHelp) {
 		return
@@ -36,3 +39,6 @@ func Main(name string, run func(ctx context.Context, args []string, stdout, stde
 	}
 	os.Exit(exitFailed)
 }
+
+// Note tells the user something that is no reason to stop. It drops any error in writing.
+func Note(w io.Writer, text string) { _, _ = fmt.Fprintln(w, "note:", text) }

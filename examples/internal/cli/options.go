@@ -9,7 +9,7 @@ import (
 type Option[T any] struct {
 	Name  string
 	Value T
-	Means string // for the help, if the name does not say
+	Means string // its meaning in the help, which a name that explains itself does without
 }
 
 // Named returns options that go by their values' own names.
@@ -30,16 +30,19 @@ func names[T any](options []Option[T]) string {
 
 var withoutPunctuation = strings.NewReplacer("-", "", "_", "", " ", "")
 
-// pick finds an option by name, whatever its letter case and punctuation, and whether its
-// number comes first or last, as in 16qam and QAM-16.
+// canonical returns a name in lower case and without punctuation, with any leading number moved to
+// the end. Thus 16qam and QAM-16 are both qam16.
+func canonical(name string) string {
+	name = withoutPunctuation.Replace(strings.ToLower(name))
+	word := strings.TrimLeft(name, "0123456789")
+	number := strings.TrimSuffix(name, word)
+	return word + number
+}
+
+// pick finds the option that a name stands for.
 func pick[T any](options []Option[T], name string) (Option[T], error) {
-	bare := func(name string) string {
-		name = withoutPunctuation.Replace(strings.ToLower(name))
-		word := strings.TrimLeft(name, "0123456789")
-		return word + strings.TrimSuffix(name, word)
-	}
 	for _, o := range options {
-		if bare(o.Name) == bare(name) {
+		if canonical(o.Name) == canonical(name) {
 			return o, nil
 		}
 	}

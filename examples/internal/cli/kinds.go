@@ -1,0 +1,98 @@
+package cli
+
+import (
+	"io"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/onebit-mimo/onebit/internal/check"
+)
+
+// Kind is a kind of file that a command writes or reads.
+type Kind int
+
+// The kinds of file. Those that are not exported are only recognized, and never checked as an output.
+const (
+	StudyCSV Kind = iota
+	PaperCSV
+	Network
+	Plot
+	Bits
+	LLRs
+	Estimate
+	Pilots
+	Report
+	result
+	channels
+	unknown
+)
+
+// kinds has, for each known kind, its name in errors and how its content starts.
+var kinds = [...]struct {
+	name  string
+	start *regexp.Regexp
+}{
+	StudyCSV: {"a CSV file of a study", regexp.MustCompile(`^"?metric"?,"?antennas`)},
+	PaperCSV: {"a CSV file of the paper's points", regexp.MustCompile(`^"?figure"?,"?metric`)},
+	Network:  {"a network file", regexp.MustCompile(`(?m)^\s*onebit-network|"format"\s*:\s*"onebit-network"`)},
+	Plot:     {"a plot", regexp.MustCompile(`^(.PNG|%PDF|%!PS|<\?xml|<svg)`)},
+	Bits:     {"a file of bits from receive", receivedArray("bits", `\|u1`, "block,(vector,|symbol,tone,)?user,bit_0")},
+	LLRs:     {"a file of LLRs from receive", receivedArray("llr", "<f8", "block,(vector|symbol,tone),user,llr_0")},
+	Estimate: {"a channel estimate from receive", receivedArray("H", "<c16", "block,(tap,)?antenna,user_0_re")},
+	Pilots:   {"a file of pilots from receive", receivedArray("pilots", "<c16", "(slot|symbol,tone),user_0_re")},
+	Report:   {"a report on a board", regexp.MustCompile(`^output,plus,minus,`)},
+	result:   {"a result file", regexp.MustCompile(`"format"\s*:\s*"onebit-result"`)},
+	channels: {"a file of channels or other arrays", regexp.MustCompile(`^(.NUMPY|PK\x03|MATLAB|.HDF|CDF[\x01\x02\x05])`)},
+}
+
+// receivedArray matches the start of an array that receive has written as NumPy, MAT or CSV. It does
+// not match an array that NumPy or MATLAB itself has written.
+func receivedArray(variable, dtype, csvHeader string) *regexp.Regexp {
+	npy := `.NUMPY.{4}\{'descr': '` + dtype + `', [^}]*\)\}`
+	mat := `MATLAB 5.0 MAT-file, onebit ` + variable + ` `
+	return regexp.MustCompile(`(?s)^(` + npy + `|` + mat + `|` + csvHeader + `)`)
+}
+
+// isArray reports whether a file of this kind may be named like a file of channels.
+func (k Kind) isArray() bool { return k == Bits || k == LLRs || k == Estimate || k == Pilots }
+
+// IsChannelFile reports whether a path is named like a file of channels.
+func IsChannelFile(path string) bool {
+	return slices.Contains([]string{".mat", ".npy", ".npz", ".h5", ".hdf5", ".nc"}, Extension(path))
+}
+
+// Extension returns the extension of a path, in lower case.
+func Extension(path string) string { return strings.ToLower(filepath.Ext(path)) }
+
+// kindOf tells a file's kind from the start of its content. If the start fits several kinds, it returns
+// the likely one if that is among them, and otherwise the first.
+func kindOf(path string, likely Kind) (Kind, error) {
+	start, err := readStart(path)
+	if err != nil {
+		return unknown, err
+	}
+	text := check.PlainText(start) // An editor may have saved the file in another encoding.
+	fits := func(k Kind) bool { return kinds[k].start.Match(start) || kinds[k].start.Match(text) }
+	if fits(likely) {
+		return likely, nil
+	}
+	for k := range unknown {
+		if fits(k) {
+			return k, nil
+		}
+	}
+	return unknown, nil
+}
+
+// readStart returns the first 64 KiB of a file, which leaves room for comments above a network's first line.
+func readStart(path string) ([]byte, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = f.Close() }() // Nothing was written, so nothing can be lost.
+	return io.ReadAll(io.LimitReader(f, 64<<10))
+}
