@@ -8,18 +8,19 @@ import (
 	"github.com/onebit-mimo/onebit/sim"
 )
 
-// axis is something in which points differ, and that they can be plotted against.
+// axis is a quantity in which points differ, and that they can be plotted against.
 type axis struct {
-	label  string // of the plot's axis and the table's first column
-	phrase string // says one value
+	label  string // names the plot's axis, and the table's first column
+	format string // writes one value in a heading or in the name of a curve
 	value  func(sim.Point) float64
 }
 
-func newAxis(label, phrase string, value func(sim.Point) float64) *axis {
-	return &axis{label: label, phrase: phrase, value: value}
+func newAxis(label, format string, value func(sim.Point) float64) *axis {
+	return &axis{label: label, format: format, value: value}
 }
 
-func (a *axis) say(p sim.Point) string { return fmt.Sprintf(a.phrase, a.value(p)) }
+// phrase returns a point's value on the axis in words, such as "16 antennas".
+func (a *axis) phrase(p sim.Point) string { return fmt.Sprintf(a.format, a.value(p)) }
 
 var (
 	bySNR            = newAxis("SNR (dB)", "%v dB", func(p sim.Point) float64 { return p.SNR })
@@ -44,8 +45,9 @@ var (
 	bySpread        = newAxis("RMS delay spread (samples)", "delay spread %.3g samples", func(p sim.Point) float64 { return p.DelaySpread })
 	byNominalSpread = newAxis("RMS delay spread (ns)", "delay spread %.6g ns", func(p sim.Point) float64 { return p.NominalSpread * 1e9 })
 
-	// settable is the axes that flags set. One whose default follows another comes after it.
-	settable = []cli.Option[*axis]{
+	// settableAxes are the axes that flags set. An axis whose default follows another comes after it, as
+	// comparators do after antennas, so that the other is the one that a table is arranged by.
+	settableAxes = []cli.Option[*axis]{
 		{Name: "snr", Value: bySNR},
 		{Name: "antennas", Value: byAntennas},
 		{Name: "users", Value: byUsers},
@@ -63,12 +65,18 @@ var (
 		{Name: "interferers", Value: byInterferers},
 		{Name: "interferer-gain", Value: byInterfererGain},
 	}
-	axes = append(slices.Clip(settable), cli.Option[*axis]{Name: "ebn0", Value: byEbN0}, cli.Option[*axis]{Name: "power", Value: byPower})
+	// derivedAxes follow from the settable ones.
+	derivedAxes = []cli.Option[*axis]{
+		{Name: "ebn0", Value: byEbN0},
+		{Name: "power", Value: byPower},
+	}
+	// axes are the names that -x takes.
+	axes = slices.Concat(settableAxes, derivedAxes)
 )
 
 // inUnits returns an axis in the units that suit the view's points.
 func (v *view) inUnits(a *axis) *axis {
-	if a == bySpread && !v.any(func(p point) bool { return p.Shape == "" }) {
+	if a == bySpread && v.all(func(p point) bool { return p.Shape != "" }) {
 		return byNominalSpread
 	}
 	return a
@@ -76,7 +84,7 @@ func (v *view) inUnits(a *axis) *axis {
 
 // settable returns the axes that flags set, in the units that suit the view's points.
 func (v *view) settable() (list []*axis) {
-	for _, option := range settable {
+	for _, option := range settableAxes {
 		list = append(list, v.inUnits(option.Value))
 	}
 	return list

@@ -14,16 +14,20 @@ import (
 	"github.com/onebit-mimo/onebit/sim"
 )
 
+// defaultOFDMSymbols is the default of -vectors in a wideband study, where each counts a whole OFDM symbol.
+const defaultOFDMSymbols = 4
+
 // band is the flags of a wideband study.
 type band struct {
-	tones, used int
-	nullDC      bool
-	taps        []int
-	shape       ofdm.Shape
-	spreads     []float64 // in ns
-	spacing     float64   // in kHz
+	tones   int
+	used    int
+	nullDC  bool
+	taps    []int
+	shape   ofdm.Shape
+	spreads []float64 // in ns
+	spacing float64   // in kHz
 
-	saidUsed bool // that a file leaves fewer tones than -used
+	notedFewerTones bool // whether the user has been told that a file leaves fewer tones than -used
 }
 
 func (b *band) addFlags(f *cli.Flags) {
@@ -37,43 +41,40 @@ func (b *band) addFlags(f *cli.Flags) {
 	cli.Define(f, "spacing", "30", "distance between tones in `kHz`, for a profile, for -delays or for a -carrier in Hz", &b.spacing, cli.Spacing)
 }
 
-func (c *config) shaped() bool {
-	onlyForCarrier := c.carriers.inHertz && (c.Given["taps"] || c.Given["tones"])
-	return c.Given["profile"] || c.Given["delay-spread"] || c.Given["spacing"] && !onlyForCarrier
+// hasNamedProfile reports whether the flags ask for a named delay profile, and not for equal taps.
+// A -spacing alone does so, unless it is there to turn a -carrier in hertz into a share.
+func (c *config) hasNamedProfile() bool {
+	spacingIsForCarrier := c.carriers.inHertz && c.givesAny("taps tones")
+	spacingIsForProfile := c.Given["spacing"] && !spacingIsForCarrier
+	return c.givesAny("profile delay-spread") || spacingIsForProfile
 }
 
+// wideband reports whether any flag turns on OFDM.
 func (c *config) wideband() bool {
-	return c.Given["tones"] || c.Given["used"] || c.band.nullDC || c.Given["taps"] || c.shaped() || c.channels.Wideband()
+	return c.givesAny("tones used taps") || c.band.nullDC || c.hasNamedProfile() || c.channels.Wideband()
 }
 
-// setBand gives the study its tones, and its profiles unless a file has the channels.
-func (c *config) setBand(s *sim.Study, notes io.Writer) (err error) {
-	b := &c.band
-	if err := check.Count("-tones", b.tones, check.MaxTones); err != nil {
+// setBand gives the study its tones, and its delay profiles unless a file has the channels.
+func (c *config) setBand(s *sim.Study, notes io.Writer) error {
+	if err := check.Count("-tones", c.band.tones, check.MaxTones); err != nil {
 		return err
 	}
-	s.Band = &sim.Band{Tones: b.tones}
-	if s.Band.Used, err = c.usedTones(nil, notes); err != nil || c.channels.Path != "" {
+	used, err := c.usedTones(nil, notes)
+	if err != nil {
 		return err
 	}
-	if c.shaped() {
-		return b.setShape(s, notes)
+	s.Band = &sim.Band{Tones: c.band.tones, Used: used}
+	switch {
+	case c.channels.Path != "":
+		return nil
+	case c.hasNamedProfile():
+		return c.band.setNamedProfile(s, notes)
 	}
-	for _, taps := range b.taps {
-		if taps < 1 || taps > b.tones {
-			return fmt.Errorf("-taps is %d, want 1 to the %d -tones", taps, b.tones)
-		}
-		profile, err := ofdm.Uniform(taps)
-		if err != nil {
-			return err
-		}
-		s.Grid.Profiles = append(s.Grid.Profiles, profile)
-	}
-	return nil
+	return c.band.setEqualTaps(s)
 }
 
 // usedTones returns the tones that the flags ask for, among those that are not empty in a
-// file. It returns nil if that is all tones, and the flags ask for nothing else.
+// file. It returns nil, which stands for all tones, if none is empty and -used is not given.
 func (c *config) usedTones(emptyInFile []int, notes io.Writer) ([]int, error) {
 	b := &c.band
 	empty := slices.Clone(emptyInFile)
@@ -90,10 +91,10 @@ func (c *config) usedTones(emptyInFile []int, notes io.Writer) ([]int, error) {
 	case !c.Given["used"]:
 		used = available
 	case used > available && emptyInFile != nil:
-		if !b.saidUsed {
+		if !b.notedFewerTones {
 			cli.Note(notes, fmt.Sprintf("-used is %d, but only %d tones are not empty, and those are used", used, available))
 		}
-		b.saidUsed = true
+		b.notedFewerTones = true
 		used = available
 	case used < 1 || used > available:
 		return nil, fmt.Errorf("-used is %d, want 1 to %d of the %d -tones", used, available, b.tones)
@@ -101,32 +102,58 @@ func (c *config) usedTones(emptyInFile []int, notes io.Writer) ([]int, error) {
 	return ofdm.CentralWithout(b.tones, used, empty)
 }
 
-// setShape gives the study a named profile at each delay spread.
-func (b *band) setShape(s *sim.Study, notes io.Writer) error {
-	s.Band.Shape, s.Band.Spacing = b.shape, b.spacing*1e3
-	symbol := 1e6 / b.spacing // in ns
-	sample := symbol / float64(b.tones)
-	for _, ns := range b.spreads {
-		s.Grid.DelaySpreads = append(s.Grid.DelaySpreads, ns*1e-9)
-		profile, err := cli.Profile(b.shape, ns, b.tones, b.spacing)
+// setEqualTaps gives the study a profile of equal taps for each number in -taps.
+func (b *band) setEqualTaps(s *sim.Study) error {
+	for _, taps := range b.taps {
+		if taps < 1 || taps > b.tones {
+			return fmt.Errorf("-taps is %d, want 1 to the %d -tones", taps, b.tones)
+		}
+		profile, err := ofdm.Uniform(taps)
 		if err != nil {
 			return err
 		}
-		// Rounding moves a TDL profile's spread by up to 13% at the defaults, which is no news.
-		const tolerated, fewestTaps = 0.2, 3
-		if drawn := profile.Spread() * sample; ns > 0 && (len(profile) < fewestTaps || math.Abs(drawn-ns) > tolerated*ns) {
-			outcome := fmt.Sprintf("%d taps, with a spread of %.3g ns", len(profile), drawn)
-			if len(profile) == 1 {
-				outcome = "one tap, which is a flat channel"
-			}
-			cli.Note(notes, fmt.Sprintf("samples of %.3g ns are too coarse for %v at a -delay-spread of %.6g ns: it has %s; more -tones or a wider -spacing make them finer",
-				sample, b.shape, ns, outcome))
-		}
+		s.Grid.Profiles = append(s.Grid.Profiles, profile)
 	}
 	return nil
 }
 
-// readTaps takes the study's channels from the file, and returns the first tap of each.
+// setNamedProfile gives the study the -profile at each -delay-spread.
+func (b *band) setNamedProfile(s *sim.Study, notes io.Writer) error {
+	s.Band.Shape = b.shape
+	s.Band.Spacing = b.spacing * 1e3
+	for _, spread := range b.spreads {
+		s.Grid.DelaySpreads = append(s.Grid.DelaySpreads, spread*1e-9)
+		profile, err := cli.Profile(b.shape, spread, b.tones, b.spacing)
+		if err != nil {
+			return err
+		}
+		b.noteCoarseSamples(notes, profile, spread)
+	}
+	return nil
+}
+
+// noteCoarseSamples warns if rounding a profile's delays to whole samples has left little of its shape, or
+// has moved its delay spread far from the one that was asked for. All times are in ns.
+func (b *band) noteCoarseSamples(notes io.Writer, profile ofdm.Profile, asked float64) {
+	// At the default tones, spacing and spread, rounding widens the four profiles by 10% to 18%.
+	// The tolerance lies just above that, so that the defaults get no note.
+	const tolerance = 0.2
+	const fewestTaps = 3
+	sample := 1e6 / b.spacing / float64(b.tones)
+	rounded := profile.Spread() * sample
+	faithful := len(profile) >= fewestTaps && math.Abs(rounded-asked) <= tolerance*asked
+	if faithful || asked == 0 {
+		return
+	}
+	outcome := fmt.Sprintf("%d taps, with a spread of %.3g ns", len(profile), rounded)
+	if len(profile) == 1 {
+		outcome = "one tap, which is a flat channel"
+	}
+	cli.Note(notes, fmt.Sprintf("samples of %.3g ns are too coarse for %v at a -delay-spread of %.6g ns: it has %s; more -tones or a wider -spacing make them finer",
+		sample, b.shape, asked, outcome))
+}
+
+// readTaps gives the study's Band the channels of the -file. It returns the first tap of each, which has its size.
 func (c *config) readTaps(s *sim.Study, stdout, stderr io.Writer) (first []*channel.Matrix, err error) {
 	channels, file, err := c.channels.ReadWideband(s.Users, s.Seed, stdout, stderr)
 	if err != nil {
@@ -135,7 +162,8 @@ func (c *config) readTaps(s *sim.Study, stdout, stderr io.Writer) (first []*chan
 	if file.Tones != 0 && file.Tones != s.Band.Tones {
 		return nil, fmt.Errorf("the study has %d tones, and the file %d; give -tones %[2]d, or if the file leaves out its empty tones, put them back as zeros", s.Band.Tones, file.Tones)
 	}
-	s.Band.Taps, s.Band.Empty = channels, file.Empty
+	s.Band.Taps = channels
+	s.Band.Empty = file.Empty
 	for _, taps := range channels {
 		first = append(first, taps[0])
 	}

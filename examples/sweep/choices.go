@@ -7,6 +7,7 @@ import (
 	"github.com/onebit-mimo/onebit/sim"
 )
 
+// receiverKind is a name in -receivers.
 type receiverKind int
 
 const (
@@ -22,6 +23,7 @@ const (
 	unquantized
 )
 
+// modelKind is a name that -model takes.
 type modelKind int
 
 const (
@@ -31,9 +33,19 @@ const (
 	pathLoss
 )
 
-// wary is the joint receiver for a link of which little is known. Its Carrier is 0.16% of the symbol rate.
-var wary = sim.JointDetector{LearnsBoard: true, Drift: channel.Drift{Carrier: 0.01, PhaseNoise: 0.02}, Offset: 0.2, Interferers: 1}
+// wary is the joint receiver for a link of which little is known. Its allowances are round values, and
+// are not tuned. Over a block of 100 vectors, they let a user's phase turn by 1 rad and wander by 0.2 rad.
+// docs/choosing.md measures what they cost on a link that needs none of them.
+var wary = sim.JointDetector{
+	LearnsBoard: true,
+	Drift:       channel.Drift{Carrier: 0.01, PhaseNoise: 0.02},
+	Offset:      0.2,
+	Interferers: 1,
+}
 
+var fixedReceiver = cli.Option[receiverKind]{Name: "fixed", Value: fixed, Means: "and the comparators of -network"}
+
+// These are the names that each flag takes. A nil detector or estimator is the study's default, LMMSE.
 var (
 	receivers = []cli.Option[receiverKind]{
 		{Name: "none", Value: none, Means: "1-bit ADCs alone"},
@@ -41,7 +53,7 @@ var (
 		{Name: "sinr", Value: sinr, Means: "and comparators by the paper's SINR search"},
 		{Name: "greedy", Value: greedy, Means: "and comparators by the paper's greedy search"},
 		{Name: "full", Value: full, Means: "and a comparator for every two samples"},
-		{Name: "fixed", Value: fixed, Means: "and the comparators of -network"},
+		fixedReceiver,
 		{Name: "adc2", Value: adc2, Means: "the paper's 2-bit ADCs, with GAMP"},
 		{Name: "adc3", Value: adc3, Means: "the paper's 3-bit ADCs, with GAMP"},
 		{Name: "adc", Value: adc, Means: "uniform ADCs of -bits that follow their input, with GAMP"},
@@ -72,8 +84,11 @@ var (
 		{Name: "llr-rate", Value: sim.LLRRate, Means: "the sum rate that any detector's LLRs allow"},
 	}
 	models = []cli.Option[modelKind]{
-		{Name: "rayleigh", Value: rayleigh}, {Name: "rician", Value: rician}, {Name: "kronecker", Value: kronecker}, {Name: "pathloss", Value: pathLoss},
+		{Name: "rayleigh", Value: rayleigh},
+		{Name: "rician", Value: rician},
+		{Name: "kronecker", Value: kronecker},
+		{Name: "pathloss", Value: pathLoss},
 	}
-	zadoffChu = []cli.Option[bool]{{Name: "dft"}, {Name: "zadoff-chu", Value: true, Means: "in which no user's is constant"}}
+	pilots    = []cli.Option[bool]{{Name: "dft"}, {Name: "zadoff-chu", Value: true, Means: "in which no user's is constant"}}
 	knowledge = cli.Named(sim.Perfect, sim.Estimated, sim.Outdated, sim.Tracked)
 )

@@ -12,9 +12,10 @@ import (
 	"github.com/onebit-mimo/onebit/examples/internal/cli"
 )
 
+// parseCrossing reads the error rate of -snr-at.
 func parseCrossing(text string) (float64, error) {
 	rate, err := cli.Share(text)
-	if err == nil && !(rate > 0 && rate < 1) {
+	if err == nil && (rate <= 0 || rate >= 1) {
 		return 0, errors.New("want an error rate between 0 and 1, such as 1% or 1e-3")
 	}
 	return rate, err
@@ -22,10 +23,11 @@ func parseCrossing(text string) (float64, error) {
 
 // writeCrossings prints where each curve first falls to an error rate.
 func (v *view) writeCrossings(w io.Writer, rate float64) error {
-	if !countsErrors(v.metric()) || v.x != bySNR && v.x != byEbN0 {
+	againstSNR := v.x == bySNR || v.x == byEbN0
+	if !countsErrors(v.metric()) || !againstSNR {
 		return errors.New("-snr-at needs an error rate against SNR; see -x")
 	}
-	table := tabwriter.NewWriter(w, 0, 0, 3, ' ', 0)
+	table := tabwriter.NewWriter(w, 0, 0, columnGap, ' ', 0)
 	_, _ = fmt.Fprintf(table, "\n%s at which the error rate falls to %.3g:\n", v.x.label, rate) // Flush reports any error.
 	for _, c := range v.curves {
 		_, _ = fmt.Fprintf(table, "%s\t%s\n", c.name, crossing(c.points, v.x, rate))
@@ -34,31 +36,40 @@ func (v *view) writeCrossings(w io.Writer, rate float64) error {
 	return table.Flush()
 }
 
-// crossing says where the points first fall to a rate, along an axis in dB.
+// crossing says where the points first fall to an error rate, along an axis in dB.
 func crossing(points []point, x *axis, rate float64) string {
-	points = slices.SortedFunc(slices.Values(points), func(a, b point) int { return cmp.Compare(x.value(a.Point), x.value(b.Point)) })
+	points = slices.Clone(points)
+	slices.SortFunc(points, func(a, b point) int { return cmp.Compare(x.value(a.Point), x.value(b.Point)) })
 	i := slices.IndexFunc(points, func(p point) bool { return p.Value <= rate })
 	switch i {
 	case -1:
-		return "not by " + x.say(points[len(points)-1].Point)
+		return "not by " + x.phrase(points[len(points)-1].Point)
 	case 0:
-		return "already at " + x.say(points[0].Point)
+		return "already at " + x.phrase(points[0].Point)
 	}
 	above, below := points[i-1], points[i]
-	between := fmt.Sprintf("between %s and %s", x.say(above.Point), x.say(below.Point))
+	between := fmt.Sprintf("between %s and %s", x.phrase(above.Point), x.phrase(below.Point))
 	if below.Value == 0 {
 		return between + ", which has no errors to interpolate by"
 	}
-
-	// A point's relative error is the error of its logarithm. Each moves the crossing by its
-	// weight, over the slope. The points share their channels, so the two are added in full.
-	step := x.value(below.Point) - x.value(above.Point)
-	fall := math.Log(above.Value / below.Value)
-	weight := math.Log(above.Value/rate) / fall // of the point below
-	logError := (1-weight)*above.StdErr/above.Value + weight*below.StdErr/below.Value
-	at := x.value(above.Point) + weight*step
-	if stdErr := logError * step / fall; stdErr < math.Inf(1) {
+	at, stdErr := interpolate(above, below, x, rate)
+	if stdErr < math.Inf(1) {
 		return fmt.Sprintf("%.2f ± %.2g, %s", at, stdErr, between)
 	}
 	return fmt.Sprintf("%.2f, %s", at, between)
+}
+
+// interpolate joins two points by a straight line in the logarithm of their error rates. It returns
+// the x at which that line has the rate, and the standard error of that x.
+func interpolate(above, below point, x *axis, rate float64) (at, stdErr float64) {
+	step := x.value(below.Point) - x.value(above.Point)
+	fall := math.Log(above.Value / below.Value)
+	weight := math.Log(above.Value/rate) / fall // It is 0 at the point above, and 1 at the point below.
+	at = x.value(above.Point) + weight*step
+
+	// A point's relative error is the error of its logarithm, and moves the line by that times its weight.
+	// The two points have run on the same channels, so their errors are added in full, and not in squares.
+	errorAbove := (1 - weight) * above.StdErr / above.Value
+	errorBelow := weight * below.StdErr / below.Value
+	return at, (errorAbove + errorBelow) * step / fall
 }

@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/onebit-mimo/onebit/examples/internal/cli"
-	"github.com/onebit-mimo/onebit/sim"
 )
 
 // fullTurn is the phase step, in radians, of a carrier that is off by the whole symbol rate or tone spacing.
@@ -23,10 +22,10 @@ func (c *config) addDisturbances() {
 	cli.List(f, "interferer-gain", "0", "each interferer's power in `dB` over a user's", &c.lists.InterfererGain, cli.Ranges(cli.Decibels))
 }
 
-// carriers is a list of carrier offsets.
+// carriers is the list of -carrier.
 type carriers struct {
 	values  []float64
-	inHertz bool // or else they are shares
+	inHertz bool // If not, they are shares of the symbol rate or of the tone spacing.
 }
 
 func parseCarriers(text string) (c carriers, err error) {
@@ -45,7 +44,8 @@ func parseCarriers(text string) (c carriers, err error) {
 	return c, err
 }
 
-// carrierSteps returns each carrier offset in radians a vector, or an OFDM symbol without its prefix.
+// carrierSteps returns each carrier offset as the phase, in radians, by which it turns a user in one
+// vector, or in one OFDM symbol without its prefix.
 func (c *config) carrierSteps() (steps []float64) {
 	for _, share := range c.carriers.values {
 		if c.carriers.inHertz {
@@ -54,13 +54,4 @@ func (c *config) carrierSteps() (steps []float64) {
 		steps = append(steps, fullTurn*share)
 	}
 	return steps
-}
-
-func (c *config) setDisturbances(s *sim.Study) {
-	s.Drift.Carrier, s.Grid.Carrier = firstAndAll(c.carrierSteps())
-	s.Drift.PhaseNoise, s.Grid.PhaseNoise = firstAndAll(c.lists.PhaseNoise)
-	s.Drift.Ageing, s.Grid.Ageing = firstAndAll(c.lists.Ageing)
-	s.Interferers, s.Grid.Interferers = firstAndAll(c.lists.Interferers)
-	s.InterfererGain, s.Grid.InterfererGain = firstAndAll(c.lists.InterfererGain)
-	s.Inverted, s.Grid.Inverted = firstAndAll(c.lists.Inverted)
 }

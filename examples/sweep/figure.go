@@ -16,37 +16,42 @@ import (
 // figure is the flags of a plot.
 type figure struct {
 	path  string
-	page  chart.Page
-	panel chart.Panel // with the limits
-	title *string     // nil for the heading
+	size  size // If it is zero, the chart chooses.
+	dpi   int
+	panel chart.Panel // The flags set only its limits.
+	title *string     // If it is nil, the title is the table's heading.
 }
 
+// figureFlags are the flags that need -plot.
 const figureFlags = "size dpi title xlim ylim"
 
 func (g *figure) addFlags(f *cli.Flags) {
-	cli.Define(f, "size", "", "`WxH` of the plot, such as 3.5x2.8in or 9x7cm; under 6 inches wide, the legend goes below", &g.page, func(text string) (chart.Page, error) {
-		width, height, err := parseSize(text)
-		return chart.Page{Width: width, Height: height, DPI: g.page.DPI}, err
-	})
-	cli.Define(f, "dpi", "96", "`number` of pixels an inch, in a PNG", &g.page.DPI, cli.Count[int])
+	cli.Define(f, "size", "", "`WxH` of the plot, such as 3.5x2.8in or 9x7cm; under 6 inches wide, the legend goes below", &g.size, parseSize)
+	cli.Define(f, "dpi", "96", "`number` of pixels an inch, in a PNG", &g.dpi, cli.Count[int])
 	cli.Define(f, "title", "", "`text` over the plot, or '' for none (default the settings)", &g.title, func(text string) (*string, error) { return &text, nil })
 	cli.Define(f, "xlim", "", "`low,high` ends of the x-axis", &g.panel.XLimits, parseLimits)
 	cli.Define(f, "ylim", "", "`low,high` ends of the y-axis", &g.panel.YLimits, parseLimits)
 }
 
-func parseSize(text string) (width, height vg.Length, err error) {
+// size is the width and height of a plot.
+type size struct{ width, height vg.Length }
+
+// parseSize reads a size such as 9x7cm, 9cmx7cm or 3.5x2.8. Without a unit it is in inches.
+func parseSize(text string) (size, error) {
 	text = strings.ToLower(text)
-	numbers := strings.TrimRight(text, "incmpt")
+	numbers := strings.TrimRight(text, "incmpt") // These are the letters of in, cm, mm and pt.
 	unit := cmp.Or(text[len(numbers):], "in")
 	w, h, _ := strings.Cut(numbers, "x")
 	width, errWidth := vg.ParseLength(strings.TrimSuffix(w, unit) + unit)
 	height, errHeight := vg.ParseLength(h + unit)
-	if errWidth != nil || errHeight != nil || !(min(width, height) >= 1.5*vg.Inch && max(width, height) <= 50*vg.Inch) {
-		return 0, 0, errors.New("want a width and height of 1.5 to 50 inches, such as 3.5x2.8in or 9x7cm")
+	inRange := min(width, height) >= 1.5*vg.Inch && max(width, height) <= 50*vg.Inch
+	if errWidth != nil || errHeight != nil || !inRange {
+		return size{}, errors.New("want a width and height of 1.5 to 50 inches, such as 3.5x2.8in or 9x7cm")
 	}
-	return width, height, nil
+	return size{width: width, height: height}, nil
 }
 
+// parseLimits reads the two ends of an axis, with a comma or a colon between them.
 func parseLimits(text string) (chart.Limits, error) {
 	ends, err := cli.Ranges(cli.Share)(strings.ReplaceAll(text, ":", ","))
 	if err != nil || len(ends) != 2 || ends[0] >= ends[1] {
@@ -55,60 +60,82 @@ func parseLimits(text string) (chart.Limits, error) {
 	return chart.Limits{Low: ends[0], High: ends[1]}, nil
 }
 
-// check finds what would keep the plot from being drawn.
-func (g *figure) check(log bool) error {
-	const mostDPI, mostPixels = 2400, 1e8
-	dpi := float64(g.page.DPI)
+// check finds what would keep the plot from being drawn, with a logarithmic y-axis or a linear one.
+func (g *figure) check(logarithmic bool) error {
+	const leastDPI, mostDPI = 10, 2400
+	const mostPixels = 1e8 // They take 400 MB of memory.
+	hasYLimits := g.panel.YLimits != chart.Limits{}
 	switch {
 	case g.path == "":
 		return nil
-	case dpi < 10 || dpi > mostDPI || cmp.Or(g.page.Width, 8*vg.Inch).Dots(dpi)*cmp.Or(g.page.Height, 4*vg.Inch).Dots(dpi) > mostPixels:
-		return fmt.Errorf("-dpi is %v, want 10 to %d, and at most %.0e pixels in all", dpi, mostDPI, mostPixels)
-	case log && g.panel.YLimits != chart.Limits{} && g.panel.YLimits.Low <= 0:
+	case g.dpi < leastDPI || g.dpi > mostDPI || g.pixels() > mostPixels:
+		return fmt.Errorf("-dpi is %d, want %d to %d, and at most %.0e pixels in all", g.dpi, leastDPI, mostDPI, mostPixels)
+	case logarithmic && hasYLimits && g.panel.YLimits.Low <= 0:
 		return errors.New("-ylim must be above 0, since an error rate has a log axis")
 	}
 	_, err := chart.Format(g.path)
 	return err
 }
 
+// pixels returns the number of pixels in the plot. The default size depends on the legend, and is taken as 8x4 inches.
+func (g *figure) pixels() float64 {
+	width := cmp.Or(g.size.width, 8*vg.Inch)
+	height := cmp.Or(g.size.height, 4*vg.Inch)
+	dpi := float64(g.dpi)
+	return width.Dots(dpi) * height.Dots(dpi)
+}
+
+// save draws the view in the plot's file.
 func (g *figure) save(v *view) error {
 	panel := g.panel
+	panel.Title = g.titleOf(v)
 	panel.XLabel = v.x.label
 	panel.YLabel = v.metricLabel()
 	panel.Log = countsErrors(v.metric())
-	panel.Title = v.heading()
+	panel.Zero = v.noErrorsLabel()
+	for _, c := range v.curves {
+		panel.Curves = append(panel.Curves, c.drawnAgainst(v.x))
+	}
+	// With -show or -merge, the metric was not known when the flags were first checked.
+	if err := g.check(panel.Log); err != nil {
+		return err
+	}
+	page := chart.Page{Width: g.size.width, Height: g.size.height, DPI: g.dpi}
+	return chart.Save(g.path, page, &panel)
+}
+
+func (g *figure) titleOf(v *view) string {
+	title := v.heading()
 	if g.title != nil {
-		panel.Title = *g.title
+		title = *g.title
 	}
 	if v.unfinished() {
-		panel.Title = strings.TrimSpace(panel.Title + " (unfinished)")
+		title = strings.TrimSpace(title + " (unfinished)")
 	}
-	panel.Zero = "no errors in " + v.span("%.2g", func(p point) float64 {
+	return title
+}
+
+func (c *curve) drawnAgainst(x *axis) chart.Curve {
+	drawn := chart.Curve{Name: c.name, Family: c.family, Variant: c.variant, Level: c.level}
+	for _, p := range c.points {
+		drawn.Points = append(drawn.Points, chart.Point{X: x.value(p.Point), Y: p.Value, Low: p.Low, High: p.High})
+	}
+	return drawn
+}
+
+// noErrorsLabel explains the points that have no errors, as in "no errors in 4e+03 bits".
+func (v *view) noErrorsLabel() string {
+	var nouns []string
+	for _, p := range v.points {
+		if p.noErrors() && !slices.Contains(nouns, p.counted()) {
+			nouns = append(nouns, p.counted())
+		}
+	}
+	amount := v.span("%.2g", func(p point) float64 {
 		if p.noErrors() {
 			return float64(p.Bits)
 		}
 		return 0
-	}) + " " + v.countedInZeros()
-	for _, c := range v.curves {
-		drawn := chart.Curve{Name: c.name, Family: c.family, Variant: c.variant, Level: c.level}
-		for _, p := range c.points {
-			drawn.Points = append(drawn.Points, chart.Point{X: v.x.value(p.Point), Y: p.Value, Low: p.Low, High: p.High})
-		}
-		panel.Curves = append(panel.Curves, drawn)
-	}
-	if err := g.check(panel.Log); err != nil {
-		return err
-	}
-	return chart.Save(g.path, g.page, &panel)
-}
-
-// countedInZeros names what the points without errors have counted.
-func (v *view) countedInZeros() string {
-	var nouns []string
-	for _, p := range v.points {
-		if p.noErrors() && !slices.Contains(nouns, counted(p.Metric)) {
-			nouns = append(nouns, counted(p.Metric))
-		}
-	}
-	return strings.Join(nouns, " or ")
+	})
+	return "no errors in " + amount + " " + strings.Join(nouns, " or ")
 }

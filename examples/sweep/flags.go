@@ -1,11 +1,8 @@
 package main
 
 import (
-	"errors"
 	"fmt"
-	"regexp"
 	"runtime"
-	"strings"
 
 	"github.com/onebit-mimo/onebit/channel"
 	"github.com/onebit-mimo/onebit/comparator"
@@ -13,38 +10,48 @@ import (
 	"github.com/onebit-mimo/onebit/sim"
 )
 
-// config is the command line.
+// config is the command line. Its fields are grouped as the flags are in the help.
 type config struct {
 	*cli.Flags
-	channels *cli.Channels
-	wires    *cli.Wires
-	base     sim.Study // the fields that flags set directly
+	base  sim.Study // the fields of the study that a flag sets directly
+	lists sim.Grid  // the values of each flag that takes a list, even if there is only one
 
-	receivers          []cli.Option[receiverKind]
-	detectors          []cli.Option[sim.Detector]
-	estimators         []cli.Option[sim.Estimator]
-	lists              sim.Grid  // even those of one value
-	userPowers         []float64 // in dB
-	carriers           carriers
-	turbo, bits        []int
-	passes             int
-	plain, unaware     bool
-	network            string
-	wired              *comparator.Network // read from it
-	model              modelKind
-	rician             channel.Rician
-	kronecker          channel.Kronecker
-	pathLoss           channel.PathLoss
-	workers            int
-	memory             int64 // in bytes
-	shard              shard
-	result, csv        string
-	x                  *axis
-	labels             []string
-	crossing           float64 // an error rate
-	band               band
-	figure             figure
-	merge, show, check bool
+	receivers  []cli.Option[receiverKind]
+	detectors  []cli.Option[sim.Detector]
+	estimators []cli.Option[sim.Estimator]
+
+	networkPath  string
+	network      *comparator.Network // read from that path
+	greedyPasses int
+	adcBits      []int
+	wires        *cli.Wires
+	unaware      bool
+
+	carriers    carriers
+	plain       bool
+	turboPasses []int
+	band        band
+
+	model      modelKind
+	rician     channel.Rician
+	kronecker  channel.Kronecker
+	pathLoss   channel.PathLoss
+	userPowers []float64 // in dB
+	channels   *cli.Channels
+
+	result  string // the path of the result file
+	workers int
+	memory  int64 // in bytes
+	shard   shard
+	merge   bool
+	check   bool
+
+	csv          string
+	x            *axis // nil for the first that varies
+	show         bool
+	labels       []string
+	crossingRate float64
+	figure       figure
 }
 
 const usage = `Sweep measures receivers with 1-bit ADCs and comparators.
@@ -60,7 +67,7 @@ A LIST of numbers is like 0,10 or first:step:last. Flags may be in any letter ca
 `
 
 func newConfig() *config {
-	c := &config{Flags: cli.NewFlags(usage), shard: shard{0, 1}}
+	c := &config{Flags: cli.NewFlags(usage), shard: shard{index: 0, count: 1}}
 	c.addCommon()
 	c.addHardware()
 	c.addDisturbances()
@@ -68,8 +75,8 @@ func newConfig() *config {
 	c.addCode()
 	c.band.addFlags(c.Flags)
 	c.addChannels()
-	c.addWork()
-	c.addLooks()
+	c.addLongStudies()
+	c.addTablesAndPlots()
 	return c
 }
 
@@ -93,9 +100,9 @@ func (c *config) addCommon() {
 func (c *config) addHardware() {
 	f := c.Flags
 	f.Section("Hardware; each defect takes a list too")
-	f.Text("network", "text or JSON `file` of the network of receiver fixed, which it adds to the default -receivers", &c.network)
-	cli.Define(f, "passes", "1", "`number` of passes of greedy", &c.passes, cli.Count[int])
-	cli.List(f, "bits", "2:8", "`list` of resolutions for receiver adc", &c.bits, counts)
+	f.Text("network", "text or JSON `file` of the network of receiver fixed, which it adds to the default -receivers", &c.networkPath)
+	cli.Define(f, "passes", "1", "`number` of passes of greedy", &c.greedyPasses, cli.Count[int])
+	cli.List(f, "bits", "2:8", "`list` of resolutions for receiver adc", &c.adcBits, counts)
 	c.wires = f.AddWires()
 	cli.List(f, "offset", "", cli.OffsetHelp, &c.lists.Offset, shares)
 	cli.List(f, "input-noise", "", cli.NoiseHelp, &c.lists.Noise, shares)
@@ -111,7 +118,7 @@ func (c *config) addKnowledge() {
 	cli.One(f, "knowledge", "perfect", "a `name`", &s.Knowledge, knowledge)
 	cli.Many(f, "estimators", "lmmse", "`list` for the 1-bit receivers", &c.estimators, estimators)
 	cli.List(f, "slots", "", "`list` of numbers of pilot slots (default 1 per user)", &c.lists.Slots, counts)
-	cli.One(f, "pilots", "dft", "`name` of a flat link's pilots", &s.ZadoffChu, zadoffChu)
+	cli.One(f, "pilots", "dft", "`name` of a flat link's pilots", &s.ZadoffChu, pilots)
 	cli.Define(f, "lambda", "0.8", "squared correlation of the channel across a step, a `share`, when outdated or tracked", &s.Lambda, cli.Share)
 	cli.Define(f, "blocks", "10", "`number` of blocks of pilots, when tracked", &s.Blocks, cli.Count[int])
 	f.Switch("plain", "take the known channel for the true one, instead of being robust", &c.plain)
@@ -121,7 +128,7 @@ func (c *config) addCode() {
 	f := c.Flags
 	f.Section("Coded links: each user sends one codeword in the -vectors of a channel")
 	cli.Define(f, "code-rate", "1/2", "`ratio` of message bits to coded bits; implies -metric bler", &c.base.CodeRate, cli.Ratio)
-	cli.List(f, "turbo", "1", "`list` of the most passes between detector and decoder, for list, joint, ep and map", &c.turbo, counts)
+	cli.List(f, "turbo", "1", "`list` of the most passes between detector and decoder, for list, joint, ep and map", &c.turboPasses, counts)
 }
 
 func (c *config) addChannels() {
@@ -141,7 +148,7 @@ func (c *config) addChannels() {
 	c.channels = f.AddChannels()
 }
 
-func (c *config) addWork() {
+func (c *config) addLongStudies() {
 	f, s := c.Flags, &c.base
 	f.Section("Long studies")
 	cli.Define(f, "errors", "", "stop a point at this `number` of errors", &s.Stop.Errors, cli.Count[int64])
@@ -156,45 +163,12 @@ func (c *config) addWork() {
 	f.Switch("check", "only check the flags, and that -result can be resumed", &c.check)
 }
 
-func (c *config) addLooks() {
+func (c *config) addTablesAndPlots() {
 	f := c.Flags
 	f.Section("Tables and plots")
 	cli.One(f, "x", "", "`name` of the x-axis, if not the first that has several values", &c.x, axes)
 	f.Switch("show", "show the result files named on the command line together, finished or not, instead of running", &c.show)
 	cli.Define(f, "labels", "", "your own `names` for the curves in order, or for the files of -show, with commas or semicolons between them", &c.labels, parseLabels)
-	cli.Define(f, "snr-at", "", "print the SNR at which each curve falls to this error `rate`, such as 1%", &c.crossing, parseCrossing)
+	cli.Define(f, "snr-at", "", "print the SNR at which each curve falls to this error `rate`, such as 1%", &c.crossingRate, parseCrossing)
 	c.figure.addFlags(f)
-}
-
-var counts = cli.Ranges(cli.Count[int])
-
-// shares refuses a decimal comma, which would pass for a list.
-func shares(text string) ([]float64, error) {
-	if regexp.MustCompile(`,0\d|^0,\d+$`).MatchString(text) {
-		return nil, errors.New("want a point for decimals, such as 0.05; in a list, a space after the comma")
-	}
-	return cli.Ranges(cli.Share)(text)
-}
-
-// gibibytes reads an amount of memory in GiB, and returns it in bytes.
-func gibibytes(text string) (int64, error) {
-	const most = 1 << 20
-	v, err := cli.Gibibytes(text)
-	if err != nil || v < 0.001 || v > most {
-		return 0, errors.New("want a number of GiB, such as 16 or 0.5")
-	}
-	return int64(v * (1 << 30)), nil
-}
-
-// shard is one of so many parts of a study.
-type shard struct{ index, count int }
-
-func parseShard(text string) (shard, error) {
-	i, n, _ := strings.Cut(text, "/")
-	index, errIndex := cli.Count[int](i)
-	count, errCount := cli.Count[int](n)
-	if errIndex != nil || errCount != nil {
-		return shard{}, errors.New("want i/n, such as 0/4")
-	}
-	return shard{index, count}, nil
 }

@@ -2,79 +2,83 @@ package main
 
 import (
 	"fmt"
-	"maps"
 	"math"
 	"slices"
 	"strings"
-
-	"github.com/onebit-mimo/onebit/sim"
 )
 
-var metricLabels = map[sim.Metric]string{
-	sim.BER: "BER", sim.EstimationMSE: "Estimation MSE", sim.SumRate: "Sum rate (bits per channel use)",
-	sim.BLER: "BLER", sim.CodedBER: "Coded BER", sim.LLRRate: "Rate from LLRs (bits per channel use)",
+// heading names the settings that all the points share.
+func (v *view) heading() string {
+	return strings.Join(slices.Concat(v.sharedValues(), v.sharedTraits(), v.sharedTexts()), ", ")
 }
 
-func countsErrors(m sim.Metric) bool { return m == sim.BER || m == sim.BLER || m == sim.CodedBER }
-
-// metricLabel names what the curves measure.
-func (v *view) metricLabel() string {
-	if v.mixesMetrics() {
-		return "Error rate"
+// sharedValues returns a phrase for each axis on which all the points agree. It leaves out the
+// comparators, which are in the curves' names, and any setting that is off.
+func (v *view) sharedValues() (phrases []string) {
+	first := v.points[0].Point
+	for _, a := range v.settable() {
+		off := a.value(first) == 0 && a != bySNR
+		if off || a == byComparators {
+			continue
+		}
+		if allAgree(v.points, func(p point) float64 { return a.value(p.Point) }) {
+			phrases = append(phrases, a.phrase(first))
+		}
 	}
-	return metricLabels[v.metric()]
+	return phrases
 }
 
-// counted names what an error rate counts.
-func counted(m sim.Metric) string {
-	if m == sim.BLER {
-		return "blocks"
+// traits each return a phrase about a point's study that no axis gives, or "" where they do not apply.
+var traits = []func(point) string{point.profilePhrase, point.spacingPhrase, point.codeRatePhrase}
+
+func (p point) profilePhrase() string {
+	switch {
+	case p.Shape == "":
+		return ""
+	case strings.HasPrefix(p.Shape, "tdl-"):
+		return strings.ToUpper(p.Shape)
 	}
-	return "bits"
+	return p.Shape + " profile"
 }
 
-// traits say things of a point's study that no axis does, or "" where they do not apply.
-var traits = []func(point) string{
-	func(p point) string {
-		if p.Shape == "" {
-			return ""
-		}
-		if strings.HasPrefix(p.Shape, "tdl-") {
-			return strings.ToUpper(p.Shape)
-		}
-		return p.Shape + " profile"
-	},
-	func(p point) string {
-		if p.Spacing == 0 {
-			return ""
-		}
-		return fmt.Sprintf("spacing %.6g kHz", p.Spacing/1e3)
-	},
-	func(p point) string {
-		if p.CodeRate == 0 {
-			return ""
-		}
-		return "code rate " + fraction(p.CodeRate)
-	},
+func (p point) spacingPhrase() string {
+	if p.Spacing == 0 {
+		return ""
+	}
+	return fmt.Sprintf("spacing %.6g kHz", p.Spacing/1e3)
 }
 
-// fraction writes a code rate as people do, such as 3/4, or else as a decimal.
+func (p point) codeRatePhrase() string {
+	if p.CodeRate == 0 {
+		return ""
+	}
+	return "code rate " + fraction(p.CodeRate)
+}
+
+// fraction writes a code rate as a simple fraction such as 3/4, or else as a decimal. The rate that was
+// sent may be a little off the fraction, since a message has a whole number of bits.
 func fraction(rate float64) string {
-	for below := 2.0; below <= 10; below++ {
-		if above := math.Round(rate * below); math.Abs(above/below-rate) < 1e-3 {
-			return fmt.Sprint(above, "/", below)
+	for denominator := 2.0; denominator <= 10; denominator++ {
+		numerator := math.Round(rate * denominator)
+		if math.Abs(numerator/denominator-rate) < 1e-3 {
+			return fmt.Sprint(numerator, "/", denominator)
 		}
 	}
 	return fmt.Sprintf("%.3g", rate)
 }
 
-// shares reports whether all points say the same.
-func (v *view) shares(say func(point) string) bool {
-	first := say(v.points[0])
-	return !v.any(func(p point) bool { return say(p) != first })
+// sharedTraits returns the traits in which all the points agree.
+func (v *view) sharedTraits() (phrases []string) {
+	for _, trait := range traits {
+		if phrase := trait(v.points[0]); phrase != "" && allAgree(v.points, trait) {
+			phrases = append(phrases, phrase)
+		}
+	}
+	return phrases
 }
 
-// distinctions returns what the heading cannot say of a point's study, since others differ in it.
+// distinctions returns what sets a point's result apart from the other results that are shown. The
+// heading cannot say those things, so the name of the point's curve does.
 func (v *view) distinctions(p point) (phrases []string) {
 	if len(v.results) == 1 {
 		return nil
@@ -83,77 +87,42 @@ func (v *view) distinctions(p point) (phrases []string) {
 		phrases = append(phrases, metricLabels[p.Metric])
 	}
 	for _, trait := range traits {
-		if trait(p) != "" && !v.shares(trait) {
-			phrases = append(phrases, trait(p))
+		if phrase := trait(p); phrase != "" && !allAgree(v.points, trait) {
+			phrases = append(phrases, phrase)
 		}
 	}
 	return phrases
 }
 
-// headingSettings is the settings that a heading names, each with a # where its text goes.
+// headingSettings are the keys of sim.Result.Settings that a heading names. A # in the phrase stands for the setting's text.
 var headingSettings = []struct{ key, phrase string }{
-	{"tones", "# tones"},
-	{"constellation", "#"},
-	{"message bits", "messages of # bits"},
-	{"model", "#"},
-	{"matrices", "given channels"},
-	{"user powers", "user powers #"},
-	{"knowledge", "# knowledge"},
-	{"pilot sequence", "# pilots"},
-	{"lambda", "lambda #"},
-	{"blocks", "# blocks"},
-	{"receiver 0 plain", "plain"},
-	{"receiver 0 unaware", "unaware"},
+	{key: "tones", phrase: "# tones"},
+	{key: "constellation", phrase: "#"},
+	{key: "message bits", phrase: "messages of # bits"},
+	{key: "model", phrase: "#"},
+	{key: "matrices", phrase: "given channels"},
+	{key: "user powers", phrase: "user powers #"},
+	{key: "knowledge", phrase: "# knowledge"},
+	{key: "pilot sequence", phrase: "# pilots"},
+	{key: "lambda", phrase: "lambda #"},
+	{key: "blocks", phrase: "# blocks"},
+	{key: "receiver 0 plain", phrase: "plain"},
+	{key: "receiver 0 unaware", phrase: "unaware"},
 }
 
-// heading names the settings that all points share.
-func (v *view) heading() string {
-	var phrases []string
-	first := v.points[0]
-	for _, a := range v.settable() {
-		shared := !v.any(func(p point) bool { return a.value(p.Point) != a.value(first.Point) })
-		if shared && a != byComparators && (a == bySNR || a.value(first.Point) != 0) {
-			phrases = append(phrases, a.say(first.Point))
-		}
-	}
-	for _, trait := range traits {
-		if trait(first) != "" && v.shares(trait) {
-			phrases = append(phrases, trait(first))
-		}
-	}
-	settings := v.settings()
+// sharedTexts returns a phrase for each of the headingSettings that all the results share.
+func (v *view) sharedTexts() (phrases []string) {
+	settings := v.sharedSettings()
 	for _, s := range headingSettings {
-		if text := strings.TrimSuffix(strings.TrimPrefix(settings[s.key], "channel."), "{}"); text != "" {
+		text := withoutGoSyntax(settings[s.key])
+		if text != "" {
 			phrases = append(phrases, strings.Replace(s.phrase, "#", text, 1))
 		}
 	}
-	return strings.Join(phrases, ", ")
+	return phrases
 }
 
-// settings returns those that all the results share.
-func (v *view) settings() map[string]string {
-	shared := v.results[0].Settings()
-	for _, r := range v.results[1:] {
-		other := r.Settings()
-		maps.DeleteFunc(shared, func(key, text string) bool { return other[key] != text })
-	}
-	return shared
-}
-
-func (v *view) unfinished() bool {
-	return slices.ContainsFunc(v.results, func(r named) bool { return !r.Complete() })
-}
-
-// span returns the least and the most of something, over the points that have any.
-func (v *view) span(format string, of func(point) float64) string {
-	var values []float64
-	for _, p := range v.points {
-		if of(p) > 0 {
-			values = append(values, of(p))
-		}
-	}
-	if values == nil {
-		return ""
-	}
-	return strings.Join(slices.Compact([]string{fmt.Sprintf(format, slices.Min(values)), fmt.Sprintf(format, slices.Max(values))}), " to ")
+// withoutGoSyntax shortens the stored name of a model, as from channel.Rayleigh{} to Rayleigh.
+func withoutGoSyntax(text string) string {
+	return strings.TrimSuffix(strings.TrimPrefix(text, "channel."), "{}")
 }

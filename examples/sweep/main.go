@@ -1,6 +1,6 @@
-// Sweep runs a Monte Carlo study of comparator-network receivers, over SNR
-// and other axes. It prints a table, and writes CSV and a plot on request. With no flags it measures
-// the BER of every receiver at 16 antennas, 4 users and 32 comparators.
+// Sweep runs a Monte Carlo study of comparator-network receivers, over SNR and other axes. It prints
+// a table, and writes CSV and a plot on request. With no flags it measures the bit error rate (BER) of
+// the paper's 1-bit receivers and of perfect ADCs, at 16 antennas, 4 users and 32 comparators.
 //
 // Run it with -h for the flags, and see docs/studies.md.
 package main
@@ -10,7 +10,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"strings"
 
 	"github.com/onebit-mimo/onebit/examples/internal/cli"
 	"github.com/onebit-mimo/onebit/sim"
@@ -31,10 +30,10 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	}
 	text := stdout
 	if c.csv == standardOutput {
-		text = stderr // which leaves the CSV fit for a pipe
+		text = stderr // Standard output then holds only the CSV, and can go to a pipe.
 	}
 	if c.merge || c.show {
-		results, err := c.load()
+		results, err := c.storedResults()
 		if err != nil {
 			return err
 		}
@@ -44,27 +43,24 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	if c.check || len(result.Points()) == 0 {
 		return err
 	}
-	return errors.Join(err, c.report(stdout, text, []named{{Result: result}}))
+	// A run that was interrupted still reports the points that it has.
+	return errors.Join(err, c.report(stdout, text, []namedResult{{Result: result}}))
 }
 
+// simulate runs the study that the flags describe, or with -check only checks it.
 func (c *config) simulate(ctx context.Context, stdout, stderr io.Writer) (*sim.Result, error) {
 	study, err := c.study(stdout, stderr)
 	if err != nil {
 		return nil, err
 	}
-	if err := study.CheckScale(); err != nil {
-		cli.Note(stderr, fmt.Sprintf("%v; see -normalize", err))
-	}
-	if c.shard.count > 1 && c.Given["target"] {
-		cli.Note(stderr, "a shard runs every SNR, and -merge then applies the -target")
-	}
-	report, erase := cli.Progress(stderr, "channels")
-	defer erase()
+	c.noteDoubts(stderr, study)
+	progress, eraseProgress := cli.Progress(stderr, "channels")
+	defer eraseProgress()
 	opts := []sim.Option{
 		sim.WithWorkers(c.workers),
 		sim.WithMemory(c.memory),
 		sim.WithShard(c.shard.index, c.shard.count),
-		sim.WithProgress(report),
+		sim.WithProgress(progress),
 	}
 	advice := "with -result FILE, a run can be resumed"
 	if c.result != "" {
@@ -82,25 +78,14 @@ func (c *config) simulate(ctx context.Context, stdout, stderr io.Writer) (*sim.R
 	return result, inFlags(err)
 }
 
-// load returns the results in the files of the command line, merged if the flags say so.
-func (c *config) load() (results []named, err error) {
-	var shards []*sim.Result
-	for _, path := range c.Args {
-		r, err := sim.Load(path)
-		if err != nil {
-			return nil, err
-		}
-		results, shards = append(results, named{r, strings.TrimSuffix(path, ".json")}), append(shards, r)
+// noteDoubts warns of settings that are valid, but may not do what the user expects.
+func (c *config) noteDoubts(notes io.Writer, study sim.Study) {
+	cli.NoteLargeShares(notes, "offset", c.lists.Offset...)
+	cli.NoteLargeShares(notes, "input-noise", c.lists.Noise...)
+	if err := study.CheckScale(); err != nil {
+		cli.Note(notes, fmt.Sprintf("%v; see -normalize", err))
 	}
-	if c.show && len(results) > 1 {
-		return results, nil
+	if c.shard.count > 1 && c.Given["target"] {
+		cli.Note(notes, "a shard runs every SNR, and -merge then applies the -target")
 	}
-	if c.show {
-		return []named{{Result: shards[0]}}, nil
-	}
-	merged, err := sim.Merge(shards...)
-	if err == nil && c.result != "" {
-		err = merged.Save(c.result)
-	}
-	return []named{{Result: merged}}, err
 }

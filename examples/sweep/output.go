@@ -9,32 +9,34 @@ import (
 	"github.com/onebit-mimo/onebit/internal/store"
 )
 
-// standardOutput is the name of that stream, for -csv.
+// standardOutput is the name by which -csv writes to standard output.
 const standardOutput = "-"
 
 // checkOutputs finds trouble with the output files before the work is done.
 func (c *config) checkOutputs() error {
-	if err := c.figure.check(!c.merge && !c.show && countsErrors(c.base.Metric)); err != nil {
+	metricKnown := !c.merge && !c.show
+	if err := c.figure.check(metricKnown && countsErrors(c.base.Metric)); err != nil {
 		return err
 	}
 	csv := c.csv
 	if csv == standardOutput {
 		csv = ""
 	}
-	inUse := append([]string{c.channels.Path, c.network, c.result}, c.Args...)
+	inUse := append([]string{c.channels.Path, c.networkPath, c.result}, c.Args...)
 	return cli.CheckOutputs(inUse, cli.Output{Path: csv, Kind: cli.StudyCSV}, cli.Output{Path: c.figure.path, Kind: cli.Plot})
 }
 
-// report writes the table to text, and the files.
-func (c *config) report(stdout, text io.Writer, results []named) error {
+// report writes the table to text, and then the CSV and the plot. It goes on after an error in one of
+// them, so that a long run's other outputs are not lost.
+func (c *config) report(stdout, text io.Writer, results []namedResult) error {
 	v, err := newView(results, c.x)
 	if err != nil {
 		return err
 	}
-	labelsErr := v.rename(c.labels) // which is no reason to lose the work
-	err = errors.Join(labelsErr, v.writeTable(text))
+	err = v.relabel(c.labels)
+	err = errors.Join(err, v.writeTable(text))
 	if c.Given["snr-at"] {
-		err = errors.Join(err, v.writeCrossings(text, c.crossing))
+		err = errors.Join(err, v.writeCrossings(text, c.crossingRate))
 	}
 	if c.csv != "" {
 		err = errors.Join(err, c.writeCSV(stdout, results))
@@ -46,17 +48,18 @@ func (c *config) report(stdout, text io.Writer, results []named) error {
 }
 
 // writeCSV writes the rows of all the results under one header.
-func (c *config) writeCSV(stdout io.Writer, results []named) error {
+func (c *config) writeCSV(stdout io.Writer, results []namedResult) error {
 	var all []byte
-	for _, r := range results {
+	for i, r := range results {
 		var out bytes.Buffer
 		if err := r.WriteCSV(&out); err != nil {
 			return err
 		}
-		if all != nil {
-			out.Next(bytes.IndexByte(out.Bytes(), '\n') + 1)
+		lines := out.Bytes()
+		if i > 0 {
+			_, lines, _ = bytes.Cut(lines, []byte("\n")) // The first line is the header.
 		}
-		all = append(all, out.Bytes()...)
+		all = append(all, lines...)
 	}
 	if c.csv != standardOutput {
 		return store.Write(c.csv, all)

@@ -8,7 +8,7 @@ import (
 	"github.com/onebit-mimo/onebit/internal/check"
 )
 
-// flagOf has the flag that sets each field which the library's errors name or blame.
+// flagOf maps each field of a study that the library's errors name or blame to the flag that sets it.
 var flagOf = map[string]string{
 	"ADCBits":        "-bits",
 	"Ageing":         "-ageing",
@@ -48,8 +48,9 @@ var flagOf = map[string]string{
 }
 
 var (
+	// fieldName matches a word that may be the name of a field.
 	fieldName = regexp.MustCompile(`\b(Stop\.)?[A-Z][A-Za-z]+\b`)
-	// goAdvice is of use only to a Go program.
+	// goAdvice matches advice that is of use only to a Go program.
 	goAdvice = regexp.MustCompile(`, and so has any sim\.\w+`)
 	// plainWords replaces the names of Go arguments that no single flag sets.
 	plainWords = strings.NewReplacer(
@@ -82,21 +83,27 @@ func inFlags(err error) error {
 	if blamed == nil {
 		return err
 	}
-	text := plainWords.Replace(goAdvice.ReplaceAllString(err.Error(), ""))
+	text := goAdvice.ReplaceAllString(err.Error(), "")
+	text = plainWords.Replace(text)
 	text = fieldName.ReplaceAllStringFunc(text, func(word string) string {
 		if flag, found := flagOf[word]; found {
 			return flag
 		}
 		return word
 	})
-	var unnamed []string
-	for _, field := range blamed {
-		if flag := flagOf[field]; !strings.Contains(text, flag) && !slices.Contains(unnamed, flag) {
-			unnamed = append(unnamed, flag)
-		}
-	}
-	if unnamed != nil {
-		text += "; see " + strings.Join(unnamed, " and ")
+	if flags := flagsMissingFrom(text, blamed); flags != nil {
+		text += "; see " + strings.Join(flags, " and ")
 	}
 	return refusal{text: text, cause: err}
+}
+
+// flagsMissingFrom returns the flags that set the blamed fields, without those that the text already names.
+func flagsMissingFrom(text string, blamed []string) (flags []string) {
+	for _, field := range blamed {
+		flag, found := flagOf[field]
+		if found && !strings.Contains(text, flag) && !slices.Contains(flags, flag) {
+			flags = append(flags, flag)
+		}
+	}
+	return flags
 }

@@ -6,50 +6,63 @@ import (
 	"math"
 
 	"github.com/onebit-mimo/onebit/channel"
-	"github.com/onebit-mimo/onebit/examples/internal/cli"
 	"github.com/onebit-mimo/onebit/sim"
 )
 
-// study builds what the flags describe, and says what it took from a file.
-func (c *config) study(stdout, stderr io.Writer) (s sim.Study, err error) {
-	cli.NoteLargeShares(stderr, "offset", c.lists.Offset...)
-	cli.NoteLargeShares(stderr, "input-noise", c.lists.Noise...)
-	s = c.base
+// study builds the study that the flags describe. It says on stdout what it took from a file.
+func (c *config) study(stdout, stderr io.Writer) (sim.Study, error) {
+	s := c.base
 	s.Normalize = c.channels.NormalizeEach()
-	s.Antennas, s.Grid.Antennas = firstAndAll(c.lists.Antennas)
-	s.Users, s.Grid.Users = firstAndAll(c.lists.Users)
-	s.Board.Offset, s.Grid.Offset = firstAndAll(c.lists.Offset)
-	s.Board.Noise, s.Grid.Noise = firstAndAll(c.lists.Noise)
-	s.Board.FlipRate, s.Grid.FlipRate = firstAndAll(c.lists.FlipRate)
-	s.Board.Stuck, s.Grid.Stuck = firstAndAll(c.lists.Stuck)
-	c.setDisturbances(&s)
-	_, s.Grid.Comparators = firstAndAll(c.lists.Comparators)
-	s.Grid.Slots = c.lists.Slots
-	for _, gain := range c.userPowers {
-		s.UserPowers = append(s.UserPowers, math.Pow(10, gain/10))
+	c.setLists(&s)
+	for _, decibels := range c.userPowers {
+		s.UserPowers = append(s.UserPowers, math.Pow(10, decibels/10))
 	}
-	if c.has(fixed) {
-		if c.wired, err = c.readNetwork(); err != nil {
+	if c.hasReceiver(fixed) {
+		if err := c.readNetwork(); err != nil {
 			return s, err
 		}
 		if !c.Given["antennas"] {
-			s.Antennas = c.wired.Antennas()
+			s.Antennas = c.network.Antennas()
 		}
 	}
 	if c.channels.Path == "" {
-		s.Model = [...]channel.Model{rayleigh: channel.Rayleigh{}, rician: c.rician, kronecker: c.kronecker, pathLoss: c.pathLoss}[c.model]
+		s.Model = c.fading()
 	}
 	if c.wideband() {
 		if err := c.setBand(&s, stderr); err != nil {
 			return s, err
 		}
 	}
+	// The study itself is its first case. The simulator adapts each further one.
 	s.Grid.Adapt = func(s *sim.Study) error { return c.adapt(s, stdout, stderr) }
-	err = s.Grid.Adapt(&s)
+	err := s.Grid.Adapt(&s)
 	return s, err
 }
 
-// firstAndAll returns the first value, and the list if there are more.
+// setLists gives the study the first value of each list, and gives its Grid the lists that have more.
+func (c *config) setLists(s *sim.Study) {
+	s.Antennas, s.Grid.Antennas = firstAndAll(c.lists.Antennas)
+	s.Users, s.Grid.Users = firstAndAll(c.lists.Users)
+
+	s.Board.Offset, s.Grid.Offset = firstAndAll(c.lists.Offset)
+	s.Board.Noise, s.Grid.Noise = firstAndAll(c.lists.Noise)
+	s.Board.FlipRate, s.Grid.FlipRate = firstAndAll(c.lists.FlipRate)
+	s.Board.Stuck, s.Grid.Stuck = firstAndAll(c.lists.Stuck)
+	s.Inverted, s.Grid.Inverted = firstAndAll(c.lists.Inverted)
+
+	s.Drift.Carrier, s.Grid.Carrier = firstAndAll(c.carrierSteps())
+	s.Drift.PhaseNoise, s.Grid.PhaseNoise = firstAndAll(c.lists.PhaseNoise)
+	s.Drift.Ageing, s.Grid.Ageing = firstAndAll(c.lists.Ageing)
+	s.Interferers, s.Grid.Interferers = firstAndAll(c.lists.Interferers)
+	s.InterfererGain, s.Grid.InterfererGain = firstAndAll(c.lists.InterfererGain)
+
+	// A study has no field for these two. Each design holds its own comparators, and only a Grid sets the slots.
+	_, s.Grid.Comparators = firstAndAll(c.lists.Comparators)
+	s.Grid.Slots = c.lists.Slots
+}
+
+// firstAndAll returns the first value of a list, or 0 if it is empty. It also returns the list, unless
+// that has only the one value.
 func firstAndAll[T int | float64](list []T) (first T, all []T) {
 	if len(list) > 0 {
 		first = list[0]
@@ -60,7 +73,18 @@ func firstAndAll[T int | float64](list []T) (first T, all []T) {
 	return first, all
 }
 
-// adapt sets what depends on the numbers of antennas and users.
+// fading returns the channel model of -model, with its parameters.
+func (c *config) fading() channel.Model {
+	byKind := map[modelKind]channel.Model{
+		rayleigh:  channel.Rayleigh{},
+		rician:    c.rician,
+		kronecker: c.kronecker,
+		pathLoss:  c.pathLoss,
+	}
+	return byKind[c.model]
+}
+
+// adapt sets what depends on a case's numbers of antennas and users: the channels from a file, and the receivers.
 func (c *config) adapt(s *sim.Study, stdout, stderr io.Writer) error {
 	if c.channels.Path != "" {
 		if err := c.readChannels(s, stdout, stderr); err != nil {
@@ -69,18 +93,19 @@ func (c *config) adapt(s *sim.Study, stdout, stderr io.Writer) error {
 	}
 	s.Receivers = nil
 	for _, kind := range c.receivers {
-		r, err := c.receiver(kind, s.Antennas)
+		list, err := c.receiversOf(kind, s.Antennas)
 		if err != nil {
 			return err
 		}
-		s.Receivers = append(s.Receivers, c.variants(kind.Value, r)...)
+		s.Receivers = append(s.Receivers, list...)
 	}
 	return nil
 }
 
+// readChannels gives the study the channels of the -file, and their sizes.
 func (c *config) readChannels(s *sim.Study, stdout, stderr io.Writer) (err error) {
 	if !c.Given["users"] {
-		s.Users = 0 // all
+		s.Users = 0 // This asks for all the users that the file has.
 	}
 	var matrices []*channel.Matrix
 	if c.wideband() {

@@ -12,83 +12,58 @@ import (
 	"github.com/onebit-mimo/onebit/sim"
 )
 
-// writeTable prints a row for each value of x and a column for each curve.
+// columnGap is the number of spaces between the columns of a table.
+const columnGap = 3
+
+// writeTable prints a heading, a row for each value of x with a column for each curve, and the footnotes.
 func (v *view) writeTable(w io.Writer) error {
 	var text strings.Builder
-	fmt.Fprintf(&text, "%s: %s; %s\n\n%s\t", v.metricLabel(), v.heading(), v.work(), v.x.label)
-	var rows []float64
+	fmt.Fprintf(&text, "%s: %s; %s\n\n", v.metricLabel(), v.heading(), v.channelsRun())
+	text.WriteString(v.x.label + "\t")
 	for _, c := range v.curves {
 		text.WriteString(c.name + "\t")
-		for _, p := range c.points {
-			if !c.level {
-				rows = append(rows, v.x.value(p.Point))
-			}
-		}
 	}
-	slices.Sort(rows)
-	if rows == nil {
-		rows = []float64{0}
-	}
-	for _, x := range slices.Compact(rows) {
+	for _, x := range v.rows() {
 		fmt.Fprintf(&text, "\n%.6g\t", x)
 		for _, c := range v.curves {
-			if i := slices.IndexFunc(c.points, func(p point) bool { return c.level || v.x.value(p.Point) == x }); i >= 0 {
-				text.WriteString(marks(c.points[i]) + cell(c.points[i]))
-			}
-			text.WriteString("\t")
+			text.WriteString(v.cell(c, x) + "\t")
 		}
 	}
-	text.WriteString("\n\n" + v.footnotes())
-	table := tabwriter.NewWriter(w, 0, 0, 3, ' ', tabwriter.AlignRight)
+	text.WriteString("\n\n" + strings.Join(v.footnotes(), "\n") + "\n")
+	table := tabwriter.NewWriter(w, 0, 0, columnGap, ' ', tabwriter.AlignRight)
 	_, err := io.WriteString(table, text.String())
 	return errors.Join(err, table.Flush())
 }
 
-// work says how much of it the points have had.
-func (v *view) work() string {
-	text := "channels: " + v.span("%.0f", func(p point) float64 { return float64(p.Channels) })
-	if v.unfinished() {
-		text += " so far"
+// rows returns the values of x in rising order. If every curve is level, they share one row, at 0.
+func (v *view) rows() (values []float64) {
+	for _, c := range v.curves {
+		if c.level {
+			continue
+		}
+		for _, p := range c.points {
+			values = append(values, v.x.value(p.Point))
+		}
 	}
-	if v.any(func(p point) bool { return p.Distinct < p.Channels }) {
-		text += " (" + v.span("%.0f", func(p point) float64 { return float64(p.Distinct) }) + " distinct)"
+	if values == nil {
+		return []float64{0}
 	}
-	return text
+	slices.Sort(values)
+	return slices.Compact(values)
 }
 
-func (v *view) any(is func(point) bool) bool { return slices.ContainsFunc(v.points, is) }
-
-func (v *view) footnotes() string {
-	text := "± is one standard error across channels; (n) is the number of comparators.\n"
-	if v.any(point.noErrors) {
-		text += "0 in n is no errors in that work. It bounds the rate only as far as the CSV's column high, which more channels lower.\n"
+// cell returns the text of a curve in the row of x, or "" if it has no point there. A level curve is in every row.
+func (v *view) cell(c *curve, x float64) string {
+	for _, p := range c.points {
+		if c.level || v.x.value(p.Point) == x {
+			return p.mark() + p.valueAndError()
+		}
 	}
-	if v.metric() == sim.LLRRate {
-		text += "Each rate is too high by up to 0.7 bits a user, divided by a user's symbols on a channel. The CSV's column low allows for that.\n"
-	}
-	settings := v.settings()
-	if settings["correction of taps"] != "" {
-		text += "The estimators leave out the weakest taps of these responses, which puts a floor under their errors at high SNR.\n"
-	}
-	switch {
-	case !v.any(func(p point) bool { return p.Short }):
-	case settings["stop floor"] != "" && settings["stop errors"] == "" && settings["stop width"] == "":
-		text += "* is from only some of the shards, and may be too high. Run the shards again, and merge them into a new file.\n"
-	default:
-		text += "* ran to the cap of -channels short of its stop rule, which also needs 30 channels, for an error rate 10 with errors.\n"
-	}
-	if v.unfinished() {
-		text += "~ is unfinished.\n"
-	}
-	if floor := settings["stop floor"]; floor != "" {
-		text += "A curve's higher SNRs are skipped once it is under " + floor + ".\n"
-	}
-	return text
+	return ""
 }
 
-func (p point) noErrors() bool { return countsErrors(p.Metric) && p.Value == 0 }
-
-func marks(p point) string {
+// mark returns the sign that refers a point to a footnote.
+func (p point) mark() string {
 	switch {
 	case p.Unfinished:
 		return "~ "
@@ -98,14 +73,16 @@ func marks(p point) string {
 	return ""
 }
 
-func cell(p point) string {
+// valueAndError writes a point's value, with its standard error as a percentage. An error rate of 0 or 1
+// is written as its counts.
+func (p point) valueAndError() string {
 	value := fmt.Sprintf("%#.4g", p.Value)
 	switch {
 	case p.noErrors():
-		return fmt.Sprintf("0 in %.2g %s", float64(p.Bits), counted(p.Metric))
-	case countsErrors(p.Metric) && p.Errors == p.Bits:
-		return fmt.Sprintf("all of %d %s", p.Bits, counted(p.Metric))
-	case countsErrors(p.Metric):
+		return fmt.Sprintf("0 in %.2g %s", float64(p.Bits), p.counted())
+	case p.isErrorRate() && p.Errors == p.Bits:
+		return fmt.Sprintf("all of %d %s", p.Bits, p.counted())
+	case p.isErrorRate():
 		value = fmt.Sprintf("%.2e", p.Value)
 	}
 	if math.IsInf(p.StdErr, 1) || p.Value == 0 {
@@ -115,4 +92,52 @@ func cell(p point) string {
 		return fmt.Sprintf("%s ±%2.0f%%", value, percent)
 	}
 	return value + " ±<1%"
+}
+
+// channelsRun says on how many channels the points have run.
+func (v *view) channelsRun() string {
+	text := "channels: " + v.span("%.0f", func(p point) float64 { return float64(p.Channels) })
+	if v.unfinished() {
+		text += " so far"
+	}
+	if v.any(func(p point) bool { return p.Distinct < p.Channels }) {
+		distinct := v.span("%.0f", func(p point) float64 { return float64(p.Distinct) })
+		text += " (" + distinct + " distinct)"
+	}
+	return text
+}
+
+// footnotes returns the lines that explain the signs in this table, and the limits of its numbers.
+func (v *view) footnotes() []string {
+	settings := v.sharedSettings()
+	lines := []string{"± is one standard error across channels; (n) is the number of comparators."}
+	if v.any(point.noErrors) {
+		lines = append(lines, "0 in n is no errors in that work. It bounds the rate only as far as the CSV's column high, which more channels lower.")
+	}
+	if v.metric() == sim.LLRRate {
+		lines = append(lines, "Each rate is too high by up to 0.7 bits a user, divided by a user's symbols on a channel. The CSV's column low allows for that.")
+	}
+	if settings["correction of taps"] != "" {
+		lines = append(lines, "The estimators leave out the weakest taps of these responses, which puts a floor under their errors at high SNR.")
+	}
+	if v.any(func(p point) bool { return p.Short }) {
+		lines = append(lines, shortFootnote(settings))
+	}
+	if v.unfinished() {
+		lines = append(lines, "~ is unfinished.")
+	}
+	if floor := settings["stop floor"]; floor != "" {
+		lines = append(lines, "A curve's higher SNRs are skipped once it is under "+floor+".")
+	}
+	return lines
+}
+
+// shortFootnote explains the mark of a point that ended short. With a -target and no other stop rule,
+// that happens only if some of its shards skipped it.
+func shortFootnote(settings map[string]string) string {
+	onlyTarget := settings["stop floor"] != "" && settings["stop errors"] == "" && settings["stop width"] == ""
+	if onlyTarget {
+		return "* is from only some of the shards, and may be too high. Run the shards again, and merge them into a new file."
+	}
+	return "* ran to the cap of -channels short of its stop rule, which also needs 30 channels, for an error rate 10 with errors."
 }

@@ -1,0 +1,165 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/onebit-mimo/onebit/sim"
+)
+
+// point is a point of a result.
+type point struct {
+	sim.Point
+	source string // the name of that result
+}
+
+// view is the points of some results, arranged as curves against one axis.
+type view struct {
+	results []namedResult
+	points  []point // never empty
+	x       *axis
+	curves  []*curve
+}
+
+var errEbN0 = errors.New("-x ebn0 needs an error rate as the metric")
+
+// newView arranges results against x. If x is nil, it takes the first axis in which the points vary.
+func newView(results []namedResult, x *axis) (*view, error) {
+	v := &view{results: results}
+	for _, r := range results {
+		for _, p := range r.Points() {
+			v.points = append(v.points, point{Point: p, source: r.name})
+		}
+	}
+	switch {
+	case len(v.points) == 0:
+		return nil, errors.New("there are no points yet")
+	case v.mixesMetrics() && !v.all(point.isErrorRate):
+		return nil, errors.New("the results are of different metrics, and only error rates share an axis")
+	case x == byEbN0 && !countsErrors(v.metric()):
+		return nil, errEbN0
+	}
+	v.x = v.inUnits(x)
+	if x == nil {
+		v.x = v.firstVaryingAxis()
+	}
+	otherAxes := v.varyingBeside(v.settableAxisOfX())
+	if x == byPower {
+		v.joinResolutions()
+	}
+	v.makeCurves(otherAxes)
+	return v, nil
+}
+
+// firstVaryingAxis returns the first axis on which a receiver has several values, or the SNR if there is none.
+func (v *view) firstVaryingAxis() *axis {
+	if varying := v.varyingBeside(); len(varying) > 0 {
+		return varying[0]
+	}
+	return bySNR
+}
+
+// settableAxisOfX returns the settable axis that moves a receiver along x. It is x itself, unless x is derived.
+func (v *view) settableAxisOfX() *axis {
+	switch {
+	case v.x == byEbN0:
+		return bySNR
+	case v.x == byPower && v.isFixedBy(byComparators, []*axis{byAntennas}):
+		return byAntennas
+	case v.x == byPower:
+		return byComparators
+	}
+	return v.x
+}
+
+// varyingBeside returns the further axes that it takes, beside the given ones, to tell a receiver's points apart.
+func (v *view) varyingBeside(given ...*axis) (further []*axis) {
+	for _, a := range v.settable() {
+		if !v.isFixedBy(a, slices.Concat(given, further)) {
+			further = append(further, a)
+		}
+	}
+	return further
+}
+
+// isFixedBy reports whether each receiver's value on an axis follows from its values on the others.
+func (v *view) isFixedBy(a *axis, others []*axis) bool {
+	values := map[string]float64{}
+	for _, p := range v.points {
+		key := p.key(others)
+		value := a.value(p.Point)
+		if earlier, seen := values[key]; seen && earlier != value {
+			return false
+		}
+		values[key] = value
+	}
+	return true
+}
+
+// key returns a text that is the same for the points of one result, receiver and user that agree on the axes.
+func (p point) key(axes []*axis) string {
+	key := fmt.Sprintf("%q %q %d", p.source, p.Receiver, p.User)
+	for _, a := range axes {
+		key += " " + a.phrase(p.Point)
+	}
+	return key
+}
+
+// joinResolutions gives the uniform ADCs of all resolutions one name, so that they make one curve against power.
+func (v *view) joinResolutions() {
+	for i, p := range v.points {
+		if strings.HasPrefix(p.Receiver, adcPrefix) {
+			v.points[i].Receiver = "uniform ADCs"
+		}
+	}
+}
+
+func (v *view) any(is func(point) bool) bool { return slices.ContainsFunc(v.points, is) }
+
+func (v *view) all(is func(point) bool) bool {
+	return !v.any(func(p point) bool { return !is(p) })
+}
+
+// allAgree reports whether a property is the same for all the points.
+func allAgree[T comparable](points []point, property func(point) T) bool {
+	first := property(points[0])
+	return !slices.ContainsFunc(points, func(p point) bool { return property(p) != first })
+}
+
+// sharedSettings returns the settings that are the same in all the results.
+func (v *view) sharedSettings() map[string]string {
+	shared := v.results[0].Settings()
+	for _, r := range v.results[1:] {
+		other := r.Settings()
+		maps.DeleteFunc(shared, func(key, text string) bool { return other[key] != text })
+	}
+	return shared
+}
+
+// unfinished reports whether any result has more channels to run.
+func (v *view) unfinished() bool {
+	return slices.ContainsFunc(v.results, func(r namedResult) bool { return !r.Complete() })
+}
+
+// span writes the least and the most of a quantity, as in "30 to 200", or one number if they look the same.
+// It leaves out the points for which the quantity is 0.
+func (v *view) span(format string, quantity func(point) float64) string {
+	var values []float64
+	for _, p := range v.points {
+		if value := quantity(p); value > 0 {
+			values = append(values, value)
+		}
+	}
+	if values == nil {
+		return ""
+	}
+	least := fmt.Sprintf(format, slices.Min(values))
+	most := fmt.Sprintf(format, slices.Max(values))
+	if least == most {
+		return least
+	}
+	return least + " to " + most
+}
