@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -115,11 +116,28 @@ func (v *view) sharedTexts() (phrases []string) {
 	settings := v.sharedSettings()
 	for _, s := range headingSettings {
 		text := withoutGoSyntax(settings[s.key])
+		if s.key == "user powers" {
+			text = inDecibels(text)
+		}
 		if text != "" {
 			phrases = append(phrases, strings.Replace(s.phrase, "#", text, 1))
 		}
 	}
 	return phrases
+}
+
+// inDecibels rewrites a stored list of power ratios in the unit of -user-powers, as from [10 0.1] to
+// [10 -10] dB. It leaves any other text as it is.
+func inDecibels(ratios string) string {
+	var decibels []string
+	for text := range strings.SplitSeq(strings.Trim(ratios, "[]"), " ") {
+		ratio, err := strconv.ParseFloat(text, 64)
+		if err != nil {
+			return ratios
+		}
+		decibels = append(decibels, fmt.Sprintf("%.4g", 10*math.Log10(ratio)))
+	}
+	return fmt.Sprint(decibels, " dB")
 }
 
 // withoutGoSyntax shortens the stored name of a model, as from channel.Rayleigh{} to Rayleigh.

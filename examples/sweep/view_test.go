@@ -45,6 +45,14 @@ func TestCurvesAreNamedByWhatTheyDifferIn(t *testing.T) {
 	require.Equal(t, "BER: 3 dB, 4 antennas, 2 users, 5 slots, offset 0.1, QPSK, Rician{K:1}, tracked knowledge, lambda 0.8, 10 blocks; channels: 8", heading)
 }
 
+func TestTheHeadingHasUserPowersInDecibels(t *testing.T) {
+	t.Chdir(t.TempDir())
+	for _, args := range []string{"-receivers none -users 3 -user-powers 3,0,-6.5 -result r.json", "-show r.json"} {
+		heading, _ := header(t, args)
+		require.Contains(t, heading, "user powers [3 0 -6.5] dB,")
+	}
+}
+
 func TestARowIsTheSameAloneAsInAList(t *testing.T) {
 	scratch(t)
 	for list, one := range map[string]string{
