@@ -88,6 +88,7 @@ func TestEveryChoiceChangesTheResult(t *testing.T) {
 		"-metric rate", "-metric rate -knowledge estimated", "-metric rate -knowledge outdated",
 		"-carrier 1%", "-phase-noise 0.1", "-ageing 0.01", "-interferers 1", "-interferers 1 -interferer-gain -3", "-interferers 1 -unaware", "-inverted 1",
 		"-knowledge estimated -pilots zadoff-chu", "-detectors joint-board -offset 30%", "-detectors joint-wary",
+		"-detectors joint -carrier 1%", "-detectors joint -carrier 1% -unaware",
 		"-taps 2 -detectors joint -vectors 3", "-taps 2 -carrier 2% -vectors 3", "-taps 2 -carrier 600Hz -spacing 15 -vectors 3",
 	} {
 		out, err := sweep(t, args)
@@ -136,6 +137,7 @@ func TestErrorsSayWhatIsWrong(t *testing.T) {
 		"-comparators 29":                     "at most 28",
 		"-antennas 5000":                      "limit is 1024",
 		"-unaware":                            "needs -offset",
+		"-unaware -carrier 1%":                "a drift with a joint detector",
 		"-flips 50%":                          "-flips is 0.5",
 		"-detectors joint -knowledge perfect": "under estimated knowledge",
 		"-carrier 600Hz":                      "on a flat link",

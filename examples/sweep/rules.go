@@ -118,12 +118,14 @@ func (c *config) knowledgeRules() []cli.Rule {
 func (c *config) disturbanceRules() []cli.Rule {
 	// A step of over half a turn looks like a smaller one the other way.
 	aliased := slices.ContainsFunc(c.carrierSteps(), func(step float64) bool { return step > math.Pi })
-	somethingToIgnore := c.givesAny("offset input-noise flips stuck carrier phase-noise ageing interferers")
+	// Every receiver is told of a board's defects and of interferers, but only a joint one of a drift.
+	toldOfDrift := c.givesAny("carrier phase-noise ageing") && c.hasJoint()
+	toldOfAnything := toldOfDrift || c.givesAny("offset input-noise flips stuck interferers")
 	return []cli.Rule{
 		cli.Needs("carrier", "a share such as 0.15% on a flat link, which has no -spacing to turn hertz into one", c.wideband() || !c.carriers.inHertz),
 		cli.Needs("carrier", "offsets of at most half the symbol rate or tone spacing; hertz take their unit, as in 600Hz", !aliased),
 		cli.Needs("interferer-gain", "-interferers", c.Given["interferers"]),
-		cli.Needs("unaware", "-offset, -input-noise, -flips, -stuck, a drift or -interferers", somethingToIgnore),
+		cli.Needs("unaware", "-offset, -input-noise, -flips, -stuck or -interferers, or a drift with a joint detector", toldOfAnything),
 	}
 }
 
