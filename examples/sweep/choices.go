@@ -54,34 +54,36 @@ var (
 		{Name: "greedy", Value: greedy, Means: "and comparators by the paper's greedy search"},
 		{Name: "full", Value: full, Means: "and a comparator for every two samples"},
 		fixedReceiver,
-		{Name: "adc2", Value: adc2, Means: "the paper's 2-bit ADCs, with GAMP"},
+		{Name: "adc2", Value: adc2, Means: "the paper's 2-bit ADCs, with generalized approximate message passing (GAMP)"},
 		{Name: "adc3", Value: adc3, Means: "the paper's 3-bit ADCs, with GAMP"},
 		{Name: "adc", Value: adc, Means: "uniform ADCs of -bits that follow their input, with GAMP"},
-		{Name: "unquantized", Value: unquantized, Means: "perfect ADCs, with LMMSE"},
+		{Name: "unquantized", Value: unquantized, Means: "perfect ADCs, with the linear filter of minimum mean square error (LMMSE)"},
 	}
 	detectors = []cli.Option[sim.Detector]{
 		{Name: "lmmse", Means: "the paper's linear filter"},
 		{Name: "list", Value: sim.ListDetector{}, Means: "by likelihood; near the optimum"},
-		{Name: "joint", Value: sim.JointDetector{}, Means: "learns the channel, its drift and interferers from the data; implies estimated"},
+		{Name: "joint", Value: sim.JointDetector{}, Means: "learns the channel, its drift and interferers from the data; implies -knowledge estimated"},
 		{Name: "joint-board", Value: sim.JointDetector{LearnsBoard: true}, Means: "joint, and learns each output's offset and flip rate"},
 		{Name: "joint-wary", Value: wary, Means: "joint-board, and always allows for some drift, offsets of 20% and an interferer; flat links only"},
-		{Name: "ep", Value: sim.EPDetector{}, Means: "expectation propagation"},
-		{Name: "map", Value: sim.MAPDetector{}, Means: "the optimum, without comparators"},
+		{Name: "ep", Value: sim.EPDetector{}, Means: "expectation propagation (EP)"},
+		{Name: "map", Value: sim.MAPDetector{}, Means: "maximum a posteriori: the optimum, without comparators"},
 		{Name: "zf", Value: sim.LinearDetector{Kind: detect.ZeroForcing}, Means: "Bussgang zero-forcing"},
 		{Name: "mf", Value: sim.LinearDetector{Kind: detect.MatchedFilter}, Means: "Bussgang matched filter"},
 		{Name: "unaware-zf", Value: sim.LinearDetector{Kind: detect.UnawareZeroForcing}, Means: "zero-forcing, as if nothing were quantized"},
 		{Name: "unaware-mmse", Value: sim.LinearDetector{Kind: detect.UnawareMMSE}, Means: "MMSE, as if nothing were quantized"},
 	}
 	estimators = []cli.Option[sim.Estimator]{
-		{Name: "lmmse"}, {Name: "ep", Value: sim.EPEstimator{}}, {Name: "ls", Value: sim.LeastSquaresEstimator{}},
+		{Name: "lmmse", Means: "the paper's linear estimator"},
+		{Name: "ep", Value: sim.EPEstimator{}, Means: "expectation propagation"},
+		{Name: "ls", Value: sim.LeastSquaresEstimator{}, Means: "least squares"},
 	}
 	metrics = []cli.Option[sim.Metric]{
 		{Name: "ber", Value: sim.BER, Means: "bit error rate"},
-		{Name: "mse", Value: sim.EstimationMSE, Means: "of the channel's estimate; implies estimated"},
+		{Name: "mse", Value: sim.EstimationMSE, Means: "mean square error of the channel's estimate; implies -knowledge estimated"},
 		{Name: "rate", Value: sim.SumRate, Means: "the paper's bound on the sum rate"},
-		{Name: "bler", Value: sim.BLER, Means: "block error rate of the 5G LDPC code"},
+		{Name: "bler", Value: sim.BLER, Means: "block error rate of the 5G low-density parity-check (LDPC) code"},
 		{Name: "coded-ber", Value: sim.CodedBER, Means: "bit error rate after that code"},
-		{Name: "llr-rate", Value: sim.LLRRate, Means: "the sum rate that any detector's LLRs allow"},
+		{Name: "llr-rate", Value: sim.LLRRate, Means: "the sum rate that any detector's log-likelihood ratios (LLRs) allow"},
 	}
 	models = []cli.Option[modelKind]{
 		{Name: "rayleigh", Value: rayleigh},
@@ -89,6 +91,9 @@ var (
 		{Name: "kronecker", Value: kronecker},
 		{Name: "pathloss", Value: pathLoss},
 	}
-	pilots    = []cli.Option[bool]{{Name: "dft"}, {Name: "zadoff-chu", Value: true, Means: "in which no user's is constant"}}
+	pilots = []cli.Option[bool]{
+		{Name: "dft", Means: "columns of the discrete Fourier transform"},
+		{Name: "zadoff-chu", Value: true, Means: "Zadoff-Chu sequences, in which no user's pilot is constant"},
+	}
 	knowledge = cli.Named(sim.Perfect, sim.Estimated, sim.Outdated, sim.Tracked)
 )

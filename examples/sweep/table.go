@@ -112,7 +112,7 @@ func (v *view) footnotes() []string {
 	settings := v.sharedSettings()
 	lines := []string{"± is one standard error across channels; (n) is the number of comparators."}
 	if v.any(point.noErrors) {
-		lines = append(lines, "0 in n is no errors in that work. It bounds the rate only as far as the CSV's column high, which more channels lower.")
+		lines = append(lines, "0 in n is no errors among n. The rate may still be as high as the CSV's column high, which more channels lower.")
 	}
 	if v.metric() == sim.LLRRate {
 		lines = append(lines, "Each rate is too high by up to 0.7 bits a user, divided by a user's symbols on a channel. The CSV's column low allows for that.")
@@ -139,5 +139,5 @@ func shortFootnote(settings map[string]string) string {
 	if onlyTarget {
 		return "* is from only some of the shards, and may be too high. Run the shards again, and merge them into a new file."
 	}
-	return "* ran to the cap of -channels short of its stop rule, which also needs 30 channels, for an error rate 10 with errors."
+	return "* ran to the cap of -channels short of its stop rule, which also needs 30 channels and, for an error rate, errors on 10 of them."
 }
