@@ -91,12 +91,14 @@ func TestAProfileAndACodeAreNamedWhereverTheStudyIs(t *testing.T) {
 
 func TestDoubtfulValuesGetANote(t *testing.T) {
 	for args, says := range map[string]string{
-		"-profile tdl-c -delay-spread 300e-9": "tdl-c at a -delay-spread of 3e-07 ns: it has one tap, which is a flat channel",
-		"-profile tdl-c -delay-spread 30":     "samples of 521 ns are too coarse",
-		"-offset 10":                          "-offset 10 is 1000% of the samples' RMS; did you mean 10%?",
-		"-profile tdl-c":                      "",
-		"-profile tdl-a":                      "",
-		"-offset 10%":                         "",
+		"-profile tdl-c -delay-spread 300e-9":        "tdl-c at a -delay-spread of 3e-07 ns: it has one tap, which is a flat channel",
+		"-profile tdl-c -delay-spread 30":            "samples of 521 ns are too coarse",
+		"-offset 10":                                 "-offset 10 is 1000% of the samples' RMS; did you mean 10%?",
+		"-detectors joint -estimators ep -vectors 4": "a joint detector makes its own estimate",
+		"-detectors joint -vectors 4":                "",
+		"-profile tdl-c":                             "",
+		"-profile tdl-a":                             "",
+		"-offset 10%":                                "",
 	} {
 		_, text := firstRow(t, args)
 		require.Contains(t, text, says, args)

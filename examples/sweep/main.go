@@ -85,6 +85,9 @@ func (c *config) noteDoubts(notes io.Writer, study sim.Study) {
 	if err := study.CheckScale(); err != nil {
 		cli.Note(notes, fmt.Sprintf("%v; see -normalize", err))
 	}
+	if c.Given["estimators"] && c.hasJoint() && c.hasReceiver(none, random, full, fixed) {
+		cli.Note(notes, "a joint detector makes its own estimate, so -estimators changes its curves only with sinr or greedy")
+	}
 	if c.shard.count > 1 && c.Given["target"] {
 		cli.Note(notes, "a shard runs every SNR, and -merge then applies the -target")
 	}

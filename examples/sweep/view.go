@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -30,7 +31,7 @@ var errEbN0 = errors.New("-x ebn0 needs an error rate as the metric")
 func newView(results []namedResult, x *axis) (*view, error) {
 	v := &view{results: results}
 	for _, r := range results {
-		for _, p := range r.Points() {
+		for _, p := range withoutUnusedEstimators(r.Points()) {
 			v.points = append(v.points, point{Point: p, source: r.name})
 		}
 	}
@@ -52,6 +53,28 @@ func newView(results []namedResult, x *axis) (*view, error) {
 	}
 	v.makeCurves(otherAxes)
 	return v, nil
+}
+
+// unusedEstimator matches the name of a receiver that has no use for its estimator, such as random/ep+joint.
+// A joint detector makes its own estimate, and these networks are chosen without one.
+var unusedEstimator = regexp.MustCompile(`^(none|random|full|fixed)/\w+(\+joint)`)
+
+// withoutUnusedEstimators leaves an unused estimator out of a receiver's name. Receivers that differ in
+// nothing else have the same numbers, and only the first of them is kept. The study itself must keep
+// their full names, since a result file knows its receivers by those.
+func withoutUnusedEstimators(points []sim.Point) (kept []sim.Point) {
+	fullNames := map[string]string{} // by the name that is shown
+	for _, p := range points {
+		shown := unusedEstimator.ReplaceAllString(p.Receiver, "$1$2")
+		if fullNames[shown] == "" {
+			fullNames[shown] = p.Receiver
+		}
+		if fullNames[shown] == p.Receiver {
+			p.Receiver = shown
+			kept = append(kept, p)
+		}
+	}
+	return kept
 }
 
 // firstVaryingAxis returns the first axis on which a receiver has several values, or the SNR if there is none.

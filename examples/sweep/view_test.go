@@ -26,23 +26,35 @@ func header(t *testing.T, args string) (heading, columns string) {
 
 func TestCurvesAreNamedByWhatTheyDifferIn(t *testing.T) {
 	for args, want := range map[string]string{
-		"-receivers none,random -comparators 2,4":                  "SNR (dB)|none|random (2)|random (4)",
-		"-receivers random,full -comparators 2,4 -snr 0":           "Comparators|random|full (28)",
-		"-receivers random -antennas 2,4 -snr 0":                   "Antennas|random",
-		"-receivers none -metric mse -users 1:2 -snr 0":            "Users|none",
-		"-receivers none -metric mse -slots 2,4 -x slots":          "Pilot slots|none, 0 dB|none, 10 dB",
-		"-receivers none -offset 0:10%:20% -stuck 0,1 -snr 0":      "Offset (share of RMS)|none, 0 stuck|none, 1 stuck",
-		"-receivers random,adc2 -comparators 2,4 -snr 0 -x power":  "Receiver power (mW)|random|adc2",
-		"-receivers none,adc -snr 0 -metric llr-rate -x power":     "Receiver power (mW)|none|uniform ADCs",
-		"-receivers none -detectors lmmse,ep -turbo 1,2":           "SNR (dB)|none+lmmse|none+ep|none+ep*2",
-		"-receivers none -per-user -user-powers 0,-6 -x ebn0":      "Eb/N0 (dB)|none|none, user 1|none, user 2",
-		"-receivers none -flips 0.01,0.02 -input-noise 0.1 -snr 0": "Flip rate|none",
+		"-receivers none,random -comparators 2,4":                    "SNR (dB)|none|random (2)|random (4)",
+		"-receivers random,full -comparators 2,4 -snr 0":             "Comparators|random|full (28)",
+		"-receivers random -antennas 2,4 -snr 0":                     "Antennas|random",
+		"-receivers none -metric mse -users 1:2 -snr 0":              "Users|none",
+		"-receivers none -metric mse -slots 2,4 -x slots":            "Pilot slots|none, 0 dB|none, 10 dB",
+		"-receivers none -offset 0:10%:20% -stuck 0,1 -snr 0":        "Offset (share of RMS)|none, 0 stuck|none, 1 stuck",
+		"-receivers random,adc2 -comparators 2,4 -snr 0 -x power":    "Receiver power (mW)|random|adc2",
+		"-receivers none,adc -snr 0 -metric llr-rate -x power":       "Receiver power (mW)|none|uniform ADCs",
+		"-receivers none -detectors lmmse,ep -turbo 1,2":             "SNR (dB)|none+lmmse|none+ep|none+ep*2",
+		"-receivers none,greedy -detectors ep,joint -estimators ep":  "SNR (dB)|none/ep+ep|none+joint|greedy/ep+ep (8)|greedy/ep+joint (8)",
+		"-receivers none,sinr -detectors joint -estimators lmmse,ls": "SNR (dB)|none+joint|sinr/lmmse+joint (8)|sinr/ls+joint (8)",
+		"-receivers none -per-user -user-powers 0,-6 -x ebn0":        "Eb/N0 (dB)|none|none, user 1|none, user 2",
+		"-receivers none -flips 0.01,0.02 -input-noise 0.1 -snr 0":   "Flip rate|none",
 	} {
 		_, columns := header(t, args)
 		require.Equal(t, want, columns, args)
 	}
 	heading, _ := header(t, "-receivers none -snr 3 -knowledge tracked -slots 5 -model rician -offset 0.1 -stuck 0,1")
 	require.Equal(t, "BER: 3 dB, 4 antennas, 2 users, 5 slots, offset 0.1, QPSK, Rician{K:1}, tracked knowledge, lambda 0.8, 10 blocks; channels: 8", heading)
+}
+
+func TestOnlyASearchGivesAJointDetectorAUseForAnEstimator(t *testing.T) {
+	for receiver, used := range map[string]bool{"none": false, "random": false, "full": false, "sinr": true, "greedy": true} {
+		const args = "-detectors joint -metric llr-rate -channels 2 -snr 0 -estimators lmmse,ls -csv - -receivers "
+		rows := Must(csv.NewReader(strings.NewReader(Must(sweep(t, args+receiver)))).ReadAll())
+		const name, value = 3, 6
+		require.Equal(t, receiver+"/ls+joint", rows[2][name]) // as stored results have it
+		require.Equal(t, used, rows[1][value] != rows[2][value], receiver)
+	}
 }
 
 func TestTheHeadingHasUserPowersInDecibels(t *testing.T) {
