@@ -123,15 +123,18 @@ func TestWidebandChannelsAreDrawnOrRead(t *testing.T) {
 	require.Contains(t, Must(sweep(t, "-file fixtures/layouts/grid.npy -axes realizations,taps,antennas,users -tones 8 -snr 0")), "channels: 2")
 }
 
-// Each combination runs, or is refused by a message that is not that of a failed computation.
+// Each combination runs, or is refused by -check with the message of the run, which is not that of a failed computation.
 func TestCombinationsWorkOrAreRefused(t *testing.T) {
 	refusal := regexp.MustCompile(`wideband|BPSK|joint receiver|takes priors|-turbo needs|exact MAP|linear detector|needs a -metric|tracked knowledge|-constellation needs|a drift|no interferers`)
 	rng, ran := Rand(1), 0
 	for range 600 {
 		args := "-channels 1 -vectors 6 -snr 10"
 		for _, choices := range [][]string{
-			{"-detectors lmmse", "-detectors list", "-detectors joint", "-detectors ep", "-detectors map", "-detectors zf", "-detectors joint-board"},
-			{"-receivers none", "-receivers greedy", "-receivers random,adc -bits 3", "-receivers sinr,unquantized"},
+			{
+				"-detectors lmmse", "-detectors list", "-detectors joint", "-detectors ep", "-detectors map", "-detectors zf", "-detectors joint-board",
+				"-detectors joint-wary", "-detectors lmmse,ep", "-detectors mf,unaware-zf,unaware-mmse",
+			},
+			{"-receivers none", "-receivers greedy", "-receivers random,adc2,adc -bits 3", "-receivers sinr,unquantized"},
 			{"", "-knowledge estimated", "-knowledge estimated -estimators ep -plain", "-knowledge outdated", "-knowledge tracked"},
 			{"", "-offset 0.2 -stuck 1", "-flips 0.05 -input-noise 0.1 -unaware", "-carrier 1% -ageing 0.01 -inverted 1", "-interferers 1 -phase-noise 0.1"},
 			{"", "-metric bler", "-metric coded-ber -turbo 2", "-metric llr-rate", "-metric rate"},
@@ -140,9 +143,12 @@ func TestCombinationsWorkOrAreRefused(t *testing.T) {
 		} {
 			args += " " + choices[rng.IntN(len(choices))]
 		}
+		_, checkErr := sweep(t, args+" -check")
 		if out, err := sweep(t, args); err != nil {
 			require.Regexp(t, refusal, err.Error(), args)
+			require.EqualError(t, checkErr, err.Error(), args)
 		} else {
+			require.NoError(t, checkErr, args)
 			require.NotContains(t, out, "NaN", args)
 			ran++
 		}
