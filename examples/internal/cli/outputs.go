@@ -56,7 +56,7 @@ func (o Output) checkReplaces() error {
 		return nil
 	case found != unknown:
 		return fmt.Errorf("%s is %s, and would be overwritten by %s; remove it, or give another name", o.Path, kinds[found].name, kinds[o.Kind].name)
-	case o.Kind == Plot: // Its extension is that of an image, or it could not be drawn.
+	case o.Kind == Plot: // A plot must be named like an image, which a capture is not.
 		return nil
 	case (o.Kind == StudyCSV || o.Kind == PaperCSV) && Extension(o.Path) == ".csv":
 		return nil
