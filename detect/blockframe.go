@@ -33,20 +33,21 @@ func (f *blockFrame) accept(name string, length int, z []float64) (int, error) {
 		return 0, check.Shape("z has length %d, which is shorter than the %d outputs of its %d pilot slots", len(z), f.pilotOutputs, f.pilotSlots)
 	}
 	vectors, err := check.Batch(name, length, f.frame.bits(), "z after its pilots", len(z)-f.pilotOutputs, f.frame.outputs)
-	return vectors, check.First(check.Limit("the number of data vectors in a block", vectors, f.maxVectors), err, checkSigns(z))
+	tooLong := check.Limit("the number of data vectors in a block", vectors, f.maxVectors)
+	return vectors, check.First(tooLong, err, checkSigns(z))
 }
 
 // split validates a block whose priors may be nil, and returns its two parts in memory from s.
 func (f *blockFrame) split(s *dense.Scratch, llr, z, priors []float64) (pilotOutputs []float64, data block, err error) {
 	vectors, err := f.accept("llr", len(llr), z)
-	if err == nil && priors != nil {
-		err = checkPriors(priors, llr)
-	}
 	if err != nil {
 		return nil, block{}, err
 	}
 	data = block{vectors: vectors, z: z[f.pilotOutputs:], llr: llr}
 	if priors != nil {
+		if err := checkPriors(priors, llr); err != nil {
+			return nil, block{}, err
+		}
 		data.priors = f.frame.byStream(s, priors)
 	}
 	return z[:f.pilotOutputs], data, nil

@@ -11,8 +11,8 @@ const (
 	// times less likely, which is below the rounding of their sum.
 	hopeless = 80
 
-	// A block with one vector is to lose nothing to EP on the pilots' estimate, so
-	// the antennas' correlation is dropped later than List drops it.
+	// jointTolerance takes the place of nearlyIndependent. It is tighter, so that a block of one vector is detected
+	// as well as EP would detect it on the pilots' estimate.
 	jointTolerance = nearlyIndependent / 10
 )
 
@@ -41,7 +41,8 @@ func (r *refinement) decideGroup(s *dense.Scratch, number int, faults []ep.Fault
 	solver := r.net.Borrow(lanes.One)
 	defer solver.Release()
 	for lane := range models {
-		mark, slot := s.Mark(), r.frame.part(group, lane, 1)
+		mark := s.Mark()
+		slot := r.frame.part(group, lane, 1)
 		model := models[lane].Shared(s)
 		solver.Use(&model)
 		solver.Observe(slot.z)
@@ -58,5 +59,7 @@ func (r *refinement) search(s *dense.Scratch, solver *ep.Solver, slots *block, m
 	}
 	solver.Assume(faults, slots.z)
 	p := propagation{frame: &r.frame, solver: solver}
-	p.detectBySearch(s, slots, func(lane int) ranker { return newRanker(s, &r.frame, r.net, faults, &models[lane], options) })
+	p.detectBySearch(s, slots, func(lane int) ranker {
+		return newRanker(s, &r.frame, r.net, faults, &models[lane], options)
+	})
 }

@@ -24,7 +24,7 @@ func (r *refinement) signsOfSamples() [][]complex128 {
 	var samples [][]complex128
 	sum := make([]complex128, antennas)
 	for _, group := range r.slots.groups {
-		z := dense.Over(group.z, len(group.z)/group.vectors)
+		z := dense.Over(group.z, group.outputs())
 		for slot := range z.Rows {
 			sample := make([]complex128, antennas)
 			realform.Join(sample, z.Row(slot)[:antennas], z.Row(slot)[antennas:2*antennas])
@@ -51,7 +51,8 @@ func (r *refinement) betterHint(s *dense.Scratch) [][]complex128 {
 		}
 		columns = r.belief.Columns()
 		r.eachGroup(s, stretch, func(number int) {
-			solver, group := r.pilotSolver, &r.slots.groups[number]
+			solver := r.pilotSolver
+			group := &r.slots.groups[number]
 			solver.Use(r.cavity.Models(&r.slots.messages[number]))
 			solver.Resume(&r.slots.states[number])
 			solver.Assume(faults, group.z)
@@ -78,7 +79,8 @@ func (r *refinement) receivePilots(received *learn.ReceivedPilots, slot, lane in
 		u := &received.Users[user]
 		u.Sent = append(u.Sent, r.training.pilots[slot][user]/complex(r.amplitude, 0))
 		u.Detected = append(u.Detected, mean*gain)
-		u.Variance += variance * (real(gain)*real(gain) + imag(gain)*imag(gain)) / float64(r.pilotSlots)
+		power := real(gain)*real(gain) + imag(gain)*imag(gain)
+		u.Variance += variance * power / float64(r.pilotSlots)
 	}
 	for i := range received.Interferers {
 		mean, _ := r.pilotSolver.Symbol(r.senders, r.frame.users+i, lane)

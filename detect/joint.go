@@ -1,8 +1,6 @@
 package detect
 
 import (
-	"context"
-
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/onebit-mimo/onebit/channel"
@@ -20,15 +18,15 @@ import (
 // data serve as pilots. A block is first the pilots, and then any number of data vectors. The
 // channel has a Gaussian prior, and by default it holds still over the block.
 //
-// No real link does, and a carrier offset of 0.15% of the symbol rate gives a receiver that assumes so hundreds of times
-// the errors. So give it [WithDrift], [WithUnknownBoard] and [WithInterferers] for whatever the link may
-// do. It then learns those from the block too. [Joint.Learn] returns what it has found, and warns of a block
+// No real link holds still, and a carrier offset as small as 0.15% of the symbol rate can multiply the errors of the
+// default receiver by hundreds. So give it [WithDrift], [WithUnknownBoard] and [WithInterferers] for whatever
+// the link may do, and it learns that from the block too. [Joint.Learn] returns what it has found, and warns of a block
 // that does not fit.
 //
-// Each slot is detected by expectation propagation (EP)
+// A slot is the time of one vector. Each slot is detected by expectation propagation (EP),
 // against what all the other slots say of the link, so that an error cannot
-// confirm itself, and sends the link a Gaussian message in return. After some
-// rounds of that, the search of [List] gives each slot's LLRs. Every step allows
+// confirm itself. The slot then sends the link a Gaussian message. After some
+// rounds of such updates, the search of [List] gives each slot's LLRs. Every step allows
 // for the network's [comparator.Impairment].
 //
 // Noise more than 39 dB under the strongest sample is taken to be at that level, since a channel
@@ -49,7 +47,7 @@ type Joint struct {
 
 // training is the pilots of a joint receiver.
 type training struct {
-	estimator *estimate.EP   // nil if the receiver is adaptive
+	estimator *estimate.EP   // nil if the pilots are slots like the rest
 	pilots    [][]complex128 // by slot and user
 	net       *ep.Network
 	prior     *realform.Covariance
@@ -59,8 +57,11 @@ type training struct {
 func (o *jointOptions) newTraining(pilots mat.CMatrix, prior *channel.Covariance, noiseVar float64) (training, error) {
 	t := training{prior: (*realform.Covariance)(prior), noiseVar: noiseVar}
 	copied, err := t.prior.CheckPilots(pilots, noiseVar)
+	if err != nil {
+		return training{}, err
+	}
 	antennas, _ := prior.Dims()
-	if err = check.First(err, check.Network(o.pilotNet.Antennas(), antennas)); err != nil {
+	if err := check.Network(o.pilotNet.Antennas(), antennas); err != nil {
 		return training{}, err
 	}
 	t.pilots = realform.Rows(copied)
@@ -71,21 +72,29 @@ func (o *jointOptions) newTraining(pilots mat.CMatrix, prior *channel.Covariance
 	return t, err
 }
 
-// NewJoint returns the receiver for pilots that are slots × users, and data at a
-// power of signalVar. Without options, the pilots have the cost and the limits of [estimate.NewEP].
-// Each data vector then takes about ten times what [EP] does, or up to fifty with all options, and keeps
-// O(Nr·Nt + α) values. A block may have 65536 of them, or fewer if they would
-// take over 2 GiB.
+// NewJoint returns the receiver for pilots that are slots × users, and data at a power of signalVar.
+// The prior is the channel's covariance, and noiseVar is σn².
+//
+// Without options, the pilots have the cost and the limits of [estimate.NewEP]. Each data vector takes about ten
+// times as long as in [EP], or up to fifty times with all options, and keeps O(Nr·Nt + α) values. A block may
+// have 65536 data vectors, or fewer if they would take over 2 GiB.
 func NewJoint(net *comparator.Network, pilots mat.CMatrix, prior *channel.Covariance, signalVar, noiseVar float64, c *channel.Constellation, opts ...JointOption) (*Joint, error) {
-	o := jointOptions{pilotNet: net, ctx: context.Background()}
-	if err := check.First(check.Apply(&o, opts), check.SignalVar("signalVar", signalVar), check.Constellation(c.Bits())); err != nil {
+	o, err := newJointOptions(net, opts)
+	if err != nil {
+		return nil, err
+	}
+	if err := check.First(check.SignalVar("signalVar", signalVar), check.Constellation(c.Bits())); err != nil {
 		return nil, err
 	}
 	training, err := o.newTraining(pilots, prior, noiseVar)
-	antennas, users := prior.Dims()
-	if err = check.First(err, check.Network(net.Antennas(), antennas)); err != nil {
+	if err != nil {
 		return nil, err
 	}
+	antennas, users := prior.Dims()
+	if err := check.Network(net.Antennas(), antennas); err != nil {
+		return nil, err
+	}
+
 	slots := len(training.pilots)
 	size := sizeOf(net, users, c)
 	size.Interferers = o.interferers
@@ -124,8 +133,9 @@ func (j *Joint) DetectBlock(bits []byte, z []float64) error {
 func (j *Joint) LLRBlock(llr, z []float64) error { return j.run(llr, z, nil, nil) }
 
 // Refine is [Joint.LLRBlock], and also returns the link in the last slot, as the whole block shows
-// it. That serves later vectors on the same channel, or a new design. Its
-// Uncertainty takes the antennas for independent, and is optimistic, as EP is
+// it. That link serves later vectors on the same channel, or a new design.
+//
+// Its Uncertainty takes the antennas for independent, and is optimistic, as EP is
 // wherever symbols repeat. At 16x4 with QPSK and 100 vectors, the true MSE is 1.9 times as large at
 // 10 dB and 5 times at 30 dB; with 400 vectors, 10 and 50 times. Most of that excess is in the channel's
 // overall size, of which signs say little: the estimate is from 6% to 26% too large in those cases.
@@ -146,7 +156,7 @@ func (j *Joint) ExtrinsicBlock(llr, z, priors []float64) error {
 // Learn is [Joint.ExtrinsicBlock], and also returns all that the block has taught the receiver. With nil
 // for the priors it is [Joint.Refine] with the findings.
 //
-// Under a drift, its Uncertainty leaves out what is unknown of the last phases, and the ageing of the last
+// Under a drift, the link's Uncertainty leaves out what is unknown of the last phases, and the ageing of the last
 // few slots. Under [WithInterferers], the link has their channels as its Interference. A user's channel is then poorly
 // known along those directions, on which detection does not depend.
 func (j *Joint) Learn(llr, z, priors []float64) (link channel.Link, findings Findings, err error) {
@@ -174,9 +184,10 @@ func (j *Joint) run(llr, z, priors []float64, inspect func(*dense.Scratch, *refi
 	}
 	defer r.release()
 
+	var inspectErr error
 	if inspect != nil && j.ctx.Err() == nil {
-		err = inspect(s, r)
+		inspectErr = inspect(s, r)
 	}
 	r.decide(s)
-	return check.First(j.ctx.Err(), checkConverged(llr), err)
+	return check.First(j.ctx.Err(), checkConverged(llr), inspectErr)
 }

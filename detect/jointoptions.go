@@ -12,7 +12,7 @@ import (
 	"github.com/onebit-mimo/onebit/internal/model/signs"
 )
 
-// JointOption adjusts a [Joint] receiver. Any of them combine.
+// JointOption adjusts a [Joint] or an [OFDMJoint] receiver. The options combine freely.
 type JointOption func(*jointOptions) error
 
 type jointOptions struct {
@@ -23,6 +23,13 @@ type jointOptions struct {
 	unknownBoard bool
 	offsetVar    float64
 	interferers  int
+}
+
+// newJointOptions applies the options of a receiver whose data pass through a network.
+func newJointOptions(net *comparator.Network, opts []JointOption) (jointOptions, error) {
+	o := jointOptions{pilotNet: net, ctx: context.Background()}
+	err := check.Apply(&o, opts)
+	return o, err
 }
 
 // turning reports whether the users' phases are learnt.
@@ -47,8 +54,8 @@ func (o *jointOptions) network(net *comparator.Network) *ep.Network {
 // phase in every slot, and under Ageing a channel for every few slots.
 //
 // The sizes need not be exact. With QPSK, three times too much costs little, but denser constellations
-// lose blocks to a drift that is far larger than the true one. What a
-// flat receiver cannot follow is a phase that moves by an eighth of a turn within some ten slots, since a
+// lose blocks if the receiver allows for far more drift than there is. A
+// flat receiver cannot follow a phase that moves by an eighth of a turn within some ten slots, since a
 // quarter turn maps the constellation to itself.
 func WithDrift(d channel.Drift) JointOption {
 	return func(o *jointOptions) error {
@@ -75,7 +82,8 @@ func WithUnknownBoard(offsetVar float64) JointOption {
 
 // WithInterferers has the receiver learn the channels of n more users, from 0 to 64, who send no pilots.
 // Their symbols are taken for Gaussian, and their channels for about as strong as a user's. Each costs
-// as much time as one more user. With QAM, each that is not there also costs errors.
+// as much time as one more user. With QAM, allowing for an interferer who is absent also costs errors.
+// [NewOFDMJoint] refuses an n above 0.
 func WithInterferers(n int) JointOption {
 	return func(o *jointOptions) error {
 		o.interferers = n
@@ -92,8 +100,8 @@ func WithContext(ctx context.Context) JointOption {
 	}
 }
 
-// WithPilotNetwork says that the pilots passed through another network than the
-// data, as when the data's was designed for their estimate. An output with the same number
+// WithPilotNetwork says that the pilots passed through another network than the data did, as when the
+// data's network was designed for the pilots' estimate. An output with the same number
 // in both networks is the same part of the board.
 func WithPilotNetwork(net *comparator.Network) JointOption {
 	return func(o *jointOptions) error {

@@ -9,33 +9,6 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
 
-// Findings is what a block has taught a joint receiver.
-type Findings struct {
-	// Powers holds the power that an antenna receives from each user, on average. Signs say more of their
-	// ratios than of their common size, which on a flat link comes out too large: by 1 dB at 16x4 and 10 dB, and by
-	// several dB at a high SNR with options that the link does not need.
-	Powers []float64
-
-	// Carriers holds each user's steady phase step, in radians a slot. It is nil unless
-	// [WithDrift] has allowed for a Carrier.
-	Carriers []float64
-
-	// Offsets and FlipRates have an element for each output, and are nil without [WithUnknownBoard]. An
-	// offset is in the units of the samples. The flip rate is near 1 for an output that is inverted, and near
-	// a half for one that is stuck or wired to other samples. The offset of those means nothing.
-	Offsets, FlipRates []float64
-
-	// Misfit is how far the worst user's symbols lie from its constellation and its pilots: their mean square
-	// distance, over what the model expects. It is near 1 if the block fits the model. [ExamineBoard]
-	// has a measure of its own, on the same scale.
-	Misfit float64
-
-	// Suspect says that the Misfit is too large for chance, so that the LLRs should not be trusted. The
-	// receiver may have lost a user's phase, or the link may do what no option has allowed for.
-	// docs/choosing.md says how often this warning is right on a flat link.
-	Suspect bool
-}
-
 // An offset of stuckOffsetVar times the samples' variance leaves its output stuck. No larger one is allowed for,
 // since it would say the same, and could overflow.
 const stuckOffsetVar = 1e4
@@ -60,8 +33,8 @@ type channelBelief interface {
 	SampleVar() float64
 }
 
-// newLearning returns the beliefs before any slot of a block, whose pilots are slots too. It fills in the
-// block's drift.
+// newLearning returns the beliefs before any slot of a block whose pilots are slots too. The block's drift
+// comes from the options.
 func (o *jointOptions) newLearning(block learn.Block, users int, channel channelBelief, net, pilotNet *ep.Network) learning {
 	block.Carrier = o.drift.Carrier
 	block.StepVar = o.drift.PhaseNoise*o.drift.PhaseNoise + o.drift.Ageing

@@ -47,7 +47,8 @@ func (r *refinement) learn(s *dense.Scratch, hint [][]complex128) {
 		switch {
 		case r.interferers > 0 && round.Admits(r.firstData):
 			if hint == nil {
-				hint = learn.StrongestDirections(r.signsOfSamples(), r.belief.Columns()[:r.frame.users], r.interferers)
+				users := r.belief.Columns()[:r.frame.users]
+				hint = learn.StrongestDirections(r.signsOfSamples(), users, r.interferers)
 			}
 			r.belief.Suggest(s, hint, hintWeight)
 			hinted = true
@@ -55,14 +56,17 @@ func (r *refinement) learn(s *dense.Scratch, hint [][]complex128) {
 			r.belief.Suggest(s, hint, -hintWeight)
 			hinted = false
 		}
-		r.eachStretch(s, round.Stretches, func(stretch int, faults []ep.Fault) { r.revise(s, round, stretch, faults) })
+		r.eachStretch(s, round.Stretches, func(stretch int, faults []ep.Fault) {
+			r.revise(s, round, stretch, faults)
+		})
 	}
 }
 
 // eachGroup calls do for the groups of a stretch, until the context ends. Each time, the cavity leaves out
 // the group's messages. What do takes from s lasts for that call.
 func (r *refinement) eachGroup(s *dense.Scratch, stretch int, do func(number int)) {
-	mark, numbers := s.Mark(), r.slots.ofStretch[stretch]
+	numbers := r.slots.ofStretch[stretch]
+	mark := s.Mark()
 	for number := numbers.First; number < numbers.End && r.ctx.Err() == nil; number++ {
 		r.cavity.Remove(&r.slots.messages[number])
 		if r.adaptive() {
@@ -78,7 +82,8 @@ func (r *refinement) setGains(group *slotGroup) {
 	for lane := range int(r.width) {
 		slot := group.first + min(lane, group.vectors-1) // The spare lanes repeat the last slot.
 		for user := range r.frame.users {
-			gain, phaseVar := complex(1, 0), 0.0
+			gain := complex(1, 0)
+			phaseVar := 0.0
 			if r.turning() {
 				var phase float64
 				phase, phaseVar = r.phases[user].Cavity(slot)
@@ -92,8 +97,8 @@ func (r *refinement) setGains(group *slotGroup) {
 	}
 }
 
-// The solver fixes every stream of a pilot slot at 1. pilotGain returns the factor that turns that symbol
-// into a user's pilot.
+// pilotGain returns the factor that turns a symbol whose streams are all 1 into a user's pilot. The solver
+// fixes every stream of a pilot slot at 1.
 func (r *refinement) pilotGain(slot, user int) complex128 {
 	allOnes := complex(r.amplitude, r.amplitude*float64(r.senders.Axes-1))
 	return r.training.pilots[slot][user] / allOnes
@@ -102,14 +107,16 @@ func (r *refinement) pilotGain(slot, user int) complex128 {
 // revise visits the slots of a stretch that a round reaches, and has each belief take in their messages.
 func (r *refinement) revise(s *dense.Scratch, round learn.Round, stretch int, faults []ep.Fault) {
 	defer s.Rewind(s.Mark())
-	slots, messages := r.schedule.Stretches[stretch], r.slots.messagesOf(stretch)
+	slots := r.schedule.Stretches[stretch]
+	messages := r.slots.messagesOf(stretch)
 	if slots.First < round.FirstNew {
 		r.belief.Withdraw(s, messages)
 	}
 	var decisions ep.Decisions
 	if faults != nil {
 		first := &r.slots.groups[r.slots.ofStretch[stretch].First]
-		decisions = ep.NewDecisions(s, min(slots.End, round.Reach)-slots.First, len(first.z)/first.vectors)
+		reached := min(slots.End, round.Reach) - slots.First
+		decisions = ep.NewDecisions(s, reached, first.outputs())
 	}
 	r.eachGroup(s, stretch, func(number int) {
 		group := &r.slots.groups[number]
@@ -143,7 +150,8 @@ func (r *refinement) revise(s *dense.Scratch, round learn.Round, stretch int, fa
 // visit detects the slots of a group, and revises their messages to the channel. It returns the solver
 // that holds them.
 func (r *refinement) visit(s *dense.Scratch, round learn.Round, number int, faults []ep.Fault) *ep.Solver {
-	group, messages := &r.slots.groups[number], &r.slots.messages[number]
+	group := &r.slots.groups[number]
+	messages := &r.slots.messages[number]
 	solver := r.solverOf(group)
 	solver.Use(r.cavity.Models(messages))
 	if group.first >= round.FirstNew {
@@ -157,7 +165,8 @@ func (r *refinement) visit(s *dense.Scratch, round learn.Round, number int, faul
 	p := propagation{frame: &r.frame, solver: solver}
 	symbols := p.symbols(s, &group.block)
 	rounds := 1
-	if min(group.first+group.vectors, round.Reach) > round.FirstRestarted {
+	end := min(group.first+group.vectors, round.Reach)
+	if end > round.FirstRestarted {
 		rounds = restartRounds
 		p.start(&group.block, &symbols)
 		solver.FixKnownSources(r.senders, group.pilots)
@@ -167,7 +176,8 @@ func (r *refinement) visit(s *dense.Scratch, round learn.Round, number int, faul
 	for inner := range rounds {
 		solver.UpdateConstraints(constraintStep)
 		solver.Infer()
-		if inner >= rounds/2 && !group.pilots { // once the constraints say something
+		// After a fresh start, the symbols wait until the outputs' sites say something.
+		if inner >= rounds/2 && !group.pilots {
 			symbols.Update(&solver.Sources, &solver.Priors)
 		}
 	}
@@ -183,10 +193,12 @@ func (r *refinement) visit(s *dense.Scratch, round learn.Round, number int, faul
 // turnMessages follows a revision of the phases in a stretch. Its messages to the channel were found at the
 // phases of the cavities, and are turned to those of the new posterior.
 func (r *refinement) turnMessages(s *dense.Scratch, stretch int) {
-	slots, numbers := r.schedule.Stretches[stretch], r.slots.ofStretch[stretch]
+	slots := r.schedule.Stretches[stretch]
+	numbers := r.slots.ofStretch[stretch]
 	r.phases.Forward(slots)
 	r.phases.Backward(slots)
 
+	// The turns hold each sender's cosine, and then each one's sine. The interferers do not turn.
 	senders := r.frame.users + r.interferers
 	turns := r.width.Vector(s, 2*senders)
 	r.width.Set(r.width.Part(turns, 0, senders), 1)

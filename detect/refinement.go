@@ -14,7 +14,7 @@ import (
 )
 
 // Up to moderatePower, the first data slots go lanes.Most at a time, which fills whole groups at any width.
-// Above it, so many would each sharpen the pilots' estimate in the same way, and the first goes alone.
+// Above it, that many slots would all sharpen the pilots' estimate in the same way, so the first slot goes alone.
 // With a first stretch of 16, 64-QAM had a tenth more errors at a power of some 10⁴, and none more at 10³.
 const moderatePower = 2e3
 
@@ -43,8 +43,13 @@ type refinement struct {
 func (j *Joint) newRefinement(s *dense.Scratch, pilotOutputs []float64, data *block) (*refinement, error) {
 	varI, _ := j.frame.scheme.Variances(j.signalVar)
 	r := &refinement{
-		Joint:     j,
-		senders:   ep.Senders{Users: j.frame.users, Interferers: j.interferers, Axes: j.frame.scheme.Axes, Turning: j.turning()},
+		Joint: j,
+		senders: ep.Senders{
+			Users:       j.frame.users,
+			Interferers: j.interferers,
+			Axes:        j.frame.scheme.Axes,
+			Turning:     j.turning(),
+		},
 		amplitude: math.Sqrt(varI),
 	}
 	prior, err := r.channelPrior(pilotOutputs)
@@ -56,7 +61,8 @@ func (j *Joint) newRefinement(s *dense.Scratch, pilotOutputs []float64, data *bl
 	if j.adaptive() {
 		r.startAdaptive(s, data.vectors)
 	} else {
-		r.learning = learning{options: &j.jointOptions, schedule: learn.Still(data.vectors, r.firstStretch()), channel: r.belief}
+		schedule := learn.Still(data.vectors, r.firstStretch())
+		r.learning = learning{options: &j.jointOptions, schedule: schedule, channel: r.belief}
 		if data.vectors == 1 {
 			r.width = lanes.One
 		}
@@ -96,7 +102,8 @@ func (r *refinement) firstStretch() int {
 
 // startAdaptive sets the schedule and the further beliefs of an adaptive receiver.
 func (r *refinement) startAdaptive(s *dense.Scratch, vectors int) {
-	drift, pilotNet := r.drift, r.training.net
+	drift := r.drift
+	pilotNet := r.training.net
 	r.firstData = r.pilotSlots
 	block := learn.Block{
 		Pilots:      r.pilotSlots,

@@ -13,8 +13,11 @@ import (
 type slotGroup struct {
 	block
 	first  int  // the number of its first slot in the schedule
-	pilots bool // its block then has outputs alone
+	pilots bool // The slots are pilots, so the block has no LLRs and no priors.
 }
+
+// outputs returns the number of outputs in each of the group's slots.
+func (g *slotGroup) outputs() int { return len(g.z) / g.vectors }
 
 // slotGroups is all the slots of a block between their visits. Each list has an element for each group.
 type slotGroups struct {
@@ -53,12 +56,12 @@ func (r *refinement) newGroups(s *dense.Scratch, pilotOutputs []float64, data *b
 	return g
 }
 
-// messagesOf returns the messages of a stretch.
 func (g *slotGroups) messagesOf(stretch int) []ep.Messages {
-	return g.messages[g.ofStretch[stretch].First:g.ofStretch[stretch].End]
+	groups := g.ofStretch[stretch]
+	return g.messages[groups.First:groups.End]
 }
 
-// release ends the life of g. It keeps no reference to the caller's memory.
+// release returns g to the pool, with no reference to the caller's memory.
 func (g *slotGroups) release() {
 	clear(g.groups)
 	clear(g.messages)
