@@ -3,8 +3,8 @@ package detect
 // Detector decides the bits behind one vector of outputs. Bits go user by
 // user, in the order of [channel.Constellation.Modulate].
 //
-// The detectors of this package may be shared between goroutines and do not
-// allocate. Their bits always agree with the signs of their LLRs.
+// The detectors of this package also have DetectBatch and LLRBatch, for vectors laid end to end. They may be
+// shared between goroutines, and do not allocate. Their bits always agree with the signs of their LLRs.
 type Detector interface {
 	// Detect sets each element of bits to 0 or 1.
 	Detect(bits []byte, z []float64) error
@@ -12,7 +12,8 @@ type Detector interface {
 	LLR(llr, z []float64) error
 }
 
-// TurboDetector is a [Detector] that can take what a decoder says of the bits.
+// TurboDetector is a [Detector] that can take what a decoder says of the bits. In a turbo receiver the two
+// take turns, and each gives the other its extrinsic LLRs. The complete loop is in docs/coding.md.
 type TurboDetector interface {
 	Detector
 	// Extrinsic is LLR given a prior LLR for each bit. A bit's result leaves out its own

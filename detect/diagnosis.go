@@ -15,12 +15,15 @@ import (
 // Verdict is what a [Diagnosis] says of one output of a board.
 type Verdict int
 
-// The verdicts. An output with an offset, or with occasional flips, is still Healthy.
 const (
-	Healthy  Verdict = iota
-	Inverted         // it gives -1 for +1
-	Stuck            // it hardly ever changes
-	Miswired         // it changes, but not with the samples that the network gives it
+	// Healthy is an output that follows its input, even with an offset or occasional flips.
+	Healthy Verdict = iota
+	// Inverted is an output that gives -1 for +1.
+	Inverted
+	// Stuck is an output that hardly ever changes.
+	Stuck
+	// Miswired is an output that changes, but not with the samples that the network gives it.
+	Miswired
 )
 
 // String returns "ok", "inverted", "stuck" or "miswired".
@@ -48,9 +51,10 @@ type OutputReport struct {
 }
 
 const (
-	// An output is stuck if its rarer value has under stuckShare of the slots. An offset of the samples'
-	// whole RMS still leaves that value 16%, and would then hide it in fewestSlots once in 70,000 times.
-	stuckShare, fewestSlots = 0.01, 64
+	// An output is stuck if its rarer value has under stuckShare of at least fewestSlots slots. An offset of the
+	// samples' whole RMS still gives that value 16% of the slots. Such an output looks stuck once in 70,000 times.
+	stuckShare  = 0.01
+	fewestSlots = 64
 
 	// A stuck output is wrong half the time.
 	stuckFlipRate = 0.5
@@ -64,7 +68,7 @@ const (
 	disagreeingRate = 0.125
 )
 
-// Diagnosis finds the faults of a board from a capture of its outputs. It has two sources.
+// Diagnosis finds the faults of a board from a capture of its outputs. It has two sources of evidence.
 //
 // The first needs no channel. Where a comparator's two ADCs differ, its own output is known, and that shows
 // which of the three are inverted, and whether they share their samples. [NewDiagnosis] looks for this, and
@@ -78,7 +82,7 @@ const (
 // comparators tie them to other antennas. On an antenna without such a comparator, one inverted ADC is
 // found, but may be taken for the other. A board on which all outputs are inverted is sound.
 //
-// Add changes the diagnosis, so it and Report serve one goroutine. Any others may call UndoInversions meanwhile.
+// Only one goroutine at a time may call Add or Report. Others may call UndoInversions meanwhile.
 type Diagnosis struct {
 	adcs    int
 	wiring  learn.Wiring
@@ -185,7 +189,7 @@ func (d *Diagnosis) Add(z []float64, findings Findings) error {
 	return nil
 }
 
-// verdictOf returns the vote of one block.
+// verdictOf returns the verdict that a block's flip rate votes for.
 func verdictOf(flipRate float64) Verdict {
 	switch {
 	case flipRate < miswiredRate:
@@ -200,21 +204,23 @@ func verdictOf(flipRate float64) Verdict {
 // are means over the blocks, and a verdict is the one that most blocks give, or in a tie Stuck. Blocks whose findings are Suspect
 // count only if all are. It is an error if no block has been added.
 func (d *Diagnosis) Report() ([]OutputReport, error) {
-	pool := check.OrZero(d).fitting
+	d = check.OrZero(d)
+	pool := d.fitting
 	if pool.blocks == 0 {
-		pool = check.OrZero(d).suspect
+		pool = d.suspect
 	}
 	if pool.blocks == 0 {
 		return nil, check.Value("the diagnosis has no block, want a call of Add first")
 	}
 	reports := make([]OutputReport, len(d.wiring.Polarities))
 	for output, votes := range pool.votes {
+		mostVotes := slices.Max(votes[:])
 		reports[output] = OutputReport{
 			Offset:   pool.offsets[output] / float64(pool.blocks),
 			FlipRate: pool.flipRates[output] / float64(pool.blocks),
-			Verdict:  Verdict(slices.Index(votes[:], slices.Max(votes[:]))),
+			Verdict:  Verdict(slices.Index(votes[:], mostVotes)),
 		}
-		if votes[Stuck] == slices.Max(votes[:]) || d.balance.stuck(output) {
+		if votes[Stuck] == mostVotes || d.balance.stuck(output) {
 			reports[output] = OutputReport{FlipRate: stuckFlipRate, Verdict: Stuck}
 		}
 	}

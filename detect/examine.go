@@ -16,12 +16,12 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
 
-// A block is suspect if its Misfit is over suspectMisfit. At 16x4 with 100 vectors, a wrong channel gives more
-// in all blocks at 10 dB and in most at 0 dB. An SNR of 10 dB that is taken for 20 gives less.
+// A block is suspect if its Misfit is over suspectMisfit. At 16x4 with 100 vectors, a wrong channel exceeds it
+// in all blocks at 10 dB and in most at 0 dB. An SNR of 10 dB that is taken for 20 dB stays under it.
 const suspectMisfit = 1.5
 
-// ExamineBoard returns what one block says of a board where the signal is known, so that there is no joint
-// receiver to ask. The vectors y are what the antennas would receive without noise: Hx for a known channel, and
+// ExamineBoard returns what one block says of a board when the channel is known, so that no joint
+// receiver is needed. The vectors y are what the antennas would receive without noise: Hx for a known channel, and
 // symbols that are known or have been detected. The outputs z are the board's for the same vectors.
 //
 // The findings have Offsets and FlipRates, as under [WithUnknownBoard] with the same offsetVar, and no Powers or
@@ -32,7 +32,13 @@ func ExamineBoard(net *comparator.Network, y []complex128, z []float64, noiseVar
 		return Findings{}, check.Unmade("net")
 	}
 	slots, err := check.Batch("z", len(z), net.Outputs(), "y", len(y), net.Antennas())
-	err = check.First(err, check.FiniteComplex("y", y), checkSigns(z), check.Positive("noiseVar", noiseVar), check.NonNegative("offsetVar", offsetVar))
+	err = check.First(
+		err,
+		check.FiniteComplex("y", y),
+		checkSigns(z),
+		check.Positive("noiseVar", noiseVar),
+		check.NonNegative("offsetVar", offsetVar),
+	)
 	if err != nil {
 		return Findings{}, err
 	}
@@ -48,7 +54,8 @@ func ExamineBoard(net *comparator.Network, y []complex128, z []float64, noiseVar
 
 	// All that follows is in units of the inputs' RMS. As in the detectors, noise has a floor 80 dB under that.
 	const leastNoiseVar = 1e-8
-	unit := math.Hypot(floats.Norm(inputs.Data, 2)/math.Sqrt(float64(len(z))), math.Sqrt(noiseVar))
+	signalRMS := floats.Norm(inputs.Data, 2) / math.Sqrt(float64(len(z)))
+	unit := math.Hypot(signalRMS, math.Sqrt(noiseVar))
 	for i := range inputs.Data {
 		inputs.Data[i] /= unit
 	}
@@ -74,8 +81,10 @@ func ExamineBoard(net *comparator.Network, y []complex128, z []float64, noiseVar
 
 // inputsOf returns By, with a row for each vector of y.
 func inputsOf(s *dense.Scratch, front *signs.Front, y []complex128) dense.Matrix {
-	antennas, rows := front.Samples()/2, front.Rows()
-	inputs := dense.Over(s.Vector(len(y)/antennas*len(rows)), len(rows))
+	antennas := front.Samples() / 2
+	slots := len(y) / antennas
+	rows := front.Rows()
+	inputs := dense.Over(s.Vector(slots*len(rows)), len(rows))
 	samples := s.Vector(2 * antennas)
 	for slot := range inputs.Rows {
 		realform.Vectors(samples, y[slot*antennas:][:antennas], antennas)

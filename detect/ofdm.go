@@ -18,7 +18,8 @@ func newOFDMFrame(link ofdm.Link, c *channel.Constellation) (frame, *band.Model,
 	if err := check.First(link.Validate(), check.Constellation(c.Bits()), check.Proper(c.Bits())); err != nil {
 		return frame{}, nil, err
 	}
-	m, err := band.ForLink(link.Taps, link.Tones, link.Used, (*realform.Covariance)(link.Uncertainty), link.SignalVar, link.NoiseVar)
+	uncertainty := (*realform.Covariance)(link.Uncertainty)
+	m, err := band.ForLink(link.Taps, link.Tones, link.Used, uncertainty, link.SignalVar, link.NoiseVar)
 	if err != nil {
 		return frame{}, nil, err
 	}
@@ -29,11 +30,13 @@ func newOFDMFrame(link ofdm.Link, c *channel.Constellation) (frame, *band.Model,
 // newOFDMNetworkFrame is newOFDMFrame for a detector behind a network.
 func newOFDMNetworkFrame(net *comparator.Network, link ofdm.Link, c *channel.Constellation) (frame, *band.Model, error) {
 	f, m, err := newOFDMFrame(link, c)
-	if antennas, _ := link.Dims(); err == nil {
-		err = check.Network(net.Antennas(), antennas)
+	if err != nil {
+		return frame{}, nil, err
 	}
-	f.outputs, f.checkOutputs = link.Tones*net.Outputs(), checkSigns
-	return f, m, err
+	antennas, _ := link.Dims()
+	f.outputs = link.Tones * net.Outputs()
+	f.checkOutputs = checkSigns
+	return f, m, check.Network(net.Antennas(), antennas)
 }
 
 // bandSize returns the sizes of a wideband detector.
@@ -48,8 +51,11 @@ func bandSize(m *band.Model, front *signs.Front) limit.Size {
 	}
 }
 
-// onTone returns the frame's number for one of so many streams on a used tone.
+// onTone returns the frame's number for a stream on a used tone, where each tone has the given number of streams.
+// The frame has the I streams of all tones, and then their Q streams.
 func (f *frame) onTone(tone, stream, streams int) int {
 	users := streams / 2
-	return stream/users*f.users + tone*users + stream%users
+	axis := stream / users
+	user := stream % users
+	return axis*f.users + tone*users + user
 }

@@ -40,8 +40,13 @@ func (r *ofdmRefinement) decide(s *dense.Scratch) learn.Fit {
 func (r *ofdmRefinement) findings(fit learn.Fit) (ofdm.Link, Findings, error) {
 	findings, turns := r.report(fit)
 	taps, errorVars := r.belief.Estimate(turns)
-	link := ofdm.Link{Tones: r.sizes.Tones, Used: slices.Clone(r.pilots.Used), SignalVar: r.signalVar, NoiseVar: r.noiseVar}
-	powers := make([]float64, r.sizes.Users) // of the mean
+	link := ofdm.Link{
+		Tones:     r.sizes.Tones,
+		Used:      slices.Clone(r.pilots.Used),
+		SignalVar: r.signalVar,
+		NoiseVar:  r.noiseVar,
+	}
+	powers := make([]float64, r.sizes.Users) // of the estimated taps
 	for _, tap := range taps {
 		h, err := channel.New(tap)
 		if err != nil {
@@ -52,10 +57,13 @@ func (r *ofdmRefinement) findings(fit learn.Fit) (ofdm.Link, Findings, error) {
 	}
 	findings.Powers = floats.AddTo(make([]float64, len(powers)), powers, errorVars)
 	floats.Scale(r.signalVar, findings.Powers)
+
+	// The link's error also has what is unknown of the channel's size.
 	floats.AddScaled(errorVars, r.sizeVar, powers)
-	var err error
-	if link.Uncertainty, err = channel.UserPowers(r.sizes.Antennas, errorVars); err != nil {
+	uncertainty, err := channel.UserPowers(r.sizes.Antennas, errorVars)
+	if err != nil {
 		return ofdm.Link{}, Findings{}, errDiverged
 	}
+	link.Uncertainty = uncertainty
 	return link, findings, nil
 }

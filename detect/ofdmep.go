@@ -19,7 +19,7 @@ import (
 //
 // That leaves out the correlation between antennas at one time, which is weak once taps × users
 // nears the number of antennas. On a flat channel, [EP] itself does better. Of the link's
-// Uncertainty it takes the diagonal of Γ. Its LLRs allow for the doubts of its early rounds, as those of EP do. They
+// Uncertainty it takes the diagonal of Γ. Its LLRs weigh its early rounds too, as in EP. They
 // are too cautious where it seldom errs, and too sure on a channel of one tap.
 type OFDMEP struct {
 	frame   frame
@@ -36,11 +36,15 @@ type OFDMEP struct {
 // each output of the symbol, which may not exceed 2 GiB.
 func NewOFDMEP(net *comparator.Network, link ofdm.Link, c *channel.Constellation, opts ...EPOption) (*OFDMEP, error) {
 	f, m, err := newOFDMNetworkFrame(net, link, c)
-	o := epOptions{ofdmRounds}
-	if err = check.First(err, check.Apply(&o, opts)); err != nil {
+	if err != nil {
 		return nil, err
 	}
-	if _, err := limit.OFDMEP(bandSize(m, (*signs.Front)(net))); err != nil {
+	o := epOptions{rounds: ofdmRounds}
+	if err := check.Apply(&o, opts); err != nil {
+		return nil, err
+	}
+	front := (*signs.Front)(net)
+	if _, err := limit.OFDMEP(bandSize(m, front)); err != nil {
 		return nil, err
 	}
 	m.Attenuate(ep.Attenuation(m.Powers()))
@@ -50,13 +54,14 @@ func NewOFDMEP(net *comparator.Network, link ofdm.Link, c *channel.Constellation
 		errorVars[i] = m.Gamma.At(i, i)
 	}
 	powers := m.Powers()
-	tones := ep.NewTones(ep.TapSizes{Antennas: samples / 2, Users: streams / 2, Tones: m.Tones, Used: m.Used}, slices.Max(powers))
-	for place, f := range m.F {
-		tones.SetTone(place, f, errorVars)
+	sizes := ep.TapSizes{Antennas: samples / 2, Users: streams / 2, Tones: m.Tones, Used: m.Used}
+	tones := ep.NewTones(sizes, slices.Max(powers))
+	for place, response := range m.F {
+		tones.SetTone(place, response, errorVars)
 	}
 	d := &OFDMEP{
 		frame:   f,
-		net:     ep.NewNetwork((*signs.Front)(net)),
+		net:     ep.NewNetwork(front),
 		tones:   tones,
 		streams: streams,
 		powers:  powers,

@@ -1,7 +1,6 @@
 package detect
 
 import (
-	"context"
 	"slices"
 
 	"github.com/onebit-mimo/onebit/channel"
@@ -23,7 +22,7 @@ import (
 // in [OFDMEP], against what all the other tones and symbols say of its response, and sends the taps a
 // Gaussian message in return.
 //
-// It takes the options of Joint, but for [WithInterferers]. A slot of a [channel.Drift] is an OFDM symbol
+// It takes the options of Joint, except [WithInterferers]. A slot of a [channel.Drift] is an OFDM symbol
 // with its prefix. So a carrier offset of a share ε of the tone spacing is a Carrier of 2πε·(1 + prefix/tones).
 // A study in package sim is given 2πε instead, and adds its own prefix.
 //
@@ -53,12 +52,16 @@ type OFDMJoint struct {
 // few dozen visits takes O(N·Nr·(Nt² + log N) + D³) operations. A symbol keeps O(N·(Nr·Nt + α) + D²) values,
 // and a block may have as many as fit in 2 GiB.
 func NewOFDMJoint(net *comparator.Network, pilots ofdm.Pilots, profile ofdm.Profile, prior *channel.Covariance, signalVar, noiseVar float64, c *channel.Constellation, opts ...JointOption) (*OFDMJoint, error) {
-	o := jointOptions{pilotNet: net, ctx: context.Background()}
-	antennas, users := prior.Dims()
 	symbols, err := pilots.Symbols()
+	if err != nil {
+		return nil, err
+	}
+	o, err := newJointOptions(net, opts)
+	if err != nil {
+		return nil, err
+	}
+	antennas, users := prior.Dims()
 	err = check.First(
-		err,
-		check.Apply(&o, opts),
 		profile.Validate(),
 		check.SignalVar("signalVar", signalVar),
 		check.Positive("noiseVar", noiseVar),
@@ -89,10 +92,16 @@ func NewOFDMJoint(net *comparator.Network, pilots ofdm.Pilots, profile ofdm.Prof
 	pilots.Used = slices.Clone(pilots.Used)
 	pilots.X = slices.Clone(pilots.X)
 	used := band.Used(pilots.Tones, pilots.Used)
+	symbolFrame := frame{
+		scheme:       pam.For(c.Bits()),
+		users:        len(used) * users, // As in OFDMEP, each used tone's users count as more users.
+		outputs:      pilots.Tones * net.Outputs(),
+		checkOutputs: checkSigns,
+	}
 	return &OFDMJoint{
 		jointOptions: o,
-		blockFrame: blockFrame{ // As in OFDMEP, each used tone's users count as more users.
-			frame:        frame{scheme: pam.For(c.Bits()), users: len(used) * users, outputs: pilots.Tones * net.Outputs(), checkOutputs: checkSigns},
+		blockFrame: blockFrame{
+			frame:        symbolFrame,
 			pilotSlots:   symbols,
 			pilotOutputs: symbols * pilots.Tones * o.pilotNet.Outputs(),
 			maxVectors:   limit.OFDMJointSymbols(size),

@@ -18,11 +18,12 @@ import (
 // symbol's samples, one after another and without the prefix. Bits go tone by tone in the
 // order of the link's Used, and then user by user.
 type OFDMLinear struct {
-	frame          frame
-	fourier        *dft.Transform
-	tones, streams int // the latter on each tone
-	filters        []band.Filter
-	amplitude      float64
+	frame     frame
+	fourier   *dft.Transform
+	tones     int
+	streams   int // on each tone
+	filters   []band.Filter
+	amplitude float64 // the deviation of a stream
 }
 
 // NewOFDMLMMSE returns the linear filter with the least MSE over a whole symbol: [NewLMMSE]
@@ -48,7 +49,8 @@ func NewOFDMUnquantized(link ofdm.Link, c *channel.Constellation) (*OFDMLinear, 
 	}
 	samples, _ := m.Dims()
 	f.checkOutputs = checkSamples
-	return newOFDMLinear(f, m, signs.NewFront(samples, signs.Rows[signs.Row](samples, nil)), true)
+	adcsAlone := signs.NewFront(samples, signs.Rows[signs.Row](samples, nil))
+	return newOFDMLinear(f, m, adcsAlone, true)
 }
 
 func newOFDMLinear(f frame, m *band.Model, front *signs.Front, unquantized bool) (*OFDMLinear, error) {
@@ -68,27 +70,33 @@ func newOFDMLinear(f frame, m *band.Model, front *signs.Front, unquantized bool)
 		filters:   outputs.LMMSE(s),
 		amplitude: m.Amplitude,
 	}
-	d.frame.eachVector(func(s *dense.Scratch, v vector) {
-		d.filter(s, v.z, func(stream int, x, bias float64) {
-			d.frame.demap(&v, stream, pam.Evidence{Slope: x / lost(bias), Precision: bias / lost(bias)})
-		})
-	})
+	d.frame.eachVector(d.setLLRs)
 	return d, nil
 }
 
-// lost returns the share of a stream's power that the LMMSE filter misses.
-func lost(bias float64) float64 { return max(1-bias, 1e-15) }
+func (d *OFDMLinear) setLLRs(s *dense.Scratch, v vector) {
+	d.filter(s, v.z, func(stream int, x, bias float64) {
+		mse := unitMSE(bias)
+		d.frame.demap(&v, stream, pam.Evidence{Slope: x / mse, Precision: bias / mse})
+	})
+}
 
-// filter gives each stream's estimate, for unit variance, and its gain.
+// unitMSE returns the MSE of a stream of unit variance behind the LMMSE filter. Its floor is the rounding of the bias.
+func unitMSE(bias float64) float64 { return max(1-bias, 1e-15) }
+
+// filter calls use with the estimate and the bias of each stream, as if its variance were 1.
 func (d *OFDMLinear) filter(s *dense.Scratch, z []float64, use func(stream int, x, bias float64)) {
 	outputs := len(z) / d.tones
-	planes, x := s.Matrix(2*d.tones, outputs), s.Vector(2*d.streams)
+	planes := s.Matrix(2*d.tones, outputs) // the real parts of all tones, and then the imaginary ones
 	planes.Copy(dense.Over(z, outputs))
 	d.fourier.Apply(s, planes)
+	x := s.Vector(2 * d.streams) // A filter serves a tone and its mirror image.
 	for _, f := range d.filters {
 		f.Apply(s, x, planes.Row(f.Tone), planes.Row(d.tones+f.Tone))
 		for k, bias := range f.Bias {
-			use(d.frame.onTone(f.Members[k/d.streams].Place, k%d.streams, d.streams), x[k], bias)
+			place := f.Members[k/d.streams].Place
+			stream := d.frame.onTone(place, k%d.streams, d.streams)
+			use(stream, x[k], bias)
 		}
 	}
 }
@@ -96,7 +104,8 @@ func (d *OFDMLinear) filter(s *dense.Scratch, z []float64, use func(stream int, 
 // Equalize sets x to the estimate of each used tone's symbols, in the order of the bits. The
 // bias is still in it.
 func (d *OFDMLinear) Equalize(x []complex128, z []float64) error {
-	if _, err := check.OrZero(d).frame.accept("x", len(x), check.OrZero(d).frame.users, z, single); err != nil {
+	d = check.OrZero(d)
+	if _, err := d.frame.accept("x", len(x), d.frame.users, z, single); err != nil {
 		return err
 	}
 	s := dense.Borrow()
@@ -109,18 +118,18 @@ func (d *OFDMLinear) Equalize(x []complex128, z []float64) error {
 
 // MSE returns E|x̂-x|², summed over the used tones and the users.
 func (d *OFDMLinear) MSE() float64 {
-	return d.overStreams(func(bias float64) float64 { return d.amplitude * d.amplitude * lost(bias) })
+	return d.sumOverStreams(func(bias float64) float64 { return d.amplitude * d.amplitude * unitMSE(bias) })
 }
 
-// Rate returns the sum of the streams' rate bounds, as package rate has them for a flat
-// link, in bits for each used tone.
+// Rate returns the sum of the streams' rate bounds, in bits for each used tone. It is the wideband
+// form of Sum in package rate.
 func (d *OFDMLinear) Rate() float64 {
-	return d.overStreams(func(bias float64) float64 {
-		return signs.RateFromMSE(lost(bias)) * float64(d.streams/2) / float64(d.frame.users)
+	return d.sumOverStreams(func(bias float64) float64 {
+		return signs.RateFromMSE(unitMSE(bias)) * float64(d.streams/2) / float64(d.frame.users)
 	})
 }
 
-func (d *OFDMLinear) overStreams(value func(bias float64) float64) (sum float64) {
+func (d *OFDMLinear) sumOverStreams(value func(bias float64) float64) (sum float64) {
 	for _, f := range check.OrZero(d).filters {
 		for _, bias := range f.Bias {
 			sum += value(bias)

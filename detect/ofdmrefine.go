@@ -29,7 +29,7 @@ type ofdmRefinement struct {
 	learning
 	amplitude float64 // of a stream
 	symbols   []jointSymbol
-	sizeVar   float64 // of the channel's log-size, which the belief overlooks
+	sizeVar   float64 // the variance of the logarithm of the channel's size, which the belief leaves out
 
 	belief *ep.Taps
 	cavity *ep.ToneCavity
@@ -57,16 +57,26 @@ func (j *OFDMJoint) newRefinement(s *dense.Scratch, pilotOutputs []float64, data
 		errorVars: s.Vector(len(j.sizes.Used)),
 	}
 	noiseStd := math.Sqrt(j.noiseVar) / math.Sqrt2
-	r.belief = ep.NewTaps(s, j.sizes, j.prior, j.pilotSlots+data.vectors, r.amplitude, noiseStd, j.drift.Ageing)
-	r.sizeVar = j.prior.SizeVariance(&j.net.Front, (j.pilotSlots+data.vectors)*j.sizes.Tones, r.belief.Power)
+	symbols := j.pilotSlots + data.vectors
+	r.belief = ep.NewTaps(s, j.sizes, j.prior, symbols, r.amplitude, noiseStd, j.drift.Ageing)
+	r.sizeVar = j.prior.SizeVariance(&j.net.Front, symbols*j.sizes.Tones, r.belief.Power)
 	r.cavity = r.belief.NewCavity(s)
 	r.model = ep.NewTones(j.sizes, r.belief.Power)
-	block := learn.Block{Pilots: j.pilotSlots, Data: data.vectors, LeastPilots: 1, FirstData: 1, Stretch: 1, Levels: len(j.frame.scheme.Levels)}
+	block := learn.Block{
+		Pilots:      j.pilotSlots,
+		Data:        data.vectors,
+		LeastPilots: 1,
+		FirstData:   1,
+		Stretch:     1,
+		Levels:      len(j.frame.scheme.Levels),
+	}
 	r.learning = j.newLearning(block, j.sizes.Users, r.belief, j.net, j.pilotNet)
 
-	pilots := slices.Collect(slices.Chunk(j.pilots.X, j.frame.users))
-	for number, z := range slices.Collect(slices.Chunk(pilotOutputs, len(pilotOutputs)/j.pilotSlots)) {
-		r.addSymbol(s, j.pilotNet, vector{z: z}, pilots[number])
+	outputs := len(pilotOutputs) / j.pilotSlots
+	for number := range j.pilotSlots {
+		z := pilotOutputs[number*outputs:][:outputs]
+		pilots := j.pilots.X[number*j.frame.users:][:j.frame.users]
+		r.addSymbol(s, j.pilotNet, vector{z: z}, pilots)
 	}
 	for number := range data.vectors {
 		r.addSymbol(s, j.net, j.frame.vector(data, number), nil)
@@ -106,7 +116,9 @@ func (r *ofdmRefinement) release() {
 // learn runs the rounds of the schedule. They are unfinished if the receiver's context has ended.
 func (r *ofdmRefinement) learn(s *dense.Scratch) {
 	for _, round := range r.schedule.Rounds {
-		r.eachStretch(s, round.Stretches, func(number int, faults []ep.Fault) { r.visit(s, round, number, faults) })
+		r.eachStretch(s, round.Stretches, func(number int, faults []ep.Fault) {
+			r.visit(s, round, number, faults)
+		})
 	}
 }
 
@@ -122,9 +134,11 @@ func (r *ofdmRefinement) visit(s *dense.Scratch, round learn.Round, number int, 
 		symbol.series.Decisions = ep.NewDecisions(s, r.sizes.Tones, len(symbol.z)/r.sizes.Tones)
 	}
 
-	rounds, updates := 1, 1
+	rounds := 1
+	updates := 1
 	if restart {
-		rounds, updates = ofdmRestartRounds, firstUpdates
+		rounds = ofdmRestartRounds
+		updates = firstUpdates
 		r.restart(s, symbol)
 	}
 	for range rounds {
