@@ -15,8 +15,12 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/normal"
 )
 
-// Undamped, GAMP oscillates on arrays this small.
-const gampRounds, gampStep = 20, 0.5
+// These are round values, and their neighbours do as well. At 16x4 under path loss, from 10 to 40 rounds and steps
+// from 0.3 to 0.7 made the same errors within their counting noise. Without damping there were a few percent more.
+const (
+	gampRounds = 20
+	gampStep   = 0.5
+)
 
 // GAMP detects by generalized approximate message passing behind multi-bit ADCs, the
 // paper's 2- and 3-bit reference. Its outputs z are the cell numbers from

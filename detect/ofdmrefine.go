@@ -143,7 +143,7 @@ func (r *ofdmRefinement) visit(s *dense.Scratch, round learn.Round, number int, 
 	}
 	for range rounds {
 		symbol.round(s, updates)
-		symbol.answer(s, ofdmStep)
+		symbol.feedBack(s, ofdmStep)
 		updates = 1
 	}
 

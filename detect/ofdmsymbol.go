@@ -5,9 +5,14 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
 
+// These are round values. At 16x4 with 64 tones and 16-QAM, ten rounds made 6% more errors. Forty rounds, steps from
+// 0.5 to 1, and from one to six first updates all made the same errors within 1%.
 const (
-	ofdmRounds, ofdmStep = 20, 0.8
-	firstUpdates         = 3 // of the outputs' sites, which later rounds move once
+	ofdmRounds = 20
+	// The tones' message to the outputs moves by ofdmStep of the way in each round.
+	ofdmStep = 0.8
+	// The first round updates the outputs' sites firstUpdates times, and each later round once.
+	firstUpdates = 3
 )
 
 // ofdmEarlyRounds takes the place of [ep.EarlyRounds], as these rounds settle more slowly. After two, the
@@ -38,39 +43,39 @@ func (o *ofdmSymbol) setPriors(p priors) {
 	}
 }
 
-// round has the outputs take their turn with so many updates, and then the tones. It returns the least
+// round updates the outputs' sites a number of times, and then detects the tones. It returns the least
 // margin of any stream.
 func (o *ofdmSymbol) round(s *dense.Scratch, updates int) (margin float64) {
 	o.series.UpdateEvidence(s, updates, constraintStep)
 	return o.tones.Detect(s, &o.series.Evidence)
 }
 
-// answer hands the outputs what the tones have found in a round. Its message moves by a step, from 0 to 1.
-func (o *ofdmSymbol) answer(s *dense.Scratch, step float64) {
+// feedBack sends the outputs what the tones have found in a round. That message moves by a step, from 0 to 1.
+func (o *ofdmSymbol) feedBack(s *dense.Scratch, step float64) {
 	defer s.Rewind(s.Mark())
 	mean, variance := o.tones.Signals(s)
 	o.series.UpdatePrior(s, mean, variance, step)
 }
 
-// detect sets the symbol's LLRs from up to so many rounds, once both sides have started. It takes memory from s.
+// detect sets the symbol's LLRs from at most the given rounds, once both sides have started. It takes memory from s.
 func (o *ofdmSymbol) detect(s *dense.Scratch, llr []float64, rounds int) {
 	margin := o.round(s, firstUpdates)
 
-	// The first answer replaces one that says nothing. A damped one would leave the signal too small, and
+	// The first message to the outputs replaces one that says nothing. A damped one would leave the signal too small, and
 	// at a BER of 1e-5 that gives several times as many errors with large LLRs.
 	step := 1.0
 	for done := 1; done < rounds && margin < sureMargin; done++ {
 		if done == ofdmEarlyRounds {
 			o.tones.KeepEarly(s)
 		}
-		o.answer(s, step)
+		o.feedBack(s, step)
 		step = ofdmStep
 		margin = o.round(s, 1)
 	}
 	o.tones.Finish(s)
-	own := s.Vector(o.frame.scheme.Bits)
+	ofStream := s.Vector(o.frame.scheme.Bits)
 	o.eachStream(func(tone, stream, inFrame int) {
-		o.tones.LLRs(own, tone, stream)
-		o.frame.scheme.Scatter(llr, own, o.frame.users, inFrame)
+		o.tones.LLRs(ofStream, tone, stream)
+		o.frame.scheme.Scatter(llr, ofStream, o.frame.users, inFrame)
 	})
 }

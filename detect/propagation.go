@@ -8,13 +8,20 @@ import (
 
 // nearlyIndependent is the tolerance within which a channel error counts as
 // independent between samples. The error of an estimate under a white prior is
-// mostly within it, and that under a correlated prior is not.
+// mostly within it, and the error under a correlated prior is not. At 16x4 and 10 dB, any tolerance from 0 to 0.5
+// made the same errors. At 0 a white prior took several times as long, and at 1 a correlated one had a fifth more errors.
 const nearlyIndependent = 0.2
 
+// These are round values, checked against their neighbours at 16x4 and 16x8, with QPSK and 16-QAM from 0 to 30 dB.
 const (
-	defaultRounds  = 10
+	// Five rounds made up to a sixth more errors, and twenty saved next to none.
+	defaultRounds = 10
+	// Each round moves an output's site by constraintStep of the way. From 0.5 to 1, the errors were within
+	// their counting noise.
 	constraintStep = 0.8
-	sureMargin     = 10 // in log-likelihood
+	// A stream is sure once its likeliest level leads by sureMargin in log-likelihood. At 5 and at 20 the errors
+	// were the same.
+	sureMargin = 10
 )
 
 // propagation is EP over the symbols of a group of vectors, with one in each lane of a solver. EP, List

@@ -12,9 +12,10 @@ import (
 
 const (
 	// closeMargin is the log-likelihood by which a candidate may trail the best and
-	// still be a close call. The rest are each 20000 times less likely.
+	// still be a close call. The rest are each 20000 times less likely. Margins of 5 and 20 made the same errors.
 	closeMargin = 10
-	// leastCover is the share of the probability that the leading candidates must hold.
+	// leastCover is the share of the probability that the leading candidates must hold. At 16x4, a share
+	// of 0.3 made 1% more errors at -10 dB, and 0.9 made 1% more with 16-QAM at 15 dB.
 	leastCover = 0.7
 )
 

@@ -11,10 +11,13 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 )
 
+// The first three are round values. At 16x4 with 16-QAM and at 16x12 with QPSK, half or twice the rounds or the
+// leaders moved the errors by about 1% at most, and so did a doubtful share from 0.01 to 0.25.
 const (
-	searchRounds  = 4 // of EP, for the Gaussian that guides a search
-	searchLeaders = 2 // the leaders whose neighbours it adds in turn
-
+	// EP takes searchRounds rounds to fit the Gaussian that guides a search.
+	searchRounds = 4
+	// A search adds the neighbours of up to searchLeaders leading candidates in turn.
+	searchLeaders = 2
 	// A search may have missed if the paths that it has dropped hold a doubtful share of the leader's probability.
 	doubtful = 0.05
 	// It is then repeated with widening times the paths. At 16x16 that saves a third of the errors for a third
