@@ -3,6 +3,7 @@ package detect_test
 import (
 	"fmt"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/onebit-mimo/onebit/channel"
 	"github.com/onebit-mimo/onebit/comparator"
@@ -18,13 +19,8 @@ func ExampleDiagnosis() {
 	prior, _ := channel.IID(antennas, users)
 
 	// This stands in for a capture of one block. The board has offsets, and outputs 7 and 40 are inverted.
-	bits := make([]byte, vectors*users*2)
-	for i := range bits {
-		bits[i] = byte(rng.IntN(2))
-	}
-	x := make([]complex128, (slots+vectors)*users)
-	start := copy(x, pilots.RawCMatrix().Data)
-	_ = channel.QPSK().Modulate(x[start:], bits, 1)
+	bits, data := randomQPSK(rng, vectors*users)
+	x := slices.Concat(pilots.RawCMatrix().Data, data)
 	h, _ := prior.Draw(rng, antennas, users)
 	y := make([]complex128, (slots+vectors)*antennas)
 	_ = channel.Link{H: h, SignalVar: 1, NoiseVar: noiseVar}.TransmitBatch(y, x, rng)
