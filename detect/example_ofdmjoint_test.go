@@ -16,7 +16,8 @@ import (
 // One symbol of pilots and six of data go over a channel that the receiver does not know.
 func ExampleNewOFDMJoint() {
 	const antennas, users, tones, prefix, dataSymbols = 16, 4, 64, 3, 6
-	rng, qpsk := rand.New(rand.NewPCG(1, 2)), channel.QPSK()
+	rng := rand.New(rand.NewPCG(1, 2))
+	qpsk := channel.QPSK()
 	profile := ofdm.Profile{0.4, 0.3, 0.2, 0.1}
 	prior, _ := channel.IID(antennas, users)
 	taps, _ := profile.Draw(rng, prior)

@@ -72,7 +72,8 @@ func ExampleNewLMMSE_fromParts() {
 }
 
 func ExampleNewEP() {
-	src, qam := rand.NewPCG(1, 2), channel.QAM16()
+	src := rand.NewPCG(1, 2)
+	qam := channel.QAM16()
 	h, _ := channel.Rayleigh{}.Draw(src, 16, 2)
 	link := channel.Link{H: h, SignalVar: 1, NoiseVar: 0.3}
 	net, _ := comparator.Random(src, 16, 32)
@@ -81,9 +82,19 @@ func ExampleNewEP() {
 		log.Fatal(err)
 	}
 
-	sent, got, llr := []byte{0, 1, 1, 0, 1, 1, 0, 0}, make([]byte, 8), make([]float64, 8)
-	x, y, z := make([]complex128, 2), make([]complex128, 16), make([]float64, net.Outputs())
-	err = errors.Join(qam.Modulate(x, sent, link.SignalVar), link.Transmit(y, x, src), net.Quantize(z, y), d.Detect(got, z), d.LLR(llr, z))
+	sent := []byte{0, 1, 1, 0, 1, 1, 0, 0}
+	got := make([]byte, len(sent))
+	llr := make([]float64, len(sent))
+	x := make([]complex128, 2)
+	y := make([]complex128, 16)
+	z := make([]float64, net.Outputs())
+	err = errors.Join(
+		qam.Modulate(x, sent, link.SignalVar),
+		link.Transmit(y, x, src),
+		net.Quantize(z, y),
+		d.Detect(got, z),
+		d.LLR(llr, z),
+	)
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -94,9 +105,10 @@ func ExampleNewEP() {
 	// LLRs [11 -8 -3 5 -8 -9 3 1]
 }
 
-// One output is stuck. Told that outputs may be wrong, the detector is not misled.
+// One output is wrong. Told that outputs may be wrong, the detector is not misled.
 func ExampleNewList() {
-	src, qpsk := rand.NewPCG(1, 2), channel.QPSK()
+	src := rand.NewPCG(1, 2)
+	qpsk := channel.QPSK()
 	h, _ := channel.Rayleigh{}.Draw(src, 16, 2)
 	link := channel.Link{H: h, SignalVar: 1, NoiseVar: 0.001}
 	wiring, _ := comparator.Random(src, 16, 32)
@@ -106,11 +118,17 @@ func ExampleNewList() {
 		log.Fatal(err)
 	}
 
-	sent, got := []byte{0, 1, 1, 0}, make([]byte, 4)
-	x, y, z := make([]complex128, 2), make([]complex128, 16), make([]float64, net.Outputs())
+	sent := []byte{0, 1, 1, 0}
+	got := make([]byte, len(sent))
+	x := make([]complex128, 2)
+	y := make([]complex128, 16)
+	z := make([]float64, net.Outputs())
 	err = errors.Join(qpsk.Modulate(x, sent, link.SignalVar), link.Transmit(y, x, src), net.Quantize(z, y))
+	if err != nil {
+		log.Fatal(err)
+	}
 	z[3] = -z[3]
-	if err = errors.Join(err, d.Detect(got, z)); err != nil {
+	if err := d.Detect(got, z); err != nil {
 		log.Fatal(err)
 	}
 	fmt.Println("sent", sent, "got", got)
@@ -120,7 +138,8 @@ func ExampleNewList() {
 
 func ExampleJoint_Refine() {
 	const antennas, users, slots, vectors = 16, 4, 4, 50
-	rng, qpsk := rand.New(rand.NewPCG(1, 2)), channel.QPSK()
+	rng := rand.New(rand.NewPCG(1, 2))
+	qpsk := channel.QPSK()
 	pilots, _ := estimate.DFT(slots, users, 1)
 	prior, _ := channel.IID(antennas, users)
 	h, _ := prior.Draw(rng, antennas, users)
@@ -130,10 +149,14 @@ func ExampleJoint_Refine() {
 	for range vectors * users {
 		x = append(x, qpsk.Points()[rng.IntN(4)])
 	}
-	y, z := make([]complex128, (slots+vectors)*antennas), make([]float64, (slots+vectors)*net.Outputs())
-	err := errors.Join(channel.Link{H: h, SignalVar: 1, NoiseVar: 0.1}.TransmitBatch(y, x, rng), net.QuantizeBatch(z, y))
-	receiver, made := detect.NewJoint(net, pilots, prior, 1, 0.1, qpsk)
-	if err = errors.Join(err, made); err != nil {
+	truth := channel.Link{H: h, SignalVar: 1, NoiseVar: 0.1}
+	y := make([]complex128, (slots+vectors)*antennas)
+	z := make([]float64, (slots+vectors)*net.Outputs())
+	if err := errors.Join(truth.TransmitBatch(y, x, rng), net.QuantizeBatch(z, y)); err != nil {
+		log.Fatal(err)
+	}
+	receiver, err := detect.NewJoint(net, pilots, prior, truth.SignalVar, truth.NoiseVar, qpsk)
+	if err != nil {
 		log.Fatal(err)
 	}
 
@@ -160,7 +183,8 @@ func ExampleList_Extrinsic() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	llr, z := make([]float64, 4), []float64{1, -1, 1, 1}
+	llr := make([]float64, 4)
+	z := []float64{1, -1, 1, 1}
 	for _, priors := range [][]float64{{0, 0, 0, 0}, {0, 0, 9, -9}} {
 		if err := d.Extrinsic(llr, z, priors); err != nil {
 			log.Fatal(err)
@@ -188,16 +212,31 @@ func ExampleNewOFDMLMMSE() {
 }
 
 func ExampleNewOFDMEP() {
-	src, qpsk := rand.NewPCG(1, 2), channel.QPSK()
+	src := rand.NewPCG(1, 2)
+	qpsk := channel.QPSK()
 	prior, _ := channel.IID(8, 1)
 	taps, _ := ofdm.Profile{0.6, 0.4}.Draw(src, prior)
 	link := ofdm.Link{Taps: taps, Tones: 4, SignalVar: 1, NoiseVar: 0.1}
 	net, _ := comparator.Random(src, 8, 16)
 	d, err := detect.NewOFDMEP(net, link, qpsk)
+	if err != nil {
+		log.Fatal(err)
+	}
 
-	bits, x, samples := []byte{0, 1, 1, 0, 0, 0, 1, 1}, make([]complex128, 4), make([]complex128, 1+4)
-	y, z, got := make([]complex128, 4*8), make([]float64, 4*net.Outputs()), make([]byte, 8)
-	err = errors.Join(err, qpsk.Modulate(x, bits, 1), link.Modulate(samples, x, 1), link.Transmit(y, samples, 1, src), net.QuantizeBatch(z, y), d.Detect(got, z))
+	const prefix = 1
+	sent := []byte{0, 1, 1, 0, 0, 0, 1, 1}
+	got := make([]byte, len(sent))
+	x := make([]complex128, link.Tones)
+	samples := make([]complex128, prefix+link.Tones)
+	y := make([]complex128, link.Tones*net.Antennas())
+	z := make([]float64, link.Tones*net.Outputs())
+	err = errors.Join(
+		qpsk.Modulate(x, sent, link.SignalVar),
+		link.Modulate(samples, x, prefix),
+		link.Transmit(y, samples, prefix, src),
+		net.QuantizeBatch(z, y),
+		d.Detect(got, z),
+	)
 	fmt.Println(got, err)
 	// Output:
 	// [0 1 1 0 0 0 1 1] <nil>
