@@ -153,8 +153,11 @@ func TestBadDisturbances(t *testing.T) {
 		"perfect or estimated knowledge":      func(s *sim.Study) { s.Interferers, s.Knowledge = 1, sim.Outdated },
 		"the metric sum_rate sends none":      func(s *sim.Study) { s.Drift.Carrier, s.Metric = 0.1, sim.SumRate },
 		"the sum rate takes no interferers":   func(s *sim.Study) { s.Interferers, s.Metric = 1, sim.SumRate },
-		"needs LearnsBoard":                   joint(sim.JointDetector{Offset: 0.1}),
-		"PhaseNoise is -1":                    joint(sim.JointDetector{Drift: channel.Drift{PhaseNoise: -1}}),
+		"wideband study takes no interferers": func(s *sim.Study) {
+			s.Interferers, s.Matrices, s.Band = 1, nil, &sim.Band{Tones: 4, Profile: ofdm.Profile{1}}
+		},
+		"needs LearnsBoard": joint(sim.JointDetector{Offset: 0.1}),
+		"PhaseNoise is -1":  joint(sim.JointDetector{Drift: channel.Drift{PhaseNoise: -1}}),
 	} {
 		s := oneAntenna()
 		set(&s)

@@ -45,8 +45,6 @@ func (l *Link) checkDisturbances() error {
 		return check.Blame("Metric", check.Value("a drift moves the channel while data are sent, and the metric %s sends none", MetricNames[l.Metric]))
 	case l.Metric == SumRate && (l.Interferers > 0 || l.Inverted > 0):
 		return check.Blame("Metric", check.Value("the sum rate takes no interferers and no inverted outputs; the rate from LLRs takes both"))
-	case l.Band != nil && l.Interferers > 0:
-		return check.Blame("Interferers", check.Value("a wideband study takes no interferers"))
 	}
 	return nil
 }

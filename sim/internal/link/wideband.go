@@ -77,6 +77,8 @@ func (w *wideband) prepare() (outline, error) {
 // checkSettings refuses what a wideband study cannot do.
 func (w *wideband) checkSettings() error {
 	switch {
+	case w.Interferers > 0:
+		return check.Blame("Interferers", check.Value("a wideband study takes no interferers"))
 	case w.band.Tones == 0 && w.band.Profile != nil:
 		return check.Value("the study has a profile, and no Band with Tones")
 	case w.Matrices != nil || w.Pilots != nil:
