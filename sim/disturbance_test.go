@@ -141,6 +141,26 @@ func TestDisturbancesAreAxesThatAFileKeeps(t *testing.T) {
 	require.Equal(t, []float64{1, 2, -4}, []float64{float64(last.Inverted), float64(last.Interferers), last.InterfererGain})
 }
 
+func TestAMismatchNamesTheReplacedCarrierAsAShare(t *testing.T) {
+	const percent = 2 * math.Pi / 100
+	s := oneAntenna()
+	s.Channels, s.Vectors = 2, 2
+	file := sim.WithFile(filepath.Join(t.TempDir(), "result.json"))
+	s.Grid.Carrier = []float64{0.1 * percent, 0.2 * percent}
+	run(t, s, file)
+
+	s.Grid.Carrier = []float64{0.1 * percent, 0.3 * percent}
+	_, err := sim.Check(t.Context(), s, file)
+	require.ErrorIs(t, err, sim.ErrMismatch)
+	require.Regexp(t, `is '[\d.]+' \(0\.2% of the symbol rate\), not '[\d.]+' \(0\.3% of the symbol rate\)`, err.Error())
+
+	s.Matrices, s.Band = nil, &sim.Band{Tones: 4, Profile: ofdm.Profile{1}}
+	first := run(t, s, sim.WithShard(0, 2))
+	s.Grid.Carrier[1] = 2 * percent
+	second := run(t, s, sim.WithShard(1, 2))
+	Refused(t, sim.ErrMismatch, "(2% of the tone spacing)", Err(sim.Merge(first, second)))
+}
+
 func TestBadDisturbances(t *testing.T) {
 	joint := func(d sim.JointDetector) func(*sim.Study) {
 		return func(s *sim.Study) { s.Knowledge, s.Receivers[0].Detector = sim.Estimated, d }

@@ -45,6 +45,7 @@ func (p *preparedCase) emptyCounts(shard ledger.Shard) (ledger.Case, describe.La
 		Heading:  headingOf(d.Labels),
 		Settings: storedTexts(d.Labels.Texts(), d.Settings),
 		Captions: d.Labels.Captions(),
+		Notes:    d.Labels.Notes(),
 	}
 	for i, r := range d.Receivers {
 		curve := ledger.Curve{Name: r.Name, Settings: storedTexts(d.Labels.Receivers[i].Texts(), r.Settings), Amended: r.DesignsForBoard}
@@ -125,6 +126,7 @@ func interpret(c *ledger.Case) error {
 		return err
 	}
 	c.Measure = measureOf(labels, c.Events)
+	c.Notes = labels.Notes()
 	metric := metricOf(labels)
 	if metric < 0 || metric.countsErrors() != (c.Events > 0) || c.Events < int64(c.Parts) {
 		return fmt.Errorf("it has the metric %.40q with %d bits a channel", labels.Metric, c.Events)

@@ -116,6 +116,17 @@ func (l Labels) Captions() Texts {
 	return t
 }
 
+// Notes returns what an error adds to some of the [Labels.Texts], by their keys. A file keeps a
+// carrier offset in radians, and people know it as a share.
+func (l Labels) Notes() Texts {
+	unit := "symbol rate"
+	if l.UsedTones.Length > 0 {
+		unit = "tone spacing"
+	}
+	percent := 100 * l.Drift.Carrier / (2 * math.Pi)
+	return Texts{"drift carrier": fmt.Sprintf("%.6g%% of the %s", percent, unit)}
+}
+
 // Texts returns the labels of the receiver, as a file holds them.
 func (r ReceiverLabels) Texts() Texts {
 	t := Texts{}

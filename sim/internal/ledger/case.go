@@ -27,6 +27,10 @@ type Case struct {
 	// Captions has texts that only name the case. They are stored, and never compared.
 	Captions map[string]string
 
+	// Notes has remarks that an error prints after the settings with the same keys, such as
+	// their values in another unit. They are neither stored nor compared.
+	Notes map[string]string
+
 	Curves []Curve
 	Points []Counts // by curve, and then by level
 

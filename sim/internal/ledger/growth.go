@@ -144,17 +144,15 @@ func planObstacles(from, to *Case) (list differences) {
 // case that is most like it.
 func (g *growth) explain(from *Case) error {
 	if len(g.grown.Cases) < len(g.old.Cases) {
-		return fmt.Errorf("its lists of sizes and defects make %d cases, not %d", len(g.old.Cases), len(g.grown.Cases))
+		return fmt.Errorf("its lists of values make %d cases, not %d", len(g.old.Cases), len(g.grown.Cases))
 	}
 	var fewest differences
-	for i := range g.grown.Cases {
-		to := &g.grown.Cases[i]
-		list := append(compare(from.Settings, to.Settings), planObstacles(from, to)...)
-		list = append(list, curveObstacles(from, to)...)
-		if list == nil { // A curve has another name, or is there less often.
-			list = compare(from.curveTexts(), to.curveTexts())
+	for _, to := range g.newCasesFirst() {
+		list := caseObstacles(from, to)
+		if len(list) == 0 {
+			continue
 		}
-		if fewest == nil || list != nil && len(list) < len(fewest) {
+		if fewest == nil || len(list) < len(fewest) {
 			fewest = list
 		}
 	}
@@ -162,6 +160,35 @@ func (g *growth) explain(from *Case) error {
 		return errPoints
 	}
 	return cannotGrow(fewest)
+}
+
+// newCasesFirst lists the wanted cases, with those that continue no old case before the others.
+// When one value of a list has been replaced, an error then names the value that replaced it.
+func (g *growth) newCasesFirst() []*Case {
+	isContinued := make([]bool, len(g.grown.Cases))
+	for _, target := range g.places {
+		isContinued[target.inCase] = true
+	}
+	var added, continued []*Case
+	for i := range g.grown.Cases {
+		if isContinued[i] {
+			continued = append(continued, &g.grown.Cases[i])
+		} else {
+			added = append(added, &g.grown.Cases[i])
+		}
+	}
+	return append(added, continued...)
+}
+
+// caseObstacles lists all that keeps one case from growing into another.
+func caseObstacles(from, to *Case) differences {
+	list := compare(from.Settings, to.Settings).withNotes(from, to)
+	list = append(list, planObstacles(from, to)...)
+	list = append(list, curveObstacles(from, to)...)
+	if len(list) == 0 { // A curve has another name, or is there less often.
+		return compare(from.curveTexts(), to.curveTexts())
+	}
+	return list
 }
 
 // curveObstacles lists the corrections that the curves of one case lack to be among those of

@@ -111,7 +111,7 @@ func (r *Result) sameStudy(want *Result) error {
 	for i := range r.Cases {
 		got, wanted := &r.Cases[i], &want.Cases[i]
 		if list := compare(got.Texts(), wanted.Texts()); list != nil {
-			return errors.New(list.String())
+			return errors.New(list.withNotes(got, wanted).String())
 		}
 		if got.Events != wanted.Events {
 			return errPoints

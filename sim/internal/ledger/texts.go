@@ -118,9 +118,21 @@ func identity(settings map[string]string) string {
 
 // difference is a setting in which stored counts differ from the wanted ones. An empty text
 // is a setting that is absent.
-type difference struct{ key, got, want string }
+type difference struct {
+	key, got, want    string
+	gotNote, wantNote string // from the Notes of the two cases
+}
 
 type differences []difference
+
+// withNotes adds to each difference the notes that the two cases have on its setting.
+func (list differences) withNotes(got, want *Case) differences {
+	for i, d := range list {
+		list[i].gotNote = got.Notes[d.key]
+		list[i].wantNote = want.Notes[d.key]
+	}
+	return list
+}
 
 // compare lists the differences by key.
 func compare(got, want map[string]string) (list differences) {
@@ -153,18 +165,25 @@ func (list differences) String() string {
 	}
 	var phrases []string
 	for _, d := range list {
-		if !d.lacksCorrection() {
-			phrases = append(phrases, fmt.Sprintf("%s is %s, not %s", printable(d.key), quoted(d.got), quoted(d.want)))
+		if d.lacksCorrection() {
+			continue
 		}
+		got := quoted(d.got, d.gotNote)
+		want := quoted(d.want, d.wantNote)
+		phrases = append(phrases, fmt.Sprintf("%s is %s, not %s", printable(d.key), got, want))
 	}
 	return strings.Join(phrases, "; ")
 }
 
-func quoted(text string) string {
-	if text == "" {
+// quoted returns a setting as an error prints it, followed by its note if it has one.
+func quoted(text, note string) string {
+	switch {
+	case text == "":
 		return "unset"
+	case note == "":
+		return "'" + printable(text) + "'"
 	}
-	return "'" + printable(text) + "'"
+	return "'" + printable(text) + "' (" + note + ")"
 }
 
 // printable turns control characters into spaces.
