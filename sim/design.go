@@ -21,7 +21,8 @@ type Design interface {
 	// Uncertainty is the prior. [Greedy] and [SequentialSINR] then give the
 	// network of [Random].
 	//
-	// Those two design for the study's Board. Any other network is told of it afterwards.
+	// Greedy and SequentialSINR also allow for the study's Board in their search. Any other
+	// design knows nothing of the Board, though the estimator and the detector behind it do.
 	NewNetwork(ctx context.Context, link channel.Link, c *channel.Constellation, src rand.Source) (*comparator.Network, error)
 }
 
@@ -33,13 +34,13 @@ type OFDMDesign interface {
 	NewOFDMNetwork(ctx context.Context, link ofdm.Link, c *channel.Constellation, src rand.Source) (*comparator.Network, error)
 }
 
-// Wiring restricts the pairs that a design may use. The zero value allows all.
+// Wiring restricts the pairs of samples that a design may compare. The zero value allows all.
 type Wiring struct {
-	Disjoint bool              // as comparator.WithDisjoint
-	Allowed  []comparator.Pair // as comparator.WithAllowed, unless nil
+	Disjoint bool              // as [comparator.WithDisjoint]
+	Allowed  []comparator.Pair // as [comparator.WithAllowed], unless nil
 }
 
-// Random is [comparator.Random], drawn anew for each channel.
+// Random draws its pairs anew for each channel, by [comparator.Random].
 type Random struct {
 	Comparators int
 	Wiring      Wiring
@@ -57,11 +58,12 @@ func (d Random) withComparators(n int) Design {
 	return d
 }
 
-// Greedy is [comparator.Greedy], or in a wideband study [comparator.GreedyOFDM].
+// Greedy is the paper's Algorithm 1, which searches for pairs that give a low mean square error.
+// It calls [comparator.Greedy], or in a wideband study [comparator.GreedyOFDM].
 type Greedy struct {
 	Comparators int
 	Wiring      Wiring
-	Passes      int // 0 is one pass
+	Passes      int // as [comparator.WithPasses]; 0 is one pass
 }
 
 // NewNetwork implements [Design].
@@ -78,7 +80,8 @@ func (d Greedy) withComparators(n int) Design {
 	return d
 }
 
-// SequentialSINR is [comparator.SequentialSINR].
+// SequentialSINR is the paper's Algorithm 2, which adds one pair at a time by its signal to
+// interference and noise ratio (SINR). It calls [comparator.SequentialSINR].
 type SequentialSINR struct {
 	Comparators int
 	Wiring      Wiring
@@ -98,7 +101,7 @@ func (d SequentialSINR) withComparators(n int) Design {
 	return d
 }
 
-// Full is [comparator.Full].
+// Full has a comparator for every pair of real samples, as [comparator.Full] does.
 type Full struct{}
 
 // NewNetwork implements [Design].

@@ -26,7 +26,7 @@ type OFDMDetector interface {
 	NewOFDMDetector(net *comparator.Network, link ofdm.Link, c *channel.Constellation) (detect.Detector, error)
 }
 
-// LinearDetector is [detect.NewLinear]. The zero value is LMMSE, which in a wideband study
+// LinearDetector is a linear filter, from [detect.NewLinear]. The zero value is LMMSE, which in a wideband study
 // is [detect.NewOFDMLMMSE].
 type LinearDetector struct {
 	Kind detect.Kind
@@ -39,9 +39,10 @@ func (d LinearDetector) NewDetector(net *comparator.Network, link channel.Link, 
 
 func (d LinearDetector) detector() part.Detector { return part.LinearDetector(d.Kind) }
 
-// EPDetector is [detect.NewEP], or in a wideband study [detect.NewOFDMEP].
+// EPDetector detects by expectation propagation, with [detect.NewEP], or in a wideband study
+// with [detect.NewOFDMEP].
 type EPDetector struct {
-	Rounds int // 0 is the default
+	Rounds int // as [detect.WithRounds], unless 0
 }
 
 // NewDetector implements [Detector].
@@ -51,9 +52,9 @@ func (d EPDetector) NewDetector(net *comparator.Network, link channel.Link, c *c
 
 func (d EPDetector) detector() part.Detector { return part.EPDetector(d.Rounds) }
 
-// ListDetector is [detect.NewList].
+// ListDetector weighs a list of likely symbol vectors, with [detect.NewList].
 type ListDetector struct {
-	Paths int // as detect.WithSearch, unless 0
+	Paths int // as [detect.WithSearch], unless 0
 }
 
 // NewDetector implements [Detector].
@@ -63,20 +64,23 @@ func (d ListDetector) NewDetector(net *comparator.Network, link channel.Link, c 
 
 func (d ListDetector) detector() part.Detector { return part.ListDetector(d.Paths) }
 
-// JointDetector is [detect.NewJoint], or in a wideband study [detect.NewOFDMJoint]. It is for a metric that sends data under Estimated knowledge.
-// A block is the pilots and all the Vectors of a channel. The receiver's Estimator serves
-// only a Design that needs a channel.
+// JointDetector learns the channel from the pilots and the data together, with [detect.NewJoint],
+// or in a wideband study with [detect.NewOFDMJoint]. It needs Estimated knowledge, and a metric
+// that sends data. A block is the pilots and all the Vectors of a channel. The receiver's
+// Estimator serves only a Design that needs a channel.
 //
-// Unless the receiver is Unaware, it is told the size of the study's Drift and the number of its
-// Interferers, and learns them. With the zero value it takes the Board for noise, as other detectors do.
+// Unless the receiver is Unaware, it is told the size of the study's Drift and the number of the
+// study's Interferers, and learns their draws.
 type JointDetector struct {
 	// LearnsBoard has it learn each output's offset and flip rate, as [detect.WithUnknownBoard] does.
+	// Otherwise it takes the Board's defects for noise, as other detectors do.
 	LearnsBoard bool
 
-	// It allows for at least these, whatever it is told, as a receiver must that does not know its link.
-	Drift       channel.Drift
-	Offset      float64 // as a share of the samples' RMS; it needs LearnsBoard
-	Interferers int
+	// A real receiver does not know what its link does, and must allow for some trouble in any case.
+	// The detector allows for the larger of each value below and of the one that it is told.
+	Drift       channel.Drift // in the units of the study's Drift
+	Offset      float64       // as a share of the samples' RMS; it needs LearnsBoard
+	Interferers int           // on a flat link only
 }
 
 // NewDetector implements [Detector] with an error, since a joint receiver is made
@@ -86,10 +90,16 @@ func (JointDetector) NewDetector(*comparator.Network, channel.Link, *channel.Con
 }
 
 func (d JointDetector) detector() part.Detector {
-	return part.JointDetector(part.Learning{Board: d.LearnsBoard, Drift: d.Drift, Offset: d.Offset, Interferers: d.Interferers})
+	return part.JointDetector(part.Learning{
+		Board:       d.LearnsBoard,
+		Drift:       d.Drift,
+		Offset:      d.Offset,
+		Interferers: d.Interferers,
+	})
 }
 
-// MAPDetector is [detect.NewMAP].
+// MAPDetector is the maximum a posteriori detector of [detect.NewMAP], which sums over every
+// symbol vector. It is for a receiver without comparators.
 type MAPDetector struct{}
 
 // NewDetector implements [Detector].

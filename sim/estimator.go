@@ -27,7 +27,8 @@ type OFDMEstimator interface {
 	NewOFDMEstimator(net *comparator.Network, pilots ofdm.Pilots, profile ofdm.Profile, prior *channel.Covariance, noiseVar float64) (estimate.OFDMEstimator, error)
 }
 
-// LMMSEEstimator is [estimate.NewLMMSE], or in a wideband study [estimate.NewOFDMLinear].
+// LMMSEEstimator is the paper's linear estimator, from [estimate.NewLMMSE], or in a wideband study
+// from [estimate.NewOFDMLinear]. It is a receiver's default.
 type LMMSEEstimator struct{}
 
 // NewEstimator implements [Estimator].
@@ -37,7 +38,7 @@ func (e LMMSEEstimator) NewEstimator(net *comparator.Network, pilots mat.CMatrix
 
 func (LMMSEEstimator) estimator() part.Estimator { return part.LMMSEEstimator() }
 
-// LeastSquaresEstimator is [estimate.NewLeastSquares].
+// LeastSquaresEstimator is the linear estimator of [estimate.NewLeastSquares], for flat links only.
 type LeastSquaresEstimator struct{}
 
 // NewEstimator implements [Estimator].
@@ -47,7 +48,8 @@ func (e LeastSquaresEstimator) NewEstimator(net *comparator.Network, pilots mat.
 
 func (LeastSquaresEstimator) estimator() part.Estimator { return part.LeastSquaresEstimator() }
 
-// EPEstimator is [estimate.NewEP], or in a wideband study [estimate.NewOFDMEP].
+// EPEstimator estimates by expectation propagation, with [estimate.NewEP], or in a wideband study
+// with [estimate.NewOFDMEP].
 type EPEstimator struct{}
 
 // NewEstimator implements [Estimator].

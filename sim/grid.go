@@ -18,7 +18,7 @@ import (
 // A study may have 10000 cases, and 100000 points in all, counting those of each user.
 type Grid struct {
 	Antennas, Users []int          // Matrices, Taps, UserPowers and Pilots then serve with their first users
-	Slots           []int          // of DFT pilots, or a Band's PilotSymbols
+	Slots           []int          // of DFT or Zadoff-Chu pilots, or a Band's PilotSymbols
 	Profiles        []ofdm.Profile // of a Band
 	DelaySpreads    []float64      // of a Band with a Shape, in seconds
 
@@ -27,15 +27,16 @@ type Grid struct {
 	Comparators []int
 
 	Offset, Noise, FlipRate []float64 // of the Board
-	Stuck, Inverted         []int
+	Stuck, Inverted         []int     // numbers of the board's outputs
 
 	Carrier, PhaseNoise, Ageing []float64 // of the Drift
 	Interferers                 []int
-	InterfererGain              []float64
+	InterfererGain              []float64 // in dB
 
 	// Adapt, unless nil, may change each case once its sizes and Board are set, and before
 	// its Comparators are. It is for what depends on them, such as the pairs that a
-	// design is allowed. It may be called several times for a case, and must do the same.
+	// design is allowed. It may be called several times for a case, and must make the same
+	// changes each time.
 	Adapt func(*Study) error
 }
 

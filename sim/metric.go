@@ -11,7 +11,7 @@ type Metric int
 const (
 	// BER is the bit error rate, without a code.
 	BER Metric = iota
-	// EstimationMSE is ‖H - Ĥ‖², summed over all entries. It needs a Knowledge
+	// EstimationMSE is the mean square error ‖H - Ĥ‖², summed over all entries. It needs a Knowledge
 	// other than Perfect.
 	EstimationMSE
 	// SumRate is the ergodic lower bound of package rate, in bits per channel
@@ -22,9 +22,10 @@ const (
 	BLER
 	// CodedBER is the error rate of the message bits in those codewords.
 	CodedBER
-	// LLRRate is rate.FromLLRs of each user on each channel, summed over the users, in
-	// bits per channel use. It takes any detector. Its Value is too high by up to about
-	// 0.7 bits for each user, divided by a user's symbols on a channel. Its Low allows for that.
+	// LLRRate is the rate that a detector's log-likelihood ratios allow: rate.FromLLRs of each
+	// user on each channel, summed over the users, in bits per channel use. It takes any
+	// detector. If a user sends N symbols on a channel, a point's Value is too high by up to
+	// about 0.7/N bits for each user. The point's Low allows for that bias.
 	LLRRate
 )
 

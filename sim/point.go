@@ -31,7 +31,7 @@ type Point struct {
 	Low, High float64
 
 	Channels     int
-	Bits, Errors int64 // for an error rate; for BLER they count blocks
+	Bits, Errors int64 // the bits counted and the wrong ones, for an error rate; for BLER they count blocks
 
 	// Distinct is how many of the Channels differ. It is fewer once a study has gone
 	// through its Matrices. Repeats then narrow the interval only as far as their new
@@ -42,19 +42,20 @@ type Point struct {
 	// Unfinished marks a point that has more channels to run.
 	Unfinished bool
 
-	User        int     // counted from 1, for a point of one user; 0 is all of them
-	Slots       int     // of pilots, or their OFDM symbols; 0 without any
-	DelaySpread float64 // RMS, in samples, of a Band's channels; the delays of a response are circular
-	Board       comparator.Defects
-	CodeRate    float64     // of the code that was sent, whose message has a whole number of bits; 0 without one
-	EbN0        float64     // the SNR for each bit of the message, in dB, for an error rate; it counts no prefix or pilots
-	Power       power.Watts // of the receiver, by [power.DefaultParts]; 0 for perfect ADCs
+	User        int                // counted from 1, for a point of one user; 0 is all of them
+	Slots       int                // the number of pilot slots, or of OFDM symbols of pilots; 0 without any
+	DelaySpread float64            // the RMS spread of a Band's channels, in samples; the delays of a response are circular
+	Board       comparator.Defects // of the study, in this case of its Grid
+	CodeRate    float64            // of the code that was sent, whose message has a whole number of bits; 0 without one
+	EbN0        float64            // the SNR for each bit of the message, in dB, for an error rate; it counts no prefix or pilots
+	Power       power.Watts        // of the receiver, by [power.DefaultParts]; 0 for perfect ADCs
 
-	// These are as the study gave them, and are zero where it gave none.
-	Shape         string  // the name of a Band's Shape
-	NominalSpread float64 // its DelaySpread, in seconds
-	Spacing       float64 // of its tones, in hertz
+	// These three are zero unless the study's Band makes its profile from a Shape.
+	Shape         string  // the name of the Shape
+	NominalSpread float64 // the Band's DelaySpread, in seconds
+	Spacing       float64 // of the tones, in hertz
 
+	// These are the Study's fields of the same names, in this case of its Grid.
 	Inverted       int
 	Drift          channel.Drift
 	Interferers    int

@@ -18,23 +18,24 @@ type Receiver struct {
 
 	Design    Design    // chooses the comparators
 	Estimator Estimator // for Estimated knowledge
-	Detector  Detector
+	Detector  Detector  // for every metric but EstimationMSE
 
 	// TurboPasses, if over 1, has the detector and the decoders take turns up to so many
 	// times, at most 100. It needs a code, and a [detect.TurboDetector] or a joint receiver.
 	TurboPasses int
 
-	// Any one of these replaces the fields above with a reference receiver.
-	Quantizer   *bussgang.Quantizer // multi-bit ADCs, the Bayesian estimator and GAMP
-	ADCBits     int                 // the same with [bussgang.Uniform] ADCs, set for the RMS of the data, or of the strongest pilot slot
+	// Any one of these replaces the fields above with a reference receiver. Multi-bit ADCs have the
+	// Bayesian estimator, and detect by generalized approximate message passing (GAMP).
+	Quantizer   *bussgang.Quantizer // multi-bit ADCs with these thresholds
+	ADCBits     int                 // [bussgang.Uniform] ADCs, set for the RMS of the data, or of the strongest pilot slot
 	Unquantized bool                // perfect ADCs, and LMMSE throughout
 
 	// Plain has the design and the detector take the estimated or outdated
 	// channel for the true one. Otherwise they are robust.
 	Plain bool
 	// Unaware has the design, estimator and detector know nothing of the study's
-	// Board, Drift and Interferers. Otherwise they know the size of each, though not the draw. The
-	// Board's then takes the place of whatever a Fixed network assumes.
+	// Board, Drift and Interferers. Otherwise they know the size of each, though not the draw, and the
+	// Board's impairment takes the place of any that a Fixed network assumes.
 	Unaware bool
 }
 

@@ -26,7 +26,8 @@ func (r *Result) valid() error {
 }
 
 // Points returns the points that have at least one channel and are not skipped: by case,
-// by receiver and then by SNR, in the study's order. Each user's follow the point of all users.
+// by receiver and then by SNR, in the study's order. Under PerUser, the points of the
+// single users follow each point of all users.
 func (r *Result) Points() (points []Point) {
 	for row := range r.rows() {
 		points = append(points, row.Point)

@@ -29,8 +29,9 @@ func Run(ctx context.Context, study Study, opts ...Option) (*Result, error) {
 //
 // It finds all that the library's own parts would refuse on any channel of the study's size.
 // It does not call a design, estimator or detector of your own, so their errors come only in Run.
-// The one exception is a stopped file of format version 1 that is to grow: one of its points
-// is run again, which shows whether it was merged from shards.
+//
+// Check does work in one case. If a file of format version 1 ended under a Stop and is to grow,
+// one of its points is run again, which shows whether the file was merged from shards.
 func Check(ctx context.Context, study Study, opts ...Option) (*Result, error) {
 	r, err := start(ctx, study, opts)
 	if err != nil {

@@ -35,18 +35,19 @@ type Study struct {
 	// otherwise I/2.
 	//
 	// Under Outdated and Tracked, a [channel.SceneModel] moves by its own scene.
-	// Any other channel takes its changes from the Prior, if that is given or is the
-	// Model's own. Failing that, they are Rayleigh fading at the powers that the
+	// Any other channel takes its changes from the Prior, if the Prior is given or is the
+	// Model's own. Otherwise the changes are Rayleigh fading at the powers that the
 	// users have in the channel.
 	Prior     *channel.Covariance
 	Pilots    mat.CMatrix // slots × users; nil is Users slots of DFT pilots
-	ZadoffChu bool        // has [estimate.ZadoffChu] take the place of the DFT, there and in a Grid
+	ZadoffChu bool        // has [estimate.ZadoffChu] replace the DFT, for nil Pilots and for a Grid's Slots; a Band ignores it
 	Lambda    float64     // λ, the squared correlation across a step of Outdated or Tracked; 0 knows nothing
-	Blocks    int         // of pilots, for Tracked
+	Blocks    int         // the number of blocks of pilots, for Tracked
 
 	// Board is the defects of the 1-bit receivers' hardware. One board is drawn for
-	// each channel, and takes its pilots and its data. Offset and Noise are shares of
-	// the samples' RMS on that channel and at that SNR. A SumRate takes the defects for
+	// each channel, and takes both the pilots and the data, unless a design of your own gives those
+	// networks of different sizes. Offset and Noise are shares of the root mean square (RMS) of the
+	// samples on that channel and at that SNR, with any Interferers. A SumRate takes the defects for
 	// their [comparator.Defects.Impairment].
 	Board comparator.Defects
 	// Inverted is how many of that board's outputs are wired the wrong way round. No receiver is told.
@@ -56,23 +57,27 @@ type Study struct {
 	// takes the changes as Outdated does. Perfect knowledge is then that of the first slot, and
 	// only a [JointDetector] follows the drift.
 	//
-	// With a Band, the phases move from sample to sample, and their steps are given for a symbol without its
-	// prefix. So a carrier that is off by a share ε of the tone spacing is a Carrier of 2πε. The study
-	// lengthens the steps by its own prefix before it gives them to [detect.NewOFDMJoint]. The taps age
-	// from symbol to symbol: by a Gaussian Model, or else as Rayleigh fading at the users' powers.
+	// A carrier that is off by a share ε of the symbol rate, or of a Band's tone spacing, is a Carrier of 2πε.
+	//
+	// With a Band, the phases move from sample to sample. Their steps are given for a symbol without its
+	// prefix, since the study chooses the prefix to suit each channel. [detect.NewOFDMJoint] takes the steps of a
+	// symbol with its prefix, and the study converts them. The taps age from symbol to symbol. Their changes
+	// have the covariance of a Gaussian Model that is not normalized, or else are Rayleigh fading at the
+	// users' powers, in which a line of sight fades too.
 	Drift channel.Drift
 
 	// Interferers is the number of further users of a flat link, who send random QPSK in every slot. Their
 	// channels are Rayleigh fading, and drift too. Each has a power of InterfererGain, in dB over the
-	// mean of the users before any UserPowers.
+	// mean of the users before any UserPowers. A Model of your own is taken to have a mean power of 1,
+	// which Normalize makes true.
 	//
-	// Perfect knowledge includes their channels. A [JointDetector] learns those, and any estimator takes
-	// the interferers for more noise.
+	// Perfect knowledge includes their channels. Under Estimated knowledge, a [JointDetector] learns
+	// their channels, and any estimator takes the interferers for more noise.
 	Interferers    int
 	InterfererGain float64
 
 	Constellation *channel.Constellation // of the data; nil is QPSK
-	Vectors       int                    // of symbols on each channel
+	Vectors       int                    // the number of symbol vectors sent on each channel
 	CodeRate      float64                // for BLER and CodedBER; a message has the nearest whole number of bits
 
 	PerUser bool // adds a point of an error rate for each user
