@@ -11,23 +11,25 @@ import (
 	"github.com/onebit-mimo/onebit/internal/check"
 )
 
-// column is one of a CSV file. Files of earlier releases fix their order.
+// column is one column of a CSV file: its name in the header, and its text in a row.
 type column struct {
 	name string
 	text func(row) string
 }
 
+// number returns a column of numbers with ten significant digits.
 func number(name string, value func(row) float64) column {
-	return column{name, func(r row) string { return strconv.FormatFloat(value(r), 'g', 10, 64) }}
+	return column{name: name, text: func(r row) string { return strconv.FormatFloat(value(r), 'g', 10, 64) }}
 }
 
+// printed returns a column of counts, or of true and false.
 func printed[T int | int64 | bool](name string, value func(row) T) column {
-	return column{name, func(r row) string { return fmt.Sprint(value(r)) }}
+	return column{name: name, text: func(r row) string { return fmt.Sprint(value(r)) }}
 }
 
-// given is a number that is empty where it does not apply.
-func given(applies func(row) bool, c column) column {
-	return column{c.name, func(r row) string {
+// onlyIf returns the column, left empty in the rows to which it does not apply.
+func (c column) onlyIf(applies func(row) bool) column {
+	return column{name: c.name, text: func(r row) string {
 		if !applies(r) {
 			return ""
 		}
@@ -35,23 +37,33 @@ func given(applies func(row) bool, c column) column {
 	}}
 }
 
-func setting(name, key string) column {
-	return column{name, func(r row) string { return r.settings[key] }}
+// caseSetting returns a column with the stored text of one setting of the case.
+func caseSetting(name, key string) column {
+	return column{name: name, text: func(r row) string { return r.settings[key] }}
 }
 
-func ofReceiver(key string) column {
-	return column{strings.ReplaceAll(key, " ", "_"), func(r row) string { return brief(r.receiver[key]) }}
+// receiverSetting returns a column with the stored text of one setting of the receiver, shortened.
+func receiverSetting(name, key string) column {
+	return column{name: name, text: func(r row) string { return brief(r.receiver[key]) }}
 }
 
-func flag(name string, text func(row) string) column {
-	return printed(name, func(r row) bool { return text(r) != "" })
+// asFlag returns a column that says whether this one has any text.
+func (c column) asFlag() column {
+	return printed(c.name, func(r row) bool { return c.text(r) != "" })
 }
 
-func hasShape(r row) bool { return r.Shape != "" }
+func hasErrorRate(r row) bool   { return r.Metric.countsErrors() }
+func hasPower(r row) bool       { return r.Power > 0 }
+func hasShape(r row) bool       { return r.Shape != "" }
+func hasCode(r row) bool        { return r.CodeRate > 0 }
+func hasInterferers(r row) bool { return r.Interferers > 0 }
 
+// columns lists the columns in their order. Programs read them by position, so a new one goes at the end.
 var columns = []column{
-	setting("metric", "metric"), setting("antennas", "antennas"), setting("users", "users"),
-	{"receiver", func(r row) string { return r.Receiver }},
+	caseSetting("metric", "metric"),
+	caseSetting("antennas", "antennas"),
+	caseSetting("users", "users"),
+	{name: "receiver", text: func(r row) string { return r.Receiver }},
 	printed("comparators", func(r row) int { return r.Comparators }),
 	number("snr_db", func(r row) float64 { return r.SNR }),
 	number("value", func(r row) float64 { return r.Value }),
@@ -66,32 +78,43 @@ var columns = []column{
 	printed("unfinished", func(r row) bool { return r.Unfinished }),
 	printed("user", func(r row) int { return r.User }),
 	printed("slots", func(r row) int { return r.Slots }),
-	setting("knowledge", "knowledge"),
-	{"model", func(r row) string { return cmp.Or(brief(r.settings["model"]), "file") }},
-	setting("constellation", "constellation"),
-	given(func(r row) bool { return r.Metric.countsErrors() }, number("ebn0_db", func(r row) float64 { return r.EbN0 })),
-	given(func(r row) bool { return r.Power > 0 }, number("power_mw", func(r row) float64 { return r.Power.Milliwatts() })),
+	caseSetting("knowledge", "knowledge"),
+	{name: "model", text: func(r row) string { return cmp.Or(brief(r.settings["model"]), "file") }},
+	caseSetting("constellation", "constellation"),
+	number("ebn0_db", func(r row) float64 { return r.EbN0 }).onlyIf(hasErrorRate),
+	number("power_mw", func(r row) float64 { return r.Power.Milliwatts() }).onlyIf(hasPower),
 	number("offset", func(r row) float64 { return r.Board.Offset }),
 	number("input_noise", func(r row) float64 { return r.Board.Noise }),
 	number("flip_rate", func(r row) float64 { return r.Board.FlipRate }),
 	printed("stuck", func(r row) int { return r.Board.Stuck }),
-	setting("lambda", "lambda"), setting("blocks", "blocks"), setting("vectors", "vectors"), setting("seed", "seed"),
-	setting("user_powers", "user powers"), flag("normalize", setting("", "normalize").text),
-	ofReceiver("design"), ofReceiver("estimator"), ofReceiver("detector"),
-	flag("plain", ofReceiver("plain").text), flag("unaware", ofReceiver("unaware").text),
-	ofReceiver("turbo passes"), ofReceiver("adc bits"), setting("message_bits", "message bits"),
-	setting("tones", "tones"), printed("used_tones", func(r row) int { return r.labels.UsedTones.Length }), setting("delay_spread", "delay spread"),
-	setting("profile", "shape"),
-	given(hasShape, number("delay_spread_ns", func(r row) float64 { return r.NominalSpread * 1e9 })),
-	given(hasShape, number("spacing_khz", func(r row) float64 { return r.Spacing / 1e3 })),
-	given(func(r row) bool { return r.CodeRate > 0 }, number("code_rate", func(r row) float64 { return r.CodeRate })),
+	caseSetting("lambda", "lambda"),
+	caseSetting("blocks", "blocks"),
+	caseSetting("vectors", "vectors"),
+	caseSetting("seed", "seed"),
+	caseSetting("user_powers", "user powers"),
+	caseSetting("normalize", "normalize").asFlag(),
+	receiverSetting("design", "design"),
+	receiverSetting("estimator", "estimator"),
+	receiverSetting("detector", "detector"),
+	receiverSetting("plain", "plain").asFlag(),
+	receiverSetting("unaware", "unaware").asFlag(),
+	receiverSetting("turbo_passes", "turbo passes"),
+	receiverSetting("adc_bits", "adc bits"),
+	caseSetting("message_bits", "message bits"),
+	caseSetting("tones", "tones"),
+	printed("used_tones", func(r row) int { return r.labels.UsedTones.Length }),
+	caseSetting("delay_spread", "delay spread"),
+	caseSetting("profile", "shape"),
+	number("delay_spread_ns", func(r row) float64 { return r.NominalSpread * 1e9 }).onlyIf(hasShape),
+	number("spacing_khz", func(r row) float64 { return r.Spacing / 1e3 }).onlyIf(hasShape),
+	number("code_rate", func(r row) float64 { return r.CodeRate }).onlyIf(hasCode),
 	printed("inverted", func(r row) int { return r.Inverted }),
 	number("carrier", func(r row) float64 { return r.Drift.Carrier }),
 	number("phase_noise", func(r row) float64 { return r.Drift.PhaseNoise }),
 	number("ageing", func(r row) float64 { return r.Drift.Ageing }),
 	printed("interferers", func(r row) int { return r.Interferers }),
-	given(func(r row) bool { return r.Interferers > 0 }, number("interferer_gain_db", func(r row) float64 { return r.InterfererGain })),
-	setting("pilot_sequence", "pilot sequence"),
+	number("interferer_gain_db", func(r row) float64 { return r.InterfererGain }).onlyIf(hasInterferers),
+	caseSetting("pilot_sequence", "pilot sequence"),
 }
 
 // brief shortens the description of a part, as from channel.Rician{K:2} to rician{K:2}.
@@ -100,7 +123,9 @@ func brief(description string) string {
 	if strings.Contains(name, " ") || fields == "" {
 		return description
 	}
-	return strings.ToLower(name[strings.LastIndex(name, ".")+1:]) + strings.TrimSuffix("{"+fields, "{}")
+	withoutPackage := name[strings.LastIndex(name, ".")+1:]
+	braces := strings.TrimSuffix("{"+fields, "{}")
+	return strings.ToLower(withoutPackage) + braces
 }
 
 // WriteCSV writes a row for each of the result's points, under a header that starts

@@ -40,13 +40,17 @@ type Grid struct {
 	Adapt func(*Study) error
 }
 
-const maxCases, maxPoints = 10000, 100000
+// These limits on a study are stated in the doc comment of Grid.
+const (
+	maxCases  = 10000
+	maxPoints = 100000
+)
 
 // gridCase is the study of one case, and the settings that only a grid can give it.
 type gridCase struct {
 	Study
-	slots       *int
-	comparators *int
+	slots       *int // nil unless the grid lists them
+	comparators *int // nil unless the grid lists them
 }
 
 // axis is one list of a grid.
@@ -83,10 +87,9 @@ type grid struct {
 	cases int
 }
 
-func newGrid(study Study) (*grid, error) {
-	lists := study.Grid
-	g := &grid{study: study, cases: 1}
-	for _, a := range []axis{
+// axes returns an axis for each list, whether or not it has values. Their order is that of the cases.
+func (lists *Grid) axes() []axis {
+	return []axis{
 		newAxis("antennas", lists.Antennas, func(c *gridCase, n int) { c.Antennas = n }),
 		newAxis("users", lists.Users, func(c *gridCase, n int) { c.Users = n }),
 		newAxis("profile", lists.Profiles, (*gridCase).setProfile),
@@ -103,17 +106,28 @@ func newGrid(study Study) (*grid, error) {
 		newAxis("interferer gain", lists.InterfererGain, func(c *gridCase, v float64) { c.InterfererGain = v }),
 		newAxis("slots", lists.Slots, func(c *gridCase, n int) { c.slots = &n }),
 		newAxis("comparators", lists.Comparators, func(c *gridCase, n int) { c.comparators = &n }),
-	} {
+	}
+}
+
+// newGrid checks the lists of a study's Grid, and counts its cases.
+func newGrid(study Study) (*grid, error) {
+	lists := study.Grid
+	g := &grid{study: study, cases: 1}
+	for _, a := range lists.axes() {
 		if len(a.values) == 0 {
 			continue
 		}
 		g.axes = append(g.axes, a)
 		g.cases *= len(a.values)
-		if err := check.First(a.checkDistinct(), check.Limit("the number of cases in the Grid", g.cases, maxCases)); err != nil {
+		if err := a.checkDistinct(); err != nil {
+			return nil, err
+		}
+		if err := check.Limit("the number of cases in the Grid", g.cases, maxCases); err != nil {
 			return nil, err
 		}
 	}
-	if len(lists.DelaySpreads) > 0 && (len(lists.Profiles) > 0 || check.OrZero(study.Band).Spacing == 0) {
+	profileFromShape := len(lists.Profiles) == 0 && check.OrZero(study.Band).Spacing != 0
+	if len(lists.DelaySpreads) > 0 && !profileFromShape {
 		return nil, check.Value("the Grid has DelaySpreads, which need a Band with a Spacing, and no Profiles")
 	}
 	if len(lists.Slots) > 0 && !link.Knowledge(study.Knowledge).UsesPilots() {
@@ -146,15 +160,15 @@ func (g *grid) prepare(number int) (*preparedCase, error) {
 		a.set(&c, value)
 		names[i] = fmt.Sprintf("%s %.60s", a.name, a.values[value])
 	}
-	prepared, err := g.complete(c)
+	prepared, err := g.adaptAndPrepare(c)
 	if err != nil && g.cases > 1 {
 		return nil, fmt.Errorf("with %s: %w", strings.Join(names, ", "), err)
 	}
 	return prepared, err
 }
 
-// complete sets what follows from a case's values, and prepares it.
-func (g *grid) complete(c gridCase) (*preparedCase, error) {
+// adaptAndPrepare lets the Grid's Adapt change a case that has its values, and then prepares the case.
+func (g *grid) adaptAndPrepare(c gridCase) (*preparedCase, error) {
 	lists := g.study.Grid
 	c.Grid = Grid{}
 	if lists.Adapt != nil {
@@ -168,13 +182,14 @@ func (g *grid) complete(c gridCase) (*preparedCase, error) {
 	return prepared, check.Blame("Study", err)
 }
 
-// prepare gives the case the values that the lists of its Grid set last, and validates it.
+// prepare gives the case its comparators and its slots, which Adapt does not see, and validates it.
 func (c *gridCase) prepare(lists Grid) (*preparedCase, error) {
 	if err := c.checkReceivers(); err != nil {
 		return nil, err
 	}
 	if c.comparators != nil {
-		if err := c.resize(*c.comparators, *c.comparators == lists.Comparators[0]); err != nil {
+		isFirst := *c.comparators == lists.Comparators[0]
+		if err := c.resize(*c.comparators, isFirst); err != nil {
 			return nil, err
 		}
 	}
@@ -197,7 +212,8 @@ func clone[T any](p *T) *T {
 	return new(*p)
 }
 
-// resize gives the designs so many comparators, and keeps the other receivers if asked.
+// resize gives so many comparators to each design that has a size. It drops the other receivers,
+// unless keepOthers is set.
 func (s *Study) resize(comparators int, keepOthers bool) error {
 	var receivers []Receiver
 	resized := false

@@ -73,7 +73,15 @@ func WithProgress(report func(done, total int)) Option {
 	}
 }
 
+// configure applies the options to the defaults.
 func configure(opts []Option) (*options, error) {
-	o := &options{workers: runtime.GOMAXPROCS(0), memory: 2 << 30, shard: ledger.Shard{Count: 1}}
-	return o, check.Apply(o, opts)
+	o := &options{
+		workers: runtime.GOMAXPROCS(0),
+		memory:  2 << 30,
+		shard:   ledger.Shard{Count: 1},
+	}
+	if err := check.Apply(o, opts); err != nil {
+		return nil, err
+	}
+	return o, nil
 }

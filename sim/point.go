@@ -1,7 +1,6 @@
 package sim
 
 import (
-	"cmp"
 	"iter"
 	"math"
 
@@ -86,62 +85,88 @@ func (r *Result) rows() iter.Seq[row] {
 	}
 }
 
+// rowsOf returns the rows of one case.
 func rowsOf(c *ledger.Case, labels *describe.Labels) (rows []row) {
 	settings := captioned(c.Settings, c)
+	shared := pointOfCase(labels)
 	for i, state := range c.States() {
 		counts := c.Points[i]
 		if counts.Trials == 0 || state == ledger.Skipped {
 			continue
 		}
 		receiver := i / len(c.Levels)
-		p := Point{
-			Metric:      metricOf(*labels),
-			Antennas:    labels.Antennas,
-			Users:       labels.Users,
-			Receiver:    c.Curves[receiver].Name,
-			Comparators: counts.Size,
-			SNR:         c.Levels[i%len(c.Levels)],
-			Channels:    counts.Trials,
-			Distinct:    c.DistinctAmong(counts.Trials),
-			Short:       state == ledger.Ended && c.Short(i),
-			Unfinished:  state != ledger.Ended,
-			Slots:       labels.Pilots.Length,
-			DelaySpread: labels.DelaySpread.Value,
-			Board:       labels.Board,
-			Power:       powerOf(labels.Receivers[receiver], labels.Antennas, counts.Size),
-
-			Shape:         labels.Shape,
-			NominalSpread: labels.NominalSpread,
-			Spacing:       labels.Spacing,
-
-			Inverted:       labels.Inverted,
-			Drift:          labels.Drift,
-			Interferers:    labels.Interferers,
-			InterfererGain: labels.InterfererGain,
-		}
+		r := row{Point: shared, labels: labels, settings: settings, receiver: c.Curves[receiver].Settings}
+		r.Receiver = c.Curves[receiver].Name
+		r.Comparators = counts.Size
+		r.SNR = c.Levels[i%len(c.Levels)]
+		r.Channels = counts.Trials
+		r.Distinct = c.DistinctAmong(counts.Trials)
+		r.Short = state == ledger.Ended && c.Short(i)
+		r.Unfinished = state != ledger.Ended
+		r.Power = powerOf(labels.Receivers[receiver], labels.Antennas, counts.Size)
 		if c.Events > 0 && userSymbols(*labels) > 0 {
-			bits := cmp.Or(float64(labels.MessageBits), float64(c.Events)/float64(labels.Users)) // of a user's message
-			p.EbN0 = p.SNR - 10*math.Log10(bits/userSymbols(*labels))
+			r.EbN0 = r.SNR - 10*math.Log10(messageBitsPerSymbol(c, labels))
 		}
-		if codedBits := userSymbols(*labels) * float64(labels.Constellation.Bits()); codedBits > 0 {
-			p.CodeRate = float64(labels.MessageBits) / codedBits
-		}
-		add := func(t stats.Tally, events int64) {
-			s := c.Summary(t, events)
-			p.Value, p.StdErr, p.Low, p.High = s.Value, s.StdErr, s.Low, s.High
-			if events > 0 {
-				p.Bits = events * int64(t.Trials)
-				p.Errors = int64(t.Total())
-			}
-			rows = append(rows, row{Point: p, labels: labels, settings: settings, receiver: c.Curves[receiver].Settings})
-		}
-		add(counts.Tally, c.Events)
-		for user, t := range counts.Parts {
-			p.User = user + 1
-			add(t, c.Events/int64(c.Parts))
+
+		r.summarize(c, counts.Tally, c.Events)
+		rows = append(rows, r)
+		for user, tally := range counts.Parts {
+			r.User = user + 1
+			r.summarize(c, tally, c.Events/int64(c.Parts))
+			rows = append(rows, r)
 		}
 	}
 	return rows
+}
+
+// pointOfCase returns a point with the fields that all points of a case share.
+func pointOfCase(labels *describe.Labels) Point {
+	p := Point{
+		Metric:      metricOf(*labels),
+		Antennas:    labels.Antennas,
+		Users:       labels.Users,
+		Slots:       labels.Pilots.Length,
+		DelaySpread: labels.DelaySpread.Value,
+		Board:       labels.Board,
+
+		Shape:         labels.Shape,
+		NominalSpread: labels.NominalSpread,
+		Spacing:       labels.Spacing,
+
+		Inverted:       labels.Inverted,
+		Drift:          labels.Drift,
+		Interferers:    labels.Interferers,
+		InterfererGain: labels.InterfererGain,
+	}
+	codedBits := userSymbols(*labels) * float64(labels.Constellation.Bits())
+	if codedBits > 0 {
+		p.CodeRate = float64(labels.MessageBits) / codedBits
+	}
+	return p
+}
+
+// messageBitsPerSymbol returns the bits of a user's message that each symbol carries. Without
+// a code, the message is all the bits that are counted.
+func messageBitsPerSymbol(c *ledger.Case, labels *describe.Labels) float64 {
+	bits := float64(labels.MessageBits)
+	if bits == 0 {
+		bits = float64(c.Events) / float64(labels.Users)
+	}
+	return bits / userSymbols(*labels)
+}
+
+// summarize sets the point's value, interval and counts from a tally. For an error rate, each
+// channel of the tally had so many events.
+func (p *Point) summarize(c *ledger.Case, tally stats.Tally, events int64) {
+	summary := c.Summary(tally, events)
+	p.Value = summary.Value
+	p.StdErr = summary.StdErr
+	p.Low = summary.Low
+	p.High = summary.High
+	if events > 0 {
+		p.Bits = events * int64(tally.Trials)
+		p.Errors = int64(tally.Total())
+	}
 }
 
 // powerOf returns a receiver's power. Only a damaged file could make it fail, and it is then 0.

@@ -49,9 +49,11 @@ func (r *Receiver) check() error {
 	return checkName(r.Name)
 }
 
+// checkName requires a name that a legend, a CSV file and a terminal can all show.
 func checkName(name string) error {
 	const mostBytes = 200
-	printable := utf8.ValidString(name) && !strings.ContainsFunc(name, func(r rune) bool { return !unicode.IsGraphic(r) })
+	isControl := func(r rune) bool { return !unicode.IsGraphic(r) }
+	printable := utf8.ValidString(name) && !strings.ContainsFunc(name, isControl)
 	if name == "" || len(name) > mostBytes || !printable {
 		return check.Value("Name is %.40q, want 1 to %d bytes of printable text", name, mostBytes)
 	}

@@ -19,9 +19,11 @@ func Run(ctx context.Context, study Study, opts ...Option) (*Result, error) {
 	job := r.job(r.result.counts, r.experiment)
 	job.Progress = r.progress
 	if r.file != nil {
-		job.Save, job.Unsaved = r.file.Save, r.unsaved
+		job.Save = r.file.Save
+		job.Unsaved = r.unsaved
 	}
-	return r.result, schedule.Run(ctx, job)
+	err = schedule.Run(ctx, job)
+	return r.result, err
 }
 
 // Check is [Run] without the work. It returns the error with which Run would refuse the
@@ -106,12 +108,13 @@ func (g *grid) emptyResult(shard ledger.Shard) (*Result, error) {
 
 // resume takes up what the file holds.
 func (r *run) resume(ctx context.Context) error {
-	start, err := r.file.Resume(r.result.counts)
+	stored, err := r.file.Resume(r.result.counts)
 	if err != nil {
 		return err
 	}
-	r.result.counts, r.unsaved = start.Result, start.Unsaved
-	audit := start.Audit
+	r.result.counts = stored.Result
+	r.unsaved = stored.Unsaved
+	audit := stored.Audit
 	if audit == nil {
 		return nil
 	}

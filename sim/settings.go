@@ -26,10 +26,14 @@ func prepareCase(study Study, config link.Config) (*preparedCase, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := check.First(check.Count("Channels", study.Channels, ledger.MaxTrials), study.Stop.check(study.Metric)); err != nil {
+	if err := check.Count("Channels", study.Channels, ledger.MaxTrials); err != nil {
 		return nil, err
 	}
-	if events := float64(study.Channels) * float64(l.Events()); events > ledger.MaxEvents {
+	if err := study.Stop.check(study.Metric); err != nil {
+		return nil, err
+	}
+	events := float64(study.Channels) * float64(l.Events())
+	if events > ledger.MaxEvents {
 		return nil, check.Errorf(check.ErrTooLarge, "a point has %.2g bits, and the limit is %.2g", events, float64(ledger.MaxEvents))
 	}
 	return &preparedCase{study: study, link: l}, nil
@@ -48,11 +52,16 @@ func (p *preparedCase) emptyCounts(shard ledger.Shard) (ledger.Case, describe.La
 		Notes:    d.Labels.Notes(),
 	}
 	for i, r := range d.Receivers {
-		curve := ledger.Curve{Name: r.Name, Settings: storedTexts(d.Labels.Receivers[i].Texts(), r.Settings), Amended: r.DesignsForBoard}
+		curve := ledger.Curve{
+			Name:     r.Name,
+			Settings: storedTexts(d.Labels.Receivers[i].Texts(), r.Settings),
+			Amended:  r.DesignsForBoard,
+		}
 		dropDefaultParts(curve.Settings)
-		// Release 2 did not tell a design of the board if it was given by a pointer, and its
-		// files do not say whether it was.
-		if r.DesignsForBoard && reflect.TypeOf(p.study.Receivers[i].Design).Kind() == reflect.Pointer {
+		// In a file of release 2, a design that was given by a pointer ignored the board. Such a
+		// file does not say how its design was given, so a study with a pointer must not resume it.
+		isPointer := reflect.ValueOf(p.study.Receivers[i].Design).Kind() == reflect.Pointer
+		if r.DesignsForBoard && isPointer {
 			curve.Amendment = "a pointer to a design allows for the board, as the design itself does"
 		}
 		c.Curves = append(c.Curves, curve)
@@ -61,7 +70,8 @@ func (p *preparedCase) emptyCounts(shard ledger.Shard) (ledger.Case, describe.La
 	return c, d.Labels
 }
 
-// storedTexts adds the other settings to the texts of some labels.
+// storedTexts returns all that a file keeps of a case or a receiver: the texts of its labels,
+// to which it adds the other settings and the corrections.
 func storedTexts(labels describe.Texts, others link.Settings) map[string]string {
 	maps.Copy(labels, others.Texts)
 	for name, text := range others.Corrections {
@@ -70,7 +80,11 @@ func storedTexts(labels describe.Texts, others link.Settings) map[string]string 
 	return labels
 }
 
-var defaultParts = describe.Texts{"estimator": describe.Part(LMMSEEstimator{}), "detector": describe.Part(LinearDetector{})}
+// defaultParts holds the texts of the parts that a receiver has when it names none.
+var defaultParts = describe.Texts{
+	"estimator": describe.Part(LMMSEEstimator{}),
+	"detector":  describe.Part(LinearDetector{}),
+}
 
 // dropDefaultParts makes a receiver that names a default part the same as one that has none.
 func dropDefaultParts(settings map[string]string) {
@@ -81,6 +95,7 @@ func headingOf(l describe.Labels) ledger.Heading {
 	return ledger.Heading{Metric: l.Metric, Antennas: l.Antennas, Users: l.Users}
 }
 
+// metricOf returns the metric that the labels name, or -1 if they name none.
 func metricOf(l describe.Labels) Metric { return Metric(slices.Index(link.MetricNames, l.Metric)) }
 
 // userSymbols returns the number of symbols that a user sends on a channel.
@@ -116,7 +131,8 @@ func storedLabels(c *ledger.Case) describe.Labels {
 	return describe.ReadLabels(captioned(c.Settings, c), receivers)
 }
 
-// interpret is the ledger.Interpreter of a study's file.
+// interpret is the [ledger.Interpreter] of a study's file. It completes a stored case from its
+// labels, and refuses one whose labels contradict its counts.
 func interpret(c *ledger.Case) error {
 	labels := storedLabels(c)
 	if c.Heading != headingOf(labels) {
