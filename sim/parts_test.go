@@ -16,6 +16,7 @@ import (
 	"github.com/onebit-mimo/onebit/estimate"
 	. "github.com/onebit-mimo/onebit/internal/test/testkit"
 	"github.com/onebit-mimo/onebit/sim"
+	"github.com/onebit-mimo/onebit/sim/internal/link"
 )
 
 func TestAPointerToAPartIsThatPart(t *testing.T) {
@@ -177,4 +178,22 @@ func TestTheWidebandSumRateTakesNobodysWordForIt(t *testing.T) {
 	Refused(t, channel.ErrValue, "the library's LMMSE detector", Err(sim.Check(t.Context(), s)))
 	s.Receivers = []sim.Receiver{{Name: "a", Design: wary{}}}
 	Refused(t, channel.ErrValue, "no such mismatch", Err(sim.Run(t.Context(), s)))
+}
+
+func TestALinkNumbersMetricsAndKnowledgeAsAStudyDoes(t *testing.T) {
+	metrics := map[sim.Metric]link.Metric{
+		sim.BER: link.BER, sim.EstimationMSE: link.EstimationMSE, sim.SumRate: link.SumRate,
+		sim.BLER: link.BLER, sim.CodedBER: link.CodedBER, sim.LLRRate: link.LLRRate,
+	}
+	require.Len(t, link.MetricNames, len(metrics))
+	for public, internal := range metrics {
+		require.EqualValues(t, internal, public)
+	}
+	kinds := map[sim.Knowledge]link.Knowledge{
+		sim.Perfect: link.Perfect, sim.Estimated: link.Estimated, sim.Outdated: link.Outdated, sim.Tracked: link.Tracked,
+	}
+	require.Len(t, link.KnowledgeNames, len(kinds))
+	for public, internal := range kinds {
+		require.EqualValues(t, internal, public)
+	}
 }

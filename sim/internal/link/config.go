@@ -45,13 +45,13 @@ type Config struct {
 
 	// Slots, unless 0, replaces the pilots by so many slots or symbols of the default kind.
 	Slots int
-	// FirstUsers lets listed channels, pilots and powers have more than Users. The first serve.
+	// FirstUsers lets listed channels, pilots and powers have more users than Users. The first ones serve.
 	FirstUsers bool
 
 	channelPower float64 // the mean power of an entry of the channels, before any UserPowers
 }
 
-// Band is sim.Band.
+// Band has the fields of sim.Band, so that one converts to the other.
 type Band struct {
 	Tones        int
 	Used         []int
@@ -63,47 +63,6 @@ type Band struct {
 	DelaySpread  float64
 	Spacing      float64
 }
-
-// Metric is sim.Metric.
-type Metric int
-
-// These have the values of their namesakes in package sim.
-const (
-	BER Metric = iota
-	EstimationMSE
-	SumRate
-	BLER
-	CodedBER
-	LLRRate
-)
-
-// MetricNames holds the name of each metric in files.
-var MetricNames = []string{"ber", "mse_simulated", "sum_rate", "bler", "coded_ber", "llr_rate"}
-
-// CountsErrors reports whether the metric is an error rate.
-func (m Metric) CountsErrors() bool { return m == BER || m.coded() }
-
-func (m Metric) coded() bool     { return m == BLER || m == CodedBER }
-func (m Metric) sendsData() bool { return m.CountsErrors() || m == LLRRate }
-
-// Knowledge is sim.Knowledge.
-type Knowledge int
-
-// These have the values of their namesakes in package sim.
-const (
-	Perfect Knowledge = iota
-	Estimated
-	Outdated
-	Tracked
-)
-
-// KnowledgeNames holds the name of each kind of knowledge in files.
-var KnowledgeNames = []string{"perfect", "estimated", "outdated", "tracked"}
-
-// UsesPilots reports whether the knowledge comes from pilots.
-func (k Knowledge) UsesPilots() bool { return k == Estimated || k == Tracked }
-
-func (k Knowledge) moves() bool { return k == Outdated || k == Tracked }
 
 // faulty reports whether the 1-bit receivers' hardware errs in ways that its data sheet tells of.
 func (c *Config) faulty() bool { return c.Board != comparator.Defects{} }
