@@ -41,7 +41,7 @@ func (f *flat) chooseMotion() motion {
 		return byPrior // which adds nothing
 	case hasScene:
 		return byScene
-	case f.Prior != nil || asGaussian(f.Model) != nil:
+	case f.Prior != nil || covarianceOf(f.Model) != nil:
 		return byPrior
 	case f.Matrices != nil && !slices.ContainsFunc(f.Matrices, f.departsFromUnitPowers):
 		return byPrior

@@ -25,58 +25,30 @@ func (c *Config) fits(v sized) error {
 	return nil
 }
 
-// prepareModel fills in the default model, and has a model that can check itself do so.
+// prepareModel fills in the default model, and checks the model as far as it can without a draw.
 func (c *Config) prepareModel() error {
 	if c.Model == nil {
 		c.Model = channel.Rayleigh{}
 	}
-	err := check.Present("Model", c.Model)
-	if model, ok := part.As[interface{ Validate() error }](c.Model); ok && err == nil {
-		err = model.Validate()
+	if err := check.Present("Model", c.Model); err != nil {
+		return check.Blame("Model", err)
 	}
-	if covariance, ok := c.Model.(*channel.Covariance); ok && err == nil {
-		if err := c.fits(covariance); err != nil {
-			return fmt.Errorf("the Model: %w", err)
-		}
-		if c.Normalize {
-			err = check.Positive("the power of a Model to Normalize", meanPower(covariance))
+	if model, ok := part.As[interface{ Validate() error }](c.Model); ok {
+		if err := model.Validate(); err != nil {
+			return check.Blame("Model", err)
 		}
 	}
-	return check.Blame("Model", err)
-}
-
-// gaussianModel is a model that knows its covariance, as [channel.Kronecker] does.
-type gaussianModel interface {
-	Covariance(antennas, users int) (*channel.Covariance, error)
-}
-
-// covarianceFunc is a gaussianModel.
-type covarianceFunc func(antennas, users int) (*channel.Covariance, error)
-
-func (f covarianceFunc) Covariance(antennas, users int) (*channel.Covariance, error) {
-	return f(antennas, users)
-}
-
-// asGaussian returns the model as one that knows its covariance, or nil.
-//
-// Two of the library's Gaussian models lack the method, and are named here. Were it theirs, a
-// user's model that embeds one of them would pass for Gaussian too.
-func asGaussian(model channel.Model) gaussianModel {
-	switch model := model.(type) {
-	case channel.Rayleigh, *channel.Rayleigh:
-		return covarianceFunc(channel.IID)
-	case *channel.Covariance:
-		return covarianceFunc(func(int, int) (*channel.Covariance, error) { return model, nil })
-	case gaussianModel:
-		return model
+	covariance, ok := bareCovariance(c.Model)
+	if !ok {
+		return nil
+	}
+	if err := c.fits(covariance); err != nil {
+		return fmt.Errorf("the Model: %w", err)
+	}
+	if c.Normalize {
+		return check.Blame("Model", check.Positive("the power of a Model to Normalize", meanPower(covariance)))
 	}
 	return nil
-}
-
-// meanPower returns the mean power of the entries of a channel with the given covariance.
-func meanPower(c *channel.Covariance) float64 {
-	antennas, users := c.Dims()
-	return (*realform.Covariance)(c).Trace() / float64(antennas*users)
 }
 
 // preparePrior fills in the default Prior, and weights it by the users' powers.
@@ -96,21 +68,26 @@ func (c *Config) preparePrior() (err error) {
 	return nil
 }
 
-// defaultPrior returns the covariance of a Gaussian model, or else that of Rayleigh fading.
+// defaultPrior returns the covariance of a Gaussian model, or else the covariance of Rayleigh
+// fading. Under Normalize, it has a mean power of 1.
 func (c *Config) defaultPrior() (*channel.Covariance, error) {
-	model := asGaussian(c.Model)
-	if model == nil {
+	covariance := covarianceOf(c.Model)
+	if covariance == nil {
 		return channel.IID(c.Antennas, c.Users)
 	}
-	prior, err := model.Covariance(c.Antennas, c.Users)
-	if err != nil || !c.Normalize || c.fits(prior) != nil {
-		return prior, err
+	prior, err := covariance(c.Antennas, c.Users)
+	if err != nil {
+		return nil, err
+	}
+	if err := c.fits(prior); err != nil {
+		return nil, err
 	}
 	r := (*realform.Covariance)(prior)
-	if r.Trace() == 0 {
+	if !c.Normalize || r.Trace() == 0 {
 		return prior, nil
 	}
-	return (*channel.Covariance)(realform.Mix(0, nil, float64(c.Antennas*c.Users)/r.Trace(), r)), nil
+	factor := float64(c.Antennas*c.Users) / r.Trace()
+	return (*channel.Covariance)(realform.Mix(0, nil, factor, r)), nil
 }
 
 // drawMatrix returns a channel of the model.
@@ -131,7 +108,7 @@ func (c *Config) isSceneOf(scene channel.Scene, h *channel.Matrix) bool {
 	return c.fits(scene.H) == nil && mat.CEqual(scene.H.Complex(), h.Complex())
 }
 
-// takeUsers returns a listed matrix with the study's users, if it may have more.
+// takeUsers cuts a listed matrix down to the study's users, if the list is allowed to have more.
 func (c *Config) takeUsers(h *channel.Matrix) (*channel.Matrix, error) {
 	if !c.FirstUsers {
 		return h, nil
@@ -139,7 +116,7 @@ func (c *Config) takeUsers(h *channel.Matrix) (*channel.Matrix, error) {
 	return h.FirstUsers(c.Users)
 }
 
-// zeros returns the channel that says nothing.
+// zeros returns a channel of zeros, which is the mean of what a receiver knows before any pilots.
 func (c *Config) zeros() (*channel.Matrix, error) {
 	return channel.New(mat.NewCDense(c.Antennas, c.Users, nil))
 }

@@ -17,23 +17,25 @@ type scale struct {
 	pilots          float64 // the mean power of the users in the strongest slot of the pilots
 }
 
-// CheckScale is sim.Study.CheckScale. The case need not be valid.
+// CheckScale does the work of sim.Study.CheckScale. The case need not be valid.
 func CheckScale(c Config) error {
 	s := newWaveform(&c).scale()
-	misfits := func(ratio float64) bool { return !(ratio >= 0.5 && ratio <= 2) }
 	fixedThresholds := slices.ContainsFunc(c.Receivers, func(r Receiver) bool { return r.Quantizer != nil })
 	switch {
-	case fixedThresholds && misfits(s.mean):
+	case fixedThresholds && !within3dB(s.mean):
 		return fmt.Errorf("the channels have a mean power of %.3g, and the thresholds of multi-bit ADCs do not follow it", s.mean)
 	case !c.Knowledge.UsesPilots():
 		return nil
-	case fixedThresholds && misfits(s.mean*s.pilots):
+	case fixedThresholds && !within3dB(s.mean*s.pilots):
 		return fmt.Errorf("the pilots arrive with a power of up to %.3g, and the thresholds of multi-bit ADCs do not follow it", s.mean*s.pilots)
-	case s.mean != s.assumed && misfits(s.mean/s.assumed):
+	case s.mean != s.assumed && !within3dB(s.mean/s.assumed):
 		return fmt.Errorf("the channels have a mean power of %.3g, and the estimators assume a power of %.3g", s.mean, s.assumed)
 	}
 	return nil
 }
+
+// within3dB reports whether a ratio of powers lies between a half and two. NaN does not.
+func within3dB(ratio float64) bool { return ratio >= 0.5 && ratio <= 2 }
 
 // uniformScale returns the scale of channels that all have one power, which the estimators know.
 func uniformScale(power float64) scale {
@@ -54,13 +56,4 @@ func listedScale(powers []float64) scale {
 func entryPower(h *channel.Matrix) float64 {
 	powers := h.Powers()
 	return floats.Sum(powers) / float64(max(len(powers), 1))
-}
-
-// modelPower returns the mean power of the entries that a model draws. The library's models
-// have 1, but for a covariance, and a user's are taken to.
-func modelPower(model channel.Model) float64 {
-	if c, ok := model.(*channel.Covariance); ok && c.Matrix() != nil {
-		return meanPower(c)
-	}
-	return 1
 }

@@ -40,31 +40,49 @@ func (w *wideband) prepareChannels() (taps int, err error) {
 	return taps, nil
 }
 
+// prepareDrawn makes the profile of a band with a Shape, and finds how the model gives the taps.
 func (w *wideband) prepareDrawn() (err error) {
 	w.shaped = w.band.Profile == nil && w.band.Spacing != 0
 	if w.shaped {
-		if w.band.Profile, err = ofdm.NewProfile(w.band.Shape, w.band.DelaySpread, w.band.Tones, w.band.Spacing); err != nil {
+		w.band.Profile, err = ofdm.NewProfile(w.band.Shape, w.band.DelaySpread, w.band.Tones, w.band.Spacing)
+		if err != nil {
 			return err
 		}
 	}
 	if err := w.prepareModel(); err != nil {
 		return err
 	}
-	if model := asGaussian(w.Model); model != nil {
-		if w.scattering, err = model.Covariance(w.Antennas, w.Users); err != nil {
+	if covariance := covarianceOf(w.Model); covariance != nil {
+		w.scattering, err = covariance(w.Antennas, w.Users)
+		if err != nil {
 			return err
 		}
 		return w.fits(w.scattering)
 	}
-	if model, ok := w.Model.(channel.SceneModel); ok {
-		w.scenes = model
-		scene, errScene := w.firstScene()
-		h, err := w.drawMatrix(streams{seed: w.Seed}.source(forFading))
-		if err = check.First(errScene, err); err != nil || w.isSceneOf(scene, h) {
-			return err
-		}
+	return w.prepareScenes()
+}
+
+var errNoTaps = check.Value("a wideband study draws its taps from a Gaussian Model, or from a channel.SceneModel whose scenes are those of its Draw")
+
+// prepareScenes takes the model for the source of scenes, if its first scene is true to its first draw.
+func (w *wideband) prepareScenes() error {
+	model, ok := w.Model.(channel.SceneModel)
+	if !ok {
+		return errNoTaps
 	}
-	return check.Value("a wideband study draws its taps from a Gaussian Model, or from a channel.SceneModel whose scenes are those of its Draw")
+	w.scenes = model
+	scene, err := w.firstScene()
+	if err != nil {
+		return err
+	}
+	h, err := w.drawMatrix(streams{seed: w.Seed}.source(forFading))
+	if err != nil {
+		return err
+	}
+	if !w.isSceneOf(scene, h) {
+		return errNoTaps
+	}
+	return nil
 }
 
 // firstScene returns the scene of the first trial.
