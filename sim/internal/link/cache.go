@@ -11,7 +11,7 @@ const cacheBudget = 1 << 24
 // estimatorCache holds the last estimator of each point, which serves again if the next
 // trial's network is the same. Past the budget, further points make theirs anew in each trial.
 type estimatorCache struct {
-	values int
+	values int                   // in all the kept estimators
 	kept   map[int]keptEstimator // by point
 }
 
@@ -23,7 +23,7 @@ type keptEstimator struct {
 // get returns a point's estimator for the given hardware.
 func (c *estimatorCache) get(l *Link, p point, front *frontEnd) (estimator, error) {
 	old, found := c.kept[p.number]
-	if found && (*signs.Front)(old.network).Equal((*signs.Front)(front.Network)) {
+	if found && sameNetwork(old.network, front.Network) {
 		return old.estimate, nil
 	}
 	estimate, err := l.waveform.newEstimator(p.Estimator, front.Front, l.assumedNoiseVar(p))
@@ -44,6 +44,8 @@ func (c *estimatorCache) get(l *Link, p point, front *frontEnd) (estimator, erro
 	return estimate, nil
 }
 
+func sameNetwork(a, b *comparator.Network) bool { return (*signs.Front)(a).Equal((*signs.Front)(b)) }
+
 // reusesEstimator reports whether an estimator of the receiver may serve a second trial.
 // ADCs that follow their input have other thresholds in each.
 func (r *Receiver) reusesEstimator() bool {
@@ -53,8 +55,9 @@ func (r *Receiver) reusesEstimator() bool {
 // cachedValues returns about the most that a worker's cache comes to hold.
 func (l *Link) cachedValues() (values int) {
 	for i := range l.Receivers {
-		if r := &l.Receivers[i]; r.reusesEstimator() {
-			values += len(l.SNR) * l.outline.estimatorSize(2*l.Antennas+r.planned.Comparators)
+		r := &l.Receivers[i]
+		if r.reusesEstimator() {
+			values += len(l.SNR) * l.outline.estimatorSize(l.plannedOutputs(r))
 		}
 	}
 	return min(values, cacheBudget)

@@ -9,8 +9,8 @@ import (
 
 // scrambler has a 1 for each bit of a block that is sent inverted.
 //
-// The data are the same random bits with a code as without. A scrambler makes any codeword
-// look so, and here its sequence is whatever turns the codewords into those bits.
+// A trial sends the same random bits with a code as without one. A real scrambler makes any
+// codeword look random. Here its sequence is whatever turns the codewords into the bits that were sent.
 type scrambler []byte
 
 // apply turns the LLRs of the sent bits into those of the codewords, or back. The slices may be the same.
@@ -20,16 +20,17 @@ func (s scrambler) apply(dst, llr []float64) {
 	}
 }
 
-// drawMessages draws each user's message, given the bits of all users as they were sent.
+// drawMessages draws each user's message. It also returns the scrambler that turns their codewords
+// into the bits that were sent.
 func (t *trial) drawMessages(sent []byte) ([][]byte, scrambler, error) {
 	rng := rand.New(t.random.source(forMessages))
-	k, n := t.code.Dims()
+	messageBits, codewordBits := t.code.Dims()
 	messages := make([][]byte, t.Users)
 	sequence := make(scrambler, len(sent))
-	codeword := make([]byte, n)
+	codeword := make([]byte, codewordBits)
 	for user := range messages {
-		messages[user] = make([]byte, k)
-		for i := range k {
+		messages[user] = make([]byte, messageBits)
+		for i := range messageBits {
 			messages[user][i] = byte(rng.Uint64() & 1)
 		}
 		if err := t.code.Encode(codeword, messages[user]); err != nil {

@@ -10,7 +10,7 @@ import (
 
 const (
 	maxVectors = 1<<31 - 1
-	// maxHeld is the most symbols that a user sends on a channel, where all are scored together.
+	// maxHeld is the most symbols that a user may send on a channel, if all are scored together.
 	maxHeld = 1 << 17
 )
 
@@ -19,24 +19,36 @@ func (l *Link) prepareData() error {
 	if !l.Metric.sendsData() {
 		return nil
 	}
-	err := check.Count("Vectors", l.Vectors, maxVectors)
-	if err == nil && l.Metric != BER {
-		err = check.Limit("the number of a user's symbols on a channel", l.userSymbols(), maxHeld)
-	}
-	if err != nil || !l.Metric.coded() {
+	if err := check.Count("Vectors", l.Vectors, maxVectors); err != nil {
 		return check.Blame("Vectors", err)
 	}
+	if l.Metric == BER {
+		return nil
+	}
+	if err := check.Limit("the number of a user's symbols on a channel", l.userSymbols(), maxHeld); err != nil {
+		return check.Blame("Vectors", err)
+	}
+	if l.Metric.coded() {
+		return l.prepareCode()
+	}
+	return nil
+}
+
+// prepareCode makes the code whose codeword fills all the symbols of a user.
+func (l *Link) prepareCode() error {
 	if err := check.First(check.Positive("CodeRate", l.CodeRate), check.Within("CodeRate", l.CodeRate, 0, 1)); err != nil {
 		return check.Blame("CodeRate", err)
 	}
-	l.code, err = ldpc.New(l.messageBits(), l.userBits(), ldpc.WithInterleaver(l.Constellation.Bits()))
-	if err == nil && !l.code.Decodable() {
+	code, err := ldpc.New(l.messageBits(), l.userBits(), ldpc.WithInterleaver(l.Constellation.Bits()))
+	if err == nil && !code.Decodable() {
 		err = check.Value("it is too short for its rate, and fails to decode even without noise")
 	}
 	if err != nil {
-		err = fmt.Errorf("the code of %d bits in %d, for %d Vectors of %v at a CodeRate of %.3g: %w", l.messageBits(), l.userBits(), l.Vectors, l.Constellation, l.CodeRate, err)
+		return check.Blame("Vectors", fmt.Errorf("the code of %d bits in %d, for %d Vectors of %v at a CodeRate of %.3g: %w",
+			l.messageBits(), l.userBits(), l.Vectors, l.Constellation, l.CodeRate, err))
 	}
-	return check.Blame("Vectors", err)
+	l.code = code
+	return nil
 }
 
 // userSymbols returns the number of symbols that a user sends on a channel.
@@ -56,24 +68,27 @@ func (l *Link) messageBits() int {
 // Events returns the number of bits or blocks on a channel among which errors are counted,
 // or 0 if the metric is no error rate.
 func (l *Link) Events() int64 {
-	each := 0
+	perUser := 0
 	switch l.Metric {
 	case BER:
-		each = l.userBits()
+		perUser = l.userBits()
 	case CodedBER:
-		each = l.messageBits()
+		perUser = l.messageBits()
 	case BLER:
-		each = 1
+		perUser = 1
 	case EstimationMSE, SumRate, LLRRate:
 	}
-	return int64(each) * int64(l.Users)
+	return int64(perUser) * int64(l.Users)
 }
 
 // holdsData reports whether a receiver's data are scored all together, and not as they come.
 func (l *Link) holdsData(r *Receiver) bool { return l.Metric != BER || r.Detector.Joint }
 
-// heldValues returns the memory of all the data of a channel, behind so many outputs.
+// heldValues returns the number of outputs in all the data of a channel, for a front end with so
+// many outputs at a time. It refuses more than a worker may hold.
 func (l *Link) heldValues(outputs int) (values int, err error) {
-	err = check.Table("holding a channel's outputs", l.Vectors, l.outline.times, outputs)
-	return l.Vectors * l.outline.times * outputs, check.Blame("Vectors", err)
+	if err := check.Table("holding a channel's outputs", l.Vectors, l.outline.times, outputs); err != nil {
+		return 0, check.Blame("Vectors", err)
+	}
+	return l.Vectors * l.outline.times * outputs, nil
 }

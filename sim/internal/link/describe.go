@@ -89,7 +89,8 @@ func (l *Link) describeReceiver(r *Receiver) ReceiverDescription {
 	d.Texts.SetIf(r.Detector.Text != "" && l.Metric != EstimationMSE, "detector", r.Detector.Text)
 	d.Texts.SetIf(r.TurboPasses > 1, "turbo passes", r.TurboPasses)
 	d.Texts.SetIf(r.Plain && l.Knowledge != Perfect, "plain", true)
-	d.Texts.SetIf(r.Unaware && (l.disturbed() || r.oneBit() && l.faulty()), "unaware", true)
+	hasTrouble := l.disturbed() || (r.oneBit() && l.faulty())
+	d.Texts.SetIf(r.Unaware && hasTrouble, "unaware", true)
 	d.Corrections.SetIf(r.ADCBits != 0 && l.outline.unevenPilots, "gain", "the gain of the ADCs suits the pilots while those are sent")
 	return d
 }

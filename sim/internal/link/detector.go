@@ -34,7 +34,7 @@ type batchDetector interface {
 	LLRBatch(llr, z []float64) error
 }
 
-// batchTurboDetector is a turbo detector of that kind.
+// batchTurboDetector is a turbo detector that is faster on several vectors at once.
 type batchTurboDetector interface {
 	ExtrinsicBatch(llr, z, priors []float64) error
 }
@@ -67,29 +67,33 @@ func vectorDetector(ctx context.Context, d detect.Detector) blockDetector {
 	batch, batched := part.As[batchDetector](d)
 	all := blockDetector{
 		bits: func(bits []byte, z []float64, vectors int) error {
-			detectSome, step := d.Detect, stepFor(batched, z, vectors)
-			if step > 1 {
-				detectSome = batch.DetectBatch
-			}
-			return inSteps(ctx, vectors, step, func(s span) error { return detectSome(within(s, bits), within(s, z)) })
+			step := stepFor(batched, z, vectors)
+			return inSteps(ctx, vectors, step, func(s span) error {
+				if step > 1 {
+					return batch.DetectBatch(within(s, bits), within(s, z))
+				}
+				return d.Detect(within(s, bits), within(s, z))
+			})
 		},
 		llrs: func(llr, z []float64, vectors int) error {
-			weighSome, step := d.LLR, stepFor(batched, z, vectors)
-			if step > 1 {
-				weighSome = batch.LLRBatch
-			}
-			return inSteps(ctx, vectors, step, func(s span) error { return weighSome(within(s, llr), within(s, z)) })
+			step := stepFor(batched, z, vectors)
+			return inSteps(ctx, vectors, step, func(s span) error {
+				if step > 1 {
+					return batch.LLRBatch(within(s, llr), within(s, z))
+				}
+				return d.LLR(within(s, llr), within(s, z))
+			})
 		},
 	}
 	if turbo, ok := d.(detect.TurboDetector); ok {
 		batch, batched := part.As[batchTurboDetector](d)
 		all.extrinsic = func(llr, z, priors []float64, vectors int) error {
-			weighSome, step := turbo.Extrinsic, stepFor(batched, z, vectors)
-			if step > 1 {
-				weighSome = batch.ExtrinsicBatch
-			}
+			step := stepFor(batched, z, vectors)
 			return inSteps(ctx, vectors, step, func(s span) error {
-				return weighSome(within(s, llr), within(s, z), within(s, priors))
+				if step > 1 {
+					return batch.ExtrinsicBatch(within(s, llr), within(s, z), within(s, priors))
+				}
+				return turbo.Extrinsic(within(s, llr), within(s, z), within(s, priors))
 			})
 		}
 	}
@@ -99,22 +103,24 @@ func vectorDetector(ctx context.Context, d detect.Detector) blockDetector {
 	return all
 }
 
-// stepFor returns how many vectors a detector is given at a time, where z has the outputs of
-// so many. A step is short, so that a run ends promptly: an OFDM symbol of many tones goes by itself.
+// stepFor returns how many vectors a detector is given at a time, out of all those whose outputs
+// are z. A run can end only between steps, so a step is short. It is at most one block of a flat
+// link, and an OFDM symbol of many tones goes by itself.
 func stepFor(batched bool, z []float64, vectors int) int {
-	const mostVectors, mostOutputs = 96, 1 << 14
+	const mostOutputs = 1 << 14
 	const leastBatch = 3 // Fewer would leave so many of EP's lanes idle that they are faster one by one.
 	if !batched || vectors < leastBatch {
 		return 1
 	}
-	step := max(1, min(mostVectors, mostOutputs/(len(z)/vectors)))
+	outputsInVector := len(z) / vectors
+	step := max(1, min(blockSize, mostOutputs/outputsInVector))
 	if step > lanes.Most {
-		step -= step % lanes.Most // so that EP has no lanes to spare
+		step -= step % lanes.Most // This leaves none of EP's lanes idle.
 	}
 	return step
 }
 
-// span is some vectors out of all.
+// span is the vectors with numbers in [from, to), out of all of them.
 type span struct{ from, to, all int }
 
 // within returns the values that belong to a span, out of those of all the vectors.
@@ -123,6 +129,7 @@ func within[T byte | float64](s span, values []T) []T {
 	return values[s.from*each : s.to*each]
 }
 
+// inSteps calls do for each span of step vectors in turn, until it fails or ctx ends.
 func inSteps(ctx context.Context, vectors, step int, do func(span) error) error {
 	for from := 0; from < vectors; from += step {
 		err := do(span{from: from, to: min(from+step, vectors), all: vectors})

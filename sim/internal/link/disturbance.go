@@ -5,14 +5,12 @@ import (
 	"math"
 
 	"github.com/onebit-mimo/onebit/channel"
-	"github.com/onebit-mimo/onebit/comparator"
-	"github.com/onebit-mimo/onebit/detect"
 	"github.com/onebit-mimo/onebit/internal/check"
 	"github.com/onebit-mimo/onebit/internal/limit"
 )
 
-// This file has the drift, the interferers and the inverted outputs of a study, and what each receiver
-// is told of them.
+// This file checks the drift, the interferers and the inverted outputs of a study, and says what an
+// estimator is told of them. A joint receiver is told in joint.go.
 
 // maxInterfererGain bounds an interferer's gain on either side, in dB.
 const maxInterfererGain = 100
@@ -36,9 +34,10 @@ func (l *Link) checkDisturbances() error {
 		check.Within("InterfererGain", l.InterfererGain, -maxInterfererGain, maxInterfererGain),
 		check.AtLeast("Inverted", l.Inverted, 0),
 	)
-	switch {
-	case err != nil:
+	if err != nil {
 		return err
+	}
+	switch {
 	case l.disturbed() && l.Knowledge.moves():
 		return check.Blame("Knowledge", check.Value("a drift and interferers need perfect or estimated knowledge, and the study's is %s", KnowledgeNames[l.Knowledge]))
 	case l.drifts() && !l.Metric.sendsData():
@@ -50,70 +49,10 @@ func (l *Link) checkDisturbances() error {
 }
 
 // assumedNoiseVar returns the noise that a point's estimator allows for. Pilots say nothing of where
-// interferers lie, so an aware one takes them for more noise.
+// interferers lie, so an aware estimator takes them for more noise.
 func (l *Link) assumedNoiseVar(p point) float64 {
 	if p.Unaware {
 		return p.noiseVar
 	}
 	return p.noiseVar + float64(l.Interferers)*l.interfererPower()
-}
-
-// allowance is what a joint receiver is ready for.
-type allowance struct {
-	drift       channel.Drift
-	interferers int
-	offset      float64 // as a share of the samples' RMS
-}
-
-// allowanceOf returns the larger of what a joint receiver allows for by itself, and of what it is told.
-func (l *Link) allowanceOf(r *Receiver) allowance {
-	own := r.Detector.Learning
-	if r.Unaware {
-		return allowance{drift: own.Drift, interferers: own.Interferers, offset: own.Offset}
-	}
-	return allowance{
-		drift: channel.Drift{
-			Carrier:    max(own.Drift.Carrier, l.Drift.Carrier),
-			PhaseNoise: max(own.Drift.PhaseNoise, l.Drift.PhaseNoise),
-			Ageing:     max(own.Drift.Ageing, l.Drift.Ageing),
-		},
-		interferers: max(own.Interferers, l.Interferers),
-		offset:      max(own.Offset, l.Board.Offset),
-	}
-}
-
-// newJoint returns a point's joint receiver, for the networks of its pilots and of its data.
-func (t *trial) newJoint(p point, pilots, data *comparator.Network) (jointReceiver, error) {
-	allowed := t.allowanceOf(p.Receiver)
-	length := t.truth.slotLength()
-	allowed.drift.Carrier = min(allowed.drift.Carrier*length, math.Pi)
-	allowed.drift.PhaseNoise = min(allowed.drift.PhaseNoise*math.Sqrt(length), math.Pi)
-	options := []detect.JointOption{detect.WithContext(t.ctx), detect.WithDrift(allowed.drift), detect.WithInterferers(allowed.interferers)}
-	if p.Detector.Learning.Board {
-		rms, err := t.truth.rms(p.noiseVar) // A board's offsets are given as shares of this, as under a gain control.
-		if err != nil {
-			return nil, err
-		}
-		options = append(options, detect.WithUnknownBoard(math.Pow(allowed.offset*rms, 2)))
-		if pilots, err = t.withoutFixedFaults(p, pilots, rms); err != nil {
-			return nil, err
-		}
-		if data, err = t.withoutFixedFaults(p, data, rms); err != nil {
-			return nil, err
-		}
-	}
-	return t.waveform.newJoint(data, p.noiseVar, append(options, detect.WithPilotNetwork(pilots)))
-}
-
-// withoutFixedFaults returns the network of a receiver that learns the offsets and the stuck outputs.
-// Of the board's defects, it assumes only those that are new in each decision.
-func (t *trial) withoutFixedFaults(p point, net *comparator.Network, rms float64) (*comparator.Network, error) {
-	if p.Unaware || !t.faulty() {
-		return net, nil
-	}
-	impairment, err := comparator.Defects{Noise: t.Board.Noise, FlipRate: t.Board.FlipRate}.Impairment(net.Outputs(), rms)
-	if err != nil {
-		return nil, err
-	}
-	return net.Assuming(impairment)
 }

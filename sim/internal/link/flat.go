@@ -31,14 +31,22 @@ type flat struct {
 }
 
 func (f *flat) prepare() (outline, error) {
-	o := outline{size: limit.Size{Antennas: f.Antennas, Users: f.Users}, symbols: 1, times: 1, listed: len(f.Matrices)}
-	o.blockTimes = min(blockSize, f.Vectors)
-	if err := f.prepareChannels(); err != nil || !f.needsPrior() {
-		return o, err
+	o := outline{
+		size:       limit.Size{Antennas: f.Antennas, Users: f.Users},
+		symbols:    1,
+		times:      1,
+		blockTimes: min(blockSize, f.Vectors),
+		listed:     len(f.Matrices),
+	}
+	if err := f.prepareChannels(); err != nil {
+		return outline{}, err
+	}
+	if !f.needsPrior() {
+		return o, nil
 	}
 	f.motion = f.chooseMotion()
 	if err := f.preparePrior(); err != nil {
-		return o, err
+		return outline{}, err
 	}
 	if f.Knowledge.UsesPilots() || !(*realform.Covariance)(f.Prior).Diagonal() {
 		o.errorSources = 2 * f.Antennas
@@ -47,20 +55,21 @@ func (f *flat) prepare() (outline, error) {
 		return o, nil
 	}
 	if err := f.preparePilots(); err != nil {
-		return o, err
+		return outline{}, err
 	}
-	o.size.Pilots = f.pilotSizes()
+	pilots := f.pilotSizes()
+	o.size.Pilots = pilots
 	o.unevenPilots = f.unevenPilots
 	o.estimatorSize = func(outputs int) int {
-		if !o.size.Pilots.Decoupled {
-			outputs *= o.size.Pilots.Slots
+		if !pilots.Decoupled {
+			outputs *= pilots.Slots
 		}
-		unknowns := o.size.Pilots.Unknowns
-		return unknowns * (outputs + 2*unknowns) // a filter, and two square matrices
+		return pilots.Unknowns * (outputs + 2*pilots.Unknowns) // a filter, and two square matrices
 	}
 	return o, nil
 }
 
+// prepareChannels checks the model, or else the listed channels.
 func (f *flat) prepareChannels() error {
 	if f.Matrices == nil {
 		return f.prepareModel()
@@ -70,13 +79,7 @@ func (f *flat) prepareChannels() error {
 	}
 	f.Matrices = slices.Clone(f.Matrices)
 	for i, listed := range f.Matrices {
-		h, err := f.takeUsers(listed)
-		if err == nil {
-			err = f.fits(h)
-		}
-		if err == nil && f.Normalize {
-			_, err = h.Normalized()
-		}
+		h, err := f.prepareMatrix(listed)
 		if err != nil {
 			return fmt.Errorf("channel %d of Matrices: %w", i, err)
 		}
@@ -85,6 +88,24 @@ func (f *flat) prepareChannels() error {
 	return check.AtLeast("the number of Matrices", len(f.Matrices), 1)
 }
 
+// prepareMatrix returns a listed channel with the study's users, if a trial could use it.
+func (f *flat) prepareMatrix(listed *channel.Matrix) (*channel.Matrix, error) {
+	h, err := f.takeUsers(listed)
+	if err != nil {
+		return nil, err
+	}
+	if err := f.fits(h); err != nil {
+		return nil, err
+	}
+	if f.Normalize {
+		if _, err := h.Normalized(); err != nil {
+			return nil, err
+		}
+	}
+	return h, nil
+}
+
+// preparePilots takes the study's own pilots, or makes the standard ones.
 func (f *flat) preparePilots() (err error) {
 	standard := estimate.DFT
 	if f.ZadoffChu {
@@ -104,7 +125,8 @@ func (f *flat) preparePilots() (err error) {
 	if slots, users := f.pilots.Dims(); users != f.Users {
 		return check.Shape("Pilots is %dx%d, want slots x users with %d users", slots, users, f.Users)
 	}
-	f.unevenPilots = slices.ContainsFunc(f.pilots.RawCMatrix().Data, func(symbol complex128) bool { return differsFromOne(powerOf(symbol)) })
+	isUneven := func(symbol complex128) bool { return differsFromOne(powerOf(symbol)) }
+	f.unevenPilots = slices.ContainsFunc(f.pilots.RawCMatrix().Data, isUneven)
 	return nil
 }
 
@@ -145,13 +167,14 @@ func (f *flat) pilotSizes() limit.Pilots {
 	prior := (*realform.Covariance)(f.Prior)
 	if !prior.Decouples(slots) {
 		sizes := limit.Pilots{Slots: len(slots), Unknowns: prior.SymmetricDim()}
-		if f.Knowledge == Tracked { // whose limit is on the prior's rank
+		if f.Knowledge == Tracked { // The tracker's limit is on the prior's rank.
 			if root, err := prior.Root(); err == nil {
 				sizes.Unknowns = root.Cols
 			}
 		}
 		return sizes
 	}
+	// Slots that decouple share a system of equations if they have the same norm.
 	var norms []float64
 	for _, slot := range slots {
 		norms = append(norms, cmplxs.Norm(slot, 2))
@@ -162,24 +185,30 @@ func (f *flat) pilotSizes() limit.Pilots {
 }
 
 func (f *flat) scale() scale {
-	s := uniformScale(1)
-	switch {
-	case f.Normalize:
-	case f.Matrices == nil:
-		s = uniformScale(modelPower(f.Model))
-	default:
-		powers := make([]float64, len(f.Matrices))
-		for i, h := range f.Matrices {
-			powers[i] = entryPower(h)
-		}
-		s = listedScale(powers)
-		if f.Prior == nil {
-			s.assumed = 1
-		}
-	}
+	s := f.channelScale()
 	if pilots, err := f.givenPilots(); err == nil {
 		_, users := pilots.Dims()
-		s.pilots = strongestSlot(pilots, slices.Repeat([]float64{1}, users)) / float64(users)
+		unitGains := slices.Repeat([]float64{1}, users)
+		s.pilots = strongestSlot(pilots, unitGains) / float64(users)
+	}
+	return s
+}
+
+// channelScale returns the powers of the channels, for pilots of unit power.
+func (f *flat) channelScale() scale {
+	if f.Normalize {
+		return uniformScale(1)
+	}
+	if f.Matrices == nil {
+		return uniformScale(modelPower(f.Model))
+	}
+	powers := make([]float64, len(f.Matrices))
+	for i, h := range f.Matrices {
+		powers[i] = entryPower(h)
+	}
+	s := listedScale(powers)
+	if f.Prior == nil {
+		s.assumed = 1
 	}
 	return s
 }
@@ -194,13 +223,19 @@ func (f *flat) describe(d *Description) {
 		slots, _ := f.pilots.Dims()
 		d.Labels.Pilots = describe.List{Length: slots, Text: "slots with digest " + describe.Pilots(f.pilots)}
 	}
-	d.Texts.SetIf(f.pilots != nil && f.ZadoffChu && (f.Slots != 0 || f.Pilots == nil), "pilot sequence", "Zadoff-Chu")
+	standardPilots := f.pilots != nil && (f.Slots != 0 || f.Pilots == nil)
+	d.Texts.SetIf(standardPilots && f.ZadoffChu, "pilot sequence", "Zadoff-Chu")
 	d.Corrections.SetIf(f.motion != byPrior, "motion", "moving channels keep their users' powers and line of sight")
 }
 
 func (f *flat) prior(noiseVar float64) (knowledge, error) {
 	zeros, err := f.zeros()
-	return f.know(channel.Link{H: zeros, SignalVar: 1, NoiseVar: noiseVar, Uncertainty: f.Prior}), err
+	if err != nil {
+		return nil, err
+	}
+	link := unitLink(zeros, noiseVar)
+	link.Uncertainty = f.Prior
+	return f.know(link), nil
 }
 
 func (f *flat) newEstimator(e *part.Estimator, front part.Front, noiseVar float64) (estimator, error) {
@@ -210,7 +245,10 @@ func (f *flat) newEstimator(e *part.Estimator, front part.Front, noiseVar float6
 	}
 	return func(z []float64) (knowledge, error) {
 		link, err := made.Estimate(z, 1)
-		return f.know(link), check.First(err, link.Validate(), f.fits(link.H))
+		if err = check.First(err, link.Validate(), f.fits(link.H)); err != nil {
+			return nil, err
+		}
+		return f.know(link), nil
 	}, nil
 }
 

@@ -12,7 +12,8 @@ import (
 )
 
 // blockSize is the number of data vectors that are drawn and detected together.
-// It keeps memory flat and the work in cache. The random draws depend on it.
+// It keeps memory flat and the work in cache, and is a multiple of the lanes of EP. The random draws
+// of every seed depend on it, so it cannot be tuned.
 const blockSize = 96
 
 // flatData is the [transmission] of a flat link. Its matrices have a vector in each column.
@@ -24,19 +25,20 @@ type flatData struct {
 	vectors int // in this block
 
 	h        dense.Matrix // the real channel, scaled for streams of unit variance
-	path     *flatPath    // which takes the place of h on a disturbed link
+	path     *flatPath    // takes the place of h on a disturbed link, and is otherwise nil
 	labels   []byte       // of the levels, laid out like streams
 	streams  dense.Matrix
 	signal   dense.Matrix
 	noise    dense.Matrix // of unit variance
 	received dense.Matrix
-	noiseVar float64 // in received, or 0 if that is stale
+	noiseVar float64 // of the noise in received, or 0 if received is of an earlier block
 }
 
 func (t *flatTruth) sendData(scratch *dense.Scratch, src *rand.ChaCha8) (transmission, error) {
 	f := t.waveform
 	scheme := pam.For(f.Constellation.Bits())
-	samples, streams := 2*f.Antennas, scheme.Axes*f.Users
+	samples := 2 * f.Antennas
+	streams := scheme.Axes * f.Users
 	width := min(blockSize, f.Vectors)
 	d := &flatData{
 		scheme:   scheme,
@@ -50,17 +52,17 @@ func (t *flatTruth) sendData(scratch *dense.Scratch, src *rand.ChaCha8) (transmi
 		received: scratch.Matrix(samples, width),
 	}
 	d.labels = make([]byte, streams*d.streams.Stride)
-	varI, _ := scheme.Variances(1)
-	realform.ScaleTo(d.h, math.Sqrt(varI), t.last.Complex())
+	axisVar, _ := scheme.Variances(1)
+	realform.ScaleTo(d.h, math.Sqrt(axisVar), t.last.Complex())
 	if !f.disturbed() {
 		return d, nil
 	}
-	var err error
-	if d.path, err = t.startPath(); err != nil || f.pilots == nil {
-		return d, err
+	path, err := t.pathAfterPilots()
+	if err != nil {
+		return nil, err
 	}
-	pilots := realform.Rows(f.pilots)
-	return d, d.path.sendAll(make([]complex128, len(pilots)*f.Antennas), pilots)
+	d.path = path
+	return d, nil
 }
 
 func (d *flatData) next() (vectors int, err error) {
@@ -68,7 +70,20 @@ func (d *flatData) next() (vectors int, err error) {
 	d.left -= d.vectors
 	d.noiseVar = 0
 
-	labelBits := max(3, d.scheme.Bits) // that a label takes of a random word; the draws depend on it
+	d.drawSymbols()
+	normal.Fill(d.noise.Data[:d.noise.Rows*d.noise.Stride], d.src)
+	if d.path != nil {
+		return d.vectors, d.sendAlongPath()
+	}
+	d.signal.Mul(d.h, d.streams)
+	return d.vectors, nil
+}
+
+// drawSymbols draws the label of each stream in each vector, and sets the stream to that label's level.
+// One random word gives many labels.
+func (d *flatData) drawSymbols() {
+	// A label takes at least 3 bits of a word, even if it needs fewer. The draws of every seed depend on that.
+	labelBits := max(3, d.scheme.Bits)
 	labelsInWord := 64 / labelBits
 	levels := d.scheme.Levels
 	mask := uint64(len(levels) - 1)
@@ -80,19 +95,14 @@ func (d *flatData) next() (vectors int, err error) {
 			word >>= labelBits
 		}
 	}
-	normal.Fill(d.noise.Data[:d.noise.Rows*d.noise.Stride], d.src)
-	if d.path != nil {
-		return d.vectors, d.sendAlongPath()
-	}
-	d.signal.Mul(d.h, d.streams)
-	return d.vectors, nil
 }
 
 // sendAlongPath sets the signal of each vector in turn.
 func (d *flatData) sendAlongPath() error {
-	varI, _ := d.scheme.Variances(1)
-	amplitude := math.Sqrt(varI)
-	x, y := make([]complex128, d.users), make([]complex128, d.signal.Rows/2)
+	axisVar, _ := d.scheme.Variances(1)
+	amplitude := math.Sqrt(axisVar)
+	x := make([]complex128, d.users)
+	y := make([]complex128, d.signal.Rows/2)
 	for vector := range d.vectors {
 		for user := range x {
 			x[user] = complex(amplitude*d.streams.At(user, vector), 0)
@@ -124,14 +134,14 @@ func (d *flatData) levels() dense.Matrix { return d.streams }
 
 func (d *flatData) appendBits(bits []byte) []byte {
 	start := len(bits)
-	inVector := d.streams.Rows * d.scheme.Bits
-	bits = append(bits, make([]byte, inVector*d.vectors)...)
+	bitsInVector := d.streams.Rows * d.scheme.Bits
+	bits = append(bits, make([]byte, bitsInVector*d.vectors)...)
 	for stream := range d.streams.Rows {
 		labels := d.labels[stream*d.streams.Stride:][:d.vectors]
 		for i := range d.scheme.Bits {
 			place := start + d.scheme.Place(d.users, stream, i)
 			for vector, label := range labels {
-				bits[place+vector*inVector] = label >> i & 1
+				bits[place+vector*bitsInVector] = label >> i & 1
 			}
 		}
 	}

@@ -44,11 +44,14 @@ func (k flatKnowledge) sumRate(d *part.Detector, front *frontEnd, actual truth) 
 	if err != nil {
 		return 0, err
 	}
-	h, net := response[0], front.actualNetwork()
-	// Perfect knowledge is the very matrix of the truth, so the pointers are compared.
-	knowsAll := k.link.H == h && k.link.Uncertainty == nil && front.Network.Impairment() == net.Impairment()
-	if net != nil && d.Method == part.LMMSE && knowsAll {
-		return rate.Sum(net, k.link) // which needs no detector
+	h := response[0]
+	net := front.actualNetwork()
+
+	// Perfect knowledge holds the very matrix of the truth, so the pointers are compared.
+	knowsChannel := k.link.H == h && k.link.Uncertainty == nil
+	knowsHardware := front.Network.Impairment() == net.Impairment()
+	if net != nil && d.Method == part.LMMSE && knowsChannel && knowsHardware {
+		return rate.Sum(net, k.link) // This rate needs no detector to be made.
 	}
 	made, err := k.newDetector(d, front.Front)
 	if err != nil {

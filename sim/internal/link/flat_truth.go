@@ -33,22 +33,25 @@ const (
 	byPowers               // Rayleigh fading, at the powers that the users have in the channel
 )
 
-// chooseMotion runs before the Prior has its default.
+// chooseMotion applies the rule that sim.Study gives for its Prior. It must run before the Prior has
+// its default, since a Prior that was given takes precedence.
 func (f *flat) chooseMotion() motion {
 	_, hasScene := f.Model.(channel.SceneModel)
+	holdsStill := (f.steps() == 0 || f.Lambda == 1) && f.Drift.Ageing == 0
 	switch {
-	case (f.steps() == 0 || f.Lambda == 1) && f.Drift.Ageing == 0:
-		return byPrior // which adds nothing
+	case holdsStill:
+		return byPrior // No changes are added, so any source serves.
 	case hasScene:
 		return byScene
 	case f.Prior != nil || covarianceOf(f.Model) != nil:
 		return byPrior
 	case f.Matrices != nil && !slices.ContainsFunc(f.Matrices, f.departsFromUnitPowers):
-		return byPrior
+		return byPrior // The default Prior is Rayleigh fading at just those powers.
 	}
 	return byPowers
 }
 
+// departsFromUnitPowers reports whether any user of a listed channel has a power other than 1.
 func (f *flat) departsFromUnitPowers(h *channel.Matrix) bool {
 	if f.Normalize {
 		h, _ = h.Normalized() // prepareChannels has ruled out an error.
@@ -73,7 +76,10 @@ func (f *flat) draw(random streams, place int) (drawn truth, err error) {
 	var h *channel.Matrix
 	if f.Matrices != nil {
 		h = f.Matrices[place]
-	} else if h, err = f.drawMatrix(src); err != nil {
+	} else {
+		h, err = f.drawMatrix(src)
+	}
+	if err != nil {
 		return nil, err
 	}
 	t := &flatTruth{waveform: f, changes: *src, random: random}
@@ -85,10 +91,11 @@ func (f *flat) draw(random streams, place int) (drawn truth, err error) {
 			return nil, err
 		}
 	}
-	return t, t.replay(func(h *channel.Matrix) error {
+	err = t.replay(func(h *channel.Matrix) error {
 		t.last = h
 		return nil
 	})
+	return t, err
 }
 
 // sceneOf returns the scene of a trial's drawn channel h, scaled as the study says.
@@ -120,25 +127,33 @@ type scalable[T any] interface {
 // scaled normalizes a channel or a scene, and then weights its users, if the study says so.
 func scaled[T scalable[T]](c *Config, v T) (_ T, err error) {
 	if c.Normalize {
-		v, err = v.Normalized()
+		if v, err = v.Normalized(); err != nil {
+			return v, err
+		}
 	}
-	if c.UserPowers != nil && err == nil {
-		v, err = v.Weighted(c.UserPowers)
+	if c.UserPowers != nil {
+		return v.Weighted(c.UserPowers)
 	}
-	return v, err
+	return v, nil
 }
 
 // replay visits the channel at each step of time. It draws the same steps anew
 // on every call, so that memory does not grow with their number.
 func (t *flatTruth) replay(visit func(*channel.Matrix) error) error {
-	scene, src := t.first, t.changes
-	err := visit(scene.H)
-	for step := 0; step < t.waveform.steps() && err == nil; step++ {
-		if scene, err = scene.Next(&src, math.Sqrt(t.waveform.Lambda)); err == nil {
-			err = visit(scene.H)
+	scene := t.first
+	src := t.changes // This copies the stream.
+	correlation := math.Sqrt(t.waveform.Lambda)
+	for range t.waveform.steps() {
+		if err := visit(scene.H); err != nil {
+			return err
 		}
+		next, err := scene.Next(&src, correlation)
+		if err != nil {
+			return err
+		}
+		scene = next
 	}
-	return err
+	return visit(scene.H)
 }
 
 // unitLink returns the link of a channel, for symbols of unit power.
@@ -159,7 +174,8 @@ func (t *flatTruth) pilotRMS(noiseVar float64) (float64, error) {
 		return t.rms(noiseVar)
 	}
 	signal := strongestSlot(t.waveform.pilots, t.last.Powers())
-	return math.Sqrt((signal + floats.Sum(t.interferers.H.Powers()) + noiseVar) / 2), nil
+	interference := floats.Sum(t.interferers.H.Powers())
+	return math.Sqrt((signal + interference + noiseVar) / 2), nil
 }
 
 func (t *flatTruth) disclose(noiseVar float64, r *Receiver) (knowledge, error) {
@@ -194,8 +210,9 @@ func (t *flatTruth) transmitPilots(y []complex128, link channel.Link, src rand.S
 	if !t.waveform.disturbed() {
 		return link.TransmitBatch(y, x, src)
 	}
+	// Sending silence gives the same noise as on a link that holds still. The path then adds the signal.
 	silence := make([]complex128, len(x))
-	if err := link.TransmitBatch(y, silence, src); err != nil { // which leaves the same noise as a still link has
+	if err := link.TransmitBatch(y, silence, src); err != nil {
 		return err
 	}
 	path, err := t.startPath()

@@ -78,7 +78,8 @@ func appendColumns(vectors []float64, z dense.Matrix) []float64 {
 func realColumns(y []complex128, antennas int) dense.Matrix {
 	columns := dense.New(2*antennas, len(y)/antennas)
 	for antenna := range antennas {
-		re, im := columns.Row(antenna), columns.Row(antennas+antenna)
+		re := columns.Row(antenna)
+		im := columns.Row(antennas + antenna)
 		for time := range re {
 			sample := y[time*antennas+antenna]
 			re[time], im[time] = real(sample), imag(sample)

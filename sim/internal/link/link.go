@@ -11,10 +11,12 @@ import (
 	"github.com/onebit-mimo/onebit/sim/internal/stats"
 )
 
+// These limits on a case only keep out absurd values.
 const (
-	maxSNRs, maxReceivers = 1000, 100
-	maxBlocks             = 1000
-	maxUserPower          = 1e30
+	maxSNRs      = 1000
+	maxReceivers = 100
+	maxBlocks    = 1000
+	maxUserPower = 1e30
 )
 
 // Link is a valid case with its defaults filled in, ready for trials. It does not change,
@@ -37,11 +39,12 @@ func New(config Config) (*Link, error) {
 		l.Constellation = channel.QPSK()
 	}
 	for _, step := range []func() error{
-		l.checkKinds,
+		l.checkBasics,
 		l.checkDisturbances,
 		l.preparePowers,
 		l.prepareWaveform,
 		l.prepareNoise,
+		l.prepareScale,
 		l.prepareData,
 		l.prepareReceivers,
 	} {
@@ -60,10 +63,13 @@ func (l *Link) NewWorker() func(ctx context.Context, number int, wanted []bool) 
 }
 
 // Memory returns about how many bytes a worker takes at most, in the library's own parts.
-func (l *Link) Memory() int64 { return 8 * int64(l.memory) }
+func (l *Link) Memory() int64 {
+	const bytesInValue = 8
+	return bytesInValue * int64(l.memory)
+}
 
-// checkKinds checks the settings that stand by themselves.
-func (l *Link) checkKinds() error {
+// checkBasics checks the settings that depend on neither the waveform nor the receivers.
+func (l *Link) checkBasics() error {
 	switch {
 	case l.Metric < BER || l.Metric > LLRRate:
 		return check.Value("Metric is %d, want one of the constants", l.Metric)
@@ -75,16 +81,21 @@ func (l *Link) checkKinds() error {
 	if err := l.Board.Validate(); err != nil {
 		return check.Blame("Board", fmt.Errorf("the Board: %w", err))
 	}
-	err := check.First(check.Size(l.Antennas, l.Users), check.Constellation(l.Constellation.Bits()))
-	if err == nil && l.Knowledge.moves() {
-		err = check.Blame("Lambda", check.Within("Lambda", l.Lambda, 0, 1))
+	if err := check.First(check.Size(l.Antennas, l.Users), check.Constellation(l.Constellation.Bits())); err != nil {
+		return err
 	}
-	if err == nil && l.Knowledge == Tracked {
-		err = check.Blame("Blocks", check.Count("Blocks", l.Blocks, maxBlocks))
+	if l.Knowledge.moves() {
+		if err := check.Within("Lambda", l.Lambda, 0, 1); err != nil {
+			return check.Blame("Lambda", err)
+		}
 	}
-	return err
+	if l.Knowledge == Tracked {
+		return check.Blame("Blocks", check.Count("Blocks", l.Blocks, maxBlocks))
+	}
+	return nil
 }
 
+// preparePowers takes a copy of the users' powers, and checks them.
 func (l *Link) preparePowers() error {
 	if l.UserPowers == nil {
 		return nil
@@ -107,7 +118,7 @@ func (l *Link) prepareWaveform() (err error) {
 	return err
 }
 
-// prepareNoise finds the noise of each SNR, and checks that it is within reach of the signal.
+// prepareNoise finds the noise variance of each SNR.
 func (l *Link) prepareNoise() error {
 	if err := check.Count("the number of SNRs", len(l.SNR), maxSNRs); err != nil {
 		return err
@@ -122,6 +133,12 @@ func (l *Link) prepareNoise() error {
 		}
 		l.noiseVars = append(l.noiseVars, noiseVar)
 	}
+	return nil
+}
+
+// prepareScale finds the mean power of the channels. It refuses a signal so far above the noise that
+// the receivers' arithmetic could overflow.
+func (l *Link) prepareScale() error {
 	powers := l.waveform.scale()
 	l.channelPower = powers.mean
 	received := powers.strongest * float64(2*l.Antennas*l.Users) // over the real samples

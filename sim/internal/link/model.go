@@ -123,3 +123,6 @@ func (c *Config) zeros() (*channel.Matrix, error) {
 
 // needsPrior reports whether a receiver estimates by the Prior, or the channel may move by it.
 func (c *Config) needsPrior() bool { return c.Knowledge != Perfect || c.Drift.Ageing > 0 }
+
+// entries returns a copy of a channel's entries, row by row.
+func entries(h *channel.Matrix) []complex128 { return h.Complex().RawCMatrix().Data }

@@ -15,7 +15,7 @@ import (
 
 const maxTurboPasses = 100
 
-// Receiver is sim.Receiver, with its parts described by what they can do. A part is nil
+// Receiver has the fields of sim.Receiver, with its parts described by what they can do. A part is nil
 // where the study gives none, until [New] sets its default.
 type Receiver struct {
 	Name      string
@@ -79,8 +79,11 @@ func (l *Link) prepareReceiver(r *Receiver) error {
 		return err
 	}
 	values, err := l.checkSizes(r)
+	if err != nil {
+		return err
+	}
 	l.memory = max(l.memory, values)
-	return err
+	return nil
 }
 
 // checkFields refuses the fields of a receiver that do not go together.
@@ -104,12 +107,15 @@ func (l *Link) checkFields(r *Receiver) error {
 
 // setDefaults gives a receiver each part that it lacks.
 func (l *Link) setDefaults(r *Receiver) {
-	estimator, detector := part.LMMSEEstimator(), part.LinearDetector(detect.LMMSE)
+	estimator := part.LMMSEEstimator()
+	detector := part.LinearDetector(detect.LMMSE)
 	switch {
 	case r.Unquantized:
-		estimator, detector = part.UnquantizedEstimator(), part.UnquantizedDetector()
+		estimator = part.UnquantizedEstimator()
+		detector = part.UnquantizedDetector()
 	case !r.oneBit():
-		estimator, detector = part.MultiBitEstimator(), part.MultiBitDetector()
+		estimator = part.MultiBitEstimator()
+		detector = part.MultiBitDetector()
 	case l.Knowledge == Tracked:
 		estimator = part.Tracker(math.Sqrt(l.Lambda))
 	}
@@ -144,85 +150,13 @@ func (l *Link) checkDetector(r *Receiver) error {
 	return d.Validate()
 }
 
-// checkSizes asks each part that a trial would make whether it takes the link's sizes. It
-// returns the most values that they hold at once.
-func (l *Link) checkSizes(r *Receiver) (values int, err error) {
-	if err := l.outlineNetwork(r); err != nil {
-		return 0, err
-	}
-	memory, err := l.waveform.admit(r)
-	if err != nil {
-		return 0, err
-	}
-	size := l.outline.size
-	size.Comparators, size.Candidates = r.planned.Comparators, r.planned.Candidates
-	size.SymbolBits, size.Vectors = l.Constellation.Bits(), l.Vectors
-	size.Impaired = l.faulty() && !r.Unaware
-	if l.Knowledge == Perfect && !r.Unaware {
-		size.Interferers = l.Interferers
-	}
-	if l.Knowledge != Perfect && !r.Plain {
-		size.Uncertain = true
-		size.ErrorSources = l.outline.errorSources
-	}
-
-	var estimator, design, detector, held int
-	if l.estimates(r) {
-		if estimator, err = memory.estimator.Of(size); err != nil {
-			return 0, err
-		}
-	}
-	if l.Metric == EstimationMSE {
-		return estimator, nil
-	}
-	if design, err = memory.design.Of(size); err != nil {
-		return 0, err
-	}
-	if r.Detector.Joint {
-		allowed := l.allowanceOf(r)
-		size.Interferers = allowed.interferers
-		size.Ageing = allowed.drift.Ageing > 0
-		size.Adaptive = allowed != allowance{offset: allowed.offset} || r.Detector.Learning.Board
-	}
-	if detector, err = memory.detector.Of(size); err != nil {
-		return 0, err
-	}
-	if l.Metric.sendsData() && l.holdsData(r) {
-		held, err = l.heldValues(size.Outputs())
-	}
-	if l.Metric.sendsData() {
-		held += 2 * l.outline.blockTimes * size.Outputs() // a block's outputs, in rows and end to end
-	}
-	return max(estimator, design, detector+held), err
-}
-
-// outlineNetwork finds the size of a receiver's network, and checks that the board fits it.
-func (l *Link) outlineNetwork(r *Receiver) (err error) {
-	most := check.Pairs(l.Antennas)
-	if r.Design.Outline != nil {
-		if r.planned, err = r.Design.Outline(l.Antennas); err != nil {
-			return check.Blame("Design", err)
-		}
-		most = r.planned.Comparators
-	}
-	if !r.oneBit() {
-		return nil
-	}
-	outputs := 2*l.Antennas + most
-	if l.Inverted > outputs {
-		return check.Value("Inverted is %d, and it has %d outputs", l.Inverted, outputs)
-	}
-	_, err = l.Board.Impairment(outputs, 1)
-	return check.Blame("Stuck", err)
-}
-
 // estimates reports whether anything reads a receiver's estimate of the channel. A joint
 // receiver makes its own, so that only its design may need one.
 func (l *Link) estimates(r *Receiver) bool {
 	return l.Knowledge.UsesPilots() && (!r.Detector.Joint || !r.Design.IgnoresLink)
 }
 
-// refusals is the errors of some receivers. Those with the same text are said once.
+// refusals holds the errors of some receivers. Receivers with the same error share one refusal.
 type refusals []refusal
 
 type refusal struct {

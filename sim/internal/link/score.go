@@ -15,21 +15,24 @@ import (
 )
 
 // record sets a point's sample to a value that was computed without any data.
-func (p point) record(value float64, err error) error {
+func (p point) record(value float64) error {
 	p.sample.Value = value
-	return check.First(err, check.Within("its result", value, 0, stats.MaxValue))
+	return check.Within("its result", value, 0, stats.MaxValue)
 }
 
 // squaredError returns ‖H - Ĥ‖², as a mean over the used tones.
 func squaredError(known knowledge, actual truth) (mean float64, err error) {
-	got, errKnown := known.response()
-	want, errActual := actual.response()
-	if err := check.First(errKnown, errActual); err != nil {
+	estimates, err := known.response()
+	if err != nil {
 		return 0, err
 	}
-	for tone := range want {
-		distance := cmplxs.Distance(got[tone].Complex().RawCMatrix().Data, want[tone].Complex().RawCMatrix().Data, 2)
-		mean += math.Pow(distance, 2) / float64(len(want))
+	response, err := actual.response()
+	if err != nil {
+		return 0, err
+	}
+	for tone, h := range response {
+		distance := cmplxs.Distance(entries(estimates[tone]), entries(h), 2)
+		mean += math.Pow(distance, 2) / float64(len(response))
 	}
 	return mean, nil
 }
@@ -63,18 +66,28 @@ func (t *trial) newScorer(p point, front *frontEnd, d blockDetector) (scorer, er
 		return nil, errNoTurbo
 	}
 	if t.holdsData(p.Receiver) {
-		_, err := t.heldValues(front.size())
-		return t.scoreTogether(p, d), err
+		// The size of a user's design is not known until it has made a network.
+		if _, err := t.heldValues(front.size()); err != nil {
+			return nil, err
+		}
+		return t.scoreTogether(p, d), nil
 	}
-	if d.filter != nil && p.Detector.Method.Linear() && t.Constellation.Bits() <= 2 {
+	decidesBySign := t.Constellation.Bits() <= 2
+	if d.filter != nil && p.Detector.Method.Linear() && decidesBySign {
 		return t.countSigns(p, d.filter), nil
 	}
+	return t.scoreEachBlock(p, d), nil
+}
+
+// scoreEachBlock returns a scorer that counts the wrong bits of each block as it comes.
+func (t *trial) scoreEachBlock(p point, d blockDetector) scorer {
 	return func(_ *dense.Scratch, z dense.Matrix, sent block) error {
 		data := &t.buffers
-		data.z, data.sent = data.z[:0], data.sent[:0]
+		data.z = data.z[:0]
+		data.sent = data.sent[:0]
 		data.add(z, sent)
 		return t.countErrors(p, d, data, sent.vectors)
-	}, nil
+	}
 }
 
 // scoreTogether returns a scorer that holds the outputs until it has them all.
@@ -86,7 +99,8 @@ func (t *trial) scoreTogether(p point, d blockDetector) scorer {
 	return func(scratch *dense.Scratch, z dense.Matrix, sent block) error {
 		if held == nil {
 			held = dense.Borrow()
-			data.z = held.DirtyVector(t.Vectors * z.Rows * z.Cols / sent.vectors)[:0]
+			outputsInVector := z.Rows * z.Cols / sent.vectors
+			data.z = held.DirtyVector(t.Vectors * outputsInVector)[:0]
 		}
 		data.add(z, sent)
 		if !sent.last {
@@ -150,7 +164,8 @@ func (t *trial) countSigns(p point, linear linearFilter) scorer {
 		equalized := scratch.Dirty(levels.Rows, z.Cols)
 		equalized.MulT(filter, z)
 		for stream := range equalized.Rows {
-			p.addErrors(stream%t.Users, kernel.CountOpposite(equalized.Row(stream), levels.Row(stream)))
+			errors := kernel.CountOpposite(equalized.Row(stream), levels.Row(stream))
+			p.addErrors(stream%t.Users, errors)
 		}
 		return nil
 	}

@@ -23,9 +23,9 @@ const (
 	forBandPilots // with one stream for the study
 	forInverted
 	forDrift
-	forInterferers // their channels
+	forInterferers // the interferers' channels
 	forInterferersDrift
-	forInterference // their symbols
+	forInterference // the interferers' symbols
 	forTapsAgeing
 )
 
@@ -52,13 +52,15 @@ type shuffle struct {
 }
 
 // place returns which of so many listed channels a trial takes, or 0 if none are listed.
-func (s *shuffle) place(trial streams, listed int) int {
+func (s *shuffle) place(random streams, listed int) int {
 	if listed == 0 {
 		return 0
 	}
-	if pass := trial.trial / listed; s.order == nil || s.pass != pass {
+	pass := random.trial / listed
+	if s.order == nil || s.pass != pass {
+		src := streams{seed: random.seed, trial: pass}.source(forOrder)
+		s.order = rand.New(src).Perm(listed)
 		s.pass = pass
-		s.order = rand.New(streams{seed: trial.seed, trial: pass}.source(forOrder)).Perm(listed)
 	}
-	return s.order[trial.trial%listed]
+	return s.order[random.trial%listed]
 }

@@ -37,7 +37,7 @@ type trial struct {
 	truth  truth
 
 	networks     map[*Receiver]*comparator.Network // of the designs that ignore the link
-	waiting      []reception                       // for the data
+	waiting      []reception                       // the points that wait for the data
 	filterValues int                               // in the linear filters of those points
 }
 
@@ -52,7 +52,8 @@ type point struct {
 // run returns a sample for each wanted point of a trial.
 func (w *worker) run(ctx context.Context, number int, wanted []bool) ([]stats.Sample, error) {
 	random := streams{seed: w.Seed, trial: number}
-	drawn, err := w.waveform.draw(random, w.shuffle.place(random, w.outline.listed))
+	place := w.shuffle.place(random, w.outline.listed)
+	drawn, err := w.waveform.draw(random, place)
 	if err != nil {
 		return nil, err
 	}
@@ -81,7 +82,7 @@ func (w *worker) run(ctx context.Context, number int, wanted []bool) ([]stats.Sa
 	return samples, nil
 }
 
-// measure fills in a point's sample, or readies the point for the data that will.
+// measure fills in a point's sample, or readies the point for the data that will fill it in.
 func (t *trial) measure(p point) error {
 	known, pilots, err := t.learn(p)
 	if err != nil {
@@ -91,7 +92,11 @@ func (t *trial) measure(p point) error {
 		known = known.withoutUncertainty()
 	}
 	if t.Metric == EstimationMSE {
-		return p.record(squaredError(known, t.truth))
+		mse, err := squaredError(known, t.truth)
+		if err != nil {
+			return err
+		}
+		return p.record(mse)
 	}
 
 	front, err := t.frontEnd(p, known, dataPhase)
@@ -99,7 +104,11 @@ func (t *trial) measure(p point) error {
 		return err
 	}
 	if t.Metric == SumRate {
-		return p.record(known.sumRate(p.Detector, front, t.truth))
+		rate, err := known.sumRate(p.Detector, front, t.truth)
+		if err != nil {
+			return err
+		}
+		return p.record(rate)
 	}
 
 	detector, err := t.newDetector(p, front, known, pilots)
@@ -110,7 +119,8 @@ func (t *trial) measure(p point) error {
 	if err != nil {
 		return err
 	}
-	return t.awaitData(reception{point: p, front: front, scorer: scorer}, detector.filter != nil)
+	isLinear := detector.filter != nil
+	return t.awaitData(reception{point: p, front: front, scorer: scorer}, isLinear)
 }
 
 // receivedPilots is the outputs of the last block of pilots, and the network that gave them.
@@ -182,9 +192,10 @@ func (t *trial) frontEnd(p point, known knowledge, sending phase) (f *frontEnd, 
 	if f.board, err = t.board(p, f.Network); err != nil {
 		return nil, err
 	}
-	f.faults = t.random.source(forDataFaults)
 	if sending == pilotPhase {
 		f.faults = t.random.source(forPilotFaults)
+	} else {
+		f.faults = t.random.source(forDataFaults)
 	}
 	if t.faulty() && !p.Unaware {
 		f.Network = f.board.Network()
@@ -234,7 +245,8 @@ func (t *trial) network(p point, known knowledge) (*comparator.Network, error) {
 		if err != nil {
 			return nil, err
 		}
-		if request.Impairment, err = t.Board.Impairment(2*t.Antennas+p.planned.Comparators, rms); err != nil {
+		request.Impairment, err = t.Board.Impairment(t.plannedOutputs(p.Receiver), rms)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -317,8 +329,9 @@ func (t *trial) deliverData() error {
 			return err
 		}
 		left -= vectors
+		sent := block{transmission: data, vectors: vectors, last: left == 0}
 		for _, r := range waiting {
-			if err := r.receive(scratch, block{transmission: data, vectors: vectors, last: left == 0}); err != nil {
+			if err := r.receive(scratch, sent); err != nil {
 				return fmt.Errorf("receiver %q: %w", r.Name, err)
 			}
 		}

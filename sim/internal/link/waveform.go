@@ -43,12 +43,12 @@ func newWaveform(c *Config) waveform {
 	return &flat{Config: c}
 }
 
-// outline is the sizes of a waveform that the common path needs.
+// outline holds the sizes of a waveform, as far as the code outside it needs them.
 type outline struct {
 	size       limit.Size // without what depends on the receiver
 	symbols    int        // that a user sends in each of the Vectors
 	times      int        // at which the antennas are sampled in each of the Vectors
-	blockTimes int        // the same in each block of a transmission
+	blockTimes int        // at which the antennas are sampled in each block of a transmission
 	listed     int        // the number of channels in the study's list, or 0 if they are drawn
 
 	errorSources  int                   // the real sources, at most, by which a robust receiver models its channel error
@@ -66,16 +66,16 @@ type truth interface {
 	response() ([]*channel.Matrix, error)
 	// rms returns the root mean square of the real samples while the data are sent.
 	rms(noiseVar float64) (float64, error)
-	// pilotRMS is rms in the strongest slot of the pilots.
+	// pilotRMS returns the root mean square of the real samples in the strongest slot of the pilots.
 	pilotRMS(noiseVar float64) (float64, error)
 
-	// slotLength returns the time from one slot to the next, over the time for which a Drift is given.
+	// slotLength returns the length of a slot with its cyclic prefix, divided by its length without.
 	slotLength() float64
 
 	// sendPilots passes the samples of each block of pilots to receive, in order of time.
 	// The samples of each time are a column.
 	sendPilots(src rand.Source, noiseVar float64, receive func(samples dense.Matrix) error) error
-	// sendData returns the data before their first block, in memory from scratch.
+	// sendData starts the transmission of the data, whose buffers it may take from scratch.
 	sendData(scratch *dense.Scratch, src *rand.ChaCha8) (transmission, error)
 
 	// disclose returns what the study tells a receiver that has no pilots: the channel
@@ -90,7 +90,9 @@ type knowledge interface {
 	// withoutUncertainty returns the same channel, taken for the true one.
 	withoutUncertainty() knowledge
 
+	// design returns the network that a design chooses for this knowledge.
 	design(ctx context.Context, d *part.Design, r part.Request) (*comparator.Network, error)
+	// newDetector makes a detector for this knowledge and the given hardware.
 	newDetector(d *part.Detector, front part.Front) (detect.Detector, error)
 
 	// sumRate returns the rate bound of a linear detector that is made from this knowledge,

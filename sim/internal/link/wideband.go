@@ -20,17 +20,17 @@ import (
 type wideband struct {
 	*Config
 	band Band  // with its defaults filled in
-	used []int // listed in full
+	used []int // the used tones, listed even if they are all the tones
 
 	// A drawn channel's taps have the covariance of a Gaussian model, or else that of a scene.
 	scattering *channel.Covariance
 	scenes     channel.SceneModel
 
 	pilots        ofdm.Pilots
-	assumed       ofdm.Profile // by the estimators
+	assumed       ofdm.Profile // the profile that the estimators assume
 	normalized    bool         // whether Normalize has scaled that profile
 	leavesTapsOut bool         // whether the estimators take some of its taps for uncertainty
-	fromTaps      bool         // whether the profile is the mean one of the Band's Taps
+	fromTaps      bool         // whether the Band's profile is the mean profile of its Taps
 	shaped        bool         // whether the profile is from the Band's Shape
 }
 
@@ -47,8 +47,9 @@ func (w *wideband) prepare() (outline, error) {
 	if err != nil {
 		return outline{}, err
 	}
+	layout := band.Layout{Tones: w.band.Tones, Used: w.used, Taps: taps}
 	o := outline{
-		size:       limit.Size{Antennas: w.Antennas, Users: w.Users, Band: band.Layout{Tones: w.band.Tones, Used: w.used, Taps: taps}},
+		size:       limit.Size{Antennas: w.Antennas, Users: w.Users, Band: layout},
 		symbols:    len(w.used),
 		times:      w.band.Tones,
 		blockTimes: w.band.Tones,
@@ -57,8 +58,23 @@ func (w *wideband) prepare() (outline, error) {
 	if w.Knowledge == Perfect {
 		return o, nil
 	}
-	if err := check.First(w.preparePrior(), w.preparePilots(), w.assumeProfile()); err != nil {
+	if err := w.prepareEstimation(&o); err != nil {
 		return outline{}, err
+	}
+	return o, nil
+}
+
+// prepareEstimation sets the prior, the pilots and the profile that the estimators take, and adds
+// the estimators' sizes to the outline.
+func (w *wideband) prepareEstimation(o *outline) error {
+	if err := w.preparePrior(); err != nil {
+		return err
+	}
+	if err := w.preparePilots(); err != nil {
+		return err
+	}
+	if err := w.assumeProfile(); err != nil {
+		return err
 	}
 	o.size.Pilots.Slots = w.band.PilotSymbols
 	estimated, lost := limit.EstimatedTaps(w.assumed, w.band.Tones, w.Users)
@@ -66,12 +82,12 @@ func (w *wideband) prepare() (outline, error) {
 	for delay, power := range estimated {
 		if power > 0 {
 			o.size.Pilots.Unknowns += w.Users
-			o.size.Band.Taps = delay + 1 // of an estimate
+			o.size.Band.Taps = delay + 1 // An estimate ends with the last tap that is estimated.
 		}
 	}
 	modelSize, _ := limit.Taps(o.size) // Each receiver's estimator reports the error.
 	o.estimatorSize = func(outputs int) int { return modelSize + 2*w.Antennas*outputs }
-	return o, nil
+	return nil
 }
 
 // checkSettings refuses what a wideband study cannot do.
@@ -94,29 +110,39 @@ func (w *wideband) checkSettings() error {
 	return check.First(check.Response(w.band.Tones, w.Antennas, w.Users), check.Proper(w.Constellation.Bits()))
 }
 
-// prepareTones lists the used tones, none of which may be empty.
+// prepareTones lists the used tones.
 func (w *wideband) prepareTones() error {
 	if len(w.band.Empty) > 0 {
-		if w.band.Taps == nil {
-			return check.Value("the Band has Empty tones, and no Taps; for drawn channels, leave those tones out of Used")
-		}
-		if err := check.Tones(w.band.Tones, w.band.Empty); err != nil || len(w.band.Empty) == w.band.Tones {
-			return check.Value("the Band's Empty must list some of the tones from 0 to %d, each once, and not all", w.band.Tones-1)
-		}
-		isEmpty := func(tone int) bool { return slices.Contains(w.band.Empty, tone) }
-		if w.band.Used == nil {
-			w.band.Used = slices.DeleteFunc(band.Used(w.band.Tones, nil), isEmpty)
-		}
-		if i := slices.IndexFunc(w.band.Used, isEmpty); i >= 0 {
-			return check.Value("Used[%d] is %d, which is an Empty tone", i, w.band.Used[i])
+		if err := w.avoidEmptyTones(); err != nil {
+			return err
 		}
 	}
 	w.used = band.Used(w.band.Tones, w.band.Used)
 	return nil
 }
 
-// filled returns the share of the tones that are not empty. A channel's taps have its mean power
-// over all tones. Divided by this share, that is its mean power where it is known.
+// avoidEmptyTones checks the band's Empty tones, and that none of them is used. By default all the others are.
+func (w *wideband) avoidEmptyTones() error {
+	if w.band.Taps == nil {
+		return check.Value("the Band has Empty tones, and no Taps; for drawn channels, leave those tones out of Used")
+	}
+	if check.Tones(w.band.Tones, w.band.Empty) != nil || len(w.band.Empty) == w.band.Tones {
+		return check.Value("the Band's Empty must list some of the tones from 0 to %d, each once, and not all", w.band.Tones-1)
+	}
+	if w.band.Used == nil {
+		all := band.Used(w.band.Tones, nil)
+		w.band.Used = slices.DeleteFunc(all, w.isEmpty)
+	}
+	if i := slices.IndexFunc(w.band.Used, w.isEmpty); i >= 0 {
+		return check.Value("Used[%d] is %d, which is an Empty tone", i, w.band.Used[i])
+	}
+	return nil
+}
+
+func (w *wideband) isEmpty(tone int) bool { return slices.Contains(w.band.Empty, tone) }
+
+// filled returns the share of the tones that are not empty. The power in a channel's taps is its mean
+// power over all tones. Dividing by this share gives its mean power over the tones that are not empty.
 func (w *wideband) filled() float64 {
 	if len(w.band.Empty) >= w.band.Tones { // The Band is not valid, as CheckScale allows.
 		return 1
@@ -124,48 +150,60 @@ func (w *wideband) filled() float64 {
 	return 1 - float64(len(w.band.Empty))/float64(w.band.Tones)
 }
 
+// preparePilots draws the pilot symbols, which all trials share.
 func (w *wideband) preparePilots() (err error) {
 	w.band.PilotSymbols = cmp.Or(w.Slots, w.band.PilotSymbols, w.Users)
 	src := streams{seed: w.Seed}.source(forBandPilots)
-	if w.pilots, err = ofdm.RandomPilots(src, w.band.Tones, w.band.Used, w.Users, w.band.PilotSymbols); err != nil {
+	w.pilots, err = ofdm.RandomPilots(src, w.band.Tones, w.band.Used, w.Users, w.band.PilotSymbols)
+	if err != nil {
 		return check.Blame("Slots", err)
 	}
 	const copies = 6 // of each real value, between the symbols and the samples
-	return check.Blame("Slots", check.Table("the samples of the pilots", copies*w.band.PilotSymbols*w.band.Tones, w.Antennas+w.Users))
+	times := w.band.PilotSymbols * w.band.Tones
+	return check.Blame("Slots", check.Table("the samples of the pilots", copies*times, w.Antennas+w.Users))
 }
 
 func (w *wideband) admit(r *Receiver) (partsMemory, error) {
-	var err error
+	if err := w.checkReceiver(r); err != nil {
+		return partsMemory{}, err
+	}
+	return partsMemory{design: r.Design.OFDMMemory, estimator: r.Estimator.OFDMMemory, detector: r.Detector.OFDMMemory}, nil
+}
+
+// checkReceiver refuses a receiver that has no wideband form, or whose wideband sum rate is not known.
+func (w *wideband) checkReceiver(r *Receiver) error {
 	switch {
 	case !r.oneBit() && !r.Unquantized:
-		err = check.Value("a wideband study takes 1-bit ADCs or perfect ones")
+		return check.Value("a wideband study takes 1-bit ADCs or perfect ones")
 	case r.Design.OFDM == nil:
-		err = check.Value("its design has no wideband form; random, greedy, full and fixed have one, and so has any sim.OFDMDesign")
+		return check.Value("its design has no wideband form; random, greedy, full and fixed have one, and so has any sim.OFDMDesign")
 	case r.Estimator.OFDM == nil:
-		err = check.Blame("Estimator", check.Value("its estimator has no wideband form; LMMSE and EP have one, and so has any sim.OFDMEstimator"))
+		return check.Blame("Estimator", check.Value("its estimator has no wideband form; LMMSE and EP have one, and so has any sim.OFDMEstimator"))
 	case r.Detector.Learning.Interferers > 0:
-		err = check.Blame("Detector", check.Value("it allows for interferers, and the wideband joint receiver learns none"))
+		return check.Blame("Detector", check.Value("it allows for interferers, and the wideband joint receiver learns none"))
 	case r.Detector.OFDM == nil && !r.Detector.Joint:
-		err = check.Blame("Detector", check.Value("its detector has no wideband form; LMMSE, EP and joint have one, and so has any sim.OFDMDetector"))
+		return check.Blame("Detector", check.Value("its detector has no wideband form; LMMSE, EP and joint have one, and so has any sim.OFDMDetector"))
 	case w.Metric == SumRate && r.Detector.Method != part.LMMSE:
-		err = check.Blame("Detector", check.Value("the wideband sum rate takes the library's LMMSE detector; the rate from LLRs takes any"))
+		return check.Blame("Detector", check.Value("the wideband sum rate takes the library's LMMSE detector; the rate from LLRs takes any"))
 	case w.Metric == SumRate && w.faulty() && r.Unaware:
-		err = check.Blame("Unaware", errWidebandMismatch)
+		return check.Blame("Unaware", errWidebandMismatch)
 	case w.Metric == SumRate && !w.faulty() && r.planned.Impaired:
-		err = errWidebandMismatch
+		return errWidebandMismatch
 	}
-	return partsMemory{design: r.Design.OFDMMemory, estimator: r.Estimator.OFDMMemory, detector: r.Detector.OFDMMemory}, err
+	return nil
 }
 
 func (w *wideband) describe(d *Description) {
 	d.Texts["tones"] = fmt.Sprint(w.band.Tones)
 	d.Texts["profile"] = describe.Profile(w.band.Profile)
 	d.Labels.UsedTones = describe.List{Length: len(w.used), Text: describe.Part(w.band.Used)}
-	d.Texts["delay spread"] = describe.Round(w.band.Profile.Spread()).String() // as files have always had it
+	// A file knows its study by the profile's plain spread. Points are labelled with the channels' own.
+	d.Texts["delay spread"] = describe.Round(w.band.Profile.Spread()).String()
 	d.Labels.DelaySpread = describe.Round(w.delaySpread())
 	if w.shaped {
 		d.Labels.Shape = w.band.Shape.String()
-		d.Labels.NominalSpread, d.Labels.Spacing = w.band.DelaySpread, w.band.Spacing
+		d.Labels.NominalSpread = w.band.DelaySpread
+		d.Labels.Spacing = w.band.Spacing
 	}
 	d.Labels.Listed = describeListed(len(w.band.Taps), slices.Concat(w.band.Taps...))
 	if w.Knowledge.UsesPilots() {
@@ -198,9 +236,12 @@ func (w *wideband) usedResponse(link ofdm.Link) ([]*channel.Matrix, error) {
 
 func (w *wideband) prior(noiseVar float64) (knowledge, error) {
 	zeros, err := w.zeros()
+	if err != nil {
+		return nil, err
+	}
 	link := w.link([]*channel.Matrix{zeros}, noiseVar)
 	link.Uncertainty = w.Prior
-	return widebandKnowledge{waveform: w, link: link}, err
+	return widebandKnowledge{waveform: w, link: link}, nil
 }
 
 func (w *wideband) newEstimator(e *part.Estimator, front part.Front, noiseVar float64) (estimator, error) {

@@ -4,16 +4,13 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"math/cmplx"
 	"slices"
 
-	"gonum.org/v1/gonum/cmplxs"
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/onebit-mimo/onebit/channel"
 	"github.com/onebit-mimo/onebit/channel/ofdm"
 	"github.com/onebit-mimo/onebit/internal/check"
-	"github.com/onebit-mimo/onebit/internal/model/band"
 )
 
 // This file prepares the channels of a band, drawn or listed, and their profile.
@@ -33,8 +30,9 @@ func (w *wideband) prepareChannels() (taps int, err error) {
 	if err := check.First(w.band.Profile.Validate(), check.Limit("the number of taps", len(w.band.Profile), w.band.Tones)); err != nil {
 		return 0, err
 	}
-	const faintest = 1e-60 // The factor that normalizes a channel is a power too, and has that limit.
-	if total := floats.Sum(w.band.Profile); w.Normalize && total < faintest {
+	const faintest = 1e-60 // Normalize multiplies by the inverse of the power, and a weight has a limit too.
+	total := floats.Sum(w.band.Profile)
+	if w.Normalize && total < faintest {
 		return 0, check.Value("the profile has a power of %v, want at least %v to Normalize", total, faintest)
 	}
 	return taps, nil
@@ -134,8 +132,8 @@ func (w *wideband) prepareTaps(place int) (taps []*channel.Matrix, err error) {
 	return w.scaled(taps, nil)
 }
 
-// assumeProfile sets the profile of the estimators to the mean one of the channels: with any
-// line of sight, and with a total of 1 if the channels are normalized.
+// assumeProfile gives the estimators the mean profile of the channels. It includes any line of
+// sight, and has a total of 1 if the channels are normalized.
 func (w *wideband) assumeProfile() error {
 	w.assumed = slices.Clone(w.band.Profile)
 	if w.fromTaps {
@@ -147,14 +145,15 @@ func (w *wideband) assumeProfile() error {
 		if err != nil {
 			return err
 		}
-		if steady := entryPower(scene.Steady); steady > 0 {
+		steady := entryPower(scene.Steady)
+		if steady > 0 {
 			share := steady / (steady + meanPower(scene.Scattering))
 			floats.Scale(1-share, w.assumed)
 			w.assumed[firstPath(w.band.Profile)] += share * total
 		}
 	}
-	const summing = 1e-9 // the rounding in a mean over many channels
-	if w.Normalize && math.Abs(total-1) > summing {
+	const tolerance = 1e-9 // for the rounding in a mean over many channels
+	if w.Normalize && math.Abs(total-1) > tolerance {
 		floats.Scale(1/total, w.assumed)
 		w.normalized = true
 	}
@@ -184,64 +183,4 @@ func (w *wideband) scale() scale {
 	s := listedScale(powers)
 	s.assumed = cmp.Or(profilePower, s.mean) * modelPower(w.Prior)
 	return s
-}
-
-// delaySpread returns the RMS delay spread of the channels, in samples. Delays are circular,
-// except in a drawn profile that ends within the symbol, where none has wrapped round.
-//
-// The taps of a response overstate the spread, as a path between two samples leaks into all of
-// them, and so does an empty tone. The correlation of neighbouring tones is free of that leakage.
-// It is only approximate for a long spread, and so is taken only where it is clearly the smaller.
-func (w *wideband) delaySpread() float64 {
-	const clearly = 0.9
-	if w.band.Taps == nil && len(w.band.Profile) < w.band.Tones {
-		return w.band.Profile.Spread()
-	}
-	ofTaps := w.band.Profile.CircularSpread(w.band.Tones)
-	if !w.fromTaps || len(w.band.Profile) < w.band.Tones {
-		return ofTaps
-	}
-	if ofTones := w.spreadFromTones(); ofTones < clearly*ofTaps {
-		return ofTones
-	}
-	return ofTaps
-}
-
-// spreadFromTones returns the spread σ that the correlation ρ of neighbouring tones implies. With
-// N tones, a spread well within a symbol has
-//
-//	|ρ| ≈ exp(-(2πσ/N)²/2)
-//
-// It is NaN if no two neighbours have any power, and +Inf for a band too narrow to tell.
-func (w *wideband) spreadFromTones() float64 {
-	const fewestTones = 16
-	tones := w.band.Tones
-	if tones < fewestTones {
-		return math.Inf(1)
-	}
-	var uppers []int // of each two neighbours that are not empty; the band's edges are none
-	for tone := range tones {
-		lower := (tone + tones - 1) % tones
-		if tone != (tones+1)/2 && !slices.Contains(w.band.Empty, tone) && !slices.Contains(w.band.Empty, lower) {
-			uppers = append(uppers, tone)
-		}
-	}
-	var correlation complex128
-	var power float64
-	for _, listed := range w.band.Taps {
-		taps, _ := w.scaled(listed, nil) // prepareTaps has ruled out an error.
-		response := band.Response(taps, tones)
-		for _, tone := range uppers {
-			upper := response[tone].RawCMatrix().Data
-			lower := response[(tone+tones-1)%tones].RawCMatrix().Data
-			correlation += cmplxs.Dot(lower, upper)
-			power += real(cmplxs.Dot(lower, lower)+cmplxs.Dot(upper, upper)) / 2
-		}
-	}
-	const rounding = 1e-12
-	decay := -2 * math.Log(cmplx.Abs(correlation)/power)
-	if decay < rounding {
-		return 0
-	}
-	return float64(tones) / (2 * math.Pi) * math.Sqrt(decay)
 }

@@ -35,9 +35,9 @@ func (k widebandKnowledge) newDetector(d *part.Detector, front part.Front) (dete
 	return made, check.First(err, check.Present("the detector that NewOFDMDetector returned", made))
 }
 
-// sumRate takes the LMMSE detector's own word for its rate, which is true only if it knows
-// the channel and the hardware as they are. Any other receiver is refused: by admit if that
-// can tell, and here for a network of a user's design.
+// sumRate returns the rate that the LMMSE detector computes for itself. That rate is true only if
+// the detector knows the channel and the hardware as they are. [wideband.admit] refuses any other
+// receiver in advance, unless its network comes from a user's design, which is checked here.
 func (k widebandKnowledge) sumRate(d *part.Detector, front *frontEnd, _ truth) (float64, error) {
 	if front.Network.Impairment() != front.actualNetwork().Impairment() {
 		return 0, errWidebandMismatch

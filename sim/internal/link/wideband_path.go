@@ -17,24 +17,24 @@ import (
 type widebandPath struct {
 	waveform    *wideband
 	taps        []*channel.Matrix
-	oscillators *channel.Drifting // the channel of one antenna, which holds nothing but the users' phases
+	oscillators *channel.Drifting // a channel of ones for one antenna, which so holds just the users' phases
 
 	scattering *channel.Covariance // of a tap that has the whole power of the profile
-	ageing     rand.Source
+	ageing     rand.Source         // of the taps' changes
 }
 
 // startPath returns the path before the block's first symbol. Each call draws the same one.
-func (t *widebandTruth) startPath() (p *widebandPath, err error) {
+func (t *widebandTruth) startPath() (*widebandPath, error) {
 	w := t.waveform
-	p = &widebandPath{waveform: w, taps: slices.Clone(t.taps), ageing: t.random.source(forTapsAgeing)}
-	ones, err := channel.New(mat.NewCDense(1, w.Users, slices.Repeat([]complex128{1}, w.Users)))
+	oscillators, err := t.startOscillators()
 	if err != nil {
 		return nil, err
 	}
-	samples := float64(w.band.Tones)
-	eachSample := channel.Drift{Carrier: w.Drift.Carrier / samples, PhaseNoise: w.Drift.PhaseNoise / math.Sqrt(samples)}
-	if p.oscillators, err = eachSample.Start(t.random.source(forDrift), channel.Scene{H: ones}); err != nil {
-		return nil, err
+	p := &widebandPath{
+		waveform:    w,
+		taps:        slices.Clone(t.taps),
+		oscillators: oscillators,
+		ageing:      t.random.source(forTapsAgeing),
 	}
 	if w.Drift.Ageing > 0 {
 		p.scattering, err = t.scattering()
@@ -42,8 +42,25 @@ func (t *widebandTruth) startPath() (p *widebandPath, err error) {
 	return p, err
 }
 
-// scattering returns the covariance by which the taps age: that of a Gaussian model as it stands, or else
-// Rayleigh fading at the powers that the users have in the channel.
+// startOscillators returns the users' phases, which take a step with each sample. The study gives
+// the drift over the samples of a symbol without its prefix.
+func (t *widebandTruth) startOscillators() (*channel.Drifting, error) {
+	w := t.waveform
+	ones := slices.Repeat([]complex128{1}, w.Users)
+	h, err := channel.New(mat.NewCDense(1, w.Users, ones))
+	if err != nil {
+		return nil, err
+	}
+	samples := float64(w.band.Tones)
+	eachSample := channel.Drift{
+		Carrier:    w.Drift.Carrier / samples,
+		PhaseNoise: w.Drift.PhaseNoise / math.Sqrt(samples),
+	}
+	return eachSample.Start(t.random.source(forDrift), channel.Scene{H: h})
+}
+
+// scattering returns the covariance by which the taps age. That is a Gaussian model's own, unless the
+// channels are normalized. Otherwise it is Rayleigh fading at the powers that the users have in the channel.
 func (t *widebandTruth) scattering() (*channel.Covariance, error) {
 	w := t.waveform
 	if w.scattering != nil && !w.Normalize {
@@ -62,7 +79,7 @@ func (t *widebandTruth) scattering() (*channel.Covariance, error) {
 // turn multiplies the samples of one symbol, with its prefix, by the users' phases as they move on.
 func (p *widebandPath) turn(samples []complex128) error {
 	for sample := range slices.Chunk(samples, p.waveform.Users) {
-		cmplxs.Mul(sample, p.oscillators.H().Complex().RawCMatrix().Data)
+		cmplxs.Mul(sample, entries(p.oscillators.H()))
 		if err := p.oscillators.Step(); err != nil {
 			return err
 		}
@@ -76,12 +93,15 @@ func (p *widebandPath) age() error {
 	if w.Drift.Ageing == 0 {
 		return nil
 	}
-	for delay, tap := range p.taps[:min(len(p.taps), len(w.band.Profile))] {
-		changes, err := p.scattering.Weighted(slices.Repeat([]float64{w.band.Profile[delay]}, w.Users))
+	// A listed channel may have taps beyond the end of the profile. Those hold still.
+	for delay := range min(len(p.taps), len(w.band.Profile)) {
+		tapPowers := slices.Repeat([]float64{w.band.Profile[delay]}, w.Users)
+		changes, err := p.scattering.Weighted(tapPowers)
 		if err != nil {
 			return err
 		}
-		if p.taps[delay], err = channel.GaussMarkov(p.ageing, tap, 1-w.Drift.Ageing, changes); err != nil {
+		p.taps[delay], err = channel.GaussMarkov(p.ageing, p.taps[delay], 1-w.Drift.Ageing, changes)
+		if err != nil {
 			return err
 		}
 	}

@@ -35,7 +35,10 @@ func (w *wideband) draw(random streams, place int) (drawn truth, err error) {
 		return nil, err
 	}
 	taps, err = w.scaled(taps, w.UserPowers)
-	return &widebandTruth{waveform: w, taps: taps, random: random}, err
+	if err != nil {
+		return nil, err
+	}
+	return &widebandTruth{waveform: w, taps: taps, random: random}, nil
 }
 
 // drawFromScene spreads the scattering of a scene over the profile. Any line of sight
@@ -58,7 +61,7 @@ func (w *wideband) drawFromScene(src rand.Source) ([]*channel.Matrix, error) {
 	first := firstPath(w.band.Profile)
 	amplitude := complex(math.Sqrt(floats.Sum(w.band.Profile)), 0)
 	sum := taps[first].Complex()
-	cmplxs.AddScaled(sum.RawCMatrix().Data, amplitude, scene.Steady.Complex().RawCMatrix().Data)
+	cmplxs.AddScaled(sum.RawCMatrix().Data, amplitude, entries(scene.Steady))
 	taps[first], err = channel.New(sum)
 	return taps, err
 }
@@ -94,50 +97,63 @@ func (t *widebandTruth) rms(noiseVar float64) (float64, error) {
 	return t.waveform.link(t.taps, noiseVar).RMS()
 }
 
-// pilotRMS is rms, since the pilots have the power of the data.
+// pilotRMS returns the RMS of the data, since the pilots have the same power.
 func (t *widebandTruth) pilotRMS(noiseVar float64) (float64, error) { return t.rms(noiseVar) }
 
 func (t *widebandTruth) disclose(noiseVar float64, _ *Receiver) (knowledge, error) {
 	return widebandKnowledge{waveform: t.waveform, link: t.waveform.link(t.taps, noiseVar)}, nil
 }
 
-// sentSymbol is an OFDM symbol on its way, without any noise yet.
-type sentSymbol struct {
-	samples []complex128      // of the users, with the prefix
+// burst is one or more OFDM symbols that meet the same taps, before they reach the antennas.
+type burst struct {
+	samples []complex128      // that the users send, with each symbol's prefix
 	taps    []*channel.Matrix // that they meet
 }
 
 // prefix returns the length of the cyclic prefix, which is just long enough.
 func (t *widebandTruth) prefix() int { return len(t.taps) - 1 }
 
-// send modulates the OFDM symbols x. Under a drift they take the path, which then moves on past them.
-// Otherwise they go as one.
-func (t *widebandTruth) send(x []complex128, path *widebandPath) (symbols []sentSymbol, err error) {
+// slotLength returns the length of a symbol with its prefix, divided by its length without.
+func (t *widebandTruth) slotLength() float64 {
+	return 1 + float64(t.prefix())/float64(t.waveform.band.Tones)
+}
+
+// symbolSamples returns the number of samples that all users send in a symbol, with its prefix.
+func (t *widebandTruth) symbolSamples() int {
+	return (t.prefix() + t.waveform.band.Tones) * t.waveform.Users
+}
+
+// send modulates the OFDM symbols x. Without a drift the path is nil, and they make one burst.
+// Under a drift each symbol is a burst of its own, and the path moves on past them.
+func (t *widebandTruth) send(x []complex128, path *widebandPath) (bursts []burst, err error) {
 	w := t.waveform
-	length := (t.prefix() + w.band.Tones) * w.Users
-	samples := make([]complex128, len(x)/(len(w.used)*w.Users)*length)
+	symbols := len(x) / (len(w.used) * w.Users)
+	samples := make([]complex128, symbols*t.symbolSamples())
 	if err := w.link(t.taps, 1).Modulate(samples, x, t.prefix()); err != nil {
 		return nil, err
 	}
 	if path == nil {
-		return []sentSymbol{{samples: samples, taps: t.taps}}, nil
+		return []burst{{samples: samples, taps: t.taps}}, nil
 	}
-	for symbol := range slices.Chunk(samples, length) {
-		symbols = append(symbols, sentSymbol{samples: symbol, taps: slices.Clone(path.taps)})
-		if err := check.First(path.turn(symbol), path.age()); err != nil {
+	for symbol := range slices.Chunk(samples, t.symbolSamples()) {
+		if err := path.turn(symbol); err != nil {
+			return nil, err
+		}
+		bursts = append(bursts, burst{samples: symbol, taps: slices.Clone(path.taps)})
+		if err := path.age(); err != nil {
 			return nil, err
 		}
 	}
-	return symbols, nil
+	return bursts, nil
 }
 
-// receive returns what arrives of some symbols, with the samples of each time in a column.
-func (t *widebandTruth) receive(symbols []sentSymbol, src rand.Source, noiseVar float64) (dense.Matrix, error) {
+// receive returns what arrives of some bursts, without the prefixes, and with the samples of each time in a column.
+func (t *widebandTruth) receive(bursts []burst, src rand.Source, noiseVar float64) (dense.Matrix, error) {
 	w := t.waveform
 	var y []complex128
-	for _, sent := range symbols {
-		times := len(sent.samples) / w.Users / (t.prefix() + w.band.Tones) * w.band.Tones
-		arrived := make([]complex128, times*w.Antennas)
+	for _, sent := range bursts {
+		symbols := len(sent.samples) / t.symbolSamples()
+		arrived := make([]complex128, symbols*w.band.Tones*w.Antennas)
 		if err := w.link(sent.taps, noiseVar).Transmit(arrived, sent.samples, t.prefix(), src); err != nil {
 			return dense.Matrix{}, err
 		}
@@ -147,12 +163,14 @@ func (t *widebandTruth) receive(symbols []sentSymbol, src rand.Source, noiseVar 
 }
 
 // startBlock sends the pilots, if there are any. It also returns the path after them, or nil without a drift.
-func (t *widebandTruth) startBlock() (pilots []sentSymbol, path *widebandPath, err error) {
+func (t *widebandTruth) startBlock() (pilots []burst, path *widebandPath, err error) {
 	w := t.waveform
 	if w.drifts() {
-		path, err = t.startPath()
+		if path, err = t.startPath(); err != nil {
+			return nil, nil, err
+		}
 	}
-	if err == nil && w.Knowledge.UsesPilots() {
+	if w.Knowledge.UsesPilots() {
 		pilots, err = t.send(w.pilots.X, path)
 	}
 	return pilots, path, err
@@ -169,48 +187,3 @@ func (t *widebandTruth) sendPilots(src rand.Source, noiseVar float64, receive fu
 	}
 	return receive(samples)
 }
-
-// widebandData is the [transmission] of an OFDM link. Each block is one OFDM symbol.
-type widebandData struct {
-	truth *widebandTruth
-	path  *widebandPath // nil without a drift
-	src   *rand.ChaCha8
-	noise rand.ChaCha8 // the stream as it stood before the noise of this symbol
-	bits  []byte
-	x     []complex128
-	sent  []sentSymbol
-}
-
-func (t *widebandTruth) sendData(_ *dense.Scratch, src *rand.ChaCha8) (_ transmission, err error) {
-	w := t.waveform
-	x := make([]complex128, len(w.used)*w.Users)
-	d := &widebandData{truth: t, src: src, bits: make([]byte, len(x)*w.Constellation.Bits()), x: x}
-	if w.drifts() {
-		_, d.path, err = t.startBlock()
-	}
-	return d, err
-}
-
-func (d *widebandData) next() (vectors int, err error) {
-	for i := range d.bits {
-		d.bits[i] = byte(d.src.Uint64() & 1)
-	}
-	d.noise = *d.src
-	if err := d.truth.waveform.Constellation.Modulate(d.x, d.bits, 1); err != nil {
-		return 0, err
-	}
-	d.sent, err = d.truth.send(d.x, d.path)
-	return 1, err
-}
-
-func (d *widebandData) samples(noiseVar float64) (dense.Matrix, error) {
-	*d.src = d.noise
-	return d.truth.receive(d.sent, d.src, noiseVar)
-}
-
-// slotLength returns the length of a symbol with its prefix, over that without.
-func (t *widebandTruth) slotLength() float64 {
-	return 1 + float64(t.prefix())/float64(t.waveform.band.Tones)
-}
-
-func (d *widebandData) appendBits(bits []byte) []byte { return append(bits, d.bits...) }
