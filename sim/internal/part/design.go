@@ -48,7 +48,7 @@ type Request struct {
 	Source        rand.Source
 }
 
-// Wiring is sim.Wiring.
+// Wiring has the fields of sim.Wiring, so that one converts to the other.
 type Wiring struct {
 	Disjoint bool
 	Allowed  []comparator.Pair
@@ -66,7 +66,11 @@ func (w Wiring) options() (opts []comparator.Option) {
 
 // searchOptions returns the options of a search for this wiring.
 func (w Wiring) searchOptions(ctx context.Context, r Request) []comparator.Option {
-	return append(w.options(), comparator.WithContext(ctx), comparator.WithConstellation(r.Constellation), comparator.WithImpairment(r.Impairment))
+	return append(w.options(),
+		comparator.WithContext(ctx),
+		comparator.WithConstellation(r.Constellation),
+		comparator.WithImpairment(r.Impairment),
+	)
 }
 
 // ignoringLink returns the design whose network depends on nothing but the antennas and a source.
@@ -83,7 +87,11 @@ func ignoringLink(network func(src rand.Source, antennas int) (*comparator.Netwo
 		IgnoresLink: true,
 		Outline: func(antennas int) (Outline, error) {
 			net, err := network(rand.NewPCG(0, 0), antennas) // Every source gives the same size.
-			return Outline{Comparators: net.Comparators(), Impaired: net.Impairment() != comparator.Impairment{}}, err
+			if err != nil {
+				return Outline{}, err
+			}
+			impaired := net.Impairment() != comparator.Impairment{}
+			return Outline{Comparators: net.Comparators(), Impaired: impaired}, nil
 		},
 	}
 }
@@ -93,14 +101,15 @@ func ADCsAlone() Design {
 	return ignoringLink(func(_ rand.Source, antennas int) (*comparator.Network, error) { return comparator.New(antennas, nil) })
 }
 
-// Full is sim.Full.
+// Full describes the design with a comparator for every pair.
 func Full() Design {
 	d := ignoringLink(func(_ rand.Source, antennas int) (*comparator.Network, error) { return comparator.Full(antennas) })
+	// The size is known without building the network, which may be large.
 	d.Outline = func(antennas int) (Outline, error) { return Outline{Comparators: check.Pairs(antennas)}, nil }
 	return d
 }
 
-// Fixed is sim.Fixed.
+// Fixed describes the design that always gives the same network.
 func Fixed(net *comparator.Network) Design {
 	return ignoringLink(func(_ rand.Source, antennas int) (*comparator.Network, error) {
 		if err := check.Network(net.Antennas(), antennas); err != nil {
@@ -110,7 +119,7 @@ func Fixed(net *comparator.Network) Design {
 	})
 }
 
-// Random is sim.Random.
+// Random describes the design that draws its pairs.
 func Random(comparators int, w Wiring) Design {
 	d := ignoringLink(func(src rand.Source, antennas int) (*comparator.Network, error) {
 		return comparator.Random(src, antennas, comparators, w.options()...)
@@ -136,7 +145,7 @@ func searching(random Design, w Wiring) Design {
 	}
 }
 
-// Greedy is sim.Greedy.
+// Greedy describes the paper's Algorithm 1. With 0 passes it makes the default number.
 func Greedy(comparators int, w Wiring, passes int) Design {
 	random := Random(comparators, w)
 	options := func(ctx context.Context, r Request) []comparator.Option {
@@ -153,8 +162,9 @@ func Greedy(comparators int, w Wiring, passes int) Design {
 		return comparator.Greedy(link, comparators, options(ctx, r)...)
 	}
 	d.OFDM = func(ctx context.Context, link ofdm.Link, r Request) (*comparator.Network, error) {
-		// A channel that is known to be all zeros is searched like any other, as stored counts were.
-		if link.Uncertainty != nil && len(link.Taps) == 1 && allZeros(link.Taps[0]) {
+		// A channel that is known to be all zeros is searched like any other. Stored counts depend on that.
+		beforePilots := link.Uncertainty != nil && len(link.Taps) == 1 && allZeros(link.Taps[0])
+		if beforePilots {
 			return random.OFDM(ctx, link, r)
 		}
 		return comparator.GreedyOFDM(link, comparators, options(ctx, r)...)
@@ -166,11 +176,12 @@ func Greedy(comparators int, w Wiring, passes int) Design {
 		}
 		return outline(antennas)
 	}
-	d.FlatMemory, d.OFDMMemory = func(s limit.Size) (int, error) { return limit.Greedy(s) }, limit.GreedyOFDM
+	d.FlatMemory = func(s limit.Size) (int, error) { return limit.Greedy(s) }
+	d.OFDMMemory = limit.GreedyOFDM
 	return d
 }
 
-// SequentialSINR is sim.SequentialSINR.
+// SequentialSINR describes the paper's Algorithm 2, which has no wideband form.
 func SequentialSINR(comparators int, w Wiring) Design {
 	random := Random(comparators, w)
 	d := searching(random, w)
@@ -184,7 +195,7 @@ func SequentialSINR(comparators int, w Wiring) Design {
 	return d
 }
 
-// allZeros reports whether a matrix says nothing of the channel.
+// allZeros reports whether every entry of a channel is 0, as in what a receiver knows before its pilots.
 func allZeros(h *channel.Matrix) bool {
 	entries := h.Complex()
 	return entries != nil && !slices.ContainsFunc(entries.RawCMatrix().Data, func(v complex128) bool { return v != 0 })

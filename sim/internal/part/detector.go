@@ -25,15 +25,15 @@ type Detector struct {
 	Joint    bool
 	Learning Learning // of a joint receiver
 
-	// Method is how it detects, which says what it can do besides.
+	// Method says whether the detector has a filter, and whether it takes priors.
 	Method Method
 
 	FlatMemory, OFDMMemory Memory
 
-	hasOptions bool // that its constructor checks
+	hasOptions bool // whether it has settings that only its constructor can check
 }
 
-// Learning is the fields of sim.JointDetector.
+// Learning is what a joint receiver learns besides the channel. sim.JointDetector describes the fields.
 type Learning struct {
 	Board       bool
 	Drift       channel.Drift
@@ -83,13 +83,20 @@ func (d *Detector) Validate() error {
 	if !d.hasOptions {
 		return nil
 	}
-	net, errNetwork := comparator.New(1, nil)
-	h, errChannel := channel.New(mat.NewCDense(1, 1, []complex128{1}))
-	_, err := d.Flat(Front{Network: net}, channel.Link{H: h, SignalVar: 1, NoiseVar: 1}, channel.QPSK())
-	return check.First(errNetwork, errChannel, err)
+	net, err := comparator.New(1, nil)
+	if err != nil {
+		return err
+	}
+	h, err := channel.New(mat.NewCDense(1, 1, []complex128{1}))
+	if err != nil {
+		return err
+	}
+	link := channel.Link{H: h, SignalVar: 1, NoiseVar: 1}
+	_, err = d.Flat(Front{Network: net}, link, channel.QPSK())
+	return err
 }
 
-// LinearDetector is sim.LinearDetector.
+// LinearDetector describes a linear filter. Only LMMSE has a wideband form.
 func LinearDetector(kind detect.Kind) Detector {
 	d := Detector{
 		Flat: func(f Front, link channel.Link, c *channel.Constellation) (detect.Detector, error) {
@@ -110,7 +117,7 @@ func LinearDetector(kind detect.Kind) Detector {
 	return d
 }
 
-// EPDetector is sim.EPDetector.
+// EPDetector describes expectation propagation. With 0 rounds it makes the default number.
 func EPDetector(rounds int) Detector {
 	var opts []detect.EPOption
 	if rounds != 0 {
@@ -130,7 +137,7 @@ func EPDetector(rounds int) Detector {
 	}
 }
 
-// ListDetector is sim.ListDetector.
+// ListDetector describes the list detector. With 0 paths it makes its default search.
 func ListDetector(paths int) Detector {
 	var opts []detect.ListOption
 	if paths != 0 {
@@ -146,7 +153,7 @@ func ListDetector(paths int) Detector {
 	}
 }
 
-// MAPDetector is sim.MAPDetector.
+// MAPDetector describes the exact maximum a posteriori detector.
 func MAPDetector() Detector {
 	return Detector{
 		Flat: func(f Front, link channel.Link, c *channel.Constellation) (detect.Detector, error) {
@@ -157,9 +164,15 @@ func MAPDetector() Detector {
 	}
 }
 
-// JointDetector is sim.JointDetector.
+// JointDetector describes the receiver that takes the pilots and the data together.
 func JointDetector(learning Learning) Detector {
-	return Detector{Joint: true, Learning: learning, Method: TakesPriors, FlatMemory: limit.Joint, OFDMMemory: limit.OFDMJoint}
+	return Detector{
+		Joint:      true,
+		Learning:   learning,
+		Method:     TakesPriors,
+		FlatMemory: limit.Joint,
+		OFDMMemory: limit.OFDMJoint,
+	}
 }
 
 // UnquantizedDetector is the LMMSE detector behind perfect ADCs.

@@ -40,7 +40,7 @@ type OFDMTraining struct {
 	NoiseVar float64
 }
 
-// LMMSEEstimator is sim.LMMSEEstimator.
+// LMMSEEstimator describes the paper's linear estimator, and its wideband form.
 func LMMSEEstimator() Estimator {
 	return Estimator{
 		Flat: func(f Front, t FlatTraining) (estimate.Estimator, error) {
@@ -54,7 +54,7 @@ func LMMSEEstimator() Estimator {
 	}
 }
 
-// LeastSquaresEstimator is sim.LeastSquaresEstimator.
+// LeastSquaresEstimator describes the least squares estimator, which has no wideband form.
 func LeastSquaresEstimator() Estimator {
 	return Estimator{
 		Flat: func(f Front, t FlatTraining) (estimate.Estimator, error) {
@@ -64,7 +64,7 @@ func LeastSquaresEstimator() Estimator {
 	}
 }
 
-// EPEstimator is sim.EPEstimator.
+// EPEstimator describes estimation by expectation propagation.
 func EPEstimator() Estimator {
 	return Estimator{
 		Flat: func(f Front, t FlatTraining) (estimate.Estimator, error) {

@@ -25,7 +25,7 @@ type Front struct {
 // does not say.
 type Memory func(limit.Size) (values int, err error)
 
-// Of asks m, unless it is nil.
+// Of returns the part's memory on a link of the given size, or 0 if m is nil.
 func (m Memory) Of(size limit.Size) (values int, err error) {
 	if m == nil {
 		return 0, nil
@@ -36,22 +36,34 @@ func (m Memory) Of(size limit.Size) (values int, err error) {
 // As returns v as the interface A, if v has the methods of A and did not get them by
 // embedding. A pointer to a value counts as that value.
 //
-// It is for shortcuts and for facts that the library's types state of themselves. A user's
-// type that embeds one of those may override its main method, and they would then be untrue.
+// The library's types offer shortcuts, such as a batch method, and state facts about themselves. A
+// user's type that embeds one of them may override its main method. The shortcuts and facts that it
+// inherits would then be untrue, so they must not be used.
 func As[A any](v any) (ability A, ok bool) {
 	ability, ok = v.(A)
 	if !ok {
 		return ability, false
 	}
-	t, wanted := reflect.TypeOf(v), reflect.TypeFor[A]()
+	return ability, !embeds(reflect.TypeOf(v), reflect.TypeFor[A]())
+}
+
+// embeds reports whether a struct, or the struct that t points to, has an embedded field that
+// implements the wanted interface.
+func embeds(t, wanted reflect.Type) bool {
 	if t.Kind() == reflect.Pointer {
 		t = t.Elem()
 	}
-	for i := 0; t.Kind() == reflect.Struct && i < t.NumField(); i++ {
+	if t.Kind() != reflect.Struct {
+		return false
+	}
+	for i := range t.NumField() {
 		field := t.Field(i)
-		if field.Anonymous && (field.Type.Implements(wanted) || reflect.PointerTo(field.Type).Implements(wanted)) {
-			return ability, false
+		if !field.Anonymous {
+			continue
+		}
+		if field.Type.Implements(wanted) || reflect.PointerTo(field.Type).Implements(wanted) {
+			return true
 		}
 	}
-	return ability, true
+	return false
 }
