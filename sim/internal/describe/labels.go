@@ -32,7 +32,7 @@ type Labels struct {
 
 	// These only name the case. Its counts do not depend on them, given its other settings.
 	DelaySpread   Rounded // in samples, with delays taken for circular
-	Shape         string  // of a profile that was made from one, with the next two
+	Shape         string  // the name of the shape, if the profile was made from one and from the next two fields
 	NominalSpread float64 // in seconds
 	Spacing       float64 // in hertz
 
@@ -60,7 +60,8 @@ type Rounded struct {
 
 // Round returns the number as a file keeps it, so that stored points equal fresh ones.
 func Round(value float64) Rounded {
-	return Rounded{Value: readNumber(Rounded{Value: value}.String()), Set: true}
+	text := Rounded{Value: value}.String()
+	return Rounded{Value: readNumber(text), Set: true}
 }
 
 // String returns the six digits.
@@ -99,10 +100,15 @@ func (l Labels) Texts() Texts {
 	t.SetIf(l.Constellation != nil, "constellation", l.Constellation)
 	t.SetIf(l.Vectors != 0, "vectors", l.Vectors)
 	t.SetIf(l.MessageBits != 0, "message bits", l.MessageBits)
-	for key, list := range map[string]List{"matrices": l.Listed, "pilots": l.Pilots, "used tones": l.UsedTones} {
-		t.SetIf(list.Length != 0, key, fmt.Sprint(list.Length, " ", list.Text))
-	}
+	t.setList("matrices", l.Listed)
+	t.setList("pilots", l.Pilots)
+	t.setList("used tones", l.UsedTones)
 	return t
+}
+
+// setList sets a key to the length and the text of a list, unless the list is empty.
+func (t Texts) setList(key string, list List) {
+	t.SetIf(list.Length != 0, key, fmt.Sprint(list.Length, " ", list.Text))
 }
 
 // Captions returns the labels that only name the case. A file holds them apart from its
@@ -179,13 +185,16 @@ func ReadLabels(t Texts, receivers []Texts) Labels {
 	return l
 }
 
+// readSigned returns the number in a text, or 0 unless it is a finite number.
 func readSigned(text string) float64 {
-	if v, err := strconv.ParseFloat(text, 64); err == nil && math.Abs(v) <= math.MaxFloat64 {
-		return v
+	v, err := strconv.ParseFloat(text, 64)
+	if err != nil || math.IsNaN(v) || math.IsInf(v, 0) {
+		return 0
 	}
-	return 0
+	return v
 }
 
+// readNumber is readSigned for a number that cannot be negative.
 func readNumber(text string) float64 { return max(readSigned(text), 0) }
 
 func readCount(text string) int { return int(min(readNumber(text), math.MaxInt32)) }
