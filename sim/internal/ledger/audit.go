@@ -23,15 +23,17 @@ type Audit struct {
 // audit returns the audit that the old counts need before they grow, or nil if they need none.
 func (g *growth) audit() *Audit {
 	old := &g.old.Cases[0]
-	first := 0
+	first := 0 // the point that stopped first
 	for point, counts := range old.Points {
 		if counts.Trials < old.Points[first].Trials {
 			first = point
 		}
 	}
 	stored := old.Points[first]
-	if g.old.origin != unrecorded || stored.Trials >= old.Share() || stored.Trials < 2*leastTrials {
-		return nil // Two shards that had stopped would have had leastTrials each.
+	stoppedEarly := stored.Trials < old.Share()
+	mayBeMerged := stored.Trials >= 2*leastTrials // Two shards that had stopped would have had leastTrials each.
+	if g.old.origin != unrecorded || !stoppedEarly || !mayBeMerged {
+		return nil
 	}
 	target := g.places[place{curve: first / len(old.Levels)}]
 	rerun := g.grown.Cases[target.inCase]
@@ -43,14 +45,21 @@ func (g *growth) audit() *Audit {
 	ended.Done = true
 	rerun.Points = slices.Repeat([]Counts{ended}, len(rerun.Points))
 	rerun.Points[point] = rerun.noCounts()
-	return &Audit{Case: target.inCase, Rerun: &Result{Cases: []Case{rerun}}, point: point, stored: stored, path: g.old.path}
+	return &Audit{
+		Case:   target.inCase,
+		Rerun:  &Result{Cases: []Case{rerun}},
+		point:  point,
+		stored: stored,
+		path:   g.old.path,
+	}
 }
 
 // Verdict returns an error unless the finished Rerun gave the stored counts.
 func (a *Audit) Verdict() error {
-	const rounding = 1e-3 // which can also turn a tied decision
+	const tolerance = 1e-3 // Rounding can turn a tied decision, so the totals need not be equal.
 	got := a.Rerun.Cases[0].Points[a.point]
-	if got.Trials != a.stored.Trials || math.Abs(got.Total()-a.stored.Total()) > rounding*a.stored.Total() {
+	gap := math.Abs(got.Total() - a.stored.Total())
+	if got.Trials != a.stored.Trials || gap > tolerance*a.stored.Total() {
 		return errMerged(a.path)
 	}
 	return nil

@@ -62,8 +62,9 @@ type Curve struct {
 	// Most corrections add a setting. An amendment is one that cannot, since it changed the
 	// numbers of only some of the curves that have the same settings.
 	//
-	// Amended marks counts that were made since the amendment. Amendment, unless empty, says
-	// what it was, for a curve whose numbers it changed. Such counts combine only with amended ones.
+	// Amended marks counts that were made since the amendment. Amendment says what the amendment
+	// was, and is empty unless it changed this curve's numbers. The counts of a curve with an
+	// Amendment combine only with Amended counts.
 	Amended   bool
 	Amendment string
 }
@@ -89,9 +90,11 @@ func (c *Case) Reset() {
 	c.Points = slices.Repeat([]Counts{c.noCounts()}, len(c.Curves)*len(c.Levels))
 }
 
+// noCounts returns the counts of a point before its first trial.
 func (c *Case) noCounts() Counts {
-	none := Counts{Tally: stats.NewTally(), Parts: slices.Repeat([]stats.Tally{stats.NewTally()}, c.Parts)}
-	none.Done = c.Share() == 0 // as when there are more shards than trials
+	empty := stats.NewTally()
+	none := Counts{Tally: empty, Parts: slices.Repeat([]stats.Tally{empty}, c.Parts)}
+	none.Done = c.Share() == 0 // A shard has nothing to run if there are more shards than trials.
 	return none
 }
 
@@ -162,35 +165,49 @@ const (
 
 // States returns the state of each point.
 func (c *Case) States() []State {
+	rising := c.risingLevels()
+	states := make([]State, len(c.Points))
+	for curve := range c.Curves {
+		imposed := Running // on this level by the lower ones
+		for _, level := range rising {
+			point := curve*len(c.Levels) + level
+			if imposed != Running {
+				states[point] = imposed
+				continue
+			}
+			if c.Points[point].Done {
+				states[point] = Ended
+			} else {
+				states[point] = Running
+			}
+			imposed = c.stateAbove(c.Points[point])
+		}
+	}
+	return states
+}
+
+// risingLevels returns the numbers of the levels, from the lowest level to the highest.
+func (c *Case) risingLevels() []int {
 	rising := make([]int, len(c.Levels))
 	for i := range rising {
 		rising[i] = i
 	}
 	slices.SortFunc(rising, func(a, b int) int { return cmp.Compare(c.Levels[a], c.Levels[b]) })
+	return rising
+}
 
-	states := make([]State, len(c.Points))
-	for curve := range c.Curves {
-		imposed := Running // by the lower levels
-		for _, level := range rising {
-			point := curve*len(c.Levels) + level
-			states[point] = imposed
-			if imposed != Running {
-				continue
-			}
-			counts := c.Points[point]
-			if counts.Done {
-				states[point] = Ended
-			}
-			switch {
-			case c.Floor() == 0:
-			case !counts.Done:
-				imposed = Waiting
-			case counts.Total() < c.Floor()*float64(c.Events)*float64(counts.Trials):
-				imposed = Skipped
-			}
-		}
+// stateAbove returns the state that a point with the given counts imposes on the higher levels
+// of its curve, or Running if it leaves them free.
+func (c *Case) stateAbove(counts Counts) State {
+	switch {
+	case c.Floor() == 0:
+		return Running
+	case !counts.Done:
+		return Waiting
+	case counts.Total() < c.Floor()*float64(c.Events)*float64(counts.Trials):
+		return Skipped
 	}
-	return states
+	return Running
 }
 
 // Complete reports whether no point has more to run.

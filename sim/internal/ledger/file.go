@@ -10,10 +10,11 @@ import (
 	"github.com/onebit-mimo/onebit/internal/store"
 )
 
-const maxFileSize = 1 << 28
+const maxFileSize = 256 << 20 // bytes
 
 // Interpreter completes a case that was read from a file, from the Settings that only its
-// owner understands. It sets the Measure, all but its Events, or finds damage.
+// owner understands. It sets the Notes, and the Measure but for its Events. It returns an
+// error if the Settings are damaged.
 type Interpreter func(*Case) error
 
 // Load reads a result file.
@@ -68,15 +69,15 @@ func (f *File) Resume(want *Result) (Start, error) {
 	if err != nil {
 		return Start{}, err
 	}
-	if g != nil && g.old.pooledFromSomeShards() {
+	if g == nil {
+		return Start{Result: want, Unsaved: true}, store.Writable(f.path)
+	}
+	if g.old.pooledFromSomeShards() {
 		return Start{}, check.Errorf(ErrMismatch, "%s has a point that only some of its shards ran, and that may be too high; "+
 			"it still opens, but run the shards again, and merge them into a new file", f.path)
 	}
-	start := Start{Result: want, Unsaved: true}
-	if g != nil {
-		start = Start{Result: g.grown, Unsaved: g.larger}
-	}
-	if g != nil && g.larger {
+	start := Start{Result: g.grown, Unsaved: g.larger}
+	if g.larger {
 		if g.old.origin == merged {
 			return Start{}, errMerged(f.path)
 		}
@@ -91,16 +92,8 @@ func (f *File) Resume(want *Result) (Start, error) {
 
 // Save writes the result, atomically. It replaces only counts that the result has too.
 func (f *File) Save(r *Result) error {
-	g, err := f.stored(r)
-	if err != nil {
+	if err := f.checkNothingIsLost(r); err != nil {
 		return err
-	}
-	for i := 0; g != nil && i < len(r.Cases); i++ {
-		for point, stored := range g.grown.Cases[i].Points {
-			if own := r.Cases[i].Points[point]; stored.Trials > own.Trials {
-				return check.Errorf(ErrMismatch, "%s already holds %d channels, and this result only %d", f.path, stored.Trials, own.Trials)
-			}
-		}
 	}
 	data, err := r.encode()
 	if err != nil {
@@ -112,11 +105,29 @@ func (f *File) Save(r *Result) error {
 	return store.Write(f.path, data)
 }
 
+// checkNothingIsLost refuses to replace a file of another study, or one with more trials of any point.
+func (f *File) checkNothingIsLost(r *Result) error {
+	g, err := f.stored(r)
+	if err != nil || g == nil {
+		return err
+	}
+	for i, c := range g.grown.Cases {
+		for point, stored := range c.Points {
+			own := r.Cases[i].Points[point]
+			if stored.Trials > own.Trials {
+				return check.Errorf(ErrMismatch, "%s already holds %d channels, and this result only %d", f.path, stored.Trials, own.Trials)
+			}
+		}
+	}
+	return nil
+}
+
 // stored returns what the file holds of the wanted study and shard, or nil if there is no
 // such file or it is empty.
 func (f *File) stored(want *Result) (*growth, error) {
 	info, err := os.Stat(f.path)
-	if errors.Is(err, fs.ErrNotExist) || err == nil && info.Size() == 0 {
+	isEmpty := err == nil && info.Size() == 0
+	if isEmpty || errors.Is(err, fs.ErrNotExist) {
 		return nil, nil
 	}
 	old, err := Load(f.path, f.interpret)

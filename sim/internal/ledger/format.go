@@ -51,12 +51,17 @@ type Heading struct {
 }
 
 func (r *Result) encode() ([]byte, error) {
-	d := document{Format: formatName, Version: formatVersion, record: r.Cases[0].record(), Merged: r.origin == merged}
+	d := document{
+		Format:  formatName,
+		Version: formatVersion,
+		record:  r.Cases[0].record(),
+		Merged:  r.origin == merged,
+	}
 	for _, c := range r.Cases[1:] {
 		d.More = append(d.More, c.record())
 	}
 	if r.origin == unrecorded {
-		d.Version = 1 // It stays as it came.
+		d.Version = 1 // Version 2 would claim that these counts were not merged.
 	}
 	data, err := json.MarshalIndent(d, "", " ")
 	return append(data, '\n'), err
@@ -162,7 +167,10 @@ func (d record) decode(interpret Interpreter) (Case, error) {
 	if err := c.readTexts(d.Settings); err != nil {
 		return c, err
 	}
-	if err := check.First(check.Count("the number of channels", c.Trials, MaxTrials), interpret(&c)); err != nil {
+	if err := check.Count("the number of channels", c.Trials, MaxTrials); err != nil {
+		return c, err
+	}
+	if err := interpret(&c); err != nil {
 		return c, err
 	}
 	for point, counts := range c.Points {
@@ -183,7 +191,8 @@ func (c *Case) consistent(counts Counts) bool {
 		return false
 	}
 	for _, part := range counts.Parts {
-		if !part.Consistent(float64(c.Events/int64(c.Parts))) || part.Trials != counts.Trials {
+		eventsInPart := c.Events / int64(c.Parts)
+		if !part.Consistent(float64(eventsInPart)) || part.Trials != counts.Trials {
 			return false
 		}
 	}

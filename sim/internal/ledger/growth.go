@@ -12,7 +12,7 @@ type place struct{ inCase, curve int }
 // growth is a stored result, and its counts in their places in a study that may be larger.
 type growth struct {
 	old, grown *Result
-	larger     bool
+	larger     bool            // whether the wanted study differs from the stored one at all
 	places     map[place]place // of each old curve, in the grown result
 }
 
@@ -20,7 +20,12 @@ type growth struct {
 // have more cases, curves, levels and trials, and a stricter Stop. Since a point's values
 // depend on nothing but its own settings, the result will be that of a fresh run.
 func grow(old, want *Result) (*growth, error) {
-	g := &growth{old: old, grown: want.Snapshot(), larger: old.sameStudy(want) != nil, places: matchCurves(old, want)}
+	g := &growth{
+		old:    old,
+		grown:  want.Snapshot(),
+		larger: old.sameStudy(want) != nil,
+		places: matchCurves(old, want),
+	}
 	g.grown.origin = old.origin
 	for i := range g.grown.Cases {
 		g.grown.Cases[i].Reset()
@@ -43,7 +48,8 @@ func (g *growth) move(source place) error {
 		return g.explain(from)
 	}
 	to := &g.grown.Cases[target.inCase]
-	oldCurve, curve := from.Curves[source.curve], &to.Curves[target.curve]
+	oldCurve := from.Curves[source.curve]
+	curve := &to.Curves[target.curve]
 	obstacles := planObstacles(from, to)
 	if curve.Amendment != "" && !oldCurve.Amended {
 		obstacles = append(obstacles, difference{key: Correction + curve.Name, want: curve.Amendment})
@@ -74,10 +80,12 @@ func (c *Case) point(curve int, level float64) int {
 // matchCurves finds, for as many old curves as it can, a wanted curve with the same settings
 // in a case with the same settings.
 //
-// A program's names may say what its curves differ in. So once there are more curves, one
-// may have another name.
+// It matches curves of the same name first. A program may name its curves by what they differ in,
+// so that adding a curve renames the others. If there are more curves, the rest therefore match by
+// their settings alone.
 func matchCurves(old, want *Result) map[place]place {
-	oldCurves, wanted := listCurves(old), listCurves(want)
+	oldCurves := listCurves(old)
+	wanted := listCurves(want)
 	places := map[place]place{}
 	taken := map[place]bool{}
 	matchBy := func(key func(listedCurve) string) {
@@ -89,7 +97,8 @@ func matchCurves(old, want *Result) map[place]place {
 		}
 		for _, curve := range oldCurves {
 			candidates := free[key(curve)]
-			if _, placed := places[curve.place]; !placed && len(candidates) > 0 {
+			_, placed := places[curve.place]
+			if !placed && len(candidates) > 0 {
 				places[curve.place] = candidates[0]
 				taken[candidates[0]] = true
 				free[key(curve)] = candidates[1:]
@@ -128,7 +137,8 @@ func planObstacles(from, to *Case) (list differences) {
 	if to.Trials < from.Trials {
 		list = append(list, difference{key: trialsKey, got: fmt.Sprint(from.Trials), want: fmt.Sprint(to.Trials)})
 	}
-	if slices.ContainsFunc(from.Levels, func(level float64) bool { return !slices.Contains(to.Levels, level) }) {
+	isDropped := func(level float64) bool { return !slices.Contains(to.Levels, level) }
+	if slices.ContainsFunc(from.Levels, isDropped) {
 		list = append(list, difference{key: levelsKey, got: fmt.Sprint(from.Levels), want: fmt.Sprint(to.Levels)})
 	}
 	if !to.Stop.noLooser(from.Stop) {
@@ -205,6 +215,8 @@ func curveObstacles(from, to *Case) (list differences) {
 	return list
 }
 
+// cannotGrow returns the error that names the obstacles. Unless they are only corrections, it also
+// says how a study may grow.
 func cannotGrow(obstacles differences) error {
 	if obstacles.onlyCorrections() {
 		return errors.New(obstacles.String())

@@ -103,13 +103,15 @@ func inOrder(shards []*Result) ([]*Result, error) {
 // errPoints reports a file whose texts agree with the study's, and whose counts do not.
 var errPoints = errors.New("its points are not those of its settings")
 
-// sameStudy returns how r differs from the wanted result, shards aside.
+// sameStudy returns nil if r is of the wanted study, whatever its shard, and otherwise an error that
+// says how it differs.
 func (r *Result) sameStudy(want *Result) error {
 	if len(r.Cases) != len(want.Cases) {
 		return fmt.Errorf("it has %d cases, not %d", len(r.Cases), len(want.Cases))
 	}
 	for i := range r.Cases {
-		got, wanted := &r.Cases[i], &want.Cases[i]
+		got := &r.Cases[i]
+		wanted := &want.Cases[i]
 		if list := compare(got.Texts(), wanted.Texts()); list != nil {
 			return errors.New(list.withNotes(got, wanted).String())
 		}
@@ -121,9 +123,13 @@ func (r *Result) sameStudy(want *Result) error {
 }
 
 // pooledFromSomeShards reports whether a merged result is known to have a point that some
-// shards skipped by a floor of their own. [Merge] never gives one, but files from before it may.
+// shards skipped by a floor of their own. [Merge] never gives such a result, but a file of an earlier
+// release may hold one.
 func (r *Result) pooledFromSomeShards() bool {
-	for i := 0; r.origin == merged && i < len(r.Cases); i++ {
+	if r.origin != merged {
+		return false
+	}
+	for i := range r.Cases {
 		c := &r.Cases[i]
 		for point, state := range c.States() {
 			if state == Ended && !c.Stop.endsPoints() && c.Short(point) {

@@ -17,6 +17,7 @@ type Stop struct {
 	Floor  float64
 }
 
+// endsPoints reports whether the rule can end a point early. A Floor only skips points.
 func (s Stop) endsPoints() bool { return s.Errors != 0 || s.Width != 0 }
 
 // noLooser reports whether a study under this rule runs all that it would under the other.
@@ -27,8 +28,8 @@ func (s Stop) noLooser(other Stop) bool {
 	case !s.endsPoints():
 		return true
 	}
-	narrower := other.Width == 0 || s.Width != 0 && s.Width <= other.Width
-	return other.endsPoints() && s.Errors >= other.Errors && narrower
+	noWider := other.Width == 0 || (s.Width != 0 && s.Width <= other.Width)
+	return other.endsPoints() && s.Errors >= other.Errors && noWider
 }
 
 // Floor returns the error rate under which a point skips the higher levels of its curve, or
@@ -56,8 +57,10 @@ func (c *Case) reached(t stats.Tally) bool {
 		return true
 	}
 	width := c.Stop.Width * math.Sqrt(shards)
-	if mean, stdErr := t.Moments(); 3*stdErr > width*mean {
-		return false // An interval spans about four standard errors, so this one is too wide.
+	// An interval spans about four standard errors. If three are too wide, its quantiles need not be found.
+	mean, stdErr := t.Moments()
+	if 3*stdErr > width*mean {
+		return false
 	}
 	summary := c.Summary(t, c.Events)
 	return summary.High-summary.Low <= width*summary.Value

@@ -73,7 +73,7 @@ func (c *Case) readTexts(texts map[string]string) error {
 	for key, text := range texts {
 		var err error
 		switch key {
-		case levelsKey:
+		case levelsKey: // The case has its Levels already.
 		case trialsKey:
 			c.Trials, err = strconv.Atoi(text)
 		case errorsKey:
@@ -113,7 +113,7 @@ func (c *Case) readSetting(key, text string) {
 
 // identity returns one text that is the same for equal settings, and only for those.
 func identity(settings map[string]string) string {
-	return fmt.Sprintf("%q", settings) // which sorts the keys
+	return fmt.Sprintf("%q", settings) // Printing a map sorts its keys.
 }
 
 // difference is a setting in which stored counts differ from the wanted ones. An empty text
@@ -158,7 +158,7 @@ func (list differences) onlyCorrections() bool {
 	return !slices.ContainsFunc(list, func(d difference) bool { return !d.lacksCorrection() })
 }
 
-// String says the differences. Corrections are left out while other settings differ too.
+// String lists the differences for an error. Corrections are left out while other settings differ too.
 func (list differences) String() string {
 	if list.onlyCorrections() {
 		return "it was made before the correction that " + list[0].want + "; it still opens, but the study needs a new file"
