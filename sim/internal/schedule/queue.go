@@ -16,13 +16,13 @@ import (
 type queue struct {
 	first, end int // the turns at which the queue starts and ends
 
-	moved   sync.Cond // whose lock guards the rest
+	moved   sync.Cond // signals that counted has moved on, or that the queue has closed; its lock guards the rest
 	counts  *ledger.Case
-	running []bool // by point
-	left    int    // the number of running points
-	next    int    // the turn to hand out
-	counted int    // the turns before this one are in the counts
-	early   map[int][]stats.Sample
+	running []bool                 // by point
+	left    int                    // the number of running points
+	next    int                    // the turn to hand out
+	counted int                    // the turns before this one are in the counts
+	early   map[int][]stats.Sample // by turn: samples that wait for those of an earlier turn
 	closed  bool
 }
 
@@ -43,7 +43,8 @@ func newQueue(c *ledger.Case, lock sync.Locker, lastTurn int) *queue {
 			q.first = min(q.first, c.Points[point].Trials)
 		}
 	}
-	q.next, q.counted = q.first, q.first
+	q.next = q.first
+	q.counted = q.first
 	return q
 }
 
@@ -68,12 +69,14 @@ func (q *queue) run(ctx context.Context, experiment Experiment, workers int) err
 // lead returns how many turns the workers may be ahead of the counts. A long lead lets them
 // pass a slow trial, but the samples that wait for it take memory.
 func (q *queue) lead(workers int) int {
+	const shortest, longest = 2, 64 // turns for each worker; no result depends on them
 	const mostWaitingValues = 1 << 20
 	valuesOfTurn := len(q.running) * (1 + q.counts.Parts)
-	return max(2*workers, min(64*workers, mostWaitingValues/valuesOfTurn))
+	fitting := mostWaitingValues / valuesOfTurn
+	return max(shortest*workers, min(longest*workers, fitting))
 }
 
-// work is the life of one worker.
+// work runs trials on one goroutine, until the queue has no more or one fails.
 func (q *queue) work(ctx context.Context, trial Trial, lead int) error {
 	wanted := make([]bool, len(q.running))
 	for {
@@ -116,7 +119,11 @@ func (q *queue) give(turn int, samples []stats.Sample) {
 	for q.early[q.counted] != nil {
 		for point, sample := range q.early[q.counted] {
 			due := q.running[point] && q.counts.Points[point].Trials == q.counted
-			if due && q.counts.Add(point, sample) {
+			if !due {
+				continue
+			}
+			done := q.counts.Add(point, sample)
+			if done {
 				q.running[point] = false
 				q.left--
 			}

@@ -45,8 +45,8 @@ type run struct {
 
 	mu          sync.Mutex // guards what follows, and the Result
 	queue       *queue     // that is being worked on, or nil
-	reached     []int      // the turns that each case has had, without those of the queue
-	added       int        // the turns of this run, without those of the queue
+	reached     []int      // the turns that each case has had, not counting the present queue's
+	added       int        // the turns that this run has added, not counting the present queue's
 	failedEarly bool       // a trial failed before every case had had one
 }
 
@@ -78,7 +78,8 @@ func Run(ctx context.Context, job Job) error {
 // one that fails ends the study early.
 func (r *run) work(ctx context.Context) error {
 	if len(r.Result.Cases) > 1 {
-		if err := r.runCases(ctx, r.Workers); err != nil {
+		firstTurns := r.Workers
+		if err := r.runCases(ctx, firstTurns); err != nil {
 			r.mu.Lock()
 			r.failedEarly = ctx.Err() == nil
 			r.mu.Unlock()
@@ -111,7 +112,7 @@ func (r *run) runCase(ctx context.Context, number, lastTurn int) error {
 	}
 	fitting := max(1, r.Memory/max(1, experiment.Memory()))
 	workers := int(min(int64(r.Workers), fitting))
-	for wave := 0; ; wave++ {
+	for wave := 0; ; wave++ { // Under a floor, each wave is one level of every curve.
 		q := newQueue(c, &r.mu, lastTurn)
 		if q.counted == q.end {
 			return nil

@@ -8,24 +8,31 @@ import (
 	"github.com/onebit-mimo/onebit/sim/internal/ledger"
 )
 
-const reportEvery, saveEvery = 100 * time.Millisecond, time.Second
+const (
+	reportEvery = 100 * time.Millisecond
+	saveEvery   = time.Second
+	// After a save, the next waits so many times as long as that one took. Saving a large file then
+	// takes under a tenth of the time.
+	pauseAfterSave = 10
+)
 
-// ballastSize is held, unused, once a run has lasted ballastAfter. With the tiny heap
+// A run holds ballastSize bytes, unused, once it has lasted ballastAfter. With the tiny heap
 // of a small study, the collector would otherwise stop all the workers a hundred
 // times a second. The larger heap costs some tens of milliseconds in new pages, which
 // a shorter run would not win back.
-const ballastSize, ballastAfter = 16 << 20, 500 * time.Millisecond
+const (
+	ballastSize  = 16 << 20
+	ballastAfter = 500 * time.Millisecond
+)
 
 // watch reports and saves until the work has finished. If saving fails, it cancels the work.
 // It returns the error of the last attempt to save.
-func (r *run) watch(finished <-chan struct{}, cancel func(error)) (err error) {
-	started, ticker := time.Now(), time.NewTicker(reportEvery)
+func (r *run) watch(finished <-chan struct{}, cancel func(error)) error {
+	started := time.Now()
+	ticker := time.NewTicker(reportEvery)
 	defer ticker.Stop()
-	var (
-		ballast []byte
-		saved   int // turns
-		due     time.Time
-	)
+	var ballast []byte
+	saving := saver{run: r, cancel: cancel}
 	for last := false; !last; {
 		select {
 		case <-ticker.C:
@@ -35,36 +42,52 @@ func (r *run) watch(finished <-chan struct{}, cancel func(error)) (err error) {
 		case <-finished:
 			last = true
 		}
-		began := time.Now()
-		if r.Save != nil && (last || began.After(due)) {
-			result, added := r.toSave(saved, last)
-			if result != nil {
-				err = r.save(result, cancel)
-			}
-			if result != nil && err == nil {
-				saved = added
-				due = time.Now().Add(max(saveEvery, 10*time.Since(began))) // A large file is saved less often.
-			}
+		if r.Save != nil {
+			saving.saveIfDue(last)
 		}
 		if r.Progress != nil {
 			r.Progress(r.position())
 		}
 	}
 	runtime.KeepAlive(ballast)
-	return err
+	return saving.err
 }
 
-func (r *run) save(result *ledger.Result, cancel func(error)) error {
-	if err := r.Save(result); err != nil {
-		err = fmt.Errorf("saving the result: %w", err)
-		cancel(err)
-		return err
+// saver saves a run's result from time to time.
+type saver struct {
+	run    *run
+	cancel func(error) // ends the work
+	saved  int         // the turns of this run that are in the file
+	due    time.Time
+	err    error // of the last attempt
+}
+
+// saveIfDue saves any new work, if it is time to or if this is the last chance.
+func (s *saver) saveIfDue(last bool) {
+	began := time.Now()
+	if !last && !began.After(s.due) {
+		return
 	}
-	return nil
+	result, added := s.run.toSave(s.saved, last)
+	if result == nil {
+		return
+	}
+	if err := s.run.Save(result); err != nil {
+		s.err = fmt.Errorf("saving the result: %w", err)
+		s.cancel(s.err)
+		return
+	}
+	s.err = nil
+	s.saved = added
+	pause := max(saveEvery, pauseAfterSave*time.Since(began))
+	s.due = time.Now().Add(pause)
 }
 
-// toSave returns a copy of the result if it has more than the saved turns, and its number of
-// turns. A study that fails at once leaves no file to stand in its correction's way.
+// toSave returns a copy of the result and the turns that this run has added to it, or nil if
+// there is nothing to save.
+//
+// A study that fails in its first trials is not saved. Its settings must change, and the file
+// would then be refused as another study's.
 func (r *run) toSave(saved int, last bool) (result *ledger.Result, added int) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
@@ -72,7 +95,9 @@ func (r *run) toSave(saved int, last bool) (result *ledger.Result, added int) {
 	if r.queue != nil {
 		added += r.queue.counted - r.queue.first
 	}
-	if !r.failedEarly && added > saved || last && r.Unsaved && r.Result.Complete() {
+	hasNewWork := added > saved && !r.failedEarly
+	grewWithoutWork := last && r.Unsaved && r.Result.Complete()
+	if hasNewWork || grewWithoutWork {
 		return r.Result.Snapshot(), added
 	}
 	return nil, saved
