@@ -10,32 +10,36 @@ const tail = 0.025 // on each side of a 95% interval
 
 var normalQuantile = distuv.UnitNormal.Quantile(1 - tail)
 
+// studentQuantile returns the half-width of Student's interval for the mean of so many trials, in standard errors.
 func studentQuantile(trials int) float64 {
-	return distuv.StudentsT{Sigma: 1, Nu: float64(min(trials-1, 1e5))}.Quantile(1 - tail)
+	const mostFreedom = 100000 // With more degrees of freedom, the quantile moves by less than 3e-5.
+	freedom := min(trials-1, mostFreedom)
+	return distuv.StudentsT{Sigma: 1, Nu: float64(freedom)}.Quantile(1 - tail)
 }
 
 // Summary is a mean over trials, with its standard error and 95% interval.
 type Summary struct{ Value, StdErr, Low, High float64 }
 
-// spread returns the standard error of the mean, and the number of independent
-// trials behind it. Of the values' variance, the part own is known to be new
-// with every repeat of a trial.
+// spread returns the standard error of the mean, and the number of independent trials behind it.
 //
-// N values from n distinct trials have a mean with the variance
+// Trials may repeat, as when a study goes through its listed channels again with new noise. The
+// variance of a value then has one part between the distinct trials, and one within the repeats
+// of a trial. N values from n distinct trials have a mean with the variance
 //
-//	between/n + own/N
+//	between/n + within/N
 //
-// and all that is not known to be own is taken to lie between the trials. The
-// scatter of n trials about their own mean is short by (n-1)/n. A single
+// The caller gives the part that is known to lie within, and all the rest is taken to lie between.
+// The scatter of n trials about their own mean is short by (n-1)/n. A single distinct
 // trial is no sample of others, so there the mean describes just that one.
-func (t Tally) spread(distinct int, own float64) (stdErr float64, independent int) {
+func (t Tally) spread(distinct int, within float64) (stdErr float64, independent int) {
 	if distinct >= t.Trials || distinct == 1 {
 		_, stdErr = t.Moments()
 		return stdErr, t.Trials
 	}
 	variance := t.scatter() / float64(t.Trials)
-	own = min(own, variance)
-	return math.Sqrt((variance-own)/float64(distinct-1) + own/float64(t.Trials)), distinct
+	within = min(within, variance)
+	between := variance - within
+	return math.Sqrt(between/float64(distinct-1) + within/float64(t.Trials)), distinct
 }
 
 // Mean summarizes a quantity that is never negative, by Student's interval. The
@@ -72,10 +76,11 @@ func (t Tally) ErrorRate(distinct int, events float64) Summary {
 	all := float64(t.Trials) * events
 	mean := errors / all
 
-	// Each repeat has new events, whose errors vary at least as a binomial count does.
+	// Each repeat has new events, whose errors vary at least as a binomial count does. With k errors
+	// in m events, k(m-k)/(m-1) estimates that variance without bias. Here is its mean over the trials.
 	squares, _ := t.Squares.Float64()
-	own := max(0, errors*events-squares) / (float64(t.Trials) * max(events-1, 1))
-	observed, independent := t.spread(distinct, own)
+	within := max(0, errors*events-squares) / (float64(t.Trials) * max(events-1, 1))
+	observed, independent := t.spread(distinct, within)
 	observed /= events
 	if t.Trials < 2 {
 		return Summary{Value: mean, StdErr: observed, High: 1}
@@ -84,14 +89,16 @@ func (t Tally) ErrorRate(distinct int, events float64) Summary {
 	widened := observed * studentQuantile(independent) / normalQuantile
 	variance := max(widened*widened, binomial)
 
-	worst := max(t.Largest/events, math.Ldexp(0.5, -min(t.Nonzero, independent)))
+	trialsWithErrors := min(t.Nonzero, independent)
+	worst := max(t.Largest/events, math.Ldexp(0.5, -trialsWithErrors))
 	low := gammaQuantile(mean, variance, tail)
 	high := upperLimit(mean, variance, worst/float64(independent))
 	if mean > 0.5 {
 		// Successes are then the rare events, and they cluster as errors do. The extra trial
 		// has no errors, and counts for half as much with each trial's worth of successes.
 		best := math.Exp2(-(all - errors) / events)
-		low = min(low, 1-upperLimit(1-mean, variance, best/float64(independent)))
+		mostSuccesses := upperLimit(1-mean, variance, best/float64(independent))
+		low = min(low, 1-mostSuccesses)
 	}
 	countedLow, countedHigh := clopperPearson(errors, all)
 	return Summary{
@@ -107,12 +114,13 @@ func upperLimit(mean, variance, extra float64) float64 {
 	return gammaQuantile(mean+extra, variance+extra*extra, 1-tail)
 }
 
+// gammaQuantile returns the quantile p of the gamma distribution with the given mean and variance.
 func gammaQuantile(mean, variance, p float64) float64 {
 	if mean <= 0 || variance == 0 {
 		return mean
 	}
 	shape := mean * mean / variance
-	if shape > 1e6 { // all but normal
+	if shape > 1e6 { // The skewness, 2/√shape, is then under 0.002, and a normal quantile serves.
 		return mean + math.Sqrt(variance)*distuv.UnitNormal.Quantile(p)
 	}
 	return distuv.Gamma{Alpha: shape, Beta: mean / variance}.Quantile(p)

@@ -11,7 +11,7 @@ import (
 type Sample struct {
 	Value float64   // for an error rate, the number of errors
 	Parts []float64 // the shares of Value that are also counted apart, if any are
-	Size  int       // of what was tried, which may differ between trials
+	Size  int       // a size that is reported with the counts, and may differ between trials: to sim, the comparators
 }
 
 // MaxValue is the largest value of a trial, whose square is still finite.
@@ -66,8 +66,12 @@ func (t Tally) scatter() float64 {
 	if t.Trials == 0 {
 		return 0
 	}
-	s := new(big.Rat).Mul(t.Sum, t.Sum)
-	scatter, _ := s.Sub(t.Squares, s.Quo(s, big.NewRat(int64(t.Trials), 1))).Float64()
+	// Σ(v - mean)² = Σv² - (Σv)²/n. The fractions are exact, so the difference loses no digits.
+	n := big.NewRat(int64(t.Trials), 1)
+	exact := new(big.Rat).Mul(t.Sum, t.Sum)
+	exact.Quo(exact, n)
+	exact.Sub(t.Squares, exact)
+	scatter, _ := exact.Float64()
 	return scatter
 }
 
@@ -84,8 +88,16 @@ func (t Tally) Moments() (mean, stdErr float64) {
 // given the tally.
 func (t Tally) Consistent(limit float64) bool {
 	const slack = 1 + 1e-9 // for rounding
-	return t.Sum != nil && t.Squares != nil && t.Size >= 0 &&
-		0 <= t.Nonzero && t.Nonzero <= t.Trials && 0 <= t.Largest && t.Largest <= limit &&
-		t.Largest <= t.Total()*slack && t.Total() <= t.Largest*float64(t.Nonzero)*slack &&
-		t.scatter() >= 0 && t.scatter() <= t.Largest*t.Total()*slack
+	if t.Sum == nil || t.Squares == nil {
+		return false
+	}
+	total := t.Total()
+	countsFit := t.Size >= 0 && 0 <= t.Nonzero && t.Nonzero <= t.Trials
+	largestFits := 0 <= t.Largest && t.Largest <= limit
+	totalFits := t.Largest <= total*slack && total <= t.Largest*float64(t.Nonzero)*slack
+	if !countsFit || !largestFits || !totalFits {
+		return false
+	}
+	scatter := t.scatter()
+	return 0 <= scatter && scatter <= t.Largest*total*slack
 }
