@@ -5,11 +5,13 @@ import (
 	"fmt"
 )
 
+const formatName = "onebit-network"
+
 // A network is written in the oldest version that holds it, so that older
 // releases read all that they can.
 const (
-	formatName                      = "onebit-network"
-	perfectVersion, impairedVersion = 1, 2
+	perfectVersion  = 1
+	impairedVersion = 2 // adds the Impairment
 )
 
 // stored is the content of both forms of a saved network. Its numbers are floats,
@@ -25,11 +27,15 @@ type stored struct {
 
 func (n *Network) stored() stored {
 	s := stored{Format: formatName, Version: perfectVersion, Antennas: float64(n.Antennas()), Pairs: [][]*float64{}}
-	if i := n.Impairment(); i != (Impairment{}) {
-		s.Version, s.InputVar, s.FlipRate = impairedVersion, &i.InputVar, &i.FlipRate
+	assumed := n.Impairment()
+	if assumed != (Impairment{}) {
+		s.Version = impairedVersion
+		s.InputVar = &assumed.InputVar
+		s.FlipRate = &assumed.FlipRate
 	}
 	for _, p := range n.Pairs() {
-		s.Pairs = append(s.Pairs, []*float64{new(float64(p.Plus)), new(float64(p.Minus))})
+		plus, minus := float64(p.Plus), float64(p.Minus)
+		s.Pairs = append(s.Pairs, []*float64{&plus, &minus})
 	}
 	return s
 }
@@ -44,13 +50,10 @@ func (n *Network) stored() stored {
 //	2 3  # Re 2 - Re 3
 //
 // A network with an [Impairment] has version 2, and the lines "input-var" and
-// "flip-rate" after that of the comparators.
+// "flip-rate" after the line "comparators".
 func (n *Network) MarshalText() ([]byte, error) {
 	if err := n.valid(); err != nil {
 		return nil, err
-	}
-	name := func(sample int) string {
-		return fmt.Sprint([...]string{"Re ", "Im "}[sample/n.Antennas()], sample%n.Antennas())
 	}
 	s := n.stored()
 	out := fmt.Appendf(nil, "%s %v\nantennas %v\ncomparators %d\n", s.Format, s.Version, s.Antennas, len(s.Pairs))
@@ -58,9 +61,17 @@ func (n *Network) MarshalText() ([]byte, error) {
 		out = fmt.Appendf(out, "input-var %v\nflip-rate %v\n", *s.InputVar, *s.FlipRate)
 	}
 	for _, p := range n.Pairs() {
-		out = fmt.Appendf(out, "%d %d  # %s - %s\n", p.Plus, p.Minus, name(p.Plus), name(p.Minus))
+		out = fmt.Appendf(out, "%d %d  # %s - %s\n", p.Plus, p.Minus, n.sampleName(p.Plus), n.sampleName(p.Minus))
 	}
 	return out, nil
+}
+
+// sampleName returns a sample's part and antenna, such as "Im 1".
+func (n *Network) sampleName(sample int) string {
+	if sample < n.Antennas() {
+		return fmt.Sprintf("Re %d", sample)
+	}
+	return fmt.Sprintf("Im %d", sample-n.Antennas())
 }
 
 // MarshalJSON returns the network in the form

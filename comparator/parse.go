@@ -15,38 +15,52 @@ import (
 // Parse reads a network in its text or its JSON form, in UTF-8 or UTF-16. Whole
 // numbers may be written as NumPy and MATLAB do, such as 5.0 or 5.000000e+00.
 func Parse(data []byte) (*Network, error) {
+	data = check.PlainText(data)
 	parse := parseText
-	if data = check.PlainText(data); bytes.HasPrefix(bytes.TrimSpace(data), []byte("{")) {
+	if bytes.HasPrefix(bytes.TrimSpace(data), []byte("{")) {
 		parse = parseJSON
 	}
 	s, err := parse(data)
 	if err != nil {
 		return nil, err
 	}
+	return s.network()
+}
+
+// network checks the numbers that were read from either form, and builds their network.
+func (s stored) network() (*Network, error) {
 	pairs := make([]Pair, len(s.Pairs))
 	for i, p := range s.Pairs {
-		if len(p) != 2 || p[0] == nil || p[1] == nil || !whole(*p[0]) || !whole(*p[1]) {
+		complete := len(p) == 2 && p[0] != nil && p[1] != nil
+		if !complete || !whole(*p[0]) || !whole(*p[1]) {
 			return nil, check.Value("pair %d of the network is not two whole sample numbers", i)
 		}
-		pairs[i] = Pair{int(*p[0]), int(*p[1])}
+		pairs[i] = Pair{Plus: int(*p[0]), Minus: int(*p[1])}
 	}
 	if !whole(s.Antennas) {
 		return nil, check.Value("the network has %v antennas, want a whole number", s.Antennas)
 	}
 	net, err := New(int(s.Antennas), pairs)
-	if err != nil || s.Version == perfectVersion {
-		return net, err
+	if err != nil {
+		return nil, err
 	}
-	return net.Assuming(Impairment{*s.InputVar, *s.FlipRate})
+	if s.Version == perfectVersion {
+		return net, nil
+	}
+	return net.Assuming(Impairment{InputVar: *s.InputVar, FlipRate: *s.FlipRate})
 }
 
 // UnmarshalText is [Parse] into n, which must not be in use. An error leaves n as it was.
 func (n *Network) UnmarshalText(data []byte) error {
-	parsed, err := Parse(data)
-	if err = check.First(check.Present("the network", n), err); err == nil {
-		*n = *parsed
+	if err := check.Present("the network", n); err != nil {
+		return err
 	}
-	return err
+	parsed, err := Parse(data)
+	if err != nil {
+		return err
+	}
+	*n = *parsed
+	return nil
 }
 
 // UnmarshalJSON is the same as [Network.UnmarshalText].
@@ -79,48 +93,90 @@ func parseJSON(data []byte) (s stored, err error) {
 	return s, checkVersion(s.Version)
 }
 
-// heading is a line of the text form that comes before the pairs.
-type heading struct {
-	key   string
-	value *float64
+// textParser reads the text form, a line at a time.
+type textParser struct {
+	stored
+	comparators float64   // the number of pairs that the text says it has
+	expected    []heading // the headings that are still to come, in order
 }
 
-func parseText(data []byte) (s stored, err error) {
-	var comparators float64
-	s.InputVar, s.FlipRate = new(float64), new(float64)
-	header := []heading{{formatName, &s.Version}, {"antennas", &s.Antennas}, {"comparators", &comparators}}
+// heading is a line of the text form that comes before the pairs: a key and a number.
+type heading struct {
+	key   string
+	value *float64 // where the number goes
+}
+
+func parseText(data []byte) (stored, error) {
+	var p textParser
+	p.InputVar = new(float64)
+	p.FlipRate = new(float64)
+	p.expected = []heading{
+		{key: formatName, value: &p.Version},
+		{key: "antennas", value: &p.Antennas},
+		{key: "comparators", value: &p.comparators},
+	}
 	for i, line := range strings.Split(string(data), "\n") {
-		line, _, _ = strings.Cut(line, "#")
-		fields := strings.FieldsFunc(line, func(r rune) bool { return unicode.IsSpace(r) || r == ',' || r == ';' })
-		if len(fields) == 0 {
-			continue
+		if err := p.readLine(i+1, line); err != nil {
+			return stored{}, err
 		}
-		second, err := strconv.ParseFloat(fields[len(fields)-1], 64)
-		ok := err == nil && len(fields) == 2
-		if len(header) == 0 {
-			first, err := strconv.ParseFloat(fields[0], 64)
-			if !ok || err != nil || !whole(first) || !whole(second) {
-				return s, check.Value("line %d of the network is %.40q, want two whole sample numbers", i+1, line)
-			}
-			s.Pairs = append(s.Pairs, []*float64{&first, &second})
-			continue
-		}
-		if !ok || !strings.EqualFold(fields[0], header[0].key) {
-			return s, check.Value("line %d of the network is %.40q, want %q and a number, with a point for decimals", i+1, line, header[0].key)
-		}
-		if *header[0].value = second; header[0].key == formatName && s.Version == impairedVersion {
-			header = append(header, heading{"input-var", s.InputVar}, heading{"flip-rate", s.FlipRate})
-		}
-		if err := checkVersion(s.Version); err != nil {
-			return s, err
-		}
-		header = header[1:]
 	}
-	if len(header) > 0 {
-		return s, check.Value("the network ends before its %q line", header[0].key)
+	if len(p.expected) > 0 {
+		return stored{}, check.Value("the network ends before its %q line", p.expected[0].key)
 	}
-	if float64(len(s.Pairs)) != comparators {
-		return s, check.Value("the network lists %d pairs, but says that it has %v comparators", len(s.Pairs), comparators)
+	if float64(len(p.Pairs)) != p.comparators {
+		return stored{}, check.Value("the network lists %d pairs, but says that it has %v comparators", len(p.Pairs), p.comparators)
 	}
-	return s, nil
+	return p.stored, nil
+}
+
+// readLine takes a blank line, the next heading, or after the last heading a pair.
+func (p *textParser) readLine(number int, line string) error {
+	line, _, _ = strings.Cut(line, "#")
+	fields := strings.FieldsFunc(line, isSeparator)
+	if len(fields) == 0 {
+		return nil
+	}
+	if len(p.expected) == 0 {
+		pair, ok := parsePair(fields)
+		if !ok {
+			return check.Value("line %d of the network is %.40q, want two whole sample numbers", number, line)
+		}
+		p.Pairs = append(p.Pairs, pair)
+		return nil
+	}
+
+	next := p.expected[0]
+	p.expected = p.expected[1:]
+	value, ok := parseHeading(fields, next.key)
+	if !ok {
+		return check.Value("line %d of the network is %.40q, want %q and a number, with a point for decimals", number, line, next.key)
+	}
+	*next.value = value
+	if next.key == formatName && p.Version == impairedVersion {
+		p.expected = append(p.expected,
+			heading{key: "input-var", value: p.InputVar},
+			heading{key: "flip-rate", value: p.FlipRate})
+	}
+	return checkVersion(p.Version)
+}
+
+func isSeparator(r rune) bool { return unicode.IsSpace(r) || r == ',' || r == ';' }
+
+func parseHeading(fields []string, key string) (value float64, ok bool) {
+	if len(fields) != 2 || !strings.EqualFold(fields[0], key) {
+		return 0, false
+	}
+	value, err := strconv.ParseFloat(fields[1], 64)
+	return value, err == nil
+}
+
+func parsePair(fields []string) (pair []*float64, ok bool) {
+	for _, field := range fields {
+		sample, err := strconv.ParseFloat(field, 64)
+		if err != nil || !whole(sample) {
+			return nil, false
+		}
+		pair = append(pair, &sample)
+	}
+	return pair, len(pair) == 2
 }
