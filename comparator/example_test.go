@@ -34,7 +34,8 @@ func ExampleSequentialSINR() {
 }
 
 func ExampleGreedyFixed() {
-	src, links := rand.NewPCG(1, 2), make([]channel.Link, 20)
+	src := rand.NewPCG(1, 2)
+	links := make([]channel.Link, 20)
 	for i := range links {
 		h, _ := channel.Kronecker{Antenna: 0.9}.Draw(src, 4, 2)
 		links[i] = channel.Link{H: h, SignalVar: 1, NoiseVar: 0.1}
@@ -77,9 +78,31 @@ func ExampleNewBoard() {
 		log.Fatal(err)
 	}
 	// The board's Quantize errs, and receivers are given its Network.
-	fmt.Printf("InputVar %.3g, FlipRate %.3g\n", board.Network().Impairment().InputVar, board.Network().Impairment().FlipRate)
+	assumed := board.Network().Impairment()
+	fmt.Printf("InputVar %.3g, FlipRate %.3g\n", assumed.InputVar, assumed.FlipRate)
 	// Output:
 	// InputVar 0.04, FlipRate 0.00781
+}
+
+// The board is perfect, except that its one comparator, output 4, is wired the wrong way round.
+func ExampleBoard_Inverting() {
+	src := rand.NewPCG(1, 2)
+	net, _ := comparator.New(2, []comparator.Pair{{Plus: 0, Minus: 1}})
+	perfect, _ := comparator.NewBoard(src, net, comparator.Defects{}, 1)
+	miswired, err := perfect.Inverting(4)
+	if err != nil {
+		log.Fatal(err)
+	}
+	z := make([]float64, net.Outputs())
+	for _, board := range []*comparator.Board{perfect, miswired} {
+		if err := board.Quantize(z, []complex128{0.3 - 1i, 0.8 + 2i}, src); err != nil {
+			log.Fatal(err)
+		}
+		fmt.Println(z)
+	}
+	// Output:
+	// [1 1 -1 1 -1]
+	// [1 1 -1 1 1]
 }
 
 func ExampleGreedyOFDM() {

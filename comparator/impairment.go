@@ -5,8 +5,8 @@ import (
 	"github.com/onebit-mimo/onebit/internal/model/signs"
 )
 
-// Impairment is how a receiver takes its outputs to err. With b its row of B, an
-// output is
+// Impairment is what a receiver assumes of the errors in its outputs. The output
+// whose row of B is b is
 //
 //	sign(b·y + e)
 //
@@ -18,8 +18,8 @@ import (
 // output that is stuck is wrong half the time, so s of them among M count as a
 // FlipRate of s/2M.
 type Impairment struct {
-	InputVar float64 // of e, in the units of y: input noise plus unknown offset
-	FlipRate float64 // under 1/2
+	InputVar float64 // the variance of e, in the units of y squared: input noise plus unknown offset
+	FlipRate float64 // the probability that an output is inverted, under 1/2
 }
 
 func (i Impairment) valid() error {

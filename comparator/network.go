@@ -1,6 +1,7 @@
 package comparator
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -18,7 +19,11 @@ type Pair struct{ Plus, Minus int }
 // String returns the pair as "(Plus, Minus)".
 func (p Pair) String() string { return fmt.Sprintf("(%d, %d)", p.Plus, p.Minus) }
 
-func (p Pair) sorted() Pair { return Pair{min(p.Plus, p.Minus), max(p.Plus, p.Minus)} }
+// sorted returns the pair of the same samples that has Plus ≤ Minus.
+func (p Pair) sorted() Pair { return Pair{Plus: min(p.Plus, p.Minus), Minus: max(p.Plus, p.Minus)} }
+
+// lexicographic orders pairs by Plus, and then by Minus.
+func lexicographic(a, b Pair) int { return cmp.Or(a.Plus-b.Plus, a.Minus-b.Minus) }
 
 // Network is the 1-bit ADCs of an antenna array and its comparators.
 type Network signs.Front
@@ -39,6 +44,7 @@ func New(antennas int, pairs []Pair) (*Network, error) {
 	return newNetwork(antennas, pairs), nil
 }
 
+// checkPairs requires distinct pairs of different samples. An error calls each pair by the name.
 func checkPairs(name string, antennas int, pairs []Pair) error {
 	if err := check.Antennas(antennas); err != nil {
 		return err
@@ -74,16 +80,16 @@ func allPairs(antennas int) []Pair {
 	pairs := make([]Pair, 0, check.Pairs(antennas))
 	for plus := range 2 * antennas {
 		for minus := plus + 1; minus < 2*antennas; minus++ {
-			pairs = append(pairs, Pair{plus, minus})
+			pairs = append(pairs, Pair{Plus: plus, Minus: minus})
 		}
 	}
 	return pairs
 }
 
-// Antennas returns Nr.
+// Antennas returns Nr, which is half the number of ADCs.
 func (n *Network) Antennas() int { return n.front().Samples() / 2 }
 
-// Comparators returns α.
+// Comparators returns α, the number of outputs that are not ADCs.
 func (n *Network) Comparators() int { return n.Outputs() - n.front().Samples() }
 
 // Outputs returns 2Nr+α, the length of z.
@@ -113,12 +119,12 @@ func (n *Network) Matrix() mat.Matrix {
 	if n.valid() != nil {
 		return nil
 	}
-	return new(*n.front()) // a copy, as UnmarshalText may replace n
+	return new(*n.front()) // This is a copy, as UnmarshalText may replace n.
 }
 
 // Quantize sets z to the outputs for the received vector y: equation (6).
 func (n *Network) Quantize(z []float64, y []complex128) error {
-	if err := n.oneVector(y); err != nil {
+	if err := n.checkOneVector(y); err != nil {
 		return err
 	}
 	return n.QuantizeBatch(z, y)
@@ -126,26 +132,28 @@ func (n *Network) Quantize(z []float64, y []complex128) error {
 
 // QuantizeBatch is [Network.Quantize] for vectors laid end to end.
 func (n *Network) QuantizeBatch(z []float64, y []complex128) error {
-	return n.eachColumn(z, y, func(column dense.Matrix) { n.front().Quantize(nil, column, column) })
+	return n.quantizeEach(z, y, func(column dense.Matrix) { n.front().Quantize(nil, column, column) })
 }
 
-func (n *Network) oneVector(y []complex128) error {
+func (n *Network) checkOneVector(y []complex128) error {
 	return check.First(n.valid(), check.Length("y", len(y), n.Antennas()))
 }
 
-// eachColumn checks a batch. It then puts each vector's samples where its outputs
-// belong, for quantize to replace.
-func (n *Network) eachColumn(z []float64, y []complex128, quantize func(column dense.Matrix)) error {
+// quantizeEach checks a batch. It then writes each vector's real samples at the start of its part
+// of z, and has quantize turn that column into the outputs in place.
+func (n *Network) quantizeEach(z []float64, y []complex128, quantize func(column dense.Matrix)) error {
 	if err := check.First(n.valid(), check.FiniteComplex("y", y)); err != nil {
 		return err
 	}
 	antennas, outputs := n.Antennas(), n.Outputs()
-	if _, err := check.Batch("z", len(z), outputs, "y", len(y), antennas); err != nil {
+	vectors, err := check.Batch("z", len(z), outputs, "y", len(y), antennas)
+	if err != nil {
 		return err
 	}
-	for ; len(y) > 0; z, y = z[outputs:], y[antennas:] {
-		realform.Vectors(z, y[:antennas], antennas)
-		quantize(dense.Over(z[:outputs], 1))
+	for i := range vectors {
+		column := z[i*outputs:][:outputs]
+		realform.Vectors(column, y[i*antennas:][:antennas], antennas)
+		quantize(dense.Over(column, 1))
 	}
 	return nil
 }

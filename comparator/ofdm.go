@@ -16,10 +16,11 @@ import (
 )
 
 // GreedyOFDM is [Greedy] for a wideband link: one network for the whole band, for low MSE
-// of the OFDM LMMSE detector, summed over the used tones. It takes the same options, but not BPSK.
+// of the OFDM LMMSE detector, summed over the used tones. It takes the same options, except
+// that the constellation may not be BPSK.
 //
-// Each tone and its mirror image is searched like a flat link with twice the outputs, so N tones
-// take about 4N times Greedy's operations and 2N times its memory. That may not exceed 2 GiB.
+// Each tone and its mirror image are searched like a flat link with twice the outputs, so N tones
+// take about 4N times Greedy's operations and 2N times its memory, which may not exceed 2 GiB.
 // A design depends on the tones only through how finely they sample the response, so if there are
 // too many, design for fewer.
 func GreedyOFDM(link ofdm.Link, comparators int, opts ...Option) (*Network, error) {
@@ -28,101 +29,119 @@ func GreedyOFDM(link ofdm.Link, comparators int, opts ...Option) (*Network, erro
 	}
 	antennas, users := link.Dims()
 	o, err := configure(antennas, comparators, opts)
-	if err == nil {
-		err = check.Proper(o.scheme.Axes * o.scheme.Bits)
-	}
 	if err != nil {
 		return nil, err
 	}
-	m, err := band.ForLink(link.Taps, link.Tones, link.Used, (*realform.Covariance)(link.Uncertainty), link.SignalVar, link.NoiseVar)
+	if err := check.Proper(o.symbolBits()); err != nil {
+		return nil, err
+	}
+	uncertainty := (*realform.Covariance)(link.Uncertainty)
+	model, err := band.ForLink(link.Taps, link.Tones, link.Used, uncertainty, link.SignalVar, link.NoiseVar)
 	if err != nil {
 		return nil, err
 	}
 	size := o.size(antennas, users, comparators)
-	size.Band = m.Layout
+	size.Band = model.Layout
 	if _, err := limit.GreedyOFDM(size); err != nil {
 		return nil, err
 	}
-	return o.greedy(antennas, comparators, func(s *dense.Scratch, c *candidates) (passer, error) {
-		return o.slotBySlot(s, c, newBandSearch(o.ctx, s, m.Observe(s, c.Front), comparators)), nil
+	return o.greedy(antennas, comparators, func(s *dense.Scratch, c *candidates) (pass, error) {
+		search := newBandSearch(o.ctx, s, model.Observe(s, c.Front), comparators)
+		return o.slotBySlot(s, c, search), nil
 	})
 }
 
-// bandSearch has a search for each pair of tones, in which an output takes a place for its real
-// part and one for its imaginary. Their innovations are uncorrelated, so their gains add.
+// bandSearch is the scorer of a wideband link. It has a search for each tone and its mirror
+// image. There, an output's DFT has a real and an imaginary part, unless the tone is its own image.
+// Each part takes a place of its own. Their innovations are uncorrelated, so their gains add.
 type bandSearch struct {
-	ctx     context.Context
-	outputs *band.Outputs
-	pairs   []pairSearch
-	samples int
+	ctx      context.Context
+	outputs  *band.Outputs
+	searches []toneSearch
+	samples  int
 }
 
-type pairSearch struct {
+// toneSearch is the search of one tone and its image. Its candidates are the real parts of all
+// outputs, and then any imaginary parts. In its places, the parts of one output are neighbours.
+type toneSearch struct {
 	band.Pair
 	search
 }
 
 func newBandSearch(ctx context.Context, s *dense.Scratch, outputs *band.Outputs, slots int) *bandSearch {
-	b, powers := &bandSearch{ctx: ctx, outputs: outputs, samples: outputs.Front.Samples()}, outputs.Powers(s)
+	b := &bandSearch{ctx: ctx, outputs: outputs, samples: outputs.Front.Samples()}
+	powers := outputs.Powers(s)
 	_, streams := outputs.Dims()
-	for _, p := range outputs.Pairs() {
-		loading, n := outputs.Loading(s, p, streams), p.Parts*(b.samples+slots)
-		one := newSearch(ctx, s, make([]int, n), s.Matrix(loading.Rows, n), loading)
-		clear(one.table.Data)
-		one.own = slices.Repeat(powers.Row(p.Tone), p.Parts)
-		b.pairs = append(b.pairs, pairSearch{p, one})
+	for _, tones := range outputs.Pairs() {
+		places := tones.Parts * (b.samples + slots)
+		loading := outputs.Loading(s, tones, streams)
+		onOutputs := s.Matrix(loading.Rows, places)
+		search := newSearch(ctx, s, make([]int, places), onOutputs, loading)
+		clear(search.table.Data)
+		search.ownVariances = slices.Repeat(powers.Row(tones.Tone), tones.Parts)
+		b.searches = append(b.searches, toneSearch{Pair: tones, search: search})
 	}
 	return b
 }
 
-// put gives an output the places of the ADC or slot with the given number. Then, for each pair,
-// it calls do with each place that is filled.
-func (b *bandSearch) put(number, output int, do func(p *pairSearch, place int)) {
+// put sets the output at a position, where the ADCs come first and the slots follow. It calls
+// placed as soon as each part has its place in each search.
+func (b *bandSearch) put(position, output int, placed func(t *toneSearch, place int)) {
 	s := dense.Borrow()
 	defer s.Release()
 	re, im := b.outputs.Spectrum(s, output)
-	for i := 0; i < len(b.pairs) && b.ctx.Err() == nil; i++ {
-		p := &b.pairs[i]
-		first := p.Parts * number
-		p.RealRow(p.table.Row(first), re, im)
-		if p.Parts == 2 {
-			p.ImagRow(p.table.Row(first+1), re, im)
+	outputs := re.Cols
+	for i := 0; i < len(b.searches) && b.ctx.Err() == nil; i++ {
+		t := &b.searches[i]
+		first := t.Parts * position
+		t.RealRow(t.table.Row(first), re, im)
+		if t.Parts == 2 {
+			t.ImagRow(t.table.Row(first+1), re, im)
 		}
-		for part := range p.Parts {
-			p.chosen[first+part] = part*re.Cols + output
-			for k := range p.loading.Rows {
-				p.onOutputs.Row(k)[first+part] = p.loading.At(k, p.chosen[first+part])
+		for part := range t.Parts {
+			place := first + part
+			candidate := part*outputs + output
+			t.chosen[place] = candidate
+			for stream := range t.loading.Rows {
+				t.onOutputs.Row(stream)[place] = t.loading.At(stream, candidate)
 			}
-			do(p, first+part)
+			placed(t, place)
 		}
 	}
 }
 
 func (b *bandSearch) begin(slots []int) {
-	for number := range b.samples + len(slots) {
-		output := number
-		if number >= b.samples {
-			output = slots[number-b.samples]
-		}
-		b.put(number, max(output, 0), func(p *pairSearch, place int) {
-			if output == signs.Empty || number == b.samples {
-				p.chosen[place] = signs.Empty
-			}
-		})
+	keep := func(*toneSearch, int) {}
+	vacate := func(t *toneSearch, place int) { t.chosen[place] = signs.Empty }
+	for adc := range b.samples {
+		b.put(adc, adc, keep)
 	}
-	for i := 0; i < len(b.pairs) && b.ctx.Err() == nil; i++ {
-		b.pairs[i].rebuild()
+	for slot, output := range slots {
+		position := b.samples + slot
+		switch {
+		case output == signs.Empty:
+			b.put(position, 0, vacate) // Any output will do, as a vacant place has no weight.
+		case slot == 0:
+			b.put(position, output, vacate)
+		default:
+			b.put(position, output, keep)
+		}
+	}
+	for i := 0; i < len(b.searches) && b.ctx.Err() == nil; i++ {
+		b.searches[i].rebuild()
 	}
 }
 
 func (b *bandSearch) fill(slot, output int) {
-	b.put(b.samples+slot, output, func(p *pairSearch, place int) { p.advance(place, place+p.Parts) })
+	b.put(b.samples+slot, output, func(t *toneSearch, place int) {
+		t.advance(place, place+t.Parts) // This opens the same part of the next slot.
+	})
 }
 
 func (b *bandSearch) addGains(total []float64) {
-	for _, p := range b.pairs {
-		for gains := range slices.Chunk(p.gains, len(total)) {
-			floats.Add(total, gains)
+	for _, t := range b.searches {
+		for gainsOfPart := range slices.Chunk(t.gains, len(total)) {
+			floats.Add(total, gainsOfPart)
 		}
 	}
 }

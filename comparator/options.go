@@ -1,7 +1,6 @@
 package comparator
 
 import (
-	"cmp"
 	"context"
 	"slices"
 
@@ -19,7 +18,7 @@ type options struct {
 	scheme   pam.Scheme
 	disjoint bool
 	allowed  []Pair // nil for all
-	passes   int    // 0 unless set
+	passes   int    // 0 unless WithPasses sets it
 	start    *Network
 	progress func(done, total int)
 	assumed  Impairment
@@ -33,8 +32,8 @@ func WithContext(ctx context.Context) Option {
 	}
 }
 
-// WithProgress has the greedy designs call report after each comparator, with
-// the number that have had their turn and the most that will, over all passes.
+// WithProgress has the greedy designs call report each time that they have settled a
+// comparator. Done counts over all passes, and total is the count if every pass is made.
 func WithProgress(report func(done, total int)) Option {
 	return func(o *options) error {
 		o.progress = report
@@ -55,8 +54,8 @@ func WithConstellation(c *channel.Constellation) Option {
 }
 
 // WithImpairment designs for outputs that err, and returns a network that is
-// [Network.Assuming] them. Without it a design takes them for perfect, whatever a
-// starting network assumes.
+// [Network.Assuming] those errors. Without it a design treats the outputs as perfect,
+// whatever a starting network assumes.
 func WithImpairment(i Impairment) Option {
 	return func(o *options) error {
 		o.assumed = i
@@ -83,7 +82,7 @@ func WithStart(start *Network) Option {
 }
 
 // WithDisjoint lets each sample feed at most one comparator, which allows Nr of
-// them. With no starting network, [Greedy] then adds the best one at a time.
+// them. With no starting network, [Greedy] then starts with none, and adds the best pair each time.
 // If a design's picks leave no allowed pair free, some are rewired to make room.
 func WithDisjoint() Option {
 	return func(o *options) error {
@@ -94,7 +93,7 @@ func WithDisjoint() Option {
 
 // WithAllowed restricts a design to the given pairs, such as those of [Neighbours].
 func WithAllowed(pairs []Pair) Option {
-	pairs = append([]Pair{}, pairs...)
+	pairs = append([]Pair{}, pairs...) // Even an empty copy is not nil, since nil would allow every pair.
 	return func(o *options) error {
 		o.allowed = slices.Clone(pairs)
 		return nil
@@ -115,7 +114,11 @@ func Neighbours(antennas, reach int) ([]Pair, error) {
 
 // configure applies the options to a design of the given size.
 func configure(antennas, comparators int, opts []Option) (*options, error) {
-	o := &options{ctx: context.Background(), progress: func(int, int) {}, scheme: pam.For(channel.QPSK().Bits())}
+	o := &options{
+		ctx:      context.Background(),
+		scheme:   pam.For(channel.QPSK().Bits()),
+		progress: func(int, int) {},
+	}
 	if err := check.Apply(o, opts); err != nil {
 		return nil, err
 	}
@@ -135,15 +138,27 @@ func configure(antennas, comparators int, opts []Option) (*options, error) {
 	return o, o.ctx.Err()
 }
 
-// size returns the sizes of a design, but for those that only its link has.
+// countPairs returns the number of pairs that a design may choose from.
+func (o *options) countPairs(antennas int) int {
+	if o.allowed != nil {
+		return len(o.allowed)
+	}
+	return check.Pairs(antennas)
+}
+
+// symbolBits returns the number of bits in a symbol of the constellation.
+func (o *options) symbolBits() int { return o.scheme.Axes * o.scheme.Bits }
+
+// size returns the sizes that decide a design's memory. The caller adds any that depend on the
+// kind of link.
 func (o *options) size(antennas, users, comparators int) limit.Size {
 	return limit.Size{
 		Antennas:    antennas,
 		Users:       users,
 		Comparators: comparators,
-		Candidates:  o.count(antennas),
+		Candidates:  o.countPairs(antennas),
 		Impaired:    o.assumed != Impairment{},
-		SymbolBits:  o.scheme.Axes * o.scheme.Bits,
+		SymbolBits:  o.symbolBits(),
 	}
 }
 
@@ -152,10 +167,8 @@ func (o *options) network(antennas int, pairs []Pair) *Network {
 	return newNetwork(antennas, pairs).assuming(o.assumed)
 }
 
-func lexicographic(a, b Pair) int { return cmp.Or(a.Plus-b.Plus, a.Minus-b.Minus) }
-
-// onePass refuses the options that only a greedy search has a use for.
-func (o *options) onePass(design string) error {
+// refuseGreedyOptions fails if the named design was given an option that only a greedy search uses.
+func (o *options) refuseGreedyOptions(design string) error {
 	if o.passes != 0 || o.start != nil {
 		return check.Value("%s takes neither WithPasses nor WithStart", design)
 	}

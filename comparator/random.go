@@ -13,41 +13,63 @@ func Random(src rand.Source, antennas, comparators int, opts ...Option) (*Networ
 	if err != nil {
 		return nil, err
 	}
-	if err := check.First(o.onePass("Random"), check.Present("src", src)); err != nil {
+	if err := check.First(o.refuseGreedyOptions("Random"), check.Present("src", src)); err != nil {
 		return nil, err
 	}
-	// This is a Fisher-Yates shuffle that stores only the places it has moved.
-	rng, moved, busy := rand.New(src), make(map[int]int, comparators), make([]bool, 2*antennas)
-	at := func(i int) int {
-		if j, ok := moved[i]; ok {
-			return j
-		}
-		return i
-	}
+	rng := rand.New(src)
+	undrawn := shuffle{left: o.countPairs(antennas), moved: make(map[int]int, comparators)}
+	busy := make([]bool, 2*antennas) // by sample, if pairs must be disjoint
 	var chosen []Pair
-	for left := o.count(antennas); len(chosen) < comparators; left-- {
-		if left == 0 {
-			return o.complete(antennas, chosen, comparators)
+	for len(chosen) < comparators {
+		if undrawn.left == 0 {
+			return o.completeDisjoint(antennas, chosen, comparators)
 		}
-		i := rng.IntN(left)
-		p := o.pair(antennas, at(i))
-		moved[i] = at(left - 1)
-		if !busy[p.Plus] && !busy[p.Minus] {
-			chosen = append(chosen, p)
-			busy[p.Plus], busy[p.Minus] = o.disjoint, o.disjoint
+		p := o.pair(antennas, undrawn.draw(rng))
+		if busy[p.Plus] || busy[p.Minus] {
+			continue
+		}
+		chosen = append(chosen, p)
+		if o.disjoint {
+			busy[p.Plus] = true
+			busy[p.Minus] = true
 		}
 	}
 	return o.network(antennas, chosen), nil
 }
 
-// pair returns the i-th candidate without listing them all.
+// shuffle draws from the numbers 0, 1, 2 and so on without replacement. It is a Fisher-Yates
+// shuffle that stores only the entries that have moved, as there may be two million pairs.
+type shuffle struct {
+	left  int         // the length of the list of numbers that are still to draw
+	moved map[int]int // the entries of that list that are no longer their own index
+}
+
+// draw removes a random entry, and puts the last entry in its place.
+func (s *shuffle) draw(rng *rand.Rand) int {
+	i := rng.IntN(s.left)
+	drawn := s.at(i)
+	s.left--
+	s.moved[i] = s.at(s.left)
+	return drawn
+}
+
+func (s *shuffle) at(i int) int {
+	if entry, ok := s.moved[i]; ok {
+		return entry
+	}
+	return i
+}
+
+// pair returns the i-th allowed pair in lexicographic order, without listing them all.
 func (o *options) pair(antennas, i int) Pair {
 	if o.allowed != nil {
 		return o.allowed[i]
 	}
-	plus := 0
-	for ; i >= 2*antennas-1-plus; plus++ {
-		i -= 2*antennas - 1 - plus
+	for plus := 0; ; plus++ {
+		laterSamples := 2*antennas - 1 - plus
+		if i < laterSamples {
+			return Pair{Plus: plus, Minus: plus + 1 + i}
+		}
+		i -= laterSamples
 	}
-	return Pair{plus, plus + 1 + i}
 }

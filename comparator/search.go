@@ -11,7 +11,7 @@ import (
 )
 
 // search keeps the scores up to date from slot to slot, by a table of the candidates'
-// covariances with the outputs in use. Moving to the next slot changes them by rank two.
+// covariances with the outputs in use. The symbols are those of scores.
 type search struct {
 	scores
 	// Whoever owns the search keeps these three up to date, for the places that it fills.
@@ -19,25 +19,35 @@ type search struct {
 	onOutputs dense.Matrix // Xᵀ
 	table     dense.Matrix // the v of each candidate, as a column
 
-	inverse  dense.Matrix // C⁻¹, with zeros at empty slots
-	singular bool         // an output in use is redundant, so updates do not apply
+	inverse  dense.Matrix // C⁻¹, with zeros at empty places
+	singular bool         // whether an output in use is redundant, so that updates do not apply
 
-	// The last update. Row 0 of each is for the output that joins, and row 1 for the
-	// one that leaves.
-	weights, scaled dense.Matrix // its innovation, as weights on the outputs in use
-	onStreams       dense.Matrix // the innovation's covariance with the streams
-	onCandidates    dense.Matrix // and with the candidates
-	factors         [2]float64
+	// These are the two terms of the last update, in the symbols of advance. Row 0 of each
+	// is for the output that joins, and row 1 for the one that leaves.
+	factors      [2]float64   // f
+	weights      dense.Matrix // u, the output's innovation as weights on the outputs in use
+	scaled       dense.Matrix // f·u
+	onStreams    dense.Matrix // f·Xᵀu
+	onCandidates dense.Matrix // e = uᵀv, for each candidate
 }
 
-// drift is the relative error in a denominator at which all are recomputed.
-const drift = 1e-10
+// maxRoundingError is the relative error in a candidate's variance at which a search is rebuilt.
+// It is a tenth of the margin of a tie.
+const maxRoundingError = 1e-10
 
 func newSearch(ctx context.Context, s *dense.Scratch, chosen []int, onOutputs, loading dense.Matrix) search {
-	n, streams, all := len(chosen), loading.Rows, loading.Cols
+	places := len(chosen)
+	streams, candidates := loading.Rows, loading.Cols
 	return search{
-		scores: newScores(ctx, s, loading, n), chosen: chosen, onOutputs: onOutputs, table: s.Dirty(n, all), inverse: s.Matrix(n, n),
-		weights: s.Matrix(2, n), scaled: s.Matrix(2, n), onStreams: s.Matrix(2, streams), onCandidates: s.Matrix(2, all),
+		scores:       newScores(ctx, s, loading, places),
+		chosen:       chosen,
+		onOutputs:    onOutputs,
+		table:        s.Dirty(places, candidates),
+		inverse:      s.Matrix(places, places),
+		weights:      s.Matrix(2, places),
+		scaled:       s.Matrix(2, places),
+		onStreams:    s.Matrix(2, streams),
+		onCandidates: s.Matrix(2, candidates),
 	}
 }
 
@@ -53,7 +63,7 @@ func (s *search) Column(dst []float64, candidate int) {
 	}
 }
 
-// rebuild opens some places, and computes everything anew.
+// rebuild empties the given places, and computes the inverse and the scores afresh from the table.
 func (s *search) rebuild(open ...int) {
 	for _, place := range open {
 		s.chosen[place] = signs.Empty
@@ -71,7 +81,7 @@ func (s *search) rebuild(open ...int) {
 	s.singular = factor.Dropped() > empty
 }
 
-// advance takes in the output that its owner has put in an open place, and opens the next.
+// advance takes in the output that the owner has put in the open place, and opens the place next.
 //
 // The output that joins has an innovation with weights a = (-C⁻¹v, 1) on the
 // outputs in use, and variance d = 1 - vᵀC⁻¹v. By the inverse of a bordered
@@ -90,48 +100,73 @@ func (s *search) rebuild(open ...int) {
 //
 // The identity needs a true inverse, which there is not while an output in use is
 // redundant. And the updates gather rounding, which shows as a gap between d and
-// its running value. In either case everything is computed anew, and the result is false.
+// its running value. In either case the search is rebuilt, and the result is false.
 func (s *search) advance(place, next int) (updated bool) {
 	output := s.chosen[place]
-	joins, leaves := s.weights.Row(0), s.weights.Row(1)
-	v := s.scaled.Row(0)
-	for i := range v {
-		v[i] = -s.table.At(i, output)
-	}
-	s.inverse.MulVec(joins, v)
-	variance := s.ownVariance(output) - floats.Dot(joins, v)
-	if s.singular || variance <= signs.Redundant || math.Abs(variance-s.variance[output]) > drift*variance {
+	variance := s.innovate(output)
+	roundingError := math.Abs(variance - s.variance[output])
+	if s.singular || variance <= signs.Redundant || roundingError > maxRoundingError*variance {
 		s.rebuild(next)
 		return false
 	}
+	s.setTerms(place, next, variance)
+
+	s.inverse.AddMulT(1, s.scaled, s.weights)
+	// The update leaves the row and the column of the opened place zero only to rounding.
+	for i := range s.chosen {
+		s.inverse.Row(i)[next] = 0
+		s.inverse.Row(next)[i] = 0
+	}
+	s.chosen[next] = signs.Empty
+
+	s.eachBlock(updateBlock, s.updateScores)
+	return true
+}
+
+// innovate sets the weights of an output that joins to -C⁻¹v, and returns its variance d.
+func (s *search) innovate(output int) (variance float64) {
+	minusV := s.scaled.Row(0) // This row is free until setTerms fills it.
+	for i := range minusV {
+		minusV[i] = -s.table.At(i, output)
+	}
+	joins := s.weights.Row(0)
+	s.inverse.MulVec(joins, minusV)
+	return s.ownVariance(output) - floats.Dot(joins, minusV)
+}
+
+// setTerms completes the two terms of an update, after innovate has returned the variance.
+func (s *search) setTerms(place, next int, variance float64) {
+	joins := s.weights.Row(0)
 	joins[place] = 1
+	s.factors[0] = 1 / variance
+
+	leaves := s.weights.Row(1)
 	floats.AddScaledTo(leaves, s.inverse.Row(next), joins[next]/variance, joins)
-	s.factors = [2]float64{1 / variance, 0}
+	s.factors[1] = 0
 	if s.chosen[next] != signs.Empty {
 		s.factors[1] = -1 / leaves[next]
 	}
+
 	for i, factor := range s.factors {
 		floats.ScaleTo(s.scaled.Row(i), factor, s.weights.Row(i))
 		s.onOutputs.MulVec(s.onStreams.Row(i), s.scaled.Row(i))
 	}
-	s.inverse.AddMulT(1, s.scaled, s.weights)
-	for i := range v {
-		s.inverse.Row(i)[next], s.inverse.Row(next)[i] = 0, 0 // exactly, not to rounding
-	}
-	s.chosen[next] = signs.Empty
+}
 
-	s.eachBlock(updateBlock, func(from, cols int) {
-		table, moved := s.table.Slice(0, from, len(v), cols), s.onCandidates.Slice(0, from, 2, cols)
-		joined, left := moved.Row(0), moved.Row(1)
-		clear(joined)
-		clear(left)
-		table.AddMulVecsT(joined, joins, left, leaves)
-		s.residual.Slice(0, from, s.residual.Rows, cols).AddMulT(-1, s.onStreams, moved)
-		variance := s.variance[from:][:len(joined)]
-		for j, e := range joined {
-			variance[j] -= s.factors[0]*e*e + s.factors[1]*left[j]*left[j]
-		}
-		s.score(from, cols)
-	})
-	return true
+// updateScores applies the two terms to a block of candidates.
+func (s *search) updateScores(from, cols int) {
+	e := s.onCandidates.Slice(0, from, 2, cols)
+	eJoins, eLeaves := e.Row(0), e.Row(1)
+	clear(eJoins)
+	clear(eLeaves)
+	table := s.table.Slice(0, from, len(s.chosen), cols)
+	table.AddMulVecsT(eJoins, s.weights.Row(0), eLeaves, s.weights.Row(1))
+
+	s.residual.Slice(0, from, s.residual.Rows, cols).AddMulT(-1, s.onStreams, e)
+	variance := s.variance[from:][:len(eJoins)]
+	for j, joins := range eJoins {
+		leaves := eLeaves[j]
+		variance[j] -= s.factors[0]*joins*joins + s.factors[1]*leaves*leaves
+	}
+	s.setGains(from, cols)
 }

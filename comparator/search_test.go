@@ -30,7 +30,7 @@ func requireFreshScores(t *testing.T, link channel.Link, slots []int, disturb fu
 	}
 }
 
-func TestDriftIsNoticedAndUndone(t *testing.T) {
+func TestRoundingIsNoticedAndUndone(t *testing.T) {
 	link := Must(channel.NewLink(Must(channel.Rayleigh{}.Draw(Rand(1), 4, 2)), 10))
 	requireFreshScores(t, link, []int{8, 20, 13, 31}, func(s *flatSearch) { floats.Scale(1+1e-7, s.variance) })
 }
@@ -57,7 +57,7 @@ func TestLookingAheadPicksAsThePlainSearch(t *testing.T) {
 		link := Must(channel.NewLink(Must(channel.New(h)), []float64{60, -10, 10, 40}[seed%4]))
 		slots, opts := 2+rng.IntN(50), []Option{WithPasses(2), WithImpairment(Impairment{FlipRate: 0.01 * float64(seed%5/4)})}
 		o := Must(configure(12, slots, opts))
-		ahead := Must(o.greedy(12, slots, func(s *dense.Scratch, c *candidates) (passer, error) {
+		ahead := Must(o.greedy(12, slots, func(s *dense.Scratch, c *candidates) (pass, error) {
 			return newLookahead(o, s, c, Must(linkModel(link, o.scheme)), slots).pass, nil
 		}))
 		require.Equal(t, Must(Greedy(link, slots, opts...)).Pairs(), ahead.Pairs(), seed)
