@@ -14,9 +14,9 @@ const MaxBits = 4
 type Axis struct {
 	Bits      int
 	Levels    []float64 // by label
-	Ascending []float64 // the same, in order
-	labels    []int     // of those
-	density   float64   // 1 over their spacing
+	Ascending []float64 // the levels, from the lowest
+	labels    []int     // the label of each level in Ascending
+	density   float64   // 1 over the spacing of the levels
 	ByBit     []int32   // for each bit in turn, the labels in which it is 0 and then those in which it is 1
 }
 
@@ -25,28 +25,41 @@ var axes = [...]Axis{1: newAxis(1), 2: newAxis(2), 3: newAxis(3), 4: newAxis(4)}
 func newAxis(bits int) Axis {
 	size := 1 << bits
 	a := Axis{Bits: bits, Levels: make([]float64, size)}
+	std := math.Sqrt(float64(size*size-1) / 3) // of the odd integers from 1-size to size-1
 	for label := range a.Levels {
-		level := 0 // (1-2b₀)(4 - (1-2b₁)(2 - (1-2b₂))) for three bits
-		for i := bits - 1; i >= 0; i-- {
-			level = (1 - 2*(label>>i&1)) * (1<<(bits-1-i) - level)
-		}
-		a.Levels[label] = float64(level) / math.Sqrt(float64(size*size-1)/3)
+		a.Levels[label] = float64(grayLevel(label, bits)) / std
 	}
 	a.Ascending = slices.Sorted(slices.Values(a.Levels))
-	for bit := range bits {
-		for _, value := range []int{0, 1} {
-			for label := range size {
-				if label>>bit&1 == value {
-					a.ByBit = append(a.ByBit, int32(label))
-				}
-			}
-		}
-	}
 	a.density = 1 / (a.Ascending[1] - a.Ascending[0])
 	for _, level := range a.Ascending {
 		a.labels = append(a.labels, slices.Index(a.Levels, level))
 	}
+	for bit := range bits {
+		a.ByBit = append(a.ByBit, labelsWith(bit, 0, size)...)
+		a.ByBit = append(a.ByBit, labelsWith(bit, 1, size)...)
+	}
 	return a
+}
+
+// grayLevel returns the odd integer that a label maps to. For three bits it is (1-2b₀)(4 - (1-2b₁)(2 - (1-2b₂))).
+func grayLevel(label, bits int) int {
+	level := 0
+	for i := bits - 1; i >= 0; i-- {
+		sign := 1 - 2*(label>>i&1)
+		power := 1 << (bits - 1 - i)
+		level = sign * (power - level)
+	}
+	return level
+}
+
+// labelsWith returns the labels under size in which a bit has the given value.
+func labelsWith(bit, value, size int) (labels []int32) {
+	for label := range size {
+		if label>>bit&1 == value {
+			labels = append(labels, int32(label))
+		}
+	}
+	return labels
 }
 
 // Rank returns the index of a level in Ascending. The levels are evenly spaced.
@@ -57,7 +70,7 @@ func (a *Axis) Rank(level float64) int {
 // LabelOf returns the index of a level in Levels.
 func (a *Axis) LabelOf(level float64) int { return a.labels[a.Rank(level)] }
 
-// Scheme is a constellation as one axis, or as two like ones whose bits alternate.
+// Scheme is a constellation as one axis, or as two equal axes whose bits alternate.
 type Scheme struct {
 	Axis
 	Axes int
@@ -65,8 +78,8 @@ type Scheme struct {
 
 // For returns the scheme with 1, 2, 4, 6 or 8 bits a symbol.
 func For(bitsPerSymbol int) Scheme {
-	n := min(bitsPerSymbol, 2)
-	return Scheme{axes[bitsPerSymbol/n], n}
+	count := min(bitsPerSymbol, 2)
+	return Scheme{Axis: axes[bitsPerSymbol/count], Axes: count}
 }
 
 // Variances splits the power of a symbol between I and Q.
@@ -75,7 +88,8 @@ func (s Scheme) Variances(signalVar float64) (varI, varQ float64) {
 	return varI, signalVar - varI
 }
 
-// Place returns the index of bit i of a stream among the bits of all users.
+// Place returns the index of bit i of a stream among the bits of all users. The streams are every user's
+// real axis, and then every user's imaginary axis.
 func (s Scheme) Place(users, stream, i int) int {
 	if stream < users {
 		return (stream*s.Bits + i) * s.Axes
@@ -83,7 +97,7 @@ func (s Scheme) Place(users, stream, i int) int {
 	return ((stream-users)*s.Bits+i)*s.Axes + 1
 }
 
-// Label collects the bits of a stream.
+// Label returns the label of a stream, given the bits of all users.
 func (s Scheme) Label(bits []byte, users, stream int) int {
 	label := 0
 	for i := range s.Bits {
