@@ -11,26 +11,29 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/kernel"
 )
 
-// An output's flip rate is one of a few. The first belongs to a sound output, and the last to an
+// An output's flip rate is one of a list of rateCount. The first belongs to a sound output, and the last to an
 // inverted one. Neighbouring rates between them differ about threefold in their odds, which is as finely
 // as a hundred slots can tell them.
-const flipRates = 12
+//
+// With a list, a message is a log-likelihood for each rate. So a cavity is a subtraction, and the prior can have one
+// peak near 0 and another near 1. A single estimate of the rate would allow neither.
+const rateCount = 12
 
-var faultyRates = [flipRates - 2]float64{0.003, 0.01, 0.03, 0.1, 0.25, 0.5, 0.75, 0.9, 0.97, 0.99}
+var faultyRates = [rateCount - 2]float64{0.003, 0.01, 0.03, 0.1, 0.25, 0.5, 0.75, 0.9, 0.97, 0.99}
 
 // leastFlipRate is what even a sound output is allowed, so that no single one can overrule all the rest.
 const leastFlipRate = 1e-4
 
 // Before any slot, one output in a hundred is taken for inverted, and as many have each faulty rate up
 // to a half. An output that is both faulty and inverted is rarer.
-var rateWeights = [flipRates]float64{0.93, 0.01, 0.01, 0.01, 0.01, 0.01, 0.01, 1e-4, 1e-4, 1e-4, 1e-4, 0.01}
+var rateWeights = [rateCount]float64{0.93, 0.01, 0.01, 0.01, 0.01, 0.01, 0.01, 1e-4, 1e-4, 1e-4, 1e-4, 0.01}
 
 // Board is the belief about each output's offset and flip rate. An offset is Gaussian, and a flip rate
 // is one of a list. Each stretch of slots has one message, and is detected without it.
 type Board struct {
 	offsetVar float64
 	inputVar  float64 // of the noise that is new in each decision
-	rates     [flipRates]float64
+	rates     [rateCount]float64
 
 	messages [][]outputMessage // by stretch and output
 	total    []outputMessage   // their product
@@ -40,9 +43,10 @@ type Board struct {
 // outputMessage is what some slots say of one output.
 type outputMessage struct {
 	offset pam.Evidence
-	rates  [flipRates]float64 // the log-likelihood of each
+	rates  [rateCount]float64 // the log-likelihood of each
 }
 
+// add multiplies m by the other message, raised to the weight.
 func (m *outputMessage) add(weight float64, other *outputMessage) {
 	m.offset.Slope += weight * other.offset.Slope
 	m.offset.Precision += weight * other.offset.Precision
@@ -51,7 +55,7 @@ func (m *outputMessage) add(weight float64, other *outputMessage) {
 	}
 }
 
-// SoundFault returns the fault of a sound output on an unknown board, given what is known of all its outputs.
+// SoundFault returns the fault of a sound output on an unknown board, given the fault that every output is known to have.
 func SoundFault(known signs.Fault) signs.Fault {
 	known.FlipRate = max(known.FlipRate, leastFlipRate)
 	return known
@@ -73,7 +77,7 @@ func NewBoard(outputs, stretches int, sound signs.Fault, offsetVar float64) *Boa
 	}
 	b.rates[0] = sound.FlipRate
 	copy(b.rates[1:], faultyRates[:])
-	b.rates[flipRates-1] = 1 - sound.FlipRate
+	b.rates[rateCount-1] = 1 - sound.FlipRate
 	return b
 }
 
@@ -86,7 +90,7 @@ func (b *Board) Cavity(stretch int) []ep.Fault {
 	return b.faults
 }
 
-// Posterior is Cavity with no stretch left out.
+// Posterior returns how each output errs, by all the stretches. It lasts until the next call of it or of Cavity.
 func (b *Board) Posterior() []ep.Fault {
 	for output := range b.total {
 		b.faults[output] = b.fault(&b.total[output])
@@ -109,12 +113,12 @@ func (b *Board) fault(m *outputMessage) ep.Fault {
 	}
 }
 
-// Revise moves a stretch's message towards what its slots have found under the last Cavity, which must
-// be its own.
+// Revise moves a stretch's message towards what its slots have found. The last call of Cavity must have been for
+// that stretch.
 func (b *Board) Revise(stretch int, found *ep.Decisions) {
 	const step = 0.7 // less than 1, since the channel moves to explain the same outputs
 	for output := range found.Slopes.Cols {
-		change := b.message(output, found)
+		change := outputMessage{offset: b.offsetMessage(output, found), rates: b.rateMessage(output, found)}
 		message := &b.messages[stretch][output]
 		change.add(-1, message)
 		message.add(step, &change)
@@ -122,37 +126,47 @@ func (b *Board) Revise(stretch int, found *ep.Decisions) {
 	}
 }
 
-// message returns what the decisions of one output say of it.
+// offsetMessage returns what the decisions of one output say of its offset.
 //
-// A decision whose log-probability has the slope g and the curvature q in the offset, under a cavity of
-// mean m and variance v, needs the site of precision q/(1-qv) and slope (g + qm)/(1-qv). One that had the
-// probability p without flips has f + (1-2f)·p at the flip rate f.
-func (b *Board) message(output int, found *ep.Decisions) outputMessage {
-	const leastShare = 1e-3 // against rounding
-	var m outputMessage
+// Let a decision's log-probability have the slope g and the curvature q in the offset, under a cavity of
+// mean m and variance v. Its site then has the precision q/(1-qv) and the slope (g + qm)/(1-qv).
+func (b *Board) offsetMessage(output int, found *ep.Decisions) pam.Evidence {
+	const leastShare = 1e-3 // 1-qv is positive but for rounding.
 	cavity := b.faults[output]
 	variance := cavity.InputVar - b.inputVar
-	var products [flipRates]float64
+	var sum pam.Evidence
 	for slot := range found.Slopes.Rows {
-		slope, curvature := found.Slopes.At(slot, output), found.Curvatures.At(slot, output)
+		slope := found.Slopes.At(slot, output)
+		curvature := found.Curvatures.At(slot, output)
 		widened := 1 / max(1-curvature*variance, leastShare)
-		m.offset.Slope += widened * (slope + curvature*cavity.Offset)
-		m.offset.Precision += widened * curvature
+		sum.Slope += widened * (slope + curvature*cavity.Offset)
+		sum.Precision += widened * curvature
+	}
+	return sum
+}
 
-		// The probabilities are multiplied in batches, to spare most of their logarithms.
-		const batch = 16
-		unflipped := found.Probabilities.At(slot, output)
-		for i, rate := range b.rates {
-			if slot%batch == 0 {
-				products[i] = 1
-			}
-			products[i] *= unflipped + rate*(1-2*unflipped)
+// rateMessage returns the log-likelihood of each flip rate, by the decisions of one output. A decision that has the
+// probability p without flips has p + f·(1-2p) at the flip rate f.
+//
+// The probabilities are multiplied in batches, to spare most of their logarithms. None is under leastFlipRate, so
+// a batch cannot underflow.
+func (b *Board) rateMessage(output int, found *ep.Decisions) (logLikelihoods [rateCount]float64) {
+	const batch = 16
+	slots := found.Probabilities.Rows
+	for first := 0; first < slots; first += batch {
+		var products [rateCount]float64
+		for i := range products {
+			products[i] = 1
 		}
-		if slot%batch == batch-1 || slot == found.Slopes.Rows-1 {
-			for i, product := range products {
-				m.rates[i] += math.Log(product)
+		for slot := first; slot < min(first+batch, slots); slot++ {
+			unflipped := found.Probabilities.At(slot, output)
+			for i, rate := range b.rates {
+				products[i] *= unflipped + rate*(1-2*unflipped)
 			}
+		}
+		for i, product := range products {
+			logLikelihoods[i] += math.Log(product)
 		}
 	}
-	return m
+	return logLikelihoods
 }

@@ -11,14 +11,15 @@ import (
 // At 16x4 with four pilots, 3 to 5 lost equally few blocks, and 4 seldom restarts a block that has no interferer.
 const leastEvidence = 4
 
-// ReceivedPilots is the symbols in the pilot slots, as a learnt channel shows them without the pilots' help.
+// ReceivedPilots is the symbols in the pilot slots, as they are detected under a learnt channel when the pilots are
+// taken for unknown.
 //
 // Over a few slots, an interferer's symbols can resemble a user's pilots. The estimate of that user's channel
 // then holds much of the interferer's, and the data may lead the receiver to the interferer, or to a mixture
 // of the two. The data slots outweigh the pilots, so no round undoes that. But the pilots still show it.
 type ReceivedPilots struct {
 	Users       []ReceivedUser
-	Interferers [][]complex128
+	Interferers [][]complex128 // the detected symbols, by interferer and slot
 }
 
 // ReceivedUser is one user's symbols in the pilot slots.
@@ -43,7 +44,8 @@ func (p *ReceivedPilots) Unconfuse(columns [][]complex128) [][]complex128 {
 	var user, interferer int
 	for u := range p.Users {
 		for i, symbols := range p.Interferers {
-			if m := p.Users[u].mixtureWith(symbols); m.evidence > worst.evidence {
+			m := p.Users[u].mixtureWith(symbols)
+			if m.evidence > worst.evidence {
 				worst = m
 				user, interferer = u, i
 			}
@@ -68,14 +70,17 @@ type mixture struct {
 }
 
 // mixtureWith fits the mixture of the user's detected symbols and some others by least squares. The weights
-// have a prior of unit variance about 1 and 0, which decides where the two are alike.
+// have a prior of unit variance about 1 and 0, which settles the fit if the two lists of symbols are alike.
 func (u *ReceivedUser) mixtureWith(others []complex128) mixture {
-	miss := slices.Clone(u.Sent)
-	cmplxs.Sub(miss, u.Detected)
-	ownSlope, otherSlope := cmplxs.Dot(u.Detected, miss), cmplxs.Dot(others, miss)
+	residual := slices.Clone(u.Sent)
+	cmplxs.Sub(residual, u.Detected)
+	ownSlope := cmplxs.Dot(u.Detected, residual)
+	otherSlope := cmplxs.Dot(others, residual)
 
+	// Cramer's rule solves the normal equations for the changes from 1 and 0.
 	prior := complex(u.Variance, 0)
-	ownPower, otherPower := cmplxs.Dot(u.Detected, u.Detected)+prior, cmplxs.Dot(others, others)+prior
+	ownPower := cmplxs.Dot(u.Detected, u.Detected) + prior
+	otherPower := cmplxs.Dot(others, others) + prior
 	cross := cmplxs.Dot(u.Detected, others)
 	determinant := ownPower*otherPower - cross*cmplx.Conj(cross)
 	ownChange := (otherPower*ownSlope - cross*otherSlope) / determinant

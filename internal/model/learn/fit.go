@@ -6,15 +6,16 @@ import (
 	"github.com/onebit-mimo/onebit/internal/model/pam"
 )
 
-// A user is suspect if its mean exceeds suspectBase by so many of its standard deviations. The base
-// allows for EP, whose evidence is up to a fifth too sharp on a block that fits.
+// A user is suspect if its mean of p·(m-x)² exceeds suspectBase by suspectDeviations standard deviations. The base
+// allows for EP, whose evidence is up to a fifth too sharp on a block that fits. docs/choosing.md counts the
+// false alarms and the misses that these values give.
 const suspectBase, suspectDeviations = 1.2, 4
 
 // Fit measures how well each user's streams fit the model.
 //
 // The evidence on a stream x is a Gaussian of some mean m and precision p. If the model holds, then
-// p·(m-x)² has the mean 1. A wrong model cannot hide this by a change in the channel's size, as
-// it can hide how surprising the outputs are.
+// p·(m-x)² has the mean 1. The log-probability of the outputs would be a worse measure, since a wrong
+// model can restore it by a change in the channel's size.
 type Fit []userFit
 
 type userFit struct {
@@ -31,8 +32,8 @@ func (f Fit) Add(user int, evidence pam.Evidence, mean, variance float64) {
 	if evidence.Precision < leastPrecision {
 		return
 	}
-	miss := evidence.Slope/evidence.Precision - mean
-	f[user].sum += evidence.Precision * (miss*miss + variance)
+	residual := evidence.Slope/evidence.Precision - mean
+	f[user].sum += evidence.Precision * (residual*residual + variance)
 	f[user].count++
 }
 

@@ -12,12 +12,11 @@ const (
 	// variance mostWander.
 	mostTurn, mostWander = 0.15, 0.02
 
-	// What is unknown of a carrier falls as the reach grows, so that this share of the reach is always safe.
+	// The error in a carrier's estimate falls as the reach grows, so a step may always add this share of the reach.
 	safeShare = 0.25
 
 	// An era's ageing, summed over its slots, is at most eraAgeing, unless the era is the shortest.
-	// What the channel does within the era
-	// is then some 19 dB under the signal.
+	// The channel's change within the era is then some 19 dB under the signal.
 	eraAgeing = 0.04
 )
 
@@ -37,13 +36,16 @@ func EraLength(ageing float64, longest int) int {
 // Block is what decides the schedule of a block whose pilots are slots like any other.
 type Block struct {
 	Pilots, Data int // numbers of slots
-	LeastPilots  int // that show every user's channel
+	LeastPilots  int // the fewest pilot slots that show every user's channel
 	FirstData    int // the most data slots that may follow the pilots at once
 	Stretch      int // the most slots in a stretch
 
 	Levels  int     // of an axis of the constellation
 	Carrier float64 // the deviation of a user's steady phase step
-	StepVar float64 // the variance of its random phase step, plus the ageing
+
+	// StepVar is the variance of a user's random phase step, plus the ageing. Ageing adds twice its size to the
+	// relative variance of a channel in each slot, but only half of that moves the phase.
+	StepVar float64
 }
 
 // Growing returns the schedule that reaches into the block step by step, from its pilots on.
@@ -58,24 +60,20 @@ func Growing(b Block) Schedule {
 	s.cut(Span{End: b.Pilots}, b.Stretch)
 	s.cut(Span{First: b.Pilots, End: slots}, b.Stretch)
 
-	var window Span
 	lookBack := max(b.Stretch/2, 1) // the slots before a step that its rounds take in
-	revisited := 0                  // the reach at the last step that took in all stretches
+	var window Span                 // the stretches of those slots and of the step
+	lastFullReach := 0              // the reach at the last step that took in all stretches
 	for before := 0; before < slots; {
 		reach := b.nextReach(before)
-		for window.End < len(s.Stretches) && s.Stretches[window.End].First < reach {
-			window.End++
-		}
-		for s.Stretches[window.First].End <= before-lookBack {
-			window.First++
-		}
-		s.Rounds = append(s.Rounds, Round{Stretches: window, FirstNew: before, Reach: reach, FirstRestarted: before})
+		window = s.slide(window, Span{First: before - lookBack, End: reach})
+		first := Round{Stretches: window, FirstNew: before, Reach: reach, FirstRestarted: before}
+		s.Rounds = append(s.Rounds, first)
 
 		again := Round{Stretches: window, FirstNew: reach, Reach: reach, FirstRestarted: reach}
-		doubled := reach >= 2*revisited
+		doubled := reach >= 2*lastFullReach
 		if doubled {
 			again.Stretches.First = 0
-			revisited = reach
+			lastFullReach = reach
 		}
 		for range b.rounds(reach, doubled) - 1 {
 			s.Rounds = append(s.Rounds, again)
@@ -86,6 +84,17 @@ func Growing(b Block) Schedule {
 	return s
 }
 
+// slide moves a window of stretches forward, until it holds just the stretches that overlap the slots.
+func (s *Schedule) slide(window, slots Span) Span {
+	for window.End < len(s.Stretches) && s.Stretches[window.End].First < slots.End {
+		window.End++
+	}
+	for s.Stretches[window.First].End <= slots.First {
+		window.First++
+	}
+	return window
+}
+
 // cut adds stretches of the given length, until they cover the slots.
 func (s *Schedule) cut(slots Span, length int) {
 	for first := slots.First; first < slots.End; first += length {
@@ -93,20 +102,31 @@ func (s *Schedule) cut(slots Span, length int) {
 	}
 }
 
-// nextReach returns how far the step after a given reach may go.
+// nextReach returns how far the step after a given reach may go. The pilots end a step. A step into the data
+// at most doubles the data slots, for the reason that [Still] gives.
 func (b Block) nextReach(reach int) int {
-	safeTurn := mostTurn / float64(b.Levels-1)                // since more levels lie closer together
-	safe := max(safeTurn/b.Carrier, safeShare*float64(reach)) // which is +Inf without a carrier
-	safe = min(safe, mostWander/b.StepVar, math.MaxInt32)
+	step := b.safeStep(reach)
+	if reach < b.Pilots {
+		next := max(reach+step, b.LeastPilots)
+		return min(next, b.Pilots)
+	}
+	dataSoFar := reach - b.Pilots
+	step = min(step, max(dataSoFar, b.FirstData))
+	return min(reach+step, b.Pilots+b.Data)
+}
+
+// safeStep returns the most slots that can follow a given reach before a phase might slip. It is at least 1.
+func (b Block) safeStep(reach int) int {
+	safeTurn := mostTurn / float64(b.Levels-1) // since more levels lie closer together
+
+	// Each limit is +Inf on a link without that kind of drift.
+	byCarrier := max(safeTurn/b.Carrier, safeShare*float64(reach))
+	byWander := mostWander / b.StepVar
+	safe := min(byCarrier, byWander, math.MaxInt32)
 	if reach == b.Pilots { // The pilots' estimate already has a phase error, so the first data step is halved.
 		safe /= 2
 	}
-	step := 1 + int(safe)
-	if reach < b.Pilots {
-		return min(max(reach+step, b.LeastPilots), b.Pilots)
-	}
-	step = min(step, max(reach-b.Pilots, b.FirstData))
-	return min(reach+step, b.Pilots+b.Data)
+	return 1 + int(safe)
 }
 
 // rounds returns the number of rounds in the step to a given reach. A carrier must settle before it predicts
@@ -123,6 +143,10 @@ func (b Block) rounds(reach int, doubled bool) int {
 
 // SlotSize returns about how many values a slot adds to the schedule, the phases and the board.
 func SlotSize(users, outputs int) int {
-	const ofSchedule, ofPhase = 20, 13
-	return ofSchedule + ofPhase*users + (flipRates+2)*outputs/ShortestEra
+	const (
+		ofSchedule = 20            // a stretch and a few rounds
+		ofPhase    = 13            // an element of each list in a Phase
+		ofOutput   = rateCount + 2 // an outputMessage, which the slots of a stretch share
+	)
+	return ofSchedule + ofPhase*users + ofOutput*outputs/ShortestEra
 }

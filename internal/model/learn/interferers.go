@@ -1,17 +1,13 @@
 package learn
 
-import (
-	"math"
-
-	"gonum.org/v1/gonum/cmplxs"
-)
+import "gonum.org/v1/gonum/cmplxs"
 
 // powerIterations is enough for a direction that is twice as strong as the next to lead it by 1000 to 1.
 const powerIterations = 10
 
 // StrongestDirections returns so many orthonormal directions in which the samples are strongest, outside the
-// span of the known ones. A direction is zero if none is left. Each vector has an entry for each
-// antenna, and all are overwritten.
+// span of the known directions. A direction is zero if the samples have no more. Each vector has an entry for each
+// antenna. The samples and the known directions are overwritten.
 //
 // An interferer's symbols have no mean, so a belief that starts from a channel of zero would stay there.
 // These directions get it started. The samples may be the outputs of 1-bit ADCs, whose strongest
@@ -32,7 +28,9 @@ func StrongestDirections(samples, known [][]complex128, count int) [][]complex12
 
 // strongest returns the leading eigenvector of the samples' covariance, starting from the longest sample.
 func strongest(samples [][]complex128) []complex128 {
-	direction, next := make([]complex128, len(samples[0])), make([]complex128, len(samples[0]))
+	antennas := len(samples[0])
+	direction := make([]complex128, antennas)
+	next := make([]complex128, antennas)
 	for _, sample := range samples {
 		if cmplxs.Norm(sample, 2) > cmplxs.Norm(direction, 2) {
 			copy(direction, sample)
@@ -61,7 +59,8 @@ func normalize(vector []complex128) {
 	const leastNorm = 1e-9
 	norm := cmplxs.Norm(vector, 2)
 	if norm < leastNorm {
-		norm = math.Inf(1)
+		clear(vector)
+		return
 	}
 	cmplxs.ScaleReal(1/norm, vector)
 }

@@ -9,8 +9,8 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
 
-// knownRounds is the number of passes over the slots. After as many, a message has moved all but 3% of
-// its way.
+// knownRounds is the number of passes over the slots. After three steps of 0.7, a message has moved all
+// but 3% of its way.
 const knownRounds = 3
 
 // FitKnown returns how each output errs, where its input is known but for Gaussian noise of the given
@@ -21,10 +21,11 @@ func (b *Board) FitKnown(s *dense.Scratch, inputs, z dense.Matrix, noiseVar floa
 	for range knownRounds {
 		for stretch := range b.messages {
 			first := stretch * KnownStretch
-			decisions := room.Rows(0, min(KnownStretch, z.Rows-first))
+			slots := min(KnownStretch, z.Rows-first)
+			decisions := room.Rows(0, slots)
 			for output, fault := range b.Cavity(stretch) {
 				std := math.Sqrt(noiseVar + fault.InputVar)
-				for slot := range decisions.Slopes.Rows {
+				for slot := range slots {
 					d := decide(inputs.At(first+slot, output), z.At(first+slot, output), std, fault)
 					decisions.Slopes.Row(slot)[output] = d.slope
 					decisions.Curvatures.Row(slot)[output] = d.curvature
@@ -50,6 +51,7 @@ func decide(input, z, std float64, fault ep.Fault) decision {
 	t := z * (input + fault.Offset) / std
 	unflipped := distuv.UnitNormal.CDF(t)
 	kept := 1 - 2*fault.FlipRate
-	slope := kept * distuv.UnitNormal.Prob(t) * z / (std * fault.WithFlips(unflipped))
+	density := distuv.UnitNormal.Prob(t)
+	slope := kept * density * z / (std * fault.WithFlips(unflipped))
 	return decision{slope: slope, curvature: slope * (slope + z*t/std), unflipped: unflipped}
 }

@@ -11,11 +11,14 @@ const firstPhaseVar = 0.01
 // step ω and a random one, as [channel.Drift] says, and each slot has a Gaussian message on it.
 //
 // This is the two-filter smoother of D. C. Fraser and J. E. Potter, "The optimum linear smoother as a
-// combination of two optimum linear filters", IEEE Trans. Autom. Control 14(4), 1969.
+// combination of two optimum linear filters", IEEE Trans. Autom. Control 14(4), 1969. It takes time linear in the
+// slots, where solving for all the phases together would be cubic.
 type Phase struct {
-	stepVar  float64
+	stepVar float64 // of the random step
+
+	// Each list has an element for each slot.
 	messages []pam.Evidence
-	used     []float64     // the mean of each slot's last Cavity
+	assumed  []float64     // the mean that Cavity or Inclusive last returned
 	past     []moments     // the prior, times the messages of all earlier slots
 	future   []information // the messages of all later slots
 }
@@ -49,7 +52,7 @@ func newPhase(slots int, carrier, phaseNoise float64) Phase {
 	p := Phase{
 		stepVar:  phaseNoise * phaseNoise,
 		messages: make([]pam.Evidence, slots),
-		used:     make([]float64, slots),
+		assumed:  make([]float64, slots),
 		past:     make([]moments, slots),
 		future:   make([]information, slots),
 	}
@@ -57,21 +60,24 @@ func newPhase(slots int, carrier, phaseNoise float64) Phase {
 	return p
 }
 
-// Forward brings the past of some slots up to date, from that of the slot before them.
+// Forward is the forward filter over some slots. It sets the past of each from the slot before it.
 func (all Phases) Forward(slots Span) {
 	for _, p := range all {
 		for slot := max(slots.First, 1); slot < slots.End; slot++ {
-			known := p.past[slot-1].times(information{}.with(p.messages[slot-1]))
-			p.past[slot] = known.next(p.stepVar)
+			message := information{}.with(p.messages[slot-1])
+			filtered := p.past[slot-1].times(message)
+			p.past[slot] = filtered.next(p.stepVar)
 		}
 	}
 }
 
-// Backward brings the future of some slots up to date, from that of the last of them.
+// Backward is the backward filter over some slots. It sets the future of each from the slot after it. The future of the
+// last must be up to date.
 func (all Phases) Backward(slots Span) {
 	for _, p := range all {
 		for slot := slots.End - 1; slot > slots.First; slot-- {
-			p.future[slot-1] = p.future[slot].with(p.messages[slot]).previous(p.stepVar)
+			filtered := p.future[slot].with(p.messages[slot])
+			p.future[slot-1] = filtered.previous(p.stepVar)
 		}
 	}
 }
@@ -80,7 +86,7 @@ func (all Phases) Backward(slots Span) {
 // Revise and Moved.
 func (p *Phase) Cavity(slot int) (mean, variance float64) {
 	cavity := p.past[slot].times(p.future[slot])
-	p.used[slot] = cavity.phase
+	p.assumed[slot] = cavity.phase
 	return cavity.phase, max(cavity.phaseVar, 0)
 }
 
@@ -88,7 +94,7 @@ func (p *Phase) Cavity(slot int) (mean, variance float64) {
 // cannot all err together, and that say more of its phase than its neighbours do.
 func (p *Phase) Inclusive(slot int) (mean, variance float64) {
 	posterior := p.posterior(slot)
-	p.used[slot] = posterior.phase
+	p.assumed[slot] = posterior.phase
 	return posterior.phase, max(posterior.phaseVar, 0)
 }
 
@@ -102,17 +108,17 @@ func (p *Phase) Posterior(slot int) (phase, carrier float64) {
 	return posterior.phase, posterior.carrier
 }
 
-// Moved returns by how much a slot's posterior mean exceeds that of its last Cavity.
+// Moved returns by how much a slot's posterior mean exceeds the mean of its last Cavity.
 func (p *Phase) Moved(slot int) float64 {
 	phase, _ := p.Posterior(slot)
-	return phase - p.used[slot]
+	return phase - p.assumed[slot]
 }
 
 // Revise moves a slot's message, as far as the round says, towards the Gaussian whose logarithm has the
 // given slope and curvature at the mean of its last Cavity.
 func (p *Phase) Revise(round Round, slot int, slope, curvature float64) {
 	weight := round.phaseWeight()
-	target := pam.Evidence{Slope: weight * (slope + curvature*p.used[slot]), Precision: weight * curvature}
+	target := pam.Evidence{Slope: weight * (slope + curvature*p.assumed[slot]), Precision: weight * curvature}
 	p.messages[slot] = p.messages[slot].Towards(target, round.Step(slot))
 }
 

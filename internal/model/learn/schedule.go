@@ -3,7 +3,7 @@ package learn
 // Span is the slots, or the stretches, from First up to End.
 type Span struct{ First, End int }
 
-// Len returns their number.
+// Len returns the number of slots or stretches.
 func (s Span) Len() int { return s.End - s.First }
 
 // Schedule is the order in which a block is learnt.
@@ -46,8 +46,8 @@ type Round struct {
 const firstStep, laterStep = 0.5, 0.9
 
 // phaseWeight returns the weight of the slots' messages on a phase. Until the final rounds they share the
-// errors of a poor channel, and count for less than they claim. At a turn of 3 rad over 100 slots, a quarter lost
-// half as many blocks as a weight of 1, and fewer than a tenth did.
+// errors of a poor channel, and count for less than they claim. At a turn of 3 rad over 100 slots, a weight of
+// 0.25 lost half as many blocks as a weight of 1, and also fewer than a weight of 0.1.
 func (r Round) phaseWeight() float64 {
 	if r.Final {
 		return 1
@@ -79,14 +79,15 @@ const finalRounds, restartEvery = 8, 4
 // one stretch for the whole block, 16-QAM had up to four times the errors.
 func Still(slots, firstLength int) Schedule {
 	var s Schedule
-	for first, length := 0, firstLength; first < slots; {
+	length := firstLength
+	for first := 0; first < slots; {
 		end := min(first+length, slots)
 		s.Stretches = append(s.Stretches, Span{First: first, End: end})
 		first = end
 		length = end
 	}
 	s.addFinalRounds()
-	s.Rounds[0].FirstNew = 0
+	s.Rounds[0].FirstNew = 0 // The first round admits every slot.
 	return s
 }
 

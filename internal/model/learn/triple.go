@@ -43,7 +43,7 @@ type relation struct {
 	// These are the comparator's polarity times that of its Plus ADC, and times that of its Minus ADC.
 	plusSign, minusSign float64
 	contradictions      float64 // the count of the rarer of the two combinations that it rules out
-	deviations          float64 // by which the next best guess has more
+	deviations          float64 // by how many standard deviations the next best guess has more contradictions
 }
 
 // A guess is convincing if it has under convincingShare of the next best one's contradictions, and lies so many
@@ -58,14 +58,22 @@ func (t triple) relation() (best relation, convincing bool) {
 			// A sound comparator is never +1 while its Plus ADC is -1 and its Minus ADC +1, nor the reverse.
 			ruledOut := combination{plus: -plusSign, minus: minusSign, own: 1}
 			contradictions := min(t.counts[ruledOut], t.counts[ruledOut.negated()])
-			guesses = append(guesses, relation{Row: t.Row, output: t.output, plusSign: plusSign, minusSign: minusSign, contradictions: contradictions})
+			guesses = append(guesses, relation{
+				Row:            t.Row,
+				output:         t.output,
+				plusSign:       plusSign,
+				minusSign:      minusSign,
+				contradictions: contradictions,
+			})
 		}
 	}
 	slices.SortFunc(guesses, func(a, b relation) int { return cmp.Compare(a.contradictions, b.contradictions) })
 	best = guesses[0]
 	next := guesses[1].contradictions
-	best.deviations = (next - best.contradictions) / math.Sqrt(next+best.contradictions+1)
-	return best, best.contradictions <= convincingShare*next && best.deviations >= convincingDeviations
+	std := math.Sqrt(next + best.contradictions + 1) // of a difference of Poisson counts, and never 0
+	best.deviations = (next - best.contradictions) / std
+	convincing = best.contradictions <= convincingShare*next && best.deviations >= convincingDeviations
+	return best, convincing
 }
 
 // errorRate returns how often the comparator is wrong where its output is known, given the product of its
@@ -77,10 +85,12 @@ func (t triple) errorRate(adcProduct float64) float64 {
 	}
 	least := 1.0
 	for _, plus := range []float64{1, -1} {
-		high := t.counts[combination{plus: plus, minus: -plus * adcProduct, own: 1}]
-		low := t.counts[combination{plus: plus, minus: -plus * adcProduct, own: -1}]
+		minus := -plus * adcProduct // with which the two samples have opposite signs
+		high := t.counts[combination{plus: plus, minus: minus, own: 1}]
+		low := t.counts[combination{plus: plus, minus: minus, own: -1}]
 		rarer := min(high, low)
-		least = min(least, (rarer-deviations*math.Sqrt(rarer))/max(high+low, 1))
+		leastErrors := rarer - deviations*math.Sqrt(rarer)
+		least = min(least, leastErrors/max(high+low, 1))
 	}
 	return least
 }
