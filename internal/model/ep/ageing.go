@@ -10,6 +10,9 @@ import (
 
 // era is a run of slots over which the channel is taken to hold still. The eras form a Markov chain,
 // which is smoothed by one pass forward and one back. Each list has an element for each group of antennas.
+//
+// A channel for each slot would need an inverse for each slot and antenna. An era needs one for each antenna, and
+// its slots can share the lanes of a [Cavity].
 type era struct {
 	slots    int
 	messages messageSum
@@ -33,8 +36,8 @@ func (c *Channel) newLikelihoods(s *dense.Scratch) []whiteLikelihood {
 // EraSize returns about how many values an era holds.
 func EraSize(antennas, senders int) int { return 4 * antennas * dense.Size(2*senders+1, 2*senders) }
 
-// Age makes a belief that has no messages yet that of a channel which ages, in memory from s. Its prior
-// must have no mean. The eras have the given numbers of slots.
+// Age lets the channel age, by the given 1 less the correlation from slot to slot. The eras have the given numbers of
+// slots, and their memory is from s. The belief must have no messages yet, and its prior must have the mean zero.
 func (c *Channel) Age(s *dense.Scratch, ageing float64, lengths []int) {
 	c.ageing = ageing
 	c.eras = make([]era, len(lengths))
@@ -47,15 +50,19 @@ func (c *Channel) Age(s *dense.Scratch, ageing float64, lengths []int) {
 	}
 }
 
-// Backward brings the future of the eras from first up to end up to date, from that of the last of them.
+// Backward is the backward pass over the eras from first up to end. It sets the future of each from the era after it.
+// The future of the last must be up to date.
 func (c *Channel) Backward(s *dense.Scratch, first, end int) {
-	for number := end - 1; number > first && c.ageing > 0; number-- {
+	if c.ageing == 0 {
+		return
+	}
+	for number := end - 1; number > first; number-- {
 		later, earlier := &c.eras[number], &c.eras[number-1]
 		c.carry(s, earlier.future, later.future, later.own, earlier.distanceTo(later))
 	}
 }
 
-// Enter makes the belief that of an era. The past of the era before must be up to date.
+// Enter sets the belief to the posterior of one era's channel. The past of the era before must be up to date.
 func (c *Channel) Enter(s *dense.Scratch, number int) {
 	if c.ageing == 0 {
 		return
@@ -70,7 +77,7 @@ func (c *Channel) Enter(s *dense.Scratch, number int) {
 	// ageing·(L²-1)/(3L) from its own mean.
 	length := float64(c.eras[number].slots)
 	share := min(c.ageing*(length*length-1)/(3*length), 1)
-	floats.ScaleTo(c.spread, share*float64(c.senders.active()), c.priorVars)
+	floats.ScaleTo(c.ageingVars, share*float64(c.senders.active()), c.priorVars)
 }
 
 // distanceTo returns the number of slots between the middles of two neighbouring eras.
@@ -82,7 +89,8 @@ func (c *Channel) carryForward(s *dense.Scratch, number int) {
 	c.carry(s, later.past, earlier.past, earlier.own, earlier.distanceTo(later))
 }
 
-// carry sets dst to what two likelihoods of one era say of its neighbour, which lies at a distance.
+// carry sets dst to what an era says of its neighbour, which lies at a distance in slots. It takes the era's own
+// likelihood, and the likelihood from the eras beyond it.
 //
 // The neighbour's ξ is ρξ plus noise of the variance q = 1 - ρ², in either direction of time. With
 // G = (I + qΛ)⁻¹, integrating that out turns the precision Λ into ρ²GΛ, and the slope η into ρGη.

@@ -43,18 +43,20 @@ func (b bitset) all(yield func(int) bool) {
 	}
 }
 
-// graph has a bitset for each node.
+// graph is a directed graph, with a bitset of so many words for each node.
 type graph struct {
 	words int
 	data  []uint64
 }
 
+// reset leaves so many nodes, and no edges.
 func (g *graph) reset(nodes int) {
 	g.words = (nodes + 63) / 64
 	g.data = zeros(g.data, nodes*g.words)
 }
 
-func (g *graph) of(node int) bitset { return g.data[node*g.words:][:g.words] }
+// neighbours returns the nodes to which a node has edges, sharing the data.
+func (g *graph) neighbours(node int) bitset { return g.data[node*g.words:][:g.words] }
 
 // join adds an edge.
 func (g *graph) join(from, to int) { g.data[from*g.words+to>>6] |= 1 << (to & 63) }

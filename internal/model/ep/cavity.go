@@ -19,13 +19,13 @@ type Cavity struct {
 	channel *Channel
 	width   lanes.Width
 
-	removed, revised projection
+	removed, revised projection   // for the symbols of the message before Revise, and after it
 	v00, v01, v11    lanes.Vector // the entries of V, by antenna
 
 	// These have a row for each antenna.
-	means lanes.Matrix
-	pulls lanes.Matrix // the slope of the message, at the mean that includes it
-	moves lanes.Matrix // C times that
+	means     lanes.Matrix // of θ, without the message
+	gradients lanes.Matrix // of the message's logarithm in θ, at the mean that includes the message
+	moves     lanes.Matrix // C times the gradient
 
 	// A source adds its value times a complex gain to its sender's symbol. The gain says which axis the
 	// source is, and holds any phase or pilot of the slot.
@@ -33,10 +33,10 @@ type Cavity struct {
 	gainsRe, gainsIm lanes.Vector
 	phaseVars        lanes.Vector // by source
 
-	models    Models
-	ones      lanes.Vector // the variances of sources of which nothing is known
-	variances lanes.Vector // of the senders' symbols, in real form
-	pull      pull
+	models         Models
+	priorVariances lanes.Vector // of the sources: 1, or 0 for a silent one
+	variances      lanes.Vector // of the senders' symbols, in real form
+	partials       partials
 }
 
 // projection is U for some symbols, and its product with each antenna's C.
@@ -47,33 +47,34 @@ type projection struct {
 
 // NewCavity returns the work space for cavities, in memory from s.
 func (c *Channel) NewCavity(s *dense.Scratch, w lanes.Width) Cavity {
-	antennas, k, sources := c.means.Rows, c.means.Cols, c.senders.Sources()
+	antennas, k := c.means.Rows, c.means.Cols
+	sources := c.senders.Sources()
 	newProjection := func() projection {
 		return projection{u: w.Matrix(s, 2, k), re: w.Packed(s, antennas, k), im: w.Packed(s, antennas, k)}
 	}
 	cavity := Cavity{
-		channel: c,
-		width:   w,
-		removed: newProjection(),
-		revised: newProjection(),
-		v00:     w.Vector(s, antennas),
-		v01:     w.Vector(s, antennas),
-		v11:     w.Vector(s, antennas),
-		means:   w.Packed(s, antennas, k),
-		pulls:   w.Packed(s, antennas, k),
-		moves:   w.Packed(s, antennas, k),
+		channel:   c,
+		width:     w,
+		removed:   newProjection(),
+		revised:   newProjection(),
+		v00:       w.Vector(s, antennas),
+		v01:       w.Vector(s, antennas),
+		v11:       w.Vector(s, antennas),
+		means:     w.Packed(s, antennas, k),
+		gradients: w.Packed(s, antennas, k),
+		moves:     w.Packed(s, antennas, k),
 
 		senders:   c.senders.bySource(),
 		gainsRe:   w.Vector(s, k),
 		gainsIm:   w.Vector(s, k),
 		phaseVars: w.Vector(s, k),
 
-		models:    newModels(s, w.Matrix(s, 2*antennas, sources), w.Vector(s, 2*antennas), c.unit),
-		ones:      w.Vector(s, sources),
-		variances: w.Vector(s, k),
-		pull:      newPull(s, w, 2*antennas, sources),
+		models:         newModels(s, w.Matrix(s, 2*antennas, sources), w.Vector(s, 2*antennas), c.unit),
+		priorVariances: w.Vector(s, sources),
+		variances:      w.Vector(s, k),
+		partials:       newPartials(s, w, 2*antennas, sources),
 	}
-	w.Set(w.Part(cavity.ones, 0, c.senders.active()), 1)
+	w.Set(w.Part(cavity.priorVariances, 0, c.senders.active()), 1)
 	for sender := range c.senders.count() {
 		for lane := range int(w) {
 			cavity.SetGain(lane, sender, 1, 0)
@@ -82,7 +83,7 @@ func (c *Channel) NewCavity(s *dense.Scratch, w lanes.Width) Cavity {
 	return cavity
 }
 
-// SetGain has a sender's symbol multiplied by a gain in one lane, whose phase has the given variance.
+// SetGain multiplies a sender's symbol by a gain, in one lane. The error in the gain's phase has the variance phaseVar.
 func (c *Cavity) SetGain(lane, sender int, gain complex128, phaseVar float64) {
 	w := c.width
 	re, im := c.channel.senders.axesOf(sender)
@@ -94,8 +95,9 @@ func (c *Cavity) SetGain(lane, sender int, gain complex128, phaseVar float64) {
 	w.SetAt(c.phaseVars, im, lane, phaseVar)
 }
 
+// project sets p for the given symbols.
 func (c *Cavity) project(p *projection, symbols lanes.Vector) {
-	spread(c.width, &p.u, symbols)
+	setSymbolRows(c.width, &p.u, symbols)
 	c.width.MulVec(p.re.Data, c.channel.covariances, p.u.Row(0))
 	c.width.MulVec(p.im.Data, c.channel.covariances, p.u.Row(1))
 }
@@ -124,8 +126,8 @@ func (c *Cavity) weigh(antenna int, x pair) pair {
 	return pair{re: c.v00[antenna]*x.re + across*x.im, im: across*x.re + c.v11[antenna]*x.im}
 }
 
-// form returns xᵀVy for an antenna, in one lane.
-func (c *Cavity) form(antenna int, x, y pair) float64 {
+// bilinear returns xᵀVy for an antenna, in one lane.
+func (c *Cavity) bilinear(antenna int, x, y pair) float64 {
 	weighed := c.weigh(antenna, y)
 	return x.re*weighed.re + x.im*weighed.im
 }
@@ -136,29 +138,31 @@ func (c *Cavity) Remove(m *Messages) {
 	for a := range c.means.Rows {
 		c.width.Fill(c.means.Row(a), c.channel.means.Row(a))
 	}
-	c.findPulls(c.width, m)
+	c.findGradients(c.width, m)
 	for a := range c.means.Rows {
-		c.width.MulVec(c.moves.Row(a), c.channel.covariance(a), c.pulls.Row(a))
+		c.width.MulVec(c.moves.Row(a), c.channel.covariance(a), c.gradients.Row(a))
 	}
 	c.moveMeans(c.width, mostDeviations*math.Sqrt(c.channel.Power))
 }
 
-// findPullsLane sets V, and each pull to slopes - UᵀTU·m.
+// findGradientsLane sets V, and each gradient to slopes - UᵀTU·m.
 //
 //lanes:kernel
-func (c *Cavity) findPullsLane(m *Messages) {
+func (c *Cavity) findGradientsLane(m *Messages) {
 	re, im := c.removed.u.Row(0), c.removed.u.Row(1)
 	for a := 0; a < c.means.Rows; a++ {
 		t0, t1 := m.precisions[a], m.precisions[c.means.Rows+a]
-		top, bottom := c.removed.times(a, re), c.removed.times(a, im)
-		left0, left1, across := 1-t0*top.re, 1-t1*bottom.im, t0*t1*top.im
-		scale := 1 / (left0*left1 - across*top.im)
-		c.v00[a] = t0 * left1 * scale
-		c.v01[a] = across * scale
-		c.v11[a] = t1 * left0 * scale
+		top, bottom := c.removed.times(a, re), c.removed.times(a, im) // the rows of UCUᵀ
+		diagonal0 := 1 - t0*top.re                                    // of I - T·UCUᵀ
+		diagonal1 := 1 - t1*bottom.im
+		across := t0 * t1 * top.im
+		inverseDet := 1 / (diagonal0*diagonal1 - across*top.im)
+		c.v00[a] = t0 * diagonal1 * inverseDet
+		c.v01[a] = across * inverseDet
+		c.v11[a] = t1 * diagonal0 * inverseDet
 
 		samples := dots(re, im, c.means.Row(a))
-		addRows(c.pulls.Row(a), m.slopes.Row(a), pair{re: -t0 * samples.re, im: -t1 * samples.im}, re, im)
+		addRows(c.gradients.Row(a), m.slopes.Row(a), pair{re: -t0 * samples.re, im: -t1 * samples.im}, re, im)
 	}
 }
 
@@ -169,13 +173,13 @@ func addRows(dst, x lanes.Vector, weights pair, re, im lanes.Vector) {
 	}
 }
 
-// moveMeansLane takes from each mean what the message had moved it by: its pull, times the
-// covariance without it. No entry may end up beyond the limit.
+// moveMeansLane takes from each mean what the message had moved it by. That is the message's gradient, times the
+// covariance without the message. No entry may end up beyond the limit.
 //
 //lanes:kernel
 func (c *Cavity) moveMeansLane(limit float64) {
 	for a := 0; a < c.means.Rows; a++ {
-		weights := c.weigh(a, c.removed.times(a, c.pulls.Row(a)))
+		weights := c.weigh(a, c.removed.times(a, c.gradients.Row(a)))
 		mean, move := c.means.Row(a), c.moves.Row(a)
 		addRows(move, move, weights, c.removed.re.Row(a), c.removed.im.Row(a))
 		for j := range mean {

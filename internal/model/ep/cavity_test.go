@@ -117,7 +117,7 @@ func TestACavityIsTheDenseProductOfAllTheOtherMessages(t *testing.T) {
 			}
 		}
 
-		// The revised message must move the cavity's mean by its covariance times the pull.
+		// The revised message must move the cavity's mean by its covariance times the gradient.
 		rows := randomRows(rng, 2*antennas, 0.1)
 		solver := inLanes(signs.NewFront(2*antennas, rows)).Borrow(w)
 		solver.Use(models)
@@ -134,7 +134,7 @@ func TestACavityIsTheDenseProductOfAllTheOtherMessages(t *testing.T) {
 			revised := g.clone()
 			revised.addMessage(1, m, a, lane)
 			got, _ := revised.moments()
-			Close(t, literal.Sum(mean, literal.Product(1, covariance, vectorIn(w, cavity.pulls.Row(a), lane))), got, tolerance)
+			Close(t, literal.Sum(mean, literal.Product(1, covariance, vectorIn(w, cavity.gradients.Row(a), lane))), got, tolerance)
 		}
 	}
 }

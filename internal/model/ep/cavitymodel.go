@@ -7,8 +7,8 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 )
 
-// Models returns the models of the removed slots' samples, which last until the next call. The channel's
-// error is independent noise, of the size that each slot's symbols give it.
+// Models returns the models of the samples in the slots of the last Remove. They last until the next call. The
+// channel's error counts as independent noise, of the size that each slot's symbols give it.
 func (c *Cavity) Models(m *Messages) *Models {
 	c.setModels(m.variances)
 	c.addNoiseOfMeans(c.width)
@@ -21,7 +21,7 @@ func (c *Cavity) setModels(variances lanes.Vector) {
 	c.setGains(c.width)
 	c.variances.Clear()
 	c.addVariances(c.width, variances)
-	c.setNoise(c.width, &c.channel.covariances, c.channel.spread)
+	c.setNoise(c.width, &c.channel.covariances, c.channel.ageingVars)
 	if c.channel.senders.Turning {
 		c.addNoiseOfPhases(c.width, c.channel.senders.Streams())
 	}
@@ -53,24 +53,24 @@ func (c *Cavity) addVariancesLane(ofSources lanes.Vector) {
 	}
 }
 
-// setNoiseLane sets the noise, with what the channel's error makes of the symbols' variances, and with the
-// spread of each antenna.
+// setNoiseLane sets the noise of each sample. It is the sum of 1, the antenna's ageing within its era, and the
+// variance of each entry of θ times the variance of the symbol that it multiplies.
 //
 //lanes:kernel
-func (c *Cavity) setNoiseLane(covariances *dense.Matrix, spread []float64) {
+func (c *Cavity) setNoiseLane(covariances *dense.Matrix, ageingVars []float64) {
 	variances := c.variances
 	senders := len(variances) >> 1
 	for a := 0; a < c.means.Rows; a++ {
-		own := covariances.Data[a*c.means.Stride*covariances.Stride:]
+		covariance := covariances.Data[a*c.means.Stride*covariances.Stride:]
 		var re, im float64
 		for j := range senders {
-			first := own[j*covariances.Stride+j] + c.added(a, j)
-			second := own[(senders+j)*covariances.Stride+senders+j] + c.added(a, senders+j)
-			re += variances[j]*first + variances[senders+j]*second
-			im += variances[j]*second + variances[senders+j]*first
+			ofRe := covariance[j*covariances.Stride+j] + c.addedVariance(a, j)
+			ofIm := covariance[(senders+j)*covariances.Stride+senders+j] + c.addedVariance(a, senders+j)
+			re += variances[j]*ofRe + variances[senders+j]*ofIm
+			im += variances[j]*ofIm + variances[senders+j]*ofRe
 		}
-		c.models.Noise[a] = 1 + spread[a] + max(re, 0)
-		c.models.Noise[c.means.Rows+a] = 1 + spread[a] + max(im, 0)
+		c.models.Noise[a] = 1 + ageingVars[a] + max(re, 0)
+		c.models.Noise[c.means.Rows+a] = 1 + ageingVars[a] + max(im, 0)
 	}
 }
 
@@ -91,20 +91,21 @@ func (c *Cavity) addNoiseOfPhasesLane(streams int) {
 	}
 }
 
-// added returns the variance that an entry of θ has gained without the message, for one lane.
-func (c *Cavity) added(antenna, entry int) float64 {
+// addedVariance returns the variance that an entry of θ has gained without the message, for one lane.
+func (c *Cavity) addedVariance(antenna, entry int) float64 {
 	column := pair{re: c.removed.re.Row(antenna)[entry], im: c.removed.im.Row(antenna)[entry]}
-	return c.form(antenna, column, column)
+	return c.bilinear(antenna, column, column)
 }
 
-// addNoiseOfMeansLane adds the noise that the channel's error makes of the symbols' means.
+// addNoiseOfMeansLane adds the variance of Uθ under the cavity, for the U of the symbols' means.
 //
 //lanes:kernel
 func (c *Cavity) addNoiseOfMeansLane() {
 	for a := 0; a < c.means.Rows; a++ {
-		top, bottom := c.removed.times(a, c.removed.u.Row(0)), c.removed.times(a, c.removed.u.Row(1))
-		c.models.Noise[a] += max(top.re+c.form(a, top, top), 0)
-		c.models.Noise[c.means.Rows+a] += max(bottom.im+c.form(a, bottom, bottom), 0)
+		top := c.removed.times(a, c.removed.u.Row(0))
+		bottom := c.removed.times(a, c.removed.u.Row(1))
+		c.models.Noise[a] += max(top.re+c.bilinear(a, top, top), 0)
+		c.models.Noise[c.means.Rows+a] += max(bottom.im+c.bilinear(a, bottom, bottom), 0)
 	}
 }
 
@@ -115,7 +116,7 @@ func (c *Cavity) addNoiseOfMeansLane() {
 // It also returns the same models in lanes, for a solver of the network. It returns nil if the antennas'
 // correlation has made them too large for the cavity's width, and each slot then needs a solver with one lane.
 func (c *Cavity) Unbiased(s *dense.Scratch, dst []Model, net *Network, tolerance float64) *Models {
-	c.setModels(c.ones)
+	c.setModels(c.priorVariances)
 	for lane := range dst {
 		dst[lane] = c.channel.correlated(s, c.modelOf(s, lane), tolerance)
 	}
@@ -155,8 +156,9 @@ func (c *Channel) correlated(s *dense.Scratch, model Model, tolerance float64) M
 	samples := model.F.Rows
 	shares, weights := s.Vector(samples), s.Vector(samples)
 	for i := range samples {
-		if first := c.gamma.At(i, i); first > 0 {
-			shares[i] = min((model.Noise[i]-1)/first, 1)
+		priorVar := c.gamma.At(i, i)
+		if priorVar > 0 {
+			shares[i] = min((model.Noise[i]-1)/priorVar, 1)
 			weights[i] = shares[i] * shares[i] / model.Noise[i]
 		}
 	}

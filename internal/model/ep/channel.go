@@ -37,15 +37,15 @@ type Channel struct {
 	gain    float64 // from H to θ
 
 	means       dense.Matrix // a row for each antenna
-	covariances dense.Matrix // those of the antennas, each under the last and its padding
+	covariances dense.Matrix // one for each antenna, as [stacked] lays them out
 
 	priors    []antennaPriors
 	priorVars []float64 // for each antenna, the mean prior variance of a user's entry of θ
 
-	eras   []era
-	era    int       // the number of the present one
-	ageing float64   // 1 less the correlation from slot to slot
-	spread []float64 // for each antenna, the noise that ageing within the present era adds to a sample
+	eras       []era
+	era        int       // the number of the present one
+	ageing     float64   // 1 less the correlation from slot to slot
+	ageingVars []float64 // for each antenna, the noise that ageing within the present era adds to a sample
 
 	// The prior's error adds the covariance Γ to the samples, which correlates the antennas.
 	gamma   dense.Matrix
@@ -58,7 +58,7 @@ type ChannelPrior struct {
 	H           *mat.CDense
 	Uncertainty *realform.Covariance
 	Amplitude   float64 // the deviation of a stream
-	NoiseStd    float64 // that of a real sample's noise
+	NoiseStd    float64 // the deviation of a real sample's noise
 }
 
 // NewChannel returns the belief with the given prior, in memory from s. An interferer is taken to
@@ -71,9 +71,9 @@ func NewChannel(s *dense.Scratch, prior ChannelPrior, senders Senders) *Channel 
 		means:       s.Matrix(antennas, k),
 		covariances: stacked(s, antennas, k),
 		priorVars:   s.Vector(antennas),
-		spread:      s.Vector(antennas),
+		ageingVars:  s.Vector(antennas),
 	}
-	power := 0.0
+	power := 0.0 // of the strongest antenna's channel
 	for a, row := range realform.Rows(prior.H) {
 		c.setPrior(a, row, prior.Uncertainty.OfAntenna(s, a))
 		mean := c.means.Row(a)
@@ -81,17 +81,22 @@ func NewChannel(s *dense.Scratch, prior ChannelPrior, senders Senders) *Channel 
 	}
 	c.unit, c.gain = learningUnits(power, prior.Amplitude, prior.NoiseStd)
 	c.Power = c.gain * power * c.gain
-	c.means.Scale(c.gain)
 	c.gamma = prior.Uncertainty.Gamma(1, float64(senders.Axes-1))
-	for range 2 { // The gain's square may overflow.
-		c.covariances.Scale(c.gain)
-		floats.Scale(c.gain, c.priorVars)
-		c.gamma.Scale(c.gain)
-	}
+	c.applyGain()
 	c.squares = squareCovariances(s, c.gamma)
 	c.priors = c.newPriors(s)
 	c.eras = []era{c.newEra(s)}
 	return c
+}
+
+// applyGain takes the prior from the units of H to the units of θ.
+func (c *Channel) applyGain() {
+	c.means.Scale(c.gain)
+	for range 2 { // The gain's square may overflow, so the variances are multiplied by the gain twice.
+		c.covariances.Scale(c.gain)
+		floats.Scale(c.gain, c.priorVars)
+		c.gamma.Scale(c.gain)
+	}
 }
 
 // learningUnits returns the unit of the samples, and the gain that takes a channel of the given power to that
@@ -143,7 +148,8 @@ func (c *Channel) interfererVar(antenna int) float64 {
 	return c.priorVars[antenna] * float64(c.senders.Axes) / 2
 }
 
-// stacked returns so many square matrices of zeros, with no more padding than each needs.
+// stacked returns so many square matrices of zeros, one under another. Each is padded to dense.Pad(order) rows
+// and columns.
 func stacked(s *dense.Scratch, count, order int) dense.Matrix {
 	padded := dense.Pad(order)
 	return dense.Matrix{Rows: count * padded, Cols: order, Stride: padded, Data: s.Vector(count * padded * padded)}
@@ -155,7 +161,8 @@ func (c *Channel) covariance(antenna int) dense.Matrix {
 	return c.covariances.Slice(antenna*dense.Pad(k), 0, k, k)
 }
 
-// Withdraw forgets some messages that are about to be revised. The belief keeps them until Update.
+// Withdraw takes messages that are about to be revised out of the era's sum. The belief's mean and covariance
+// still include them until Update.
 func (c *Channel) Withdraw(s *dense.Scratch, messages []Messages) {
 	c.eras[c.era].messages.add(s, -1, messages)
 }
@@ -171,23 +178,25 @@ func (c *Channel) Update(s *dense.Scratch, messages []Messages) {
 // direction of unit length, at the size that its prior expects. The message has weight times the prior's
 // precision, and the opposite weight takes it back.
 func (c *Channel) Suggest(s *dense.Scratch, directions [][]complex128, weight float64) {
-	messages, k := &c.eras[0].messages, c.means.Cols
+	messages := &c.eras[0].messages
+	stride := dense.Pad(c.means.Cols)
 	for a := range c.means.Rows {
 		variance := c.interfererVar(a)
 		if variance == 0 {
 			continue
 		}
+		precision := weight / variance
 		size := math.Sqrt(variance * float64(c.means.Rows))
 		for i, direction := range directions {
 			for part, mean := range [2]float64{real(direction[a]), imag(direction[a])} {
 				entry := part*c.senders.count() + c.senders.Users + i
-				messages.precisions.Row(a)[entry*dense.Pad(k)+entry] += weight / variance
-				messages.slopes.Row(a)[entry] += weight / variance * size * mean
+				messages.precisions.Row(a)[entry*stride+entry] += precision
+				messages.slopes.Row(a)[entry] += precision * size * mean
 			}
 		}
 	}
 	c.whiten(s, 0)
-	for era := range c.era { // which carries the message forward to the present era
+	for era := range c.era { // The message is carried forward to the present era.
 		c.carryForward(s, era+1)
 	}
 	c.combine(s)
@@ -210,28 +219,42 @@ func (c *Channel) mean(antenna, sender int) complex128 {
 }
 
 // Estimate returns the mean of the users' channel and the covariance of its error, in new memory. Each
-// user's column is multiplied by its turn.
+// user's column is multiplied by its turn, which is a phasor.
 func (c *Channel) Estimate(turns []complex128) (*mat.CDense, *realform.Covariance) {
-	antennas, users, senders := c.means.Rows, c.senders.Users, c.senders.count()
-	toH := dense.New(2*users, 2*senders) // from θ to the real form of the users' row
-	for user, turn := range turns {
-		re, im := real(turn)/c.gain, imag(turn)/c.gain
-		toH.Row(user)[user], toH.Row(user)[senders+user] = re, -im
-		toH.Row(users + user)[user], toH.Row(users + user)[senders+user] = im, re
-	}
-	fromH, half := toH.T(), dense.New(2*users, 2*senders)
-	h, term := mat.NewCDense(antennas, users, nil), realform.Term{Weight: 1}
+	antennas, users := c.means.Rows, c.senders.Users
+	h := mat.NewCDense(antennas, users, nil)
 	for a := range antennas {
 		for user, turn := range turns {
 			h.Set(a, user, c.mean(a, user)*turn/complex(c.gain, 0))
 		}
-		own := dense.New(2*users, 2*users)
-		half.Mul(toH, c.covariance(a))
-		own.Mul(half, fromH)
-		own.Mirror()
-		term.Antennas = append(term.Antennas, own)
+	}
+
+	toH := c.toUsersRow(turns)
+	transposed := toH.T()
+	product := dense.New(toH.Rows, toH.Cols)
+	term := realform.Term{Weight: 1}
+	for a := range antennas {
+		covariance := dense.New(2*users, 2*users)
+		product.Mul(toH, c.covariance(a))
+		covariance.Mul(product, transposed)
+		covariance.Mirror()
+		term.Antennas = append(term.Antennas, covariance)
 	}
 	return h, realform.NewCovariance(antennas, users, 0, term)
+}
+
+// toUsersRow returns the matrix that takes θ to the real form of the users' row of H, with each user's entry
+// multiplied by its turn.
+func (c *Channel) toUsersRow(turns []complex128) dense.Matrix {
+	users, senders := c.senders.Users, c.senders.count()
+	m := dense.New(2*users, 2*senders)
+	for user, turn := range turns {
+		re, im := real(turn)/c.gain, imag(turn)/c.gain
+		top, bottom := m.Row(user), m.Row(users+user)
+		top[user], top[senders+user] = re, -im
+		bottom[user], bottom[senders+user] = im, re
+	}
+	return m
 }
 
 // Interference returns the interferers' mean channel for symbols of unit power, in new memory.

@@ -17,11 +17,12 @@ type triangles struct {
 	directions []float64  // by site: 1 if it runs from plus to minus as its edge does, and otherwise -1
 }
 
-// triangle is the edges between three nodes, named by their places in the order.
+// triangle is the edges between three nodes, named by their places in the order. Its size is padded to a power of two.
 type triangle struct{ firstSecond, firstThird, secondThird, _ int32 }
 
 func newTriangles(p *pattern) triangles {
-	entries, ground := int32(len(p.Entries)), int32(len(p.Order))
+	entries := int32(len(p.Entries))
+	ground := int32(len(p.Order))
 	t := triangles{edges: int(entries + ground)}
 	for _, first := range p.Order {
 		column := p.Columns[first]
@@ -35,7 +36,8 @@ func newTriangles(p *pattern) triangles {
 		}
 	}
 	for i, link := range p.links {
-		edge, direction := p.entryOf[i], 1.0
+		edge := p.entryOf[i]
+		direction := 1.0
 		if link[1] == ground {
 			edge = entries + link[0]
 		} else if p.Entries[edge][0] != link[0] {
@@ -60,7 +62,12 @@ type closure struct {
 }
 
 func newClosure(s *dense.Scratch, w lanes.Width, t *triangles) closure {
-	return closure{triangles: *t, above: w.Dirty(s, t.edges), implied: w.Dirty(s, t.edges), contradictions: w.Vector(s, 1)}
+	return closure{
+		triangles:      *t,
+		above:          w.Dirty(s, t.edges),
+		implied:        w.Dirty(s, t.edges),
+		contradictions: w.Vector(s, 1),
+	}
 }
 
 // silenceImpliedLane sets the signs of implied outputs to 0. The signs of a lane whose outputs
@@ -77,14 +84,14 @@ func (c *closure) silenceImpliedLane(signs lanes.Vector) {
 	}
 	var contradiction float64
 	for _, t := range c.all {
-		said := through(-c.above[t.firstSecond], c.above[t.firstThird])
-		contradiction = max(contradiction, -said*c.above[t.secondThird])
-		c.learn(t.secondThird, said)
+		byPath := alongPath(-c.above[t.firstSecond], c.above[t.firstThird])
+		contradiction = max(contradiction, -byPath*c.above[t.secondThird])
+		c.imply(t.secondThird, byPath)
 	}
 	for i := len(c.all) - 1; i >= 0; i-- {
 		t := c.all[i]
-		c.learn(t.firstSecond, through(c.above[t.firstThird], -c.above[t.secondThird]))
-		c.learn(t.firstThird, through(c.above[t.firstSecond], c.above[t.secondThird]))
+		c.imply(t.firstSecond, alongPath(c.above[t.firstThird], -c.above[t.secondThird]))
+		c.imply(t.firstThird, alongPath(c.above[t.firstSecond], c.above[t.secondThird]))
 	}
 	for i, edge := range c.edgeOf {
 		signs[i] *= 1 - c.implied[edge]
@@ -92,12 +99,13 @@ func (c *closure) silenceImpliedLane(signs lanes.Vector) {
 	c.contradictions[0] = contradiction
 }
 
-// through returns what two steps in a row say of their ends: something only if both go the same way.
-func through(first, second float64) float64 { return first * max(first*second, 0) }
+// alongPath returns the order of the ends of a path of two edges, given the order along each edge. An order is 1, -1
+// or, if it is unknown, 0. The ends are ordered only if both edges go the same way.
+func alongPath(first, second float64) float64 { return first * max(first*second, 0) }
 
-// learn takes in what a longer path says of an edge, for one lane.
-func (c *closure) learn(edge int32, said float64) {
-	known := math.Abs(said)
-	c.above[edge] = said + (1-known)*c.above[edge]
+// imply gives an edge the order that a longer path has, unless that is unknown. It is for one lane.
+func (c *closure) imply(edge int32, byPath float64) {
+	known := math.Abs(byPath)
+	c.above[edge] = byPath + (1-known)*c.above[edge]
 	c.implied[edge] = max(c.implied[edge], known)
 }

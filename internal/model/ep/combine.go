@@ -10,7 +10,7 @@ import (
 // antennaPriors is the priors of some neighbouring antennas, with one in each lane. Under its prior an
 // antenna's θ is its mean plus Rξ, for a white ξ. The root R may be singular.
 type antennaPriors struct {
-	first, count int
+	first, count int // the antennas
 	means        lanes.Vector
 	roots        lanes.Matrix
 }
@@ -44,7 +44,7 @@ type whiteLikelihood struct {
 	slope     lanes.Vector
 }
 
-// newLikelihood returns one that says nothing, in memory from s.
+// newLikelihood returns a likelihood that says nothing, in memory from s.
 func (p *antennaPriors) newLikelihood(s *dense.Scratch) whiteLikelihood {
 	w, k := p.roots.Width, p.roots.Rows
 	return whiteLikelihood{precision: w.Packed(s, k, k), slope: w.Vector(s, k)}
@@ -60,29 +60,34 @@ func (l *whiteLikelihood) multiply(other *whiteLikelihood) {
 // whiten sets an era's own likelihood from its messages. Their precision W and slope w give ξ the
 // precision RᵀWR and the slope Rᵀ(w - W·mean).
 func (c *Channel) whiten(s *dense.Scratch, era int) {
-	mark, e := s.Mark(), &c.eras[era]
+	mark := s.Mark()
+	e := &c.eras[era]
 	for group := range c.priors {
 		prior, own := &c.priors[group], &e.own[group]
 		w, k := prior.roots.Width, prior.roots.Rows
-		precision, slope := w.Packed(s, k, k), w.Vector(s, k)
+		precision := w.Packed(s, k, k)
+		slope := w.Vector(s, k)
 		w.PutRows(precision.Data, prior.rowsOf(e.messages.precisions))
 		w.PutRows(slope, prior.rowsOf(e.messages.slopes))
 
-		half, pull := w.Packed(s, k, k), w.Vector(s, k)
-		half.Mul(&precision, &prior.roots)
-		own.precision.MulTUpper(&prior.roots, &half)
-		precision.MulVec(pull, prior.means)
-		floats.SubTo(pull, slope, pull)
+		product := w.Packed(s, k, k)
+		product.Mul(&precision, &prior.roots)
+		own.precision.MulTUpper(&prior.roots, &product)
+
+		gradient := w.Vector(s, k) // w - W·mean
+		precision.MulVec(gradient, prior.means)
+		floats.SubTo(gradient, slope, gradient)
 		own.slope.Clear()
-		w.AddMulVecT(own.slope, &prior.roots, pull)
+		w.AddMulVecT(own.slope, &prior.roots, gradient)
 		s.Rewind(mark)
 	}
 }
 
-// combine sets the belief from the priors, and from the likelihoods of the present era. For their
-// precision Λ and slope η, the covariance is R(I + Λ)⁻¹Rᵀ, and the mean moves by R(I + Λ)⁻¹η.
+// combine sets the belief from the priors, and from the likelihoods of the present era.
 func (c *Channel) combine(s *dense.Scratch) {
-	mark, e := s.Mark(), &c.eras[c.era]
+	mark := s.Mark()
+	e := &c.eras[c.era]
+	covarianceRows := dense.Over(c.covariances.Data, e.messages.precisions.Cols) // a row for each antenna
 	for group := range c.priors {
 		prior := &c.priors[group]
 		all := prior.newLikelihood(s)
@@ -91,23 +96,32 @@ func (c *Channel) combine(s *dense.Scratch) {
 			all.multiply(&e.past[group])
 			all.multiply(&e.future[group])
 		}
-
-		w, k := prior.roots.Width, prior.roots.Rows
-		half, covariance := w.Packed(s, k, k), w.Packed(s, k, k)
-		addIdentity(w, &all.precision)
-		all.precision.Invert(s, &covariance, nil)
-		half.Mul(&prior.roots, &covariance)
-		transposed := &all.precision // whose memory is free again
-		transposed.Transpose(&prior.roots)
-		covariance.Mul(&half, transposed)
-		mean := w.Vector(s, k)
-		half.MulVec(mean, all.slope)
-		w.Add(mean, prior.means)
-
+		mean, covariance := prior.posterior(s, &all)
+		w := prior.roots.Width
 		w.GetRows(prior.rowsOf(c.means), mean)
-		w.GetRows(prior.rowsOf(dense.Over(c.covariances.Data, e.messages.precisions.Cols)), covariance.Data)
+		w.GetRows(prior.rowsOf(covarianceRows), covariance.Data)
 		s.Rewind(mark)
 	}
+}
+
+// posterior returns the mean and covariance of θ under a likelihood, which it overwrites. The memory is from s.
+// For the precision Λ and the slope η, the covariance is R(I + Λ)⁻¹Rᵀ, and the mean moves by R(I + Λ)⁻¹η.
+func (p *antennaPriors) posterior(s *dense.Scratch, l *whiteLikelihood) (mean lanes.Vector, covariance lanes.Matrix) {
+	w, k := p.roots.Width, p.roots.Rows
+	gain := w.Packed(s, k, k) // R(I + Λ)⁻¹
+	covariance = w.Packed(s, k, k)
+	addIdentity(w, &l.precision)
+	l.precision.Invert(s, &covariance, nil) // which is the covariance of ξ for now
+	gain.Mul(&p.roots, &covariance)
+
+	transposed := &l.precision // whose memory is free again
+	transposed.Transpose(&p.roots)
+	covariance.Mul(&gain, transposed)
+
+	mean = w.Vector(s, k)
+	gain.MulVec(mean, l.slope)
+	w.Add(mean, p.means)
+	return mean, covariance
 }
 
 //lanes:kernel

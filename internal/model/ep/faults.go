@@ -4,7 +4,6 @@ import (
 	"github.com/onebit-mimo/onebit/internal/model/signs"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
-	"github.com/onebit-mimo/onebit/internal/numeric/normal"
 )
 
 // Fault is how one output of a particular board errs, in the caller's units. The output is
@@ -41,21 +40,29 @@ func (n *Network) FaultOf(output int, learnt []Fault) Fault {
 	return Fault{InputVar: assumed.InputVar, FlipRate: assumed.FlipRate}
 }
 
-// Assume replaces the faults of a network that flips, for the outputs z that the state has observed. It
-// follows Use, and Observe or Resume. Without faults it does nothing.
+// Assume replaces the network's faults by learnt ones, for the outputs z that the state has observed. The network
+// must be one whose outputs flip. It follows Use, and Observe or Resume. With nil for the faults it does nothing.
 func (s *Solver) Assume(faults []Fault, z []float64) {
 	s.learnt = faults
 	if faults == nil {
 		return
 	}
-	w := s.width
-	w.PutRows(s.signs, dense.Over(z, len(s.net.Rows())))
 	s.setFaults(faults)
-	mark := s.scratch.Mark()
-	s.shiftTo(w.Vector(s.scratch, s.net.Samples()+1))
-	s.scratch.Rewind(mark)
-	for output := range s.net.Rows() {
-		if sign, _ := faults[output].Polarity(); sign < 0 {
+	s.setCorrectedSigns(z)
+
+	defer s.scratch.Rewind(s.scratch.Mark())
+	zeroMeans := s.width.Vector(s.scratch, s.net.Samples()+1)
+	s.shiftTo(zeroMeans) // which adds the offsets
+}
+
+// setCorrectedSigns sets the signs to the outputs z, times the polarities of their learnt faults.
+func (s *Solver) setCorrectedSigns(z []float64) {
+	w := s.width
+	outputs := len(s.net.Rows())
+	w.PutRows(s.signs, dense.Over(z, outputs))
+	for output := range outputs {
+		polarity, _ := s.learnt[output].Polarity()
+		if polarity < 0 {
 			observed := w.Part(s.signs, output, 1)
 			negate(w, observed, observed)
 		}
@@ -76,8 +83,8 @@ func (s *Solver) setFaults(learnt []Fault) {
 	s.width.Fill(s.matching.flipRates, flipRates)
 }
 
-// shiftTo has the samples lie about the given means, which end with the ground's, and adds any learnt offsets.
-// A site moves with its output's threshold.
+// shiftTo adds the given means to the model's samples, and any learnt offsets to the outputs' inputs. The means end
+// with the ground's zero. A site moves with its output's threshold.
 func (s *Solver) shiftTo(means lanes.Vector) {
 	s.shift(s.width, &s.samples.pattern, means)
 	if s.learnt == nil {
@@ -85,10 +92,11 @@ func (s *Solver) shiftTo(means lanes.Vector) {
 	}
 	defer s.scratch.Rewind(s.scratch.Mark())
 	rows := s.net.Rows()
-	offsets, inLanes := s.scratch.Vector(len(rows)), s.width.Dirty(s.scratch, len(rows))
+	offsets := s.scratch.Vector(len(rows))
 	for output, r := range rows {
 		offsets[output], _ = s.learnt[output].OfDifference(r, s.models.Unit)
 	}
+	inLanes := s.width.Dirty(s.scratch, len(rows))
 	s.width.Fill(inLanes, offsets)
 	s.addShifts(s.width.Flat(), inLanes)
 }
@@ -102,7 +110,8 @@ func (t *State) addShiftsLane(shifts lanes.Vector) {
 }
 
 // Decisions is what the outputs of some slots say of their board. Each matrix has a row for each slot,
-// and a column for each output. Each entry is against what the slot's other outputs say.
+// and a column for each output. Each entry is under the output's cavity, which is what the slot's
+// other outputs say of its input.
 type Decisions struct {
 	// The first derivative of the output's log-probability in its offset, and the second negated. They are
 	// in the caller's units.
@@ -113,7 +122,11 @@ type Decisions struct {
 
 // NewDecisions returns room for so many slots, in memory from s.
 func NewDecisions(s *dense.Scratch, slots, outputs int) Decisions {
-	return Decisions{Slopes: s.Matrix(slots, outputs), Curvatures: s.Matrix(slots, outputs), Probabilities: s.Matrix(slots, outputs)}
+	return Decisions{
+		Slopes:        s.Matrix(slots, outputs),
+		Curvatures:    s.Matrix(slots, outputs),
+		Probabilities: s.Matrix(slots, outputs),
+	}
 }
 
 // Rows returns so many slots from the given one on, sharing the data.
@@ -129,14 +142,17 @@ func (d *Decisions) Rows(first, count int) Decisions {
 // Decisions fills dst from the first lanes, by the last Match under the faults of Assume.
 func (s *Solver) Decisions(dst Decisions) {
 	defer s.scratch.Rewind(s.scratch.Mark())
-	w, rows := s.width, s.net.Rows()
-	slopes, curvatures := w.Dirty(s.scratch, len(rows)), w.Dirty(s.scratch, len(rows))
+	w := s.width
+	rows := s.net.Rows()
+	slopes := w.Dirty(s.scratch, len(rows))
+	curvatures := w.Dirty(s.scratch, len(rows))
 	probabilities := w.Dirty(s.scratch, len(rows))
 	s.matching.differentiate(w.Flat(), slopes, curvatures, probabilities)
 	w.GetRows(dst.Slopes, slopes)
 	w.GetRows(dst.Curvatures, curvatures)
 	w.GetRows(dst.Probabilities, probabilities)
 
+	// The solver works in its own units, on outputs whose inversions are undone.
 	for output, r := range rows {
 		gain, _ := Fault{Offset: 1}.OfDifference(r, s.models.Unit)
 		sign, _ := s.learnt[output].Polarity()
@@ -150,8 +166,8 @@ func (s *Solver) Decisions(dst Decisions) {
 	}
 }
 
-// differentiateLane follows a match with flips. The derivatives in a site's shift follow from the
-// tilted moments of its standardized variable.
+// differentiateLane sets the entries of [Decisions] in the model's units, after a match with flips. The derivatives in
+// a site's shift follow from the tilted moments of its standardized variable.
 //
 //lanes:kernel
 func (m *matching) differentiateLane(slopes, curvatures, probabilities lanes.Vector) {
@@ -159,21 +175,5 @@ func (m *matching) differentiateLane(slopes, curvatures, probabilities lanes.Vec
 		slopes[i] = m.tiltedMeans[i] * scale
 		curvatures[i] = (1 - m.tiltedVariances[i]) * scale * scale
 		probabilities[i] = lanes.Exp(m.logMasses[i])
-	}
-}
-
-// LogLikelihoods sets dst to the log-probability of each output, from its input's mean in deviations, times
-// the output. The flip rates are shared by all lanes, and are nil if no output flips.
-func LogLikelihoods(w lanes.Width, dst, inputs lanes.Vector, flipRates []float64) {
-	normal.LogCDFEach(w, dst, inputs)
-	if flipRates != nil {
-		flipEach(w, dst, flipRates)
-	}
-}
-
-//lanes:kernel
-func flipEachLane(logs lanes.Vector, flipRates []float64) {
-	for i, flipRate := range flipRates {
-		logs[i] = flipped(logs[i], flipRate)
 	}
 }

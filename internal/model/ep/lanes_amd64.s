@@ -4,9 +4,9 @@
 
 #include "textflag.h"
 
-// func findPullsAsmOfCavity(cArg *ep.Cavity, mArg *ep.Messages, wide bool, compact bool)
+// func findGradientsAsmOfCavity(cArg *ep.Cavity, mArg *ep.Messages, wide bool, compact bool)
 // Requires: AVX, AVX512DQ, AVX512F, FMA3
-TEXT ·findPullsAsmOfCavity(SB), NOSPLIT, $0-18
+TEXT ·findGradientsAsmOfCavity(SB), NOSPLIT, $0-18
 	MOVB  wide+16(FP), AL
 	TESTB AL, AL
 	JZ    narrow
@@ -1752,7 +1752,7 @@ done10:
 	VZEROUPPER
 	RET
 
-// func setNoiseAsmOfCavity(cArg *ep.Cavity, covariancesArg *dense.Matrix, spreadArg []float64, wide bool, compact bool)
+// func setNoiseAsmOfCavity(cArg *ep.Cavity, covariancesArg *dense.Matrix, ageingVarsArg []float64, wide bool, compact bool)
 // Requires: AVX, AVX2, AVX512DQ, AVX512F, FMA3
 TEXT ·setNoiseAsmOfCavity(SB), NOSPLIT, $0-42
 	MOVB  wide+40(FP), AL
@@ -1884,7 +1884,7 @@ loop4:
 	JL           loop4
 
 done5:
-	MOVQ         spreadArg_base+16(FP), DI
+	MOVQ         ageingVarsArg_base+16(FP), DI
 	VMOVSD       (DI)(SI*8), X2
 	VCVTSD2SS    X2, X2, X2
 	VBROADCASTSS X2, Z2
@@ -1895,7 +1895,7 @@ done5:
 	MOVQ         SI, R8
 	SHLQ         $0x06, R8
 	VMOVUPD      Z0, (DI)(R8*1)
-	MOVQ         spreadArg_base+16(FP), DI
+	MOVQ         ageingVarsArg_base+16(FP), DI
 	VMOVSD       (DI)(SI*8), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Z0
@@ -2036,7 +2036,7 @@ loop8:
 	JL           loop8
 
 done9:
-	MOVQ         spreadArg_base+16(FP), DI
+	MOVQ         ageingVarsArg_base+16(FP), DI
 	VBROADCASTSD (DI)(SI*8), Z2
 	VADDPD.BCST  bits3ff0000000000000<>+0(SB), Z2, Z2
 	VMAXPD.BCST  bits0000000000000000<>+0(SB), Z0, Z0
@@ -2045,7 +2045,7 @@ done9:
 	MOVQ         SI, R8
 	SHLQ         $0x06, R8
 	VMOVUPD      Z0, (DI)(R8*1)
-	MOVQ         spreadArg_base+16(FP), DI
+	MOVQ         ageingVarsArg_base+16(FP), DI
 	VBROADCASTSD (DI)(SI*8), Z0
 	VADDPD.BCST  bits3ff0000000000000<>+0(SB), Z0, Z0
 	VMAXPD.BCST  bits0000000000000000<>+0(SB), Z1, Z1
@@ -2191,7 +2191,7 @@ loop13:
 	JL           loop13
 
 done14:
-	MOVQ         spreadArg_base+16(FP), DI
+	MOVQ         ageingVarsArg_base+16(FP), DI
 	VMOVSD       (DI)(SI*8), X2
 	VCVTSD2SS    X2, X2, X2
 	VBROADCASTSS X2, Y2
@@ -2202,7 +2202,7 @@ done14:
 	MOVQ         SI, R8
 	SHLQ         $0x05, R8
 	VMOVUPD      Y0, (DI)(R8*1)
-	MOVQ         spreadArg_base+16(FP), DI
+	MOVQ         ageingVarsArg_base+16(FP), DI
 	VMOVSD       (DI)(SI*8), X0
 	VCVTSD2SS    X0, X0, X0
 	VBROADCASTSS X0, Y0
@@ -2343,7 +2343,7 @@ loop17:
 	JL           loop17
 
 done18:
-	MOVQ         spreadArg_base+16(FP), DI
+	MOVQ         ageingVarsArg_base+16(FP), DI
 	VBROADCASTSD (DI)(SI*8), Y2
 	VADDPD       bits3ff0000000000000<>+0(SB), Y2, Y2
 	VMAXPD       bits0000000000000000<>+0(SB), Y0, Y0
@@ -2352,7 +2352,7 @@ done18:
 	MOVQ         SI, R8
 	SHLQ         $0x05, R8
 	VMOVUPD      Y0, (DI)(R8*1)
-	MOVQ         spreadArg_base+16(FP), DI
+	MOVQ         ageingVarsArg_base+16(FP), DI
 	VBROADCASTSD (DI)(SI*8), Y0
 	VADDPD       bits3ff0000000000000<>+0(SB), Y0, Y0
 	VMAXPD       bits0000000000000000<>+0(SB), Y1, Y1
@@ -8231,9 +8231,9 @@ done16:
 	VZEROUPPER
 	RET
 
-// func spreadAsm(uArg *lanes.Matrix, xArg lanes.Vector, wide bool, compact bool)
+// func setSymbolRowsAsm(uArg *lanes.Matrix, xArg lanes.Vector, wide bool, compact bool)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·spreadAsm(SB), NOSPLIT, $0-34
+TEXT ·setSymbolRowsAsm(SB), NOSPLIT, $0-34
 	MOVB  wide+32(FP), AL
 	TESTB AL, AL
 	JZ    narrow
@@ -8569,9 +8569,9 @@ done10:
 	VZEROUPPER
 	RET
 
-// func finishPullAsmOfSolver(sArg *ep.Solver, pArg *ep.pull, wide bool, compact bool)
+// func finishPartialsAsmOfSolver(sArg *ep.Solver, pArg *ep.partials, wide bool, compact bool)
 // Requires: AVX, AVX512DQ, AVX512F, FMA3
-TEXT ·finishPullAsmOfSolver(SB), NOSPLIT, $0-18
+TEXT ·finishPartialsAsmOfSolver(SB), NOSPLIT, $0-18
 	MOVB  wide+16(FP), AL
 	TESTB AL, AL
 	JZ    narrow
@@ -9151,9 +9151,9 @@ done10:
 	VZEROUPPER
 	RET
 
-// func revisePullsAsmOfCavity(cArg *ep.Cavity, stepsArg lanes.Vector, wide bool, compact bool)
+// func reviseGradientsAsmOfCavity(cArg *ep.Cavity, stepsArg lanes.Vector, wide bool, compact bool)
 // Requires: AVX, AVX512F, FMA3
-TEXT ·revisePullsAsmOfCavity(SB), NOSPLIT, $0-34
+TEXT ·reviseGradientsAsmOfCavity(SB), NOSPLIT, $0-34
 	MOVB    wide+32(FP), AL
 	TESTB   AL, AL
 	JZ      narrow

@@ -4,7 +4,7 @@
 
 #include "textflag.h"
 
-TEXT ·findPullsAsmOfCavity(SB), NOSPLIT, $0-18
+TEXT ·findGradientsAsmOfCavity(SB), NOSPLIT, $0-18
 	MOVBU wide+16(FP), R0
 	CMP $0, R0
 	B narrow
@@ -1338,7 +1338,7 @@ loop13:
 	BLT loop13
 
 done14:
-	MOVD spreadArg_base+16(FP), R5
+	MOVD ageingVarsArg_base+16(FP), R5
 	ADD R4<<3, R5, R19
 	FMOVD 0(R19), F4
 	FCVTDS F4, F4
@@ -1358,7 +1358,7 @@ done14:
 	LSL $0x05, R7
 	ADD R7<<0, R5, R19
 	FSTPQ (F0, F1), 0(R19)
-	MOVD spreadArg_base+16(FP), R5
+	MOVD ageingVarsArg_base+16(FP), R5
 	ADD R4<<3, R5, R19
 	FMOVD 0(R19), F0
 	FCVTDS F0, F0
@@ -1553,7 +1553,7 @@ loop17:
 	BLT loop17
 
 done18:
-	MOVD spreadArg_base+16(FP), R5
+	MOVD ageingVarsArg_base+16(FP), R5
 	ADD R4<<3, R5, R19
 	VLD1R (R19), [V4.D2]
 	MOVD $bits3ff0000000000000<>+0(SB), R19
@@ -1571,7 +1571,7 @@ done18:
 	LSL $0x05, R7
 	ADD R7<<0, R5, R19
 	FSTPQ (F0, F1), 0(R19)
-	MOVD spreadArg_base+16(FP), R5
+	MOVD ageingVarsArg_base+16(FP), R5
 	ADD R4<<3, R5, R19
 	VLD1R (R19), [V0.D2]
 	MOVD $bits3ff0000000000000<>+0(SB), R19
@@ -6947,7 +6947,7 @@ done18:
 done16:
 	RET
 
-TEXT ·spreadAsm(SB), NOSPLIT, $0-34
+TEXT ·setSymbolRowsAsm(SB), NOSPLIT, $0-34
 	MOVBU wide+32(FP), R0
 	CMP $0, R0
 	B narrow
@@ -7149,7 +7149,7 @@ loop9:
 done10:
 	RET
 
-TEXT ·finishPullAsmOfSolver(SB), NOSPLIT, $0-18
+TEXT ·finishPartialsAsmOfSolver(SB), NOSPLIT, $0-18
 	MOVBU wide+16(FP), R0
 	CMP $0, R0
 	B narrow
@@ -7521,7 +7521,7 @@ loop9:
 done10:
 	RET
 
-TEXT ·revisePullsAsmOfCavity(SB), NOSPLIT, $0-34
+TEXT ·reviseGradientsAsmOfCavity(SB), NOSPLIT, $0-34
 	MOVBU wide+32(FP), R0
 	CMP $0, R0
 	B narrow

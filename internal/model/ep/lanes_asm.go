@@ -9,17 +9,17 @@ import "github.com/onebit-mimo/onebit/internal/numeric/dense"
 import "github.com/onebit-mimo/onebit/internal/numeric/lanes"
 import "unsafe"
 
-// findPulls runs findPullsLane in each lane.
-func (c *Cavity) findPulls(width lanes.Width, m *Messages) {
+// findGradients runs findGradientsLane in each lane.
+func (c *Cavity) findGradients(width lanes.Width, m *Messages) {
 	if width == 1 {
-		c.findPullsLane(m)
+		c.findGradientsLane(m)
 		return
 	}
-	findPullsAsmOfCavity(c, m, min(width, lanes.Widest) == 8, width > lanes.Widest)
+	findGradientsAsmOfCavity(c, m, min(width, lanes.Widest) == 8, width > lanes.Widest)
 }
 
 //go:noescape
-func findPullsAsmOfCavity(cArg *Cavity, mArg *Messages, wide bool, compact bool)
+func findGradientsAsmOfCavity(cArg *Cavity, mArg *Messages, wide bool, compact bool)
 
 // moveMeans runs moveMeansLane in each lane.
 func (c *Cavity) moveMeans(width lanes.Width, limit float64) {
@@ -58,16 +58,16 @@ func (c *Cavity) addVariances(width lanes.Width, ofSources lanes.Vector) {
 func addVariancesAsmOfCavity(cArg *Cavity, ofSourcesArg lanes.Vector, wide bool, compact bool)
 
 // setNoise runs setNoiseLane in each lane.
-func (c *Cavity) setNoise(width lanes.Width, covariances *dense.Matrix, spread []float64) {
+func (c *Cavity) setNoise(width lanes.Width, covariances *dense.Matrix, ageingVars []float64) {
 	if width == 1 {
-		c.setNoiseLane(covariances, spread)
+		c.setNoiseLane(covariances, ageingVars)
 		return
 	}
-	setNoiseAsmOfCavity(c, covariances, spread, min(width, lanes.Widest) == 8, width > lanes.Widest)
+	setNoiseAsmOfCavity(c, covariances, ageingVars, min(width, lanes.Widest) == 8, width > lanes.Widest)
 }
 
 //go:noescape
-func setNoiseAsmOfCavity(cArg *Cavity, covariancesArg *dense.Matrix, spreadArg []float64, wide bool, compact bool)
+func setNoiseAsmOfCavity(cArg *Cavity, covariancesArg *dense.Matrix, ageingVarsArg []float64, wide bool, compact bool)
 
 // addNoiseOfPhases runs addNoiseOfPhasesLane in each lane.
 func (c *Cavity) addNoiseOfPhases(width lanes.Width, streams int) {
@@ -213,17 +213,17 @@ func (m *Messages) turn(width lanes.Width, turns lanes.Vector) {
 //go:noescape
 func turnAsmOfMessages(mArg *Messages, turnsArg lanes.Vector, wide bool, compact bool)
 
-// spread runs spreadLane in each lane.
-func spread(width lanes.Width, u *lanes.Matrix, x lanes.Vector) {
+// setSymbolRows runs setSymbolRowsLane in each lane.
+func setSymbolRows(width lanes.Width, u *lanes.Matrix, x lanes.Vector) {
 	if width == 1 {
-		spreadLane(u, x)
+		setSymbolRowsLane(u, x)
 		return
 	}
-	spreadAsm(u, x, min(width, lanes.Widest) == 8, width > lanes.Widest)
+	setSymbolRowsAsm(u, x, min(width, lanes.Widest) == 8, width > lanes.Widest)
 }
 
 //go:noescape
-func spreadAsm(uArg *lanes.Matrix, xArg lanes.Vector, wide bool, compact bool)
+func setSymbolRowsAsm(uArg *lanes.Matrix, xArg lanes.Vector, wide bool, compact bool)
 
 // reciprocals runs reciprocalsLane in each lane.
 func reciprocals(width lanes.Width, dst lanes.Vector, x lanes.Vector) {
@@ -237,17 +237,17 @@ func reciprocals(width lanes.Width, dst lanes.Vector, x lanes.Vector) {
 //go:noescape
 func reciprocalsAsm(dstArg lanes.Vector, xArg lanes.Vector, wide bool, compact bool)
 
-// finishPull runs finishPullLane in each lane.
-func (s *Solver) finishPull(width lanes.Width, p *pull) {
+// finishPartials runs finishPartialsLane in each lane.
+func (s *Solver) finishPartials(width lanes.Width, p *partials) {
 	if width == 1 {
-		s.finishPullLane(p)
+		s.finishPartialsLane(p)
 		return
 	}
-	finishPullAsmOfSolver(s, p, min(width, lanes.Widest) == 8, width > lanes.Widest)
+	finishPartialsAsmOfSolver(s, p, min(width, lanes.Widest) == 8, width > lanes.Widest)
 }
 
 //go:noescape
-func finishPullAsmOfSolver(sArg *Solver, pArg *pull, wide bool, compact bool)
+func finishPartialsAsmOfSolver(sArg *Solver, pArg *partials, wide bool, compact bool)
 
 // takeMoments runs takeMomentsLane in each lane.
 func (c *Cavity) takeMoments(width lanes.Width, m *Messages, g *Sources) {
@@ -261,17 +261,17 @@ func (c *Cavity) takeMoments(width lanes.Width, m *Messages, g *Sources) {
 //go:noescape
 func takeMomentsAsmOfCavity(cArg *Cavity, mArg *Messages, gArg *Sources, wide bool, compact bool)
 
-// revisePulls runs revisePullsLane in each lane.
-func (c *Cavity) revisePulls(width lanes.Width, steps lanes.Vector) {
+// reviseGradients runs reviseGradientsLane in each lane.
+func (c *Cavity) reviseGradients(width lanes.Width, steps lanes.Vector) {
 	if width == 1 {
-		c.revisePullsLane(steps)
+		c.reviseGradientsLane(steps)
 		return
 	}
-	revisePullsAsmOfCavity(c, steps, min(width, lanes.Widest) == 8, width > lanes.Widest)
+	reviseGradientsAsmOfCavity(c, steps, min(width, lanes.Widest) == 8, width > lanes.Widest)
 }
 
 //go:noescape
-func revisePullsAsmOfCavity(cArg *Cavity, stepsArg lanes.Vector, wide bool, compact bool)
+func reviseGradientsAsmOfCavity(cArg *Cavity, stepsArg lanes.Vector, wide bool, compact bool)
 
 // reviseMessages runs reviseMessagesLane in each lane.
 func (c *Cavity) reviseMessages(width lanes.Width, m *Messages, steps lanes.Vector) {
@@ -544,12 +544,12 @@ var (
 	_ = [1]int{}[unsafe.Offsetof(Beliefs{}.steps)-56]
 	_ = [1]int{}[unsafe.Offsetof(Cavity{}.gainsIm)-640]
 	_ = [1]int{}[unsafe.Offsetof(Cavity{}.gainsRe)-616]
+	_ = [1]int{}[unsafe.Offsetof(Cavity{}.gradients)-480]
 	_ = [1]int{}[unsafe.Offsetof(Cavity{}.means)-424]
 	_ = [1]int{}[unsafe.Offsetof(Cavity{}.models)-688]
 	_ = [1]int{}[unsafe.Offsetof(Cavity{}.moves)-536]
+	_ = [1]int{}[unsafe.Offsetof(Cavity{}.partials)-968]
 	_ = [1]int{}[unsafe.Offsetof(Cavity{}.phaseVars)-664]
-	_ = [1]int{}[unsafe.Offsetof(Cavity{}.pull)-968]
-	_ = [1]int{}[unsafe.Offsetof(Cavity{}.pulls)-480]
 	_ = [1]int{}[unsafe.Offsetof(Cavity{}.removed)-16]
 	_ = [1]int{}[unsafe.Offsetof(Cavity{}.revised)-184]
 	_ = [1]int{}[unsafe.Offsetof(Cavity{}.senders)-592]
@@ -582,8 +582,8 @@ var (
 	_ = [1]int{}[unsafe.Offsetof(Streams{}.axis)-0]
 	_ = [1]int{}[unsafe.Offsetof(Streams{}.count)-16]
 	_ = [1]int{}[unsafe.Offsetof(Streams{}.logPriors)-24]
-	_ = [1]int{}[unsafe.Offsetof(ToneSolver{}.groupErrors)-656]
 	_ = [1]int{}[unsafe.Offsetof(ToneSolver{}.evidence)-704]
+	_ = [1]int{}[unsafe.Offsetof(ToneSolver{}.groupErrors)-656]
 	_ = [1]int{}[unsafe.Offsetof(ToneSolver{}.kept)-680]
 	_ = [1]int{}[unsafe.Offsetof(ToneSolver{}.signal)-752]
 	_ = [1]int{}[unsafe.Offsetof(ToneSolver{}.variance)-776]
@@ -614,16 +614,16 @@ var (
 	_ = [1]int{}[unsafe.Offsetof(pam.Axis{}.Bits)-0]
 	_ = [1]int{}[unsafe.Offsetof(pam.Axis{}.ByBit)-88]
 	_ = [1]int{}[unsafe.Offsetof(pam.Axis{}.Levels)-8]
+	_ = [1]int{}[unsafe.Offsetof(partials{}.cross)-48]
+	_ = [1]int{}[unsafe.Offsetof(partials{}.curvatures)-24]
+	_ = [1]int{}[unsafe.Offsetof(partials{}.gains)-104]
+	_ = [1]int{}[unsafe.Offsetof(partials{}.slopes)-0]
 	_ = [1]int{}[unsafe.Offsetof(pattern{}.Triangle)-48]
 	_ = [1]int{}[unsafe.Offsetof(pattern{}.entryOf)-24]
 	_ = [1]int{}[unsafe.Offsetof(pattern{}.links)-0]
 	_ = [1]int{}[unsafe.Offsetof(projection{}.im)-112]
 	_ = [1]int{}[unsafe.Offsetof(projection{}.re)-56]
 	_ = [1]int{}[unsafe.Offsetof(projection{}.u)-0]
-	_ = [1]int{}[unsafe.Offsetof(pull{}.cross)-48]
-	_ = [1]int{}[unsafe.Offsetof(pull{}.curvatures)-24]
-	_ = [1]int{}[unsafe.Offsetof(pull{}.gains)-104]
-	_ = [1]int{}[unsafe.Offsetof(pull{}.slopes)-0]
 	_ = [1]int{}[unsafe.Offsetof(sparse{}.covariances)-264]
 	_ = [1]int{}[unsafe.Offsetof(sparse{}.diagonal)-168]
 	_ = [1]int{}[unsafe.Offsetof(sparse{}.lower)-192]

@@ -7,9 +7,9 @@ package ep
 import "github.com/onebit-mimo/onebit/internal/numeric/dense"
 import "github.com/onebit-mimo/onebit/internal/numeric/lanes"
 
-// findPulls runs findPullsLane in each lane.
-func (c *Cavity) findPulls(_ lanes.Width, m *Messages) {
-	c.findPullsLane(m)
+// findGradients runs findGradientsLane in each lane.
+func (c *Cavity) findGradients(_ lanes.Width, m *Messages) {
+	c.findGradientsLane(m)
 }
 
 // moveMeans runs moveMeansLane in each lane.
@@ -28,8 +28,8 @@ func (c *Cavity) addVariances(_ lanes.Width, ofSources lanes.Vector) {
 }
 
 // setNoise runs setNoiseLane in each lane.
-func (c *Cavity) setNoise(_ lanes.Width, covariances *dense.Matrix, spread []float64) {
-	c.setNoiseLane(covariances, spread)
+func (c *Cavity) setNoise(_ lanes.Width, covariances *dense.Matrix, ageingVars []float64) {
+	c.setNoiseLane(covariances, ageingVars)
 }
 
 // addNoiseOfPhases runs addNoiseOfPhasesLane in each lane.
@@ -92,9 +92,9 @@ func (m *Messages) turn(_ lanes.Width, turns lanes.Vector) {
 	m.turnLane(turns)
 }
 
-// spread runs spreadLane in each lane.
-func spread(_ lanes.Width, u *lanes.Matrix, x lanes.Vector) {
-	spreadLane(u, x)
+// setSymbolRows runs setSymbolRowsLane in each lane.
+func setSymbolRows(_ lanes.Width, u *lanes.Matrix, x lanes.Vector) {
+	setSymbolRowsLane(u, x)
 }
 
 // reciprocals runs reciprocalsLane in each lane.
@@ -102,9 +102,9 @@ func reciprocals(_ lanes.Width, dst lanes.Vector, x lanes.Vector) {
 	reciprocalsLane(dst, x)
 }
 
-// finishPull runs finishPullLane in each lane.
-func (s *Solver) finishPull(_ lanes.Width, p *pull) {
-	s.finishPullLane(p)
+// finishPartials runs finishPartialsLane in each lane.
+func (s *Solver) finishPartials(_ lanes.Width, p *partials) {
+	s.finishPartialsLane(p)
 }
 
 // takeMoments runs takeMomentsLane in each lane.
@@ -112,9 +112,9 @@ func (c *Cavity) takeMoments(_ lanes.Width, m *Messages, g *Sources) {
 	c.takeMomentsLane(m, g)
 }
 
-// revisePulls runs revisePullsLane in each lane.
-func (c *Cavity) revisePulls(_ lanes.Width, steps lanes.Vector) {
-	c.revisePullsLane(steps)
+// reviseGradients runs reviseGradientsLane in each lane.
+func (c *Cavity) reviseGradients(_ lanes.Width, steps lanes.Vector) {
+	c.reviseGradientsLane(steps)
 }
 
 // reviseMessages runs reviseMessagesLane in each lane.

@@ -14,7 +14,8 @@ type LLRs struct {
 	values lanes.Vector
 }
 
-// LLRs returns those that some evidence gives, with the priors of each stream's other bits. The memory is from s.
+// LLRs returns the extrinsic LLR of each bit, from the evidence on its stream and the priors of the stream's other
+// bits. The memory is from s.
 func (x *Streams) LLRs(s *dense.Scratch, evidence *Evidence) LLRs {
 	l := LLRs{width: x.width, bits: x.axis.Bits, values: x.width.Dirty(s, x.count*x.axis.Bits)}
 	x.demap(x.width, l.values, evidence)
@@ -43,7 +44,7 @@ const EarlyRounds = 2
 //
 // Where several vectors fit the outputs, EP picks one. Its sites then describe the outputs near that vector
 // alone, and every round makes it surer. The early rounds have not yet chosen, and so still show which bits are
-// in doubt. So a bit's probability of error is a mixture of the last round's with theirs.
+// in doubt. So a bit's probability of error is a mixture of its value after the last round and its value after the early ones.
 func (l *LLRs) MixWithEarly(early *LLRs) {
 	// From 0.05 to 0.1 gave about the least cross-entropy in each of eleven settings, from 8x2 to 64x15
 	// and from -5 to 30 dB. The first round, or the third, did worse than the second.
@@ -53,8 +54,9 @@ func (l *LLRs) MixWithEarly(early *LLRs) {
 	}
 }
 
-// mixErrorsLane gives each LLR's probability of error a share of another's, which counts as at most a half.
-// Both probabilities are divided by exp(-least), so that neither underflows.
+// mixErrorsLane mixes the probability of error of each LLR with the probability that the other LLR gives to the same
+// error. That one has the given share, and counts as at most a half. Both probabilities of error are divided by
+// exp(-least), so that neither underflows.
 //
 //lanes:kernel
 func mixErrorsLane(llrs, others lanes.Vector, share float64) {

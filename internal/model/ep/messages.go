@@ -7,14 +7,14 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 )
 
-// Messages is what one slot in each lane says of a [Channel].
+// Messages is what one slot in each lane says of a [Channel], whose comment defines θ, U and T.
 type Messages struct {
 	slots int // the lanes that are not spare
 
 	means      lanes.Vector // of the senders' symbols, in real form
 	variances  lanes.Vector // of the sources
 	precisions lanes.Vector // T, by sample
-	slopes     lanes.Matrix // a row for each antenna
+	slopes     lanes.Matrix // in θ, with a row for each antenna
 }
 
 // NewMessages returns the messages of so many slots of which nothing is known, in memory from s.
@@ -31,13 +31,13 @@ func (c *Channel) NewMessages(s *dense.Scratch, w lanes.Width, slots int) Messag
 	return m
 }
 
-// SlotSize returns about how many values a slot's message and State hold.
+// SlotSize returns about how many values a slot's message and State hold. A sender has two entries of θ.
 func SlotSize(samples, outputs, senders int) int {
 	return dense.Size(samples/2+3, 2*senders) + 3*samples + perSite*outputs
 }
 
-// Turn has the messages say the same of the samples, when each sender's phase has grown by an angle. The
-// turns hold the cosine of each angle, and then the sines.
+// Turn corrects the messages for a growth of each sender's phase by some angle, so that they say the same of the
+// samples as before. The turns hold the cosine of each sender's angle, and then the sines.
 func (m *Messages) Turn(turns lanes.Vector) { m.turn(m.slopes.Width, turns) }
 
 // turnLane turns the symbols forward, and so the channel that fits them backward.
@@ -54,7 +54,8 @@ func (m *Messages) turnLane(turns lanes.Vector) {
 	}
 }
 
-// turnEntry turns one entry of the real form of a vector, for one lane.
+// turnEntry multiplies entry j of a complex vector by cos + i·sin, for one lane. The vector has the given length,
+// and x is its real form.
 func turnEntry(x lanes.Vector, j, length int, cos, sin float64) {
 	re, im := x[j], x[length+j]
 	x[j] = cos*re - sin*im
@@ -62,48 +63,66 @@ func turnEntry(x lanes.Vector, j, length int, cos, sin float64) {
 }
 
 // messageSum is the product of some messages, which is the sum of their precisions and of their slopes.
-// Both have a row for each antenna. That of the precisions holds a matrix and its padding.
+// Both have a row for each antenna. A row of the precisions holds a whole matrix and its padding.
 type messageSum struct{ precisions, slopes dense.Matrix }
 
 func newMessageSum(s *dense.Scratch, antennas, k int) messageSum {
 	return messageSum{precisions: s.Matrix(antennas, dense.Pad(k)*dense.Pad(k)), slopes: s.Matrix(antennas, k)}
 }
 
-// add adds the messages of all the slots, times a sign. In their precisions UᵀTU, all antennas weigh
-// the same outer products, of the rows of U. So one matrix product serves a batch of slots.
+// add adds the messages of all the slots, times a sign.
 func (sum *messageSum) add(s *dense.Scratch, sign float64, all []Messages) {
+	sum.addPrecisions(s, sign, all)
+	sum.addSlopes(s, sign, all)
+}
+
+// addPrecisions adds each message's UᵀTU. That is a weighted sum of the outer products of the two rows of U, and
+// only the weights differ between the antennas. So one matrix product serves a batch of slots and all antennas.
+func (sum *messageSum) addPrecisions(s *dense.Scratch, sign float64, all []Messages) {
 	defer s.Rewind(s.Mark())
-	const mostRows = 2 * lanes.Most
-	w, antennas, k := all[0].slopes.Width, sum.slopes.Rows, sum.slopes.Cols
-	rows, weights := s.Matrix(mostRows, k), s.Matrix(mostRows, antennas)
+	const mostRows = 2 * lanes.Most // in a batch
+	w := all[0].slopes.Width
+	antennas, k := sum.slopes.Rows, sum.slopes.Cols
+	rows := s.Matrix(mostRows, k)
+	weights := s.Matrix(mostRows, antennas)
 	products := s.Dirty(mostRows, sum.precisions.Cols)
-	u, slopes := w.Matrix(s, 2, k), s.Matrix(antennas, k)
+	u := w.Matrix(s, 2, k)
 	filled := 0
 	for i := range all {
 		m := &all[i]
-		spread(w, &u, m.means)
+		setSymbolRows(w, &u, m.means)
 		for part := range 2 {
+			precisions := w.Part(m.precisions, part*antennas, antennas)
 			w.GetRows(rows.Slice(filled, 0, m.slots, k), u.Row(part))
-			w.GetRows(weights.Slice(filled, 0, m.slots, antennas), w.Part(m.precisions, part*antennas, antennas))
+			w.GetRows(weights.Slice(filled, 0, m.slots, antennas), precisions)
 			filled += m.slots
 		}
-		if i == len(all)-1 || filled+2*int(w) > mostRows {
+		isFull := filled+2*int(w) > mostRows
+		if isFull || i == len(all)-1 {
 			batch := products.Slice(0, 0, filled, products.Cols)
 			lanes.OuterProducts(batch, rows)
 			sum.precisions.AddMulT(sign, weights, batch)
 			filled = 0
 		}
-		for a := range antennas {
-			w.AddSums(slopes.Row(a), m.slopes.Row(a), m.slots)
+	}
+}
+
+func (sum *messageSum) addSlopes(s *dense.Scratch, sign float64, all []Messages) {
+	defer s.Rewind(s.Mark())
+	slopes := s.Matrix(sum.slopes.Rows, sum.slopes.Cols)
+	for i := range all {
+		m := &all[i]
+		for a := range slopes.Rows {
+			m.slopes.Width.AddSums(slopes.Row(a), m.slopes.Row(a), m.slots)
 		}
 	}
 	floats.AddScaled(sum.slopes.Data, sign, slopes.Data)
 }
 
-// spreadLane sets U for the symbols x.
+// setSymbolRowsLane sets U for the symbols x.
 //
 //lanes:kernel
-func spreadLane(u *lanes.Matrix, x lanes.Vector) {
+func setSymbolRowsLane(u *lanes.Matrix, x lanes.Vector) {
 	re, im := u.Row(0), u.Row(1)
 	senders := len(x) >> 1
 	for j := range senders {

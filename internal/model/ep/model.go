@@ -23,25 +23,33 @@ type Model struct {
 	Unit    float64   // the size of a sample of 1, in the caller's units
 }
 
-// NewModel returns the model that stands for m. It keeps m's F if it can.
+// NewModel returns m with the cap of maxPower. It shares the memory of m's F, unless the cap scales F down.
 func NewModel(m signs.Model) Model {
 	power := 0.0
 	for i := range m.F.Rows {
 		power = max(power, floats.Dot(m.F.Row(i), m.F.Row(i)))
 	}
-	f, unit := m.F, unitFor(1, math.Sqrt(power))
+	unit := unitFor(power)
+	f := m.F
 	if unit > 1 {
 		f = dense.From(f.View())
 		f.Scale(1 / unit)
 	}
-	return Model{F: f, Streams: m.Streams, Noise: slices.Repeat([]float64{1}, f.Rows), Power: power / unit / unit, Unit: m.NoiseStd * unit}
+	return Model{
+		F:       f,
+		Streams: m.Streams,
+		Noise:   slices.Repeat([]float64{1}, f.Rows),
+		Power:   power / unit / unit,
+		Unit:    m.NoiseStd * unit,
+	}
 }
 
-// unitFor returns the deviation of the noise that is assumed, given the true one
-// and that of the strongest sample.
-func unitFor(noise, strongest float64) float64 { return max(noise, strongest/math.Sqrt(maxPower)) }
+// unitFor returns the deviation of the noise that is assumed, given the power of the strongest sample. Both
+// are relative to the true noise.
+func unitFor(power float64) float64 { return max(1, math.Sqrt(power)/math.Sqrt(maxPower)) }
 
-// inUnits converts a variance from the caller's units. One that drowns every signal is capped.
+// inUnits converts a variance from the caller's units to the model's. It caps the result at a value that drowns
+// every signal, so that later products cannot overflow.
 func inUnits(variance, unit float64) float64 {
 	return min(variance/unit/unit, maxPower*maxPower*maxPower)
 }
@@ -61,20 +69,22 @@ func (m *Model) GivenStreams(s *dense.Scratch) Model {
 	return Model{F: rest, Noise: m.Noise, Power: m.Power, Unit: m.Unit}
 }
 
-// Simplified returns Independent, if the sources beyond the streams leave the samples all but
-// independent: on average over the samples, the squares of one's correlations with all others add up to
-// less than the tolerance. Otherwise it returns m. The memory is from s.
+// Simplified returns the model of [Model.Independent] if the sources beyond the streams leave the samples nearly
+// independent, and otherwise m. The samples are nearly independent if their meanSquareCorrelation is within the
+// tolerance. The memory is from s.
 func (m Model) Simplified(s *dense.Scratch, tolerance float64) Model {
 	if m.F.Cols == m.Streams {
 		return m
 	}
-	independent, weights := m.Independent(s), s.Vector(m.F.Rows)
+	independent := m.Independent(s)
+	weights := s.Vector(m.F.Rows)
 	for i, variance := range independent.Noise {
 		weights[i] = 1 / variance
 	}
 	rest := m.GivenStreams(s).F
-	covariance, transposed := s.Matrix(rest.Rows, rest.Rows), s.Matrix(rest.Cols, rest.Rows)
+	transposed := s.Matrix(rest.Cols, rest.Rows)
 	transposed.CopyT(rest)
+	covariance := s.Matrix(rest.Rows, rest.Rows)
 	covariance.Mul(rest, transposed)
 	if meanSquareCorrelation(s, squareCovariances(s, covariance), weights) > tolerance {
 		return m
@@ -83,10 +93,16 @@ func (m Model) Simplified(s *dense.Scratch, tolerance float64) Model {
 }
 
 // Independent returns a model with no sources but the streams, in memory from s. Each sample's noise
-// takes over the variance of the others.
+// takes over the variance that the other sources gave it.
 func (m *Model) Independent(s *dense.Scratch) Model {
 	n := m.F.Rows
-	independent := Model{F: s.Matrix(n, m.Streams), Streams: m.Streams, Noise: s.Vector(n), Power: m.Power, Unit: m.Unit}
+	independent := Model{
+		F:       s.Matrix(n, m.Streams),
+		Streams: m.Streams,
+		Noise:   s.Vector(n),
+		Power:   m.Power,
+		Unit:    m.Unit,
+	}
 	for i := range n {
 		copy(independent.F.Row(i), m.F.Row(i))
 		independent.Noise[i] = m.Interference(i)
@@ -104,7 +120,7 @@ func squareCovariances(s *dense.Scratch, covariance dense.Matrix) dense.Matrix {
 	return squares
 }
 
-// meanSquareCorrelation returns the mean over the samples of the sum of one's squared correlations
+// meanSquareCorrelation returns the mean over the samples of the sum of a sample's squared correlations
 // with all the others. A squared correlation is an entry of squares, times the weights of both samples.
 func meanSquareCorrelation(s *dense.Scratch, squares dense.Matrix, weights []float64) float64 {
 	sums := s.Vector(len(weights))

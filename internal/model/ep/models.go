@@ -5,8 +5,8 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 )
 
-// Models is a [Model] in each lane, made ready for a solver. If it has one lane, all those of a solver
-// share it.
+// Models is a [Model] in each lane, made ready for a solver. If it has only one lane, then all the lanes of a
+// solver share that model.
 type Models struct {
 	F           lanes.Matrix
 	Noise       lanes.Vector
@@ -30,7 +30,7 @@ func newModels(s *dense.Scratch, f lanes.Matrix, noise lanes.Vector, unit float6
 	}
 }
 
-// derive works out what follows from F and Noise.
+// derive sets precisions, weighted and gram from F and Noise.
 func (m *Models) derive() {
 	reciprocals(m.F.Width, m.precisions, m.Noise)
 	if m.F.Cols > 0 {
@@ -46,7 +46,7 @@ func reciprocalsLane(dst, x lanes.Vector) {
 	}
 }
 
-// Shared returns m for all lanes to share, in its own memory and in that from s.
+// Shared returns m for all lanes to share. It keeps m's F and Noise, and takes any other memory from s.
 func (m *Model) Shared(s *dense.Scratch) Models {
 	shared := newModels(s, lanes.Alone(m.F), m.Noise, m.Unit)
 	shared.Power = m.Power
@@ -54,8 +54,8 @@ func (m *Model) Shared(s *dense.Scratch) Models {
 	return shared
 }
 
-// join returns models of one Unit in lanes, in memory from s. Spare lanes
-// repeat the last. A model with fewer sources than another gets more, which have no gain.
+// join puts each of the models, which have one Unit, in a lane. The memory is from s. Spare lanes
+// repeat the last model. A model with fewer sources than another gets more, which have no gain.
 func join(s *dense.Scratch, w lanes.Width, models []Model) Models {
 	samples := models[0].F.Rows
 	f := w.Matrix(s, samples, mostSources(models))

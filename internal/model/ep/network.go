@@ -22,7 +22,7 @@ type Network struct {
 	flips     bool // some outputs may be flipped
 	rareFlips bool // some outputs flip at a rate under leastCompactFlipRate
 
-	// layout is worked out on its first use, which a few single vectors never come to.
+	// layout is worked out on its first use, so a caller that prunes single vectors never pays for it.
 	layout func() *layout
 }
 
@@ -30,16 +30,24 @@ type Network struct {
 type layout struct {
 	pattern
 	triangles triangles // if some outputs may imply others
-	worthIt   bool      // lanes are faster than a pattern for each vector; if not, the rest may be unfinished
+
+	// worthIt says that lanes are faster than a pattern for each vector. If not, the other fields may be unfinished.
+	worthIt bool
 }
 
 // NewNetwork returns the network with a copy of the front end.
 func NewNetwork(front *signs.Front) *Network {
 	samples, rows := front.Samples(), front.Rows()
-	n := &Network{Front: *front, links: make([]kernel.Link, len(rows)), prunes: !front.Faulty() && len(rows) > samples}
+	hasComparators := len(rows) > samples
+	n := &Network{
+		Front:  *front,
+		links:  make([]kernel.Link, len(rows)),
+		prunes: hasComparators && !front.Faulty(),
+	}
 	for i, r := range rows {
 		n.links[i] = linkOf(r, samples)
-		if rate := front.Fault(i).FlipRate; rate > 0 {
+		rate := front.Fault(i).FlipRate
+		if rate > 0 {
 			n.flips = true
 			n.rareFlips = n.rareFlips || rate < leastCompactFlipRate
 		}
@@ -48,7 +56,9 @@ func NewNetwork(front *signs.Front) *Network {
 	return n
 }
 
-// costAlone returns what a group of vectors costs one by one, in the time that lanes take for one site.
+// costAlone returns what a round costs for a group of vectors that are solved one by one. Its unit is the
+// time that a solver with lanes takes for one site. Without pruning, lanes are always faster.
+//
 // A vector by itself has about one and a half sites for each sample, and takes about twice as long over each.
 func (n *Network) costAlone() int {
 	switch {
@@ -60,9 +70,9 @@ func (n *Network) costAlone() int {
 	return 3 * n.Samples() * int(lanes.Widest)
 }
 
-// newLayout returns the layout, unless a round with it would cost more than the limit.
+// newLayout returns the layout. It stops early if a round would cost more than the limit, in the unit of costAlone.
 func (n *Network) newLayout(limit int) *layout {
-	const updatesPerSite = 8 // of the factor, which take as long as a site
+	const updatesPerSite = 8 // So many updates of the sparse factor take about as long as one site.
 	l := &layout{pattern: pattern{links: n.links}}
 	if len(n.links) > limit {
 		return l
@@ -79,5 +89,5 @@ func (n *Network) newLayout(limit int) *layout {
 	return l
 }
 
-// Links returns the samples that each output compares. The one after the last is the ground.
+// Links returns the samples that each output compares. The ground has the number after the last sample's.
 func (n *Network) Links() []kernel.Link { return n.links }

@@ -9,17 +9,23 @@ import (
 // ordering turns outputs into as few constraints as say the same. Each output
 // ranks two nodes, which are the samples and, last, the ground.
 type ordering struct {
-	below, reach, ranked graph
-	waiting              []int // for each node, the unranked nodes said to be above it
-	rank, order          []int
-	kept                 []kernel.Link // the higher and the lower node of each constraint that prune keeps
-	closed               bool          // reach holds the transitive closure of below
+	below  graph // an edge for each output, from its higher node to its lower
+	reach  graph // an edge wherever a path leads
+	ranked graph // the edges of below that point downwards, between the nodes' ranks
+
+	waiting []int         // for each node, the unranked nodes said to be above it
+	rank    []int         // by node
+	order   []int         // the nodes, by rank
+	kept    []kernel.Link // the higher and the lower node of each constraint that prune keeps
+	closed  bool          // reach holds the transitive closure of below
 }
 
-// ends returns the nodes that an output ranks.
+// ends returns the higher and the lower of the two nodes that an output z compares.
 func ends(link kernel.Link, z float64) (high, low int) {
 	high, low = int(link[0]), int(link[1])
-	swap := (high ^ low) * int(math.Float64bits(z)>>63) // without a branch, which would be a guess
+	// A negative z swaps them. Its sign is random, so a branch would often be mispredicted.
+	negative := int(math.Float64bits(z) >> 63)
+	swap := (high ^ low) * negative
 	return high ^ swap, low ^ swap
 }
 
@@ -48,22 +54,33 @@ func (o *ordering) prune(samples int, links []kernel.Link, z []float64) {
 		waiting[low]++
 	}
 	o.sort()
+	o.rankEdges(links, z)
+	o.reduce()
+}
 
-	o.ranked.reset(nodes)
+// rankEdges sets ranked, and so drops the edges that point upwards.
+func (o *ordering) rankEdges(links []kernel.Link, z []float64) {
+	o.ranked.reset(len(o.order))
 	ranked, rank := o.ranked, o.rank
 	for i, link := range links {
-		if high, low := ends(link, z[i]); rank[high] < rank[low] {
+		high, low := ends(link, z[i])
+		if rank[high] < rank[low] {
 			ranked.join(rank[high], rank[low])
 		}
 	}
+}
 
+// reduce sets kept to the transitive reduction of ranked, by steps 2 and 3 of prune.
+func (o *ordering) reduce() {
+	nodes := len(o.order)
 	o.reach.reset(nodes)
 	o.kept = o.kept[:0]
 	for high := nodes - 1; high >= 0; high-- {
-		reach, edges := o.reach.of(high), ranked.of(high)
+		reach := o.reach.neighbours(high)
+		edges := o.ranked.neighbours(high)
 		for low := edges.firstOutside(reach); low >= 0; low = edges.firstOutside(reach) {
 			reach.add(low)
-			reach.union(o.reach.of(low))
+			reach.union(o.reach.neighbours(low))
 			o.kept = append(o.kept, kernel.Link{int32(o.order[high]), int32(o.order[low])})
 		}
 	}
@@ -77,17 +94,20 @@ func (o *ordering) silence(links []kernel.Link, z []float64) {
 		kept.join(int(edge[0]), int(edge[1]))
 	}
 	for i, link := range links {
-		if high, low := ends(link, z[i]); !kept.of(high).has(low) {
+		high, low := ends(link, z[i])
+		if !kept.neighbours(high).has(low) {
 			z[i] = 0
 		}
 	}
 }
 
 // sort ranks the nodes from the top down. A node's turn comes when all those said
-// to be above it have had theirs; if no node's has, there is a cycle to break.
+// to be above it have had theirs. If no node is ready, there is a cycle to break.
 func (o *ordering) sort() {
 	nodes := len(o.waiting)
-	o.rank, o.order, o.closed = zeros(o.rank, nodes), o.order[:0], false
+	o.rank = zeros(o.rank, nodes)
+	o.order = o.order[:0]
+	o.closed = false
 	for node, n := range o.waiting {
 		if n == 0 {
 			o.order = append(o.order, node)
@@ -96,10 +116,11 @@ func (o *ordering) sort() {
 	for next := range nodes {
 		if next == len(o.order) {
 			node := o.cycleBreaker()
-			o.order, o.waiting[node] = append(o.order, node), 0
+			o.order = append(o.order, node)
+			o.waiting[node] = 0
 		}
 		o.rank[o.order[next]] = next
-		for low := range o.below.of(o.order[next]).all {
+		for low := range o.below.neighbours(o.order[next]).all {
 			o.waiting[low]--
 			if o.waiting[low] == 0 {
 				o.order = append(o.order, low)
@@ -108,45 +129,58 @@ func (o *ordering) sort() {
 	}
 }
 
-// cycleBreaker picks the node to rank next when every one has another above it.
-// It overrules only outputs that lie on cycles: the fewest, and of those, the
-// wins of the nodes that win least.
-//
-// Ranking a node next overrules its edges from all the unranked nodes. An edge
-// high → node is on a cycle just if node reaches high, so any other edge makes the
-// cost infinite. The wins add less than 1 in all, and only break ties.
+// cycleBreaker picks the node to rank next when every unranked node has another above it. It picks the one
+// with the least overrulingCost.
 func (o *ordering) cycleBreaker() int {
-	nodes := len(o.waiting)
 	if !o.closed {
-		o.closed = true
-		o.reach.reset(nodes)
-		copy(o.reach.data, o.below.data)
-		for via := range nodes {
-			for node := range nodes {
-				if o.reach.of(node).has(via) {
-					o.reach.of(node).union(o.reach.of(via))
-				}
-			}
-		}
+		o.findClosure()
 	}
 	best, least := 0, math.Inf(1)
-	for node, n := range o.waiting {
-		if n <= 0 || float64(n) >= least {
+	for node, above := range o.waiting {
+		if above <= 0 || float64(above) >= least { // The node is ranked, or cannot be cheaper.
 			continue
 		}
-		cost := float64(n)
-		for high, m := range o.waiting {
-			switch {
-			case m <= 0 || !o.below.of(high).has(node):
-			case o.reach.of(node).has(high):
-				cost += float64(o.below.of(high).size()) / float64(nodes*nodes)
-			default:
-				cost = math.Inf(1)
-			}
-		}
+		cost := o.overrulingCost(node)
 		if cost < least {
 			best, least = node, cost
 		}
 	}
 	return best
+}
+
+// findClosure sets reach to the transitive closure of below.
+func (o *ordering) findClosure() {
+	nodes := len(o.waiting)
+	o.reach.reset(nodes)
+	copy(o.reach.data, o.below.data)
+	for via := range nodes {
+		for node := range nodes {
+			reach := o.reach.neighbours(node)
+			if reach.has(via) {
+				reach.union(o.reach.neighbours(via))
+			}
+		}
+	}
+	o.closed = true
+}
+
+// overrulingCost returns the cost of ranking a node next, which overrules its edges from all the unranked nodes.
+//
+// Each such edge costs 1. Only an edge on a cycle may be overruled, so any other makes the cost infinite. An edge
+// high → node is on a cycle just if node reaches high. Each edge also costs a little for every node under its higher
+// end. That adds less than 1 in all, so it only breaks ties, against the nodes that win the fewest comparisons.
+func (o *ordering) overrulingCost(node int) float64 {
+	nodes := len(o.waiting)
+	cost := float64(o.waiting[node])
+	for high, above := range o.waiting {
+		lower := o.below.neighbours(high)
+		if above <= 0 || !lower.has(node) {
+			continue
+		}
+		if !o.reach.neighbours(node).has(high) {
+			return math.Inf(1)
+		}
+		cost += float64(lower.size()) / float64(nodes*nodes)
+	}
+	return cost
 }

@@ -33,13 +33,14 @@ type analyzer struct {
 }
 
 // analyze completes a pattern that has its links. It eliminates the samples of least degree first,
-// which leaves a few entries for each where the links are nearly a forest.
+// which leaves only a few entries in each column if the links are nearly a forest.
 func (a *analyzer) analyze(p *pattern, samples int) {
 	a.joined.reset(samples)
 	for _, link := range p.links {
-		if plus, minus := int(link[0]), int(link[1]); minus < samples {
-			a.joined.of(plus).add(minus)
-			a.joined.of(minus).add(plus)
+		plus, minus := int(link[0]), int(link[1])
+		if minus < samples {
+			a.joined.join(plus, minus)
+			a.joined.join(minus, plus)
 		}
 	}
 	a.rank = zeros(a.rank, samples)
@@ -51,22 +52,29 @@ func (a *analyzer) analyze(p *pattern, samples int) {
 	p.Entries = p.Entries[:0]
 	p.Columns = zeros(p.Columns, samples)
 
-	for degree := 1; len(a.left) > 0; {
-		rest := a.left[:0]
-		for _, i := range a.left {
-			if a.joined.of(i).size() <= degree {
-				a.eliminate(p, i)
-			} else {
-				rest = append(rest, i)
-			}
-		}
-		if len(rest) == len(a.left) {
+	degree := 1
+	for len(a.left) > 0 {
+		before := len(a.left)
+		a.eliminateUpTo(p, degree)
+		if len(a.left) == before {
 			degree++
 		}
-		a.left = rest
 	}
 	a.sortColumns(p)
 	a.placeSites(p)
+}
+
+// eliminateUpTo passes once over the samples that are left, and eliminates each that has at most the given degree.
+func (a *analyzer) eliminateUpTo(p *pattern, degree int) {
+	rest := a.left[:0]
+	for _, sample := range a.left {
+		if a.joined.neighbours(sample).size() <= degree {
+			a.eliminate(p, sample)
+		} else {
+			rest = append(rest, sample)
+		}
+	}
+	a.left = rest
 }
 
 // eliminate gives a sample its column, and joins its neighbours to each other.
@@ -74,10 +82,10 @@ func (a *analyzer) eliminate(p *pattern, sample int) {
 	a.rank[sample] = int32(len(p.Order))
 	p.Order = append(p.Order, int32(sample))
 	p.Columns[sample].First = int32(len(p.Entries))
-	neighbours := a.joined.of(sample)
+	neighbours := a.joined.neighbours(sample)
 	for other := range neighbours.all {
 		p.Entries = append(p.Entries, kernel.Link{int32(sample), int32(other)})
-		joined := a.joined.of(other)
+		joined := a.joined.neighbours(other)
 		joined.union(neighbours)
 		joined.remove(sample)
 		joined.remove(other)
@@ -85,6 +93,7 @@ func (a *analyzer) eliminate(p *pattern, sample int) {
 	p.Columns[sample].End = int32(len(p.Entries))
 }
 
+// sortColumns puts the entries of each column in the order in which their rows are eliminated.
 func (a *analyzer) sortColumns(p *pattern) {
 	byRank := func(x, y kernel.Link) int { return int(a.rank[x[1]] - a.rank[y[1]]) }
 	for _, column := range p.Columns {
@@ -94,11 +103,13 @@ func (a *analyzer) sortColumns(p *pattern) {
 	}
 }
 
+// placeSites finds the entry that joins the two samples of each comparator's site.
 func (a *analyzer) placeSites(p *pattern) {
 	p.entryOf = zeros(p.entryOf, len(p.links))
+	ground := int32(len(p.Order))
 	for i, link := range p.links {
 		column, row := link[0], link[1]
-		if int(row) == len(p.Order) {
+		if row == ground {
 			continue
 		}
 		if a.rank[row] < a.rank[column] {
@@ -108,7 +119,7 @@ func (a *analyzer) placeSites(p *pattern) {
 	}
 }
 
-// seek returns the first entry from a given one on that lies in a row.
+// seek returns the first entry that lies in the row, starting at the entry from. There must be one.
 func (p *pattern) seek(from, row int32) int32 {
 	e := from
 	for p.Entries[e][1] != row {

@@ -2,17 +2,20 @@ package ep
 
 import "github.com/onebit-mimo/onebit/internal/numeric/lanes"
 
-// Revise moves the removed messages towards what the solver has found under their Models. The one
-// element of steps says how far each lane goes, from 0 to 1.
+// Revise moves the messages of the last Remove towards what the solver has found under their Models. The one
+// element of steps is each lane's step.
 func (c *Cavity) Revise(m *Messages, solver *Solver, steps lanes.Vector) {
-	solver.findPull(&c.pull)
+	solver.findPartials(&c.partials)
 	m.means.Clear()
 	c.takeMoments(c.width, m, &solver.Sources)
 	c.project(&c.revised, m.means)
-	c.revisePulls(c.width, steps)
+	c.reviseGradients(c.width, steps)
 	c.reviseMessages(c.width, m, steps)
 }
 
+// takeMomentsLane adds each source's posterior mean, times its gain, to its sender's symbol. It also copies the
+// sources' variances.
+//
 //lanes:kernel
 func (c *Cavity) takeMomentsLane(m *Messages, g *Sources) {
 	imaginary := m.means[len(m.means)>>1:]
@@ -23,62 +26,61 @@ func (c *Cavity) takeMomentsLane(m *Messages, g *Sources) {
 	}
 }
 
-// revisePullsLane moves the pulls towards the slope of the likelihood of θ.
+// reviseGradientsLane moves the gradients towards the slope of the likelihood of θ.
 //
 // That slope is E[Uᵀg], where g is the slope in the samples' means. Both U and g depend on the
 // symbols, and leaving out their covariance would let the slot's own noise pass for channel.
 //
 //lanes:kernel
-func (c *Cavity) revisePullsLane(steps lanes.Vector) {
+func (c *Cavity) reviseGradientsLane(steps lanes.Vector) {
 	step := steps[0]
 	for a := 0; a < c.means.Rows; a++ {
-		pull, slope := c.pulls.Row(a), pair{re: c.pull.slopes[a], im: c.pull.slopes[c.means.Rows+a]}
-		target := c.moves.Row(a)
+		gradient := c.gradients.Row(a)
+		slope := pair{re: c.partials.slopes[a], im: c.partials.slopes[c.means.Rows+a]}
+		target := c.moves.Row(a) // whose memory is free again
 		for j := range target {
 			target[j] = 0
 		}
 		addRows(target, target, slope, c.revised.u.Row(0), c.revised.u.Row(1))
 
 		imaginary := target[len(target)>>1:]
-		crossRe, crossIm := c.pull.cross.Row(a), c.pull.cross.Row(c.means.Rows+a)
+		crossRe, crossIm := c.partials.cross.Row(a), c.partials.cross.Row(c.means.Rows+a)
 		for j, sender := range c.senders {
 			target[sender] += c.gainsRe[j]*crossRe[j] + c.gainsIm[j]*crossIm[j]
 			imaginary[sender] += c.gainsRe[j]*crossIm[j] - c.gainsIm[j]*crossRe[j]
 		}
-		for j := range pull {
-			pull[j] += step * (target[j] - pull[j])
+		for j := range gradient {
+			gradient[j] += step * (target[j] - gradient[j])
 		}
 	}
 }
 
-// reviseMessagesLane revises T, and sets the slopes to those that have the pulls at the new means.
+// reviseMessagesLane revises T, and sets the slopes to those that have the gradients at the new means.
 //
 //lanes:kernel
 func (c *Cavity) reviseMessagesLane(m *Messages, steps lanes.Vector) {
 	step := steps[0]
 	for a := 0; a < c.means.Rows; a++ {
-		pulled := c.removed.times(a, c.pulls.Row(a))
+		projected := c.removed.times(a, c.gradients.Row(a))
 		weights := pair{
-			re: c.reviseSample(m, a, a, c.revised.u.Row(0), c.revised.re.Row(a), pulled, step),
-			im: c.reviseSample(m, a, c.means.Rows+a, c.revised.u.Row(1), c.revised.im.Row(a), pulled, step),
+			re: c.reviseSample(m, a, a, c.revised.u.Row(0), c.revised.re.Row(a), projected, step),
+			im: c.reviseSample(m, a, c.means.Rows+a, c.revised.u.Row(1), c.revised.im.Row(a), projected, step),
 		}
-		addRows(m.slopes.Row(a), c.pulls.Row(a), weights, c.revised.u.Row(0), c.revised.u.Row(1))
+		addRows(m.slopes.Row(a), c.gradients.Row(a), weights, c.revised.u.Row(0), c.revised.u.Row(1))
 	}
 }
 
 // reviseSample revises a sample's entry of T, and returns it times the sample's mean under the cavity
-// and the new message, for one lane. The sample is u·θ, and uc is uC. The removed UC times the pull is pulled.
+// and the new message, for one lane.
 //
-// A sample whose mean has the variance s under the cavity, and the curvature q, needs a site of
-// precision q/(1-qs).
-func (c *Cavity) reviseSample(m *Messages, antenna, sample int, u, uc lanes.Vector, pulled pair, step float64) float64 {
-	const leastShare = 1e-6 // against rounding
+// The sample is u·θ, for a row u of the revised U, and uc is uC. The argument projected is the removed UC times the
+// gradient. No output can say more than the sample itself would, so the entry is at most the noise's precision of 1.
+func (c *Cavity) reviseSample(m *Messages, antenna, sample int, u, uc lanes.Vector, projected pair, step float64) float64 {
 	overlap := c.removed.times(antenna, u)
-	variance := lanes.Dot(uc, u) + c.form(antenna, overlap, overlap)
-	q := c.pull.curvatures[sample]
-	target := min(q/max(1-q*variance, leastShare), 1)
+	variance := lanes.Dot(uc, u) + c.bilinear(antenna, overlap, overlap)
+	target := min(precisionFor(c.partials.curvatures[sample], variance), 1)
 	m.precisions[sample] += step * (target - m.precisions[sample])
 
-	mean := lanes.Dot(u, c.means.Row(antenna)) + lanes.Dot(uc, c.pulls.Row(antenna)) + c.form(antenna, overlap, pulled)
+	mean := lanes.Dot(u, c.means.Row(antenna)) + lanes.Dot(uc, c.gradients.Row(antenna)) + c.bilinear(antenna, overlap, projected)
 	return m.precisions[sample] * mean
 }

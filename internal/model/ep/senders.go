@@ -55,33 +55,35 @@ func (x Senders) bySource() []int32 {
 	return senders[:x.Sources()]
 }
 
-// knownPrecision is the precision of a source whose value is known. The surest symbol has the same.
+// knownPrecision is the precision of a source whose value is known. It equals that of the surest stream.
 const knownPrecision = 1 / leastVariance
 
-// FixKnownSources has a solver that has just started take the silent sources for zero. In a slot of pilots,
-// it also takes each stream for 1.
+// FixKnownSources follows Start, and fixes the silent sources at zero. In a slot of pilots, it also fixes each
+// stream at 1.
 func (s *Solver) FixKnownSources(x Senders, pilots bool) {
 	if pilots {
-		s.know(0, x.Streams(), 1)
+		s.fix(0, x.Streams(), 1)
 	}
-	s.know(x.active(), x.Sources(), 0)
+	s.fix(x.active(), x.Sources(), 0)
 	s.takePriors(s.width, &s.Priors)
 }
 
-func (s *Solver) know(first, end int, value float64) {
+// fix gives the sources from first up to end a prior that is sure of the value.
+func (s *Solver) fix(first, end int, value float64) {
 	known := s.Priors.part(s.width, first, end-first)
 	s.width.Set(known.Precisions, knownPrecision)
 	s.width.Set(known.Slopes, knownPrecision*value)
 }
 
-// Extrinsic returns the evidence on a source from all but its own site, for one lane.
+// Extrinsic returns the evidence on a source from all but its own site, in the given lane.
 func (s *Solver) Extrinsic(source, lane int) pam.Evidence {
 	w := s.width
-	site := pam.Evidence{Slope: w.At(s.Priors.Slopes, source, lane), Precision: w.At(s.Priors.Precisions, source, lane)}
-	return without(w.At(s.Mean, source, lane), w.At(s.Cov.Row(source), source, lane), site)
+	mean := w.At(s.Mean, source, lane)
+	variance := w.At(s.Cov.Row(source), source, lane)
+	return cavityOf(mean, variance, s.Priors.inLane(w, source, lane))
 }
 
-// Symbol returns the mean and the variance of a sender's sources as one complex number, for one lane.
+// Symbol returns the mean and the variance of a sender's sources as one complex number, in the given lane.
 func (s *Solver) Symbol(x Senders, sender, lane int) (mean complex128, variance float64) {
 	w := s.width
 	re, im := x.axesOf(sender)
@@ -94,7 +96,7 @@ func (s *Solver) Symbol(x Senders, sender, lane int) (mean complex128, variance 
 	return mean, variance
 }
 
-// PhaseDerivatives returns the slope and the curvature of ln P(outputs) in a user's phase, for one lane. The
+// PhaseDerivatives returns the slope and the curvature of ln P(outputs) in a user's phase, in the given lane. The
 // senders must be Turning.
 //
 // A turn by δ moves the user's sources x by δ·Jx, where J is a quarter turn. Integrating by parts moves
@@ -104,16 +106,16 @@ func (s *Solver) PhaseDerivatives(x Senders, user, lane int) (slope, curvature f
 	w := s.width
 	re, im := x.axesOf(user)
 	meanRe, meanIm := w.At(s.Mean, re, lane), w.At(s.Mean, im, lane)
-	precisionRe, precisionIm := w.At(s.Priors.Precisions, re, lane), w.At(s.Priors.Precisions, im, lane)
+	siteRe, siteIm := s.Priors.inLane(w, re, lane), s.Priors.inLane(w, im, lane)
 	varRe, varIm := w.At(s.Cov.Row(re), re, lane), w.At(s.Cov.Row(im), im, lane)
 	cross := w.At(s.Cov.Row(re), im, lane)
 
-	pullRe := precisionRe*meanRe - w.At(s.Priors.Slopes, re, lane)
-	pullIm := precisionIm*meanIm - w.At(s.Priors.Slopes, im, lane)
-	slope = pullIm*meanRe - pullRe*meanIm + (precisionIm-precisionRe)*cross
+	gradientRe := siteRe.Precision*meanRe - siteRe.Slope
+	gradientIm := siteIm.Precision*meanIm - siteIm.Slope
+	slope = gradientIm*meanRe - gradientRe*meanIm + (siteIm.Precision-siteRe.Precision)*cross
 
-	curvature = meanIm * meanIm * precisionRe * (1 - precisionRe*varRe)
-	curvature += meanRe * meanRe * precisionIm * (1 - precisionIm*varIm)
-	curvature += 2 * meanRe * meanIm * precisionRe * precisionIm * cross
+	curvature = meanIm * meanIm * siteRe.Precision * (1 - siteRe.Precision*varRe)
+	curvature += meanRe * meanRe * siteIm.Precision * (1 - siteIm.Precision*varIm)
+	curvature += 2 * meanRe * meanIm * siteRe.Precision * siteIm.Precision * cross
 	return slope, max(curvature, 0)
 }

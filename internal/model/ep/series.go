@@ -1,7 +1,6 @@
 package ep
 
 import (
-	"math"
 	"slices"
 	"sync"
 
@@ -10,6 +9,10 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 )
+
+// leastCavityShare is the least share of a posterior's precision that is left when a message is taken out. The
+// share is positive but for rounding, so this only prevents a division by zero.
+const leastCavityShare = 1e-9
 
 // Series is EP on many vectors of samples y(t) = u(t) + n(t), whose signals u some linear model
 // ties together, as the tones of an OFDM symbol do.
@@ -47,17 +50,18 @@ type SignalEvidence struct {
 
 // Attenuation returns the factor on the signals that keeps the strongest within the cap on
 // its power over the noise's.
-func Attenuation(powers []float64) float64 { return 1 / unitFor(1, math.Sqrt(floats.Max(powers))) }
+func Attenuation(powers []float64) float64 { return 1 / unitFor(floats.Max(powers)) }
 
 var allSeries = sync.Pool{New: func() any { return new(Series) }}
 
-// BorrowSeries returns one for the outputs z of all times, laid end to end, in memory from s.
-// The signals start with the given variance on each antenna, and the noise has 1, which is unit
-// in the caller's units.
+// BorrowSeries returns the Series for the outputs z of all times, laid end to end, in memory from s. The signals
+// start with the given variance on each antenna. The noise has the deviation 1, which equals unit in the caller's units.
 func (n *Network) BorrowSeries(s *dense.Scratch, z, variance []float64, unit float64) *Series {
-	samples, outputs := n.Samples(), len(n.Rows())
+	samples := n.Samples()
+	antennas := samples / 2
+	times := len(z) / len(n.Rows())
 	w := n.Width(Workload{Power: floats.Max(variance)})
-	antennas, times := samples/2, len(z)/outputs
+	groups := w.Groups(times)
 	e := allSeries.Get().(*Series)
 	*e = Series{
 		Evidence: SignalEvidence{Slopes: s.Matrix(2*times, antennas), Precisions: s.Vector(antennas)},
@@ -67,16 +71,29 @@ func (n *Network) BorrowSeries(s *dense.Scratch, z, variance []float64, unit flo
 		times:    times,
 		solver:   n.Borrow(w),
 		models:   newModels(s, w.Matrix(s, samples, 0), w.Vector(s, samples), unit),
-		states:   slices.Grow(e.states[:0], w.Groups(times))[:w.Groups(times)],
+		states:   slices.Grow(e.states[:0], groups)[:groups],
 	}
 	copy(e.variance, variance)
 	e.solver.Use(&e.models)
 	for group := range e.states {
-		first, count := w.Group(group, times)
 		e.solver.State = &e.states[group]
-		e.solver.Observe(z[first*outputs:][:count*outputs])
+		e.solver.Observe(e.outputsOf(group))
 	}
 	return e
+}
+
+// outputsOf returns the outputs of a group of times.
+func (e *Series) outputsOf(group int) []float64 {
+	outputs := len(e.solver.net.Rows())
+	first, count := e.solver.width.Group(group, e.times)
+	return e.z[first*outputs:][:count*outputs]
+}
+
+// rowsOf returns a group's rows of a matrix over u, sharing the data. The part is 0 for the real parts, and 1 for
+// the imaginary.
+func (e *Series) rowsOf(m dense.Matrix, group, part int) dense.Matrix {
+	first, count := e.solver.width.Group(group, e.times)
+	return m.Slice(part*e.times+first, 0, count, m.Cols)
 }
 
 // Restart forgets all that the rounds have found. The signals start again with the given variance on each antenna.
@@ -84,12 +101,11 @@ func (e *Series) Restart(variance []float64) {
 	copy(e.variance, variance)
 	e.mean.Clear()
 	for i := range e.states {
-		e.states[i].sites.Slopes.Clear()
-		e.states[i].sites.Precisions.Clear()
+		e.states[i].sites.clear()
 	}
 }
 
-// Release ends the life of e.
+// Release returns the Series to its pool. It may not be used afterwards.
 func (e *Series) Release() {
 	e.solver.Release()
 	*e = Series{states: e.states}
@@ -98,55 +114,87 @@ func (e *Series) Release() {
 
 // UpdateEvidence is the outputs' turn. It moves the sites of each time so many times by the step, and then
 // sets Evidence.
-//
-// As in pull, a sample of prior variance v has the slope g = E[y-mean]/v and the curvature
-// (1 - Var y/v)/v. With q the mean curvature of an antenna, and w the variance of its signal,
-// the evidence on that signal has the precision q/(1-qw) and the slope (g + q·mean)/(1-qw).
 func (e *Series) UpdateEvidence(s *dense.Scratch, updates int, step float64) {
 	defer s.Rewind(s.Mark())
-	antennas, solver, w := len(e.variance), e.solver, e.solver.width
-	noise := s.Vector(2 * antennas)
-	for i := range noise {
-		noise[i] = 1 + e.variance[i%antennas]
-	}
-	w.Fill(e.models.Noise, noise)
-	e.models.derive()
-	solver.Use(&e.models)
+	solver := e.solver
+	w := solver.width
+	antennas := len(e.variance)
+	e.usePriorAsNoise(s)
 
 	means := w.Vector(s, 2*antennas+1)
-	pull := newPull(s, w, 2*antennas, 0)
-	tally := w.NewTally(s, 2*antennas)
+	partials := newPartials(s, w, 2*antennas, 0)
+	curvatures := w.NewTally(s, 2*antennas)
 	for group := range e.states {
-		first, count := w.Group(group, e.times)
-		for part := range 2 {
-			w.PutRows(w.Part(means, part*antennas, antennas), e.mean.Slice(part*e.times+first, 0, count, antennas))
-		}
-		solver.Resume(&e.states[group])
-		outputs := len(solver.net.Rows())
-		solver.Assume(e.Faults, e.z[first*outputs:][:count*outputs])
-		solver.shiftTo(means)
-		solver.Infer()
+		e.resume(group, means)
 		for range updates {
 			solver.UpdateConstraints(step)
 			solver.Infer()
 		}
+		first, count := w.Group(group, e.times)
 		if e.Decisions.Slopes.Rows > 0 {
 			solver.Decisions(e.Decisions.Rows(first, count))
 		}
-		solver.findPull(&pull)
+		solver.findPartials(&partials)
 		for part := range 2 {
-			w.GetRows(e.Evidence.Slopes.Slice(part*e.times+first, 0, count, antennas), w.Part(pull.slopes, part*antennas, antennas))
+			slopes := w.Part(partials.slopes, part*antennas, antennas)
+			w.GetRows(e.rowsOf(e.Evidence.Slopes, group, part), slopes)
 		}
-		tally.Add(pull.curvatures, count)
+		curvatures.Add(partials.curvatures, count)
 	}
+	e.finishEvidence(s, curvatures.Sums())
+}
 
-	curvatures, widened := tally.Sums(), s.Vector(antennas)
-	for a := range antennas {
-		q := (curvatures[a] + curvatures[antennas+a]) / float64(2*e.times)
-		widened[a] = 1 / (1 - q*e.variance[a])
-		e.Evidence.Precisions[a] = q * widened[a]
+// usePriorAsNoise gives the solver a model with no sources, whose noise includes the prior variance of u.
+func (e *Series) usePriorAsNoise(s *dense.Scratch) {
+	antennas := len(e.variance)
+	noise := s.Vector(2 * antennas)
+	for i := range noise {
+		noise[i] = 1 + e.variance[i%antennas]
 	}
-	lanes.AddScaledColumns(e.Evidence.Slopes, e.Evidence.Slopes, widened, e.mean, e.Evidence.Precisions)
+	e.solver.width.Fill(e.models.Noise, noise)
+	e.models.derive()
+	e.solver.Use(&e.models)
+}
+
+// resume has the solver infer from the sites of a group of times, about the prior mean of u. The means are work
+// space, and end with the ground's zero.
+func (e *Series) resume(group int, means lanes.Vector) {
+	solver := e.solver
+	w := solver.width
+	antennas := len(e.variance)
+	for part := range 2 {
+		w.PutRows(w.Part(means, part*antennas, antennas), e.rowsOf(e.mean, group, part))
+	}
+	solver.Resume(&e.states[group])
+	solver.Assume(e.Faults, e.outputsOf(group))
+	solver.shiftTo(means)
+	solver.Infer()
+}
+
+// finishEvidence turns the derivatives of ln P(outputs) into a message. It takes each slope g in Evidence.Slopes,
+// and each sample's curvature summed over the times.
+//
+// Let q be an antenna's mean curvature, and v the prior variance of its signal. The message has the precision
+// q/(1-qv), as [precisionFor] derives, and the slope (g + q·mean)/(1-qv).
+func (e *Series) finishEvidence(s *dense.Scratch, curvatures []float64) {
+	evidence := &e.Evidence
+	widened := s.Vector(len(e.variance))
+	for a, q := range meansByAntenna(s, curvatures, e.times) {
+		widened[a] = 1 / (1 - q*e.variance[a])
+		evidence.Precisions[a] = q * widened[a]
+	}
+	lanes.AddScaledColumns(evidence.Slopes, evidence.Slopes, widened, e.mean, evidence.Precisions)
+}
+
+// meansByAntenna takes each real sample's sum over so many times or tones, and returns each antenna's mean over
+// those and over its two samples. The memory is from s.
+func meansByAntenna(s *dense.Scratch, sums []float64, count int) []float64 {
+	antennas := len(sums) / 2
+	means := s.Vector(antennas)
+	for a := range means {
+		means[a] = (sums[a] + sums[antennas+a]) / float64(2*count)
+	}
+	return means
 }
 
 // UpdatePrior ends the model's turn. It takes the model's posterior mean of u, which it overwrites, and the
@@ -154,15 +202,19 @@ func (e *Series) UpdateEvidence(s *dense.Scratch, updates int, step float64) {
 // step, from 0 to 1, towards the quotient.
 func (e *Series) UpdatePrior(s *dense.Scratch, mean dense.Matrix, variance []float64, step float64) {
 	defer s.Rewind(s.Mark())
-	const leastShare = 1e-9 // against rounding
 	antennas := len(variance)
+
+	// These are each antenna's weights in the quotient's mean, and then in the damping.
 	onMean, onSlopes := s.Vector(antennas), s.Vector(antennas)
 	onOld, onNew := s.Vector(antennas), s.Vector(antennas)
-	for a, w := range variance {
-		widened := 1 / max(1-w*e.Evidence.Precisions[a], leastShare)
-		e.variance[a] += step * (min(w*widened, maxPower) - e.variance[a])
-		onMean[a], onSlopes[a] = widened, -w*widened
-		onOld[a], onNew[a] = 1-step, step
+	for a, v := range variance {
+		widened := 1 / max(1-v*e.Evidence.Precisions[a], leastCavityShare)
+		target := min(v*widened, maxPower)
+		e.variance[a] += step * (target - e.variance[a])
+		onMean[a] = widened
+		onSlopes[a] = -v * widened
+		onOld[a] = 1 - step
+		onNew[a] = step
 	}
 	lanes.AddScaledColumns(mean, mean, onMean, e.Evidence.Slopes, onSlopes)
 	lanes.AddScaledColumns(e.mean, e.mean, onOld, mean, onNew)

@@ -9,8 +9,8 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/normal"
 )
 
-// maxPrecision returns the cap on a site. The noise's precision of 1 is added to it, and in float32
-// keeps three digits in that sum.
+// maxPrecision returns the cap on a site's precision. The factorization adds it to the noise's precision of 1, which
+// must survive that sum. In float32, it keeps three digits.
 func maxPrecision() float64 { return lanes.Either(1e6, 1e4) }
 
 // perSite is about how many values a site holds, with its share of the pattern.
@@ -21,7 +21,7 @@ const perSite = 16
 //
 // Each step is a loop of its own, so that the divisions of many sites overlap.
 type matching struct {
-	flat lanes.Width // at which its kernels run
+	flat lanes.Width // at which its kernels run, since they treat all sites alike
 
 	inputVars, flipRates lanes.Vector // of the outputs
 	spans                []float64    // the lengths of the intervals, or nil for half-lines
@@ -30,10 +30,10 @@ type matching struct {
 	centres, cavityVars lanes.Vector
 	// Under the cavity, scale·(d + e - centre) is standard normal. The scale is 0 for a site that sits out.
 	scales lanes.Vector
-	// The mean and variance of that variable, given the output. Until they are found, the first holds
-	// the bound that the output says it exceeds.
+	// The mean and variance of that variable, given the output. Until they are found, tiltedMeans holds
+	// the bound that the variable exceeds according to the output.
 	tiltedMeans, tiltedVariances lanes.Vector
-	logMasses                    lanes.Vector // the log-probability that it exceeds the bound
+	logMasses                    lanes.Vector // the log-probability that the variable exceeds the bound
 }
 
 func newMatching(s *dense.Scratch, w lanes.Width, sites int) matching {
@@ -50,7 +50,7 @@ func newMatching(s *dense.Scratch, w lanes.Width, sites int) matching {
 	}
 }
 
-// match finds the tilted moments from the marginals. All its kernels treat the sites alike.
+// match finds the cavities and the tilted moments, once centres and cavityVars hold the marginals.
 func (m *matching) match(t *State, flips bool) {
 	m.findCavities(m.flat, t)
 	bounds := m.tiltedMeans
@@ -59,15 +59,20 @@ func (m *matching) match(t *State, flips bool) {
 	}
 	if m.spans == nil {
 		normal.AboveEach(m.flat, m.tiltedMeans, m.tiltedVariances, bounds)
-	}
-	for i, span := range m.spans {
-		m.tiltedMeans[i], m.tiltedVariances[i] = normal.Between(bounds[i], bounds[i]+span*math.Abs(m.scales[i]))
+	} else {
+		for i, span := range m.spans {
+			upper := bounds[i] + span*math.Abs(m.scales[i])
+			m.tiltedMeans[i], m.tiltedVariances[i] = normal.Between(bounds[i], upper)
+		}
 	}
 	if flips {
 		m.allowForFlips(m.flat)
 	}
 }
 
+// findCavitiesLane divides each marginal by its site, which leaves the cavity. It also sets the scale and the
+// bound of the standardized variable.
+//
 //lanes:kernel
 func (m *matching) findCavitiesLane(t *State) {
 	for i, variance := range m.cavityVars {
@@ -89,7 +94,8 @@ func (m *matching) findCavitiesLane(t *State) {
 	}
 }
 
-// findLogMasses follows findCavities.
+// findLogMasses sets each log-mass to ln Φ(-bound), once findCavities has set the bounds. It uses tiltedVariances
+// as work space.
 func (m *matching) findLogMasses() {
 	negate(m.flat, m.tiltedVariances, m.tiltedMeans)
 	normal.LogCDFEach(m.flat, m.logMasses, m.tiltedVariances)
@@ -123,8 +129,8 @@ func (m *matching) allowForFlipsLane() {
 // log-probability without flips.
 func unflipped(logP, flipRate float64) float64 { return (1 - 2*flipRate) * lanes.Exp(logP) }
 
-// AllowForFlips turns the log-probabilities of outputs without flips into those with flips at a
-// positive rate.
+// AllowForFlips turns the log-probabilities that outputs would have without flips into their
+// log-probabilities at the flip rate, which must be positive.
 func AllowForFlips(w lanes.Width, logs lanes.Vector, flipRate float64) {
 	flipAll(w.Flat(), logs, flipRate)
 }
@@ -136,13 +142,14 @@ func flipAllLane(logs lanes.Vector, flipRate float64) {
 	}
 }
 
+// flipped returns an output's log-probability at the flip rate, given its log-probability without flips.
 func flipped(logP, flipRate float64) float64 { return lanes.Log(flipRate + unflipped(logP, flipRate)) }
 
 // target returns the site that matches the moments, for one lane.
 //
 // Let the tilted mean be μ, the tilted variance κ and the cavity's variance v. Regressing d on d + e gives
-// it the mean centre + v·μ·scale, and the variance v·(Var e + v·κ)·scale². The site that adds that
-// much precision to the cavity has (1-κ)/(Var e + v·κ).
+// it the mean centre + v·μ·scale, and the variance v·(Var e + v·κ)·scale². The site that narrows
+// the cavity to that variance has the precision (1-κ)/(Var e + v·κ).
 func (m *matching) target(i int) pam.Evidence {
 	cavityVar, kappa := m.cavityVars[i], m.tiltedVariances[i]
 	precision := min((1-kappa)/(m.inputVars[i]+cavityVar*kappa), maxPrecision())
@@ -157,7 +164,8 @@ func (m *matching) marginal(i int, site pam.Evidence) (mean, variance float64) {
 	return (m.centres[i] + site.Slope*cavityVar) * narrowed, cavityVar * narrowed
 }
 
-// moveLane moves each site a step towards its target.
+// moveLane moves each site a step towards its target, unless the site sits out. The one element of steps is the
+// lane's step.
 //
 //lanes:kernel
 func (m *matching) moveLane(t *State, steps lanes.Vector) {
@@ -181,11 +189,11 @@ func (m *matching) squareChangesLane(dst lanes.Vector, t *State) {
 	for i, scale := range m.scales {
 		site := t.sites.At(i)
 		mean, variance := m.marginal(i, site)
-		moved := m.centres[i] + m.cavityVars[i]*m.tiltedMeans[i]*scale - mean
-		narrowed := (m.target(i).Precision - site.Precision) * variance
+		meanChange := m.centres[i] + m.cavityVars[i]*m.tiltedMeans[i]*scale - mean
+		varianceChange := (m.target(i).Precision - site.Precision) * variance
 		var square float64
 		if math.Abs(scale) > 0 {
-			square = max(moved*moved/variance, narrowed*narrowed)
+			square = max(meanChange*meanChange/variance, varianceChange*varianceChange)
 		}
 		dst[i] = square
 	}
@@ -204,8 +212,8 @@ func rootOfLargestLane(dst, x lanes.Vector) {
 	dst[0] = math.Sqrt(largest)
 }
 
-// shiftLane has the samples lie about the given means, on top of the model's Fw + n. The sites go on
-// saying the same of the samples themselves. The means end with the ground's.
+// shiftLane adds the given means to the model's samples Fw + n. It corrects the sites' slopes, so that each says the
+// same as before of the whole sample. The means end with the ground's zero.
 //
 //lanes:kernel
 func (t *State) shiftLane(p *pattern, means lanes.Vector) {

@@ -1,17 +1,3 @@
-// Package ep is expectation propagation for y = Fw + n, when all that is known
-// of y is that some samples, and differences of samples, lie in intervals.
-//
-// Each such constraint, and the prior of each source that is not Gaussian, is
-// stood in for by a Gaussian site. A round computes the joint Gaussian over w
-// and y, and then moves every site towards the one that matches the moments of
-// its exact factor. For half-spaces under a Gaussian, this is the method of
-//
-//	J. P. Cunningham, P. Hennig and S. Lacoste-Julien, "Gaussian probabilities and
-//	expectation propagation", arXiv:1111.6832, 2011.
-//
-// A [Solver] works on one vector in each lane of a register, as package lanes explains. The lanes
-// may be received vectors, the slots of a block, the times of an OFDM symbol, or candidates for
-// what was sent.
 package ep
 
 import (
@@ -24,30 +10,30 @@ import (
 // Solver is the work space for one vector of outputs in each lane. Call Use for the models, Observe and
 // Start for the vectors, and then UpdateConstraints and Infer in turn.
 type Solver struct {
-	// State is the solver's own at first. A caller that keeps several sets this field before it observes
-	// into one, and calls Resume to go back to one.
+	// State points to ownState at first. A caller that keeps several states sets this field before
+	// Observe, and calls Resume to go back to an earlier one.
 	*State
 	Sources
 
 	net      *Network
-	learnt   []Fault // in place of the network's, unless nil
+	learnt   []Fault // in place of the network's faults, unless nil
 	width    lanes.Width
-	home     State
+	ownState State
 	ordering ordering
 	analyzer analyzer
 
 	scratch *dense.Scratch
 	models  Models
 
-	// The memory of these goes with the size of the models.
-	noise, noisePrecisions lanes.Vector
-	gram                   lanes.Matrix
-	given                  lanes.Matrix // E[y|w] is given·w + samples.means, until Match
+	// These are allocated again when the number of sources changes.
+	noise, noisePrecisions lanes.Vector // by sample
+	gram                   lanes.Matrix // a copy of the models'
+	regression             lanes.Matrix // E[y|w] is regression·w + samples.means, until Match
 	sampleMeans            lanes.Vector // E[y]
 	steps, changes         lanes.Vector // one for each lane
-	beforePattern          dense.Mark
+	beforePattern          dense.Mark   // where the scratch memory of the fields above ends
 
-	// The memory of these goes with the pattern.
+	// These are allocated again when the pattern changes.
 	samples  sparse
 	matching matching
 	closure  closure
@@ -55,28 +41,28 @@ type Solver struct {
 
 var solvers = sync.Pool{New: func() any { return new(Solver) }}
 
-// Borrow returns a solver for one goroutine. Its width is 1, or one that Width has returned.
+// Borrow returns a solver for one goroutine. The width must be lanes.One, or come from [Network.Width].
 func (n *Network) Borrow(width lanes.Width) *Solver {
 	s := solvers.Get().(*Solver)
-	s.State = &s.home
+	s.State = &s.ownState
 	s.net = n
 	s.width = width
 	s.scratch = dense.Borrow()
 	return s
 }
 
-// Release ends the life of s and of its results.
+// Release returns the solver to its pool. Neither the solver nor its results may be used afterwards.
 func (s *Solver) Release() {
 	s.scratch.Release()
-	*s = Solver{home: s.home, ordering: s.ordering, analyzer: s.analyzer}
+	*s = Solver{ownState: s.ownState, ordering: s.ordering, analyzer: s.analyzer}
 	solvers.Put(s)
 }
 
 // Width returns the number of lanes.
 func (s *Solver) Width() lanes.Width { return s.width }
 
-// Use takes up the models, which must last while it uses them. All that a solver is given have one Unit.
-// It takes time in proportion to F only if the number of sources has changed.
+// Use gives the solver its models, which must stay unchanged until the next Use. All the models that one solver
+// is given must have the same Unit. It does not copy F, so it is cheap unless the number of sources has changed.
 func (s *Solver) Use(m *Models) {
 	resized := s.noise == nil || m.F.Cols != s.models.F.Cols
 	s.models = *m
@@ -93,6 +79,7 @@ func (s *Solver) Use(m *Models) {
 	}
 }
 
+// allocate makes room for the models' size, and for the network's pattern if the lanes share one.
 func (s *Solver) allocate() {
 	w, scratch := s.width, s.scratch
 	samples, sources := s.models.F.Rows, s.models.F.Cols
@@ -101,18 +88,19 @@ func (s *Solver) allocate() {
 	s.noise = w.Vector(scratch, samples)
 	s.noisePrecisions = w.Vector(scratch, samples)
 	s.gram = w.Matrix(scratch, sources, sources)
-	s.given = w.Matrix(scratch, samples+1, sources)
+	s.regression = w.Matrix(scratch, samples+1, sources)
 	s.sampleMeans = w.Vector(scratch, samples+1)
-	s.steps = w.Flat().Vector(scratch, 1) // A single lane's fills a register.
+	s.steps = w.Flat().Vector(scratch, 1) // Even a single lane's step fills a register, for move.
 	s.changes = w.Vector(scratch, 1)
 	s.beforePattern = scratch.Mark()
 	if s.hasOwnPattern() {
 		return
 	}
 
-	s.usePattern(&s.net.layout().pattern)
+	layout := s.net.layout()
+	s.usePattern(&layout.pattern)
 	if s.net.prunes {
-		s.closure = newClosure(scratch, w, &s.net.layout().triangles)
+		s.closure = newClosure(scratch, w, &layout.triangles)
 	}
 	if s.net.Faulty() {
 		s.setFaults(nil)
@@ -125,15 +113,15 @@ func (s *Solver) usePattern(p *pattern) {
 	s.matching = newMatching(s.scratch, s.width, len(p.links))
 }
 
-// Resume takes up a state that was set aside, after Use. Infer or Start comes next.
+// Resume goes back to a state that was set aside. It follows Use, and Infer or Start comes next.
 func (s *Solver) Resume(t *State) {
 	s.State = t
 	if s.hasOwnPattern() {
-		s.usePattern(&t.own)
+		s.usePattern(&t.ownPattern)
 	}
 }
 
-// Switch infers from the constraints' sites under models with other sources, which are N(0, I).
+// Switch is Use and Infer for models with other sources, which are N(0, I). It keeps the constraints' sites.
 func (s *Solver) Switch(m *Models) {
 	s.Use(m)
 	s.Resume(s.State)
@@ -141,6 +129,7 @@ func (s *Solver) Switch(m *Models) {
 	s.Infer()
 }
 
+// resetPriors gives every source the site N(0, 1).
 func (s *Solver) resetPriors() {
 	s.Priors.renew(s.width, s.models.F.Cols)
 	s.width.Set(s.Priors.Precisions, 1)
@@ -149,23 +138,22 @@ func (s *Solver) resetPriors() {
 // Start begins the rounds afresh, with sites that say nothing. The Gaussian is then the models' own, in
 // which the sources are N(0, I).
 func (s *Solver) Start() {
-	s.sites.Slopes.Clear()
-	s.sites.Precisions.Clear()
+	s.sites.clear()
 	s.resetPriors()
 	s.takePriors(s.width, &s.Priors)
 
 	s.samples.means.Clear()
 	s.samples.covariances.Clear()
 	s.samples.variances.Copy(s.noise)
-	s.given.Copy(&s.models.F)
-	s.given.Row(s.models.F.Rows).Clear() // the ground's, which a NaN of an earlier vector could have reached
+	s.regression.Copy(&s.models.F)
+	s.regression.Row(s.models.F.Rows).Clear() // A NaN of an earlier vector could have reached the ground's row.
 }
 
 // Infer computes the Gaussian that the sites give.
 func (s *Solver) Infer() { s.infer(nil) }
 
 // infer finds the Gaussian over the samples given the sources, and then integrates the samples out.
-// With N the covariance of the noise, they give the sources the precision FᵀN⁻¹(F - given) and the
+// With N the covariance of the noise, the samples give the sources the precision FᵀN⁻¹(F - regression) and the
 // slope FᵀN⁻¹·samples.means. It hands logDet to [Sources.Combine].
 func (s *Solver) infer(logDet lanes.Vector) {
 	s.samples.infer(s.width, s.noisePrecisions, &s.sites)
@@ -173,10 +161,10 @@ func (s *Solver) infer(logDet lanes.Vector) {
 	if m.F.Cols == 0 {
 		return
 	}
-	given := s.given.Top(m.F.Rows)
+	regression := s.regression.Top(m.F.Rows)
 	factors := lanes.Factors{Triangle: s.samples.Triangle, Lower: s.samples.lower, Inverses: s.samples.diagonal}
-	given.Solve(&factors, &m.weighted)
-	s.Precision.SubMulTUpper(&s.gram, &m.weighted, &given)
+	regression.Solve(&factors, &m.weighted)
+	s.Precision.SubMulTUpper(&s.gram, &m.weighted, &regression)
 	s.Slope.Clear()
 	s.width.AddMulVecT(s.Slope, &m.weighted, s.samples.means)
 	s.Combine(s.scratch, &s.Priors, logDet)
@@ -184,26 +172,27 @@ func (s *Solver) infer(logDet lanes.Vector) {
 
 // findMarginals gives each site the mean and variance of its difference.
 func (s *Solver) findMarginals() {
-	means, m := s.samples.means, &s.matching
+	m := &s.matching
+	means := s.samples.means
 	if s.models.F.Cols == 0 {
 		m.cavityVars.Clear()
 	} else {
 		means = s.sampleMeans
-		s.given.MulVec(means, s.Mean)
+		s.regression.MulVec(means, s.Mean)
 		s.width.Add(means, s.samples.means)
-		s.given.QuadraticForms(s.scratch, m.cavityVars, &s.Cov, s.samples.links, &s.Precision)
+		s.regression.QuadraticForms(s.scratch, m.cavityVars, &s.Cov, s.samples.links, &s.Precision)
 	}
 	s.samples.addMarginals(s.width, m.centres, m.cavityVars, means)
 }
 
-// UpdateConstraints is Match and Move.
+// UpdateConstraints moves each constraint's site a step, from 0 to 1, towards its target. Infer comes next.
 func (s *Solver) UpdateConstraints(step float64) {
 	s.Match()
 	s.Move(step)
 }
 
-// Match finds the target of each constraint's site. In lanes it overwrites given and Precision,
-// so the next Match and findPull need a Start or an Infer first.
+// Match finds the target of each constraint's site. In lanes it overwrites the regression and Precision,
+// so the next Match and findPartials need a Start or an Infer first.
 func (s *Solver) Match() {
 	s.findMarginals()
 	s.matching.match(s.State, s.net.flips)

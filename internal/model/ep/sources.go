@@ -8,13 +8,13 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 )
 
-// Sources is the Gaussian over the sources w in each lane: the product of what the samples say, and
-// of a site for the prior of each.
+// Sources is the Gaussian over the sources w in each lane: the product of the samples' evidence, and
+// of a site for the prior of each source.
 type Sources struct {
 	Mean lanes.Vector
 	Cov  lanes.Matrix
 
-	// What the samples say. Only the upper triangle of the precision counts.
+	// These are the samples' evidence. Only the upper triangle of the precision counts.
 	Precision lanes.Matrix
 	Slope     lanes.Vector
 
@@ -48,7 +48,7 @@ func (g *Sources) takePriorsLane(priors *Evidence) {
 	}
 }
 
-// Combine sets Mean and Cov from the priors, Precision and Slope. It overwrites the last two. Unless
+// Combine sets Mean and Cov from the priors, Precision and Slope. It overwrites Precision and Slope. Unless
 // logDet is nil, it is set to the log-determinant of the inverse of Cov.
 func (g *Sources) Combine(s *dense.Scratch, priors *Evidence, logDet lanes.Vector) {
 	g.addPriors(g.Cov.Width, priors)
@@ -64,16 +64,18 @@ func (g *Sources) addPriorsLane(priors *Evidence) {
 	}
 }
 
-// without returns the evidence that gives a mean and a variance together with a site. Faint evidence
-// may lose its precision to rounding, and still has its slope. Where more has gone wrong, it says nothing.
-func without(mean, variance float64, site pam.Evidence) pam.Evidence {
+// cavityOf divides the Gaussian of a mean and a variance by a site, for one lane.
+//
+// A faint cavity may lose its precision to rounding, and then keeps its slope. If the precision is negative by
+// more than rounding, or is not finite, the cavity says nothing.
+func cavityOf(mean, variance float64, site pam.Evidence) pam.Evidence {
 	rounding := lanes.Either(1e-14, 1e-5) // about 100 times that of one operation
 	total := 1 / variance
-	left := total - site.Precision
+	remainder := total - site.Precision
 	var slope, precision float64
-	if left > -rounding*site.Precision && left < math.MaxFloat64 {
+	if remainder > -rounding*site.Precision && remainder < math.MaxFloat64 {
 		slope = mean*total - site.Slope
-		precision = max(left, 0)
+		precision = max(remainder, 0)
 	}
 	return pam.Evidence{Slope: slope, Precision: precision}
 }
@@ -83,15 +85,15 @@ func siteFor(cavity pam.Evidence, mean, precision float64) pam.Evidence {
 	return pam.Evidence{Slope: mean*precision - cavity.Slope, Precision: precision - cavity.Precision}
 }
 
-// A sweep replaces the priors of the leading sources one by one. Each change takes a term of rank
-// one from Cov. Only the source's own column is brought up to date at its turn, and the rest by one
-// product at the end.
-
+// startSweep begins a sweep, which replaces the priors of the leading sources one by one. Each change takes a
+// term of rank one from Cov. Only the source's own column is brought up to date at its turn, and the rest
+// by one product in endSweep.
 func (g *Sources) startSweep() { g.weights.Data.Clear() }
 
 // startTurn sets row k of the columns to source k's column of the true covariance.
 func (g *Sources) startTurn(k int) {
-	column, earlier := g.columns.Row(k), g.columns.Top(k)
+	column := g.columns.Row(k)
+	earlier := g.columns.Top(k)
 	column.Copy(g.Cov.Row(k))
 	g.Cov.Width.AddMulVecT(column, &earlier, g.weights.Row(k))
 }
@@ -103,7 +105,8 @@ func (g *Sources) endTurn(k int, mean, variance float64) {
 	precision := 1 / column[k]
 	meanStep := (mean - g.Mean[k]) * precision
 	covStep := (variance - column[k]) * (precision * precision)
-	weights, at := g.weights.Data[k:], 0
+	weights := g.weights.Data[k:] // Column k starts here.
+	at := 0
 	for j, c := range column {
 		g.Mean[j] += meanStep * c
 		weights[at] = covStep * c
@@ -111,6 +114,7 @@ func (g *Sources) endTurn(k int, mean, variance float64) {
 	}
 }
 
+// endSweep adds the changes of so many turns to Cov.
 func (g *Sources) endSweep(turns int) {
 	columns := g.columns.Top(turns)
 	g.Cov.AddSymmetric(&g.weights, &columns)

@@ -42,13 +42,16 @@ func (f *sparse) infer(w lanes.Width, noisePrecisions lanes.Vector, sites *Evide
 	f.invert(w)
 }
 
-// addSitesLane adds each site's term to the precision, and to the slopes, which the means hold for now.
+// addSitesLane adds each site's term to the precision, and to the slopes, which the means hold until
+// they are solved for.
 //
 //lanes:kernel
 func (f *sparse) addSitesLane(sites *Evidence) {
-	diagonal, slopes, ground := f.diagonal, f.means, int32(len(f.Order))
+	diagonal, slopes := f.diagonal, f.means
+	ground := int32(len(f.Order))
 	for i, link := range f.links {
-		site, plus, minus := sites.At(i), link[0], link[1]
+		site := sites.At(i)
+		plus, minus := link[0], link[1]
 		diagonal[plus] += site.Precision
 		slopes[plus] += site.Slope
 		if minus != ground {
@@ -60,6 +63,8 @@ func (f *sparse) addSitesLane(sites *Evidence) {
 }
 
 // factorLane turns the precision into L and D⁻¹, and multiplies the means by L⁻¹.
+//
+// Here and in invertLane, a and b are two entries of a sample's column, and e is the entry that joins their rows.
 //
 //lanes:kernel
 func (f *sparse) factorLane() {

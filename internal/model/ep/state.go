@@ -9,15 +9,26 @@ import (
 // Evidence is a list of [pam.Evidence] in each lane.
 type Evidence struct{ Slopes, Precisions lanes.Vector }
 
-// NewEvidence returns a list of n that say nothing, in memory from s.
+// NewEvidence returns a list of n elements that say nothing, in memory from s.
 func NewEvidence(s *dense.Scratch, w lanes.Width, n int) Evidence {
 	return Evidence{Slopes: w.Vector(s, n), Precisions: w.Vector(s, n)}
 }
 
-// renew is NewEvidence in the memory that e has.
+// renew makes e a list of n elements that say nothing, in its old memory if that is large enough.
 func (e *Evidence) renew(w lanes.Width, n int) {
 	e.Slopes = w.Renew(e.Slopes, n)
 	e.Precisions = w.Renew(e.Precisions, n)
+}
+
+// clear makes every element say nothing.
+func (e *Evidence) clear() {
+	e.Slopes.Clear()
+	e.Precisions.Clear()
+}
+
+// inLane returns element i of the given lane, for callers outside the kernels.
+func (e *Evidence) inLane(w lanes.Width, i, lane int) pam.Evidence {
+	return pam.Evidence{Slope: w.At(e.Slopes, i, lane), Precision: w.At(e.Precisions, i, lane)}
 }
 
 // part returns n elements from the given one on, sharing the data.
@@ -30,7 +41,7 @@ func (e *Evidence) At(i int) pam.Evidence {
 	return pam.Evidence{Slope: e.Slopes[i], Precision: e.Precisions[i]}
 }
 
-// set is the opposite of At.
+// set replaces element i, for one lane.
 func (e *Evidence) set(i int, to pam.Evidence) {
 	e.Slopes[i] = to.Slope
 	e.Precisions[i] = to.Precision
@@ -47,10 +58,10 @@ func (e *Evidence) set(i int, to pam.Evidence) {
 type State struct {
 	Priors Evidence // the sites of the sources
 
-	sites  Evidence
-	signs  lanes.Vector // 0 for a site that is silent
-	shifts lanes.Vector
-	own    pattern // of a single lane whose implied outputs are left out
+	sites      Evidence     // of the constraints
+	signs      lanes.Vector // by site: the output, or 0 if the site is silent
+	shifts     lanes.Vector // by site
+	ownPattern pattern      // only for a single lane whose implied outputs are left out
 }
 
 // reset gives the state so many sites, which say nothing.
@@ -60,5 +71,6 @@ func (t *State) reset(w lanes.Width, sites int) {
 	t.shifts = w.Renew(t.shifts, sites)
 }
 
-// StateSize returns about how many values a State holds for each lane. A pattern of its own takes the fifth share.
+// StateSize returns about how many values a State holds for each lane. An output has a slope, a precision, a sign
+// and a shift, and one more value allows for the pattern of a single lane.
 func StateSize(outputs int) int { return 5 * outputs }

@@ -46,6 +46,7 @@ func (x *Streams) SetPrior(lane, stream int, prior pam.Prior) {
 	}
 }
 
+// logPriorsOf returns the log-prior of each label of a stream, sharing the data.
 func (x *Streams) logPriorsOf(stream int) lanes.Vector {
 	labels := len(x.axis.Levels)
 	return x.width.Part(x.logPriors, stream*labels, labels)
@@ -63,7 +64,7 @@ func (x *Streams) firstSitesLane(sites *Evidence) {
 	}
 }
 
-// TakePriors has a solver that has just started take up the priors of the symbols.
+// TakePriors follows Start, and gives the streams the mean and the variance of their priors.
 func (s *Solver) TakePriors(x *Streams) {
 	x.FirstSites(&s.Priors)
 	s.takePriors(s.width, &s.Priors)
@@ -80,12 +81,14 @@ func (x *Streams) Update(g *Sources, sites *Evidence) {
 	g.endSweep(x.count)
 }
 
-// reviseLane damps the moments of a stream, and not its site. A confident site has so large a
-// precision that any share of it would settle the symbol at once.
+// reviseLane moves the mean and variance of stream k towards the tilted ones, and sets its site to match.
+//
+// It damps the moments, and not the site. A confident site has so large a precision that any share of it would
+// settle the symbol at once.
 //
 //lanes:kernel
 func (x *Streams) reviseLane(g *Sources, sites *Evidence, k int) {
-	cavity := without(g.Mean[k], g.columns.Row(k)[k], sites.At(k))
+	cavity := cavityOf(g.Mean[k], g.columns.Row(k)[k], sites.At(k))
 	tiltedMean, tiltedVariance := x.axis.Moments(cavity, x.logPriorsOf(k))
 	mean, variance := g.Mean[k], g.columns.Row(k)[k]
 	mean += symbolStep * (tiltedMean - mean)
@@ -95,8 +98,8 @@ func (x *Streams) reviseLane(g *Sources, sites *Evidence, k int) {
 	sites.set(k, siteFor(cavity, mean, 1/variance))
 }
 
-// Beliefs is the evidence on each stream from all but its own prior. It is a running mean over the
-// rounds, which is safer than the last round's when the sites swing between two solutions.
+// Beliefs is the evidence on each stream from all but its own prior. It is a moving average over the
+// rounds, which is safer than the last round's evidence when the sites swing between two solutions.
 type Beliefs struct {
 	Evidence
 	width lanes.Width
@@ -105,10 +108,15 @@ type Beliefs struct {
 	steps, margins lanes.Vector
 }
 
-// NewBeliefs returns those before the first round, in memory from s.
+// NewBeliefs returns the beliefs before the first round, in memory from s.
 func (x *Streams) NewBeliefs(s *dense.Scratch) Beliefs {
 	w := x.width
-	b := Beliefs{Evidence: NewEvidence(s, w, x.count), width: w, steps: w.Vector(s, 1), margins: w.Vector(s, 1)}
+	b := Beliefs{
+		Evidence: NewEvidence(s, w, x.count),
+		width:    w,
+		steps:    w.Vector(s, 1),
+		margins:  w.Vector(s, 1),
+	}
 	w.Set(b.steps, 1)
 	return b
 }
@@ -116,17 +124,18 @@ func (x *Streams) NewBeliefs(s *dense.Scratch) Beliefs {
 // Margin returns the least [pam.Axis.Margin] among the streams of one lane.
 func (b *Beliefs) Margin(lane int) float64 { return b.width.At(b.margins, 0, lane) }
 
-// Freeze leaves one lane as it is from now on.
+// Freeze keeps later rounds from changing the beliefs of one lane.
 func (b *Beliefs) Freeze(lane int) { b.width.SetAt(b.steps, 0, lane, 0) }
 
-// Believe adds a round's evidence to the beliefs.
+// Believe moves the beliefs towards the streams' cavities, and sets the margins. The first round's cavities are
+// taken in full.
 func (x *Streams) Believe(b *Beliefs, g *Sources, sites *Evidence) { x.believe(x.width, b, g, sites) }
 
 //lanes:kernel
 func (x *Streams) believeLane(b *Beliefs, g *Sources, sites *Evidence) {
 	margin := math.MaxFloat64
 	for k := 0; k < x.count; k++ {
-		cavity := without(g.Mean[k], g.Cov.Row(k)[k], sites.At(k))
+		cavity := cavityOf(g.Mean[k], g.Cov.Row(k)[k], sites.At(k))
 		moved := b.At(k).Towards(cavity, b.steps[0])
 		slope, precision := b.Slopes[k], b.Precisions[k]
 		if b.steps[0] > 0 {

@@ -12,8 +12,8 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/dft"
 )
 
-// Taps is a Gaussian belief about a wideband channel that OFDM symbols refine. It is to them what
-// [Channel] is to the slots of a flat link.
+// Taps is a Gaussian belief about a wideband channel that OFDM symbols refine. It is the wideband
+// counterpart of [Channel].
 //
 // Each used tone of each symbol has a [ToneMessage] on that tone's response, and so on the taps. All antennas
 // share the precisions of those messages. They then share one covariance, and a symbol costs one inverse
@@ -28,7 +28,7 @@ type Taps struct {
 
 	taps    []band.Tap
 	scales  []float64 // from ξ to each tap, for streams of unit variance and samples in the Unit
-	gain    float64   // from the caller's taps to those
+	gain    float64   // from the caller's taps to taps in those units
 	unseen  []float64 // by user: the variance that the taps which are not estimated add to a response
 	forward *dft.Transform
 	inverse *dft.Transform
@@ -38,15 +38,15 @@ type Taps struct {
 	past, future []tapLikelihood // of the earlier symbols and of the later ones, if it ages
 	ageing       float64
 
-	means    dense.Matrix // the real form of ξ, with a column for each antenna
-	response []complex128 // its mean on each used tone, by antenna and then by user
-	errors   []complex128 // on each used tone, the covariance of an antenna's response: users × users
+	means     dense.Matrix // the real form of ξ, with a column for each antenna
+	response  []complex128 // its mean on each used tone, by antenna and then by user
+	errorCovs []complex128 // on each used tone, the covariance of an antenna's response: users × users
 }
 
 // TapSizes is the sizes of a wideband link.
 type TapSizes struct {
 	Antennas, Users, Tones int
-	Used                   []int // listed in full
+	Used                   []int // every used tone, even if all are used
 }
 
 // tapLikelihood is the likelihood exp(2·Re ηᴴξ - ξᴴΛξ) of each antenna, with Λ and η in real form.
@@ -60,8 +60,8 @@ func (l *tapLikelihood) add(sign float64, other *tapLikelihood) {
 	floats.AddScaled(l.slopes.Data, sign, other.slopes.Data)
 }
 
-// TapsSize returns about how many values one likelihood of so many taps holds. A symbol has one, or three
-// under ageing.
+// TapsSize returns about how many values one likelihood of so many taps holds. A symbol has one
+// likelihood, or three under ageing.
 func TapsSize(antennas, taps int) int {
 	return dense.Size(2*taps, 2*taps) + dense.Size(2*taps, antennas)
 }
@@ -70,14 +70,14 @@ func TapsSize(antennas, taps int) int {
 // amplitude, and a real sample's noise the deviation noiseStd.
 func NewTaps(s *dense.Scratch, sizes TapSizes, prior band.TapPrior, symbols int, amplitude, noiseStd, ageing float64) *Taps {
 	t := &Taps{
-		TapSizes: sizes,
-		taps:     prior.Taps,
-		forward:  dft.New(sizes.Tones, dft.Forward),
-		inverse:  dft.New(sizes.Tones, dft.Inverse),
-		ageing:   ageing,
-		means:    s.Matrix(2*len(prior.Taps), sizes.Antennas),
-		response: make([]complex128, len(sizes.Used)*sizes.Antennas*sizes.Users),
-		errors:   make([]complex128, len(sizes.Used)*sizes.Users*sizes.Users),
+		TapSizes:  sizes,
+		taps:      prior.Taps,
+		forward:   dft.New(sizes.Tones, dft.Forward),
+		inverse:   dft.New(sizes.Tones, dft.Inverse),
+		ageing:    ageing,
+		means:     s.Matrix(2*len(prior.Taps), sizes.Antennas),
+		response:  make([]complex128, len(sizes.Used)*sizes.Antennas*sizes.Users),
+		errorCovs: make([]complex128, len(sizes.Used)*sizes.Users*sizes.Users),
 	}
 	power := floats.Sum(prior.Unseen)
 	for _, tap := range prior.Taps {
@@ -112,9 +112,13 @@ func (t *Taps) newLikelihood(s *dense.Scratch) tapLikelihood {
 // SampleVar returns about the variance of a real sample, in the caller's units.
 func (t *Taps) SampleVar() float64 { return (t.Power + 1) * t.Unit * t.Unit }
 
-// Backward brings the future of the symbols from first up to end up to date, from that of the last of them.
+// Backward is the backward pass over the symbols from first up to end. It sets the future of each from the symbol
+// after it. The future of the last must be up to date.
 func (t *Taps) Backward(s *dense.Scratch, first, end int) {
-	for symbol := end - 1; symbol > first && t.ageing > 0; symbol-- {
+	if t.ageing == 0 {
+		return
+	}
+	for symbol := end - 1; symbol > first; symbol-- {
 		t.carry(s, &t.future[symbol-1], &t.future[symbol], &t.own[symbol])
 	}
 }
@@ -122,7 +126,8 @@ func (t *Taps) Backward(s *dense.Scratch, first, end int) {
 // carry sets dst to what two likelihoods of one symbol say of its neighbour, as [Channel.carry] does.
 func (t *Taps) carry(s *dense.Scratch, dst, beyond, own *tapLikelihood) {
 	defer s.Rewind(s.Mark())
-	correlation, both := 1-t.ageing, t.newLikelihood(s)
+	correlation := 1 - t.ageing
+	both := t.newLikelihood(s)
 	both.add(1, beyond)
 	both.add(1, own)
 	inverse := inverseWithIdentity(s, 1-correlation*correlation, both.precision)
@@ -142,7 +147,8 @@ func inverseWithIdentity(s *dense.Scratch, weight float64, m dense.Matrix) dense
 	return inverse
 }
 
-// Enter makes the belief that of a symbol. Under ageing, the past of the symbol before must be up to date.
+// Enter sets the belief to the posterior of one symbol's channel. Under ageing, the past of the symbol before must be
+// up to date.
 func (t *Taps) Enter(s *dense.Scratch, symbol int) {
 	defer s.Rewind(s.Mark())
 	all := t.all
@@ -157,23 +163,39 @@ func (t *Taps) Enter(s *dense.Scratch, symbol int) {
 	}
 	covariance := inverseWithIdentity(s, 1, all.precision)
 	t.means.Mul(covariance, all.slopes)
+	t.setResponse(s)
+	t.setErrorCovs(s, covariance)
+}
 
-	// Both the response and its covariance are DFTs: of the taps, and of their covariances summed by lag.
+// setResponse sets the mean response on each used tone, which is the DFT of the mean taps.
+func (t *Taps) setResponse(s *dense.Scratch) {
 	count := len(t.taps)
-	taps, lags := s.Matrix(2*t.Tones, t.Antennas*t.Users), s.Matrix(2*t.Tones, t.Users*t.Users)
+	taps := s.Matrix(2*t.Tones, t.Antennas*t.Users)
 	for i, tap := range t.taps {
 		for a := range t.Antennas {
-			taps.Row(tap.Delay)[a*t.Users+tap.User] = t.scales[i] * t.means.At(i, a)
-			taps.Row(t.Tones + tap.Delay)[a*t.Users+tap.User] = t.scales[i] * t.means.At(count+i, a)
-		}
-		for j, other := range t.taps {
-			lag, pair := t.lag(tap, other), tap.User*t.Users+other.User
-			lags.Row(lag)[pair] += t.scales[i] * t.scales[j] * covariance.At(i, j)
-			lags.Row(t.Tones + lag)[pair] += t.scales[i] * t.scales[j] * covariance.At(count+i, j)
+			column := a*t.Users + tap.User
+			taps.Row(tap.Delay)[column] = t.scales[i] * t.means.At(i, a)
+			taps.Row(t.Tones + tap.Delay)[column] = t.scales[i] * t.means.At(count+i, a)
 		}
 	}
 	t.toTones(s, t.response, taps)
-	t.toTones(s, t.errors, lags)
+}
+
+// setErrorCovs sets the covariance of the response on each used tone, given the covariance of ξ. It is the DFT of
+// the taps' covariances, summed by lag.
+func (t *Taps) setErrorCovs(s *dense.Scratch, covariance dense.Matrix) {
+	count := len(t.taps)
+	lags := s.Matrix(2*t.Tones, t.Users*t.Users)
+	for i, tap := range t.taps {
+		for j, other := range t.taps {
+			lag := t.lag(tap, other)
+			column := tap.User*t.Users + other.User
+			scale := t.scales[i] * t.scales[j]
+			lags.Row(lag)[column] += scale * covariance.At(i, j)
+			lags.Row(t.Tones + lag)[column] += scale * covariance.At(count+i, j)
+		}
+	}
+	t.toTones(s, t.errorCovs, lags)
 }
 
 // lag returns by how many samples one tap follows another. Delays are circular.
@@ -189,7 +211,7 @@ func (t *Taps) toTones(s *dense.Scratch, dst []complex128, x dense.Matrix) {
 }
 
 // toDelays returns the sums Σₖ xₖ·exp(j2πkl/N) over the used tones for each delay l, in memory from s.
-// The function gives the values of one tone, which are so many columns.
+// There is a sum for each of so many columns, and onTone returns their xₖ for the tone at a place.
 func (t *Taps) toDelays(s *dense.Scratch, columns int, onTone func(place int) []complex128) dense.Matrix {
 	x := s.Matrix(2*t.Tones, columns)
 	for place, k := range t.Used {
@@ -200,30 +222,47 @@ func (t *Taps) toDelays(s *dense.Scratch, columns int, onTone func(place int) []
 	return x
 }
 
-// Update takes in the revised messages of a symbol, one for each used tone. The next Enter shows them.
+// Update takes in the revised messages of a symbol, one for each used tone. The belief changes at the next Enter.
 func (t *Taps) Update(s *dense.Scratch, symbol int, messages []ToneMessage) {
 	defer s.Rewind(s.Mark())
-	products := make([]complex128, t.Users*t.Users)
-	lags := t.toDelays(s, len(products), func(place int) []complex128 { return messages[place].precisionMatrix(products) })
-	slopes := t.toDelays(s, t.Antennas*t.Users, func(place int) []complex128 { return messages[place].slopes })
-
-	own, count := &t.own[symbol], len(t.taps)
+	own := &t.own[symbol]
 	t.all.add(-1, own)
+	t.setPrecision(s, own, messages)
+	t.setSlopes(s, own, messages)
+	t.all.add(1, own)
+}
+
+// setPrecision sets the precision that the messages give ξ. Its entry for two taps depends only on their users and
+// their lag, and is the inverse DFT of the messages' precisions.
+func (t *Taps) setPrecision(s *dense.Scratch, dst *tapLikelihood, messages []ToneMessage) {
+	room := make([]complex128, t.Users*t.Users)
+	lags := t.toDelays(s, len(room), func(place int) []complex128 { return messages[place].precisionMatrix(room) })
+	count := len(t.taps)
 	for i, tap := range t.taps {
-		for a := range t.Antennas {
-			own.slopes.Row(i)[a] = t.scales[i] * slopes.At(tap.Delay, a*t.Users+tap.User)
-			own.slopes.Row(count + i)[a] = t.scales[i] * slopes.At(t.Tones+tap.Delay, a*t.Users+tap.User)
-		}
-		top, bottom := own.precision.Row(i), own.precision.Row(count+i)
+		top, bottom := dst.precision.Row(i), dst.precision.Row(count+i)
 		for j, other := range t.taps {
-			lag, pair := t.lag(tap, other), tap.User*t.Users+other.User
-			re := t.scales[i] * t.scales[j] * lags.At(lag, pair)
-			im := t.scales[i] * t.scales[j] * lags.At(t.Tones+lag, pair)
+			lag := t.lag(tap, other)
+			column := tap.User*t.Users + other.User
+			scale := t.scales[i] * t.scales[j]
+			re := scale * lags.At(lag, column)
+			im := scale * lags.At(t.Tones+lag, column)
 			top[j], top[count+j] = re, -im
 			bottom[j], bottom[count+j] = im, re
 		}
 	}
-	t.all.add(1, own)
+}
+
+// setSlopes sets the slopes that the messages give ξ, which are the inverse DFT of the messages' slopes.
+func (t *Taps) setSlopes(s *dense.Scratch, dst *tapLikelihood, messages []ToneMessage) {
+	slopes := t.toDelays(s, t.Antennas*t.Users, func(place int) []complex128 { return messages[place].slopes })
+	count := len(t.taps)
+	for i, tap := range t.taps {
+		for a := range t.Antennas {
+			column := a*t.Users + tap.User
+			dst.slopes.Row(i)[a] = t.scales[i] * slopes.At(tap.Delay, column)
+			dst.slopes.Row(count + i)[a] = t.scales[i] * slopes.At(t.Tones+tap.Delay, column)
+		}
+	}
 }
 
 // Estimate returns the mean of the taps by delay, in the caller's units. Each user's are multiplied by
@@ -240,7 +279,8 @@ func (t *Taps) Estimate(turns []complex128) (taps []*mat.CDense, errorVars []flo
 	}
 	for user, variance := range t.unseen {
 		for place := range t.Used {
-			variance += real(t.errors[(place*t.Users+user)*t.Users+user]) / float64(len(t.Used))
+			onTone := t.errorCovs[place*t.Users*t.Users:]
+			variance += real(onTone[user*t.Users+user]) / float64(len(t.Used))
 		}
 		errorVars = append(errorVars, max(variance, 0)/t.gain/t.gain)
 	}

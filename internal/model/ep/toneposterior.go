@@ -34,7 +34,8 @@ type toneRecord struct {
 
 // Record has the solver keep what each Detect finds, in memory from s.
 func (t *ToneSolver) Record(s *dense.Scratch) {
-	t.record = &toneRecord{evidence: SignalEvidence{Slopes: s.Matrix(t.planes.Rows, t.planes.Cols), Precisions: s.Vector(t.planes.Cols)}}
+	evidence := SignalEvidence{Slopes: s.Matrix(t.planes.Rows, t.planes.Cols), Precisions: s.Vector(t.planes.Cols)}
+	t.record = &toneRecord{evidence: evidence}
 	for range t.gains {
 		t.record.means = append(t.record.means, t.width.Vector(s, t.streams))
 		t.record.covariances = append(t.record.covariances, t.width.Matrix(s, t.streams, t.streams))
@@ -43,18 +44,22 @@ func (t *ToneSolver) Record(s *dense.Scratch) {
 
 // posterior sets dst from the record of the tone at a place. Each user's streams are multiplied by its gain.
 func (t *ToneSolver) posterior(dst *tonePosterior, place int, gains []complex128) {
-	w, users := t.width, len(gains)
-	group, lane := place/int(w), place%int(w)
-	means, covariance := t.record.means[group], &t.record.covariances[group]
+	w := t.width
+	users := len(gains)
+	group, lane := t.locate(place)
+	means := t.record.means[group]
+	covariance := &t.record.covariances[group]
 	at := func(i, j int) float64 { return w.At(covariance.Row(i), j, lane) }
 	for u, gain := range gains {
 		dst.means[u] = gain * complex(w.At(means, u, lane), w.At(means, users+u, lane))
 		for v, other := range gains {
-			ofStreams := complex(at(u, v)+at(users+u, users+v), at(users+u, v)-at(u, users+v))
-			dst.covariance[u*users+v] = gain * ofStreams * cmplx.Conj(other)
+			re := at(u, v) + at(users+u, users+v)
+			im := at(users+u, v) - at(u, users+v)
+			dst.covariance[u*users+v] = gain * complex(re, im) * cmplx.Conj(other)
 		}
 	}
-	evidence, k := &t.record.evidence, t.used[place]
+	evidence := &t.record.evidence
+	k := t.used[place]
 	for a := range dst.slopes {
 		dst.slopes[a] = complex(evidence.Slopes.At(k, a), evidence.Slopes.At(t.tones+k, a))
 	}

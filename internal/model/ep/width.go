@@ -6,7 +6,7 @@ import "github.com/onebit-mimo/onebit/internal/numeric/lanes"
 // that size, and once they outgrow a level 2 cache, one vector at a time is as fast.
 const mostLaneValues = 1 << 16
 
-// mostLaneSites is the most outputs for which a solver has lanes. Its sites then take 25 MiB.
+// mostLaneSites is the most outputs for which a solver has lanes. It is a bound on memory: the sites then take 25 MiB.
 const mostLaneSites = 1 << 15
 
 // EP runs in float32 while the strongest sample has from leastCompactPower to mostCompactPower times the
