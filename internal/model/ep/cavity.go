@@ -9,6 +9,7 @@ import (
 
 // mostDeviations bounds an entry of θ, in deviations of the strongest sample. No true channel comes near
 // it. Signs say little of a channel's size, and so at high SNR a belief could otherwise grow without end.
+// It is a round value: at 16x4 with 16-QAM at 10 and 30 dB, 2 and 8 made exactly as many errors.
 const mostDeviations = 4
 
 // Cavity is what all the other slots say of the channel, for one slot in each lane.

@@ -49,6 +49,9 @@ func (s *Solver) finishLogProbability(dst lanes.Vector) {
 
 // converge runs rounds until each lane's sites have settled. It sets logDet as [Sources.Combine] does.
 func (s *Solver) converge(logDet lanes.Vector) {
+	// These are round values, on which little depends, as ln P is stationary. At 8x2 with 16-QAM at 5 and 20 dB,
+	// List's LLRs had the same rate to six digits with steps of 0.5 and 1, with 10 rounds, and with a
+	// settledChange of 0.03 and 0.3.
 	const step, mostRounds, settledChange = 0.8, 20, 0.1
 	s.Infer()
 	s.width.Set(s.steps, step)

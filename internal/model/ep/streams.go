@@ -8,12 +8,22 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 )
 
+// These are round values. Each was varied by itself, with 32 random comparators at 10 and 30 dB, at 16x4 with 16-QAM
+// and at 16x8 with QPSK.
 const (
+	// symbolStep damps a stream's moments. At 16x4, steps from 0.35 to 0.7 made the same errors within 2%.
+	// At 16x8 and 30 dB, a step of 1 made three times as many.
 	symbolStep = 0.5
-	beliefStep = 0.5 // after the first round
-	// A symbol's variance never falls below leastVariance, and its site keeps
-	// leastPrecision where moment matching asks for less than none.
-	leastVariance, leastPrecision = 1e-4, 0.1
+
+	// beliefStep is the weight of each round after the first in the [Beliefs]. From 0.25 to 1 did about equally well.
+	beliefStep = 0.5
+
+	// leastVariance bounds a stream's variance, and so its site's precision. From 1e-5 to 1e-3 did equally well.
+	leastVariance = 1e-4
+
+	// leastPrecision bounds a site's precision from below, since moment matching may ask for a negative one. From
+	// 0.01 to 0.3 did about equally well, and 1 made more errors at 16x8.
+	leastPrecision = 0.1
 )
 
 // Streams says that the leading sources in each lane, the streams, take the levels of an axis.
@@ -99,7 +109,7 @@ func (x *Streams) reviseLane(g *Sources, sites *Evidence, k int) {
 }
 
 // Beliefs is the evidence on each stream from all but its own prior. It is a moving average over the
-// rounds, which is safer than the last round's evidence when the sites swing between two solutions.
+// rounds, in case the sites swing between two solutions.
 type Beliefs struct {
 	Evidence
 	width lanes.Width

@@ -21,11 +21,17 @@ const rateCount = 12
 
 var faultyRates = [rateCount - 2]float64{0.003, 0.01, 0.03, 0.1, 0.25, 0.5, 0.75, 0.9, 0.97, 0.99}
 
+// boardStep damps the board's messages, since the channel moves to explain the same outputs. It is a round value.
+// At 16x4 with QPSK at 0 dB, offsets of 50% and two inverted outputs, 0.4 and 1 made the same errors within about 3%.
+const boardStep = 0.7
+
 // leastFlipRate is what even a sound output is allowed, so that no single one can overrule all the rest.
+// It is a round value. In the trial of boardStep, 1e-5 and 1e-3 made the same errors within 2%.
 const leastFlipRate = 1e-4
 
 // Before any slot, one output in a hundred is taken for inverted, and as many have each faulty rate up
-// to a half. An output that is both faulty and inverted is rarer.
+// to a half. An output that is both faulty and inverted is rarer. These are round guesses. In the trial of
+// boardStep, faults that were three times as common, or as rare, made no difference.
 var rateWeights = [rateCount]float64{0.93, 0.01, 0.01, 0.01, 0.01, 0.01, 0.01, 1e-4, 1e-4, 1e-4, 1e-4, 0.01}
 
 // Board is the belief about each output's offset and flip rate. An offset is Gaussian, and a flip rate
@@ -116,13 +122,12 @@ func (b *Board) fault(m *outputMessage) ep.Fault {
 // Revise moves a stretch's message towards what its slots have found. The last call of Cavity must have been for
 // that stretch.
 func (b *Board) Revise(stretch int, found *ep.Decisions) {
-	const step = 0.7 // less than 1, since the channel moves to explain the same outputs
 	for output := range found.Slopes.Cols {
 		change := outputMessage{offset: b.offsetMessage(output, found), rates: b.rateMessage(output, found)}
 		message := &b.messages[stretch][output]
 		change.add(-1, message)
-		message.add(step, &change)
-		b.total[output].add(step, &change)
+		message.add(boardStep, &change)
+		b.total[output].add(boardStep, &change)
 	}
 }
 

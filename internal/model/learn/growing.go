@@ -20,7 +20,8 @@ const (
 	eraAgeing = 0.04
 )
 
-// ShortestEra is the fewest slots over which a channel that ages is taken to hold still.
+// ShortestEra is the fewest slots over which a channel that ages is taken to hold still. It bounds the eras'
+// memory, and overrules eraAgeing only at an ageing of over 0.01.
 const ShortestEra = 4
 
 // EraLength returns the slots over which a channel of the given ageing is taken to hold still. It is the

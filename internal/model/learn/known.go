@@ -9,7 +9,7 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
 
-// knownRounds is the number of passes over the slots. After three steps of 0.7, a message has moved all
+// knownRounds is the number of passes over the slots. After three steps of boardStep, a message has moved all
 // but 3% of its way.
 const knownRounds = 3
 

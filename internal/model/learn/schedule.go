@@ -69,7 +69,9 @@ func (r Round) Step(slot int) float64 {
 	return laterStep
 }
 
-// A schedule ends with finalRounds over the whole block, whose symbols restart on every restartEvery-th.
+// A schedule ends with finalRounds over the whole block, whose symbols restart on every restartEvery-th. At 16x4 with
+// 16-QAM at 10 and 30 dB, half as many rounds made 10% to 15% more errors, and twice as many saved under 1%.
+// Restarting on every second round made 5% to 24% more errors, and restarting only once made about the same.
 const finalRounds, restartEvery = 8, 4
 
 // Still returns the schedule for data slots on a link that holds still, and whose pilots have given
