@@ -20,6 +20,9 @@ type Tones struct {
 
 // NewTones returns the model of a link, on whose tones nothing arrives yet. The power is the
 // strongest signal's, over the noise's.
+//
+// The width is fixed here, before any priors are known, so priors do not move the tones to float64 as they do flat EP.
+// At 16x4 with 64 tones, 16-QAM and three turbo passes, float64 changed the coded errors by under 3% from 0 to 4 dB.
 func NewTones(sizes TapSizes, power float64) *Tones {
 	samples, streams := 2*sizes.Antennas, 2*sizes.Users
 	tones, used := sizes.Tones, sizes.Used
