@@ -231,3 +231,38 @@ func TestInterferersHaveTheScaleOfTheChannels(t *testing.T) {
 	s.Matrices, s.SNR = []*channel.Matrix{Must(unit()[0].Weighted([]float64{1e-8}))}, []float64{90}
 	require.Equal(t, want, run(t, s).Points()[0].Errors)
 }
+
+func TestWhateverDisturbedStudyCheckPassesRuns(t *testing.T) {
+	rng := Rand(1)
+	drift := func() channel.Drift {
+		return channel.Drift{Carrier: oneOf(rng, 0, 0.01, math.Pi), PhaseNoise: oneOf(rng, 0, 0, 0.1, math.Pi), Ageing: oneOf(rng, 0, 0, 0.01, 1)}
+	}
+	const tries = 400
+	passed := 0
+	for range tries {
+		joint := sim.JointDetector{LearnsBoard: rng.IntN(2) == 0, Drift: drift(), Interferers: oneOf(rng, 0, 0, 1)}
+		r := sim.Receiver{
+			Name: "a", Unaware: rng.IntN(3) == 0, TurboPasses: oneOf(rng, 0, 0, 0, 2),
+			Design:   oneOf[sim.Design](rng, nil, sim.Random{Comparators: 2}, sim.Greedy{Comparators: 2}, sim.SequentialSINR{Comparators: 2}),
+			Detector: oneOf[sim.Detector](rng, nil, sim.EPDetector{}, sim.ListDetector{}, sim.MAPDetector{}, joint, joint),
+		}
+		r = oneOf(rng, r, r, r, r, sim.Receiver{Name: "a", Unquantized: true}, sim.Receiver{Name: "a", ADCBits: 3})
+		s := sim.Study{
+			Metric: sim.Metric(rng.IntN(6)), Knowledge: oneOf(rng, sim.Perfect, sim.Estimated, sim.Estimated),
+			Antennas: 2, Users: 2, SNR: []float64{oneOf(rng, -10.0, 40)}, Channels: 1, Vectors: 12, CodeRate: 0.5,
+			Model:      oneOf[channel.Model](rng, nil, channel.Rician{K: 1}, cell, channel.Kronecker{Antenna: 0.5}),
+			UserPowers: oneOf(rng, nil, []float64{1, 0}), Normalize: rng.IntN(2) == 0, ZadoffChu: rng.IntN(2) == 0,
+			Board: comparator.Defects{Offset: oneOf(rng, 0, 0.5), Stuck: rng.IntN(2)}, Inverted: oneOf(rng, 0, 1, 5),
+			Drift: oneOf(rng, channel.Drift{}, drift()), Interferers: oneOf(rng, 0, 0, 3), InterfererGain: oneOf(rng, -100.0, 0, 100),
+			Band: oneOf(rng, nil, nil, twoTaps()), Receivers: []sim.Receiver{r},
+		}
+		if _, err := sim.Check(t.Context(), s); err != nil {
+			continue
+		}
+		result, err := sim.Run(t.Context(), s)
+		require.NoError(t, err, "%+v", s)
+		require.False(t, math.IsNaN(result.Points()[0].Value), "%+v", s)
+		passed++
+	}
+	require.Greater(t, passed, tries/5)
+}
