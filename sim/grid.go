@@ -87,7 +87,7 @@ type grid struct {
 	cases int
 }
 
-// axes returns an axis for each list, whether or not it has values. Their order is that of the cases.
+// axes returns an axis for each list, whether or not it has values. The cases are numbered in this order of the axes.
 func (lists *Grid) axes() []axis {
 	return []axis{
 		newAxis("antennas", lists.Antennas, func(c *gridCase, n int) { c.Antennas = n }),

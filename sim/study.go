@@ -54,7 +54,7 @@ type Study struct {
 	Inverted int
 
 	// Drift moves the channel from slot to slot, through the pilots and then the data. Its Ageing
-	// takes the changes as Outdated does. Perfect knowledge is then that of the first slot, and
+	// takes the changes as Outdated does. Perfect knowledge is then the channel of the first slot, and
 	// only a [JointDetector] follows the drift.
 	//
 	// A carrier that is off by a share ε of the symbol rate, or of a Band's tone spacing, is a Carrier of 2πε.
