@@ -10,96 +10,126 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
 
-// Filter is the LMMSE filter of a pair's streams, from the outputs' DFT. Where that is complex,
-// a Q stream's filter is its I stream's turned by j, and is not stored.
+// Filter is the LMMSE filter of a pair's streams, from the outputs' DFT. Where that DFT is complex,
+// only the filters of the I streams are stored. A Q stream's filter is its I stream's, turned by j.
 type Filter struct {
 	Pair
 	weights dense.Matrix
 	Bias    []float64 // the gain on each stream, member by member
 }
 
+// realRows sets dst to the upper rows of the covariance of a pair's unknowns, which belong to the
+// real parts of the outputs' DFT. The pair is given by its index.
+type realRows func(dst dense.Matrix, pair int)
+
 // LMMSE returns the filter of each pair.
-func (o *Outputs) LMMSE(s *dense.Scratch) (filters []Filter) {
-	pairs, prepare := o.Pairs(), o.topsByLag
-	if o.lags.fourier != nil {
-		prepare = o.topsByTone
+func (o *Outputs) LMMSE(s *dense.Scratch) []Filter {
+	pairs := o.Pairs()
+	var setRealRows realRows
+	if o.lags.few() {
+		setRealRows = o.realRowsFromLags(s, pairs)
+	} else {
+		setRealRows = o.realRowsFromTones(s, pairs)
 	}
-	fill, mark := prepare(s, pairs), s.Mark()
+	var filters []Filter
+	mark := s.Mark()
 	for k, p := range pairs {
-		filters = append(filters, o.filter(s, p, func(top dense.Matrix) { fill(top, k) }))
+		filters = append(filters, o.filter(s, p, func(dst dense.Matrix) { setRealRows(dst, k) }))
 		s.Rewind(mark)
 	}
 	return filters
 }
 
-// topsByTone returns what sets the rows of the real parts in a pair's covariance. It holds
-// those of all pairs, in memory from s.
-func (o *Outputs) topsByTone(s *dense.Scratch, pairs []Pair) func(top dense.Matrix, pair int) {
+// realRowsFromTones computes the rows of all pairs at once, in memory from s. The function that it
+// returns only copies them.
+func (o *Outputs) realRowsFromTones(s *dense.Scratch, pairs []Pair) realRows {
 	outputs := len(o.Scale)
-	tops, mark := s.Dirty(len(pairs)*outputs, 2*outputs), s.Mark()
+	all := s.Dirty(len(pairs)*outputs, 2*outputs)
+	mark := s.Mark()
 	for i := range outputs {
 		re, im := o.Spectrum(s, i)
 		for k, p := range pairs {
-			p.RealRow(tops.Row(k*outputs+i), re, im)
+			p.RealRow(all.Row(k*outputs+i), re, im)
 		}
 		s.Rewind(mark)
 	}
-	return func(top dense.Matrix, pair int) { top.Copy(tops.Slice(pair*outputs, 0, outputs, top.Cols)) }
+	return func(dst dense.Matrix, pair int) { dst.Copy(all.Slice(pair*outputs, 0, outputs, dst.Cols)) }
 }
 
-// topsByLag is topsByTone for few lags, which take far less room than the tones.
-func (o *Outputs) topsByLag(s *dense.Scratch, pairs []Pair) func(top dense.Matrix, pair int) {
-	outputs, count := len(o.Scale), dense.Pad(o.countLags())
+// realRowsFromLags stores the outputs' covariances by lag, in memory from s. A few lags take far less
+// room than the tones. The function that it returns takes their DFT at one pair's tone.
+func (o *Outputs) realRowsFromLags(s *dense.Scratch, pairs []Pair) realRows {
+	outputs := len(o.Scale)
+	count := dense.Pad(o.countLags())
 	all := s.Matrix(outputs*count, outputs)
 	minusSin := s.Vector(count)
-	spare := s.Vector(outputs)
+	unused := s.Vector(outputs) // takes the imaginary parts of a pair that has none
 	mark := s.Mark()
 	for i := range outputs {
 		all.Slice(i*count, 0, count, outputs).CopyT(o.byLag(s, i))
 		s.Rewind(mark)
 	}
-	return func(top dense.Matrix, pair int) {
-		cos, sin := o.lags.cos.Row(pairs[pair].Tone), o.lags.sin.Row(pairs[pair].Tone)
+	return func(dst dense.Matrix, pair int) {
+		tone := pairs[pair].Tone
+		cos := o.lags.cos.Row(tone)
+		sin := o.lags.sin.Row(tone)
 		floats.ScaleTo(minusSin[:len(sin)], -1, sin)
 		for i := range outputs {
-			row, right := top.Row(i), spare
+			row := dst.Row(i)
 			clear(row)
+			withReal, withImag := row[:outputs], unused
 			if len(row) > outputs {
-				right = row[outputs:]
+				withImag = row[outputs:]
 			}
-			all.Slice(i*count, 0, count, outputs).AddMulVecsT(row[:outputs], cos, right, minusSin)
+			all.Slice(i*count, 0, count, outputs).AddMulVecsT(withReal, cos, withImag, minusSin)
 		}
 	}
 }
 
-func (o *Outputs) filter(s *dense.Scratch, p Pair, setTop func(dense.Matrix)) Filter {
+// filter returns the LMMSE filter of one pair.
+func (o *Outputs) filter(s *dense.Scratch, p Pair, setRealRows func(dense.Matrix)) Filter {
 	_, streams := o.Dims()
-	outputs, each, gain := len(o.Scale), streams/p.Parts, signs.Gain*o.Front.Fault(0).Kept()
+	outputs := len(o.Scale)
+	stored := streams / p.Parts // the streams of a member whose filters are stored
+	gain := signs.Gain * o.Front.Fault(0).Kept()
 	if o.Unquantized {
 		gain = 1
 	}
-	loading, root := o.Loading(s, p, each), math.Sqrt(float64(p.Parts)) // with which it takes the DFT as it is
-	f := Filter{Pair: p, weights: signs.Solve(s, loading, gain*root, func(c dense.Matrix) {
+	// The imaginary parts have the same covariance as the real ones, and only the upper triangle is needed.
+	setCovariance := func(c dense.Matrix) {
 		if c.Rows != dense.Pad(c.Rows) {
-			c.Clear()
+			c.Clear() // for the sake of the padding
 		}
-		setTop(c.Slice(0, 0, outputs, c.Cols))
+		setRealRows(c.Slice(0, 0, outputs, c.Cols))
 		if p.Parts == 2 {
 			c.Slice(outputs, outputs, outputs, outputs).Copy(c.Slice(0, 0, outputs, outputs))
 		}
-	})}
-	for bias := range slices.Chunk(signs.Bias(f.weights, loading, gain/root), each) {
-		for range p.Parts {
-			f.Bias = append(f.Bias, bias...)
+	}
+	// The pair's unknowns are the DFT times this scale. The weights include it, and so act on the DFT as it is.
+	scale := math.Sqrt(float64(p.Parts))
+	loading := o.Loading(s, p, stored)
+	f := Filter{Pair: p, weights: signs.Solve(s, loading, gain*scale, setCovariance)}
+
+	storedBias := signs.Bias(f.weights, loading, gain/scale)
+	for ofMember := range slices.Chunk(storedBias, stored) {
+		for range p.Parts { // A Q stream has the bias of its I stream.
+			f.Bias = append(f.Bias, ofMember...)
 		}
 	}
-	for k := 0; o.Unquantized && k < f.weights.Rows; k++ { // whose outputs come in the caller's units
-		for part := range slices.Chunk(f.weights.Row(k), outputs) {
+	if o.Unquantized {
+		o.toCallersUnits(f.weights)
+	}
+	return f
+}
+
+// toCallersUnits turns weights on samples of unit variance into weights on the samples as the caller has them.
+func (o *Outputs) toCallersUnits(weights dense.Matrix) {
+	for k := range weights.Rows {
+		for part := range slices.Chunk(weights.Row(k), len(o.Scale)) {
 			floats.Mul(part, o.Scale)
 			floats.Scale(1/o.NoiseStd, part)
 		}
 	}
-	return f
 }
 
 // Apply sets x to the estimates of the streams at unit variance, in the order of Bias, from the
@@ -111,18 +141,22 @@ func (f *Filter) Apply(s *dense.Scratch, x, re, im []float64) {
 	}
 	defer s.Rewind(s.Mark())
 	users := f.weights.Rows / len(f.Members)
-	unknowns := s.Vector(2 * len(re))
-	found := s.Vector(f.weights.Rows)
-	copy(unknowns, re)
-	copy(unknowns[len(re):], im)
-	f.weights.MulVec(found, unknowns)
+	input := s.Vector(2 * len(re))
+	estimates := s.Vector(f.weights.Rows)
+
+	// The I streams come from the DFT itself.
+	copy(input, re)
+	copy(input[len(re):], im)
+	f.weights.MulVec(estimates, input)
 	for i := range f.Members {
-		copy(x[2*i*users:][:users], found[i*users:])
+		copy(x[2*i*users:][:users], estimates[i*users:])
 	}
-	copy(unknowns, im)
-	floats.ScaleTo(unknowns[len(re):], -1, re)
-	f.weights.MulVec(found, unknowns)
+
+	// The Q streams come from -j times the DFT, or for the image from j times it.
+	copy(input, im)
+	floats.ScaleTo(input[len(re):], -1, re)
+	f.weights.MulVec(estimates, input)
 	for i, member := range f.Members {
-		floats.ScaleTo(x[(2*i+1)*users:][:users], member.sign, found[i*users:][:users])
+		floats.ScaleTo(x[(2*i+1)*users:][:users], member.sign, estimates[i*users:][:users])
 	}
 }

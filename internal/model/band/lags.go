@@ -12,23 +12,28 @@ import (
 // lags is the covariance of the samples at each lag where it is not zero. With every tone
 // used, those are the lags within the delay spread.
 type lags struct {
-	tones    int
-	of       []dense.Matrix // of[a] has E[yₐ(t+τ)·y_b(t)] in row b, with a column for each lag τ
-	fourier  *dft.Transform // for all lags, or else
-	cos, sin dense.Matrix   // the transform of the few
+	tones int
+	// of[a] has E[yₐ(t+τ)·y_b(t)] in row b, with a column for each lag τ. The columns hold
+	// lag 0 and upwards, and then the negative lags.
+	of []dense.Matrix
+
+	// The DFT over the lags is a fast transform if there is a lag for each tone. For a few
+	// lags it is a product with these tables, which are tones × lags.
+	fourier  *dft.Transform
+	cos, sin dense.Matrix
 }
 
-// newLags leaves out the noise.
+// newLags returns the covariances of a model's samples without their noise, in memory from s.
 func newLags(s *dense.Scratch, m *Model) lags {
-	n, _ := m.Dims()
+	samples, _ := m.Dims()
 	count := m.countLags()
-	l := lags{tones: m.Tones, of: make([]dense.Matrix, n)}
+	l := lags{tones: m.Tones, of: make([]dense.Matrix, samples)}
 	for a := range l.of {
-		l.of[a] = s.Matrix(n, count)
+		l.of[a] = s.Matrix(samples, count)
 	}
 	defer s.Rewind(s.Mark())
 	l.prepareTransform(count)
-	if l.fourier == nil {
+	if l.few() {
 		l.fromTaps(s, m)
 	} else {
 		l.fromTones(s, m)
@@ -36,13 +41,17 @@ func newLags(s *dense.Scratch, m *Model) lags {
 	return l
 }
 
+// few reports whether there are fewer lags than tones.
+func (l *lags) few() bool { return l.fourier == nil }
+
 // fromTaps is for a link that uses every tone, whose users' samples are white. A lag τ then
 // has Σ T(d+τ)·T(d)ᵀ over the delays d, for the taps' real forms T, and lag 0 has Γ too.
+// The covariance at lag -τ is the transpose.
 func (l *lags) fromTaps(s *dense.Scratch, m *Model) {
-	n, streams := m.Dims()
+	samples, streams := m.Dims()
 	count := m.countLags()
-	sum := s.Matrix(n, n)
-	transposed := s.Matrix(streams, n)
+	sum := s.Matrix(samples, samples)
+	transposed := s.Matrix(streams, samples)
 	for lag := range m.taps {
 		sum.Clear()
 		if lag == 0 {
@@ -52,53 +61,64 @@ func (l *lags) fromTaps(s *dense.Scratch, m *Model) {
 			transposed.CopyT(m.taps[delay])
 			sum.AddMul(1, later, transposed)
 		}
-		for a := range n {
-			for b, v := range sum.Row(a) {
-				l.of[a].Row(b)[lag], l.of[b].Row(a)[(count-lag)%count] = v, v
+		negativeLag := (count - lag) % count
+		for a := range samples {
+			for b, covariance := range sum.Row(a) {
+				l.of[a].Row(b)[lag] = covariance
+				l.of[b].Row(a)[negativeLag] = covariance
 			}
 		}
 	}
 }
 
-// fromTones takes the inverse DFT of the tones' covariances. Each is the real form of a complex
-// matrix, and so is the covariance at each lag.
+// fromTones takes the inverse DFT of the tones' covariances FFᵀ + Γ. Each is the real form of a
+// complex matrix, and so is the covariance at each lag. Only those complex matrices are transformed.
 func (l *lags) fromTones(s *dense.Scratch, m *Model) {
-	n, _ := m.Dims()
-	half := n / 2
-	planes := s.Matrix(2*m.Tones, half*half)
-	left := s.Matrix(n, half)
-	upper := s.Matrix(m.F[0].Cols, half)
+	samples, streams := m.Dims()
+	antennas := samples / 2
+	// A row of planes is the real or the imaginary part of one complex matrix, laid out row by row.
+	planes := s.Matrix(2*m.Tones, antennas*antennas)
+	leftHalf := s.Matrix(samples, antennas) // of a real form, which is [Re; Im]
+	upperT := s.Matrix(streams, antennas)   // the transpose of the upper half of F
 	for i, f := range m.F {
-		left.Copy(m.Gamma.Slice(0, 0, n, half))
-		upper.CopyT(f.Slice(0, 0, half, f.Cols))
-		left.AddMul(1, f, upper)
-		for a := range n {
-			copy(planes.Row(a/half*m.Tones + m.Used[i])[a%half*half:], left.Row(a))
+		leftHalf.Copy(m.Gamma.Slice(0, 0, samples, antennas))
+		upperT.CopyT(f.Slice(0, 0, antennas, streams))
+		leftHalf.AddMul(1, f, upperT)
+		tone := m.Used[i]
+		for a := range antennas {
+			copy(planes.Row(tone)[a*antennas:], leftHalf.Row(a))
+			copy(planes.Row(m.Tones + tone)[a*antennas:], leftHalf.Row(antennas+a))
 		}
 	}
 	dft.New(m.Tones, dft.Inverse).Apply(s, planes)
+
 	scale := 1 / math.Sqrt(float64(m.Tones))
 	for lag := range m.Tones {
-		for i, re := range planes.Row(lag) {
-			a, b, re, im := i/half, i%half, scale*re, scale*planes.At(m.Tones+lag, i)
-			top, bottom := &l.of[a], &l.of[half+a]
-			top.Row(b)[lag], top.Row(half + b)[lag], bottom.Row(b)[lag], bottom.Row(half + b)[lag] = re, -im, im, re
+		for i := range planes.Cols {
+			a, b := i/antennas, i%antennas
+			re := scale * planes.At(lag, i)
+			im := scale * planes.At(m.Tones+lag, i)
+			l.of[a].Row(b)[lag] = re
+			l.of[a].Row(antennas + b)[lag] = -im
+			l.of[antennas+a].Row(b)[lag] = im
+			l.of[antennas+a].Row(antennas + b)[lag] = re
 		}
 	}
 }
 
-// lag returns the lag that a column holds: 0 and upwards, and then the negative ones.
-func (*lags) lag(column, count int) int { return (column+count/2)%count - count/2 }
-
+// prepareTransform sets up the DFT over the given number of lags.
 func (l *lags) prepareTransform(count int) {
 	if count == l.tones {
 		l.fourier = dft.New(count, dft.Forward)
 		return
 	}
-	l.cos, l.sin = dense.New(l.tones/2+1, count), dense.New(l.tones/2+1, count)
-	for k := range l.cos.Rows {
+	l.cos = dense.New(l.tones/2+1, count)
+	l.sin = dense.New(l.tones/2+1, count)
+	for tone := range l.cos.Rows {
 		for column := range count {
-			l.sin.Row(k)[column], l.cos.Row(k)[column] = math.Sincos(-2 * math.Pi * float64(k*l.lag(column, count)) / float64(l.tones))
+			lag := (column+count/2)%count - count/2
+			angle := -2 * math.Pi * float64(tone*lag) / float64(l.tones)
+			l.sin.Row(tone)[column], l.cos.Row(tone)[column] = math.Sincos(angle)
 		}
 	}
 }
@@ -106,17 +126,20 @@ func (l *lags) prepareTransform(count int) {
 // transform returns Σ c(τ)·exp(-j2πkτ/N) for each row c, as a column with a row for each
 // tone up to N/2, in memory from s.
 func (l *lags) transform(s *dense.Scratch, c dense.Matrix) (re, im dense.Matrix) {
-	if l.fourier == nil {
+	tones := l.tones/2 + 1
+	if l.few() {
 		byLag := s.Matrix(c.Cols, c.Rows)
 		byLag.CopyT(c)
-		re, im = s.Dirty(l.cos.Rows, c.Rows), s.Dirty(l.cos.Rows, c.Rows)
+		re = s.Dirty(tones, c.Rows)
+		im = s.Dirty(tones, c.Rows)
 		re.Mul(l.cos, byLag)
 		im.Mul(l.sin, byLag)
 		return re, im
 	}
 	planes := s.Matrix(2*l.tones, c.Rows)
 	planes.CopyT(c)
-	floats.Scale(math.Sqrt(float64(l.tones)), planes.Data[:l.tones*planes.Stride])
+	realPlane := planes.Data[:l.tones*planes.Stride]
+	floats.Scale(math.Sqrt(float64(l.tones)), realPlane) // The fast transform is unitary, and divides by this.
 	l.fourier.Apply(s, planes)
-	return planes.Slice(0, 0, l.tones/2+1, c.Rows), planes.Slice(l.tones, 0, l.tones/2+1, c.Rows)
+	return planes.Slice(0, 0, tones, c.Rows), planes.Slice(l.tones, 0, tones, c.Rows)
 }

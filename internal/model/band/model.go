@@ -1,5 +1,5 @@
 // Package band is the model of an OFDM link, and the statistics of signs taken of its
-// samples. Those are real and stationary, so the arcsine law holds at each lag, and the
+// samples. The samples are real and stationary, so the arcsine law holds at each lag, and the
 // outputs' spectrum ties each tone k to tone -k alone.
 package band
 
@@ -24,14 +24,14 @@ type Model struct {
 	F         []dense.Matrix // by used tone
 	Gamma     dense.Matrix   // the covariance that a channel error adds on each used tone
 	Amplitude float64        // of a stream, in the caller's units
-	NoiseStd  float64
+	NoiseStd  float64        // of a real sample, in the caller's units
 }
 
-// Complexer is a channel matrix.
+// Complexer stands for a channel.Matrix, which this package cannot import.
 type Complexer interface{ Complex() *mat.CDense }
 
-// Transform returns the DFT of the matrices, with zeros up to the length n, times the scale.
-func Transform[M Complexer](matrices []M, n int, sign dft.Direction, scale float64) []*mat.CDense {
+// Transform pads a list of matrices with zeros to the length n, and returns its unitary DFT times the scale.
+func Transform[M Complexer](matrices []M, n int, direction dft.Direction, scale float64) []*mat.CDense {
 	s := dense.Borrow()
 	defer s.Release()
 	rows, cols := matrices[0].Complex().Dims()
@@ -39,7 +39,7 @@ func Transform[M Complexer](matrices []M, n int, sign dft.Direction, scale float
 	for i, m := range matrices {
 		realform.Split(planes.Row(i), planes.Row(n+i), m.Complex().RawCMatrix().Data)
 	}
-	dft.New(n, sign).Apply(s, planes)
+	dft.New(n, direction).Apply(s, planes)
 	planes.Scale(scale)
 	result := make([]*mat.CDense, n)
 	for i := range result {
@@ -70,7 +70,8 @@ func ForLink[M Complexer](taps []M, tones int, used []int, uncertainty *realform
 		if err != nil {
 			return nil, err
 		}
-		m.F, m.NoiseStd = append(m.F, flat.F), flat.NoiseStd
+		m.F = append(m.F, flat.F)
+		m.NoiseStd = flat.NoiseStd // the same on every tone
 	}
 	for _, tap := range taps {
 		f := dense.New(2*antennas, 2*users)
@@ -80,10 +81,11 @@ func ForLink[M Complexer](taps []M, tones int, used []int, uncertainty *realform
 	}
 	if uncertainty != nil {
 		m.Gamma = uncertainty.Gamma(signalVar/2, signalVar/2)
-		m.Gamma.Scale(1 / m.NoiseStd) // twice, as its square may overflow
+		m.Gamma.Scale(1 / m.NoiseStd) // in two steps, because the square of the factor may overflow
 		m.Gamma.Scale(1 / m.NoiseStd)
 	}
-	if !(floats.Norm(m.Gamma.Data, 1) <= check.MaxMagnitude) {
+	errorPower := floats.Norm(m.Gamma.Data, 1)
+	if math.IsNaN(errorPower) || errorPower > check.MaxMagnitude {
 		return nil, check.Value("NoiseVar is %v, want one within 1000 dB of the channel error's power", noiseVar)
 	}
 	return m, nil
@@ -97,13 +99,14 @@ func (m *Model) Powers() []float64 {
 	powers := make([]float64, m.Gamma.Rows)
 	for _, f := range m.F {
 		for i := range powers {
-			powers[i] += (floats.Dot(f.Row(i), f.Row(i)) + m.Gamma.At(i, i)) / float64(m.Tones)
+			onTone := floats.Dot(f.Row(i), f.Row(i)) + m.Gamma.At(i, i)
+			powers[i] += onTone / float64(m.Tones)
 		}
 	}
 	return powers
 }
 
-// Attenuate multiplies the signals by a factor, by assuming more noise.
+// Attenuate assumes more noise, so that in the model's units the signals are multiplied by the factor.
 func (m *Model) Attenuate(factor float64) {
 	for _, f := range slices.Concat(m.F, m.taps) {
 		f.Scale(factor)

@@ -15,37 +15,44 @@ import (
 type Outputs struct {
 	*Model
 	Front *signs.Front
-	lags  lags
-	Scale []float64
-	gains dense.Matrix // Cov(v, w) on each used tone by itself, side by side
-	// Unquantized has z = v, for the reference receiver.
+	Scale []float64 // the factor that gives each difference unit variance
+	// Unquantized says that z = v, as in the reference receiver.
 	Unquantized bool
+
+	lags  lags
+	gains dense.Matrix // Cov(v, w) on each used tone by itself, side by side
 }
 
 // Observe returns the outputs of a front end, in memory from s.
 func (m *Model) Observe(s *dense.Scratch, front *signs.Front) *Outputs {
-	o := &Outputs{Model: m, Front: front, lags: newLags(s, m), Scale: s.Vector(len(front.Rows()))}
-	c := s.Vector(m.countLags())
-	for i, r := range front.Rows() {
-		o.own(c, r)
-		blur := signs.Model{NoiseStd: m.NoiseStd}.InUnits(front.Fault(i).InputVar)
-		o.Scale[i] = 1 / math.Sqrt(max(c[0], 0)+r.Taps()*(1+blur))
+	rows := front.Rows()
+	o := &Outputs{Model: m, Front: front}
+	o.lags = newLags(s, m)
+	o.Scale = s.Vector(len(rows))
+	units := signs.Model{NoiseStd: m.NoiseStd}
+	byLag := s.Vector(m.countLags())
+	for i, r := range rows {
+		o.autocovariance(byLag, r)
+		signalVar := max(byLag[0], 0)
+		inputVar := units.InUnits(front.Fault(i).InputVar)
+		o.Scale[i] = 1 / math.Sqrt(signalVar+r.Taps()*(1+inputVar))
 	}
-	n, streams := m.Dims()
-	all := s.Matrix(n, len(m.Used)*streams)
+
+	samples, streams := m.Dims()
+	allTones := s.Matrix(samples, len(m.Used)*streams)
 	for i, f := range m.F {
-		all.Slice(0, i*streams, n, streams).Copy(f)
+		allTones.Slice(0, i*streams, samples, streams).Copy(f)
 	}
-	o.gains = s.Matrix(len(o.Scale), all.Cols)
-	for i, r := range front.Rows() {
-		r.Difference(o.gains.Row(i), &all)
+	o.gains = s.Matrix(len(rows), allTones.Cols)
+	for i, r := range rows {
+		r.Difference(o.gains.Row(i), &allTones)
 	}
 	kernel.ScaleRows(o.gains.Whole(), o.gains.Whole(), o.Scale)
 	return o
 }
 
-// own sets dst to the covariance of a row's difference with itself at each lag, without the noise.
-func (o *Outputs) own(dst []float64, r signs.Row) {
+// autocovariance sets dst to the covariance of a row's difference with itself at each lag, without the noise.
+func (o *Outputs) autocovariance(dst []float64, r signs.Row) {
 	r.Difference(dst, &o.lags.of[r.Plus])
 	if r.Minus != signs.Ground {
 		floats.Sub(dst, o.lags.of[r.Minus].Row(r.Plus))
@@ -62,12 +69,17 @@ func (o *Outputs) Spectrum(s *dense.Scratch, i int) (re, im dense.Matrix) {
 // byLag returns E[zᵢ(t+τ)·zⱼ(t)], with a row for every output j, in memory from s.
 func (o *Outputs) byLag(s *dense.Scratch, i int) dense.Matrix {
 	rows := o.Front.Rows()
-	own, bySample, c := rows[i], o.lags.of[rows[i].Plus], s.Matrix(len(rows), o.countLags())
-	if own.Minus != signs.Ground {
+	c := s.Matrix(len(rows), o.countLags())
+
+	// bySample is the covariance of row i's difference with each sample.
+	plus, minus := rows[i].Plus, rows[i].Minus
+	bySample := o.lags.of[plus]
+	if minus != signs.Ground {
 		bySample = s.Dirty(bySample.Rows, bySample.Cols)
-		kernel.AddScaled(bySample.Data, o.lags.of[own.Plus].Data, -1, o.lags.of[own.Minus].Data)
+		kernel.AddScaled(bySample.Data, o.lags.of[plus].Data, -1, o.lags.of[minus].Data)
 	}
-	bySample.Cols = bySample.Stride // which spares the kernels a scalar tail
+	// Rows are taken with their padding, which spares the kernels a scalar tail.
+	bySample.Cols = bySample.Stride
 	for j, r := range rows {
 		r.Difference(c.Data[j*c.Stride:][:c.Stride], &bySample)
 	}
@@ -75,24 +87,26 @@ func (o *Outputs) byLag(s *dense.Scratch, i int) dense.Matrix {
 	return c
 }
 
-// Powers is Spectrum for each output with itself.
+// Powers returns E|Zⱼ|² for every output j, laid out as in Spectrum, in memory from s.
 func (o *Outputs) Powers(s *dense.Scratch) dense.Matrix {
 	c := s.Matrix(len(o.Scale), o.countLags())
 	for j, r := range o.Front.Rows() {
-		o.own(c.Row(j), r)
+		o.autocovariance(c.Row(j), r)
 	}
 	o.toOutputs(s, c, func(j int) int { return j })
 	re, _ := o.lags.transform(s, c)
 	return re
 }
 
-// toOutputs turns the covariances of each row's difference with a partner's, without the noise,
-// into those of their outputs.
+// toOutputs turns covariances of differences into covariances of outputs, by the arcsine law. On
+// entry, row j of c has the covariance of differences partner(j) and j at each lag, without the noise.
+// All outputs must have the same flip rate.
 func (o *Outputs) toOutputs(s *dense.Scratch, c dense.Matrix, partner func(j int) int) {
-	rows, factors := o.Front.Rows(), s.Vector(c.Rows)
+	rows := o.Front.Rows()
+	factors := s.Vector(c.Rows)
 	for j, r := range rows {
 		i := partner(j)
-		c.Row(j)[0] += rows[i].Overlap(r)
+		c.Row(j)[0] += rows[i].Overlap(r) // The noise is white, and so shows only at lag 0.
 		factors[j] = o.Scale[i] * o.Scale[j]
 	}
 	kernel.ScaleRows(c.Whole(), c.Whole(), factors)
@@ -104,7 +118,7 @@ func (o *Outputs) toOutputs(s *dense.Scratch, c dense.Matrix, partner func(j int
 	}
 	for j := range rows {
 		if partner(j) == j {
-			c.Row(j)[0] = 1
+			c.Row(j)[0] = 1 // an output's own variance
 		}
 	}
 }
@@ -125,23 +139,31 @@ func (p Pair) ImagRow(dst []float64, re, im dense.Matrix) {
 }
 
 // Loading returns the covariance of a pair's streams with the inputs behind its unknowns, in
-// memory from s. It has the first so many streams of each member in turn.
+// memory from s. Its rows are the first perMember streams of each member in turn.
 //
 // Let f = [Re u; Im u] be what a member brings to its tone, and J the real form of j. Since the
 // real samples are (y + conj y)/2 and (y - conj y)/2j, their DFT at the pair's tone has f/2 in its
 // real part. In its imaginary part it has -Jf/2 from that tone, and Jf/2 from the image. And J turns
-// what a user's I stream brings into what its Q stream does, and that into minus the first.
-func (o *Outputs) Loading(s *dense.Scratch, p Pair, each int) dense.Matrix {
+// the f of a user's I stream into the f of its Q stream, and the f of its Q stream into minus that of its I stream.
+func (o *Outputs) Loading(s *dense.Scratch, p Pair, perMember int) dense.Matrix {
 	_, streams := o.Dims()
-	outputs, scale := len(o.Scale), 1/math.Sqrt(float64(p.Parts))
-	loading, own := s.Matrix(len(p.Members)*each, p.Parts*outputs), s.Dirty(streams, outputs)
+	users := streams / 2
+	outputs := len(o.Scale)
+	scale := 1 / math.Sqrt(float64(p.Parts))
+	loading := s.Matrix(len(p.Members)*perMember, p.Parts*outputs)
+	onTone := s.Dirty(streams, outputs) // the f of each stream, as the outputs' inputs see it
 	for i, member := range p.Members {
-		own.CopyT(o.gains.Slice(0, member.Place*streams, outputs, streams))
-		for k := range each {
-			row, turn := loading.Row(i*each+k), member.sign*float64(k/(streams/2)*2-1)
-			floats.ScaleTo(row[:outputs], scale, own.Row(k))
-			if p.Parts == 2 {
-				floats.ScaleTo(row[outputs:], turn*scale, own.Row((k+streams/2)%streams))
+		onTone.CopyT(o.gains.Slice(0, member.Place*streams, outputs, streams))
+		for k := range perMember {
+			row := loading.Row(i*perMember + k)
+			floats.ScaleTo(row[:outputs], scale, onTone.Row(k))
+			if p.Parts == 1 {
+				continue
+			}
+			if k < users { // an I stream
+				floats.ScaleTo(row[outputs:], -member.sign*scale, onTone.Row(k+users))
+			} else {
+				floats.ScaleTo(row[outputs:], member.sign*scale, onTone.Row(k-users))
 			}
 		}
 	}

@@ -20,7 +20,7 @@ type Tap struct {
 	Std         float64
 }
 
-// CheckPrior requires a prior and a profile that fit pilots of so many users and tones.
+// CheckPrior requires a prior and a profile that fit pilots with the given numbers of users and tones.
 func CheckPrior(prior *realform.Covariance, taps, users, tones int) error {
 	antennas, priorUsers := check.OrZero(prior).Size()
 	if antennas == 0 {
@@ -32,13 +32,13 @@ func CheckPrior(prior *realform.Covariance, taps, users, tones int) error {
 	return nil
 }
 
-// NewTapPrior lists the taps of a profile that have any power. The taps that were left out of it had the
-// total power lost. Each user has its mean power in the prior.
+// NewTapPrior lists the taps of a profile that have any power. The argument lost is the total power of the
+// taps that were left out of the profile. Each user's taps are scaled by its mean power in the prior.
 func NewTapPrior(profile []float64, lost float64, prior *realform.Covariance) TapPrior {
 	var p TapPrior
 	antennas, users := prior.Size()
 	for user := range users {
-		variance := 0.0
+		variance := 0.0 // of a real entry of the user's channel, averaged over the samples
 		for sample := range 2 * antennas {
 			i := realform.Index(antennas, users, sample, user)
 			variance += max(prior.At(i, i), 0) / float64(2*antennas)
