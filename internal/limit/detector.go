@@ -11,17 +11,17 @@ import (
 const (
 	// MAPBits is the most bits in a vector for which all candidates are listed.
 	MAPBits = 16
-	// jointVectors is the most data vectors in the block of a joint receiver.
-	jointVectors = 1 << 16
+	// mostJointVectors is the most data vectors in the block of a joint receiver.
+	mostJointVectors = 1 << 16
 
 	// JointInterferers is the most interferers that a joint receiver learns.
 	JointInterferers = 64
 )
 
 // Linear returns the memory of a flat linear detector while it is made.
-func Linear(s Size) (values int, err error) { return filter(s.Outputs()) }
+func Linear(s Size) (values int, err error) { return linearFilter(s.Outputs()) }
 
-// VectorTable returns the memory of a table of all vectors of so many bits. A vector and its
+// VectorTable returns the memory of a table of all vectors with the given number of bits. A vector and its
 // negative share a row.
 func VectorTable(outputs, bits int) int { return outputs << (bits - 1) }
 
@@ -44,10 +44,10 @@ func EP(s Size) (values int, err error) { return ep.SeriesSize(s.Outputs()), nil
 // JointVectors returns the most data vectors that the block of a joint receiver may have.
 func JointVectors(s Size) int {
 	slots := check.MaxTable / jointSlot(s)
-	if s.Adaptive {
+	if s.Adaptive { // The pilots take up slots too.
 		slots -= s.Pilots.Slots
 	}
-	return min(jointVectors, slots)
+	return min(mostJointVectors, slots)
 }
 
 // jointSlot returns the memory that a joint receiver keeps for each slot.
@@ -60,7 +60,8 @@ func jointSlot(s Size) int {
 	if !s.Ageing {
 		return values
 	}
-	// An era leaves the spare lanes of its group unused.
+	// With ageing, the slots come in eras of at least ShortestEra. Each era has its own channel, and
+	// takes a whole group of lanes, even if it leaves some unused.
 	return (values*lanes.Most + ep.EraSize(s.Antennas, senders)) / learn.ShortestEra
 }
 
@@ -68,7 +69,7 @@ func jointSlot(s Size) int {
 func Joint(s Size) (values int, err error) {
 	if s.Adaptive {
 		values = s.Pilots.Slots * jointSlot(s)
-		err = check.Table("the pilots of a joint receiver", values+jointSlot(s))
+		err = check.Table("the pilots of a joint receiver", values+jointSlot(s)) // with one data vector
 	} else {
 		values, err = EPEstimator(s)
 	}
@@ -83,7 +84,7 @@ func Joint(s Size) (values int, err error) {
 
 // OFDMLinear returns the memory of a wideband linear detector while it is made.
 func OFDMLinear(s Size) (values int, err error) {
-	if _, err := filter(s.Outputs()); err != nil {
+	if _, err := linearFilter(s.Outputs()); err != nil {
 		return 0, err
 	}
 	values = s.Band.FiltersSize(s.samples(), s.streams(), s.Outputs())
@@ -93,7 +94,7 @@ func OFDMLinear(s Size) (values int, err error) {
 // OFDMEP returns the memory of the wideband EP detector.
 func OFDMEP(s Size) (values int, err error) { return series(s.Band.Tones * s.Outputs()) }
 
-// series returns the memory of EP over so many outputs, of all times.
+// series returns the memory of EP over a series of times, given the number of outputs of all the times.
 func series(outputs int) (values int, err error) {
 	values = ep.SeriesSize(outputs)
 	return values, check.Table("EP over all the samples", values)
@@ -108,10 +109,11 @@ func ofdmJointSymbol(s Size) int {
 	// A tone has its message, the symbols' covariance and their priors, and five copies of the samples.
 	labels := len(pam.For(s.SymbolBits).Levels)
 	onTone := s.samples()*(s.Users+5) + s.streams()*(s.streams()+labels+8)
-	return likelihoods*ep.TapsSize(s.Antennas, s.Pilots.Unknowns) + s.Band.Tones*(onTone+ep.StateSize(s.Outputs()))
+	atTime := ep.StateSize(s.Outputs())
+	return likelihoods*ep.TapsSize(s.Antennas, s.Pilots.Unknowns) + s.Band.Tones*(onTone+atTime)
 }
 
-// ofdmJointBlock returns the memory that such a receiver takes once, for the symbol in hand.
+// ofdmJointBlock returns the memory that a wideband joint receiver takes once, for the symbol in hand.
 func ofdmJointBlock(s Size) int {
 	const copies = 6 // of the taps' likelihood, and of the response in real form
 	onTone := 2*s.samples()*s.Users + s.Outputs()
@@ -120,21 +122,19 @@ func ofdmJointBlock(s Size) int {
 
 // OFDMJointSymbols returns the most data symbols in the block of a wideband joint receiver.
 func OFDMJointSymbols(s Size) int {
-	return min(jointVectors, (check.MaxTable-ofdmJointBlock(s))/ofdmJointSymbol(s)-s.Pilots.Slots)
+	symbols := (check.MaxTable - ofdmJointBlock(s)) / ofdmJointSymbol(s)
+	return min(mostJointVectors, symbols-s.Pilots.Slots)
 }
 
 // OFDMJoint returns the memory of a wideband joint receiver and its block.
 func OFDMJoint(s Size) (values int, err error) {
-	err = check.First(
-		check.Limit("the number of taps of all users", s.Pilots.Unknowns, mostTaps),
-		check.Response(s.Band.Tones, s.Antennas, s.Users),
-		check.Table("the wideband joint receiver with one data symbol", ofdmJointBlock(s)+(s.Pilots.Slots+1)*ofdmJointSymbol(s)),
-	)
+	withData := func(symbols int) int { return ofdmJointBlock(s) + (s.Pilots.Slots+symbols)*ofdmJointSymbol(s) }
+	err = check.First(checkTaps(s), check.Table("the wideband joint receiver with one data symbol", withData(1)))
 	if err != nil {
 		return 0, err
 	}
 	if err := check.Limit("the number of Vectors in the block of a joint receiver", s.Vectors, OFDMJointSymbols(s)); err != nil {
 		return 0, check.Blame("Vectors", err)
 	}
-	return ofdmJointBlock(s) + (s.Pilots.Slots+s.Vectors)*ofdmJointSymbol(s), nil
+	return withData(s.Vectors), nil
 }

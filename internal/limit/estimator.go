@@ -34,7 +34,7 @@ func training(s Size) (values int, err error) {
 	if s.Pilots.Decoupled {
 		return SlotSystems(systems, s.samples(), outputs)
 	}
-	_, err = filter(outputs)
+	_, err = linearFilter(outputs)
 	values = s.Pilots.Unknowns * (s.Pilots.Unknowns + outputs)
 	return values, check.First(err, realform.CheckDense(s.Antennas, s.Users))
 }
@@ -46,11 +46,11 @@ func LinearEstimator(s Size) (values int, err error) {
 		return 0, err
 	}
 	_, outputs := s.systems()
-	values, err = filter(outputs)
+	values, err = linearFilter(outputs)
 	return model + values, err
 }
 
-// EPCovariance returns the memory of the error covariance that EP gives for so many blocks of pilots.
+// EPCovariance returns the memory of the error covariance that EP gives for the given number of blocks of pilots.
 func EPCovariance(blocks, antennas int) (values int, err error) {
 	samples := 2 * antennas
 	return blocks * samples * samples, check.Table("the estimate's covariance", blocks, samples, samples)
@@ -70,12 +70,12 @@ func EPEstimator(s Size) (values int, err error) {
 	return model + values, err
 }
 
-// Kalman returns the memory of so many Kalman filters, each with a state of the given size.
+// Kalman returns the memory of the given number of Kalman filters, each with a state of the given size.
 func Kalman(filters, state int) (values int, err error) {
 	if err := check.Limit("the size of the tracker's state", state, check.MaxDense); err != nil {
 		return 0, err
 	}
-	values = 3 * filters * state * state
+	values = 3 * filters * state * state // about: a filter keeps the state's covariance and three smaller matrices
 	return values, check.Table("the tracker", values)
 }
 
@@ -92,12 +92,18 @@ func Tracker(s Size) (values int, err error) {
 
 // Taps returns the memory of the model of wideband pilots, which every estimator has.
 func Taps(s Size) (values int, err error) {
+	// The matrices have a row for each real sample that an antenna takes. The pilots' matrix has two
+	// columns for each tap, and is held in two bases. The rest have a column for each antenna.
 	rows := 2 * s.Pilots.Slots * s.Band.Tones
 	columns := 4*s.Pilots.Unknowns + 6*s.Antennas
-	return rows * columns, check.First(
+	return rows * columns, check.First(checkTaps(s), check.Table("the pilots' model", rows, columns))
+}
+
+// checkTaps refuses a wideband channel that has too many taps to estimate, or too large a response.
+func checkTaps(s Size) error {
+	return check.First(
 		check.Limit("the number of taps of all users", s.Pilots.Unknowns, mostTaps),
 		check.Response(s.Band.Tones, s.Antennas, s.Users),
-		check.Table("the pilots' model", rows, columns),
 	)
 }
 
@@ -117,6 +123,6 @@ func OFDMLinearEstimator(s Size) (values int, err error) {
 	if err != nil {
 		return 0, err
 	}
-	values, err = filter(s.Outputs())
+	values, err = linearFilter(s.Outputs())
 	return model + values, err
 }

@@ -11,14 +11,14 @@ import (
 	"github.com/onebit-mimo/onebit/internal/model/signs"
 )
 
-// Size is the sizes of a link and its receiver. Each function reads only those that matter to it.
+// Size holds the sizes of a link and its receiver. Each function reads only the fields that matter to it.
 type Size struct {
 	Antennas, Users int
 	Comparators     int
-	Candidates      int  // the pairs among which a design chooses
+	Candidates      int  // the number of pairs among which a design chooses
 	Impaired        bool // whether the receiver allows for outputs that err
 	SymbolBits      int
-	Vectors         int  // of data, that a joint receiver takes as one block
+	Vectors         int  // the number of data vectors that a joint receiver takes as one block
 	Adaptive        bool // whether that receiver takes the pilots as slots, and needs no estimator
 	Ageing          bool // whether that receiver follows a channel that ages
 
@@ -32,12 +32,12 @@ type Size struct {
 	Band   band.Layout // of a wideband link
 }
 
-// Pilots is the sizes of a block of pilots.
+// Pilots holds the sizes of a block of pilots.
 type Pilots struct {
-	Slots int // or OFDM symbols
+	Slots int // the number of slots, or on a wideband link of OFDM symbols
 
 	// Decoupled says that the slots of a flat link are estimated one by one. Slots of equal
-	// power then share a system of equations, and Systems counts those.
+	// power then share a system of equations, and Systems is the number of systems.
 	Decoupled bool
 	Systems   int
 
@@ -53,7 +53,7 @@ func (s Size) Outputs() int { return s.samples() + s.Comparators }
 
 func (s Size) streams() int { return s.Users * pam.For(s.SymbolBits).Axes }
 
-// filter returns the memory that it takes to make a linear filter of so many outputs.
-func filter(outputs int) (values int, err error) {
+// linearFilter returns the memory that it takes to make a linear filter, which is the covariance of its outputs.
+func linearFilter(outputs int) (values int, err error) {
 	return outputs * outputs, signs.CheckOrder(outputs)
 }
