@@ -26,6 +26,10 @@ type config struct {
 const usage = `Wiring designs one fixed network, for a board with no crossbar. It designs on half of
 your channels, and tests on the other half. Without -file it draws correlated ones.
 
+Each tone of a frequency response counts as one flat channel, in the order of the file.
+No tone's frequency enters the design or the test, so -centred has no effect here. It is
+accepted so that a file takes the same flags as in sweep.
+
 Example:
   wiring -file site.mat -comparators 32 -reach 4 -offset 10% -save wiring.txt -plot wiring.png
 `

@@ -85,3 +85,10 @@ func TestPathsGiveTheWiringOfTheirResponse(t *testing.T) {
 	}
 	require.Equal(t, []string{saved[0], saved[0], saved[0]}, saved)
 }
+
+func TestCentredHasNoEffectAndTheHelpSaysSo(t *testing.T) {
+	const args = "-comparators 4 -channels 2 -file layouts/centred.npy -axes realizations,tones,antennas,users"
+	require.Equal(t, Must(wiring(t, args)), Must(wiring(t, args+" -centred")))
+	help, _ := wiring(t, "-h")
+	require.Contains(t, help, "-centred has no effect")
+}
