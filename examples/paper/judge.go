@@ -20,10 +20,11 @@ var outdated = map[float64]map[string]float64{
 	0.4: {"none-plain": 0.147, "none": 0.134, "random-plain": 0.138, "random": 0.115},
 }
 
+// verdict says how a point compares with its reference.
 type verdict int
 
 const (
-	unpublished verdict = iota
+	unpublished verdict = iota // It has no reference.
 	within
 	missed
 )
@@ -32,80 +33,112 @@ func (v verdict) String() string { return [...]string{"", "ok", "MISS"}[v] }
 
 // references returns the values that a figure's points are compared with.
 func references(figure int) (map[key]float64, error) {
+	if figure == 9 {
+		return outdatedReferences(), nil
+	}
 	values := map[key]float64{}
-	for _, line := range strings.Fields(curves)[1:] {
+	rows := strings.Fields(curves)[1:] // without the header
+	for _, row := range rows {
 		var (
 			k     key
 			value float64
 		)
-		_, err := fmt.Sscan(strings.ReplaceAll(line, ",", " "), &k.figure, &k.metric, &k.antennas, &k.users, &k.receiver, &k.comparators, &k.snr, &value)
+		fields := strings.ReplaceAll(row, ",", " ")
+		_, err := fmt.Sscan(fields, &k.figure, &k.metric, &k.antennas, &k.users, &k.receiver, &k.comparators, &k.snr, &value)
 		if err != nil {
-			return nil, fmt.Errorf("curves.csv: %q: %w", line, err)
+			return nil, fmt.Errorf("curves.csv: %q: %w", row, err)
 		}
 		if k.figure == figure {
 			values[k] = value
 		}
 	}
+	return values, nil
+}
+
+// outdatedReferences returns the references of Fig. 9.
+func outdatedReferences() map[key]float64 {
+	values := map[key]float64{}
 	for lambda, row := range outdated {
 		for receiver, value := range row {
-			k := key{9, "ber", 16, 4, receiver, 0, 30, lambda}
+			k := key{figure: 9, metric: "ber", antennas: 16, users: 4, receiver: receiver, snr: 30, lambda: lambda}
 			if strings.HasPrefix(receiver, "random") {
 				k.comparators = 32
 			}
-			if figure == k.figure {
-				values[k] = value
-			}
+			values[k] = value
 		}
 	}
-	return values, nil
+	return values
 }
 
 // judge gives each point that has a reference its verdict. Every reference must
 // have its point.
 func judge(figure int, points []point) ([]point, error) {
-	values, err := references(figure)
+	unmatched, err := references(figure)
 	if err != nil {
 		return nil, err
 	}
 	for i := range points {
 		p := &points[i]
-		reference, ok := values[p.key]
+		reference, ok := unmatched[p.key]
 		if !ok {
 			continue
 		}
-		delete(values, p.key)
-		p.reference, p.verdict = reference, missed
-		if p.low, p.high = p.allowed(); p.low <= p.value && p.value <= p.high {
+		delete(unmatched, p.key)
+		p.reference = reference
+		p.low, p.high = p.allowed()
+		if p.low <= p.value && p.value <= p.high {
 			p.verdict = within
+		} else {
+			p.verdict = missed
 		}
 	}
-	for k := range values {
+	for k := range unmatched {
 		return nil, fmt.Errorf("the published point %+v was not computed", k)
 	}
 	return points, nil
 }
 
-// allowed returns the range in which our value must lie: a share of the
-// reference, its rounding, and three of our standard errors.
+// allowed returns the range in which our value must lie. Its margin is a share of the reference,
+// plus the reference's rounding, plus three of our standard errors. docs/figures.md has the table.
 func (p point) allowed() (low, high float64) {
-	share, oneSided := 0.0, p.receiver == "adc2" || p.receiver == "adc3"
-	switch {
-	case p.metric == "ber" && p.reference <= 1e-4: // these rest on a handful of errors
+	if p.metric == "ber" && p.reference <= 1e-4 { // Such a reference rests on a handful of errors.
 		return 0, 2e-4 + 3*p.stdErr
-	case p.figure == 6: // whose tails depend on a geometry that the paper does not state
-		share, oneSided = 0.2, oneSided || p.snr > 10 && (p.receiver == "full" || p.receiver == "unquantized")
-	case p.metric == "ber" && p.reference >= 1e-2:
-		share = 0.1
-	case p.metric == "ber":
-		share = 0.25
-	case p.figure == 10:
-		share = 0.05
-	case p.figure == 7, p.metric == "mse_simulated", p.metric == "mse_analytic" && p.receiver == "random":
-		share = 0.02
 	}
-	margin := share*p.reference + 0.00005 + 3*p.stdErr
-	if oneSided {
+	const rounding = 0.00005
+	margin := p.allowedShare()*p.reference + rounding + 3*p.stdErr
+	if p.mayBeLower() {
 		return 0, p.reference + margin
 	}
 	return math.Max(0, p.reference-margin), p.reference + margin
+}
+
+// allowedShare returns the share of the reference by which our value may differ from it.
+func (p point) allowedShare() float64 {
+	switch {
+	case p.figure == 6: // The paper does not state its geometry.
+		return 0.2
+	case p.metric == "ber" && p.reference >= 1e-2:
+		return 0.1
+	case p.metric == "ber":
+		return 0.25
+	case p.figure == 10:
+		return 0.05
+	case p.figure == 7, p.metric == "mse_simulated":
+		return 0.02
+	case p.metric == "mse_analytic" && p.receiver == "random": // The published curve is of one network.
+		return 0.02
+	}
+	return 0 // The other closed forms must agree in every printed digit.
+}
+
+// mayBeLower reports whether our value may be any amount under the reference. Our multi-bit receivers
+// beat the published ones, and the tails of Fig. 6 depend on its geometry.
+func (p point) mayBeLower() bool {
+	switch p.receiver {
+	case "adc2", "adc3":
+		return true
+	case "full", "unquantized":
+		return p.figure == 6 && p.snr > 10
+	}
+	return false
 }

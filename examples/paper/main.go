@@ -14,10 +14,12 @@ import (
 	"errors"
 	"flag"
 	"fmt"
+	"maps"
 	"os"
 	"os/signal"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"time"
 
 	"github.com/onebit-mimo/onebit/examples/internal/cli"
@@ -30,8 +32,8 @@ func main() {
 	out := flag.String("out", "figures", "`folder` for the plots, and for points.csv")
 	csv := flag.String("csv", "", "write the points to this `file` instead")
 	flag.BoolVar(&r.quick, "quick", false, "use a twentieth of the channels")
-	flag.Uint64Var(&r.seed, "seed", 1, "of all randomness")
-	flag.IntVar(&r.workers, "workers", runtime.GOMAXPROCS(0), "channels to run at once")
+	flag.Uint64Var(&r.seed, "seed", 1, "`number` behind all randomness")
+	flag.IntVar(&r.workers, "workers", runtime.GOMAXPROCS(0), "`number` of channels to run at once")
 	flag.Parse()
 	if *csv == "" {
 		*csv = filepath.Join(*out, "points.csv")
@@ -46,6 +48,8 @@ func main() {
 	}
 }
 
+// reproduce makes the figure and the table that are asked for, or all of them if both are 0. It
+// goes on after a miss, and returns all the misses at the end.
 func reproduce(r *runner, onlyFigure, onlyTable int, out, csv string) error {
 	switch {
 	case flag.NArg() > 0:
@@ -57,44 +61,58 @@ func reproduce(r *runner, onlyFigure, onlyTable int, out, csv string) error {
 	}
 	all := onlyFigure == 0 && onlyTable == 0
 	var misses []error
-	for n := 2; n <= 3; n++ {
+	for _, n := range slices.Sorted(maps.Keys(tables)) {
 		if all || n == onlyTable {
 			misses = append(misses, tables[n]())
 		}
 	}
-	if !all && onlyFigure == 0 {
+
+	var wanted []int
+	switch {
+	case all:
+		wanted = slices.Sorted(maps.Keys(figures))
+	case onlyFigure != 0:
+		wanted = []int{onlyFigure}
+	default:
 		return errors.Join(misses...)
 	}
-	outputs := []cli.Output{{Path: csv, Kind: cli.PaperCSV}}
-	for n := range figures {
-		if all || n == onlyFigure {
-			outputs = append(outputs, cli.Output{Path: plotPath(out, n), Kind: cli.Plot})
-		}
-	}
-	if err := errors.Join(os.MkdirAll(out, 0o777), cli.CheckOutputs(nil, outputs...)); err != nil {
+	if err := prepareOutputs(out, csv, wanted); err != nil {
 		return err
 	}
 	var done []point
-	for n := 3; n <= 10; n++ {
-		if !all && n != onlyFigure {
-			continue
-		}
+	for _, n := range wanted {
 		start := time.Now()
-		r.figure, r.points = n, nil
-		figures[n](r)
-		if r.err != nil {
-			return r.err
-		}
-		points, err := judge(n, r.points)
+		points, err := compute(r, n)
 		if err != nil {
 			return err
 		}
-		misses, done = append(misses, report(n, points, time.Since(start))), append(done, points...)
+		misses = append(misses, report(n, points, time.Since(start)))
+		done = append(done, points...)
 		if err := errors.Join(draw(plotPath(out, n), points), writeCSV(csv, done)); err != nil {
 			return err
 		}
 	}
 	return errors.Join(misses...)
+}
+
+// prepareOutputs makes the folder, and checks before any work that the files may be written.
+func prepareOutputs(folder, csv string, wanted []int) error {
+	outputs := []cli.Output{{Path: csv, Kind: cli.PaperCSV}}
+	for _, n := range wanted {
+		outputs = append(outputs, cli.Output{Path: plotPath(folder, n), Kind: cli.Plot})
+	}
+	return errors.Join(os.MkdirAll(folder, 0o777), cli.CheckOutputs(nil, outputs...))
+}
+
+// compute returns the points of a figure, with their verdicts.
+func compute(r *runner, figure int) ([]point, error) {
+	r.figure = figure
+	r.points = nil
+	figures[figure](r)
+	if r.err != nil {
+		return nil, r.err
+	}
+	return judge(figure, r.points)
 }
 
 func plotPath(folder string, figure int) string {

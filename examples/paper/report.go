@@ -6,7 +6,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/onebit-mimo/onebit/examples/internal/chart"
 	"github.com/onebit-mimo/onebit/internal/store"
 )
 
@@ -15,12 +14,14 @@ func report(figure int, points []point, took time.Duration) error {
 	counts := map[verdict]int{}
 	fmt.Println("Fig.", figure)
 	for _, p := range points {
-		if counts[p.verdict]++; p.verdict != unpublished {
+		counts[p.verdict]++
+		if p.verdict != unpublished {
 			fmt.Printf("  %-12s %-34s %3g dB   ours %-10.6g reference %-10.6g allowed %-10.6g to %-10.6g %v\n",
 				p.panel(), p.curve(), p.snr, p.value, p.reference, p.low, p.high, p.verdict)
 		}
 	}
-	fmt.Printf("  %d of %d points are within their allowances, in %v\n\n", counts[within], counts[within]+counts[missed], took.Round(time.Second))
+	judged := counts[within] + counts[missed]
+	fmt.Printf("  %d of %d points are within their allowances, in %v\n\n", counts[within], judged, took.Round(time.Second))
 	var err error
 	if counts[missed] > 0 {
 		err = fmt.Errorf("figure %d misses %d points", figure, counts[missed])
@@ -33,7 +34,7 @@ func report(figure int, points []point, took time.Duration) error {
 func robustBeatsPlain(points []point) error {
 	for _, robust := range points {
 		twin := robust.key
-		twin.receiver += "-plain"
+		twin.receiver += plainSuffix
 		for _, p := range points {
 			if p.key == twin && p.snr >= 10 && robust.value >= p.value {
 				return fmt.Errorf("at %s and %v dB, robust %s does not beat plain", p.panel(), p.snr, robust.receiver)
@@ -46,10 +47,11 @@ func robustBeatsPlain(points []point) error {
 func writeCSV(path string, points []point) error {
 	out := []byte("figure,metric,antennas,users,receiver,comparators,snr_db,value,std_err,lambda,reference,allowed_low,allowed_high,verdict\n")
 	for _, p := range points {
-		lambda, judged := "", ",,,"
+		lambda := ""
 		if p.lambda != 0 {
 			lambda = fmt.Sprint(p.lambda)
 		}
+		judged := ",,," // four empty columns
 		if p.verdict != unpublished {
 			judged = fmt.Sprintf("%g,%.10g,%.10g,%v", p.reference, p.low, p.high, p.verdict)
 		}
@@ -59,13 +61,16 @@ func writeCSV(path string, points []point) error {
 	return store.Write(path, out)
 }
 
+// panel returns the name of the part of a figure in which the point lies.
 func (p point) panel() string {
 	if p.lambda != 0 {
 		return fmt.Sprintf("lambda = %g", p.lambda)
 	}
-	return fmt.Sprintf("%dx%d", p.antennas&^1, p.users) // Fig. 3 draws 8 and 9 antennas together
+	antennas := p.antennas - p.antennas%2 // Fig. 3 draws 9 antennas beside 8, and 17 beside 16.
+	return fmt.Sprintf("%dx%d", antennas, p.users)
 }
 
+// curve returns the name of the point's curve.
 func (p point) curve() string {
 	name := p.receiver
 	if p.comparators > 0 {
@@ -78,34 +83,4 @@ func (p point) curve() string {
 		name += ", " + kind
 	}
 	return name
-}
-
-// draw plots our points as lines, and the references as rings.
-func draw(path string, points []point) error {
-	var panels []*chart.Panel
-	byName := map[string]*chart.Panel{}
-	for _, p := range points {
-		name := p.panel()
-		if p.figure == 8 && p.metric != "mse_simulated" {
-			name += ", closed forms"
-		}
-		if byName[name] == nil {
-			source := "the paper"
-			if p.figure == 9 {
-				source = "a NumPy model"
-			}
-			byName[name] = &chart.Panel{
-				Title:  fmt.Sprintf("Fig. %d, %s (rings: %s)", p.figure, name, source),
-				YLabel: map[string]string{"ber": "BER", "sum": "Sum rate (bits per channel use)", "mse": "MSE"}[p.metric[:3]],
-				Log:    p.metric == "ber", Floor: 1e-6, Zero: "no errors",
-			}
-			panels = append(panels, byName[name])
-		}
-		curve := byName[name].Curve(p.curve())
-		curve.Points = append(curve.Points, chart.Point{X: p.snr, Y: p.value, Low: p.value - 2*p.stdErr, High: p.value + 2*p.stdErr})
-		if p.verdict != unpublished {
-			curve.Marks = append(curve.Marks, chart.Point{X: p.snr, Y: p.reference})
-		}
-	}
-	return chart.Save(path, chart.Page{}, panels...)
 }

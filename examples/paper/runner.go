@@ -20,6 +20,7 @@ type key struct {
 	lambda          float64 // Fig. 9 only
 }
 
+// point is one of our values, and how it compares with its reference.
 type point struct {
 	key
 	value, stdErr float64
@@ -28,8 +29,8 @@ type point struct {
 	reference, low, high float64 // the value to compare with, and the range allowed
 }
 
-// runner collects the points of one figure. After an error it does nothing, so
-// that the figures need no error handling of their own.
+// runner collects the points of one figure. It keeps the first error and then runs
+// no more studies, so that the figures need no error handling of their own.
 type runner struct {
 	ctx     context.Context
 	quick   bool
@@ -41,23 +42,38 @@ type runner struct {
 	err    error
 }
 
-// run adds the points of a study.
-func (r *runner) run(s sim.Study) {
+// run adds the points of a study of the given receivers.
+func (r *runner) run(s sim.Study, receivers ...sim.Receiver) {
 	if r.err != nil {
 		return
 	}
-	if s.Seed = r.seed; r.quick {
+	s.Receivers = receivers
+	s.Seed = r.seed
+	if r.quick {
 		s.Channels /= 20
 	}
 	report, erase := cli.Progress(os.Stderr, fmt.Sprint("Fig. ", r.figure))
 	defer erase()
-	var result *sim.Result
-	result, r.err = sim.Run(r.ctx, s, sim.WithWorkers(r.workers), sim.WithProgress(report))
+	result, err := sim.Run(r.ctx, s, sim.WithWorkers(r.workers), sim.WithProgress(report))
+	if err != nil {
+		r.keep(err)
+		return
+	}
 	for _, p := range result.Points() {
-		r.add(key{0, p.Metric.String(), p.Antennas, p.Users, p.Receiver, p.Comparators, p.SNR, s.Lambda}, p.Value, p.StdErr)
+		k := key{
+			metric:      p.Metric.String(),
+			antennas:    p.Antennas,
+			users:       p.Users,
+			receiver:    p.Receiver,
+			comparators: p.Comparators,
+			snr:         p.SNR,
+			lambda:      s.Lambda,
+		}
+		r.add(k, p.Value, p.StdErr)
 	}
 }
 
+// add adds a point to the figure in hand.
 func (r *runner) add(k key, value, stdErr float64) {
 	k.figure = r.figure
 	r.points = append(r.points, point{key: k, value: value, stdErr: stdErr})
