@@ -26,34 +26,59 @@ type board struct {
 }
 
 // design sets the network, which assumes the defects at the channels' mean power.
-func (b *board) design(ctx context.Context, stderr io.Writer) (err error) {
+func (b *board) design(ctx context.Context, stderr io.Writer) error {
 	antennas, _ := b.train[0].Dims()
-	if b.wiring, err = b.wires.Wiring(antennas); err != nil {
-		return err
-	}
-	if !b.Given["comparators"] {
-		b.comparators = min(32, b.room(antennas))
-	}
-	links, power := make([]channel.Link, len(b.train)), 0.0
-	for i, h := range b.train {
-		if links[i], err = channel.NewLink(h, b.snr); err != nil {
-			return err
-		}
-		rms, _ := links[i].RMS() // of a valid link
-		power += rms * rms / float64(len(links))
-	}
-	assumed, err := b.board.Impairment(2*antennas+max(b.comparators, 0), math.Sqrt(power))
+	wiring, err := b.wires.Wiring(antennas)
 	if err != nil {
 		return err
 	}
+	b.wiring = wiring
+	if !b.Given["comparators"] {
+		b.comparators = min(32, b.room(antennas))
+	}
+	links, rms, err := b.trainingLinks()
+	if err != nil {
+		return err
+	}
+	outputs := 2*antennas + max(b.comparators, 0) // The design refuses a negative number.
+	assumed, err := b.defects.Impairment(outputs, rms)
+	if err != nil {
+		return err
+	}
+
 	report, erase := cli.Progress(stderr, "comparators")
 	defer erase()
-	b.net, err = comparator.GreedyFixed(links, b.comparators, b.restrict(comparator.WithPasses(3), comparator.WithImpairment(assumed),
-		comparator.WithContext(ctx), comparator.WithProgress(report))...)
+	options := []comparator.Option{
+		comparator.WithPasses(3),
+		comparator.WithImpairment(assumed),
+		comparator.WithContext(ctx),
+		comparator.WithProgress(report),
+	}
+	options = append(options, b.restrictions()...)
+	b.net, err = comparator.GreedyFixed(links, b.comparators, options...)
 	if errors.Is(err, channel.ErrTooLarge) {
 		return fmt.Errorf("%w; use fewer channels with -channels, or fewer pairs with -reach", err)
 	}
 	return err
+}
+
+// trainingLinks returns the channels of the design at the SNR, and the root mean square of the
+// real samples over all of them.
+func (b *board) trainingLinks() (links []channel.Link, rms float64, err error) {
+	meanPower := 0.0
+	for _, h := range b.train {
+		link, err := channel.NewLink(h, b.snr)
+		if err != nil {
+			return nil, 0, err
+		}
+		linkRMS, err := link.RMS()
+		if err != nil {
+			return nil, 0, err
+		}
+		links = append(links, link)
+		meanPower += linkRMS * linkRMS / float64(len(b.train))
+	}
+	return links, math.Sqrt(meanPower), nil
 }
 
 // room returns the most comparators that the wires allow.
@@ -64,11 +89,12 @@ func (b *board) room(antennas int) int {
 	case b.wiring.Allowed != nil:
 		return len(b.wiring.Allowed)
 	}
-	return antennas * (2*antennas - 1)
+	return antennas * (2*antennas - 1) // every pair of the 2Nr samples
 }
 
-// restrict adds the options for the wires.
-func (b *board) restrict(opts ...comparator.Option) []comparator.Option {
+// restrictions returns the options that keep a design to the wires that are allowed.
+func (b *board) restrictions() []comparator.Option {
+	var opts []comparator.Option
 	if b.wiring.Disjoint {
 		opts = append(opts, comparator.WithDisjoint())
 	}
@@ -78,23 +104,29 @@ func (b *board) restrict(opts ...comparator.Option) []comparator.Option {
 	return opts
 }
 
-// write saves and draws the network.
+// write saves and draws the network, as far as the flags ask for it.
 func (b *board) write() error {
 	if b.save != "" {
-		marshal := b.net.MarshalText
-		if strings.EqualFold(filepath.Ext(b.save), ".json") {
-			marshal = b.net.MarshalJSON
-		}
-		data, err := marshal()
-		if err == nil {
-			err = store.Write(b.save, data)
-		}
-		if err != nil {
+		if err := saveNetwork(b.save, b.net); err != nil {
 			return err
 		}
 	}
 	if b.plot == "" {
 		return nil
 	}
-	return chart.SaveWiring(b.plot, fmt.Sprintf("%d comparators on %d antennas", b.net.Comparators(), b.net.Antennas()), b.net)
+	title := fmt.Sprintf("%d comparators on %d antennas", b.net.Comparators(), b.net.Antennas())
+	return chart.SaveWiring(b.plot, title, b.net)
+}
+
+// saveNetwork writes a network as JSON if the path ends in .json, and otherwise as text.
+func saveNetwork(path string, net *comparator.Network) error {
+	marshal := net.MarshalText
+	if strings.EqualFold(filepath.Ext(path), ".json") {
+		marshal = net.MarshalJSON
+	}
+	data, err := marshal()
+	if err != nil {
+		return err
+	}
+	return store.Write(path, data)
 }

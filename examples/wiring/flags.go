@@ -16,11 +16,13 @@ type config struct {
 	channels *cli.Channels
 	wires    *cli.Wires
 
-	users, comparators, most int
-	snr                      float64
-	board                    comparator.Defects
-	seed                     uint64
-	save, plot               string
+	users        int
+	comparators  int
+	mostChannels int // or 0 for all
+	snr          float64
+	defects      comparator.Defects
+	seed         uint64
+	save, plot   string
 }
 
 const usage = `Wiring designs one fixed network, for a board with no crossbar. It designs on half of
@@ -40,16 +42,16 @@ func parseFlags(args []string, help io.Writer) (*config, error) {
 	f.Section("The board")
 	cli.Define(f, "comparators", "", "`number` in the wiring (default 32, or as many as there is room for)", &c.comparators, cli.Count[int])
 	c.wires = f.AddWires()
-	cli.Define(f, "offset", "", cli.OffsetHelp, &c.board.Offset, cli.Share)
-	cli.Define(f, "input-noise", "", cli.NoiseHelp, &c.board.Noise, cli.Share)
-	cli.Define(f, "flips", "", cli.FlipsHelp, &c.board.FlipRate, cli.Share)
-	cli.Define(f, "stuck", "", cli.StuckHelp, &c.board.Stuck, cli.Count[int])
+	cli.Define(f, "offset", "", cli.OffsetHelp, &c.defects.Offset, cli.Share)
+	cli.Define(f, "input-noise", "", cli.NoiseHelp, &c.defects.Noise, cli.Share)
+	cli.Define(f, "flips", "", cli.FlipsHelp, &c.defects.FlipRate, cli.Share)
+	cli.Define(f, "stuck", "", cli.StuckHelp, &c.defects.Stuck, cli.Count[int])
 	f.Section("The channels")
 	c.channels = f.AddChannels()
 	cli.Define(f, "tones", "64", "`number` of tones on which paths are taken, each for a channel", &c.channels.Tones, cli.Count[int])
 	cli.Define(f, "spacing", "30", "distance between those tones, in `kHz`", &c.channels.Spacing, cli.Spacing)
 	cli.Define(f, "users", "4", "take the first `number` of users, or all if there are fewer and this is not given", &c.users, cli.Count[int])
-	cli.Define(f, "channels", "", "use at most this `number` of the file's channels, evenly spaced", &c.most, cli.Count[int])
+	cli.Define(f, "channels", "", "use at most this `number` of the file's channels, evenly spaced", &c.mostChannels, cli.Count[int])
 	cli.Define(f, "snr", "10", "in `dB`, per user and antenna", &c.snr, cli.Decibels)
 	cli.Define(f, "seed", "1", "`number` behind all randomness", &c.seed, cli.Seed)
 	f.Section("Output")
@@ -63,7 +65,7 @@ func parseFlags(args []string, help io.Writer) (*config, error) {
 		return nil, cli.Unexpected(f.Args[0])
 	}
 	rules := append(c.channels.Rules(),
-		cli.Needs("channels", "-file, and at least 1", c.channels.Path != "" && c.most > 0),
+		cli.Needs("channels", "-file, and at least 1", c.channels.Path != "" && c.mostChannels > 0),
 		cli.Needs("tones", "a number from 1 to 4096", c.channels.Tones >= 1 && c.channels.Tones <= check.MaxTones),
 		cli.Needs("tones spacing", "-delays; the tones of a response are the file's own", f.Given["delays"]),
 	)
@@ -71,8 +73,11 @@ func parseFlags(args []string, help io.Writer) (*config, error) {
 }
 
 func (c *config) checkOutputs() error {
-	if _, err := chart.Format(c.plot); c.plot != "" && err != nil {
-		return err
+	if c.plot != "" {
+		if _, err := chart.Format(c.plot); err != nil {
+			return err
+		}
 	}
-	return cli.CheckOutputs([]string{c.channels.Path}, cli.Output{Path: c.save, Kind: cli.Network}, cli.Output{Path: c.plot, Kind: cli.Plot})
+	inputs := []string{c.channels.Path}
+	return cli.CheckOutputs(inputs, cli.Output{Path: c.save, Kind: cli.Network}, cli.Output{Path: c.plot, Kind: cli.Plot})
 }

@@ -25,14 +25,15 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	if c.channels.Listing {
 		return c.channels.List(stdout)
 	}
-	cli.NoteLargeShares(stderr, "offset", c.board.Offset)
-	cli.NoteLargeShares(stderr, "input-noise", c.board.Noise)
+	cli.NoteLargeShares(stderr, "offset", c.defects.Offset)
+	cli.NoteLargeShares(stderr, "input-noise", c.defects.Noise)
 	src := rand.NewPCG(c.seed, 2)
 	channels, err := c.load(src, stdout, stderr)
 	if err != nil {
 		return err
 	}
-	b := board{config: c, train: channels[:max(len(channels)/2, 1)], test: channels[len(channels)/2:]}
+	half := len(channels) / 2
+	b := board{config: c, train: channels[:max(half, 1)], test: channels[half:]}
 	if err := b.design(ctx, stderr); err != nil {
 		return err
 	}
@@ -45,21 +46,56 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 // load returns the channels, scaled as the flags say.
 func (c *config) load(src rand.Source, stdout, stderr io.Writer) (channels []*channel.Matrix, err error) {
 	if c.channels.Path == "" {
-		channels = make([]*channel.Matrix, 100)
-		for i := 0; i < len(channels) && err == nil; i++ {
-			channels[i], err = channel.Kronecker{Antenna: 0.8}.Draw(src, 16, c.users)
-		}
-	} else if channels, err = c.channels.Read(c.users, c.seed, stdout, stderr); errors.Is(err, channel.ErrShape) && !c.Given["users"] {
-		channels, err = c.channels.Read(0, c.seed, stdout, stderr) // it may have fewer users
+		channels, err = drawCorrelated(src, c.users)
+	} else {
+		channels, err = c.read(stdout, stderr)
 	}
-	if all := channels; c.most > 0 && c.most < len(all) {
-		channels = make([]*channel.Matrix, c.most)
-		for i := range channels {
-			channels[i] = all[i*len(all)/c.most]
+	if err != nil {
+		return nil, err
+	}
+	if c.mostChannels > 0 && c.mostChannels < len(channels) {
+		channels = evenlySpaced(channels, c.mostChannels)
+	}
+	if c.channels.NormalizeEach() {
+		for i, h := range channels {
+			channels[i], err = h.Normalized()
+			if err != nil {
+				return nil, err
+			}
 		}
 	}
-	for i := 0; i < len(channels) && err == nil && c.channels.NormalizeEach(); i++ {
-		channels[i], err = channels[i].Normalized()
+	return channels, nil
+}
+
+// drawCorrelated returns the channels that stand in for a file.
+func drawCorrelated(src rand.Source, users int) ([]*channel.Matrix, error) {
+	const count, antennas = 100, 16
+	model := channel.Kronecker{Antenna: 0.8}
+	channels := make([]*channel.Matrix, count)
+	for i := range channels {
+		h, err := model.Draw(src, antennas, users)
+		if err != nil {
+			return nil, err
+		}
+		channels[i] = h
+	}
+	return channels, nil
+}
+
+// read returns the channels of the file. If it has fewer users than the default, all of them are taken.
+func (c *config) read(stdout, stderr io.Writer) ([]*channel.Matrix, error) {
+	channels, err := c.channels.Read(c.users, c.seed, stdout, stderr)
+	if errors.Is(err, channel.ErrShape) && !c.Given["users"] {
+		const allUsers = 0
+		return c.channels.Read(allUsers, c.seed, stdout, stderr)
 	}
 	return channels, err
+}
+
+func evenlySpaced(all []*channel.Matrix, count int) []*channel.Matrix {
+	chosen := make([]*channel.Matrix, count)
+	for i := range chosen {
+		chosen[i] = all[i*len(all)/count]
+	}
+	return chosen
 }
