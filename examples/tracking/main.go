@@ -1,11 +1,11 @@
 // Tracking follows a moving channel with the Bussgang-Kalman tracker, and prints
-// its predicted and simulated MSE beside that of a single block of pilots.
+// its mean squared error (MSE), predicted and simulated, beside the MSE of an
+// estimate from a single block of pilots.
 package main
 
 import (
 	"fmt"
 	"log"
-	"math"
 	"math/rand/v2"
 
 	"gonum.org/v1/gonum/cmplxs"
@@ -16,40 +16,62 @@ import (
 	"github.com/onebit-mimo/onebit/estimate"
 )
 
-const antennas, users, blocks, runs = 16, 4, 20, 200
+const (
+	antennas    = 16
+	users       = 4
+	slots       = users // of pilots in a block
+	comparators = 32
+	blocks      = 20  // that a tracker sees before its error is measured
+	runs        = 200 // each with its own channel
+)
 
 func main() {
 	src := rand.NewPCG(1, 2)
-	net := must(comparator.Random(src, antennas, 32))
-	pilots, prior := must(estimate.DFT(users, users, 1)), must(channel.IID(antennas, users))
-	y, z := make([]complex128, users*antennas), make([]float64, users*net.Outputs())
+	net := must(comparator.Random(src, antennas, comparators))
+	pilots := must(estimate.DFT(slots, users, 1))
+	prior := must(channel.IID(antennas, users))
+	y := make([]complex128, slots*antennas)
+	z := make([]float64, slots*net.Outputs())
 
-	fmt.Printf("MSE at %dx%d with 32 random comparators, after %d blocks\n", antennas, users, blocks)
+	// track draws a channel, moves it and tracks it over all the blocks. It returns the MSE
+	// that the tracker predicts of its last estimate, and that estimate's squared error.
+	track := func(snr, correlation float64) (predicted, actual float64) {
+		h := must(prior.Draw(src, antennas, users))
+		truth := must(channel.NewLink(h, snr))
+		tracker := must(estimate.NewTracker(net, pilots, prior, truth.NoiseVar, correlation))
+		var known channel.Link
+		for range blocks {
+			truth.H = must(channel.GaussMarkov(src, truth.H, correlation, prior))
+			check(truth.TransmitBatch(y, pilots.RawCMatrix().Data, src))
+			check(net.QuantizeBatch(z, y))
+			known = must(tracker.Update(z, truth.SignalVar))
+		}
+		return tracker.MSE(), squaredDistance(known.H, truth.H)
+	}
+
+	fmt.Printf("MSE at %dx%d with %d random comparators, after %d blocks\n", antennas, users, comparators, blocks)
 	fmt.Println("SNR dB  correlation  single block  predicted  simulated")
 	for _, snr := range []float64{-5, 10} {
 		noiseVar := must(channel.NoiseVar(snr))
 		single := must(estimate.NewLMMSE(net, pilots, prior, noiseVar))
 		for _, correlation := range []float64{0, 0.9, 0.99} {
-			var tracker *estimate.Tracker
-			errors := make([]float64, runs)
-			for run := range errors {
-				tracker = must(estimate.NewTracker(net, pilots, prior, noiseVar, correlation))
-				truth := must(channel.NewLink(must(prior.Draw(src, antennas, users)), snr))
-				for range blocks {
-					truth.H = must(channel.GaussMarkov(src, truth.H, correlation, prior))
-					check(truth.TransmitBatch(y, pilots.RawCMatrix().Data, src))
-					check(net.QuantizeBatch(z, y))
-					known := must(tracker.Update(z, truth.SignalVar))
-					errors[run] = math.Pow(cmplxs.Distance(entries(known), entries(truth), 2), 2)
-				}
+			var predicted float64 // the same in every run
+			squaredErrors := make([]float64, runs)
+			for run := range runs {
+				predicted, squaredErrors[run] = track(snr, correlation)
 			}
-			mean, std := stat.MeanStdDev(errors, nil)
-			fmt.Printf("%6g  %11g  %12.2f  %9.2f  %.2f ± %.2f\n", snr, correlation, single.MSE(), tracker.MSE(), mean, stat.StdErr(std, runs))
+			mean, std := stat.MeanStdDev(squaredErrors, nil)
+			fmt.Printf("%6g  %11g  %12.2f  %9.2f  %.2f ± %.2f\n",
+				snr, correlation, single.MSE(), predicted, mean, stat.StdErr(std, runs))
 		}
 	}
 }
 
-func entries(link channel.Link) []complex128 { return link.H.Complex().RawCMatrix().Data }
+// squaredDistance returns ‖a - b‖², summed over all entries.
+func squaredDistance(a, b *channel.Matrix) float64 {
+	distance := cmplxs.Distance(a.Complex().RawCMatrix().Data, b.Complex().RawCMatrix().Data, 2)
+	return distance * distance
+}
 
 func must[T any](v T, err error) T {
 	check(err)
