@@ -13,12 +13,16 @@ import (
 // Pair is any type shaped like a comparator's pair.
 type Pair interface{ ~struct{ Plus, Minus int } }
 
-// Real returns the real form of a complex matrix.
+// Real returns the real form of a complex matrix: equation (2).
 func Real(h mat.CMatrix) *mat.Dense {
 	rows, cols := h.Dims()
 	return Tabulate(2*rows, 2*cols, func(i, j int) float64 {
 		v := h.At(i%rows, j%cols)
-		return [2][2]float64{{real(v), -imag(v)}, {imag(v), real(v)}}[i/rows][j/cols]
+		blocks := [2][2]float64{
+			{real(v), -imag(v)},
+			{imag(v), real(v)},
+		}
+		return blocks[i/rows][j/cols]
 	})
 }
 
@@ -59,13 +63,13 @@ func Sum(terms ...mat.Matrix) *mat.Dense {
 	return s
 }
 
-// Symmetric returns the upper triangle of a square matrix.
+// Symmetric returns the symmetric matrix that has the upper triangle of a square matrix.
 func Symmetric(a mat.Matrix) *mat.SymDense {
 	raw := mat.DenseCopyOf(a).RawMatrix()
 	return mat.NewSymDense(raw.Rows, raw.Data)
 }
 
-// B returns the matrix of a network.
+// B returns the matrix of a network: equations (4) and (5).
 func B[P Pair](antennas int, pairs []P) *mat.Dense {
 	b := mat.NewDense(2*antennas+len(pairs), 2*antennas, nil)
 	b.Copy(Identity(2*antennas, 1))
@@ -77,7 +81,8 @@ func B[P Pair](antennas int, pairs []P) *mat.Dense {
 	return b
 }
 
-// Arcsine returns the Bussgang gain and the covariance of sign(y), for Cov(y) = c.
+// Arcsine returns the Bussgang gain and the covariance of sign(y), for Cov(y) = c:
+// equations (13) and (21).
 func Arcsine(c mat.Matrix) (gain *mat.DiagDense, covariance *mat.Dense) {
 	n, _ := c.Dims()
 	gain = mat.NewDiagDense(n, nil)
@@ -85,12 +90,13 @@ func Arcsine(c mat.Matrix) (gain *mat.DiagDense, covariance *mat.Dense) {
 		gain.SetDiag(i, math.Sqrt(2/math.Pi/c.At(i, i)))
 	}
 	return gain, Tabulate(n, n, func(i, j int) float64 {
-		return 2 / math.Pi * math.Asin(max(-1, min(1, c.At(i, j)/math.Sqrt(c.At(i, i)*c.At(j, j)))))
+		correlation := c.At(i, j) / math.Sqrt(c.At(i, i)*c.At(j, j))
+		return 2 / math.Pi * math.Asin(max(-1, min(1, correlation)))
 	})
 }
 
 // LMMSE returns the filter G and the error covariance for x ~ N(0, prior), seen
-// through sign(B(Hx + n)) with Cov(n) = noise.
+// through sign(B(Hx + n)) with Cov(n) = noise: equations (37) to (41).
 func LMMSE(b, h, prior, noise mat.Matrix) (filter, errorCov *mat.Dense) {
 	return ImpairedLMMSE(b, h, prior, noise, 0, 0)
 }
@@ -99,14 +105,19 @@ func LMMSE(b, h, prior, noise mat.Matrix) (filter, errorCov *mat.Dense) {
 func ImpairedLMMSE(b, h, prior, noise mat.Matrix, inputVar, flipRate float64) (filter, errorCov *mat.Dense) {
 	outputs, _ := b.Dims()
 	kept := 1 - 2*flipRate
-	gain, covariance := Arcsine(Sum(Product(1, b, Sum(Product(1, h, prior, h.T()), noise), b.T()), Identity(outputs, inputVar)))
-	covariance = Sum(Product(kept*kept, covariance), Identity(outputs, 1-kept*kept))
-	cross := Product(kept, b, h, prior)
+	samples := Sum(Product(1, h, prior, h.T()), noise) // Cov(y)
+	inputs := Sum(Product(1, b, samples, b.T()), Identity(outputs, inputVar))
+	gain, unflipped := Arcsine(inputs)
+	covariance := Sum(Product(kept*kept, unflipped), Identity(outputs, 1-kept*kept)) // Cov(z)
+	cross := Product(kept, b, h, prior)                                              // Cov(z, x), once each row has its gain
 	cross.Apply(func(i, _ int, v float64) float64 { return gain.At(i, i) * v }, cross)
 	var factor mat.Cholesky
 	filter = new(mat.Dense)
-	if !factor.Factorize(Symmetric(covariance)) || factor.SolveTo(filter, cross) != nil {
+	if !factor.Factorize(Symmetric(covariance)) {
 		panic("literal: the outputs' covariance is singular")
+	}
+	if err := factor.SolveTo(filter, cross); err != nil {
+		panic("literal: the outputs' covariance is nearly singular")
 	}
 	return filter, Sum(prior, Product(-1, filter.T(), cross))
 }
@@ -122,7 +133,7 @@ func Diagonal(a mat.Matrix) []float64 {
 }
 
 // Spread returns the real form of Φ⊗I, which takes a channel vector to what the
-// antennas receive of the symbols Φ.
+// antennas receive of the symbols Φ: equations (8) and (9).
 func Spread(symbols mat.CMatrix, antennas int) *mat.Dense {
 	slots, users := symbols.Dims()
 	k := mat.NewCDense(slots*antennas, users*antennas, nil)
@@ -134,14 +145,16 @@ func Spread(symbols mat.CMatrix, antennas int) *mat.Dense {
 	return Real(k)
 }
 
-// Gamma returns the mean of X̃RX̃ᵀ over every vector of symbols from points.
+// Gamma returns the mean of X̃RX̃ᵀ over every vector of symbols from points: equation (52).
 func Gamma(r mat.Matrix, antennas, users int, points []complex128) *mat.Dense {
-	sum, x := mat.NewDense(2*antennas, 2*antennas, nil), mat.NewCDense(1, users, nil)
+	sum := mat.NewDense(2*antennas, 2*antennas, nil)
+	x := mat.NewCDense(1, users, nil)
 	vectors := int(math.Pow(float64(len(points)), float64(users)))
 	for index := range vectors {
+		digits := index // in base len(points), one for each user
 		for u := range users {
-			x.Set(0, u, points[index%len(points)])
-			index /= len(points)
+			x.Set(0, u, points[digits%len(points)])
+			digits /= len(points)
 		}
 		spread := Spread(x, antennas)
 		sum.Add(sum, Product(1/float64(vectors), spread, r, spread.T()))
@@ -154,8 +167,9 @@ func Vector(h mat.CMatrix) *mat.VecDense {
 	rows, cols := h.Dims()
 	v := mat.NewVecDense(2*rows*cols, nil)
 	for i := range rows * cols {
-		v.SetVec(i, real(h.At(i%rows, i/rows)))
-		v.SetVec(rows*cols+i, imag(h.At(i%rows, i/rows)))
+		entry := h.At(i%rows, i/rows)
+		v.SetVec(i, real(entry))
+		v.SetVec(rows*cols+i, imag(entry))
 	}
 	return v
 }
@@ -175,7 +189,8 @@ func Signs(rng *rand.Rand, b *mat.Dense, y []complex128, inputVar, flipRate floa
 	for vector := range slices.Chunk(y, samples/2) {
 		form := Vector(mat.NewCDense(len(vector), 1, vector))
 		for i := range outputs {
-			z = append(z, Sign(rng, mat.Dot(b.RowView(i), form), inputVar, flipRate))
+			input := mat.Dot(b.RowView(i), form)
+			z = append(z, Sign(rng, input, inputVar, flipRate))
 		}
 	}
 	return z

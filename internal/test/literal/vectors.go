@@ -14,7 +14,7 @@ import (
 //go:embed vectors.json
 var vectors []byte
 
-// vectors-beyond.json holds those of models that go past the paper.
+// vectors-beyond.json holds values from models that go past the paper: impaired outputs, and OFDM.
 //
 //go:embed vectors-beyond.json
 var vectorsBeyond []byte
@@ -45,7 +45,8 @@ type ComplexRows struct{ Re, Im Rows }
 
 // Matrix returns the rows as a matrix.
 func (m ComplexRows) Matrix() *mat.CDense {
-	return mat.NewCDense(len(m.Re), len(m.Re[0]), ComplexVector{slices.Concat(m.Re...), slices.Concat(m.Im...)}.Values())
+	entries := ComplexVector{Re: slices.Concat(m.Re...), Im: slices.Concat(m.Im...)}
+	return mat.NewCDense(len(m.Re), len(m.Re[0]), entries.Values())
 }
 
 // Pairs converts a list of [plus, minus].
@@ -56,7 +57,7 @@ func Pairs[P Pair](list [][2]int) (pairs []P) {
 	return pairs
 }
 
-// Cases is the expected values.
+// Cases holds the inputs of each case in the two files, and the values expected of them.
 type Cases struct {
 	Links []struct {
 		H               ComplexRows
@@ -98,7 +99,7 @@ type Cases struct {
 	}
 }
 
-// Vectors returns the expected values.
+// Vectors returns the cases of both files.
 func Vectors() (c Cases) {
 	err := errors.Join(json.Unmarshal(vectors, &c), json.Unmarshal(vectorsBeyond, &c))
 	if err != nil || len(c.Links) == 0 || len(c.Estimators) == 0 || len(c.Impaired) == 0 || len(c.OFDM) == 0 {

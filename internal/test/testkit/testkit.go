@@ -51,7 +51,7 @@ func Refused(t testing.TB, kind error, says string, err error) {
 // Rand returns a seeded generator, which is also a rand.Source.
 func Rand(seed uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, 0x9e3779b97f4a7c15)) }
 
-// Symbols returns CN(0, variance) values.
+// Symbols returns n complex Gaussian values of mean 0 and the given variance.
 func Symbols(rng *rand.Rand, n int, variance float64) []complex128 {
 	x := make([]complex128, n)
 	for i := range x {
@@ -62,13 +62,14 @@ func Symbols(rng *rand.Rand, n int, variance float64) []complex128 {
 
 // Covariance returns a random covariance with the given rank and mean variance.
 func Covariance(rng *rand.Rand, n, rank int, variance float64) *mat.SymDense {
-	root, c := mat.NewDense(n, rank, nil), mat.NewSymDense(n, nil)
+	root := mat.NewDense(n, rank, nil)
 	root.Apply(func(int, int, float64) float64 { return rng.NormFloat64() }, root)
+	c := mat.NewSymDense(n, nil)
 	c.SymOuterK(variance/float64(rank), root)
 	return c
 }
 
-// Close requires two matrices to agree to a tolerance relative to the first's size.
+// Close requires two matrices to agree to a tolerance relative to the norm of want.
 func Close(t require.TestingT, want, got mat.Matrix, tolerance float64) {
 	var difference mat.Dense
 	difference.Sub(want, got)
@@ -79,14 +80,19 @@ func Close(t require.TestingT, want, got mat.Matrix, tolerance float64) {
 type Mean struct{ n, sum, squares float64 }
 
 // Add takes one more sample.
-func (m *Mean) Add(x float64) { m.n, m.sum, m.squares = m.n+1, m.sum+x, m.squares+x*x }
+func (m *Mean) Add(x float64) {
+	m.n++
+	m.sum += x
+	m.squares += x * x
+}
 
 // Value returns the mean.
 func (m *Mean) Value() float64 { return m.sum / m.n }
 
-// StdErr returns its standard error.
+// StdErr returns the standard error of the mean.
 func (m *Mean) StdErr() float64 {
-	return math.Sqrt(max(0, m.squares-m.sum*m.sum/m.n) / m.n / (m.n - 1))
+	squaredDeviations := max(0, m.squares-m.sum*m.sum/m.n)
+	return math.Sqrt(squaredDeviations / m.n / (m.n - 1))
 }
 
 // Near requires the mean to be within five standard errors of want, which
@@ -121,7 +127,7 @@ func NoAllocations(t *testing.T, call func() error) {
 	}
 }
 
-// Countdown is a context that ends once its Err has been asked so many times. It shows how
+// Countdown is a context that ends once its Err has been called Left times. It shows how
 // often a call looks at its context, with no clock.
 type Countdown struct {
 	context.Context
