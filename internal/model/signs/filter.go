@@ -34,7 +34,7 @@ func Solve(s *dense.Scratch, cross dense.Matrix, gain float64, covariance func(d
 	x.CopyT(cross)
 	factor := s.Factor(system, Redundant)
 	// The rows of x lie as far apart as the rows of C. In a large system they are spread over many
-	// pages of memory, so they are gathered first. The result is the same either way.
+	// pages of memory, so they are gathered first. The threshold is a round value, and changes no result.
 	if n >= 128 {
 		compact := s.Matrix(n, streams)
 		compact.Copy(x)
