@@ -77,8 +77,14 @@ func (s Scene) Normalized() (Scene, error) {
 	}
 	s.H = s.H.scaled(factor)
 	s.Scattering = (*Covariance)(s.Scattering.structure().Scaled(factor * factor))
+	if !(s.Scattering.structure().Trace() <= check.MaxMagnitude*check.MaxMagnitude) {
+		return Scene{}, check.Value("H is too weak to normalize: its factor of %.3g overflows the Scattering", factor)
+	}
 	if s.Steady != nil {
 		s.Steady = s.Steady.scaled(factor)
+		if err := check.FiniteComplex("the normalized Steady", s.Steady.h); err != nil {
+			return Scene{}, err
+		}
 	}
 	return s, nil
 }

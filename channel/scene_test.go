@@ -92,3 +92,13 @@ func TestRMSIsThatOfTheSamples(t *testing.T) {
 	}
 	power.Near(t, math.Pow(Must(known.RMS()), 2))
 }
+
+func TestNormalizingASceneDoesNotOverflow(t *testing.T) {
+	entry := func(v complex128) *channel.Matrix { return Must(channel.New(mat.NewCDense(1, 1, []complex128{v}))) }
+	iid := Must(channel.IID(1, 1))
+	Refused(t, channel.ErrValue, "overflows the Scattering", Err(channel.Scene{H: entry(1e-170), Scattering: iid}.Normalized()))
+	Refused(t, channel.ErrValue, "Steady", Err(channel.Scene{H: entry(1e-60), Steady: entry(1e60), Scattering: iid}.Normalized()))
+
+	weak := channel.Scene{H: entry(1e-60), Scattering: Must(iid.Weighted([]float64{1e-120}))}
+	require.InDelta(t, 0.5, Must(weak.Normalized()).Scattering.Matrix().At(0, 0), 1e-12)
+}
