@@ -18,7 +18,10 @@ type Quantizer struct {
 
 // NewQuantizer returns the quantizer with these strictly increasing thresholds.
 func NewQuantizer(thresholds []float64) (*Quantizer, error) {
-	if err := check.First(check.AtLeast("the number of thresholds", len(thresholds), 1), check.Finite("thresholds", thresholds)); err != nil {
+	if err := check.AtLeast("the number of thresholds", len(thresholds), 1); err != nil {
+		return nil, err
+	}
+	if err := check.Finite("thresholds", thresholds); err != nil {
 		return nil, err
 	}
 	for i := 1; i < len(thresholds); i++ {

@@ -11,7 +11,7 @@ import (
 )
 
 // search keeps the scores up to date from slot to slot, by a table of the candidates'
-// covariances with the outputs in use. The symbols are those of scores.
+// covariances with the outputs in use. The comment on scores defines the symbols.
 type search struct {
 	scores
 	// Whoever owns the search keeps these three up to date, for the places that it fills.

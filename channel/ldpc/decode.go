@@ -183,7 +183,7 @@ func (d *decoder) decide(bits []byte) {
 
 // iterate updates each row in turn, so that a row already sees the messages of the rows before it.
 // A check's message to a bit is the product of the biases of all its other bits. A forward pass
-// over the edges gives the product of the earlier bits, and a backward pass that of the later ones.
+// over the edges gives the product of the earlier bits, and a backward pass takes in the later bits.
 func (d *decoder) iterate() {
 	first := 0 // the number of the row's first edge
 	for _, row := range d.rows {
