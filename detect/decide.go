@@ -17,6 +17,7 @@ const (
 )
 
 // decide sets the LLRs of the data slots, each by a search against what all the others have taught.
+// EP's own beliefs follow one vector, where a search weighs its rivals, as it does in List.
 func (r *refinement) decide(s *dense.Scratch) {
 	r.eachStretch(s, r.schedule.All(), func(stretch int, faults []ep.Fault) {
 		if r.schedule.Stretches[stretch].First >= r.firstData {

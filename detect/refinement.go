@@ -57,6 +57,8 @@ func (j *Joint) newRefinement(s *dense.Scratch, pilotOutputs []float64, data *bl
 		return nil, err
 	}
 	r.belief = ep.NewChannel(s, prior, r.senders)
+
+	// Unlike EP's, these lanes may hold float32 under priors. In turbo passes at 16x4 with 16-QAM, float64 made the same errors.
 	r.width = j.net.Width(r.belief.Workload())
 	if j.adaptive() {
 		r.startAdaptive(s, data.vectors)
