@@ -5,41 +5,51 @@ import (
 	"math/bits"
 )
 
-// walk visits the leaves of a version 1 B-tree in order, each with the key before
-// it (III.A.1).
-func (f *File) walk(root Address, keySize int, visit func(key *cursor, child Address) error) error {
-	seen := map[Address]bool{}
-	var descend func(at Address, above int) error
-	descend = func(at Address, above int) error {
-		prefix := 8 + 2*f.addressSize
-		head := f.at(at, prefix)
-		head.expect("TREE")
-		head.skip(1) // the kind of tree
-		level := head.int(1)
-		count := head.int(2)
-		if seen[at] || level >= above {
-			head.fail(errTreeLoop())
-		}
-		seen[at] = true
-		if head.err != nil {
-			return head.err
-		}
-		entries := f.at(at+Address(prefix), count*(keySize+f.addressSize))
-		for range count {
-			key := entries.part(keySize)
-			child := entries.address()
-			switch {
-			case entries.err != nil:
-				return entries.err
-			case level > 0:
-				entries.fail(descend(child, level))
-			default:
-				entries.fail(visit(key, child))
-			}
-		}
-		return entries.err
+// leafTree is a version 1 B-tree, which has its content in its leaves (III.A.1).
+type leafTree struct {
+	file    *File
+	keySize int
+	seen    map[Address]bool
+	visit   func(key *cursor, leaf Address) error
+}
+
+// eachLeaf visits the leaves of a version 1 B-tree in order, each with the key before it.
+func (f *File) eachLeaf(root Address, keySize int, visit func(key *cursor, leaf Address) error) error {
+	t := leafTree{file: f, keySize: keySize, seen: map[Address]bool{}, visit: visit}
+	return t.visitNode(root, math.MaxInt)
+}
+
+// visitNode visits the leaves under a node, whose level must be lower than its parent's.
+func (t *leafTree) visitNode(at Address, parentLevel int) error {
+	f := t.file
+	prefix := 8 + 2*f.addressSize // which ends with the addresses of the node's siblings
+	head := f.cursorAt(at, prefix)
+	head.expect("TREE")
+	head.skip(1) // the kind of tree
+	level := head.int(1)
+	count := head.int(2)
+	if t.seen[at] || level >= parentLevel {
+		head.fail(errTreeLoop())
 	}
-	return descend(root, math.MaxInt)
+	t.seen[at] = true
+	if head.err != nil {
+		return head.err
+	}
+
+	entries := f.cursorAt(at+Address(prefix), count*(t.keySize+f.addressSize))
+	for range count {
+		key := entries.part(t.keySize)
+		child := entries.address()
+		switch {
+		case entries.err != nil:
+			return entries.err
+		case level > 0:
+			entries.fail(t.visitNode(child, level))
+		default:
+			entries.fail(t.visit(key, child))
+		}
+	}
+	return entries.err
 }
 
 func errTreeLoop() error { return damaged("a tree points back into itself") }
@@ -63,30 +73,31 @@ func (f *File) eachRecord(header Address, visit func(record *cursor) error) erro
 	c := f.checked(header, 18+f.addressSize+f.countSize, "BTHD")
 	c.skip(2) // the version and the kind of tree
 	nodeSize := c.int(4)
-	t := recordTree{file: f, recordSize: c.int(2), seen: map[Address]bool{}}
+	recordSize := c.int(2)
 	depth := c.int(2)
 	c.skip(2) // when nodes split and merge
 	root := c.address()
 	count := c.int(2)
-	switch {
-	case c.err != nil:
+	if c.err != nil || root == undefined {
 		return c.err
-	case root == undefined:
-		return nil
-	case !t.sizePointers(nodeSize, depth):
-		return damaged("a tree has nodes of %d bytes, records of %d and a depth of %d", nodeSize, t.recordSize, depth)
+	}
+
+	t := recordTree{file: f, recordSize: recordSize, seen: map[Address]bool{}}
+	possible := t.sizePointers(nodeSize, depth)
+	if !possible {
+		return damaged("a tree has nodes of %d bytes, records of %d and a depth of %d", nodeSize, recordSize, depth)
 	}
 	return t.visitNode(root, depth, count, visit)
 }
 
 // sizePointers finds the widths of the counts in the pointers, which are just enough for full
-// nodes. It reports false for a tree that cannot be.
+// nodes. It reports false if no tree can have such nodes and such a depth.
 func (t *recordTree) sizePointers(nodeSize, depth int) bool {
 	room := nodeSize - nodePrefix - checksumSize
 	if t.recordSize == 0 || room < t.recordSize {
 		return false
 	}
-	inSubtree := room / t.recordSize // of a leaf, to begin with
+	inSubtree := room / t.recordSize // the most records under a node; the first is a leaf
 	t.countSize = bytesFor(inSubtree)
 	t.totalSizes = []int{0} // A leaf's count is its total.
 	for level := 1; level <= depth; level++ {
@@ -109,12 +120,14 @@ func (t *recordTree) pointerSize(depth int) int {
 // bytesFor returns the fewest bytes that hold a positive number.
 func bytesFor(n int) int { return (bits.Len(uint(n)) + 7) / 8 }
 
+// visitNode visits the count records of a node, and then those of its children. A leaf has the depth 0.
 func (t *recordTree) visitNode(at Address, depth, count int, visit func(record *cursor) error) error {
 	if t.seen[at] {
 		return errTreeLoop()
 	}
 	t.seen[at] = true
-	signature, size := "BTLF", nodePrefix+count*t.recordSize
+	signature := "BTLF"
+	size := nodePrefix + count*t.recordSize
 	if depth > 0 {
 		signature = "BTIN"
 		size += (count + 1) * t.pointerSize(depth)
@@ -122,9 +135,13 @@ func (t *recordTree) visitNode(at Address, depth, count int, visit func(record *
 	node := t.file.checked(at, size, signature)
 	node.skip(2) // the version and the kind of tree
 	for i := 0; i < count && node.err == nil; i++ {
-		node.fail(visit(node.part(t.recordSize)))
+		record := node.part(t.recordSize)
+		node.fail(visit(record))
 	}
-	for i := 0; depth > 0 && i <= count && node.err == nil; i++ {
+	if depth == 0 {
+		return node.err
+	}
+	for i := 0; i <= count && node.err == nil; i++ {
 		child := node.address()
 		childCount := node.int(t.countSize)
 		node.skip(t.totalSizes[depth-1])

@@ -11,10 +11,11 @@ const checksumSize = 4
 // checked returns a cursor over n bytes of structure that start with a signature and are
 // followed by their checksum. The cursor stands after the signature.
 func (f *File) checked(at Address, n int, signature string) *cursor {
-	c := f.at(at, n+checksumSize)
+	c := f.cursorAt(at, n+checksumSize)
 	body := c.part(n)
 	body.expect(signature)
-	if body.err == nil && uint32(c.uint(checksumSize)) != lookup3(body.whole) {
+	stored := uint32(c.uint(checksumSize))
+	if body.err == nil && stored != lookup3(body.whole) {
 		body.fail(errChecksum(at))
 	}
 	return body
@@ -30,7 +31,8 @@ func lookup3(data []byte) uint32 {
 	state := [3]uint32{start, start, start}
 	for len(data) > 0 {
 		var block [blockSize]byte // The last is padded with zeros.
-		data = data[copy(block[:], data):]
+		copied := copy(block[:], data)
+		data = data[copied:]
 		for i := range state {
 			state[i] += binary.LittleEndian.Uint32(block[4*i:])
 		}
@@ -46,7 +48,9 @@ func lookup3(data []byte) uint32 {
 // mix stirs the three words after each block but the last. They take each role in turn.
 func mix(state *[3]uint32) {
 	for step, rotation := range [...]int{4, 6, 8, 16, 19, 4} {
-		target, next, previous := &state[step%3], state[(step+1)%3], &state[(step+2)%3]
+		target := &state[step%3]
+		next := state[(step+1)%3]
+		previous := &state[(step+2)%3]
 		*target -= *previous
 		*target ^= bits.RotateLeft32(*previous, rotation)
 		*previous += next
@@ -56,7 +60,8 @@ func mix(state *[3]uint32) {
 // finish stirs the three words into the last one.
 func finish(state *[3]uint32) {
 	for step, rotation := range [...]int{14, 11, 25, 16, 4, 14, 24} {
-		target, previous := &state[(step+2)%3], state[(step+1)%3]
+		target := &state[(step+2)%3]
+		previous := state[(step+1)%3]
 		*target ^= previous
 		*target -= bits.RotateLeft32(previous, rotation)
 	}

@@ -10,10 +10,11 @@ import (
 type cursor struct {
 	file  *File
 	whole []byte // the structure
-	data  []byte // the part of it that is left
+	rest  []byte // the part of it that is left
 	err   error
 }
 
+// fail keeps the cursor's first error. It ignores nil.
 func (c *cursor) fail(err error) {
 	if c.err == nil {
 		c.err = err
@@ -21,23 +22,29 @@ func (c *cursor) fail(err error) {
 }
 
 func (c *cursor) bytes(n int) []byte {
-	if n < 0 || n > len(c.data) {
+	if n < 0 || n > len(c.rest) {
 		c.fail(damaged("a structure ends too soon"))
 	}
 	if c.err != nil {
 		return nil
 	}
-	field := c.data[:n]
-	c.data = c.data[n:]
+	field := c.rest[:n]
+	c.rest = c.rest[n:]
 	return field
 }
 
 func (c *cursor) skip(n int) { c.bytes(n) }
 
+// sizedBytes reads a length of the given width, and then so many bytes.
+func (c *cursor) sizedBytes(width int) []byte {
+	n := c.int(width)
+	return c.bytes(n)
+}
+
 // part returns a cursor over the next n bytes.
 func (c *cursor) part(n int) *cursor {
 	data := c.bytes(n)
-	return &cursor{file: c.file, whole: data, data: data, err: c.err}
+	return &cursor{file: c.file, whole: data, rest: data, err: c.err}
 }
 
 func (c *cursor) uint(size int) (v uint64) {
@@ -57,19 +64,23 @@ func (c *cursor) int(size int) int {
 	return int(v)
 }
 
+// count reads a length, whose width the superblock gives.
 func (c *cursor) count() int { return c.int(c.file.countSize) }
 
+// address reads an address. One whose bits are all set is undefined, whatever its width.
 func (c *cursor) address() Address {
 	size := c.file.addressSize
-	if v := c.uint(size); v != math.MaxUint64>>(64-8*size) {
-		return Address(v)
+	allSet := uint64(math.MaxUint64) >> (64 - 8*size)
+	v := c.uint(size)
+	if v == allSet {
+		return undefined
 	}
-	return undefined
+	return Address(v)
 }
 
 // name reads text that ends with a zero, and is padded to a multiple of so many bytes.
 func (c *cursor) name(multiple int) string {
-	text := untilZero(c.data)
+	text := untilZero(c.rest)
 	c.skip(roundUp(len(text)+1, multiple))
 	return text
 }

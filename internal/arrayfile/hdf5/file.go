@@ -13,12 +13,13 @@ import (
 	"slices"
 )
 
-const signature = "\x89HDF\r\n\x1a\n"
+// Signature is the bytes with which a superblock starts.
+const Signature = "\x89HDF\r\n\x1a\n"
 
 // Address is a place in the file, counted from its superblock.
 type Address uint64
 
-// undefined is the address of nothing.
+// undefined is the address of a structure that does not exist.
 const undefined = ^Address(0)
 
 // File is an open HDF5 file. It is not for concurrent use.
@@ -40,7 +41,7 @@ type UnsupportedError struct{ Feature string }
 func (e *UnsupportedError) Error() string { return "it uses " + e.Feature + ", which is not read" }
 
 func unsupported(format string, args ...any) error {
-	return &UnsupportedError{fmt.Sprintf(format, args...)}
+	return &UnsupportedError{Feature: fmt.Sprintf(format, args...)}
 }
 
 func damaged(format string, args ...any) error {
@@ -50,9 +51,10 @@ func damaged(format string, args ...any) error {
 // Find returns where the superblock is, or false if this is no HDF5 file. It may
 // follow a user's block of 512 bytes, or of twice or four times that, and so on.
 func Find(r *io.SectionReader) (at int64, found bool) {
-	head := make([]byte, len(signature))
+	head := make([]byte, len(Signature))
 	for ; at < r.Size(); at = max(512, 2*at) {
-		if n, _ := r.ReadAt(head, at); string(head[:n]) == signature {
+		n, _ := r.ReadAt(head, at) // A failed read leaves no signature.
+		if string(head[:n]) == Signature {
 			return at, true
 		}
 	}
@@ -61,9 +63,13 @@ func Find(r *io.SectionReader) (at int64, found bool) {
 
 // Open reads the superblock that Find has found (II.A).
 func Open(r *io.SectionReader, at int64) (*File, error) {
-	f := &File{r: io.NewSectionReader(r, at, r.Size()-at), budget: 1<<20 + 16*r.Size(), namedTypes: map[Address]Type{}}
-	c := f.at(0, 16)
-	c.skip(len(signature))
+	f := &File{
+		r:          io.NewSectionReader(r, at, r.Size()-at),
+		budget:     1<<20 + 16*r.Size(), // Any multiple keeps the time linear in the file's size.
+		namedTypes: map[Address]Type{},
+	}
+	c := f.cursorAt(0, 16)
+	c.skip(len(Signature))
 	version := c.int(1)
 	if version <= 1 {
 		c.skip(4) // the versions of other structures
@@ -79,16 +85,21 @@ func Open(r *io.SectionReader, at int64) (*File, error) {
 	case !slices.Contains(sizes, f.addressSize) || !slices.Contains(sizes, f.countSize):
 		return nil, unsupported("addresses of %d bytes and lengths of %d", f.addressSize, f.countSize)
 	}
-	read := f.readSuperblock2
+
+	var (
+		end Address
+		err error
+	)
 	if version <= 1 {
-		read = func() (Address, error) { return f.readSuperblock1(version) }
-	}
-	end, err := read()
-	if err == nil && end > Address(r.Size()) {
-		err = damaged("it should have %d bytes, and has %d", end, r.Size())
+		end, err = f.readSuperblock1(version)
+	} else {
+		end, err = f.readSuperblock2()
 	}
 	if err != nil {
 		return nil, err
+	}
+	if end > Address(r.Size()) {
+		return nil, damaged("it should have %d bytes, and has %d", end, r.Size())
 	}
 	return f, nil
 }
@@ -98,7 +109,8 @@ var errDriver = unsupported("a driver that splits the data over several files")
 // readSuperblock1 reads the addresses in a superblock of version 0 or 1, and returns where
 // the file should end.
 func (f *File) readSuperblock1(version int) (end Address, err error) {
-	c := f.at(Address(24+4*version), 6*f.addressSize)
+	prefix := 24 + 4*version // the bytes before the addresses
+	c := f.cursorAt(Address(prefix), 6*f.addressSize)
 	c.skip(2 * f.addressSize) // the base, which is the superblock itself, and the free space
 	end = c.address()
 	if c.address() != undefined {
@@ -111,7 +123,7 @@ func (f *File) readSuperblock1(version int) (end Address, err error) {
 
 // readSuperblock2 is readSuperblock1 for versions 2 and 3.
 func (f *File) readSuperblock2() (end Address, err error) {
-	c := f.checked(0, len(signature)+4+4*f.addressSize, signature)
+	c := f.checked(0, len(Signature)+4+4*f.addressSize, Signature)
 	c.skip(4 + f.addressSize) // the version, the sizes, some flags and the base
 	extension := c.address()
 	end = c.address()
@@ -137,14 +149,15 @@ func (f *File) spend(n int) error {
 
 // section returns a reader of n bytes, all of which are in the file.
 func (f *File) section(at Address, n int) (*io.SectionReader, error) {
-	if size := f.r.Size(); at > Address(size) || n < 0 || int64(n) > size-int64(at) {
+	size := f.r.Size()
+	if at > Address(size) || n < 0 || int64(n) > size-int64(at) {
 		return nil, damaged("%d bytes at %d lie past its end", n, at)
 	}
 	return io.NewSectionReader(f.r, int64(at), int64(n)), nil
 }
 
-// at returns a cursor over n bytes of structure.
-func (f *File) at(at Address, n int) *cursor {
+// cursorAt returns a cursor over n bytes of structure.
+func (f *File) cursorAt(at Address, n int) *cursor {
 	r, err := f.section(at, n)
 	if err == nil {
 		err = f.spend(n)
@@ -154,5 +167,5 @@ func (f *File) at(at Address, n int) *cursor {
 	}
 	data := make([]byte, n)
 	_, err = io.ReadFull(r, data)
-	return &cursor{file: f, whole: data, data: data, err: err}
+	return &cursor{file: f, whole: data, rest: data, err: err}
 }

@@ -22,6 +22,7 @@ const (
 	lzfFilter      filter = 32000
 )
 
+// otherFilters names the usual filters that are not read, for messages.
 var otherFilters = map[filter]string{
 	4: "szip", 5: "n-bit", 6: "scale-offset", 307: "bzip2", 32001: "blosc", 32004: "lz4", 32015: "zstd",
 }
@@ -31,12 +32,12 @@ func (d *Dataset) readFilters(m *cursor) {
 	version := m.int(1)
 	count := m.int(1)
 	if version == 1 {
-		m.skip(6)
+		m.skip(6) // reserved
 	}
 	for range count {
 		id := filter(m.int(2))
 		nameSize := 0
-		if version == 1 || id >= 256 {
+		if version == 1 || id >= 256 { // Later versions do not name the HDF5 library's own filters.
 			nameSize = m.int(2)
 		}
 		m.skip(2) // flags
@@ -47,15 +48,15 @@ func (d *Dataset) readFilters(m *cursor) {
 		m.skip(nameSize + 4*values)
 		switch {
 		case !slices.Contains([]filter{deflateFilter, shuffleFilter, fletcherFilter, lzfFilter}, id):
-			d.lacks("the filter %s", cmp.Or(otherFilters[id], fmt.Sprint("numbered ", id)))
+			d.markUnsupported("the filter %s", cmp.Or(otherFilters[id], fmt.Sprint("numbered ", id)))
 		case slices.Contains(d.filters, id):
-			d.lacks("one filter twice")
+			d.markUnsupported("one filter twice")
 		}
 		d.filters = append(d.filters, id)
 	}
 }
 
-// unpacker undoes the filters, in memory that serves chunk after chunk. That grows
+// unpacker undoes the filters, in memory that serves chunk after chunk. The memory grows
 // with the bytes that really come, and not with what a header claims.
 type unpacker struct {
 	data, next bytes.Buffer // Each step reads data, and writes next.
@@ -64,7 +65,7 @@ type unpacker struct {
 
 // unpack returns the content of a chunk, which has so many bytes.
 func (u *unpacker) unpack(d *Dataset, c chunk, size int) ([]byte, error) {
-	r, err := d.file.section(c.address, c.stored)
+	r, err := d.file.section(c.address, c.storedSize)
 	if err != nil {
 		return nil, err
 	}
@@ -72,7 +73,7 @@ func (u *unpacker) unpack(d *Dataset, c chunk, size int) ([]byte, error) {
 	_, err = u.data.ReadFrom(r)
 	most := size + checksumSize // which may have been added before the chunk was compressed
 	for i := len(d.filters) - 1; i >= 0 && err == nil; i-- {
-		if c.skipped>>i&1 != 0 {
+		if c.skippedFilters>>i&1 != 0 {
 			continue
 		}
 		u.next.Reset()
@@ -140,12 +141,14 @@ func (u *unpacker) verify() error {
 // and 7 means that the next byte adds to it. The other five bits and one more byte then say
 // how far back the copy starts, less 1.
 func (u *unpacker) expandLZF(most int) error {
-	in := &cursor{data: u.data.Bytes()}
-	for len(in.data) > 0 && in.err == nil && u.next.Len() <= most {
+	in := &cursor{rest: u.data.Bytes()}
+	for len(in.rest) > 0 && in.err == nil && u.next.Len() <= most {
 		control := in.int(1)
-		length, low := control>>5, control&31
+		length := control >> 5
+		low := control & 31
 		if length == 0 {
-			u.next.Write(in.bytes(low + 1))
+			literal := in.bytes(low + 1)
+			u.next.Write(literal)
 			continue
 		}
 		if length == 7 {
@@ -156,7 +159,8 @@ func (u *unpacker) expandLZF(most int) error {
 			return errors.New("its lzf data refer to bytes before their start")
 		}
 		for range length + 2 { // A copy may overlap itself.
-			u.next.WriteByte(u.next.Bytes()[u.next.Len()-back])
+			output := u.next.Bytes()
+			u.next.WriteByte(output[len(output)-back])
 		}
 	}
 	if in.err != nil {

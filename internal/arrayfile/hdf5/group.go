@@ -55,18 +55,18 @@ func readLink(m *cursor) (link Link) {
 		kind = m.int(1)
 	}
 	if flags&hasOrder != 0 {
-		m.skip(8)
+		m.skip(8) // the order of creation
 	}
 	if flags&hasEncoding != 0 {
 		m.skip(1) // ASCII is a part of UTF-8, which is the only other one.
 	}
-	link.Name = string(m.bytes(m.int(1 << (flags & 3))))
+	link.Name = string(m.sizedBytes(lengthWidth(flags)))
 	switch kind {
 	case hard:
 		link.To = m.address()
 	case soft:
 		link.Kind = Soft
-		link.Path = string(m.bytes(m.int(2)))
+		link.Path = string(m.sizedBytes(2))
 	case external:
 		link.Kind = External
 		m.skip(3) // a length and a version
@@ -77,24 +77,32 @@ func readLink(m *cursor) (link Link) {
 	return link
 }
 
-// readSymbols returns the entries of the symbol nodes under a tree (III.B, III.C). Their names
-// are in a local heap (III.D).
-func (f *File) readSymbols(table symbolTable) (links []Link, err error) {
-	c := f.at(table.heap, 8+2*f.countSize+f.addressSize)
+// readLocalHeap returns the content of a local heap (III.D).
+func (f *File) readLocalHeap(at Address) (*cursor, error) {
+	c := f.cursorAt(at, 8+2*f.countSize+f.addressSize)
 	c.expect("HEAP")
 	c.skip(4) // the version
 	size := c.count()
 	c.skip(f.countSize) // the free space
-	names := f.at(c.address(), size)
-	if err := cmp.Or(c.err, names.err); err != nil {
+	content := f.cursorAt(c.address(), size)
+	return content, cmp.Or(c.err, content.err)
+}
+
+// readSymbols returns the entries of the symbol nodes under a tree (III.B, III.C). Their names
+// are in a local heap.
+func (f *File) readSymbols(table symbolTable) (links []Link, err error) {
+	const prefix = 8 // of a node
+	entrySize := 2*f.addressSize + 24
+	names, err := f.readLocalHeap(table.heap)
+	if err != nil {
 		return nil, err
 	}
-	err = f.walk(table.tree, f.countSize, func(_ *cursor, node Address) error {
-		head := f.at(node, 8)
+	err = f.eachLeaf(table.tree, f.countSize, func(_ *cursor, node Address) error {
+		head := f.cursorAt(node, prefix)
 		head.expect("SNOD")
 		head.skip(2) // the version
 		count := head.int(2)
-		entries := f.at(node+8, count*(2*f.addressSize+24))
+		entries := f.cursorAt(node+prefix, count*entrySize)
 		for i := 0; i < count && entries.err == nil; i++ {
 			links = append(links, readSymbol(entries, names))
 		}
@@ -107,13 +115,15 @@ func (f *File) readSymbols(table symbolTable) (links []Link, err error) {
 func readSymbol(entries, names *cursor) (link Link) {
 	const softLink = 2
 	textAt := func(offset int) string {
-		rest := *names
-		rest.skip(offset)
-		text := rest.name(1)
-		entries.fail(cmp.Or(rest.err, entries.file.spend(len(text))))
+		c := *names
+		c.skip(offset)
+		text := c.name(1)
+		entries.fail(c.err)
+		entries.fail(entries.file.spend(len(text)))
 		return text
 	}
-	link.Name = textAt(entries.int(entries.file.addressSize))
+	nameOffset := entries.int(entries.file.addressSize)
+	link.Name = textAt(nameOffset)
 	link.To = entries.address()
 	kind := entries.int(4)
 	entries.skip(4) // reserved

@@ -13,44 +13,41 @@ type message struct {
 type header struct {
 	file      *File
 	version   int
-	orderSize int // of the counter that each message of version 2 may have
+	orderSize int              // of the counter that each message of version 2 may have
+	seen      map[Address]bool // the continuation blocks so far
 }
 
 // messages returns all the messages of the header at an address, but for its continuations.
 func (f *File) messages(at Address) (list []message, err error) {
-	h := header{file: f}
+	h := header{file: f, seen: map[Address]bool{}}
 	blocks := []*cursor{h.firstBlock(at)}
-	seen := map[Address]bool{}
-	for ; len(blocks) > 0; blocks = blocks[1:] {
-		block := blocks[0]
-		for m, ok := h.next(block); ok; m, ok = h.next(block) {
+	for i := 0; i < len(blocks); i++ { // A block may add further ones.
+		for _, m := range h.readMessages(blocks[i]) {
 			if m.kind != continuationMessage {
 				list = append(list, m)
 				continue
 			}
-			next := m.body.address()
-			size := m.body.count()
-			if seen[next] {
-				m.body.fail(damaged("an object's header points back into itself"))
+			block, err := h.continuation(m.body)
+			if err != nil {
+				return nil, err
 			}
-			if m.body.err != nil {
-				return nil, m.body.err
-			}
-			seen[next] = true
-			blocks = append(blocks, h.continuation(next, size))
+			blocks = append(blocks, block)
 		}
-		if block.err != nil {
-			return nil, block.err
+		if blocks[i].err != nil {
+			return nil, blocks[i].err
 		}
 	}
 	return list, nil
 }
 
+// lengthWidth returns the bytes of the length in a header or a link. The lowest two bits of its flags give them.
+func lengthWidth(flags int) int { return 1 << (flags & 3) }
+
 // firstBlock reads the prefix of the header, and returns the messages that follow it.
 func (h *header) firstBlock(at Address) *cursor {
 	const signature = "OHDR"
-	start := h.file.at(at, len(signature)+2)
-	if !bytes.HasPrefix(start.data, []byte(signature)) {
+	start := h.file.cursorAt(at, len(signature)+2)
+	if !bytes.HasPrefix(start.rest, []byte(signature)) {
 		return h.firstBlockOfVersion1(at)
 	}
 	const hasOrder, hasLimits, hasTimes = 0x04, 0x10, 0x20
@@ -71,12 +68,13 @@ func (h *header) firstBlock(at Address) *cursor {
 	if flags&hasOrder != 0 {
 		h.orderSize = 2
 	}
-	field := h.file.at(at+Address(prefix), 1<<(flags&3))
-	size := field.int(len(field.data))
+	width := lengthWidth(flags)
+	field := h.file.cursorAt(at+Address(prefix), width)
+	size := field.int(width)
 	if field.err != nil {
 		return field
 	}
-	prefix += len(field.whole)
+	prefix += width
 	block := h.file.checked(at, prefix+size, signature)
 	block.skip(prefix - len(signature))
 	return block
@@ -84,7 +82,7 @@ func (h *header) firstBlock(at Address) *cursor {
 
 func (h *header) firstBlockOfVersion1(at Address) *cursor {
 	const prefix = 16
-	c := h.file.at(at, prefix)
+	c := h.file.cursorAt(at, prefix)
 	h.version = c.int(1)
 	if h.version != 1 {
 		c.fail(damaged("there is no object at %d", at))
@@ -94,31 +92,44 @@ func (h *header) firstBlockOfVersion1(at Address) *cursor {
 	if c.err != nil {
 		return c
 	}
-	return h.file.at(at+prefix, size)
+	return h.file.cursorAt(at+prefix, size)
 }
 
-// continuation returns the messages of a further block.
-func (h *header) continuation(at Address, size int) *cursor {
-	if h.version == 1 {
-		return h.file.at(at, size)
+// continuation reads a continuation message, and returns the block of messages that it points to.
+func (h *header) continuation(m *cursor) (*cursor, error) {
+	at := m.address()
+	size := m.count()
+	if h.seen[at] {
+		m.fail(damaged("an object's header points back into itself"))
 	}
-	return h.file.checked(at, size-checksumSize, "OCHK")
+	if m.err != nil {
+		return nil, m.err
+	}
+	h.seen[at] = true
+	if h.version == 1 {
+		return h.file.cursorAt(at, size), nil
+	}
+	return h.file.checked(at, size-checksumSize, "OCHK"), nil
 }
 
-// next reads the next message of a block, if there is room for one.
-func (h *header) next(block *cursor) (m message, ok bool) {
+// readMessages reads the messages of a block, until there is no room for another or the block has an error.
+func (h *header) readMessages(block *cursor) (list []message) {
 	const sharedFlag = 0x02
 	kindSize, padding := 1, h.orderSize
 	if h.version == 1 {
 		kindSize, padding = 2, 3
 	}
-	if block.err != nil || len(block.data) < kindSize+3+padding {
-		return m, false
+	prefix := kindSize + 3 + padding // with the size and the flags
+	for len(block.rest) >= prefix {
+		kind := block.int(kindSize)
+		size := block.int(2)
+		flags := block.int(1)
+		block.skip(padding)
+		body := block.part(size)
+		if block.err != nil {
+			break
+		}
+		list = append(list, message{kind: kind, shared: flags&sharedFlag != 0, body: body})
 	}
-	m.kind = block.int(kindSize)
-	size := block.int(2)
-	m.shared = block.int(1)&sharedFlag != 0
-	block.skip(padding)
-	m.body = block.part(size)
-	return m, block.err == nil
+	return list
 }

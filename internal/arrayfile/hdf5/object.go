@@ -58,9 +58,9 @@ func (f *File) Object(at Address) (*Object, error) {
 	d := &Dataset{file: f}
 	for _, m := range messages {
 		if m.shared {
-			d.takeShared(m)
+			d.readSharedMessage(m)
 		} else {
-			o.take(d, m.kind, m.body)
+			o.readMessage(d, m.kind, m.body)
 		}
 		if m.body.err != nil {
 			return nil, m.body.err
@@ -69,56 +69,62 @@ func (f *File) Object(at Address) (*Object, error) {
 	return o, nil
 }
 
-// take reads one message. What is unsupported about a dataset waits until it is
-// read, so that its shape can still be listed.
-func (o *Object) take(d *Dataset, kind int, m *cursor) {
+// readMessage reads one message into the object, or into the dataset that it may turn out to be. A dataset's
+// unsupported features are errors only when it is scanned, so that its shape can still be listed.
+func (o *Object) readMessage(d *Dataset, kind int, m *cursor) {
 	switch kind {
 	case symbolTableMessage:
 		o.IsGroup = true
-		o.table = &symbolTable{tree: m.address(), heap: m.address()}
+		o.table = new(symbolTable)
+		o.table.tree = m.address()
+		o.table.heap = m.address()
 	case linkInfoMessage:
 		o.IsGroup = true
 		o.denseLinks = readDenseStorage(m, 8)
 	case linkMessage:
 		o.links = append(o.links, readLink(m))
 	case attributeMessage:
-		o.takeAttribute(m)
+		o.readAttribute(m)
 	case attributeInfoMessage:
-		m.fail(o.takeDenseAttributes(readDenseStorage(m, 2)))
+		storage := readDenseStorage(m, 2)
+		m.fail(o.readDenseAttributes(storage))
 	case dataspaceMessage:
 		d.Shape = readShape(m)
 	case datatypeMessage:
-		d.Type = readType(m, 0)
+		d.Type = readType(m, false)
 	case layoutMessage:
 		o.Dataset = d
 		d.readLayout(m)
 	case filtersMessage:
 		d.readFilters(m)
-	case fillMessage, oldFillMessage:
-		d.readFill(m, kind == oldFillMessage)
+	case fillMessage:
+		d.readFill(m)
+	case oldFillMessage:
+		d.readFillValue(m)
 	case externalMessage:
-		d.lacks("data in external files")
+		d.markUnsupported("data in external files")
 	}
 }
 
 const sharedMessages = "a table of shared messages"
 
-// takeShared reads a message that stands for one elsewhere (IV.A.2). Only a named type is
+// readSharedMessage reads a message that stands for one elsewhere (IV.A.2). Only a named type is
 // followed, which is how netCDF stores complex numbers.
-func (d *Dataset) takeShared(m message) {
+func (d *Dataset) readSharedMessage(m message) {
 	const inTable = 1
 	version := m.body.int(1)
 	place := m.body.int(1)
+	hasOwnHeader := version != 1 && (version != 3 || place != inTable)
 	switch {
-	case m.kind == attributeMessage:
-	case m.kind == dataspaceMessage || m.kind == datatypeMessage && (version == 1 || version == 3 && place == inTable):
+	case m.kind == attributeMessage: // It is passed over.
+	case m.kind == dataspaceMessage, m.kind == datatypeMessage && !hasOwnHeader: // The dataset cannot even be listed.
 		m.body.fail(unsupported(sharedMessages))
 	case m.kind == datatypeMessage:
 		var err error
 		d.Type, err = d.file.namedType(m.body.address())
 		m.body.fail(err)
 	default:
-		d.lacks(sharedMessages)
+		d.markUnsupported(sharedMessages)
 	}
 }
 
@@ -130,43 +136,48 @@ func (f *File) namedType(at Address) (Type, error) {
 	messages, err := f.messages(at)
 	for _, m := range messages {
 		if m.kind == datatypeMessage && !m.shared {
-			f.namedTypes[at] = readType(m.body, 0)
+			f.namedTypes[at] = readType(m.body, false)
 			return f.namedTypes[at], m.body.err
 		}
 	}
 	return Type{}, cmp.Or(err, damaged("there is no named type at %d", at))
 }
 
-// takeDenseAttributes reads the attributes of an object that has many. It passes over huge
+// readDenseAttributes reads the attributes of an object that has many. It passes over huge
 // ones, which never say what an array is.
-func (o *Object) takeDenseAttributes(s *denseStorage) error {
+func (o *Object) readDenseAttributes(s *denseStorage) error {
 	return o.file.eachMessage(s, 0, func(m *cursor) error {
 		if m == nil {
 			return nil
 		}
-		o.takeAttribute(m)
+		o.readAttribute(m)
 		return m.err
 	})
 }
 
-// takeAttribute reads an attribute (IV.A.2.m).
-func (o *Object) takeAttribute(m *cursor) {
-	version, shared := m.int(1), m.int(1) != 0
+// readAttribute reads an attribute (IV.A.2.m).
+func (o *Object) readAttribute(m *cursor) {
+	version := m.int(1)
+	flags := m.int(1) // which are set if its type or its shape is shared, and are reserved in version 1
+	shared := version != 1 && flags != 0
 	nameSize := m.int(2)
 	typeSize := m.int(2)
 	spaceSize := m.int(2)
-	multiple := 1
+	alignment := 1
 	switch version {
 	case 1:
-		multiple, shared = 8, false
+		alignment = 8
 	case 3:
 		m.skip(1) // the name's encoding
 	}
-	name, datatype := m.part(roundUp(nameSize, multiple)).name(1), m.part(roundUp(typeSize, multiple))
-	m.skip(roundUp(spaceSize, multiple))
+	name := m.part(roundUp(nameSize, alignment)).name(1)
+	datatype := m.part(roundUp(typeSize, alignment))
+	m.skip(roundUp(spaceSize, alignment))
+
 	var a Attribute
-	if t := readType(datatype, 0); !shared && datatype.err == nil && t.Size <= len(m.data) {
-		a = Attribute{Type: t, First: m.data[:t.Size]}
+	t := readType(datatype, false)
+	if !shared && datatype.err == nil && t.Size <= len(m.rest) {
+		a = Attribute{Type: t, First: m.rest[:t.Size]}
 	}
 	o.Attributes[name] = a
 }
@@ -174,14 +185,18 @@ func (o *Object) takeAttribute(m *cursor) {
 // readShape reads a dataspace (IV.A.2.b). One with no elements at all has the shape 0.
 func readShape(m *cursor) (shape []int) {
 	const null = 2
-	version, rank := m.int(1), m.int(1)
-	m.skip(1)
+	version := m.int(1)
+	axes := m.int(1)
+	m.skip(1) // flags
 	if version == 1 {
-		m.skip(5)
-	} else if m.int(1) == null {
-		return []int{0}
+		m.skip(5) // reserved
+	} else {
+		kind := m.int(1)
+		if kind == null {
+			return []int{0}
+		}
 	}
-	for range rank {
+	for range axes {
 		shape = append(shape, m.count())
 	}
 	return shape
