@@ -13,11 +13,11 @@ type Catalog struct {
 
 	variables []*Variable
 	byName    map[string]*Variable
-	entered   int // counts those that a later one replaced, too
+	entered   int // the variables so far, with any that a later one replaced
 
 	// The variables of each outermost name, which a later one of that name replaces.
 	trees map[string][]*Variable
-	order []string
+	order []string // of the outermost names, as they first appear
 }
 
 // addTree enters an outermost variable and all that is inside it.
@@ -29,12 +29,12 @@ func (c *Catalog) addTree(name string, tree ...*Variable) error {
 	if c.trees == nil {
 		c.trees = map[string][]*Variable{}
 	}
-	if _, appended := c.trees[name]; !appended {
-		c.order = append(c.order, name)
-	} else {
+	if _, savedBefore := c.trees[name]; savedBefore {
 		for _, v := range tree {
 			v.Note = Printable(name) + " was saved more than once, and the last is taken"
 		}
+	} else {
+		c.order = append(c.order, name)
 	}
 	c.trees[name] = tree
 	return nil
@@ -47,17 +47,22 @@ func errTooMany() error {
 // tree collects an outermost variable and all that is inside it.
 type tree struct {
 	variables []*Variable
-	room      int
+	room      int // the most variables that the catalog can still take
 }
 
 func (c *Catalog) newTree() *tree { return &tree{room: maxVariables - c.entered} }
 
+// add appends a variable that lies inside so many structs, cells and groups.
 func (t *tree) add(v *Variable, depth int) error {
 	if len(t.variables) == t.room {
 		return errTooMany()
 	}
-	v.Nested, t.variables = depth > 0, append(t.variables, v)
-	return check.First(check.Limit("the depth of structs, cells and groups", depth, maxDepth), check.Limit("the length of a name", len(v.Name), maxName))
+	v.Nested = depth > 0
+	t.variables = append(t.variables, v)
+	return check.First(
+		check.Limit("the depth of structs, cells and groups", depth, maxDepth),
+		check.Limit("the length of a name", len(v.Name), maxName),
+	)
 }
 
 // close ends the listing, and adds the variables that are made of several.
@@ -72,11 +77,18 @@ func (c *Catalog) close() {
 
 func (c *Catalog) add(variables ...*Variable) {
 	for _, v := range variables {
-		c.variables, c.byName[v.Name] = append(c.variables, v), v
+		c.variables = append(c.variables, v)
+		c.byName[v.Name] = v
 	}
 }
 
-// Outline returns the variables but for containers, and for those that are hidden in others.
+// Outline returns the variables that a user would list. It leaves out structs, cells and groups, whose
+// content is listed, and any variable that is listed as part of another.
 func (c *Catalog) Outline() []*Variable {
-	return slices.DeleteFunc(slices.Clone(c.variables), func(v *Variable) bool { return v.Content == container || v.hidden })
+	return Filter(c.variables, func(v *Variable) bool { return v.Content != container && !v.hidden })
+}
+
+// Filter returns the wanted variables, in a new list.
+func Filter(variables []*Variable, wanted func(*Variable) bool) []*Variable {
+	return slices.DeleteFunc(slices.Clone(variables), func(v *Variable) bool { return !wanted(v) })
 }

@@ -13,34 +13,56 @@ var lastIndex = regexp.MustCompile(`^(.*)([{(])\d+([})][^{(]*)$`)
 // stacks returns a variable for each cell or struct array of like numeric arrays.
 // It has one more axis, which counts them, and a colon for a subscript: runs{:}.H.
 func (c *Catalog) stacks() (stacks []*Variable) {
-	var names []string
-	groups, counts := map[string][]*Variable{}, map[string]float64{}
+	var names []string // of the stacks, in the file's order
+	groups := map[string][]*Variable{}
+	parents := map[string]*Variable{}
 	for _, v := range c.variables {
-		if match := lastIndex.FindStringSubmatch(v.Name); match != nil && v.Content == Numbers && c.byName[match[1]] != nil {
-			name := match[1] + match[2] + ":" + match[3]
-			if groups[name] == nil {
-				names, counts[name] = append(names, name), c.byName[match[1]].Len()
-			}
-			groups[name] = append(groups[name], v)
+		match := lastIndex.FindStringSubmatch(v.Name)
+		if match == nil || v.Content != Numbers {
+			continue
 		}
+		parentName, bracket, rest := match[1], match[2], match[3]
+		parent := c.byName[parentName]
+		if parent == nil {
+			continue
+		}
+		name := parentName + bracket + ":" + rest
+		if groups[name] == nil {
+			names = append(names, name)
+			parents[name] = parent
+		}
+		groups[name] = append(groups[name], v)
 	}
+
 	for _, name := range names {
-		if group := groups[name]; len(group) > 1 && float64(len(group)) == counts[name] && alike(group...) {
+		group := groups[name]
+		complete := float64(len(group)) == parents[name].Len()
+		if len(group) > 1 && complete && alike(group...) {
 			stacks = append(stacks, stack(name, group))
 		}
 	}
 	return stacks
 }
 
+// alike reports whether all the variables are readable arrays of numbers, of one shape and one order of storage.
 func alike(group ...*Variable) bool {
-	return !slices.ContainsFunc(group, func(v *Variable) bool {
-		return v.Content != Numbers || v.Problem != nil || v.ColumnMajor != group[0].ColumnMajor || !slices.Equal(v.Shape, group[0].Shape)
-	})
+	first := group[0]
+	for _, v := range group {
+		if v.Content != Numbers || v.Problem != nil {
+			return false
+		}
+		if v.ColumnMajor != first.ColumnMajor || !slices.Equal(v.Shape, first.Shape) {
+			return false
+		}
+	}
+	return true
 }
 
+// stack joins variables that are alike along a new slowest axis, and hides them.
 func stack(name string, group []*Variable) *Variable {
 	s := *group[0]
-	s.Name, s.Stacked = name, true
+	s.Name = name
+	s.Stacked = true
 	if s.ColumnMajor {
 		s.Shape = slices.Concat(s.Shape, []int{len(group)})
 	} else {
@@ -48,14 +70,16 @@ func stack(name string, group []*Variable) *Variable {
 	}
 	for _, v := range group {
 		v.hidden = true
-		if v.Complex { // MATLAB drops an imaginary part of zeros
-			s.Complex, s.Type = true, v.Type
+		if v.Complex { // Others may be real, since MATLAB drops an imaginary part of zeros.
+			s.Complex = true
+			s.Type = v.Type
 		}
 	}
 	s.Load = func(to Sink) error {
 		for i, v := range group {
 			offset := i * int(v.Len())
-			if err := v.Load(func(p Part, first int, values []float64) { to(p, offset+first, values) }); err != nil {
+			shifted := func(p Part, first int, values []float64) { to(p, offset+first, values) }
+			if err := v.Load(shifted); err != nil {
 				return err
 			}
 		}
@@ -64,42 +88,60 @@ func stack(name string, group []*Variable) *Variable {
 	return &s
 }
 
-// partNames are how people mark the two parts, at the end of a name or at its start.
+// partNames are how people mark the real and the imaginary part, at the end of a name or at its start.
 var partNames = [][2]string{
-	{"real", "imag"}, {"Real", "Imag"}, {"REAL", "IMAG"}, {"real", "imaginary"}, {"re", "im"}, {"Re", "Im"}, {"RE", "IM"}, {"r", "i"}, {"R", "I"}, {"I", "Q"}, {"i", "q"},
+	{"real", "imag"}, {"Real", "Imag"}, {"REAL", "IMAG"}, {"real", "imaginary"},
+	{"re", "im"}, {"Re", "Im"}, {"RE", "IM"},
+	{"r", "i"}, {"R", "I"},
+	{"I", "Q"}, {"i", "q"},
 }
 
-// pairs returns a variable for each two whose names say that they are the parts of one.
+// pairs returns a complex variable for each two real ones that are named like its parts, and hides those two.
 func (c *Catalog) pairs() (pairs []*Variable) {
 	for _, re := range c.variables {
 		if re.Content != Numbers || re.Complex || re.hidden || re.Len() < 2 {
 			continue
 		}
-		start := strings.LastIndexAny(re.Name, "./") + 1
-		path, base := re.Name[:start], re.Name[start:]
-		for _, marks := range partNames {
-			var im *Variable
-			if stem, found := strings.CutSuffix(base, marks[0]); found {
-				im = c.byName[path+stem+marks[1]]
-			}
-			if stem, found := strings.CutPrefix(base, marks[0]); found && im == nil {
-				im = c.byName[path+marks[1]+stem]
-			}
-			if im != nil && !im.hidden && !im.Complex && alike(re, im) {
-				both := pair(re, im)
-				both.Note = fmt.Sprintf("%s and %s are taken for the real and imaginary parts of one array; if they are not, see -variable", Printable(re.Name), Printable(im.Name))
-				pairs, re.hidden, im.hidden = append(pairs, both), true, true
-				break
-			}
+		im := c.imaginaryPartOf(re)
+		if im == nil {
+			continue
 		}
+		both := pair(re, im)
+		both.Note = fmt.Sprintf("%s and %s are taken for the real and imaginary parts of one array; if they are not, see -variable",
+			Printable(re.Name), Printable(im.Name))
+		pairs = append(pairs, both)
+		re.hidden = true
+		im.hidden = true
 	}
 	return pairs
+}
+
+// imaginaryPartOf returns the variable beside re that is named and shaped like its imaginary part, or nil.
+func (c *Catalog) imaginaryPartOf(re *Variable) *Variable {
+	base := re.BaseName()
+	parent := strings.TrimSuffix(re.Name, base)
+	for _, marks := range partNames {
+		var im *Variable
+		if stem, found := strings.CutSuffix(base, marks[Real]); found {
+			im = c.byName[parent+stem+marks[Imaginary]]
+		}
+		if stem, found := strings.CutPrefix(base, marks[Real]); found && im == nil {
+			im = c.byName[parent+marks[Imaginary]+stem]
+		}
+		if im != nil && !im.hidden && !im.Complex && alike(re, im) {
+			return im
+		}
+	}
+	return nil
 }
 
 // pair joins two real variables that are alike.
 func pair(re, im *Variable) *Variable {
 	both := *re
-	both.Name, both.Type, both.Complex, both.hidden = re.Name+","+im.Name, "complex "+re.Type, true, false
+	both.Name = re.Name + "," + im.Name
+	both.Type = "complex " + re.Type
+	both.Complex = true
+	both.hidden = false
 	both.Load = func(to Sink) error {
 		if err := re.Load(to); err != nil {
 			return err

@@ -2,7 +2,6 @@ package arrayfile
 
 import (
 	"encoding/binary"
-	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -37,10 +36,11 @@ func (n number) at(data []byte) float64 {
 	default:
 		bits = n.order.Uint64(data)
 	}
-	switch unused := 64 - 8*n.size; {
+	switch {
 	case n.kind == unsigned:
 		return float64(bits)
 	case n.kind == signed:
+		unused := 64 - 8*n.size // Shifting by these bits, up and down, extends the sign.
 		return float64(int64(bits<<unused) >> unused)
 	case n.size == 2:
 		return half(bits)
@@ -52,9 +52,13 @@ func (n number) at(data []byte) float64 {
 
 // half decodes an IEEE float of 16 bits: a sign, five of exponent, ten of mantissa.
 func half(bits uint64) float64 {
-	sign, exponent, mantissa := 1-2*float64(bits>>15), int(bits>>10&31), float64(bits&1023)
+	sign := 1 - 2*float64(bits>>15)
+	exponent := int(bits >> 10 & 31)
+	mantissa := float64(bits & 1023)
+
+	// The exponent has a bias of 15, and the mantissa counts in steps of 2⁻¹⁰.
 	switch {
-	case exponent == 0:
+	case exponent == 0: // a subnormal number
 		return sign * math.Ldexp(mantissa, -24)
 	case exponent < 31:
 		return sign * math.Ldexp(1024+mantissa, exponent-25)
@@ -65,10 +69,11 @@ func half(bits uint64) float64 {
 }
 
 func (n number) String() string {
-	return fmt.Sprint([...]string{unsigned: "uint", signed: "int", floating: "float"}[n.kind], 8*n.size)
+	kinds := [...]string{unsigned: "uint", signed: "int", floating: "float"}
+	return fmt.Sprint(kinds[n.kind], 8*n.size)
 }
 
-// Part says which of a complex value is meant.
+// Part is the real or the imaginary part of a complex value.
 type Part int
 
 // The two parts.
@@ -77,8 +82,8 @@ const (
 	Imaginary
 )
 
-// Sink takes one part of some values that lie side by side in an array. The first
-// is counted in the order in which the array is stored.
+// Sink takes one part of some values that lie side by side in an array. The place of
+// the first is counted in the order in which the array is stored.
 type Sink func(p Part, first int, values []float64)
 
 // element is the encoding of an array's elements, with one part or both.
@@ -87,13 +92,27 @@ type element struct {
 	fields []field
 }
 
+// field is one part of an element.
 type field struct {
 	part   Part
-	offset int
+	offset int // in bytes, from the element's start
 	number
 }
 
-func plain(p Part, n number) element { return element{n.size, []field{{p, 0, n}}} }
+// onePart returns the element that is a single number.
+func onePart(p Part, n number) element {
+	return element{size: n.size, fields: []field{{part: p, number: n}}}
+}
+
+// bothParts returns the element that is a real part and then an imaginary part.
+func bothParts(n number) element {
+	re := field{part: Real, number: n}
+	im := field{part: Imaginary, offset: n.size, number: n}
+	return element{size: 2 * n.size, fields: []field{re, im}}
+}
+
+// decodedTogether is the most elements that are decoded before they go to a sink.
+const decodedTogether = 1024
 
 // decode passes a run of whole elements to the sink. The buffer is work space.
 func (e element) decode(to Sink, first int, run []byte, buffer []float64) {
@@ -111,53 +130,15 @@ func (e element) decode(to Sink, first int, run []byte, buffer []float64) {
 
 // stream decodes n elements from r, a few at a time.
 func (e element) stream(to Sink, r io.Reader, n int) error {
-	together := min(max(n, 1), 1024)
-	run, buffer := make([]byte, together*e.size), make([]float64, together)
+	together := min(max(n, 1), decodedTogether)
+	run := make([]byte, together*e.size)
+	buffer := make([]float64, together)
 	for first := 0; first < n; first += together {
 		run = run[:min(together, n-first)*e.size]
 		if got, err := io.ReadFull(r, run); err != nil {
-			return shortRead(err, first*e.size+got, n*e.size)
+			return errShortRead(err, first*e.size+got, n*e.size)
 		}
 		e.decode(to, first, run, buffer)
-	}
-	return nil
-}
-
-func shortRead(err error, got, want int) error {
-	if err != nil && !errors.Is(err, io.ErrUnexpectedEOF) && !errors.Is(err, io.EOF) {
-		return Malformed("the data is damaged: %v", err)
-	}
-	return Malformed("the file is truncated: found %d bytes where %d should be", got, want)
-}
-
-// take reads n bytes. Its memory grows with the data that really arrives, not
-// with what a header claims.
-func take(r io.Reader, n int) ([]byte, error) {
-	var (
-		data []byte
-		err  error
-	)
-	if n <= 1<<12 {
-		data = make([]byte, n)
-		got := 0
-		if got, err = io.ReadFull(r, data); err != nil {
-			data = data[:got]
-		}
-	} else {
-		data, err = io.ReadAll(io.LimitReader(r, int64(n)))
-	}
-	if err != nil || len(data) < n {
-		return nil, shortRead(err, len(data), n)
-	}
-	return data, nil
-}
-
-// finish reads on past the end of an array, which is when a decompressor
-// verifies its checksum.
-func finish(r io.Reader) error {
-	const slack = 1 << 16
-	if _, err := io.Copy(io.Discard, io.LimitReader(r, slack)); err != nil {
-		return Malformed("the data is damaged or truncated: %v", err)
 	}
 	return nil
 }

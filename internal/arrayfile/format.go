@@ -37,7 +37,9 @@ func Open(r *io.SectionReader) (*Catalog, error) {
 	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
 	}
-	head, c := head[:n], new(Catalog)
+	head = head[:n]
+
+	c := new(Catalog)
 	switch {
 	case n == 0:
 		err = Malformed("the file is empty")
@@ -47,7 +49,7 @@ func Open(r *io.SectionReader) (*Catalog, error) {
 		err = c.listNPZ(r)
 	case mat4Order(head) != nil:
 		err = c.listMAT4(r, mat4Order(head))
-	case mat5Order(head) != nil && mat5Order(head).Uint16(head[124:]) == mat5Version:
+	case mat5Order(head) != nil:
 		err = c.listMAT5(r, mat5Order(head))
 	default:
 		at, found := hdf5.Find(r)
@@ -63,13 +65,16 @@ func Open(r *io.SectionReader) (*Catalog, error) {
 	return c, nil
 }
 
+// errForeign says what a file that is not read seems to be, from its first bytes.
 func errForeign(head []byte) error {
+	trimmed := bytes.TrimLeft(head, " \r\n")
 	for _, f := range foreign {
-		if bytes.HasPrefix(bytes.TrimLeft(head, " \r\n"), []byte(f.start)) {
+		if bytes.HasPrefix(trimmed, []byte(f.start)) {
 			return Malformed("this is %s", f.is)
 		}
 	}
-	if !bytes.ContainsFunc(head, func(r rune) bool { return r < '\t' }) {
+	isBinary := bytes.ContainsFunc(head, func(r rune) bool { return r < '\t' })
+	if !isBinary {
 		return Malformed("this is text, and not a .npy, .npz or MAT file, or HDF5; load it, and write the array with numpy.save or MATLAB's save")
 	}
 	return Malformed("this is not a .npy, .npz or MAT file, or HDF5")

@@ -1,7 +1,6 @@
 package arrayfile
 
 import (
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -18,9 +17,9 @@ import (
 // group whose fields are such datasets, with no class of their own.
 type walker struct {
 	*tree
-	file   *hdf5.File
-	matlab bool
-	above  []hdf5.Address // the objects on the way down
+	file      *hdf5.File
+	matlab    bool
+	ancestors []hdf5.Address // the objects that hold the one being visited, from the root down
 	// raw is set while the groups and datasets behind an Octave variable are listed as they
 	// are stored. They can be named, but are never chosen.
 	raw bool
@@ -45,7 +44,7 @@ func (c *Catalog) listHDF5(r *io.SectionReader, at int64, matlab bool) error {
 		if matlab && strings.HasPrefix(link.Name, "#") { // where MATLAB keeps what cells refer to
 			continue
 		}
-		w := walker{tree: c.newTree(), file: f, matlab: matlab, above: []hdf5.Address{f.Root}}
+		w := walker{tree: c.newTree(), file: f, matlab: matlab, ancestors: []hdf5.Address{f.Root}}
 		if err := w.visitLink(link.Name, link); err != nil {
 			return fromHDF5(err)
 		}
@@ -59,8 +58,9 @@ func (c *Catalog) listHDF5(r *io.SectionReader, at int64, matlab bool) error {
 // resave is a remedy for any array that h5py can read.
 const resave = "load the array with h5py, and write it with numpy.save"
 
+// fromHDF5 turns an error of package hdf5 into an ErrFormat, with a remedy if the file is valid.
 func fromHDF5(err error) error {
-	if _, lacking := errors.AsType[*hdf5.UnsupportedError](err); lacking {
+	if _, unsupported := errors.AsType[*hdf5.UnsupportedError](err); unsupported {
 		return Malformed("%v; %s", err, resave)
 	}
 	if err == nil || errors.Is(err, check.ErrTooLarge) {
@@ -69,10 +69,11 @@ func fromHDF5(err error) error {
 	return Malformed("%v", err)
 }
 
-// newVariable adds a variable at the walker's depth.
+// newVariable adds a variable at the walker's depth. An object that turns out to be neither a
+// group nor a dataset is a named type.
 func (w *walker) newVariable(name string) (*Variable, error) {
 	v := &Variable{Name: name, Type: "a named type", MATLAB: w.matlab, ColumnMajor: w.matlab, hidden: w.raw}
-	return v, w.add(v, len(w.above)-1)
+	return v, w.add(v, len(w.ancestors)-1)
 }
 
 // visitLink adds a member of a group under the given name.
@@ -81,8 +82,10 @@ func (w *walker) visitLink(name string, link hdf5.Link) error {
 		return w.visit(name, link.To)
 	}
 	v, err := w.newVariable(name)
-	if link.Kind == hdf5.Soft { // Its target is listed by its own name.
-		v.Content, v.target, v.hidden = alias, link.Path, true
+	if link.Kind == hdf5.Soft {
+		v.Content = alias
+		v.target = link.Path
+		v.hidden = true // Its target is listed by its own name.
 	} else {
 		v.seal("an external link to the file "+Printable(link.Path), "give that file instead")
 	}
@@ -91,7 +94,7 @@ func (w *walker) visitLink(name string, link hdf5.Link) error {
 
 // visit adds an object and all that is inside it.
 func (w *walker) visit(name string, at hdf5.Address) error {
-	if slices.Contains(w.above, at) {
+	if slices.Contains(w.ancestors, at) {
 		return fmt.Errorf("%s points back to an object that holds it", Printable(name))
 	}
 	v, err := w.newVariable(name)
@@ -99,38 +102,45 @@ func (w *walker) visit(name string, at hdf5.Address) error {
 		return err
 	}
 	o, err := w.file.Object(at)
-	if lacking, ok := errors.AsType[*hdf5.UnsupportedError](err); ok {
-		v.Content, v.Type, v.Problem = Sealed, lacking.Feature, fmt.Errorf("%s: %w", Printable(name), fromHDF5(err))
+	if unsupported, ok := errors.AsType[*hdf5.UnsupportedError](err); ok {
+		v.Content = Sealed
+		v.Type = unsupported.Feature
+		v.Problem = fmt.Errorf("%s: %w", Printable(name), fromHDF5(err))
 		return nil
 	}
 	if err != nil {
 		return err
 	}
-	w.above = append(w.above, at)
-	defer func() { w.above = w.above[:len(w.above)-1] }()
+	w.ancestors = append(w.ancestors, at)
+	err = w.describe(v, o)
+	w.ancestors = w.ancestors[:len(w.ancestors)-1]
+	return err
+}
 
+// describe says what the variable of an object holds, and adds all that is inside it.
+func (w *walker) describe(v *Variable, o *hdf5.Object) error {
 	class := o.Attributes[classAttribute].Text()
 	_, empty := o.Attributes["MATLAB_empty"]
 	_, sparse := o.Attributes["MATLAB_sparse"]
 	_, octave := o.Attributes[octaveAttribute]
 	switch {
 	case octave && o.IsGroup && !w.raw:
-		return w.visitBothWays(v, o)
+		return w.visitOctaveAndRaw(v, o)
 	case empty:
-		v.Shape, v.Type = []int{0, 0}, "empty"
+		v.setEmpty()
 	case sparse:
-		v.seal("a sparse matrix", useFull)
+		v.seal(sparseMatrix, useFull)
 	case w.matlab && !slices.Contains(plainClasses, class):
 		v.setObject(class)
 	case o.IsGroup:
-		v.Content, v.Type = container, "group"
+		v.setContainer("group")
 		return w.visitMembers(v, o)
+	case w.matlab && holdsReferences(o):
+		v.Shape = w.shapeOf(o.Dataset)
+		v.setContainer("cell")
+		return w.visitReferences(o.Dataset, func(i int) string { return cellName(v, i) })
 	case o.Dataset != nil:
 		v.Shape = w.shapeOf(o.Dataset)
-		if w.matlab && o.Dataset.Type.Class == hdf5.Reference {
-			v.Content, v.Type = container, "cell"
-			return w.visitEach(o.Dataset, func(i int) string { return fmt.Sprintf("%s{%d}", name, i) })
-		}
 		v.setDataset(o.Dataset)
 		v.applyNetCDF(o)
 		if class == "logical" {
@@ -140,19 +150,32 @@ func (w *walker) visit(name string, at hdf5.Address) error {
 	return nil
 }
 
-// plainClasses are those that hold numbers as they are, or none that is given.
-var plainClasses = []string{"", "struct", "cell", "logical", "double", "single", "int8", "uint8", "int16", "uint16", "int32", "uint32", "int64", "uint64"}
-
-// visitBothWays adds an Octave variable. For an outermost one, it then adds what is stored behind it.
-func (w *walker) visitBothWays(v *Variable, o *hdf5.Object) error {
-	if err := w.visitOctave(v, o); err != nil || v.Nested {
-		return err
-	}
-	w.raw = true
-	defer func() { w.raw = false }()
-	return w.visitMembers(v, o)
+func holdsReferences(o *hdf5.Object) bool {
+	return o.Dataset != nil && o.Dataset.Type.Class == hdf5.Reference
 }
 
+// plainClasses are the classes of MATLAB that are stored as plain groups and datasets. The first
+// stands for an object that has no class.
+var plainClasses = []string{
+	"", "struct", "cell", "logical", "double", "single",
+	"int8", "uint8", "int16", "uint16", "int32", "uint32", "int64", "uint64",
+}
+
+// visitReferences adds the objects that a dataset refers to. They are counted from 1 for their names.
+func (w *walker) visitReferences(references *hdf5.Dataset, name func(i int) string) error {
+	addresses, err := references.References(maxVariables)
+	if err != nil {
+		return err
+	}
+	for i, address := range addresses {
+		if err := w.visit(name(i+1), address); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// shapeOf returns the shape of a dataset as the program that saved it had it.
 func (w *walker) shapeOf(d *hdf5.Dataset) []int {
 	if w.matlab {
 		return reversed(d.Shape)
@@ -160,85 +183,38 @@ func (w *walker) shapeOf(d *hdf5.Dataset) []int {
 	return slices.Clone(d.Shape)
 }
 
-func (w *walker) visitEach(references *hdf5.Dataset, name func(i int) string) error {
-	addresses, err := references.References(maxVariables)
-	for i := 0; i < len(addresses) && err == nil; i++ {
-		err = w.visit(name(i+1), addresses[i])
-	}
-	return err
-}
-
-func (w *walker) visitMembers(v *Variable, o *hdf5.Object) error {
+// visitMembers adds the members of a group, which in a MAT file are the fields of a struct.
+func (w *walker) visitMembers(group *Variable, o *hdf5.Object) error {
 	links, err := o.Members()
-	for i := 0; i < len(links) && err == nil; i++ {
-		if link := links[i]; w.matlab && link.Kind == hdf5.Hard {
-			err = w.visitField(v, link)
+	if err != nil {
+		return err
+	}
+	for _, link := range links {
+		if w.matlab && link.Kind == hdf5.Hard {
+			err = w.visitField(group, link)
 		} else {
-			err = w.visitLink(v.Name+"/"+link.Name, link)
+			err = w.visitLink(group.Name+"/"+link.Name, link)
 		}
-	}
-	return err
-}
-
-func (w *walker) visitField(parent *Variable, link hdf5.Link) error {
-	o, err := w.file.Object(link.To)
-	if err != nil || o.Dataset == nil || o.Dataset.Type.Class != hdf5.Reference || o.Attributes[classAttribute].Text() != "" {
-		return w.visit(parent.Name+"."+link.Name, link.To) // which reports any error
-	}
-	parent.Shape = w.shapeOf(o.Dataset)
-	return w.visitEach(o.Dataset, func(i int) string { return fieldName(parent, i, link.Name) })
-}
-
-// setDataset says what a dataset holds, and how to load it.
-func (v *Variable) setDataset(d *hdf5.Dataset) {
-	e := element{size: d.Type.Size}
-	switch t := d.Type; t.Class {
-	case hdf5.Unsigned, hdf5.Signed, hdf5.Float, hdf5.Boolean:
-		e = plain(Real, numberOf(t))
-	case hdf5.Compound:
-		e.fields = complexFields(t.Members)
-		if e.fields == nil {
-			v.seal("a compound that is not complex", "save its fields as arrays of their own")
-			return
-		}
-	case hdf5.Unknown:
-		v.seal("a dataset of "+t.Name, "save it as floats or complex numbers with numpy.save")
-		return
-	case hdf5.Reference, hdf5.Text, hdf5.Other:
-		v.Type = t.Name
-		return
-	}
-	v.setNumbers(e.fields[0].number, len(e.fields) == 2)
-	if d.Type.Class == hdf5.Boolean {
-		v.takeForBooleans()
-	}
-	v.Load = func(to Sink) error {
-		buffer := make([]float64, min(int(v.Len()), 1024))
-		return fromHDF5(d.Scan(func(first int, run []byte) { e.decode(to, first, run, buffer) }))
-	}
-}
-
-func numberOf(t hdf5.Type) number {
-	n := number{kind: floating, size: t.Size, order: binary.LittleEndian}
-	if t.Class == hdf5.Unsigned || t.Class == hdf5.Boolean {
-		n.kind = unsigned
-	} else if t.Class == hdf5.Signed {
-		n.kind = signed
-	}
-	if t.BigEndian {
-		n.order = binary.BigEndian
-	}
-	return n
-}
-
-// complexFields returns nil unless the members are a real and an imaginary part, as
-// h5py's r and i or MATLAB's real and imag are.
-func complexFields(members []hdf5.Member) []field {
-	for i := 0; i < 2 && len(members) == 2; i++ {
-		re, im := members[i], members[1-i]
-		if slices.Contains(partNames, [2]string{re.Name, im.Name}) {
-			return []field{{Real, re.Offset, numberOf(re.Type)}, {Imaginary, im.Offset, numberOf(im.Type)}}
+		if err != nil {
+			return err
 		}
 	}
 	return nil
+}
+
+// visitField adds a field of a struct, or of each element of a struct array.
+func (w *walker) visitField(parent *Variable, link hdf5.Link) error {
+	o, err := w.file.Object(link.To)
+	ofStructArray := err == nil && holdsReferences(o) && o.Attributes[classAttribute].Text() == ""
+	if !ofStructArray {
+		return w.visit(parent.Name+"."+link.Name, link.To) // which reports any error
+	}
+	parent.Shape = w.shapeOf(o.Dataset)
+	return w.visitReferences(o.Dataset, func(i int) string { return fieldName(parent, i, link.Name) })
+}
+
+func reversed(shape []int) []int {
+	shape = slices.Clone(shape)
+	slices.Reverse(shape)
+	return shape
 }

@@ -3,27 +3,59 @@ package arrayfile
 import (
 	"encoding/binary"
 	"io"
+	"math"
 	"strings"
 )
 
-// A Level 4 MAT file is a series of matrices. Each has five 32-bit numbers
-// (type, rows, columns, complex, length of name), the name and the values. The
-// decimal digits of the type are byte order, zero, precision and kind of matrix.
+// A Level 4 MAT file is a series of matrices. Each has a header, its name and its values.
 const mat4HeaderSize = 20
 
+// mat4Header is the five 32-bit numbers with which a matrix starts.
+type mat4Header struct {
+	// The four decimal digits of the type are the byte order, a zero, the precision and the kind of matrix.
+	typeCode      uint32
+	rows, columns uint32
+	complexFlag   uint32
+	nameSize      uint32
+}
+
+// The kinds of matrix, but for text.
+const mat4Full, mat4Sparse = 0, 2
+
+// mat4Orders is by the digit of the byte order.
+var mat4Orders = [...]binary.ByteOrder{binary.LittleEndian, binary.BigEndian}
+
+// mat4Numbers is by the digit of the precision.
 var mat4Numbers = [...]number{
 	{kind: floating, size: 8}, {kind: floating, size: 4}, {kind: signed, size: 4},
 	{kind: signed, size: 2}, {kind: unsigned, size: 2}, {kind: unsigned, size: 1},
 }
 
-// mat4Order returns nil unless head starts a Level 4 matrix.
+func parseMAT4Header(head []byte, order binary.ByteOrder) mat4Header {
+	return mat4Header{
+		typeCode:    order.Uint32(head),
+		rows:        order.Uint32(head[4:]) & math.MaxInt32,
+		columns:     order.Uint32(head[8:]) & math.MaxInt32,
+		complexFlag: order.Uint32(head[12:]),
+		nameSize:    order.Uint32(head[16:]),
+	}
+}
+
+func (h mat4Header) orderDigit() int { return int(h.typeCode / 1000) }
+func (h mat4Header) precision() int  { return int(h.typeCode % 1000 / 10) } // with the zero before it
+func (h mat4Header) kind() int       { return int(h.typeCode % 10) }
+
+// mat4Order returns the byte order of the Level 4 matrix that head starts, or nil if it starts none. The
+// format has no signature, so this asks that every field be in its range.
 func mat4Order(head []byte) binary.ByteOrder {
-	for digit, order := range []binary.ByteOrder{binary.LittleEndian, binary.BigEndian} {
-		if len(head) < mat4HeaderSize {
-			break
-		}
-		rest, name := int64(order.Uint32(head))-1000*int64(digit), order.Uint32(head[16:])
-		if rest >= 0 && rest/10 < int64(len(mat4Numbers)) && order.Uint32(head[12:]) <= 1 && name > 0 && name <= maxName {
+	if len(head) < mat4HeaderSize {
+		return nil
+	}
+	for digit, order := range mat4Orders {
+		h := parseMAT4Header(head, order)
+		knownType := h.orderDigit() == digit && h.precision() < len(mat4Numbers)
+		hasName := h.nameSize > 0 && h.nameSize <= maxName
+		if knownType && hasName && h.complexFlag <= 1 {
 			return order
 		}
 	}
@@ -32,43 +64,63 @@ func mat4Order(head []byte) binary.ByteOrder {
 
 func (c *Catalog) listMAT4(r *io.SectionReader, order binary.ByteOrder) error {
 	for at := int64(0); at < r.Size(); {
-		rest := io.NewSectionReader(r, at, r.Size()-at)
-		head, err := take(rest, mat4HeaderSize)
+		v, end, err := readMAT4Matrix(r, at, order)
 		if err != nil {
 			return err
-		}
-		if mat4Order(head) != order {
-			return Malformed("the MAT v4 file is damaged at byte %d", at)
-		}
-		field := func(i int) int { return int(order.Uint32(head[4*i:]) & 0x7fffffff) }
-		name, err := take(rest, field(4))
-		if err != nil {
-			return err
-		}
-		v := &Variable{Name: strings.TrimRight(string(name), "\x00"), Shape: []int{field(1), field(2)}, Type: "text", MATLAB: true, ColumnMajor: true}
-		n := mat4Numbers[field(0)%100/10]
-		n.order = order
-		at += int64(mat4HeaderSize + len(name))
-		size := v.Len() * float64(n.size*(1+field(3)))
-		if size > float64(r.Size()-at) {
-			return Malformed("the file is truncated: a variable claims %.0f bytes, and %d remain", size, r.Size()-at)
-		}
-		switch field(0) % 10 {
-		case 0:
-			v.setNumbers(n, field(3) == 1)
-			v.Load = func(to Sink) (err error) {
-				for p := Real; p <= Part(field(3)) && err == nil; p++ {
-					err = plain(p, n).stream(to, rest, int(v.Len()))
-				}
-				return err
-			}
-		case 2:
-			v.seal("a sparse matrix", useFull)
 		}
 		if err := c.addTree(v.Name, v); err != nil {
 			return err
 		}
-		at += int64(size)
+		at = end
 	}
 	return nil
+}
+
+// readMAT4Matrix describes the matrix that starts at the given byte, and returns where it ends.
+func readMAT4Matrix(r *io.SectionReader, at int64, order binary.ByteOrder) (v *Variable, end int64, err error) {
+	rest := io.NewSectionReader(r, at, r.Size()-at)
+	head, err := readBytes(rest, mat4HeaderSize)
+	if err != nil {
+		return nil, 0, err
+	}
+	if mat4Order(head) != order {
+		return nil, 0, Malformed("the MAT v4 file is damaged at byte %d", at)
+	}
+	h := parseMAT4Header(head, order)
+	name, err := readBytes(rest, int(h.nameSize))
+	if err != nil {
+		return nil, 0, err
+	}
+	v = &Variable{
+		Name:        strings.TrimRight(string(name), "\x00"),
+		Shape:       []int{int(h.rows), int(h.columns)},
+		Type:        "text",
+		MATLAB:      true,
+		ColumnMajor: true,
+	}
+
+	n := mat4Numbers[h.precision()]
+	n.order = order
+	parts := 1 + int(h.complexFlag)
+	start := at + int64(mat4HeaderSize+len(name)) // of the values
+	size := v.Len() * float64(parts*n.size)
+	if size > float64(r.Size()-start) {
+		return nil, 0, Malformed("the file is truncated: a variable claims %.0f bytes, and %d remain", size, r.Size()-start)
+	}
+
+	switch h.kind() {
+	case mat4Full:
+		v.setNumbers(n, parts == 2)
+		v.Load = func(to Sink) error {
+			for _, part := range v.storedParts() {
+				if err := onePart(part, n).stream(to, rest, int(v.Len())); err != nil {
+					return err
+				}
+			}
+			return nil
+		}
+	case mat4Sparse:
+		v.seal(sparseMatrix, useFull)
+	}
+	return v, start + int64(size), nil
 }

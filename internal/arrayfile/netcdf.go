@@ -9,7 +9,7 @@ import (
 	"github.com/onebit-mimo/onebit/internal/check"
 )
 
-// applyNetCDF has a variable of netCDF4 load the values that its dataset stands for. Such a
+// applyNetCDF makes a variable of netCDF4 load the values that its dataset stands for. Such a
 // dataset may be packed by a scale and an offset, and has its fill value where nothing was written.
 func (v *Variable) applyNetCDF(o *hdf5.Object) {
 	if _, hasDimensions := o.Attributes["DIMENSION_LIST"]; !hasDimensions || v.Content != Numbers {
@@ -33,14 +33,14 @@ func (v *Variable) applyNetCDF(o *hdf5.Object) {
 
 // numberIn returns the value of an attribute, or the given one if it is no number.
 func numberIn(a hdf5.Attribute, otherwise float64) float64 {
-	if class := a.Type.Class; class != hdf5.Float && class != hdf5.Signed && class != hdf5.Unsigned {
+	if !a.Type.IsNumber() {
 		return otherwise
 	}
 	return numberOf(a.Type).at(a.First)
 }
 
 // checkFilled refuses a dataset that has its fill value anywhere. As in netCDF, a fill of one
-// byte is taken for an ordinary value. So is a NaN, which is refused wherever it matters.
+// byte is taken for an ordinary value. A fill of NaN passes too, since a NaN is refused wherever it is used.
 func (v *Variable) checkFilled(d *hdf5.Dataset) error {
 	if d.Fill == nil || d.Type.Size == 1 {
 		return nil

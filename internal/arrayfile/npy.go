@@ -1,12 +1,9 @@
 package arrayfile
 
 import (
-	"archive/zip"
-	"cmp"
 	"encoding/binary"
 	"fmt"
 	"io"
-	"path"
 	"regexp"
 	"slices"
 	"strconv"
@@ -28,106 +25,129 @@ var (
 	npyShape   = regexp.MustCompile(`['"]shape['"]\s*:\s*\(([^)]*)\)`)
 )
 
-// readNPYHeader also returns the bytes before the data.
-func readNPYHeader(r io.Reader) (header string, total int, err error) {
-	start, err := take(r, len(npyMagic)+2)
+// readNPYHeader returns the dictionary of a .npy array, and the number of bytes before its data.
+func readNPYHeader(r io.Reader) (header string, dataStart int, err error) {
+	start, err := readBytes(r, len(npyMagic)+2) // with the major and the minor version
 	if err != nil {
 		return "", 0, err
 	}
-	version, length := start[len(npyMagic)], number{unsigned, 4, binary.LittleEndian}
-	if string(start[:len(npyMagic)]) != npyMagic || version < 1 || version > 3 {
+	version := start[len(npyMagic)]
+	if !strings.HasPrefix(string(start), npyMagic) || version < 1 || version > 3 {
 		return "", 0, Malformed("this is not a .npy array of version 1, 2 or 3")
 	}
+
+	encoding := number{kind: unsigned, size: 4, order: binary.LittleEndian} // of the dictionary's length
 	if version == 1 {
-		length.size = 2
+		encoding.size = 2
 	}
-	field, err := take(r, length.size)
+	field, err := readBytes(r, encoding.size)
 	if err != nil {
 		return "", 0, err
 	}
-	if length.at(field) > maxNPYHeader {
-		return "", 0, Malformed("the .npy header claims %.0f bytes, and the limit is %d", length.at(field), maxNPYHeader)
+	length := encoding.at(field)
+	if length > maxNPYHeader {
+		return "", 0, Malformed("the .npy header claims %.0f bytes, and the limit is %d", length, maxNPYHeader)
 	}
-	text, err := take(r, int(length.at(field)))
+	text, err := readBytes(r, int(length))
 	return string(text), len(start) + len(field) + len(text), err
 }
 
-// npyVariable reads the header of the array that open gives. It also returns the
-// bytes that the array takes, or 0 if they are not known.
-func npyVariable(name string, open func() (io.ReadCloser, error)) (v *Variable, size float64, err error) {
-	// enter calls read on the array's data.
-	enter := func(read func(header string, data io.Reader) error) error {
-		r, err := open()
-		if err != nil {
-			return Malformed("%s: %v", Printable(name), err)
-		}
-		defer func() { _ = r.Close() }() // only read from
-		header, length, err := readNPYHeader(r)
-		if size = float64(length); err != nil {
-			return err
-		}
-		return read(header, r)
+// npyArray is a .npy array, in a file of its own or in an archive.
+type npyArray struct {
+	name string
+	open func() (io.ReadCloser, error) // from the array's first byte
+}
+
+// read opens the array, reads its header, and calls use with a reader of the data that follows.
+func (a npyArray) read(use func(header string, dataStart int, data io.Reader) error) error {
+	r, err := a.open()
+	if err != nil {
+		return Malformed("%s: %v", Printable(a.name), err)
 	}
+	defer func() { _ = r.Close() }() // only read from
+	header, dataStart, err := readNPYHeader(r)
+	if err != nil {
+		return err
+	}
+	return use(header, dataStart, r)
+}
+
+// variable describes the array. It also returns the bytes that it takes with its header, or 0 if they are not known.
+func (a npyArray) variable() (v *Variable, size float64, err error) {
+	v = &Variable{Name: a.name}
 	var e element
-	v = &Variable{Name: name}
-	err = enter(func(header string, _ io.Reader) (err error) {
+	err = a.read(func(header string, dataStart int, _ io.Reader) (err error) {
 		e, err = v.parseNPYHeader(header)
+		size = float64(dataStart) + v.Len()*float64(e.size)
 		return err
 	})
 	if err != nil || e.size == 0 {
 		return v, 0, err
 	}
+	inArchive := a.name != ""
 	v.Load = func(to Sink) error {
-		return enter(func(_ string, r io.Reader) error {
-			if err := e.stream(to, r, int(v.Len())); err != nil || v.Name == "" || v.Nested {
+		return a.read(func(_ string, _ int, data io.Reader) error {
+			err := e.stream(to, data, int(v.Len()))
+			if err != nil || !inArchive {
 				return err
 			}
-			return finish(r)
+			return readToChecksum(data)
 		})
 	}
-	return v, size + v.Len()*float64(e.size), nil
+	return v, size, nil
 }
 
-// parseNPYHeader returns an element of size zero for a type that is not read.
-func (v *Variable) parseNPYHeader(header string) (e element, err error) {
-	dtype, fortran, shape := npyType.FindStringSubmatch(header), npyFortran.FindStringSubmatch(header), npyShape.FindStringSubmatch(header)
+// parseNPYHeader describes the variable, and returns the encoding of its elements. The encoding has the
+// size zero for a type that is not read.
+func (v *Variable) parseNPYHeader(header string) (element, error) {
+	dtype := npyType.FindStringSubmatch(header)
+	fortran := npyFortran.FindStringSubmatch(header)
+	shape := npyShape.FindStringSubmatch(header)
 	if dtype == nil || fortran == nil || shape == nil {
-		return e, Malformed("the .npy header %.80q lacks descr, fortran_order or shape", header)
+		return element{}, Malformed("the .npy header %.80q lacks descr, fortran_order or shape", header)
 	}
 	for field := range strings.FieldsSeq(strings.ReplaceAll(shape[1], ",", " ")) {
 		n, err := strconv.Atoi(strings.TrimSuffix(field, "L")) // as Python 2 wrote it
 		if err != nil || n < 0 || len(v.Shape) == maxAxes {
-			return e, Malformed("the .npy header has the impossible shape (%.80q)", shape[1])
+			return element{}, Malformed("the .npy header has the impossible shape (%.80q)", shape[1])
 		}
 		v.Shape = append(v.Shape, n)
 	}
-	v.ColumnMajor, v.Type = fortran[1] == "True", "text"
-	kind, isComplex := dtype[2], dtype[2] == "c"
-	n, known := npyNumbers[kind+dtype[3]]
-	if n.order = binary.LittleEndian; dtype[1] == ">" {
+	v.ColumnMajor = fortran[1] == "True"
+	return v.setNPYType(dtype[1], dtype[2], dtype[3]), nil
+}
+
+// setNPYType takes the three parts of a type such as <c16, and returns the encoding of an element.
+func (v *Variable) setNPYType(order, kind, size string) element {
+	n, known := npyNumbers[kind+size]
+	n.order = binary.LittleEndian
+	if order == ">" {
 		n.order = binary.BigEndian
 	}
+	isComplex := kind == "c"
 	switch {
 	case known && isComplex:
 		v.setNumbers(n, true)
-		return element{2 * n.size, []field{{Real, 0, n}, {Imaginary, n.size, n}}}, nil
+		return bothParts(n)
 	case known:
 		v.setNumbers(n, false)
 		if kind == "b" {
 			v.takeForBooleans()
 		}
-		return plain(Real, n), nil
+		return onePart(Real, n)
 	case kind == "O":
 		v.seal("a Python object in a pickle", "save a plain array, such as numpy.stack of the list, or the dict's own entry")
-	case kind == "":
+	case kind == "": // The type is a list of fields.
 		v.seal("a structured array", "save its fields as arrays of their own")
 	case kind == "f" || isComplex:
-		v.seal("an array of long doubles", "save H.astype(complex) instead")
-		v.Content, v.Complex = Numbers, isComplex // to be chosen like any other, and then refused
+		v.sealNumbers("an array of long doubles", "save H.astype(complex) instead", isComplex)
+	default:
+		v.Type = "text"
 	}
-	return e, nil
+	return element{}
 }
 
+// npyNumbers is by kind and size. For a complex type, it has the encoding of each part.
 var npyNumbers = map[string]number{
 	"b1": {kind: unsigned, size: 1},
 	"f2": {kind: floating, size: 2}, "f4": {kind: floating, size: 4}, "f8": {kind: floating, size: 8},
@@ -139,52 +159,45 @@ var npyNumbers = map[string]number{
 // listNPY reads a .npy file. Saving to an open file appends arrays, which are
 // named like the cells {1}, {2} and so on. The first is still the file's array.
 func (c *Catalog) listNPY(r *io.SectionReader) error {
-	var arrays []*Variable
-	for at := 0.0; at < float64(r.Size()) && len(arrays) < maxVariables-1; {
-		start := int64(at)
-		v, size, err := npyVariable("", func() (io.ReadCloser, error) { return io.NopCloser(io.NewSectionReader(r, start, r.Size()-start)), nil })
-		if err != nil && arrays == nil {
-			return err
-		}
-		if err != nil {
-			break // what follows is no array
-		}
-		if arrays, at = append(arrays, v), at+size; size == 0 {
-			break
-		}
+	arrays, err := appendedArrays(r)
+	if err != nil {
+		return err
 	}
-	if len(arrays) > 1 {
-		c.First = new(*arrays[0])
-		c.First.Note = fmt.Sprintf("the file holds %d more arrays after the one that is taken; -variable '{:}' takes them all, and '{2}' the second", len(arrays)-1)
-		for i, v := range arrays {
-			v.Name, v.Nested = fmt.Sprintf("{%d}", i+1), true
-		}
-		arrays = slices.Insert(arrays, 0, &Variable{Shape: []int{len(arrays)}, Content: container})
+	if len(arrays) == 1 {
+		return c.addTree("", arrays[0])
 	}
-	return c.addTree("", arrays...)
+
+	first := *arrays[0]
+	first.Note = fmt.Sprintf("the file holds %d more arrays after the one that is taken; -variable '{:}' takes them all, and '{2}' the second", len(arrays)-1)
+	c.First = &first
+	cell := &Variable{Shape: []int{len(arrays)}, Content: container}
+	for i, v := range arrays {
+		v.Name = cellName(cell, i+1)
+		v.Nested = true
+	}
+	return c.addTree("", slices.Insert(arrays, 0, cell)...)
 }
 
-// listNPZ reads a zip archive of .npy files.
-func (c *Catalog) listNPZ(r *io.SectionReader) error {
-	archive, err := zip.NewReader(r, r.Size())
-	if err != nil {
-		return Malformed("the .npz archive is truncated or damaged: %v", err)
-	}
-	for _, member := range archive.File {
-		name, isArray := strings.CutSuffix(member.Name, ".npy")
-		switch base := path.Base(member.Name); {
-		case base == "data.pkl":
-			return Malformed("this is a PyTorch file, which is a pickle; load it in Python, and write the array with numpy.save")
-		case !isArray || strings.HasPrefix(base, "._"): // which macOS adds beside each file
-			continue
+// appendedArrays returns the arrays that follow one another in a .npy file. There is at least one.
+func appendedArrays(r *io.SectionReader) (arrays []*Variable, err error) {
+	const most = maxVariables - 1 // which leaves room for the cell that holds them
+	for at := 0.0; at < float64(r.Size()) && len(arrays) < most; {
+		start := int64(at)
+		array := npyArray{open: func() (io.ReadCloser, error) {
+			return io.NopCloser(io.NewSectionReader(r, start, r.Size()-start)), nil
+		}}
+		v, size, err := array.variable()
+		if err != nil && arrays == nil {
+			return nil, err
 		}
-		v, _, err := npyVariable(name, member.Open)
-		if err = cmp.Or(err, c.addTree(name, v)); err != nil {
-			return err
+		if err != nil {
+			break // What follows is no array.
 		}
+		arrays = append(arrays, v)
+		if size == 0 {
+			break // The start of a next one is not known.
+		}
+		at += size
 	}
-	if c.entered == 0 {
-		return Malformed("this is a zip archive with no .npy arrays; unpack it first")
-	}
-	return nil
+	return arrays, nil
 }

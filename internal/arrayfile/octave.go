@@ -2,7 +2,6 @@ package arrayfile
 
 import (
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -15,44 +14,64 @@ import (
 // and so on, beside a dataset of the cell's dims.
 const octaveAttribute = "OCTAVE_NEW_FORMAT"
 
+// visitOctaveAndRaw adds an Octave variable. For an outermost one, it then adds the groups and datasets that
+// are stored behind it, so that a name such as H/value works as it does in h5py.
+func (w *walker) visitOctaveAndRaw(v *Variable, o *hdf5.Object) error {
+	err := w.visitOctave(v, o)
+	if err != nil || v.Nested {
+		return err
+	}
+	w.raw = true
+	err = w.visitMembers(v, o)
+	w.raw = false
+	return err
+}
+
 // visitOctave describes a variable as Octave has it, and adds all that is inside it.
 func (w *walker) visitOctave(v *Variable, o *hdf5.Object) error {
-	v.MATLAB, v.ColumnMajor, v.Octave = true, true, true
+	v.MATLAB = true
+	v.ColumnMajor = true
+	v.Octave = true
 	kind, value, err := w.octaveValue(o)
-	switch {
-	case err != nil:
+	if err != nil {
 		return err
+	}
+	is := func(words string) bool { return strings.Contains(kind, words) }
+	switch {
 	case value == nil:
 		v.seal("an Octave variable with no value", saveArray)
-	case strings.Contains(kind, "sparse bool") || strings.Contains(kind, "string") || strings.Contains(kind, "range"):
+	case is("sparse bool"), is("string"), is("range"):
 		v.Type = "text, a range or a sparse boolean"
-	case strings.Contains(kind, "sparse"):
-		v.seal("a sparse matrix", useFull)
+	case is("sparse"):
+		v.seal(sparseMatrix, useFull)
 	case value.Dataset != nil && len(value.Dataset.Shape) == 1: // which holds the sizes of an empty array
-		v.Shape, v.Type = []int{0, 0}, "empty"
+		v.setEmpty()
 	case value.Dataset != nil:
 		v.Shape = reversed(value.Dataset.Shape)
 		v.setDataset(value.Dataset)
-		if strings.Contains(kind, "bool") {
+		if is("bool") {
 			v.takeForBooleans()
 		}
 	case kind == "cell":
 		return w.visitOctaveCell(v, value)
 	case strings.HasSuffix(kind, "struct"):
-		v.Content, v.Type, v.Shape = container, "struct", []int{1, 1}
-		return w.eachMember(value, func(link hdf5.Link) error { return w.visit(v.Name+"."+link.Name, link.To) })
+		v.setContainer("struct")
+		v.Shape = []int{1, 1}
+		return eachHardLink(value, func(link hdf5.Link) error { return w.visit(v.Name+"."+link.Name, link.To) })
 	default:
 		v.seal("an Octave "+Printable(kind), saveArray)
 	}
 	return nil
 }
 
-// octaveValue returns the type of an Octave variable, and its value or nil.
+// octaveValue returns the type of an Octave variable, such as "complex matrix", and its value or nil.
 func (w *walker) octaveValue(o *hdf5.Object) (kind string, value *hdf5.Object, err error) {
-	err = w.eachMember(o, func(link hdf5.Link) error {
+	err = eachHardLink(o, func(link hdf5.Link) error {
 		member, err := w.file.Object(link.To)
+		if err != nil {
+			return err
+		}
 		switch {
-		case err != nil:
 		case link.Name == "value":
 			value = member
 		case link.Name == "type" && member.Dataset != nil:
@@ -63,29 +82,33 @@ func (w *walker) octaveValue(o *hdf5.Object) (kind string, value *hdf5.Object, e
 	return kind, value, err
 }
 
-func (w *walker) visitOctaveCell(v *Variable, value *hdf5.Object) error {
-	v.Content, v.Type = container, "cell"
-	return w.eachMember(value, func(link hdf5.Link) (err error) {
+func (w *walker) visitOctaveCell(cell *Variable, value *hdf5.Object) error {
+	cell.setContainer("cell")
+	return eachHardLink(value, func(link hdf5.Link) (err error) {
 		if link.Name == "dims" {
-			v.Shape, err = w.octaveDims(link.To)
+			cell.Shape, err = w.octaveDims(link.To)
 			return err
 		}
 		index, err := strconv.Atoi(strings.TrimPrefix(link.Name, "_"))
 		if err != nil {
-			return fmt.Errorf("the cell %s has a member named %s", Printable(v.Name), Printable(link.Name))
+			return fmt.Errorf("the cell %s has a member named %s", Printable(cell.Name), Printable(link.Name))
 		}
-		return w.visit(fmt.Sprintf("%s{%d}", v.Name, index+1), link.To)
+		return w.visit(cellName(cell, index+1), link.To)
 	})
 }
 
-// octaveDims reads the shape of a cell.
+// octaveDims reads the shape of a cell. It returns nil if the object is not a short list of numbers.
 func (w *walker) octaveDims(at hdf5.Address) ([]int, error) {
 	o, err := w.file.Object(at)
-	if err != nil || o.Dataset == nil || len(o.Dataset.Shape) != 1 || o.Dataset.Shape[0] > maxAxes {
+	if err != nil {
 		return nil, err
 	}
-	dims := &Variable{Shape: o.Dataset.Shape}
-	dims.setDataset(o.Dataset)
+	d := o.Dataset
+	if d == nil || len(d.Shape) != 1 || d.Shape[0] > maxAxes {
+		return nil, nil
+	}
+	dims := &Variable{Shape: d.Shape}
+	dims.setDataset(d)
 	if dims.Content != Numbers {
 		return nil, nil
 	}
@@ -98,19 +121,19 @@ func (w *walker) octaveDims(at hdf5.Address) ([]int, error) {
 	return reversed(shape), err
 }
 
-// eachMember visits the hard links of a group.
-func (w *walker) eachMember(group *hdf5.Object, visit func(hdf5.Link) error) error {
+// eachHardLink visits the members of a group, but for its soft and external links.
+func eachHardLink(group *hdf5.Object, visit func(hdf5.Link) error) error {
 	links, err := group.Members()
-	for i := 0; i < len(links) && err == nil; i++ {
-		if links[i].Kind == hdf5.Hard {
-			err = visit(links[i])
+	if err != nil {
+		return err
+	}
+	for _, link := range links {
+		if link.Kind != hdf5.Hard {
+			continue
+		}
+		if err := visit(link); err != nil {
+			return err
 		}
 	}
-	return err
-}
-
-func reversed(shape []int) []int {
-	shape = slices.Clone(shape)
-	slices.Reverse(shape)
-	return shape
+	return nil
 }

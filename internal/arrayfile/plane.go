@@ -24,3 +24,21 @@ func (p Plane) Set(i int, v float64) {
 	}
 	p[i/pageSize][i%pageSize] = v
 }
+
+// ComplexValues holds both parts of an array's values, in the order in which they were stored.
+type ComplexValues [2]Plane
+
+// NewComplexValues returns so many zeros.
+func NewComplexValues(size int) ComplexValues {
+	return ComplexValues{Real: NewPlane(size), Imaginary: NewPlane(size)}
+}
+
+// At returns the i-th value.
+func (c *ComplexValues) At(i int) complex128 { return complex(c[Real].At(i), c[Imaginary].At(i)) }
+
+// Store is the Sink that keeps every value in its place.
+func (c *ComplexValues) Store(p Part, first int, values []float64) {
+	for i, value := range values {
+		c[p].Set(first+i, value)
+	}
+}

@@ -25,7 +25,7 @@ const (
 	NoNumbers Content = iota // such as text
 	Numbers
 	Booleans  // which load as 0 and 1
-	Sealed    // something that may have numbers inside, such as an object
+	Sealed    // something that is not read, but may have numbers inside, such as an object
 	container // a cell or struct array, whose elements are variables of their own
 	alias     // a soft link, which is another name for its target
 )
@@ -55,11 +55,14 @@ type Variable struct {
 
 // String describes the variable, as in "H: 16x4x100 complex float64".
 func (v *Variable) String() string {
-	if v.Shape == nil && strings.Contains(v.Type, " link ") { // which has no shape to tell of
+	if v.Shape == nil && strings.Contains(v.Type, " link ") { // An external link has no shape.
 		return Printable(v.Name) + ": " + v.Type
 	}
 	return fmt.Sprintf("%s: %s %s", Printable(v.Name), Times(v.Shape), v.Type)
 }
+
+// BaseName returns the variable's name within its struct or group.
+func (v *Variable) BaseName() string { return v.Name[strings.LastIndexAny(v.Name, "./")+1:] }
 
 // Len returns the number of elements, as a float that cannot overflow.
 func (v *Variable) Len() float64 {
@@ -99,7 +102,9 @@ func LongAxes(shape []int) (places []int) {
 }
 
 func (v *Variable) setNumbers(n number, isComplex bool) {
-	v.Content, v.Complex, v.Type = Numbers, isComplex, n.String()
+	v.Content = Numbers
+	v.Complex = isComplex
+	v.Type = n.String()
 	if isComplex {
 		v.Type = "complex " + v.Type
 	}
@@ -120,7 +125,29 @@ func (v *Variable) Loadable() bool {
 
 // seal marks a variable that is not read, with what it is and the remedy.
 func (v *Variable) seal(what, remedy string) {
-	v.Content, v.Type, v.Problem = Sealed, what, Malformed("%s is %s; %s", Printable(v.Name), what, remedy)
+	v.Content = Sealed
+	v.Type = what
+	v.Problem = Malformed("%s is %s; %s", Printable(v.Name), what, remedy)
+}
+
+// sealNumbers marks an array of numbers in a form that is not read. It is chosen like any other
+// array, and only then refused, so that a lesser one is not taken in its place.
+func (v *Variable) sealNumbers(what, remedy string, isComplex bool) {
+	v.seal(what, remedy)
+	v.Content = Numbers
+	v.Complex = isComplex
+}
+
+// setContainer marks a struct, cell or group, which kind names.
+func (v *Variable) setContainer(kind string) {
+	v.Content = container
+	v.Type = kind
+}
+
+// setEmpty marks an array with no elements.
+func (v *Variable) setEmpty() {
+	v.Shape = []int{0, 0}
+	v.Type = "empty"
 }
 
 // Describe lists the first few variables, for a message.
