@@ -112,6 +112,21 @@ func TestNPYHeaderKeysInAnyOrder(t *testing.T) {
 	require.Equal(t, []complex128{3, 4}, file.Matrices[0].Complex().RawCMatrix().Data)
 }
 
+func TestAMAT4VariableCanBeLoadedTwice(t *testing.T) {
+	var data []byte
+	for _, name := range []string{"A\x00", "B\x00"} {
+		for _, field := range []uint32{0, 2, 1, 0, 2} { // a real matrix of 2x1 doubles, with a name of two bytes
+			data = binary.LittleEndian.AppendUint32(data, field)
+		}
+		data = append(data, name...)
+		data = binary.LittleEndian.AppendUint64(data, math.Float64bits(1))
+		data = binary.LittleEndian.AppendUint64(data, math.Float64bits(2))
+	}
+	file, _, err := decode(data, chanfile.WithVariable("A,A"))
+	require.NoError(t, err)
+	require.Equal(t, []complex128{1 + 1i, 2 + 2i}, file.Matrices[0].Complex().RawCMatrix().Data)
+}
+
 func TestBadFilesAreRefusedCheaply(t *testing.T) {
 	shaped := func(shape string, values ...float64) []byte {
 		return npy("{'descr': '<f8', 'fortran_order': False, 'shape': ("+shape+"), }\n", values...)

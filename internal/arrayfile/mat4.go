@@ -112,8 +112,9 @@ func readMAT4Matrix(r *io.SectionReader, at int64, order binary.ByteOrder) (v *V
 	case mat4Full:
 		v.setNumbers(n, parts == 2)
 		v.Load = func(to Sink) error {
+			values := io.NewSectionReader(r, start, int64(size))
 			for _, part := range v.storedParts() {
-				if err := onePart(part, n).stream(to, rest, int(v.Len())); err != nil {
+				if err := onePart(part, n).stream(to, values, int(v.Len())); err != nil {
 					return err
 				}
 			}
