@@ -29,11 +29,20 @@ func (a Axis) String() string {
 // repeats reports whether the axis counts matrices.
 func (a Axis) repeats() bool { return a == Realizations || a == Tones }
 
+// wideband reports whether the axis can count the matrices within one wideband channel.
 func (a Axis) wideband() bool { return a == Tones || a == Taps || a == Paths }
 
+// checkAxes requires known axes with Antennas among them. Only an axis that counts matrices may come twice.
 func checkAxes(axes []Axis) error {
-	once := slices.DeleteFunc(slices.Sorted(slices.Values(axes)), Axis.repeats)
-	if !slices.Contains(axes, Antennas) || slices.Min(axes) < Realizations || slices.Max(axes) > Paths || len(slices.Compact(slices.Clone(once))) < len(once) {
+	valid := slices.Contains(axes, Antennas)
+	for i, axis := range axes {
+		known := axis >= Realizations && axis <= Paths
+		cameBefore := slices.Contains(axes[:i], axis)
+		if !known || cameBefore && !axis.repeats() {
+			valid = false
+		}
+	}
+	if !valid {
 		return check.Value("the axes are %v, want antennas among them, and none twice but realizations or tones", axes)
 	}
 	return nil
@@ -49,65 +58,83 @@ type arrangement struct {
 	wideband bool
 }
 
-// arrange returns the meaning of a variable's axes, from those that are named or else by default.
+// arrange returns the meaning of a variable's axes. They are the named ones, or the default if named is nil.
 func arrange(v *arrayfile.Variable, named []Axis) (arrangement, error) {
-	if axes := spread(named, v.Shape, v.MATLAB); axes != nil {
+	if axes := fitAxes(named, v.Shape, v.MATLAB); axes != nil {
 		return arrangement{axes: axes, unnamedStack: -1}, nil
 	}
-	shape, place := v.Shape, -1
+
+	// The axis that counts the elements of a cell or struct array needs no name.
+	shape := v.Shape
+	stack := stackAxis(v)
 	if v.Stacked {
-		place = 0
-		if v.ColumnMajor {
-			place = len(shape) - 1
-		}
-		shape = slices.Delete(slices.Clone(shape), place, place+1)
+		shape = slices.Delete(slices.Clone(shape), stack, stack+1)
 	}
-	axes := spread(named, shape, v.MATLAB)
+	axes := fitAxes(named, shape, v.MATLAB)
 	if named == nil {
 		axes = defaultAxes(shape, v.MATLAB)
 	}
-	switch {
-	case axes == nil && named == nil:
-		return arrangement{}, check.Shape("%s is %s, with more than three long axes; say what each is with -axes, such as realizations,realizations,antennas,users", arrayfile.Printable(v.Name), arrayfile.Times(v.Shape))
-	case axes == nil:
-		return arrangement{}, check.Shape("the axes are %v, but %s is %s; -axes names all its axes, or those longer than 1", named, arrayfile.Printable(v.Name), arrayfile.Times(v.Shape))
-	case v.Stacked:
-		axes = slices.Insert(slices.Clone(axes), place, Realizations)
+	if axes == nil {
+		return arrangement{}, errAxesDoNotFit(v, named)
 	}
-	return arrangement{axes: axes, unnamedStack: place}, nil
+	if v.Stacked {
+		axes = slices.Insert(slices.Clone(axes), stack, Realizations)
+	}
+	return arrangement{axes: axes, unnamedStack: stack}, nil
 }
 
-// spread returns the names laid over a shape, or nil if they do not fit it.
-func spread(names []Axis, shape []int, matlab bool) []Axis {
+// stackAxis returns the place of the axis that counts the elements of a cell or struct array, or -1.
+func stackAxis(v *arrayfile.Variable) int {
+	switch {
+	case !v.Stacked:
+		return -1
+	case v.ColumnMajor:
+		return len(v.Shape) - 1
+	}
+	return 0
+}
+
+func errAxesDoNotFit(v *arrayfile.Variable, named []Axis) error {
+	name := arrayfile.Printable(v.Name)
+	shape := arrayfile.Times(v.Shape)
+	if named == nil {
+		return check.Shape("%s is %s, with more than three long axes; say what each is with -axes, such as realizations,realizations,antennas,users", name, shape)
+	}
+	return check.Shape("the axes are %v, but %s is %s; -axes names all its axes, or those longer than 1", named, name, shape)
+}
+
+// fitAxes returns the meaning of each axis of a shape, or nil if the names do not fit it. A shape
+// from MATLAB may have lost its last axes if they had length 1, and their names are then kept.
+func fitAxes(names []Axis, shape []int, matlab bool) []Axis {
 	long := arrayfile.LongAxes(shape)
-	single := slices.DeleteFunc(slices.Clone(names), func(a Axis) bool { return a == Realizations })
+	withoutRealizations := slices.DeleteFunc(slices.Clone(names), func(a Axis) bool { return a == Realizations })
 	switch {
 	case names == nil:
 		return nil
 	case len(names) == len(shape):
 		return names
 	case len(names) == len(long):
-		axes := make([]Axis, len(shape)) // Realizations, of length 1
+		axes := slices.Repeat([]Axis{Realizations}, len(shape)) // for the axes of length 1
 		for i, place := range long {
 			axes[place] = names[i]
 		}
 		return axes
-	case len(names) > len(shape) && matlab && !slices.Contains(names[len(shape):], Parts): // which drops trailing axes of length 1
+	case len(names) > len(shape) && matlab && !slices.Contains(names[len(shape):], Parts):
 		return names
-	case len(names) == len(shape)+1 && len(single) == len(shape): // one channel
-		return single
+	case len(names) == len(shape)+1 && len(withoutRealizations) == len(shape): // The array is one channel.
+		return withoutRealizations
 	}
 	return nil
 }
 
-// defaultAxes returns nil for a shape with more than three long axes.
+// defaultAxes returns the usual meaning of a shape's axes, or nil if it has more than three long ones.
 func defaultAxes(shape []int, matlab bool) []Axis {
-	names := []Axis{Realizations, Antennas, Users}
+	manyChannels := []Axis{Realizations, Antennas, Users}
 	if matlab {
-		names = []Axis{Antennas, Users, Realizations}
+		manyChannels = []Axis{Antennas, Users, Realizations}
 	}
-	for _, names := range [][]Axis{names, {Antennas, Users}, {Antennas}, {}} {
-		if axes := spread(names, shape, false); axes != nil {
+	for _, names := range [][]Axis{manyChannels, {Antennas, Users}, {Antennas}, {}} {
+		if axes := fitAxes(names, shape, false); axes != nil {
 			return axes
 		}
 	}

@@ -21,7 +21,8 @@ const (
 )
 
 func likenessOf(v *arrayfile.Variable) likeness {
-	switch long := len(v.LongAxes()); {
+	long := len(v.LongAxes())
+	switch {
 	case v.Content != arrayfile.Numbers || v.Len() == 0:
 		return notAChannel
 	case long == 0:
@@ -34,86 +35,111 @@ func likenessOf(v *arrayfile.Variable) likeness {
 	return realArray
 }
 
+// mostAlike returns the variables that have the highest likeness, if that is at least the given one.
+func mostAlike(variables []*arrayfile.Variable, least likeness) []*arrayfile.Variable {
+	best := least
+	for _, v := range variables {
+		best = max(best, likenessOf(v))
+	}
+	return arrayfile.Filter(variables, func(v *arrayfile.Variable) bool { return likenessOf(v) == best })
+}
+
 // channelName matches a name, or its last part, that says channel.
 var channelName = regexp.MustCompile(`(?i)(^|[./])(h\d*|ch|csi|chan[^./]*)([{(][^./]*)?$`)
 
 func namedLikeAChannel(v *arrayfile.Variable) bool { return channelName.MatchString(v.Name) }
 
-// isPlain reports whether the variable is an outermost array of two or three axes.
+// isPlain reports whether the variable is one outermost, readable array of two or three axes.
 func isPlain(v *arrayfile.Variable) bool {
-	return likenessOf(v) > scalar && v.Problem == nil && !v.Nested && !v.Stacked && len(v.Shape) >= 2 && len(v.Shape) <= 3 && !strings.Contains(v.Name, ",")
+	readable := likenessOf(v) > scalar && v.Problem == nil
+	combined := v.Stacked || strings.Contains(v.Name, ",")
+	usualAxes := len(v.Shape) == 2 || len(v.Shape) == 3
+	return readable && usualAxes && !v.Nested && !combined
 }
 
-// named returns the array of numbers with the given name, or the likeliest channel inside what has that name.
-func named(c *arrayfile.Catalog, name string) (*arrayfile.Variable, error) {
+// lookUp returns the array of numbers with the given name, or the likeliest channel inside what has that name.
+func lookUp(c *arrayfile.Catalog, name string) (*arrayfile.Variable, error) {
 	v, err := c.Named(name, likeliest)
 	if err == nil && v.Content == arrayfile.Booleans {
-		return nil, arrayfile.Malformed("%v holds no numbers; the file has %s", v, arrayfile.Describe(c.Outline()))
+		return nil, c.ErrNoNumbers(v)
 	}
 	return v, err
 }
 
-// choose returns the channel when no name is given, with notes on any doubt.
-func choose(c *arrayfile.Catalog) (v *arrayfile.Variable, notes []string, err error) {
+// choose returns the variable with the given name. With no name it returns the likeliest channel,
+// and notes any doubt.
+func (f *File) choose(c *arrayfile.Catalog, name string) (*arrayfile.Variable, error) {
+	if name != "" {
+		return lookUp(c, name)
+	}
 	variables := c.Outline()
 	if c.First != nil {
 		variables = []*arrayfile.Variable{c.First}
 	}
-	if v, err = likeliest(variables); err != nil {
-		return nil, nil, err
+	v, err := likeliest(variables)
+	if err != nil {
+		return nil, err
 	}
-	return v, slices.DeleteFunc([]string{v.Note, choiceNote(v, variables)}, func(note string) bool { return note == "" }), nil
+	f.note("%s", v.Note)
+	f.note("%s", choiceNote(v, variables))
+	return v, nil
 }
 
 // likeliest returns the one variable that is most like a channel. It never settles
 // for a lesser one because the likely one cannot be used.
 func likeliest(variables []*arrayfile.Variable) (*arrayfile.Variable, error) {
-	best := scalar
-	for _, v := range variables {
-		best = max(best, likenessOf(v))
-	}
-	leaders := filter(variables, func(v *arrayfile.Variable) bool { return likenessOf(v) == best })
+	leaders := mostAlike(variables, scalar)
 	chosen := obvious(variables, leaders)
 	if chosen == nil && len(leaders) == 1 {
 		chosen = leaders[0]
 	}
-	// What cannot be looked into may be the channel, unless the choice is plainly one.
-	for _, v := range variables {
-		sure := chosen != nil && (namedLikeAChannel(chosen) || likenessOf(chosen) == complexArray && !namedLikeAChannel(v))
-		if v.Content == arrayfile.Sealed && !sure && (len(leaders) < 2 || best < complexArray) {
-			if len(leaders) == 0 {
-				return nil, v.Problem
-			}
-			return nil, fmt.Errorf("%w. If the channel is another variable, name it with -variable: the file has %s", v.Problem, arrayfile.Describe(variables))
-		}
-	}
+	sealed := sealedRival(variables, chosen)
+	severalComplex := len(leaders) > 1 && likenessOf(leaders[0]) == complexArray
 	switch {
+	case len(leaders) == 0 && sealed != nil:
+		return nil, sealed.Problem
 	case len(leaders) == 0:
 		return nil, arrayfile.Malformed("no variable is an array of numbers; the file has %s", arrayfile.Describe(variables))
+	case sealed != nil && !severalComplex:
+		return nil, fmt.Errorf("%w. If the channel is another variable, name it with -variable: the file has %s",
+			sealed.Problem, arrayfile.Describe(variables))
 	case chosen == nil:
 		return nil, arrayfile.Malformed("several variables could be the channel, so name one with -variable: %s", arrayfile.Describe(leaders))
 	}
 	return chosen, chosen.Problem
 }
 
-// obvious returns the best of the plain arrays, if its claim stands against those that
-// are nested or have other numbers of axes. It does with two of three:
-// it is named like a channel, no rival is, and it is the largest of the best kind.
-func obvious(variables, leaders []*arrayfile.Variable) *arrayfile.Variable {
-	plain, best := filter(variables, isPlain), realVector
-	for _, v := range plain {
-		best = max(best, likenessOf(v))
+// sealedRival returns the first variable that cannot be looked into, and that may be the channel in place of
+// the chosen one. It returns nil if there is none. The chosen one is nil if no array stands out.
+func sealedRival(variables []*arrayfile.Variable, chosen *arrayfile.Variable) *arrayfile.Variable {
+	if chosen != nil && namedLikeAChannel(chosen) {
+		return nil
 	}
-	plain = filter(plain, func(v *arrayfile.Variable) bool { return likenessOf(v) == best })
+	chosenIsComplex := chosen != nil && likenessOf(chosen) == complexArray
+	for _, v := range variables {
+		if v.Content == arrayfile.Sealed && (namedLikeAChannel(v) || !chosenIsComplex) {
+			return v
+		}
+	}
+	return nil
+}
+
+// obvious returns the best of the plain arrays, if it wins against its rivals, and otherwise nil. The rivals
+// are the other leaders, which may be nested or have other numbers of axes. It wins with two of three claims:
+// it is named like a channel, no rival is so named, and it is the largest of the leaders.
+func obvious(variables, leaders []*arrayfile.Variable) *arrayfile.Variable {
+	plain := mostAlike(arrayfile.Filter(variables, isPlain), realVector)
 	if len(plain) != 1 {
 		return nil
 	}
 	v := plain[0]
-	rivals := filter(leaders, func(other *arrayfile.Variable) bool { return other != v })
-	named := slices.ContainsFunc(rivals, namedLikeAChannel)
-	larger := slices.ContainsFunc(rivals, func(other *arrayfile.Variable) bool { return other.Len() >= v.Len() })
-	leads := len(rivals) < len(leaders) && !larger
-	if namedLikeAChannel(v) && (!named || leads) || leads && !named {
+	rivals := arrayfile.Filter(leaders, func(other *arrayfile.Variable) bool { return other != v })
+	asLarge := func(rival *arrayfile.Variable) bool { return rival.Len() >= v.Len() }
+
+	named := namedLikeAChannel(v)
+	noRivalNamed := !slices.ContainsFunc(rivals, namedLikeAChannel)
+	largest := slices.Contains(leaders, v) && !slices.ContainsFunc(rivals, asLarge)
+	if named && noRivalNamed || named && largest || noRivalNamed && largest {
 		return v
 	}
 	return nil
@@ -121,18 +147,25 @@ func obvious(variables, leaders []*arrayfile.Variable) *arrayfile.Variable {
 
 // choiceNote says what else could have been the channel, if the choice is in doubt.
 func choiceNote(chosen *arrayfile.Variable, variables []*arrayfile.Variable) string {
-	others := filter(variables, func(v *arrayfile.Variable) bool {
-		return v != chosen && (v.Content == arrayfile.Sealed || likenessOf(v) >= min(likenessOf(chosen), realArray) && (likenessOf(chosen) < complexArray || v.Complex || len(chosen.LongAxes()) < 2))
-	})
+	name := arrayfile.Printable(chosen.Name)
+	others := arrayfile.Filter(variables, func(v *arrayfile.Variable) bool { return v != chosen && couldReplace(v, chosen) })
 	switch {
 	case len(others) > 0:
-		return fmt.Sprintf("%s is taken for the channel; to take another, name it with -variable: %s", arrayfile.Printable(chosen.Name), arrayfile.Describe(others))
+		return fmt.Sprintf("%s is taken for the channel; to take another, name it with -variable: %s", name, arrayfile.Describe(others))
 	case likenessOf(chosen) < complexArray && len(variables) > 1:
-		return fmt.Sprintf("%s is taken for the channel, though it is %s %s; see -variable", arrayfile.Printable(chosen.Name), arrayfile.Times(chosen.Shape), chosen.Type)
+		return fmt.Sprintf("%s is taken for the channel, though it is %s %s; see -variable", name, arrayfile.Times(chosen.Shape), chosen.Type)
 	}
 	return ""
 }
 
-func filter(variables []*arrayfile.Variable, keep func(*arrayfile.Variable) bool) []*arrayfile.Variable {
-	return slices.DeleteFunc(slices.Clone(variables), func(v *arrayfile.Variable) bool { return !keep(v) })
+// couldReplace reports whether a user may have meant v, and not the chosen variable.
+func couldReplace(v, chosen *arrayfile.Variable) bool {
+	chosenIsMatrices := likenessOf(chosen) == complexArray && len(chosen.LongAxes()) >= 2
+	switch {
+	case v.Content == arrayfile.Sealed:
+		return true
+	case chosenIsMatrices:
+		return likenessOf(v) == complexArray
+	}
+	return likenessOf(v) >= min(likenessOf(chosen), realArray)
 }

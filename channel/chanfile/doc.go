@@ -14,10 +14,10 @@
 // # Which array
 //
 // The channel is the only complex array, even inside a struct, cell or group. Failing
-// that, it is the only real one with two long axes. A cell or struct array of like
-// matrices counts as one array, and so do two variables named like H_real and H_imag.
-// If several could be it, or the likely one cannot be used, that is an error, and
-// [WithVariable] settles it.
+// that, it is the only real one with two or more axes longer than 1. A cell or struct
+// array of like matrices counts as one array, and so do two variables named like H_real
+// and H_imag. If several arrays could be the channel, or the likely one cannot be used,
+// that is an error, and [WithVariable] settles it.
 //
 // Notes and errors name the flags of the example programs: -variable is
 // [WithVariable], -axes is [WithAxes], -users is [WithUsers], -groups is [WithGroups],
@@ -27,7 +27,8 @@
 //
 // An axis may count the [Taps] of an impulse response, the [Tones] of a frequency response, or
 // the [Paths] of a ray tracer. Under [WithWideband], [File.Taps] gives any of them as taps,
-// and the file's Empty lists the tones that can carry no data.
+// and the file's Empty lists the tones that can carry no data. Paths need [WithDelays], and
+// tones that run from the lowest frequency up need [WithCentredTones].
 //
 // # HDF5
 //

@@ -2,6 +2,7 @@ package chanfile
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 
 	"github.com/onebit-mimo/onebit/internal/arrayfile"
@@ -9,10 +10,28 @@ import (
 
 // This file has the notes on an array that can be read, but may not mean what it is taken for.
 
-// axesNote says what is doubtful about default axes.
-func axesNote(v *arrayfile.Variable, axes []Axis, l layout) string {
+// noteAxes says what is doubtful about the axes. Named has those that the caller gave, or is nil.
+func (f *File) noteAxes(v *arrayfile.Variable, named []Axis, meaning arrangement, l layout) {
+	oneDropped := len(named) == len(v.Shape)+1 && len(meaning.axes) > len(v.Shape) // by MATLAB
+	switch {
+	case named == nil:
+		f.note("%s", defaultAxesNote(v, meaning.axes, l))
+	case len(meaning.axes) < len(named):
+		f.note("the array has one axis fewer than -axes, and is taken for one realization")
+	case oneDropped && slices.Contains(f.Axes, Realizations):
+		f.note("the array has one axis fewer than -axes, and its last, %v, is taken to have length 1; "+
+			"if the array is one channel, leave realizations out of -axes", named[len(v.Shape)])
+	case v.Octave:
+		f.note("-axes is taken in Octave's order, which is the reverse of the order that h5py shows")
+	}
+}
+
+// defaultAxesNote says what is doubtful about default axes, or returns "".
+func defaultAxesNote(v *arrayfile.Variable, axes []Axis, l layout) string {
 	const advice = "; if that is wrong, give -axes"
 	antennas, users := l.antennas.length, l.users.length
+	fewRealizations := l.count <= users && l.count < antennas
+	manyFromMATLAB := v.MATLAB && l.count > 1
 	switch {
 	case !v.Complex && slices.Contains(v.Shape, 2):
 		return "the array is real, with an axis of length 2; if that holds the real and imaginary parts, name it parts in -axes"
@@ -20,9 +39,9 @@ func axesNote(v *arrayfile.Variable, axes []Axis, l layout) string {
 		return fmt.Sprintf("the array is taken for one channel of %d antennas and %d users%s, such as realizations,antennas", antennas, users, advice)
 	case users > antennas:
 		return fmt.Sprintf("the array is taken for %d antennas and %d users, which is more users than antennas%s", antennas, users, advice)
-	case !v.Stacked && l.count <= users && l.count < antennas:
+	case !v.Stacked && fewRealizations:
 		return fmt.Sprintf("the array is taken for only %d realizations, of %d antennas and %d users%s", l.count, antennas, users, advice)
-	case !v.Stacked && v.MATLAB && l.count > 1 && (len(axes) > 3 || mayStartWithRealizations(antennas, l.count)):
+	case !v.Stacked && manyFromMATLAB && (len(axes) > 3 || mayStartWithRealizations(antennas, l.count)):
 		return fmt.Sprintf("the array is taken for %d antennas, %d users and %d realizations, in MATLAB's usual order%s, such as realizations,users,antennas", antennas, users, l.count, advice)
 	case len(axes) > 3 && len(v.LongAxes()) < 3 && l.count > 1:
 		return fmt.Sprintf("the array is taken for %d antennas and %d users%s", antennas, users, advice)
@@ -39,7 +58,8 @@ func mayStartWithRealizations(antennas, realizations int) bool {
 	return realizations <= antennas || round || antennas > smallArray && !usualArray(antennas)
 }
 
-// usualArray reports whether arrays are built with so many antennas: twos and threes multiplied.
+// usualArray reports whether arrays are commonly built with so many antennas. Such a number has no
+// prime factors but 2 and 3.
 func usualArray(antennas int) bool {
 	rest := antennas
 	for _, factor := range []int{2, 3} {
@@ -50,13 +70,27 @@ func usualArray(antennas int) bool {
 	return rest == 1
 }
 
-// noteSigns says so if the channels have the two values of 1-bit outputs, and no others.
+// delayName matches the names that ray tracers give their delays.
+var delayName = regexp.MustCompile(`(?i)(^|[./_])(taus?|toas?|delays?)($|[_{(])`)
+
+// noteUnusedDelays warns that taps may be paths, if the file has variables that are named like delays.
+func (f *File) noteUnusedDelays(c *arrayfile.Catalog) {
+	delays := arrayfile.Filter(c.Outline(), func(v *arrayfile.Variable) bool {
+		return v.Content == arrayfile.Numbers && !v.Complex && delayName.MatchString(v.Name)
+	})
+	if len(delays) > 0 {
+		f.note("taps are taken to be one sample apart; if they are paths at the delays in %s, name the axis paths, and give -delays",
+			arrayfile.Describe(delays))
+	}
+}
+
+// noteSigns warns of channels that have the two values of 1-bit outputs, and no others.
 func (f *File) noteSigns() {
 	const fewest = 256 // Fewer may be a channel that someone wrote out, such as the identity.
 	values := 0
 	seen := map[complex128]bool{}
 	for _, h := range f.Matrices {
-		for _, v := range h.Complex().RawCMatrix().Data {
+		for _, v := range entriesOf(h) {
 			seen[v] = true
 			values++
 			if len(seen) > 2 {

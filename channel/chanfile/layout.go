@@ -10,7 +10,8 @@ import (
 
 // The limits on the channels of a file. Each is checked before memory is allocated for it.
 const (
-	maxValues       = 1 << 26 // that are kept: 1 GiB
+	valueSize       = 16                  // the bytes of a complex value
+	maxValues       = 1 << 30 / valueSize // that are kept: 1 GiB
 	maxRealizations = 1 << 22
 )
 
@@ -26,13 +27,14 @@ type layout struct {
 	allUsers               int      // as stored
 }
 
-// newLayout checks the limits. Of the users it keeps so many, or all for 0.
+// newLayout returns the layout of a variable's first keep users, or of all if keep is 0. It checks the
+// limits on the number of values.
 func newLayout(v *arrayfile.Variable, meaning arrangement, keep int) (layout, error) {
-	const widest = 16 // bytes of a value
-	if v.Len() > arrayfile.MaxStoredBytes/widest || keep == 0 && v.Len() > maxValues {
+	if v.Len() > arrayfile.MaxStoredBytes/valueSize || keep == 0 && v.Len() > maxValues {
 		return layout{}, errTooManyValues()
 	}
-	kept, allUsers := slices.Clone(v.Shape), 1
+	kept := slices.Clone(v.Shape)
+	allUsers := 1
 	if axis := slices.Index(meaning.axes, Users); axis >= 0 {
 		allUsers = kept[axis]
 		kept[axis] = min(cmp.Or(keep, allUsers), allUsers)
@@ -62,7 +64,8 @@ func (a arrangement) layOut(extents []extent) layout {
 	one := extent{length: 1, stride: 1}
 	l := layout{antennas: one, users: one, parts: one, depth: one, count: 1}
 	for i, e := range extents {
-		switch axis := a.axes[i]; {
+		axis := a.axes[i]
+		switch {
 		case axis == Antennas:
 			l.antennas = e
 		case axis == Users:
@@ -71,7 +74,7 @@ func (a arrangement) layOut(extents []extent) layout {
 			l.parts = e
 		case a.wideband && axis.wideband():
 			l.depth = e
-		case i == a.unnamedStack:
+		case i == a.unnamedStack: // which counts slowest
 			l.repeats = slices.Insert(l.repeats, 0, e)
 			l.count *= e.length
 		default:
@@ -88,13 +91,16 @@ func (l *layout) size() int {
 }
 
 func errTooManyValues() error {
-	return check.Errorf(check.ErrTooLarge, "the array decodes to more than the limit of %d GiB; -users takes a part of one up to %d times as large", maxValues>>26, arrayfile.MaxStoredBytes>>30)
+	const keptBytes = maxValues * valueSize
+	return check.Errorf(check.ErrTooLarge, "the array decodes to more than the limit of %d GiB; -users takes a part of one up to %d times as large",
+		keptBytes>>30, arrayfile.MaxStoredBytes/keptBytes)
 }
 
 // origin returns where the i-th channel starts.
 func (l *layout) origin(i int) (at int) {
 	for _, e := range slices.Backward(l.repeats) {
-		at, i = at+i%e.length*e.stride, i/e.length
+		at += i % e.length * e.stride
+		i /= e.length
 	}
 	return at
 }
@@ -102,36 +108,39 @@ func (l *layout) origin(i int) (at int) {
 // array is the values that are kept of a variable.
 type array struct {
 	layout
-	planes [2]arrayfile.Plane // by part
+	values arrayfile.ComplexValues
 }
 
-// newArray returns an array of so many zeros.
-func newArray(l layout, size int) *array {
-	return &array{layout: l, planes: [2]arrayfile.Plane{arrayfile.NewPlane(size), arrayfile.NewPlane(size)}}
-}
-
+// load reads a variable, and keeps the values of the layout's users.
+//
+// In the order of storage, the values come in runs that each go once through all the users. Of each run,
+// only the first part is kept.
 func (l layout) load(v *arrayfile.Variable) (*array, error) {
-	a := newArray(l, l.size())
-	kept, stored := l.users.length*l.users.stride, l.allUsers*l.users.stride // values in one run of the users
-	return a, v.Load(func(p arrayfile.Part, first int, values []float64) {
-		run, place := first/stored, first%stored
+	a := &array{layout: l, values: arrayfile.NewComplexValues(l.size())}
+	storedRun := l.allUsers * l.users.stride
+	keptRun := l.users.length * l.users.stride
+	err := v.Load(func(p arrayfile.Part, first int, values []float64) {
+		run, place := first/storedRun, first%storedRun
 		for _, value := range values {
-			if place < kept {
-				a.planes[p].Set(run*kept+place, value)
+			if place < keptRun {
+				a.values[p].Set(run*keptRun+place, value)
 			}
 			place++
-			if place == stored {
-				run, place = run+1, 0
+			if place == storedRun {
+				run++
+				place = 0
 			}
 		}
 	})
+	return a, err
 }
 
 // entry returns one entry of the channel at the given origin. Its layer is a tone, tap or path.
 func (a *array) entry(origin, layer, antenna, user int) complex128 {
 	i := origin + layer*a.depth.stride + antenna*a.antennas.stride + user*a.users.stride
-	if a.parts.length == 2 {
-		return complex(a.planes[arrayfile.Real].At(i), a.planes[arrayfile.Real].At(i+a.parts.stride))
+	if a.parts.length == 2 { // The stored array is real, and has both parts.
+		stored := a.values[arrayfile.Real]
+		return complex(stored.At(i), stored.At(i+a.parts.stride))
 	}
-	return complex(a.planes[arrayfile.Real].At(i), a.planes[arrayfile.Imaginary].At(i))
+	return a.values.At(i)
 }

@@ -84,28 +84,34 @@ func (s source) matrices(channel int, group []int) ([]*mat.CDense, error) {
 	return list, nil
 }
 
+// appendPresent appends the users of a channel that are not all zeros.
+func (s source) appendPresent(users []int, channel int) []int {
+	for user := range s.users.length {
+		if !s.silent(channel, user) {
+			users = append(users, user)
+		}
+	}
+	return users
+}
+
 // fill gives the file its matrices, and counts what it leaves out.
 func (f *File) fill(s source, o *options) error {
 	users := cmp.Or(o.users, s.users.length)
-	first := make([]int, users)
-	for u := range first {
-		first[u] = u
+	firstUsers := make([]int, users)
+	for user := range firstUsers {
+		firstUsers[user] = user
 	}
 	var present []int
 	for i := range s.count {
-		present = present[:0]
-		for u := range s.users.length {
-			if !s.silent(i, u) {
-				present = append(present, u)
-			}
-		}
-		if len(present) == 0 || o.groups > 0 && len(present) < users {
+		present = s.appendPresent(present[:0], i)
+		tooFewForAGroup := o.groups > 0 && len(present) < users
+		if len(present) == 0 || tooFewForAGroup {
 			f.Blank++
 			continue
 		}
 		f.Silent += s.users.length - len(present)
 		for range max(o.groups, 1) {
-			group := first
+			group := firstUsers
 			if o.groups > 0 {
 				group = draw(rand.New(o.src), present, users)
 			}
@@ -139,7 +145,7 @@ func (f *File) add(s source, number int, group []int) error {
 	return nil
 }
 
-// draw moves n of the pool to its front, at random, and returns them.
+// draw moves n users of the pool to its front, at random, and returns them.
 func draw(rng *rand.Rand, pool []int, n int) []int {
 	for i := range n {
 		j := i + rng.IntN(len(pool)-i)
@@ -171,23 +177,32 @@ func (f *File) noteUsers(l *layout, o *options) {
 	}
 }
 
-// normalize scales all the matrices by one factor.
-func (f *File) normalize() (err error) {
+// normalize scales all the matrices by one factor, so that an entry has a mean power of 1 on a tone in use.
+func (f *File) normalize() error {
 	norms := make([]float64, len(f.Matrices))
 	for i, m := range f.Matrices {
-		norms[i] = cmplxs.Norm(m.Complex().RawCMatrix().Data, 2)
+		norms[i] = cmplxs.Norm(entriesOf(m), 2)
 	}
 	antennas, users := f.Matrices[0].Dims()
-	rms := floats.Norm(norms, 2) / math.Sqrt(float64(len(norms)*antennas*users))
-	if f.Tones > 0 {
+	entries := len(norms) * antennas * users
+	rms := floats.Norm(norms, 2) / math.Sqrt(float64(entries))
+	if f.Tones > 0 { // Empty tones do not count.
 		rms *= math.Sqrt(float64(f.Tones) / float64(f.Tones-len(f.Empty)))
 	} else { // The powers of taps add on each tone.
 		rms *= math.Sqrt(float64(f.Depth))
 	}
-	for i := 0; i < len(norms) && err == nil; i++ {
-		h := f.Matrices[i].Complex()
+
+	for i, m := range f.Matrices {
+		h := m.Complex()
 		cmplxs.ScaleReal(1/rms, h.RawCMatrix().Data)
-		f.Matrices[i], err = channel.New(h)
+		scaled, err := channel.New(h)
+		if err != nil {
+			return err
+		}
+		f.Matrices[i] = scaled
 	}
-	return err
+	return nil
 }
+
+// entriesOf returns a copy of a matrix's entries.
+func entriesOf(h *channel.Matrix) []complex128 { return h.Complex().RawCMatrix().Data }

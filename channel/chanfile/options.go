@@ -20,9 +20,9 @@ type options struct {
 	wideband  bool
 	centred   bool
 
-	delays  string // the variable, or empty
-	tones   int
-	spacing float64
+	delays  string  // the variable, or empty
+	tones   int     // of the paths' response; 0 without delays
+	spacing float64 // in hertz
 }
 
 // WithVariable names the variable that holds the channels, as MATLAB or h5py would:
@@ -49,7 +49,10 @@ func WithVariable(name string) Option {
 func WithAxes(axes ...Axis) Option {
 	axes = slices.Clone(axes)
 	return func(o *options) error {
-		o.axes, o.wideband = axes, o.wideband || slices.Contains(axes, Taps)
+		o.axes = axes
+		if slices.Contains(axes, Taps) {
+			o.wideband = true
+		}
 		return checkAxes(axes)
 	}
 }
@@ -67,7 +70,8 @@ func WithWideband() Option {
 // the middle, as Sionna and fftshift give it. It implies [WithWideband].
 func WithCentredTones() Option {
 	return func(o *options) error {
-		o.centred, o.wideband = true, true
+		o.centred = true
+		o.wideband = true
 		return nil
 	}
 }
@@ -83,16 +87,19 @@ func WithDelays(variable string, tones int, spacing float64) Option {
 		if variable == "" {
 			return check.Value("the name of the delays is empty")
 		}
-		o.delays, o.tones, o.spacing = variable, tones, spacing
+		o.delays = variable
+		o.tones = tones
+		o.spacing = spacing
 		return check.First(check.Tones(tones, nil), check.Positive("spacing", spacing))
 	}
 }
 
-// WithUsers takes the first n users. The others are never looked at, and count
-// towards no limit.
+// WithUsers takes the first n users. The others are never looked at, and do not count
+// towards the limit on the channels' size.
 func WithUsers(n int) Option {
 	return func(o *options) error {
-		o.users, o.groups = n, 0
+		o.users = n
+		o.groups = 0
 		return check.Count("users", n, check.MaxUsers)
 	}
 }
@@ -102,8 +109,14 @@ func WithUsers(n int) Option {
 // is all zeros.
 func WithGroups(src rand.Source, groups, users int) Option {
 	return func(o *options) error {
-		o.users, o.groups, o.src = users, groups, src
-		return check.First(check.Present("src", src), check.Count("groups", groups, maxRealizations), check.Count("users", users, check.MaxUsers))
+		o.users = users
+		o.groups = groups
+		o.src = src
+		return check.First(
+			check.Present("src", src),
+			check.Count("groups", groups, maxRealizations),
+			check.Count("users", users, check.MaxUsers),
+		)
 	}
 }
 

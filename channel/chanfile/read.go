@@ -1,7 +1,6 @@
 package chanfile
 
 import (
-	"cmp"
 	"fmt"
 	"io"
 	"slices"
@@ -23,8 +22,8 @@ type File struct {
 	Axes     []Axis // one for each element of Shape
 
 	Depth int // the matrices of one channel: 1, or its tones or taps under WithWideband
-	// Tones is the Depth if those matrices are a frequency response, and otherwise 0. Tone 0
-	// comes first, whatever the order in the file.
+	// Tones equals Depth if the matrices of a channel are a frequency response, and is otherwise 0.
+	// Tone 0 comes first, whatever the order in the file.
 	Tones int
 	// Empty lists the tones that are 120 dB or more under the strongest in every channel, such as
 	// guard tones and a null at DC. The file says nothing of the channel there.
@@ -37,6 +36,7 @@ type File struct {
 	Notes []string
 }
 
+// note adds a note, unless it is empty.
 func (f *File) note(format string, args ...any) {
 	if text := fmt.Sprintf(format, args...); text != "" {
 		f.Notes = append(f.Notes, text)
@@ -72,15 +72,8 @@ func Decode(r io.ReaderAt, size int64, opts ...Option) (File, error) {
 	if err != nil {
 		return File{}, err
 	}
-	var (
-		file File
-		v    *arrayfile.Variable
-	)
-	if o.variable != "" {
-		v, err = named(c, o.variable)
-	} else {
-		v, file.Notes, err = choose(c)
-	}
+	var file File
+	v, err := file.choose(c, o.variable)
 	if err != nil {
 		return File{}, err
 	}
@@ -96,40 +89,97 @@ func (f *File) read(c *arrayfile.Catalog, v *arrayfile.Variable, o *options) err
 	if err != nil {
 		return err
 	}
-	f.Variable, f.Shape, f.Axes = v.Name, v.Shape, meaning.axes[:len(v.Shape)]
+	f.Variable = v.Name
+	f.Shape = v.Shape
+	f.Axes = meaning.axes[:len(v.Shape)]
+
 	// Paths are always summed within a channel, even if each tone of the sum is then a channel of its own.
 	meaning.wideband = o.wideband || o.delays != ""
 	if err := checkWideband(c, meaning, o); err != nil {
 		return err
 	}
-	whole := *v // with any axes that MATLAB dropped
-	whole.Shape = slices.Concat(v.Shape, slices.Repeat([]int{1}, len(meaning.axes)-len(v.Shape)))
-	l, err := f.load(c, &whole, meaning, o)
+	l, err := f.load(c, withDroppedAxes(v, len(meaning.axes)), meaning, o)
 	if err != nil {
 		return fmt.Errorf("read as %v: %w", f, err)
 	}
 
-	switch {
-	case o.axes == nil:
-		f.note("%s", axesNote(v, meaning.axes, l))
-	case len(meaning.axes) < len(o.axes):
-		f.note("the array has one axis fewer than -axes, and is taken for one realization")
-	case len(o.axes) == len(v.Shape)+1 && len(meaning.axes) > len(v.Shape) && slices.Contains(f.Axes, Realizations):
-		f.note("the array has one axis fewer than -axes, and its last, %v, is taken to have length 1; if the array is one channel, leave realizations out of -axes", o.axes[len(v.Shape)])
-	case v.Octave:
-		f.note("-axes is taken in Octave's order, which is the reverse of the order that h5py shows")
-	}
-	if delays := likelyDelays(c); slices.Contains(meaning.axes, Taps) && len(delays) > 0 {
-		f.note("taps are taken to be one sample apart; if they are paths at the delays in %s, name the axis paths, and give -delays", arrayfile.Describe(delays))
+	f.noteAxes(v, o.axes, meaning, l)
+	if slices.Contains(meaning.axes, Taps) {
+		f.noteUnusedDelays(c)
 	}
 	f.noteUsers(&l, o)
 	return nil
 }
 
+// withDroppedAxes returns a copy of a variable that has so many axes. It puts back the last axes of
+// length 1, which MATLAB drops.
+func withDroppedAxes(v *arrayfile.Variable, axes int) *arrayfile.Variable {
+	whole := *v
+	dropped := slices.Repeat([]int{1}, axes-len(v.Shape))
+	whole.Shape = slices.Concat(v.Shape, dropped)
+	return &whole
+}
+
+// load gives the file its matrices, and returns how they were laid out. It checks the limits before
+// it reads any data.
+func (f *File) load(c *arrayfile.Catalog, v *arrayfile.Variable, meaning arrangement, o *options) (layout, error) {
+	keep := o.users
+	if o.groups > 0 {
+		keep = 0 // Groups are drawn from all the users.
+	}
+	l, err := newLayout(v, meaning, keep)
+	if err != nil {
+		return l, err
+	}
+	if err := l.checkLimits(o); err != nil {
+		return l, err
+	}
+
+	s := source{centred: o.centred}
+	if o.delays != "" {
+		delays, err := f.readDelays(c, o.delays, v, meaning)
+		if err != nil {
+			return l, err
+		}
+		s.paths = &paths{delays: delays, tones: o.tones, spacing: o.spacing}
+	}
+	s.array, err = l.load(v)
+	if err != nil {
+		return l, err
+	}
+	if err := f.fill(s, o); err != nil {
+		return l, err
+	}
+	f.noteSigns()
+	f.describeBand(l, meaning, o)
+	if o.normalize {
+		err = f.normalize()
+	}
+	return l, err
+}
+
+// describeBand sets the file's Depth, Tones and Empty.
+func (f *File) describeBand(l layout, meaning arrangement, o *options) {
+	switch {
+	case !o.wideband:
+		f.Depth = 1
+	case slices.Contains(meaning.axes, Taps):
+		f.Depth = l.depth.length
+	case slices.Contains(meaning.axes, Paths):
+		f.Depth = o.tones
+		f.Tones = o.tones
+	default:
+		f.Depth = l.depth.length
+		f.Tones = l.depth.length
+		f.surveyTones(o.centred)
+	}
+}
+
 // checkWideband requires the axes that the options for wideband channels need.
 func checkWideband(c *arrayfile.Catalog, meaning arrangement, o *options) error {
 	wide := slices.DeleteFunc(slices.Clone(meaning.axes), func(a Axis) bool { return !a.wideband() })
-	switch hasPaths := slices.Contains(wide, Paths); {
+	hasPaths := slices.Contains(wide, Paths)
+	switch {
 	case hasPaths && o.delays == "":
 		return check.Value("paths need -delays, which names the variable of their delays in seconds; the file has %s", arrayfile.Describe(c.Outline()))
 	case !hasPaths && o.delays != "":
@@ -140,46 +190,4 @@ func checkWideband(c *arrayfile.Catalog, meaning arrangement, o *options) error 
 		return check.Shape("the axes are %v, and -centred needs tones among them; see -axes", meaning.axes)
 	}
 	return nil
-}
-
-// load checks the limits, and only then reads the data.
-func (f *File) load(c *arrayfile.Catalog, v *arrayfile.Variable, meaning arrangement, o *options) (l layout, err error) {
-	keep := o.users
-	if o.groups > 0 {
-		keep = 0
-	}
-	if l, err = newLayout(v, meaning, keep); err != nil {
-		return l, err
-	}
-	if err := l.checkLimits(o); err != nil {
-		return l, err
-	}
-	s := source{centred: o.centred}
-	if o.delays != "" {
-		if s.paths, err = f.readDelays(c, v, meaning, o); err != nil {
-			return l, err
-		}
-	}
-	if s.array, err = l.load(v); err != nil {
-		return l, err
-	}
-	if err := f.fill(s, o); err != nil {
-		return l, err
-	}
-	f.noteSigns()
-
-	f.Depth = 1
-	if o.wideband {
-		f.Depth = cmp.Or(o.tones, l.depth.length)
-	}
-	if o.wideband && !slices.Contains(meaning.axes, Taps) {
-		f.Tones = f.Depth
-	}
-	if o.wideband && slices.Contains(meaning.axes, Tones) {
-		f.surveyTones(o.centred)
-	}
-	if o.normalize {
-		err = f.normalize()
-	}
-	return l, err
 }

@@ -13,14 +13,18 @@ import (
 )
 
 // Taps returns the taps of each wideband channel, as an [ofdm.Link] or a study takes them.
-// Those of a response are by [ofdm.TapsOf].
+// A frequency response is turned into taps by [ofdm.TapsOf], and they may be as many as its tones.
 func (f File) Taps() (channels [][]*channel.Matrix, err error) {
 	if f.Depth < 1 || len(f.Matrices) == 0 || len(f.Matrices)%f.Depth != 0 {
 		return nil, check.Unmade("the file")
 	}
 	channels = slices.Collect(slices.Chunk(f.Matrices, f.Depth))
-	for i := 0; i < len(channels) && f.Tones > 0; i++ {
-		if channels[i], err = ofdm.TapsOf(channels[i]); err != nil {
+	if f.Tones <= 0 { // The matrices are taps already.
+		return channels, nil
+	}
+	for i, response := range channels {
+		channels[i], err = ofdm.TapsOf(response)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -31,11 +35,12 @@ func (f File) Taps() (channels [][]*channel.Matrix, err error) {
 func (f *File) surveyTones(centred bool) {
 	const (
 		nothing = 1e-6 // 120 dB under the strongest tone, which is above the rounding of single precision
-		faint   = 0.03 // 30 dB under the median one, where a measured null lies
+		faint   = 0.03 // 30 dB under the median tone, where a measured null lies; it only gives notes
 	)
 	sizes := make([]float64, f.Tones) // root sums of squares, over all channels
 	for i, h := range f.Matrices {
-		sizes[i%f.Tones] = math.Hypot(sizes[i%f.Tones], cmplxs.Norm(h.Complex().RawCMatrix().Data, 2))
+		tone := i % f.Tones
+		sizes[tone] = math.Hypot(sizes[tone], cmplxs.Norm(entriesOf(h), 2))
 	}
 	rising := slices.Sorted(slices.Values(sizes))
 	strongest, median := rising[f.Tones-1], rising[f.Tones/2]
@@ -74,7 +79,9 @@ func (f *File) surveyTones(centred bool) {
 func (f *File) gatherAboutZero(tones []int) bool {
 	inner := 0
 	for _, tone := range tones {
-		if frequency := band.Frequency(tone, f.Tones); 4*max(frequency, -frequency) < f.Tones {
+		frequency := band.Frequency(tone, f.Tones)
+		distance := max(frequency, -frequency)
+		if 4*distance < f.Tones {
 			inner++
 		}
 	}
@@ -90,14 +97,20 @@ func (f *File) jumpsAtZero(tones []int, rounding float64) bool {
 	if len(tones) < fewestTones {
 		return false
 	}
-	stepInto := func(i int) (size float64) { // for each tone that it passes
-		from, to := tones[(i+len(tones)-1)%len(tones)], tones[i]
-		for response := range slices.Chunk(f.Matrices, f.Tones) {
-			size = math.Hypot(size, cmplxs.Distance(response[to].Complex().RawCMatrix().Data, response[from].Complex().RawCMatrix().Data, 2))
-		}
-		return size / float64((to-from+f.Tones)%f.Tones)
-	}
-	atZero := max(stepInto(0), stepInto(1))
-	beside := max(stepInto(len(tones)-1), stepInto(2))
+	last := len(tones) - 1
+	atZero := max(f.slope(tones[last], tones[0]), f.slope(tones[0], tones[1]))
+	beside := max(f.slope(tones[last-1], tones[last]), f.slope(tones[1], tones[2]))
 	return atZero > rounding && atZero > jump*beside
+}
+
+// slope returns how much the response changes per tone, from one tone up to another. The change is a
+// root sum of squares over all channels, and the tones wrap round.
+func (f *File) slope(from, to int) float64 {
+	change := 0.0
+	for response := range slices.Chunk(f.Matrices, f.Tones) {
+		distance := cmplxs.Distance(entriesOf(response[to]), entriesOf(response[from]), 2)
+		change = math.Hypot(change, distance)
+	}
+	steps := (to - from + f.Tones) % f.Tones
+	return change / float64(steps)
 }
