@@ -4,6 +4,7 @@ import (
 	"archive/zip"
 	"bytes"
 	"fmt"
+	"log"
 	"math"
 	"math/cmplx"
 	"slices"
@@ -12,9 +13,11 @@ import (
 
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/onebit-mimo/onebit/channel"
 	"github.com/onebit-mimo/onebit/channel/chanfile"
+	"github.com/onebit-mimo/onebit/channel/ofdm"
 	. "github.com/onebit-mimo/onebit/internal/test/testkit"
 )
 
@@ -247,20 +250,64 @@ func FuzzWideband(f *testing.F) {
 	})
 }
 
+// A ray tracer gives each path's gain and its delay. Their response has 64 tones here, 30 kHz apart.
 func ExampleWithDelays() {
 	file, err := chanfile.Read("testdata/layouts/rays.npz", chanfile.WithWideband(),
 		chanfile.WithAxes(chanfile.Realizations, chanfile.Paths, chanfile.Antennas, chanfile.Users),
 		chanfile.WithDelays("tau", 64, 30e3))
 	if err != nil {
-		fmt.Println(err)
-		return
+		log.Fatal(err)
 	}
-	channels, err := file.Taps()
 	fmt.Println(file)
-	fmt.Println(len(channels), "channels of", len(channels[0]), "taps", err)
+	fmt.Println(len(file.Matrices)/file.Tones, "channels of", file.Tones, "tones")
 	// Output:
 	// a: 4 realizations x 3 paths x 4 antennas x 2 users
-	// 4 channels of 64 taps <nil>
+	// 4 channels of 64 tones
+}
+
+// The second file has the response of the first, after NumPy's fftshift.
+func ExampleWithCentredTones() {
+	axes := chanfile.WithAxes(chanfile.Realizations, chanfile.Tones, chanfile.Antennas, chanfile.Users)
+	plain, err := chanfile.Read("testdata/layouts/response.npy", axes, chanfile.WithWideband())
+	if err != nil {
+		log.Fatal(err)
+	}
+	centred, err := chanfile.Read("testdata/layouts/centred.npy", axes, chanfile.WithCentredTones())
+	if err != nil {
+		log.Fatal(err)
+	}
+	same := mat.CEqual(plain.Matrices[0].Complex(), centred.Matrices[0].Complex())
+	fmt.Println("tone 0 comes first in both:", same)
+	// Output:
+	// tone 0 comes first in both: true
+}
+
+// The file is a response as Wi-Fi measures it, with guard tones and a null at DC. Its taps and the
+// tones that are not empty make a link.
+func ExampleFile_Taps() {
+	file, err := chanfile.Read("testdata/layouts/wifi.npy", chanfile.WithWideband(),
+		chanfile.WithAxes(chanfile.Realizations, chanfile.Tones, chanfile.Antennas, chanfile.Users))
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(file.Tones, "tones, of which these are empty:", file.Empty)
+
+	channels, err := file.Taps()
+	if err != nil {
+		log.Fatal(err)
+	}
+	used, err := ofdm.CentralWithout(file.Tones, file.Tones-len(file.Empty), file.Empty)
+	if err != nil {
+		log.Fatal(err)
+	}
+	link := ofdm.Link{Taps: channels[0], Tones: file.Tones, Used: used, SignalVar: 1, NoiseVar: 0.1}
+	if err := link.Validate(); err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println("a link of", len(link.Taps), "taps, with", len(link.Used), "tones in use")
+	// Output:
+	// 64 tones, of which these are empty: [0 27 28 29 30 31 32 33 34 35 36 37]
+	// a link of 64 taps, with 52 tones in use
 }
 
 func TestNullsDoNotHideTheOrderOfTonesOrPassForIt(t *testing.T) {
