@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"slices"
 
 	"github.com/onebit-mimo/onebit/internal/arrayfile/hdf5"
 )
@@ -29,6 +30,15 @@ const (
 	classicNetCDF = "a classic netCDF file, which is not HDF5; convert it with nccopy -k nc4"
 	webPage       = "a web page; download the raw file instead"
 )
+
+// signatures are the first bytes of a .npy file, a zip archive, the MAT files that have a header, and HDF5.
+var signatures = []string{npyMagic, "PK\x03\x04", "MATLAB 5.0 MAT", "MATLAB 7.3 MAT", hdf5.Signature}
+
+// HasSignature reports whether the start of a file shows beyond doubt that it is in one of the formats.
+// [Open] also reads files with no such sign, such as MAT v4.
+func HasSignature(head []byte) bool {
+	return slices.ContainsFunc(signatures, func(signature string) bool { return bytes.HasPrefix(head, []byte(signature)) })
+}
 
 // Open finds a file's format by its content, and lists its variables.
 func Open(r *io.SectionReader) (*Catalog, error) {

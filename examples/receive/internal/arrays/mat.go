@@ -10,10 +10,17 @@ import (
 
 // These follow MathWorks' "MAT-File Format", Level 5.
 const (
-	miINT8, miUINT8, miINT32, miUINT32, miDOUBLE, miMATRIX = 1, 2, 5, 6, 9, 14
+	miINT8   = 1
+	miUINT8  = 2
+	miINT32  = 5
+	miUINT32 = 6
+	miDOUBLE = 9
+	miMATRIX = 14
 
-	doubleClass, uint8Class  = 6, 9
-	logicalFlag, complexFlag = 0x200, 0x800
+	doubleClass = 6
+	uint8Class  = 9
+	logicalFlag = 0x200
+	complexFlag = 0x800
 
 	tagSize     = 8
 	maxMATBytes = 1<<31 - 1<<10 // MATLAB's limit on a variable, less room for its header
@@ -62,20 +69,12 @@ func (m *matWriter) Append(numbers []float64) error {
 
 func (m *matWriter) Finish() error {
 	form := matForms[m.layout.Element]
-	var shape []byte
-	for _, axis := range m.axes {
-		shape = binary.LittleEndian.AppendUint32(shape, uint32(axis.Length))
-	}
-	description := slices.Concat(
-		element(miUINT32, binary.LittleEndian.AppendUint64(nil, form.flags)),
-		element(miINT32, shape),
-		element(miINT8, []byte(m.layout.Name)),
-	)
+	description := m.description()
 	partSize := len(m.held) / form.parts
+	paddedPart := tagSize + partSize + len(padding(partSize))
 
-	const textSize, offsetAndVersion = 116, "\x00\x00\x00\x00\x00\x00\x00\x00\x00\x01IM"
-	m.write(fmt.Appendf(nil, "%-*s%s", textSize, "MATLAB 5.0 MAT-file, onebit "+m.layout.Name, offsetAndVersion))
-	m.write(tag(miMATRIX, len(description)+form.parts*(tagSize+partSize+len(padding(partSize)))))
+	m.write(m.fileHeader())
+	m.write(tag(miMATRIX, len(description)+form.parts*paddedPart))
 	m.write(description)
 
 	firstFastest := slices.Clone(m.axes)
@@ -92,6 +91,27 @@ func (m *matWriter) Finish() error {
 	return m.out.Flush()
 }
 
+// fileHeader returns the start of the file. Its text marks the file as one of ours.
+func (m *matWriter) fileHeader() []byte {
+	const (
+		textSize        = 116
+		noSubsystem     = "\x00\x00\x00\x00\x00\x00\x00\x00"
+		versionAndOrder = "\x00\x01IM"
+	)
+	text := "MATLAB 5.0 MAT-file, onebit " + m.layout.Name
+	return fmt.Appendf(nil, "%-*s%s", textSize, text, noSubsystem+versionAndOrder)
+}
+
+// description returns the elements that come before the array's numbers: its flags, its shape and its name.
+func (m *matWriter) description() []byte {
+	flags := binary.LittleEndian.AppendUint64(nil, matForms[m.layout.Element].flags)
+	var shape []byte
+	for _, axis := range m.axes {
+		shape = binary.LittleEndian.AppendUint32(shape, uint32(axis.Length))
+	}
+	return slices.Concat(element(miUINT32, flags), element(miINT32, shape), element(miINT8, []byte(m.layout.Name)))
+}
+
 // write leaves any error for Flush to report.
 func (m *matWriter) write(data []byte) { _, _ = m.out.Write(data) }
 
@@ -101,7 +121,8 @@ func element(kind uint32, data []byte) []byte {
 }
 
 func tag(kind uint32, size int) []byte {
-	return binary.LittleEndian.AppendUint32(binary.LittleEndian.AppendUint32(nil, kind), uint32(size))
+	data := binary.LittleEndian.AppendUint32(nil, kind)
+	return binary.LittleEndian.AppendUint32(data, uint32(size))
 }
 
 // padding returns the zeros that follow data of the given size.

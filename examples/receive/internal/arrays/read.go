@@ -4,12 +4,10 @@ package arrays
 import (
 	"fmt"
 	"io"
-	"math"
 	"math/cmplx"
 	"os"
 	"regexp"
 	"slices"
-	"strings"
 
 	"github.com/onebit-mimo/onebit/internal/arrayfile"
 	"github.com/onebit-mimo/onebit/internal/check"
@@ -63,12 +61,10 @@ func (r Role) choose(variables []*arrayfile.Variable) (*arrayfile.Variable, erro
 	if len(variables) == 1 && variables[0].Problem != nil {
 		return nil, variables[0].Problem
 	}
-	loadable := keep(variables, (*arrayfile.Variable).Loadable)
-	notScalars := keep(loadable, func(v *arrayfile.Variable) bool { return v.Len() > 1 })
-	fitting := keep(loadable, r.Fits)
-	named := keep(fitting, func(v *arrayfile.Variable) bool {
-		return r.Names.MatchString(v.Name[strings.LastIndexAny(v.Name, "./")+1:])
-	})
+	loadable := arrayfile.Filter(variables, (*arrayfile.Variable).Loadable)
+	notScalars := arrayfile.Filter(loadable, func(v *arrayfile.Variable) bool { return v.Len() > 1 })
+	fitting := arrayfile.Filter(loadable, r.Fits)
+	named := arrayfile.Filter(fitting, func(v *arrayfile.Variable) bool { return r.Names.MatchString(v.BaseName()) })
 	for _, candidates := range [][]*arrayfile.Variable{loadable, notScalars, fitting, named} {
 		if len(candidates) == 1 {
 			return candidates[0], candidates[0].Problem
@@ -78,10 +74,6 @@ func (r Role) choose(variables []*arrayfile.Variable) (*arrayfile.Variable, erro
 		return nil, fmt.Errorf("no variable has the shape of %s; the file has %s", r.What, arrayfile.Describe(variables))
 	}
 	return nil, fmt.Errorf("several variables could be %s, so name one as in FILE:NAME: %s", r.What, arrayfile.Describe(fitting))
-}
-
-func keep(variables []*arrayfile.Variable, wanted func(*arrayfile.Variable) bool) []*arrayfile.Variable {
-	return slices.DeleteFunc(slices.Clone(variables), func(v *arrayfile.Variable) bool { return !wanted(v) })
 }
 
 // Axis is one axis of a stored array: its length, and the step between its elements.
@@ -117,30 +109,21 @@ func (a Axes) Place(i int) (place int) {
 	return place
 }
 
-// Complex is the values of an array, in the order in which they were stored.
-type Complex struct{ parts [2]arrayfile.Plane }
-
-// At returns one value.
-func (c Complex) At(place int) complex128 {
-	return complex(c.parts[arrayfile.Real].At(place), c.parts[arrayfile.Imaginary].At(place))
-}
-
 // LoadComplex loads a variable of finite numbers.
-func LoadComplex(v *arrayfile.Variable) (Complex, error) {
+func LoadComplex(v *arrayfile.Variable) (*arrayfile.ComplexValues, error) {
 	if v.Len() > MaxComplex {
-		return Complex{}, check.Errorf(check.ErrTooLarge, "%v has more than the limit of %d complex values", v, MaxComplex)
+		return nil, check.Errorf(check.ErrTooLarge, "%v has more than the limit of %d complex values", v, MaxComplex)
 	}
 	size := int(v.Len())
-	c := Complex{parts: [2]arrayfile.Plane{arrayfile.NewPlane(size), arrayfile.NewPlane(size)}}
-	err := v.Load(func(part arrayfile.Part, first int, values []float64) {
-		for i, value := range values {
-			c.parts[part].Set(first+i, value)
-		}
-	})
-	for place := 0; place < size && err == nil; place++ {
-		if value := c.At(place); math.IsNaN(real(value)) || math.IsNaN(imag(value)) || cmplx.Abs(value) > check.MaxMagnitude {
-			err = fmt.Errorf("%v holds %v, want finite numbers up to %g", v, value, check.MaxMagnitude)
+	values := arrayfile.NewComplexValues(size)
+	if err := v.Load(values.Store); err != nil {
+		return nil, err
+	}
+	for place := range size {
+		value := values.At(place)
+		if cmplx.IsNaN(value) || cmplx.Abs(value) > check.MaxMagnitude {
+			return nil, fmt.Errorf("%v holds %v, want finite numbers up to %g", v, value, check.MaxMagnitude)
 		}
 	}
-	return c, err
+	return &values, nil
 }

@@ -92,13 +92,18 @@ func newNPY(w io.Writer, layout Layout) (Writer, error) {
 	for _, dimension := range layout.Dimensions {
 		lengths = append(lengths, strconv.Itoa(dimension.Length))
 	}
-	// NumPy ends this dictionary with a comma. By its absence we know our own files, and replace no other.
-	dtype := [...]string{Bit: "|u1", LLR: "<f8", ComplexNumber: "<c16"}[layout.Element]
-	header := fmt.Sprintf("{'descr': '%s', 'fortran_order': False, 'shape': (%s)}", dtype, strings.Join(lengths, ", "))
-	header += strings.Repeat(" ", alignment-1-(len(start)+lengthSize+len(header))%alignment) + "\n"
+	dtypes := [...]string{Bit: "|u1", LLR: "<f8", ComplexNumber: "<c16"}
 
+	// NumPy ends this dictionary with a comma. By its absence we know our own files, and replace no other.
+	header := fmt.Sprintf("{'descr': '%s', 'fortran_order': False, 'shape': (%s)}", dtypes[layout.Element], strings.Join(lengths, ", "))
+
+	// Spaces and a line feed fill the header, so that the data is aligned.
+	filled := (len(start) + lengthSize + len(header)) % alignment
+	header += strings.Repeat(" ", alignment-1-filled) + "\n"
+
+	prefix := binary.LittleEndian.AppendUint16([]byte(start), uint16(len(header)))
 	out := bufio.NewWriter(w)
-	_, err := out.Write(append(binary.LittleEndian.AppendUint16([]byte(start), uint16(len(header))), header...))
+	_, err := out.WriteString(string(prefix) + header)
 	return &npyWriter{out: out, element: layout.Element}, err
 }
 

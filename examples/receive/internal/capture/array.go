@@ -51,7 +51,8 @@ func (c *Capture) openArray(content *io.SectionReader, o Options) error {
 // it takes only the array's last.
 func (c *Capture) axisAcross(v *arrayfile.Variable, net *comparator.Network) (int, error) {
 	width, counts := widthOf(v, net)
-	first, last := slices.Index(v.Shape, width), len(v.Shape)-1
+	first := slices.Index(v.Shape, width) // of the axes that have this length
+	last := len(v.Shape) - 1
 	shape := arrayfile.Times(v.Shape)
 	switch {
 	case first < 0 && v.Complex:
@@ -76,12 +77,14 @@ func split(v *arrayfile.Variable, across int) (arrays.Axis, arrays.Axes) {
 	axes := arrays.AxesOf(v)
 	times := slices.Delete(slices.Clone(axes), across, across+1)
 	isLast := across == len(axes)-1
-	if across == 0 || v.MATLAB && !isLast {
+	blocksLast := across == 0 || v.MATLAB && !isLast
+	if blocksLast {
 		slices.Reverse(times)
 	}
 	return axes[across], times
 }
 
+// loadOutputs takes an array for the logic levels of the outputs.
 func (c *Capture) loadOutputs(v *arrayfile.Variable, across int) error {
 	levels, err := arrays.LoadLevels(v)
 	if err != nil {
@@ -104,6 +107,7 @@ func (c *Capture) loadOutputs(v *arrayfile.Variable, across int) error {
 	return nil
 }
 
+// loadSamples takes an array for the antennas' samples, which the network turns into outputs.
 func (c *Capture) loadSamples(v *arrayfile.Variable, across int, net *comparator.Network) error {
 	samples, err := arrays.LoadComplex(v)
 	if err != nil {
@@ -134,7 +138,7 @@ func (c *Capture) loadSamples(v *arrayfile.Variable, across int, net *comparator
 }
 
 // allSigns reports whether both parts of so many samples are all +1 or -1.
-func allSigns(samples arrays.Complex, count int) bool {
+func allSigns(samples *arrayfile.ComplexValues, count int) bool {
 	for place := range count {
 		sample := samples.At(place)
 		if math.Abs(real(sample)) != 1 || math.Abs(imag(sample)) != 1 {

@@ -70,7 +70,7 @@ func Open(ctx context.Context, content *io.SectionReader, o Options) (*Capture, 
 	case array:
 		err = c.openArray(content, o)
 	}
-	if form == array && errors.Is(err, arrayfile.ErrFormat) && !namedLikeAnArray(o.Source.Path) {
+	if form == array && errors.Is(err, arrayfile.ErrFormat) && !cli.IsChannelFile(o.Source.Path) {
 		err = fmt.Errorf("%w. Packed bits need a name that ends in .bin, and a logic analyser's own format must be exported as CSV", err)
 	}
 	return c, err
@@ -90,14 +90,9 @@ const headSize = 4096
 
 // formOf tells the form of a file. Packed bits can be any bytes, so they are known only by the file's name.
 func formOf(path string, head []byte) form {
-	for _, start := range []string{"\x93NUMPY", "MATLAB 5.0 MAT", "MATLAB 7.3 MAT", "\x89HDF", "PK\x03\x04"} {
-		if bytes.HasPrefix(head, []byte(start)) {
-			return array
-		}
-	}
 	extension := cli.Extension(path)
 	switch {
-	case namedLikeAnArray(path):
+	case arrayfile.HasSignature(head), cli.IsChannelFile(path):
 		return array
 	case slices.Contains([]string{".csv", ".tsv", ".txt"}, extension), looksLikeText(head):
 		return text
@@ -107,10 +102,8 @@ func formOf(path string, head []byte) form {
 	return array // whose reader names many other kinds of file
 }
 
-func namedLikeAnArray(path string) bool { return cli.IsChannelFile(path) }
-
-// looksLikeText reports whether the start of a file has no control codes, and is mostly ASCII with some digits.
-// Packed bits that start with an idle level may lack the former, but do not have the latter.
+// looksLikeText reports whether the start of a file is mostly ASCII with no control codes, and has a 1 and
+// a separator. Packed bits that start with an idle level may pass the first test, but not the second.
 func looksLikeText(head []byte) bool {
 	plain := check.PlainText(head)
 	ascii := 0
@@ -122,14 +115,16 @@ func looksLikeText(head []byte) bool {
 			ascii++
 		}
 	}
-	return 2*ascii > len(plain) && bytes.Contains(plain, []byte("1")) && bytes.ContainsAny(plain, ",; \t")
+	mostlyASCII := 2*ascii > len(plain)
+	hasLevels := bytes.Contains(plain, []byte("1")) && bytes.ContainsAny(plain, ",; \t")
+	return mostlyASCII && hasLevels
 }
 
 // ErrStop is what a visitor returns to end [Capture.Runs] early, with no error.
 var ErrStop = errors.New("stop")
 
-// Runs calls visit on successive runs of so many slots, from the first slot up to the end slot. Each is in
-// new memory, and the last may be shorter.
+// Runs calls visit on successive runs of the given length in slots, from the first slot up to but not
+// including the end slot. Each run is in new memory, and the last may be shorter.
 func (c *Capture) Runs(ctx context.Context, first, end, length int, visit func(z []float64) error) error {
 	if first >= end {
 		return nil

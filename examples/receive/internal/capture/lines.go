@@ -36,22 +36,12 @@ func eachLine(content *io.SectionReader, visit func(line) error) error {
 	var l line
 	lines := bufio.NewScanner(decoded)
 	lines.Buffer(make([]byte, 1<<16), maxLine)
-	lines.Split(func(data []byte, atEOF bool) (advance int, text []byte, err error) {
-		end := bytes.IndexAny(data, "\r\n")
-		switch {
-		case end < 0 && atEOF && len(data) > 0:
-			l.unended = true
-			return len(data), data, nil
-		case end < 0, end == len(data)-1 && data[end] == '\r' && !atEOF: // A line feed may still follow.
-			return 0, nil, nil
-		case bytes.HasPrefix(data[end:], []byte("\r\n")):
-			return end + 2, data[:end], nil
-		}
-		return end + 1, data[:end], nil
-	})
+	lines.Split(splitAfterLineEnd)
 	for lines.Scan() {
+		text := bytes.TrimRight(lines.Bytes(), "\r\n")
 		l.number++
-		l.text = bytes.TrimPrefix(lines.Bytes(), []byte("\ufeff"))
+		l.unended = len(text) == len(lines.Bytes())
+		l.text = bytes.TrimPrefix(text, []byte("\ufeff")) // a byte order mark
 		if err := visit(l); err != nil {
 			return err
 		}
@@ -60,6 +50,24 @@ func eachLine(content *io.SectionReader, visit func(line) error) error {
 		return fmt.Errorf("line %d is longer than the limit of %d bytes; want one line for each slot", l.number+1, maxLine)
 	}
 	return lines.Err()
+}
+
+// splitAfterLineEnd is a [bufio.SplitFunc] for lines that end with CR, LF or both. Each line keeps its end.
+func splitAfterLineEnd(data []byte, atEOF bool) (advance int, token []byte, err error) {
+	end := bytes.IndexAny(data, "\r\n")
+	switch {
+	case end < 0 && atEOF && len(data) > 0:
+		advance = len(data)
+	case end < 0:
+		return 0, nil, nil
+	case string(data[end:]) == "\r" && !atEOF: // A line feed may still follow.
+		return 0, nil, nil
+	case bytes.HasPrefix(data[end:], []byte("\r\n")):
+		advance = end + 2
+	default:
+		advance = end + 1
+	}
+	return advance, data[:advance], nil
 }
 
 // decode returns a reader of the content from its start, which turns UTF-16 into UTF-8.
@@ -82,7 +90,7 @@ func decode(content *io.SectionReader) (io.Reader, error) {
 // decimal comma, and a space stands for any run of spaces and tabs.
 const separators = ";\t|, "
 
-// fields appends the fields of a line to dst. A separator between double quotes is none.
+// fields appends the fields of a line to dst. A separator between double quotes does not end a field.
 func (l line) fields(dst [][]byte, separator byte) [][]byte {
 	if separator == ' ' {
 		return append(dst, bytes.Fields(l.text)...)
@@ -106,7 +114,7 @@ var spreadsheetError = regexp.MustCompile(`^#(N/A|[A-Z/0]+[!?]|#+"?[,;\t])`)
 // isRemark reports whether a line is a comment, or has nothing but separators. A semicolon that starts a
 // comment is followed by a space and a word, as sigrok writes it.
 func (l line) isRemark() bool {
-	text := bytes.TrimLeft(l.text, separators+"\"\x1a") // The last ends a file under DOS.
+	text := bytes.TrimLeft(l.text, separators+"\"\x1a") // The byte 0x1a ends a file under DOS.
 	if len(text) == 0 || text[0] == '%' {
 		return true
 	}

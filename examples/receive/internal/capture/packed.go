@@ -23,7 +23,8 @@ func (c *Capture) openPacked(content *io.SectionReader) {
 				return fmt.Errorf("reading the capture: %w", err)
 			}
 			for output := range z {
-				z[output] = signOf(slot[output/8]>>(output%8)&1 == 1)
+				bit := slot[output/8] >> (output % 8) & 1
+				z[output] = signOf(bit == 1)
 			}
 			if err := visit(); err != nil {
 				return err

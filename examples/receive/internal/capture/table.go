@@ -36,21 +36,17 @@ type survey struct {
 	rows     int
 	levels   []int // for each field, the number of rows in which it is a logic level
 
-	mostLevels int   // on any line before the table
-	stray      error // on a number before the table that is no logic level, from a line of many numbers
+	// These two explain a text in which no table is found.
+	mostLevels int   // the most logic levels on any one line
+	stray      error // about a number that is no logic level, on a line that is wide enough for the table
 }
 
 // findTable finds the table of a text. It starts at the first line on which most outputs have a logic level.
 func findTable(content *io.SectionReader, outputs int, chosen []int) (table, error) {
 	s := survey{outputs: outputs}
 	err := eachLine(content, func(l line) error {
-		if s.firstLine == 0 && (l.isRemark() || !s.startsTable(l)) {
-			s.keepHeading(l)
-		}
-		if s.firstLine != 0 && !l.isRemark() {
-			s.countLevels(l)
-		}
-		if s.rows == surveyedRows || s.firstLine == 0 && l.number >= maxPreamble {
+		s.addLine(l)
+		if s.rows == surveyedRows || !s.started() && l.number >= maxPreamble {
 			return ErrStop
 		}
 		return nil
@@ -58,9 +54,9 @@ func findTable(content *io.SectionReader, outputs int, chosen []int) (table, err
 	switch {
 	case err != nil && !errors.Is(err, ErrStop):
 		return table{}, err
-	case s.firstLine == 0 && s.stray != nil:
+	case !s.started() && s.stray != nil:
 		return table{}, s.stray
-	case s.firstLine == 0:
+	case !s.started():
 		return table{}, fmt.Errorf("no line has the network's %d outputs as 0 and 1, with commas, semicolons, tabs or spaces between them; the most is %d",
 			outputs, s.mostLevels)
 	}
@@ -68,14 +64,31 @@ func findTable(content *io.SectionReader, outputs int, chosen []int) (table, err
 	return s.table, err
 }
 
-// startsTable makes the line the table's first if it can be, with the separator that gives the most logic levels.
-func (s *survey) startsTable(l line) bool {
+// started reports whether the table's first line has been found.
+func (s *survey) started() bool { return s.firstLine != 0 }
+
+// addLine takes in the next line of the text.
+func (s *survey) addLine(l line) {
+	remark := l.isRemark()
+	if !s.started() && !remark {
+		s.tryToStart(l)
+	}
+	switch {
+	case !s.started():
+		s.keepHeading(l)
+	case !remark:
+		s.countLevels(l)
+	}
+}
+
+// tryToStart makes the line the table's first if it can be, with the separator that gives the most logic levels.
+func (s *survey) tryToStart(l line) {
 	most := 0
 	var fields [][]byte
 	for _, separator := range []byte(separators) {
 		tried := l.fields(nil, separator)
 		s.noteStray(l, tried)
-		levels := len(slices.DeleteFunc(slices.Clone(tried), func(field []byte) bool { return !isLevel(field) }))
+		levels := levelsAmong(tried)
 		if levels > most {
 			most = levels
 			fields = tried
@@ -83,13 +96,25 @@ func (s *survey) startsTable(l line) bool {
 		}
 	}
 	s.mostLevels = max(s.mostLevels, most)
-	if 2*most <= s.outputs || timeName.MatchString(bare(fields[0])) {
-		return false
+	if 2*most <= s.outputs {
+		return
+	}
+	if timeName.MatchString(bare(fields[0])) { // The line is a heading, whose names look like levels.
+		return
 	}
 	s.firstLine = l.number
 	s.width = len(fields)
 	s.levels = make([]int, len(fields))
-	return true
+}
+
+// levelsAmong returns the number of fields that are logic levels.
+func levelsAmong(fields [][]byte) (count int) {
+	for _, field := range fields {
+		if isLevel(field) {
+			count++
+		}
+	}
+	return count
 }
 
 // keepHeading keeps a line before the table, in case it names the columns. NumPy writes those as a comment.
@@ -110,7 +135,8 @@ func (s *survey) noteStray(l line, fields [][]byte) {
 		return
 	}
 	value, isNumber := valueOf(fields[len(fields)-1])
-	if _, err := new(arrays.Convention).High(value); isNumber && err != nil {
+	_, err := new(arrays.Convention).High(value)
+	if isNumber && err != nil {
 		s.stray = fmt.Errorf("line %d: %w", l.number, err)
 	}
 }
@@ -124,10 +150,10 @@ func (s *survey) countLevels(l line) {
 	}
 }
 
-// chooseColumns takes the columns that mostly hold logic levels, and that no heading names as a time.
-// Of those it takes the chosen ones, or else all.
-func (s *survey) chooseColumns(chosen []int) error {
-	isTime := map[int]bool{}
+// readHeadings names the fields by the last heading that is as wide as the table. It returns the fields
+// that any such heading names as a time.
+func (s *survey) readHeadings() (isTime map[int]bool) {
+	isTime = map[int]bool{}
 	for _, heading := range s.headings {
 		fields := heading.fields(nil, s.separator)
 		if len(fields) < s.outputs {
@@ -136,10 +162,21 @@ func (s *survey) chooseColumns(chosen []int) error {
 		s.width = max(s.width, len(fields))
 		s.names = nil
 		for i, field := range fields {
-			s.names = append(s.names, bare(field))
-			isTime[i] = isTime[i] || timeName.MatchString(bare(field))
+			name := bare(field)
+			s.names = append(s.names, name)
+			if timeName.MatchString(name) {
+				isTime[i] = true
+			}
 		}
 	}
+	return isTime
+}
+
+// chooseColumns finds the columns that are no times, and hold logic levels in at least three rows of four.
+// Of those it takes the chosen ones, or else all. A column with a few other values so stays in the table,
+// and the scan names the first of them.
+func (s *survey) chooseColumns(chosen []int) error {
+	isTime := s.readHeadings()
 	var logic []int
 	for i, levels := range s.levels {
 		if 4*levels >= 3*s.rows && !isTime[i] {
@@ -175,16 +212,23 @@ var numberedName = regexp.MustCompile(`^(\D*)(\d+)$`)
 // disorder returns two neighbouring headings whose numbers fall, such as D10 before D2, or two empty strings.
 func (t *table) disorder() (earlier, later string) {
 	for i := 1; i < len(t.columns) && t.columns[i] < len(t.names); i++ {
-		earlier, later = t.names[t.columns[i-1]], t.names[t.columns[i]]
-		a, b := numberedName.FindStringSubmatch(earlier), numberedName.FindStringSubmatch(later)
-		if a == nil || b == nil || a[1] != b[1] {
-			continue
-		}
-		first, _ := strconv.Atoi(a[2]) // A number that is too large counts as the largest.
-		second, _ := strconv.Atoi(b[2])
-		if first > second {
+		earlier = t.names[t.columns[i-1]]
+		later = t.names[t.columns[i]]
+		if numbersFall(earlier, later) {
 			return earlier, later
 		}
 	}
 	return "", ""
+}
+
+// numbersFall reports whether two names differ only in a number at their ends, and the later has the smaller.
+func numbersFall(earlier, later string) bool {
+	a := numberedName.FindStringSubmatch(earlier)
+	b := numberedName.FindStringSubmatch(later)
+	if a == nil || b == nil || a[1] != b[1] {
+		return false
+	}
+	first, _ := strconv.Atoi(a[2]) // A number that is too large counts as the largest.
+	second, _ := strconv.Atoi(b[2])
+	return first > second
 }

@@ -29,11 +29,11 @@ func evidenceOf(score float64) (e evidence) {
 	return e
 }
 
-// chance is the null distribution: how a block's score is distributed where it has no pilots.
+// chance is the null distribution: the mean and the variance of a block's score where it has no pilots.
 type chance struct{ mean, variance float64 }
 
-// newChance fits the evidence that decoys have found. Its variance so allows for all that the outputs have in
-// common, between antennas and even between blocks. It is 0 if the outputs never change.
+// newChance fits the evidence that decoys have found. A variance that is measured in this way allows for any
+// correlation of the outputs, between antennas and even between blocks. It is 0 if the outputs never change.
 func newChance(decoys []evidence) chance {
 	var means, weights []float64
 	for _, e := range decoys {
@@ -46,8 +46,9 @@ func newChance(decoys []evidence) chance {
 		return chance{}
 	}
 	c := chance{mean: stat.Mean(means, weights)}
-	for i, mean := range means {
-		c.variance += weights[i] * (mean - c.mean) * (mean - c.mean) / float64(len(means)-1)
+	for i, mean := range means { // The mean of n blocks has 1/n of one block's variance.
+		difference := mean - c.mean
+		c.variance += weights[i] * difference * difference / float64(len(means)-1)
 	}
 	return c
 }
@@ -60,7 +61,7 @@ func (c chance) deviations(e evidence) float64 {
 	return (e.mean() - c.mean) / math.Sqrt(c.variance/float64(e.blocks))
 }
 
-// deviationsOf is deviations for one block's score. An idle board's lies far under chance.
+// deviationsOf is deviations for one block's score. The score of an idle board lies far under chance.
 func (c chance) deviationsOf(score float64) float64 {
 	return c.deviations(evidence{sum: score, blocks: 1})
 }
@@ -71,10 +72,13 @@ func (c chance) convincing(e evidence, risk float64) bool {
 	if c.deviations(e) <= 0 {
 		return false
 	}
-	size := c.mean*(1-c.mean)/(c.variance/float64(e.blocks)) - 1
-	if size <= 0 {
+
+	// A beta distribution has the mean μ = α/(α+β), and the variance μ(1-μ)/(α+β+1).
+	variance := c.variance / float64(e.blocks)
+	concentration := c.mean*(1-c.mean)/variance - 1 // α+β
+	if concentration <= 0 {
 		return false
 	}
-	shares := distuv.Beta{Alpha: c.mean * size, Beta: (1 - c.mean) * size}
+	shares := distuv.Beta{Alpha: c.mean * concentration, Beta: (1 - c.mean) * concentration}
 	return shares.Survival(e.mean()) < risk
 }

@@ -10,9 +10,10 @@ import "gonum.org/v1/gonum/floats"
 // the latest.
 func (f *finder) firstPath(s series, scores []float64, found sighting) (shift int) {
 	delays := len(f.weights)
-	earliest := 1 - delays
-	paths := f.paths(s, scores, found, earliest, 3*delays-2)
-	held := make([]float64, 2*delays-1) // by each window, from the earliest on
+	earliest := 1 - delays // A window is tried if it overlaps the one that was found.
+	windows := 2*delays - 1
+	paths := f.paths(s, scores, found, earliest, windows+delays-1)
+	held := make([]float64, windows) // by each window, from the earliest on
 	for window := range held {
 		held[window] = floats.Sum(paths[window:][:delays])
 	}
@@ -41,13 +42,7 @@ func (f *finder) paths(s series, scores []float64, found sighting, earliest, cou
 	if f.Margin > 0 {
 		standsOut = 4
 	}
-	var starts []int
-	least := (found.chance.mean + found.evidence.mean()) / 2
-	for start := found.phase; start < len(scores); start += f.Period {
-		if scores[start] >= least {
-			starts = append(starts, start)
-		}
-	}
+	starts := f.clearStarts(scores, found)
 
 	onePath := *f
 	onePath.weights = []float64{1}
@@ -64,4 +59,15 @@ func (f *finder) paths(s series, scores []float64, found sighting, earliest, cou
 		paths[i] = max(byChance.deviations(e)-standsOut, 0)
 	}
 	return paths
+}
+
+// clearStarts returns the starts of the blocks whose scores are nearer to the sighting's mean than to chance.
+func (f *finder) clearStarts(scores []float64, found sighting) (starts []int) {
+	least := (found.chance.mean + found.evidence.mean()) / 2
+	for start := found.phase; start < len(scores); start += f.Period {
+		if scores[start] >= least {
+			starts = append(starts, start)
+		}
+	}
+	return starts
 }

@@ -56,7 +56,8 @@ func newFinder(p Pattern) *finder {
 	for _, decoy := range p.Decoys {
 		f.decoys = append(f.decoys, decoySpan(decoy, p.Users, f.pilots))
 	}
-	delays := min(len(p.Profile), p.Period-p.Lead-f.pilots.length+1)
+	room := p.Period - p.Lead - f.pilots.length + 1 // the delays at which the pilots still end within their block
+	delays := min(len(p.Profile), room)
 	f.weights = slices.Clone(p.Profile[:delays])
 	floats.Scale(1/floats.Sum(f.weights), f.weights)
 	f.reach = p.Lead + delays - 1 + f.pilots.length
@@ -65,6 +66,9 @@ func newFinder(p Pattern) *finder {
 
 // short reports whether the pilots leave so few dimensions outside their span that they can give little evidence.
 func (f *finder) short() bool { return f.pilots.outside() <= fewDimensions }
+
+// starts returns the number of starts that can be scored in a series.
+func (f *finder) starts(s series) int { return max(s.slots()-f.reach+1, 0) }
 
 // score returns the score of a block that starts at the given slot.
 func (f *finder) score(p span, s series, start int) (score float64) {
@@ -84,11 +88,14 @@ func Find(ctx context.Context, c *capture.Capture, p Pattern) (Blocks, error) {
 	if err != nil {
 		return Blocks{}, err
 	}
+
+	// The search ends at the first stretch that shows the pilots. A second pass scores every block at that phase.
 	deviations, err := f.blockDeviations(ctx, c, found.phase, found.chance)
 	if err != nil {
 		return Blocks{}, err
 	}
-	blocks := trim(deviations, found.chance.deviationsOf(found.evidence.mean()))
+	usual := found.chance.deviationsOf(found.evidence.mean())
+	blocks := trim(deviations, usual)
 	blocks.First = found.phase + blocks.First*p.Period
 	return blocks, nil
 }
@@ -101,7 +108,7 @@ func From(ctx context.Context, c *capture.Capture, p Pattern, start int) (Blocks
 	err := c.Runs(ctx, start, end, end-start, func(z []float64) error {
 		s := make(series, p.Antennas)
 		s.extend(z, p.Outputs)
-		byChance = f.chance(s, s.slots()-f.reach+1)
+		byChance = f.chance(s, f.starts(s))
 		return nil
 	})
 	if err != nil {
@@ -111,22 +118,26 @@ func From(ctx context.Context, c *capture.Capture, p Pattern, start int) (Blocks
 	if err != nil {
 		return Blocks{}, err
 	}
+	return Blocks{First: start, Count: len(deviations), Lacking: f.lacking(deviations)}, nil
+}
 
+// lacking returns the blocks that show no pilots, given how far each block's score lies above chance.
+func (f *finder) lacking(deviations []float64) (blocks []int) {
 	// Short pilots may be there without showing. Any others must stand out in some run of blocks.
-	const standsOut = 4 // deviations
+	const standsOut = 4 // deviations, which a normal variable exceeds with a probability of 3e-5
 	run := trim(deviations, standsOut)
 	total := floats.Sum(deviations[run.First:][:run.Count])
 	if !f.short() && total <= standsOut*math.Sqrt(float64(run.Count)) {
 		run = Blocks{}
 	}
-	blocks := Blocks{First: start, Count: len(deviations)}
 	for block := range deviations {
-		_, lacking := slices.BinarySearch(run.Lacking, block-run.First)
-		if lacking || block < run.First || block >= run.First+run.Count {
-			blocks.Lacking = append(blocks.Lacking, block)
+		inRun := block >= run.First && block < run.First+run.Count
+		_, isGap := slices.BinarySearch(run.Lacking, block-run.First)
+		if !inRun || isGap {
+			blocks = append(blocks, block)
 		}
 	}
-	return blocks, nil
+	return blocks
 }
 
 // blockDeviations returns how far each whole block's score lies above chance, from the given slot on.
@@ -136,7 +147,8 @@ func (f *finder) blockDeviations(ctx context.Context, c *capture.Capture, start 
 	err := c.Runs(ctx, start, end, f.Period, func(z []float64) error {
 		s := make(series, f.Antennas)
 		s.extend(z[:f.reach*f.Outputs], f.Outputs)
-		deviations = append(deviations, byChance.deviationsOf(f.score(f.pilots, s, 0)))
+		score := f.score(f.pilots, s, 0)
+		deviations = append(deviations, byChance.deviationsOf(score))
 		return nil
 	})
 	return deviations, err

@@ -10,9 +10,12 @@ import (
 	"github.com/onebit-mimo/onebit/examples/receive/internal/capture"
 )
 
-// A search takes mostPeriods blocks at a time, or as many as fit in mostSlots, but at least two. Each decoy
-// is tried at decoyPhases starts.
-const mostPeriods, mostSlots, decoyPhases = 32, 1 << 14, 16
+// A search takes mostPeriods blocks at a time, or as many as fit in mostSlots, but at least two. These are
+// round values, which bound its memory and let it end early in a long capture.
+const mostPeriods, mostSlots = 32, 1 << 14
+
+// decoyPhases is the most starts within a period at which each decoy is tried.
+const decoyPhases = 16
 
 // sighting is where a search has found the pilots.
 type sighting struct {
@@ -26,8 +29,8 @@ func (f *finder) search(ctx context.Context, c *capture.Capture) (sighting, erro
 	var (
 		best  sighting
 		found bool
-		past  int // the stretches before this one
 	)
+	isFirstStretch := true
 	s := make(series, f.Antennas)
 	err := c.Runs(ctx, 0, c.Slots, f.stretch(), func(z []float64) error {
 		s.extend(z, f.Outputs)
@@ -36,11 +39,11 @@ func (f *finder) search(ctx context.Context, c *capture.Capture) (sighting, erro
 		if err := f.checkPeriod(scores, byChance); err != nil {
 			return err
 		}
-		best, found = f.sight(s, scores, byChance, c.Slots, past == 0)
+		best, found = f.sight(s, scores, byChance, c.Slots, isFirstStretch)
 		if found {
 			return capture.ErrStop
 		}
-		past++
+		isFirstStretch = false
 		s.drop(max(s.slots()-f.Period, 0)) // The last period has starts that could not be scored yet.
 		return nil
 	})
@@ -64,11 +67,14 @@ func (f *finder) risk(tries int) float64 {
 }
 
 // stretch returns the slots that a search takes at a time.
-func (f *finder) stretch() int { return f.Period * min(max(mostSlots/f.Period, 2), mostPeriods) }
+func (f *finder) stretch() int {
+	periods := min(mostSlots/f.Period, mostPeriods)
+	return f.Period * max(periods, 2)
+}
 
 // scores returns the pilots' score for every start that the series reaches. They are unfinished if ctx has ended.
 func (f *finder) scores(ctx context.Context, s series) []float64 {
-	scores := make([]float64, max(s.slots()-f.reach+1, 0))
+	scores := make([]float64, f.starts(s))
 	if len(scores) == 0 {
 		return nil
 	}
@@ -86,8 +92,9 @@ func (f *finder) scores(ctx context.Context, s series) []float64 {
 func (f *finder) chance(s series, starts int) chance {
 	var tried []evidence
 	phases := min(starts, f.Period)
+	step := 1 + phases/decoyPhases
 	for _, decoy := range f.decoys {
-		for phase := 0; phase < phases; phase += 1 + phases/decoyPhases {
+		for phase := 0; phase < phases; phase += step {
 			var e evidence
 			for start := phase; start < starts; start += f.Period {
 				e.add(f.score(decoy, s, start))
@@ -175,11 +182,13 @@ func (f *finder) checkPeriod(scores []float64, byChance chance) error {
 		return nil
 	}
 	slices.Sort(distances)
-	usual := distances[len(distances)/2]
-	jitter := len(f.weights) - 1 // by which the channel's delays can move a peak
-	steady := usual-distances[len(distances)/4] <= jitter
-	past := usual % f.Period
-	if steady && min(past, f.Period-past) > jitter {
+	usual := distances[len(distances)/2] // the median
+	jitter := len(f.weights) - 1         // by which the channel's delays can move a peak
+	lowerQuartile := distances[len(distances)/4]
+	steady := usual-lowerQuartile <= jitter
+	remainder := usual % f.Period
+	mismatch := min(remainder, f.Period-remainder)
+	if steady && mismatch > jitter {
 		return &PeriodError{Found: usual, Want: f.Period}
 	}
 	return nil

@@ -44,8 +44,10 @@ func trim(deviations []float64, usual float64) Blocks {
 	return blocks
 }
 
-// logOddsOf returns how much likelier each block is to have pilots than not. Its deviations are taken for normal
-// with a variance of 1, about the usual ones if it has pilots, and otherwise about 0.
+// logOddsOf returns the log odds that each block has pilots. A block's deviations d are taken to be normal
+// with a variance of 1. Their mean is the usual u if it has pilots, and otherwise 0, so that the log odds are
+//
+//	d²/2 - (d-u)²/2 = u·(d - u/2)
 func logOddsOf(deviations []float64, usual float64) []float64 {
 	odds := make([]float64, len(deviations))
 	for block, deviation := range deviations {

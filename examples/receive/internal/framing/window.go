@@ -50,14 +50,15 @@ func (p span) outside() int {
 // pilotSpan returns the span of the pilots. It is centred unless that would leave nothing inside it, or
 // would cost short pilots a dimension outside it.
 func pilotSpan(samples []complex128, users int) span {
-	plain, centred := newSpan(samples, users, false), newSpan(samples, users, true)
+	plain := newSpan(samples, users, false)
+	centred := newSpan(samples, users, true)
 	if len(centred.basis) == 0 || centred.outside() < min(plain.outside(), fewDimensions) {
 		return plain
 	}
 	return centred
 }
 
-// decoySpan returns the span of a decoy, which is centred if the pilots' is, and is no larger.
+// decoySpan returns the span of a decoy. It is centred if the pilots' span is, and has no more dimensions.
 func decoySpan(samples []complex128, users int, pilots span) span {
 	decoy := newSpan(samples, users, pilots.centred)
 	decoy.basis = decoy.basis[:min(len(decoy.basis), len(pilots.basis))]
@@ -73,7 +74,8 @@ func newSpan(samples []complex128, users int, centred bool) span {
 	}
 	if centred {
 		constant := slices.Repeat([]complex128{1}, p.length)
-		p.basis = orthonormal(slices.Insert(sequences, 0, constant))[1:]
+		withConstant := orthonormal(slices.Insert(sequences, 0, constant))
+		p.basis = withConstant[1:]
 	} else {
 		p.basis = orthonormal(sequences)
 	}
@@ -88,7 +90,8 @@ func orthonormal(sequences [][]complex128) (basis [][]complex128) {
 		for _, unit := range basis {
 			cmplxs.AddScaled(rest, -cmplxs.Dot(unit, rest), unit)
 		}
-		if norm := cmplxs.Norm(rest, 2); norm > leastNew*cmplxs.Norm(sequence, 2) {
+		norm := cmplxs.Norm(rest, 2)
+		if norm > leastNew*cmplxs.Norm(sequence, 2) {
 			cmplxs.ScaleReal(1/norm, rest)
 			basis = append(basis, rest)
 		}
@@ -110,7 +113,7 @@ func (p span) share(s series, first int) float64 {
 			inside += energyOf(cmplxs.Dot(unit, window))
 		}
 	}
-	if total < 1 { // One change of sign alone gives more.
+	if total < 1 { // The energy is only rounding, since one change of sign alone gives more.
 		return 0
 	}
 	return inside / total
