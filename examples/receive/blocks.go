@@ -16,24 +16,26 @@ import (
 // findBlocks returns the blocks of a capture, and notes the rows that lie outside them.
 func (c *config) findBlocks(ctx context.Context, recorded *capture.Capture, r *receiver, notes io.Writer) (blocks framing.Blocks, err error) {
 	blocks = framing.Blocks{First: c.start, Count: max(recorded.Slots-c.start, 0) / r.rows()}
+	guessed := !c.Given["start"]
 	if blocks.Count > 0 {
-		blocks, err = r.detector.locate(ctx, recorded, blocks, !c.Given["start"], notes)
-	}
-	if err != nil {
-		return blocks, err
+		blocks, err = r.detector.locate(ctx, recorded, blocks, guessed, notes)
+		if err != nil {
+			return blocks, err
+		}
 	}
 	if blocks.Count == 0 {
 		return blocks, fmt.Errorf("the capture has %d rows, and no whole block of %d from row %d on; see -vectors", recorded.Slots, r.rows(), blocks.First)
 	}
 
-	if blocks.First > 0 && !c.Given["start"] {
+	if blocks.First > 0 && guessed {
 		text := fmt.Sprintf("skipped %s before the first block's pilots", counted(blocks.First, "row"))
 		if blocks.First >= r.rows() {
 			text += "; if they hold blocks too, the recorder lost or added a row after those"
 		}
 		cli.Note(notes, text)
 	}
-	if left := recorded.Slots - blocks.First - blocks.Count*r.rows(); left > 0 {
+	left := recorded.Slots - blocks.First - blocks.Count*r.rows()
+	if left > 0 {
 		text := fmt.Sprintf("skipped %s after the last block", counted(left, "row"))
 		if left >= r.rows() {
 			text += ", with no pilots where the next would start; if the signal goes on, the recorder lost or added a row, and the last block may be wrong from there on"
@@ -44,7 +46,7 @@ func (c *config) findBlocks(ctx context.Context, recorded *capture.Capture, r *r
 }
 
 // locate takes the blocks as they come, and requires a channel for each.
-func (k *known) locate(_ context.Context, _ *capture.Capture, whole framing.Blocks, _ bool, _ io.Writer) (framing.Blocks, error) {
+func (k *knownChannelDetector) locate(_ context.Context, _ *capture.Capture, whole framing.Blocks, _ bool, _ io.Writer) (framing.Blocks, error) {
 	if len(k.channels) != 1 && len(k.channels) != whole.Count {
 		return whole, fmt.Errorf("the capture has %s of %d rows, and -channel has %d channels; want one for each block, or one for all",
 			counted(whole.Count, "block"), k.rows(), len(k.channels))
@@ -53,7 +55,7 @@ func (k *known) locate(_ context.Context, _ *capture.Capture, whole framing.Bloc
 }
 
 // locate looks for the pilots. If the start is given, it only says which blocks lack them.
-func (j *joint) locate(ctx context.Context, recorded *capture.Capture, whole framing.Blocks, guessed bool, notes io.Writer) (framing.Blocks, error) {
+func (j *jointDetector) locate(ctx context.Context, recorded *capture.Capture, whole framing.Blocks, guessed bool, notes io.Writer) (framing.Blocks, error) {
 	if j.pilotSymbols*j.usedTones() <= j.users {
 		if guessed {
 			cli.Note(notes, "the pilots are no longer than the users are many, and so cannot show where a block starts; the first is taken to start at row 0, or at -start")
@@ -79,35 +81,47 @@ func (j *joint) locate(ctx context.Context, recorded *capture.Capture, whole fra
 	return blocks, err
 }
 
-// pattern returns what marks the start of a block. Of long pilots it has only so many that a carrier offset
-// turns them by about a radian, since the search takes the channel to hold still.
-func (j *joint) pattern() (framing.Pattern, error) {
-	const decoys, leastPerUser = 24, 4
-	symbols := j.pilotSymbols
-	if j.drift.Carrier*float64(symbols) > 1 {
-		coherent := int(1 / j.drift.Carrier)
-		fewest := 1 + leastPerUser*j.users/j.usedTones()
-		symbols = min(symbols, max(coherent, fewest))
+// pattern returns what marks the start of a block.
+func (j *jointDetector) pattern() (p framing.Pattern, err error) {
+	const decoys = 24
+	p = framing.Pattern{
+		Antennas: j.net.Antennas(),
+		Outputs:  j.net.Outputs(),
+		Users:    j.users,
+		Period:   j.rows(),
+		Lead:     j.prefix,
+		Profile:  j.profile,
 	}
-	pilots := j.pilots[:symbols*j.usedTones()*j.users]
-
-	// The first prefix is left out, as it overlaps the symbol before.
-	p := framing.Pattern{Antennas: j.net.Antennas(), Outputs: j.net.Outputs(), Users: j.users, Period: j.rows(), Lead: j.prefix, Profile: j.profile}
-	if slices.Min(j.profile) == slices.Max(j.profile) { // Any other profile expects its first path at once.
+	equalTaps := slices.Min(j.profile) == slices.Max(j.profile)
+	if equalTaps { // Any other profile expects its first path at once.
 		p.Margin = j.prefix / 2
 	}
-	samples, err := j.modulate(pilots, j.prefix)
+
+	pilots := j.pilots[:j.coherentSymbols()*j.usedTones()*j.users]
+	p.Pilots, err = j.pilotSamples(pilots)
 	if err != nil {
 		return p, err
 	}
-	p.Pilots = samples[j.prefix*j.users:]
 	src := rand.NewPCG(0, 1) // not the stream of any -seed
 	for range decoys {
-		samples, err := j.modulate(scramble(src, pilots, j.users), j.prefix)
+		decoy, err := j.pilotSamples(scramble(src, pilots, j.users))
 		if err != nil {
 			return p, err
 		}
-		p.Decoys = append(p.Decoys, samples[j.prefix*j.users:])
+		p.Decoys = append(p.Decoys, decoy)
 	}
 	return p, nil
+}
+
+// coherentSymbols returns how many of the pilot symbols the search looks at. It takes the channel to hold
+// still, so it leaves out those beyond which a carrier offset has turned the phase by a radian. It always
+// keeps more than the pilotsPerUser, if there are so many.
+func (j *jointDetector) coherentSymbols() int {
+	turn := j.drift.Carrier * float64(j.pilotSymbols)
+	if turn <= 1 {
+		return j.pilotSymbols
+	}
+	withinRadian := int(1 / j.drift.Carrier)
+	fewest := 1 + pilotsPerUser*j.users/j.usedTones()
+	return min(j.pilotSymbols, max(withinRadian, fewest))
 }

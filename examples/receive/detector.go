@@ -43,8 +43,12 @@ type setting struct {
 	unaware       bool
 }
 
-// setPowers sets the samples' RMS, given the mean power of each user's channel. An interferer's is 1.
-func (s *setting) setPowers(powers []float64, interferers int) {
+// setRMS sets the root mean square of a real sample, from the mean power of each user's channel. An
+// interferer has a power of 1.
+//
+// [channel.Link.RMS] gives the same for one channel. Here it must hold for all blocks, whose channels
+// may not be known yet.
+func (s *setting) setRMS(powers []float64, interferers int) {
 	perTone := floats.Sum(powers) + float64(interferers)
 	signal := perTone * float64(s.usedTones()) / float64(s.tones)
 	s.rms = math.Sqrt((signal + s.noiseVar) / 2)
@@ -53,7 +57,7 @@ func (s *setting) setPowers(powers []float64, interferers int) {
 // offsetVar returns the variance of the offsets, in the units of the samples.
 func (s *setting) offsetVar() float64 { return math.Pow(s.board.Offset*s.rms, 2) }
 
-// assuming returns the network with the errors of the given defects.
+// assuming returns the network with the errors of the given defects, or with none under -unaware.
 func (s *setting) assuming(defects comparator.Defects) (*comparator.Network, error) {
 	impairment, err := defects.Impairment(s.net.Outputs(), s.rms)
 	if err != nil || s.unaware {
@@ -69,29 +73,48 @@ func (s *setting) soundNet() (*comparator.Network, error) {
 
 // newDetector reads the network, and the pilots or the channels.
 func (c *config) newDetector(ctx context.Context, stdout, stderr io.Writer) (*setting, detector, error) {
-	s := &setting{constellation: c.constellation, board: c.board, unaware: c.unaware}
-	stored, err := cli.ReadNetwork(c.network)
+	s, err := c.newSetting(stderr)
 	if err != nil {
 		return nil, nil, err
 	}
-	if stored.Impairment() != (comparator.Impairment{}) && !c.Given["offset"] && !c.unaware {
-		cli.Note(stderr, fmt.Sprintf("the defects that %s assumes are not used; -offset, -input-noise and -flips say what to allow for", c.network))
-	}
-	cli.NoteLargeShares(stderr, "offset", c.board.Offset)
-	cli.NoteLargeShares(stderr, "input-noise", c.board.Noise)
-	if s.net, err = stored.Assuming(comparator.Impairment{}); err != nil {
-		return nil, nil, err
-	}
-	if s.noiseVar, err = channel.NoiseVar(c.snr); err != nil {
-		return nil, nil, err
-	}
-	if s.frame, err = c.newFrame(nil); err != nil {
-		return nil, nil, err
-	}
+	var d detector
 	if c.knownChannel() {
-		known, err := c.newKnown(s, stdout, stderr)
-		return s, known, err
+		d, err = c.newKnownChannelDetector(s, stdout, stderr)
+	} else {
+		d, err = c.newJointDetector(ctx, s, stderr)
 	}
-	joint, err := c.newJoint(ctx, s, stderr)
-	return s, joint, err
+	return s, d, err
+}
+
+// newSetting returns the setting of the flags. The users, the pilot symbols and the RMS are left for a
+// detector to fill in.
+func (c *config) newSetting(notes io.Writer) (*setting, error) {
+	net, err := c.readNetwork(notes)
+	if err != nil {
+		return nil, err
+	}
+	cli.NoteLargeShares(notes, "offset", c.board.Offset)
+	cli.NoteLargeShares(notes, "input-noise", c.board.Noise)
+	noiseVar, err := channel.NoiseVar(c.snr)
+	if err != nil {
+		return nil, err
+	}
+	f, err := c.newFrame(nil)
+	if err != nil {
+		return nil, err
+	}
+	return &setting{frame: f, constellation: c.constellation, net: net, noiseVar: noiseVar, board: c.board, unaware: c.unaware}, nil
+}
+
+// readNetwork returns the network of -network, without any impairment that its file assumes.
+func (c *config) readNetwork(notes io.Writer) (*comparator.Network, error) {
+	stored, err := cli.ReadNetwork(c.network)
+	if err != nil {
+		return nil, err
+	}
+	var perfect comparator.Impairment
+	if stored.Impairment() != perfect && !c.Given["offset"] && !c.unaware {
+		cli.Note(notes, fmt.Sprintf("the defects that %s assumes are not used; -offset, -input-noise and -flips say what to allow for", c.network))
+	}
+	return stored.Assuming(perfect)
 }

@@ -32,7 +32,7 @@ type config struct {
 	userPowers   []float64 // in dB
 
 	channel   arrays.Source
-	layout    *cli.Channels
+	layout    *cli.Channels // the flags that say what the axes of -channel are
 	normalize bool
 
 	carrier            carrier
@@ -106,11 +106,11 @@ func (c *config) addCommon() {
 	cli.One(f, "constellation", "qpsk", "`name` of the symbols", &c.constellation, cli.Constellations)
 	cli.Define(f, "start", "", "the `row` at which the first block starts, counted from 0, instead of a search for the pilots", &c.start, cli.Count[int])
 	cli.List(f, "columns", "", "`list` of each output's place among a CSV file's columns of logic levels, counted from 0, such as 0:63", &c.columns, cli.Ranges(cli.Count[int]))
-	cli.Define(f, "sent", "", "`file` of the bits that were sent, for the BER", &c.sent, source)
+	cli.Define(f, "sent", "", "`file` of the bits that were sent, for the BER", &c.sent, parseSource)
 	cli.Define(f, "workers", fmt.Sprint(runtime.GOMAXPROCS(0)), "`number` of blocks to detect at once", &c.workers, cli.Count[int])
 }
 
-func source(text string) (arrays.Source, error) { return arrays.ParseSource(text), nil }
+func parseSource(text string) (arrays.Source, error) { return arrays.ParseSource(text), nil }
 
 func (c *config) addOutputs() {
 	f, p := c.Flags, &c.paths
@@ -133,7 +133,7 @@ func (c *config) addKnowledge() {
 	cli.List(f, "user-powers", "", "`list` of about how strong each user is, in dB on top of -snr", &c.userPowers, cli.Ranges(cli.Decibels))
 
 	f.Section("A known channel, instead of pilots")
-	cli.Define(f, "channel", "", "`file` of one channel for each block, or of one for all", &c.channel, source)
+	cli.Define(f, "channel", "", "`file` of one channel for each block, or of one for all", &c.channel, parseSource)
 	c.layout = f.AddChannelLayout()
 	f.Switch("normalize", "scale the channels by one factor to a mean power of 1, so that -snr is their mean SNR", &c.normalize)
 }
@@ -161,7 +161,7 @@ func (c *config) addDisturbances() {
 // carrier is a carrier offset.
 type carrier struct {
 	value   float64
-	inHertz bool // or else it is a share
+	inHertz bool // or else the value is a share of the symbol rate, or of the tone spacing
 }
 
 func parseCarrier(text string) (c carrier, err error) {

@@ -83,25 +83,41 @@ func (f frame) link(taps []*channel.Matrix, noiseVar float64) ofdm.Link {
 	return ofdm.Link{Taps: taps, Tones: f.tones, Used: f.used, SignalVar: 1, NoiseVar: noiseVar}
 }
 
+// symbolsIn returns the number of symbols in x, which has a value for each user on each used tone.
+func (f frame) symbolsIn(x []complex128) int { return len(x) / (f.users * f.usedTones()) }
+
 // modulate returns the samples that the users send for the symbols x, each behind a prefix of the given length.
-func (f frame) modulate(x []complex128, prefix int) ([]complex128, error) {
-	unused, err := channel.New(mat.NewCDense(1, f.users, nil)) // Only its number of users matters.
-	if err != nil {
-		return nil, err
-	}
-	samples := make([]complex128, len(x)/f.usedTones()*(prefix+f.tones))
-	return samples, f.link([]*channel.Matrix{unused}, 1).Modulate(samples, x, prefix)
+func (f frame) modulate(link ofdm.Link, x []complex128, prefix int) ([]complex128, error) {
+	samples := make([]complex128, f.symbolsIn(x)*(prefix+f.tones)*f.users)
+	return samples, link.Modulate(samples, x, prefix)
 }
 
-// arriving returns what the antennas would receive of the symbols x without noise, less the prefixes.
-func (f frame) arriving(taps []*channel.Matrix, x []complex128) ([]complex128, error) {
-	const negligible = 1e-80 // A link must have some noise.
-	prefix := len(taps) - 1
-	samples, err := f.modulate(x, prefix)
+// pilotSamples returns the samples that the users send for some pilots. It leaves out the first prefix, in
+// which the symbol before is still arriving.
+func (f frame) pilotSamples(pilots []complex128) ([]complex128, error) {
+	// What the users send does not depend on the channel. A link only learns from it how many they are.
+	anyChannel, err := channel.New(mat.NewCDense(1, f.users, nil))
 	if err != nil {
 		return nil, err
 	}
-	antennas, _ := taps[0].Dims()
-	y := make([]complex128, len(x)/f.users/f.usedTones()*f.tones*antennas)
-	return y, f.link(taps, negligible).Transmit(y, samples, prefix, rand.NewPCG(0, 0))
+	link := f.noiselessLink([]*channel.Matrix{anyChannel})
+	samples, err := f.modulate(link, pilots, f.prefix)
+	return samples[f.prefix*f.users:], err
+}
+
+// noiselessLink returns the link of the given taps with next to no noise. A valid link must have some, and
+// this much is lost in the rounding of any sample above 1e-23.
+func (f frame) noiselessLink(taps []*channel.Matrix) ofdm.Link { return f.link(taps, 1e-80) }
+
+// noiselessSamples returns what the antennas would receive of the symbols x without noise, less the prefixes.
+func (f frame) noiselessSamples(taps []*channel.Matrix, x []complex128) ([]complex128, error) {
+	link := f.noiselessLink(taps)
+	prefix := len(taps) - 1
+	sent, err := f.modulate(link, x, prefix)
+	if err != nil {
+		return nil, err
+	}
+	antennas, _ := link.Dims()
+	y := make([]complex128, f.symbolsIn(x)*f.tones*antennas)
+	return y, link.Transmit(y, sent, prefix, rand.NewPCG(0, 0))
 }

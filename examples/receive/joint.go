@@ -8,6 +8,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/onebit-mimo/onebit/channel"
@@ -20,8 +21,8 @@ import (
 // The first turns a phase by a radian in a hundred slots.
 const usualFlatCarrier, usualWidebandCarrier = 0.0015, 0.02
 
-// joint is the detector of blocks that start with pilots. It has one of the two receivers.
-type joint struct {
+// jointDetector is the detector of blocks that start with pilots. Either flat or ofdm is set, and the other is nil.
+type jointDetector struct {
 	*setting
 	flat *detect.Joint
 	ofdm *detect.OFDMJoint
@@ -31,7 +32,7 @@ type joint struct {
 	drift   channel.Drift
 }
 
-func (j *joint) detect(_ int, llr, z, priors []float64) (detection, error) {
+func (j *jointDetector) detect(_ int, llr, z, priors []float64) (detection, error) {
 	if j.ofdm != nil {
 		link, findings, err := j.ofdm.Learn(llr, z, priors)
 		return detection{taps: link.Taps, findings: findings}, err
@@ -40,54 +41,67 @@ func (j *joint) detect(_ int, llr, z, priors []float64) (detection, error) {
 	return detection{taps: []*channel.Matrix{link.H}, findings: findings}, err
 }
 
-func (j *joint) advice() string {
+func (j *jointDetector) advice() string {
 	return "Check -pilots, -constellation and -snr, or allow for more with -carrier, -ageing, -interferers or under OFDM -taps"
 }
 
-// newJoint loads the pilots, and completes the setting.
-func (c *config) newJoint(ctx context.Context, s *setting, notes io.Writer) (j *joint, err error) {
-	j = &joint{setting: s}
-	if j.pilots, err = c.loadPilots(&s.frame, notes); err != nil {
+// newJointDetector loads the pilots, and completes the setting.
+func (c *config) newJointDetector(ctx context.Context, s *setting, notes io.Writer) (*jointDetector, error) {
+	pilots, err := c.loadPilots(&s.frame, notes)
+	if err != nil {
 		return nil, err
 	}
-	if j.profile, err = c.profile(s.frame, notes); err != nil {
+	profile, err := c.profile(s.frame, notes)
+	if err != nil {
 		return nil, err
 	}
-	if j.drift, err = c.drift(s.frame); err != nil {
+	drift, err := c.drift(s.frame)
+	if err != nil {
 		return nil, err
 	}
 	powers, err := c.powers(s.users)
 	if err != nil {
 		return nil, err
 	}
-	s.setPowers(powers, c.interferers)
-	prior, err := channel.UserPowers(s.net.Antennas(), powers)
-	if err != nil {
-		return nil, err
-	}
-	net, err := s.soundNet()
-	if err != nil {
-		return nil, err
-	}
-	opts := []detect.JointOption{detect.WithContext(ctx), detect.WithDrift(j.drift), detect.WithInterferers(c.interferers)}
+	s.setRMS(powers, c.interferers)
+
+	opts := []detect.JointOption{detect.WithContext(ctx), detect.WithDrift(drift), detect.WithInterferers(c.interferers)}
 	if !c.unaware {
 		opts = append(opts, detect.WithUnknownBoard(s.offsetVar()))
 	}
+	j := &jointDetector{setting: s, pilots: pilots, profile: profile, drift: drift}
+	return j, j.build(powers, opts)
+}
+
+// build makes the library's receiver for users of the given mean powers, and checks that a block fits in it.
+func (j *jointDetector) build(powers []float64, opts []detect.JointOption) error {
+	const signalVar = 1
+	prior, err := channel.UserPowers(j.net.Antennas(), powers)
+	if err != nil {
+		return err
+	}
+	net, err := j.soundNet()
+	if err != nil {
+		return err
+	}
 
 	var most int
-	if s.wideband() {
-		pilots := ofdm.Pilots{Tones: s.tones, Used: s.used, Users: s.users, X: j.pilots}
-		j.ofdm, err = detect.NewOFDMJoint(net, pilots, j.profile, prior, 1, s.noiseVar, s.constellation, opts...)
+	if j.wideband() {
+		pilots := ofdm.Pilots{Tones: j.tones, Used: j.used, Users: j.users, X: j.pilots}
+		j.ofdm, err = detect.NewOFDMJoint(net, pilots, j.profile, prior, signalVar, j.noiseVar, j.constellation, opts...)
 		most = j.ofdm.MaxVectors()
 	} else {
-		pilots := mat.NewCDense(s.pilotSymbols, s.users, j.pilots)
-		j.flat, err = detect.NewJoint(net, pilots, prior, 1, s.noiseVar, s.constellation, opts...)
+		pilots := mat.NewCDense(j.pilotSymbols, j.users, j.pilots)
+		j.flat, err = detect.NewJoint(net, pilots, prior, signalVar, j.noiseVar, j.constellation, opts...)
 		most = j.flat.MaxVectors()
 	}
-	if err == nil && s.dataSymbols > most {
-		err = fmt.Errorf("-vectors is %d, and the limit for a block of this size is %d", s.dataSymbols, most)
+	if err != nil {
+		return err
 	}
-	return j, err
+	if j.dataSymbols > most {
+		return fmt.Errorf("-vectors is %d, and the limit for a block of this size is %d", j.dataSymbols, most)
+	}
+	return nil
 }
 
 // powers returns the mean power of each user's channel.
@@ -118,10 +132,13 @@ func (c *config) profile(f frame, notes io.Writer) (profile ofdm.Profile, err er
 	if err != nil {
 		return nil, err
 	}
+
+	// The pilots should give an antenna at least two samples for each of its strong unknowns.
 	const strong = 0.1 // of the strongest tap's power
 	least := strong * slices.Max(profile)
-	strongTaps := len(slices.DeleteFunc(slices.Clone(profile), func(power float64) bool { return power < least }))
-	if tones := f.pilotSymbols * f.usedTones(); tones < 2*f.users*strongTaps {
+	strongTaps := floats.Count(func(power float64) bool { return power >= least }, profile)
+	tones := f.pilotSymbols * f.usedTones()
+	if tones < 2*f.users*strongTaps {
 		cli.Note(notes, fmt.Sprintf("the pilots have %d tones in all, which is few for %d users of %d strong taps; blocks may be lost without a warning", tones, f.users, strongTaps))
 	}
 	return profile, nil

@@ -66,15 +66,17 @@ func (c *command) writePilots() error {
 	return err
 }
 
+// receiveCapture is a run with a capture.
 func (c *command) receiveCapture(ctx context.Context) error {
 	setting, detector, err := c.newDetector(ctx, c.stdout, c.stderr)
 	if err != nil {
 		return err
 	}
-	r := &receiver{setting: setting, detector: detector}
-	if r.loop, err = c.newLoop(setting); err != nil {
+	loop, err := c.newLoop(setting)
+	if err != nil {
 		return err
 	}
+	r := &receiver{setting: setting, detector: detector, loop: loop}
 
 	file, content, err := arrayfile.OpenRegular(c.capture.Path)
 	if err != nil {
@@ -132,8 +134,9 @@ func (c *command) receiveBlocks(ctx context.Context, r *receiver, recorded *capt
 	summary := newSummary(r, sent)
 	var writer *blockWriter
 	take := func(block int, result received) (err error) {
-		if block == 0 { // Only now is the estimate's number of taps known.
-			if writer, err = c.drafts.newBlockWriter(c.paths, r, blocks.Count, len(result.taps)); err != nil {
+		if block == 0 { // The first result shows how many taps an estimate has.
+			writer, err = c.drafts.newBlockWriter(c.paths, r, blocks.Count, len(result.taps))
+			if err != nil {
 				return err
 			}
 		}
@@ -164,7 +167,7 @@ func (c *command) finish(r *receiver, summary *summary) error {
 	if err := c.drafts.addReport(c.paths, r.net, outputs); err != nil {
 		return err
 	}
-	if j, hasPilots := r.detector.(*joint); hasPilots {
+	if j, hasPilots := r.detector.(*jointDetector); hasPilots {
 		if err := c.drafts.addPilots(c.paths.pilots, r.frame, j.pilots); err != nil {
 			return err
 		}

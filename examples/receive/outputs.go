@@ -34,7 +34,8 @@ func (c *config) checkOutputs() error {
 	)
 }
 
-// drafts is the files that a run writes. None appears until all are whole. They need a call of discard.
+// drafts is the files that a run writes. None appears until all are whole. Their owner must call discard
+// at the end, which removes any that were not committed.
 type drafts struct {
 	files  []*store.Draft
 	arrays []arrays.Writer
@@ -84,8 +85,9 @@ func (d *drafts) discard() {
 
 // addPilots writes the pilots, unless the path is empty.
 func (d *drafts) addPilots(path string, f frame, pilots []complex128) error {
-	w, err := d.addArray(path, arrays.Layout{Name: "pilots", Element: arrays.ComplexNumber, Dimensions: f.dimensions("slot", f.pilotSymbols)})
-	if w == nil {
+	layout := arrays.Layout{Name: "pilots", Element: arrays.ComplexNumber, Dimensions: f.dimensions("slot", f.pilotSymbols)}
+	w, err := d.addArray(path, layout)
+	if err != nil || w == nil {
 		return err
 	}
 	return w.Append(partsOf(pilots))
@@ -102,26 +104,37 @@ func partsOf(values []complex128) (parts []float64) {
 // blockWriter writes the arrays that have a part for each block. Those that were not asked for are nil.
 type blockWriter struct{ bits, llr, estimate arrays.Writer }
 
-// newBlockWriter starts the arrays of so many blocks, whose channels have the taps of the first's.
+// newBlockWriter starts the arrays of count blocks, whose estimated channels each have so many taps.
 func (d *drafts) newBlockWriter(p outputPaths, r *receiver, count, taps int) (*blockWriter, error) {
 	blocks := []arrays.Dimension{{Name: "block", Length: count}}
-	matrix := []arrays.Dimension{{Name: "antenna", Length: r.net.Antennas()}, {Name: "user", Length: r.users}}
-
-	// A MAT file has the channels in the order in which -channel and sweep expect them there.
-	estimate := arrays.Layout{Name: "H", Element: arrays.ComplexNumber, Dimensions: slices.Concat(blocks, matrix), MATOrder: []int{1, 2, 0}}
-	if r.wideband() {
-		estimate.Dimensions = slices.Insert(estimate.Dimensions, 1, arrays.Dimension{Name: "tap", Length: taps})
-		estimate.MATOrder = []int{2, 3, 1, 0}
-	}
+	bits := arrays.Layout{Name: "bits", Element: arrays.Bit, Dimensions: slices.Concat(blocks, r.resultBits())}
+	llr := arrays.Layout{Name: "llr", Element: arrays.LLR, Dimensions: slices.Concat(blocks, r.symbolBits("llr"))}
+	estimate := r.estimateLayout(blocks[0], taps)
 
 	var (
 		w                            blockWriter
 		errBits, errLLR, errEstimate error
 	)
-	w.bits, errBits = d.addArray(p.bits, arrays.Layout{Name: "bits", Element: arrays.Bit, Dimensions: slices.Concat(blocks, r.resultBits())})
-	w.llr, errLLR = d.addArray(p.llr, arrays.Layout{Name: "llr", Element: arrays.LLR, Dimensions: slices.Concat(blocks, r.symbolBits("llr"))})
+	w.bits, errBits = d.addArray(p.bits, bits)
+	w.llr, errLLR = d.addArray(p.llr, llr)
 	w.estimate, errEstimate = d.addArray(p.estimate, estimate)
 	return &w, check.First(errBits, errLLR, errEstimate)
+}
+
+// estimateLayout returns the layout of -estimate. A MAT file has its axes in the order in which -channel
+// and sweep expect them there.
+func (s *setting) estimateLayout(blocks arrays.Dimension, taps int) arrays.Layout {
+	antennas := arrays.Dimension{Name: "antenna", Length: s.net.Antennas()}
+	users := arrays.Dimension{Name: "user", Length: s.users}
+	layout := arrays.Layout{Name: "H", Element: arrays.ComplexNumber}
+	if s.wideband() {
+		layout.Dimensions = []arrays.Dimension{blocks, {Name: "tap", Length: taps}, antennas, users}
+		layout.MATOrder = []int{2, 3, 1, 0} // antennas, users, taps, blocks
+	} else {
+		layout.Dimensions = []arrays.Dimension{blocks, antennas, users}
+		layout.MATOrder = []int{1, 2, 0} // antennas, users, blocks
+	}
+	return layout
 }
 
 func (w *blockWriter) write(result received) error {

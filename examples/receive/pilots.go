@@ -23,14 +23,19 @@ import (
 // sequence is the name of pilots that need no file.
 type sequence string
 
-// Scrambled pilots are as orthogonal as the others on a flat link, and random QPSK under OFDM. The others
-// still resemble themselves a slot later, which makes a block's start harder to find.
+// On a flat link all three sequences are orthogonal. Zadoff-Chu and DFT pilots still resemble themselves a slot
+// later, which makes a block's start harder to find. Under OFDM there are only scrambled pilots, which are random QPSK.
 const (
 	scrambled sequence = "scrambled"
 	zadoffChu sequence = "zadoff-chu"
 	dft       sequence = "dft"
 )
 
+// pilotsPerUser is the default number of pilot slots for each user. Pilots that barely outnumber the users
+// need many blocks to be found.
+const pilotsPerUser = 4
+
+// ownPilots reports whether -pilots names a sequence, and not a file.
 func (c *config) ownPilots() bool {
 	return slices.Contains([]sequence{scrambled, zadoffChu, dft}, sequence(c.pilots))
 }
@@ -51,8 +56,8 @@ func (c *config) loadPilots(f *frame, notes io.Writer) ([]complex128, error) {
 	})
 }
 
+// makePilots is loadPilots for a named sequence.
 func (c *config) makePilots(f *frame) ([]complex128, error) {
-	const slotsPerUser = 4
 	f.users = c.users
 	src := rand.NewPCG(c.seed, 0)
 	if f.wideband() {
@@ -64,7 +69,7 @@ func (c *config) makePilots(f *frame) ([]complex128, error) {
 		return pilots.X, err
 	}
 
-	f.pilotSymbols = cmp.Or(c.slots, slotsPerUser*f.users)
+	f.pilotSymbols = cmp.Or(c.slots, pilotsPerUser*f.users)
 	orthogonal := estimate.DFT
 	if sequence(c.pilots) == zadoffChu {
 		orthogonal = estimate.ZadoffChu
@@ -97,7 +102,7 @@ var pilotsRole = arrays.Role{
 }
 
 // readPilots reads an array of slots × users, or under OFDM of symbols × tones × users. An axis of length 1
-// may be left out. A flat link's may also be the other way round.
+// may be left out. The two axes of a flat link may also be the other way round.
 func (c *config) readPilots(content *io.SectionReader, name string, f *frame, notes io.Writer) ([]complex128, error) {
 	v, err := pilotsRole.Find(content, name)
 	if err != nil {
@@ -137,13 +142,14 @@ func (c *config) flatPilotAxes(axes arrays.Axes, notes io.Writer) (arrays.Axes, 
 	if len(axes) > 2 {
 		return axes, errors.New("want slots x users, or -tones for OFDM")
 	}
-	turned := axes[0].Length < axes[1].Length
+	rows, columns := axes[0].Length, axes[1].Length
+	usersFirst := rows < columns
 	if c.Given["users"] {
-		turned = axes[1].Length != c.users && axes[0].Length == c.users
-	} else if turned {
-		cli.Note(notes, fmt.Sprintf("the pilots are taken for %d users x %d slots; if that is wrong, give -users", axes[0].Length, axes[1].Length))
+		usersFirst = rows == c.users && columns != c.users
+	} else if usersFirst {
+		cli.Note(notes, fmt.Sprintf("the pilots are taken for %d users x %d slots; if that is wrong, give -users", rows, columns))
 	}
-	if turned {
+	if usersFirst {
 		slices.Reverse(axes)
 	}
 	return axes, nil
@@ -169,18 +175,15 @@ func checkPilotPowers(pilots []complex128, users int, notes io.Writer) error {
 	const noted, refused = 1, 20 // in dB
 	sends := make([]bool, users)
 	for i, pilot := range pilots {
-		sends[i%users] = sends[i%users] || pilot != 0
+		if pilot != 0 {
+			sends[i%users] = true
+		}
 	}
 	if silent := slices.Index(sends, false); silent >= 0 {
 		return fmt.Errorf("the pilots of user %d are all zeros", silent)
 	}
-	// Users who take turns may send as strongly as their data, or make up for their pauses. The nearer counts.
-	nonzero := slices.DeleteFunc(slices.Clone(pilots), func(pilot complex128) bool { return pilot == 0 })
-	energy := math.Pow(cmplxs.Norm(pilots, 2), 2)
-	decibels := 10 * math.Log10(energy/float64(len(nonzero)))
-	if onAverage := 10 * math.Log10(energy/float64(len(pilots))); math.Abs(onAverage) < math.Abs(decibels) {
-		decibels = onAverage
-	}
+
+	decibels := pilotPower(pilots)
 	text := fmt.Sprintf("the pilots have a power of %.1f dB, on a scale where the data have 0 dB", decibels)
 	if math.Abs(decibels) > refused {
 		return fmt.Errorf("%s; scale them so that the data's symbols have a mean power of 1", text)
@@ -189,4 +192,18 @@ func checkPilotPowers(pilots []complex128, users int, notes io.Writer) error {
 		cli.Note(notes, text+"; if both were sent as strongly, scale the pilots to a mean power of 1")
 	}
 	return nil
+}
+
+// pilotPower returns the power of the pilots in dB. Users who take turns may send as strongly as their data, or
+// more strongly to make up for their pauses. So of the powers with and without the pauses, it returns the one
+// that is nearer to 0 dB.
+func pilotPower(pilots []complex128) float64 {
+	nonzero := cmplxs.Count(func(pilot complex128) bool { return pilot != 0 }, pilots)
+	energy := math.Pow(cmplxs.Norm(pilots, 2), 2)
+	whileSending := 10 * math.Log10(energy/float64(nonzero))
+	onAverage := 10 * math.Log10(energy/float64(len(pilots)))
+	if math.Abs(onAverage) < math.Abs(whileSending) {
+		return onAverage
+	}
+	return whileSending
 }

@@ -41,15 +41,19 @@ func (r *receiver) receive(ctx context.Context, block int, rows []float64) (resu
 	}
 	result.llr = make([]float64, r.users*r.userBits())
 	result.detection, err = r.detector.detect(block, result.llr, result.z, nil)
-	if err != nil || r.loop == nil {
-		result.bits = decide(result.llr)
+	if err != nil {
 		return result, err
 	}
+	if r.loop == nil {
+		result.bits = decide(result.llr)
+		return result, nil
+	}
 
-	words, err := r.loop.Decode(ctx, slices.Clone(result.llr), func(llr, priors []float64) (err error) {
+	detectAgain := func(llr, priors []float64) (err error) {
 		result.detection, err = r.detector.detect(block, llr, result.z, priors)
 		return err
-	})
+	}
+	words, err := r.loop.Decode(ctx, slices.Clone(result.llr), detectAgain)
 	for user, word := range words {
 		result.bits = append(result.bits, word.Message...)
 		if !word.Converged {
@@ -62,18 +66,27 @@ func (r *receiver) receive(ctx context.Context, block int, rows []float64) (resu
 // frozen reports whether a block's data rows stay the same for longer than chance allows, as when a board or
 // its recorder has stopped. A receiver takes such rows for one vector sent again and again, and is sure of it.
 func (s *setting) frozen(z []float64) bool {
-	const surprise = 40 // bits
+	// A row of random data is taken to repeat the one before with a probability of 2^-bitsPerRow. Repeats
+	// that add up to 40 bits then start by chance at about one row in 10¹².
+	const tooUnlikely = 40
 	bitsPerRow := min(s.users*s.constellation.Bits(), s.net.Antennas())
 	outputs := s.net.Outputs()
 	data := z[s.pilotSymbols*s.tones*outputs:]
+
+	var previous []float64
 	repeats := 0
-	for at := outputs; at < len(data) && repeats*bitsPerRow < surprise; at += outputs {
-		repeats++
-		if !slices.Equal(data[at-outputs:at], data[at:at+outputs]) {
+	for row := range slices.Chunk(data, outputs) {
+		if slices.Equal(row, previous) {
+			repeats++
+		} else {
 			repeats = 0
 		}
+		if repeats*bitsPerRow >= tooUnlikely {
+			return true
+		}
+		previous = row
 	}
-	return repeats*bitsPerRow >= surprise
+	return false
 }
 
 // decide returns the likelier value of each bit.

@@ -17,7 +17,7 @@ import (
 
 // startDiagnosis looks for inverted outputs in the first blocks of a capture.
 func (r *receiver) startDiagnosis(ctx context.Context, recorded *capture.Capture, blocks framing.Blocks) error {
-	const enough = 8192 // rows, which show how often each pattern occurs to within 1%
+	const enough = 8192 // rows, in which the share of any pattern has a standard error under 0.6%
 	rows := min(blocks.Count*r.rows(), enough)
 	return recorded.Runs(ctx, blocks.First, blocks.First+rows, rows, func(z []float64) (err error) {
 		r.diagnosis, err = detect.NewDiagnosis(r.net, z)
@@ -61,7 +61,8 @@ func (d *drafts) addReport(p outputPaths, net *comparator.Network, outputs []det
 
 // writeReport writes a line for each output. An ADC has its sample for plus, and no minus.
 func writeReport(w io.Writer, net *comparator.Network, outputs []detect.OutputReport) error {
-	adcs, pairs := 2*net.Antennas(), net.Pairs()
+	adcs := 2 * net.Antennas()
+	pairs := net.Pairs()
 	lines := [][]string{{"output", "plus", "minus", "offset", "flip_rate", "verdict"}}
 	for i, output := range outputs {
 		plus, minus := strconv.Itoa(i), ""
@@ -69,7 +70,8 @@ func writeReport(w io.Writer, net *comparator.Network, outputs []detect.OutputRe
 			plus = strconv.Itoa(pairs[i-adcs].Plus)
 			minus = strconv.Itoa(pairs[i-adcs].Minus)
 		}
-		offset, flipRate := fmt.Sprintf("%.3f", output.Offset), fmt.Sprintf("%.4f", output.FlipRate)
+		offset := fmt.Sprintf("%.3f", output.Offset)
+		flipRate := fmt.Sprintf("%.4f", output.FlipRate)
 		lines = append(lines, []string{strconv.Itoa(i), plus, minus, offset, flipRate, output.Verdict.String()})
 	}
 	return csv.NewWriter(w).WriteAll(lines)

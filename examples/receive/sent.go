@@ -19,9 +19,10 @@ type sentBits struct {
 
 // errorsIn returns the places at which a block's bits are wrong.
 func (s *sentBits) errorsIn(block int, bits []byte) (places []int) {
-	first := block * len(bits) % s.axes.Len()
+	first := block * len(bits) % s.axes.Len() // which is 0 if one block serves for all
 	for i, bit := range bits {
-		if s.levels.High(s.axes.Place(first+i)) != (bit == 1) {
+		sentOne := s.levels.High(s.axes.Place(first + i))
+		if sentOne != (bit == 1) {
 			places = append(places, i)
 		}
 	}
@@ -35,11 +36,11 @@ func readSent(source arrays.Source, blocks int, each []arrays.Dimension) (*sentB
 	if source.Path == "" {
 		return nil, nil
 	}
-	var one []int
+	var one []int // the shape of one block
 	for _, dimension := range each {
 		one = append(one, dimension.Length)
 	}
-	all := slices.Insert(slices.Clone(one), 0, blocks)
+	all := slices.Concat([]int{blocks}, one)
 	role := arrays.Role{What: "the sent bits", Names: sentNames, Fits: func(v *arrayfile.Variable) bool {
 		return !v.Complex && (merges(v.Shape, all) || merges(v.Shape, one))
 	}}

@@ -45,6 +45,6 @@ func TestTheSummaryHasEachUsersOwnFigures(t *testing.T) {
 func TestOffsetsAreSharesOfTheLinksRMS(t *testing.T) {
 	s := setting{frame: frame{users: 3, tones: 8, used: []int{1, 2, 7}}, noiseVar: 0.3}
 	taps := Must(Must(ofdm.Uniform(1)).Draw(Rand(1), Must(channel.IID(4, 3))))
-	s.setPowers(powersOf(taps), 0)
+	s.setRMS(powersOf(taps), 0)
 	require.InDelta(t, Must(s.link(taps, s.noiseVar).RMS()), s.rms, 1e-12)
 }

@@ -27,20 +27,25 @@ func (s *summary) warnings() (warnings []string) {
 		warnings = append(warnings, "no codeword was decoded; check -code-rate, -constellation and -interleaver, and that the transmitters do not scramble")
 	}
 
-	const unrelated, working = 0.3, 0.1 // a BER of bits that have little to do with those sent, and one of a link that works
+	const (
+		unrelated = 0.3 // a BER near the 0.5 of bits that have nothing to do with those sent
+		working   = 0.1 // a BER well under that
+	)
 	if s.measuredBER() > unrelated && s.predictedBER() < working && s.decoded() > 0 {
 		warnings = append(warnings, "far more bits are wrong than their LLRs predict; check that -sent has the order of -bits, with its last axis fastest")
 	}
-	if deaf := s.deafAntennas(); deaf != nil {
-		warnings = append(warnings, "these antennas receive under a tenth of the median one's power, from a deep fade or from being unplugged: "+spans(deaf))
+	if weak := s.weakAntennas(); weak != nil {
+		warnings = append(warnings, "these antennas receive under a tenth of the median one's power, from a deep fade or from being unplugged: "+spans(weak))
 	}
 	return warnings
 }
 
-func (s *summary) deafAntennas() (antennas []int) {
+// weakAntennas returns the antennas that receive under a tenth of the median antenna's power.
+func (s *summary) weakAntennas() (antennas []int) {
 	const faint = 0.1
-	median := slices.Sorted(slices.Values(s.reception))[len(s.reception)/2]
-	for antenna, power := range s.reception {
+	rising := slices.Sorted(slices.Values(s.antennaPowers))
+	median := rising[len(rising)/2]
+	for antenna, power := range s.antennaPowers {
 		if power < faint*median {
 			antennas = append(antennas, antenna)
 		}
@@ -50,11 +55,13 @@ func (s *summary) deafAntennas() (antennas []int) {
 
 // boardWarnings returns other explanations for verdicts that fall on much of the board.
 func (c *config) boardWarnings(numbers map[detect.Verdict][]int, adcs, comparators int) (warnings []string) {
-	if 4*len(numbers[detect.Miswired]) > adcs+comparators {
+	outputs := adcs + comparators
+	if len(numbers[detect.Miswired]) > outputs/4 {
 		warnings = append(warnings, "so many miswired outputs suggest another cause: check -network and the order of the outputs, and that packed bits have the lowest first")
 	}
-	firstComparator, _ := slices.BinarySearch(numbers[detect.Inverted], adcs)
-	if c.knownChannel() && 2*len(numbers[detect.Inverted][firstComparator:]) > comparators {
+	invertedADCs, _ := slices.BinarySearch(numbers[detect.Inverted], adcs)
+	invertedComparators := len(numbers[detect.Inverted]) - invertedADCs
+	if c.knownChannel() && invertedComparators > comparators/2 {
 		warnings = append(warnings, "most comparators are taken for inverted; if it is the ADCs that are, which looks the same, then every symbol is negated")
 	}
 	return warnings
