@@ -107,3 +107,27 @@ func TestARunThatFailsLateLeavesNoFile(t *testing.T) {
 	require.ErrorContains(t, run(t.Context(), strings.Fields(flags+" -report "+full), io.Discard, io.Discard), "no space")
 	require.Equal(t, before, folder())
 }
+
+func TestAdviceNamesNoFlagThatReceiveLacks(t *testing.T) {
+	b := newBench(t, 12)
+	for i := 0; i < len(b.channels); i += users {
+		b.channels[i] = 0
+	}
+	b.write("silent.npy", npy("<c16", b.channels, blocks, antennas, users))
+	first := npy("<c16", b.channels[:antennas*users], antennas, users)
+	b.write("appended.npy", slices.Concat(first, first))
+	b.write("two.npy", slices.Concat(first, npy("<c16", b.channels[:antennas], antennas, 1)))
+
+	for flags, want := range map[string]string{
+		"-channel silent.npy":          "a user is all zeros",
+		"-channel silent.npy -users 3": "-users takes more",
+		"-channel appended.npy":        "FILE:NAME",
+		"-channel two.npy:/":           "name one with FILE:NAME",
+	} {
+		result, err := b.try(flags + " missing.npy")
+		require.Error(t, err, flags)
+		said := result.notes + err.Error()
+		require.Contains(t, said, want, flags)
+		require.NotRegexp(t, "-groups|-variable", said, flags)
+	}
+}
