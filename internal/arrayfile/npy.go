@@ -160,7 +160,7 @@ var npyNumbers = map[string]number{
 // named like the cells {1}, {2} and so on. The first is still the file's array.
 func (c *Catalog) listNPY(r *io.SectionReader) error {
 	arrays, err := appendedArrays(r)
-	if err != nil {
+	if len(arrays) == 0 { // Whatever follows the first array need not be an array.
 		return err
 	}
 	if len(arrays) == 1 {
@@ -178,7 +178,7 @@ func (c *Catalog) listNPY(r *io.SectionReader) error {
 	return c.addTree("", slices.Insert(arrays, 0, cell)...)
 }
 
-// appendedArrays returns the arrays that follow one another in a .npy file. There is at least one.
+// appendedArrays returns the arrays that follow one another in a .npy file, and any error that ended them.
 func appendedArrays(r *io.SectionReader) (arrays []*Variable, err error) {
 	const most = maxVariables - 1 // which leaves room for the cell that holds them
 	for at := 0.0; at < float64(r.Size()) && len(arrays) < most; {
@@ -187,11 +187,8 @@ func appendedArrays(r *io.SectionReader) (arrays []*Variable, err error) {
 			return io.NopCloser(io.NewSectionReader(r, start, r.Size()-start)), nil
 		}}
 		v, size, err := array.variable()
-		if err != nil && arrays == nil {
-			return nil, err
-		}
 		if err != nil {
-			break // What follows is no array.
+			return arrays, err
 		}
 		arrays = append(arrays, v)
 		if size == 0 {
