@@ -87,7 +87,7 @@ func (c *Config) defaultPrior() (*channel.Covariance, error) {
 		return prior, nil
 	}
 	factor := float64(c.Antennas*c.Users) / r.Trace()
-	return (*channel.Covariance)(realform.Mix(0, nil, factor, r)), nil
+	return (*channel.Covariance)(r.Scaled(factor)), nil
 }
 
 // drawMatrix returns a channel of the model.
