@@ -94,7 +94,7 @@ func (w *wideband) prepareEstimation(o *outline) error {
 func (w *wideband) checkSettings() error {
 	switch {
 	case w.Interferers > 0:
-		return check.Blame("Interferers", check.Value("a wideband study takes no interferers"))
+		return check.Blame("Interferers", check.Value("a wideband study takes no interferers, since its link has no model of them"))
 	case w.band.Tones == 0 && w.band.Profile != nil:
 		return check.Value("the study has a profile, and no Band with Tones")
 	case w.Matrices != nil || w.Pilots != nil:
