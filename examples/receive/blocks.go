@@ -83,7 +83,7 @@ func (j *jointDetector) locate(ctx context.Context, recorded *capture.Capture, w
 
 // pattern returns what marks the start of a block.
 func (j *jointDetector) pattern() (p framing.Pattern, err error) {
-	const decoys = 24
+	const decoys = 24 // 12 and 48 do as well, in the trial that package framing describes.
 	p = framing.Pattern{
 		Antennas: j.net.Antennas(),
 		Outputs:  j.net.Outputs(),

@@ -18,7 +18,8 @@ import (
 )
 
 // The carrier offsets that are allowed for by default, as shares of the symbol rate and of the tone spacing.
-// The first turns a phase by a radian in a hundred slots.
+// The first turns a phase by about a radian in a hundred slots. Both are the offsets at which docs/choosing.md
+// and docs/wideband.md measure the joint receivers.
 const usualFlatCarrier, usualWidebandCarrier = 0.0015, 0.02
 
 // jointDetector is the detector of blocks that start with pilots. Either flat or ofdm is set, and the other is nil.

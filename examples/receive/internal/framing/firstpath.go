@@ -37,7 +37,7 @@ func (f *finder) firstPath(s series, scores []float64, found sighting) (shift in
 // not. It looks at the blocks that show the pilots best.
 func (f *finder) paths(s series, scores []float64, found sighting, earliest, count int) []float64 {
 	// The pilots' own sidelobes are the same in every block, and often reach 4 deviations. They make a start
-	// early, which only a Margin allows.
+	// early, which only a Margin allows. In the trial, half and twice each value did about as well.
 	standsOut := 6.0
 	if f.Margin > 0 {
 		standsOut = 4

@@ -4,6 +4,11 @@
 // lie mostly in the span of those. At any other time they lie there only by chance. So a start's score is the
 // share of the ADCs' energy that lies in that span, summed over the channel's delays. Decoys, which are like
 // the pilots but were not sent, show what chance gives on this very capture.
+//
+// The thresholds are round values. The trial that their comments cite changed one at a time, and counted
+// the simulated captures in which just the right blocks were found. Those had 16 antennas and 2 users. There were
+// 600 flat ones, of 4 blocks with 4 to 16 pilots at -10 to 10 dB, of which 500 had noise before and after the
+// blocks. There were also 80 with two paths, of which the first was 8 dB weaker.
 package framing
 
 import (

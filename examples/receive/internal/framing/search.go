@@ -14,7 +14,7 @@ import (
 // round values, which bound its memory and let it end early in a long capture.
 const mostPeriods, mostSlots = 32, 1 << 14
 
-// decoyPhases is the most starts within a period at which each decoy is tried.
+// decoyPhases is the most starts within a period at which each decoy is tried. In the trial, 8 and 32 did as well.
 const decoyPhases = 16
 
 // sighting is where a search has found the pilots.
@@ -158,7 +158,7 @@ func bestPhase(folded []evidence, byChance chance) sighting {
 // against a start that the channel's delays can explain. Any capture that starts at once with pilots keeps
 // its first block, even if a little of the channel seems to come before.
 func (f *finder) prefersZero(atZero, best sighting, trimmed, startsAtOnce bool) bool {
-	const closeCall = 3 // deviations
+	const closeCall = 3 // deviations; in the trial, 1.5 and 6 did as well
 	justAfter := best.phase < len(f.weights)
 	justBefore := f.Period-best.phase < len(f.weights)
 	if trimmed {

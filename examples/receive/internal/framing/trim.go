@@ -6,10 +6,12 @@ import (
 )
 
 const (
-	// Blocks are taken to lack pilots only if that is likelier by so much, in nats.
+	// Blocks are taken to lack pilots only if that is likelier by so much, in nats. It errs towards keeping
+	// blocks. In the trial, 4 got more of the captures with noise around them right (285 against 216 of 500), but
+	// fewer of those without (90 against 95 of 100). With 16 the counts were 159 and 96.
 	decisive = 8
 	// A block with pilots is expected at no more than clearest deviations above chance, so that a faded one
-	// among strong ones still counts.
+	// among strong ones still counts. In the trial 16 did as well, and 4 got a third of the strong captures wrong.
 	clearest = 8
 )
 
@@ -19,7 +21,7 @@ const (
 // The likeliest run gives a better guess, and that a better run. The blocks on each side of it are then left out
 // if they decisively lack pilots.
 func trim(deviations []float64, usual float64) Blocks {
-	const rounds = 4
+	const rounds = 4 // In the trial, 2 and 8 did as well.
 	var first, end int
 	var odds []float64
 	for range rounds {

@@ -36,7 +36,9 @@ type span struct {
 	centred bool
 }
 
-// Pilots are short if they leave fewDimensions or fewer outside their span.
+// Pilots are short if they leave fewDimensions or fewer outside their span. Short pilots are searched for at a
+// higher risk of a false find, so a larger value finds more weak ones at that price. With a value of 1, the trial
+// got 4 in 100 captures with 4 pilots right, against 31.
 const fewDimensions = 3
 
 // outside returns the dimensions of a window that the span leaves out. All the evidence lies in those.
