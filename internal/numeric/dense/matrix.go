@@ -14,7 +14,11 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/kernel"
 )
 
+// lanes is the number of rows in a strip, and the number of values in a vector.
 const lanes = kernel.Lanes
+
+// cacheLine is the number of values in a line of cache, which has 64 bytes.
+const cacheLine = 8
 
 // Matrix is a row-major matrix whose storage is padded with zeros to whole
 // strips and vectors, so that no kernel meets an edge. Like a slice, it is a view
@@ -31,8 +35,9 @@ func Pad(n int) int { return (n + lanes - 1) &^ (lanes - 1) }
 // shape returns a matrix without data, and the length that its data needs.
 func shape(rows, cols int) (Matrix, int) {
 	stride := Pad(cols)
-	if stride%128 == 0 {
-		stride += 8 // or a column would fall into a few cache sets
+	// With rows a multiple of 1 KiB apart, a column would fall into only a few sets of the cache.
+	if stride%(16*cacheLine) == 0 {
+		stride += cacheLine
 	}
 	return Matrix{Rows: rows, Cols: cols, Stride: stride}, Pad(rows) * stride
 }
@@ -53,7 +58,7 @@ func New(rows, cols int) Matrix {
 // Over returns a view of vectors of the given length that lie end to end, with
 // one to a row. It has no padding, so it takes no part in products.
 func Over(data []float64, length int) Matrix {
-	return Matrix{len(data) / length, length, length, data}
+	return Matrix{Rows: len(data) / length, Cols: length, Stride: length, Data: data}
 }
 
 // From returns a copy of a gonum matrix.
@@ -76,7 +81,7 @@ func (m *Matrix) At(i, j int) float64 { return m.Data[i*m.Stride+j] }
 // Row returns row i, sharing the data.
 func (m *Matrix) Row(i int) []float64 { return m.Data[i*m.Stride:][:m.Cols] }
 
-// Whole returns the rows with their padding, of a matrix that is no slice of another.
+// Whole returns the rows of m with their padding. The matrix must not be a slice of another.
 func (m *Matrix) Whole() kernel.Rows { return kernel.Rows{Data: m.Data, Stride: m.Stride} }
 
 // Strip returns the rows from i on, starting at column j.
@@ -88,7 +93,7 @@ func (m *Matrix) Strip(i, j int) kernel.Strip {
 // Kernels treat what follows a block, up to a multiple of kernel.Lanes, as its
 // padding.
 func (m *Matrix) Slice(i, j, rows, cols int) Matrix {
-	return Matrix{rows, cols, m.Stride, m.Data[i*m.Stride+j:]}
+	return Matrix{Rows: rows, Cols: cols, Stride: m.Stride, Data: m.Data[i*m.Stride+j:]}
 }
 
 // Copy copies src into the top left corner of m.
@@ -157,13 +162,14 @@ func (m Matrix) Symmetric() *mat.SymDense {
 
 // MultipleOfIdentity returns c if m is c·I, to rounding.
 func (m Matrix) MultipleOfIdentity() (c float64, ok bool) {
+	const tolerance = 1e-14 // relative to c: a round value of 45 times float64's epsilon
 	c = m.At(0, 0)
 	for i := range m.Rows {
 		for j, v := range m.Row(i) {
 			if i == j {
 				v -= c
 			}
-			if !(math.Abs(v) <= 1e-14*math.Abs(c)) {
+			if !(math.Abs(v) <= tolerance*math.Abs(c)) {
 				return 0, false
 			}
 		}

@@ -17,18 +17,22 @@ func Each(n int, parallel bool, do func(i int)) {
 	}
 	var (
 		next    atomic.Int64
-		helpers sync.WaitGroup
+		workers sync.WaitGroup
 	)
 	work := func() {
-		for i := int(next.Add(1)) - 1; i < n; i = int(next.Add(1)) - 1 {
+		for {
+			i := int(next.Add(1)) - 1
+			if i >= n {
+				return
+			}
 			do(i)
 		}
 	}
 	for range min(n, runtime.GOMAXPROCS(0)) - 1 {
-		helpers.Go(work)
+		workers.Go(work)
 	}
-	work()
-	helpers.Wait()
+	work() // The caller is the last of the workers.
+	workers.Wait()
 }
 
 // Blocks returns the number of blocks of the given size that cover n.

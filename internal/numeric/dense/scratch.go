@@ -2,7 +2,6 @@ package dense
 
 import (
 	"runtime"
-	"slices"
 	"sync"
 	"weak"
 )
@@ -13,36 +12,47 @@ import (
 type Scratch struct {
 	// Small buffers are cut from the chunks one after another, so that they share few lines of cache.
 	chunks        [][]float64
-	chunk, offset int // where the next one starts
-	large         []*[]float64
-	kept          int // the values in chunks
+	chunk, offset int // where the next small buffer starts
+	inChunks      int // the number of values in all the chunks
+
+	large []*[]float64 // the large buffers that are handed out
 }
 
 var scratches = sync.Pool{New: func() any { return new(Scratch) }}
 
-// A Scratch keeps its small buffers. Large ones are shared, or every Scratch
-// would end up holding one. The collector frees those that it finds idle.
-const largeBuffer = 1 << 16
+// These sizes count values. They are round numbers, and change no result.
+const (
+	// leastChunk, 64 KiB, is the least size of a chunk.
+	leastChunk = 1 << 13
+	// From largeBuffer, 512 KiB, on, a buffer is shared through the idle list. Otherwise every
+	// Scratch would end up holding one of its own.
+	largeBuffer = 1 << 16
+	// From hugeScratch, 1 GiB, on, the memory of a Scratch is freed as soon as it is released.
+	hugeScratch = 1 << 27
+)
 
-// leastChunk is the least number of values in a chunk.
-const leastChunk = 1 << 13
-
+// idle lists the large buffers that are not in use. Its pointers are weak, so the collector may free them.
 var idle struct {
 	sync.Mutex
 	buffers []weak.Pointer[[]float64]
 }
 
-// takeLarge returns a buffer of n to 2n values.
+// takeLarge returns a buffer of n to 2n values, which is an idle one if any fits.
 func takeLarge(n int) *[]float64 {
-	var found *[]float64
 	idle.Lock()
-	idle.buffers = slices.DeleteFunc(idle.buffers, func(p weak.Pointer[[]float64]) bool {
-		buffer := p.Value()
-		if buffer != nil && found == nil && n <= len(*buffer) && len(*buffer) <= 2*n {
+	var found *[]float64
+	stillIdle := idle.buffers[:0]
+	for _, pointer := range idle.buffers {
+		buffer := pointer.Value()
+		switch {
+		case buffer == nil: // The collector has freed it.
+		case found == nil && n <= len(*buffer) && len(*buffer) <= 2*n:
 			found = buffer
+		default:
+			stillIdle = append(stillIdle, pointer)
 		}
-		return buffer == nil || buffer == found
-	})
+	}
+	idle.buffers = stillIdle
 	idle.Unlock()
 	if found == nil {
 		found = new(make([]float64, n))
@@ -50,15 +60,12 @@ func takeLarge(n int) *[]float64 {
 	return found
 }
 
-// Borrow returns a Scratch for one goroutine.
+// Borrow returns a Scratch for one goroutine, which calls Release when it is done.
 func Borrow() *Scratch { return scratches.Get().(*Scratch) }
-
-// hugeScratch is the number of values, 1 GiB, from which a Scratch is not kept for reuse.
-const hugeScratch = 1 << 27
 
 // Release ends the life of s and of everything that it handed out.
 func (s *Scratch) Release() {
-	values := s.kept
+	values := s.inChunks
 	for _, buffer := range s.large {
 		values += len(*buffer)
 	}
@@ -91,11 +98,9 @@ func (s *Scratch) Rewind(m Mark) {
 
 // WholeLines rounds a number of values up to whole lines of cache. Go starts memory of such a size
 // on a line, so that no load of a whole register straddles two.
-func WholeLines(n int) int {
-	const line = 8
-	return (n + line - 1) &^ (line - 1)
-}
+func WholeLines(n int) int { return (n + cacheLine - 1) &^ (cacheLine - 1) }
 
+// take returns n arbitrary values.
 func (s *Scratch) take(n int) []float64 {
 	if s == nil {
 		return make([]float64, n)
@@ -106,6 +111,7 @@ func (s *Scratch) take(n int) []float64 {
 		return (*buffer)[:n]
 	}
 	size := WholeLines(n)
+	// Go on to the next chunk if the current one is in use and has too little left.
 	if s.offset > 0 && s.offset+size > len(s.chunks[s.chunk]) {
 		s.chunk++
 		s.offset = 0
@@ -113,9 +119,10 @@ func (s *Scratch) take(n int) []float64 {
 	if s.chunk == len(s.chunks) {
 		s.chunks = append(s.chunks, nil)
 	}
+	// Nothing points into an unused chunk, so a larger one can take its place.
 	if s.offset == 0 && size > len(s.chunks[s.chunk]) {
 		chunk := make([]float64, max(size, leastChunk))
-		s.kept += len(chunk) - len(s.chunks[s.chunk])
+		s.inChunks += len(chunk) - len(s.chunks[s.chunk])
 		s.chunks[s.chunk] = chunk
 	}
 	start := s.offset

@@ -3,4 +3,8 @@
 package kernel
 
 // Every arm64 processor has NEON.
-const useAsm, useWide, asmSet = true, false, "NEON"
+const (
+	asmSet  = "NEON"
+	useAsm  = true
+	useWide = false
+)

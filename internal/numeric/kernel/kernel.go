@@ -13,13 +13,14 @@ package kernel
 //go:generate go run -C gen ./neon ../asm_amd64.s ../../lanes/lanes_amd64.s ../../normal/lanes_amd64.s ../../dft/lanes_amd64.s ../../../model/pam/lanes_amd64.s ../../../model/ep/lanes_amd64.s
 
 const (
-	// Lanes is the number of values in a vector, which on arm64 is two registers, and of rows in a Strip.
+	// Lanes is the number of values in a vector, and also the number of rows in a Strip.
+	// A vector is one register of AVX2, or two of NEON.
 	Lanes = 4
 	// Tile is the number of columns that MulStrip holds in registers.
 	Tile = 12
 )
 
-// Set names the kernels that run.
+// Set returns the name of the instruction set that the kernels use on this processor.
 func Set() string {
 	switch {
 	case !useAsm:
@@ -47,17 +48,19 @@ type Strip struct {
 	Stride int
 }
 
+// row returns the first n values of row i.
 func (s Strip) row(i, n int) []float64 { return s.Data[i*s.Stride:][:n] }
 
 // first returns the address of the first element, having checked that each row
 // has n elements.
 func (s Strip) first(n int) *float64 { return &s.Data[:(Lanes-1)*s.Stride+n][0] }
 
-func (s Strip) from(column int) Strip { return Strip{s.Data[column:], s.Stride} }
+// from returns the same rows from the given column on.
+func (s Strip) from(column int) Strip { return Strip{Data: s.Data[column:], Stride: s.Stride} }
 
 // Left is the left factor of a product. Element (i, k) is Data[i*Row+k*Step],
-// so a matrix serves as itself or as its transpose. At four words, this and the
-// other operands stay in registers.
+// so a matrix serves as itself or as its transpose. The strides have 32 bits because
+// the compiler keeps a struct in registers only if it has at most four words.
 type Left struct {
 	Data      []float64
 	Row, Step int32
@@ -70,9 +73,20 @@ type Tiled struct {
 	Row, Panel int32
 }
 
+// index returns the position of element (k, j) in the data.
 func (t Tiled) index(k, j int) int {
+	// Unsigned division by a constant takes fewer instructions.
 	return k*int(t.Row) + int(uint(j)/Tile)*int(t.Panel) + int(uint(j)%Tile)
 }
+
+// Update says what a product does with the old contents of its result.
+type Update bool
+
+// A product either takes the place of the old contents, or is added to them.
+const (
+	Overwrite  Update = false
+	Accumulate Update = true
+)
 
 // vectorized returns how many of n leading values the assembly takes.
 func vectorized(n int) int {
@@ -82,18 +96,24 @@ func vectorized(n int) int {
 	return n &^ (Lanes - 1)
 }
 
-// MulStrip sets four rows of c to alpha·a·b, or adds that to them. The factor b
+// MulStrip works out four rows of alpha·a·b, and updates c with them. The factor b
 // is depth×cols, with depth positive and cols a positive multiple of Lanes. It
 // may be c itself.
-func MulStrip(c Tiled, a Left, b Tiled, depth, cols int, alpha float64, add bool) {
+func MulStrip(c Tiled, a Left, b Tiled, depth, cols int, alpha float64, update Update) {
 	if !useAsm {
-		mulStripGo(c, a, b, depth, cols, alpha, add)
+		mulStripGo(c, a, b, depth, cols, alpha, update)
 		return
 	}
+	// The assembly checks no bounds, so these lines check the last element of each operand.
 	_ = c.Data[c.index(Lanes-1, cols-1)]
 	_ = a.Data[(Lanes-1)*int(a.Row)+(depth-1)*int(a.Step)]
 	_ = b.Data[b.index(depth-1, cols-1)]
-	mulStripAsm(&c.Data[0], int(c.Row), int(c.Panel), &a.Data[0], int(a.Row), int(a.Step), &b.Data[0], int(b.Row), int(b.Panel), depth, cols, alpha, add, useWide)
+	mulStripAsm(
+		&c.Data[0], int(c.Row), int(c.Panel),
+		&a.Data[0], int(a.Row), int(a.Step),
+		&b.Data[0], int(b.Row), int(b.Panel),
+		depth, cols, alpha, bool(update), useWide,
+	)
 }
 
 // Dots sets dst to the inner products of the rows of a with x.
@@ -132,7 +152,7 @@ func AddRowsTwice(dst0 []float64, weights0 *[Lanes]float64, dst1 []float64, weig
 	}
 }
 
-// AddSquares adds the squares of the rows of a to dst.
+// AddSquares adds to each element of dst the squares of the values in that column of a.
 func AddSquares(dst []float64, a Strip) {
 	n := vectorized(len(dst))
 	if n > 0 {
@@ -167,10 +187,15 @@ func ArcsineStrip(x Strip, cols int) {
 	if n > 0 {
 		arcsineStripAsm(x.first(n), x.Stride, n, useWide)
 	}
-	for i := 0; i < Lanes && n < cols; i++ {
-		arcsineGo(x.row(i, cols)[n:])
+	if n < cols {
+		for i := range Lanes {
+			arcsineGo(x.row(i, cols)[n:])
+		}
 	}
 }
+
+// maxExponent is a round value at which both eˣ and e⁻ˣ are normal float64 numbers, as they are up to 708.
+const maxExponent = 700
 
 // Exp replaces each value by its exponential, after clamping to ±700.
 func Exp(x []float64) {
@@ -181,13 +206,15 @@ func Exp(x []float64) {
 	expGo(x[n:])
 }
 
-// Largest returns the largest of some numbers.
+// Largest returns the largest value of x, which must not be empty.
 func Largest(x []float64) float64 {
-	best, n := [Lanes]float64{x[0], x[0], x[0], x[0]}, vectorized(len(x))
+	inLanes := [Lanes]float64{x[0], x[0], x[0], x[0]}
+	n := vectorized(len(x))
 	if n > 0 {
-		largestAsm(&best[0], &x[0], n)
+		largestAsm(&inLanes[0], &x[0], n)
 	}
-	return largestGo(largestGo(x[0], best[:]), x[n:])
+	largest := largestGo(x[0], inLanes[:])
+	return largestGo(largest, x[n:])
 }
 
 // Transpose copies the first cols columns of a into as many rows of dst.
@@ -201,29 +228,15 @@ func Transpose(dst []float64, stride int, a Strip, cols int) {
 	}
 }
 
-// Signs sets dst to -1 where plus < minus, and to +1 elsewhere.
-func Signs(dst, plus, minus []float64) {
-	n := vectorized(len(dst))
-	if n > 0 {
-		signsAsm(&dst[0], &plus[:n][0], &minus[:n][0], n)
-	}
-	signsGo(dst[n:], plus[n:], minus[n:])
-}
-
-// CountOpposite counts the places where just one of x and y is negative.
-func CountOpposite(x, y []float64) int {
-	n, count := vectorized(len(x)), 0
-	if n > 0 {
-		count = countOppositeAsm(&x[0], &y[:n][0], n)
-	}
-	return count + countOppositeGo(x[n:], y[n:])
-}
-
 // Peak runs fused multiply-adds as fast as the core can, and returns the number
 // of floating-point operations done: none without the assembly. Benchmarks
 // measure the other kernels against it.
 func Peak() int {
-	const rounds, flopsPerRound = 1 << 16, 12 * 2 * Lanes
+	const (
+		rounds        = 1 << 16
+		sums          = 12 // Each round of the assembly updates this many independent vectors.
+		flopsPerRound = sums * 2 * Lanes
+	)
 	if !useAsm {
 		return 0
 	}

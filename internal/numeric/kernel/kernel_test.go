@@ -83,7 +83,7 @@ func TestMulStripMatchesTwin(t *testing.T) {
 	for depth := 1; depth <= 9; depth++ {
 		for cols := Lanes; cols <= 100; cols += Lanes {
 			for variant := range 128 {
-				offset, add, transposed := variant%8, variant&8 != 0, variant&16 != 0
+				offset, update, transposed := variant%8, Update(variant&8 != 0), variant&16 != 0
 				a := Left{newBuffer(rng, Lanes*depth, offset).data, int32(depth), 1}
 				if transposed {
 					a.Row, a.Step = 1, Lanes
@@ -100,8 +100,8 @@ func TestMulStripMatchesTwin(t *testing.T) {
 				b, _ := tiled(depth, variant&32 != 0)
 				c, got := tiled(Lanes, variant&64 != 0)
 				want := Tiled{slices.Clone(c.Data), c.Row, c.Panel}
-				MulStrip(c, a, b, depth, cols, -0.5, add)
-				mulStripGo(want, a, b, depth, cols, -0.5, add)
+				MulStrip(c, a, b, depth, cols, -0.5, update)
+				mulStripGo(want, a, b, depth, cols, -0.5, update)
 				got.requireEqual(t, want.Data)
 			}
 		}

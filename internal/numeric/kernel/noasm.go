@@ -2,10 +2,13 @@
 
 package kernel
 
-// The compiler removes every call of the functions below.
-const useAsm, useWide = false, false
+const (
+	asmSet  = ""
+	useAsm  = false
+	useWide = false
+)
 
-const asmSet = ""
+// These functions stand in for the assembly. As useAsm is false, the compiler removes every call of them.
 
 func mulStripAsm(*float64, int, int, *float64, int, int, *float64, int, int, int, int, float64, bool, bool) {
 }

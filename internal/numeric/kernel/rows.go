@@ -2,8 +2,8 @@ package kernel
 
 import "slices"
 
-// These kernels work on whole rows of a matrix, as a sparse one picks them. A call for each row
-// would take longer than its arithmetic.
+// These kernels apply a sparse matrix to the whole rows of a dense one. Each takes the entire list of
+// the sparse entries, because a call for each row would take longer than the row's arithmetic.
 
 // Rows is a matrix whose rows each have Stride values, a positive multiple of Lanes.
 type Rows struct {
@@ -13,41 +13,47 @@ type Rows struct {
 
 func (r Rows) row(i int32) []float64 { return r.Data[int(i)*r.Stride:][:r.Stride] }
 
-// Link names two different rows. The assembly trusts that they exist.
+// Link is the indices of two different rows, such as the plus and the minus sample of a comparator.
+// The assembly trusts that both rows exist.
 type Link [2]int32
 
-// ScaleRows sets the first rows of dst to those of x, times a factor for each.
+// ScaleRows sets row i of dst to factors[i] times row i of x, for each of the factors.
 func ScaleRows(dst, x Rows, factors []float64) {
-	if size := len(factors) * x.Stride; useAsm && size > 0 {
+	size := len(factors) * x.Stride
+	if useAsm && size > 0 {
 		scaleRowsAsm(&dst.Data[:size][0], &x.Data[:size][0], x.Stride, &factors[0], len(factors))
 	} else {
 		scaleRowsGo(dst, x, factors)
 	}
 }
 
-// SubstituteDown solves with a unit triangular matrix that has an entry for each link. In
-// order, each takes its factor times its first row from its second.
+// SubstituteDown overwrites x with L⁻¹x by forward substitution. L is unit triangular, and has the entry
+// factors[i] in the column and the row that links[i] names. So each link in turn subtracts its
+// factor times its first row of x from its second.
 func SubstituteDown(x Rows, links []Link, factors []float64) {
-	if n := len(links); useAsm && n > 0 {
+	n := len(links)
+	if useAsm && n > 0 {
 		substituteAsm(&x.Data[0], x.Stride, &links[0][1], &links[0][0], &factors[:n][0], 1, n)
 	} else {
 		substituteDownGo(x, links, factors)
 	}
 }
 
-// SubstituteUp solves with the transpose of that matrix.
+// SubstituteUp overwrites x with L⁻ᵀx by back substitution, for the L of [SubstituteDown].
 func SubstituteUp(x Rows, links []Link, factors []float64) {
-	if n := len(links); useAsm && n > 0 {
+	n := len(links)
+	if useAsm && n > 0 {
 		substituteAsm(&x.Data[0], x.Stride, &links[n-1][0], &links[n-1][1], &factors[n-1], -1, n)
 	} else {
 		substituteUpGo(x, links, factors)
 	}
 }
 
-// LinkDots sets Lanes sums for each link, which add up to the inner product of its rows of
-// Bx and By.
+// LinkDots sets Lanes partial sums for each link. They add up to the inner product of two
+// differences: the link's first row of x less its second, and the same for y.
 func LinkDots(sums []float64, x, y Rows, links []Link) {
-	if n := len(links); useAsm && n > 0 {
+	n := len(links)
+	if useAsm && n > 0 {
 		linkDotsAsm(&sums[:Lanes*n][0], &x.Data[0], &y.Data[0], x.Stride, &links[0][0], n)
 	} else {
 		linkDotsGo(sums, x, y, links)
@@ -78,7 +84,9 @@ func substituteUpGo(x Rows, links []Link, factors []float64) {
 func linkDotsGo(sums []float64, x, y Rows, links []Link) {
 	clear(sums[:Lanes*len(links)])
 	for i, l := range links {
-		xMinus, yPlus, yMinus := x.row(l[1]), y.row(l[0]), y.row(l[1])
+		xMinus := x.row(l[1])
+		yPlus := y.row(l[0])
+		yMinus := y.row(l[1])
 		for j, xPlus := range x.row(l[0]) {
 			sums[Lanes*i+j%Lanes] += (xPlus - xMinus[j]) * (yPlus[j] - yMinus[j])
 		}
