@@ -9,17 +9,20 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 )
 
-// Transform is the unitary DFT of a given length, down the columns of a matrix. The real
-// parts are its first rows, and the imaginary parts as many more.
+// Transform is the unitary DFT of a length n, down the columns of a matrix. The first n rows
+// hold the real parts, and the next n the imaginary parts.
 //
-// This is Stockham's algorithm, with a pass for each factor of the length. It takes O(n·Σ factors)
-// operations a column. After passes whose factors multiply to done, butterfly j of a pass of radix r
-// takes the rows j + q·n/r, and has the twiddles of k = j mod done. It sets the rows (j-k)·r + k + p·done.
+// This is Stockham's algorithm, with a pass for each factor of the length. That factor is the pass's radix.
+// It takes O(n·Σ factors) operations a column.
+//
+// Let done be the product of the radices of the earlier passes. In a pass of radix r, butterfly j reads the
+// rows j + q·n/r, and writes the rows (j-k)·r + k + p·done, for p and q from 0 to r-1. Its twiddle factors
+// depend only on k = j mod done.
 type Transform struct {
 	n int
-	// The first passes have a small real matrix for each k, with the twiddles in it.
+	// The first passes have any radix. Each has a small real matrix for each k, with the twiddle factors in it.
 	general [][]dense.Matrix
-	// The rest have the radix 4.
+	// The other passes have the radix 4.
 	fours []four
 }
 
@@ -39,13 +42,14 @@ func New(n int, sign Direction) *Transform {
 		sin, cos := math.Sincos(float64(sign) * 2 * math.Pi * float64(i) / float64(n))
 		roots[i] = complex(cos, sin)
 	}
-	rest := n
-	for rest%4 == 0 {
-		rest /= 4
+	withoutFours := n
+	for withoutFours%4 == 0 {
+		withoutFours /= 4
 	}
-	t, done := &Transform{n: n}, 1
-	for done < rest {
-		r := radix(rest / done)
+	t := &Transform{n: n}
+	done := 1
+	for done < withoutFours {
+		r := radix(withoutFours / done)
 		t.general = append(t.general, butterflies(roots, done, r))
 		done *= r
 	}
@@ -55,30 +59,34 @@ func New(n int, sign Direction) *Transform {
 	return t
 }
 
-// radix returns the largest factor of n up to 8, or else its least.
+// radix returns the largest factor of n from 2 to 8. If there is none, it returns the least prime factor.
 func radix(n int) int {
-	for r := 8; r > 1; r-- {
+	const largestPreferred = 8
+	for r := largestPreferred; r > 1; r-- {
 		if n%r == 0 {
 			return r
 		}
 	}
-	r := 11
+	r := largestPreferred + 1
 	for n%r != 0 {
 		r++
 	}
 	return r
 }
 
-// butterflies returns the matrices of a pass of radix r, given all the roots of unity.
+// butterflies returns the matrix for each k of a pass of radix r, given all n roots of unity. It is the real
+// form of the r×r matrix with the entries ω^(q·(k + p·done))/√r, where ω is the first root of the order done·r.
 func butterflies(roots []complex128, done, r int) []dense.Matrix {
-	all, scale := make([]dense.Matrix, done), 1/math.Sqrt(float64(r))
+	all := make([]dense.Matrix, done)
+	scale := 1 / math.Sqrt(float64(r))
+	order := done * r
 	for k := range all {
 		w := dense.New(2*r, 2*r)
 		for p := range r {
 			top, bottom := w.Row(p), w.Row(r+p)
 			for q := range r {
-				turn := q * (k + p*done) % (done * r)
-				root := roots[turn*(len(roots)/done/r)]
+				exponent := q * (k + p*done) % order
+				root := roots[exponent*(len(roots)/order)]
 				re, im := scale*real(root), scale*imag(root)
 				top[q], top[r+q] = re, -im
 				bottom[q], bottom[r+q] = im, re
@@ -92,9 +100,11 @@ func butterflies(roots []complex128, done, r int) []dense.Matrix {
 // Apply overwrites x with its transform.
 func (t *Transform) Apply(s *dense.Scratch, x dense.Matrix) {
 	defer s.Rewind(s.Mark())
-	from, to := x, s.Dirty(x.Rows, x.Cols)
+	// The passes go back and forth between x and a second matrix.
+	from := x
+	to := s.Dirty(x.Rows, x.Cols)
 	if len(t.general) > 0 {
-		to.Clear() // as those passes leave the padding alone
+		to.Clear() // The general passes do not write the padding.
 	}
 	for _, butterflies := range t.general {
 		t.generalPass(s, to, from, butterflies)
@@ -106,12 +116,13 @@ func (t *Transform) Apply(s *dense.Scratch, x dense.Matrix) {
 		t.fours[i].pass(w, &target, &source)
 		from, to = to, from
 	}
-	if (len(t.general)+len(t.fours))%2 == 1 {
+	passes := len(t.general) + len(t.fours)
+	if passes%2 == 1 {
 		copyRows(x, from)
 	}
 }
 
-// copyRows copies a into a matrix of its shape.
+// copyRows copies a into a matrix of the same shape, in one piece if neither has gaps between its rows.
 func copyRows(dst, a dense.Matrix) {
 	if dst.Stride == dense.Pad(dst.Cols) && a.Stride == dst.Stride {
 		copy(dst.Data[:a.Rows*a.Stride], a.Data)
@@ -120,11 +131,14 @@ func copyRows(dst, a dense.Matrix) {
 	dst.Copy(a)
 }
 
+// generalPass is a pass of any radix, in which each butterfly is a matrix product.
 func (t *Transform) generalPass(s *dense.Scratch, to, from dense.Matrix, butterflies []dense.Matrix) {
-	done, r := len(butterflies), butterflies[0].Rows/2
+	done := len(butterflies)
+	r := butterflies[0].Rows / 2
 	out := s.Dirty(2*r, from.Cols)
 	for j := range t.n / r {
 		k := j % done
+		// Every (n/r)th row from j on gives the real parts of the r inputs, and then their imaginary parts.
 		inputs := dense.Matrix{Rows: 2 * r, Cols: from.Cols, Stride: from.Stride * t.n / r, Data: from.Data[j*from.Stride:]}
 		out.Mul(butterflies[k], inputs)
 		for p := range r {
