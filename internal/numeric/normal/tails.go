@@ -6,20 +6,22 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 )
 
-// AboveEach is [Above] for each element of whole Vectors. The means may be the bounds themselves.
+// AboveEach is [Above] for each element of bounds, which may share its memory with means. All three
+// Vectors must be whole, as [lanes.Width.Flat] explains.
 func AboveEach(w lanes.Width, means, variances, bounds lanes.Vector) {
-	if lanes.Widest == lanes.One { // where a table is faster than a formula
+	if lanes.Widest == lanes.One { // Without the assembly, the table is faster than the formula.
 		for i, a := range bounds {
 			means[i], variances[i] = Above(a)
 		}
 		return
 	}
-	// The two parts are loops of their own, which are short enough for their turns to overlap.
+	// Each step has a loop of its own, whose body is short enough for the processor to overlap its iterations.
 	densities(w.Flat(), variances, bounds)
 	above(w.Flat(), means, variances, bounds)
 }
 
-// LogCDFEach sets dst to the [LogCDF] of each element of a whole Vector x, which is another Vector.
+// LogCDFEach sets dst to the [LogCDF] of each element of x. The two Vectors must be whole, and must not
+// share memory.
 func LogCDFEach(w lanes.Width, dst, x lanes.Vector) {
 	if lanes.Widest == lanes.One {
 		for i, value := range x {
@@ -32,7 +34,7 @@ func LogCDFEach(w lanes.Width, dst, x lanes.Vector) {
 	logCDFs(w.Flat(), dst, x)
 }
 
-// densitiesLane sets dst to φ(x).
+// densitiesLane sets dst to the density φ of each value.
 //
 //lanes:kernel
 func densitiesLane(dst, values lanes.Vector) {
@@ -41,11 +43,12 @@ func densitiesLane(dst, values lanes.Vector) {
 	}
 }
 
-// magnitude returns |x|, but nothing so large that its eleventh power would overflow.
+// magnitude returns |x|, up to a round limit that keeps x¹¹ finite in float64 or float32. That is the
+// highest power in the fraction of hazard.
 func magnitude(x float64) float64 { return min(math.Abs(x), lanes.Either(1e25, 1e3)) }
 
 // remainder returns r(x) as p/q. For x ≥ 0, the hazard φ(x)/(1-Φ(x)) is x + 1/(x + r(x)), as in the
-// continued fraction of [Above].
+// continued fraction of [Above]. The hazard at x is also the mean of the distribution above x.
 //
 // The ratio is a least-squares fit of r in 60-digit arithmetic, at 120 Chebyshev points of
 // (x-4)/(x+4), and weighted by Sanathanan and Koerner's iteration. Its relative error is under 1e-13.
@@ -70,14 +73,17 @@ func remainder(x float64) (p, q float64) {
 	return top, bottom
 }
 
-// hazard returns the hazard x + q/s as a fraction, whose bottom is s = xq + p.
+// hazard returns the hazard at x as a fraction, given the remainder p/q. It is x + q/s for s = xq + p,
+// so the fraction's bottom is s.
 func hazard(x, p, q float64) (top, bottom float64) {
 	s := p + x*q
 	return q + x*s, s
 }
 
-// aboveLane takes the densities in place of the variances, and works from the hazard at x = |a|.
-// For a negative a, what lies above it is 1 - φ(x)/hazard. One division serves both signs.
+// aboveLane is [Above] for each bound a. On entry, variances holds the densities φ(a).
+//
+// It works from the hazard h at |a|. For a ≥ 0, the mean is h itself. For a < 0, the mass above a
+// is 1 - φ(a)/h, and the mean is φ(a) over that mass. One division serves both signs.
 //
 //lanes:kernel
 func aboveLane(means, variances, bounds lanes.Vector) {
@@ -90,7 +96,7 @@ func aboveLane(means, variances, bounds lanes.Vector) {
 			divisor = scaledHazard - density*s
 		}
 		scale := 1 / divisor
-		excess := q * scale
+		excess := q * scale // of the mean over a
 		mean, variance := a+excess, (p-q*excess)*scale
 		if a < 0 {
 			mean = density * (scaledHazard * scale)
@@ -109,7 +115,7 @@ func scaledCDFsLane(dst, values lanes.Vector) {
 		x := magnitude(value)
 		p, q := remainder(x)
 		scaledHazard, s := hazard(x, p, q)
-		mills := s / scaledHazard // the tail beyond x, over φ(x)
+		mills := s / scaledHazard // Mills's ratio (1-Φ(x))/φ(x)
 		scaled := invSqrt2Pi * mills
 		if value > 0 {
 			scaled = 1 - dst[i]*mills
@@ -118,7 +124,7 @@ func scaledCDFsLane(dst, values lanes.Vector) {
 	}
 }
 
-// logCDFsLane turns those into ln Φ(x).
+// logCDFsLane turns the results of scaledCDFsLane in dst into ln Φ(x).
 //
 //lanes:kernel
 func logCDFsLane(dst, values lanes.Vector) {
