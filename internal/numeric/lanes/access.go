@@ -30,6 +30,7 @@ func (w Width) Put(v Vector, lane int, x []float64) {
 	}
 }
 
+// scatter copies x into dst, from the index at on and with the given step.
 func scatter[Float float32 | float64](dst []Float, at, step int, x []float64) {
 	for _, value := range x {
 		dst[at] = Float(value)
@@ -46,6 +47,7 @@ func (w Width) Get(x []float64, v Vector, lane int) {
 	}
 }
 
+// gather fills dst from x, from the index at on and with the given step.
 func gather[Float float32 | float64](dst []float64, x []Float, at, step int) {
 	for i := range dst {
 		dst[i] = float64(x[at])
@@ -53,7 +55,8 @@ func gather[Float float32 | float64](dst []float64, x []Float, at, step int) {
 	}
 }
 
-// PutRows copies each row of a into the leading elements of a lane of v. Spare lanes repeat the last.
+// PutRows copies each row of a into the leading elements of a lane of v. If there are more lanes than
+// rows, the spare lanes repeat the last row.
 func (w Width) PutRows(v Vector, a dense.Matrix) {
 	if w == Widest && a.Rows == int(w) {
 		dense.Over(v, int(w)).CopyT(a)
@@ -75,7 +78,7 @@ func (w Width) GetRows(a dense.Matrix, v Vector) {
 	}
 }
 
-// AddSums adds to each element of dst the sum of that of v over the first so many lanes.
+// AddSums adds to dst[i] the sum of element i of v over the first count lanes.
 func (w Width) AddSums(dst []float64, v Vector, count int) {
 	if w > Widest {
 		addSums(dst, v.compact(), int(w), count)
@@ -104,20 +107,20 @@ func fillLane(v Vector, x []float64) {
 	}
 }
 
-// Tally adds up Vectors over their lanes. It adds full groups lane by lane, and sums across
-// their lanes only once, in Sums.
+// Tally adds up many Vectors, and all their lanes. A sum across lanes is slow, so the Vectors whose lanes
+// all count are first added lane by lane, and summed across only once, in Sums.
 type Tally struct {
 	width Width
-	full  Vector
-	sums  []float64
+	full  Vector    // the sum, in each lane, of the Vectors whose lanes all counted
+	sums  []float64 // the sum over the lanes of all the other Vectors
 }
 
-// NewTally returns one for Vectors of n elements, in memory from s.
+// NewTally returns an empty Tally for Vectors of n elements, in memory from s.
 func (w Width) NewTally(s *dense.Scratch, n int) Tally {
 	return Tally{width: w, full: w.Vector(s, n), sums: s.Vector(n)}
 }
 
-// Add counts the first so many lanes of v.
+// Add adds the first count lanes of v to the tally.
 func (t *Tally) Add(v Vector, count int) {
 	if count == int(t.width) {
 		t.width.Add(t.full, v)

@@ -14,13 +14,14 @@ func AcrossColumns(a dense.Matrix) Width {
 	return kernel.Lanes
 }
 
-// Columns returns a dense matrix in that way, sharing the data and with its padding as more columns.
+// Columns returns a view of a dense matrix in which each group of w neighbouring columns is one
+// column, with a value in each lane. The padding counts as more columns.
 func (w Width) Columns(a dense.Matrix) Matrix {
 	return Matrix{Width: w, Rows: a.Rows, Cols: dense.Pad(a.Cols) / int(w), Stride: a.Stride / int(w), Data: a.Data}
 }
 
-// AddScaledColumns sets dst to a·diag(aFactors) + b·diag(bFactors). All three have one shape, and may
-// be the same. The factors need their padding.
+// AddScaledColumns sets dst to a·diag(aFactors) + b·diag(bFactors). The three matrices have one shape, and
+// may be the same. The capacity of the factors must hold their padding.
 func AddScaledColumns(dst, a dense.Matrix, aFactors []float64, b dense.Matrix, bFactors []float64) {
 	w := min(AcrossColumns(dst), AcrossColumns(a), AcrossColumns(b))
 	result := w.Columns(dst)
@@ -40,7 +41,8 @@ func (m *Matrix) addScaledColumnsLane(a *Matrix, aFactors Vector, b *Matrix, bFa
 	}
 }
 
-// PickRows sets row i of dst to row picks[i] of a, plus factors[i] times x. The last needs its padding.
+// PickRows sets row i of dst to row picks[i] of a, plus factors[i] times x. The capacity of x must hold
+// its padding.
 func PickRows(dst, a dense.Matrix, picks []int32, factors, x []float64) {
 	w := min(AcrossColumns(dst), AcrossColumns(a))
 	result, source := w.Columns(dst), w.Columns(a)
@@ -58,14 +60,16 @@ func (m *Matrix) pickRowsLane(a *Matrix, picks []int32, factors []float64, x Vec
 	}
 }
 
-// OuterProducts sets each row of dst to the entries of x·xᵀ and their padding, where x is that row of a.
+// OuterProducts sets each row of dst to x·xᵀ, where x is that row of a. The rows of x·xᵀ lie end to end,
+// each with its padding.
 func OuterProducts(dst, a dense.Matrix) {
 	w := min(AcrossColumns(dst), AcrossColumns(a))
 	result, source := w.Columns(dst), w.Columns(a)
 	result.outerProducts(w, &source, &a)
 }
 
-// outerProductsLane takes the same matrix twice: across its columns, and for values that all lanes share.
+// outerProductsLane takes two views of one matrix. In a, the lanes are neighbouring columns. From shared,
+// it reads single values that are the same in all lanes.
 //
 //lanes:kernel
 func (m *Matrix) outerProductsLane(a *Matrix, shared *dense.Matrix) {
@@ -82,14 +86,15 @@ func (m *Matrix) outerProductsLane(a *Matrix, shared *dense.Matrix) {
 	}
 }
 
-// AddOuter adds factor·x·xᵀ to a. The vector needs its padding.
+// AddOuter adds factor·x·xᵀ to a. The capacity of x must hold its padding.
 func AddOuter(a dense.Matrix, factor float64, x []float64) {
 	w := AcrossColumns(a)
 	result := w.Columns(a)
 	result.addOuter(w, factor, x, x[:dense.Pad(len(x))])
 }
 
-// addOuterLane takes the same vector twice, as outerProductsLane does its matrix.
+// addOuterLane takes two views of one vector. In x, the lanes are neighbouring elements. From shared, it
+// reads single values that are the same in all lanes.
 //
 //lanes:kernel
 func (m *Matrix) addOuterLane(factor float64, shared []float64, x Vector) {

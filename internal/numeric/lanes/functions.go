@@ -8,8 +8,8 @@ const (
 	fractionBits32, exponentBias32 = 23, 127
 )
 
-// Exp returns eˣ for an x that is not positive, in one lane. It returns nothing less than 1e-130, or in
-// float32 than 1e-13, so that a product of two results is not subnormal, and slow.
+// Exp returns eˣ for an x that is not positive, for one lane. It raises x to at least -300, or in float32 to
+// -30. Those are round values at which a product of two results is not yet subnormal, which would be slow.
 func Exp(x float64) float64 {
 	if inFloat32 {
 		return float64(exp32(max(float32(x), -30)))
@@ -17,7 +17,7 @@ func Exp(x float64) float64 {
 	return exp64(max(x, -300))
 }
 
-// Log returns ln x for a positive x that is finite and not subnormal, in one lane.
+// Log returns ln x for a positive x that is finite and not subnormal, for one lane.
 func Log(x float64) float64 {
 	if inFloat32 {
 		return float64(log32(float32(x)))
@@ -33,7 +33,7 @@ func Log(x float64) float64 {
 func exp64(x float64) float64 {
 	const (
 		rounder = 3 << (fractionBits - 1)
-		ln2Head = 0x1.62e42feep-1 // short enough for an exact product with k
+		ln2Head = 0x1.62e42feep-1 // the leading bits of ln 2, few enough for an exact product with k
 	)
 	rounded := rounder + x*math.Log2E
 	k := rounded - rounder
@@ -58,9 +58,11 @@ func exp64(x float64) float64 {
 func log64(x float64) float64 {
 	const (
 		oneBits      = exponentBias << fractionBits
-		rootHalfBits = 0x3fe6a09e667f3bcd
+		rootHalfBits = 0x3fe6a09e667f3bcd                            // of √½
 		largeBits    = (exponentBias + fractionBits) << fractionBits // of 2⁵², whose lowest bit is worth 1
 	)
+	// The shift carries into the exponent where the mantissa reaches √2, so the exponent's bits are k plus
+	// the bias. Placed in the lowest bits of 2⁵², they become a float with no conversion.
 	shifted := math.Float64bits(x) + (oneBits - rootHalfBits)
 	k := math.Float64frombits(shifted>>fractionBits|largeBits) - (1<<fractionBits + exponentBias)
 	m := math.Float64frombits(shifted&(1<<fractionBits-1) + rootHalfBits)

@@ -20,28 +20,30 @@ func (w Width) Matrix(s *dense.Scratch, rows, cols int) Matrix {
 		return Alone(s.Matrix(rows, cols))
 	}
 	stride := dense.Pad(cols)
+	// With rows a multiple of 16 registers apart, a column would fall into only a few sets of the cache.
 	if stride > 0 && stride%16 == 0 {
-		stride++ // or a column would fall into a few cache sets
+		stride++
 	}
 	return Matrix{Width: w, Rows: rows, Cols: cols, Stride: stride, Data: w.Vector(s, dense.Pad(rows)*stride)}
 }
 
-// Packed is Matrix with no more padding than is needed, for rows that are used one at a time.
+// Packed is [Width.Matrix] with no more padding than is needed, for rows that are used one at a time.
 func (w Width) Packed(s *dense.Scratch, rows, cols int) Matrix {
 	stride := dense.Pad(cols)
 	return Matrix{Width: w, Rows: rows, Cols: cols, Stride: stride, Data: w.Vector(s, dense.Pad(rows)*stride)}
 }
 
-// Alone returns a as the matrix of a single lane, sharing the data. It must not be a slice of another.
+// Alone returns a as the matrix of a single lane, sharing the data. It must not be a slice of another matrix.
 func Alone(a dense.Matrix) Matrix {
 	return Matrix{Width: One, Rows: a.Rows, Cols: a.Cols, Stride: a.Stride, Data: a.Data}
 }
 
-// Dense returns the matrix of a single lane, sharing the data.
+// Dense returns m as a dense matrix, sharing the data. Its width must be One.
 func (m *Matrix) Dense() dense.Matrix {
 	return dense.Matrix{Rows: m.Rows, Cols: m.Cols, Stride: m.Stride, Data: m.Data}
 }
 
+// whole returns the rows of m with their padding. Its width must be One.
 func (m *Matrix) whole() kernel.Rows { return kernel.Rows{Data: m.Data, Stride: m.Stride} }
 
 // Row returns row i, sharing the data. Kernels may call it too.
@@ -57,8 +59,8 @@ func (m *Matrix) Top(rows int) Matrix {
 	return top
 }
 
-// Copy copies a into the first rows of m. If a has one lane, it goes into all. Otherwise both
-// must have one stride.
+// Copy copies a into the first rows of m. If a has one lane and m has more, every lane gets a copy.
+// Otherwise both must have the same width and stride.
 func (m *Matrix) Copy(a *Matrix) {
 	switch {
 	case a.Width == m.Width:
@@ -98,7 +100,8 @@ func (m *Matrix) MulVec(dst, x Vector) {
 //lanes:kernel
 func (m *Matrix) mulVecLane(dst, x Vector) { dotRows(dst, m.Data, m.Rows, m.Stride, x[:m.Cols]) }
 
-// dotRows sets dst to the inner product of each row of a matrix with x, for one lane.
+// dotRows sets dst to the inner product of each row of a matrix with x, for one lane. The data is a Vector
+// if each lane has its own matrix, and a plain slice if all lanes share one.
 func dotRows[Data ~[]float64](dst Vector, data Data, rows, stride int, x Vector) {
 	for i := 0; i < rows; i += 4 {
 		row0 := data[i*stride:]
@@ -137,8 +140,8 @@ func mulVecSharedLane(dst Vector, a *dense.Matrix, x Vector) {
 	dotRows(dst, a.Data, a.Rows, a.Stride, x[:a.Cols])
 }
 
-// AddMulVecT adds aᵀ·x to dst. If a has one lane, all share it. Where a is the top of a matrix, x
-// must go on with zeros.
+// AddMulVecT adds aᵀ·x to dst. If a has one lane, all lanes share it. If a is the Top of a larger matrix, x
+// must be padded with zeros, because the rows after a's are read too.
 func (w Width) AddMulVecT(dst Vector, a *Matrix, x Vector) {
 	switch {
 	case w == One:
@@ -156,7 +159,7 @@ func (m *Matrix) addMulVecTLane(dst, x Vector) { addRows(dst, m, m.Data, x) }
 //lanes:kernel
 func (m *Matrix) addMulVecTSharedLane(dst Vector, data []float64, x Vector) { addRows(dst, m, data, x) }
 
-// addRows adds the rows of data, which has the shape of m, to dst with a factor on each. It is for one lane.
+// addRows adds a weighted sum of the rows of data to dst, for one lane. The data has the shape of m.
 func addRows[Data ~[]float64](dst Vector, m *Matrix, data Data, factors Vector) {
 	for j := 0; j < m.Cols; j += 4 {
 		out, columns := dst[j:j+4], data[j:]

@@ -1,7 +1,8 @@
 package lanes
 
-// product is the operands of result = base + factor·left·right, less the left one. It is worked out
-// in tiles of two rows and four columns, whose eight sums and their terms fill the registers of AVX2.
+// product describes result = base + factor·left·right. The left operand is an argument of each kernel,
+// because its type says whether all lanes share it. The result is worked out in tiles of two rows and
+// four columns, whose eight sums and their terms fit the 16 registers of AVX2.
 type product struct {
 	result, right Matrix
 	row, step     int    // element (i, k) of the left operand is at i·row + k·step
@@ -19,7 +20,7 @@ func (m *Matrix) Mul(a, b *Matrix) {
 	p.all(m.Width, a.Data)
 }
 
-// MulTUpper sets the upper triangle of m to that of aᵀ·b.
+// MulTUpper sets m to aᵀ·b, in the upper triangle.
 func (m *Matrix) MulTUpper(a, b *Matrix) {
 	if m.Width == One {
 		m.Dense().MulTUpper(a.Dense(), b.Dense())
@@ -29,7 +30,7 @@ func (m *Matrix) MulTUpper(a, b *Matrix) {
 	p.upper(m.Width, a.Data)
 }
 
-// SubMulTUpper sets the upper triangle of m to that of base - aᵀ·b. If a has one lane, all share it.
+// SubMulTUpper sets m to base - aᵀ·b, in the upper triangle. If a has one lane, all lanes share it.
 func (m *Matrix) SubMulTUpper(base, a, b *Matrix) {
 	p := product{result: *m, right: *b, row: 1, step: a.Stride, base: base.Data, factor: -1}
 	switch {
@@ -54,6 +55,8 @@ func (m *Matrix) AddSymmetric(a, b *Matrix) {
 	m.Mirror()
 }
 
+// allLane works out every tile of the result.
+//
 //lanes:kernel
 func (p *product) allLane(left Vector) {
 	for i := 0; i < p.result.Rows; i += 2 {
@@ -63,7 +66,8 @@ func (p *product) allLane(left Vector) {
 	}
 }
 
-// byLowerLane is allLane for a right operand that is lower triangular. The left may be the result itself.
+// byLowerLane is allLane for a right operand that is lower triangular. A tile then reads the left
+// operand only from its own columns on, so the left operand may be the result itself.
 //
 //lanes:kernel
 func (p *product) byLowerLane(left Vector) {
@@ -80,8 +84,8 @@ func (p *product) upperLane(left Vector) { upperTiles(p, left) }
 //lanes:kernel
 func (p *product) upperSharedLane(left []float64) { upperTiles(p, left) }
 
-// upperTiles works out the tiles that touch the upper triangle, for one lane. It goes by columns, so
-// that four of the right operand's stay in cache.
+// upperTiles works out the tiles that touch the upper triangle, for one lane. It goes down the result,
+// so that the same four columns of the right operand stay in cache.
 func upperTiles[Left ~[]float64](p *product, left Left) {
 	for j := 0; j < p.result.Cols; j += 4 {
 		for i := 0; i < min(j+4, p.result.Rows); i += 2 {
@@ -90,7 +94,8 @@ func upperTiles[Left ~[]float64](p *product, left Left) {
 	}
 }
 
-// tile works out the tile at (i, j) from the right operand's rows from first on, for one lane.
+// tile works out the tile whose corner is at (i, j), for one lane. It skips the right operand's rows
+// before first.
 func tile[Left ~[]float64](p *product, left Left, i, j, first int) {
 	var top0, top1, top2, top3, bottom0, bottom1, bottom2, bottom3 float64
 	topFactors := left[i*p.row:]
@@ -124,7 +129,7 @@ func (p *product) store(at int, sum0, sum1, sum2, sum3 float64) {
 	if len(p.base) == 0 {
 		setFour(p.result.Data[at:], sum0, sum1, sum2, sum3)
 	}
-	if len(p.base) > 0 {
+	if len(p.base) > 0 { // A kernel cannot have an else.
 		base, result, factor := p.base[at:], p.result.Data[at:], p.factor
 		result[0] = base[0] + factor*sum0
 		result[1] = base[1] + factor*sum1

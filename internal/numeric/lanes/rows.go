@@ -2,7 +2,7 @@ package lanes
 
 import "github.com/onebit-mimo/onebit/internal/numeric/kernel"
 
-// ScaleRows sets the first rows of m to those of a, times a factor for each.
+// ScaleRows sets row i of m to factors[i] times row i of a, for each of the factors.
 func (m *Matrix) ScaleRows(a *Matrix, factors Vector) {
 	if m.Width == One {
 		kernel.ScaleRows(m.whole(), a.whole(), factors)
@@ -48,7 +48,8 @@ func (m *Matrix) scaleDifferenceLane(a, b *Matrix, factors Vector) {
 	}
 }
 
-// Differences sets dst to each link's first element of x less its second, times a weight that all lanes share.
+// Differences sets dst[i] to weights[i]·(x[plus] - x[minus]), where links[i] is {plus, minus}. All lanes
+// share the weights.
 func (w Width) Differences(dst, x Vector, links []kernel.Link, weights []float64) {
 	differences(w, dst, x, links, weights)
 }

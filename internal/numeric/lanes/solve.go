@@ -2,24 +2,25 @@ package lanes
 
 import "github.com/onebit-mimo/onebit/internal/numeric/kernel"
 
-// Triangle is where a sparse unit triangular L has entries under its diagonal, once its rows and columns
-// are put in some order.
+// Triangle is the sparsity pattern of a matrix L with a unit diagonal. L is lower triangular once its
+// rows and columns are put in the order of elimination.
 type Triangle struct {
-	Order   []int32
-	Entries []kernel.Link // the column and the row of each, with both in that order
-	Columns []Span        // the entries of each column
+	Order   []int32       // the rows, in the order of elimination
+	Entries []kernel.Link // {column, row} of each entry off the diagonal, sorted by column and then by row in that order
+	Columns []Span        // the part of Entries for each column
 
-	// The numbers of the entries row by row, and the part of that list for each row. One lane needs neither.
-	ByRow []int32
-	Rows  []Span
+	// ListRows sets these two, which a single lane does not need.
+	ByRow []int32 // the indices of Entries, row by row
+	Rows  []Span  // the part of ByRow for each row
 }
 
-// Span is the part of a list from First up to End.
+// Span is the part of a list from the index First up to End, which is left out.
 type Span struct{ First, End int32 }
 
-// ListRows sets ByRow and Rows.
+// ListRows sets ByRow and Rows, by a counting sort of the entries.
 func (l *Triangle) ListRows() {
-	l.ByRow, l.Rows = make([]int32, len(l.Entries)), make([]Span, len(l.Order))
+	l.ByRow = make([]int32, len(l.Entries))
+	l.Rows = make([]Span, len(l.Order))
 	counts := make([]int32, len(l.Order))
 	for _, entry := range l.Entries {
 		counts[entry[1]]++
@@ -36,14 +37,14 @@ func (l *Triangle) ListRows() {
 	}
 }
 
-// Factors is LDLᵀ for a sparse L.
+// Factors is a factorization LDLᵀ in each lane, with one sparsity pattern of L for all lanes.
 type Factors struct {
 	Triangle
-	Lower    Vector // L, by entry
+	Lower    Vector // the value of L at each of the Entries
 	Inverses Vector // the diagonal of D⁻¹
 }
 
-// Solve sets m to the inverse of the factors times a. If a has one lane, all share it.
+// Solve sets m to (LDLᵀ)⁻¹·a. If a has one lane, all lanes share it.
 func (m *Matrix) Solve(f *Factors, a *Matrix) {
 	switch {
 	case m.Width == One:
@@ -76,7 +77,7 @@ func (m *Matrix) solveSharedLane(f *Factors, a []float64, aStride int) {
 	}
 }
 
-// substituteDown sets four columns to L⁻¹ times those of a, for one lane.
+// substituteDown sets four columns to L⁻¹ times four columns of a, for one lane.
 func substituteDown[Source ~[]float64](columns Vector, stride int, f *Factors, a Source, aStride int) {
 	for i := 0; i < len(f.Order); i++ {
 		row := int(f.Order[i])

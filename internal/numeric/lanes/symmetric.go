@@ -20,7 +20,8 @@ func (m *Matrix) Invert(s *dense.Scratch, dst *Matrix, logDet Vector) {
 		}
 		return
 	}
-	column, pivots := m.Width.Vector(s, m.Rows), m.Width.Vector(s, m.Rows)
+	column := m.Width.Vector(s, m.Rows)
+	pivots := m.Width.Vector(s, m.Rows)
 	m.eliminate(m.Width, column, pivots)
 	dst.mirror(m.Width, m, -1)
 	if logDet != nil {
@@ -28,8 +29,9 @@ func (m *Matrix) Invert(s *dense.Scratch, dst *Matrix, logDet Vector) {
 	}
 }
 
-// eliminateLane turns the upper triangle of m into that of -m⁻¹, by the sweep operator of
+// eliminateLane turns m into -m⁻¹, in the upper triangle, by the sweep operator of
 // J. H. Goodnight, "A tutorial on the SWEEP operator", The American Statistician 33(3), 1979.
+// It records the pivots, whose product is det m, and uses column as work space.
 //
 //lanes:kernel
 func (m *Matrix) eliminateLane(column, pivots Vector) {
@@ -41,6 +43,7 @@ func (m *Matrix) eliminateLane(column, pivots Vector) {
 		if row[k] > 0 {
 			inverse = 1 / row[k]
 		}
+		// By symmetry, column k goes on along row k once it reaches the diagonal.
 		for i := range k {
 			column[i] = above[i*stride]
 		}
@@ -77,7 +80,7 @@ func (m *Matrix) subtractOuter(x Vector, factor float64) {
 	}
 }
 
-// Transpose sets m to the transpose of a square matrix.
+// Transpose sets m to aᵀ, for a square a.
 func (m *Matrix) Transpose(a *Matrix) { m.transpose(m.Width, a) }
 
 //lanes:kernel
@@ -108,6 +111,8 @@ func (m *Matrix) mirrorLane(a *Matrix, factor float64) {
 	}
 }
 
+// sumLogsLane sets the one element of dst to the sum of the logarithms of x.
+//
 //lanes:kernel
 func sumLogsLane(dst, x Vector) {
 	var sum float64
@@ -117,36 +122,48 @@ func sumLogsLane(dst, x Vector) {
 	dst[0] = sum
 }
 
-// QuadraticForms sets dst to dᵀ·c·d for each link, where d is its first row of m less its second, and
-// c is positive semidefinite. It destroys m, and overwrites square, which has the shape of c.
-func (m *Matrix) QuadraticForms(s *dense.Scratch, dst Vector, c *Matrix, links []kernel.Link, square *Matrix) {
+// QuadraticForms sets dst to dᵀ·c·d for each link, where d is the link's first row of m less its second, and
+// c is positive semidefinite. It destroys m. The matrix root is work space, and has the shape of c.
+func (m *Matrix) QuadraticForms(s *dense.Scratch, dst Vector, c *Matrix, links []kernel.Link, root *Matrix) {
 	if m.Width == One {
-		defer s.Rewind(s.Mark())
-		sums, weighted := s.Vector(kernel.Lanes*len(links)), s.Dirty(m.Rows, m.Cols)
-		weighted.Mul(m.Dense(), c.Dense())
-		clearPadding(weighted)
-		kernel.LinkDots(sums, weighted.Whole(), m.whole(), links)
-		for i := range links {
-			parts := sums[kernel.Lanes*i:][:kernel.Lanes]
-			dst[i] = (parts[0] + parts[1]) + (parts[2] + parts[3])
-		}
+		m.quadraticFormsAlone(s, dst, c, links)
 		return
 	}
-	square.cholesky(m.Width, c)
-	p := product{result: *m, right: *square, row: m.Stride, step: 1}
+	// With c = R·Rᵀ, each form is the squared distance between two rows of m·R.
+	root.cholesky(m.Width, c)
+	p := product{result: *m, right: *root, row: m.Stride, step: 1}
 	p.byLower(m.Width, m.Data)
 	m.linkSquares(m.Width, dst, links)
 }
 
-// clearPadding clears what a product leaves of each row, if its stride has room to spare.
-func clearPadding(a dense.Matrix) {
-	for i := 0; i < a.Rows && dense.Pad(a.Cols) < a.Stride; i++ {
-		clear(a.Data[i*a.Stride:][dense.Pad(a.Cols):a.Stride])
+// quadraticFormsAlone is QuadraticForms at the width One. It takes the inner product of each link's
+// difference of rows of m·c with its difference of rows of m.
+func (m *Matrix) quadraticFormsAlone(s *dense.Scratch, dst Vector, c *Matrix, links []kernel.Link) {
+	defer s.Rewind(s.Mark())
+	sums := s.Vector(kernel.Lanes * len(links))
+	weighted := s.Dirty(m.Rows, m.Cols)
+	weighted.Mul(m.Dense(), c.Dense())
+	clearPadding(weighted)
+	kernel.LinkDots(sums, weighted.Whole(), m.whole(), links)
+	for i := range links {
+		parts := sums[kernel.Lanes*i:][:kernel.Lanes]
+		dst[i] = (parts[0] + parts[1]) + (parts[2] + parts[3])
 	}
 }
 
-// choleskyLane sets m to the lower triangular R for which c = R·Rᵀ. It leaves what lies above its
-// diagonal blocks of order four. The column of a pivot that is not positive is zero.
+// clearPadding clears the values between each row's padded end and the next row, which a product does not write.
+func clearPadding(a dense.Matrix) {
+	end := dense.Pad(a.Cols)
+	if end >= a.Stride {
+		return
+	}
+	for i := range a.Rows {
+		clear(a.Data[i*a.Stride:][end:a.Stride])
+	}
+}
+
+// choleskyLane sets m to the lower triangular R for which c = R·Rᵀ. Above the diagonal, it writes zeros only
+// within the 4×4 diagonal blocks, as byLowerLane reads no more. The column of a pivot that is not positive is zero.
 //
 //lanes:kernel
 func (m *Matrix) choleskyLane(c *Matrix) {

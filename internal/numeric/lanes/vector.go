@@ -8,6 +8,9 @@
 // documentation of widen says what a kernel may contain. A function that is "for one lane" is a helper
 // that kernels call.
 //
+// At the width [One] most methods call package dense, and at the width [Compact] all values are float32.
+// So a test for "w > Widest" in this package asks whether the lanes hold float32.
+//
 // Like package dense, this one trusts its callers with shapes.
 package lanes
 
@@ -24,7 +27,7 @@ type Width int
 const (
 	// One is the width at which a Vector is a plain slice, and kernels run as they were written.
 	One Width = 1
-	// Most is the most lanes on any processor.
+	// Most is the largest width on any processor: a register of AVX-512 holds 16 float32.
 	Most = 16
 )
 
@@ -39,7 +42,7 @@ var (
 // inFloat32 is true for kernels at the width Compact, where widen takes the branch that it guards.
 const inFloat32 = false
 
-// Either returns its first argument, but in a kernel at the width Compact its second.
+// Either returns forFloat32 in a kernel at the width Compact, and forFloat64 everywhere else.
 func Either(forFloat64, forFloat32 float64) float64 {
 	if inFloat32 {
 		return forFloat32
@@ -52,6 +55,7 @@ func Either(forFloat64, forFloat32 float64) float64 {
 // float64 is room for two float32. Its capacity holds padding, which products need to be zero.
 type Vector []float64
 
+// compact returns the memory of v as the float32 values that it holds at the width Compact.
 func (v Vector) compact() []float32 {
 	return unsafe.Slice((*float32)(unsafe.Pointer(unsafe.SliceData(v))), 2*len(v))
 }
@@ -67,9 +71,9 @@ func (w Width) Epsilon() float64 {
 	return 0x1p-52
 }
 
-// Flat returns the width for a kernel that treats all the elements of whole Vectors alike. It takes a
-// single lane a register at a time, and runs on into the padding. So a Vector is whole only if Vector,
-// Dirty or Renew returned it, and a Part is not.
+// Flat returns the width for a kernel that treats all elements alike, whatever their lane. Such a kernel can
+// take even a single lane's elements a register at a time, but then runs on into the padding. So its
+// Vectors must be whole: as Vector, Dirty or Renew returned them, and not a Part.
 func (w Width) Flat() Width { return max(w, Widest) }
 
 // room returns the capacity of a Vector of n elements.
@@ -97,10 +101,10 @@ func (w Width) Renew(old Vector, n int) Vector {
 // Len returns the number of elements in v.
 func (w Width) Len(v Vector) int { return len(v) / w.size() }
 
-// Groups returns how many groups of lanes so many problems take.
+// Groups returns the number of groups of w lanes that the given number of problems needs.
 func (w Width) Groups(problems int) int { return dense.Blocks(problems, int(w)) }
 
-// Group returns the first problem in one of those groups, and how many it has.
+// Group returns the index of the first problem in one of the [Width.Groups], and the number of problems in it.
 func (w Width) Group(group, problems int) (first, count int) {
 	first = group * int(w)
 	return first, min(int(w), problems-first)
@@ -121,7 +125,7 @@ func (v Vector) Clear() {
 	setAll(Widest, v, 0)
 }
 
-// within returns the widest width at which a flat kernel stays within v.
+// within returns the widest width at which a kernel that treats all elements alike stays within v.
 func (w Width) within(v Vector) Width {
 	if len(v)%int(Widest) != 0 {
 		return One
@@ -131,7 +135,7 @@ func (w Width) within(v Vector) Width {
 
 //lanes:kernel
 func setAllLane(v Vector, value float64) {
-	same := value
+	same := value // A local variable is broadcast once, and an argument at each use.
 	for i := range v {
 		v[i] = same
 	}
@@ -163,7 +167,7 @@ func addLane(v, x Vector) {
 	}
 }
 
-// Sum sets the one element of dst to the sum of those of x.
+// Sum sets the one element of dst to the sum of the elements of x, in each lane.
 func (w Width) Sum(dst, x Vector) { sum(w, dst, x) }
 
 //lanes:kernel
