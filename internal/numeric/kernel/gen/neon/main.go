@@ -2,7 +2,8 @@
 //
 //	neon asm_amd64.s...
 //
-// It writes asm_arm64.s beside each file. An AVX2 register becomes two NEON registers, of which there are twice as many. The
+// It writes asm_arm64.s beside each file. NEON has twice as many registers of half the size, so the AVX2
+// register n becomes the NEON registers 2n and 2n+1, its lower and its upper half. The
 // branches for AVX-512 are left out. An instruction that it does not know is an error.
 package main
 
@@ -32,6 +33,7 @@ func main() {
 	}
 }
 
+// translateFile writes the arm64 form of a file that avo has printed. Constants are copied as they are.
 func translateFile(path string) error {
 	stem, ok := strings.CutSuffix(path, "_amd64.s")
 	if !ok {
@@ -47,13 +49,17 @@ func translateFile(path string) error {
 	)
 	fmt.Fprintf(&out, header, filepath.Base(path))
 	flush := func() {
-		translate(&out, withLiveness(reachable(body)))
+		narrow := withoutAVX512(body)
+		findLive(narrow)
+		translate(&out, narrow)
 		body = nil
 	}
 	for line := range strings.Lines(string(source)) {
-		switch word, _, _ := strings.Cut(line, " "); {
+		word, _, _ := strings.Cut(line, " ")
+		switch {
 		case word == "TEXT":
 			flush()
+			// The line ends in $frame-arguments. No frame is needed on arm64.
 			name, sizes, _ := strings.Cut(line, "$")
 			_, arguments, _ := strings.Cut(sizes, "-")
 			fmt.Fprintf(&out, "\n%s$0-%s", name, arguments)

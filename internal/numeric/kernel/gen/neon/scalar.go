@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"log"
 	"math/bits"
 	"regexp"
 	"slices"
@@ -10,94 +9,119 @@ import (
 	"strings"
 )
 
-// translator writes one function.
-type translator struct {
-	out *strings.Builder
-	in  instruction
-	// uniform has the registers whose halves are equal, and whose upper one is not yet filled in.
-	uniform uint32
-	single  bool // the instruction in hand works on float32
-}
+// general lists the general registers of amd64. The one at index i becomes Ri.
+var general = strings.Fields("AX BX CX DX SI DI BP R8 R9 R10 R11 R12 R13 R14 R15")
 
-func (t *translator) emit(format string, args ...any) { fmt.Fprintf(t.out, "\t"+format+"\n", args...) }
+// wholeRegister turns the name of a register's lowest byte into the name of the register.
+var wholeRegister = strings.NewReplacer("AL", "AX", "BL", "BX", "CL", "CX", "DL", "DX", "SIB", "SI", "DIB", "DI")
 
-func translate(out *strings.Builder, body []instruction) {
-	t := &translator{out: out}
-	for _, t.in = range body {
-		if t.in.isLabel() || t.in.isJump() {
-			t.fill(t.in.live)
-			t.uniform = 0
-		}
-		switch {
-		case t.in.isLabel():
-			fmt.Fprintf(out, "\n%s\n", t.in.op)
-		case t.in.op == "VZEROUPPER" || strings.HasPrefix(t.in.op, "PREFETCH"):
-		case t.in.op[0] == 'V':
-			t.vectorOp()
-		default:
-			t.scalarOp()
-		}
-	}
-}
-
-var (
-	general = strings.Fields("AX BX CX DX SI DI BP R8 R9 R10 R11 R12 R13 R14 R15")
-	jumps   = map[string]string{"JMP": "B", "JG": "BGT", "JGE": "BGE", "JL": "BLT", "JLE": "BLE", "JZ": "BEQ", "JNE": "BNE"}
-	plain   = map[string]string{"MOVQ": "MOVD", "MOVB": "MOVBU", "MOVLQSX": "MOVW", "ADDQ": "ADDS", "SUBQ": "SUBS", "SHLQ": "LSL", "SHRQ": "LSR", "SARQ": "ASR", "ANDQ": "AND", "IMULQ": "MUL"}
-	memory  = regexp.MustCompile(`^(-?\d*)\((\w+)\)(?:\((\w+)\*(\d)\))?$`)
-)
-
+// spareAddress is a register that stands for none of amd64's. It holds an address that has to be computed.
 const spareAddress = "R19"
 
-// scalar translates an operand that is no vector register.
+// jumps has the branch of arm64 for each jump of amd64.
+var jumps = map[string]string{
+	"JMP": "B",
+	"JG":  "BGT",
+	"JGE": "BGE",
+	"JL":  "BLT",
+	"JLE": "BLE",
+	"JZ":  "BEQ",
+	"JNE": "BNE",
+}
+
+// renamed has the instructions that take the same two operands on arm64.
+var renamed = map[string]string{
+	"MOVQ":    "MOVD",
+	"MOVB":    "MOVBU",
+	"MOVLQSX": "MOVW",
+	"ADDQ":    "ADDS",
+	"SUBQ":    "SUBS",
+	"SHLQ":    "LSL",
+	"SHRQ":    "LSR",
+	"SARQ":    "ASR",
+	"ANDQ":    "AND",
+	"IMULQ":   "MUL",
+}
+
+// memory is an operand of the form offset(base)(index*scale).
+type memory struct {
+	offset      int
+	base, index string // The index may be empty.
+	scale       int
+}
+
+var memoryPattern = regexp.MustCompile(`^(-?\d*)\((\w+)\)(?:\((\w+)\*(\d)\))?$`)
+
+// parseMemory returns the parts of an operand in memory. It is not ok for an operand that has
+// a name, as an argument or a constant does.
+func parseMemory(operand string) (m memory, ok bool) {
+	parts := memoryPattern.FindStringSubmatch(operand)
+	if parts == nil {
+		return memory{}, false
+	}
+	m.offset, _ = strconv.Atoi(parts[1]) // A number that is left out is 0.
+	m.base = parts[2]
+	m.index = parts[3]
+	m.scale, _ = strconv.Atoi(parts[4])
+	return m, true
+}
+
+// scalar translates an operand that is not a vector register.
 func (t *translator) scalar(operand string) string {
-	whole := strings.NewReplacer("AL", "AX", "BL", "BX", "CL", "CX", "DL", "DX", "SIB", "SI", "DIB", "DI").Replace(operand)
-	if i := slices.Index(general, whole); i >= 0 {
+	if i := slices.Index(general, wholeRegister.Replace(operand)); i >= 0 {
 		return fmt.Sprint("R", i)
 	}
-	if memory.MatchString(operand) {
+	if _, ok := parseMemory(operand); ok {
 		return t.address(operand)
 	}
 	return operand
 }
 
-// address translates an operand in memory.
+// address translates an operand in memory to the form offset(base). It emits whatever has to compute the base.
 func (t *translator) address(operand string) string {
-	if strings.HasSuffix(operand, "(SB)") {
+	if isConstant(operand) {
 		t.emit("MOVD $%s, %s", operand, spareAddress)
 		return fmt.Sprintf("0(%s)", spareAddress)
 	}
-	m := memory.FindStringSubmatch(operand)
-	offset, _ := strconv.Atoi(m[1]) // 0 if there is none
-	base := t.scalar(m[2])
-	if m[3] != "" {
-		t.emit("ADD %s, %s, %s", t.scaled(m), base, spareAddress)
+	m, ok := parseMemory(operand)
+	if !ok {
+		t.refuse()
+	}
+	base := t.scalar(m.base)
+	if m.index != "" {
+		t.addIndex(m, spareAddress)
 		base = spareAddress
 	}
-	return fmt.Sprintf("%d(%s)", offset, base)
+	return fmt.Sprintf("%d(%s)", m.offset, base)
 }
 
-// scaled returns the index of a matched address, with its shift.
-func (t *translator) scaled(m []string) string {
-	return fmt.Sprint(t.scalar(m[3]), "<<", bits.TrailingZeros8(m[4][0]-'0'))
+// addIndex emits result = base + index·scale.
+func (t *translator) addIndex(m memory, result string) {
+	shift := bits.TrailingZeros(uint(m.scale))
+	t.emit("ADD %s<<%d, %s, %s", t.scalar(m.index), shift, t.scalar(m.base), result)
 }
 
+// scalarOp translates a jump, or an instruction on general registers.
 func (t *translator) scalarOp() {
-	switch op, o := t.in.op, t.in.operands; {
+	op, operands := t.in.op, t.in.operands
+	switch {
 	case op == "RET":
 		t.emit("RET")
 	case jumps[op] != "":
-		t.emit("%s %s", jumps[op], o[0])
-	case plain[op] != "":
-		t.emit("%s %s, %s", plain[op], t.scalar(o[0]), t.scalar(o[1]))
+		t.emit("%s %s", jumps[op], operands[0])
+	case renamed[op] != "":
+		t.emit("%s %s, %s", renamed[op], t.scalar(operands[0]), t.scalar(operands[1]))
 	case op == "CMPQ":
-		t.emit("CMP %s, %s", t.scalar(o[1]), t.scalar(o[0]))
+		t.emit("CMP %s, %s", t.scalar(operands[1]), t.scalar(operands[0]))
 	case op == "TESTB":
-		t.emit("CMP $0, %s", t.scalar(o[0]))
-	case op == "LEAQ" && o[0][0] == '(':
-		m := memory.FindStringSubmatch(o[0])
-		t.emit("ADD %s, %s, %s", t.scaled(m), t.scalar(m[2]), t.scalar(o[1]))
+		t.emit("CMP $0, %s", t.scalar(operands[0]))
+	case op == "LEAQ":
+		m, ok := parseMemory(operands[0])
+		if !ok || m.offset != 0 || m.index == "" {
+			t.refuse()
+		}
+		t.addIndex(m, t.scalar(operands[1]))
 	default:
-		log.Fatalf("no NEON form of %v", t.in)
+		t.refuse()
 	}
 }
