@@ -25,8 +25,9 @@ func (c *compiler) assignment(s *ast.AssignStmt) {
 	}
 	values := c.expressions(s.Rhs)
 	if len(values) > 1 {
+		// Copy all the values first, since one of them may be a target too, as in a swap.
 		for i, v := range values {
-			values[i] = c.owned(v) // before any of them is overwritten
+			values[i] = c.owned(v)
 		}
 	}
 	for i, target := range s.Lhs {
@@ -37,21 +38,21 @@ func (c *compiler) assignment(s *ast.AssignStmt) {
 // update emits target = target op e.
 func (c *compiler) update(target ast.Expr, op token.Token, e ast.Expr) {
 	if !isVarying(c.info.TypeOf(target)) {
-		c.move(target, op, c.integer(e))
+		c.addToInteger(target, op, c.integer(e))
 		return
 	}
 	old := c.number(target)
 	if name, ok := target.(*ast.Ident); ok && c.mask == nil {
-		c.local(name)
-		old.spare = true // as the result takes its place
+		c.local(name)    // refuses a variable that may not change
+		old.spare = true // The result takes the old value's place, so it may take its register too.
 	}
 	c.assign(target, c.operate(target, op, old, e))
 }
 
-// byOne adds 1 to a target, or takes 1 from it.
-func (c *compiler) byOne(target ast.Expr, op token.Token) {
+// increment emits target++, or target-- if op is token.SUB.
+func (c *compiler) increment(target ast.Expr, op token.Token) {
 	if !isVarying(c.info.TypeOf(target)) {
-		c.move(target, op, integer{offset: 1})
+		c.addToInteger(target, op, integer{offset: 1})
 		return
 	}
 	change := 1.0
@@ -61,15 +62,16 @@ func (c *compiler) byOne(target ast.Expr, op token.Token) {
 	c.assign(target, c.apply(c.floats.add, c.number(target), c.float(change)))
 }
 
-// move adds to an integer variable, or takes from it.
-func (c *compiler) move(target ast.Expr, op token.Token, by integer) {
+// addToInteger emits target += by, or target -= by.
+func (c *compiler) addToInteger(target ast.Expr, op token.Token, by integer) {
 	name, ok := target.(*ast.Ident)
-	if !ok || c.mask != nil || op != token.ADD && op != token.SUB {
+	isSum := op == token.ADD || op == token.SUB
+	if !ok || !isSum || c.mask != nil {
 		c.refuse(target, "this change of an integer")
 	}
 	var amount operand.Op = operand.I32(by.offset)
 	if by.reg != nil {
-		amount = c.whole(by)
+		amount = c.toRegister(by)
 	}
 	counter := c.local(name).value.(integer).reg
 	if op == token.ADD {
@@ -80,15 +82,16 @@ func (c *compiler) move(target ast.Expr, op token.Token, by integer) {
 	clear(c.scaled)
 }
 
-// local returns a variable that may be assigned to.
+// local returns the variable with the given name, and refuses one that may not be assigned to.
 func (c *compiler) local(name *ast.Ident) *variable {
 	v := c.variables[c.info.ObjectOf(name)]
-	if v == nil || v.argument {
+	if v == nil || v.readOnly {
 		c.refuse(name, "an assignment to a variable that is not its own")
 	}
 	return v
 }
 
+// assign emits target = v, or target := v if this is where the target is declared.
 func (c *compiler) assign(target ast.Expr, v value) {
 	name, isName := target.(*ast.Ident)
 	switch {
@@ -102,6 +105,7 @@ func (c *compiler) assign(target ast.Expr, v value) {
 	}
 }
 
+// store writes v to an element of a Vector.
 func (c *compiler) store(target ast.Expr, v value) {
 	element, ok := target.(*ast.IndexExpr)
 	if !ok || !isLanesType(c.info.TypeOf(element.X), "Vector") || c.mask != nil {
@@ -111,18 +115,22 @@ func (c *compiler) store(target ast.Expr, v value) {
 	c.VMOVUPD(x.op, c.number(element).op)
 }
 
+// define declares a variable, with v in registers of its own.
 func (c *compiler) define(name *ast.Ident, v value) {
 	c.variables[c.info.Defs[name]] = &variable{value: c.shared(c.owned(v)), depth: c.depth}
 }
 
-// overwrite gives a variable a new value. Outside any loop or branch that has begun since its
-// declaration, it can simply take over the value's registers.
+// overwrite gives a variable a new value. If no loop or branch has begun since the variable's
+// declaration, it takes over the value's registers. Otherwise the value is copied into the variable's
+// old registers, where every path expects it.
 func (c *compiler) overwrite(name *ast.Ident, v value) {
 	target := c.local(name)
-	if x, ok := v.(number); ok && c.mask != nil {
+	if c.mask != nil {
+		x, ok := v.(number)
+		if !ok {
+			c.refuse(name, "this assignment under an if on floats")
+		}
 		v = c.blend(c.mask, x, target.value.(number))
-	} else if c.mask != nil {
-		c.refuse(name, "this assignment under an if on floats")
 	}
 	if target.depth == c.depth {
 		target.value = c.shared(c.owned(v))
@@ -134,7 +142,7 @@ func (c *compiler) overwrite(name *ast.Ident, v value) {
 			c.VMOVUPD(x.op, old.op)
 		}
 	case integer:
-		c.MOVQ(c.whole(v.(integer)), old.reg)
+		c.MOVQ(c.toRegister(v.(integer)), old.reg)
 		clear(c.scaled)
 	default:
 		c.refuse(name, "this assignment in a loop or a branch")
@@ -147,9 +155,9 @@ func (c *compiler) owned(v value) value {
 	case number:
 		return c.spareCopy(v)
 	case integer:
-		return integer{reg: c.sum(v)}
+		return integer{reg: c.toNewRegister(v)}
 	case slice:
-		return slice{start: v.start, length: integer{reg: c.sum(v.length)}, kind: v.kind}
+		return slice{start: v.start, length: integer{reg: c.toNewRegister(v.length)}, kind: v.kind}
 	case place:
 		return place{at: c.unindexed(v.at)}
 	}

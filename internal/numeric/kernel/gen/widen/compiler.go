@@ -20,16 +20,19 @@ const narrowLanes, wideLanes = 4, 8
 type compiler struct {
 	*build.Context
 	program
-	constants map[uint64]operand.Mem // by their bits
-	fields    []field                // that the assembly reads
+	constants map[uint64]operand.Mem // the constants in read-only memory, by their bits
+	fields    []field                // the fields of structs that the assembly reads
 
-	lanes     int  // of float64 in a register
-	compact   bool // the lanes are twice as many, and hold float32
-	floats    instructions
-	info      *types.Info // of the function in hand
+	// These fields say which of a kernel's four forms is being compiled.
+	lanes   int  // the number of float64 in a register
+	compact bool // the lanes are twice as many, and hold float32
+	floats  instructions
+
+	// These fields describe the current place in the source.
+	info      *types.Info // the types in the current function, which may be an inlined one
 	variables map[types.Object]*variable
-	labels    int
-	depth     int          // the loops and branches around the statement in hand
+	labels    int          // the number of labels in the kernel so far
+	depth     int          // the number of loops and branches around the current statement
 	mask      reg.Register // the lanes in which that statement counts, or nil for all
 	// scaled holds the indices that have been turned into bytes since the last label.
 	scaled map[scaledIndex]reg.Register
@@ -41,8 +44,8 @@ type value interface{ isValue() }
 // variable is a local variable or an argument.
 type variable struct {
 	value    value
-	depth    int  // at which it was declared
-	argument bool // so it shares its registers with the caller
+	depth    int  // the compiler's depth at its declaration
+	readOnly bool // it is an argument, whose registers are the caller's, or the index of a range loop
 }
 
 func newCompiler(p program) *compiler {
@@ -56,12 +59,14 @@ func (c *compiler) refuse(at ast.Node, what string) {
 	log.Fatalf("%s: a kernel cannot have %s", c.files.Position(at.Pos()), what)
 }
 
-// compile writes a kernel four times over in one function, whose last two arguments pick one.
+// compile writes four forms of a kernel in one function: for AVX-512 and AVX2, each in float32 and float64.
+// The last two arguments, wide and compact, pick the form that runs.
 func (c *compiler) compile(k kernel, body source) {
 	arguments := types.NewTuple(k.assemblyArguments()...)
+	signature := types.NewSignatureType(nil, nil, nil, arguments, nil, false)
 	c.Function(k.assembly)
 	c.Attributes(attr.NOSPLIT)
-	c.Signature(gotypes.NewSignature(nil, types.NewSignatureType(nil, nil, nil, arguments, nil, false)))
+	c.Signature(gotypes.NewSignature(nil, signature))
 	c.labels = 0
 
 	c.unless("wide", "narrow")
@@ -82,19 +87,22 @@ func (c *compiler) compileBoth(lanes int, k kernel, body source) {
 	double := c.newLabel("double")
 	c.lanes = lanes
 	c.unless("compact", double)
-	c.compact, c.floats = true, c.forFloat32()
+	c.compact = true
+	c.floats = c.forFloat32()
 	c.compileOnce(k, body)
 	c.Label(double)
-	c.compact, c.floats = false, c.forFloat64()
+	c.compact = false
+	c.floats = c.forFloat64()
 	c.compileOnce(k, body)
 }
 
+// compileOnce writes the form of a kernel that the compiler is set to.
 func (c *compiler) compileOnce(k kernel, body source) {
 	c.info = body.info
 	c.variables = map[types.Object]*variable{}
 	c.scaled = map[scaledIndex]reg.Register{}
 	for i, argument := range k.arguments() {
-		c.variables[argument] = &variable{value: c.argument(i, argument), argument: true}
+		c.variables[argument] = &variable{value: c.argument(i, argument), readOnly: true}
 	}
 	c.statements(body.decl.Body.List)
 	c.VZEROUPPER()
@@ -106,7 +114,8 @@ func (c *compiler) argument(index int, v *types.Var) value {
 	onStack := c.ParamIndex(index)
 	switch v.Type().Underlying().(type) {
 	case *types.Pointer:
-		return place{at: operand.Mem{Base: c.Load(onStack, c.GP64())}}
+		pointer := c.Load(onStack, c.GP64())
+		return place{at: operand.Mem{Base: pointer}}
 	case *types.Slice:
 		return stackedSlice{
 			start:  addressOf(onStack.Base()),
@@ -130,7 +139,7 @@ func (c *compiler) newLabel(purpose string) string {
 	return fmt.Sprint(purpose, c.labels)
 }
 
-// mark places a label. Other paths join there, on which no index has been scaled.
+// mark places a label. The paths that join there have not scaled the same indices, so it forgets them all.
 func (c *compiler) mark(label string) {
 	c.Label(label)
 	clear(c.scaled)
@@ -151,7 +160,8 @@ func isKind(t types.Type, kind types.BasicKind) bool {
 // isVarying reports whether a value of type t differs from lane to lane.
 func isVarying(t types.Type) bool {
 	basic, ok := t.Underlying().(*types.Basic)
-	return ok && basic.Info()&types.IsFloat != 0 || isBits(t)
+	isFloat := ok && basic.Info()&types.IsFloat != 0
+	return isFloat || isBits(t)
 }
 
 // isBits reports whether t can hold the bits of a float.

@@ -49,6 +49,10 @@ func (c *compiler) expression(e ast.Expr) value {
 	return nil
 }
 
+// isConstant reports whether the type checker has worked out the value of e.
+func (c *compiler) isConstant(e ast.Expr) bool { return c.info.Types[e].Value != nil }
+
+// literal returns the value of a constant expression.
 func (c *compiler) literal(known types.TypeAndValue) value {
 	if isBits(known.Type) {
 		bits, _ := constant.Uint64Val(constant.ToInt(known.Value))
@@ -62,6 +66,7 @@ func (c *compiler) literal(known types.TypeAndValue) value {
 	return integer{offset: int(n)}
 }
 
+// identifier returns the value of a variable. It loads an argument that is still on the stack.
 func (c *compiler) identifier(name *ast.Ident) value {
 	v := c.variables[c.info.ObjectOf(name)]
 	if v == nil {
@@ -76,6 +81,7 @@ func (c *compiler) identifier(name *ast.Ident) value {
 	return v.value
 }
 
+// unary emits the address of a struct or an array, or the negative of a float.
 func (c *compiler) unary(e *ast.UnaryExpr) value {
 	if e.Op == token.AND {
 		if target, ok := c.expression(e.X).(place); ok {
@@ -89,7 +95,8 @@ func (c *compiler) unary(e *ast.UnaryExpr) value {
 	return nil
 }
 
-// call emits a conversion, a function that the processor has, or the body of any other.
+// call emits a call, and returns its results. A conversion needs no code, a function of the program is inlined,
+// and any other function must be one that builtin knows.
 func (c *compiler) call(e *ast.CallExpr) []value {
 	if target := c.info.Types[e.Fun]; target.IsType() {
 		from := c.info.TypeOf(e.Args[0])
@@ -111,6 +118,7 @@ func (c *compiler) call(e *ast.CallExpr) []value {
 	return nil
 }
 
+// builtin emits a function of the language or of package math, for which the processor has instructions.
 func (c *compiler) builtin(name string, e *ast.CallExpr) value {
 	floatPair := len(e.Args) == 2 && isVarying(c.info.TypeOf(e))
 	switch {
@@ -128,23 +136,31 @@ func (c *compiler) builtin(name string, e *ast.CallExpr) value {
 		root := c.newNumber()
 		c.floats.root(c.number(e.Args[0]).op, root.op)
 		return root
-	case !c.compact && (name == "math.Float64bits" || name == "math.Float64frombits"),
-		c.compact && (name == "math.Float32bits" || name == "math.Float32frombits"):
+	case c.reinterprets(name):
 		return c.number(e.Args[0])
 	}
 	c.refuse(e, "this call of "+name)
 	return nil
 }
 
+// reinterprets reports whether the named function converts between a lane's float and its bits, which needs no code.
+func (c *compiler) reinterprets(name string) bool {
+	if c.compact {
+		return name == "math.Float32bits" || name == "math.Float32frombits"
+	}
+	return name == "math.Float64bits" || name == "math.Float64frombits"
+}
+
 // inline emits the body of a function in place of its call, and returns its results.
 func (c *compiler) inline(callee *types.Func, body source, e *ast.CallExpr) []value {
 	own := map[types.Object]*variable{}
 	if receiver := callee.Signature().Recv(); receiver != nil {
-		own[receiver] = &variable{value: c.shared(c.receiverOf(e.Fun.(*ast.SelectorExpr))), argument: true}
+		method := e.Fun.(*ast.SelectorExpr)
+		own[receiver] = &variable{value: c.shared(c.receiverOf(method)), readOnly: true}
 	}
 	for i, argument := range e.Args {
 		parameter := callee.Signature().Params().At(i)
-		own[parameter] = &variable{value: c.shared(c.expression(argument)), argument: true}
+		own[parameter] = &variable{value: c.shared(c.expression(argument)), readOnly: true}
 	}
 
 	callerInfo, callerVariables := c.info, c.variables
@@ -158,23 +174,24 @@ func (c *compiler) inline(callee *types.Func, body source, e *ast.CallExpr) []va
 // only under "if inFloat32", which is settled here.
 func (c *compiler) untilReturn(list []ast.Stmt) []value {
 	for _, s := range list {
-		branch, isBranch := s.(*ast.IfStmt)
-		end, isEnd := s.(*ast.ReturnStmt)
-		switch {
-		case isEnd:
+		if end, ok := s.(*ast.ReturnStmt); ok {
 			return c.expressions(end.Results)
-		case !isBranch || types.ExprString(branch.Cond) != "inFloat32":
-			c.statement(s)
-		case c.compact:
-			return c.untilReturn(branch.Body.List)
 		}
+		if branch, ok := s.(*ast.IfStmt); ok && types.ExprString(branch.Cond) == "inFloat32" {
+			if c.compact {
+				return c.untilReturn(branch.Body.List)
+			}
+			continue
+		}
+		c.statement(s)
 	}
 	return nil
 }
 
 // expressions returns the values of a list of expressions, or of one call with several results.
 func (c *compiler) expressions(list []ast.Expr) []value {
-	if call, ok := list[0].(*ast.CallExpr); ok && len(list) == 1 && c.info.Types[call].Value == nil {
+	call, isCall := list[0].(*ast.CallExpr)
+	if isCall && len(list) == 1 && !c.isConstant(call) {
 		return c.call(call)
 	}
 	var values []value

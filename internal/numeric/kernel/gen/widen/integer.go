@@ -25,16 +25,16 @@ func (c *compiler) integer(e ast.Expr) integer {
 	return n
 }
 
-// fixed returns the value of a constant.
-func (c *compiler) fixed(e ast.Expr) int {
-	if c.info.Types[e].Value == nil {
+// constantInteger returns the value of an expression that must be a constant.
+func (c *compiler) constantInteger(e ast.Expr) int {
+	if !c.isConstant(e) {
 		c.refuse(e, "anything but a constant here")
 	}
 	return c.integer(e).offset
 }
 
-// sum returns n in a new register.
-func (c *compiler) sum(n integer) reg.Register {
+// toNewRegister returns n in a new register, which the caller may overwrite.
+func (c *compiler) toNewRegister(n integer) reg.Register {
 	result := c.GP64()
 	if n.reg == nil {
 		c.MOVQ(operand.I32(n.offset), result)
@@ -47,16 +47,17 @@ func (c *compiler) sum(n integer) reg.Register {
 	return result
 }
 
-// whole returns n in a register that must not be overwritten.
-func (c *compiler) whole(n integer) reg.Register {
+// toRegister returns n in a register that may belong to a variable, and so must not be overwritten.
+func (c *compiler) toRegister(n integer) reg.Register {
 	if n.reg != nil && n.offset == 0 {
 		return n.reg
 	}
-	return c.sum(n)
+	return c.toNewRegister(n)
 }
 
 func (c *compiler) integerArithmetic(e *ast.BinaryExpr) integer {
-	x, y := c.integer(e.X), c.integer(e.Y)
+	x := c.integer(e.X)
+	y := c.integer(e.Y)
 	switch e.Op {
 	case token.ADD:
 		return c.add(x, y)
@@ -65,12 +66,12 @@ func (c *compiler) integerArithmetic(e *ast.BinaryExpr) integer {
 	case token.MUL:
 		return c.multiply(x, y)
 	case token.SHR:
-		result := c.sum(x)
-		c.SARQ(operand.U8(c.fixed(e.Y)), result)
+		result := c.toNewRegister(x)
+		c.SARQ(operand.U8(c.constantInteger(e.Y)), result)
 		return integer{reg: result}
 	case token.AND_NOT:
-		result := c.sum(x)
-		c.ANDQ(operand.I32(^c.fixed(e.Y)), result)
+		result := c.toNewRegister(x)
+		c.ANDQ(operand.I32(^c.constantInteger(e.Y)), result)
 		return integer{reg: result}
 	default:
 		c.refuse(e, "this operator")
@@ -84,7 +85,7 @@ func (c *compiler) add(x, y integer) integer {
 	case x.reg == nil:
 		result.reg = y.reg
 	case y.reg != nil:
-		result.reg = c.sum(integer{reg: x.reg})
+		result.reg = c.toNewRegister(integer{reg: x.reg})
 		c.ADDQ(y.reg, result.reg)
 	}
 	return result
@@ -93,26 +94,26 @@ func (c *compiler) add(x, y integer) integer {
 func (c *compiler) subtract(x, y integer) integer {
 	result := integer{reg: x.reg, offset: x.offset - y.offset}
 	if y.reg != nil {
-		result.reg = c.sum(integer{reg: x.reg})
+		result.reg = c.toNewRegister(integer{reg: x.reg})
 		c.SUBQ(y.reg, result.reg)
 	}
 	return result
 }
 
 func (c *compiler) multiply(x, y integer) integer {
-	if y == (integer{offset: 1}) {
+	zero, one := integer{}, integer{offset: 1}
+	if x == zero || y == one {
 		return x
 	}
-	if x == (integer{}) {
-		return x
-	}
-	result := c.sum(x)
-	c.IMULQ(c.whole(y), result)
+	result := c.toNewRegister(x)
+	c.IMULQ(c.toRegister(y), result)
 	return integer{reg: result}
 }
 
+// least returns the smaller of two integers.
 func (c *compiler) least(x, y integer) integer {
-	result, other := c.sum(x), c.whole(y)
+	result := c.toNewRegister(x)
+	other := c.toRegister(y)
 	end := c.newLabel("least")
 	c.CMPQ(result, other)
 	c.JLE(operand.LabelRef(end))
@@ -127,14 +128,15 @@ func (c *compiler) jump(label string, condition ast.Expr, outcome bool) {
 	if !ok {
 		c.refuse(condition, "this condition")
 	}
-	jumps, ok := map[token.Token]struct{ ifTrue, ifFalse func(operand.Op) }{
-		token.LSS: {c.JL, c.JGE},
-		token.LEQ: {c.JLE, c.JG},
-		token.GTR: {c.JG, c.JLE},
-		token.GEQ: {c.JGE, c.JL},
-		token.EQL: {c.JZ, c.JNE},
-		token.NEQ: {c.JNE, c.JZ},
-	}[e.Op]
+	byOperator := map[token.Token]struct{ ifTrue, ifFalse func(operand.Op) }{
+		token.LSS: {ifTrue: c.JL, ifFalse: c.JGE},
+		token.LEQ: {ifTrue: c.JLE, ifFalse: c.JG},
+		token.GTR: {ifTrue: c.JG, ifFalse: c.JLE},
+		token.GEQ: {ifTrue: c.JGE, ifFalse: c.JL},
+		token.EQL: {ifTrue: c.JZ, ifFalse: c.JNE},
+		token.NEQ: {ifTrue: c.JNE, ifFalse: c.JZ},
+	}
+	jumps, ok := byOperator[e.Op]
 	if !ok {
 		c.refuse(e, "this condition on integers")
 	}
@@ -146,10 +148,11 @@ func (c *compiler) jump(label string, condition ast.Expr, outcome bool) {
 	}
 }
 
+// compare sets the flags for a conditional jump.
 func (c *compiler) compare(x, y integer) {
 	if y.reg == nil {
-		c.CMPQ(c.whole(x), operand.I32(y.offset))
+		c.CMPQ(c.toRegister(x), operand.I32(y.offset))
 	} else {
-		c.CMPQ(c.whole(x), c.whole(y))
+		c.CMPQ(c.toRegister(x), c.toRegister(y))
 	}
 }

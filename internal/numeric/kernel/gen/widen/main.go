@@ -10,7 +10,7 @@
 // A kernel keeps to a part of Go:
 //
 //   - Each float, and each unsigned integer that holds its bits, has a value for each lane. At the
-//     width lanes.Compact they all have 32 bits, and "if inFloat32" in package lanes holds.
+//     width lanes.Compact they all have 32 bits, and the constant inFloat32 of package lanes counts as true.
 //   - An element of a lanes.Vector is read from each lane's own memory. Any other float64 in memory
 //     is the same in all lanes. Only a Vector is written.
 //   - Integers are the same in all lanes, and they alone steer loops and index slices. An
@@ -20,7 +20,8 @@
 //   - Arguments are integers, floats, slices and pointers to structs. There are no results.
 //   - Functions of the given directories are inlined. They may not assign to their arguments, and
 //     return only at their end.
-//   - The other functions are len, min, max, and from package math Abs, Sqrt and those between floats and bits.
+//   - The only other functions are len, min, max, math.Abs, math.Sqrt, and the conversions of package math
+//     between floats and their bits.
 //
 // Products are fused into sums. Given a NaN, min and max return it on arm64 as in Go, but on amd64 their
 // second argument. The assembly checks no bounds, and spills no registers. Anything that widen cannot
@@ -34,18 +35,19 @@ import (
 	"go/types"
 	"log"
 	"os"
+	"path/filepath"
 	"slices"
 
 	"golang.org/x/tools/go/packages"
 )
 
-// source is a function as it was written.
+// source is the syntax of a function, and the types of its expressions.
 type source struct {
 	decl *ast.FuncDecl
 	info *types.Info
 }
 
-// program is the functions that kernels may call.
+// program holds the functions that kernels may call.
 type program struct {
 	files     *token.FileSet
 	functions map[*types.Func]source
@@ -104,11 +106,27 @@ func load(directories []string) ([]*packages.Package, error) {
 	return loaded, nil
 }
 
+func absolute(directories []string) ([]string, error) {
+	var paths []string
+	for _, directory := range directories {
+		path, err := filepath.Abs(directory)
+		if err != nil {
+			return nil, err
+		}
+		paths = append(paths, path)
+	}
+	return paths, nil
+}
+
+// functionsOf returns the functions and methods of a package, but for the generated ones.
 func functionsOf(pkg *packages.Package) []*ast.FuncDecl {
 	var found []*ast.FuncDecl
 	for _, file := range pkg.Syntax {
+		if ast.IsGenerated(file) {
+			continue
+		}
 		for _, decl := range file.Decls {
-			if function, ok := decl.(*ast.FuncDecl); ok && !ast.IsGenerated(file) {
+			if function, ok := decl.(*ast.FuncDecl); ok {
 				found = append(found, function)
 			}
 		}

@@ -11,7 +11,7 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// Both processors lay out memory alike.
+// sizes gives the layout of memory, which is the same on amd64 and arm64.
 var sizes = types.SizesFor("gc", "amd64")
 
 // place is a struct or an array in memory, or a pointer to one.
@@ -20,8 +20,8 @@ type place struct{ at operand.Mem }
 // slice is a slice in registers. Its start has no index.
 type slice struct {
 	start  operand.Mem
-	length integer    // which in a Vector counts the elements of one lane
-	kind   types.Type // as it was loaded, which the type of a generic argument does not tell
+	length integer    // In a Vector, it counts the elements of one lane.
+	kind   types.Type // the type that it was loaded as, which a generic function does not know
 }
 
 // stackedScalar and stackedSlice are arguments that have not been loaded.
@@ -68,12 +68,14 @@ func (c *compiler) read(at operand.Mem, t types.Type) value {
 		n := c.GP64()
 		c.MOVLQSX(at, n)
 		return integer{reg: n}
-	case !isKind(t, types.Int):
-		log.Fatalf("a kernel cannot read a %v", t)
+	case isKind(t, types.Int):
+		return integer{reg: c.word(at)}
 	}
-	return integer{reg: c.word(at)}
+	log.Fatalf("a kernel cannot read a %v", t)
+	return nil
 }
 
+// word loads an int or a pointer into a new register.
 func (c *compiler) word(at operand.Mem) reg.Register {
 	r := c.GP64()
 	c.MOVQ(at, r)
@@ -82,7 +84,8 @@ func (c *compiler) word(at operand.Mem) reg.Register {
 
 // readSlice loads a slice. The length of a Vector is rounded up to whole registers.
 func (c *compiler) readSlice(header stackedSlice) slice {
-	start, length := c.word(header.start), c.word(header.length)
+	start := c.word(header.start)
+	length := c.word(header.length)
 	if isLanesType(header.kind, "Vector") {
 		c.ADDQ(operand.I32(c.lanes-1), length)
 		c.SHRQ(log2(c.lanes), length)
@@ -90,6 +93,7 @@ func (c *compiler) readSlice(header stackedSlice) slice {
 	return slice{start: operand.Mem{Base: start}, length: integer{reg: length}, kind: header.kind}
 }
 
+// log2 returns the shift that multiplies by n, which must be a power of two.
 func log2(n int) operand.U8 {
 	if bits.OnesCount(uint(n)) != 1 {
 		log.Fatalf("a kernel cannot index elements of %d bytes", n)
@@ -105,20 +109,22 @@ func (c *compiler) receiverOf(method *ast.SelectorExpr) value {
 
 // follow returns the value at the end of a path through fields, or nil if a record lacks it.
 func (c *compiler) follow(e ast.Expr, path []int) value {
-	v, t := c.expression(e), c.info.TypeOf(e)
+	v := c.expression(e)
+	t := c.info.TypeOf(e)
 	for _, index := range path {
 		if fields, ok := v.(record); ok {
-			return fields[t.Underlying().(*types.Struct).Field(index).Name()]
+			name := t.Underlying().(*types.Struct).Field(index).Name()
+			return fields[name]
 		}
 		var at operand.Mem
-		at, t = c.step(v.(place), t, index)
+		at, t = c.fieldOf(v.(place), t, index)
 		v = c.read(at, t)
 	}
 	return v
 }
 
-// step returns the address and the type of a field of a struct, and notes its offset.
-func (c *compiler) step(owner place, t types.Type, index int) (operand.Mem, types.Type) {
+// fieldOf returns the address and the type of a field of a struct, and notes its offset.
+func (c *compiler) fieldOf(owner place, t types.Type, index int) (operand.Mem, types.Type) {
 	if pointer, ok := t.(*types.Pointer); ok {
 		t = pointer.Elem()
 	}
@@ -138,7 +144,7 @@ func (c *compiler) elementOf(container types.Type) (types.Type, int) {
 	return element, size
 }
 
-// element returns container[index]. That of a Vector stays in memory.
+// element returns container[index]. An element of a Vector stays in memory, where an instruction can read or write it.
 func (c *compiler) element(container value, t types.Type, index integer) value {
 	var start operand.Mem
 	switch container := container.(type) {
@@ -155,9 +161,9 @@ func (c *compiler) element(container value, t types.Type, index integer) value {
 	return c.read(at, element)
 }
 
-// indexed returns the address of an element of so many bytes.
+// indexed returns the address of the element at an index, for elements of size bytes.
 func (c *compiler) indexed(start operand.Mem, index integer, size int) operand.Mem {
-	const largestScale = 8 // that an address can apply by itself
+	const largestScale = 8 // the most by which an address can multiply its index
 	if index.reg == nil {
 		return start.Offset(index.offset * size)
 	}
@@ -167,13 +173,13 @@ func (c *compiler) indexed(start operand.Mem, index integer, size int) operand.M
 	}
 	key := scaledIndex{index: index.reg.ID(), size: size}
 	if c.scaled[key] == nil {
-		c.scaled[key] = c.sum(integer{reg: index.reg})
+		c.scaled[key] = c.toNewRegister(integer{reg: index.reg})
 		c.SHLQ(log2(size), c.scaled[key])
 	}
 	return at.Idx(c.scaled[key], 1)
 }
 
-// unindexed returns the same address with one register.
+// unindexed returns the same address without an index, which it adds to a copy of the base.
 func (c *compiler) unindexed(at operand.Mem) operand.Mem {
 	if at.Index == nil {
 		return at
@@ -183,6 +189,7 @@ func (c *compiler) unindexed(at operand.Mem) operand.Mem {
 	return operand.Mem{Base: base, Disp: at.Disp}
 }
 
+// subslice emits x[low:high].
 func (c *compiler) subslice(e *ast.SliceExpr) slice {
 	part, ok := c.expression(e.X).(slice)
 	if !ok || e.Slice3 {

@@ -27,6 +27,7 @@ func (c *compiler) number(e ast.Expr) number {
 	return x
 }
 
+// newNumber returns a new register of the size that is being compiled for.
 func (c *compiler) newNumber() number {
 	if c.lanes == wideLanes {
 		return number{op: c.ZMM(), spare: true}
@@ -64,7 +65,7 @@ func (c *compiler) broadcast(at operand.Mem) number {
 	return x
 }
 
-// constant places the bits in read-only memory, once for each lane of AVX2.
+// constant returns a number with the given bits in each lane. It is in read-only memory, and all kernels share it.
 func (c *compiler) constant(bits uint64) number {
 	if c.compact {
 		bits |= bits << 32
@@ -75,6 +76,8 @@ func (c *compiler) constant(bits uint64) number {
 	return number{op: c.constants[bits]}
 }
 
+// declare places eight bytes in read-only memory, once for each float64 lane of AVX2. That is enough for
+// AVX-512 too, which reads them by a broadcast: see broadcastConstants.
 func (c *compiler) declare(name string, bits uint64) operand.Mem {
 	at := c.StaticGlobal(name)
 	c.DataAttributes(attr.RODATA | attr.NOPTR)
@@ -94,6 +97,7 @@ func (c *compiler) spareCopy(x number) number {
 	return duplicate
 }
 
+// inRegister returns x in a register, and loads it if it is in memory.
 func (c *compiler) inRegister(x number) number {
 	if operand.IsMem(x.op) {
 		return c.spareCopy(x)
@@ -116,10 +120,12 @@ func (c *compiler) applyEitherWay(op instruction, x, y number) number {
 	return c.apply(op, x, y)
 }
 
+// arithmetic emits an operation on two floats, or on their bits.
 func (c *compiler) arithmetic(e *ast.BinaryExpr) number {
 	if isBits(c.info.TypeOf(e)) {
 		return c.bitArithmetic(e)
 	}
+	// Only a product on the right is fused, so a·b + y is compiled as y + a·b.
 	if e.Op == token.ADD && c.product(e.X) != nil && c.product(e.Y) == nil {
 		return c.operate(e, token.ADD, c.number(e.Y), e.X)
 	}
@@ -149,14 +155,16 @@ func (c *compiler) operate(at ast.Node, op token.Token, x number, y ast.Expr) nu
 // product returns e if it is a product that is not a constant, and otherwise nil.
 func (c *compiler) product(e ast.Expr) *ast.BinaryExpr {
 	binary, ok := ast.Unparen(e).(*ast.BinaryExpr)
-	if !ok || binary.Op != token.MUL || c.info.Types[e].Value != nil {
+	if !ok || binary.Op != token.MUL || c.isConstant(e) {
 		return nil
 	}
 	return binary
 }
 
+// fuse adds a product to sum, or subtracts it, in the one instruction op.
 func (c *compiler) fuse(op instruction, sum number, product *ast.BinaryExpr) number {
-	x, y := c.number(product.X), c.number(product.Y)
+	x := c.number(product.X)
+	y := c.number(product.Y)
 	if operand.IsMem(x.op) {
 		x, y = y, x
 	}
@@ -168,51 +176,27 @@ func (c *compiler) fuse(op instruction, sum number, product *ast.BinaryExpr) num
 // bitArithmetic emits an operation on the bits of floats.
 func (c *compiler) bitArithmetic(e *ast.BinaryExpr) number {
 	x := c.number(e.X)
-	if shift, ok := map[token.Token]instruction{token.SHL: c.floats.shiftLeft, token.SHR: c.floats.shiftRight}[e.Op]; ok {
-		result := c.newNumber()
-		shift(operand.U8(c.fixed(e.Y)), c.inRegister(x).op, result.op)
-		return result
+	switch e.Op {
+	case token.SHL:
+		return c.shift(c.floats.shiftLeft, x, e.Y)
+	case token.SHR:
+		return c.shift(c.floats.shiftRight, x, e.Y)
+	case token.ADD:
+		return c.apply(c.floats.addBits, x, c.number(e.Y))
+	case token.SUB:
+		return c.apply(c.floats.subtractBits, x, c.number(e.Y))
+	case token.AND:
+		return c.apply(c.VANDPD, x, c.number(e.Y))
+	case token.OR:
+		return c.apply(c.VORPD, x, c.number(e.Y))
 	}
-	op, ok := map[token.Token]instruction{token.ADD: c.floats.addBits, token.SUB: c.floats.subtractBits, token.AND: c.VANDPD, token.OR: c.VORPD}[e.Op]
-	if !ok {
-		c.refuse(e, "this operator")
-	}
-	return c.apply(op, x, c.number(e.Y))
+	c.refuse(e, "this operator")
+	return number{}
 }
 
-// lanesWhere returns the mask of the lanes in which a condition on floats holds.
-func (c *compiler) lanesWhere(condition ast.Expr) reg.Register {
-	const lessThan = operand.U8(1)
-	e, ok := ast.Unparen(condition).(*ast.BinaryExpr)
-	if !ok {
-		c.refuse(condition, "this condition")
-	}
-	var mask reg.Register = c.YMM()
-	if c.lanes == wideLanes {
-		mask = c.K()
-	}
-	switch {
-	case e.Op == token.LSS:
-		c.floats.compare(lessThan, c.number(e.Y).op, c.inRegister(c.number(e.X)).op, mask)
-	case e.Op == token.GTR:
-		c.floats.compare(lessThan, c.number(e.X).op, c.inRegister(c.number(e.Y)).op, mask)
-	case e.Op == token.LAND && c.lanes == wideLanes:
-		c.KANDW(c.lanesWhere(e.X), c.lanesWhere(e.Y), mask)
-	case e.Op == token.LAND:
-		c.VANDPD(c.lanesWhere(e.X), c.lanesWhere(e.Y), mask)
-	default:
-		c.refuse(e, "this condition on floats")
-	}
-	return mask
-}
-
-// blend returns x in the lanes of the mask, and old in the others.
-func (c *compiler) blend(mask reg.Register, x, old number) number {
+// shift returns the bits of x, shifted by a constant count.
+func (c *compiler) shift(op instruction, x number, count ast.Expr) number {
 	result := c.newNumber()
-	if c.lanes == wideLanes {
-		c.floats.blendMasked(x.op, old.op, mask, result.op)
-	} else {
-		c.floats.blendSigned(mask, c.inRegister(x).op, old.op, result.op)
-	}
+	op(operand.U8(c.constantInteger(count)), c.inRegister(x).op, result.op)
 	return result
 }

@@ -15,7 +15,8 @@ func (c *compiler) recordOf(literal *ast.CompositeLit) record {
 		if !ok {
 			c.refuse(e, "a field without its name")
 		}
-		fields[pair.Key.(*ast.Ident).Name] = c.shared(c.owned(c.expression(pair.Value)))
+		name := pair.Key.(*ast.Ident).Name
+		fields[name] = c.shared(c.owned(c.expression(pair.Value)))
 	}
 	return fields
 }

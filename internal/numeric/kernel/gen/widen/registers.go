@@ -17,6 +17,7 @@ func dropUnused(function *ir.Function) {
 		outputs := in.OutputRegisters()
 		return len(outputs) == 0 || slices.ContainsFunc(outputs, func(r reg.Register) bool { return needed[r.ID()] })
 	}
+	// An instruction that is needed makes its inputs needed. Repeat until that finds no more registers.
 	for before := -1; before != len(needed); {
 		before = len(needed)
 		for _, in := range function.Instructions() {
@@ -52,11 +53,12 @@ func broadcastConstants(function *ir.Function) {
 		return ok && at.Symbol.Static
 	}
 	for _, in := range function.Instructions() {
-		switch {
-		case !slices.ContainsFunc(in.Registers(), isWide) || !slices.ContainsFunc(in.Operands, isConstant):
-		case in.Opcode == "VMOVUPD":
+		if !slices.ContainsFunc(in.Registers(), isWide) || !slices.ContainsFunc(in.Operands, isConstant) {
+			continue
+		}
+		if in.Opcode == "VMOVUPD" {
 			in.Opcode = "VBROADCASTSD"
-		default:
+		} else {
 			in.Suffixes = []string{"BCST"}
 		}
 	}

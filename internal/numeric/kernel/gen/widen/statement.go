@@ -15,7 +15,7 @@ func (c *compiler) statements(list []ast.Stmt) {
 
 func (c *compiler) statement(s ast.Stmt) {
 	switch s := s.(type) {
-	case nil:
+	case nil: // A loop may lack its first or its last statement.
 	case *ast.AssignStmt:
 		c.assignment(s)
 	case *ast.IncDecStmt:
@@ -23,7 +23,7 @@ func (c *compiler) statement(s ast.Stmt) {
 		if s.Tok == token.DEC {
 			op = token.SUB
 		}
-		c.byOne(s.X, op)
+		c.increment(s.X, op)
 	case *ast.DeclStmt:
 		c.declaration(s.Decl.(*ast.GenDecl))
 	case *ast.ExprStmt:
@@ -67,6 +67,8 @@ func (c *compiler) nested(list ...ast.Stmt) {
 	c.depth--
 }
 
+// branch emits an if. A condition on integers becomes a jump. A condition on floats differs from lane
+// to lane, so its body always runs, and its assignments take effect only in the lanes of a mask.
 func (c *compiler) branch(s *ast.IfStmt) {
 	if s.Init != nil || s.Else != nil || c.mask != nil {
 		c.refuse(s, "an if with an else or a first statement, or under an if on floats")
@@ -85,15 +87,20 @@ func (c *compiler) branch(s *ast.IfStmt) {
 
 func (c *compiler) comparesFloats(condition ast.Expr) bool {
 	e, ok := ast.Unparen(condition).(*ast.BinaryExpr)
-	return ok && (isVarying(c.info.TypeOf(e.X)) || c.comparesFloats(e.X))
+	if !ok {
+		return false
+	}
+	// The left operand is either one side of a comparison, or the first condition of an &&.
+	return isVarying(c.info.TypeOf(e.X)) || c.comparesFloats(e.X)
 }
 
-// loop tests its condition before the first turn, and then at the end of each.
+// loop emits a for loop, which tests its condition before the first turn and then at the end of each.
 func (c *compiler) loop(s *ast.ForStmt) {
 	if s.Cond == nil {
 		c.refuse(s, "a loop without a condition")
 	}
-	top, end := c.newLabel("loop"), c.newLabel("done")
+	top := c.newLabel("loop")
+	end := c.newLabel("done")
 	c.statement(s.Init)
 	c.jump(end, s.Cond, false)
 	c.mark(top)
@@ -103,19 +110,23 @@ func (c *compiler) loop(s *ast.ForStmt) {
 	c.mark(end)
 }
 
-// rangeLoop goes over an integer or a slice.
+// rangeLoop emits a loop over an integer or a slice.
 func (c *compiler) rangeLoop(s *ast.RangeStmt) {
 	over := c.owned(c.expression(s.X))
-	count, ok := over.(integer)
-	if elements, isSlice := over.(slice); isSlice {
-		count = elements.length
-	} else if !ok {
+	var count integer
+	switch over := over.(type) {
+	case integer:
+		count = over
+	case slice:
+		count = over.length
+	default:
 		c.refuse(s, "a range over this")
 	}
-	top, end := c.newLabel("loop"), c.newLabel("done")
-	index := integer{reg: c.sum(integer{})}
+	top := c.newLabel("loop")
+	end := c.newLabel("done")
+	index := integer{reg: c.toNewRegister(integer{})}
 	if key, ok := s.Key.(*ast.Ident); ok {
-		c.variables[c.info.Defs[key]] = &variable{value: index, argument: true}
+		c.variables[c.info.Defs[key]] = &variable{value: index, readOnly: true}
 	}
 	c.compare(index, count)
 	c.JGE(operand.LabelRef(end))
