@@ -10,25 +10,31 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// arcsine evaluates f(x) = (2/π)·asin(x) without a branch. With
-// g(z) = f(√z)/√z, a polynomial on [0, 1/4],
+// arcsine emits two kernels that evaluate f(x) = (2/π)·asin(x) without a branch. With
+// g(z) = f(√z)/√z, which a polynomial approximates on [0, 1/4],
 //
 //	f(a) = a·g(a²)                        for 0 ≤ a ≤ 1/2,
 //	f(a) = 1 - 2√z·g(z), z = (1-a)/2      for 1/2 < a ≤ 1.
 //
 // In both cases z is the smaller of a² and (1-a)/2.
 func arcsine() {
+	// With 14 terms the polynomial's relative error is 1e-18, far under rounding. With 12 it is 2e-16.
+	const terms = 14
 	k := arcsineConstants{
-		one: constant("asinOne", 1), half: constant("asinHalf", 0.5), minusTwo: constant("asinMinusTwo", -2),
-		signBit: build.GLOBL("signBit", build.RODATA|build.NOPTR),
+		one:      constant("asinOne", 1),
+		half:     constant("asinHalf", 0.5),
+		minusTwo: constant("asinMinusTwo", -2),
+		signBit:  repeated("signBit", operand.U64(1<<63)),
 	}
-	for lane := range 2 * lanes {
-		build.DATA(8*lane, operand.U64(1<<63))
-	}
-	for i, c := range arcsineSeries(14) {
+	for i, c := range arcsineSeries(terms) {
 		k.g = append(k.g, constant(fmt.Sprint("asin", i), c))
 	}
+	k.vectorKernel()
+	k.stripKernel()
+}
 
+// vectorKernel emits the kernel for a slice. It takes six vectors at a time, each of which needs two of the 16 registers.
+func (k arcsineConstants) vectorKernel() {
 	function("arcsineAsm", "func(x *float64, n int)")
 	x := arg("x")
 	unrolled("vectors", arg("n"), 6, lanes, func(n int) {
@@ -37,17 +43,22 @@ func arcsine() {
 			vectors = append(vectors, at(x).Offset(vector*i))
 		}
 		k.evaluate(vectors, false)
-		build.ADDQ(operand.U32(vector*n), x)
+		advance(vector*n, x)
 	})
 	leave()
+}
 
+// stripKernel emits the kernel for four rows. It takes a vector of each row at a time.
+func (k arcsineConstants) stripKernel() {
 	function("arcsineStripAsm", "func(x *float64, xRow, n int, wide bool)")
-	x, step, n := arg("x"), newRowStep("xRow"), arg("n")
+	x := arg("x")
+	step := newRowStep("xRow")
+	n := arg("n")
 	rows := []operand.Mem{step.row(x, 0), step.row(x, 1), step.row(x, 2), step.row(x, 3)}
 	unless("wide", "narrow")
 	unrolled("wide", n, 2, lanes, func(vectors int) {
-		k.evaluate(rows, vectors == 2)
-		build.ADDQ(operand.U32(vector*vectors), x)
+		k.evaluate(rows, vectors == 2) // Two vectors fill one register of AVX-512.
+		advance(vector*vectors, x)
 	})
 	leave()
 	repeat("narrow", n, lanes, func() { k.evaluate(rows, false) }, x)
@@ -56,11 +67,11 @@ func arcsine() {
 
 type arcsineConstants struct {
 	one, half, minusTwo, signBit operand.Mem
-	g                            []operand.Mem
+	g                            []operand.Mem // the coefficients of the polynomial, lowest first
 }
 
-// evaluate interleaves independent vectors to hide the polynomial's latency.
-// Wide vectors are those of AVX-512.
+// evaluate replaces each vector in x by its f. It interleaves their instructions, to hide the
+// polynomial's latency. If wide is set, each vector fills a register of AVX-512.
 func (k arcsineConstants) evaluate(x []operand.Mem, wide bool) {
 	load := func(m operand.Mem) reg.VecVirtual {
 		v := build.YMM()
@@ -75,7 +86,9 @@ func (k arcsineConstants) evaluate(x []operand.Mem, wide bool) {
 		build.VANDNPD(x[i], a, a)
 		return a
 	}
-	z, sum := make([]reg.VecVirtual, len(x)), make([]reg.VecVirtual, len(x))
+	z := make([]reg.VecVirtual, len(x))
+	sum := make([]reg.VecVirtual, len(x))
+	// Find z, with a = min(|x|, 1).
 	for i := range x {
 		a := magnitude(i)
 		build.VMINPD(k.one, a, a)
@@ -85,12 +98,14 @@ func (k arcsineConstants) evaluate(x []operand.Mem, wide bool) {
 		build.VMINPD(a, z[i], z[i])
 		sum[i] = load(k.g[len(k.g)-1])
 	}
+	// Evaluate g(z) by Horner's rule.
 	for term := len(k.g) - 2; term >= 0; term-- {
 		c := load(k.g[term])
 		for i := range x {
 			build.VFMADD213PD(c, z[i], sum[i])
 		}
 	}
+	// Work out 1 - 2√z·g(z), put a·g(z) in its place where a is small, and give it the sign of x.
 	for i := range x {
 		a := magnitude(i)
 		build.VSQRTPD(z[i], z[i])
@@ -106,7 +121,7 @@ func (k arcsineConstants) evaluate(x []operand.Mem, wide bool) {
 			build.VCMPPD(lessThan, k.half, a, small)
 			build.VBLENDVPD(small, sum[i], z[i], z[i])
 		}
-		build.VXORPD(x[i], a, a) // the sign of x
+		build.VXORPD(x[i], a, a) // leaves only the sign bit
 		build.VORPD(a, z[i], z[i])
 		build.VMOVUPD(z[i], x[i])
 	}
@@ -116,7 +131,7 @@ func (k arcsineConstants) evaluate(x []operand.Mem, wide bool) {
 // Taylor series and removes the leading terms one by one with Chebyshev
 // polynomials on [0, 1/4], in exact arithmetic.
 func arcsineSeries(terms int) []float64 {
-	const long = 40
+	const long = 40 // On [0, 1/4], the terms after these add up to less than 4⁻⁴⁰.
 	series := make([]*big.Rat, long)
 	series[0] = big.NewRat(1, 1)
 	for k := int64(1); k < long; k++ {
@@ -130,9 +145,11 @@ func arcsineSeries(terms int) []float64 {
 			series[k-1].Sub(series[k-1], term)
 		}
 	}
+	scale := new(big.Rat).SetFloat64(2 / math.Pi)
 	coefficients := make([]float64, terms)
 	for k := range coefficients {
-		coefficients[k], _ = series[k].Mul(series[k], new(big.Rat).SetFloat64(2/math.Pi)).Float64()
+		series[k].Mul(series[k], scale)
+		coefficients[k], _ = series[k].Float64()
 	}
 	return coefficients
 }

@@ -1,10 +1,5 @@
 package main
 
-import (
-	"github.com/mmcloughlin/avo/build"
-	"github.com/mmcloughlin/avo/operand"
-)
-
 // This file has the kernels of a parity check. Their twins in package kernel explain the formulas.
 
 // The forward pass saves three vectors for each vector of checks, at these offsets in bytes.
@@ -30,7 +25,7 @@ func parityForward() {
 		store(at(saved).Offset(savedBias), bias)
 		store(at(saved).Offset(savedProduct), before)
 		store(at(product), mul(before, bias))
-		build.ADDQ(operand.U32(savedBytes), saved)
+		advance(savedBytes, saved)
 	}, product, odds, reciprocal)
 	leave()
 }
@@ -52,7 +47,7 @@ func parityBackward() {
 		store(at(reciprocal), mul(mul(odd, odd), scale))
 		message := mul(mul(even, even), scale)
 		store(at(odds), mul(message, at(saved).Offset(savedOdds)))
-		build.ADDQ(operand.U32(savedBytes), saved)
+		advance(savedBytes, saved)
 	}, product, odds, reciprocal)
 	leave()
 }

@@ -3,16 +3,20 @@ package main
 import (
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
-	"github.com/mmcloughlin/avo/reg"
 )
 
-const lessThan = operand.U8(1) // predicate of VCMPPD
+const lessThan = operand.U8(1) // the predicate of VCMPPD for <
 
+// signs emits 1 + (-2 where plus < minus), since a comparison sets all the bits of a lane in which it holds.
 func signs() {
-	two, one := constant("minusTwo", -2), constant("plusOne", 1)
+	minusTwoAt := constant("minusTwo", -2)
+	plusOneAt := constant("plusOne", 1)
 	function("signsAsm", "func(dst, plus, minus *float64, n int)")
-	dst, plus, minus := arg("dst"), arg("plus"), arg("minus")
-	minusTwo, plusOne := load(two), load(one)
+	dst := arg("dst")
+	plus := arg("plus")
+	minus := arg("minus")
+	minusTwo := load(minusTwoAt)
+	plusOne := load(plusOneAt)
 	unrolled("vectors", arg("n"), 4, lanes, func(n int) {
 		for i := range n {
 			v := load(at(plus).Offset(vector * i))
@@ -21,24 +25,28 @@ func signs() {
 			build.VADDPD(plusOne, v, v)
 			build.VMOVUPD(v, at(dst).Offset(vector*i))
 		}
-		for _, p := range []reg.Register{dst, plus, minus} {
-			build.ADDQ(operand.U32(vector*n), p)
-		}
+		advance(vector*n, dst, plus, minus)
 	})
 	leave()
 }
 
 func countOpposite() {
 	function("countOppositeAsm", "func(x, y *float64, n int) int")
-	x, y, origin, counts := arg("x"), arg("y"), zero(), zero()
+	x := arg("x")
+	y := arg("y")
+	origin := zero()
+	counts := zero()
 	repeat("loop", arg("n"), lanes, func() {
-		a, b := load(at(x)), load(at(y))
+		a := load(at(x))
+		b := load(at(y))
 		build.VCMPPD(lessThan, origin, a, a)
 		build.VCMPPD(lessThan, origin, b, b)
 		build.VXORPD(a, b, a)
-		build.VPSUBQ(a, counts, counts) // a true lane is the integer -1
+		build.VPSUBQ(a, counts, counts) // A lane whose bits are all set is the integer -1.
 	}, x, y)
-	half, total := build.XMM(), build.GP64()
+	// Add up the four lanes.
+	half := build.XMM()
+	total := build.GP64()
 	build.VEXTRACTI128(operand.U8(1), counts, half)
 	build.VPADDQ(half, counts.AsX(), counts.AsX())
 	build.VPSRLDQ(operand.U8(8), counts.AsX(), half)

@@ -1,128 +1,85 @@
 package main
 
 import (
-	"fmt"
-
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
 
-const ahead = 768 // bytes by which the right factor is fetched early
+// ahead is the number of bytes by which the right factor is fetched early: eight rows of a packed panel.
+// It changes only the speed.
+const ahead = 8 * 8 * panelCols
 
-// tile is a way to hold some columns of a row in registers.
-type tile struct {
-	name      string
-	cols      int
-	registers int
-	register  func() reg.VecVirtual
-	// load and store move one register's columns. The second address is that of
-	// the next panel.
-	load  func(index int, first, second operand.Mem, v reg.VecVirtual)
-	store func(index int, v reg.VecVirtual, first, second operand.Mem)
-}
+// cacheLine is the number of bytes in a line of cache.
+const cacheLine = 64
 
-func (t tile) panels() int {
-	if t.straight() {
-		return 1
-	}
-	return (t.cols + 11) / 12
-}
+// tileSums holds the registers in which each of the four rows of a tile is summed.
+type tileSums [4][]reg.VecVirtual
 
-func (t tile) straight() bool { return t.cols > wideTileCols }
-
-const wideTileCols = 24
-
-// straightTile uses more of the registers of AVX-512, for rows that are not cut into panels.
-func straightTile(registers int) tile {
-	return tile{
-		fmt.Sprint("straight", registers), 2 * lanes * registers, registers, build.ZMM,
-		func(i int, m, _ operand.Mem, v reg.VecVirtual) { build.VMOVUPD(m.Offset(2*vector*i), v) },
-		func(i int, v reg.VecVirtual, m, _ operand.Mem) { build.VMOVUPD(v, m.Offset(2*vector*i)) },
-	}
-}
-
-func narrowTile(name string, registers int) tile {
-	return tile{
-		name, lanes * registers, registers, build.YMM,
-		func(i int, m, _ operand.Mem, v reg.VecVirtual) { build.VMOVUPD(m.Offset(vector*i), v) },
-		func(i int, v reg.VecVirtual, m, _ operand.Mem) { build.VMOVUPD(v, m.Offset(vector*i)) },
-	}
-}
-
-// wideTile covers two panels with AVX-512: eight columns of each, and then the
-// last four of both. It rounds exactly as the narrow tiles do.
-var wideTile = tile{
-	"wide", wideTileCols, 3, build.ZMM,
-	func(i int, first, second operand.Mem, v reg.VecVirtual) {
-		if i < 2 {
-			build.VMOVUPD([...]operand.Mem{first, second}[i], v)
-			return
-		}
-		build.VBROADCASTF64X4(first.Offset(2*vector), v)
-		build.VINSERTF64X4(operand.U8(1), second.Offset(2*vector), v, v)
-	},
-	func(i int, v reg.VecVirtual, first, second operand.Mem) {
-		if i < 2 {
-			build.VMOVUPD(v, [...]operand.Mem{first, second}[i])
-			return
-		}
-		build.VMOVUPD(v.AsY(), first.Offset(2*vector))
-		build.VEXTRACTF64X4(operand.U8(1), v, second.Offset(2*vector))
-	},
-}
-
-// strip is the registers that last through a call of mulStrip.
+// strip holds the registers that last through a call of mulStrip. The pointers c and b move from tile to tile.
 type strip struct {
 	c, b, bRow, aStep, cols reg.Register
 	cRows, aRows            rowStep
 }
 
-// mulStrip covers four rows of a matrix product with tiles, widest first. The
+// mulStrip covers four rows of a matrix product with tiles, widest first. With AVX2, the
 // twelve sums, three columns and one broadcast of a full tile fill the sixteen
 // registers.
 func mulStrip() {
 	function("mulStripAsm", "func(c *float64, cRow, cPanel int, a *float64, aRow, aStep int, "+
 		"b *float64, bRow, bPanel, depth, cols int, alpha float64, add, wide bool)")
-	s := strip{arg("c"), arg("b"), stride("bRow"), stride("aStep"), arg("cols"), newRowStep("cRow"), newRowStep("aRow")}
+	s := strip{
+		c:     arg("c"),
+		b:     arg("b"),
+		bRow:  stride("bRow"),
+		aStep: stride("aStep"),
+		cols:  arg("cols"),
+		cRows: newRowStep("cRow"),
+		aRows: newRowStep("aRow"),
+	}
+	// Without AVX-512, start at the narrow tiles. Unless both b and c are row-major, start at the wide tile.
 	unless("wide", "wideAfter")
 	for _, panel := range []string{"bPanel", "cPanel"} {
-		build.CMPQ(arg(panel), operand.U8(12))
+		build.CMPQ(arg(panel), operand.U8(panelCols))
 		build.JNE(operand.LabelRef("wide"))
 	}
-	for _, t := range []tile{straightTile(6), straightTile(4), wideTile, narrowTile("twelve", 3), narrowTile("eight", 2), narrowTile("four", 1)} {
-		build.Label(t.name)
-		build.CMPQ(s.cols, operand.U8(t.cols))
-		build.JL(operand.LabelRef(t.name + "After"))
-		s.finish(t, s.accumulate(t))
-		s.skip(t)
-		build.SUBQ(operand.U8(t.cols), s.cols)
-		build.JG(operand.LabelRef(t.name))
-		leave()
-		build.Label(t.name + "After")
-	}
+	s.cover(straightTile(6))
+	s.cover(straightTile(4))
+	s.cover(wideTile)
+	s.cover(narrowTile("twelve", 3))
+	s.cover(narrowTile("eight", 2))
+	s.cover(narrowTile("four", 1))
 	leave()
+}
+
+// cover emits a loop that works out tiles of one kind while they fit. It returns from the kernel if
+// no columns are left, and otherwise goes on to the code that follows.
+func (s strip) cover(t tile) {
+	build.Label(t.name)
+	build.CMPQ(s.cols, operand.U8(t.cols))
+	build.JL(operand.LabelRef(t.name + "After"))
+	s.prefetchResult(t)
+	sums := s.accumulate(t)
+	s.finish(t, sums)
+	s.skip(t)
+	build.SUBQ(operand.U8(t.cols), s.cols)
+	build.JG(operand.LabelRef(t.name))
+	leave()
+	build.Label(t.name + "After")
 }
 
 // skip moves past a tile.
 func (s strip) skip(t tile) {
-	if t.straight() {
-		build.ADDQ(operand.U32(8*t.cols), s.c)
-		build.ADDQ(operand.U32(8*t.cols), s.b)
+	if t.straight {
+		advance(8*t.cols, s.c, s.b)
 		return
 	}
-	cPanel, bPanel := stride("cPanel"), stride("bPanel")
+	cPanel := stride("cPanel")
+	bPanel := stride("bPanel")
 	for range t.panels() {
 		build.ADDQ(cPanel, s.c)
 		build.ADDQ(bPanel, s.b)
 	}
-}
-
-// unless jumps if the named argument is false.
-func unless(name, label string) {
-	flag := build.Load(build.Param(name), build.GP8L())
-	build.TESTB(flag, flag)
-	build.JZ(operand.LabelRef(label))
 }
 
 // nextC returns the address of the result's next panel.
@@ -132,13 +89,20 @@ func (s strip) nextC() reg.Register {
 	return next
 }
 
-func (s strip) accumulate(t tile) (sums [4][]reg.VecVirtual) {
-	for _, panel := range []reg.Register{s.c, s.nextC()}[:t.panels()] {
-		for i := range sums {
+// prefetchResult fetches the tile's part of c, which finish will need.
+func (s strip) prefetchResult(t tile) {
+	panels := []reg.Register{s.c, s.nextC()}
+	for _, panel := range panels[:t.panels()] {
+		for i := range 4 {
 			build.PREFETCHT0(s.cRows.row(panel, i).Offset(vector))
 			build.PREFETCHT0(s.cRows.row(panel, i).Offset(3*vector - 8))
 		}
 	}
+}
+
+// accumulate emits the loop over the depth, and returns the registers that then hold the tile of a·b.
+func (s strip) accumulate(t tile) tileSums {
+	var sums tileSums
 	for i := range sums {
 		for range t.registers {
 			v := t.register()
@@ -146,32 +110,24 @@ func (s strip) accumulate(t tile) (sums [4][]reg.VecVirtual) {
 			sums[i] = append(sums[i], v)
 		}
 	}
-	a, b := arg("a"), clone(s.b)
-	panels := [...]operand.Mem{at(b), {Base: b, Index: arg("bPanel"), Scale: 8}}
+	a := arg("a")
+	b := clone(s.b)
+	panels := [2]operand.Mem{at(b), {Base: b, Index: arg("bPanel"), Scale: 8}}
 	unroll := 4
-	if t.straight() {
+	if t.straight {
 		unroll = 2
 	}
+	wholePanels := t.cols == t.panels()*panelCols
 	unrolled(t.name+"Depth", arg("depth"), unroll, 1, func(steps int) {
 		for step := range steps {
-			for _, panel := range panels[:t.panels()] {
-				if steps > 1 && step < 3 && t.registers == 3 { // the six lines that four packed steps read
+			// Four steps read six lines of a packed panel, so the first three steps fetch two lines each.
+			if wholePanels && steps > 1 && step < 3 {
+				for _, panel := range panels[:t.panels()] {
 					build.PREFETCHT0(panel.Offset(ahead + vector*step))
-					build.PREFETCHT0(panel.Offset(ahead + vector*step + 64))
+					build.PREFETCHT0(panel.Offset(ahead + vector*step + cacheLine))
 				}
 			}
-			columns := make([]reg.VecVirtual, t.registers)
-			for j := range columns {
-				columns[j] = t.register()
-				t.load(j, panels[0], panels[1], columns[j])
-			}
-			for i := range sums {
-				x := t.register()
-				build.VBROADCASTSD(s.aRows.row(a, i), x)
-				for j, column := range columns {
-					build.VFMADD231PD(column, x, sums[i][j])
-				}
-			}
+			s.addOuterProduct(t, sums, a, panels)
 			build.ADDQ(s.aStep, a)
 			build.ADDQ(s.bRow, b)
 		}
@@ -179,8 +135,26 @@ func (s strip) accumulate(t tile) (sums [4][]reg.VecVirtual) {
 	return sums
 }
 
-func (s strip) finish(t tile, sums [4][]reg.VecVirtual) {
-	alpha, next := t.register(), s.nextC()
+// addOuterProduct emits one step of depth: it adds a column of a, times a row of b's panels, to the sums.
+func (s strip) addOuterProduct(t tile, sums tileSums, a reg.Register, panels [2]operand.Mem) {
+	columns := make([]reg.VecVirtual, t.registers)
+	for j := range columns {
+		columns[j] = t.register()
+		t.load(j, columns[j], panels[0], panels[1])
+	}
+	for i := range sums {
+		x := t.register()
+		build.VBROADCASTSD(s.aRows.row(a, i), x)
+		for j, column := range columns {
+			build.VFMADD231PD(column, x, sums[i][j])
+		}
+	}
+}
+
+// finish multiplies the sums by alpha, adds the old tile of c if the argument add is set, and stores them in c.
+func (s strip) finish(t tile, sums tileSums) {
+	alpha := t.register()
+	next := s.nextC()
 	build.VBROADCASTSD(address("alpha"), alpha)
 	each := func(do func(j int, sum reg.VecVirtual, first, second operand.Mem)) {
 		for i := range sums {
@@ -192,7 +166,7 @@ func (s strip) finish(t tile, sums [4][]reg.VecVirtual) {
 	unless("add", t.name+"Scale")
 	each(func(j int, sum reg.VecVirtual, first, second operand.Mem) {
 		old := t.register()
-		t.load(j, first, second, old)
+		t.load(j, old, first, second)
 		build.VFMADD213PD(old, alpha, sum)
 	})
 	build.JMP(operand.LabelRef(t.name + "Store"))

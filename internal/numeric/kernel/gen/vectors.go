@@ -8,9 +8,13 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
+// This file has the kernels on one vector, or on the four rows of a strip.
+
 func dots() {
 	function("dotsAsm", "func(dst, a *float64, aRow int, x *float64, n int)")
-	a, rows, x := arg("a"), newRowStep("aRow"), arg("x")
+	a := arg("a")
+	rows := newRowStep("aRow")
+	x := arg("x")
 	sums := [4]reg.VecVirtual{zero(), zero(), zero(), zero()}
 	repeat("loop", arg("n"), lanes, func() {
 		v := load(at(x))
@@ -18,7 +22,9 @@ func dots() {
 			build.VFMADD231PD(rows.row(a, i), v, sum)
 		}
 	}, a, x)
-	low, high := build.YMM(), build.YMM()
+	// Add up the lanes of sum i into lane i: first the neighbours, and then the two halves.
+	low := build.YMM()
+	high := build.YMM()
 	build.VHADDPD(sums[1], sums[0], sums[0])
 	build.VHADDPD(sums[3], sums[2], sums[2])
 	build.VPERM2F128(operand.U8(0x20), sums[2], sums[0], low)
@@ -35,8 +41,10 @@ func addRows(name string, targets int) {
 		signature += fmt.Sprintf("dst%d, weights%d *float64, ", t, t)
 	}
 	function(name, signature+"a *float64, aRow, n int)")
-	a, rows := arg("a"), newRowStep("aRow")
-	dst, weights := make([]reg.Register, targets), make([][4]reg.VecVirtual, targets)
+	a := arg("a")
+	rows := newRowStep("aRow")
+	dst := make([]reg.Register, targets)
+	weights := make([][4]reg.VecVirtual, targets)
 	for t := range targets {
 		dst[t] = arg(fmt.Sprint("dst", t))
 		w := arg(fmt.Sprint("weights", t))
@@ -45,12 +53,8 @@ func addRows(name string, targets int) {
 		}
 	}
 	unrolled("vectors", arg("n"), 2, lanes, func(n int) {
-		if n > 1 { // callers go on to the next four rows, which may be far out in memory
-			next := build.GP64()
-			build.LEAQ(operand.Mem{Base: a, Index: rows.one, Scale: 4}, next)
-			for i := range 4 {
-				build.PREFETCHT1(rows.row(next, i))
-			}
+		if n > 1 {
+			prefetchNextStrip(a, rows)
 		}
 		for offset := 0; offset < n*vector; offset += vector {
 			var sums []reg.VecVirtual
@@ -67,16 +71,26 @@ func addRows(name string, targets int) {
 				build.VMOVUPD(sum, at(dst[t]).Offset(offset))
 			}
 		}
-		for _, p := range append([]reg.Register{a}, dst...) {
-			build.ADDQ(operand.U32(n*vector), p)
-		}
+		advance(n*vector, a)
+		advance(n*vector, dst...)
 	})
 	leave()
 }
 
+// prefetchNextStrip fetches the four rows after those at a. Callers go on to them, and they may not be in cache.
+func prefetchNextStrip(a reg.Register, rows rowStep) {
+	next := build.GP64()
+	build.LEAQ(operand.Mem{Base: a, Index: rows.one, Scale: 4}, next)
+	for i := range 4 {
+		build.PREFETCHT1(rows.row(next, i))
+	}
+}
+
 func addSquares() {
 	function("addSquaresAsm", "func(dst, a *float64, aRow, n int)")
-	dst, a, rows := arg("dst"), arg("a"), newRowStep("aRow")
+	dst := arg("dst")
+	a := arg("a")
+	rows := newRowStep("aRow")
 	repeat("loop", arg("n"), lanes, func() {
 		sum := load(at(dst))
 		for i := range 4 {
@@ -90,7 +104,10 @@ func addSquares() {
 
 func addScaled() {
 	function("addScaledAsm", "func(dst, x *float64, alpha float64, y *float64, n int)")
-	dst, x, alpha, y := arg("dst"), arg("x"), broadcast(address("alpha")), arg("y")
+	dst := arg("dst")
+	x := arg("x")
+	alpha := broadcast(address("alpha"))
+	y := arg("y")
 	repeat("loop", arg("n"), lanes, func() {
 		v := load(at(x))
 		build.VFMADD231PD(at(y), alpha, v)
@@ -99,10 +116,23 @@ func addScaled() {
 	leave()
 }
 
+// largest leaves the largest value of each lane in dst.
+func largest() {
+	function("largestAsm", "func(dst, x *float64, n int)")
+	x := arg("x")
+	best := load(at(x))
+	repeat("loop", arg("n"), lanes, func() { build.VMAXPD(at(x), best, best) }, x)
+	store(at(arg("dst")), best)
+	leave()
+}
+
 // transpose turns four rows into four columns, a 4x4 block at a time.
 func transpose() {
 	function("transposeAsm", "func(dst *float64, dstRow int, a *float64, aRow, n int)")
-	dst, dstRows, a, aRows := arg("dst"), newRowStep("dstRow"), arg("a"), newRowStep("aRow")
+	dst := arg("dst")
+	dstRows := newRowStep("dstRow")
+	a := arg("a")
+	aRows := newRowStep("aRow")
 	repeat("loop", arg("n"), lanes, func() {
 		for half := range 2 {
 			var pairs [2]reg.VecVirtual // two columns of rows i and i+2
@@ -111,7 +141,8 @@ func transpose() {
 				build.VBROADCASTF128(aRows.row(a, i).Offset(16*half), pairs[i])
 				build.VINSERTF128(operand.U8(1), aRows.row(a, i+2).Offset(16*half), pairs[i], pairs[i])
 			}
-			low, high := build.YMM(), build.YMM()
+			low := build.YMM()
+			high := build.YMM()
 			build.VUNPCKLPD(pairs[1], pairs[0], low)
 			build.VUNPCKHPD(pairs[1], pairs[0], high)
 			build.VMOVUPD(low, dstRows.row(dst, 2*half))
@@ -120,24 +151,4 @@ func transpose() {
 		build.LEAQ(operand.Mem{Base: dst, Index: dstRows.one, Scale: 4}, dst)
 	}, a)
 	leave()
-}
-
-// peak issues nothing but independent fused multiply-adds.
-func peak() {
-	function("peakAsm", "func(rounds int, wide bool)")
-	unless("wide", "narrow")
-	for _, t := range []tile{wideTile, narrowTile("narrow", 3)} {
-		build.Label(t.name)
-		var v [13]reg.VecVirtual
-		for i := range v {
-			v[i] = t.register()
-			build.VXORPD(v[i], v[i], v[i])
-		}
-		repeat(t.name+"Loop", arg("rounds"), 1, func() {
-			for _, sum := range v[1:] {
-				build.VFMADD231PD(v[0], v[0], sum)
-			}
-		})
-		leave()
-	}
 }
