@@ -9,12 +9,13 @@ import (
 // Draft is the new content of a file, written piece by piece. Nothing at its path changes until Commit.
 type Draft struct {
 	path   string
-	hidden *os.File     // beside the target, or nil if the path is a stream
-	target string       // what the path leads to
-	held   bytes.Buffer // the content for a stream
+	target string       // the file that the path leads to, through any links
+	hidden *os.File     // the temporary file beside the target, or nil if the path is a stream
+	held   bytes.Buffer // the content for a stream, which waits in memory
 }
 
-// NewDraft starts what Write does in one step. The draft needs a call of Discard.
+// NewDraft returns an empty draft for the file at path, which it treats as [Write] does. The caller
+// must call Discard, whether or not it commits the draft.
 func NewDraft(path string) (*Draft, error) {
 	if isStream(path) {
 		return &Draft{path: path}, nil
@@ -34,29 +35,28 @@ func (d *Draft) Write(data []byte) (int, error) {
 	return d.hidden.Write(data)
 }
 
-// Commit puts each draft's content in its file's place. What can fail comes first: the files go to the
-// disk, and the streams are written. Only then is any file replaced.
+// Commit puts each draft's content in its file's place. The steps that are likely to fail come first: the
+// temporary files are flushed to the disk, and the streams are written. Only then is any file replaced.
 func Commit(drafts ...*Draft) error {
+	var files, streams []*Draft
 	for _, d := range drafts {
 		if d.hidden == nil {
-			continue
+			streams = append(streams, d)
+		} else {
+			files = append(files, d)
 		}
+	}
+	for _, d := range files {
 		if err := errors.Join(d.hidden.Sync(), d.hidden.Close()); err != nil {
 			return err
 		}
 	}
-	for _, d := range drafts {
-		if d.hidden != nil {
-			continue
-		}
+	for _, d := range streams {
 		if err := appendTo(d.path, d.held.Bytes()); err != nil {
 			return err
 		}
 	}
-	for _, d := range drafts {
-		if d.hidden == nil {
-			continue
-		}
+	for _, d := range files {
 		if err := os.Rename(d.hidden.Name(), d.target); err != nil {
 			return err
 		}

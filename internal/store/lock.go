@@ -13,49 +13,52 @@ import (
 // ErrInUse reports a file that someone else has locked.
 var ErrInUse = errors.New("the file is in use")
 
-// Lock claims the file at path until release is called or the process ends. Write
-// replaces the file itself, so the system's lock is on a hidden one beside it.
-// Where that cannot be had, as on a file system without locks, the work goes on
-// unguarded.
+// Lock claims the file at path until release is called or the process ends. Since Write
+// replaces the file itself, the operating system's lock is on a hidden file beside it.
+// If no lock can be had, as on a file system without locks, Lock succeeds and the work goes on
+// unguarded. A stream is never locked.
 func Lock(path string) (release func(), err error) {
 	target, err := follow(path)
 	if err != nil || isStream(path) {
 		return func() {}, err
 	}
 	folder, name := filepath.Split(target)
+	lockPath := folder + "." + name + ".lock"
 	for {
-		lock := flock.New(folder+"."+name+".lock", flock.SetFlag(os.O_CREATE|os.O_RDWR), flock.SetPermissions(0o666))
+		lock := flock.New(lockPath, flock.SetFlag(os.O_CREATE|os.O_RDWR), flock.SetPermissions(0o666))
 		locked, err := tryLock(lock)
 		switch {
 		case errors.Is(err, fs.ErrPermission):
-			return func() {}, nil // the hidden file may be someone else's
+			return func() {}, nil // The hidden file may be another user's, so it is not removed.
 		case err != nil:
-			return func() { _ = os.Remove(lock.Path()) }, nil //nolint:nilerr // unguarded
+			return func() { _ = os.Remove(lockPath) }, nil //nolint:nilerr // The work goes on unguarded.
 		case !locked:
 			return nil, fmt.Errorf("%s: %w by another run", path, ErrInUse)
-		case current(lock):
+		case isCurrent(lock):
 			return func() { unlock(lock) }, nil
 		}
-		_ = lock.Unlock() // its last holder removed it meanwhile
+		// The last holder removed the hidden file after it was opened here, so try again with a new one.
+		_ = lock.Unlock()
 	}
 }
 
 // tryLock is a variable so that a test can stand in for the file system.
 var tryLock = (*flock.Flock).TryLock
 
-// current reports whether the locked file is still the one at its path.
-func current(lock *flock.Flock) bool {
+// isCurrent reports whether the locked file is still the one at its path.
+func isCurrent(lock *flock.Flock) bool {
 	held, err := lock.Stat()
 	if err != nil {
-		return true // there is no telling
+		return true // Without a way to compare the files, trust the lock.
 	}
-	there, err := os.Stat(lock.Path())
-	return err == nil && os.SameFile(held, there)
+	atPath, err := os.Stat(lock.Path())
+	return err == nil && os.SameFile(held, atPath)
 }
 
-// unlock removes the hidden file while it is still held, so that nobody else
-// holds it. Windows allows that only afterwards, and then only if nobody does. One
-// that stays behind locks nothing.
+// unlock removes the hidden file and releases its lock. It removes the file first, so that it never
+// removes one that someone else has locked. Windows refuses to remove an open file, so there the
+// removal comes second, and succeeds only if nobody else has opened it. A hidden file that stays
+// behind locks nothing.
 func unlock(lock *flock.Flock) {
 	err := os.Remove(lock.Path())
 	_ = lock.Unlock()

@@ -49,21 +49,24 @@ func Replaces(path string) bool {
 
 // temporary creates a hidden file beside the target of path, with the target's permissions.
 func temporary(path string) (f *os.File, target string, err error) {
-	if target, err = follow(path); err != nil {
+	target, err = follow(path)
+	if err != nil {
 		return nil, "", err
 	}
 	mode := fs.FileMode(0o666)
 	old, statErr := os.Stat(target)
-	if statErr == nil {
+	targetExists := statErr == nil
+	if targetExists {
 		mode = old.Mode().Perm()
 	}
 	folder, _ := filepath.Split(target)
 	f, err = os.OpenFile(folder+".onebit-"+rand.Text(), os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
 	if failure, ok := errors.AsType[*fs.PathError](err); ok {
+		// The user knows the path, and not the hidden file's name.
 		return nil, "", fmt.Errorf("cannot write %s: %w", path, failure.Err)
 	}
-	if statErr == nil {
-		_ = f.Chmod(mode) // undoes the umask, where the file system has permissions
+	if targetExists {
+		_ = f.Chmod(mode) // This undoes the umask. It may fail on a file system without permissions.
 	}
 	return f, target, err
 }
