@@ -9,19 +9,21 @@ import (
 	"gonum.org/v1/plot/plotter"
 )
 
-// scale sets the axes' ends and ticks, once they know the data.
+// scale sets the ends and the ticks of axes to which the curves have been added.
 func (p *Panel) scale(axes *plot.Plot) {
 	x, y := &axes.X, &axes.Y
-	x.Tick.Marker, y.Tick.Marker = plot.TickerFunc(roundTicks), plot.TickerFunc(roundTicks)
-	if !(y.Min <= y.Max) { // nothing to draw
+	x.Tick.Marker = plot.TickerFunc(roundTicks)
+	if !(y.Min <= y.Max) { // There is nothing to draw.
 		y.Min, y.Max = 1, 1
 	}
 	if p.Log {
-		top := math.Ceil(math.Log10(y.Max))
-		y.Min, y.Max = math.Pow(10, min(top-1, math.Floor(math.Log10(max(y.Min, p.Floor))))), math.Pow(10, top)
-		y.Scale, y.Tick.Marker = plot.LogScale{}, plot.TickerFunc(decadeTicks)
+		y.Min, y.Max = wholeDecades(max(y.Min, p.Floor), y.Max)
+		y.Scale = plot.LogScale{}
+		y.Tick.Marker = plot.TickerFunc(decadeTicks)
 	} else {
-		y.Min, y.Max = 0, 1.05*y.Max
+		const headroom = 1.05
+		y.Min, y.Max = 0, headroom*y.Max
+		y.Tick.Marker = plot.TickerFunc(roundTicks)
 	}
 	if p.XLimits != (Limits{}) {
 		x.Min, x.Max = p.XLimits.Low, p.XLimits.High
@@ -31,40 +33,63 @@ func (p *Panel) scale(axes *plot.Plot) {
 	}
 }
 
+// wholeDecades widens a range to powers of ten that are at least a decade apart.
+func wholeDecades(low, high float64) (bottom, top float64) {
+	topPower := math.Ceil(math.Log10(high))
+	bottomPower := min(topPower-1, math.Floor(math.Log10(low)))
+	return math.Pow(10, bottomPower), math.Pow(10, topPower)
+}
+
 func grid() *plotter.Grid {
 	g := plotter.NewGrid()
-	g.Vertical.Color, g.Horizontal.Color = color.Gray{225}, color.Gray{225}
+	g.Vertical.Color = color.Gray{Y: 225}
+	g.Horizontal.Color = g.Vertical.Color
 	return g
 }
 
-// roundTicks steps by 1, 2 or 5 times a power of ten.
-func roundTicks(low, high float64) (ticks []plot.Tick) {
-	const most = 10
-	step := math.Pow(10, math.Floor(math.Log10((high-low)/most)))
-	for _, factor := range []float64{2, 2.5, 2} {
-		if (high-low)/step > most {
+// rounding is the relative error by which a tick may miss the end of its axis, and still be drawn there.
+const rounding = 1e-9
+
+// roundTicks returns ticks at the multiples of a step, which is 1, 2 or 5 times a power of ten.
+func roundTicks(low, high float64) []plot.Tick {
+	const mostSteps = 10
+	span := high - low
+	step := math.Pow(10, math.Floor(math.Log10(span/mostSteps)))
+	for _, factor := range []float64{2, 2.5, 2} { // from 1 to 2, 5 and 10
+		if span/step > mostSteps {
 			step *= factor
 		}
 	}
-	for i := range most + 1 {
-		if v := (math.Ceil(low/step) + float64(i)) * step; v <= high+1e-9*step {
-			ticks = append(ticks, plot.Tick{Value: min(v, high), Label: fmt.Sprintf("%.6g", v)})
+	var ticks []plot.Tick
+	first := math.Ceil(low / step)
+	for i := range mostSteps + 1 {
+		value := (first + float64(i)) * step
+		if value <= high+rounding*step {
+			ticks = append(ticks, plot.Tick{Value: min(value, high), Label: fmt.Sprintf("%.6g", value)})
 		}
 	}
 	return ticks
 }
 
-func decadeTicks(low, high float64) (ticks []plot.Tick) {
-	const rounding = 1 + 1e-9
-	for power := math.Floor(math.Log10(low)); power <= math.Ceil(math.Log10(high)); power++ {
-		for digit := 1.0; digit < 10; digit++ {
-			tick := plot.Tick{Value: digit * math.Pow(10, power)}
-			if digit == 1 || high*rounding < 10*low {
-				tick.Label = fmt.Sprintf("%.0fe%.0f", digit, power+0)
+// decadeTicks returns ticks at 1 to 9 times each power of ten. It labels only the powers, unless the
+// axis spans less than a decade.
+func decadeTicks(low, high float64) []plot.Tick {
+	const slack = 1 + rounding
+	labelAll := high*slack < 10*low
+	firstPower := math.Floor(math.Log10(low))
+	lastPower := math.Ceil(math.Log10(high))
+	var ticks []plot.Tick
+	for power := firstPower; power <= lastPower; power++ {
+		for digit := 1; digit < 10; digit++ {
+			value := float64(digit) * math.Pow(10, power)
+			if value*slack < low || value > high*slack {
+				continue
 			}
-			if tick.Value*rounding >= low && tick.Value <= high*rounding {
-				ticks = append(ticks, plot.Tick{Value: min(max(tick.Value, low), high), Label: tick.Label})
+			tick := plot.Tick{Value: min(max(value, low), high)}
+			if digit == 1 || labelAll {
+				tick.Label = fmt.Sprintf("%de%d", digit, int(power))
 			}
+			ticks = append(ticks, tick)
 		}
 	}
 	return ticks

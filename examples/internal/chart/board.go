@@ -16,27 +16,27 @@ import (
 
 // verdictStyles tells the verdicts apart by shape as well as by colour.
 var verdictStyles = [...]draw.GlyphStyle{
-	detect.Healthy:  {Color: palette[0], Radius: 2.5, Shape: draw.CircleGlyph{}},
-	detect.Inverted: {Color: palette[1], Radius: 4.5, Shape: draw.PyramidGlyph{}},
-	detect.Stuck:    {Color: palette[5], Radius: 4, Shape: draw.CrossGlyph{}},
-	detect.Miswired: {Color: palette[3], Radius: 4, Shape: draw.BoxGlyph{}},
+	detect.Healthy:  {Color: blue, Radius: 2.5, Shape: draw.CircleGlyph{}},
+	detect.Inverted: {Color: orange, Radius: 4.5, Shape: draw.PyramidGlyph{}},
+	detect.Stuck:    {Color: black, Radius: 4, Shape: draw.CrossGlyph{}},
+	detect.Miswired: {Color: vermilion, Radius: 4, Shape: draw.BoxGlyph{}},
 }
 
 // WriteBoard draws each output's offset above its flip rate, in the format that the path's name asks for. The
-// offsets are shares of the samples' RMS, and the first so many outputs are the ADCs.
+// offsets are shares of the samples' root mean square. The first adcs outputs are the ADCs.
 func WriteBoard(w io.Writer, path string, adcs int, outputs []detect.OutputReport) error {
 	offsets := make([]plotter.XYs, len(verdictStyles))
 	flipRates := make([]plotter.XYs, len(verdictStyles))
-	largest := 10.0 // of the offsets, in percent
+	largestOffset := 10.0 // in percent; the axis reaches at least this far
 	for i, output := range outputs {
 		verdict := output.Verdict
 		flipRates[verdict] = append(flipRates[verdict], plotter.XY{X: float64(i), Y: output.FlipRate})
 		if verdict == detect.Healthy || verdict == detect.Inverted { // The others' offsets mean nothing.
 			offsets[verdict] = append(offsets[verdict], plotter.XY{X: float64(i), Y: 100 * output.Offset})
-			largest = max(largest, 100*math.Abs(output.Offset))
+			largestOffset = max(largestOffset, 100*math.Abs(output.Offset))
 		}
 	}
-	upper := boardPanel(adcs, len(outputs), offsets, -1.1*largest, 1.1*largest)
+	upper := boardPanel(adcs, len(outputs), offsets, -1.1*largestOffset, 1.1*largestOffset)
 	upper.Title.Text = "The board's outputs"
 	upper.Y.Label.Text = "offset (% of the samples' RMS)"
 	lower := boardPanel(adcs, len(outputs), flipRates, -0.05, 1.15)
@@ -52,9 +52,11 @@ func WriteBoard(w io.Writer, path string, adcs int, outputs []detect.OutputRepor
 	}
 
 	const legendWidth = 1.1 * vg.Inch
-	page := Page{}.or(8*vg.Inch, 5.4*vg.Inch)
+	page := Page{}.withDefaults(8*vg.Inch, 5.4*vg.Inch)
 	return page.write(w, path, func(whole draw.Canvas) error {
-		tiles := draw.Tiles{Rows: 2, Cols: 1, PadTop: margin, PadBottom: margin, PadLeft: margin, PadRight: legendWidth, PadY: margin}
+		tiles := paddedTiles(2, 1)
+		tiles.PadRight = legendWidth
+		tiles.PadY = margin
 		canvases := plot.Align([][]*plot.Plot{{upper}, {lower}}, tiles, whole)
 		upper.Draw(canvases[0][0])
 		lower.Draw(canvases[1][0])
@@ -63,7 +65,7 @@ func WriteBoard(w io.Writer, path string, adcs int, outputs []detect.OutputRepor
 	})
 }
 
-// boardPanel returns axes with the points of each verdict.
+// boardPanel returns axes from low to high, with the points of each verdict and a dashed line after the ADCs.
 func boardPanel(adcs, outputs int, points []plotter.XYs, low, high float64) *plot.Plot {
 	p := plot.New()
 	boundary := float64(adcs) - 0.5
@@ -79,9 +81,9 @@ func boardPanel(adcs, outputs int, points []plotter.XYs, low, high float64) *plo
 	return p
 }
 
-// faultLabels writes its number above each faulty output's flip rate, unless they are too many to read.
+// faultLabels writes the number of each faulty output above its flip rate, unless there are too many to read.
 func faultLabels(outputs []detect.OutputReport) *plotter.Labels {
-	const most = 16
+	const mostLabels = 16
 	style := plot.New().X.Tick.Label
 	style.XAlign, style.YAlign = draw.XCenter, draw.YBottom
 	labels := &plotter.Labels{Offset: vg.Point{Y: 5}}
@@ -92,7 +94,7 @@ func faultLabels(outputs []detect.OutputReport) *plotter.Labels {
 			labels.TextStyle = append(labels.TextStyle, style)
 		}
 	}
-	if len(labels.XYs) > most {
+	if len(labels.XYs) > mostLabels {
 		return new(plotter.Labels)
 	}
 	return labels

@@ -15,8 +15,8 @@ import (
 // Panel is one pair of axes.
 type Panel struct {
 	Title, XLabel, YLabel string
-	Log                   bool    // of the y-axis
-	Floor                 float64 // of a log axis; 0 fits the data
+	Log                   bool    // the y-axis is logarithmic
+	Floor                 float64 // a log axis that fits the data goes no lower than this value's decade
 	XLimits, YLimits      Limits
 	// Zero names the band under a log axis, in which zeros are drawn.
 	Zero   string
@@ -30,17 +30,17 @@ type Limits struct{ Low, High float64 }
 type Curve struct {
 	Name string
 	// Curves of one family have one colour, and those of one variant have one dash.
-	// With no family, a curve is its own.
+	// A curve with no family has a colour of its own.
 	Family, Variant string
-	Level           bool // it has one point, which holds at every x
+	Level           bool // the curve is a horizontal line through its one point
 	Points          []Point
 	Marks           []Point // drawn as rings
 }
 
-// Point is a value and its interval.
+// Point is a value Y at X, with an error bar from Low to High.
 type Point struct{ X, Y, Low, High float64 }
 
-// Curve returns the named curve, which it starts if need be.
+// Curve returns the curve with the given name, and adds an empty one if there is none.
 func (p *Panel) Curve(name string) *Curve {
 	for i := range p.Curves {
 		if p.Curves[i].Name == name {
@@ -51,33 +51,56 @@ func (p *Panel) Curve(name string) *Curve {
 	return &p.Curves[len(p.Curves)-1]
 }
 
+// margin is the space around a panel. Like the other sizes in this package, it is a matter of looks alone.
 const margin = vg.Inch / 12
 
-// Save draws the panels side by side. Each has its legend on the right, or on a
-// narrow page below.
+// paddedTiles divides a page into rows and columns, within a margin.
+func paddedTiles(rows, cols int) draw.Tiles {
+	return draw.Tiles{Rows: rows, Cols: cols, PadTop: margin, PadBottom: margin, PadLeft: margin, PadRight: margin}
+}
+
+// Save draws the panels side by side. Each has its legend on the right, or below if the page gives it
+// less than six inches.
 func Save(path string, page Page, panels ...*Panel) error {
 	count := vg.Length(len(panels))
-	narrow, textSize := page.Width > 0 && page.Width < 6*vg.Inch*count, vg.Length(11)
+	narrow := page.Width > 0 && page.Width < 6*vg.Inch*count
+	textSize := vg.Points(11)
 	if narrow {
-		textSize = 8
+		textSize = vg.Points(8)
 	}
-	plots, legends, beside := make([]*plot.Plot, len(panels)), make([]legend, len(panels)), vg.Length(0)
+
+	plots := make([]*plot.Plot, len(panels))
+	legends := make([]legend, len(panels))
+	var legendWidth vg.Length
 	for i, panel := range panels {
 		plots[i], legends[i] = panel.layout(textSize)
-		beside = max(beside, legends[i].columnWidth())
+		legendWidth = max(legendWidth, legends[i].columnWidth())
 	}
-	page = page.or(count*(5.4*vg.Inch+beside), max(4.4*vg.Inch, legends[0].height(1)+vg.Inch))
-	return page.save(path, func(whole draw.Canvas) error {
-		for i, p := range plots {
-			c := draw.Tiles{Rows: 1, Cols: len(panels), PadTop: margin, PadBottom: margin, PadLeft: margin, PadRight: margin}.At(whole, i, 0)
-			c = legends[i].draw(c, narrow)
-			if p.Title.Text = wrap(p.Title.TextStyle, p.Title.Text, c.Size().X); c.Size().X < vg.Inch || c.Size().Y < vg.Inch+p.Title.TextStyle.Height(p.Title.Text) {
-				return errors.New("the plot's size leaves no room for its axes")
+	width := count * (5.4*vg.Inch + legendWidth)
+	height := max(4.4*vg.Inch, legends[0].height(1)+vg.Inch)
+
+	return page.withDefaults(width, height).save(path, func(whole draw.Canvas) error {
+		tiles := paddedTiles(1, len(panels))
+		for i, axes := range plots {
+			rest := legends[i].draw(tiles.At(whole, i, 0), narrow)
+			if err := drawAxes(rest, axes); err != nil {
+				return err
 			}
-			p.Draw(c)
 		}
 		return nil
 	})
+}
+
+// drawAxes draws a plot with its title wrapped to fit, unless that leaves its axes less than an inch.
+func drawAxes(c draw.Canvas, axes *plot.Plot) error {
+	size := c.Size()
+	title := &axes.Title
+	title.Text = wrap(title.TextStyle, title.Text, size.X)
+	if size.X < vg.Inch || size.Y < vg.Inch+title.TextStyle.Height(title.Text) {
+		return errors.New("the plot's size leaves no room for its axes")
+	}
+	axes.Draw(c)
+	return nil
 }
 
 // wrap breaks a line of text after commas, so that it fits a width.
@@ -91,15 +114,22 @@ func wrap(style text.Style, line string, width vg.Length) (lines string) {
 	return lines
 }
 
+// layout returns the panel's axes with its curves on them, and its legend.
 func (p *Panel) layout(textSize vg.Length) (*plot.Plot, legend) {
 	axes := plot.New()
-	axes.Title.Text, axes.X.Label.Text, axes.Y.Label.Text = p.Title, cmp.Or(p.XLabel, "SNR (dB)"), p.YLabel
-	for _, style := range []*text.Style{&axes.Title.TextStyle, &axes.X.Label.TextStyle, &axes.Y.Label.TextStyle, &axes.X.Tick.Label, &axes.Y.Tick.Label} {
-		style.Font.Size = textSize
+	axes.Title.Text = p.Title
+	axes.Title.TextStyle.Font.Size = textSize
+	axes.X.Label.Text = cmp.Or(p.XLabel, "SNR (dB)")
+	axes.Y.Label.Text = p.YLabel
+	for _, axis := range []*plot.Axis{&axes.X, &axes.Y} {
+		axis.Label.TextStyle.Font.Size = textSize
+		axis.Tick.Label.Font.Size = textSize
 	}
-	band, all := &zeroBand{name: p.Zero}, newSeries(p.Curves, textSize)
+
+	band := &zeroBand{name: p.Zero}
 	axes.Add(grid(), band)
-	for _, s := range all {
+	curves := newSeries(p.Curves, textSize)
+	for _, s := range curves {
 		if p.Log {
 			s.band = band
 			band.admit(s)
@@ -108,7 +138,8 @@ func (p *Panel) layout(textSize vg.Length) (*plot.Plot, legend) {
 	}
 	p.scale(axes)
 	band.extend(axes)
+
 	style := axes.Legend.TextStyle
 	style.Font.Size = textSize - 1
-	return axes, legend{all, style}
+	return axes, legend{curves: curves, style: style}
 }

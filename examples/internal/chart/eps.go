@@ -14,13 +14,16 @@ import (
 	"gonum.org/v1/plot/vg/vgeps"
 )
 
-// epsCanvas mends gonum's, whose header no reader accepts, whose font no printer has, and
-// whose text is not escaped.
+// epsCanvas mends three faults of gonum's EPS canvas: its header is malformed, its font is not one that
+// PostScript provides, and its text is not escaped.
 type epsCanvas struct{ *vgeps.Canvas }
+
+// escape protects the characters that are special in a string of PostScript.
+var escape = strings.NewReplacer(`\`, `\\`, "(", `\(`, ")", `\)`)
 
 // FillString implements vg.Canvas.
 func (c epsCanvas) FillString(face font.Face, at vg.Point, text string) {
-	c.Canvas.FillString(face, at, strings.NewReplacer(`\`, `\\`, "(", `\(`, ")", `\)`).Replace(text))
+	c.Canvas.FillString(face, at, escape.Replace(text))
 }
 
 // WriteTo implements io.WriterTo.
@@ -33,8 +36,11 @@ func (c epsCanvas) WriteTo(w io.Writer) (int64, error) {
 	if strings.ContainsFunc(body, func(r rune) bool { return r > unicode.MaxASCII }) {
 		return 0, errors.New("an EPS plot takes only ASCII text; use PDF")
 	}
+	// The two fonts have the same widths, so the layout still holds.
+	body = strings.ReplaceAll(body, "/LiberationSerif-Regular ", "/Times-Roman ")
 	width, height := c.Size()
-	n, err := fmt.Fprintf(w, "%%!PS-Adobe-3.0 EPSF-3.0\n%%%%BoundingBox: 0 0 %v %v\n%%%%EndComments%s",
-		math.Ceil(width.Points()), math.Ceil(height.Points()), strings.ReplaceAll(body, "/LiberationSerif-Regular ", "/Times-Roman ")) // of the same widths
+	box := fmt.Sprintf("0 0 %v %v", math.Ceil(width.Points()), math.Ceil(height.Points()))
+	header := "%!PS-Adobe-3.0 EPSF-3.0\n%%BoundingBox: " + box + "\n%%EndComments"
+	n, err := io.WriteString(w, header+body)
 	return int64(n), err
 }

@@ -7,7 +7,6 @@ import (
 	"image/color"
 	"io"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"gonum.org/v1/plot/vg"
@@ -20,21 +19,40 @@ import (
 	"github.com/onebit-mimo/onebit/internal/store"
 )
 
-// Page is the size of a figure. What is zero takes a default.
+// Page is the size of a figure. A field that is zero takes a default.
 type Page struct {
 	Width, Height vg.Length
 	DPI           int // of a PNG
 }
 
-func (p Page) or(width, height vg.Length) Page {
-	return Page{cmp.Or(p.Width, width), cmp.Or(p.Height, height), cmp.Or(p.DPI, vgimg.DefaultDPI)}
+// withDefaults returns the page with the given width and height in place of any that are zero.
+func (p Page) withDefaults(width, height vg.Length) Page {
+	return Page{
+		Width:  cmp.Or(p.Width, width),
+		Height: cmp.Or(p.Height, height),
+		DPI:    cmp.Or(p.DPI, vgimg.DefaultDPI),
+	}
 }
 
-// Format returns the image format that the path asks for.
-func Format(path string) (string, error) {
-	format := strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))
-	if !slices.Contains([]string{"png", "svg", "pdf", "eps"}, format) {
-		return "", fmt.Errorf("the plot is %q, want a name that ends in .png, .svg, .pdf or .eps", path)
+// ImageFormat is a kind of image file. It makes an empty canvas of a page's size, which writes itself in that format.
+type ImageFormat func(Page) vg.CanvasWriterTo
+
+// formats has the image format for each extension.
+var formats = map[string]ImageFormat{
+	".png": func(p Page) vg.CanvasWriterTo {
+		pixels := vgimg.NewWith(vgimg.UseWH(p.Width, p.Height), vgimg.UseDPI(p.DPI))
+		return vgimg.PngCanvas{Canvas: pixels}
+	},
+	".svg": func(p Page) vg.CanvasWriterTo { return vgsvg.New(p.Width, p.Height) },
+	".pdf": func(p Page) vg.CanvasWriterTo { return vgpdf.New(p.Width, p.Height) },
+	".eps": func(p Page) vg.CanvasWriterTo { return epsCanvas{vgeps.New(p.Width, p.Height)} },
+}
+
+// Format returns the image format that the path's extension asks for.
+func Format(path string) (ImageFormat, error) {
+	format, ok := formats[strings.ToLower(filepath.Ext(path))]
+	if !ok {
+		return nil, fmt.Errorf("the plot is %q, want a name that ends in .png, .svg, .pdf or .eps", path)
 	}
 	return format, nil
 }
@@ -48,23 +66,13 @@ func (p Page) save(path string, paint func(draw.Canvas) error) error {
 	return store.Write(path, out.Bytes())
 }
 
-// write is save to a writer. The path only gives the format.
+// write sends to w what paint draws on a white page. The path only gives the format.
 func (p Page) write(w io.Writer, path string, paint func(draw.Canvas) error) error {
 	format, err := Format(path)
 	if err != nil {
 		return err
 	}
-	var image vg.CanvasWriterTo
-	switch format {
-	case "png":
-		image = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(p.Width, p.Height), vgimg.UseDPI(p.DPI))}
-	case "eps":
-		image = epsCanvas{vgeps.New(p.Width, p.Height)}
-	case "pdf":
-		image = vgpdf.New(p.Width, p.Height)
-	default:
-		image = vgsvg.New(p.Width, p.Height)
-	}
+	image := format(p)
 	canvas := draw.New(image)
 	canvas.SetColor(color.White)
 	canvas.Fill(canvas.Path())
