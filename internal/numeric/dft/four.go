@@ -59,7 +59,8 @@ func store(x lanes.Vector, toImaginary int, a parts) {
 func (f *four) passLane(to, from *lanes.Matrix) {
 	for first := 0; first < f.quarter; first += f.done {
 		for k := 0; k < f.done; k++ {
-			inputs, outputs := from.Data[(first+k)*from.Stride:], to.Data[(4*first+k)*to.Stride:]
+			inputs := from.Data[(first+k)*from.Stride:]
+			outputs := to.Data[(4*first+k)*to.Stride:]
 			twiddles := f.twiddles[6*k:]
 			for j := 0; j < from.Cols; j++ {
 				f.butterfly(outputs[j:], inputs[j:], to.Stride, f.quarter*from.Stride, twiddles)

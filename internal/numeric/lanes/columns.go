@@ -52,7 +52,8 @@ func PickRows(dst, a dense.Matrix, picks []int32, factors, x []float64) {
 //lanes:kernel
 func (m *Matrix) pickRowsLane(a *Matrix, picks []int32, factors []float64, x Vector) {
 	for i, pick := range picks {
-		row, from := m.Row(i), a.Row(int(pick))
+		row := m.Row(i)
+		from := a.Row(int(pick))
 		factor := factors[i]
 		for j := range row {
 			row[j] = from[j] + factor*x[j]
@@ -74,8 +75,10 @@ func OuterProducts(dst, a dense.Matrix) {
 //lanes:kernel
 func (m *Matrix) outerProductsLane(a *Matrix, shared *dense.Matrix) {
 	for i := 0; i < m.Rows; i++ {
-		row, x := m.Row(i), a.Row(i)
-		factors, at := shared.Data[i*shared.Stride:], 0
+		row := m.Row(i)
+		x := a.Row(i)
+		factors := shared.Data[i*shared.Stride:]
+		at := 0
 		for k := 0; at < len(row); k++ {
 			factor := factors[k]
 			for j := range x {
@@ -99,7 +102,8 @@ func AddOuter(a dense.Matrix, factor float64, x []float64) {
 //lanes:kernel
 func (m *Matrix) addOuterLane(factor float64, shared []float64, x Vector) {
 	for i, value := range shared {
-		row, weight := m.Row(i), factor*value
+		row := m.Row(i)
+		weight := factor * value
 		for j := range row {
 			row[j] += weight * x[j]
 		}

@@ -162,7 +162,8 @@ func (m *Matrix) addMulVecTSharedLane(dst Vector, data []float64, x Vector) { ad
 // addRows adds a weighted sum of the rows of data to dst, for one lane. The data has the shape of m.
 func addRows[Data ~[]float64](dst Vector, m *Matrix, data Data, factors Vector) {
 	for j := 0; j < m.Cols; j += 4 {
-		out, columns := dst[j:j+4], data[j:]
+		out := dst[j : j+4]
+		columns := data[j:]
 		sum0, sum1, sum2, sum3 := out[0], out[1], out[2], out[3]
 		at := 0
 		for _, factor := range factors[:m.Rows] {

@@ -102,7 +102,8 @@ func tile[Left ~[]float64](p *product, left Left, i, j, first int) {
 	bottomFactors := topFactors[p.row:]
 	columns := p.right.Data[j:]
 	step, stride := p.step, p.right.Stride
-	end, at := p.right.Rows*step, first*stride
+	end := p.right.Rows * step
+	at := first * stride
 	for k := first * step; k < end; k += step {
 		top, bottom := topFactors[k], bottomFactors[k]
 		x := columns[at]
@@ -130,7 +131,9 @@ func (p *product) store(at int, sum0, sum1, sum2, sum3 float64) {
 		setFour(p.result.Data[at:], sum0, sum1, sum2, sum3)
 	}
 	if len(p.base) > 0 { // A kernel cannot have an else.
-		base, result, factor := p.base[at:], p.result.Data[at:], p.factor
+		base := p.base[at:]
+		result := p.result.Data[at:]
+		factor := p.factor
 		result[0] = base[0] + factor*sum0
 		result[1] = base[1] + factor*sum1
 		result[2] = base[2] + factor*sum2

@@ -84,7 +84,8 @@ func substituteDown[Source ~[]float64](columns Vector, stride int, f *Factors, a
 		source := a[row*aStride:]
 		x0, x1, x2, x3 := source[0], source[1], source[2], source[3]
 		for _, e := range f.ByRow[f.Rows[row].First:f.Rows[row].End] {
-			earlier, factor := columns[int(f.Entries[e][0])*stride:], f.Lower[e]
+			earlier := columns[int(f.Entries[e][0])*stride:]
+			factor := f.Lower[e]
 			x0 -= factor * earlier[0]
 			x1 -= factor * earlier[1]
 			x2 -= factor * earlier[2]
@@ -101,7 +102,8 @@ func substituteUp(columns Vector, stride int, f *Factors) {
 		own, inverse, first := columns[row*stride:], f.Inverses[row], f.Columns[row].First
 		x0, x1, x2, x3 := inverse*own[0], inverse*own[1], inverse*own[2], inverse*own[3]
 		for e := f.Columns[row].End - 1; e >= first; e-- {
-			later, factor := columns[int(f.Entries[e][1])*stride:], f.Lower[e]
+			later := columns[int(f.Entries[e][1])*stride:]
+			factor := f.Lower[e]
 			x0 -= factor * later[0]
 			x1 -= factor * later[1]
 			x2 -= factor * later[2]

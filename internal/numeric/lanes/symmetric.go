@@ -37,7 +37,8 @@ func (m *Matrix) Invert(s *dense.Scratch, dst *Matrix, logDet Vector) {
 func (m *Matrix) eliminateLane(column, pivots Vector) {
 	stride := m.Stride
 	for k := 0; k < m.Rows; k++ {
-		row, above := m.Row(k), m.Data[k:]
+		row := m.Row(k)
+		above := m.Data[k:]
 		pivots[k] = row[k]
 		var inverse float64
 		if row[k] > 0 {

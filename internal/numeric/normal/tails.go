@@ -88,7 +88,8 @@ func hazard(x, p, q float64) (top, bottom float64) {
 //lanes:kernel
 func aboveLane(means, variances, bounds lanes.Vector) {
 	for i, a := range bounds {
-		x, density := magnitude(a), variances[i]
+		x := magnitude(a)
+		density := variances[i]
 		p, q := remainder(x)
 		scaledHazard, s := hazard(x, p, q)
 		divisor := s
@@ -97,7 +98,8 @@ func aboveLane(means, variances, bounds lanes.Vector) {
 		}
 		scale := 1 / divisor
 		excess := q * scale // of the mean over a
-		mean, variance := a+excess, (p-q*excess)*scale
+		mean := a + excess
+		variance := (p - q*excess) * scale
 		if a < 0 {
 			mean = density * (scaledHazard * scale)
 			variance = 1 - mean*(mean-a)
