@@ -106,7 +106,7 @@ func (c *config) addCommon() {
 	cli.One(f, "constellation", "qpsk", "`name` of the symbols", &c.constellation, cli.Constellations)
 	cli.Define(f, "start", "", "the `row` at which the first block starts, counted from 0, instead of a search for the pilots", &c.start, cli.Count[int])
 	cli.List(f, "columns", "", "`list` of each output's place among a CSV file's columns of logic levels, counted from 0, such as 0:63", &c.columns, cli.Ranges(cli.Count[int]))
-	cli.Define(f, "sent", "", "`file` of the bits that were sent, for the BER", &c.sent, parseSource)
+	cli.Define(f, "sent", "", "NumPy, MATLAB or HDF5 `file` of the bits that were sent, for the BER", &c.sent, parseSource)
 	cli.Define(f, "workers", fmt.Sprint(runtime.GOMAXPROCS(0)), "`number` of blocks to detect at once", &c.workers, cli.Count[int])
 }
 
@@ -125,7 +125,7 @@ func (c *config) addOutputs() {
 func (c *config) addKnowledge() {
 	f := c.Flags
 	f.Section("Pilots")
-	cli.Define(f, "pilots", string(scrambled), "`file` of slots x users, or our own sequence: scrambled, zadoff-chu or dft", &c.pilots, nonEmpty)
+	cli.Define(f, "pilots", string(scrambled), "NumPy, MATLAB or HDF5 `file` of slots x users, or our own sequence: scrambled, zadoff-chu or dft", &c.pilots, nonEmpty)
 	cli.Define(f, "users", "", "`number` of users, unless a file says", &c.users, cli.Count[int])
 	cli.Define(f, "slots", "", "`number` of our own pilots in a block (default 4 per user, or 1 OFDM symbol)", &c.slots, cli.Count[int])
 	cli.Define(f, "seed", "1", "`number` behind the scrambled pilots", &c.seed, cli.Seed)
