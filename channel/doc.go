@@ -35,8 +35,10 @@
 //
 // Model objects copy what they are given, never change, and may be shared
 // between goroutines. Methods on vectors take the destination first and do not
-// allocate; their Batch forms take any number of vectors laid end to end. A bad
-// argument gives an error that names it and wraps [ErrShape], [ErrValue] or
+// allocate; their Batch forms take any number of vectors laid end to end. The joint
+// receivers and the methods of ofdm.Link do allocate.
+//
+// A bad argument gives an error that names it and wraps [ErrShape], [ErrValue] or
 // [ErrTooLarge]; packages chanfile and sim add errors for their files. Nothing
 // panics but an index out of range on a matrix, as in gonum.
 package channel

@@ -21,7 +21,7 @@ func cheapest(room []int32, costs []float64, margin float64, work []float64) []i
 	}
 	most := min(len(room)-1, hopeful)
 	if most < hopeful {
-		limit = ranked(work[:hopeful], most)
+		limit = nthSmallest(work[:hopeful], most)
 	}
 	count := 0
 	for i, cost := range costs {
@@ -35,9 +35,9 @@ func cheapest(room []int32, costs []float64, margin float64, work []float64) []i
 	return room[:count]
 }
 
-// ranked returns the value that would have a given index if the values were sorted. It reorders them.
+// nthSmallest returns the value that would have a given index if the values were sorted. It reorders them.
 // This is Hoare's selection, with a partition that has no branch to mispredict.
-func ranked(values []float64, index int) float64 {
+func nthSmallest(values []float64, index int) float64 {
 	for {
 		last := len(values) - 1
 		pivot := values[last/2]

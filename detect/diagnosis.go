@@ -80,7 +80,8 @@ const (
 //
 // With an unknown channel, inverting both ADCs of an antenna is the same as negating its channel, unless
 // comparators tie them to other antennas. On an antenna without such a comparator, one inverted ADC is
-// found, but may be taken for the other. A board on which all outputs are inverted is sound.
+// found, but may be taken for the other. Inverting every output is the same as negating the whole
+// channel, so it is not found, and does no harm.
 //
 // Only one goroutine at a time may call Add or Report. Others may call UndoInversions meanwhile.
 type Diagnosis struct {
@@ -201,8 +202,12 @@ func verdictOf(flipRate float64) Verdict {
 }
 
 // Report returns the state of each output as the board gave it, before any correction. Offsets and flip rates
-// are means over the blocks, and a verdict is the one that most blocks give, or in a tie Stuck. Blocks whose findings are Suspect
-// count only if all are. It is an error if no block has been added.
+// are means over the blocks. Blocks whose findings are Suspect count only if all are. It is an error if no block
+// has been added.
+//
+// A verdict is the one that most blocks give. Stuck wins a tie that it is part of, and any other tie goes to the
+// first of the constants. Whatever the blocks give, an output that hardly changes over all of them is Stuck, and a
+// comparator that disagrees with its ADCs is Miswired.
 func (d *Diagnosis) Report() ([]OutputReport, error) {
 	d = check.OrZero(d)
 	pool := d.fitting

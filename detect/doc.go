@@ -3,6 +3,9 @@
 // A detector is made for one network and one link, y = Hx + n, and then takes
 // any number of output vectors z = sign(By). Each is a [Detector]. An LLR is ln P(0)/P(1).
 //
+// As in the paper, there are Nr antennas, Nt users and α comparators, and each antenna has two analogue-to-digital
+// converters (ADCs). Γ is the covariance that a channel error adds to the samples, which [channel.Link.Gamma] returns.
+//
 // # The paper's detectors
 //
 // [NewLMMSE] is the paper's detector, the linear filter of least mean square error. [NewLinear] has it
@@ -24,7 +27,8 @@
 //     List and Joint both start from it.
 //   - [NewMAP] is the exact maximum a posteriori detector, for a receiver without comparators.
 //
-// On a wideband link, use [NewOFDMLMMSE] or [NewOFDMEP], or with pilots [NewOFDMJoint].
+// On a wideband link, with orthogonal frequency-division multiplexing (OFDM), use
+// [NewOFDMLMMSE] or [NewOFDMEP], or with pilots [NewOFDMJoint].
 //
 // [List], [EP], [MAP] and [OFDMEP] are each a [TurboDetector], which takes a decoder's priors.
 // [channel.Constellation.SoftSymbols] turns any LLRs into symbols.

@@ -16,7 +16,7 @@ import (
 //
 // Outputs that others imply are dropped first. A full network, for one, tells only the order of the
 // samples and zero, so 2Nr of its outputs remain. Where outputs contradict each
-// other, as real comparators may near a tie, a few of those on the cycle are
+// other, as real comparators may near a tie, a few of the contradicting ones are
 // dropped too. Under an impairment every output is kept, as evidence that may be
 // wrong. Channel error counts as Gaussian noise with covariance Γ, or with its
 // diagonal where the rest is small. Noise more than 80 dB under the strongest sample is taken to be
@@ -33,9 +33,10 @@ import (
 // Its extrinsic LLRs are approximate. A bit's own prior can decide which vector EP picks, and then comes back in that
 // bit's LLR. Where many vectors fit the outputs, give a turbo loop [List].
 //
+// EP stands in for each symbol and each half-space by a Gaussian factor, called a site.
 // The symbols' sites follow J. Céspedes, P. M. Olmos, M. Sánchez-Fernández and
 // F. Perez-Cruz, "Expectation propagation detection for high-order
-// high-dimensional MIMO systems", IEEE Trans. Commun. 62(8), 2014. Those of the
+// high-dimensional MIMO systems", IEEE Trans. Commun. 62(8), 2014. The sites of the
 // half-spaces follow J. P. Cunningham, P. Hennig and S. Lacoste-Julien, "Gaussian
 // probabilities and expectation propagation", arXiv:1111.6832.
 type EP struct {
@@ -47,12 +48,12 @@ type EP struct {
 	likelihood *likelihood // nil if the levels of the constellation have only one amplitude
 }
 
-// EPOption adjusts an [EP] detector.
+// EPOption adjusts an [EP] or an [OFDMEP] detector.
 type EPOption func(*epOptions) error
 
 type epOptions struct{ rounds int }
 
-// WithRounds sets the most rounds of updates, from 1 to 1000. The default is 10. A
+// WithRounds sets the most rounds of updates, from 1 to 1000. The default is 10, or 20 for [OFDMEP]. A
 // vector's rounds end sooner once each stream's level is e¹⁰ times as likely as any other.
 func WithRounds(n int) EPOption {
 	return func(o *epOptions) error {

@@ -103,7 +103,7 @@ func (d *GAMP) setLLRs(s *dense.Scratch, v vector) {
 	}
 	floats.AddConst(1, streams.variance)
 
-	step := 1.0 // The first round has nothing to be damped towards.
+	step := 1.0 // In the first round, only the streams' variances have a value to be damped towards.
 	for range gampRounds {
 		d.updateSamples(&samples, &streams, v.z, step)
 		d.updateStreams(&streams, &samples, step)

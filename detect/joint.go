@@ -73,7 +73,8 @@ func (o *jointOptions) newTraining(pilots mat.CMatrix, prior *channel.Covariance
 }
 
 // NewJoint returns the receiver for pilots that are slots × users, and data at a power of signalVar.
-// The prior is the channel's covariance, and noiseVar is σn².
+// Row t of the pilots is the vector x of slot t, and [estimate.ZadoffChu] gives good ones. The prior is the
+// channel's covariance, which is [channel.IID] under Rayleigh fading. The noiseVar is σn².
 //
 // Without options, the pilots have the cost and the limits of [estimate.NewEP]. Each data vector takes about ten
 // times as long as in [EP], or up to fifty times with all options, and keeps O(Nr·Nt + α) values. A block may
@@ -144,8 +145,8 @@ func (j *Joint) Refine(llr, z []float64) (channel.Link, error) {
 	return link, err
 }
 
-// ExtrinsicBlock is [Joint.LLRBlock] given priors, as in [TurboDetector]. The channel learns
-// from them too.
+// ExtrinsicBlock is [Joint.LLRBlock] given a prior LLR for each data bit, as in [TurboDetector]. In a
+// first pass they are all zero. The channel learns from them too.
 func (j *Joint) ExtrinsicBlock(llr, z, priors []float64) error {
 	if err := checkPriors(priors, llr); err != nil {
 		return err

@@ -66,9 +66,9 @@ func WithDrift(d channel.Drift) JointOption {
 
 // WithUnknownBoard has the receiver learn how each output errs: its fixed offset, and its flip rate from
 // none up to an inversion. Before the block, an offset is Gaussian with the variance offsetVar, in the
-// units of [comparator.Impairment]. With an offsetVar of 0 only the flip rates are learnt.
+// squared units of the samples. With an offsetVar of 0 only the flip rates are learnt.
 //
-// An Impairment of the network then says what even a sound output suffers in each decision, so its
+// A [comparator.Impairment] of the network then says what even a sound output suffers in each decision, so its
 // InputVar should leave the offsets out. It holds for the pilots too, whatever their network assumes.
 //
 // A user whose pilot is constant looks like a set of offsets. [estimate.ZadoffChu] has no such user.

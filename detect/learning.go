@@ -14,7 +14,7 @@ import (
 const stuckOffsetVar = 1e4
 
 // learning is what the flat joint receiver and the wideband one share in their work on a block: the schedule,
-// and the beliefs about the phases and the board.
+// and the beliefs about the phases and the board. Package learn defines the words stretch, round, reach and cavity.
 type learning struct {
 	options  *jointOptions
 	schedule learn.Schedule

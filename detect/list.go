@@ -47,9 +47,9 @@ const (
 // A search can miss the true vector. So it estimates the probability of all the vectors that it
 // has dropped, and the LLRs allow for them. Where that is large, it searches again with more paths.
 //
-// Without comparators the product is exact. List then takes all candidates of up
-// to 16 bits, if that is at most 32 MiB, and equals [MAP]. Noise more than 80 dB
-// under the strongest sample is taken to be at that level.
+// Without comparators the product is exact, unless an Uncertainty or Interference correlates the samples. Where
+// it is exact, List takes all candidates of up to 16 bits, if that is at most 32 MiB, and then equals [MAP].
+// Noise more than 80 dB under the strongest sample is taken to be at that level.
 type List struct {
 	frame  frame
 	model  ep.Models
@@ -79,8 +79,10 @@ func WithCloseCalls(n int) ListOption {
 }
 
 // WithSearch has the detector search even where it could list all candidates,
-// keeping from 1 to 256 paths. A search keeps 32 by default, and 128 if it may have missed. A detector that
-// searches costs next to nothing to make, and so suits a link that lasts for few vectors.
+// keeping from 1 to 256 paths. With this option it searches each vector once. Without it, a search keeps 32 paths,
+// and is repeated with 128 if it may have missed.
+//
+// A detector that searches costs next to nothing to make, and so suits a link that lasts for few vectors.
 func WithSearch(paths int) ListOption {
 	return func(o *listOptions) error {
 		o.paths = paths

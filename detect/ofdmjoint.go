@@ -139,7 +139,8 @@ func (j *OFDMJoint) Refine(llr, z []float64) (ofdm.Link, error) {
 	return link, err
 }
 
-// ExtrinsicBlock is [OFDMJoint.LLRBlock] given priors, as in [TurboDetector]. The channel learns from them too.
+// ExtrinsicBlock is [OFDMJoint.LLRBlock] given a prior LLR for each data bit, as in [TurboDetector]. In a
+// first pass they are all zero. The channel learns from them too.
 func (j *OFDMJoint) ExtrinsicBlock(llr, z, priors []float64) error {
 	if err := checkPriors(priors, llr); err != nil {
 		return err

@@ -9,8 +9,9 @@
 // outputs laid end to end, slot by slot, as QuantizeBatch writes them. The
 // channel is zero-mean Gaussian with a known prior covariance.
 //
-// Start with [DFT] pilots and [NewLMMSE], the paper's estimator, which is the linear
-// one with the least mean squared error (MSE). The others go beyond the paper, or
+// Start with [DFT] pilots, which are columns of the discrete Fourier transform, and
+// with [NewLMMSE], the paper's estimator, which is the linear
+// one with the least mean square error (MSE). The others go beyond the paper, or
 // serve as references:
 //
 //   - [NewEP] comes close to the conditional mean, by expectation propagation.

@@ -9,7 +9,7 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
 
-// LMMSE is the linear minimum mean squared error estimator. For the channel vector h,
+// LMMSE is the linear minimum mean square error estimator. For the channel vector h,
 //
 //	ĥ = Wz,  W = Cov(h, z)·Cov(z)⁻¹
 //

@@ -10,7 +10,7 @@
 // ½·log₂(1+SINR), where SINR is its ratio of signal to interference and noise.
 // Rates are in bits per channel use.
 //
-// Start with [Sum], for the linear minimum mean squared error (LMMSE) filter on
+// Start with [Sum], for the linear minimum mean square error (LMMSE) filter on
 // one link. For its mean over channels, the paper's ergodic rate, run a SumRate
 // study in package sim. [Analyze] takes any filter and gives each stream's terms.
 // [MatchedFilter] is a closed form for Rayleigh fading. [FromLLRs] measures any

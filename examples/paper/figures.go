@@ -103,7 +103,7 @@ func fig7(r *runner) {
 	}
 }
 
-// Fig. 8: the mean squared error (MSE) of channel estimation, simulated and in closed form.
+// Fig. 8: the mean square error (MSE) of channel estimation, simulated and in closed form.
 func fig8(r *runner) {
 	const comparators = 32
 	s := sim.Study{Metric: sim.EstimationMSE, Knowledge: sim.Estimated, Antennas: 16, Users: 4, SNR: decibels(-10, 30), Channels: 4000}

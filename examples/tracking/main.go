@@ -1,5 +1,5 @@
 // Tracking follows a moving channel with the Bussgang-Kalman tracker, and prints
-// its mean squared error (MSE), predicted and simulated, beside the MSE of an
+// its mean square error (MSE), predicted and simulated, beside the MSE of an
 // estimate from a single block of pilots.
 package main
 
