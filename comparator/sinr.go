@@ -106,10 +106,13 @@ func newSINRRanking(s *dense.Scratch, model signs.Model, outputs *signs.Outputs)
 
 // scoresFor returns each candidate's score for one stream. The next call overwrites them.
 func (r *sinrRanking) scoresFor(stream int) []float64 {
-	for l, loading := range r.loading.Row(stream)[:len(r.scores)] {
-		r.scores[l] = loading * loading * r.toPrinted[l]
+	// Local slices of one length spare this loop its bounds checks.
+	scores := r.scores
+	toPrinted := r.toPrinted[:len(scores)]
+	for l, loading := range r.loading.Row(stream)[:len(scores)] {
+		scores[l] = loading * loading * toPrinted[l]
 	}
-	return r.scores
+	return scores
 }
 
 // growingFilter follows each stream's MSE under the LMMSE detector, equation (59), as outputs are
