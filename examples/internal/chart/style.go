@@ -46,6 +46,7 @@ func (n numbering) number(name string) int {
 func newSeries(curves []Curve, textSize vg.Length) []*series {
 	families, variants := numbering{}, numbering{}
 	severalVariants := slices.ContainsFunc(curves, func(c Curve) bool { return c.Variant != curves[0].Variant })
+	anyMarks := slices.ContainsFunc(curves, func(c Curve) bool { return c.Marks != nil })
 	byX := func(a, b Point) int { return cmp.Compare(a.X, b.X) }
 	var all []*series
 	for i, c := range curves {
@@ -59,6 +60,9 @@ func newSeries(curves []Curve, textSize vg.Length) []*series {
 			Curve:  c,
 			line:   draw.LineStyle{Color: colour, Width: textSize / 9, Dashes: dashes[dash%len(dashes)]},
 			marker: draw.GlyphStyle{Color: colour, Radius: textSize / 3.6, Shape: markers[i%len(markers)]},
+		}
+		if anyMarks && s.marker.Shape == (draw.RingGlyph{}) { // A ring would pass for a mark.
+			s.marker.Shape = draw.CircleGlyph{}
 		}
 		if c.Marks != nil { // A small dot fits inside a mark's ring.
 			s.marker.Radius = 1.3
