@@ -147,6 +147,7 @@ func removeAlong(x, direction []complex128) {
 }
 
 func TestEachOptionRemovesMostErrorsOfItsTrouble(t *testing.T) {
+	Slow(t)
 	blocks := budget(t, 30)
 	for name, c := range map[string]trouble{
 		"carrier":     {drift: channel.Drift{Carrier: 0.03}},
@@ -246,6 +247,7 @@ func TestABlockIsSuspectOnlyIfNoOptionAllowsForItsDrift(t *testing.T) {
 
 // Pilots that are as few as the users cannot tell an interferer's channel from theirs.
 func TestAUserIsSeldomConfusedWithAnInterferer(t *testing.T) {
+	Slow(t)
 	const users, vectors, blocks = 4, 100, 250
 	rng, c, lost := Rand(4), channel.QPSK(), 0
 	net, pilots := Must(comparator.Random(rng, 16, 32)), Must(estimate.DFT(users, users, 1))

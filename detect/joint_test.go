@@ -73,6 +73,7 @@ func TestJointMakesAHundredTimesFewerErrorsThanThePapersReceiver(t *testing.T) {
 }
 
 func TestJointIsNowhereWorseThanEPOnPilots(t *testing.T) {
+	Slow(t)
 	total := budget(t, 240) // vectors, over all channels
 	for i, snr := range []float64{-10, 5, 20, 40} {
 		for j, vectors := range []int{1, 4, 30} {

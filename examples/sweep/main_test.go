@@ -190,6 +190,7 @@ func TestFilesInAndOut(t *testing.T) {
 }
 
 func TestKilledRunsResumeToTheSameResult(t *testing.T) {
+	Slow(t)
 	if testing.Short() || runtime.GOOS == "windows" {
 		t.Skip("signals a process for some seconds")
 	}

@@ -142,6 +142,15 @@ func (c *Countdown) Err() error {
 	return nil
 }
 
+// Slow skips a test unless ONEBIT_SLOW_TESTS is set, as it is in .ci/run. That keeps a first
+// "go test ./...", which also compiles everything, under two minutes on two cores.
+func Slow(t *testing.T) {
+	t.Helper()
+	if os.Getenv("ONEBIT_SLOW_TESTS") == "" {
+		t.Skip("set ONEBIT_SLOW_TESTS=1 to run this test")
+	}
+}
+
 // Racing reports whether the race detector is on, which empties pools.
 func Racing() bool {
 	info, _ := debug.ReadBuildInfo()
