@@ -35,8 +35,11 @@ const (
 // "Gaussian probabilities and expectation propagation", arXiv:1111.6832.
 type EP struct {
 	training  *training
-	systems   []epSystem          // for each system of the training
 	quantizer *bussgang.Quantizer // nil behind a network
+
+	// systems has an element for each system of the training. It is a pointer because programs may
+	// compare values of EP, which a slice would forbid.
+	systems *[]epSystem
 }
 
 // epSystem is a system of the training, in the form that the solver takes.
@@ -87,11 +90,11 @@ func newEP(networks schedule, q *bussgang.Quantizer, pilots mat.CMatrix, prior *
 	if _, err := limit.EPCovariance(len(t.blocks), t.antennas); err != nil {
 		return nil, err
 	}
-	e := &EP{training: t, quantizer: q}
+	var systems []epSystem
 	for _, sys := range t.systems {
-		e.systems = append(e.systems, newEPSystem(sys, t.decoupled))
+		systems = append(systems, newEPSystem(sys, t.decoupled))
 	}
-	return e, nil
+	return &EP{training: t, quantizer: q, systems: &systems}, nil
 }
 
 // Estimate implements [Estimator].
@@ -121,7 +124,7 @@ func (e *EP) Estimate(z []float64, signalVar float64) (channel.Link, error) {
 // addBlock finds the posterior of a block's sources from its outputs z. It adds the mean to the
 // channel vector h, and returns the covariance that the outputs explain.
 func (e *EP) addBlock(h []float64, b block, z []float64) (explained dense.Matrix, err error) {
-	sys := &e.systems[b.system]
+	sys := &(*e.systems)[b.system]
 	solver := sys.net.Borrow(lanes.One)
 	defer solver.Release()
 	solver.Use(&sys.forRounds)
