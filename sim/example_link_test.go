@@ -19,12 +19,13 @@ import (
 // nothing can still allow for them.
 func ExampleJointDetector() {
 	drift := channel.Drift{Carrier: 2 * math.Pi * 0.003}
-	design := sim.Random{Comparators: 16}
+	design := sim.Random{Comparators: 32}
 	wary := sim.JointDetector{Drift: drift, Interferers: 1}
 	result, err := sim.Run(context.Background(), sim.Study{
-		Antennas: 8, Users: 2, SNR: []float64{10}, Knowledge: sim.Estimated, Channels: 10, Vectors: 60,
+		Antennas: 16, Users: 2, SNR: []float64{10}, Knowledge: sim.Estimated, Channels: 10, Vectors: 60,
 		Drift:       drift,
 		Interferers: 1, InterfererGain: -6,
+		Grid: sim.Grid{Slots: []int{8}},
 		Receivers: []sim.Receiver{
 			{Name: "unaware", Design: design, Detector: sim.JointDetector{}, Unaware: true},
 			{Name: "told", Design: design, Detector: sim.JointDetector{}},
@@ -38,7 +39,7 @@ func ExampleJointDetector() {
 		fmt.Printf("%s: BER %.2f\n", p.Receiver, p.Value)
 	}
 	// Output:
-	// unaware: BER 0.13
+	// unaware: BER 0.07
 	// told: BER 0.00
 	// wary: BER 0.00
 }
