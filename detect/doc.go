@@ -57,5 +57,6 @@
 // if the outputs contradict the link, or if two users have the same channel.
 //
 // [Joint], [OFDMEP] and [OFDMJoint] use lanes within a block or a symbol. The results of all these detectors
-// differ between kinds of processor in the same small way.
+// differ between kinds of processor in the same small way. Where a joint receiver is close to losing a
+// block, that rounding can decide whether it does.
 package detect
