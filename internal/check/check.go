@@ -9,7 +9,6 @@ package check
 
 import (
 	"errors"
-	"fmt"
 	"math"
 	"reflect"
 )
@@ -33,7 +32,7 @@ const (
 
 // Errorf returns an error of the given kind.
 func Errorf(kind error, format string, args ...any) error {
-	return fmt.Errorf("%w: %s", kind, fmt.Sprintf(format, args...))
+	return Text("%w: %w", kind, Text(format, args...))
 }
 
 // Shape returns an ErrShape.
@@ -56,7 +55,7 @@ func First(errs ...error) error {
 // Limit requires n ≤ limit.
 func Limit(name string, n, limit int) error {
 	if n > limit {
-		return Errorf(ErrTooLarge, "%s is %d, and the limit is %d", name, n, limit)
+		return Errorf(ErrTooLarge, "%s is %d, and the limit is %d", Name(name), n, limit)
 	}
 	return nil
 }
@@ -69,7 +68,7 @@ func Table(name string, extents ...int) error {
 	}
 	if values > MaxTable {
 		const valuesPerGiB = 1 << 27
-		return Errorf(ErrTooLarge, "%s needs %.1f GiB, and the limit is %d GiB", name, values/valuesPerGiB, MaxTable/valuesPerGiB)
+		return Errorf(ErrTooLarge, "%s needs %.1f GiB, and the limit is %d GiB", Name(name), values/valuesPerGiB, MaxTable/valuesPerGiB)
 	}
 	return nil
 }
@@ -77,7 +76,7 @@ func Table(name string, extents ...int) error {
 // AtLeast requires n ≥ least.
 func AtLeast(name string, n, least int) error {
 	if n < least {
-		return Value("%s is %d, want at least %d", name, n, least)
+		return Value("%s is %d, want at least %d", Name(name), n, least)
 	}
 	return nil
 }
@@ -102,7 +101,7 @@ func Comparators(antennas, comparators int) error {
 		return err
 	}
 	if comparators > Pairs(antennas) {
-		return Value("comparators is %d, want at most %d for %d antennas", comparators, Pairs(antennas), antennas)
+		return Value("%s is %d, want at most %d for %d antennas", Name("comparators"), comparators, Pairs(antennas), antennas)
 	}
 	return nil
 }
@@ -131,7 +130,7 @@ func Constellation(bits int) error {
 // Positive requires a finite value above zero.
 func Positive(name string, v float64) error {
 	if !(v > 0) || math.IsInf(v, 0) {
-		return Value("%s is %v, want a positive finite number", name, v)
+		return Value("%s is %v, want a positive finite number", Name(name), v)
 	}
 	return nil
 }
@@ -144,7 +143,7 @@ func SignalVar(name string, v float64) error {
 // NonNegative requires a finite value of zero or more.
 func NonNegative(name string, v float64) error {
 	if !(v >= 0) || math.IsInf(v, 0) {
-		return Value("%s is %v, want a finite number of zero or more", name, v)
+		return Value("%s is %v, want a finite number of zero or more", Name(name), v)
 	}
 	return nil
 }
@@ -152,7 +151,7 @@ func NonNegative(name string, v float64) error {
 // Within requires low ≤ v ≤ high.
 func Within(name string, v, low, high float64) error {
 	if !(v >= low && v <= high) {
-		return Value("%s is %v, want a number from %v to %v", name, v, low, high)
+		return Value("%s is %v, want a number from %v to %v", Name(name), v, low, high)
 	}
 	return nil
 }
@@ -160,7 +159,7 @@ func Within(name string, v, low, high float64) error {
 // FlipRate requires a probability under ½, at which an output still says something.
 func FlipRate(name string, v float64) error {
 	if !(v >= 0 && v < 0.5) {
-		return Value("%s is %v, want a probability from 0 to under 0.5", name, v)
+		return Value("%s is %v, want a probability from 0 to under 0.5", Name(name), v)
 	}
 	return nil
 }
@@ -170,14 +169,14 @@ func Present(name string, v any) error {
 	r := reflect.ValueOf(v)
 	canBeNil := r.Kind() == reflect.Pointer || r.Kind() == reflect.Func
 	if v == nil || (canBeNil && r.IsNil()) {
-		return Value("%s is nil", name)
+		return Value("%s is nil", Name(name))
 	}
 	return nil
 }
 
 // Unmade is the error for a nil or zero value of a type that has a constructor.
 func Unmade(name string) error {
-	return Value("%s is nil or a zero value, want one from its constructor", name)
+	return Value("%s is nil or a zero value, want one from its constructor", Name(name))
 }
 
 // OrZero returns p, or a pointer to a zero value if p is nil, so that a method

@@ -18,7 +18,7 @@ const wantFinite = "want a finite number of size at most 1e100"
 // Length requires got = want.
 func Length(name string, got, want int) error {
 	if got != want {
-		return Shape("%s has length %d, want %d", name, got, want)
+		return Shape("%s has length %d, want %d", Name(name), got, want)
 	}
 	return nil
 }
@@ -28,7 +28,7 @@ func Length(name string, got, want int) error {
 // its length and the length of one of its vectors.
 func Batch(outName string, outLen, outEach int, inName string, inLen, inEach int) (int, error) {
 	if inLen%inEach != 0 {
-		return 0, Shape("%s has length %d, want a multiple of %d", inName, inLen, inEach)
+		return 0, Shape("%s has length %d, want a multiple of %d", Name(inName), inLen, inEach)
 	}
 	vectors := inLen / inEach
 	return vectors, Length(outName, outLen, vectors*outEach)
@@ -38,7 +38,7 @@ func Batch(outName string, outLen, outEach int, inName string, inLen, inEach int
 func Finite(name string, x []float64) error {
 	for i, v := range x {
 		if !finite(v) {
-			return Value("%s[%d] is %v, %s", name, i, v, wantFinite)
+			return Value("%s[%d] is %v, %s", Name(name), i, v, wantFinite)
 		}
 	}
 	return nil
@@ -48,7 +48,7 @@ func Finite(name string, x []float64) error {
 func FiniteComplex(name string, x []complex128) error {
 	for i, v := range x {
 		if !finiteComplex(v) {
-			return Value("%s[%d] is %v, %s", name, i, v, wantFinite)
+			return Value("%s[%d] is %v, %s", Name(name), i, v, wantFinite)
 		}
 	}
 	return nil
@@ -58,7 +58,7 @@ func FiniteComplex(name string, x []complex128) error {
 func Signs(name string, z []float64) error {
 	for i, v := range z {
 		if v*v != 1 {
-			return Value("%s[%d] is %v, but outputs must be -1 and +1", name, i, v)
+			return Value("%s[%d] is %v, but outputs must be -1 and +1", Name(name), i, v)
 		}
 	}
 	return nil
@@ -71,12 +71,12 @@ func Matrix(name string, a mat.Matrix, rows, cols int) error {
 	}
 	r, c := a.Dims()
 	if r != rows || c != cols || r == 0 || c == 0 {
-		return Shape("%s is %dx%d, want %dx%d", name, r, c, max(rows, 1), max(cols, 1))
+		return Shape("%s is %dx%d, want %dx%d", Name(name), r, c, max(rows, 1), max(cols, 1))
 	}
 	for i := range rows {
 		for j := range cols {
 			if v := a.At(i, j); !finite(v) {
-				return Value("%s[%d,%d] is %v, %s", name, i, j, v, wantFinite)
+				return Value("%s[%d,%d] is %v, %s", Name(name), i, j, v, wantFinite)
 			}
 		}
 	}
@@ -91,7 +91,7 @@ func Complex(name string, a mat.CMatrix, rowName string, maxRows int, colName st
 	}
 	rows, cols := a.Dims()
 	if rows < 1 || cols < 1 {
-		return nil, Shape("%s is %dx%d, want %s x %s with at least one of each", name, rows, cols, rowName, colName)
+		return nil, Shape("%s is %dx%d, want %s x %s with at least one of each", Name(name), rows, cols, rowName, colName)
 	}
 	if err := First(Limit(rowName, rows, maxRows), Limit(colName, cols, maxCols)); err != nil {
 		return nil, err
@@ -101,7 +101,7 @@ func Complex(name string, a mat.CMatrix, rowName string, maxRows int, colName st
 		for j := range cols {
 			v := a.At(i, j)
 			if !finiteComplex(v) {
-				return nil, Value("%s[%d,%d] is %v, %s", name, i, j, v, wantFinite)
+				return nil, Value("%s[%d,%d] is %v, %s", Name(name), i, j, v, wantFinite)
 			}
 			data = append(data, v)
 		}
@@ -113,7 +113,7 @@ func Complex(name string, a mat.CMatrix, rowName string, maxRows int, colName st
 func Bits(name string, bits []byte) error {
 	for i, b := range bits {
 		if b > 1 {
-			return Value("%s[%d] is %d, want 0 or 1", name, i, b)
+			return Value("%s[%d] is %d, want 0 or 1", Name(name), i, b)
 		}
 	}
 	return nil
@@ -123,7 +123,7 @@ func Bits(name string, bits []byte) error {
 func LLRs(name string, llr []float64) error {
 	for i, v := range llr {
 		if math.IsNaN(v) {
-			return Value("%s[%d] is NaN, want a number, or 0 if nothing is known", name, i)
+			return Value("%s[%d] is NaN, want a number, or 0 if nothing is known", Name(name), i)
 		}
 	}
 	return nil

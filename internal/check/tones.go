@@ -10,12 +10,12 @@ func Tones(tones int, used []int) error {
 		return err
 	}
 	if used != nil && len(used) == 0 {
-		return Shape("Used is empty, want at least one tone, or nil for all")
+		return Shape("%s is empty, want at least one tone%s", Name("Used"), ForGo(", or nil for all"))
 	}
 	var seen [MaxTones]bool
 	for i, k := range used {
 		if k < 0 || k >= tones || seen[k] {
-			return Value("Used[%d] is %d, want a tone from 0 to %d, and each once", i, k, tones-1)
+			return Value("%s[%d] is %d, want a tone from 0 to %d, and each once", Name("Used"), i, k, tones-1)
 		}
 		seen[k] = true
 	}
