@@ -16,24 +16,40 @@ var ErrInUse = errors.New("the file is in use")
 // Lock claims the file at path until release is called or the process ends. Since Write
 // replaces the file itself, the operating system's lock is on a hidden file beside it.
 // If no lock can be had, as on a file system without locks, Lock succeeds and the work goes on
-// unguarded. A stream is never locked.
+// unguarded. A stream is never locked. Like [Writable], it clears the folder of the drafts of killed runs.
 func Lock(path string) (release func(), err error) {
 	target, err := follow(path)
 	if err != nil || isStream(path) {
 		return func() {}, err
 	}
 	folder, name := filepath.Split(target)
-	lockPath := folder + "." + name + ".lock"
+	removeAbandoned(folder)
+	release, err = claim(folder + "." + name + lockSuffix)
+	switch {
+	case errors.Is(err, ErrInUse):
+		return nil, fmt.Errorf("%s: %w by another run", path, err)
+	case err != nil:
+		return func() {}, nil //nolint:nilerr // The work goes on unguarded.
+	}
+	return release, nil
+}
+
+// lockSuffix ends the name of each hidden file that is there only to be locked.
+const lockSuffix = ".lock"
+
+// claim makes a hidden file and locks it, until release removes it. The error is ErrInUse if someone else holds it.
+func claim(lockPath string) (release func(), err error) {
 	for {
 		lock := flock.New(lockPath, flock.SetFlag(os.O_CREATE|os.O_RDWR), flock.SetPermissions(0o666))
 		locked, err := tryLock(lock)
 		switch {
 		case errors.Is(err, fs.ErrPermission):
-			return func() {}, nil // The hidden file may be another user's, so it is not removed.
+			return nil, err // The hidden file may be another user's, so it is not removed.
 		case err != nil:
-			return func() { _ = os.Remove(lockPath) }, nil //nolint:nilerr // The work goes on unguarded.
+			_ = os.Remove(lockPath)
+			return nil, err
 		case !locked:
-			return nil, fmt.Errorf("%s: %w by another run", path, ErrInUse)
+			return nil, ErrInUse
 		case isCurrent(lock):
 			return func() { unlock(lock) }, nil
 		}

@@ -3,10 +3,7 @@
 package store
 
 import (
-	"crypto/rand"
-	"errors"
 	"fmt"
-	"io/fs"
 	"os"
 	"path/filepath"
 )
@@ -26,7 +23,8 @@ func Write(path string, data []byte) error {
 	return Commit(draft)
 }
 
-// Writable finds out, before the work is done, whether Write could succeed.
+// Writable finds out, before the work is done, whether Write could succeed. First it clears
+// the file's folder of the drafts of runs that were killed, which may be what fills the disk.
 func Writable(path string) error {
 	if info, err := os.Stat(path); err == nil && info.IsDir() {
 		return fmt.Errorf("cannot write %s: it is a folder", path)
@@ -34,39 +32,18 @@ func Writable(path string) error {
 	if isStream(path) {
 		return nil
 	}
-	f, _, err := temporary(path)
-	if err != nil {
-		return err
+	target, _ := follow(path) // NewDraft reports a circle of links.
+	folder, _ := filepath.Split(target)
+	removeAbandoned(folder)
+	draft, err := NewDraft(path)
+	if err == nil {
+		draft.Discard()
 	}
-	return errors.Join(f.Close(), os.Remove(f.Name()))
+	return err
 }
 
 // Replaces reports whether Write would replace any content at path.
 func Replaces(path string) bool {
 	info, err := os.Stat(path)
 	return err == nil && info.Size() > 0 && !isStream(path)
-}
-
-// temporary creates a hidden file beside the target of path, with the target's permissions.
-func temporary(path string) (f *os.File, target string, err error) {
-	target, err = follow(path)
-	if err != nil {
-		return nil, "", err
-	}
-	mode := fs.FileMode(0o666)
-	old, statErr := os.Stat(target)
-	targetExists := statErr == nil
-	if targetExists {
-		mode = old.Mode().Perm()
-	}
-	folder, _ := filepath.Split(target)
-	f, err = os.OpenFile(folder+".onebit-"+rand.Text(), os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
-	if failure, ok := errors.AsType[*fs.PathError](err); ok {
-		// The user knows the path, and not the hidden file's name.
-		return nil, "", fmt.Errorf("cannot write %s: %w", path, failure.Err)
-	}
-	if targetExists {
-		_ = f.Chmod(mode) // This undoes the umask. It may fail on a file system without permissions.
-	}
-	return f, target, err
 }
