@@ -13,7 +13,7 @@ type Detector interface {
 }
 
 // TurboDetector is a [Detector] that can take what a decoder says of the bits. In a turbo receiver the two
-// take turns, and each gives the other its extrinsic LLRs. The file example_turbo_test.go has a complete loop.
+// take turns, and each gives the other its extrinsic LLRs. Package detect/receiver has that loop, as its Turbo.
 type TurboDetector interface {
 	Detector
 	// Extrinsic is LLR given a prior LLR for each bit. A bit's result leaves out its own

@@ -9,16 +9,16 @@ import (
 
 	"github.com/onebit-mimo/onebit/channel/ldpc"
 	"github.com/onebit-mimo/onebit/detect"
+	turbo "github.com/onebit-mimo/onebit/detect/receiver"
 	"github.com/onebit-mimo/onebit/examples/receive/internal/arrays"
 	"github.com/onebit-mimo/onebit/internal/model/pam"
-	"github.com/onebit-mimo/onebit/internal/turbo"
 )
 
 // receiver takes a block from its rows to its bits. Once its fields are set, it may be shared between goroutines.
 type receiver struct {
 	*setting
 	detector  detector
-	loop      *turbo.Loop       // nil without a code
+	loop      *turbo.Turbo      // nil without a code
 	diagnosis *detect.Diagnosis // nil if the board is taken for perfect
 }
 
@@ -53,7 +53,7 @@ func (r *receiver) receive(ctx context.Context, block int, rows []float64) (resu
 		result.detection, err = r.detector.detect(block, llr, result.z, priors)
 		return err
 	}
-	words, err := r.loop.Decode(ctx, slices.Clone(result.llr), detectAgain)
+	words, err := r.loop.Decode(ctx, result.llr, detectAgain)
 	for user, word := range words {
 		result.bits = append(result.bits, word.Message...)
 		if !word.Converged {
@@ -100,8 +100,8 @@ func decide(llr []float64) []byte {
 func (s *setting) userBits() int { return s.dataSymbols * s.usedTones() * s.constellation.Bits() }
 
 // bitLayout returns the order of a block's bits as they are sent.
-func (s *setting) bitLayout() turbo.Layout {
-	return turbo.Layout{Users: s.users, BitsPerSymbol: s.constellation.Bits()}
+func (s *setting) bitLayout() pam.Layout {
+	return pam.Layout{Users: s.users, BitsPerSymbol: s.constellation.Bits()}
 }
 
 // symbolBits returns the axes of a block's bits as they are sent. The last has the given name.
@@ -120,7 +120,7 @@ func (r *receiver) resultBits() []arrays.Dimension {
 
 // newLoop returns the turbo loop of the flags, or nil without a code. A study in package sim has the same
 // code, and adds a scrambler.
-func (c *config) newLoop(s *setting) (*turbo.Loop, error) {
+func (c *config) newLoop(s *setting) (*turbo.Turbo, error) {
 	if !c.coded() {
 		return nil, nil
 	}
@@ -137,5 +137,5 @@ func (c *config) newLoop(s *setting) (*turbo.Loop, error) {
 	if err != nil {
 		return nil, fmt.Errorf("-vectors and -code-rate ask for a code of %d bits in %d: %w", k, n, err)
 	}
-	return &turbo.Loop{Layout: s.bitLayout(), Code: code, Passes: c.turbo}, nil
+	return &turbo.Turbo{Code: code, Users: s.users, Constellation: s.constellation, Passes: c.turbo}, nil
 }

@@ -11,9 +11,9 @@ import (
 	"github.com/onebit-mimo/onebit/channel/ldpc"
 	"github.com/onebit-mimo/onebit/channel/ofdm"
 	"github.com/onebit-mimo/onebit/detect"
+	turbo "github.com/onebit-mimo/onebit/detect/receiver"
 	"github.com/onebit-mimo/onebit/examples/receive/internal/arrays"
 	. "github.com/onebit-mimo/onebit/internal/test/testkit"
-	"github.com/onebit-mimo/onebit/internal/turbo"
 )
 
 func TestTheSummaryHasEachUsersOwnFigures(t *testing.T) {
@@ -38,7 +38,7 @@ func TestTheSummaryHasEachUsersOwnFigures(t *testing.T) {
 	require.Contains(t, table(), "0 -3.0 dB +2.000% 1.0e-01 2 1 +1.8 dB +0.000% 1.0e-03 0 predicted BER 5.05e-02 BER 2.50e-01")
 
 	// With a code, the first four bits are one user's message.
-	r.loop = &turbo.Loop{Code: Must(ldpc.New(4, 20))}
+	r.loop = &turbo.Turbo{Code: Must(ldpc.New(4, 20))}
 	require.Contains(t, table(), "1.0e-01 1 1 +1.8 dB +0.000% 1.0e-03 1 ")
 }
 

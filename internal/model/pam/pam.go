@@ -119,3 +119,15 @@ func (s *Scheme) Scatter(llr, own []float64, users, stream int) {
 		llr[s.Place(users, stream, i)] = v
 	}
 }
+
+// Layout is the order of a block's bits: symbol by symbol, then user by user, and then a symbol's own.
+type Layout struct{ Users, BitsPerSymbol int }
+
+// Index returns where a user's i-th bit lies among the bits of all users.
+func (l Layout) Index(user, i int) int {
+	symbol := i / l.BitsPerSymbol
+	return (symbol*l.Users+user)*l.BitsPerSymbol + i%l.BitsPerSymbol
+}
+
+// UserOf returns whose bit lies at a place among the bits of all users.
+func (l Layout) UserOf(place int) int { return place / l.BitsPerSymbol % l.Users }

@@ -3,8 +3,8 @@ package link
 import (
 	"math/rand/v2"
 
+	"github.com/onebit-mimo/onebit/detect/receiver"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
-	"github.com/onebit-mimo/onebit/internal/turbo"
 )
 
 // scrambler has a 1 for each bit of a block that is sent inverted.
@@ -22,35 +22,43 @@ func (s scrambler) apply(dst, llr []float64) {
 
 // drawMessages draws each user's message. It also returns the scrambler that turns their codewords
 // into the bits that were sent.
-func (t *trial) drawMessages(sent []byte) ([][]byte, scrambler, error) {
+func (t *trial) drawMessages(turbo receiver.Turbo, sent []byte) ([][]byte, scrambler, error) {
 	rng := rand.New(t.random.source(forMessages))
-	messageBits, codewordBits := t.code.Dims()
 	messages := make([][]byte, t.Users)
-	sequence := make(scrambler, len(sent))
-	codeword := make([]byte, codewordBits)
 	for user := range messages {
-		messages[user] = make([]byte, messageBits)
-		for i := range messageBits {
+		messages[user] = make([]byte, t.messageBits())
+		for i := range messages[user] {
 			messages[user][i] = byte(rng.Uint64() & 1)
 		}
-		if err := t.code.Encode(codeword, messages[user]); err != nil {
-			return nil, nil, err
-		}
-		for i, bit := range codeword {
-			place := t.bitLayout().Index(user, i)
-			sequence[place] = bit ^ sent[place]
-		}
 	}
-	return messages, sequence, nil
+	sequence := make(scrambler, len(sent))
+	err := turbo.Encode(sequence, messages)
+	for i, bit := range sent {
+		sequence[i] ^= bit
+	}
+	return messages, sequence, err
 }
 
 // countDecodedErrors counts the wrong bits or blocks that are left after the last turbo pass.
 func (t *trial) countDecodedErrors(scratch *dense.Scratch, p point, d blockDetector, data *blockBuffers) error {
-	messages, sequence, err := t.drawMessages(data.sent)
+	turbo := receiver.Turbo{Code: t.code, Users: t.Users, Constellation: t.Constellation, Passes: max(p.TurboPasses, 1)}
+	messages, sequence, err := t.drawMessages(turbo, data.sent)
 	if err != nil {
 		return err
 	}
-	words, err := t.decode(scratch, d, data.z, sequence, p.TurboPasses)
+	llr := scratch.Vector(len(sequence))
+	if err := d.llrs(llr, data.z, t.Vectors); err != nil {
+		return err
+	}
+	sequence.apply(llr, llr)
+
+	scrambledPriors := scratch.Vector(len(llr))
+	words, err := turbo.Decode(t.ctx, llr, func(llr, priors []float64) error {
+		sequence.apply(scrambledPriors, priors)
+		err := d.extrinsic(llr, data.z, scrambledPriors, t.Vectors)
+		sequence.apply(llr, llr)
+		return err
+	})
 	if err != nil {
 		return err
 	}
@@ -65,22 +73,4 @@ func (t *trial) countDecodedErrors(scratch *dense.Scratch, p point, d blockDetec
 		p.addErrors(user, errors)
 	}
 	return nil
-}
-
-// decode runs the turbo receiver on the outputs z.
-func (t *trial) decode(scratch *dense.Scratch, d blockDetector, z []float64, sequence scrambler, passes int) ([]turbo.Word, error) {
-	llr := scratch.Vector(len(sequence))
-	if err := d.llrs(llr, z, t.Vectors); err != nil {
-		return nil, err
-	}
-	sequence.apply(llr, llr)
-
-	scrambledPriors := scratch.Vector(len(llr))
-	loop := turbo.Loop{Layout: t.bitLayout(), Code: t.code, Passes: passes}
-	return loop.Decode(t.ctx, llr, func(llr, priors []float64) error {
-		sequence.apply(scrambledPriors, priors)
-		err := d.extrinsic(llr, z, scrambledPriors, t.Vectors)
-		sequence.apply(llr, llr)
-		return err
-	})
 }

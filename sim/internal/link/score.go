@@ -7,9 +7,9 @@ import (
 	"gonum.org/v1/gonum/cmplxs"
 
 	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/model/pam"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 	"github.com/onebit-mimo/onebit/internal/numeric/kernel"
-	"github.com/onebit-mimo/onebit/internal/turbo"
 	"github.com/onebit-mimo/onebit/rate"
 	"github.com/onebit-mimo/onebit/sim/internal/stats"
 )
@@ -171,22 +171,18 @@ func (t *trial) countSigns(p point, linear linearFilter) scorer {
 	}
 }
 
-// bitLayout returns the order of the bits of all users.
-func (l *Link) bitLayout() turbo.Layout {
-	return turbo.Layout{Users: l.Users, BitsPerSymbol: l.Constellation.Bits()}
-}
-
 // addRate adds the rate that each user's LLRs allow.
 func (t *trial) addRate(scratch *dense.Scratch, p point, d blockDetector, data *blockBuffers) error {
 	llr := scratch.Vector(len(data.sent))
 	if err := d.llrs(llr, data.z, t.Vectors); err != nil {
 		return err
 	}
+	layout := pam.Layout{Users: t.Users, BitsPerSymbol: t.Constellation.Bits()}
 	ownLLR := scratch.Vector(t.userBits())
 	ownBits := make([]byte, t.userBits())
 	for user := range t.Users {
 		for i := range ownLLR {
-			place := t.bitLayout().Index(user, i)
+			place := layout.Index(user, i)
 			ownLLR[i] = llr[place]
 			ownBits[i] = data.sent[place]
 		}
