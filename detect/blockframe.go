@@ -2,6 +2,7 @@ package detect
 
 import (
 	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/model/batch"
 	"github.com/onebit-mimo/onebit/internal/model/pam"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
@@ -32,23 +33,23 @@ func (f *blockFrame) accept(name string, length int, z []float64) (int, error) {
 	if len(z) < f.pilotOutputs {
 		return 0, check.Shape("z has length %d, which is shorter than the %d outputs of its %d pilot slots", len(z), f.pilotOutputs, f.pilotSlots)
 	}
-	vectors, err := check.Batch(name, length, f.frame.bits(), "z after its pilots", len(z)-f.pilotOutputs, f.frame.outputs)
+	vectors, err := check.Batch(name, length, f.frame.Bits(), "z after its pilots", len(z)-f.pilotOutputs, f.frame.Outputs)
 	tooLong := check.Limit("the number of data vectors in a block", vectors, f.maxVectors)
 	return vectors, check.First(tooLong, err, checkSigns(z))
 }
 
 // split validates a block whose priors may be nil, and returns its two parts in memory from s.
-func (f *blockFrame) split(s *dense.Scratch, llr, z, priors []float64) (pilotOutputs []float64, data block, err error) {
+func (f *blockFrame) split(s *dense.Scratch, llr, z, priors []float64) (pilotOutputs []float64, data batch.Block, err error) {
 	vectors, err := f.accept("llr", len(llr), z)
 	if err != nil {
-		return nil, block{}, err
+		return nil, batch.Block{}, err
 	}
-	data = block{vectors: vectors, z: z[f.pilotOutputs:], llr: llr}
+	data = batch.Block{Shape: &f.frame.Shape, Vectors: vectors, Z: z[f.pilotOutputs:], LLR: llr}
 	if priors != nil {
 		if err := checkPriors(priors, llr); err != nil {
-			return nil, block{}, err
+			return nil, batch.Block{}, err
 		}
-		data.priors = f.frame.byStream(s, priors)
+		data.Priors = f.frame.ByStream(s, priors)
 	}
 	return z[:f.pilotOutputs], data, nil
 }

@@ -4,10 +4,18 @@ import (
 	"github.com/onebit-mimo/onebit/channel"
 	"github.com/onebit-mimo/onebit/comparator"
 	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/model/batch"
 	"github.com/onebit-mimo/onebit/internal/model/ep"
+	"github.com/onebit-mimo/onebit/internal/model/search"
 	"github.com/onebit-mimo/onebit/internal/model/signs"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
+
+// nearlyIndependent is the tolerance within which a channel error counts as
+// independent between samples. The error of an estimate under a white prior is
+// mostly within it, and the error under a correlated prior is not. At 16x4 and 10 dB, any tolerance from 0 to 0.5
+// made the same errors. At 0 a white prior took several times as long, and at 1 a correlated one had a fifth more errors.
+const nearlyIndependent = 0.2
 
 // EP detects by expectation propagation, which approximates the posterior by a Gaussian. Each output says that
 // the samples y lie in a half-space, and EP fits one Gaussian over x and y to all those
@@ -45,7 +53,7 @@ type EP struct {
 	model  ep.Models
 	rounds int
 
-	likelihood *likelihood // nil if the levels of the constellation have only one amplitude
+	amplitudes *search.Amplitudes // nil if the levels of the constellation have only one amplitude
 }
 
 // EPOption adjusts an [EP] or an [OFDMEP] detector.
@@ -71,7 +79,7 @@ func NewEP(net *comparator.Network, link channel.Link, c *channel.Constellation,
 	if err != nil {
 		return nil, err
 	}
-	o := epOptions{rounds: defaultRounds}
+	o := epOptions{rounds: batch.DefaultRounds}
 	if err := check.Apply(&o, opts); err != nil {
 		return nil, err
 	}
@@ -82,22 +90,22 @@ func NewEP(net *comparator.Network, link channel.Link, c *channel.Constellation,
 		model:  simple.Shared(nil),
 		rounds: o.rounds,
 	}
-	if f.scheme.Bits > 1 {
-		d.likelihood = new(newLikelihood(nil, &simple, d.net, nil))
+	if f.Scheme.Bits > 1 {
+		d.amplitudes = search.NewAmplitudes(d.net, &simple)
 	}
 	d.frame.setLLRs = d.setLLRs
 	return d, nil
 }
 
-func (d *EP) setLLRs(s *dense.Scratch, b block) {
-	d.frame.eachGroup(s, &b, d.net, &d.model, func(p propagation, group block) {
-		p.solver.Observe(group.z)
-		llrs := p.propagate(s, &group, d.rounds)
-		for lane := range group.vectors {
-			v := d.frame.vector(&group, lane)
-			d.frame.takeLLRs(&v, &llrs, lane)
-			if d.likelihood != nil {
-				d.weighAmplitudes(s, &v)
+func (d *EP) setLLRs(s *dense.Scratch, b batch.Block) {
+	b.EachGroup(s, d.net, &d.model, func(solver *ep.Solver, group batch.Block) {
+		solver.Observe(group.Z)
+		llrs := group.Propagate(s, solver, d.rounds)
+		for lane := range group.Vectors {
+			v := group.Vector(lane)
+			v.TakeLLRs(&llrs, lane)
+			if d.amplitudes != nil {
+				d.amplitudes.Weigh(s, &v)
 			}
 		}
 	})

@@ -60,7 +60,7 @@ func NewLinear(net *comparator.Network, link channel.Link, c *channel.Constellat
 	if err != nil {
 		return nil, err
 	}
-	if _, err := limit.Linear(sizeOf(net, f.users, c)); err != nil {
+	if _, err := limit.Linear(sizeOf(net, f.Users, c)); err != nil {
 		return nil, err
 	}
 	outputs := model.Observe(s, (*signs.Front)(net))

@@ -95,7 +95,7 @@ func powersOf(mean *channel.Matrix, errors *channel.Covariance, signalVar float6
 
 // fit measures how far each stream of each slot lies from what the constellation or its pilot allows.
 func (r *refinement) fit(s *dense.Scratch) learn.Fit {
-	fit := learn.NewFit(r.frame.users)
+	fit := learn.NewFit(r.frame.Users)
 	r.eachStretch(s, r.schedule.All(), func(stretch int, _ []ep.Fault) {
 		r.eachGroup(s, stretch, func(number int) {
 			group := &r.slots.groups[number]
@@ -103,7 +103,7 @@ func (r *refinement) fit(s *dense.Scratch) learn.Fit {
 			solver.Use(r.cavity.Models(&r.slots.messages[number]))
 			solver.Resume(&r.slots.states[number])
 			solver.Infer() // The sites stay as they are, so the faults do not matter.
-			for lane := range group.vectors {
+			for lane := range group.Vectors {
 				r.fitSlot(fit, group, lane)
 			}
 		})
@@ -113,9 +113,9 @@ func (r *refinement) fit(s *dense.Scratch) learn.Fit {
 
 // fitSlot adds the slot in one lane of a group that its solver holds.
 func (r *refinement) fitSlot(fit learn.Fit, group *slotGroup, lane int) {
-	for stream := range r.frame.streams() {
+	for stream := range r.frame.Streams() {
 		evidence := r.solverOf(group).Extrinsic(stream, lane)
-		user := stream % r.frame.users
+		user := stream % r.frame.Users
 		if r.turning() {
 			// An error in the phase adds some of the user's other stream, if it has two.
 			_, phaseVar := r.phases[user].Cavity(group.first + lane)
@@ -123,8 +123,8 @@ func (r *refinement) fitSlot(fit learn.Fit, group *slotGroup, lane int) {
 		}
 		mean, variance := 1.0, 0.0 // of a pilot's stream
 		if !group.pilots {
-			v := r.frame.vector(&group.block, lane)
-			mean, variance = r.frame.scheme.Posterior(evidence, v.priors.ofStream(stream))
+			v := group.Vector(lane)
+			mean, variance = r.frame.Scheme.Posterior(evidence, v.Prior(stream))
 		}
 		fit.Add(user, evidence, mean, variance)
 	}

@@ -5,6 +5,7 @@ import (
 	"github.com/onebit-mimo/onebit/comparator"
 	"github.com/onebit-mimo/onebit/internal/check"
 	"github.com/onebit-mimo/onebit/internal/limit"
+	"github.com/onebit-mimo/onebit/internal/model/batch"
 	"github.com/onebit-mimo/onebit/internal/model/pam"
 	"github.com/onebit-mimo/onebit/internal/model/realform"
 	"github.com/onebit-mimo/onebit/internal/model/signs"
@@ -14,12 +15,10 @@ import (
 // frame is what all detectors share. It knows the shapes of their vectors, checks the arguments of a call,
 // cuts a batch into blocks, and turns LLRs into bits. A detector gives it one function, setLLRs.
 type frame struct {
-	scheme  pam.Scheme
-	users   int
-	outputs int
+	batch.Shape
 
 	checkOutputs func(z []float64) error
-	setLLRs      func(*dense.Scratch, block)
+	setLLRs      func(*dense.Scratch, batch.Block)
 }
 
 // callKind says whether a call takes one vector, or any number of them.
@@ -27,7 +26,7 @@ type callKind int
 
 const (
 	single callKind = iota
-	batch
+	several
 )
 
 // newFrame validates the arguments of a detector that sees the 2Nr samples. The
@@ -37,9 +36,9 @@ func newFrame(s *dense.Scratch, link channel.Link, c *channel.Constellation) (fr
 		return frame{}, signs.Model{}, err
 	}
 	antennas, users := link.H.Dims()
-	f := frame{scheme: pam.For(c.Bits()), users: users, outputs: 2 * antennas}
+	f := frame{Shape: batch.Shape{Scheme: pam.For(c.Bits()), Users: users, Outputs: 2 * antennas}}
 	uncertainty := (*realform.Covariance)(link.Uncertainty)
-	model, err := signs.ForLink(s, link.H.Complex(), link.Interference.Complex(), uncertainty, link.SignalVar, link.NoiseVar, f.scheme)
+	model, err := signs.ForLink(s, link.H.Complex(), link.Interference.Complex(), uncertainty, link.SignalVar, link.NoiseVar, f.Scheme)
 	return f, model, err
 }
 
@@ -50,7 +49,7 @@ func newNetworkFrame(s *dense.Scratch, net *comparator.Network, link channel.Lin
 		return frame{}, signs.Model{}, err
 	}
 	antennas, _ := link.H.Dims()
-	f.outputs = net.Outputs()
+	f.Outputs = net.Outputs()
 	f.checkOutputs = checkSigns
 	return f, model, check.Network(net.Antennas(), antennas)
 }
@@ -60,70 +59,64 @@ func sizeOf(net *comparator.Network, users int, c *channel.Constellation) limit.
 	return limit.Size{Antennas: net.Antennas(), Users: users, Comparators: net.Comparators(), SymbolBits: c.Bits()}
 }
 
-// streams returns the number of real streams in a vector.
-func (f *frame) streams() int { return f.users * f.scheme.Axes }
-
-// bits returns the number of bits in a vector.
-func (f *frame) bits() int { return f.streams() * f.scheme.Bits }
-
 // eachVector has the frame use a detector that takes one vector at a time.
-func (f *frame) eachVector(setLLRs func(*dense.Scratch, vector)) {
-	f.setLLRs = func(s *dense.Scratch, b block) {
+func (f *frame) eachVector(setLLRs func(*dense.Scratch, batch.Vector)) {
+	f.setLLRs = func(s *dense.Scratch, b batch.Block) {
 		mark := s.Mark()
-		for number := range b.vectors {
-			setLLRs(s, f.vector(&b, number))
+		for number := range b.Vectors {
+			setLLRs(s, b.Vector(number))
 			s.Rewind(mark)
 		}
 	}
 }
 
 func (f *frame) detect(bits []byte, z []float64, call callKind) error {
-	vectors, err := f.accept("bits", len(bits), f.bits(), z, call)
+	vectors, err := f.accept("bits", len(bits), f.Bits(), z, call)
 	if err != nil {
 		return err
 	}
 	s := dense.Borrow()
 	defer s.Release()
-	llr := s.Vector(min(blockSize, vectors) * f.bits())
+	llr := s.Vector(min(batch.BlockSize, vectors) * f.Bits())
 	mark := s.Mark()
-	for first := 0; first < vectors; first += blockSize {
-		size := min(blockSize, vectors-first)
-		f.setLLRs(s, block{vectors: size, z: z[first*f.outputs:], llr: llr, alone: call == single, signsOnly: true})
+	for first := 0; first < vectors; first += batch.BlockSize {
+		size := min(batch.BlockSize, vectors-first)
+		f.setLLRs(s, batch.Block{Shape: &f.Shape, Vectors: size, Z: z[first*f.Outputs:], LLR: llr, Alone: call == single, SignsOnly: true})
 		s.Rewind(mark)
-		pam.Decide(bits[first*f.bits():], llr[:size*f.bits()])
+		pam.Decide(bits[first*f.Bits():], llr[:size*f.Bits()])
 	}
 	return nil
 }
 
 func (f *frame) llr(llr, z []float64, call callKind) error {
-	vectors, err := f.accept("llr", len(llr), f.bits(), z, call)
+	vectors, err := f.accept("llr", len(llr), f.Bits(), z, call)
 	if err != nil {
 		return err
 	}
-	f.runBlocks(block{vectors: vectors, z: z, llr: llr, alone: call == single})
+	f.runBlocks(batch.Block{Shape: &f.Shape, Vectors: vectors, Z: z, LLR: llr, Alone: call == single})
 	return nil
 }
 
 func (f *frame) extrinsic(llr, z, priors []float64, call callKind) error {
-	vectors, err := f.accept("llr", len(llr), f.bits(), z, call)
+	vectors, err := f.accept("llr", len(llr), f.Bits(), z, call)
 	if err != nil {
 		return err
 	}
 	if err := checkPriors(priors, llr); err != nil {
 		return err
 	}
-	f.runBlocks(block{vectors: vectors, z: z, priors: priors, llr: llr, alone: call == single})
+	f.runBlocks(batch.Block{Shape: &f.Shape, Vectors: vectors, Z: z, Priors: priors, LLR: llr, Alone: call == single})
 	return nil
 }
 
 // runBlocks sets the LLRs of any number of vectors, whose priors are in the caller's order.
-func (f *frame) runBlocks(all block) {
+func (f *frame) runBlocks(all batch.Block) {
 	s := dense.Borrow()
 	defer s.Release()
-	for first := 0; first < all.vectors; first += blockSize {
-		b := f.part(&all, first, min(blockSize, all.vectors-first))
-		if b.priors != nil {
-			b.priors = f.byStream(s, b.priors)
+	for first := 0; first < all.Vectors; first += batch.BlockSize {
+		b := all.Part(first, min(batch.BlockSize, all.Vectors-first))
+		if b.Priors != nil {
+			b.Priors = f.ByStream(s, b.Priors)
 		}
 		f.setLLRs(s, b)
 		s.Rewind(dense.Mark{})
@@ -136,10 +129,10 @@ func (f *frame) accept(name string, length, perVector int, z []float64, call cal
 	switch {
 	case f.checkOutputs == nil:
 		return 0, check.Unmade("the detector")
-	case call == batch:
-		vectors, err = check.Batch(name, length, perVector, "z", len(z), f.outputs)
-	case len(z) != f.outputs || length != perVector:
-		err = check.First(check.Length("z", len(z), f.outputs), check.Length(name, length, perVector))
+	case call == several:
+		vectors, err = check.Batch(name, length, perVector, "z", len(z), f.Outputs)
+	case len(z) != f.Outputs || length != perVector:
+		err = check.First(check.Length("z", len(z), f.Outputs), check.Length(name, length, perVector))
 	default:
 		vectors = 1
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/onebit-mimo/onebit/bussgang"
 	"github.com/onebit-mimo/onebit/channel"
 	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/model/batch"
 	"github.com/onebit-mimo/onebit/internal/model/pam"
 	"github.com/onebit-mimo/onebit/internal/model/signs"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
@@ -52,8 +53,8 @@ func NewGAMP(q *bussgang.Quantizer, link channel.Link, c *channel.Constellation)
 		frame:     f,
 		quantizer: q,
 		model:     model,
-		gains:     model.F.Slice(0, 0, f.outputs, model.Streams),
-		squares:   dense.New(f.outputs, model.Streams),
+		gains:     model.F.Slice(0, 0, f.Outputs, model.Streams),
+		squares:   dense.New(f.Outputs, model.Streams),
 	}
 	d.squares.View().MulElem(d.gains.View(), d.gains.View())
 	d.frame.eachVector(d.setLLRs)
@@ -86,7 +87,7 @@ type gampSamples struct {
 	score, information []float64
 }
 
-func (d *GAMP) setLLRs(s *dense.Scratch, v vector) {
+func (d *GAMP) setLLRs(s *dense.Scratch, v batch.Vector) {
 	streams := gampStreams{
 		mean:        lanes.One.Vector(s, d.gains.Cols),
 		variance:    lanes.One.Vector(s, d.gains.Cols),
@@ -105,12 +106,12 @@ func (d *GAMP) setLLRs(s *dense.Scratch, v vector) {
 
 	step := 1.0 // In the first round, only the streams' variances have a value to be damped towards.
 	for range gampRounds {
-		d.updateSamples(&samples, &streams, v.z, step)
+		d.updateSamples(&samples, &streams, v.Z, step)
 		d.updateStreams(&streams, &samples, step)
 		step = gampStep
 	}
 	for k := range streams.mean {
-		d.frame.demap(&v, k, pam.Evidence{Slope: streams.slope[k], Precision: streams.precision[k]})
+		v.Demap(k, pam.Evidence{Slope: streams.slope[k], Precision: streams.precision[k]})
 	}
 }
 
@@ -141,7 +142,7 @@ func (d *GAMP) updateStreams(streams *gampStreams, samples *gampSamples, step fl
 		streams.dampedMean[k] += step * (mean - streams.dampedMean[k])
 		streams.slope[k] += streams.precision[k] * streams.dampedMean[k]
 	}
-	d.frame.scheme.Posteriors(streams.mean, streams.newVariance, streams.slope, streams.precision)
+	d.frame.Scheme.Posteriors(streams.mean, streams.newVariance, streams.slope, streams.precision)
 	for k, variance := range streams.newVariance {
 		streams.variance[k] += gampStep * (variance - streams.variance[k])
 	}

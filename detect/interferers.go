@@ -3,6 +3,7 @@ package detect
 import (
 	"gonum.org/v1/gonum/cmplxs"
 
+	"github.com/onebit-mimo/onebit/internal/model/batch"
 	"github.com/onebit-mimo/onebit/internal/model/ep"
 	"github.com/onebit-mimo/onebit/internal/model/learn"
 	"github.com/onebit-mimo/onebit/internal/model/realform"
@@ -24,7 +25,7 @@ func (r *refinement) signsOfSamples() [][]complex128 {
 	var samples [][]complex128
 	sum := make([]complex128, antennas)
 	for _, group := range r.slots.groups {
-		z := dense.Over(group.z, group.outputs())
+		z := dense.Over(group.Z, group.Outputs)
 		for slot := range z.Rows {
 			sample := make([]complex128, antennas)
 			realform.Join(sample, z.Row(slot)[:antennas], z.Row(slot)[antennas:2*antennas])
@@ -43,7 +44,7 @@ func (r *refinement) signsOfSamples() [][]complex128 {
 // betterHint detects the pilot slots as if their symbols were unknown and Gaussian. It returns what
 // [learn.Unconfuse] makes of that.
 func (r *refinement) betterHint(s *dense.Scratch) [][]complex128 {
-	received := learn.NewReceivedPilots(r.frame.users, r.interferers)
+	received := learn.NewReceivedPilots(r.frame.Users, r.interferers)
 	var columns [][]complex128
 	r.eachStretch(s, r.schedule.All(), func(stretch int, faults []ep.Fault) {
 		if r.schedule.Stretches[stretch].First >= r.firstData {
@@ -55,12 +56,11 @@ func (r *refinement) betterHint(s *dense.Scratch) [][]complex128 {
 			group := &r.slots.groups[number]
 			solver.Use(r.cavity.Models(&r.slots.messages[number]))
 			solver.Resume(&r.slots.states[number])
-			solver.Assume(faults, group.z)
+			solver.Assume(faults, group.Z)
 			solver.Start()
 			solver.FixKnownSources(r.senders, false)
-			p := propagation{frame: &r.frame, solver: solver}
-			p.fitGaussian(s)
-			for lane := range group.vectors {
+			batch.FitGaussian(s, solver)
+			for lane := range group.Vectors {
 				r.receivePilots(received, group.first+lane, lane)
 			}
 		})
@@ -83,7 +83,7 @@ func (r *refinement) receivePilots(received *learn.ReceivedPilots, slot, lane in
 		u.Variance += variance * power / float64(r.pilotSlots)
 	}
 	for i := range received.Interferers {
-		mean, _ := r.pilotSolver.Symbol(r.senders, r.frame.users+i, lane)
+		mean, _ := r.pilotSolver.Symbol(r.senders, r.frame.Users+i, lane)
 		received.Interferers[i] = append(received.Interferers[i], mean)
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/onebit-mimo/onebit/estimate"
 	"github.com/onebit-mimo/onebit/internal/check"
 	"github.com/onebit-mimo/onebit/internal/limit"
+	"github.com/onebit-mimo/onebit/internal/model/batch"
 	"github.com/onebit-mimo/onebit/internal/model/ep"
 	"github.com/onebit-mimo/onebit/internal/model/pam"
 	"github.com/onebit-mimo/onebit/internal/model/realform"
@@ -40,9 +41,10 @@ import (
 type Joint struct {
 	jointOptions
 	blockFrame
-	net       *ep.Network
-	training  training
-	signalVar float64
+	pilotShape batch.Shape
+	net        *ep.Network
+	training   training
+	signalVar  float64
 }
 
 // training is the pilots of a joint receiver.
@@ -110,14 +112,15 @@ func NewJoint(net *comparator.Network, pilots mat.CMatrix, prior *channel.Covari
 	return &Joint{
 		jointOptions: o,
 		blockFrame: blockFrame{
-			frame:        frame{scheme: pam.For(c.Bits()), users: users, outputs: net.Outputs(), checkOutputs: checkSigns},
+			frame:        frame{Shape: batch.Shape{Scheme: pam.For(c.Bits()), Users: users, Outputs: net.Outputs()}, checkOutputs: checkSigns},
 			pilotSlots:   slots,
 			pilotOutputs: slots * o.pilotNet.Outputs(),
 			maxVectors:   limit.JointVectors(size),
 		},
-		net:       o.network(net),
-		training:  training,
-		signalVar: signalVar,
+		pilotShape: batch.Shape{Scheme: pam.For(c.Bits()), Users: users, Outputs: o.pilotNet.Outputs()},
+		net:        o.network(net),
+		training:   training,
+		signalVar:  signalVar,
 	}, nil
 }
 

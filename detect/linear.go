@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/model/batch"
 	"github.com/onebit-mimo/onebit/internal/model/pam"
 	"github.com/onebit-mimo/onebit/internal/model/signs"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
@@ -45,13 +46,13 @@ func newLinear(f frame, model signs.Model, filter dense.Matrix, bias, noise []fl
 	return d
 }
 
-func (d *Linear) setLLRs(s *dense.Scratch, b block) {
+func (d *Linear) setLLRs(s *dense.Scratch, b batch.Block) {
 	streams := s.Vector(d.filter.Rows)
-	for number := range b.vectors {
-		v := d.frame.vector(&b, number)
-		d.filter.MulVec(streams, v.z)
+	for number := range b.Vectors {
+		v := b.Vector(number)
+		d.filter.MulVec(streams, v.Z)
 		for k, x := range streams {
-			d.frame.demap(&v, k, pam.Evidence{Slope: d.weight[k] * x, Precision: d.weight[k] * d.bias[k]})
+			v.Demap(k, pam.Evidence{Slope: d.weight[k] * x, Precision: d.weight[k] * d.bias[k]})
 		}
 	}
 }
@@ -64,11 +65,11 @@ func (d *Linear) Equalize(x []complex128, z []float64) error {
 
 // EqualizeBatch is [Linear.Equalize] for vectors laid end to end.
 func (d *Linear) EqualizeBatch(x []complex128, z []float64) error {
-	return check.OrZero(d).equalize(x, z, batch)
+	return check.OrZero(d).equalize(x, z, several)
 }
 
 func (d *Linear) equalize(x []complex128, z []float64, call callKind) error {
-	users, outputs := d.frame.users, d.frame.outputs
+	users, outputs := d.frame.Users, d.frame.Outputs
 	vectors, err := d.frame.accept("x", len(x), users, z, call)
 	if err != nil {
 		return err
@@ -91,7 +92,7 @@ func (d *Linear) Filter() *mat.Dense {
 	if check.OrZero(d).bias == nil {
 		return nil
 	}
-	g := mat.NewDense(d.frame.outputs, 2*d.frame.users, nil)
+	g := mat.NewDense(d.frame.Outputs, 2*d.frame.Users, nil)
 	for stream := range d.filter.Rows {
 		for output, weight := range d.filter.Row(stream) {
 			g.Set(output, stream, d.amplitude*weight)
@@ -125,7 +126,7 @@ func (d *Linear) NoiseVar() []float64 {
 
 func (d *Linear) perStream(value func(bias, noise float64) float64) []float64 {
 	d = check.OrZero(d)
-	values := make([]float64, 2*d.frame.users)
+	values := make([]float64, 2*d.frame.Users)
 	for k, bias := range d.bias {
 		values[k] = value(bias, d.noise[k])
 	}

@@ -5,8 +5,8 @@ import (
 	"github.com/onebit-mimo/onebit/comparator"
 	"github.com/onebit-mimo/onebit/internal/limit"
 	"github.com/onebit-mimo/onebit/internal/model/ep"
+	"github.com/onebit-mimo/onebit/internal/model/search"
 	"github.com/onebit-mimo/onebit/internal/model/signs"
-	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
 
 // MAP is the exact maximum a posteriori detector of each bit, for a receiver
@@ -18,10 +18,7 @@ import (
 // It stays exact under a [comparator.Impairment]. On a link with an Uncertainty it adds the
 // diagonal of Γ to the noise, which is an approximation. Noise more than 80 dB under the
 // strongest sample is taken to be at that level.
-type MAP struct {
-	frame frame
-	table *table
-}
+type MAP struct{ frame frame }
 
 // NewMAP returns the exact detector. The network must have no comparators, and
 // the users at most 16 bits between them: b bits take Nr·2^b operations a vector.
@@ -30,18 +27,11 @@ func NewMAP(net *comparator.Network, link channel.Link, c *channel.Constellation
 	if err != nil {
 		return nil, err
 	}
-	if _, err := limit.MAP(sizeOf(net, f.users, c)); err != nil {
+	if _, err := limit.MAP(sizeOf(net, f.Users, c)); err != nil {
 		return nil, err
 	}
-	front := (*signs.Front)(net)
 	full := ep.NewModel(model)
 	independent := full.Independent(nil)
-	l := newLikelihood(nil, &independent, ep.NewNetwork(front), nil)
-	d := &MAP{frame: f, table: newTable(&l, front.Rows(), f.scheme)}
-	d.frame.setLLRs = d.setLLRs
-	return d, nil
-}
-
-func (d *MAP) setLLRs(s *dense.Scratch, b block) {
-	d.table.setExactLLRs(s, &d.frame, b)
+	f.setLLRs = search.NewTable(f.Scheme, ep.NewNetwork((*signs.Front)(net)), &independent).SetLLRs
+	return &MAP{frame: f}, nil
 }

@@ -13,7 +13,7 @@ func (d *Linear) Detect(bits []byte, z []float64) error {
 
 // DetectBatch is [Linear.Detect] for vectors laid end to end.
 func (d *Linear) DetectBatch(bits []byte, z []float64) error {
-	return check.OrZero(d).frame.detect(bits, z, batch)
+	return check.OrZero(d).frame.detect(bits, z, several)
 }
 
 // LLR sets ln P(0)/P(1) for each bit of one vector.
@@ -23,7 +23,7 @@ func (d *Linear) LLR(llr, z []float64) error {
 
 // LLRBatch is [Linear.LLR] for vectors laid end to end.
 func (d *Linear) LLRBatch(llr, z []float64) error {
-	return check.OrZero(d).frame.llr(llr, z, batch)
+	return check.OrZero(d).frame.llr(llr, z, several)
 }
 
 // Detect sets the bits behind the outputs z of one vector.
@@ -33,7 +33,7 @@ func (d *GAMP) Detect(bits []byte, z []float64) error {
 
 // DetectBatch is [GAMP.Detect] for vectors laid end to end.
 func (d *GAMP) DetectBatch(bits []byte, z []float64) error {
-	return check.OrZero(d).frame.detect(bits, z, batch)
+	return check.OrZero(d).frame.detect(bits, z, several)
 }
 
 // LLR sets ln P(0)/P(1) for each bit of one vector.
@@ -43,7 +43,7 @@ func (d *GAMP) LLR(llr, z []float64) error {
 
 // LLRBatch is [GAMP.LLR] for vectors laid end to end.
 func (d *GAMP) LLRBatch(llr, z []float64) error {
-	return check.OrZero(d).frame.llr(llr, z, batch)
+	return check.OrZero(d).frame.llr(llr, z, several)
 }
 
 // Detect sets the bits behind the outputs z of one vector.
@@ -53,7 +53,7 @@ func (d *MAP) Detect(bits []byte, z []float64) error {
 
 // DetectBatch is [MAP.Detect] for vectors laid end to end.
 func (d *MAP) DetectBatch(bits []byte, z []float64) error {
-	return check.OrZero(d).frame.detect(bits, z, batch)
+	return check.OrZero(d).frame.detect(bits, z, several)
 }
 
 // LLR sets ln P(0)/P(1) for each bit of one vector.
@@ -63,7 +63,7 @@ func (d *MAP) LLR(llr, z []float64) error {
 
 // LLRBatch is [MAP.LLR] for vectors laid end to end.
 func (d *MAP) LLRBatch(llr, z []float64) error {
-	return check.OrZero(d).frame.llr(llr, z, batch)
+	return check.OrZero(d).frame.llr(llr, z, several)
 }
 
 // Extrinsic is [MAP.LLR] given a prior for each bit, as [TurboDetector] describes.
@@ -73,7 +73,7 @@ func (d *MAP) Extrinsic(llr, z, priors []float64) error {
 
 // ExtrinsicBatch is [MAP.Extrinsic] for vectors laid end to end.
 func (d *MAP) ExtrinsicBatch(llr, z, priors []float64) error {
-	return check.OrZero(d).frame.extrinsic(llr, z, priors, batch)
+	return check.OrZero(d).frame.extrinsic(llr, z, priors, several)
 }
 
 // Detect sets the bits behind the outputs z of one vector.
@@ -83,7 +83,7 @@ func (d *EP) Detect(bits []byte, z []float64) error {
 
 // DetectBatch is [EP.Detect] for vectors laid end to end.
 func (d *EP) DetectBatch(bits []byte, z []float64) error {
-	return check.OrZero(d).frame.detect(bits, z, batch)
+	return check.OrZero(d).frame.detect(bits, z, several)
 }
 
 // LLR sets ln P(0)/P(1) for each bit of one vector.
@@ -93,7 +93,7 @@ func (d *EP) LLR(llr, z []float64) error {
 
 // LLRBatch is [EP.LLR] for vectors laid end to end.
 func (d *EP) LLRBatch(llr, z []float64) error {
-	return check.OrZero(d).frame.llr(llr, z, batch)
+	return check.OrZero(d).frame.llr(llr, z, several)
 }
 
 // Extrinsic is [EP.LLR] given a prior for each bit, as [TurboDetector] describes.
@@ -103,7 +103,7 @@ func (d *EP) Extrinsic(llr, z, priors []float64) error {
 
 // ExtrinsicBatch is [EP.Extrinsic] for vectors laid end to end.
 func (d *EP) ExtrinsicBatch(llr, z, priors []float64) error {
-	return check.OrZero(d).frame.extrinsic(llr, z, priors, batch)
+	return check.OrZero(d).frame.extrinsic(llr, z, priors, several)
 }
 
 // Detect sets the bits behind the outputs z of one vector.
@@ -113,7 +113,7 @@ func (d *List) Detect(bits []byte, z []float64) error {
 
 // DetectBatch is [List.Detect] for vectors laid end to end.
 func (d *List) DetectBatch(bits []byte, z []float64) error {
-	return check.OrZero(d).frame.detect(bits, z, batch)
+	return check.OrZero(d).frame.detect(bits, z, several)
 }
 
 // LLR sets ln P(0)/P(1) for each bit of one vector.
@@ -123,7 +123,7 @@ func (d *List) LLR(llr, z []float64) error {
 
 // LLRBatch is [List.LLR] for vectors laid end to end.
 func (d *List) LLRBatch(llr, z []float64) error {
-	return check.OrZero(d).frame.llr(llr, z, batch)
+	return check.OrZero(d).frame.llr(llr, z, several)
 }
 
 // Extrinsic is [List.LLR] given a prior for each bit, as [TurboDetector] describes.
@@ -133,7 +133,7 @@ func (d *List) Extrinsic(llr, z, priors []float64) error {
 
 // ExtrinsicBatch is [List.Extrinsic] for vectors laid end to end.
 func (d *List) ExtrinsicBatch(llr, z, priors []float64) error {
-	return check.OrZero(d).frame.extrinsic(llr, z, priors, batch)
+	return check.OrZero(d).frame.extrinsic(llr, z, priors, several)
 }
 
 // Detect sets the bits behind the outputs z of one OFDM symbol.
@@ -143,7 +143,7 @@ func (d *OFDMLinear) Detect(bits []byte, z []float64) error {
 
 // DetectBatch is [OFDMLinear.Detect] for OFDM symbols laid end to end.
 func (d *OFDMLinear) DetectBatch(bits []byte, z []float64) error {
-	return check.OrZero(d).frame.detect(bits, z, batch)
+	return check.OrZero(d).frame.detect(bits, z, several)
 }
 
 // LLR sets ln P(0)/P(1) for each bit of one OFDM symbol.
@@ -153,7 +153,7 @@ func (d *OFDMLinear) LLR(llr, z []float64) error {
 
 // LLRBatch is [OFDMLinear.LLR] for OFDM symbols laid end to end.
 func (d *OFDMLinear) LLRBatch(llr, z []float64) error {
-	return check.OrZero(d).frame.llr(llr, z, batch)
+	return check.OrZero(d).frame.llr(llr, z, several)
 }
 
 // Detect sets the bits behind the outputs z of one OFDM symbol.
@@ -163,7 +163,7 @@ func (d *OFDMEP) Detect(bits []byte, z []float64) error {
 
 // DetectBatch is [OFDMEP.Detect] for OFDM symbols laid end to end.
 func (d *OFDMEP) DetectBatch(bits []byte, z []float64) error {
-	return check.OrZero(d).frame.detect(bits, z, batch)
+	return check.OrZero(d).frame.detect(bits, z, several)
 }
 
 // LLR sets ln P(0)/P(1) for each bit of one OFDM symbol.
@@ -173,7 +173,7 @@ func (d *OFDMEP) LLR(llr, z []float64) error {
 
 // LLRBatch is [OFDMEP.LLR] for OFDM symbols laid end to end.
 func (d *OFDMEP) LLRBatch(llr, z []float64) error {
-	return check.OrZero(d).frame.llr(llr, z, batch)
+	return check.OrZero(d).frame.llr(llr, z, several)
 }
 
 // Extrinsic is [OFDMEP.LLR] given a prior for each bit, as [TurboDetector] describes.
@@ -183,5 +183,5 @@ func (d *OFDMEP) Extrinsic(llr, z, priors []float64) error {
 
 // ExtrinsicBatch is [OFDMEP.Extrinsic] for OFDM symbols laid end to end.
 func (d *OFDMEP) ExtrinsicBatch(llr, z, priors []float64) error {
-	return check.OrZero(d).frame.extrinsic(llr, z, priors, batch)
+	return check.OrZero(d).frame.extrinsic(llr, z, priors, several)
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/onebit-mimo/onebit/internal/check"
 	"github.com/onebit-mimo/onebit/internal/limit"
 	"github.com/onebit-mimo/onebit/internal/model/band"
+	"github.com/onebit-mimo/onebit/internal/model/batch"
 	"github.com/onebit-mimo/onebit/internal/model/pam"
 	"github.com/onebit-mimo/onebit/internal/model/realform"
 	"github.com/onebit-mimo/onebit/internal/model/signs"
@@ -24,7 +25,8 @@ func newOFDMFrame(link ofdm.Link, c *channel.Constellation) (frame, *band.Model,
 		return frame{}, nil, err
 	}
 	antennas, users := link.Dims()
-	return frame{scheme: pam.For(c.Bits()), users: len(m.Used) * users, outputs: m.Tones * 2 * antennas}, m, nil
+	shape := batch.Shape{Scheme: pam.For(c.Bits()), Users: len(m.Used) * users, Outputs: m.Tones * 2 * antennas}
+	return frame{Shape: shape}, m, nil
 }
 
 // newOFDMNetworkFrame is newOFDMFrame for a detector behind a network.
@@ -34,7 +36,7 @@ func newOFDMNetworkFrame(net *comparator.Network, link ofdm.Link, c *channel.Con
 		return frame{}, nil, err
 	}
 	antennas, _ := link.Dims()
-	f.outputs = link.Tones * net.Outputs()
+	f.Outputs = link.Tones * net.Outputs()
 	f.checkOutputs = checkSigns
 	return f, m, check.Network(net.Antennas(), antennas)
 }
@@ -57,5 +59,5 @@ func (f *frame) onTone(tone, stream, streams int) int {
 	users := streams / 2
 	axis := stream / users
 	user := stream % users
-	return axis*f.users + tone*users + user
+	return axis*f.Users + tone*users + user
 }

@@ -22,13 +22,13 @@ func (r *ofdmRefinement) decide(s *dense.Scratch) learn.Fit {
 			r.setModel(number, true)
 			symbol.series.Faults = faults
 			r.restart(s, symbol)
-			symbol.detect(s, symbol.llr, ofdmRounds)
+			symbol.detect(s, symbol.LLR, ofdmRounds)
 		}
 		symbol.eachStream(func(tone, stream, inFrame int) {
 			evidence := symbol.tones.Belief(tone, stream)
 			mean, variance := real(r.labelZero()), 0.0 // of a pilot's stream
 			if symbol.pilots == nil {
-				mean, variance = r.frame.scheme.Posterior(evidence, symbol.priors.ofStream(inFrame))
+				mean, variance = r.frame.Scheme.Posterior(evidence, symbol.Prior(inFrame))
 			}
 			fit.Add(stream%r.sizes.Users, evidence, mean, variance)
 		})

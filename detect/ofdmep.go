@@ -8,6 +8,7 @@ import (
 	"github.com/onebit-mimo/onebit/comparator"
 	"github.com/onebit-mimo/onebit/internal/check"
 	"github.com/onebit-mimo/onebit/internal/limit"
+	"github.com/onebit-mimo/onebit/internal/model/batch"
 	"github.com/onebit-mimo/onebit/internal/model/ep"
 	"github.com/onebit-mimo/onebit/internal/model/signs"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
@@ -72,12 +73,12 @@ func NewOFDMEP(net *comparator.Network, link ofdm.Link, c *channel.Constellation
 	return d, nil
 }
 
-func (d *OFDMEP) setLLRs(s *dense.Scratch, v vector) {
-	series := d.net.BorrowSeries(s, v.z, d.powers, d.unit)
+func (d *OFDMEP) setLLRs(s *dense.Scratch, v batch.Vector) {
+	series := d.net.BorrowSeries(s, v.Z, d.powers, d.unit)
 	defer series.Release()
-	tones := d.tones.NewSolver(s, &d.frame.scheme.Axis)
+	tones := d.tones.NewSolver(s, &d.frame.Scheme.Axis)
 	symbol := ofdmSymbol{frame: &d.frame, streams: d.streams, series: series, tones: &tones}
-	symbol.setPriors(v.priors)
+	symbol.setPriors(&v)
 	tones.Start()
-	symbol.detect(s, v.llr, d.rounds)
+	symbol.detect(s, v.LLR, d.rounds)
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/onebit-mimo/onebit/internal/check"
 	"github.com/onebit-mimo/onebit/internal/limit"
 	"github.com/onebit-mimo/onebit/internal/model/band"
+	"github.com/onebit-mimo/onebit/internal/model/batch"
 	"github.com/onebit-mimo/onebit/internal/model/ep"
 	"github.com/onebit-mimo/onebit/internal/model/pam"
 	"github.com/onebit-mimo/onebit/internal/model/realform"
@@ -92,16 +93,11 @@ func NewOFDMJoint(net *comparator.Network, pilots ofdm.Pilots, profile ofdm.Prof
 	pilots.Used = slices.Clone(pilots.Used)
 	pilots.X = slices.Clone(pilots.X)
 	used := band.Used(pilots.Tones, pilots.Used)
-	symbolFrame := frame{
-		scheme:       pam.For(c.Bits()),
-		users:        len(used) * users, // As in OFDMEP, each used tone's users count as more users.
-		outputs:      pilots.Tones * net.Outputs(),
-		checkOutputs: checkSigns,
-	}
+	shape := batch.Shape{Scheme: pam.For(c.Bits()), Users: len(used) * users, Outputs: pilots.Tones * net.Outputs()}
 	return &OFDMJoint{
 		jointOptions: o,
 		blockFrame: blockFrame{
-			frame:        symbolFrame,
+			frame:        frame{Shape: shape, checkOutputs: checkSigns},
 			pilotSlots:   symbols,
 			pilotOutputs: symbols * pilots.Tones * o.pilotNet.Outputs(),
 			maxVectors:   limit.OFDMJointSymbols(size),

@@ -7,6 +7,7 @@ import (
 	"github.com/onebit-mimo/onebit/internal/check"
 	"github.com/onebit-mimo/onebit/internal/limit"
 	"github.com/onebit-mimo/onebit/internal/model/band"
+	"github.com/onebit-mimo/onebit/internal/model/batch"
 	"github.com/onebit-mimo/onebit/internal/model/pam"
 	"github.com/onebit-mimo/onebit/internal/model/realform"
 	"github.com/onebit-mimo/onebit/internal/model/signs"
@@ -74,10 +75,10 @@ func newOFDMLinear(f frame, m *band.Model, front *signs.Front, unquantized bool)
 	return d, nil
 }
 
-func (d *OFDMLinear) setLLRs(s *dense.Scratch, v vector) {
-	d.filter(s, v.z, func(stream int, x, bias float64) {
+func (d *OFDMLinear) setLLRs(s *dense.Scratch, v batch.Vector) {
+	d.filter(s, v.Z, func(stream int, x, bias float64) {
 		mse := unitMSE(bias)
-		d.frame.demap(&v, stream, pam.Evidence{Slope: x / mse, Precision: bias / mse})
+		v.Demap(stream, pam.Evidence{Slope: x / mse, Precision: bias / mse})
 	})
 }
 
@@ -105,7 +106,7 @@ func (d *OFDMLinear) filter(s *dense.Scratch, z []float64, use func(stream int, 
 // bias is still in it.
 func (d *OFDMLinear) Equalize(x []complex128, z []float64) error {
 	d = check.OrZero(d)
-	if _, err := d.frame.accept("x", len(x), d.frame.users, z, single); err != nil {
+	if _, err := d.frame.accept("x", len(x), d.frame.Users, z, single); err != nil {
 		return err
 	}
 	s := dense.Borrow()
@@ -125,7 +126,7 @@ func (d *OFDMLinear) MSE() float64 {
 // form of Sum in package rate.
 func (d *OFDMLinear) Rate() float64 {
 	return d.sumOverStreams(func(bias float64) float64 {
-		return signs.RateFromMSE(unitMSE(bias)) * float64(d.streams/2) / float64(d.frame.users)
+		return signs.RateFromMSE(unitMSE(bias)) * float64(d.streams/2) / float64(d.frame.Users)
 	})
 }
 

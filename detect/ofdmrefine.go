@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/onebit-mimo/onebit/internal/model/batch"
 	"github.com/onebit-mimo/onebit/internal/model/ep"
 	"github.com/onebit-mimo/onebit/internal/model/learn"
 	"github.com/onebit-mimo/onebit/internal/model/pam"
@@ -43,13 +44,13 @@ type ofdmRefinement struct {
 // jointSymbol is one symbol of a block between its visits.
 type jointSymbol struct {
 	ofdmSymbol
-	vector                // A pilot symbol has no LLRs and no priors.
-	pilots   []complex128 // by used tone and then by user, or nil for data
-	messages []ep.ToneMessage
+	batch.Vector              // A pilot symbol has no LLRs and no priors.
+	pilots       []complex128 // by used tone and then by user, or nil for data
+	messages     []ep.ToneMessage
 }
 
 // newRefinement returns the beliefs before any symbol, in memory from s. It needs a call of release.
-func (j *OFDMJoint) newRefinement(s *dense.Scratch, pilotOutputs []float64, data *block) *ofdmRefinement {
+func (j *OFDMJoint) newRefinement(s *dense.Scratch, pilotOutputs []float64, data *batch.Block) *ofdmRefinement {
 	r := &ofdmRefinement{
 		OFDMJoint: j,
 		amplitude: math.Sqrt(j.signalVar / 2),
@@ -57,51 +58,51 @@ func (j *OFDMJoint) newRefinement(s *dense.Scratch, pilotOutputs []float64, data
 		errorVars: s.Vector(len(j.sizes.Used)),
 	}
 	noiseStd := math.Sqrt(j.noiseVar) / math.Sqrt2
-	symbols := j.pilotSlots + data.vectors
+	symbols := j.pilotSlots + data.Vectors
 	r.belief = ep.NewTaps(s, j.sizes, j.prior, symbols, r.amplitude, noiseStd, j.drift.Ageing)
 	r.sizeVar = j.prior.SizeVariance(&j.net.Front, symbols*j.sizes.Tones, r.belief.Power)
 	r.cavity = r.belief.NewCavity(s)
 	r.model = ep.NewTones(j.sizes, r.belief.Power)
 	block := learn.Block{
 		Pilots:      j.pilotSlots,
-		Data:        data.vectors,
+		Data:        data.Vectors,
 		LeastPilots: 1,
 		FirstData:   1,
 		Stretch:     1,
-		Levels:      len(j.frame.scheme.Levels),
+		Levels:      len(j.frame.Scheme.Levels),
 	}
 	r.learning = j.newLearning(block, j.sizes.Users, r.belief, j.net, j.pilotNet)
 
 	outputs := len(pilotOutputs) / j.pilotSlots
 	for number := range j.pilotSlots {
 		z := pilotOutputs[number*outputs:][:outputs]
-		pilots := j.pilots.X[number*j.frame.users:][:j.frame.users]
-		r.addSymbol(s, j.pilotNet, vector{z: z}, pilots)
+		pilots := j.pilots.X[number*j.frame.Users:][:j.frame.Users]
+		r.addSymbol(s, j.pilotNet, batch.Vector{Z: z}, pilots)
 	}
-	for number := range data.vectors {
-		r.addSymbol(s, j.net, j.frame.vector(data, number), nil)
+	for number := range data.Vectors {
+		r.addSymbol(s, j.net, data.Vector(number), nil)
 	}
 	return r
 }
 
 // addSymbol adds a symbol whose messages say nothing. Every stream of a pilot symbol is sure of the label 0.
-func (r *ofdmRefinement) addSymbol(s *dense.Scratch, net *ep.Network, v vector, pilots []complex128) {
+func (r *ofdmRefinement) addSymbol(s *dense.Scratch, net *ep.Network, v batch.Vector, pilots []complex128) {
 	powers := slices.Repeat([]float64{r.belief.Power}, r.sizes.Antennas)
 	symbol := jointSymbol{
 		ofdmSymbol: ofdmSymbol{
 			frame:   &r.frame,
 			streams: 2 * r.sizes.Users,
-			series:  net.BorrowSeries(s, v.z, powers, r.belief.Unit),
-			tones:   new(r.model.NewSolver(s, &r.frame.scheme.Axis)),
+			series:  net.BorrowSeries(s, v.Z, powers, r.belief.Unit),
+			tones:   new(r.model.NewSolver(s, &r.frame.Scheme.Axis)),
 		},
-		vector:   v,
+		Vector:   v,
 		pilots:   pilots,
 		messages: r.belief.NewMessages(),
 	}
 	symbol.tones.Record(s)
-	symbol.setPriors(v.priors)
+	symbol.setPriors(&v)
 	if pilots != nil {
-		sure := slices.Repeat(pam.Prior{pam.MaxPrior}, r.frame.scheme.Bits)
+		sure := slices.Repeat(pam.Prior{pam.MaxPrior}, r.frame.Scheme.Bits)
 		symbol.eachStream(func(tone, stream, _ int) { symbol.tones.SetPrior(tone, stream, sure) })
 	}
 	r.symbols = append(r.symbols, symbol)
@@ -131,7 +132,7 @@ func (r *ofdmRefinement) visit(s *dense.Scratch, round learn.Round, number int, 
 	r.setModel(number, restart)
 	symbol.series.Faults = faults
 	if faults != nil {
-		symbol.series.Decisions = ep.NewDecisions(s, r.sizes.Tones, len(symbol.z)/r.sizes.Tones)
+		symbol.series.Decisions = ep.NewDecisions(s, r.sizes.Tones, len(symbol.Z)/r.sizes.Tones)
 	}
 
 	rounds := 1
@@ -195,7 +196,7 @@ func (r *ofdmRefinement) setModel(number int, restart bool) {
 
 // labelZero returns a user's two streams as one complex number, when both have the label 0.
 func (r *ofdmRefinement) labelZero() complex128 {
-	level := r.frame.scheme.Levels[0]
+	level := r.frame.Scheme.Levels[0]
 	return complex(level, level)
 }
 

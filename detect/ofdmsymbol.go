@@ -1,6 +1,7 @@
 package detect
 
 import (
+	"github.com/onebit-mimo/onebit/internal/model/batch"
 	"github.com/onebit-mimo/onebit/internal/model/ep"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
@@ -30,23 +31,23 @@ type ofdmSymbol struct {
 
 // eachStream visits each stream of each used tone, with its number in the frame.
 func (o *ofdmSymbol) eachStream(do func(tone, stream, inFrame int)) {
-	for tone := range o.frame.streams() / o.streams {
+	for tone := range o.frame.Streams() / o.streams {
 		for stream := range o.streams {
 			do(tone, stream, o.frame.onTone(tone, stream, o.streams))
 		}
 	}
 }
 
-func (o *ofdmSymbol) setPriors(p priors) {
-	if p.llr != nil {
-		o.eachStream(func(tone, stream, inFrame int) { o.tones.SetPrior(tone, stream, p.ofStream(inFrame)) })
+func (o *ofdmSymbol) setPriors(v *batch.Vector) {
+	if v.Priors != nil {
+		o.eachStream(func(tone, stream, inFrame int) { o.tones.SetPrior(tone, stream, v.Prior(inFrame)) })
 	}
 }
 
 // round updates the outputs' sites a number of times, and then detects the tones. It returns the least
 // margin of any stream.
 func (o *ofdmSymbol) round(s *dense.Scratch, updates int) (margin float64) {
-	o.series.UpdateEvidence(s, updates, constraintStep)
+	o.series.UpdateEvidence(s, updates, batch.ConstraintStep)
 	return o.tones.Detect(s, &o.series.Evidence)
 }
 
@@ -64,7 +65,7 @@ func (o *ofdmSymbol) detect(s *dense.Scratch, llr []float64, rounds int) {
 	// The first message to the outputs replaces one that says nothing. A damped one would leave the signal too small, and
 	// at a BER of 1e-5 that gives several times as many errors with large LLRs.
 	step := 1.0
-	for done := 1; done < rounds && margin < sureMargin; done++ {
+	for done := 1; done < rounds && margin < batch.SureMargin; done++ {
 		if done == ofdmEarlyRounds {
 			o.tones.KeepEarly(s)
 		}
@@ -73,9 +74,9 @@ func (o *ofdmSymbol) detect(s *dense.Scratch, llr []float64, rounds int) {
 		margin = o.round(s, 1)
 	}
 	o.tones.Finish(s)
-	ofStream := s.Vector(o.frame.scheme.Bits)
+	ofStream := s.Vector(o.frame.Scheme.Bits)
 	o.eachStream(func(tone, stream, inFrame int) {
 		o.tones.LLRs(ofStream, tone, stream)
-		o.frame.scheme.Scatter(llr, ofStream, o.frame.users, inFrame)
+		o.frame.Scheme.Scatter(llr, ofStream, o.frame.Users, inFrame)
 	})
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/cmplx"
 
+	"github.com/onebit-mimo/onebit/internal/model/batch"
 	"github.com/onebit-mimo/onebit/internal/model/ep"
 	"github.com/onebit-mimo/onebit/internal/model/learn"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
@@ -16,7 +17,7 @@ const restartRounds = 3
 // refine returns the beliefs that a block gives, in memory from s. They need a call of release.
 //
 // If the pilots then show that a user has been confused with an interferer, it starts again.
-func (j *Joint) refine(s *dense.Scratch, pilotOutputs []float64, data *block) (*refinement, error) {
+func (j *Joint) refine(s *dense.Scratch, pilotOutputs []float64, data *batch.Block) (*refinement, error) {
 	mark := s.Mark()
 	var hint [][]complex128
 	for start := 1; ; start++ {
@@ -47,7 +48,7 @@ func (r *refinement) learn(s *dense.Scratch, hint [][]complex128) {
 		switch {
 		case r.interferers > 0 && round.Admits(r.firstData):
 			if hint == nil {
-				users := r.belief.Columns()[:r.frame.users]
+				users := r.belief.Columns()[:r.frame.Users]
 				hint = learn.StrongestDirections(r.signsOfSamples(), users, r.interferers)
 			}
 			r.belief.Suggest(s, hint, hintWeight)
@@ -80,8 +81,8 @@ func (r *refinement) eachGroup(s *dense.Scratch, stretch int, do func(number int
 // setGains gives the cavity each user's phase and any pilot, in each slot of a group.
 func (r *refinement) setGains(group *slotGroup) {
 	for lane := range int(r.width) {
-		slot := group.first + min(lane, group.vectors-1) // The spare lanes repeat the last slot.
-		for user := range r.frame.users {
+		slot := group.first + min(lane, group.Vectors-1) // The spare lanes repeat the last slot.
+		for user := range r.frame.Users {
 			gain := complex(1, 0)
 			phaseVar := 0.0
 			if r.turning() {
@@ -116,11 +117,11 @@ func (r *refinement) revise(s *dense.Scratch, round learn.Round, stretch int, fa
 	if faults != nil {
 		first := &r.slots.groups[r.slots.ofStretch[stretch].First]
 		reached := min(slots.End, round.Reach) - slots.First
-		decisions = ep.NewDecisions(s, reached, first.outputs())
+		decisions = ep.NewDecisions(s, reached, first.Outputs)
 	}
 	r.eachGroup(s, stretch, func(number int) {
 		group := &r.slots.groups[number]
-		reached := min(group.vectors, round.Reach-group.first)
+		reached := min(group.Vectors, round.Reach-group.first)
 		if reached <= 0 {
 			return
 		}
@@ -156,25 +157,24 @@ func (r *refinement) visit(s *dense.Scratch, round learn.Round, number int, faul
 	solver.Use(r.cavity.Models(messages))
 	if group.first >= round.FirstNew {
 		solver.State = &r.slots.states[number]
-		solver.Observe(group.z)
+		solver.Observe(group.Z)
 	} else {
 		solver.Resume(&r.slots.states[number])
 	}
-	solver.Assume(faults, group.z)
+	solver.Assume(faults, group.Z)
 
-	p := propagation{frame: &r.frame, solver: solver}
-	symbols := p.symbols(s, &group.block)
+	symbols := group.Symbols(s, solver.Width())
 	rounds := 1
-	end := min(group.first+group.vectors, round.Reach)
+	end := min(group.first+group.Vectors, round.Reach)
 	if end > round.FirstRestarted {
 		rounds = restartRounds
-		p.start(&group.block, &symbols)
+		group.Start(solver, &symbols)
 		solver.FixKnownSources(r.senders, group.pilots)
 	} else {
 		solver.Infer()
 	}
 	for inner := range rounds {
-		solver.UpdateConstraints(constraintStep)
+		solver.UpdateConstraints(batch.ConstraintStep)
 		solver.Infer()
 		// After a fresh start, the symbols wait until the outputs' sites say something.
 		if inner >= rounds/2 && !group.pilots {
@@ -183,7 +183,7 @@ func (r *refinement) visit(s *dense.Scratch, round learn.Round, number int, faul
 	}
 
 	steps := r.width.Vector(s, 1)
-	for lane := range group.vectors {
+	for lane := range group.Vectors {
 		r.width.SetAt(steps, 0, lane, round.Step(group.first+lane))
 	}
 	r.cavity.Revise(messages, solver, steps)
@@ -199,13 +199,13 @@ func (r *refinement) turnMessages(s *dense.Scratch, stretch int) {
 	r.phases.Backward(slots)
 
 	// The turns hold each sender's cosine, and then each one's sine. The interferers do not turn.
-	senders := r.frame.users + r.interferers
+	senders := r.frame.Users + r.interferers
 	turns := r.width.Vector(s, 2*senders)
 	r.width.Set(r.width.Part(turns, 0, senders), 1)
 	for number := numbers.First; number < numbers.End; number++ {
 		group := &r.slots.groups[number]
 		for user := range r.phases {
-			for lane := range group.vectors {
+			for lane := range group.Vectors {
 				sin, cos := math.Sincos(r.phases[user].Moved(group.first + lane))
 				r.width.SetAt(turns, user, lane, cos)
 				r.width.SetAt(turns, senders+user, lane, sin)

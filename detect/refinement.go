@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/onebit-mimo/onebit/channel"
+	"github.com/onebit-mimo/onebit/internal/model/batch"
 	"github.com/onebit-mimo/onebit/internal/model/ep"
 	"github.com/onebit-mimo/onebit/internal/model/learn"
 	"github.com/onebit-mimo/onebit/internal/model/realform"
@@ -40,14 +41,14 @@ type refinement struct {
 }
 
 // newRefinement returns the beliefs before any slot, in memory from s. It needs a call of release.
-func (j *Joint) newRefinement(s *dense.Scratch, pilotOutputs []float64, data *block) (*refinement, error) {
-	varI, _ := j.frame.scheme.Variances(j.signalVar)
+func (j *Joint) newRefinement(s *dense.Scratch, pilotOutputs []float64, data *batch.Block) (*refinement, error) {
+	varI, _ := j.frame.Scheme.Variances(j.signalVar)
 	r := &refinement{
 		Joint: j,
 		senders: ep.Senders{
-			Users:       j.frame.users,
+			Users:       j.frame.Users,
 			Interferers: j.interferers,
-			Axes:        j.frame.scheme.Axes,
+			Axes:        j.frame.Scheme.Axes,
 			Turning:     j.turning(),
 		},
 		amplitude: math.Sqrt(varI),
@@ -61,11 +62,11 @@ func (j *Joint) newRefinement(s *dense.Scratch, pilotOutputs []float64, data *bl
 	// Unlike EP's, these lanes may hold float32 under priors. In turbo passes at 16x4 with 16-QAM, float64 made the same errors.
 	r.width = j.net.Width(r.belief.Workload())
 	if j.adaptive() {
-		r.startAdaptive(s, data.vectors)
+		r.startAdaptive(s, data.Vectors)
 	} else {
-		schedule := learn.Still(data.vectors, r.firstStretch())
+		schedule := learn.Still(data.Vectors, r.firstStretch())
 		r.learning = learning{options: &j.jointOptions, schedule: schedule, channel: r.belief}
-		if data.vectors == 1 {
+		if data.Vectors == 1 {
 			r.width = lanes.One
 		}
 	}
@@ -110,12 +111,12 @@ func (r *refinement) startAdaptive(s *dense.Scratch, vectors int) {
 	block := learn.Block{
 		Pilots:      r.pilotSlots,
 		Data:        vectors,
-		LeastPilots: r.frame.users,
+		LeastPilots: r.frame.Users,
 		FirstData:   r.firstStretch(),
 		Stretch:     learn.EraLength(drift.Ageing, lanes.Most),
-		Levels:      len(r.frame.scheme.Levels),
+		Levels:      len(r.frame.Scheme.Levels),
 	}
-	r.learning = r.newLearning(block, r.frame.users, r.belief, r.net, pilotNet)
+	r.learning = r.newLearning(block, r.frame.Users, r.belief, r.net, pilotNet)
 	r.width = min(r.width, pilotNet.Width(r.belief.Workload()))
 	r.pilotSolver = pilotNet.Borrow(r.width)
 

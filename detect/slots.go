@@ -4,6 +4,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/onebit-mimo/onebit/internal/model/batch"
 	"github.com/onebit-mimo/onebit/internal/model/ep"
 	"github.com/onebit-mimo/onebit/internal/model/learn"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
@@ -11,13 +12,10 @@ import (
 
 // slotGroup is the slots of a joint block that share the lanes of a solver.
 type slotGroup struct {
-	block
+	batch.Block
 	first  int  // the number of its first slot in the schedule
 	pilots bool // The slots are pilots, so the block has no LLRs and no priors.
 }
-
-// outputs returns the number of outputs in each of the group's slots.
-func (g *slotGroup) outputs() int { return len(g.z) / g.vectors }
 
 // slotGroups is all the slots of a block between their visits. Each list has an element for each group.
 type slotGroups struct {
@@ -33,7 +31,7 @@ var keptGroups = sync.Pool{New: func() any { return new(slotGroups) }}
 
 // newGroups cuts the stretches into groups, and gives each slot a message that says nothing, in memory
 // from s. Any pilot slots of the schedule have the given outputs.
-func (r *refinement) newGroups(s *dense.Scratch, pilotOutputs []float64, data *block) *slotGroups {
+func (r *refinement) newGroups(s *dense.Scratch, pilotOutputs []float64, data *batch.Block) *slotGroups {
 	g := keptGroups.Get().(*slotGroups)
 	for _, stretch := range r.schedule.Stretches {
 		numbers := learn.Span{First: len(g.groups)}
@@ -41,10 +39,10 @@ func (r *refinement) newGroups(s *dense.Scratch, pilotOutputs []float64, data *b
 			offset, slots := r.width.Group(number, stretch.Len())
 			group := slotGroup{first: stretch.First + offset, pilots: stretch.First < r.firstData}
 			if group.pilots {
-				outputs := len(r.training.net.Rows())
-				group.block = block{vectors: slots, z: pilotOutputs[group.first*outputs:][:slots*outputs]}
+				outputs := r.pilotShape.Outputs
+				group.Block = batch.Block{Shape: &r.pilotShape, Vectors: slots, Z: pilotOutputs[group.first*outputs:][:slots*outputs]}
 			} else {
-				group.block = r.frame.part(data, group.first-r.firstData, slots)
+				group.Block = data.Part(group.first-r.firstData, slots)
 			}
 			g.groups = append(g.groups, group)
 			g.messages = append(g.messages, r.belief.NewMessages(s, r.width, slots))

@@ -1,11 +1,10 @@
-package detect
+package search
 
 import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/onebit-mimo/onebit/internal/model/ep"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 	"github.com/onebit-mimo/onebit/internal/numeric/kernel"
 )
@@ -19,24 +18,11 @@ const (
 	leastCover = 0.7
 )
 
-// ranker weighs the candidates for one vector by their likelihood. List and Joint share it.
+// ranker weighs the candidates for one vector by their likelihood.
 type ranker struct {
-	listOptions
-	frame      *frame
-	net        *ep.Network
-	learnt     []ep.Fault // Unless they are nil, these faults replace the network's.
+	Options
 	likelihood likelihood
-}
-
-// newRanker returns the ranker for a model, in memory from s.
-func newRanker(s *dense.Scratch, f *frame, net *ep.Network, learnt []ep.Fault, model *ep.Model, o listOptions) ranker {
-	return ranker{
-		listOptions: o,
-		frame:       f,
-		net:         net,
-		learnt:      learnt,
-		likelihood:  newLikelihood(s, model, net, learnt),
-	}
+	margin     float64 // by which the cost of a search's path may exceed the cheapest one's
 }
 
 // streamsFunc sets dst to the levels of a candidate's streams.
@@ -48,21 +34,21 @@ type streamsFunc func(dst []float64, candidate int)
 //
 // It reports false if the leading candidates hold too little of the probability.
 // The posterior is then too wide for a list, and near enough to a Gaussian for EP.
-func (d *ranker) rescore(s *dense.Scratch, scores, logPriors, z []float64, streamsOf streamsFunc) (shift float64, ok bool) {
-	floats.Scale(d.likelihood.tempering, scores)
+func (r *ranker) rescore(s *dense.Scratch, scores, logPriors, z []float64, streamsOf streamsFunc) (shift float64, ok bool) {
+	floats.Scale(r.likelihood.tempering, scores)
 	addPriors(scores, logPriors)
 
-	var room [maxCloseCalls]rival
-	leading, ok := leadingCandidates(room[:max(d.closeCalls, defaultCloseCalls)], scores)
+	var room [MaxCloseCalls]rival
+	leading, ok := leadingCandidates(room[:max(r.CloseCalls, defaultCloseCalls)], scores)
 	if !ok {
 		return 0, false
 	}
-	closeCalls := leading[:min(len(leading), d.closeCalls)]
-	if len(closeCalls) < 2 || d.likelihood.exact {
+	closeCalls := leading[:min(len(leading), r.CloseCalls)]
+	if len(closeCalls) < 2 || r.likelihood.exact {
 		return 0, true
 	}
 
-	exact := d.orthants(s, closeCalls, z, streamsOf)
+	exact := r.likelihood.orthants(s, closeCalls, z, streamsOf)
 	for i, c := range closeCalls {
 		if logPriors != nil {
 			exact[i] += logPriors[c.candidate]
@@ -93,37 +79,6 @@ func leadingCandidates(room []rival, scores []float64) (leading []rival, covered
 	}
 	tooWide := held < leastCover*total
 	return leading, !tooWide
-}
-
-// orthants returns ln P(z) given each of the candidates, in memory from s. Each lane takes one candidate.
-func (d *ranker) orthants(s *dense.Scratch, candidates []rival, z []float64, streamsOf streamsFunc) []float64 {
-	signal := d.likelihood.signal
-	rest := &d.likelihood.rest
-	width := d.net.Width(ep.Workload{Sources: rest.F.Cols, NeedsFloat64: true}) // The sums cancel.
-	solver := d.net.Borrow(width)
-	defer solver.Release()
-	models := rest.Shared(s)
-	solver.Use(&models)
-	solver.Observe(z)
-	solver.Assume(d.learnt, z)
-	solver.Start()
-
-	logs := width.Vector(s, width.Groups(len(candidates)))
-	streams := s.Vector(signal.Cols)
-	mean := s.Vector(signal.Rows)
-	means := width.Vector(s, signal.Rows+1)
-	for group := range width.Groups(len(candidates)) {
-		first, count := width.Group(group, len(candidates))
-		for lane := range int(width) {
-			if lane < count { // The spare lanes repeat the last candidate.
-				streamsOf(streams, candidates[first+lane].candidate)
-				signal.MulVec(mean, streams)
-			}
-			width.Put(means, lane, mean)
-		}
-		solver.LogProbabilities(width.Part(logs, group, 1), means)
-	}
-	return logs[:len(candidates)]
 }
 
 // rival is a candidate, with the log-probability by which it trails the best.

@@ -1,22 +1,23 @@
-package detect
+package search
 
 import (
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/onebit-mimo/onebit/internal/model/batch"
+	"github.com/onebit-mimo/onebit/internal/model/ep"
 	"github.com/onebit-mimo/onebit/internal/model/pam"
-	"github.com/onebit-mimo/onebit/internal/model/signs"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 	"github.com/onebit-mimo/onebit/internal/numeric/kernel"
 	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 )
 
-// table holds the product likelihood of every candidate vector of symbols. A candidate's
+// Table holds the product likelihood of every candidate vector of symbols. A candidate's
 // number is made of its streams' labels, with the first stream's label in the lowest bits.
 //
 // The logarithm of a product is linear in the outputs, base + slopes·z, so a block
 // is scored by one matrix product. Negating the symbols negates the slopes. So the table
 // stores only the candidates with even numbers, whose first stream is positive.
-type table struct {
+type Table struct {
 	scheme   pam.Scheme
 	streams  int
 	slopes   dense.Matrix // outputs × stored candidates
@@ -24,10 +25,17 @@ type table struct {
 	signBits int          // Flipping these bits of its number negates a candidate.
 }
 
-func newTable(l *likelihood, rows []signs.Row, scheme pam.Scheme) *table {
+// NewTable returns the table for a network without comparators, under a model whose samples have independent noise.
+func NewTable(scheme pam.Scheme, net *ep.Network, model *ep.Model) *Table {
+	l := newLikelihood(nil, model, net, nil)
+	return newTable(scheme, &l)
+}
+
+func newTable(scheme pam.Scheme, l *likelihood) *Table {
+	rows := l.net.Rows()
 	streams := l.signal.Cols
 	stored := 1 << (streams*scheme.Bits - 1)
-	t := &table{
+	t := &Table{
 		scheme:  scheme,
 		streams: streams,
 		slopes:  dense.New(len(rows), stored),
@@ -67,7 +75,7 @@ func newTable(l *likelihood, rows []signs.Row, scheme pam.Scheme) *table {
 }
 
 // streamsOf sets dst to the levels of a candidate's streams.
-func (t *table) streamsOf(dst []float64, candidate int) {
+func (t *Table) streamsOf(dst []float64, candidate int) {
 	labelMask := len(t.scheme.Levels) - 1
 	for stream := range t.streams {
 		dst[stream] = t.scheme.Levels[candidate&labelMask]
@@ -77,17 +85,17 @@ func (t *table) streamsOf(dst []float64, candidate int) {
 
 // score calls use with the log-likelihoods of all candidates, for each
 // vector of the block in turn. What use takes from s lasts for that call.
-func (t *table) score(s *dense.Scratch, f *frame, b block, use func(vector int, scores []float64)) {
+func (t *Table) score(s *dense.Scratch, b batch.Block, use func(vector int, scores []float64)) {
 	// The matrix product takes a strip of rows at once, so that many vectors share a pass over the table.
 	const together = kernel.Lanes
-	strip := s.Matrix(together, f.outputs)
+	strip := s.Matrix(together, b.Outputs)
 	products := s.Dirty(together, len(t.base))
 	scores := s.Vector(2 * len(t.base))
 	mark := s.Mark()
-	for number := range b.vectors {
+	for number := range b.Vectors {
 		if number%together == 0 {
-			end := min(number+together, b.vectors)
-			strip.Copy(dense.Over(b.z[number*f.outputs:end*f.outputs], f.outputs))
+			end := min(number+together, b.Vectors)
+			strip.Copy(dense.Over(b.Z[number*b.Outputs:end*b.Outputs], b.Outputs))
 			products.Mul(strip, t.slopes)
 		}
 		for i, product := range products.Row(number % together) {
@@ -103,12 +111,12 @@ func (t *table) score(s *dense.Scratch, f *frame, b block, use func(vector int, 
 
 // logPriors returns the log-prior of each candidate, up to a constant, in memory from s. It returns nil
 // if there are no priors.
-func (t *table) logPriors(s *dense.Scratch, p priors) []float64 {
-	if p.llr == nil {
+func (t *Table) logPriors(s *dense.Scratch, priors []float64) []float64 {
+	if priors == nil {
 		return nil
 	}
-	sums := s.Vector(1 << len(p.llr))
-	for bit, llr := range p.llr {
+	sums := s.Vector(1 << len(priors))
+	for bit, llr := range priors {
 		// Setting this bit in a candidate of the lower bits costs its LLR.
 		for candidate, sum := range sums[:1<<bit] {
 			sums[1<<bit+candidate] = sum - llr
@@ -118,23 +126,23 @@ func (t *table) logPriors(s *dense.Scratch, p priors) []float64 {
 }
 
 // demap sums the probabilities of the candidates into extrinsic LLRs. The scores include the priors.
-func (t *table) demap(s *dense.Scratch, f *frame, v *vector, scores []float64) {
-	byStream := s.Vector(len(v.llr))
+func (t *Table) demap(s *dense.Scratch, v *batch.Vector, scores []float64) {
+	byStream := s.Vector(len(v.LLR))
 	pam.BitLLRs(byStream, scores, s.Vector(len(scores)))
-	for bit, prior := range v.priors.llr {
+	for bit, prior := range v.Priors {
 		byStream[bit] -= prior
 	}
 	for stream := range t.streams {
-		t.scheme.Scatter(v.llr, byStream[stream*t.scheme.Bits:][:t.scheme.Bits], f.users, stream)
+		v.SetStream(stream, byStream[stream*t.scheme.Bits:][:t.scheme.Bits])
 	}
 }
 
-// setExactLLRs detects a block whose products are the true likelihoods.
-func (t *table) setExactLLRs(s *dense.Scratch, f *frame, b block) {
-	t.score(s, f, b, func(number int, scores []float64) {
-		v := f.vector(&b, number)
-		addPriors(scores, t.logPriors(s, v.priors))
-		t.demap(s, f, &v, scores)
+// SetLLRs detects a block whose products are the true likelihoods. It takes memory from s.
+func (t *Table) SetLLRs(s *dense.Scratch, b batch.Block) {
+	t.score(s, b, func(number int, scores []float64) {
+		v := b.Vector(number)
+		addPriors(scores, t.logPriors(s, v.Priors))
+		t.demap(s, &v, scores)
 	})
 }
 

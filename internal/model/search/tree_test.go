@@ -1,4 +1,4 @@
-package detect
+package search
 
 import (
 	"math"
@@ -6,6 +6,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/onebit-mimo/onebit/internal/model/batch"
 	"github.com/onebit-mimo/onebit/internal/model/pam"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 	. "github.com/onebit-mimo/onebit/internal/test/testkit"
@@ -17,27 +18,27 @@ func TestASearchKnowsTheMassThatItHasDropped(t *testing.T) {
 	const streams, logProbability = 3, -5
 	axis, rng := pam.For(4).Axis, Rand(1)
 	nothing := gaussian{mean: make([]float64, streams), covariance: dense.New(streams, streams), logProbability: logProbability}
-	p := priors{streamBits: axis.Bits}
+	v := batch.Vector{Shape: &batch.Shape{Scheme: pam.Scheme{Axis: axis, Axes: 1}, Users: streams}}
 	all, best := 1.0, 1.0
 	for stream := range streams {
 		nothing.covariance.Row(stream)[stream] = 1
 		for range axis.Bits {
 			llr := 2 * rng.NormFloat64()
-			p.llr = append(p.llr, llr)
+			v.Priors = append(v.Priors, llr)
 			all *= 1 + math.Exp(-llr)
 			best *= max(1, math.Exp(-llr))
 		}
 	}
-	tree := nearestVectors(new(dense.Scratch), &axis, p, &nothing, 1, math.Inf(1))
+	tree := nearestVectors(new(dense.Scratch), &v, &nothing, 1, math.Inf(1))
 	require.InDelta(t, logProbability+math.Log(all-best), tree.logDropped, 1e-9)
 }
 
 // One stream of BPSK with the variance C about 1 has the density exp(-2/C)/√C at -1, over exp(-1/2) under the prior.
 func TestADroppedBranchHasItsGaussianDensity(t *testing.T) {
 	const variance = 0.3
-	axis := pam.For(1).Axis
+	v := batch.Vector{Shape: &batch.Shape{Scheme: pam.For(1), Users: 1}}
 	posterior := gaussian{mean: []float64{1}, covariance: dense.New(1, 1)}
 	posterior.covariance.Row(0)[0] = variance
-	tree := nearestVectors(new(dense.Scratch), &axis, priors{}, &posterior, 1, math.Inf(1))
+	tree := nearestVectors(new(dense.Scratch), &v, &posterior, 1, math.Inf(1))
 	require.InDelta(t, -2/variance-math.Log(variance)/2+0.5, tree.logDropped, 1e-9)
 }

@@ -1,4 +1,4 @@
-package detect
+package search
 
 import (
 	"math"
@@ -8,7 +8,6 @@ import (
 	"github.com/onebit-mimo/onebit/internal/model/ep"
 	"github.com/onebit-mimo/onebit/internal/model/signs"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
-	"github.com/onebit-mimo/onebit/internal/numeric/kernel"
 	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 	"github.com/onebit-mimo/onebit/internal/numeric/normal"
 )
@@ -21,9 +20,10 @@ import (
 // where u holds the means of the outputs' inputs given x, in deviations. Outputs share
 // noise, so the true likelihood is the probability of an orthant, which EP gives.
 type likelihood struct {
-	links []kernel.Link // the samples of each output
-	width lanes.Width   // the number of candidates that are scored at once
-	exact bool          // No outputs share noise, so the product is the true likelihood.
+	net    *ep.Network
+	learnt []ep.Fault  // Unless they are nil, these faults replace the network's.
+	width  lanes.Width // the number of candidates that are scored at once
+	exact  bool        // No outputs share noise, so the product is the true likelihood.
 
 	scales    []float64 // by output: 1 over the deviation of its input, and negative if it is inverted
 	offsets   []float64 // by output, or nil if none has been learnt
@@ -42,7 +42,8 @@ type likelihood struct {
 func newLikelihood(s *dense.Scratch, m *ep.Model, net *ep.Network, learnt []ep.Fault) likelihood {
 	rows := net.Rows()
 	l := likelihood{
-		links:  net.Links(),
+		net:    net,
+		learnt: learnt,
 		scales: s.Vector(len(rows)),
 		width:  net.LikelihoodWidth(m.Power),
 		signal: m.F.Slice(0, 0, m.F.Rows, m.Streams),
@@ -125,12 +126,16 @@ func (l *likelihood) products(s *dense.Scratch, dst []float64, candidates dense.
 	inputs := w.Dirty(s, len(z))
 	logs := w.Dirty(s, len(z))
 	sums := w.Dirty(s, 1)
-	shifts := l.shifts(s, weights)
+	var shifts lanes.Vector // the offsets times the weights
+	if l.offsets != nil {
+		shifts = w.Dirty(s, len(z))
+		w.Fill(shifts, floats.MulTo(s.Vector(len(z)), weights, l.offsets))
+	}
 	for group := range w.Groups(len(dst)) {
 		first, count := w.Group(group, len(dst))
 		w.PutRows(streams, candidates.Slice(first, 0, count, candidates.Cols))
 		w.MulVec(samples, l.signal, streams)
-		w.Differences(inputs, samples, l.links, weights)
+		w.Differences(inputs, samples, l.net.Links(), weights)
 		w.Add(inputs, shifts)
 		ep.LogLikelihoods(w, logs, inputs, l.flipRates)
 		w.Sum(sums, logs)
@@ -148,14 +153,33 @@ func (l *likelihood) logsOfPlus(output int, dst, inputs lanes.Vector) {
 	}
 }
 
-// shifts returns the offsets times the weights in every lane, in memory from s. It is empty without offsets.
-func (l *likelihood) shifts(s *dense.Scratch, weights []float64) lanes.Vector {
-	if l.offsets == nil {
-		return nil
+// orthants returns ln P(z) given each of the candidates, in memory from s. Each lane takes one candidate.
+func (l *likelihood) orthants(s *dense.Scratch, candidates []rival, z []float64, streamsOf streamsFunc) []float64 {
+	signal := l.signal
+	rest := &l.rest
+	width := l.net.Width(ep.Workload{Sources: rest.F.Cols, NeedsFloat64: true}) // The sums cancel.
+	solver := l.net.Borrow(width)
+	defer solver.Release()
+	models := rest.Shared(s)
+	solver.Use(&models)
+	solver.Observe(z)
+	solver.Assume(l.learnt, z)
+	solver.Start()
+
+	logs := width.Vector(s, width.Groups(len(candidates)))
+	streams := s.Vector(signal.Cols)
+	mean := s.Vector(signal.Rows)
+	means := width.Vector(s, signal.Rows+1)
+	for group := range width.Groups(len(candidates)) {
+		first, count := width.Group(group, len(candidates))
+		for lane := range int(width) {
+			if lane < count { // The spare lanes repeat the last candidate.
+				streamsOf(streams, candidates[first+lane].candidate)
+				signal.MulVec(mean, streams)
+			}
+			width.Put(means, lane, mean)
+		}
+		solver.LogProbabilities(width.Part(logs, group, 1), means)
 	}
-	weighted := s.Vector(len(weights))
-	floats.MulTo(weighted, weights, l.offsets)
-	shifts := l.width.Dirty(s, len(weights))
-	l.width.Fill(shifts, weighted)
-	return shifts
+	return logs[:len(candidates)]
 }

@@ -1,21 +1,20 @@
-package detect
+package search
 
 import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/onebit-mimo/onebit/internal/model/batch"
 	"github.com/onebit-mimo/onebit/internal/model/pam"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 	"github.com/onebit-mimo/onebit/internal/numeric/kernel"
 	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 )
 
-// The first three are round values. At 16x4 with 16-QAM and at 16x12 with QPSK, half or twice the rounds or the
-// leaders moved the errors by about 1% at most, and so did a doubtful share from 0.01 to 0.25.
+// The first two are round values. At 16x4 with 16-QAM and at 16x12 with QPSK, half or twice the leaders
+// moved the errors by about 1% at most, and so did a doubtful share from 0.01 to 0.25.
 const (
-	// EP takes searchRounds rounds to fit the Gaussian that guides a search.
-	searchRounds = 4
 	// A search adds the neighbours of up to searchLeaders leading candidates in turn.
 	searchLeaders = 2
 	// A search may have missed if the paths that it has dropped hold a doubtful share of the leader's probability.
@@ -46,30 +45,31 @@ func (list *candidates) streamsOf(dst []float64, candidate int) {
 //
 // If the vectors that the search has dropped may well hold the true one, it searches again with more paths,
 // unless the caller has set their number.
-func (d *ranker) detect(s *dense.Scratch, v *vector, posterior *gaussian) bool {
-	list := d.search(s, v, posterior, d.paths)
-	if !d.alwaysSearch && d.mayHaveMissed(&list) {
-		list = d.search(s, v, posterior, widening*d.paths)
+func (r *ranker) detect(s *dense.Scratch, v *batch.Vector, posterior *gaussian) bool {
+	list := r.search(s, v, posterior, r.Paths)
+	if !r.AlwaysSearch && r.mayHaveMissed(&list) {
+		list = r.search(s, v, posterior, widening*r.Paths)
 	}
-	shift, ok := d.rescore(s, list.scores, list.logPriors, v.z, list.streamsOf)
+	shift, ok := r.rescore(s, list.scores, list.logPriors, v.Z, list.streamsOf)
 	if ok {
 		list.logDropped += shift
-		list.demap(s, d.frame, v, posterior)
+		list.demap(s, v, posterior)
 	}
 	return ok
 }
 
 // mayHaveMissed reports whether the dropped vectors rival the leader.
-func (d *ranker) mayHaveMissed(list *candidates) bool {
-	leader := d.leader(list)
-	logLeader := d.likelihood.tempering*list.scores[leader] + list.logPriors[leader]
+func (r *ranker) mayHaveMissed(list *candidates) bool {
+	leader := r.leader(list)
+	logLeader := r.likelihood.tempering*list.scores[leader] + list.logPriors[leader]
 	return list.logDropped > logLeader+math.Log(doubtful)
 }
 
 // search lists the likely vectors, when there are too many to list all. The candidates are those
 // that a Gaussian posterior ranks highest. The neighbours of the best follow, so that each stream
 // has a rival.
-func (d *ranker) search(s *dense.Scratch, v *vector, posterior *gaussian, paths int) candidates {
+func (r *ranker) search(s *dense.Scratch, v *batch.Vector, posterior *gaussian, paths int) candidates {
+	axis := &v.Scheme.Axis
 	streams := len(posterior.mean)
 	room := paths + 2*streams*(searchLeaders+1) // A vector has up to two neighbours in each stream.
 	list := candidates{
@@ -77,7 +77,7 @@ func (d *ranker) search(s *dense.Scratch, v *vector, posterior *gaussian, paths 
 		scores:    s.Vector(room)[:0],
 		logPriors: s.Vector(room)[:0],
 	}
-	tree := nearestVectors(s, &d.frame.scheme.Axis, v.priors, posterior, paths, d.margin)
+	tree := nearestVectors(s, v, posterior, paths, r.margin)
 	list.streams.Copy(tree.vectors)
 	list.logDropped = tree.logDropped
 
@@ -86,42 +86,42 @@ func (d *ranker) search(s *dense.Scratch, v *vector, posterior *gaussian, paths 
 	if rows < paths {
 		// The Gaussian's favourite mostly leads a short list, and its neighbours can be scored in the same lanes.
 		centre = tree.likeliest
-		rows += d.addNeighbours(s, &list, rows, centre)
+		rows += list.addNeighbours(s, axis, rows, centre)
 	}
-	d.admit(s, &list, v, rows)
+	r.admit(s, &list, v, rows)
 	for range searchLeaders {
-		leader := d.leader(&list)
+		leader := r.leader(&list)
 		if leader == centre {
 			break
 		}
 		centre = leader
-		added := d.addNeighbours(s, &list, len(list.scores), centre)
-		d.admit(s, &list, v, added)
+		added := list.addNeighbours(s, axis, len(list.scores), centre)
+		r.admit(s, &list, v, added)
 	}
 	return list
 }
 
 // admit scores the next count rows of the list, which makes them candidates.
-func (d *ranker) admit(s *dense.Scratch, list *candidates, v *vector, count int) {
+func (r *ranker) admit(s *dense.Scratch, list *candidates, v *batch.Vector, count int) {
 	first := len(list.scores)
 	list.scores = list.scores[:first+count]
 	list.logPriors = list.logPriors[:first+count]
 	added := list.streams.Slice(first, 0, count, list.streams.Cols)
-	d.likelihood.products(s, list.scores[first:], added, v.z)
-	if v.priors.llr == nil {
+	r.likelihood.products(s, list.scores[first:], added, v.Z)
+	if v.Priors == nil {
 		return
 	}
 	for i := range count {
 		for k, level := range added.Row(i) {
-			list.logPriors[first+i] += v.priors.ofStream(k).Of(d.frame.scheme.LabelOf(level))
+			list.logPriors[first+i] += v.Prior(k).Of(v.Scheme.LabelOf(level))
 		}
 	}
 }
 
 // leader returns the likeliest candidate so far.
-func (d *ranker) leader(list *candidates) (best int) {
+func (r *ranker) leader(list *candidates) (best int) {
 	for i, score := range list.scores {
-		if d.likelihood.tempering*(score-list.scores[best]) > list.logPriors[best]-list.logPriors[i] {
+		if r.likelihood.tempering*(score-list.scores[best]) > list.logPriors[best]-list.logPriors[i] {
 			best = i
 		}
 	}
@@ -130,8 +130,7 @@ func (d *ranker) leader(list *candidates) (best int) {
 
 // addNeighbours writes the neighbours of the row centre after the first rows of the list, unless they are
 // among those rows. A neighbour differs by one step of one stream. It returns the number that it has written.
-func (d *ranker) addNeighbours(s *dense.Scratch, list *candidates, rows, centre int) (count int) {
-	axis := &d.frame.scheme.Axis
+func (list *candidates) addNeighbours(s *dense.Scratch, axis *pam.Axis, rows, centre int) (count int) {
 	from := list.streams.Row(centre)
 	levels := axis.Ascending
 	listed := s.Matrix(len(from), len(levels)) // 1 where the centre is listed with a stream at a level
@@ -169,8 +168,8 @@ func onlyDifference(a, b []float64) (index int, ok bool) {
 
 // demap sums the probabilities of the candidates into extrinsic LLRs. The dropped vectors count too, and each
 // stream's levels share their probability as they do under the Gaussian posterior.
-func (list *candidates) demap(s *dense.Scratch, f *frame, v *vector, posterior *gaussian) {
-	axis := &f.scheme.Axis
+func (list *candidates) demap(s *dense.Scratch, v *batch.Vector, posterior *gaussian) {
+	axis := &v.Scheme.Axis
 	best := kernel.Largest(list.scores)
 	weights := s.Vector(len(list.scores))
 	for i, score := range list.scores {
@@ -189,7 +188,7 @@ func (list *candidates) demap(s *dense.Scratch, f *frame, v *vector, posterior *
 	dropped := s.Vector(len(axis.Levels))
 	work := s.Vector(len(axis.Levels))
 	for k := range sums.Rows {
-		prior := v.priors.ofStream(k)
+		prior := v.Prior(k)
 		evidence := posterior.evidence(k)
 		for label, level := range axis.Levels {
 			dropped[label] = evidence.At(level) + prior.Of(label)
@@ -206,6 +205,6 @@ func (list *candidates) demap(s *dense.Scratch, f *frame, v *vector, posterior *
 		}
 		pam.BitLLRs(ofStream, byLabel, work)
 		floats.Sub(ofStream[:len(prior)], prior)
-		f.scheme.Scatter(v.llr, ofStream, f.users, k)
+		v.SetStream(k, ofStream)
 	}
 }
