@@ -98,9 +98,9 @@ func errAxesDoNotFit(v *arrayfile.Variable, named []Axis) error {
 	name := arrayfile.Printable(v.Name)
 	shape := arrayfile.Times(v.Shape)
 	if named == nil {
-		return check.Shape("%s is %s, with more than three long axes; say what each is with -axes, such as realizations,realizations,antennas,users", name, shape)
+		return check.Shape("%s is %s, with more than three long axes; say what each is with %s, such as realizations,realizations,antennas,users", name, shape, withAxes)
 	}
-	return check.Shape("the axes are %v, but %s is %s; -axes names all its axes, or those longer than 1", named, name, shape)
+	return check.Shape("the axes are %v, but %s is %s; %s names all its axes, or those longer than 1", named, name, shape, withAxes)
 }
 
 // fitAxes returns the meaning of each axis of a shape, or nil if the names do not fit it. A shape

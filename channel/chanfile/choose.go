@@ -1,12 +1,12 @@
 package chanfile
 
 import (
-	"fmt"
 	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/onebit-mimo/onebit/internal/arrayfile"
+	"github.com/onebit-mimo/onebit/internal/check"
 )
 
 // likeness ranks how much a variable looks like a channel.
@@ -80,8 +80,17 @@ func (f *File) choose(c *arrayfile.Catalog, name string) (*arrayfile.Variable, e
 	if err != nil {
 		return nil, err
 	}
-	f.note("%s", v.Note)
-	f.note("%s", choiceNote(v, variables))
+	if v.Note != nil {
+		f.note("%v", v.Note)
+	}
+	chosen := arrayfile.Printable(v.Name)
+	others := arrayfile.Filter(variables, func(other *arrayfile.Variable) bool { return other != v && couldReplace(other, v) })
+	switch {
+	case len(others) > 0:
+		f.note("%s is taken for the channel; to take another, name it with %s: %s", chosen, withVariable, arrayfile.Describe(others))
+	case likenessOf(v) < complexArray && len(variables) > 1:
+		f.note("%s is taken for the channel, though it is %s %s; see %s", chosen, arrayfile.Times(v.Shape), v.Type, withVariable)
+	}
 	return v, nil
 }
 
@@ -101,10 +110,10 @@ func likeliest(variables []*arrayfile.Variable) (*arrayfile.Variable, error) {
 	case len(leaders) == 0:
 		return nil, arrayfile.Malformed("no variable is an array of numbers; the file has %s", arrayfile.Describe(variables))
 	case sealed != nil && !severalComplex:
-		return nil, fmt.Errorf("%w. If the channel is another variable, name it with -variable: the file has %s",
-			sealed.Problem, arrayfile.Describe(variables))
+		return nil, check.Text("%w. If the channel is another variable, name it with %s: the file has %s",
+			sealed.Problem, withVariable, arrayfile.Describe(variables))
 	case chosen == nil:
-		return nil, arrayfile.Malformed("several variables could be the channel, so name one with -variable: %s", arrayfile.Describe(leaders))
+		return nil, arrayfile.Malformed("several variables could be the channel, so name one with %s: %s", withVariable, arrayfile.Describe(leaders))
 	}
 	return chosen, chosen.Problem
 }
@@ -143,19 +152,6 @@ func obvious(variables, leaders []*arrayfile.Variable) *arrayfile.Variable {
 		return v
 	}
 	return nil
-}
-
-// choiceNote says what else could have been the channel, if the choice is in doubt.
-func choiceNote(chosen *arrayfile.Variable, variables []*arrayfile.Variable) string {
-	name := arrayfile.Printable(chosen.Name)
-	others := arrayfile.Filter(variables, func(v *arrayfile.Variable) bool { return v != chosen && couldReplace(v, chosen) })
-	switch {
-	case len(others) > 0:
-		return fmt.Sprintf("%s is taken for the channel; to take another, name it with -variable: %s", name, arrayfile.Describe(others))
-	case likenessOf(chosen) < complexArray && len(variables) > 1:
-		return fmt.Sprintf("%s is taken for the channel, though it is %s %s; see -variable", name, arrayfile.Times(chosen.Shape), chosen.Type)
-	}
-	return ""
 }
 
 // couldReplace reports whether a user may have meant v, and not the chosen variable.

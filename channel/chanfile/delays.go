@@ -16,11 +16,11 @@ func (f *File) readDelays(c *arrayfile.Catalog, name string, gains *arrayfile.Va
 		return nil, fmt.Errorf("the delays: %w", err)
 	}
 	if v.Complex {
-		return nil, check.Shape("the delays are %v, want real numbers of seconds; see -delays", v)
+		return nil, check.Shape("the delays are %v, want real numbers of seconds; see %s", v, withDelays)
 	}
 	places, doubtful := alignDelays(v.Shape, gains.Shape, meaning.axes)
 	if places == nil {
-		return nil, check.Shape("the delays are %v, want the axis of paths and any others of the gains, in their order; see -delays", v)
+		return nil, check.Shape("the delays are %v, want the axis of paths and any others of the gains, in their order; see %s", v, withDelays)
 	}
 	if doubtful {
 		var taken []string

@@ -19,10 +19,6 @@
 // and H_imag. If several arrays could be the channel, or the likely one cannot be used,
 // that is an error, and [WithVariable] settles it.
 //
-// Notes and errors name the flags of the example programs: -variable is
-// [WithVariable], -axes is [WithAxes], -users is [WithUsers], -groups is [WithGroups],
-// -centred is [WithCentredTones], and -delays and -spacing are [WithDelays].
-//
 // # Wideband channels
 //
 // An axis may count the [Taps] of an impulse response, the [Tones] of a frequency response, or

@@ -1,11 +1,11 @@
 package chanfile
 
 import (
-	"fmt"
 	"regexp"
 	"slices"
 
 	"github.com/onebit-mimo/onebit/internal/arrayfile"
+	"github.com/onebit-mimo/onebit/internal/check"
 )
 
 // This file has the notes on an array that can be read, but may not mean what it is taken for.
@@ -15,38 +15,37 @@ func (f *File) noteAxes(v *arrayfile.Variable, named []Axis, meaning arrangement
 	oneDropped := len(named) == len(v.Shape)+1 && len(meaning.axes) > len(v.Shape) // by MATLAB
 	switch {
 	case named == nil:
-		f.note("%s", defaultAxesNote(v, meaning.axes, l))
+		f.noteDefaultAxes(v, meaning.axes, l)
 	case len(meaning.axes) < len(named):
-		f.note("the array has one axis fewer than -axes, and is taken for one realization")
+		f.note("the array has one axis fewer than %s, and is taken for one realization", withAxes)
 	case oneDropped && slices.Contains(f.Axes, Realizations):
-		f.note("the array has one axis fewer than -axes, and its last, %v, is taken to have length 1; "+
-			"if the array is one channel, leave realizations out of -axes", named[len(v.Shape)])
+		f.note("the array has one axis fewer than %[1]s, and its last, %[2]v, is taken to have length 1; "+
+			"if the array is one channel, leave realizations out of %[1]s", withAxes, named[len(v.Shape)])
 	case v.Octave:
-		f.note("-axes is taken in Octave's order, which is the reverse of the order that h5py shows")
+		f.note("%s is taken in Octave's order, which is the reverse of the order that h5py shows", withAxes)
 	}
 }
 
-// defaultAxesNote says what is doubtful about default axes, or returns "".
-func defaultAxesNote(v *arrayfile.Variable, axes []Axis, l layout) string {
-	const advice = "; if that is wrong, give -axes"
+// noteDefaultAxes says what is doubtful about default axes.
+func (f *File) noteDefaultAxes(v *arrayfile.Variable, axes []Axis, l layout) {
+	advice := check.Text("if that is wrong, give %s", withAxes)
 	antennas, users := l.antennas.length, l.users.length
 	fewRealizations := l.count <= users && l.count < antennas
 	manyFromMATLAB := v.MATLAB && l.count > 1
 	switch {
 	case !v.Complex && slices.Contains(v.Shape, 2):
-		return "the array is real, with an axis of length 2; if that holds the real and imaginary parts, name it parts in -axes"
+		f.note("the array is real, with an axis of length 2; if that holds the real and imaginary parts, name it parts in %s", withAxes)
 	case l.count == 1 && v.Len() > 1:
-		return fmt.Sprintf("the array is taken for one channel of %d antennas and %d users%s, such as realizations,antennas", antennas, users, advice)
+		f.note("the array is taken for one channel of %d antennas and %d users; %v, such as realizations,antennas", antennas, users, advice)
 	case users > antennas:
-		return fmt.Sprintf("the array is taken for %d antennas and %d users, which is more users than antennas%s", antennas, users, advice)
+		f.note("the array is taken for %d antennas and %d users, which is more users than antennas; %v", antennas, users, advice)
 	case !v.Stacked && fewRealizations:
-		return fmt.Sprintf("the array is taken for only %d realizations, of %d antennas and %d users%s", l.count, antennas, users, advice)
+		f.note("the array is taken for only %d realizations, of %d antennas and %d users; %v", l.count, antennas, users, advice)
 	case !v.Stacked && manyFromMATLAB && (len(axes) > 3 || mayStartWithRealizations(antennas, l.count)):
-		return fmt.Sprintf("the array is taken for %d antennas, %d users and %d realizations, in MATLAB's usual order%s, such as realizations,users,antennas", antennas, users, l.count, advice)
+		f.note("the array is taken for %d antennas, %d users and %d realizations, in MATLAB's usual order; %v, such as realizations,users,antennas", antennas, users, l.count, advice)
 	case len(axes) > 3 && len(v.LongAxes()) < 3 && l.count > 1:
-		return fmt.Sprintf("the array is taken for %d antennas and %d users%s", antennas, users, advice)
+		f.note("the array is taken for %d antennas and %d users; %v", antennas, users, advice)
 	}
-	return ""
 }
 
 // mayStartWithRealizations reports whether the axes that are taken for antennas and realizations
@@ -79,8 +78,8 @@ func (f *File) noteUnusedDelays(c *arrayfile.Catalog) {
 		return v.Content == arrayfile.Numbers && !v.Complex && delayName.MatchString(v.Name)
 	})
 	if len(delays) > 0 {
-		f.note("taps are taken to be one sample apart; if they are paths at the delays in %s, name the axis paths, and give -delays",
-			arrayfile.Describe(delays))
+		f.note("taps are taken to be one sample apart; if they are paths at the delays in %s, name the axis paths, and give %s",
+			arrayfile.Describe(delays), withDelays)
 	}
 }
 
@@ -99,6 +98,7 @@ func (f *File) noteSigns() {
 		}
 	}
 	if values >= fewest && seen[1] && (seen[0] || seen[-1]) {
-		f.note("the array has only two values, like the outputs of a 1-bit receiver; it is taken for channels, and a capture holds none. The program receive takes a capture")
+		f.note("the array has only two values, like the outputs of a 1-bit receiver; it is taken for channels, and a capture holds none. %s takes a capture",
+			check.Name("Package detect/capture"))
 	}
 }

@@ -92,8 +92,8 @@ func (l *layout) size() int {
 
 func errTooManyValues() error {
 	const keptBytes = maxValues * valueSize
-	return check.Errorf(check.ErrTooLarge, "the array decodes to more than the limit of %d GiB; -users takes a part of one up to %d times as large",
-		keptBytes>>30, arrayfile.MaxStoredBytes/keptBytes)
+	return check.Errorf(check.ErrTooLarge, "the array decodes to more than the limit of %d GiB; %s takes a part of one up to %d times as large",
+		keptBytes>>30, withUsers, arrayfile.MaxStoredBytes/keptBytes)
 }
 
 // origin returns where the i-th channel starts.

@@ -40,7 +40,7 @@ func TestEveryLayoutGivesTheSameChannels(t *testing.T) {
 		{"layouts/grid.npy", with(chanfile.WithAxes(realizations, chanfile.Tones, antennas, users)), ""},
 		{"layouts/seven_axes.npz", with(chanfile.WithAxes(antennas, users, realizations, realizations)), ""},
 		{"layouts/beside_real.npz", nil, ""},
-		{"layouts/beside_struct.mat", nil, "-variable: results.estimate"},
+		{"layouts/beside_struct.mat", nil, "WithVariable: results.estimate"},
 		{"layouts/struct.mat", nil, ""},
 		{"layouts/struct.mat", named("ch"), ""},
 		{"layouts/two_fields.mat", named("ch.H"), ""},
@@ -111,12 +111,12 @@ func TestEveryLayoutGivesTheSameChannels(t *testing.T) {
 func TestDoubtfulReadingsGetANote(t *testing.T) {
 	for name, says := range map[string]string{
 		"layouts/appended.npy":            "5 more arrays",
-		"layouts/parts_unnamed.npy":       "name it parts in -axes",
-		"layouts/realizations_first.mat":  "only 3 realizations, of 6 antennas and 4 users; if that is wrong, give -axes",
-		"layouts/real_beside_complex.mat": "H is taken for the channel; to take another, name it with -variable: extra.gains",
+		"layouts/parts_unnamed.npy":       "name it parts in WithAxes",
+		"layouts/realizations_first.mat":  "only 3 realizations, of 6 antennas and 4 users; if that is wrong, give WithAxes",
+		"layouts/real_beside_complex.mat": "H is taken for the channel; to take another, name it with WithVariable: extra.gains",
 		"layouts/silent_user.npy":         "a user is all zeros 3 times",
 		"first.mat":                       "one channel of 3 antennas and 4 users",
-		"real.mat":                        "-axes",
+		"real.mat":                        "WithAxes",
 	} {
 		require.Contains(t, strings.Join(Must(chanfile.Read("testdata/"+name)).Notes, "\n"), says, name)
 	}
@@ -128,9 +128,9 @@ func TestTheWrongArrayIsNeverTaken(t *testing.T) {
 		opts []chanfile.Option
 		says string
 	}{
-		{"layouts/grid.npy", nil, "2x3x4x3, with more than three long axes; say what each is with -axes"},
+		{"layouts/grid.npy", nil, "2x3x4x3, with more than three long axes; say what each is with WithAxes"},
 		{"layouts/beside_scalar.mat", nil, "H is 3x4x3x2"},
-		{"layouts/beside_lesser.mat", nil, "name one with -variable: A (3x4x3x2), pilots (4x3)"},
+		{"layouts/beside_lesser.mat", nil, "name one with WithVariable: A (3x4x3x2), pilots (4x3)"},
 		{"layouts/beside_pickle.npz", nil, "data is a Python object in a pickle"},
 		{"layouts/beside_sparse.mat", nil, "S is a sparse matrix; save full(H)"},
 		{"layouts/two_fields.mat", nil, "ch.G (4x3), ch.H (4x3x6)"},
@@ -139,8 +139,8 @@ func TestTheWrongArrayIsNeverTaken(t *testing.T) {
 		{"layouts/parts_unmarked.mat", nil, "several variables"},
 		{"layouts/two_fields.mat", named("ch.G,ch.H"), "want two real arrays of one shape"},
 		{"layouts/grid.npy", with(chanfile.WithAxes(chanfile.Parts, realizations, antennas, users)), "want 2 in a real one"},
-		{"layouts/long_vector.mat", nil, "antennas is 2000, and the limit is 1024; see -axes"},
-		{"layouts/user_pool.mat", nil, "take some with -users"},
+		{"layouts/long_vector.mat", nil, "antennas is 2000, and the limit is 1024; see WithAxes"},
+		{"layouts/user_pool.mat", nil, "take some with WithUsers"},
 		{"layouts/user_pool.mat", with(chanfile.WithUsers(4)), "h[0,3] is (NaN"},
 		{"layouts/too_deep.mat", nil, "the depth of structs, cells and groups is 33, and the limit is 32"},
 		{"layouts/torch.npz", nil, "PyTorch"},
@@ -226,5 +226,5 @@ func ExampleWithAxes() {
 	fmt.Println(len(file.Matrices), "channels;", file.Notes[0])
 	// Output:
 	// 2 realizations x 3 tones x 4 antennas x 3 users
-	// 6 channels; the first 2 of 3 users are taken; -users takes more, and -groups draws them at random
+	// 6 channels; the first 2 of 3 users are taken; WithUsers takes more, and WithGroups draws them at random
 }

@@ -22,13 +22,13 @@ func (l *layout) checkLimits(o *options) error {
 		return check.Shape("users is %d, want 1 to the %d that the channel has", users, l.allUsers)
 	}
 	if err := check.First(check.Antennas(l.antennas.length), check.Limit("realizations", l.count, maxRealizations)); err != nil {
-		return fmt.Errorf("%w; see -axes", err)
+		return check.Text("%w; see %s", err, withAxes)
 	}
 	if err := check.Limit("the number of matrices, over all tones and groups,", count, maxRealizations); err != nil {
-		return fmt.Errorf("%w; see -tones and -groups", err)
+		return check.Text("%w; see %s%v", err, check.Name("the tones of WithDelays"), check.Advice(" and %s", withGroups))
 	}
 	if err := check.Limit("users", users, check.MaxUsers); err != nil {
-		return fmt.Errorf("%w; see -axes, or take some with -users", err)
+		return check.Text("%w; see %s, or take some with %s", err, withAxes, withUsers)
 	}
 	if count*users > maxValues/l.antennas.length {
 		return errTooManyValues()
@@ -160,7 +160,8 @@ func (f *File) noteUsers(l *layout, o *options) {
 	case o.groups > 0:
 		f.note("%d groups of %d are drawn from the %d users of each realization", o.groups, o.users, l.allUsers)
 	case l.users.length < l.allUsers:
-		f.note("the first %d of %d users are taken; -users takes more, and -groups draws them at random", l.users.length, l.allUsers)
+		f.note("the first %d of %d users are taken; %s takes more%v", l.users.length, l.allUsers, withUsers,
+			check.Advice(", and %s draws them at random", withGroups))
 	}
 	if f.Blank > 0 {
 		why := "are all zeros"
@@ -173,7 +174,8 @@ func (f *File) noteUsers(l *layout, o *options) {
 	case f.Silent > 0 && o.groups > 0:
 		f.note("a user is all zeros %d times, and is then left out of the pool", f.Silent)
 	case f.Silent > 0:
-		f.note("a user is all zeros %d times, and half of its bits will then be wrong; -groups draws only from the others", f.Silent)
+		f.note("a user is all zeros %d times, and half of its bits will then be wrong%v", f.Silent,
+			check.Advice("; %s draws only from the others", withGroups))
 	}
 }
 

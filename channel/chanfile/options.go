@@ -4,7 +4,18 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/onebit-mimo/onebit/internal/arrayfile"
 	"github.com/onebit-mimo/onebit/internal/check"
+)
+
+// Errors and notes name the options by these, so that a command can put its own words in their place.
+const (
+	withAxes         check.Name = "WithAxes"
+	withCentredTones check.Name = "WithCentredTones"
+	withDelays       check.Name = "WithDelays"
+	withGroups       check.Name = "WithGroups"
+	withUsers        check.Name = "WithUsers"
+	withVariable                = arrayfile.WithVariable
 )
 
 // Option adjusts how a file is read.

@@ -72,7 +72,8 @@ func (p *paths) response(gains *array, channel int, group []int) ([]*mat.CDense,
 func (p *paths) setPhasors(phasors []complex128, delay float64) error {
 	withinSymbol := math.Abs(delay)*p.spacing < 1 // which a NaN is not
 	if !withinSymbol {
-		return check.Value("its delay is %.3g s, and a symbol lasts %.3g s at a -spacing of %.6g kHz; -delays must be in seconds, and within a symbol", delay, 1/p.spacing, p.spacing/1e3)
+		return check.Value("its delay is %.3g s, and a symbol lasts %.3g s at a %s of %.6g kHz; %s must be in seconds, and within a symbol",
+			delay, 1/p.spacing, check.Name("spacing"), p.spacing/1e3, check.Name("the delays"))
 	}
 	for tone := range phasors {
 		frequency := float64(band.Frequency(tone, p.tones)) * p.spacing

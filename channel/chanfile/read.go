@@ -34,13 +34,17 @@ type File struct {
 
 	// Notes says what was guessed or left out. Show them to whoever chose the file.
 	Notes []string
+
+	words check.Words // in which a command wants the notes, or nil
 }
 
-// note adds a note, unless it is empty.
+// note adds a note, whose arguments may name options.
 func (f *File) note(format string, args ...any) {
-	if text := fmt.Sprintf(format, args...); text != "" {
-		f.Notes = append(f.Notes, text)
+	note := check.Text(format, args...)
+	if f.words != nil {
+		note = check.Reworded(note, f.words)
 	}
+	f.Notes = append(f.Notes, note.Error())
 }
 
 // String describes the array, as in "H: 16 antennas x 4 users x 100 realizations".
@@ -73,6 +77,9 @@ func Decode(r io.ReaderAt, size int64, opts ...Option) (File, error) {
 		return File{}, err
 	}
 	var file File
+	if worded, ok := r.(arrayfile.Worded); ok {
+		file.words = worded.Words
+	}
 	v, err := file.choose(c, o.variable)
 	if err != nil {
 		return File{}, err
@@ -181,13 +188,13 @@ func checkWideband(c *arrayfile.Catalog, meaning arrangement, o *options) error 
 	hasPaths := slices.Contains(wide, Paths)
 	switch {
 	case hasPaths && o.delays == "":
-		return check.Value("paths need -delays, which names the variable of their delays in seconds; the file has %s", arrayfile.Describe(c.Outline()))
+		return check.Value("paths need %s, which names the variable of their delays in seconds; the file has %s", withDelays, arrayfile.Describe(c.Outline()))
 	case !hasPaths && o.delays != "":
-		return check.Shape("the axes are %v, and -delays needs paths among them; see -axes", meaning.axes)
+		return check.Shape("the axes are %v, and %s needs paths among them; see %s", meaning.axes, withDelays, withAxes)
 	case meaning.wideband && len(wide) != 1:
-		return check.Shape("the axes are %v, and wideband channels need just one of tones, taps or paths; see -axes", meaning.axes)
+		return check.Shape("the axes are %v, and wideband channels need just one of tones, taps or paths; see %s", meaning.axes, withAxes)
 	case o.centred && !slices.Equal(wide, []Axis{Tones}):
-		return check.Shape("the axes are %v, and -centred needs tones among them; see -axes", meaning.axes)
+		return check.Shape("the axes are %v, and %s needs tones among them; see %s", meaning.axes, withCentredTones, withAxes)
 	}
 	return nil
 }

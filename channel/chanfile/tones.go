@@ -59,18 +59,19 @@ func (f *File) surveyTones(centred bool) {
 		f.note("%d of the %d tones are empty in every channel; they carry no data, and do not count in its power", len(f.Empty), f.Tones)
 	}
 	if weak != nil {
-		f.note("%d tones are 30 dB or more under the others, but are not empty; if they are nulls, set them to zero, or leave them out with -used and -null-dc", len(weak))
+		f.note("%d tones are 30 dB or more under the others, but are not empty; if they are nulls, set them to zero, or leave them out with %s",
+			len(weak), check.Name("ofdm.Link.Used"))
 	}
 
-	advice := "if the file has them from the lowest frequency up, give -centred"
+	advice := check.Text("if the file has them from the lowest frequency up, give %s", withCentredTones)
 	if centred {
-		advice = "if the file has tone 0 first, leave out -centred"
+		advice = check.Text("if the file has tone 0 first, leave out %s", withCentredTones)
 	}
 	switch {
 	case f.gatherAboutZero(slices.Concat(f.Empty, weak)):
-		f.note("the empty tones lie about tone 0, and not at the edges of the band; %s", advice)
+		f.note("the empty tones lie about tone 0, and not at the edges of the band; %v", advice)
 	case f.jumpsAtZero(strong, nothing*strongest):
-		f.note("the response jumps at tone 0, which is usual only at the edges of a band; %s", advice)
+		f.note("the response jumps at tone 0, which is usual only at the edges of a band; %v", advice)
 	}
 }
 

@@ -135,19 +135,19 @@ func TestPathsThatArePaddingOrDoubtfulOrWrong(t *testing.T) {
 
 	asTaps, _, err := decode(file(1, []int{2}, 1e-9), chanfile.WithAxes(realizations, taps, antennas))
 	require.NoError(t, err)
-	require.Contains(t, asTaps.Notes[0], "name the axis paths, and give -delays")
+	require.Contains(t, asTaps.Notes[0], "name the axis paths, and give WithDelays")
 
 	for says, c := range map[string]struct {
 		data []byte
 		opts []chanfile.Option
 	}{
-		"-delays must be in seconds": {file(1, []int{2}, 300), with(axes, delays)},
-		"its delay is NaN":           {file(1, []int{2}, math.NaN()), with(axes, delays)},
-		"tau: 2x4 float64, want":     {file(1, []int{2, 4}, 0), with(axes, delays)},
-		"paths need -delays":         {file(1, []int{2}, 0), with(axes)},
-		"-delays needs paths":        {file(1, []int{2}, 0), with(delays)},
-		"want real numbers":          {file(1, []int{2}, 0), with(axes, chanfile.WithDelays("a", 4, 30e3))},
-		"-centred needs tones":       {file(1, []int{2}, 0), with(axes, delays, chanfile.WithCentredTones())},
+		"the delays must be in seconds": {file(1, []int{2}, 300), with(axes, delays)},
+		"its delay is NaN":              {file(1, []int{2}, math.NaN()), with(axes, delays)},
+		"tau: 2x4 float64, want":        {file(1, []int{2, 4}, 0), with(axes, delays)},
+		"paths need WithDelays":         {file(1, []int{2}, 0), with(axes)},
+		"WithDelays needs paths":        {file(1, []int{2}, 0), with(delays)},
+		"want real numbers":             {file(1, []int{2}, 0), with(axes, chanfile.WithDelays("a", 4, 30e3))},
+		"WithCentredTones needs tones":  {file(1, []int{2}, 0), with(axes, delays, chanfile.WithCentredTones())},
 	} {
 		_, _, err := decode(c.data, c.opts...)
 		require.ErrorContains(t, err, says)
@@ -187,8 +187,8 @@ func TestTonesInEitherOrderAndEmptyOnes(t *testing.T) {
 			require.InDelta(t, 1, want.Matrices[1].Powers()[0], 1e-12)
 			require.Len(t, Must(want.Taps()), 2)
 
-			require.Contains(t, fmt.Sprint(read(true, chanfile.WithWideband()).Notes), "give -centred")
-			require.Contains(t, fmt.Sprint(read(false, chanfile.WithCentredTones()).Notes), "leave out -centred")
+			require.Contains(t, fmt.Sprint(read(true, chanfile.WithWideband()).Notes), "give WithCentredTones")
+			require.Contains(t, fmt.Sprint(read(false, chanfile.WithCentredTones()).Notes), "leave out WithCentredTones")
 		}
 	}
 }
@@ -208,7 +208,7 @@ func TestUnlikelyAxesOfAMATFileGetANote(t *testing.T) {
 		"s16x16x100": false, "s8x3x24": false, "s64x8x1000": false, "s10x3x100": true,
 	} {
 		file := Must(chanfile.Read("testdata/layouts/shapes.mat", chanfile.WithVariable(name)))
-		require.Equal(t, noted, strings.Contains(fmt.Sprint(file.Notes), "give -axes"), name)
+		require.Equal(t, noted, strings.Contains(fmt.Sprint(file.Notes), "give WithAxes"), name)
 	}
 }
 
@@ -317,8 +317,8 @@ func TestNullsDoNotHideTheOrderOfTonesOrPassForIt(t *testing.T) {
 		return fmt.Sprint(file.Notes)
 	}
 	atDC := func(frequency int) bool { return frequency == 0 }
-	require.Contains(t, notes(response(64, true, atDC)), "give -centred")
-	require.NotContains(t, notes(response(64, false, atDC)), "-centred")
+	require.Contains(t, notes(response(64, true, atDC)), "give WithCentredTones")
+	require.NotContains(t, notes(response(64, false, atDC)), "WithCentredTones")
 
 	measured := notes(complexArray([]int{2, 64, 3}, func(i []int) complex128 {
 		if i[1] == 0 || i[1] > 26 && i[1] < 38 {
@@ -327,7 +327,7 @@ func TestNullsDoNotHideTheOrderOfTonesOrPassForIt(t *testing.T) {
 		return 1i
 	}))
 	require.Contains(t, measured, "12 tones are 30 dB or more under the others")
-	require.NotContains(t, measured, "-centred")
+	require.NotContains(t, measured, "WithCentredTones")
 }
 
 // Sionna's delays differ between transmitters, and not between the antennas of one.

@@ -166,9 +166,9 @@ func (c *config) checkChannelPower(powers []float64) error {
 
 // readChannels returns the taps of each channel in the file, and the tones that are empty in all.
 func (c *config) readChannels(f frame, stdout, stderr io.Writer) (channels [][]*channel.Matrix, empty []int, err error) {
-	channels, file, err := c.readChannelFile(f, stdout, withOwnAdvice{notes: stderr})
+	channels, file, err := c.readChannelFile(f, stdout, stderr)
 	if err != nil {
-		return nil, nil, fmt.Errorf("-channel: %s", ownAdvice.Replace(err.Error()))
+		return nil, nil, fmt.Errorf("-channel: %w", err)
 	}
 	if file.Blank > 0 {
 		return nil, nil, fmt.Errorf("%d channels of %s are all zeros, want one for each block", file.Blank, c.channel.Path)

@@ -88,7 +88,7 @@ func (c *command) receiveCapture(ctx context.Context) error {
 		return fmt.Errorf("%s: %w", c.capture.Path, err)
 	}
 	for _, note := range recorded.Notes {
-		cli.Note(c.stderr, ownAdvice.Replace(note))
+		cli.Note(c.stderr, note)
 	}
 	blocks, err := c.findBlocks(ctx, recorded, r, c.stderr)
 	if err != nil {

@@ -31,7 +31,7 @@ func (c *Catalog) addTree(name string, tree ...*Variable) error {
 	}
 	if _, savedBefore := c.trees[name]; savedBefore {
 		for _, v := range tree {
-			v.Note = Printable(name) + " was saved more than once, and the last is taken"
+			v.Note = check.Text("%s was saved more than once, and the last is taken", Printable(name))
 		}
 	} else {
 		c.order = append(c.order, name)

@@ -1,10 +1,11 @@
 package arrayfile
 
 import (
-	"fmt"
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/onebit-mimo/onebit/internal/check"
 )
 
 // lastIndex matches a name around its last subscript, as in runs{2}.H or s(2).H.
@@ -107,8 +108,8 @@ func (c *Catalog) pairs() (pairs []*Variable) {
 			continue
 		}
 		both := pair(re, im)
-		both.Note = fmt.Sprintf("%s and %s are taken for the real and imaginary parts of one array; if they are not, see -variable",
-			Printable(re.Name), Printable(im.Name))
+		both.Note = check.Text("%s and %s are taken for the real and imaginary parts of one array; if they are not, see %s",
+			Printable(re.Name), Printable(im.Name), WithVariable)
 		pairs = append(pairs, both)
 		re.hidden = true
 		im.hidden = true

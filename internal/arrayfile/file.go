@@ -14,6 +14,16 @@ import (
 // ErrFormat reports a file that is damaged, or is of a kind that is not read.
 var ErrFormat = errors.New("unreadable file")
 
+// WithVariable is how notes name the option that picks a variable.
+const WithVariable check.Name = "WithVariable"
+
+// Worded is a file's content as a command hands it to a public reader. The reader's notes are plain strings, so it
+// must have the command's words while it writes them.
+type Worded struct {
+	io.ReaderAt
+	Words check.Words
+}
+
 // Malformed returns an ErrFormat.
 func Malformed(format string, args ...any) error { return check.Errorf(ErrFormat, format, args...) }
 

@@ -2,12 +2,13 @@ package arrayfile
 
 import (
 	"encoding/binary"
-	"fmt"
 	"io"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/onebit-mimo/onebit/internal/check"
 )
 
 // This follows NumPy's description of the format, numpy.lib.format. The npyio
@@ -168,7 +169,7 @@ func (c *Catalog) listNPY(r *io.SectionReader) error {
 	}
 
 	first := *arrays[0]
-	first.Note = fmt.Sprintf("the file holds %d more arrays after the one that is taken; -variable '{:}' takes them all, and '{2}' the second", len(arrays)-1)
+	first.Note = check.Text("the file holds %d more arrays after the one that is taken; %s '{:}' takes them all, and '{2}' the second", len(arrays)-1, WithVariable)
 	c.First = &first
 	cell := &Variable{Shape: []int{len(arrays)}, Content: container}
 	for i, v := range arrays {

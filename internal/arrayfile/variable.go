@@ -41,10 +41,10 @@ type Variable struct {
 	MATLAB  bool // it has MATLAB's default axes
 	// ColumnMajor says that the first axis is the fastest in the stored order.
 	ColumnMajor bool
-	Nested      bool   // in a struct, cell or group
-	Stacked     bool   // its slowest axis counts the elements of a cell or struct array
-	Octave      bool   // it is from Octave's save -hdf5
-	Note        string // what was guessed about it
+	Nested      bool  // in a struct, cell or group
+	Stacked     bool  // its slowest axis counts the elements of a cell or struct array
+	Octave      bool  // it is from Octave's save -hdf5
+	Note        error // what was guessed about it, as a check.Text, or nil
 
 	Load    func(Sink) error
 	Problem error // why it cannot be loaded, in place of Load

@@ -33,6 +33,12 @@ func Text(format string, args ...any) error {
 	return &message{error: fmt.Errorf(format, args...), format: format, args: args}
 }
 
+// advice is a part of a message that is of no use without each of its Names.
+type advice struct{ error }
+
+// Advice is [Text] for an argument of another message. [Reword] leaves it out for a command that has no word for one of its Names.
+func Advice(format string, args ...any) error { return advice{Text(format, args...)} }
+
 // blamed is an error that a change to one argument would mend.
 type blamed struct {
 	error
@@ -86,6 +92,7 @@ func (r reworded) Unwrap() error { return r.error }
 type rewording struct {
 	words         Words
 	named, blamed []string
+	unworded      int // the Names so far that have no word
 }
 
 // text rewords an error and all that it wraps.
@@ -132,8 +139,16 @@ func (r *rewording) argument(arg any) any {
 			r.named = append(r.named, word)
 			return word + string(a[len(name):])
 		}
+		r.unworded++
 	case ForGo:
 		return ""
+	case advice:
+		before := *r
+		if text := r.text(a.error); r.unworded == before.unworded {
+			return errors.New(text)
+		}
+		*r = before
+		return errors.New("")
 	case error:
 		return errors.New(r.text(a))
 	}

@@ -46,6 +46,11 @@ func TestRewordChangesOnlyNames(t *testing.T) {
 			plain:  "want a tone, or nil",
 			worded: "want a tone",
 		},
+		"advice that only some commands can take": {
+			err:    Text("few%v%v", Advice("; add %s", Name("Slots")), Advice(", or %s and %s", Name("Powers"), Name("Blocks"))),
+			plain:  "few; add Slots, or Powers and Blocks",
+			worded: "few; add -slots",
+		},
 		"two wrapped errors": {
 			err:    fmt.Errorf("first %w, then %w.", Text("%s", Name("Slots")), Text("%s", Name("Powers"))),
 			plain:  "first Slots, then Powers.",

@@ -10,6 +10,8 @@ import (
 
 	"github.com/onebit-mimo/onebit/channel"
 	"github.com/onebit-mimo/onebit/channel/chanfile"
+	"github.com/onebit-mimo/onebit/internal/arrayfile"
+	"github.com/onebit-mimo/onebit/internal/check"
 )
 
 // scaling is what -normalize asks for.
@@ -32,7 +34,9 @@ type Channels struct {
 	Tones   int
 	Spacing float64
 
-	flags   *Flags
+	flags        *Flags
+	hasFileFlags bool // whether the program has -file, -variable and -groups
+
 	delays  string
 	centred bool
 	axes    []Option[chanfile.Axis]
@@ -52,7 +56,7 @@ type reading struct {
 
 // AddChannels adds -file, and all the flags that say how to read it.
 func (f *Flags) AddChannels() *Channels {
-	c := &Channels{flags: f, announced: map[int]bool{}}
+	c := &Channels{flags: f, hasFileFlags: true, announced: map[int]bool{}}
 	f.Text("file", "take the channels from this .npy, .npz, .mat, .h5 or .nc `file`", &c.Path)
 	f.Switch("list", "list the -file's variables, and do nothing else", &c.Listing)
 	f.Text("variable", "`name` of the channel, such as H, ch.H, 'runs{2}' or run/H; Hr,Hi joins two parts", &c.Variable)
@@ -173,9 +177,13 @@ func (c *Channels) read(users int, seed uint64, out, notes io.Writer, more ...ch
 	if c.last.file.Matrices != nil && c.last.users == users {
 		return c.last.file, nil
 	}
-	file, err := chanfile.Read(c.Path, append(more, c.options(users, seed)...)...)
+	words := c.words()
+	file, err := arrayfile.FromPath(c.Path, func(r *io.SectionReader) (chanfile.File, error) {
+		content := arrayfile.Worded{ReaderAt: r, Words: words}
+		return chanfile.Decode(content, r.Size(), append(more, c.options(users, seed)...)...)
+	})
 	if err != nil {
-		return file, err
+		return file, check.Reworded(err, words)
 	}
 	c.last = reading{users: users, file: file}
 	if c.announced[users] {
@@ -183,6 +191,28 @@ func (c *Channels) read(users int, seed uint64, out, notes io.Writer, more ...ch
 	}
 	c.announced[users] = true
 	return file, c.announce(file, out, notes)
+}
+
+// words returns this program's word for each name in the errors and notes of package chanfile.
+func (c *Channels) words() check.Words {
+	words := check.Words{
+		"WithAxes":                "-axes",
+		"WithCentredTones":        "-centred",
+		"WithDelays":              "-delays",
+		"WithUsers":               "-users",
+		"WithVariable":            "FILE:NAME",
+		"the delays":              "-delays",
+		"the tones of WithDelays": "-tones",
+		"Tones":                   "-tones",
+		"spacing":                 "-spacing",
+		"ofdm.Link.Used":          "-used and -null-dc",
+		"Package detect/capture":  "The program receive",
+	}
+	if c.hasFileFlags {
+		words["WithVariable"] = "-variable"
+		words["WithGroups"] = "-groups"
+	}
+	return words
 }
 
 // options translates the flags for package chanfile.

@@ -10,6 +10,7 @@ import (
 	"github.com/onebit-mimo/onebit/comparator"
 	"github.com/onebit-mimo/onebit/examples/receive/internal/arrays"
 	"github.com/onebit-mimo/onebit/internal/arrayfile"
+	"github.com/onebit-mimo/onebit/internal/check"
 )
 
 var captureNames = regexp.MustCompile(`(?i)^(z|y|rx|capture|outputs?|samples|signs)$`)
@@ -32,8 +33,8 @@ func (c *Capture) openArray(content *io.SectionReader, o Options) error {
 	if err != nil {
 		return err
 	}
-	if v.Note != "" {
-		c.note("%s", v.Note)
+	if v.Note != nil {
+		c.note("%s", check.Reword(v.Note, check.Words{arrayfile.WithVariable: "FILE:NAME"}))
 	}
 	across, err := c.axisAcross(v, o.Net)
 	if err != nil {
