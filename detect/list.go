@@ -30,7 +30,10 @@ import (
 // Without comparators the product is exact, unless an Uncertainty or Interference correlates the samples. Where
 // it is exact, List takes all candidates of up to 16 bits, if that is at most 32 MiB, and then equals [MAP].
 // Noise more than 80 dB under the strongest sample is taken to be at that level.
-type List struct{ frame frame }
+type List struct {
+	frame  frame
+	engine search.List
+}
 
 // ListOption adjusts a [List] detector.
 type ListOption func(*listOptions) error
@@ -74,6 +77,7 @@ func NewList(net *comparator.Network, link channel.Link, c *channel.Constellatio
 		return nil, err
 	}
 	simple := ep.NewModel(model).Simplified(nil, nearlyIndependent)
-	f.setLLRs = search.NewList(&f.Shape, ep.NewNetwork((*signs.Front)(net)), &simple, search.Options(o)).SetLLRs
-	return &List{frame: f}, nil
+	d := &List{frame: f, engine: search.NewList(&f.Shape, ep.NewNetwork((*signs.Front)(net)), &simple, search.Options(o))}
+	d.frame.setLLRs = d.engine.SetLLRs
+	return d, nil
 }

@@ -62,8 +62,8 @@ type List struct {
 }
 
 // NewList returns the detector for vectors of a shape. It lists all candidates, if they are few enough.
-func NewList(shape *batch.Shape, net *ep.Network, model *ep.Model, o Options) *List {
-	l := &List{
+func NewList(shape *batch.Shape, net *ep.Network, model *ep.Model, o Options) List {
+	l := List{
 		net:    net,
 		model:  model.Shared(nil),
 		ranker: ranker{Options: o, likelihood: newLikelihood(nil, model, net, nil), margin: math.Inf(1)},
