@@ -188,3 +188,27 @@ func TestBadInput(t *testing.T) {
 	link.Uncertainty = Must(channel.IID(1, 2))
 	Refused(t, channel.ErrShape, "Uncertainty is for a 1x2", link.Validate())
 }
+
+func TestOutputsMayOverlapInputs(t *testing.T) {
+	const antennas, users, vectors = 3, 2, 5
+	rng := Rand(1)
+	link := Must(channel.NewLink(Must(channel.Rayleigh{}.Draw(rng, antennas, users)), 10))
+	x := Symbols(rng, vectors*users, 1)
+	t.Run("Transmit", func(t *testing.T) {
+		AnyOverlap(t, x[:users], antennas, func(y, x []complex128) error { return link.Transmit(y, x, Rand(2)) })
+	})
+	t.Run("TransmitBatch", func(t *testing.T) {
+		AnyOverlap(t, x, vectors*antennas, func(y, x []complex128) error { return link.TransmitBatch(y, x, Rand(2)) })
+	})
+	t.Run("Drifting.TransmitBatch", func(t *testing.T) {
+		AnyOverlap(t, x, vectors*antennas, func(y, x []complex128) error {
+			drifting := Must(channel.Drift{Carrier: 0.1}.Start(Rand(2), channel.Scene{H: link.H}))
+			return drifting.TransmitBatch(y, x, 0.1, Rand(3))
+		})
+	})
+	t.Run("SoftSymbols", func(t *testing.T) {
+		AnyOverlap(t, []float64{1, -2, 0.5, 3, 0, -1, 4, 2}, 4, func(variance, llr []float64) error {
+			return channel.QPSK().SoftSymbols(make([]complex128, 4), variance, llr, 1)
+		})
+	})
+}

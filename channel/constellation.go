@@ -3,9 +3,11 @@ package channel
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/onebit-mimo/onebit/internal/check"
 	"github.com/onebit-mimo/onebit/internal/model/pam"
+	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
 
 // Constellation is a set of equally likely symbols. It uses the Gray maps of
@@ -102,6 +104,9 @@ func (c *Constellation) SoftSymbols(mean []complex128, variance, llr []float64, 
 	)
 	if err != nil {
 		return err
+	}
+	if dense.Overlap(variance, llr) {
+		llr = slices.Clone(llr)
 	}
 	s := c.scheme()
 	axisPower, _ := s.Variances(signalVar)

@@ -9,7 +9,8 @@
 // Start with a [Matrix], from [New] or from a fading [Model] such as [Rayleigh],
 // and make it a [Link]. A link is what a receiver knows, and is the argument of
 // every design, detector and rate. A [Constellation] such as [QPSK] turns bits
-// into x, and [Link.Transmit] turns x into y.
+// into x, and [Link.Transmit] turns x into y. Here and in the packages ofdm and ldpc,
+// a slice that a method sets may overlap one that it reads.
 //
 // # Real form
 //

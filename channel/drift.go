@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
 
 // Drift is how a link moves from one slot to the next. A slot is a vector, or a symbol of
@@ -117,6 +118,9 @@ func (c *Drifting) TransmitBatch(y, x []complex128, noiseVar float64, src rand.S
 	slots, err := check.Batch("y", len(y), antennas, "x", len(x), users)
 	if err != nil {
 		return err
+	}
+	if dense.Overlap(y, x) {
+		x = slices.Clone(x)
 	}
 	for slot := range slots {
 		link := Link{H: c.H(), SignalVar: 1, NoiseVar: noiseVar}

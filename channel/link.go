@@ -3,10 +3,12 @@ package channel
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
 
 // Link is a channel and its powers, as a receiver knows them.
@@ -83,6 +85,9 @@ func (l Link) TransmitBatch(y, x []complex128, src rand.Source) error {
 	antennas, users := l.H.Dims()
 	if _, err := check.Batch("y", len(y), antennas, "x", len(x), users); err != nil {
 		return err
+	}
+	if dense.Overlap(y, x) {
+		x = slices.Clone(x)
 	}
 	rng := rand.New(src)
 	noiseStd := math.Sqrt(l.NoiseVar)

@@ -44,6 +44,7 @@ func (f *blockFrame) split(s *dense.Scratch, llr, z, priors []float64) (pilotOut
 	if err != nil {
 		return nil, batch.Block{}, err
 	}
+	z = s.Apart(z, llr)
 	data = batch.Block{Shape: &f.frame.Shape, Vectors: vectors, Z: z[f.pilotOutputs:], LLR: llr}
 	if priors != nil {
 		if err := checkPriors(priors, llr); err != nil {

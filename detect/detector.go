@@ -5,6 +5,7 @@ package detect
 //
 // The detectors of this package also have DetectBatch and LLRBatch, for vectors laid end to end. They may be
 // shared between goroutines, and do not allocate. Their bits always agree with the signs of their LLRs.
+// In any call of this package, llr may overlap z and the priors.
 type Detector interface {
 	// Detect sets each element of bits to 0 or 1.
 	Detect(bits []byte, z []float64) error

@@ -113,13 +113,16 @@ func (f *frame) extrinsic(llr, z, priors []float64, call callKind) error {
 func (f *frame) runBlocks(all batch.Block) {
 	s := dense.Borrow()
 	defer s.Release()
+	all.Z = s.Apart(all.Z, all.LLR)
+	all.Priors = s.Apart(all.Priors, all.LLR)
+	mark := s.Mark()
 	for first := 0; first < all.Vectors; first += batch.BlockSize {
 		b := all.Part(first, min(batch.BlockSize, all.Vectors-first))
 		if b.Priors != nil {
 			b.Priors = f.ByStream(s, b.Priors)
 		}
 		f.setLLRs(s, b)
-		s.Rewind(dense.Mark{})
+		s.Rewind(mark)
 	}
 }
 

@@ -33,7 +33,7 @@ func (c *Code) Decode(bits []byte, llr []float64) (converged bool, err error) {
 
 // DecodeSoft is [Code.Decode], and also sets the extrinsic LLR of each bit of the
 // codeword: what all the other bits say of it. Adding llr gives the posterior. The
-// slices extrinsic and llr may be the same.
+// slices extrinsic and llr may overlap.
 func (c *Code) DecodeSoft(bits []byte, extrinsic, llr []float64) (converged bool, err error) {
 	if err := c.checkLengths(bits, "extrinsic", len(extrinsic)); err != nil {
 		return false, err
@@ -68,6 +68,7 @@ func (c *Code) decode(bits []byte, extrinsic, llr []float64) (converged bool, er
 	}
 	s := dense.Borrow()
 	defer s.Release()
+	llr = s.Apart(llr, extrinsic)
 	received := c.undoRateMatching(s, llr)
 	d := c.newDecoder(s, received)
 	for i := 0; i < c.iterations && !converged; i++ {

@@ -179,3 +179,18 @@ func TestADecodableCodeRecoversEveryCleanMessage(t *testing.T) {
 	}
 	require.Len(t, verdicts, 2)
 }
+
+func TestOutputsMayOverlapInputs(t *testing.T) {
+	const k, n = 12, 36
+	rng, code := Rand(1), Must(ldpc.New(k, n))
+	AnyOverlap(t, []byte{1, 0, 1, 1, 0, 0, 1, 0, 1, 1, 1, 0}, n, code.Encode)
+
+	llr := make([]float64, n)
+	for i := range llr {
+		llr[i] = 2 + 2*rng.NormFloat64()
+	}
+	message := make([]byte, k)
+	decode := func(extrinsic, llr []float64) error { return Err(code.DecodeSoft(message, extrinsic, llr)) }
+	AnyOverlap(t, llr, n, decode)
+	NoAllocations(t, func() error { return decode(llr, llr) })
+}

@@ -118,3 +118,16 @@ func TestCentralTonesLeaveOutTheEmptyOnes(t *testing.T) {
 	Refused(t, channel.ErrValue, "at most the 7 tones", Err(ofdm.CentralWithout(8, 8, []int{0})))
 	Refused(t, channel.ErrValue, "empty[0] is 8", Err(ofdm.CentralWithout(8, 2, []int{8})))
 }
+
+func TestOutputsMayOverlapInputs(t *testing.T) {
+	const antennas, users, tones, prefix, symbols = 3, 2, 8, 2, 3
+	rng := Rand(1)
+	link := ofdm.Link{Taps: Must(Must(ofdm.Uniform(3)).Draw(rng, Must(channel.IID(antennas, users)))), Tones: tones, SignalVar: 1, NoiseVar: 0.1}
+	const sent = symbols * (prefix + tones) * users
+	AnyOverlap(t, Symbols(rng, symbols*tones*users, 1), sent, func(samples, x []complex128) error {
+		return link.Modulate(samples, x, prefix)
+	})
+	AnyOverlap(t, Symbols(rng, sent, 1), symbols*tones*antennas, func(y, samples []complex128) error {
+		return link.Transmit(y, samples, prefix, Rand(2))
+	})
+}

@@ -28,6 +28,9 @@ func (l Link) Modulate(samples, x []complex128, prefix int) error {
 	if err != nil {
 		return err
 	}
+	if dense.Overlap(samples, x) {
+		x = slices.Clone(x)
+	}
 	s := dense.Borrow()
 	defer s.Release()
 	inverse := dft.New(l.Tones, dft.Inverse)
@@ -67,6 +70,9 @@ func (l Link) Transmit(y, samples []complex128, prefix int, src rand.Source) err
 	symbols, err := check.Batch("y", len(y), outLength, "samples", len(samples), sentLength)
 	if err != nil {
 		return err
+	}
+	if dense.Overlap(y, samples) {
+		samples = slices.Clone(samples)
 	}
 	for symbol := range symbols {
 		sent := samples[symbol*sentLength:][:sentLength]

@@ -128,3 +128,25 @@ func BenchmarkCholesky(b *testing.B) {
 		})
 	}
 }
+
+func TestApartCopiesOnlyWhatOverlaps(t *testing.T) {
+	memory := []float64{0, 1, 2, 3, 4, 5}
+	input := memory[2:4]
+	for name, c := range map[string]struct {
+		output   []float64
+		overlaps bool
+	}{
+		"the same":          {output: input, overlaps: true},
+		"around it":         {output: memory, overlaps: true},
+		"its first element": {output: memory[:3], overlaps: true},
+		"its last element":  {output: memory[3:], overlaps: true},
+		"just before":       {output: memory[:2]},
+		"just after":        {output: memory[4:]},
+		"empty, within it":  {output: memory[3:3]},
+		"nil":               {},
+	} {
+		got := new(Scratch).Apart(input, c.output)
+		require.Equal(t, input, got, name)
+		require.Equal(t, c.overlaps, &got[0] != &input[0], name)
+	}
+}

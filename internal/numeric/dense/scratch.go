@@ -3,6 +3,7 @@ package dense
 import (
 	"runtime"
 	"sync"
+	"unsafe"
 	"weak"
 )
 
@@ -152,4 +153,19 @@ func (s *Scratch) Dirty(rows, cols int) Matrix {
 	m, size := shape(rows, cols)
 	m.Data = s.take(size)
 	return m
+}
+
+// Apart returns an input that writing to the output cannot change. If the two overlap, that is a copy in memory from s.
+func (s *Scratch) Apart(input, output []float64) []float64 {
+	if !Overlap(input, output) {
+		return input
+	}
+	return append(s.take(len(input))[:0], input...)
+}
+
+// Overlap reports whether two slices share an element.
+func Overlap[T any](a, b []T) bool {
+	return len(a) > 0 && len(b) > 0 &&
+		uintptr(unsafe.Pointer(&a[0])) <= uintptr(unsafe.Pointer(&b[len(b)-1])) &&
+		uintptr(unsafe.Pointer(&b[0])) <= uintptr(unsafe.Pointer(&a[len(a)-1]))
 }

@@ -127,6 +127,22 @@ func NoAllocations(t *testing.T, call func() error) {
 	}
 }
 
+// AnyOverlap requires a call to give the same output of some length wherever that lies against its input: apart,
+// with the same start or end, one place off, halfway, or sharing one element.
+func AnyOverlap[T any](t *testing.T, input []T, length int, call func(output, input []T) error) {
+	t.Helper()
+	want := make([]T, length)
+	require.NoError(t, call(want, input))
+	n := len(input)
+	for _, shift := range []int{1 - length, -length / 2, -1, 0, 1, n / 2, n - length, n - 1} {
+		memory := make([]T, length+n+length)
+		copy(memory[length:], input)
+		got := memory[length+shift:][:length]
+		require.NoError(t, call(got, memory[length:][:n]), "the output starts at input[%d]", shift)
+		require.Equal(t, want, got, "the output starts at input[%d]", shift)
+	}
+}
+
 // Countdown is a context that ends once its Err has been called Left times. It shows how
 // often a call looks at its context, with no clock.
 type Countdown struct {
