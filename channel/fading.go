@@ -164,7 +164,7 @@ func (p PathLoss) Validate() error {
 	return check.First(
 		check.Positive("Radius", p.Radius),
 		check.Within("MinDistance", p.MinDistance, 0, p.Radius),
-		check.Within("the path loss Exponent", p.Exponent, 0, 10),
+		check.Within("Exponent", p.Exponent, 0, 10),
 	)
 }
 

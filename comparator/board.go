@@ -40,7 +40,7 @@ func (d Defects) Impairment(outputs int, rms float64) (Impairment, error) {
 		return Impairment{}, err
 	}
 	if d.Stuck >= outputs {
-		return Impairment{}, check.Value("Stuck is %d, want fewer than the network's %d outputs", d.Stuck, outputs)
+		return Impairment{}, check.Value("%s is %d, want fewer than the network's %d outputs", check.Name("Stuck"), d.Stuck, outputs)
 	}
 	stuckShare := float64(d.Stuck) / float64(outputs)
 	return Impairment{

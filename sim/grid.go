@@ -73,7 +73,7 @@ func (a axis) checkDistinct() error {
 	seen := map[string]bool{}
 	for _, value := range a.values {
 		if seen[value] {
-			return check.Value("the Grid has %s %.60s twice", a.name, value)
+			return check.Value("%s has %s %.60s twice", check.Name("the Grid"), a.name, value)
 		}
 		seen[value] = true
 	}
@@ -122,7 +122,7 @@ func newGrid(study Study) (*grid, error) {
 		if err := a.checkDistinct(); err != nil {
 			return nil, err
 		}
-		if err := check.Limit("the number of cases in the Grid", g.cases, maxCases); err != nil {
+		if err := check.Limit("the number of cases that the lists make", g.cases, maxCases); err != nil {
 			return nil, err
 		}
 	}
@@ -178,8 +178,7 @@ func (g *grid) adaptAndPrepare(c gridCase) (*preparedCase, error) {
 			return nil, err
 		}
 	}
-	prepared, err := c.prepare(lists)
-	return prepared, check.Blame("Study", err)
+	return c.prepare(lists)
 }
 
 // prepare gives the case its comparators and its slots, which Adapt does not see, and validates it.
@@ -228,7 +227,7 @@ func (s *Study) resize(comparators int, keepOthers bool) error {
 		}
 	}
 	if !resized {
-		return check.Value("the Grid has Comparators, and no receiver has a Random, Greedy or SequentialSINR design")
+		return check.Value("a list of %s needs a random, SINR or greedy design among the %s", check.Name("Comparators"), check.Name("Receivers"))
 	}
 	s.Receivers = receivers
 	return check.Blame("Design", check.Comparators(s.Antennas, comparators))

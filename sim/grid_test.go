@@ -73,7 +73,7 @@ func TestGridsAreCheckedBeforeTheyRun(t *testing.T) {
 		"stuck 1 twice":                   func(s *sim.Study) { s.Grid.Stuck = []int{1, 1} },
 		"with antennas 1, comparators 2:": func(s *sim.Study) { s.Grid = sim.Grid{Antennas: []int{4, 1}, Comparators: []int{1, 2}} },
 		"no pilots":                       func(s *sim.Study) { s.Grid.Slots = []int{2} },
-		"no receiver has":                 func(s *sim.Study) { s.Grid.Comparators, s.Receivers = []int{2}, s.Receivers[:1] },
+		"needs a random, SINR or greedy":  func(s *sim.Study) { s.Grid.Comparators, s.Receivers = []int{2}, s.Receivers[:1] },
 		"limit is 10000":                  func(s *sim.Study) { s.Grid.Offset, s.Grid.Noise = many(101), many(100) },
 		"limit of 100000 points":          func(s *sim.Study) { s.Grid.Offset, s.SNR = many(26), many(1000) },
 		"UserPowers has":                  func(s *sim.Study) { s.UserPowers = []float64{1} },

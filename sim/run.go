@@ -59,7 +59,7 @@ func start(ctx context.Context, study Study, opts []Option) (r *run, err error) 
 	}
 	r = new(run)
 	if r.grid, err = newGrid(study); err != nil {
-		return nil, check.Blame("Grid", err)
+		return nil, err
 	}
 	if r.options, err = configure(opts); err != nil {
 		return nil, err

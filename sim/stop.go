@@ -24,9 +24,9 @@ type Stop struct {
 func (s Stop) check(m Metric) error {
 	switch {
 	case s.Errors < 0:
-		return check.Value("Stop.Errors is %d, want zero or more", s.Errors)
+		return check.Value("%s is %d, want zero or more", check.Name("Stop.Errors"), s.Errors)
 	case (s.Errors > 0 || s.Floor > 0) && !m.countsErrors():
-		return check.Value("Stop.Errors or Stop.Floor is set, but %v has no errors to count", m)
+		return check.Value("%s or %s is set, but %v has no errors to count", check.Name("Stop.Errors"), check.Name("Stop.Floor"), m)
 	}
 	return check.First(check.NonNegative("Stop.Width", s.Width), check.Within("Stop.Floor", s.Floor, 0, 0.5))
 }

@@ -67,7 +67,7 @@ func New(k, n int, opts ...Option) (*Code, error) {
 		return nil, err
 	}
 	if 100*k > 95*n {
-		return nil, check.Value("the rate k/n is %d/%d, and the standard's highest is 0.95", k, n)
+		return nil, check.Value("the rate%s is %d/%d, and the standard's highest is 0.95", check.ForGo(" k/n"), k, n)
 	}
 	if n%o.symbolBits != 0 {
 		return nil, check.Value("n is %d, want a multiple of the interleaver's %d bits a symbol", n, o.symbolBits)

@@ -91,8 +91,8 @@ func chooseGraph(k, n int) (b *baseGraph, z int, err error) {
 			return b, z, nil
 		}
 	}
-	return nil, 0, check.Value("k is %d at a rate of 1/4 or less, where the standard takes base graph 2, which holds at most %d bits",
-		k, cols*maxLifting)
+	return nil, 0, check.Value("%s is %d at a rate of 1/4 or less, where the standard takes base graph 2, which holds at most %d bits",
+		check.Name("k"), k, cols*maxLifting)
 }
 
 // filledColsOfBase2 returns the K_b of section 5.2.2: the number of columns of base graph 2

@@ -33,7 +33,7 @@ func (l Link) Validate() error {
 		return err
 	}
 	if len(l.Taps) > l.Tones {
-		return check.Shape("there are %d Taps, want at most the %d Tones", len(l.Taps), l.Tones)
+		return check.Shape("there are %d Taps, want at most the %d %s", len(l.Taps), l.Tones, check.Name("Tones"))
 	}
 	return l.flat(l.Taps[0]).Validate()
 }

@@ -12,6 +12,7 @@ import (
 	"io"
 
 	"github.com/onebit-mimo/onebit/examples/internal/cli"
+	"github.com/onebit-mimo/onebit/internal/check"
 	"github.com/onebit-mimo/onebit/sim"
 )
 
@@ -69,13 +70,13 @@ func (c *config) simulate(ctx context.Context, stdout, stderr io.Writer) (*sim.R
 	}
 	if c.check {
 		result, err := sim.Check(ctx, study, opts...)
-		return result, inFlags(err)
+		return result, check.Reworded(err, words)
 	}
 	result, err := sim.Run(ctx, study, opts...)
 	if errors.Is(err, context.Canceled) {
 		err = fmt.Errorf("%w; %s", cli.ErrInterrupted, advice)
 	}
-	return result, inFlags(err)
+	return result, check.Reworded(err, words)
 }
 
 // noteDoubts warns of settings that are valid, but may not do what the user expects.

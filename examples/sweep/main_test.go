@@ -302,7 +302,7 @@ func TestCheckRefusesWhatARunWould(t *testing.T) {
 		"-stuck 200":                      "-stuck is 200",
 		"-detectors map":                  "takes none; see -receivers",
 		"-metric rate -detectors ep":      "see -detectors",
-		"-detectors joint -vectors 65537": "-vectors in the block of a joint receiver is 65537",
+		"-detectors joint -vectors 65537": "is 65537, and the limit is 30840; see -vectors",
 		"-antennas 160":                   `receiver "full": too large`,
 		"-antennas 1024":                  `2098176, and the limit is 10000; see -receivers`,
 		"-code-rate 0.95 -vectors 100 -receivers unquantized -snr 60": "100 -vectors",

@@ -154,18 +154,3 @@ func (r *rewording) argument(arg any) any {
 	}
 	return arg
 }
-
-// Blamed returns the names that are blamed for an error or for any that it wraps.
-func Blamed(err error) (names []string) {
-	switch wrapper := err.(type) { //nolint:errorlint // This walks the tree itself.
-	case blamed:
-		return append(Blamed(wrapper.error), string(wrapper.name))
-	case interface{ Unwrap() error }:
-		return Blamed(wrapper.Unwrap())
-	case interface{ Unwrap() []error }:
-		for _, inner := range wrapper.Unwrap() {
-			names = append(names, Blamed(inner)...)
-		}
-	}
-	return names
-}

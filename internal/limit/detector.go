@@ -76,7 +76,7 @@ func Joint(s Size) (values int, err error) {
 	if err != nil {
 		return 0, check.Blame("Slots", err)
 	}
-	if err := check.Limit("the number of Vectors in the block of a joint receiver", s.Vectors, JointVectors(s)); err != nil {
+	if err := check.Limit("the number of vectors in the block of a joint receiver", s.Vectors, JointVectors(s)); err != nil {
 		return 0, check.Blame("Vectors", err)
 	}
 	return values + s.Vectors*jointSlot(s), nil
@@ -133,7 +133,7 @@ func OFDMJoint(s Size) (values int, err error) {
 	if err != nil {
 		return 0, err
 	}
-	if err := check.Limit("the number of Vectors in the block of a joint receiver", s.Vectors, OFDMJointSymbols(s)); err != nil {
+	if err := check.Limit("the number of vectors in the block of a joint receiver", s.Vectors, OFDMJointSymbols(s)); err != nil {
 		return 0, check.Blame("Vectors", err)
 	}
 	return withData(s.Vectors), nil

@@ -1,7 +1,6 @@
 package link
 
 import (
-	"fmt"
 	"math"
 
 	"github.com/onebit-mimo/onebit/channel/ldpc"
@@ -20,7 +19,7 @@ func (l *Link) prepareData() error {
 		return nil
 	}
 	if err := check.Count("Vectors", l.Vectors, maxVectors); err != nil {
-		return check.Blame("Vectors", err)
+		return err
 	}
 	if l.Metric == BER {
 		return nil
@@ -37,15 +36,15 @@ func (l *Link) prepareData() error {
 // prepareCode makes the code whose codeword fills all the symbols of a user.
 func (l *Link) prepareCode() error {
 	if err := check.First(check.Positive("CodeRate", l.CodeRate), check.Within("CodeRate", l.CodeRate, 0, 1)); err != nil {
-		return check.Blame("CodeRate", err)
+		return err
 	}
 	code, err := ldpc.New(l.messageBits(), l.userBits(), ldpc.WithInterleaver(l.Constellation.Bits()))
 	if err == nil && !code.Decodable() {
 		err = check.Value("it is too short for its rate, and fails to decode even without noise")
 	}
 	if err != nil {
-		return check.Blame("Vectors", fmt.Errorf("the code of %d bits in %d, for %d Vectors of %v at a CodeRate of %.3g: %w",
-			l.messageBits(), l.userBits(), l.Vectors, l.Constellation, l.CodeRate, err))
+		return check.Text("the code of %d bits in %d, for %d %s of %v at a %s of %.3g: %w",
+			l.messageBits(), l.userBits(), l.Vectors, check.Name("Vectors"), l.Constellation, check.Name("CodeRate"), l.CodeRate, err)
 	}
 	l.code = code
 	return nil

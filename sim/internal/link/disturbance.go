@@ -1,7 +1,6 @@
 package link
 
 import (
-	"fmt"
 	"math"
 
 	"github.com/onebit-mimo/onebit/channel"
@@ -26,7 +25,7 @@ func (c *Config) interfererPower() float64 { return c.channelPower * math.Pow(10
 // checkDisturbances refuses a disturbance that is out of range, or that the study cannot measure.
 func (l *Link) checkDisturbances() error {
 	if err := l.Drift.Validate(); err != nil {
-		return check.Blame("Drift", fmt.Errorf("the Drift: %w", err))
+		return check.Text("%s%w", check.ForGo("the Drift: "), err)
 	}
 	err := check.First(
 		check.AtLeast("Interferers", l.Interferers, 0),

@@ -76,21 +76,21 @@ func (l *Link) checkBasics() error {
 	case l.Knowledge < Perfect || l.Knowledge > Tracked:
 		return check.Value("Knowledge is %d, want one of the constants", l.Knowledge)
 	case l.Metric == EstimationMSE && l.Knowledge == Perfect:
-		return check.Blame("Knowledge", check.Value("Knowledge is perfect, which has no estimation error to measure"))
+		return check.Value("%s is perfect, which has no estimation error to measure", check.Name("Knowledge"))
 	}
 	if err := l.Board.Validate(); err != nil {
-		return check.Blame("Board", fmt.Errorf("the Board: %w", err))
+		return check.Text("%s%w", check.ForGo("the Board: "), err)
 	}
 	if err := check.First(check.Size(l.Antennas, l.Users), check.Constellation(l.Constellation.Bits())); err != nil {
 		return err
 	}
 	if l.Knowledge.moves() {
 		if err := check.Within("Lambda", l.Lambda, 0, 1); err != nil {
-			return check.Blame("Lambda", err)
+			return err
 		}
 	}
 	if l.Knowledge == Tracked {
-		return check.Blame("Blocks", check.Count("Blocks", l.Blocks, maxBlocks))
+		return check.Count("Blocks", l.Blocks, maxBlocks)
 	}
 	return nil
 }
@@ -106,10 +106,10 @@ func (l *Link) preparePowers() error {
 	}
 	for user, power := range l.UserPowers {
 		if err := check.Within(fmt.Sprintf("UserPowers[%d]", user), power, 0, maxUserPower); err != nil {
-			return check.Blame("UserPowers", err)
+			return err
 		}
 	}
-	return check.Blame("UserPowers", check.Length("UserPowers", len(l.UserPowers), l.Users))
+	return check.Length("UserPowers", len(l.UserPowers), l.Users)
 }
 
 func (l *Link) prepareWaveform() (err error) {

@@ -31,11 +31,11 @@ func (c *Config) prepareModel() error {
 		c.Model = channel.Rayleigh{}
 	}
 	if err := check.Present("Model", c.Model); err != nil {
-		return check.Blame("Model", err)
+		return err
 	}
 	if model, ok := part.As[interface{ Validate() error }](c.Model); ok {
 		if err := model.Validate(); err != nil {
-			return check.Blame("Model", err)
+			return err
 		}
 	}
 	covariance, ok := bareCovariance(c.Model)
@@ -46,7 +46,7 @@ func (c *Config) prepareModel() error {
 		return fmt.Errorf("the Model: %w", err)
 	}
 	if c.Normalize {
-		return check.Blame("Model", check.Positive("the power of a Model to Normalize", meanPower(covariance)))
+		return check.Positive("the power of a Model to Normalize", meanPower(covariance))
 	}
 	return nil
 }
@@ -63,7 +63,7 @@ func (c *Config) preparePrior() (err error) {
 		c.Prior, err = c.Prior.Weighted(c.UserPowers)
 	}
 	if err != nil {
-		return fmt.Errorf("the Prior: %w", err)
+		return check.Text("the %s: %w", check.Name("Prior"), err)
 	}
 	return nil
 }

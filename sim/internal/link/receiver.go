@@ -47,8 +47,8 @@ var (
 // prepareReceivers checks each receiver, and fills in its defaults. Its error names all the
 // receivers that are refused.
 func (l *Link) prepareReceivers() error {
-	if err := check.Count("the number of Receivers", len(l.Receivers), maxReceivers); err != nil {
-		return err
+	if err := check.Count("the number of receivers", len(l.Receivers), maxReceivers); err != nil {
+		return check.Blame("Receivers", err)
 	}
 	l.Receivers = slices.Clone(l.Receivers)
 	var refused refusals
@@ -94,9 +94,9 @@ func (l *Link) checkFields(r *Receiver) error {
 	case r.Quantizer != nil && r.Quantizer.Thresholds() == nil:
 		return check.Unmade("its Quantizer")
 	case r.ADCBits != 0 && (r.Quantizer != nil || r.Unquantized || r.ADCBits < 2 || r.ADCBits > 8):
-		return check.Blame("ADCBits", check.Value("ADCBits is %d, want 2 to 8, and neither a Quantizer nor Unquantized", r.ADCBits))
+		return check.Value("%s is %d, want 2 to 8%s", check.Name("ADCBits"), r.ADCBits, check.ForGo(", and neither a Quantizer nor Unquantized"))
 	case r.TurboPasses < 0 || r.TurboPasses > maxTurboPasses:
-		return check.Blame("TurboPasses", check.Value("TurboPasses is %d, want at most %d", r.TurboPasses, maxTurboPasses))
+		return check.Value("%s is %d, want at most %d", check.Name("TurboPasses"), r.TurboPasses, maxTurboPasses)
 	case !r.oneBit() && (r.Design != nil || r.Detector != nil || r.Estimator != nil):
 		return check.Value("a Design, Detector or Estimator is for 1-bit receivers only")
 	case l.Knowledge == Tracked && (!r.oneBit() || r.Estimator != nil):
@@ -139,7 +139,7 @@ func (l *Link) checkDetector(r *Receiver) error {
 	case d.Joint && l.Knowledge != Estimated:
 		return check.Blame("Knowledge", check.Value("a joint receiver detects data under estimated knowledge, and the study's is %s", KnowledgeNames[l.Knowledge]))
 	case d.Joint && r.Plain:
-		return check.Blame("Plain", check.Value("a joint receiver always allows for the error of its estimate, and cannot be Plain"))
+		return check.Value("a joint receiver always allows for the error of its estimate, and cannot be %s", check.Name("Plain"))
 	case r.TurboPasses > 1 && (!l.Metric.coded() || !d.Method.MayTakePriors()):
 		return errNoTurbo
 	case l.Metric == SumRate && !d.Method.MayHaveFilter():

@@ -103,7 +103,7 @@ func (l *Link) outlineNetwork(r *Receiver) (err error) {
 		return nil
 	}
 	if l.Inverted > mostOutputs {
-		return check.Value("Inverted is %d, and it has %d outputs", l.Inverted, mostOutputs)
+		return check.Value("%s is %d, and it has %d outputs", check.Name("Inverted"), l.Inverted, mostOutputs)
 	}
 	_, err = l.Board.Impairment(mostOutputs, 1)
 	return check.Blame("Stuck", err)

@@ -176,13 +176,13 @@ func (w *wideband) checkReceiver(r *Receiver) error {
 	case !r.oneBit() && !r.Unquantized:
 		return check.Value("a wideband study takes 1-bit ADCs or perfect ones")
 	case r.Design.OFDM == nil:
-		return check.Value("its design has no wideband form; random, greedy, full and fixed have one, and so has any sim.OFDMDesign")
+		return check.Value("its design has no wideband form; random, greedy, full and fixed have one%s", check.ForGo(", and so has any sim.OFDMDesign"))
 	case r.Estimator.OFDM == nil:
-		return check.Blame("Estimator", check.Value("its estimator has no wideband form; LMMSE and EP have one, and so has any sim.OFDMEstimator"))
+		return check.Blame("Estimator", check.Value("its estimator has no wideband form; LMMSE and EP have one%s", check.ForGo(", and so has any sim.OFDMEstimator")))
 	case r.Detector.Learning.Interferers > 0:
 		return check.Blame("Detector", check.Value("it allows for interferers, and the wideband joint receiver learns none"))
 	case r.Detector.OFDM == nil && !r.Detector.Joint:
-		return check.Blame("Detector", check.Value("its detector has no wideband form; LMMSE, EP and joint have one, and so has any sim.OFDMDetector"))
+		return check.Blame("Detector", check.Value("its detector has no wideband form; LMMSE, EP and joint have one%s", check.ForGo(", and so has any sim.OFDMDetector")))
 	case w.Metric == SumRate && r.Detector.Method != part.LMMSE:
 		return check.Blame("Detector", check.Value("the wideband sum rate takes the library's LMMSE detector; the rate from LLRs takes any"))
 	case w.Metric == SumRate && w.faulty() && r.Unaware:

@@ -33,7 +33,7 @@ func (w *wideband) prepareChannels() (taps int, err error) {
 	const faintest = 1e-60 // Normalize multiplies by the inverse of the power, and a weight has a limit too.
 	total := floats.Sum(w.band.Profile)
 	if w.Normalize && total < faintest {
-		return 0, check.Value("the profile has a power of %v, want at least %v to Normalize", total, faintest)
+		return 0, check.Value("the profile has a power of %v, want at least %v to %s", total, faintest, check.Name("Normalize"))
 	}
 	return taps, nil
 }
