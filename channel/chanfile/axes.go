@@ -32,9 +32,9 @@ func (a Axis) repeats() bool { return a == Realizations || a == Tones }
 // wideband reports whether the axis can count the matrices within one wideband channel.
 func (a Axis) wideband() bool { return a == Tones || a == Taps || a == Paths }
 
-// checkAxes requires known axes with Antennas among them. Only an axis that counts matrices may come twice.
+// checkAxes requires at least one axis, and known ones. Only an axis that counts matrices may come twice.
 func checkAxes(axes []Axis) error {
-	valid := slices.Contains(axes, Antennas)
+	valid := len(axes) > 0
 	for i, axis := range axes {
 		known := axis >= Realizations && axis <= Paths
 		cameBefore := slices.Contains(axes[:i], axis)
@@ -43,7 +43,7 @@ func checkAxes(axes []Axis) error {
 		}
 	}
 	if !valid {
-		return check.Value("the axes are %v, want antennas among them, and none twice but realizations or tones", axes)
+		return check.Value("the axes are %v, want one or more, and none twice but realizations or tones", axes)
 	}
 	return nil
 }

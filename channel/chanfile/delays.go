@@ -145,12 +145,16 @@ func (a *alignment) record(cost int) {
 // the realizations that come before the antennas, and then between users. Later realizations may
 // be a user's antennas or steps of time, and the receiver's antennas come last.
 func unlikeliness(axes []Axis, axis int) int {
+	matrix := slices.Index(axes, Antennas)
+	if matrix < 0 { // A single antenna is taken to stand just before the users.
+		matrix = slices.Index(axes, Users)
+	}
 	switch {
 	case axes[axis] == Antennas:
 		return 3
 	case axes[axis] == Users:
 		return 1
-	case axes[axis] == Realizations && axis > slices.Index(axes, Antennas):
+	case axes[axis] == Realizations && axis > matrix:
 		return 2
 	}
 	return 0

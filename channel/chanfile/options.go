@@ -53,7 +53,7 @@ func WithVariable(name string) Option {
 }
 
 // WithAxes gives the meaning of the array's axes in order: of all, or of those longer
-// than 1. Antennas must be among them, and an axis that is left out has length 1.
+// than 1. An axis that is left out, such as that of a single antenna, has length 1.
 // Realizations and Tones may come several times, and then the last counts fastest.
 // The axis of a cell or struct array may go unnamed, and then counts slowest. In a MAT file,
 // the last axes may be ones of length 1 that MATLAB dropped.

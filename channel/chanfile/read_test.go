@@ -85,7 +85,7 @@ func TestAxes(t *testing.T) {
 	require.NoError(t, err)
 	require.Equal(t, "H: 3 realizations x 4 antennas", file.String())
 
-	for _, axes := range [][]chanfile.Axis{nil, {u}, {a, a, u}, {r, u}, {a, u, 7}} {
+	for _, axes := range [][]chanfile.Axis{nil, {u, u}, {a, a, u}, {a, u, 7}} {
 		_, err = chanfile.Read("testdata/real.mat", chanfile.WithAxes(axes...))
 		require.ErrorIs(t, err, channel.ErrValue)
 	}

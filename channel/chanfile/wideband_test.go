@@ -338,3 +338,48 @@ func TestDelaysGoWithUsersBeforeTheirAntennas(t *testing.T) {
 	require.NoError(t, err)
 	require.Contains(t, file.Notes[0], "5 realizations x 2 users x 3 paths")
 }
+
+func TestTheAxisOfASingleAntennaMayBeLeftOut(t *testing.T) {
+	value := func(index []int) complex128 { return complex(float64(1+index[0]), float64(index[len(index)-1])) }
+	delay := func(index []int) float64 { return 1e-6 * float64(index[0]+index[1]) }
+	cases := map[string]struct {
+		data          []byte
+		without, full []chanfile.Axis
+		more          []chanfile.Option
+	}{
+		"stored": {
+			data:    complexArray([]int{5, 1, 3}, value),
+			without: []chanfile.Axis{realizations, users},
+			full:    []chanfile.Axis{realizations, antennas, users},
+		},
+		"of one user": {
+			data:    complexArray([]int{5, 1}, value),
+			without: []chanfile.Axis{realizations},
+			full:    []chanfile.Axis{realizations, antennas},
+		},
+		"of taps": {
+			data:    complexArray([]int{5, 1, 1, 3}, value),
+			without: []chanfile.Axis{realizations, taps},
+			full:    []chanfile.Axis{realizations, antennas, users, taps},
+		},
+		"of paths whose delays fit in two ways": {
+			data:    rays(complexArray([]int{3, 1, 3, 2}, value), realArray([]int{3, 2}, delay)),
+			without: []chanfile.Axis{realizations, users, paths},
+			full:    []chanfile.Axis{realizations, antennas, users, paths},
+			more:    with(chanfile.WithDelays("tau", 4, 30e3)),
+		},
+	}
+	for name, c := range cases {
+		t.Run(name, func(t *testing.T) {
+			want, _, err := decode(c.data, append(c.more, chanfile.WithAxes(c.full...))...)
+			require.NoError(t, err)
+			got, _, err := decode(c.data, append(c.more, chanfile.WithAxes(c.without...))...)
+			require.NoError(t, err)
+			require.Equal(t, want.Matrices, got.Matrices)
+		})
+	}
+
+	squeezed, _, err := decode(complexArray([]int{5, 3}, value), chanfile.WithAxes(realizations, users))
+	require.NoError(t, err)
+	require.Equal(t, mat.NewCDense(1, 3, []complex128{5, 5 + 1i, 5 + 2i}), squeezed.Matrices[4].Complex())
+}
