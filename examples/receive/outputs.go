@@ -27,8 +27,8 @@ func (c *config) checkOutputs() error {
 	return cli.CheckOutputs(inputs,
 		cli.Output{Path: p.bits, Kind: cli.Bits},
 		cli.Output{Path: p.llr, Kind: cli.LLRs},
-		cli.Output{Path: p.estimate, Kind: cli.Estimate},
-		cli.Output{Path: p.pilots, Kind: cli.Pilots},
+		cli.Output{Path: p.estimate, Kind: cli.Estimate, Wideband: c.band.tones > 1},
+		cli.Output{Path: p.pilots, Kind: cli.Pilots, Wideband: c.band.tones > 1},
 		cli.Output{Path: p.report, Kind: cli.Report},
 		cli.Output{Path: p.plot, Kind: cli.Plot},
 	)

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"fmt"
 	"io"
 	"os"
 	"path/filepath"
@@ -26,6 +27,7 @@ const (
 	Pilots
 	Report
 	result
+	estimateOrPilots
 	channels
 	unknown
 )
@@ -38,22 +40,46 @@ var kinds = [...]struct {
 	StudyCSV: {"a CSV file of a study", regexp.MustCompile(`^"?metric"?,"?antennas`)},
 	PaperCSV: {"a CSV file of the paper's points", regexp.MustCompile(`^"?figure"?,"?metric`)},
 	Network:  {"a network file", regexp.MustCompile(`(?m)^\s*onebit-network|"format"\s*:\s*"onebit-network"`)},
-	Plot:     {"a plot", regexp.MustCompile(`^(.PNG|%PDF|%!PS|<\?xml|<svg)`)},
-	Bits:     {"a file of bits from receive", receivedArray("bits", `\|u1`, "block,(vector,|symbol,tone,)?user,bit_0")},
-	LLRs:     {"a file of LLRs from receive", receivedArray("llr", "<f8", "block,(vector|symbol,tone),user,llr_0")},
-	Estimate: {"a channel estimate from receive", receivedArray("H", "<c16", "block,(tap,)?antenna,user_0_re")},
-	Pilots:   {"a file of pilots from receive", receivedArray("pilots", "<c16", "(slot|symbol,tone),user_0_re")},
+	Plot:     {"a plot", regexp.MustCompile(`^(.PNG|%PDF|%!PS|(?s:<\?xml.*)?<svg)`)},
+	Bits:     {"a file of bits from receive", receivedArray("bits", "|u1", `[\d, ]+`, "block,(vector,|symbol,tone,)?user,bit_0")},
+	LLRs:     {"a file of LLRs from receive", receivedArray("llr", "<f8", `[\d, ]+`, "block,(vector|symbol,tone),user,llr_0")},
+	Estimate: {"a channel estimate from receive", receivedArray("H", "<c16", `\d+(, \d+){3}`, "block,(tap,)?antenna,user_0_re")},
+	Pilots:   {"a file of pilots from receive", receivedArray("pilots", "<c16", `\d+, \d+`, "(slot|symbol,tone),user_0_re")},
 	Report:   {"a report on a board", regexp.MustCompile(`^output,plus,minus,`)},
 	result:   {"a result file", regexp.MustCompile(`"format"\s*:\s*"onebit-result"`)},
+	estimateOrPilots: {
+		"a channel estimate of a flat link or pilots of OFDM, from receive",
+		regexp.MustCompile(`(?s)^` + release3NPY("<c16", `\d+, \d+, \d+`)),
+	},
 	channels: {"a file of channels or other arrays", regexp.MustCompile(`^(.NUMPY|PK\x03|MATLAB|.HDF|CDF[\x01\x02\x05])`)},
 }
 
+// NPYDataStart returns where the data starts in a .npy file from receive, given the name of its variable in a MAT file.
+//
+// The header is NumPy's, and only its padding is longer than it need be. That marks the file as ours in a way that
+// the format allows, and tells pilots from an estimate. Some readers take no header of over 256 bytes.
+func NPYDataStart(variable string) int {
+	if variable == "pilots" {
+		return 256
+	}
+	return 192
+}
+
 // receivedArray matches the start of an array that receive has written as NumPy, MAT or CSV. It does
-// not match an array that NumPy or MATLAB itself has written.
-func receivedArray(variable, dtype, csvHeader string) *regexp.Regexp {
-	npy := `.NUMPY.{4}\{'descr': '` + dtype + `', [^}]*\)\}`
+// not match an array that NumPy or MATLAB itself has written. Release 3's .npy files must have a matching shape.
+func receivedArray(variable, dtype, release3Shape, csvHeader string) *regexp.Regexp {
+	const beforeHeader = 10 // the bytes of the magic string, the version and the header's length
+	const leastPadding = 85 // NumPy leaves at most 20 spaces for a shape to grow in, and 64 for alignment.
+	opening := "{'descr': '" + dtype + "', "
+	between := NPYDataStart(variable) - beforeHeader - len(opening) - leastPadding - len("\n")
+	npy := fmt.Sprintf(`.NUMPY.{4}%s[^\n]{%d} {%d}\n`, regexp.QuoteMeta(opening), between, leastPadding)
 	mat := `MATLAB 5.0 MAT-file, onebit ` + variable + ` `
-	return regexp.MustCompile(`(?s)^(` + npy + `|` + mat + `|` + csvHeader + `)`)
+	return regexp.MustCompile(`(?s)^(` + npy + `|` + release3NPY(dtype, release3Shape) + `|` + mat + `|` + csvHeader + `)`)
+}
+
+// release3NPY returns the pattern of a .npy header from release 3, whose mark is that it lacks NumPy's last comma.
+func release3NPY(dtype, shape string) string {
+	return `.NUMPY.{4}\{'descr': '` + regexp.QuoteMeta(dtype) + `', 'fortran_order': False, 'shape': \(` + shape + `\)\}`
 }
 
 // isArray reports whether a file of this kind may be named like a file of channels.

@@ -11,6 +11,8 @@ import (
 type Output struct {
 	Path string
 	Kind Kind
+	// Wideband says that an Estimate or Pilots are of OFDM, and so have one more axis.
+	Wideband bool
 }
 
 // CheckOutputs finds out, before the work is done, whether each output can be written
@@ -42,24 +44,21 @@ func (o Output) check(inUse []string) error {
 	return o.checkReplaces()
 }
 
-// checkReplaces refuses to replace a file of another kind. A file of an unknown kind might be a
-// capture from a board, so only a plot or a CSV file of points may replace it.
+// checkReplaces refuses to replace a file of another kind. That includes a file of an unknown kind, which might be a
+// capture from a board.
 func (o Output) checkReplaces() error {
 	if !store.Replaces(o.Path) {
 		return nil
 	}
 	found, err := kindOf(o.Path, o.Kind)
+	hasThreeAxes := o.Kind == Estimate && !o.Wideband || o.Kind == Pilots && o.Wideband
 	switch {
 	case err != nil:
 		return fmt.Errorf("cannot tell what would be overwritten: %w", err)
-	case found == o.Kind:
+	case found == o.Kind, found == estimateOrPilots && hasThreeAxes:
 		return nil
 	case found != unknown:
 		return fmt.Errorf("%s is %s, and would be overwritten by %s; remove it, or give another name", o.Path, kinds[found].name, kinds[o.Kind].name)
-	case o.Kind == Plot: // A plot must be named like an image, which a capture is not.
-		return nil
-	case (o.Kind == StudyCSV || o.Kind == PaperCSV) && Extension(o.Path) == ".csv":
-		return nil
 	}
 	return fmt.Errorf("%s is not %s, and would be overwritten by one; remove it, or give another name", o.Path, kinds[o.Kind].name)
 }

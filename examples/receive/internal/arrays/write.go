@@ -87,19 +87,17 @@ type npyWriter struct {
 }
 
 func newNPY(w io.Writer, layout Layout) (Writer, error) {
-	const start, lengthSize, alignment = "\x93NUMPY\x01\x00", 2, 64
+	const start, lengthSize = "\x93NUMPY\x01\x00", 2
 	var lengths []string
 	for _, dimension := range layout.Dimensions {
 		lengths = append(lengths, strconv.Itoa(dimension.Length))
 	}
 	dtypes := [...]string{Bit: "|u1", LLR: "<f8", ComplexNumber: "<c16"}
 
-	// NumPy ends this dictionary with a comma. By its absence we know our own files, and replace no other.
-	header := fmt.Sprintf("{'descr': '%s', 'fortran_order': False, 'shape': (%s)}", dtypes[layout.Element], strings.Join(lengths, ", "))
-
-	// Spaces and a line feed fill the header, so that the data is aligned.
-	filled := (len(start) + lengthSize + len(header)) % alignment
-	header += strings.Repeat(" ", alignment-1-filled) + "\n"
+	// The dictionary is NumPy's to the letter, since some readers rely on its last comma. Spaces and a line feed follow it.
+	dictionary := fmt.Sprintf("{'descr': '%s', 'fortran_order': False, 'shape': (%s), }", dtypes[layout.Element], strings.Join(lengths, ", "))
+	size := cli.NPYDataStart(layout.Name) - len(start) - lengthSize
+	header := fmt.Sprintf("%-*s\n", size-1, dictionary)
 
 	prefix := binary.LittleEndian.AppendUint16([]byte(start), uint16(len(header)))
 	out := bufio.NewWriter(w)
