@@ -85,8 +85,8 @@ func (g *figure) pixels() float64 {
 	return width.Dots(dpi) * height.Dots(dpi)
 }
 
-// save draws the view in the plot's file.
-func (g *figure) save(v *view) error {
+// draw hands the view to chart.Save or to chart.Try.
+func (g *figure) draw(v *view, to func(string, chart.Page, ...*chart.Panel) error) error {
 	panel := g.panel
 	panel.Title = g.titleOf(v)
 	panel.XLabel = v.x.label
@@ -101,7 +101,11 @@ func (g *figure) save(v *view) error {
 		return err
 	}
 	page := chart.Page{Width: g.size.width, Height: g.size.height, DPI: g.dpi}
-	return chart.Save(g.path, page, &panel)
+	err := to(g.path, page, &panel)
+	if errors.Is(err, chart.ErrNoRoom) {
+		return fmt.Errorf("%w; give a larger -size, or a shorter -title or -labels", err)
+	}
+	return err
 }
 
 func (g *figure) titleOf(v *view) string {

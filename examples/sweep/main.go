@@ -55,6 +55,9 @@ func (c *config) simulate(ctx context.Context, stdout, stderr io.Writer) (*sim.R
 		return nil, err
 	}
 	c.noteDoubts(stderr, study)
+	if err := c.rehearsePlot(ctx, study); err != nil {
+		return nil, err
+	}
 	progress, eraseProgress := cli.Progress(stderr, "channels")
 	defer eraseProgress()
 	opts := []sim.Option{

@@ -4,6 +4,8 @@ package chart
 import (
 	"cmp"
 	"errors"
+	"fmt"
+	"io"
 	"strings"
 
 	"gonum.org/v1/plot"
@@ -62,6 +64,22 @@ func paddedTiles(rows, cols int) draw.Tiles {
 // Save draws the panels side by side. Each has its legend on the right, or below if the page gives it
 // less than six inches.
 func Save(path string, page Page, panels ...*Panel) error {
+	page, paint := arrange(page, panels)
+	return page.save(path, paint)
+}
+
+// Try returns the error that [Save] would have in drawing the panels, and writes nothing.
+func Try(path string, page Page, panels ...*Panel) error {
+	page.DPI = 10 // The layout does not depend on it.
+	page, paint := arrange(page, panels)
+	return page.write(io.Discard, path, paint)
+}
+
+// ErrNoRoom reports a page that is too small for what it has to show.
+var ErrNoRoom = errors.New("the plot's size leaves no room")
+
+// arrange returns the page with its default sizes, and a function that paints the panels on it.
+func arrange(page Page, panels []*Panel) (Page, func(draw.Canvas) error) {
 	count := vg.Length(len(panels))
 	narrow := page.Width > 0 && page.Width < 6*vg.Inch*count
 	textSize := vg.Points(11)
@@ -71,24 +89,28 @@ func Save(path string, page Page, panels ...*Panel) error {
 
 	plots := make([]*plot.Plot, len(panels))
 	legends := make([]legend, len(panels))
-	var legendWidth vg.Length
+	var legendWidth, legendHeight vg.Length
 	for i, panel := range panels {
 		plots[i], legends[i] = panel.layout(textSize)
 		legendWidth = max(legendWidth, legends[i].columnWidth())
+		legendHeight = max(legendHeight, legends[i].height(1))
 	}
 	width := count * (5.4*vg.Inch + legendWidth)
-	height := max(4.4*vg.Inch, legends[0].height(1)+vg.Inch)
+	height := max(4.4*vg.Inch, legendHeight+vg.Inch)
 
-	return page.withDefaults(width, height).save(path, func(whole draw.Canvas) error {
+	return page.withDefaults(width, height), func(whole draw.Canvas) error {
 		tiles := paddedTiles(1, len(panels))
 		for i, axes := range plots {
-			rest := legends[i].draw(tiles.At(whole, i, 0), narrow)
+			rest, fits := legends[i].draw(tiles.At(whole, i, 0), narrow)
+			if !fits {
+				return fmt.Errorf("%w for its legend", ErrNoRoom)
+			}
 			if err := drawAxes(rest, axes); err != nil {
 				return err
 			}
 		}
 		return nil
-	})
+	}
 }
 
 // drawAxes draws a plot with its title wrapped to fit, unless that leaves its axes less than an inch.
@@ -97,7 +119,7 @@ func drawAxes(c draw.Canvas, axes *plot.Plot) error {
 	title := &axes.Title
 	title.Text = wrap(title.TextStyle, title.Text, size.X)
 	if size.X < vg.Inch || size.Y < vg.Inch+title.TextStyle.Height(title.Text) {
-		return errors.New("the plot's size leaves no room for its axes")
+		return fmt.Errorf("%w for its axes, beside the legend and the title", ErrNoRoom)
 	}
 	axes.Draw(c)
 	return nil

@@ -2,12 +2,10 @@ package chart
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
 	"io"
 	"math"
 	"strings"
-	"unicode"
 
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/vg"
@@ -33,9 +31,6 @@ func (c epsCanvas) WriteTo(w io.Writer) (int64, error) {
 		return 0, err
 	}
 	_, body, _ := strings.Cut(out.String(), "%%EndComments")
-	if strings.ContainsFunc(body, func(r rune) bool { return r > unicode.MaxASCII }) {
-		return 0, errors.New("an EPS plot takes only ASCII text; use PDF")
-	}
 	// The two fonts have the same widths, so the layout still holds.
 	body = strings.ReplaceAll(body, "/LiberationSerif-Regular ", "/Times-Roman ")
 	width, height := c.Size()

@@ -29,20 +29,20 @@ func (l legend) height(columns int) vg.Length {
 	return vg.Length(rows) * l.rowHeight()
 }
 
-// draw puts the legend at the bottom or the right of c, and returns the rest of c.
-func (l legend) draw(c draw.Canvas, below bool) (rest draw.Canvas) {
+// draw puts the legend at the bottom or the right of c, and returns the rest of c. It does not fit if the edge of the page cuts off a name.
+func (l legend) draw(c draw.Canvas, below bool) (rest draw.Canvas, fits bool) {
 	width := l.columnWidth()
 	if !below {
 		corner := vg.Point{X: c.Max.X - width + margin, Y: c.Max.Y - 3*margin}
 		l.drawEntries(c, corner, 1)
-		return draw.Crop(c, 0, -width, 0, 0)
+		return draw.Crop(c, 0, -width, 0, 0), corner.Y-l.height(1) >= c.Min.Y-margin
 	}
 	fitting := int(c.Size().X / width)
 	columns := max(1, min(len(l.curves), fitting))
 	height := l.height(columns)
 	corner := vg.Point{X: c.Center().X - vg.Length(columns)*width/2, Y: c.Min.Y + height}
 	l.drawEntries(c, corner, columns)
-	return draw.Crop(c, 0, 0, height+margin/2, 0)
+	return draw.Crop(c, 0, 0, height+margin/2, 0), width <= c.Size().X+2*margin
 }
 
 // drawEntries draws a sample and the name of each curve, row by row from the top left corner.

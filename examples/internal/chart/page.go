@@ -8,7 +8,10 @@ import (
 	"io"
 	"path/filepath"
 	"strings"
+	"unicode"
 
+	"golang.org/x/text/encoding/charmap"
+	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgeps"
@@ -34,25 +37,80 @@ func (p Page) withDefaults(width, height vg.Length) Page {
 	}
 }
 
-// ImageFormat is a kind of image file. It makes an empty canvas of a page's size, which writes itself in that format.
-type ImageFormat func(Page) vg.CanvasWriterTo
+// ImageFormat is a kind of image file.
+type ImageFormat struct {
+	// canvas makes an empty canvas of a page's size, which writes itself in this format.
+	canvas func(Page) vg.CanvasWriterTo
+	// shows reports whether the format can show a character that is fit for text.
+	shows func(font.Face, rune) bool
+}
 
 // formats has the image format for each extension.
 var formats = map[string]ImageFormat{
-	".png": func(p Page) vg.CanvasWriterTo {
-		pixels := vgimg.NewWith(vgimg.UseWH(p.Width, p.Height), vgimg.UseDPI(p.DPI))
-		return vgimg.PngCanvas{Canvas: pixels}
+	".png": {
+		canvas: func(p Page) vg.CanvasWriterTo {
+			pixels := vgimg.NewWith(vgimg.UseWH(p.Width, p.Height), vgimg.UseDPI(p.DPI))
+			return vgimg.PngCanvas{Canvas: pixels}
+		},
+		shows: func(face font.Face, r rune) bool {
+			glyph, err := face.Face.GlyphIndex(nil, r)
+			return err == nil && glyph != 0
+		},
 	},
-	".svg": func(p Page) vg.CanvasWriterTo { return vgsvg.New(p.Width, p.Height) },
-	".pdf": func(p Page) vg.CanvasWriterTo { return vgpdf.New(p.Width, p.Height) },
-	".eps": func(p Page) vg.CanvasWriterTo { return epsCanvas{vgeps.New(p.Width, p.Height)} },
+	".svg": {
+		canvas: func(p Page) vg.CanvasWriterTo { return vgsvg.New(p.Width, p.Height) },
+		shows:  func(font.Face, rune) bool { return true }, // The viewer finds a font.
+	},
+	".pdf": {
+		canvas: func(p Page) vg.CanvasWriterTo { return pdfCanvas{vgpdf.New(p.Width, p.Height)} },
+		shows: func(_ font.Face, r rune) bool {
+			_, found := charmap.Windows1252.EncodeRune(r)
+			return found
+		},
+	},
+	".eps": {
+		canvas: func(p Page) vg.CanvasWriterTo { return epsCanvas{vgeps.New(p.Width, p.Height)} },
+		shows:  func(_ font.Face, r rune) bool { return r <= unicode.MaxASCII },
+	},
+}
+
+// pdfCanvas mends a fault of gonum's PDF canvas, which gives UTF-8 to a font that is laid out for Windows-1252.
+type pdfCanvas struct{ *vgpdf.Canvas }
+
+// FillString implements vg.Canvas.
+func (c pdfCanvas) FillString(face font.Face, at vg.Point, text string) {
+	encoded, _ := charmap.Windows1252.NewEncoder().String(text) // A proofreader has passed the text.
+	c.Canvas.FillString(face, at, encoded)
+}
+
+// proofreader is a canvas that holds back any text which would spoil the file, or be shown as something else.
+type proofreader struct {
+	vg.CanvasWriterTo
+	format ImageFormat
+	err    error // about the last such text
+}
+
+// FillString implements vg.Canvas. It is given one line at a time.
+func (p *proofreader) FillString(face font.Face, at vg.Point, text string) {
+	for _, r := range text {
+		// The last three characters of the first plane are the mark of invalid UTF-8, and two that XML forbids.
+		if unicode.IsControl(r) || r >= unicode.ReplacementChar && r <= 0xffff {
+			p.err = fmt.Errorf("the plot's text %q has a control character, or is not UTF-8", text)
+			return
+		}
+		if !p.format.shows(face, r) {
+			p.err = fmt.Errorf("the plot's text %q has %q, which its format cannot show; use SVG", text, r)
+			return
+		}
+	}
+	p.CanvasWriterTo.FillString(face, at, text)
 }
 
 // Format returns the image format that the path's extension asks for.
 func Format(path string) (ImageFormat, error) {
 	format, ok := formats[strings.ToLower(filepath.Ext(path))]
 	if !ok {
-		return nil, fmt.Errorf("the plot is %q, want a name that ends in .png, .svg, .pdf or .eps", path)
+		return format, fmt.Errorf("the plot is %q, want a name that ends in .png, .svg, .pdf or .eps", path)
 	}
 	return format, nil
 }
@@ -72,12 +130,12 @@ func (p Page) write(w io.Writer, path string, paint func(draw.Canvas) error) err
 	if err != nil {
 		return err
 	}
-	image := format(p)
+	image := &proofreader{CanvasWriterTo: format.canvas(p), format: format}
 	canvas := draw.New(image)
 	canvas.SetColor(color.White)
 	canvas.Fill(canvas.Path())
-	if err := paint(canvas); err != nil {
-		return err
+	if err := paint(canvas); err != nil || image.err != nil {
+		return cmp.Or(err, image.err)
 	}
 	_, err = image.WriteTo(w)
 	return err
