@@ -208,6 +208,15 @@ func TestZeroIsPositive(t *testing.T) {
 	require.Zero(t, CountOpposite(zeros, z))
 }
 
+func TestPeakCountsTwoOperationsInEachLane(t *testing.T) {
+	const multiplyAdds = 12 << 16
+	want := 2 * Widest() * multiplyAdds
+	if !useAsm {
+		want = 0
+	}
+	require.Equal(t, want, Peak())
+}
+
 func BenchmarkArcsine(b *testing.B) {
 	x := newBuffer(rand.New(rand.NewPCG(1, 3)), 1024, 0).data
 	y := make([]float64, len(x))
