@@ -5,10 +5,12 @@ import (
 	"encoding/csv"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/setting"
 )
 
 // column is one column of a CSV file: its name in the header, and its text in a row.
@@ -37,14 +39,17 @@ func (c column) onlyIf(applies func(row) bool) column {
 	}}
 }
 
-// caseSetting returns a column with the stored text of one setting of the case.
-func caseSetting(name, key string) column {
-	return column{name: name, text: func(r row) string { return r.settings[key] }}
-}
-
-// receiverSetting returns a column with the stored text of one setting of the receiver, shortened.
-func receiverSetting(name, key string) column {
-	return column{name: name, text: func(r row) string { return brief(r.receiver[key]) }}
+// columnOf returns the column of a setting. It has the point's field, or else the stored text, shortened.
+func columnOf(s *setting.Setting) column {
+	switch {
+	case s.OfReceiver:
+		return column{name: s.Column, text: func(r row) string { return brief(r.receiver[s.Key]) }}
+	case s.Point == "":
+		return column{name: s.Column, text: func(r row) string { return brief(r.settings[s.Key]) }}
+	case s.Of(&Point{}).CanFloat():
+		return number(s.Column, func(r row) float64 { return s.Of(&r.Point).Float() })
+	}
+	return column{name: s.Column, text: func(r row) string { return fmt.Sprint(s.Of(&r.Point)) }}
 }
 
 // asFlag returns a column that says whether this one has any text.
@@ -54,18 +59,20 @@ func (c column) asFlag() column {
 
 func hasErrorRate(r row) bool   { return r.Metric.countsErrors() }
 func hasPower(r row) bool       { return r.Power > 0 }
+func hasBand(r row) bool        { return r.settings.Has(setting.DelaySpread) }
 func hasShape(r row) bool       { return r.Shape != "" }
 func hasCode(r row) bool        { return r.CodeRate > 0 }
 func hasInterferers(r row) bool { return r.Interferers > 0 }
 
-// columns lists the columns in their order. Programs read them by position, so a new one goes at the end.
-var columns = []column{
-	caseSetting("metric", "metric"),
-	caseSetting("antennas", "antennas"),
-	caseSetting("users", "users"),
+// columns lists the columns in their order. Programs read them by position, so this list is closed, and
+// the column of each further setting follows it.
+var columns = withFurtherSettings([]column{
+	columnOf(setting.Metric),
+	columnOf(setting.Antennas),
+	columnOf(setting.Users),
 	{name: "receiver", text: func(r row) string { return r.Receiver }},
-	printed("comparators", func(r row) int { return r.Comparators }),
-	number("snr_db", func(r row) float64 { return r.SNR }),
+	columnOf(setting.Comparators),
+	columnOf(setting.SNR),
 	number("value", func(r row) float64 { return r.Value }),
 	number("std_err", func(r row) float64 { return r.StdErr }),
 	number("low", func(r row) float64 { return r.Low }),
@@ -77,44 +84,55 @@ var columns = []column{
 	printed("short", func(r row) bool { return r.Short }),
 	printed("unfinished", func(r row) bool { return r.Unfinished }),
 	printed("user", func(r row) int { return r.User }),
-	printed("slots", func(r row) int { return r.Slots }),
-	caseSetting("knowledge", "knowledge"),
-	{name: "model", text: func(r row) string { return cmp.Or(brief(r.settings["model"]), "file") }},
-	caseSetting("constellation", "constellation"),
+	columnOf(setting.Slots),
+	columnOf(setting.Knowledge),
+	{name: setting.Model.Column, text: func(r row) string { return cmp.Or(brief(r.settings[setting.Model.Key]), "file") }},
+	columnOf(setting.Constellation),
 	number("ebn0_db", func(r row) float64 { return r.EbN0 }).onlyIf(hasErrorRate),
 	number("power_mw", func(r row) float64 { return r.Power.Milliwatts() }).onlyIf(hasPower),
-	number("offset", func(r row) float64 { return r.Board.Offset }),
-	number("input_noise", func(r row) float64 { return r.Board.Noise }),
-	number("flip_rate", func(r row) float64 { return r.Board.FlipRate }),
-	printed("stuck", func(r row) int { return r.Board.Stuck }),
-	caseSetting("lambda", "lambda"),
-	caseSetting("blocks", "blocks"),
-	caseSetting("vectors", "vectors"),
-	caseSetting("seed", "seed"),
-	caseSetting("user_powers", "user powers"),
-	caseSetting("normalize", "normalize").asFlag(),
-	receiverSetting("design", "design"),
-	receiverSetting("estimator", "estimator"),
-	receiverSetting("detector", "detector"),
-	receiverSetting("plain", "plain").asFlag(),
-	receiverSetting("unaware", "unaware").asFlag(),
-	receiverSetting("turbo_passes", "turbo passes"),
-	receiverSetting("adc_bits", "adc bits"),
-	caseSetting("message_bits", "message bits"),
-	caseSetting("tones", "tones"),
-	printed("used_tones", func(r row) int { return r.labels.UsedTones.Length }),
-	caseSetting("delay_spread", "delay spread"),
-	caseSetting("profile", "shape"),
-	number("delay_spread_ns", func(r row) float64 { return r.NominalSpread * 1e9 }).onlyIf(hasShape),
-	number("spacing_khz", func(r row) float64 { return r.Spacing / 1e3 }).onlyIf(hasShape),
+	columnOf(setting.Offset),
+	columnOf(setting.Noise),
+	columnOf(setting.FlipRate),
+	columnOf(setting.Stuck),
+	columnOf(setting.Lambda),
+	columnOf(setting.Blocks),
+	columnOf(setting.Vectors),
+	columnOf(setting.Seed),
+	columnOf(setting.UserPowers),
+	columnOf(setting.Normalize).asFlag(),
+	columnOf(setting.Design),
+	columnOf(setting.Estimator),
+	columnOf(setting.Detector),
+	columnOf(setting.Plain).asFlag(),
+	columnOf(setting.Unaware).asFlag(),
+	columnOf(setting.TurboPasses),
+	columnOf(setting.ADCBits),
+	columnOf(setting.MessageBits),
+	columnOf(setting.Tones),
+	printed(setting.UsedTones.Column, func(r row) int { return r.settings.Count(setting.UsedTones) }),
+	columnOf(setting.DelaySpread).onlyIf(hasBand),
+	columnOf(setting.Shape),
+	number(setting.NominalSpread.Column, func(r row) float64 { return r.NominalSpread * 1e9 }).onlyIf(hasShape),
+	number(setting.Spacing.Column, func(r row) float64 { return r.Spacing / 1e3 }).onlyIf(hasShape),
 	number("code_rate", func(r row) float64 { return r.CodeRate }).onlyIf(hasCode),
-	printed("inverted", func(r row) int { return r.Inverted }),
-	number("carrier", func(r row) float64 { return r.Drift.Carrier }),
-	number("phase_noise", func(r row) float64 { return r.Drift.PhaseNoise }),
-	number("ageing", func(r row) float64 { return r.Drift.Ageing }),
-	printed("interferers", func(r row) int { return r.Interferers }),
-	number("interferer_gain_db", func(r row) float64 { return r.InterfererGain }).onlyIf(hasInterferers),
-	caseSetting("pilot_sequence", "pilot sequence"),
+	columnOf(setting.Inverted),
+	columnOf(setting.Carrier),
+	columnOf(setting.PhaseNoise),
+	columnOf(setting.Ageing),
+	columnOf(setting.Interferers),
+	columnOf(setting.InterfererGain).onlyIf(hasInterferers),
+	columnOf(setting.PilotSequence),
+})
+
+// withFurtherSettings appends the column of each setting that the list lacks.
+func withFurtherSettings(list []column) []column {
+	for _, s := range setting.All {
+		listed := slices.ContainsFunc(list, func(c column) bool { return c.name == s.Column })
+		if s.Column != "" && !listed {
+			list = append(list, columnOf(s))
+		}
+	}
+	return list
 }
 
 // brief shortens the description of a part, as from channel.Rician{K:2} to rician{K:2}.

@@ -17,7 +17,7 @@ func Load(path string) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	return storedResult(counts), nil
+	return &Result{counts: counts}, nil
 }
 
 // Save writes the result as JSON, atomically. It replaces only a file of the same shard of

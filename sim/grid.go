@@ -1,12 +1,11 @@
 package sim
 
 import (
-	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/onebit-mimo/onebit/channel/ofdm"
 	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/setting"
 	"github.com/onebit-mimo/onebit/sim/internal/link"
 	"github.com/onebit-mimo/onebit/sim/internal/part"
 )
@@ -46,38 +45,10 @@ const (
 	maxPoints = 100000
 )
 
-// gridCase is the study of one case, and the settings that only a grid can give it.
-type gridCase struct {
-	Study
-	slots       *int // nil unless the grid lists them
-	comparators *int // nil unless the grid lists them
-}
-
 // axis is one list of a grid.
 type axis struct {
-	name   string
+	*setting.Setting
 	values []string // as errors print them
-	set    func(c *gridCase, i int)
-}
-
-func newAxis[T int | float64 | ofdm.Profile](name string, values []T, set func(c *gridCase, value T)) axis {
-	a := axis{name: name, set: func(c *gridCase, i int) { set(c, values[i]) }}
-	for _, value := range values {
-		a.values = append(a.values, fmt.Sprint(value))
-	}
-	return a
-}
-
-// checkDistinct refuses a value that is given twice.
-func (a axis) checkDistinct() error {
-	seen := map[string]bool{}
-	for _, value := range a.values {
-		if seen[value] {
-			return check.Value("%s has %s %.60s twice", check.Name("the Grid"), a.name, value)
-		}
-		seen[value] = true
-	}
-	return nil
 }
 
 // grid is the cases of a study, numbered with the last axis fastest.
@@ -87,41 +58,34 @@ type grid struct {
 	cases int
 }
 
-// axes returns an axis for each list, whether or not it has values. The cases are numbered in this order of the axes.
-func (lists *Grid) axes() []axis {
-	return []axis{
-		newAxis("antennas", lists.Antennas, func(c *gridCase, n int) { c.Antennas = n }),
-		newAxis("users", lists.Users, func(c *gridCase, n int) { c.Users = n }),
-		newAxis("profile", lists.Profiles, (*gridCase).setProfile),
-		newAxis("delay spread", lists.DelaySpreads, (*gridCase).setDelaySpread),
-		newAxis("offset", lists.Offset, func(c *gridCase, v float64) { c.Board.Offset = v }),
-		newAxis("noise", lists.Noise, func(c *gridCase, v float64) { c.Board.Noise = v }),
-		newAxis("flip rate", lists.FlipRate, func(c *gridCase, v float64) { c.Board.FlipRate = v }),
-		newAxis("stuck", lists.Stuck, func(c *gridCase, n int) { c.Board.Stuck = n }),
-		newAxis("inverted", lists.Inverted, func(c *gridCase, n int) { c.Inverted = n }),
-		newAxis("carrier", lists.Carrier, func(c *gridCase, v float64) { c.Drift.Carrier = v }),
-		newAxis("phase noise", lists.PhaseNoise, func(c *gridCase, v float64) { c.Drift.PhaseNoise = v }),
-		newAxis("ageing", lists.Ageing, func(c *gridCase, v float64) { c.Drift.Ageing = v }),
-		newAxis("interferers", lists.Interferers, func(c *gridCase, n int) { c.Interferers = n }),
-		newAxis("interferer gain", lists.InterfererGain, func(c *gridCase, v float64) { c.InterfererGain = v }),
-		newAxis("slots", lists.Slots, func(c *gridCase, n int) { c.slots = &n }),
-		newAxis("comparators", lists.Comparators, func(c *gridCase, n int) { c.comparators = &n }),
-	}
+// nesting returns the settings in the order by which cases are numbered: the sizes, the band, all
+// others in the order of their table, and last the two that Adapt does not see.
+func nesting() []*setting.Setting {
+	first := []*setting.Setting{setting.Antennas, setting.Users, setting.Profile, setting.NominalSpread}
+	last := []*setting.Setting{setting.Slots, setting.Comparators}
+	isPlaced := func(s *setting.Setting) bool { return slices.Contains(first, s) || slices.Contains(last, s) }
+	others := slices.DeleteFunc(slices.Clone(setting.All), isPlaced)
+	return slices.Concat(first, others, last)
 }
 
 // newGrid checks the lists of a study's Grid, and counts its cases.
 func newGrid(study Study) (*grid, error) {
 	lists := study.Grid
 	g := &grid{study: study, cases: 1}
-	for _, a := range lists.axes() {
-		if len(a.values) == 0 {
+	for _, s := range nesting() {
+		values := s.Listed(&lists)
+		if len(values) == 0 {
 			continue
 		}
-		g.axes = append(g.axes, a)
-		g.cases *= len(a.values)
-		if err := a.checkDistinct(); err != nil {
-			return nil, err
+		seen := map[string]bool{}
+		for _, value := range values {
+			if seen[value] {
+				return nil, check.Value("a list has %s %.60s twice", check.Name(s.Grid), value)
+			}
+			seen[value] = true
 		}
+		g.axes = append(g.axes, axis{Setting: s, values: values})
+		g.cases *= len(values)
 		if err := check.Limit("the number of cases that the lists make", g.cases, maxCases); err != nil {
 			return nil, err
 		}
@@ -143,33 +107,55 @@ func (s *Study) setProfile(profile ofdm.Profile) {
 	s.Band = &band
 }
 
-// setDelaySpread gives the study a copy of its Band whose profile follows from another delay spread.
-func (s *Study) setDelaySpread(seconds float64) {
-	s.setProfile(nil)
-	s.Band.DelaySpread = seconds
+// gridCase is the study of one case, and the settings that only a grid can give it.
+type gridCase struct {
+	Study
+	slots       *int // nil unless the grid lists them
+	comparators *int // nil unless the grid lists them
+}
+
+// choose gives the case one of the values that the lists have for a setting.
+func (c *gridCase) choose(s *setting.Setting, lists *Grid, i int) {
+	switch s {
+	case setting.Profile:
+		c.setProfile(lists.Profiles[i])
+	case setting.NominalSpread:
+		c.setProfile(nil) // The profile then follows from the spread.
+		c.Band.DelaySpread = lists.DelaySpreads[i]
+	case setting.Slots:
+		c.slots = &lists.Slots[i]
+	case setting.Comparators:
+		c.comparators = &lists.Comparators[i]
+	default:
+		s.Choose(&c.Study, lists, i)
+	}
 }
 
 // prepare validates one case, and makes its link. Cases are prepared as they are needed,
 // since each may hold a large prior.
 func (g *grid) prepare(number int) (*preparedCase, error) {
 	c := gridCase{Study: g.study}
-	names := make([]string, len(g.axes))
+	chosen := make([]int, len(g.axes))
 	for i, a := range slices.Backward(g.axes) {
-		value := number % len(a.values)
+		chosen[i] = number % len(a.values)
 		number /= len(a.values)
-		a.set(&c, value)
-		names[i] = fmt.Sprintf("%s %.60s", a.name, a.values[value])
+		c.choose(a.Setting, &g.study.Grid, chosen[i])
 	}
-	prepared, err := g.adaptAndPrepare(c)
-	if err != nil && g.cases > 1 {
-		return nil, fmt.Errorf("with %s: %w", strings.Join(names, ", "), err)
+	prepared, err := c.prepare(&g.study.Grid)
+	if err == nil || g.cases == 1 {
+		return prepared, err
 	}
-	return prepared, err
+	separator := ":"
+	for i, a := range slices.Backward(g.axes) {
+		err = check.Text("%s %.60s%s %w", check.Name(a.Grid), a.values[chosen[i]], separator, err)
+		separator = ","
+	}
+	return nil, check.Text("with %w", err)
 }
 
-// adaptAndPrepare lets the Grid's Adapt change a case that has its values, and then prepares the case.
-func (g *grid) adaptAndPrepare(c gridCase) (*preparedCase, error) {
-	lists := g.study.Grid
+// prepare lets Adapt change a case that has its values. It then gives the case its comparators
+// and its slots, and validates it.
+func (c *gridCase) prepare(lists *Grid) (*preparedCase, error) {
 	c.Grid = Grid{}
 	if lists.Adapt != nil {
 		c.Receivers = slices.Clone(c.Receivers) // Adapt may change these two in place.
@@ -178,11 +164,6 @@ func (g *grid) adaptAndPrepare(c gridCase) (*preparedCase, error) {
 			return nil, err
 		}
 	}
-	return c.prepare(lists)
-}
-
-// prepare gives the case its comparators and its slots, which Adapt does not see, and validates it.
-func (c *gridCase) prepare(lists Grid) (*preparedCase, error) {
 	if err := c.checkReceivers(); err != nil {
 		return nil, err
 	}

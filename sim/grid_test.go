@@ -70,8 +70,8 @@ func TestEachUserHasTheBEROfItsPower(t *testing.T) {
 func TestGridsAreCheckedBeforeTheyRun(t *testing.T) {
 	many := func(n int) []float64 { return floats.Span(make([]float64, n), 0, 0.4) }
 	for says, edit := range map[string]func(*sim.Study){
-		"stuck 1 twice":                   func(s *sim.Study) { s.Grid.Stuck = []int{1, 1} },
-		"with antennas 1, comparators 2:": func(s *sim.Study) { s.Grid = sim.Grid{Antennas: []int{4, 1}, Comparators: []int{1, 2}} },
+		"Stuck 1 twice":                   func(s *sim.Study) { s.Grid.Stuck = []int{1, 1} },
+		"with Antennas 1, Comparators 2:": func(s *sim.Study) { s.Grid = sim.Grid{Antennas: []int{4, 1}, Comparators: []int{1, 2}} },
 		"no pilots":                       func(s *sim.Study) { s.Grid.Slots = []int{2} },
 		"needs a random, SINR or greedy":  func(s *sim.Study) { s.Grid.Comparators, s.Receivers = []int{2}, s.Receivers[:1] },
 		"limit is 10000":                  func(s *sim.Study) { s.Grid.Offset, s.Grid.Noise = many(101), many(100) },

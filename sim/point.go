@@ -3,11 +3,13 @@ package sim
 import (
 	"iter"
 	"math"
+	"math/bits"
+	"strings"
 
 	"github.com/onebit-mimo/onebit/channel"
 	"github.com/onebit-mimo/onebit/comparator"
+	"github.com/onebit-mimo/onebit/internal/setting"
 	"github.com/onebit-mimo/onebit/power"
-	"github.com/onebit-mimo/onebit/sim/internal/describe"
 	"github.com/onebit-mimo/onebit/sim/internal/ledger"
 	"github.com/onebit-mimo/onebit/sim/internal/stats"
 )
@@ -64,9 +66,7 @@ type Point struct {
 // row is a point, with the settings of its case and its receiver.
 type row struct {
 	Point
-	labels   *describe.Labels
-	settings map[string]string
-	receiver map[string]string
+	settings, receiver setting.Texts
 }
 
 // rows yields the points that have channels and are not skipped.
@@ -76,7 +76,7 @@ func (r *Result) rows() iter.Seq[row] {
 			return
 		}
 		for i := range r.counts.Cases {
-			for _, one := range rowsOf(&r.counts.Cases[i], &r.labels[i]) {
+			for _, one := range rowsOf(&r.counts.Cases[i]) {
 				if !yield(one) {
 					return
 				}
@@ -86,16 +86,28 @@ func (r *Result) rows() iter.Seq[row] {
 }
 
 // rowsOf returns the rows of one case.
-func rowsOf(c *ledger.Case, labels *describe.Labels) (rows []row) {
+func rowsOf(c *ledger.Case) (rows []row) {
 	settings := captioned(c.Settings, c)
-	shared := pointOfCase(labels)
+	shared := Point{Metric: metricOf(settings)}
+	settings.Fill(&shared)
+
+	// Without a code, a user's message is all the bits that are counted.
+	symbols := userSymbols(settings)
+	messageBits := float64(settings.Count(setting.MessageBits))
+	if codedBits := symbols * float64(symbolBits(settings)); codedBits > 0 {
+		shared.CodeRate = messageBits / codedBits
+	}
+	if messageBits == 0 {
+		messageBits = float64(c.Events) / float64(shared.Users)
+	}
+
 	for i, state := range c.States() {
 		counts := c.Points[i]
 		if counts.Trials == 0 || state == ledger.Skipped {
 			continue
 		}
 		receiver := i / len(c.Levels)
-		r := row{Point: shared, labels: labels, settings: settings, receiver: c.Curves[receiver].Settings}
+		r := row{Point: shared, settings: settings, receiver: c.Curves[receiver].Settings}
 		r.Receiver = c.Curves[receiver].Name
 		r.Comparators = counts.Size
 		r.SNR = c.Levels[i%len(c.Levels)]
@@ -103,9 +115,9 @@ func rowsOf(c *ledger.Case, labels *describe.Labels) (rows []row) {
 		r.Distinct = c.DistinctAmong(counts.Trials)
 		r.Short = state == ledger.Ended && c.Short(i)
 		r.Unfinished = state != ledger.Ended
-		r.Power = powerOf(labels.Receivers[receiver], labels.Antennas, counts.Size)
-		if c.Events > 0 && userSymbols(*labels) > 0 {
-			r.EbN0 = r.SNR - 10*math.Log10(messageBitsPerSymbol(c, labels))
+		r.Power = powerOf(r.receiver, r.Antennas, counts.Size)
+		if c.Events > 0 && symbols > 0 {
+			r.EbN0 = r.SNR - 10*math.Log10(messageBits/symbols)
 		}
 
 		r.summarize(c, counts.Tally, c.Events)
@@ -119,40 +131,14 @@ func rowsOf(c *ledger.Case, labels *describe.Labels) (rows []row) {
 	return rows
 }
 
-// pointOfCase returns a point with the fields that all points of a case share.
-func pointOfCase(labels *describe.Labels) Point {
-	p := Point{
-		Metric:      metricOf(*labels),
-		Antennas:    labels.Antennas,
-		Users:       labels.Users,
-		Slots:       labels.Pilots.Length,
-		DelaySpread: labels.DelaySpread.Value,
-		Board:       labels.Board,
-
-		Shape:         labels.Shape,
-		NominalSpread: labels.NominalSpread,
-		Spacing:       labels.Spacing,
-
-		Inverted:       labels.Inverted,
-		Drift:          labels.Drift,
-		Interferers:    labels.Interferers,
-		InterfererGain: labels.InterfererGain,
+// symbolBits returns the bits in a symbol of the stored constellation, or 0 if there is none.
+func symbolBits(t setting.Texts) int {
+	for _, c := range []*channel.Constellation{channel.BPSK(), channel.QPSK(), channel.QAM16(), channel.QAM64(), channel.QAM256()} {
+		if c.String() == t[setting.Constellation.Key] {
+			return c.Bits()
+		}
 	}
-	codedBits := userSymbols(*labels) * float64(labels.Constellation.Bits())
-	if codedBits > 0 {
-		p.CodeRate = float64(labels.MessageBits) / codedBits
-	}
-	return p
-}
-
-// messageBitsPerSymbol returns the bits of a user's message that each symbol carries. Without
-// a code, the message is all the bits that are counted.
-func messageBitsPerSymbol(c *ledger.Case, labels *describe.Labels) float64 {
-	bits := float64(labels.MessageBits)
-	if bits == 0 {
-		bits = float64(c.Events) / float64(labels.Users)
-	}
-	return bits / userSymbols(*labels)
+	return 0
 }
 
 // summarize sets the point's value, interval and counts from a tally. For an error rate, each
@@ -170,11 +156,13 @@ func (p *Point) summarize(c *ledger.Case, tally stats.Tally, events int64) {
 }
 
 // powerOf returns a receiver's power. Only a damaged file could make it fail, and it is then 0.
-func powerOf(r describe.ReceiverLabels, antennas, comparators int) (watts power.Watts) {
+func powerOf(receiver setting.Texts, antennas, comparators int) (watts power.Watts) {
+	thresholds := strings.Fields(receiver[setting.Thresholds.Key])
+	resolution := max(receiver.Count(setting.ADCBits), bits.Len(uint(len(thresholds))))
 	switch {
-	case r.Resolution() > 0:
-		watts, _ = power.DefaultParts().MultiBit(antennas, r.Resolution())
-	case !r.Unquantized:
+	case resolution > 0:
+		watts, _ = power.DefaultParts().MultiBit(antennas, resolution)
+	case !receiver.Has(setting.Unquantized):
 		watts, _ = power.DefaultParts().Network(antennas, comparators)
 	}
 	return watts

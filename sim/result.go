@@ -5,7 +5,6 @@ import (
 	"maps"
 
 	"github.com/onebit-mimo/onebit/internal/check"
-	"github.com/onebit-mimo/onebit/sim/internal/describe"
 	"github.com/onebit-mimo/onebit/sim/internal/ledger"
 )
 
@@ -15,7 +14,6 @@ var ErrMismatch = ledger.ErrMismatch
 // Result is the counts of a study or of one of its shards, finished or not.
 type Result struct {
 	counts *ledger.Result
-	labels []describe.Labels // of each case
 }
 
 func (r *Result) valid() error {
@@ -68,14 +66,5 @@ func Merge(shards ...*Result) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	return storedResult(whole), nil
-}
-
-// storedResult returns the result of counts that come without their study.
-func storedResult(counts *ledger.Result) *Result {
-	r := &Result{counts: counts}
-	for i := range counts.Cases {
-		r.labels = append(r.labels, storedLabels(&counts.Cases[i]))
-	}
-	return r
+	return &Result{counts: whole}, nil
 }

@@ -95,13 +95,12 @@ func (g *grid) emptyResult(shard ledger.Shard) (*Result, error) {
 		if err != nil {
 			return nil, err
 		}
-		counts, labels := prepared.emptyCounts(shard)
+		counts := prepared.emptyCounts(shard)
 		points += len(counts.Points) * (1 + counts.Parts)
 		if points > maxPoints {
 			return nil, check.Errorf(check.ErrTooLarge, "the study has more than the limit of %d points", maxPoints)
 		}
 		r.counts.Cases = append(r.counts.Cases, counts)
-		r.labels = append(r.labels, labels)
 	}
 	return r, nil
 }

@@ -1,6 +1,8 @@
 package sim
 
 import (
+	"reflect"
+
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/onebit-mimo/onebit/channel"
@@ -127,34 +129,16 @@ func (s Study) CheckScale() error {
 	return nil
 }
 
-// config returns the link of a study, without its Grid and its amount of work.
+// config returns the link of a study, without its Grid and its amount of work. Each
+// field comes from its namesake, so a new one cannot be forgotten.
 func (s *Study) config() link.Config {
-	c := link.Config{
-		Metric:         link.Metric(s.Metric),
-		Antennas:       s.Antennas,
-		Users:          s.Users,
-		SNR:            s.SNR,
-		Model:          s.Model,
-		Matrices:       s.Matrices,
-		Normalize:      s.Normalize,
-		UserPowers:     s.UserPowers,
-		Knowledge:      link.Knowledge(s.Knowledge),
-		Prior:          s.Prior,
-		Pilots:         s.Pilots,
-		ZadoffChu:      s.ZadoffChu,
-		Lambda:         s.Lambda,
-		Blocks:         s.Blocks,
-		Board:          s.Board,
-		Inverted:       s.Inverted,
-		Drift:          s.Drift,
-		Interferers:    s.Interferers,
-		InterfererGain: s.InterfererGain,
-		Constellation:  s.Constellation,
-		Vectors:        s.Vectors,
-		CodeRate:       s.CodeRate,
-		PerUser:        s.PerUser,
-		Band:           (*link.Band)(s.Band),
-		Seed:           s.Seed,
+	var c link.Config
+	study := reflect.ValueOf(s).Elem()
+	for field, value := range reflect.ValueOf(&c).Elem().Fields() {
+		given := study.FieldByName(field.Name)
+		if given.IsValid() && field.Name != "Receivers" {
+			value.Set(given.Convert(field.Type))
+		}
 	}
 	for _, r := range s.Receivers {
 		c.Receivers = append(c.Receivers, r.described())

@@ -11,6 +11,7 @@ import (
 	"github.com/onebit-mimo/onebit/channel/ofdm"
 	"github.com/onebit-mimo/onebit/examples/internal/cli"
 	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/setting"
 	"github.com/onebit-mimo/onebit/sim"
 )
 
@@ -30,14 +31,15 @@ type band struct {
 	notedFewerTones bool // whether the user has been told that a file leaves fewer tones than -used
 }
 
-func (b *band) addFlags(f *cli.Flags) {
+func (c *config) addBand() {
+	f, b := c.Flags, &c.band
 	f.Section("Wideband: any of these turns on OFDM, where -vectors (default 4) and -slots count its symbols")
 	cli.Define(f, "tones", "64", "`number` of tones; a -file with a tones axis must have as many", &b.tones, cli.Count[int])
 	cli.Define(f, "used", "", "`number` of central tones in use (default all that are not empty)", &b.used, cli.Count[int])
 	f.Switch("null-dc", "leave tone 0 empty, as Wi-Fi does", &b.nullDC)
 	cli.List(f, "taps", "4", "`list` of numbers of equal taps", &b.taps, counts)
 	cli.One(f, "profile", "tdl-a", "`name` of the delay profile, instead of equal taps", &b.shape, cli.Shapes)
-	cli.List(f, "delay-spread", "300", "`list` of the profile's RMS delay spreads, in ns unless they say so, as 0.3us does", &b.spreads, cli.Ranges(cli.DelaySpread))
+	cli.List(f, c.sets(setting.DelaySpread, "delay-spread"), "300", "`list` of the profile's RMS delay spreads, in ns unless they say so, as 0.3us does", &b.spreads, cli.Ranges(cli.DelaySpread))
 	cli.Define(f, "spacing", "30", "distance between tones in `kHz`, for a profile, for -delays or for a -carrier in Hz", &b.spacing, cli.Spacing)
 }
 

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/onebit-mimo/onebit/internal/setting"
 )
 
 // curve is the points of one receiver that differ in x alone.
@@ -41,7 +43,7 @@ func (v *view) isLevel(c *curve) bool {
 	switch v.x {
 	case byPower:
 		return first.Power == 0
-	case byComparators:
+	case setting.Comparators:
 		othersVary := slices.ContainsFunc(v.curves, func(other *curve) bool { return len(other.points) > 1 })
 		return othersVary && len(c.points) == 1 && !first.Unfinished
 	}
@@ -69,11 +71,11 @@ func (c *curve) setNames(otherAxes []*axis, distinctions []string) {
 func (c *curve) settings(otherAxes []*axis) (text string) {
 	first := c.points[0]
 	if first.Comparators > 0 && allAgree(c.points, func(p point) int { return p.Comparators }) {
-		text = " " + byComparators.phrase(first.Point)
+		text = " " + first.phrase(setting.Comparators)
 	}
 	for _, a := range otherAxes {
-		if a != byComparators {
-			text += ", " + a.phrase(first.Point)
+		if a != setting.Comparators {
+			text += ", " + first.phrase(a)
 		}
 	}
 	if first.User > 0 {

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/onebit-mimo/onebit/examples/internal/cli"
+	"github.com/onebit-mimo/onebit/internal/setting"
 )
 
 // fullTurn is the phase step, in radians, of a carrier that is off by the whole symbol rate or tone spacing.
@@ -15,11 +16,11 @@ const fullTurn = 2 * math.Pi
 func (c *config) addDisturbances() {
 	f := c.Flags
 	f.Section("Drift and interferers, which the joint detectors learn; each takes a list too")
-	cli.List(f, "carrier", "", "each user's carrier offset, up or down, as a `share` of the symbol rate, such as 0.15%; with OFDM, of the tone spacing, or in Hz", &c.carriers, parseCarriers)
-	cli.List(f, "phase-noise", "", "deviation of each user's random phase step from vector to vector, or over an OFDM symbol without its prefix, in `radians`", &c.lists.PhaseNoise, shares)
-	cli.List(f, "ageing", "", "1 less the channel's correlation from slot to slot, a `share`", &c.lists.Ageing, shares)
-	cli.List(f, "interferers", "", "`number` of further users, who send no pilots", &c.lists.Interferers, counts)
-	cli.List(f, "interferer-gain", "0", "each interferer's power in `dB` over a user's", &c.lists.InterfererGain, cli.Ranges(cli.Decibels))
+	cli.List(f, c.sets(setting.Carrier, "carrier"), "", "each user's carrier offset, up or down, as a `share` of the symbol rate, such as 0.15%; with OFDM, of the tone spacing, or in Hz", &c.carriers, parseCarriers)
+	cli.List(f, c.sets(setting.PhaseNoise, "phase-noise"), "", "deviation of each user's random phase step from vector to vector, or over an OFDM symbol without its prefix, in `radians`", &c.lists.PhaseNoise, shares)
+	cli.List(f, c.sets(setting.Ageing, "ageing"), "", "1 less the channel's correlation from slot to slot, a `share`", &c.lists.Ageing, shares)
+	cli.List(f, c.sets(setting.Interferers, "interferers"), "", "`number` of further users, who send no pilots", &c.lists.Interferers, counts)
+	cli.List(f, c.sets(setting.InterfererGain, "interferer-gain"), "0", "each interferer's power in `dB` over a user's", &c.lists.InterfererGain, cli.Ranges(cli.Decibels))
 }
 
 // carriers is the list of -carrier.

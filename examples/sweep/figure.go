@@ -89,7 +89,7 @@ func (g *figure) pixels() float64 {
 func (g *figure) draw(v *view, to func(string, chart.Page, ...*chart.Panel) error) error {
 	panel := g.panel
 	panel.Title = g.titleOf(v)
-	panel.XLabel = v.x.label
+	panel.XLabel = v.x.Label
 	panel.YLabel = v.metricLabel()
 	panel.Log = countsErrors(v.metric())
 	panel.Zero = v.noErrorsLabel()
@@ -122,7 +122,7 @@ func (g *figure) titleOf(v *view) string {
 func (c *curve) drawnAgainst(x *axis) chart.Curve {
 	drawn := chart.Curve{Name: c.name, Family: c.family, Variant: c.variant, Level: c.level}
 	for _, p := range c.points {
-		drawn.Points = append(drawn.Points, chart.Point{X: x.value(p.Point), Y: p.Value, Low: p.Low, High: p.High})
+		drawn.Points = append(drawn.Points, chart.Point{X: p.on(x), Y: p.Value, Low: p.Low, High: p.High})
 	}
 	return drawn
 }

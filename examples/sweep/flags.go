@@ -7,12 +7,15 @@ import (
 	"github.com/onebit-mimo/onebit/channel"
 	"github.com/onebit-mimo/onebit/comparator"
 	"github.com/onebit-mimo/onebit/examples/internal/cli"
+	"github.com/onebit-mimo/onebit/internal/setting"
 	"github.com/onebit-mimo/onebit/sim"
 )
 
 // config is the command line. Its fields are grouped as the flags are in the help.
 type config struct {
 	*cli.Flags
+	flagOf map[*setting.Setting]string // by which -x and refusals name a setting
+
 	base  sim.Study // the fields of the study that a flag sets directly
 	lists sim.Grid  // the values of each flag that takes a list, even if there is only one
 
@@ -67,26 +70,32 @@ A LIST of numbers is like 0,10 or first:step:last. Flags may be in any letter ca
 `
 
 func newConfig() *config {
-	c := &config{Flags: cli.NewFlags(usage), shard: shard{index: 0, count: 1}}
+	c := &config{Flags: cli.NewFlags(usage), flagOf: map[*setting.Setting]string{}, shard: shard{index: 0, count: 1}}
 	c.addCommon()
 	c.addHardware()
 	c.addDisturbances()
 	c.addKnowledge()
 	c.addCode()
-	c.band.addFlags(c.Flags)
+	c.addBand()
 	c.addChannels()
 	c.addLongStudies()
 	c.addTablesAndPlots()
 	return c
 }
 
+// sets records that a flag sets one of the table's settings, and returns the flag's name.
+func (c *config) sets(s *setting.Setting, flag string) string {
+	c.flagOf[s] = flag
+	return flag
+}
+
 func (c *config) addCommon() {
 	f, s := c.Flags, &c.base
 	f.Section("Common")
-	cli.List(f, "antennas", "16", "`list` of array sizes; a -file or -network sets its own", &c.lists.Antennas, counts)
-	cli.List(f, "users", "4", "`list` of numbers of users; with -file, the first so many, and all unless given", &c.lists.Users, counts)
-	cli.List(f, "comparators", "", "`list` of sizes for random, sinr and greedy (default 2 per antenna)", &c.lists.Comparators, counts)
-	cli.List(f, "snr", "-10:5:30", "`list` of SNRs in dB, per user and antenna", &s.SNR, cli.Ranges(cli.Decibels))
+	cli.List(f, c.sets(setting.Antennas, "antennas"), "16", "`list` of array sizes; a -file or -network sets its own", &c.lists.Antennas, counts)
+	cli.List(f, c.sets(setting.Users, "users"), "4", "`list` of numbers of users; with -file, the first so many, and all unless given", &c.lists.Users, counts)
+	cli.List(f, c.sets(setting.Comparators, "comparators"), "", "`list` of sizes for random, sinr and greedy (default 2 per antenna)", &c.lists.Comparators, counts)
+	cli.List(f, c.sets(setting.SNR, "snr"), "-10:5:30", "`list` of SNRs in dB, per user and antenna", &s.SNR, cli.Ranges(cli.Decibels))
 	cli.Many(f, "receivers", "none,random,sinr,greedy,full,unquantized", "`list` of receivers to compare", &c.receivers, receivers)
 	cli.Many(f, "detectors", "lmmse", "`list` of detectors for the 1-bit receivers", &c.detectors, detectors)
 	cli.One(f, "metric", "ber", "`name` of what to measure", &s.Metric, metrics)
@@ -104,11 +113,11 @@ func (c *config) addHardware() {
 	cli.Define(f, "passes", "1", "`number` of passes of greedy", &c.greedyPasses, cli.Count[int])
 	cli.List(f, "bits", "2:8", "`list` of resolutions for receiver adc", &c.adcBits, counts)
 	c.wires = f.AddWires()
-	cli.List(f, "offset", "", cli.OffsetHelp, &c.lists.Offset, shares)
-	cli.List(f, "input-noise", "", cli.NoiseHelp, &c.lists.Noise, shares)
-	cli.List(f, "flips", "", cli.FlipsHelp, &c.lists.FlipRate, shares)
-	cli.List(f, "stuck", "", cli.StuckHelp, &c.lists.Stuck, counts)
-	cli.List(f, "inverted", "", "`number` of outputs that are wired the wrong way round, of which no receiver is told", &c.lists.Inverted, counts)
+	cli.List(f, c.sets(setting.Offset, "offset"), "", cli.OffsetHelp, &c.lists.Offset, shares)
+	cli.List(f, c.sets(setting.Noise, "input-noise"), "", cli.NoiseHelp, &c.lists.Noise, shares)
+	cli.List(f, c.sets(setting.FlipRate, "flips"), "", cli.FlipsHelp, &c.lists.FlipRate, shares)
+	cli.List(f, c.sets(setting.Stuck, "stuck"), "", cli.StuckHelp, &c.lists.Stuck, counts)
+	cli.List(f, c.sets(setting.Inverted, "inverted"), "", "`number` of outputs that are wired the wrong way round, of which no receiver is told", &c.lists.Inverted, counts)
 	f.Switch("unaware", "take the hardware for perfect, and the link for still and free of interferers", &c.unaware)
 }
 
@@ -117,7 +126,7 @@ func (c *config) addKnowledge() {
 	f.Section("What receivers know of the channel")
 	cli.One(f, "knowledge", "perfect", "`name` of what they know", &s.Knowledge, knowledge)
 	cli.Many(f, "estimators", "lmmse", "`list` of channel estimators for the 1-bit receivers", &c.estimators, estimators)
-	cli.List(f, "slots", "", "`list` of numbers of pilot slots (default 1 per user)", &c.lists.Slots, counts)
+	cli.List(f, c.sets(setting.Slots, "slots"), "", "`list` of numbers of pilot slots (default 1 per user)", &c.lists.Slots, counts)
 	cli.One(f, "pilots", "dft", "`name` of a flat link's pilots", &s.ZadoffChu, pilots)
 	cli.Define(f, "lambda", "0.8", "squared correlation of the channel across a step, a `share`, when outdated or tracked", &s.Lambda, cli.Share)
 	cli.Define(f, "blocks", "10", "`number` of blocks of pilots, when tracked", &s.Blocks, cli.Count[int])
@@ -166,7 +175,7 @@ func (c *config) addLongStudies() {
 func (c *config) addTablesAndPlots() {
 	f := c.Flags
 	f.Section("Tables and plots")
-	cli.One(f, "x", "", "`name` of the x-axis, if not the first that has several values", &c.x, axes)
+	cli.One(f, "x", "", "`name` of the x-axis, if not the first that has several values", &c.x, c.axes())
 	f.Switch("show", "show the result files named on the command line together, finished or not, instead of running", &c.show)
 	cli.Define(f, "labels", "", "your own `names` for the curves in order, or for the files of -show, with commas or semicolons between them", &c.labels, parseLabels)
 	cli.Define(f, "snr-at", "", "print the SNR at which each curve falls to this error `rate`, such as 1%", &c.crossingRate, parseCrossing)

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/onebit-mimo/onebit/internal/setting"
 )
 
 // heading names the settings that all the points share.
@@ -16,14 +18,14 @@ func (v *view) heading() string {
 // sharedValues returns a phrase for each axis on which all the points agree. It leaves out the
 // comparators, which are in the curves' names, and any setting that is off.
 func (v *view) sharedValues() (phrases []string) {
-	first := v.points[0].Point
+	first := v.points[0]
 	for _, a := range v.settable() {
-		off := a.value(first) == 0 && a != bySNR
-		if off || a == byComparators {
+		off := first.on(a) == 0 && a != setting.SNR
+		if off || a == setting.Comparators {
 			continue
 		}
-		if allAgree(v.points, func(p point) float64 { return a.value(p.Point) }) {
-			phrases = append(phrases, a.phrase(first))
+		if allAgree(v.points, func(p point) float64 { return p.on(a) }) {
+			phrases = append(phrases, first.phrase(a))
 		}
 	}
 	return phrases
@@ -95,32 +97,21 @@ func (v *view) distinctions(p point) (phrases []string) {
 	return phrases
 }
 
-// headingSettings are the keys of sim.Result.Settings that a heading names. A # in the phrase stands for the setting's text.
-var headingSettings = []struct{ key, phrase string }{
-	{key: "tones", phrase: "# tones"},
-	{key: "constellation", phrase: "#"},
-	{key: "message bits", phrase: "messages of # bits"},
-	{key: "model", phrase: "#"},
-	{key: "matrices", phrase: "given channels"},
-	{key: "user powers", phrase: "user powers #"},
-	{key: "knowledge", phrase: "# knowledge"},
-	{key: "pilot sequence", phrase: "# pilots"},
-	{key: "lambda", phrase: "lambda #"},
-	{key: "blocks", phrase: "# blocks"},
-	{key: "receiver 0 plain", phrase: "plain"},
-	{key: "receiver 0 unaware", phrase: "unaware"},
-}
-
-// sharedTexts returns a phrase for each of the headingSettings that all the results share.
+// sharedTexts returns the phrase of each setting that is no axis, and that all the results share.
+// The first receiver speaks for all.
 func (v *view) sharedTexts() (phrases []string) {
 	settings := v.sharedSettings()
-	for _, s := range headingSettings {
-		text := withoutGoSyntax(settings[s.key])
-		if s.key == "user powers" {
+	for _, s := range setting.All {
+		key := s.Key
+		if s.OfReceiver {
+			key = "receiver 0 " + key
+		}
+		text := withoutGoSyntax(settings[key])
+		if s == setting.UserPowers {
 			text = inDecibels(text)
 		}
-		if text != "" {
-			phrases = append(phrases, strings.Replace(s.phrase, "#", text, 1))
+		if text != "" && s.Phrase != "" && s.Label == "" {
+			phrases = append(phrases, strings.Replace(s.Phrase, "%v", text, 1))
 		}
 	}
 	return phrases

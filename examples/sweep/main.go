@@ -73,13 +73,13 @@ func (c *config) simulate(ctx context.Context, stdout, stderr io.Writer) (*sim.R
 	}
 	if c.check {
 		result, err := sim.Check(ctx, study, opts...)
-		return result, check.Reworded(err, words)
+		return result, check.Reworded(err, c.words())
 	}
 	result, err := sim.Run(ctx, study, opts...)
 	if errors.Is(err, context.Canceled) {
 		err = fmt.Errorf("%w; %s", cli.ErrInterrupted, advice)
 	}
-	return result, check.Reworded(err, words)
+	return result, check.Reworded(err, c.words())
 }
 
 // noteDoubts warns of settings that are valid, but may not do what the user expects.

@@ -1,49 +1,52 @@
 package main
 
-import "github.com/onebit-mimo/onebit/internal/check"
+import (
+	"cmp"
 
-// words holds the flag that sets each argument which the library's errors name or blame. An argument
-// that no single flag sets has plain words.
-var words = check.Words{
-	"ADCBits":        "-bits",
-	"Ageing":         "-ageing",
-	"Blocks":         "-blocks",
-	"Channels":       "-channels",
-	"CodeRate":       "-code-rate",
-	"Comparators":    "-comparators",
-	"Design":         "-comparators",
-	"Detector":       "-detectors",
-	"Estimator":      "-estimators",
-	"Exponent":       "-exponent",
-	"FlipRate":       "-flips",
-	"InterfererGain": "-interferer-gain",
-	"Interferers":    "-interferers",
-	"Inverted":       "-inverted",
-	"Knowledge":      "-knowledge",
-	"Lambda":         "-lambda",
-	"Metric":         "-metric",
-	"MinDistance":    "-min-distance",
-	"Noise":          "-input-noise",
-	"Normalize":      "-normalize",
-	"Offset":         "-offset",
-	"Passes":         "-passes",
-	"PhaseNoise":     "-phase-noise",
-	"Plain":          "-plain",
-	"Radius":         "-radius",
-	"Receivers":      "-receivers",
-	"Slots":          "-slots",
-	"Stop.Errors":    "-errors",
-	"Stop.Floor":     "-target",
-	"Stop.Width":     "-width",
-	"Stuck":          "-stuck",
-	"Tones":          "-tones",
-	"TurboPasses":    "-turbo",
-	"Unaware":        "-unaware",
-	"UserPowers":     "-user-powers",
-	"Vectors":        "-vectors",
+	"github.com/onebit-mimo/onebit/internal/check"
+)
 
-	"the Rician factor K": "-rician-k",
-	"the Grid":            "a list",
-	"Prior":               "estimators' prior",
-	"k":                   "a message's length in bits",
+// words returns the flag that sets each argument which the library's errors name or blame.
+func (c *config) words() check.Words {
+	words := check.Words{
+		"ADCBits":             "-bits",
+		"Blocks":              "-blocks",
+		"Channels":            "-channels",
+		"CodeRate":            "-code-rate",
+		"Design":              "-comparators",
+		"Detector":            "-detectors",
+		"Estimator":           "-estimators",
+		"Exponent":            "-exponent",
+		"Knowledge":           "-knowledge",
+		"Lambda":              "-lambda",
+		"Metric":              "-metric",
+		"MinDistance":         "-min-distance",
+		"Normalize":           "-normalize",
+		"Passes":              "-passes",
+		"Plain":               "-plain",
+		"Radius":              "-radius",
+		"Receivers":           "-receivers",
+		"Stop.Errors":         "-errors",
+		"Stop.Floor":          "-target",
+		"Stop.Width":          "-width",
+		"Tones":               "-tones",
+		"TurboPasses":         "-turbo",
+		"Unaware":             "-unaware",
+		"UserPowers":          "-user-powers",
+		"Vectors":             "-vectors",
+		"the Rician factor K": "-rician-k",
+
+		// No flag takes these as an error prints them.
+		"Carrier":      "carrier",
+		"DelaySpreads": "delay spread",
+		"Prior":        "estimators' prior",
+		"Profiles":     "profile",
+		"k":            "a message's length in bits",
+	}
+	for s, flag := range c.flagOf {
+		if name := cmp.Or(s.Grid, s.Study); name != "" && s.Unit == nil {
+			words[check.Name(name)] = "-" + flag
+		}
+	}
+	return words
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/onebit-mimo/onebit/examples/internal/cli"
+	"github.com/onebit-mimo/onebit/internal/setting"
 	"github.com/onebit-mimo/onebit/sim"
 )
 
@@ -131,7 +132,7 @@ func (c *config) disturbanceRules() []cli.Rule {
 
 func (c *config) metricRules() []cli.Rule {
 	metric := c.base.Metric
-	snrOnX := c.x == nil || c.x == bySNR || c.x == byEbN0
+	snrOnX := c.x == nil || c.x == setting.SNR || c.x == byEbN0
 	return []cli.Rule{
 		cli.Needs("errors target per-user snr-at", "-metric ber, bler or coded-ber", countsErrors(metric)),
 		cli.Needs("snr-at", "several values of -snr along the x-axis", len(c.base.SNR) > 1 && snrOnX),

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/onebit-mimo/onebit/channel"
+	"github.com/onebit-mimo/onebit/internal/setting"
 	"github.com/onebit-mimo/onebit/sim"
 )
 
@@ -41,36 +42,17 @@ func (c *config) study(stdout, stderr io.Writer) (sim.Study, error) {
 
 // setLists gives the study the first value of each list, and gives its Grid the lists that have more.
 func (c *config) setLists(s *sim.Study) {
-	s.Antennas, s.Grid.Antennas = firstAndAll(c.lists.Antennas)
-	s.Users, s.Grid.Users = firstAndAll(c.lists.Users)
-
-	s.Board.Offset, s.Grid.Offset = firstAndAll(c.lists.Offset)
-	s.Board.Noise, s.Grid.Noise = firstAndAll(c.lists.Noise)
-	s.Board.FlipRate, s.Grid.FlipRate = firstAndAll(c.lists.FlipRate)
-	s.Board.Stuck, s.Grid.Stuck = firstAndAll(c.lists.Stuck)
-	s.Inverted, s.Grid.Inverted = firstAndAll(c.lists.Inverted)
-
-	s.Drift.Carrier, s.Grid.Carrier = firstAndAll(c.carrierSteps())
-	s.Drift.PhaseNoise, s.Grid.PhaseNoise = firstAndAll(c.lists.PhaseNoise)
-	s.Drift.Ageing, s.Grid.Ageing = firstAndAll(c.lists.Ageing)
-	s.Interferers, s.Grid.Interferers = firstAndAll(c.lists.Interferers)
-	s.InterfererGain, s.Grid.InterfererGain = firstAndAll(c.lists.InterfererGain)
-
-	// A study has no field for these two. Each design holds its own comparators, and only a Grid sets the slots.
-	_, s.Grid.Comparators = firstAndAll(c.lists.Comparators)
-	s.Grid.Slots = c.lists.Slots
-}
-
-// firstAndAll returns the first value of a list, or 0 if it is empty. It also returns the list, unless
-// that has only the one value.
-func firstAndAll[T int | float64](list []T) (first T, all []T) {
-	if len(list) > 0 {
-		first = list[0]
+	s.Grid = c.lists
+	s.Grid.Carrier = c.carrierSteps()
+	for _, row := range setting.All {
+		values := len(row.Listed(&s.Grid))
+		if values > 0 {
+			row.Choose(s, &s.Grid, 0)
+		}
+		if values == 1 && row != setting.Slots { // Only a Grid sets the slots.
+			row.Unlist(&s.Grid)
+		}
 	}
-	if len(list) > 1 {
-		all = list
-	}
-	return first, all
 }
 
 // fading returns the channel model of -model, with its parameters.

@@ -19,7 +19,7 @@ const columnGap = 3
 func (v *view) writeTable(w io.Writer) error {
 	var text strings.Builder
 	fmt.Fprintf(&text, "%s: %s; %s\n\n", v.metricLabel(), v.heading(), v.channelsRun())
-	text.WriteString(v.x.label + "\t")
+	text.WriteString(v.x.Label + "\t")
 	for _, c := range v.curves {
 		text.WriteString(c.name + "\t")
 	}
@@ -42,7 +42,7 @@ func (v *view) rows() (values []float64) {
 			continue
 		}
 		for _, p := range c.points {
-			values = append(values, v.x.value(p.Point))
+			values = append(values, p.on(v.x))
 		}
 	}
 	if values == nil {
@@ -55,7 +55,7 @@ func (v *view) rows() (values []float64) {
 // cell returns the text of a curve in the row of x, or "" if it has no point there. A level curve is in every row.
 func (v *view) cell(c *curve, x float64) string {
 	for _, p := range c.points {
-		if c.level || v.x.value(p.Point) == x {
+		if c.level || p.on(v.x) == x {
 			return p.mark() + p.valueAndError()
 		}
 	}

@@ -8,14 +8,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/onebit-mimo/onebit/internal/setting"
 	"github.com/onebit-mimo/onebit/sim"
 )
-
-// point is a point of a result.
-type point struct {
-	sim.Point
-	source string // the name of that result
-}
 
 // view is the points of some results, arranged as curves against one axis.
 type view struct {
@@ -82,18 +77,18 @@ func (v *view) firstVaryingAxis() *axis {
 	if varying := v.varyingBeside(); len(varying) > 0 {
 		return varying[0]
 	}
-	return bySNR
+	return setting.SNR
 }
 
 // settableAxisOfX returns the settable axis that moves a receiver along x. It is x itself, unless x is derived.
 func (v *view) settableAxisOfX() *axis {
 	switch {
 	case v.x == byEbN0:
-		return bySNR
-	case v.x == byPower && v.isFixedBy(byComparators, []*axis{byAntennas}):
-		return byAntennas
+		return setting.SNR
+	case v.x == byPower && v.isFixedBy(setting.Comparators, []*axis{setting.Antennas}):
+		return setting.Antennas
 	case v.x == byPower:
-		return byComparators
+		return setting.Comparators
 	}
 	return v.x
 }
@@ -113,7 +108,7 @@ func (v *view) isFixedBy(a *axis, others []*axis) bool {
 	values := map[string]float64{}
 	for _, p := range v.points {
 		key := p.key(others)
-		value := a.value(p.Point)
+		value := p.on(a)
 		if earlier, seen := values[key]; seen && earlier != value {
 			return false
 		}
@@ -126,7 +121,7 @@ func (v *view) isFixedBy(a *axis, others []*axis) bool {
 func (p point) key(axes []*axis) string {
 	key := fmt.Sprintf("%q %q %d", p.source, p.Receiver, p.User)
 	for _, a := range axes {
-		key += " " + a.phrase(p.Point)
+		key += " " + p.phrase(a)
 	}
 	return key
 }

@@ -24,6 +24,12 @@ func header(t *testing.T, args string) (heading, columns string) {
 	return lines[0], regexp.MustCompile(`   +`).ReplaceAllString(strings.TrimSpace(lines[2]), "|")
 }
 
+func TestEachAxisHasAFlag(t *testing.T) {
+	for _, option := range newConfig().axes() {
+		require.NotEmpty(t, option.Name, option.Value.Label)
+	}
+}
+
 func TestCurvesAreNamedByWhatTheyDifferIn(t *testing.T) {
 	for args, want := range map[string]string{
 		"-receivers none,random -comparators 2,4":                    "SNR (dB)|none|random (2)|random (4)",

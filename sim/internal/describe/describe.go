@@ -1,5 +1,5 @@
-// Package describe holds the settings of a study: the texts by which a result file knows it,
-// and the numbers that label its points. The texts are stored, so they must never change.
+// Package describe identifies the parts, channels and pilots of a study, by the texts that a result
+// file knows them by. The texts are stored, so they must never change.
 package describe
 
 import (

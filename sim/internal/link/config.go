@@ -9,7 +9,7 @@ import (
 )
 
 // Config is one case of a sim.Study, without its amount of work. The fields that the two
-// share are described there, and errors name them.
+// share are described there, and are copied by their names.
 type Config struct {
 	Metric          Metric
 	Antennas, Users int

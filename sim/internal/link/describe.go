@@ -4,21 +4,30 @@ import (
 	"fmt"
 
 	"github.com/onebit-mimo/onebit/channel"
+	"github.com/onebit-mimo/onebit/internal/setting"
 	"github.com/onebit-mimo/onebit/sim/internal/describe"
 )
 
 // Description is everything that the numbers of a case depend on, but for its SNRs.
 type Description struct {
-	Labels describe.Labels
 	Settings
+	// Captions only name the case. A file holds them apart from its settings, so that
+	// one without them is still of the same study.
+	Captions  setting.Texts
 	Receivers []ReceiverDescription
 }
 
-// Settings is what a result file needs to know beyond the labels.
+// Settings is what a result file knows a case or a receiver by.
 type Settings struct {
-	Texts describe.Texts
+	setting.Texts
 	// Corrections names each correction that changed these numbers, and says what is right.
-	Corrections describe.Texts
+	Corrections map[string]string
+}
+
+func (s Settings) correctIf(applies bool, name, right string) {
+	if applies {
+		s.Corrections[name] = right
+	}
 }
 
 // ReceiverDescription is what the numbers of one receiver depend on, besides its case.
@@ -29,76 +38,57 @@ type ReceiverDescription struct {
 	DesignsForBoard bool
 }
 
-func newSettings() Settings { return Settings{Texts: describe.Texts{}, Corrections: describe.Texts{}} }
-
-// Describe returns the settings of the case. Stored files are compared by these keys and
-// texts, so they must never change.
+// Describe returns the settings of the case. The table stores those that have a field of the
+// study, and the others are written here. Files are compared by these texts, so they must never change.
 func (l *Link) Describe() Description {
 	d := Description{
-		Labels: describe.Labels{
-			Metric:         MetricNames[l.Metric],
-			Antennas:       l.Antennas,
-			Users:          l.Users,
-			PerUser:        l.PerUser,
-			Board:          l.Board,
-			Inverted:       l.Inverted,
-			Drift:          l.Drift,
-			Interferers:    l.Interferers,
-			InterfererGain: l.InterfererGain,
-			MessageBits:    l.messageBits(),
-		},
-		Settings: newSettings(),
+		Settings: Settings{Texts: setting.Store(&l.Config), Corrections: map[string]string{}},
+		Captions: setting.Texts{},
 	}
-	d.Texts["knowledge"] = KnowledgeNames[l.Knowledge]
-	d.Texts["seed"] = fmt.Sprint(l.Seed)
-	d.Texts.SetIf(l.Normalize, "normalize", true)
-	d.Texts.SetIf(l.UserPowers != nil, "user powers", l.UserPowers)
-	d.Texts.SetIf(l.Knowledge.moves(), "lambda", l.Lambda)
-	d.Texts.SetIf(l.Knowledge == Tracked, "blocks", l.Blocks)
+	d.Set(setting.Metric, MetricNames[l.Metric])
+	d.Set(setting.Knowledge, KnowledgeNames[l.Knowledge])
+	d.Set(setting.Seed, l.Seed)
+	d.SetIf(l.Knowledge.moves(), setting.Lambda, l.Lambda)
+	d.SetIf(l.Knowledge == Tracked, setting.Blocks, l.Blocks)
+	d.SetIf(l.Metric.sendsData(), setting.Vectors, l.Vectors)
+	d.SetIf(l.Metric.sendsData(), setting.Constellation, l.Constellation)
+	d.SetIf(l.Metric.coded(), setting.MessageBits, l.messageBits())
 	if l.outline.listed == 0 {
-		d.Texts["model"] = describe.Part(l.Model)
+		d.Set(setting.Model, describe.Part(l.Model))
 	}
 	if l.needsPrior() {
-		d.Texts["prior"] = describe.Part(l.Prior)
-	}
-	if l.Metric.sendsData() {
-		d.Labels.Vectors = l.Vectors
-		d.Labels.Constellation = l.Constellation
+		d.Set(setting.Prior, describe.Part(l.Prior))
 	}
 	l.waveform.describe(&d)
 	for i := range l.Receivers {
-		r := &l.Receivers[i]
-		d.Labels.Receivers = append(d.Labels.Receivers, r.labels())
-		d.Receivers = append(d.Receivers, l.describeReceiver(r))
+		d.Receivers = append(d.Receivers, l.describeReceiver(&l.Receivers[i]))
 	}
 	return d
-}
-
-func (r *Receiver) labels() describe.ReceiverLabels {
-	labels := describe.ReceiverLabels{ADCBits: r.ADCBits, Unquantized: r.Unquantized}
-	if thresholds := r.Quantizer.Thresholds(); thresholds != nil {
-		labels.Thresholds = describe.List{Length: len(thresholds), Text: fmt.Sprint(thresholds)}
-	}
-	return labels
 }
 
 func (l *Link) describeReceiver(r *Receiver) ReceiverDescription {
-	d := ReceiverDescription{Name: r.Name, Settings: newSettings(), DesignsForBoard: l.designsForBoard(r)}
-	d.Texts.SetIf(r.Design.Text != "", "design", r.Design.Text)
-	d.Texts.SetIf(r.Estimator.Text != "" && l.Knowledge == Estimated, "estimator", r.Estimator.Text)
-	d.Texts.SetIf(r.Detector.Text != "" && l.Metric != EstimationMSE, "detector", r.Detector.Text)
-	d.Texts.SetIf(r.TurboPasses > 1, "turbo passes", r.TurboPasses)
-	d.Texts.SetIf(r.Plain && l.Knowledge != Perfect, "plain", true)
+	d := ReceiverDescription{
+		Name:            r.Name,
+		Settings:        Settings{Texts: setting.Texts{}, Corrections: map[string]string{}},
+		DesignsForBoard: l.designsForBoard(r),
+	}
+	d.SetIf(r.Design.Text != "", setting.Design, r.Design.Text)
+	d.SetIf(r.Estimator.Text != "" && l.Knowledge == Estimated, setting.Estimator, r.Estimator.Text)
+	d.SetIf(r.Detector.Text != "" && l.Metric != EstimationMSE, setting.Detector, r.Detector.Text)
+	d.SetIf(r.TurboPasses > 1, setting.TurboPasses, r.TurboPasses)
+	d.SetIf(r.ADCBits != 0, setting.ADCBits, r.ADCBits)
+	d.SetIf(r.Quantizer != nil, setting.Thresholds, r.Quantizer.Thresholds())
+	d.SetIf(r.Unquantized, setting.Unquantized, true)
+	d.SetIf(r.Plain && l.Knowledge != Perfect, setting.Plain, true)
 	hasTrouble := l.disturbed() || (r.oneBit() && l.faulty())
-	d.Texts.SetIf(r.Unaware && hasTrouble, "unaware", true)
-	d.Corrections.SetIf(r.ADCBits != 0 && l.outline.unevenPilots, "gain", "the gain of the ADCs suits the pilots while those are sent")
+	d.SetIf(r.Unaware && hasTrouble, setting.Unaware, true)
+	d.correctIf(r.ADCBits != 0 && l.outline.unevenPilots, "gain", "the gain of the ADCs suits the pilots while those are sent")
 	return d
 }
 
-// describeListed identifies so many listed channels, by all their matrices.
-func describeListed(channels int, matrices []*channel.Matrix) describe.List {
-	if channels == 0 {
-		return describe.List{}
+// setListed identifies so many listed channels, if there are any, by all their matrices.
+func (d *Description) setListed(channels int, matrices []*channel.Matrix) {
+	if channels > 0 {
+		d.Set(setting.Matrices, fmt.Sprint(channels, " with digest ", describe.Matrices(matrices)))
 	}
-	return describe.List{Length: channels, Text: "with digest " + describe.Matrices(matrices)}
 }

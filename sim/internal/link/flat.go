@@ -15,6 +15,7 @@ import (
 	"github.com/onebit-mimo/onebit/internal/check"
 	"github.com/onebit-mimo/onebit/internal/limit"
 	"github.com/onebit-mimo/onebit/internal/model/realform"
+	"github.com/onebit-mimo/onebit/internal/setting"
 	"github.com/onebit-mimo/onebit/sim/internal/describe"
 	"github.com/onebit-mimo/onebit/sim/internal/part"
 )
@@ -218,14 +219,14 @@ func (f *flat) admit(r *Receiver) (partsMemory, error) {
 }
 
 func (f *flat) describe(d *Description) {
-	d.Labels.Listed = describeListed(len(f.Matrices), f.Matrices)
+	d.setListed(len(f.Matrices), f.Matrices)
 	if f.pilots != nil {
 		slots, _ := f.pilots.Dims()
-		d.Labels.Pilots = describe.List{Length: slots, Text: "slots with digest " + describe.Pilots(f.pilots)}
+		d.Set(setting.Slots, fmt.Sprint(slots, " slots with digest ", describe.Pilots(f.pilots)))
 	}
 	standardPilots := f.pilots != nil && (f.Slots != 0 || f.Pilots == nil)
-	d.Texts.SetIf(standardPilots && f.ZadoffChu, "pilot sequence", "Zadoff-Chu")
-	d.Corrections.SetIf(f.motion != byPrior, "motion", "moving channels keep their users' powers and line of sight")
+	d.SetIf(standardPilots && f.ZadoffChu, setting.PilotSequence, "Zadoff-Chu")
+	d.correctIf(f.motion != byPrior, "motion", "moving channels keep their users' powers and line of sight")
 }
 
 func (f *flat) prior(noiseVar float64) (knowledge, error) {

@@ -12,6 +12,7 @@ import (
 	"github.com/onebit-mimo/onebit/internal/check"
 	"github.com/onebit-mimo/onebit/internal/limit"
 	"github.com/onebit-mimo/onebit/internal/model/band"
+	"github.com/onebit-mimo/onebit/internal/setting"
 	"github.com/onebit-mimo/onebit/sim/internal/describe"
 	"github.com/onebit-mimo/onebit/sim/internal/part"
 )
@@ -194,23 +195,21 @@ func (w *wideband) checkReceiver(r *Receiver) error {
 }
 
 func (w *wideband) describe(d *Description) {
-	d.Texts["tones"] = fmt.Sprint(w.band.Tones)
-	d.Texts["profile"] = describe.Profile(w.band.Profile)
-	d.Labels.UsedTones = describe.List{Length: len(w.used), Text: describe.Part(w.band.Used)}
+	d.Set(setting.Tones, w.band.Tones)
+	d.Set(setting.Profile, describe.Profile(w.band.Profile))
+	d.Set(setting.UsedTones, fmt.Sprint(len(w.used), " ", describe.Part(w.band.Used)))
 	// A file knows its study by the profile's plain spread. Points are labelled with the channels' own.
-	d.Texts["delay spread"] = describe.Round(w.band.Profile.Spread()).String()
-	d.Labels.DelaySpread = describe.Round(w.delaySpread())
+	d.Set(setting.DelaySpread, fmt.Sprintf("%.6g", w.band.Profile.Spread()))
+	d.Captions.Set(setting.DelaySpread, fmt.Sprintf("%.6g", w.delaySpread()))
 	if w.shaped {
-		d.Labels.Shape = w.band.Shape.String()
-		d.Labels.NominalSpread = w.band.DelaySpread
-		d.Labels.Spacing = w.band.Spacing
+		d.Captions.Set(setting.Shape, w.band.Shape)
+		d.Captions.Set(setting.NominalSpread, w.band.DelaySpread)
+		d.Captions.Set(setting.Spacing, w.band.Spacing)
 	}
-	d.Labels.Listed = describeListed(len(w.band.Taps), slices.Concat(w.band.Taps...))
-	if w.Knowledge.UsesPilots() {
-		d.Labels.Pilots = describe.List{Length: w.band.PilotSymbols, Text: "symbols of random QPSK"}
-	}
-	d.Corrections.SetIf(w.normalized, "profile", "the estimators' profile is normalized with the channels")
-	d.Corrections.SetIf(w.leavesTapsOut, "taps", "the weakest taps of a response count as uncertainty, and are not estimated")
+	d.setListed(len(w.band.Taps), slices.Concat(w.band.Taps...))
+	d.SetIf(w.Knowledge.UsesPilots(), setting.Slots, fmt.Sprint(w.band.PilotSymbols, " symbols of random QPSK"))
+	d.correctIf(w.normalized, "profile", "the estimators' profile is normalized with the channels")
+	d.correctIf(w.leavesTapsOut, "taps", "the weakest taps of a response count as uncertainty, and are not estimated")
 	if len(w.band.Empty) > 0 && (w.Normalize || w.Knowledge.UsesPilots()) {
 		d.Corrections["empty tones"] = fmt.Sprint(len(w.band.Empty), " empty tones do not count in a channel's power")
 	}
