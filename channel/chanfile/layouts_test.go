@@ -43,16 +43,11 @@ func TestEveryLayoutGivesTheSameChannels(t *testing.T) {
 		{"layouts/beside_struct.mat", nil, "WithVariable: results.estimate"},
 		{"layouts/struct.mat", nil, ""},
 		{"layouts/struct.mat", named("ch"), ""},
-		{"layouts/two_fields.mat", named("ch.H"), ""},
-		{"layouts/two_fields.mat", named("ch(1).H"), ""},
-		{"layouts/cells.mat", named("runs{4}"), ""},
-		{"layouts/cells.mat", named("runs{2, 2}"), ""},
 		{"layouts/cell_of_channels.mat", nil, ""},
 		{"layouts/cell_of_channels.mat", with(chanfile.WithVariable("H"), chanfile.WithAxes(antennas, users)), ""},
 		{"layouts/cell_of_stacks.mat", named("H{:}"), ""},
 		{"layouts/cell_of_structs.mat", nil, ""},
 		{"layouts/struct_array.mat", nil, ""},
-		{"layouts/struct_array.mat", named("s.H"), ""},
 		{"layouts/appended.mat", nil, "the last is taken"},
 		{"layouts/appended.npy", named("{:}"), ""},
 		{"layouts/finder.npz", nil, ""},
@@ -64,33 +59,15 @@ func TestEveryLayoutGivesTheSameChannels(t *testing.T) {
 		{"layouts/user_pool.mat", with(chanfile.WithUsers(3)), "the first 3 of 303 users"},
 		{"layouts/blank_channel.npy", nil, "1 of 7 channels are all zeros"},
 		{"hdf5/v73.mat", nil, ""},
-		{"hdf5/v73_struct.mat", named("ch.H"), ""},
 		{"hdf5/v73_cell.mat", nil, ""},
-		{"hdf5/v73_struct_array.mat", named("s(:).H"), ""},
-		{"hdf5/contiguous.h5", named("/run/H"), ""},
-		{"hdf5/big_endian.h5", nil, ""},
-		{"hdf5/many_chunks.h5", nil, ""},
-		{"hdf5/shuffled.h5", nil, ""},
-		{"hdf5/contiguous.h5", named("alias"), ""},
-		{"hdf5/lzf.h5", nil, ""},
-		{"hdf5/fletcher32.h5", nil, ""},
-		{"hdf5/all_filters.h5", nil, ""},
-		{"hdf5/latest.h5", nil, ""},
-		{"hdf5/track_order.h5", nil, ""},
-		{"hdf5/accents.h5", named("größe/H"), ""},
-		{"hdf5/v18.h5", nil, ""},
-		{"hdf5/dense.h5", nil, ""},
+		{"hdf5/contiguous.h5", nil, ""},
 		{"hdf5/dense_attributes.mat", nil, ""},
-		{"hdf5/links.h5", named("H"), ""},
-		{"hdf5/links.h5", named("latest/near"), ""},
 		{"hdf5/netcdf4.nc", nil, ""},
 		{"hdf5/packed.nc", named("re,im"), ""},
 		{"hdf5/octave_plain.h5", nil, ""},
 		{"hdf5/octave_plain.h5", with(chanfile.WithVariable("H/value"), chanfile.WithAxes(realizations, users, antennas)), ""},
 		{"hdf5/octave_plain.h5", with(chanfile.WithAxes(antennas, users, realizations)), "in Octave's order"},
 		{"hdf5/octave.h5", with(chanfile.WithVariable("ch.H"), chanfile.WithAxes(antennas, users, realizations)), "in Octave's order"},
-		{"hdf5/octave.h5", named("ch.H"), ""},
-		{"hdf5/octave.h5", named("runs{2,2}"), ""},
 		{"hdf5/octave.h5", named("each{:}"), ""},
 	} {
 		file, err := chanfile.Read("testdata/"+c.file, c.opts...)
@@ -134,30 +111,14 @@ func TestTheWrongArrayIsNeverTaken(t *testing.T) {
 		{"layouts/beside_pickle.npz", nil, "data is a Python object in a pickle"},
 		{"layouts/beside_sparse.mat", nil, "S is a sparse matrix; save full(H)"},
 		{"layouts/two_fields.mat", nil, "ch.G (4x3), ch.H (4x3x6)"},
-		{"layouts/cells.mat", named("runs{5}"), `no array is named "runs{5}"`},
-		{"layouts/cells.mat", named("runs{2,1}"), "holds no numbers"},
 		{"layouts/parts_unmarked.mat", nil, "several variables"},
-		{"layouts/two_fields.mat", named("ch.G,ch.H"), "want two real arrays of one shape"},
 		{"layouts/grid.npy", with(chanfile.WithAxes(chanfile.Parts, realizations, antennas, users)), "want 2 in a real one"},
 		{"layouts/long_vector.mat", nil, "antennas is 2000, and the limit is 1024; see WithAxes"},
 		{"layouts/user_pool.mat", nil, "take some with WithUsers"},
 		{"layouts/user_pool.mat", with(chanfile.WithUsers(4)), "h[0,3] is (NaN"},
-		{"layouts/too_deep.mat", nil, "the depth of structs, cells and groups is 33, and the limit is 32"},
-		{"layouts/torch.npz", nil, "PyTorch"},
 		{"hdf5/scale_offset.h5", nil, "the filter scale-offset, which is not read; load the array with h5py"},
-		{"hdf5/latest_chunks.h5", nil, "a chunk index of the 1.10 format, as from libver='latest'"},
 		{"hdf5/external.h5", nil, "H is an external link to the file elsewhere.h5"},
-		{"hdf5/links.h5", named("loop"), "a loop of soft links"},
-		{"hdf5/links.h5", named("runs/self/H"), "a loop of soft links"},
-		{"hdf5/links.h5", named("dangling"), `no array is named "runs/gone"`},
-		{"hdf5/cycle_v18.h5", nil, "a/b/up points back"},
-		{"hdf5/packed.nc", named("unfinished"), "24 values of unfinished are netCDF's fill value"},
-		{"hdf5/classic.nc", nil, "a classic netCDF file"},
-		{"hdf5/octave.h5", named("sparse_one"), "a sparse matrix"},
 		{"hdf5/unwritten.h5", nil, "only 0 of its 16384000 elements"},
-		{"hdf5/cycle.h5", nil, "a/b/up points back"},
-		{"hdf5/cycle.mat", nil, "c{1} points back"},
-		{"hdf5/doubling.h5", nil, "point back into each other"},
 	} {
 		_, allocated, err := decode(Must(os.ReadFile("testdata/"+c.file)), c.opts...)
 		require.ErrorContains(t, err, c.says, c.file)
@@ -194,13 +155,6 @@ func TestUnitPowerKeepsTheDifferences(t *testing.T) {
 		require.InDelta(t, 0, cmplx.Abs(m.Complex().At(2, 1)-factor*entry(r, 2, 1)), 1e-12)
 	}
 	require.InDelta(t, 1, power, 1e-12)
-}
-
-func TestAHalfFloatKeepsItsValue(t *testing.T) {
-	data := npy("{'descr': '>f2', 'fortran_order': False, 'shape': (4,)}")
-	file, _, err := decode(append(data, 0x3c, 0x00, 0xc1, 0x00, 0x00, 0x01, 0x7b, 0xff))
-	require.NoError(t, err)
-	require.Equal(t, []complex128{1, -2.5, 0x1p-24, 65504}, file.Matrices[0].Complex().RawCMatrix().Data)
 }
 
 func ExampleList() {

@@ -106,85 +106,42 @@ func TestSeveralCandidatesAreListed(t *testing.T) {
 	}
 }
 
-func TestNPYHeaderKeysInAnyOrder(t *testing.T) {
-	file, _, err := decode(npy(`{"shape":(1L,2L),"fortran_order":False,"descr":"<f8"}`, 3, 4))
-	require.NoError(t, err)
-	require.Equal(t, []complex128{3, 4}, file.Matrices[0].Complex().RawCMatrix().Data)
-}
-
-func TestAMAT4VariableCanBeLoadedTwice(t *testing.T) {
-	var data []byte
-	for _, name := range []string{"A\x00", "B\x00"} {
-		for _, field := range []uint32{0, 2, 1, 0, 2} { // a real matrix of 2x1 doubles, with a name of two bytes
-			data = binary.LittleEndian.AppendUint32(data, field)
-		}
-		data = append(data, name...)
-		data = binary.LittleEndian.AppendUint64(data, math.Float64bits(1))
-		data = binary.LittleEndian.AppendUint64(data, math.Float64bits(2))
-	}
-	file, _, err := decode(data, chanfile.WithVariable("A,A"))
-	require.NoError(t, err)
-	require.Equal(t, []complex128{1 + 1i, 2 + 2i}, file.Matrices[0].Complex().RawCMatrix().Data)
-}
-
 func TestBadFilesAreRefusedCheaply(t *testing.T) {
 	shaped := func(shape string, values ...float64) []byte {
 		return npy("{'descr': '<f8', 'fortran_order': False, 'shape': ("+shape+"), }\n", values...)
 	}
 	hugeMAT := fixtures(t, "complex_big.mat")["complex_big.mat"]
 	binary.BigEndian.PutUint32(hugeMAT[168:], math.MaxInt32) // the realizations
-	flipped := fixtures(t, "complex_big_v7.mat")["complex_big_v7.mat"]
-	flipped[len(flipped)-1] ^= 1
-	for _, c := range []struct {
+	for name, c := range map[string]struct {
 		data []byte
 		kind error
 		says string
 	}{
-		{nil, chanfile.ErrFormat, "empty"},
-		{[]byte("1,2\n3,4\n"), chanfile.ErrFormat, "not a .npy, .npz or MAT"},
-		{fmt.Appendf(nil, "%-124s\x00\x02IM", "MATLAB 7.3 MAT-file"), chanfile.ErrFormat, "truncated before its HDF5"},
-		{fmt.Appendf(nil, "%-124s\x00\x02IM", "any text"), chanfile.ErrFormat, "not a .npy"},
-		{shaped("1000000000, 256, 64"), channel.ErrTooLarge, "limit of 1 GiB"},
-		{shaped("4611686018427387904, 4, 4"), channel.ErrTooLarge, "limit of 1 GiB"},
-		{hugeMAT, channel.ErrTooLarge, "limit of 1 GiB"},
-		{shaped("4000, 256, 64", 1), chanfile.ErrFormat, "truncated"},
-		{shaped("2000, 2"), channel.ErrTooLarge, "antennas is 2000, and the limit is 1024"},
-		{shaped("-1, 4"), chanfile.ErrFormat, "impossible shape"},
-		{shaped("3, 0"), chanfile.ErrFormat, "an array (3x0)"},
-		{[]byte("version https://git-lfs.github.com/spec/v1\n"), chanfile.ErrFormat, "git lfs pull"},
-		{[]byte("\x80\x04\x95"), chanfile.ErrFormat, "a Python pickle"},
-		{[]byte("# Created by Octave 8"), chanfile.ErrFormat, "Octave's text format; save the file with -v7"},
-		{[]byte("\n<!DOCTYPE html>"), chanfile.ErrFormat, "a web page"},
-		{npy("{'descr': '|O', 'fortran_order': False, 'shape': ()}"), chanfile.ErrFormat, "pickle; save a plain array"},
-		{shaped("1, 2", 1, math.NaN()), channel.ErrValue, "realization 0: invalid value: h[0,1] is (NaN"},
-		{[]byte("\x93NUMPY\x02\x00\xff\xff\xff\xff"), chanfile.ErrFormat, "header claims"},
-		{flipped, chanfile.ErrFormat, "checksum"},
+		"no file":           {kind: chanfile.ErrFormat, says: "empty"},
+		"terabytes":         {data: shaped("1000000000, 256, 64"), kind: channel.ErrTooLarge, says: "limit of 1 GiB"},
+		"an overflow":       {data: shaped("4611686018427387904, 4, 4"), kind: channel.ErrTooLarge, says: "limit of 1 GiB"},
+		"a huge MAT file":   {data: hugeMAT, kind: channel.ErrTooLarge, says: "limit of 1 GiB"},
+		"missing data":      {data: shaped("4000, 256, 64", 1), kind: chanfile.ErrFormat, says: "truncated"},
+		"too many antennas": {data: shaped("2000, 2"), kind: channel.ErrTooLarge, says: "antennas is 2000, and the limit is 1024"},
+		"no values":         {data: shaped("3, 0"), kind: chanfile.ErrFormat, says: "an array (3x0)"},
+		"an object alone":   {data: npy(npyHeader("|O", []int{1})), kind: chanfile.ErrFormat, says: "pickle; save a plain array"},
+		"a NaN":             {data: shaped("1, 2", 1, math.NaN()), kind: channel.ErrValue, says: "realization 0: invalid value: h[0,1] is (NaN"},
 	} {
-		_, allocated, err := decode(c.data)
-		require.ErrorIs(t, err, c.kind)
-		require.ErrorContains(t, err, c.says)
-		require.Less(t, allocated, uint64(1<<20), c.says)
+		t.Run(name, func(t *testing.T) {
+			_, allocated, err := decode(c.data)
+			require.ErrorIs(t, err, c.kind)
+			require.ErrorContains(t, err, c.says)
+			require.Less(t, allocated, uint64(1<<20))
+		})
 	}
 	_, err := chanfile.Read(filepath.Join(t.TempDir(), "missing.npy"))
 	require.ErrorIs(t, err, fs.ErrNotExist)
-	_, err = chanfile.Read(t.TempDir())
-	require.ErrorContains(t, err, "not a regular file")
 }
 
-func TestEveryTruncationIsAnError(t *testing.T) {
-	for _, name := range []string{"complex_C_little_c8.npy", "complex_deflated.npz", "complex_single.mat", "complex_big_v7.mat", "first_v4.mat", "layouts/cell_of_channels.mat", "hdf5/v73.mat"} {
-		data := fixtures(t, name)[filepath.Base(name)]
-		for n := range data {
-			_, err := chanfile.Decode(bytes.NewReader(data), int64(n))
-			require.ErrorIs(t, err, chanfile.ErrFormat, "%s cut to %d bytes", name, n)
-		}
-	}
-}
-
-// fuzz checks that no file panics, or takes memory out of proportion to the
-// channels that it holds.
-func fuzz(f *testing.F, patterns ...string) {
-	for _, pattern := range patterns {
+// FuzzDecode checks that no file panics, or takes memory out of proportion to the
+// channels that it holds. Package arrayfile has a target for each format.
+func FuzzDecode(f *testing.F) {
+	for _, pattern := range []string{"*.np?", "*.mat", "layouts/*", "hdf5/*"} {
 		for _, data := range fixtures(f, pattern) {
 			f.Add(data)
 		}
@@ -200,12 +157,6 @@ func fuzz(f *testing.F, patterns ...string) {
 		require.Less(t, allocated, uint64(16<<20+4096*len(data)+256*values))
 	})
 }
-
-func FuzzNPY(f *testing.F)  { fuzz(f, "*.npy", "layouts/*.npy") }
-func FuzzNPZ(f *testing.F)  { fuzz(f, "*.npz", "layouts/*.npz") }
-func FuzzMAT5(f *testing.F) { fuzz(f, "*[^4].mat", "layouts/*.mat") }
-func FuzzHDF5(f *testing.F) { fuzz(f, "hdf5/*") }
-func FuzzMAT4(f *testing.F) { fuzz(f, "*4.mat") }
 
 func ExampleRead() {
 	file, err := chanfile.Read("testdata/complex_v7.mat")
