@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/cmplxs"
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/onebit-mimo/onebit/channel"
@@ -95,6 +96,15 @@ func TestExamineFindsOffsetsAndFlipRates(t *testing.T) {
 	require.InDeltaSlice(t, offsets, findings.Offsets, 5*stdErr)
 
 	require.True(t, Must(detect.ExamineBoard(net, Symbols(rng, len(clean), 2), z, noiseVar, 0.09)).Suspect)
+
+	// The offsets are in the units of the samples, whatever those are.
+	for _, unit := range []float64{1e-3, 1e3} {
+		scaled := slices.Clone(clean)
+		cmplxs.ScaleReal(unit, scaled)
+		got := Must(detect.ExamineBoard(net, scaled, z, noiseVar*unit*unit, 0.09*unit*unit))
+		floats.Scale(1/unit, got.Offsets)
+		require.InDeltaSlice(t, findings.Offsets, got.Offsets, 1e-6, "unit %v", unit)
+	}
 }
 
 func TestAVerdictIsThatOfMostBlocksThatFit(t *testing.T) {

@@ -150,6 +150,53 @@ func TestOFDMJointLearnsTheLinkAndTheBoard(t *testing.T) {
 	}
 }
 
+// A carrier offset of 6% leaks between the tones at 19 dB under the signal, which is 11 dB over the noise.
+func TestOFDMJointAllowsForTheLeakageOfACarrierOffset(t *testing.T) {
+	s := ofdmSetting{taps: 8, tones: 64, used: 64, carrier: 0.06}
+	s.setting = setting{antennas: 16, users: 2, comparators: 32, c: channel.QPSK(), snr: 30, vectors: 3}
+	rng := Rand(1)
+	misfits := make([]float64, 7)
+	for i := range misfits {
+		b := s.burst(rng)
+		_, found, err := b.receiver().Learn(make([]float64, len(b.bits)), b.z, nil)
+		require.NoError(t, err)
+		misfits[i] = found.Misfit
+	}
+	slices.Sort(misfits)
+	require.InDelta(t, 1, misfits[len(misfits)/2], 0.6)
+}
+
+func TestOFDMJointTakesAnotherNetworkForItsPilots(t *testing.T) {
+	const antennas, users, taps, tones = 12, 1, 4, 32
+	rng, c := Rand(1), channel.QPSK()
+	link := wideband(rng, antennas, users, taps, tones, 0.03)
+	pilots := Must(ofdm.RandomPilots(rng, tones, nil, users, 2))
+	received := transmit(rng, link, pilots.X)
+	sent, y := sendOFDM(rng, link, c, 2)
+	for name, comparators := range map[string]struct{ pilots, data int }{
+		"other pairs":       {pilots: 48, data: 48},
+		"fewer comparators": {pilots: 0, data: 24},
+		"more comparators":  {pilots: 48, data: 8},
+	} {
+		t.Run(name, func(t *testing.T) {
+			pilotNet := Must(comparator.Random(Rand(2), antennas, comparators.pilots))
+			net := Must(comparator.Random(Rand(3), antennas, comparators.data))
+			j := Must(detect.NewOFDMJoint(net, pilots, Must(ofdm.Uniform(taps)), Must(channel.IID(antennas, users)), 1, link.NoiseVar, c,
+				detect.WithPilotNetwork(pilotNet), detect.WithUnknownBoard(0)))
+			llr := make([]float64, len(sent))
+			_, found, err := j.Learn(llr, append(quantize(pilotNet, received), quantize(net, y)...), nil)
+			require.NoError(t, err)
+			var count tally
+			count.add(llr, sent)
+			require.Less(t, count.total(), 0.05*float64(len(sent)))
+
+			// An output that was taken for another pair's would flip at random.
+			require.Len(t, found.FlipRates, max(pilotNet.Outputs(), net.Outputs()))
+			require.Less(t, floats.Max(found.FlipRates), 0.1)
+		})
+	}
+}
+
 // At a low SNR most symbols are in doubt, and a tone's own noise must not pass for channel.
 func TestTheRefinedWidebandLinkHasItsStatedError(t *testing.T) {
 	s := ofdmSetting{setting: setting{antennas: 8, users: 4, comparators: 8, c: channel.QPSK(), snr: -3, vectors: 6}, taps: 3, tones: 32, used: 32}

@@ -45,3 +45,17 @@ func TestAGrowingScheduleKeepsPilotsApartAndStepsShort(t *testing.T) {
 		require.LessOrEqual(t, 0.0025*float64(round.Reach-round.FirstNew-1), mostWander)
 	}
 }
+
+// With levels at the odd integers, a turn by θ moves the corner of a constellation by (Levels-1)·θ along each axis. A
+// step must keep that as small a share of the way to a decision's threshold as it does with QPSK.
+func TestADenserConstellationTakesShorterSteps(t *testing.T) {
+	for name, levels := range map[string]int{"QPSK": 2, "16-QAM": 4, "64-QAM": 8, "256-QAM": 16} {
+		b := Block{Pilots: 8, Data: 100, LeastPilots: 8, FirstData: 100, Stretch: 16, Levels: levels, Carrier: 0.002}
+		for _, round := range Growing(b).Rounds {
+			further := float64(round.Reach - round.FirstNew - 1)
+			if round.FirstNew >= b.Pilots && further > safeShare*float64(round.FirstNew) {
+				require.LessOrEqual(t, float64(levels-1)*b.Carrier*further, mostTurn, name)
+			}
+		}
+	}
+}
