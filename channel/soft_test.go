@@ -11,7 +11,7 @@ import (
 	. "github.com/onebit-mimo/onebit/internal/test/testkit"
 )
 
-// The formula is that of TS 38.211, section 5.1.6.
+// The formula is from TS 38.211, section 5.1.6.
 func TestQAM256IsTheStandards(t *testing.T) {
 	for i, got := range channel.QAM256().Points() {
 		s := func(bit int) float64 { return float64(1 - 2*(i>>(7-bit)&1)) }
@@ -23,7 +23,9 @@ func TestQAM256IsTheStandards(t *testing.T) {
 func TestSoftSymbolsAreSumsOverThePoints(t *testing.T) {
 	rng := Rand(1)
 	for _, c := range []*channel.Constellation{channel.BPSK(), channel.QPSK(), channel.QAM16(), channel.QAM64(), channel.QAM256()} {
-		mean, variance, llr := make([]complex128, 3), make([]float64, 3), make([]float64, 3*c.Bits())
+		mean := make([]complex128, 3)
+		variance := make([]float64, 3)
+		llr := make([]float64, 3*c.Bits())
 		for i := range llr {
 			llr[i] = 3 * rng.NormFloat64()
 		}

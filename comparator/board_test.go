@@ -15,7 +15,9 @@ import (
 
 func TestAPerfectBoardIsItsNetwork(t *testing.T) {
 	net, y := Must(comparator.Full(3)), Symbols(Rand(1), 30, 1)
-	board, want, got := Must(comparator.NewBoard(Rand(1), net, comparator.Defects{}, 1)), make([]float64, 210), make([]float64, 210)
+	board := Must(comparator.NewBoard(Rand(1), net, comparator.Defects{}, 1))
+	want := make([]float64, 210)
+	got := make([]float64, 210)
 	require.NoError(t, errors.Join(net.QuantizeBatch(want, y), board.QuantizeBatch(got, y, Rand(2))))
 	require.Equal(t, want, got)
 	require.Equal(t, net, board.Network())

@@ -99,7 +99,8 @@ func literalSINR(link hardware, candidates []pair, comparators int) (pairs []pai
 		for l, p := range candidates {
 			row := gains.RawRowView(2*antennas + l)
 			own, all := link.SignalVar/2*row[k]*row[k], link.SignalVar/2*floats.Dot(row, row)
-			if sinr[l] = own / (all - own + link.NoiseVar + link.InputVar + unknown.At(2*antennas+l, 2*antennas+l)); slices.Contains(pairs, p) {
+			sinr[l] = own / (all - own + link.NoiseVar + link.InputVar + unknown.At(2*antennas+l, 2*antennas+l))
+			if slices.Contains(pairs, p) {
 				sinr[l] = -1
 			}
 		}

@@ -146,6 +146,20 @@ func removeAlong(x, direction []complex128) {
 	cmplxs.AddScaled(x, -cmplxs.Dot(direction, x)/cmplxs.Dot(direction, direction), direction)
 }
 
+// awareAndUnaware runs a receiver with the options for a trouble, and one with none, on the same blocks. Those have
+// been through the actual trouble.
+func (s setting) awareAndUnaware(rng *rand.Rand, actual, allowedFor trouble, slots int) (aware, unaware *tally) {
+	aware, unaware = new(tally), new(tally)
+	for range s.channels {
+		b := s.troubled(rng, actual, slots)
+		llr, _ := b.learn(allowedFor.options()...)
+		aware.add(llr, b.bits)
+		llr, _ = b.learn()
+		unaware.add(llr, b.bits)
+	}
+	return aware, unaware
+}
+
 func TestEachOptionRemovesMostErrorsOfItsTrouble(t *testing.T) {
 	Slow(t)
 	blocks := budget(t, 30)
@@ -158,15 +172,8 @@ func TestEachOptionRemovesMostErrorsOfItsTrouble(t *testing.T) {
 		"interferer":  {interferers: 1},
 		"all":         everyTrouble,
 	} {
-		s := setting{antennas: 16, users: 4, comparators: 32, c: channel.QPSK(), snr: 10, vectors: 100}
-		aware, unaware := new(tally), new(tally)
-		for rng, i := Rand(1), 0; i < blocks; i++ {
-			b := s.troubled(rng, c, 6)
-			llr, _ := b.learn(c.options()...)
-			aware.add(llr, b.bits)
-			llr, _ = b.learn()
-			unaware.add(llr, b.bits)
-		}
+		s := setting{antennas: 16, users: 4, comparators: 32, c: channel.QPSK(), snr: 10, channels: blocks, vectors: 100}
+		aware, unaware := s.awareAndUnaware(Rand(1), c, c, 6)
 		require.Greater(t, aware.lead(3, unaware), 1.0, "%s: %v errors against %v", name, aware.total(), unaware.total())
 	}
 }
@@ -176,15 +183,8 @@ func TestTheOptionsAreNoWorseOnATroubledLinkWithAnyNetworkOrConstellation(t *tes
 	for i, snr := range []float64{-10, 5, 20, 40} {
 		for j, vectors := range []int{1, 40} {
 			for k, comparators := range []int{0, 12, 66} {
-				s := setting{antennas: 6, users: 2, comparators: comparators, c: constellations[(i+j+k)%3], snr: snr, vectors: vectors}
-				aware, unaware := new(tally), new(tally)
-				for rng, n := Rand(2), 0; n < blocks; n++ {
-					b := s.troubled(rng, everyTrouble, 4)
-					llr, _ := b.learn(everyTrouble.options()...)
-					aware.add(llr, b.bits)
-					llr, _ = b.learn()
-					unaware.add(llr, b.bits)
-				}
+				s := setting{antennas: 6, users: 2, comparators: comparators, c: constellations[(i+j+k)%3], snr: snr, channels: blocks, vectors: vectors}
+				aware, unaware := s.awareAndUnaware(Rand(2), everyTrouble, everyTrouble, 4)
 				require.Greater(t, aware.lead(1, unaware), -3.0, "%+v", s)
 			}
 		}
@@ -249,7 +249,9 @@ func TestABlockIsSuspectOnlyIfNoOptionAllowsForItsDrift(t *testing.T) {
 func TestAUserIsSeldomConfusedWithAnInterferer(t *testing.T) {
 	Slow(t)
 	const users, vectors, blocks = 4, 100, 250
-	rng, c, lost := Rand(4), channel.QPSK(), 0
+	rng := Rand(4)
+	c := channel.QPSK()
+	lost := 0
 	net, pilots := Must(comparator.Random(rng, 16, 32)), Must(estimate.DFT(users, users, 1))
 	j := Must(detect.NewJoint(net, pilots, Must(channel.IID(16, users)), 1, 0.1, c, detect.WithInterferers(1)))
 	for range budget(t, blocks) {
@@ -273,16 +275,8 @@ func TestAUserIsSeldomConfusedWithAnInterferer(t *testing.T) {
 }
 
 func TestEveryOptionTogetherCostsLittleOnACleanLink(t *testing.T) {
-	s := setting{antennas: 16, users: 4, comparators: 32, c: channel.QPSK(), snr: 3, vectors: 100}
-	wary, plain := new(tally), new(tally)
-	rng := Rand(8)
-	for range budget(t, 40) {
-		b := s.troubled(rng, trouble{}, 6)
-		llr, _ := b.learn(everyTrouble.options()...)
-		wary.add(llr, b.bits)
-		llr, _ = b.learn()
-		plain.add(llr, b.bits)
-	}
+	s := setting{antennas: 16, users: 4, comparators: 32, c: channel.QPSK(), snr: 3, channels: budget(t, 40), vectors: 100}
+	wary, plain := s.awareAndUnaware(Rand(8), trouble{}, everyTrouble, 6)
 	require.Less(t, wary.total(), 2*plain.total())
 }
 
@@ -329,7 +323,9 @@ func TestAnAdaptiveReceiverTakesAnotherNetworkForItsPilots(t *testing.T) {
 }
 
 func TestAnAdaptiveReceiverGivesFiniteResultsOnAnyOutputs(t *testing.T) {
-	rng, net, pilots := Rand(7), Must(comparator.Full(3)), Must(estimate.DFT(2, 4, 1))
+	rng := Rand(7)
+	net := Must(comparator.Full(3))
+	pilots := Must(estimate.DFT(2, 4, 1))
 	wild := trouble{drift: channel.Drift{Carrier: math.Pi, PhaseNoise: math.Pi, Ageing: 1}, offsetStd: 1e40, interferers: 5}
 	for _, c := range []trouble{everyTrouble, wild, {drift: channel.Drift{Carrier: 1e-200, Ageing: 1e-200}, offsetStd: 1e-100}} {
 		for _, prior := range []*channel.Covariance{Must(channel.IID(3, 4)), Must(channel.UserPowers(3, []float64{0, 0, 0, 0})), Must(channel.Kronecker{Antenna: 1, User: 1}.Covariance(3, 4))} {

@@ -75,7 +75,9 @@ func TestDetectorsKeepTheirContract(t *testing.T) {
 			}
 			require.Less(t, countErrors(d, sent, z), 0.4*float64(len(sent)), "%T", d)
 
-			one, oneSoft, last := make([]byte, len(sent)/30), make([]float64, len(sent)/30), z[len(z)/30*29:]
+			one := make([]byte, len(sent)/30)
+			oneSoft := make([]float64, len(sent)/30)
+			last := z[len(z)/30*29:]
 			NoAllocations(t, func() error { return d.Detect(one, last) })
 			NoAllocations(t, func() error { return d.LLR(oneSoft, last) })
 			require.Equal(t, bits[len(one)*29:], one)
@@ -104,7 +106,9 @@ func TestDetectorsKeepTheirContract(t *testing.T) {
 func TestEveryPointGivesItsOwnBits(t *testing.T) {
 	link := rayleigh(Rand(6), 3, 1, 60)
 	for _, c := range constellations {
-		d, y, bits := Must(detect.NewUnquantized(link, c)), make([]complex128, 3), make([]byte, c.Bits())
+		d := Must(detect.NewUnquantized(link, c))
+		y := make([]complex128, 3)
+		bits := make([]byte, c.Bits())
 		for index, x := range c.Points() {
 			require.NoError(t, link.Transmit(y, []complex128{x}, Rand(6)))
 			require.NoError(t, d.Detect(bits, samples(y, 3)))
@@ -184,7 +188,9 @@ func TestBadInput(t *testing.T) {
 	Refused(t, channel.ErrTooLarge, "limit is 10000", Err(detect.NewLMMSE(Must(comparator.Full(80)), rayleigh(Rand(5), 80, 1, 0))))
 
 	for _, name := range []string{"lmmse", "ep", "list"} {
-		d, bits, z := newDetector(name, net, link, channel.QPSK()), []byte{7, 7, 7, 7}, slices.Repeat([]float64{1}, 21)
+		d := newDetector(name, net, link, channel.QPSK())
+		bits := []byte{7, 7, 7, 7}
+		z := slices.Repeat([]float64{1}, 21)
 		Refused(t, channel.ErrShape, "z has length 20, want 21", d.Detect(bits, z[1:]))
 		Refused(t, channel.ErrShape, "bits has length 3, want 4", d.Detect(bits[1:], z))
 		Refused(t, channel.ErrShape, "multiple of 21", d.DetectBatch(bits, z[1:]))

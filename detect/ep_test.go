@@ -103,7 +103,10 @@ func TestCalibration(t *testing.T) {
 		snr         float64
 		sound       int // the leading bins in which a bit is no more often wrong than predicted
 	}{{"map", 0, 10, 6}, {"lmmse", 32, 0, 6}, {"lmmse", 32, 10, 6}, {"ep", 32, 0, 4}, {"ep", 0, 10, 2}, {"ep", 0, 30, 1}} {
-		excess, bitsIn, wrong, predicted := make([]Mean, 6), make([]float64, 6), make([]float64, 6), make([]float64, 6)
+		excess := make([]Mean, 6)
+		bitsIn := make([]float64, 6)
+		wrong := make([]float64, 6)
+		predicted := make([]float64, 6)
 		for rng, i := Rand(6), 0; i < channels; i++ {
 			link, net := rayleigh(rng, 16, 4, c.snr), Must(comparator.Random(rng, 16, c.comparators))
 			bits, y := send(rng, link, channel.QPSK(), 20)

@@ -47,7 +47,9 @@ func (s setting) burst(rng *rand.Rand, prior *channel.Covariance, slots int) bur
 
 // compareJoint runs Joint, EP on the pilots' EP estimate, and the paper's receiver.
 func (s setting) compareJoint(prior *channel.Covariance, slots int) (joint, ep, paper *tally) {
-	joint, ep, paper = new(tally), new(tally), new(tally)
+	joint = new(tally)
+	ep = new(tally)
+	paper = new(tally)
 	for rng, i := Rand(1), 0; i < s.channels; i++ {
 		b := s.burst(rng, prior, slots)
 		llr, pilots, noiseVar := make([]float64, len(b.bits)), b.z[:len(b.z)-len(b.data)], b.truth.NoiseVar
@@ -199,8 +201,13 @@ func TestJointGivesFiniteResultsOnAnyOutputs(t *testing.T) {
 }
 
 func TestBadBlocks(t *testing.T) {
-	net, pilots, prior, c := Must(comparator.Full(2)), Must(estimate.DFT(2, 2, 1)), Must(channel.IID(2, 2)), channel.QPSK()
-	j, z, bits := Must(detect.NewJoint(net, pilots, prior, 1, 0.1, c)), slices.Repeat([]float64{1}, 10*(3+65536)), []byte{7, 7, 7, 7}
+	net := Must(comparator.Full(2))
+	pilots := Must(estimate.DFT(2, 2, 1))
+	prior := Must(channel.IID(2, 2))
+	c := channel.QPSK()
+	j := Must(detect.NewJoint(net, pilots, prior, 1, 0.1, c))
+	z := slices.Repeat([]float64{1}, 10*(3+65536))
+	bits := []byte{7, 7, 7, 7}
 	Refused(t, channel.ErrShape, "shorter than the 20 outputs of its 2 pilot slots", j.DetectBlock(nil, z[:10]))
 	Refused(t, channel.ErrShape, "z after its pilots has length 9, want a multiple of 10", j.DetectBlock(bits, z[:29]))
 	Refused(t, channel.ErrShape, "bits has length 4, want 8", j.DetectBlock(bits, z[:40]))

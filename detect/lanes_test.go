@@ -147,7 +147,9 @@ func TestAFaintUserKeepsItsLLRsInABatch(t *testing.T) {
 	}
 	link.H = Must(channel.New(h))
 	_, y := send(rng, link, c, 1)
-	d, z, alone := newDetector("ep", net, link, c), quantize(net, y), make([]float64, 4)
+	d := newDetector("ep", net, link, c)
+	z := quantize(net, y)
+	alone := make([]float64, 4)
 	Check(d.LLR(alone, z))
 	require.InDeltaSlice(t, alone[2:], llrs(d, 4, z)[2:], 0.01*floats.Norm(alone[2:], 2))
 }
@@ -156,7 +158,9 @@ func TestARareFlipIsNotLostInABatch(t *testing.T) {
 	rng, c := Rand(3), channel.QAM16()
 	link, perfect := rayleigh(rng, 16, 4, 18), Must(comparator.Random(rng, 16, 32))
 	sent, y := send(rng, link, c, 16)
-	z, bits, outputs := quantize(perfect, y), len(sent)/16, perfect.Outputs()
+	z := quantize(perfect, y)
+	bits := len(sent) / 16
+	outputs := perfect.Outputs()
 	for v := range 16 {
 		z[v*outputs+rng.IntN(outputs)] *= -1
 	}

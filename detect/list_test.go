@@ -65,7 +65,8 @@ func (c *tally) add(llr []float64, sent []byte) {
 	wrong := 0.0
 	for i, v := range llr {
 		if (v < 0) != (sent[i] == 1) {
-			if wrong++; math.Abs(v) > 8 {
+			wrong++
+			if math.Abs(v) > 8 {
 				c.overconfident++
 			}
 		}

@@ -32,7 +32,9 @@ func TestMAPMatchesTheSumOverSymbols(t *testing.T) {
 			return math.Sqrt(link.NoiseVar/2 + faults.InputVar + gamma.At(sample, sample))
 		}
 		_, y := send(rng, link, c, 1)
-		z, h, points := quantize(net, y), link.H.Complex(), c.Points()
+		z := quantize(net, y)
+		h := link.H.Complex()
+		points := c.Points()
 		sums := make([][2]float64, 2*c.Bits())
 		for index := range len(points) * len(points) {
 			p := 1.0

@@ -62,9 +62,12 @@ func TestOFDMVectors(t *testing.T) {
 
 func TestOneTapIsTheFlatLink(t *testing.T) {
 	for seed := range uint64(12) {
-		rng, c, tones := Rand(seed), channel.QPSK(), 1+int(seed)
+		rng := Rand(seed)
+		c := channel.QPSK()
+		tones := 1 + int(seed)
 		flat, opts := rayleigh(rng, 5, 2, 10), []comparator.Option{comparator.WithPasses(2)}
-		if flat.SignalVar = 3; seed%2 == 1 {
+		flat.SignalVar = 3
+		if seed%2 == 1 {
 			flat.Uncertainty = Must(channel.NewCovariance(5, 2, Covariance(rng, 20, 3, 0.05)))
 			opts = append(opts, comparator.WithImpairment(comparator.Impairment{InputVar: 0.1, FlipRate: 0.02}))
 		}
@@ -109,7 +112,8 @@ func TestOFDMMSEMatchesMonteCarlo(t *testing.T) {
 	for seed := range uint64(12) {
 		rng, tones := Rand(seed), []int{7, 9, 12, 35}[seed%4]
 		link := wideband(rng, 3, 2, []int{3, tones, 2}[seed%3], tones, 0.2)
-		if link.SignalVar = 2; seed%5 > 0 {
+		link.SignalVar = 2
+		if seed%5 > 0 {
 			link.Used = rng.Perm(tones)[:1+rng.IntN(tones)]
 		}
 		net := Must(Must(comparator.Random(rng, 3, 4)).Assuming([]comparator.Impairment{{}, {InputVar: 0.3, FlipRate: 0.03}}[seed%2]))

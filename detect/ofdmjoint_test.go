@@ -216,7 +216,9 @@ func TestPriorsHelpOFDMJoint(t *testing.T) {
 	s := ofdmSetting{setting: setting{antennas: 8, users: 2, comparators: 8, c: channel.QAM16(), snr: 8, vectors: 24}, taps: 6, tones: 32, used: 32}
 	rng := Rand(2)
 	b := s.burst(rng)
-	priors, plain, helped := make([]float64, len(b.bits)), make([]float64, len(b.bits)), make([]float64, len(b.bits))
+	priors := make([]float64, len(b.bits))
+	plain := make([]float64, len(b.bits))
+	helped := make([]float64, len(b.bits))
 	for i, bit := range b.bits {
 		priors[i] = 4.5*(1-2*float64(bit)) + 3*rng.NormFloat64()
 	}
@@ -272,7 +274,9 @@ func TestOFDMJointGivesFiniteResultsOnAnyOutputs(t *testing.T) {
 }
 
 func TestBadOFDMBlocks(t *testing.T) {
-	net, prior, c := Must(comparator.Full(2)), Must(channel.IID(2, 2)), channel.QPSK()
+	net := Must(comparator.Full(2))
+	prior := Must(channel.IID(2, 2))
+	c := channel.QPSK()
 	pilots, profile := Must(ofdm.RandomPilots(Rand(1), 4, nil, 2, 1)), ofdm.Profile{1}
 	with := func(options ...detect.JointOption) (*detect.OFDMJoint, error) {
 		return detect.NewOFDMJoint(net, pilots, profile, prior, 1, 0.1, c, options...)

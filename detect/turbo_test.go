@@ -19,7 +19,9 @@ import (
 // literalExtrinsic sums over all vectors of bits, leaving out each bit's own prior.
 func literalExtrinsic(link channel.Link, c *channel.Constellation, z, priors []float64) (llr []float64) {
 	antennas, users := link.H.Dims()
-	sums, bits, x := make([][2]float64, len(priors)), make([]byte, len(priors)), make([]complex128, users)
+	sums := make([][2]float64, len(priors))
+	bits := make([]byte, len(priors))
+	x := make([]complex128, users)
 	for number := range 1 << len(bits) {
 		for i := range bits {
 			bits[i] = byte(number >> i & 1)
@@ -81,7 +83,9 @@ func TestPriorsHelpAndAreNotEchoed(t *testing.T) {
 	rng, c := Rand(2), channel.QAM16()
 	link, net := rayleigh(rng, 8, 3, 8), Must(comparator.Random(rng, 8, 16))
 	bits, y := send(rng, link, c, 300)
-	z, priors, pilots := quantize(net, y), make([]float64, len(bits)), Must(estimate.DFT(6, 3, 1))
+	z := quantize(net, y)
+	priors := make([]float64, len(bits))
+	pilots := Must(estimate.DFT(6, 3, 1))
 	for i, bit := range bits {
 		priors[i] = 4.5*(1-2*float64(bit)) + 3*rng.NormFloat64() // consistent: the variance is twice the mean
 	}
@@ -96,7 +100,9 @@ func TestPriorsHelpAndAreNotEchoed(t *testing.T) {
 			return joint.ExtrinsicBlock(llr, block, priors)
 		},
 	} {
-		plain, helped, lone := make([]float64, len(bits)), make([]float64, len(bits)), make([]float64, len(bits))
+		plain := make([]float64, len(bits))
+		helped := make([]float64, len(bits))
+		lone := make([]float64, len(bits))
 		require.NoError(t, extrinsic(plain, z, lone))
 		require.NoError(t, extrinsic(helped, z, priors))
 		before, after := cost(plain, bits), cost(helped, bits)

@@ -28,7 +28,7 @@ func halfNormalRank(k, n int) float64 {
 }
 
 // A full network sorts each slot's samples and zero, so the conditional mean of
-// a sample is that of an order statistic.
+// a sample is the mean of an order statistic.
 func TestEPReachesTheConditionalMean(t *testing.T) {
 	var rank [33][33]float64
 	for n := range rank {
@@ -36,7 +36,9 @@ func TestEPReachesTheConditionalMean(t *testing.T) {
 			rank[n][k] = halfNormalRank(k, n)
 		}
 	}
-	net, pilots, prior := Must(comparator.Full(16)), Must(estimate.DFT(4, 4, 1)), Must(channel.IID(16, 4))
+	net := Must(comparator.Full(16))
+	pilots := Must(estimate.DFT(4, 4, 1))
+	prior := Must(channel.IID(16, 4))
 	for _, noiseVar := range []float64{0.1, 0.001} {
 		e, rng := Must(estimate.NewEP(net, pilots, prior, noiseVar)), Rand(1)
 		var got, exact, excess, surprise Mean

@@ -194,14 +194,18 @@ func TestKappa(t *testing.T) {
 
 func TestLargeArraysNeedNoDenseCovariance(t *testing.T) {
 	rng := Rand(2)
-	net, pilots, prior := Must(comparator.Random(rng, 256, 512)), Must(estimate.DFT(64, 64, 1)), Must(channel.IID(256, 64))
+	net := Must(comparator.Random(rng, 256, 512))
+	pilots := Must(estimate.DFT(64, 64, 1))
+	prior := Must(channel.IID(256, 64))
 	e, h := Must(estimate.NewLMMSE(net, pilots, prior, 0.1)), Must(prior.Draw(rng, 256, 64))
 	got := squaredError(Must(e.Estimate(quantize(receive(rng, h, pilots, 0.1), net), 1)), h)
 	require.InEpsilon(t, e.MSE(), got, 5*math.Sqrt(4.0/(2*256*64))) // a sum of that many squares, each with kurtosis under 5
 }
 
 func TestBadInput(t *testing.T) {
-	net, pilots, prior := Must(comparator.Full(2)), Must(estimate.DFT(2, 2, 1)), Must(channel.IID(2, 2))
+	net := Must(comparator.Full(2))
+	pilots := Must(estimate.DFT(2, 2, 1))
+	prior := Must(channel.IID(2, 2))
 	for _, bad := range []float64{0, -1, math.NaN(), math.Inf(1)} {
 		Refused(t, channel.ErrValue, "NoiseVar", Err(estimate.NewLMMSE(net, pilots, prior, bad)))
 		Refused(t, channel.ErrValue, "signalVar", Err(Must(estimate.NewEP(net, pilots, prior, 1)).Estimate(slices.Repeat([]float64{1}, 20), bad)))

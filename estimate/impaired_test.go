@@ -33,7 +33,9 @@ func TestImpairedMSEMatchesMonteCarlo(t *testing.T) {
 }
 
 func TestAnImpairedTrackerIsExactForTwoBlocks(t *testing.T) {
-	rng, prior, pilots := Rand(1), Must(channel.IID(2, 1)), Must(estimate.DFT(1, 1, 1))
+	rng := Rand(1)
+	prior := Must(channel.IID(2, 1))
+	pilots := Must(estimate.DFT(1, 1, 1))
 	net := Must(Must(comparator.Full(2)).Assuming(comparator.Impairment{InputVar: 0.02, FlipRate: 0.15}))
 	var surprise Mean
 	for range 20000 {

@@ -21,8 +21,12 @@ import (
 
 func TestLinearOFDMEstimatorsHaveTheirStatedErrorAndEPLess(t *testing.T) {
 	const antennas, tones, symbols, noiseVar = 4, 21, 6, 0.2
-	rng, used, profile := Rand(1), Must(ofdm.Central(tones, 16)), ofdm.Profile{0.5, 0, 0.3, 0.2}
-	prior, pilots, net := Must(channel.UserPowers(antennas, []float64{1.5, 0.5})), Must(ofdm.RandomPilots(rng, tones, used, 2, symbols)), Must(comparator.Random(rng, antennas, 8))
+	rng := Rand(1)
+	used := Must(ofdm.Central(tones, 16))
+	profile := ofdm.Profile{0.5, 0, 0.3, 0.2}
+	prior := Must(channel.UserPowers(antennas, []float64{1.5, 0.5}))
+	pilots := Must(ofdm.RandomPilots(rng, tones, used, 2, symbols))
+	net := Must(comparator.Random(rng, antennas, 8))
 	estimators := []*estimate.OFDM{
 		Must(estimate.NewOFDMUnquantized(pilots, profile, prior, noiseVar)),
 		Must(estimate.NewOFDMEP(net, pilots, profile, prior, noiseVar)), Must(estimate.NewOFDMLinear(net, pilots, profile, prior, noiseVar)),
@@ -30,7 +34,9 @@ func TestLinearOFDMEstimatorsHaveTheirStatedErrorAndEPLess(t *testing.T) {
 	var actual, stated [3]Mean
 	for range 100 {
 		link := ofdm.Link{Taps: Must(profile.Draw(rng, prior)), Tones: tones, Used: used, SignalVar: 1, NoiseVar: noiseVar}
-		sent, y, z := make([]complex128, symbols*(3+tones)*2), make([]complex128, symbols*tones*antennas), make([]float64, symbols*tones*net.Outputs())
+		sent := make([]complex128, symbols*(3+tones)*2)
+		y := make([]complex128, symbols*tones*antennas)
+		z := make([]float64, symbols*tones*net.Outputs())
 		Check(link.Modulate(sent, pilots.X, 3))
 		Check(link.Transmit(y, sent, 3, rng))
 		Check(net.QuantizeBatch(z, y))
@@ -113,7 +119,9 @@ func TestTheTapsThatAreNotEstimatedCountAsUncertainty(t *testing.T) {
 func TestTheEPEstimatorsUncertaintyIsNearItsErrorWithFewTaps(t *testing.T) {
 	for _, c := range []struct{ antennas, users, taps, comparators int }{{16, 4, 1, 0}, {4, 1, 1, 0}, {16, 4, 2, 8}, {8, 2, 4, 16}} {
 		const tones, noiseVar = 64, 1e-3
-		rng, prior, profile := Rand(1), Must(channel.IID(c.antennas, c.users)), Must(ofdm.Uniform(c.taps))
+		rng := Rand(1)
+		prior := Must(channel.IID(c.antennas, c.users))
+		profile := Must(ofdm.Uniform(c.taps))
 		pilots := Must(ofdm.RandomPilots(rng, tones, nil, c.users, 1))
 		var missed, stated float64
 		for range 20 {

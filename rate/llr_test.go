@@ -18,12 +18,17 @@ import (
 
 func TestRatesFromLLRsAreTheCapacitiesOfQPSK(t *testing.T) {
 	const symbols = 1000
-	rng, c, net := Rand(1), channel.QPSK(), Must(comparator.New(1, nil))
+	rng := Rand(1)
+	c := channel.QPSK()
+	net := Must(comparator.New(1, nil))
 	for _, dB := range []float64{-5, 0.187, 6} {
 		link, snr := Must(channel.NewLink(Must(channel.New(mat.NewCDense(1, 1, []complex128{1}))), dB)), math.Pow(10, dB/10)
 		var soft, hard Mean
 		for range 40 {
-			bits, x, z, llr := make([]byte, 2*symbols), make([]complex128, symbols), make([]float64, 2*symbols), make([]float64, 2*symbols)
+			bits := make([]byte, 2*symbols)
+			x := make([]complex128, symbols)
+			z := make([]float64, 2*symbols)
+			llr := make([]float64, 2*symbols)
 			for i := range bits {
 				bits[i] = byte(rng.IntN(2))
 			}

@@ -54,7 +54,10 @@ func TestTermsMatchSimulatedPowers(t *testing.T) {
 		random := func(rows int, variance float64) *mat.Dense {
 			return literal.Tabulate(rows, vectors, func(int, int) float64 { return math.Sqrt(variance/2) * rng.NormFloat64() })
 		}
-		b, h, x, n := literal.B(antennas, net.Pairs()), literal.Real(truth.Complex()), random(2*users, known.SignalVar), random(2*antennas, known.NoiseVar)
+		b := literal.B(antennas, net.Pairs())
+		h := literal.Real(truth.Complex())
+		x := random(2*users, known.SignalVar)
+		n := random(2*antennas, known.NoiseVar)
 		gain, _ := literal.Arcsine(literal.Sum(literal.Product(known.SignalVar/2, b, h, h.T(), b.T()), literal.Product(known.NoiseVar/2, b, b.T()), literal.Identity(net.Outputs(), faults.InputVar)))
 		d, y := literal.Product(1-2*faults.FlipRate, filter.T(), gain, b), literal.Sum(literal.Product(1, h, x), n)
 		inputs, gains := literal.Product(1, b, y), literal.Product(1, d, known.H.Real())

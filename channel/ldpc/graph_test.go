@@ -18,7 +18,9 @@ func TestSyndromesAreZeroAtEveryLiftingSize(t *testing.T) {
 		sizes++
 		for _, b := range []*baseGraph{&base1, &base2} {
 			k := b.messageCols*z - rng.IntN(z)
-			c, bits, w := newCode(b, z, k, b.cols*z, options{20, 1}), make([]byte, k), new(word)
+			c := newCode(b, z, k, b.cols*z, options{20, 1})
+			bits := make([]byte, k)
+			w := new(word)
 			for i := range bits {
 				bits[i] = byte(rng.IntN(2))
 			}

@@ -49,7 +49,9 @@ func TestCodewordsAreSionnas(t *testing.T) {
 // send returns a random message, and its codeword's LLRs over AWGN.
 func send(rng *rand.Rand, c *ldpc.Code, ebN0 float64) (bits []byte, llr []float64) {
 	k, n := c.Dims()
-	bits, codeword, mean := make([]byte, k), make([]byte, n), 4*float64(k)/float64(n)*math.Pow(10, ebN0/10)
+	bits = make([]byte, k)
+	codeword := make([]byte, n)
+	mean := 4 * float64(k) / float64(n) * math.Pow(10, ebN0/10)
 	for i := range bits {
 		bits[i] = byte(rng.Uint32() & 1)
 	}
@@ -67,11 +69,15 @@ func TestBLERIsNoWorseThanSionnas(t *testing.T) {
 	rng := Rand(1)
 	for _, row := range Must(csv.NewReader(strings.NewReader(string(Must(os.ReadFile("testdata/sionna-bler.csv"))))).ReadAll())[1:] {
 		number := func(i int) float64 { return Must(strconv.ParseFloat(row[i], 64)) }
-		c, theirs, blocks, wrong := Must(ldpc.New(int(number(1)), int(number(0)))), number(4), math.Round(*work/number(0)), 0.0
+		c := Must(ldpc.New(int(number(1)), int(number(0))))
+		theirs := number(4)
+		blocks := math.Round(*work / number(0))
+		wrong := 0.0
 		for range int(blocks) {
 			bits, llr := send(rng, c, number(2))
 			got := make([]byte, len(bits))
-			if Must(c.Decode(got, llr)); !slices.Equal(got, bits) {
+			Must(c.Decode(got, llr))
+			if !slices.Equal(got, bits) {
 				wrong++
 			}
 		}
@@ -103,7 +109,8 @@ func TestExtremeLLRsDecodeSoundly(t *testing.T) {
 			for i, v := range clean {
 				llr[i] = math.Copysign(scale, v)
 			}
-			if llr[5] = 0; size[0] == 500 || size[0] == 100 {
+			llr[5] = 0
+			if size[0] == 500 || size[0] == 100 {
 				llr[9] *= -1 // certain, and wrong
 			}
 			require.True(t, Must(c.DecodeSoft(got, llr, llr)), "%v at %v", size, scale)
@@ -126,7 +133,9 @@ func TestExtremeLLRsDecodeSoundly(t *testing.T) {
 }
 
 func TestErrorsNameTheCause(t *testing.T) {
-	c, bits, llr := Must(ldpc.New(20, 60)), make([]byte, 20), make([]float64, 60)
+	c := Must(ldpc.New(20, 60))
+	bits := make([]byte, 20)
+	llr := make([]float64, 60)
 	Refused(t, channel.ErrTooLarge, "k is 8449, and the limit is 8448", Err(ldpc.New(8449, 20000)))
 	Refused(t, channel.ErrValue, "k is 0", Err(ldpc.New(0, 10)))
 	Refused(t, channel.ErrValue, "highest is 0.95", Err(ldpc.New(100, 104)))

@@ -18,7 +18,9 @@ func TestEachToneMeetsItsOwnChannel(t *testing.T) {
 	for _, tones := range []int{3, 8, 13} {
 		rng, used := Rand(1), []int{2, 0}
 		link := ofdm.Link{Taps: Must(Must(ofdm.Uniform(3)).Draw(rng, Must(channel.IID(3, 2)))), Tones: tones, Used: used, SignalVar: 1, NoiseVar: 1e-40}
-		x, samples, y := Symbols(rng, 2*2*2, 1), make([]complex128, 2*(3+tones)*2), make([]complex128, 2*tones*3)
+		x := Symbols(rng, 2*2*2, 1)
+		samples := make([]complex128, 2*(3+tones)*2)
+		y := make([]complex128, 2*tones*3)
 		require.NoError(t, link.Modulate(samples, x, 3))
 		require.Equal(t, samples[:3*2], samples[tones*2:][:3*2])
 		require.NoError(t, link.Transmit(y, samples, 3, rng))

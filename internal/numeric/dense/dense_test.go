@@ -34,7 +34,9 @@ func requireClose(t *testing.T, want mat.Matrix, got Matrix) {
 func TestProductsMatchGonum(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	for _, size := range [][3]int{{1, 1, 1}, {3, 5, 7}, {13, 2, 25}, {70, 201, 207}} {
-		a, b, c := random(rng, size[0], size[1]), random(rng, size[1], size[2]), New(size[0], size[2])
+		a := random(rng, size[0], size[1])
+		b := random(rng, size[1], size[2])
+		c := New(size[0], size[2])
 		var want mat.Dense
 		want.Mul(a.View(), b.View())
 		c.Mul(a, b)
@@ -55,7 +57,9 @@ func TestProductsMatchGonum(t *testing.T) {
 func TestCholeskyMatchesGonum(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	for _, n := range []int{1, 2, 3, 4, 5, 13, 64, depthBlock, depthBlock + 1, 2*depthBlock - 3, 401, ParallelOrder + 2} {
-		c, b, s := gram(rng, n, 9, 1), random(rng, n, 1+n%7), Borrow()
+		c := gram(rng, n, 9, 1)
+		b := random(rng, n, 1+n%7)
+		s := Borrow()
 		var (
 			oracle mat.Cholesky
 			want   mat.Dense

@@ -42,7 +42,9 @@ func TestFourierMatchesGonum(t *testing.T) {
 // BenchmarkFourier transforms 64 columns of 1024 points.
 func BenchmarkFourier(b *testing.B) {
 	b.Run("ours", func(b *testing.B) {
-		f, x, s := dft.New(1024, dft.Forward), dense.New(2048, 64), dense.Borrow()
+		f := dft.New(1024, dft.Forward)
+		x := dense.New(2048, 64)
+		s := dense.Borrow()
 		for b.Loop() {
 			f.Apply(s, x)
 		}

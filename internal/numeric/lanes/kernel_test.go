@@ -74,7 +74,7 @@ func newOperands(w Width, n int, firstSeed uint64) *operands {
 
 func (o *operands) factors() *Factors { return &Factors{Triangle: o.chain, Lower: o.x, Inverses: o.y} }
 
-// product returns that of c = base - left·b.
+// product returns the operands of c = base - left·b.
 func (o *operands) product(base Vector) *product {
 	return &product{result: o.c, right: o.b, row: o.a.Stride, step: 1, base: base, factor: -1}
 }

@@ -82,10 +82,14 @@ func closeAbove(t *testing.T, want, got mat.Matrix, tolerance float64) {
 
 func TestProductsMatchGonum(t *testing.T) {
 	eachTrial(func(c trial) {
-		a, b, square := c.matrix(c.rows, c.cols), c.matrix(c.rows, c.cols), c.matrix(c.cols, c.cols)
+		a := c.matrix(c.rows, c.cols)
+		b := c.matrix(c.rows, c.cols)
+		square := c.matrix(c.cols, c.cols)
 		short, long := c.vector(c.cols), c.vector(c.rows)
 		product, upper := c.matrix(c.rows, c.cols), c.matrix(c.cols, c.cols)
-		own, shared, back := c.vector(c.rows), c.vector(c.rows), c.width.Vector(nil, c.cols)
+		own := c.vector(c.rows)
+		shared := c.vector(c.rows)
+		back := c.width.Vector(nil, c.cols)
 		product.Mul(a, square)
 		upper.MulTUpper(a, b)
 		a.MulVec(own, short)
@@ -113,7 +117,9 @@ func TestProductsMatchGonum(t *testing.T) {
 
 func TestSymmetricMatricesMatchGonum(t *testing.T) {
 	eachTrial(func(c trial) {
-		definite, inverse, logDet := c.definite(c.cols), c.matrix(c.cols, c.cols), c.vector(1)
+		definite := c.definite(c.cols)
+		inverse := c.matrix(c.cols, c.cols)
+		logDet := c.vector(1)
 		var before []*mat.Dense
 		for lane := range int(c.width) {
 			before = append(before, matrixIn(definite, lane))
@@ -166,8 +172,12 @@ func TestSolveUndoesAProductWithTheFactors(t *testing.T) {
 			pattern.Columns = append(pattern.Columns, lanes.Span{First: first, End: int32(len(pattern.Entries))})
 		}
 		entries := pattern.Entries
-		lower, inverses, factors := c.vector(len(entries)), c.vector(c.rows), c.vector(c.rows)
-		a, b, solution := c.matrix(c.rows, c.cols), c.matrix(c.rows, c.cols), c.matrix(c.rows, c.cols)
+		lower := c.vector(len(entries))
+		inverses := c.vector(c.rows)
+		factors := c.vector(c.rows)
+		a := c.matrix(c.rows, c.cols)
+		b := c.matrix(c.rows, c.cols)
+		solution := c.matrix(c.rows, c.cols)
 		pattern.ListRows()
 		scaled := c.matrix(c.rows, c.cols)
 		scaled.ScaleDifference(a, b, factors)
@@ -209,7 +219,9 @@ func TestKernelsAcrossColumnsMatchTheirFormulas(t *testing.T) {
 		a, b := c.matrix(c.rows, c.cols).Dense(), c.matrix(c.rows, c.cols).Dense()
 		x, y := c.vector(c.cols), c.vector(c.cols)
 		padded := dense.Pad(c.cols)
-		sum, picked, outer := dense.New(c.rows, c.cols), dense.New(2, c.cols), dense.New(c.rows, padded*padded)
+		sum := dense.New(c.rows, c.cols)
+		picked := dense.New(2, c.cols)
+		outer := dense.New(c.rows, padded*padded)
 		lanes.AddScaledColumns(sum, a, x, b, y)
 		lanes.PickRows(picked, a, []int32{1, 0}, []float64{0, 3}, x)
 		lanes.OuterProducts(outer, a)
@@ -235,7 +247,9 @@ func TestQuadraticFormsIgnoreWhatScratchHolds(t *testing.T) {
 	s := new(dense.Scratch)
 	lanes.One.Set(s.DirtyVector(4096), math.NaN())
 	s.Rewind(dense.Mark{})
-	rows, identity, forms := lanes.One.Matrix(nil, 2, n), lanes.One.Matrix(nil, n, n), lanes.One.Vector(nil, 1)
+	rows := lanes.One.Matrix(nil, 2, n)
+	identity := lanes.One.Matrix(nil, n, n)
+	forms := lanes.One.Vector(nil, 1)
 	lanes.One.Set(rows.Row(0), 2)
 	identity.Dense().AddDiagonal(1)
 	rows.QuadraticForms(s, forms, &identity, []kernel.Link{{0, 1}}, nil)

@@ -27,7 +27,10 @@ func TestTheKernelsMatchTheScalarFunctions(t *testing.T) {
 		if w > lanes.Widest {
 			grid, tolerance = bounds(1e3), 10*w.Epsilon()
 		}
-		a, means, variances, logs := w.Vector(nil, len(grid)), w.Vector(nil, len(grid)), w.Vector(nil, len(grid)), w.Vector(nil, len(grid))
+		a := w.Vector(nil, len(grid))
+		means := w.Vector(nil, len(grid))
+		variances := w.Vector(nil, len(grid))
+		logs := w.Vector(nil, len(grid))
 		w.Fill(a, grid)
 		densities(w, variances, a)
 		above(w, means, variances, a)
@@ -47,7 +50,9 @@ func TestTheKernelsMatchTheScalarFunctions(t *testing.T) {
 
 func TestBoundsFarBeyondTheFitGiveFiniteMoments(t *testing.T) {
 	for _, w := range []lanes.Width{lanes.One, lanes.Widest, lanes.Compact} {
-		a, means, variances := w.Vector(nil, 2), w.Vector(nil, 2), w.Vector(nil, 2)
+		a := w.Vector(nil, 2)
+		means := w.Vector(nil, 2)
+		variances := w.Vector(nil, 2)
 		far := 1 / w.Epsilon()
 		w.Fill(a, []float64{far, -far})
 		AboveEach(w, means, variances, a)

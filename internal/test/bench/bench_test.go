@@ -48,7 +48,10 @@ func design(f designer, antennas, users int) func(*testing.B) {
 // received returns outputs for random QPSK vectors.
 func received(net *comparator.Network, link channel.Link, vectors int) []float64 {
 	antennas, users := link.H.Dims()
-	rng, x, y, z := Rand(3), make([]complex128, vectors*users), make([]complex128, vectors*antennas), make([]float64, vectors*net.Outputs())
+	rng := Rand(3)
+	x := make([]complex128, vectors*users)
+	y := make([]complex128, vectors*antennas)
+	z := make([]float64, vectors*net.Outputs())
 	for i := range x {
 		x[i] = channel.QPSK().Points()[rng.IntN(4)]
 	}
@@ -61,7 +64,9 @@ func detection(net *comparator.Network, maker sim.Detector) func(*testing.B) {
 	const users, vectors = 4, 200
 	return func(b *testing.B) {
 		link := rayleigh(net.Antennas(), users)
-		d, z, bits := Must(maker.NewDetector(net, link, channel.QPSK())), received(net, link, vectors), make([]byte, 2*users)
+		d := Must(maker.NewDetector(net, link, channel.QPSK()))
+		z := received(net, link, vectors)
+		bits := make([]byte, 2*users)
 		for b.Loop() {
 			for i := range vectors {
 				Check(d.Detect(bits, z[i*net.Outputs():][:net.Outputs()]))
@@ -110,7 +115,9 @@ func BenchmarkWorkload(b *testing.B) {
 	b.Run("greedy-32x8-64", design(comparator.Greedy, 32, 8))
 	b.Run("sinr-64x15-128", design(comparator.SequentialSINR, 64, 15))
 	b.Run("estimator-16x4-full", func(b *testing.B) {
-		net, pilots, prior := full(16), Must(estimate.DFT(4, 4, 1)), Must(channel.IID(16, 4))
+		net := full(16)
+		pilots := Must(estimate.DFT(4, 4, 1))
+		prior := Must(channel.IID(16, 4))
 		for b.Loop() {
 			Must(estimate.NewLMMSE(net, pilots, prior, 0.1)).MSE()
 		}
@@ -125,9 +132,13 @@ func BenchmarkWorkload(b *testing.B) {
 // wideband times the making of the LMMSE detector, or EP with one symbol of 16-QAM, on four taps.
 func wideband(antennas, users, tones int, ep bool) func(*testing.B) {
 	return func(b *testing.B) {
-		rng, net, c := Rand(1), random(antennas), channel.QAM16()
+		rng := Rand(1)
+		net := random(antennas)
+		c := channel.QAM16()
 		link := ofdm.Link{Taps: Must(Must(ofdm.Uniform(4)).Draw(rng, Must(channel.IID(antennas, users)))), Tones: tones, SignalVar: 1, NoiseVar: 0.1}
-		x, samples, y := make([]complex128, tones*users), make([]complex128, (3+tones)*users), make([]complex128, tones*antennas)
+		x := make([]complex128, tones*users)
+		samples := make([]complex128, (3+tones)*users)
+		y := make([]complex128, tones*antennas)
 		for i := range x {
 			x[i] = c.Points()[rng.IntN(16)]
 		}
@@ -176,7 +187,9 @@ func BenchmarkGreedyOFDM(b *testing.B) {
 // decoding times one block at an Eb/N0 of 2 dB, as the mean of many.
 func decoding(b *testing.B) {
 	const k, n, blocks = 500, 1000, 200
-	code, rng, mean := Must(ldpc.New(k, n)), Rand(1), 2*math.Pow(10, 0.2)
+	code := Must(ldpc.New(k, n))
+	rng := Rand(1)
+	mean := 2 * math.Pow(10, 0.2)
 	bits, llr := make([]byte, k), make([]float64, blocks*n)
 	for i := range llr {
 		llr[i] = mean + math.Sqrt(2*mean)*rng.NormFloat64()
@@ -198,7 +211,9 @@ func BenchmarkCores(b *testing.B) {
 func BenchmarkScaling(b *testing.B) {
 	for _, antennas := range []int{40, 80, 160} {
 		users := antennas / 4
-		size, link, net := fmt.Sprintf("%dx%d-%d", antennas, users, 2*antennas), rayleigh(antennas, users), random(antennas)
+		size := fmt.Sprintf("%dx%d-%d", antennas, users, 2*antennas)
+		link := rayleigh(antennas, users)
+		net := random(antennas)
 		cold := func(name string, call func()) {
 			b.Run(name+size, func(b *testing.B) {
 				bytes := Allocated(call)

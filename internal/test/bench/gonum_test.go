@@ -14,7 +14,7 @@ import (
 	. "github.com/onebit-mimo/onebit/internal/test/testkit"
 )
 
-// gonumCovariances returns those of z, and of z with x, as a careful user of
+// gonumCovariances returns Cov(z) and Cov(z, x), as a careful user of
 // gonum would: one Gram matrix, and one triangle of arcsines.
 func gonumCovariances(b *mat.Dense, link channel.Link) (*mat.SymDense, *mat.Dense) {
 	var (
