@@ -121,6 +121,9 @@ func (d Fixed) NewNetwork(ctx context.Context, link channel.Link, c *channel.Con
 
 func (d Fixed) design() part.Design { return part.Fixed(d.Network) }
 
+// libraryDesign is a design that describes itself, as only the library's do.
+type libraryDesign interface{ design() part.Design }
+
 // resizable is a design whose size a Grid can set.
 type resizable interface{ withComparators(n int) Design }
 
@@ -130,7 +133,7 @@ func describeDesign(d Design) *part.Design {
 		return nil
 	}
 	var described part.Design
-	if library, ok := part.As[interface{ design() part.Design }](d); ok {
+	if library, ok := part.As[libraryDesign](d); ok {
 		described = library.design()
 	} else {
 		described.Flat = func(ctx context.Context, link channel.Link, r part.Request) (*comparator.Network, error) {

@@ -18,11 +18,12 @@ import (
 type Grid struct {
 	Antennas, Users []int          // Matrices, Taps, UserPowers and Pilots then serve with their first users
 	Slots           []int          // of DFT or Zadoff-Chu pilots, or a Band's PilotSymbols
-	Profiles        []ofdm.Profile // of a Band
-	DelaySpreads    []float64      // of a Band with a Shape, in seconds
+	Profiles        []ofdm.Profile // of a Band; with Taps, only for its estimators and its Ageing
+	DelaySpreads    []float64      // of a Band with a Shape and no Taps, in seconds
 
-	// Comparators is for each [Random], [Greedy] and [SequentialSINR] design. Other
-	// receivers run once, with the first value.
+	// Comparators is for each [Random], [Greedy] and [SequentialSINR] design. The library's
+	// other receivers run once, with the first value. A design of your own cannot be told its size,
+	// and is refused: give it a Receiver for each size, in a study without this list.
 	Comparators []int
 
 	Offset, Noise, FlipRate []float64 // of the Board
@@ -167,6 +168,12 @@ func (c *gridCase) prepare(lists *Grid) (*preparedCase, error) {
 	if err := c.checkReceivers(); err != nil {
 		return nil, err
 	}
+	if c.Band != nil && c.Band.Taps != nil {
+		usesProfile := c.Knowledge != Perfect || c.Drift.Ageing > 0
+		if len(lists.DelaySpreads) > 0 || (len(lists.Profiles) > 1 && !usesProfile) {
+			return nil, check.Value("the Band's Taps give the channels, so the Grid's DelaySpreads or Profiles would change nothing")
+		}
+	}
 	if c.comparators != nil {
 		isFirst := *c.comparators == lists.Comparators[0]
 		if err := c.resize(*c.comparators, isFirst); err != nil {
@@ -198,6 +205,10 @@ func (s *Study) resize(comparators int, keepOthers bool) error {
 	var receivers []Receiver
 	resized := false
 	for _, r := range s.Receivers {
+		if _, isLibrarys := part.As[libraryDesign](r.Design); r.Design != nil && !isLibrarys {
+			return check.Value("receiver %q has a design of your own, which a list of %s cannot tell its size; "+
+				"give it a receiver for each size, in a study without that list", r.Name, check.Name("Comparators"))
+		}
 		design, ok := part.As[resizable](r.Design)
 		if ok {
 			r.Design = design.withComparators(comparators)

@@ -15,6 +15,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/onebit-mimo/onebit/channel"
+	"github.com/onebit-mimo/onebit/channel/ofdm"
 	"github.com/onebit-mimo/onebit/comparator"
 	"github.com/onebit-mimo/onebit/estimate"
 	. "github.com/onebit-mimo/onebit/internal/test/testkit"
@@ -88,6 +89,58 @@ func TestGridsAreCheckedBeforeTheyRun(t *testing.T) {
 	s.Grid.Stuck = []int{0, 9} // which is more than there are outputs
 	require.Error(t, Err(sim.Run(t.Context(), s, sim.WithFile(path))))
 	require.NoFileExists(t, path)
+}
+
+func TestNoListIsIgnoredForAPartOfTheUsersOwn(t *testing.T) {
+	sizes := func(design sim.Design) func(*sim.Study) {
+		return func(s *sim.Study) {
+			s.Grid.Comparators = []int{2, 4}
+			s.Receivers[0].Design = design
+		}
+	}
+	profiles := []ofdm.Profile{{1}, {0.5, 0.5}}
+	listed := func(grid sim.Grid, knowledge sim.Knowledge) func(*sim.Study) {
+		return func(s *sim.Study) {
+			s.Band = &sim.Band{Tones: 8, Taps: [][]*channel.Matrix{scaled(2, 1, 1)}, Spacing: 30e3}
+			s.Grid = grid
+			s.Knowledge = knowledge
+		}
+	}
+	const ownDesign = `receiver "none" has a design of your own`
+	cases := map[string]struct {
+		edit func(*sim.Study)
+		says string // empty if the study is valid
+	}{
+		"a design":                    {edit: sizes(failing{}), says: ownDesign},
+		"a design that embeds Random": {edit: sizes(&coin{}), says: ownDesign},
+		"a design that embeds Full":   {edit: sizes(struct{ sim.Full }{}), says: ownDesign},
+		"the library's Full":          {edit: sizes(&sim.Full{})},
+		"a design that Adapt gives": {
+			edit: func(s *sim.Study) {
+				s.Grid.Comparators = []int{2}
+				s.Grid.Adapt = func(s *sim.Study) error {
+					s.Receivers[0].Design = failing{}
+					return nil
+				}
+			},
+			says: ownDesign,
+		},
+		"taps and delay spreads":        {edit: listed(sim.Grid{DelaySpreads: []float64{1e-6, 2e-6}}, sim.Estimated), says: "would change nothing"},
+		"known taps and profiles":       {edit: listed(sim.Grid{Profiles: profiles}, sim.Perfect), says: "would change nothing"},
+		"taps and estimators' profiles": {edit: listed(sim.Grid{Profiles: profiles}, sim.Estimated)},
+	}
+	for name, c := range cases {
+		t.Run(name, func(t *testing.T) {
+			s := small()
+			c.edit(&s)
+			_, err := sim.Check(t.Context(), s)
+			if c.says == "" {
+				require.NoError(t, err)
+			} else {
+				Refused(t, channel.ErrValue, c.says, err)
+			}
+		})
+	}
 }
 
 func TestCasesTakeNoMemoryBeyondTheirCounts(t *testing.T) {
