@@ -105,6 +105,8 @@ func (r *rewording) text(err error) string {
 			args[i] = r.argument(arg)
 		}
 		return fmt.Errorf(e.format, args...).Error()
+	case reworded:
+		return e.text
 	case blamed:
 		text := r.text(e.error)
 		if word, found := r.words[e.name]; found {

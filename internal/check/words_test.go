@@ -61,6 +61,11 @@ func TestRewordChangesOnlyNames(t *testing.T) {
 			plain:  "no",
 			worded: "no; see -axes and -powers",
 		},
+		"an error that is reworded already": {
+			err:    Reworded(Blame("Slots", errors.New("no")), Words{"Slots": "-pilots"}),
+			plain:  "no; see -pilots",
+			worded: "no; see -pilots",
+		},
 		"blame on what is named": {
 			err:    Blame("Slots", few),
 			plain:  "invalid value: Slots is 0, want at least 1",
