@@ -26,7 +26,7 @@ const (
 )
 
 // watch reports and saves until the work has finished. If saving fails, it cancels the work.
-// It returns the error of the last attempt to save.
+// It returns that error, unless a later attempt succeeds.
 func (r *run) watch(finished <-chan struct{}, cancel func(error)) error {
 	started := time.Now()
 	ticker := time.NewTicker(reportEvery)
@@ -59,7 +59,7 @@ type saver struct {
 	cancel func(error) // ends the work
 	saved  int         // the turns of this run that are in the file
 	due    time.Time
-	err    error // of the last attempt
+	err    error // of the first attempt that failed since one succeeded
 }
 
 // saveIfDue saves any new work, if it is time to or if this is the last chance.
@@ -73,8 +73,10 @@ func (s *saver) saveIfDue(last bool) {
 		return
 	}
 	if err := s.run.Save(result); err != nil {
-		s.err = fmt.Errorf("saving the result: %w", err)
-		s.cancel(s.err)
+		if s.err == nil { // A second failure would only say the same again.
+			s.err = fmt.Errorf("saving the result: %w", err)
+			s.cancel(s.err)
+		}
 		return
 	}
 	s.err = nil
