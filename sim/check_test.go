@@ -4,6 +4,7 @@ import (
 	"math/rand/v2"
 	"sync/atomic"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/stretchr/testify/require"
@@ -50,7 +51,9 @@ func TestCheckAndRunRefuseTheSameStudiesBeforeAnyWork(t *testing.T) {
 		},
 		"linear filter is 13312": func(s *sim.Study) { s.Knowledge, s.Pilots = sim.Estimated, Must(estimate.DFT(1024, 2, 1)) },
 		"the tracker's state is 4816": func(s *sim.Study) {
-			s.Knowledge, s.Blocks, s.Pilots, s.Receivers = sim.Tracked, 2, Must(estimate.DFT(600, 2, 1)), s.Receivers[:1]
+			s.Knowledge, s.Blocks = sim.Tracked, 2
+			s.Pilots = Must(estimate.DFT(600, 2, 1))
+			s.Receivers = s.Receivers[:1]
 		},
 		"even without noise":          func(s *sim.Study) { s.Metric, s.CodeRate, s.Vectors = sim.BLER, 0.95, 100 },
 		"Rician factor K is -1":       func(s *sim.Study) { s.Model = channel.Rician{K: -1} },
@@ -60,11 +63,13 @@ func TestCheckAndRunRefuseTheSameStudiesBeforeAnyWork(t *testing.T) {
 		"1000 dB above the noise":     func(s *sim.Study) { s.Model, s.Matrices = nil, scaled(2, 1e60, 1) },
 		"the greedy search needs 2.6": func(s *sim.Study) { s.Antennas, s.Band, s.Model = 18, wide(4096, 4), nil },
 		"the OFDM filter needs": func(s *sim.Study) {
-			s.Antennas, s.Band, s.Model, s.Receivers = 16, wide(4096, 4), nil, design(sim.Full{})
+			s.Antennas, s.Band, s.Model = 16, wide(4096, 4), nil
+			s.Receivers = design(sim.Full{})
 		},
 		"taps of all users is 1200": func(s *sim.Study) { s.Knowledge, s.Band, s.Model = sim.Estimated, wide(1024, 600), nil },
 		"the strongest signal": func(s *sim.Study) {
-			s.Knowledge, s.Pilots, s.SNR = sim.Estimated, Must(estimate.DFT(2, 2, 1e90)), []float64{300}
+			s.Knowledge, s.SNR = sim.Estimated, []float64{300}
+			s.Pilots = Must(estimate.DFT(2, 2, 1e90))
 		},
 		"1e-60 to Normalize": func(s *sim.Study) {
 			s.Band, s.Model, s.Normalize = &sim.Band{Tones: 1, Profile: ofdm.Profile{1e-300}}, nil, true
@@ -72,7 +77,8 @@ func TestCheckAndRunRefuseTheSameStudiesBeforeAnyWork(t *testing.T) {
 		"no Band with Tones": func(s *sim.Study) { s.Grid.Profiles = []ofdm.Profile{{1}} },
 		"no such mismatch": func(s *sim.Study) {
 			net := Must(Must(comparator.Full(4)).Assuming(comparator.Impairment{FlipRate: 0.1}))
-			s.Metric, s.Band, s.Model, s.Receivers = sim.SumRate, twoTaps(), nil, design(sim.Fixed{Network: net})
+			s.Metric, s.Band, s.Model = sim.SumRate, twoTaps(), nil
+			s.Receivers = design(sim.Fixed{Network: net})
 		},
 	} {
 		s := small()
@@ -127,8 +133,8 @@ func TestWhateverCheckPassesRuns(t *testing.T) {
 	require.Greater(t, passed, 500)
 }
 
-// crowd is a detector that notes the most workers that were making one at once. Each waits
-// a moment for company.
+// crowd is a detector that notes the most workers that were making one at once. Each sleeps,
+// which under package synctest lasts until all the others sleep too.
 type crowd struct{ now, most atomic.Int64 }
 
 func (c *crowd) NewDetector(net *comparator.Network, link channel.Link, _ *channel.Constellation) (detect.Detector, error) {
@@ -137,9 +143,7 @@ func (c *crowd) NewDetector(net *comparator.Network, link channel.Link, _ *chann
 	for most := c.most.Load(); now > most && !c.most.CompareAndSwap(most, now); {
 		most = c.most.Load()
 	}
-	for wait := 0; wait < 100 && c.most.Load() < 3; wait++ {
-		time.Sleep(time.Millisecond)
-	}
+	time.Sleep(time.Millisecond)
 	return detect.NewLMMSE(net, link)
 }
 
@@ -150,9 +154,8 @@ func TestTheMemoryLimitIsThatOfTheWholeRun(t *testing.T) {
 		detector := new(crowd)
 		s := sim.Study{Antennas: 16, Users: 4, SNR: []float64{0}, Channels: 3, Vectors: 1}
 		s.Receivers = []sim.Receiver{{Name: "a", Design: sim.Greedy{Comparators: 32}, Detector: detector}}
-		run(t, s, sim.WithWorkers(3), sim.WithMemory(memory))
-		require.LessOrEqual(t, detector.most.Load(), want, "in %d bytes", memory)
-		require.GreaterOrEqual(t, detector.most.Load(), min(want, 2), "in %d bytes", memory)
+		synctest.Test(t, func(t *testing.T) { run(t, s, sim.WithWorkers(3), sim.WithMemory(memory)) })
+		require.Equal(t, want, detector.most.Load(), "in %d bytes", memory)
 	}
 }
 
@@ -160,7 +163,7 @@ func TestTheMemoryLimitCountsTheOutputsOfABlock(t *testing.T) {
 	detector := new(crowd)
 	s := sim.Study{Antennas: 16, Users: 1, SNR: []float64{0}, Channels: 2, Vectors: 96}
 	s.Receivers = []sim.Receiver{{Name: "a", Design: sim.Full{}, Detector: detector}}
-	run(t, s, sim.WithWorkers(2), sim.WithMemory(3*8*96*528))
+	synctest.Test(t, func(t *testing.T) { run(t, s, sim.WithWorkers(2), sim.WithMemory(3*8*96*528)) })
 	require.EqualValues(t, 1, detector.most.Load())
 }
 

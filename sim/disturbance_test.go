@@ -72,7 +72,7 @@ func TestEachDisturbanceGivesItsClosedFormBER(t *testing.T) {
 	}
 }
 
-// The estimate is that of the pilots' middle, so the first vector has turned by half their length.
+// The estimate is the channel in the middle of the pilots, so the first vector has turned by half their length.
 func TestTheDataGoOnFromWhereThePilotsHaveDrifted(t *testing.T) {
 	s := oneAntenna()
 	s.Receivers[0].Unquantized = true

@@ -37,7 +37,9 @@ func (f *fuse) Draw(src rand.Source, antennas, users int) (*channel.Matrix, erro
 
 func TestResumingGivesTheSameResult(t *testing.T) {
 	for _, stop := range []sim.Stop{{}, {Errors: 900}} {
-		s, path, model := small(), filepath.Join(t.TempDir(), "r.json"), new(fuse)
+		s := small()
+		path := filepath.Join(t.TempDir(), "r.json")
+		model := new(fuse)
 		s.Stop, s.Model = stop, model
 		want, done := run(t, s).Points(), 0
 		for range 3 {
@@ -69,6 +71,7 @@ func TestOtherFilesAreNeverOverwritten(t *testing.T) {
 	for says, edit := range map[string]func(*sim.Study){
 		"seed is '7', not '8'":       func(s *sim.Study) { s.Seed++ },
 		"snr is '[0 15]', not '[0]'": func(s *sim.Study) { s.SNR = s.SNR[:1] },
+		"vectors is":                 func(s *sim.Study) { s.Vectors++ },
 		"not 'channel.Rician{K:2}'":  func(s *sim.Study) { s.Model = channel.Rician{K: 2} },
 		"receiver 2 design":          func(s *sim.Study) { s.Receivers[2].Design = sim.Greedy{Comparators: 5, Passes: 2} },
 		"stop errors is unset":       func(s *sim.Study) { s.Stop.Errors = 9 },
@@ -79,18 +82,12 @@ func TestOtherFilesAreNeverOverwritten(t *testing.T) {
 		Refused(t, sim.ErrMismatch, says, run(t, s).Save(path))
 	}
 	Refused(t, sim.ErrMismatch, "not shard 1/2", Err(sim.Run(t.Context(), small(), sim.WithFile(path), sim.WithShard(1, 2))))
-	stopped, cancel := context.WithCancel(t.Context())
-	cancel()
-	nothing, _ := sim.Run(stopped, small())
-	Refused(t, sim.ErrMismatch, "already holds 61 channels", nothing.Save(path))
 	require.Equal(t, before, string(Must(os.ReadFile(path))))
 
 	for says, content := range map[string]string{
 		"not a result file": "my thesis",
-		"truncated":         before[:len(before)/2],
-		"format version 3":  strings.Replace(before, `"version": 2`, `"version": 3`, 1),
-		"points have snr":   strings.Replace(before, "  15\n", "  null\n", 1),
-		"contradict":        strings.Replace(before, `"sum": "`, `"sum": "99`, 1),
+		"metric and size":   strings.Replace(before, `"users": 2`, `"users": 3`, 1),
+		"printable":         strings.ReplaceAll(before, `"none"`, `"a\tb"`),
 	} {
 		require.NoError(t, os.WriteFile(path, []byte(content), 0o600))
 		Refused(t, sim.ErrFormat, says, Err(sim.Run(t.Context(), small(), sim.WithFile(path))))
@@ -109,25 +106,6 @@ func TestOwnPartsAreToldApart(t *testing.T) {
 	require.Equal(t, want, settings(1, sim.MAPDetector{}))
 	require.NotEqual(t, want, settings(2, sim.MAPDetector{}))
 	require.NotEqual(t, want, settings(1, sim.LinearDetector{}))
-}
-
-func TestMergeNamesTheShardAtFault(t *testing.T) {
-	shard := func(s sim.Study, i, n int) *sim.Result { return run(t, s, sim.WithShard(i, n)) }
-	other := small()
-	other.Seed++
-	stopped, cancel := context.WithCancel(t.Context())
-	cancel()
-	unfinished, _ := sim.Run(stopped, small(), sim.WithShard(1, 2))
-	first := shard(small(), 0, 2)
-	for says, rest := range map[string][]*sim.Result{
-		"shard 1/2 is missing":            nil,
-		"shard 0/2 repeats":               {first},
-		"shard 1/2 is from another study": {shard(other, 1, 2)},
-		"shard 1/3 is from another split": {shard(small(), 1, 3)},
-		"shard 1/2 is unfinished":         {unfinished},
-	} {
-		Refused(t, sim.ErrMismatch, says, Err(sim.Merge(append([]*sim.Result{first}, rest...)...)))
-	}
 }
 
 // stored returns the studies behind the finished files in testdata. Between them

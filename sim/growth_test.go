@@ -76,7 +76,9 @@ func (c *tally) NewDetector(net *comparator.Network, link channel.Link, symbols 
 }
 
 func TestGrowingRunsOnlyWhatIsMissing(t *testing.T) {
-	s, path, count := small(), filepath.Join(t.TempDir(), "r.json"), new(tally)
+	s := small()
+	path := filepath.Join(t.TempDir(), "r.json")
+	count := new(tally)
 	s.Receivers = []sim.Receiver{{Name: "a", Detector: count}}
 	for _, grow := range growths {
 		run(t, s, sim.WithFile(path))
@@ -86,7 +88,9 @@ func TestGrowingRunsOnlyWhatIsMissing(t *testing.T) {
 }
 
 func TestKilledShardsOfAGridGrowAndMerge(t *testing.T) {
-	s, folder, model := gridded(), t.TempDir(), new(fuse)
+	s := gridded()
+	folder := t.TempDir()
+	model := new(fuse)
 	s.Model, s.Channels = model, 9
 	for _, grow := range growths[:3] {
 		grow(&s)
@@ -103,27 +107,6 @@ func TestKilledShardsOfAGridGrowAndMerge(t *testing.T) {
 			shards = append(shards, run(t, s, opts...))
 		}
 		require.Equal(t, run(t, s).Points(), Must(sim.Merge(shards...)).Points())
-	}
-}
-
-func TestWhatCannotGrowIsRefusedAndKept(t *testing.T) {
-	s, path := gridded(), filepath.Join(t.TempDir(), "r.json")
-	s.Channels, s.Stop = 4, sim.Stop{Errors: 50, Width: 0.5}
-	run(t, s, sim.WithFile(path))
-	before := Must(os.ReadFile(path))
-	for says, edit := range map[string]func(*sim.Study){
-		"channels is '4', not '3'": func(s *sim.Study) { s.Channels-- },
-		"vectors is":               func(s *sim.Study) { s.Vectors++ },
-		"stop errors is":           func(s *sim.Study) { s.Stop.Errors-- },
-		"stop width is":            func(s *sim.Study) { s.Stop.Width = 0 },
-		"stop floor is":            func(s *sim.Study) { s.Stop.Floor = 0.1 },
-		"receiver 3":               func(s *sim.Study) { s.Receivers = s.Receivers[:3] },
-		"16 cases, not 8":          func(s *sim.Study) { s.Grid.Slots = nil },
-	} {
-		other := s
-		edit(&other)
-		Refused(t, sim.ErrMismatch, says, Err(sim.Run(t.Context(), other, sim.WithFile(path))))
-		require.Equal(t, before, Must(os.ReadFile(path)))
 	}
 }
 

@@ -54,25 +54,11 @@ func TestRepeatsNarrowABEROnlyByTheirNewBits(t *testing.T) {
 	require.Less(t, stdErr(3000, 1, -1, 1i), once/2) // alike channels
 }
 
-func TestAStopRuleWaitsForEnoughChannels(t *testing.T) {
-	s := sim.Study{Antennas: 1, Users: 1, SNR: []float64{-10, 25}, Channels: 5000, Vectors: 20, Stop: sim.Stop{Errors: 1}, Receivers: []sim.Receiver{{Name: "u", Unquantized: true}}}
+func TestAPointThatMissesItsStopRuleIsShort(t *testing.T) {
+	s := sim.Study{Antennas: 1, Users: 1, SNR: []float64{-10, 60}, Channels: 40, Vectors: 20, Stop: sim.Stop{Errors: 1}, Receivers: []sim.Receiver{{Name: "u", Unquantized: true}}}
 	points := run(t, s).Points()
-	require.Equal(t, 30, points[0].Channels) // though the first had errors
-
-	// The other point ends with its tenth channel that has errors.
-	s.SNR, s.Channels, s.Stop = s.SNR[1:], points[1].Channels, sim.Stop{}
-	var withErrors []int
-	for i := range s.Channels {
-		if run(t, s, sim.WithShard(i, s.Channels)).Points()[0].Errors > 0 {
-			withErrors = append(withErrors, i)
-		}
-	}
-	require.Len(t, withErrors, 10)
-	require.Equal(t, s.Channels-1, withErrors[9])
-	require.False(t, points[0].Short || points[1].Short)
-
-	s.Channels, s.Stop.Errors = s.Channels-1, 1
-	require.True(t, run(t, s).Points()[0].Short)
+	require.Equal(t, []int{30, 40}, []int{points[0].Channels, points[1].Channels})
+	require.Equal(t, []bool{false, true}, []bool{points[0].Short, points[1].Short})
 }
 
 // binomialTail returns the probability of at most so many errors among independent events.

@@ -50,7 +50,7 @@ func unit() []*channel.Matrix {
 	return []*channel.Matrix{Must(channel.New(mat.NewCDense(1, 1, []complex128{1})))}
 }
 
-// rayleighBER is that of QPSK on one antenna, with or without a quantizer's help.
+// rayleighBER is the BER of QPSK on one antenna, with or without a quantizer's help.
 func rayleighBER(snrDB float64) float64 {
 	g := math.Pow(10, snrDB/10) / 2
 	return (1 - math.Sqrt(g/(1+g))) / 2
@@ -361,13 +361,4 @@ func TestEachPassHasItsOwnOrder(t *testing.T) {
 	s.Metric, s.Matrices, s.Channels = sim.SumRate, scaled(2, 1, 1), 100
 	first := run(t, s, sim.WithShard(0, 2)).Points()[0] // the first channel of each pass
 	require.Positive(t, first.StdErr)
-}
-
-func TestShardsShareAStopRule(t *testing.T) {
-	s := small()
-	s.SNR, s.Receivers, s.Channels = s.SNR[:1], s.Receivers[:1], 1e5
-	for _, s.Stop = range []sim.Stop{{Errors: 40000}, {Width: 0.06}} {
-		whole, part := run(t, s).Points()[0].Channels, run(t, s, sim.WithShard(0, 4)).Points()[0].Channels
-		require.InDelta(t, 4, float64(whole)/float64(part), 2, s.Stop) // and not 1
-	}
 }

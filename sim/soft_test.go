@@ -18,10 +18,14 @@ import (
 
 func TestCodedErrorsAreThoseOfTheCodeOverAWGN(t *testing.T) {
 	const k, n, blocks, snr = 128, 256, 1500, 1.5
-	code, rng, mean := Must(ldpc.New(k, n)), Rand(1), 2*math.Pow(10, snr/10)
+	code := Must(ldpc.New(k, n))
+	rng := Rand(1)
+	mean := 2 * math.Pow(10, snr/10)
 	var wrongBlocks, wrongBits Mean
 	for range blocks {
-		llr, bits, wrong := make([]float64, n), make([]byte, k), 0.0
+		llr := make([]float64, n)
+		bits := make([]byte, k)
+		wrong := 0.0
 		for i := range llr {
 			llr[i] = mean + math.Sqrt(2*mean)*rng.NormFloat64()
 		}

@@ -212,7 +212,8 @@ func TestKilledRunsResumeToTheSameResult(t *testing.T) {
 	cmd.Stdout, cmd.Stderr = &out, &out
 	require.NoError(t, cmd.Start())
 	for range 6000 {
-		if time.Sleep(5 * time.Millisecond); done() > 0 {
+		time.Sleep(5 * time.Millisecond)
+		if done() > 0 {
 			break
 		}
 	}
