@@ -65,7 +65,7 @@ func TestNoOutputReplacesAFileOfAnotherKind(t *testing.T) {
 				require.NoError(t, os.WriteFile(path, []byte(c.content), 0o600))
 				for written := StudyCSV; written <= Report; written++ {
 					err := CheckOutputs(nil, Output{Path: path, Kind: written})
-					switch c.kind {
+					switch c.kind { //nolint:exhaustive // Every other known kind is refused alike.
 					case written:
 						require.NoError(t, err)
 					case unknown:
