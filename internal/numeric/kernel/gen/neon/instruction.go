@@ -28,6 +28,8 @@ func parse(line string) instruction {
 	return instruction{op: fields[0], operands: fields[1:]}
 }
 
+func (in instruction) String() string { return in.op + " " + strings.Join(in.operands, ", ") }
+
 func (in instruction) isLabel() bool { return strings.HasSuffix(in.op, ":") }
 func (in instruction) isJump() bool  { return strings.HasPrefix(in.op, "J") }
 

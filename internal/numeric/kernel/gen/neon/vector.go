@@ -104,7 +104,7 @@ func (t *translator) spare() int {
 	free := ^(t.in.live | writes)
 	n := bits.TrailingZeros32(uint32(free))
 	if n >= vectorRegisters {
-		log.Fatalf("no register is free for %v", t.in)
+		log.Fatalf("no register is free for %v", t.written)
 	}
 	return 2 * n
 }

@@ -30,8 +30,13 @@ func (c *compiler) assignment(s *ast.AssignStmt) {
 			values[i] = c.owned(v)
 		}
 	}
-	for i, target := range s.Lhs {
-		c.assign(target, values[i])
+	// The stores go first, since their indices are those from before the statement.
+	for _, toNames := range []bool{false, true} {
+		for i, target := range s.Lhs {
+			if _, isName := target.(*ast.Ident); isName == toNames {
+				c.assign(target, values[i])
+			}
+		}
 	}
 }
 
@@ -41,7 +46,7 @@ func (c *compiler) update(target ast.Expr, op token.Token, e ast.Expr) {
 		c.addToInteger(target, op, c.integer(e))
 		return
 	}
-	old := c.number(target)
+	old := c.realNumber(target)
 	if name, ok := target.(*ast.Ident); ok && c.mask == nil {
 		c.local(name)    // refuses a variable that may not change
 		old.spare = true // The result takes the old value's place, so it may take its register too.
@@ -59,7 +64,7 @@ func (c *compiler) increment(target ast.Expr, op token.Token) {
 	if op == token.SUB {
 		change = -1
 	}
-	c.assign(target, c.apply(c.floats.add, c.number(target), c.float(change)))
+	c.assign(target, c.apply(c.floats.add, c.realNumber(target), c.float(change)))
 }
 
 // addToInteger emits target += by, or target -= by.

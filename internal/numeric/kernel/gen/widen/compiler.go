@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"go/ast"
 	"go/types"
-	"log"
 
 	"github.com/mmcloughlin/avo/attr"
 	"github.com/mmcloughlin/avo/build"
@@ -29,7 +28,9 @@ type compiler struct {
 	floats  instructions
 
 	// These fields describe the current place in the source.
-	info      *types.Info // the types in the current function, which may be an inlined one
+	current   ast.Node      // the statement, or before the first the kernel
+	inlining  []*types.Func // the functions whose calls are under way
+	info      *types.Info   // the types in the current function, which may be an inlined one
 	variables map[types.Object]*variable
 	labels    int          // the number of labels in the kernel so far
 	depth     int          // the number of loops and branches around the current statement
@@ -54,9 +55,12 @@ func newCompiler(p program) *compiler {
 	return c
 }
 
-// refuse ends the run at something that is outside the language of kernels.
+// refusal is the panic by which refuse gets back to program.write.
+type refusal struct{ error }
+
+// refuse gives up at something that is outside the language of kernels.
 func (c *compiler) refuse(at ast.Node, what string) {
-	log.Fatalf("%s: a kernel cannot have %s", c.files.Position(at.Pos()), what)
+	panic(refusal{fmt.Errorf("%s: a kernel cannot have %s", c.files.Position(at.Pos()), what)})
 }
 
 // compile writes four forms of a kernel in one function: for AVX-512 and AVX2, each in float32 and float64.
@@ -98,6 +102,7 @@ func (c *compiler) compileBoth(lanes int, k kernel, body source) {
 
 // compileOnce writes the form of a kernel that the compiler is set to.
 func (c *compiler) compileOnce(k kernel, body source) {
+	c.current = body.decl
 	c.info = body.info
 	c.variables = map[types.Object]*variable{}
 	c.scaled = map[scaledIndex]reg.Register{}
@@ -112,6 +117,13 @@ func (c *compiler) compileOnce(k kernel, body source) {
 // argument returns an argument of the kernel. All but pointers stay on the stack until they are used.
 func (c *compiler) argument(index int, v *types.Var) value {
 	onStack := c.ParamIndex(index)
+	addressOf := func(part gotypes.Component) operand.Mem {
+		resolved, err := part.Resolve()
+		if err != nil {
+			c.refuse(c.current, "the argument "+v.Name()+", which is not a number, a slice or a pointer")
+		}
+		return resolved.Addr
+	}
 	switch v.Type().Underlying().(type) {
 	case *types.Pointer:
 		pointer := c.Load(onStack, c.GP64())
@@ -124,14 +136,6 @@ func (c *compiler) argument(index int, v *types.Var) value {
 		}
 	}
 	return stackedScalar{at: addressOf(onStack)}
-}
-
-func addressOf(argument gotypes.Component) operand.Mem {
-	resolved, err := argument.Resolve()
-	if err != nil {
-		log.Fatal(err)
-	}
-	return resolved.Addr
 }
 
 func (c *compiler) newLabel(purpose string) string {
@@ -147,7 +151,7 @@ func (c *compiler) mark(label string) {
 
 // isLanesType reports whether t is the named type of package lanes.
 func isLanesType(t types.Type, name string) bool {
-	named, ok := t.(*types.Named)
+	named, ok := types.Unalias(t).(*types.Named)
 	return ok && named.Obj().Name() == name && named.Obj().Pkg().Path() == lanesPath
 }
 

@@ -1,10 +1,12 @@
 package main
 
 import (
+	"fmt"
 	"go/ast"
 	"go/constant"
 	"go/token"
 	"go/types"
+	"slices"
 
 	"golang.org/x/tools/go/types/typeutil"
 )
@@ -13,7 +15,7 @@ import (
 func (c *compiler) expression(e ast.Expr) value {
 	known := c.info.Types[e]
 	if known.Value != nil {
-		return c.literal(known)
+		return c.literal(e, known)
 	}
 	t := c.info.TypeOf(e)
 	if t == nil {
@@ -53,7 +55,7 @@ func (c *compiler) expression(e ast.Expr) value {
 func (c *compiler) isConstant(e ast.Expr) bool { return c.info.Types[e].Value != nil }
 
 // literal returns the value of a constant expression.
-func (c *compiler) literal(known types.TypeAndValue) value {
+func (c *compiler) literal(e ast.Expr, known types.TypeAndValue) value {
 	if isBits(known.Type) {
 		bits, _ := constant.Uint64Val(constant.ToInt(known.Value))
 		return c.constant(bits)
@@ -63,6 +65,9 @@ func (c *compiler) literal(known types.TypeAndValue) value {
 		return c.float(x)
 	}
 	n, _ := constant.Int64Val(constant.ToInt(known.Value))
+	if n != int64(int32(n)) {
+		c.refuse(e, "an integer beyond 32 bits")
+	}
 	return integer{offset: int(n)}
 }
 
@@ -89,7 +94,7 @@ func (c *compiler) unary(e *ast.UnaryExpr) value {
 		}
 	}
 	if e.Op == token.SUB && isVarying(c.info.TypeOf(e)) {
-		return c.apply(c.VXORPD, c.number(e.X), c.constant(c.signBit()))
+		return c.apply(c.VXORPD, c.realNumber(e.X), c.constant(c.signBit()))
 	}
 	c.refuse(e, "this operator")
 	return nil
@@ -102,6 +107,9 @@ func (c *compiler) call(e *ast.CallExpr) []value {
 		from := c.info.TypeOf(e.Args[0])
 		if isVarying(target.Type) != isVarying(from) || isBits(target.Type) != isBits(from) {
 			c.refuse(e, "a conversion between a float and an integer")
+		}
+		if basic, ok := target.Type.Underlying().(*types.Basic); ok && sizes.Sizeof(basic) < 4 {
+			c.refuse(e, fmt.Sprint("a conversion to ", target.Type))
 		}
 		return []value{c.expression(e.Args[0])}
 	}
@@ -127,9 +135,9 @@ func (c *compiler) builtin(name string, e *ast.CallExpr) value {
 	case name == "min" && len(e.Args) == 2 && !floatPair:
 		return c.least(c.integer(e.Args[0]), c.integer(e.Args[1]))
 	case name == "min" && floatPair:
-		return c.apply(c.floats.least, c.number(e.Args[0]), c.number(e.Args[1]))
+		return c.apply(c.floats.least, c.realNumber(e.Args[0]), c.number(e.Args[1]))
 	case name == "max" && floatPair:
-		return c.apply(c.floats.greatest, c.number(e.Args[0]), c.number(e.Args[1]))
+		return c.apply(c.floats.greatest, c.realNumber(e.Args[0]), c.number(e.Args[1]))
 	case name == "math.Abs":
 		return c.apply(c.VANDPD, c.number(e.Args[0]), c.constant(c.signBit()-1))
 	case name == "math.Sqrt":
@@ -153,6 +161,9 @@ func (c *compiler) reinterprets(name string) bool {
 
 // inline emits the body of a function in place of its call, and returns its results.
 func (c *compiler) inline(callee *types.Func, body source, e *ast.CallExpr) []value {
+	if slices.Contains(c.inlining, callee) {
+		c.refuse(e, "recursion")
+	}
 	own := map[types.Object]*variable{}
 	if receiver := callee.Signature().Recv(); receiver != nil {
 		method := e.Fun.(*ast.SelectorExpr)
@@ -165,19 +176,31 @@ func (c *compiler) inline(callee *types.Func, body source, e *ast.CallExpr) []va
 
 	callerInfo, callerVariables := c.info, c.variables
 	c.info, c.variables = body.info, own
+	c.inlining = append(c.inlining, callee)
 	results := c.untilReturn(body.decl.Body.List)
+	c.inlining = c.inlining[:len(c.inlining)-1]
 	c.info, c.variables = callerInfo, callerVariables
+	if len(results) != callee.Signature().Results().Len() {
+		c.refuse(body.decl, "a return that does not list its results")
+	}
 	return results
 }
 
 // untilReturn emits the statements of a function, and returns its results. A return may come early
 // only under "if inFloat32", which is settled here.
 func (c *compiler) untilReturn(list []ast.Stmt) []value {
+	isReturn := func(s ast.Stmt) bool {
+		_, ok := s.(*ast.ReturnStmt)
+		return ok
+	}
 	for _, s := range list {
 		if end, ok := s.(*ast.ReturnStmt); ok {
 			return c.expressions(end.Results)
 		}
 		if branch, ok := s.(*ast.IfStmt); ok && types.ExprString(branch.Cond) == "inFloat32" {
+			if branch.Else != nil || !slices.ContainsFunc(branch.Body.List, isReturn) {
+				c.refuse(branch, "an if inFloat32 that does not end in a return, or that has an else")
+			}
 			if c.compact {
 				return c.untilReturn(branch.Body.List)
 			}
@@ -190,9 +213,10 @@ func (c *compiler) untilReturn(list []ast.Stmt) []value {
 
 // expressions returns the values of a list of expressions, or of one call with several results.
 func (c *compiler) expressions(list []ast.Expr) []value {
-	call, isCall := list[0].(*ast.CallExpr)
-	if isCall && len(list) == 1 && !c.isConstant(call) {
-		return c.call(call)
+	if len(list) == 1 && !c.isConstant(list[0]) {
+		if call, ok := list[0].(*ast.CallExpr); ok {
+			return c.call(call)
+		}
 	}
 	var values []value
 	for _, e := range list {

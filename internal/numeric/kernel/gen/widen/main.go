@@ -13,6 +13,7 @@
 //     width lanes.Compact they all have 32 bits, and the constant inFloat32 of package lanes counts as true.
 //   - An element of a lanes.Vector is read from each lane's own memory. Any other float64 in memory
 //     is the same in all lanes. Only a Vector is written.
+//   - Bits take only +, -, &, |, << and >>, and no assignment such as +=.
 //   - Integers are the same in all lanes, and they alone steer loops and index slices. An
 //     expression of the type lanes.Width is 1.
 //   - An if on floats uses <, > and &&, has no else, and only assigns to local variables.
@@ -50,6 +51,7 @@ type source struct {
 // program holds the functions that kernels may call.
 type program struct {
 	files     *token.FileSet
+	packages  []*packages.Package
 	functions map[*types.Func]source
 }
 
@@ -58,23 +60,12 @@ func main() {
 	if len(os.Args) < 2 {
 		log.Fatal("usage: widen directory...")
 	}
-	loaded, err := load(os.Args[1:])
+	p, err := load(os.Args[1:])
 	if err != nil {
 		log.Fatal(err)
 	}
-	p := program{files: loaded[0].Fset, functions: map[*types.Func]source{}}
-	for _, pkg := range loaded {
-		for _, decl := range functionsOf(pkg) {
-			function := pkg.TypesInfo.Defs[decl.Name].(*types.Func)
-			p.functions[function] = source{decl: decl, info: pkg.TypesInfo}
-		}
-	}
-	for _, pkg := range loaded {
-		kernels := slices.DeleteFunc(functionsOf(pkg), func(decl *ast.FuncDecl) bool { return !isKernel(decl) })
-		if len(kernels) == 0 {
-			continue
-		}
-		if err := p.write(pkg, kernels); err != nil {
+	for _, pkg := range p.packages {
+		if err := p.write(pkg); err != nil {
 			log.Fatal(err)
 		}
 	}
@@ -82,40 +73,38 @@ func main() {
 
 // load reads the packages without their assembly. It lets type errors pass, since a package
 // calls what widen has yet to write.
-func load(directories []string) ([]*packages.Package, error) {
-	config := &packages.Config{
-		Mode:       packages.LoadAllSyntax,
-		Dir:        directories[0],
-		BuildFlags: []string{"-tags=purego"},
-	}
-	patterns, err := absolute(directories)
-	if err != nil {
-		return nil, err
-	}
-	loaded, err := packages.Load(config, patterns...)
-	if err != nil {
-		return nil, err
-	}
-	for _, pkg := range loaded {
-		for _, problem := range pkg.Errors {
-			if problem.Kind != packages.TypeError {
-				return nil, fmt.Errorf("loading %s: %w", pkg.ID, problem)
-			}
-		}
-	}
-	return loaded, nil
-}
-
-func absolute(directories []string) ([]string, error) {
-	var paths []string
+func load(directories []string) (program, error) {
+	p := program{files: token.NewFileSet(), functions: map[*types.Func]source{}}
+	var patterns []string
 	for _, directory := range directories {
 		path, err := filepath.Abs(directory)
 		if err != nil {
-			return nil, err
+			return p, err
 		}
-		paths = append(paths, path)
+		patterns = append(patterns, path)
 	}
-	return paths, nil
+	config := &packages.Config{
+		Mode:       packages.LoadAllSyntax,
+		Dir:        directories[0],
+		Fset:       p.files,
+		BuildFlags: []string{"-tags=purego"},
+	}
+	var err error
+	if p.packages, err = packages.Load(config, patterns...); err != nil {
+		return p, err
+	}
+	for _, pkg := range p.packages {
+		for _, problem := range pkg.Errors {
+			if problem.Kind != packages.TypeError {
+				return p, fmt.Errorf("loading %s: %w", pkg.ID, problem)
+			}
+		}
+		for _, decl := range functionsOf(pkg) {
+			function := pkg.TypesInfo.Defs[decl.Name].(*types.Func)
+			p.functions[function] = source{decl: decl, info: pkg.TypesInfo}
+		}
+	}
+	return p, nil
 }
 
 // functionsOf returns the functions and methods of a package, but for the generated ones.

@@ -39,7 +39,7 @@ func (c *compiler) lanesWhere(condition ast.Expr) reg.Register {
 // markLess sets mask to the lanes in which x < y.
 func (c *compiler) markLess(x, y ast.Expr, mask reg.Register) {
 	const lessThan = operand.U8(1) // the predicate of the comparison
-	right := c.number(y)
+	right := c.realNumber(y)
 	left := c.inRegister(c.number(x))
 	c.floats.compare(lessThan, right.op, left.op, mask)
 }

@@ -1,9 +1,9 @@
 package main
 
 import (
+	"fmt"
 	"go/ast"
 	"go/types"
-	"log"
 	"math/bits"
 	"slices"
 
@@ -71,7 +71,7 @@ func (c *compiler) read(at operand.Mem, t types.Type) value {
 	case isKind(t, types.Int):
 		return integer{reg: c.word(at)}
 	}
-	log.Fatalf("a kernel cannot read a %v", t)
+	c.refuse(c.current, fmt.Sprint("a value of type ", t))
 	return nil
 }
 
@@ -88,15 +88,15 @@ func (c *compiler) readSlice(header stackedSlice) slice {
 	length := c.word(header.length)
 	if isLanesType(header.kind, "Vector") {
 		c.ADDQ(operand.I32(c.lanes-1), length)
-		c.SHRQ(log2(c.lanes), length)
+		c.SHRQ(c.log2(c.lanes), length)
 	}
 	return slice{start: operand.Mem{Base: start}, length: integer{reg: length}, kind: header.kind}
 }
 
 // log2 returns the shift that multiplies by n, which must be a power of two.
-func log2(n int) operand.U8 {
+func (c *compiler) log2(n int) operand.U8 {
 	if bits.OnesCount(uint(n)) != 1 {
-		log.Fatalf("a kernel cannot index elements of %d bytes", n)
+		c.refuse(c.current, fmt.Sprintf("an index into elements of %d bytes, which is not a power of two", n))
 	}
 	return operand.U8(bits.TrailingZeros(uint(n)))
 }
@@ -174,7 +174,7 @@ func (c *compiler) indexed(start operand.Mem, index integer, size int) operand.M
 	key := scaledIndex{index: index.reg.ID(), size: size}
 	if c.scaled[key] == nil {
 		c.scaled[key] = c.toNewRegister(integer{reg: index.reg})
-		c.SHLQ(log2(size), c.scaled[key])
+		c.SHLQ(c.log2(size), c.scaled[key])
 	}
 	return at.Idx(c.scaled[key], 1)
 }

@@ -27,6 +27,15 @@ func (c *compiler) number(e ast.Expr) number {
 	return x
 }
 
+// realNumber is number for an operation that would take bits for a float.
+func (c *compiler) realNumber(e ast.Expr) number {
+	x := c.number(e)
+	if isBits(c.info.TypeOf(e)) {
+		c.refuse(e, "anything but a float here")
+	}
+	return x
+}
+
 // newNumber returns a new register of the size that is being compiled for.
 func (c *compiler) newNumber() number {
 	if c.lanes == wideLanes {

@@ -24,13 +24,19 @@ type kernel struct {
 	signature *types.Signature
 }
 
-func newKernel(function *types.Func) kernel {
+func (c *compiler) newKernel(function *types.Func, decl *ast.FuncDecl) kernel {
 	k := kernel{lane: function.Name(), signature: function.Signature()}
 	k.wrapper = strings.TrimSuffix(k.lane, "Lane")
 	k.assembly = k.wrapper + "Asm"
+	if k.wrapper == k.lane || decl.Type.Results != nil {
+		c.refuse(decl, "results, or a name that does not end in Lane")
+	}
 	if receiver := k.signature.Recv(); receiver != nil {
 		// Assembly has no methods, so the receiver's type becomes a part of the name.
-		pointer := receiver.Type().(*types.Pointer)
+		pointer, ok := receiver.Type().(*types.Pointer)
+		if !ok {
+			c.refuse(decl, "a receiver that is not a pointer")
+		}
 		owner := pointer.Elem().(*types.Named).Obj().Name()
 		k.assembly += "Of" + strings.ToUpper(owner[:1]) + owner[1:]
 	}
@@ -57,14 +63,28 @@ func (k kernel) assemblyArguments() []*types.Var {
 }
 
 // write compiles the kernels of a package into its directory.
-func (p program) write(pkg *packages.Package, decls []*ast.FuncDecl) error {
+func (p program) write(pkg *packages.Package) (err error) {
+	defer func() {
+		if problem := recover(); problem != nil {
+			refused, ok := problem.(refusal)
+			if !ok {
+				panic(problem)
+			}
+			err = refused.error
+		}
+	}()
 	c := newCompiler(p)
 	var kernels []kernel
-	for _, decl := range decls {
-		function := pkg.TypesInfo.Defs[decl.Name].(*types.Func)
-		k := newKernel(function)
-		c.compile(k, p.functions[function])
-		kernels = append(kernels, k)
+	for _, decl := range functionsOf(pkg) {
+		if isKernel(decl) {
+			function := pkg.TypesInfo.Defs[decl.Name].(*types.Func)
+			k := c.newKernel(function, decl)
+			c.compile(k, p.functions[function])
+			kernels = append(kernels, k)
+		}
+	}
+	if len(kernels) == 0 {
+		return nil
 	}
 	assembly, err := c.assembly()
 	if err != nil {

@@ -1,6 +1,9 @@
 package main
 
-import "go/ast"
+import (
+	"go/ast"
+	"go/types"
+)
 
 // record is a struct of floats in registers, by the names of its fields.
 type record map[string]value
@@ -9,6 +12,9 @@ func (record) isValue() {}
 
 // recordOf emits a literal that names every field.
 func (c *compiler) recordOf(literal *ast.CompositeLit) record {
+	if _, ok := c.info.TypeOf(literal).Underlying().(*types.Struct); !ok {
+		c.refuse(literal, "a literal that is not of a struct")
+	}
 	fields := record{}
 	for _, e := range literal.Elts {
 		pair, ok := e.(*ast.KeyValueExpr)

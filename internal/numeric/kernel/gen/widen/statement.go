@@ -14,8 +14,12 @@ func (c *compiler) statements(list []ast.Stmt) {
 }
 
 func (c *compiler) statement(s ast.Stmt) {
+	if s == nil { // A loop may lack its first or its last statement.
+		return
+	}
+	defer func(outer ast.Node) { c.current = outer }(c.current)
+	c.current = s
 	switch s := s.(type) {
-	case nil: // A loop may lack its first or its last statement.
 	case *ast.AssignStmt:
 		c.assignment(s)
 	case *ast.IncDecStmt:
@@ -60,7 +64,7 @@ func (c *compiler) declaration(d *ast.GenDecl) {
 // nested emits statements that may run any number of times.
 func (c *compiler) nested(list ...ast.Stmt) {
 	if c.mask != nil {
-		c.refuse(list[0], "a loop or a branch under an if on floats")
+		c.refuse(c.current, "a loop or a branch under an if on floats")
 	}
 	c.depth++
 	c.statements(list)
@@ -112,6 +116,9 @@ func (c *compiler) loop(s *ast.ForStmt) {
 
 // rangeLoop emits a loop over an integer or a slice.
 func (c *compiler) rangeLoop(s *ast.RangeStmt) {
+	if s.Tok == token.ASSIGN {
+		c.refuse(s, "a range that assigns to variables declared before it")
+	}
 	over := c.owned(c.expression(s.X))
 	var count integer
 	switch over := over.(type) {
