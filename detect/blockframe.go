@@ -3,6 +3,7 @@ package detect
 import (
 	"github.com/onebit-mimo/onebit/internal/check"
 	"github.com/onebit-mimo/onebit/internal/model/batch"
+	"github.com/onebit-mimo/onebit/internal/model/joint"
 	"github.com/onebit-mimo/onebit/internal/model/pam"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
@@ -14,15 +15,6 @@ type blockFrame struct {
 	pilotSlots   int
 	pilotOutputs int // of all those slots
 	maxVectors   int
-}
-
-var errDiverged = check.Value("the block's estimate of the channel has diverged, so its outputs do not fit the model")
-
-func checkConverged(llr []float64) error {
-	if check.Finite("llr", llr) != nil {
-		return errDiverged
-	}
-	return nil
 }
 
 // accept validates a block and a destination for its bits, and returns the number of data vectors.
@@ -38,21 +30,21 @@ func (f *blockFrame) accept(name string, length int, z []float64) (int, error) {
 	return vectors, check.First(tooLong, err, checkSigns(z))
 }
 
-// split validates a block whose priors may be nil, and returns its two parts in memory from s.
-func (f *blockFrame) split(s *dense.Scratch, llr, z, priors []float64) (pilotOutputs []float64, data batch.Block, err error) {
+// split validates a block whose priors may be nil, and returns it in memory from s.
+func (f *blockFrame) split(s *dense.Scratch, llr, z, priors []float64) (joint.Block, error) {
 	vectors, err := f.accept("llr", len(llr), z)
 	if err != nil {
-		return nil, batch.Block{}, err
+		return joint.Block{}, err
 	}
 	z = s.Apart(z, llr)
-	data = batch.Block{Shape: &f.frame.Shape, Vectors: vectors, Z: z[f.pilotOutputs:], LLR: llr}
+	data := batch.Block{Shape: &f.frame.Shape, Vectors: vectors, Z: z[f.pilotOutputs:], LLR: llr}
 	if priors != nil {
 		if err := checkPriors(priors, llr); err != nil {
-			return nil, batch.Block{}, err
+			return joint.Block{}, err
 		}
 		data.Priors = f.frame.ByStream(s, priors)
 	}
-	return z[:f.pilotOutputs], data, nil
+	return joint.Block{PilotOutputs: z[:f.pilotOutputs], Data: data}, nil
 }
 
 // detectBlock sets the bits of a block from the LLRs that a receiver gives it.

@@ -98,9 +98,8 @@ func NewEP(net *comparator.Network, link channel.Link, c *channel.Constellation,
 }
 
 func (d *EP) setLLRs(s *dense.Scratch, b batch.Block) {
-	b.EachGroup(s, d.net, &d.model, func(solver *ep.Solver, group batch.Block) {
-		solver.Observe(group.Z)
-		llrs := group.Propagate(s, solver, d.rounds)
+	b.EachGroup(s, d.net, &d.model, func(system ep.System, group batch.Block) {
+		llrs := group.Propagate(s, system.Observe(group.Z, nil), d.rounds)
 		for lane := range group.Vectors {
 			v := group.Vector(lane)
 			v.TakeLLRs(&llrs, lane)

@@ -61,9 +61,9 @@ func ExamineBoard(net *comparator.Network, y []complex128, z []float64, noiseVar
 	}
 	realNoiseVar := max(noiseVar/unit/unit/2, leastNoiseVar)
 	sound := learn.SoundFault(front.Fault(0))
-	sound.InputVar = min(sound.InputVar/unit/unit, stuckOffsetVar)
+	sound.InputVar = min(sound.InputVar/unit/unit, learn.StuckOffsetVar)
 	stretches := (slots + learn.KnownStretch - 1) / learn.KnownStretch
-	board := learn.NewBoard(net.Outputs(), stretches, sound, min(offsetVar/unit/unit, stuckOffsetVar))
+	board := learn.NewBoard(net.Outputs(), stretches, sound, min(offsetVar/unit/unit, learn.StuckOffsetVar))
 
 	var findings Findings
 	var misfits []float64

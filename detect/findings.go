@@ -5,10 +5,8 @@ import (
 	"math/cmplx"
 
 	"github.com/onebit-mimo/onebit/channel"
-	"github.com/onebit-mimo/onebit/internal/model/ep"
-	"github.com/onebit-mimo/onebit/internal/model/learn"
+	"github.com/onebit-mimo/onebit/internal/model/joint"
 	"github.com/onebit-mimo/onebit/internal/model/realform"
-	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
 
 // Findings is what a block has taught a joint receiver.
@@ -39,39 +37,16 @@ type Findings struct {
 	Suspect bool
 }
 
-// findings returns what the beliefs hold, in new memory. It needs the sites that learn has left, so it
-// comes before decide.
-func (r *refinement) findings(s *dense.Scratch) (channel.Link, Findings, error) {
-	fit := r.fit(s) // This also leaves the beliefs at the last stretch.
-	findings, turns := r.report(fit)
-	link, err := r.link(turns)
-	if err != nil {
-		return channel.Link{}, Findings{}, err
+// findingsOf returns the findings of an engine, with the users' powers.
+func findingsOf(f joint.Findings, powers []float64) Findings {
+	return Findings{
+		Powers:    powers,
+		Carriers:  f.Carriers,
+		Offsets:   f.Offsets,
+		FlipRates: f.FlipRates,
+		Misfit:    f.Misfit,
+		Suspect:   f.Suspect,
 	}
-	findings.Powers = powersOf(link.H, link.Uncertainty, link.SignalVar)
-	return link, findings, nil
-}
-
-// link returns the link of the belief, with each user's channel multiplied by its turn.
-func (r *refinement) link(turns []complex128) (channel.Link, error) {
-	if len(r.schedule.Stretches) == 0 {
-		return r.pilotLink, nil // Without data slots, the estimate keeps the antennas' correlation.
-	}
-	h, uncertainty := r.belief.Estimate(turns)
-	link := channel.Link{
-		SignalVar:   r.signalVar,
-		NoiseVar:    r.training.noiseVar,
-		Uncertainty: (*channel.Covariance)(uncertainty),
-	}
-	var err error
-	link.H, err = channel.New(h)
-	if err == nil && r.interferers > 0 {
-		link.Interference, err = channel.New(r.belief.Interference())
-	}
-	if err != nil {
-		return channel.Link{}, errDiverged
-	}
-	return link, nil
 }
 
 // powersOf returns the mean power that an antenna receives from each user through a channel and its error.
@@ -91,41 +66,4 @@ func powersOf(mean *channel.Matrix, errors *channel.Covariance, signalVar float6
 		powers[user] = signalVar * sum / float64(antennas)
 	}
 	return powers
-}
-
-// fit measures how far each stream of each slot lies from what the constellation or its pilot allows.
-func (r *refinement) fit(s *dense.Scratch) learn.Fit {
-	fit := learn.NewFit(r.frame.Users)
-	r.eachStretch(s, r.schedule.All(), func(stretch int, _ []ep.Fault) {
-		r.eachGroup(s, stretch, func(number int) {
-			group := &r.slots.groups[number]
-			solver := r.solverOf(group)
-			solver.Use(r.cavity.Models(&r.slots.messages[number]))
-			solver.Resume(&r.slots.states[number])
-			solver.Infer() // The sites stay as they are, so the faults do not matter.
-			for lane := range group.Vectors {
-				r.fitSlot(fit, group, lane)
-			}
-		})
-	})
-	return fit
-}
-
-// fitSlot adds the slot in one lane of a group that its solver holds.
-func (r *refinement) fitSlot(fit learn.Fit, group *slotGroup, lane int) {
-	for stream := range r.frame.Streams() {
-		evidence := r.solverOf(group).Extrinsic(stream, lane)
-		user := stream % r.frame.Users
-		if r.turning() {
-			// An error in the phase adds some of the user's other stream, if it has two.
-			_, phaseVar := r.phases[user].Cavity(group.first + lane)
-			evidence = evidence.Widened(phaseVar * float64(r.senders.Axes-1))
-		}
-		mean, variance := 1.0, 0.0 // of a pilot's stream
-		if !group.pilots {
-			v := group.Vector(lane)
-			mean, variance = r.frame.Scheme.Posterior(evidence, v.Prior(stream))
-		}
-		fit.Add(user, evidence, mean, variance)
-	}
 }

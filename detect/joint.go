@@ -1,6 +1,8 @@
 package detect
 
 import (
+	"context"
+
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/onebit-mimo/onebit/channel"
@@ -9,7 +11,8 @@ import (
 	"github.com/onebit-mimo/onebit/internal/check"
 	"github.com/onebit-mimo/onebit/internal/limit"
 	"github.com/onebit-mimo/onebit/internal/model/batch"
-	"github.com/onebit-mimo/onebit/internal/model/ep"
+	"github.com/onebit-mimo/onebit/internal/model/flatbelief"
+	"github.com/onebit-mimo/onebit/internal/model/joint"
 	"github.com/onebit-mimo/onebit/internal/model/pam"
 	"github.com/onebit-mimo/onebit/internal/model/realform"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
@@ -39,39 +42,16 @@ import (
 //
 // A Joint may be shared between goroutines. It allocates its beliefs for each block.
 type Joint struct {
-	jointOptions
 	blockFrame
-	pilotShape batch.Shape
-	net        *ep.Network
-	training   training
-	signalVar  float64
-}
+	ctx    context.Context
+	engine *joint.Flat
 
-// training is the pilots of a joint receiver.
-type training struct {
-	estimator *estimate.EP   // nil if the pilots are slots like the rest
-	pilots    [][]complex128 // by slot and user
-	net       *ep.Network
-	prior     *realform.Covariance
-	noiseVar  float64
-}
+	// A block starts from the estimator's estimate. If that is nil, the pilots are slots like the rest, and it
+	// starts from the prior.
+	estimator *estimate.EP
+	prior     flatbelief.Known
 
-func (o *jointOptions) newTraining(pilots mat.CMatrix, prior *channel.Covariance, noiseVar float64) (training, error) {
-	t := training{prior: (*realform.Covariance)(prior), noiseVar: noiseVar}
-	copied, err := t.prior.CheckPilots(pilots, noiseVar)
-	if err != nil {
-		return training{}, err
-	}
-	antennas, _ := prior.Dims()
-	if err := check.Network(o.pilotNet.Antennas(), antennas); err != nil {
-		return training{}, err
-	}
-	t.pilots = realform.Rows(copied)
-	t.net = o.network(o.pilotNet)
-	if !o.adaptive() {
-		t.estimator, err = estimate.NewEP(o.pilotNet, pilots, prior, noiseVar)
-	}
-	return t, err
+	signalVar, noiseVar float64
 }
 
 // NewJoint returns the receiver for pilots that are slots × users, and data at a power of signalVar.
@@ -89,38 +69,48 @@ func NewJoint(net *comparator.Network, pilots mat.CMatrix, prior *channel.Covari
 	if err := check.First(check.SignalVar("signalVar", signalVar), check.Constellation(c.Bits())); err != nil {
 		return nil, err
 	}
-	training, err := o.newTraining(pilots, prior, noiseVar)
+	covariance := (*realform.Covariance)(prior)
+	copied, err := covariance.CheckPilots(pilots, noiseVar)
 	if err != nil {
 		return nil, err
 	}
 	antennas, users := prior.Dims()
-	if err := check.Network(net.Antennas(), antennas); err != nil {
+	if err := check.Network(o.pilotNet.Antennas(), antennas); err != nil {
+		return nil, err
+	}
+	var estimator *estimate.EP
+	if !o.learnt.Adaptive() {
+		estimator, err = estimate.NewEP(o.pilotNet, pilots, prior, noiseVar)
+	}
+	if err := check.First(err, check.Network(net.Antennas(), antennas)); err != nil {
 		return nil, err
 	}
 
-	slots := len(training.pilots)
+	slots, _ := copied.Dims()
 	size := sizeOf(net, users, c)
-	size.Interferers = o.interferers
-	size.Adaptive = o.adaptive()
-	size.Ageing = o.drift.Ageing > 0
+	size.Interferers = o.learnt.Interferers
+	size.Adaptive = o.learnt.Adaptive()
+	size.Ageing = o.learnt.Drift.Ageing > 0
 	size.Pilots.Slots = slots
 	if size.Adaptive {
 		if _, err := limit.Joint(size); err != nil {
 			return nil, err
 		}
 	}
+	shape := batch.Shape{Scheme: pam.For(c.Bits()), Users: users, Outputs: net.Outputs()}
 	return &Joint{
-		jointOptions: o,
 		blockFrame: blockFrame{
-			frame:        frame{Shape: batch.Shape{Scheme: pam.For(c.Bits()), Users: users, Outputs: net.Outputs()}, checkOutputs: checkSigns},
+			frame:        frame{Shape: shape, checkOutputs: checkSigns},
 			pilotSlots:   slots,
 			pilotOutputs: slots * o.pilotNet.Outputs(),
 			maxVectors:   limit.JointVectors(size),
 		},
-		pilotShape: batch.Shape{Scheme: pam.For(c.Bits()), Users: users, Outputs: o.pilotNet.Outputs()},
-		net:        o.network(net),
-		training:   training,
-		signalVar:  signalVar,
+		ctx:       o.ctx,
+		engine:    joint.NewFlat(o.setup(net, signalVar, noiseVar, c), realform.Rows(copied)),
+		estimator: estimator,
+		prior:     flatbelief.Known{H: mat.NewCDense(antennas, users, nil), Uncertainty: covariance},
+		signalVar: signalVar,
+		noiseVar:  noiseVar,
 	}, nil
 }
 
@@ -134,7 +124,7 @@ func (j *Joint) DetectBlock(bits []byte, z []float64) error {
 }
 
 // LLRBlock is [Joint.DetectBlock] for ln P(0)/P(1) of each bit.
-func (j *Joint) LLRBlock(llr, z []float64) error { return j.run(llr, z, nil, nil) }
+func (j *Joint) LLRBlock(llr, z []float64) error { return j.detect(llr, z, nil) }
 
 // Refine is [Joint.LLRBlock], and also returns the link in the last slot, as the whole block shows
 // it. That link serves later vectors on the same channel, or a new design.
@@ -154,7 +144,7 @@ func (j *Joint) ExtrinsicBlock(llr, z, priors []float64) error {
 	if err := checkPriors(priors, llr); err != nil {
 		return err
 	}
-	return j.run(llr, z, priors, nil)
+	return j.detect(llr, z, priors)
 }
 
 // Learn is [Joint.ExtrinsicBlock], and also returns all that the block has taught the receiver. With nil
@@ -164,34 +154,47 @@ func (j *Joint) ExtrinsicBlock(llr, z, priors []float64) error {
 // few slots. Under [WithInterferers], the link has their channels as its Interference. A user's channel is then poorly
 // known along those directions, on which detection does not depend.
 func (j *Joint) Learn(llr, z, priors []float64) (link channel.Link, findings Findings, err error) {
-	err = j.run(llr, z, priors, func(s *dense.Scratch, r *refinement) (err error) {
-		link, findings, err = r.findings(s)
-		return err
-	})
+	s := dense.Borrow()
+	defer s.Release()
+	block, known, err := j.start(s, llr, z, priors)
 	if err != nil {
 		return channel.Link{}, Findings{}, err
 	}
-	return link, findings, nil
+	last, found, err := j.engine.Learn(j.ctx, s, block, known)
+	if err != nil {
+		return channel.Link{}, Findings{}, err
+	}
+	link = channel.Link{SignalVar: j.signalVar, NoiseVar: j.noiseVar, Uncertainty: (*channel.Covariance)(last.Uncertainty)}
+	link.H, err = channel.New(last.H)
+	if err == nil && last.Interference != nil {
+		link.Interference, err = channel.New(last.Interference)
+	}
+	if err != nil {
+		return channel.Link{}, Findings{}, joint.ErrDiverged
+	}
+	return link, findingsOf(found, powersOf(link.H, link.Uncertainty, link.SignalVar)), nil
 }
 
-// run detects a block, whose priors may be nil. Unless it is nil, inspect gets the beliefs before the decisions.
-func (j *Joint) run(llr, z, priors []float64, inspect func(*dense.Scratch, *refinement) error) error {
+// detect sets the LLRs of a block, whose priors may be nil.
+func (j *Joint) detect(llr, z, priors []float64) error {
 	s := dense.Borrow()
 	defer s.Release()
-	pilotOutputs, data, err := check.OrZero(j).split(s, llr, z, priors)
+	block, known, err := j.start(s, llr, z, priors)
 	if err != nil {
 		return err
 	}
-	r, err := j.refine(s, pilotOutputs, &data)
-	if err != nil {
-		return err
-	}
-	defer r.release()
+	return j.engine.Detect(j.ctx, s, block, known)
+}
 
-	var inspectErr error
-	if inspect != nil && j.ctx.Err() == nil {
-		inspectErr = inspect(s, r)
+// start validates a block, and returns it in memory from s. It also returns what the engine is told of its channel.
+func (j *Joint) start(s *dense.Scratch, llr, z, priors []float64) (joint.Block, flatbelief.Known, error) {
+	block, err := check.OrZero(j).split(s, llr, z, priors)
+	if err != nil {
+		return joint.Block{}, flatbelief.Known{}, err
 	}
-	r.decide(s)
-	return check.First(j.ctx.Err(), checkConverged(llr), inspectErr)
+	if j.estimator == nil {
+		return block, j.prior, nil
+	}
+	link, err := j.estimator.Estimate(block.PilotOutputs, j.signalVar)
+	return block, flatbelief.Known{H: link.H.Complex(), Uncertainty: (*realform.Covariance)(link.Uncertainty)}, err
 }

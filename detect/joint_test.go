@@ -236,16 +236,14 @@ func TestJointAllocatesNothingForEachVector(t *testing.T) {
 	}
 }
 
-func TestAJointBlockEndsAtTheGroupWhereItsContextDoes(t *testing.T) {
-	s := setting{antennas: 4, users: 2, comparators: 4, c: channel.QPSK(), snr: 10, vectors: 64}
+func TestAJointReceiverHeedsItsContext(t *testing.T) {
+	s := setting{antennas: 4, users: 2, comparators: 4, c: channel.QPSK(), snr: 10, vectors: 4}
 	prior := Must(channel.IID(4, 2))
 	b := s.burst(Rand(1), prior, 2)
-	for _, visits := range []int64{0, 5, 8*64/lanes.Most - 1} {
-		ctx := &Countdown{Context: t.Context()}
-		ctx.Left.Store(visits)
-		joint := Must(detect.NewJoint(b.net, b.pilots, prior, 1, b.truth.NoiseVar, s.c, detect.WithContext(ctx)))
-		llr := make([]float64, len(b.bits))
-		require.ErrorIs(t, joint.LLRBlock(llr, b.z), context.DeadlineExceeded)
-		require.Zero(t, floats.Norm(llr, 1)) // the last round never came
-	}
+	ctx, cancel := context.WithCancel(t.Context())
+	joint := Must(detect.NewJoint(b.net, b.pilots, prior, 1, b.truth.NoiseVar, s.c, detect.WithContext(ctx)))
+	cancel()
+	llr := make([]float64, len(b.bits))
+	require.ErrorIs(t, joint.LLRBlock(llr, b.z), context.Canceled)
+	require.ErrorIs(t, Err(joint.Refine(llr, b.z)), context.Canceled)
 }

@@ -7,8 +7,8 @@ import (
 	"github.com/onebit-mimo/onebit/comparator"
 	"github.com/onebit-mimo/onebit/internal/check"
 	"github.com/onebit-mimo/onebit/internal/limit"
-	"github.com/onebit-mimo/onebit/internal/model/ep"
-	"github.com/onebit-mimo/onebit/internal/model/learn"
+	"github.com/onebit-mimo/onebit/internal/model/joint"
+	"github.com/onebit-mimo/onebit/internal/model/pam"
 	"github.com/onebit-mimo/onebit/internal/model/signs"
 )
 
@@ -18,11 +18,7 @@ type JointOption func(*jointOptions) error
 type jointOptions struct {
 	pilotNet *comparator.Network
 	ctx      context.Context
-
-	drift        channel.Drift
-	unknownBoard bool
-	offsetVar    float64
-	interferers  int
+	learnt   joint.Options
 }
 
 // newJointOptions applies the options of a receiver whose data pass through a network.
@@ -32,22 +28,16 @@ func newJointOptions(net *comparator.Network, opts []JointOption) (jointOptions,
 	return o, err
 }
 
-// turning reports whether the users' phases are learnt.
-func (o *jointOptions) turning() bool { return o.drift.Carrier > 0 || o.drift.PhaseNoise > 0 }
-
-// adaptive reports whether anything is learnt besides a channel that holds still.
-func (o *jointOptions) adaptive() bool {
-	return o.drift != channel.Drift{} || o.unknownBoard || o.interferers > 0
-}
-
-// network returns a network as the receiver takes it. On an unknown board any output may flip, so none
-// is implied by the others.
-func (o *jointOptions) network(net *comparator.Network) *ep.Network {
-	front := (*signs.Front)(net)
-	if o.unknownBoard {
-		front = front.Assuming(learn.SoundFault(front.Fault(0)))
+// setup returns what the engine of either waveform is told, once the arguments have been checked.
+func (o *jointOptions) setup(net *comparator.Network, signalVar, noiseVar float64, c *channel.Constellation) joint.Setup {
+	return joint.Setup{
+		Options:    o.learnt,
+		Front:      (*signs.Front)(net),
+		PilotFront: (*signs.Front)(o.pilotNet),
+		Scheme:     pam.For(c.Bits()),
+		SignalVar:  signalVar,
+		NoiseVar:   noiseVar,
 	}
-	return ep.NewNetwork(front)
 }
 
 // WithDrift has the receiver follow a link that drifts. It learns each user's carrier offset and its
@@ -59,7 +49,7 @@ func (o *jointOptions) network(net *comparator.Network) *ep.Network {
 // quarter turn maps the constellation to itself.
 func WithDrift(d channel.Drift) JointOption {
 	return func(o *jointOptions) error {
-		o.drift = d
+		o.learnt.Drift = joint.Drift(d)
 		return d.Validate()
 	}
 }
@@ -74,8 +64,8 @@ func WithDrift(d channel.Drift) JointOption {
 // A user whose pilot is constant looks like a set of offsets. [estimate.ZadoffChu] has no such user.
 func WithUnknownBoard(offsetVar float64) JointOption {
 	return func(o *jointOptions) error {
-		o.unknownBoard = true
-		o.offsetVar = offsetVar
+		o.learnt.UnknownBoard = true
+		o.learnt.OffsetVar = offsetVar
 		return check.NonNegative("offsetVar", offsetVar)
 	}
 }
@@ -86,7 +76,7 @@ func WithUnknownBoard(offsetVar float64) JointOption {
 // [NewOFDMJoint] refuses an n above 0.
 func WithInterferers(n int) JointOption {
 	return func(o *jointOptions) error {
-		o.interferers = n
+		o.learnt.Interferers = n
 		return check.First(check.AtLeast("interferers", n, 0), check.Limit("interferers", n, limit.JointInterferers))
 	}
 }

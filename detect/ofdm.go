@@ -52,12 +52,3 @@ func bandSize(m *band.Model, front *signs.Front) limit.Size {
 		Band:        m.Layout,
 	}
 }
-
-// onTone returns the frame's number for a stream on a used tone, where each tone has the given number of streams.
-// The frame has the I streams of all tones, and then their Q streams.
-func (f *frame) onTone(tone, stream, streams int) int {
-	users := streams / 2
-	axis := stream / users
-	user := stream % users
-	return axis*f.Users + tone*users + user
-}

@@ -10,6 +10,7 @@ import (
 	"github.com/onebit-mimo/onebit/internal/limit"
 	"github.com/onebit-mimo/onebit/internal/model/batch"
 	"github.com/onebit-mimo/onebit/internal/model/ep"
+	"github.com/onebit-mimo/onebit/internal/model/ofdmep"
 	"github.com/onebit-mimo/onebit/internal/model/signs"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
@@ -23,13 +24,12 @@ import (
 // Uncertainty it takes the diagonal of Γ. Its LLRs weigh its early rounds too, as in EP. They
 // are too cautious where it seldom errs, and too sure on a channel of one tap.
 type OFDMEP struct {
-	frame   frame
-	net     *ep.Network
-	tones   *ep.Tones
-	streams int       // on a tone
-	powers  []float64 // of each antenna's signal
-	unit    float64   // of the samples, in the caller's units
-	rounds  int
+	frame  frame
+	net    *ep.Network
+	tones  *ofdmep.Tones
+	powers []float64 // of each antenna's signal
+	unit   float64   // of the samples, in the caller's units
+	rounds int
 }
 
 // NewOFDMEP returns the detector for any network. BPSK is refused. It takes up to 20 rounds by
@@ -40,7 +40,7 @@ func NewOFDMEP(net *comparator.Network, link ofdm.Link, c *channel.Constellation
 	if err != nil {
 		return nil, err
 	}
-	o := epOptions{rounds: ofdmRounds}
+	o := epOptions{rounds: ofdmep.DefaultRounds}
 	if err := check.Apply(&o, opts); err != nil {
 		return nil, err
 	}
@@ -55,30 +55,23 @@ func NewOFDMEP(net *comparator.Network, link ofdm.Link, c *channel.Constellation
 		errorVars[i] = m.Gamma.At(i, i)
 	}
 	powers := m.Powers()
-	sizes := ep.TapSizes{Antennas: samples / 2, Users: streams / 2, Tones: m.Tones, Used: m.Used}
-	tones := ep.NewTones(sizes, slices.Max(powers))
+	sizes := ofdmep.Sizes{Antennas: samples / 2, Users: streams / 2, Tones: m.Tones, Used: m.Used}
+	tones := ofdmep.NewTones(sizes, slices.Max(powers))
 	for place, response := range m.F {
 		tones.SetTone(place, response, errorVars)
 	}
 	d := &OFDMEP{
-		frame:   f,
-		net:     ep.NewNetwork(front),
-		tones:   tones,
-		streams: streams,
-		powers:  powers,
-		unit:    m.NoiseStd,
-		rounds:  o.rounds,
+		frame:  f,
+		net:    ep.NewNetwork(front),
+		tones:  tones,
+		powers: powers,
+		unit:   m.NoiseStd,
+		rounds: o.rounds,
 	}
 	d.frame.eachVector(d.setLLRs)
 	return d, nil
 }
 
 func (d *OFDMEP) setLLRs(s *dense.Scratch, v batch.Vector) {
-	series := d.net.BorrowSeries(s, v.Z, d.powers, d.unit)
-	defer series.Release()
-	tones := d.tones.NewSolver(s, &d.frame.Scheme.Axis)
-	symbol := ofdmSymbol{frame: &d.frame, streams: d.streams, series: series, tones: &tones}
-	symbol.setPriors(&v)
-	tones.Start()
-	symbol.detect(s, v.LLR, d.rounds)
+	d.tones.Detect(s, d.net, v, d.powers, d.unit, d.rounds)
 }

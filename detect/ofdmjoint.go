@@ -1,7 +1,10 @@
 package detect
 
 import (
+	"context"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/onebit-mimo/onebit/channel"
 	"github.com/onebit-mimo/onebit/channel/ofdm"
@@ -10,7 +13,8 @@ import (
 	"github.com/onebit-mimo/onebit/internal/limit"
 	"github.com/onebit-mimo/onebit/internal/model/band"
 	"github.com/onebit-mimo/onebit/internal/model/batch"
-	"github.com/onebit-mimo/onebit/internal/model/ep"
+	"github.com/onebit-mimo/onebit/internal/model/joint"
+	"github.com/onebit-mimo/onebit/internal/model/ofdmep"
 	"github.com/onebit-mimo/onebit/internal/model/pam"
 	"github.com/onebit-mimo/onebit/internal/model/realform"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
@@ -37,14 +41,10 @@ import (
 //
 // An OFDMJoint may be shared between goroutines. It allocates its beliefs for each block.
 type OFDMJoint struct {
-	jointOptions
 	blockFrame
-	net, pilotNet *ep.Network
-	pilots        ofdm.Pilots
-	sizes         ep.TapSizes
-	prior         band.TapPrior
-
-	signalVar, noiseVar float64
+	ctx      context.Context
+	engine   *joint.OFDM
+	template ofdm.Link // a link that it has learnt, without the taps and their error
 }
 
 // NewOFDMJoint returns the receiver for data at a power of signalVar on each used tone. BPSK is refused.
@@ -75,40 +75,34 @@ func NewOFDMJoint(net *comparator.Network, pilots ofdm.Pilots, profile ofdm.Prof
 	if err != nil {
 		return nil, err
 	}
-	if o.interferers > 0 {
-		return nil, check.Value("interferers is %d, and the wideband joint receiver learns none; add their power to noiseVar", o.interferers)
+	if o.learnt.Interferers > 0 {
+		return nil, check.Value("interferers is %d, and the wideband joint receiver learns none; add their power to noiseVar", o.learnt.Interferers)
 	}
 
 	estimated, lost := limit.EstimatedTaps(profile, pilots.Tones, users)
 	tapPrior := band.NewTapPrior(estimated, lost, (*realform.Covariance)(prior))
 	size := sizeOf(net, users, c)
 	size.Comparators = max(size.Comparators, o.pilotNet.Comparators())
-	size.Ageing = o.drift.Ageing > 0
+	size.Ageing = o.learnt.Drift.Ageing > 0
 	size.Pilots = limit.Pilots{Slots: symbols, Unknowns: len(tapPrior.Taps)}
 	size.Band.Tones = pilots.Tones
 	if _, err := limit.OFDMJoint(size); err != nil {
 		return nil, err
 	}
 
-	pilots.Used = slices.Clone(pilots.Used)
-	pilots.X = slices.Clone(pilots.X)
 	used := band.Used(pilots.Tones, pilots.Used)
 	shape := batch.Shape{Scheme: pam.For(c.Bits()), Users: len(used) * users, Outputs: pilots.Tones * net.Outputs()}
+	sizes := ofdmep.Sizes{Antennas: antennas, Users: users, Tones: pilots.Tones, Used: used}
 	return &OFDMJoint{
-		jointOptions: o,
 		blockFrame: blockFrame{
 			frame:        frame{Shape: shape, checkOutputs: checkSigns},
 			pilotSlots:   symbols,
 			pilotOutputs: symbols * pilots.Tones * o.pilotNet.Outputs(),
 			maxVectors:   limit.OFDMJointSymbols(size),
 		},
-		net:       o.network(net),
-		pilotNet:  o.network(o.pilotNet),
-		pilots:    pilots,
-		sizes:     ep.TapSizes{Antennas: antennas, Users: users, Tones: pilots.Tones, Used: used},
-		prior:     tapPrior,
-		signalVar: signalVar,
-		noiseVar:  noiseVar,
+		ctx:      o.ctx,
+		engine:   joint.NewOFDM(o.setup(net, signalVar, noiseVar, c), sizes, tapPrior, slices.Clone(pilots.X)),
+		template: ofdm.Link{Tones: pilots.Tones, Used: slices.Clone(pilots.Used), SignalVar: signalVar, NoiseVar: noiseVar},
 	}, nil
 }
 
@@ -122,10 +116,7 @@ func (j *OFDMJoint) DetectBlock(bits []byte, z []float64) error {
 }
 
 // LLRBlock is [OFDMJoint.DetectBlock] for ln P(0)/P(1) of each bit.
-func (j *OFDMJoint) LLRBlock(llr, z []float64) error {
-	_, _, err := j.Learn(llr, z, nil)
-	return err
-}
+func (j *OFDMJoint) LLRBlock(llr, z []float64) error { return j.detect(llr, z, nil) }
 
 // Refine is [OFDMJoint.LLRBlock], and also returns the link in the last symbol, as the whole block shows it.
 // Its Uncertainty has the error of each user, over the antennas and the used tones. At a high SNR it is
@@ -141,8 +132,7 @@ func (j *OFDMJoint) ExtrinsicBlock(llr, z, priors []float64) error {
 	if err := checkPriors(priors, llr); err != nil {
 		return err
 	}
-	_, _, err := j.Learn(llr, z, priors)
-	return err
+	return j.detect(llr, z, priors)
 }
 
 // Learn is [OFDMJoint.ExtrinsicBlock], and also returns all that the block has taught the receiver. With nil
@@ -150,17 +140,46 @@ func (j *OFDMJoint) ExtrinsicBlock(llr, z, priors []float64) error {
 func (j *OFDMJoint) Learn(llr, z, priors []float64) (ofdm.Link, Findings, error) {
 	s := dense.Borrow()
 	defer s.Release()
-	pilotOutputs, data, err := check.OrZero(j).split(s, llr, z, priors)
+	block, err := check.OrZero(j).split(s, llr, z, priors)
 	if err != nil {
 		return ofdm.Link{}, Findings{}, err
 	}
-	r := j.newRefinement(s, pilotOutputs, &data)
-	defer r.release()
-
-	r.learn(s)
-	fit := r.decide(s)
-	if err := check.First(j.ctx.Err(), checkConverged(llr)); err != nil {
+	last, found, err := j.engine.Learn(j.ctx, s, block)
+	if err != nil {
 		return ofdm.Link{}, Findings{}, err
 	}
-	return r.findings(fit)
+
+	link := j.template
+	link.Used = slices.Clone(link.Used)
+	ofTaps := make([]float64, len(last.ErrorVars)) // each user's power
+	for _, tap := range last.Taps {
+		h, err := channel.New(tap)
+		if err != nil {
+			return ofdm.Link{}, Findings{}, joint.ErrDiverged
+		}
+		link.Taps = append(link.Taps, h)
+		floats.Add(ofTaps, h.Powers())
+	}
+	powers := floats.AddTo(make([]float64, len(ofTaps)), ofTaps, last.ErrorVars)
+	floats.Scale(link.SignalVar, powers)
+
+	// The link's error also has what is unknown of the channel's size.
+	floats.AddScaled(last.ErrorVars, last.SizeVar, ofTaps)
+	antennas, _ := link.Dims()
+	link.Uncertainty, err = channel.UserPowers(antennas, last.ErrorVars)
+	if err != nil {
+		return ofdm.Link{}, Findings{}, joint.ErrDiverged
+	}
+	return link, findingsOf(found, powers), nil
+}
+
+// detect sets the LLRs of a block, whose priors may be nil.
+func (j *OFDMJoint) detect(llr, z, priors []float64) error {
+	s := dense.Borrow()
+	defer s.Release()
+	block, err := check.OrZero(j).split(s, llr, z, priors)
+	if err != nil {
+		return err
+	}
+	return j.engine.Detect(j.ctx, s, block)
 }

@@ -96,7 +96,7 @@ func (d *OFDMLinear) filter(s *dense.Scratch, z []float64, use func(stream int, 
 		f.Apply(s, x, planes.Row(f.Tone), planes.Row(d.tones+f.Tone))
 		for k, bias := range f.Bias {
 			place := f.Members[k/d.streams].Place
-			stream := d.frame.onTone(place, k%d.streams, d.streams)
+			stream := d.frame.OnTone(place, k%d.streams, d.streams)
 			use(stream, x[k], bias)
 		}
 	}

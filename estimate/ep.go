@@ -127,15 +127,16 @@ func (e *EP) addBlock(h []float64, b block, z []float64) (explained dense.Matrix
 	sys := &(*e.systems)[b.system]
 	solver := sys.net.Borrow(lanes.One)
 	defer solver.Release()
-	solver.Use(&sys.forRounds)
+	system := solver.Use(&sys.forRounds)
+	var problem ep.Problem
 	if e.quantizer == nil {
-		solver.Observe(z)
+		problem = system.Observe(z, nil)
 	} else {
 		low, high, err := e.cells(z, sys.model.Unit)
 		if err != nil {
 			return dense.Matrix{}, err
 		}
-		solver.Bound(low, high)
+		problem = system.Bound(low, high)
 	}
 
 	step := epStep
@@ -143,30 +144,18 @@ func (e *EP) addBlock(h []float64, b block, z []float64) (explained dense.Matrix
 	if e.training.decoupled && !hasComparators {
 		step = 1 // No site depends on another, so one full step is exact.
 	}
-	fitSites(solver, step)
+	posterior := problem.Start(ep.Priors{})
+	posterior.Settle(epRounds, step, epTolerance)
 	if sys.forRounds.F.Cols == 0 { // The rounds left out the sources.
-		solver.Switch(&sys.model)
+		posterior = posterior.Under(&sys.model)
 	}
 
-	e.training.addSources(h, b, solver.Mean)
-	explained = solver.Cov.Dense().T()
+	e.training.addSources(h, b, posterior.Mean)
+	explained = posterior.Cov.Dense().T()
 	explained.Mirror()
 	explained.Scale(-1)
 	explained.AddDiagonal(1)
 	return explained, nil
-}
-
-// fitSites runs rounds of EP until the sites settle.
-func fitSites(solver *ep.Solver, step float64) {
-	solver.Start()
-	for range epRounds {
-		solver.Match()
-		if solver.Changes()[0] <= epTolerance {
-			return
-		}
-		solver.Move(step)
-		solver.Infer()
-	}
 }
 
 // cells returns the ends of the quantizer's cells z, in the given unit.

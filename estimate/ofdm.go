@@ -12,6 +12,7 @@ import (
 	"github.com/onebit-mimo/onebit/internal/check"
 	"github.com/onebit-mimo/onebit/internal/limit"
 	"github.com/onebit-mimo/onebit/internal/model/ep"
+	"github.com/onebit-mimo/onebit/internal/model/ofdmep"
 	"github.com/onebit-mimo/onebit/internal/model/signs"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
@@ -166,25 +167,25 @@ func (e *OFDM) Estimate(z []float64, signalVar float64) (ofdm.Link, error) {
 // antennas' signals, and the taps' posterior under that evidence gives the signals a new prior.
 func (e *OFDM) estimateByEP(s *dense.Scratch, z []float64, signalVar float64) (ofdm.Link, error) {
 	priorVariances := slices.Repeat([]float64{e.taps.power}, e.taps.antennas)
-	series := e.net.BorrowSeries(s, z, priorVariances, e.taps.unit)
+	series := ofdmep.BorrowSeries(s, e.net, z, priorVariances, e.taps.unit)
 	defer series.Release()
 	mark := s.Mark()
 	for round := 1; ; round++ {
-		series.UpdateEvidence(s, ofdmUpdates, epStep)
-		sources := e.taps.sourceMeans(s, series.Evidence)
+		turn := series.Update(s, ofdmep.Board{}, ofdmUpdates, epStep)
+		sources := e.taps.sourceMeans(s, turn.SignalEvidence)
 		if round == ofdmRounds {
-			return e.taps.link(sources, series.Evidence.Precisions, signalVar)
+			return e.taps.link(sources, turn.Precisions, signalVar)
 		}
-		mean, variance := e.taps.signalPosterior(s, sources, series.Evidence.Precisions)
-		series.UpdatePrior(s, mean, variance, ofdmStep)
+		mean, variance := e.taps.signalPosterior(s, sources, turn.Precisions)
+		turn.Reply(s, mean, variance, ofdmStep)
 		s.Rewind(mark)
 	}
 }
 
 // linearEvidence returns a linear estimator's evidence on the signals, in memory from s.
-func (e *OFDM) linearEvidence(s *dense.Scratch, z []float64) ep.SignalEvidence {
+func (e *OFDM) linearEvidence(s *dense.Scratch, z []float64) ofdmep.SignalEvidence {
 	times, antennas := e.taps.times(), e.taps.antennas
-	evidence := ep.SignalEvidence{Slopes: s.Matrix(2*times, antennas), Precisions: e.precisions}
+	evidence := ofdmep.SignalEvidence{Slopes: s.Matrix(2*times, antennas), Precisions: e.precisions}
 	slopes := s.Vector(2 * antennas)
 	for t := range times {
 		e.filter.MulVec(slopes, z[t*e.outputs:][:e.outputs])

@@ -8,7 +8,7 @@ import (
 
 	"github.com/onebit-mimo/onebit/channel"
 	"github.com/onebit-mimo/onebit/channel/ofdm"
-	"github.com/onebit-mimo/onebit/internal/model/ep"
+	"github.com/onebit-mimo/onebit/internal/model/ofdmep"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
 
@@ -30,7 +30,7 @@ func (m *tapModel) sourceVariance(source int, precision float64) float64 {
 }
 
 // sourceMeans returns the posterior means of the sources, with a column for each antenna, in memory from s.
-func (m *tapModel) sourceMeans(s *dense.Scratch, evidence ep.SignalEvidence) dense.Matrix {
+func (m *tapModel) sourceMeans(s *dense.Scratch, evidence ofdmep.SignalEvidence) dense.Matrix {
 	means := s.Matrix(m.gains.Cols, m.antennas)
 	means.MulT(m.gains, evidence.Slopes)
 	for source := range means.Rows {

@@ -3,8 +3,10 @@ package limit
 import (
 	"github.com/onebit-mimo/onebit/internal/check"
 	"github.com/onebit-mimo/onebit/internal/model/ep"
+	"github.com/onebit-mimo/onebit/internal/model/flatbelief"
 	"github.com/onebit-mimo/onebit/internal/model/learn"
 	"github.com/onebit-mimo/onebit/internal/model/pam"
+	"github.com/onebit-mimo/onebit/internal/model/tapbelief"
 	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 )
 
@@ -39,7 +41,7 @@ func MAP(s Size) (values int, err error) {
 }
 
 // EP returns the memory of flat EP on one vector, which has no limit of its own.
-func EP(s Size) (values int, err error) { return ep.SeriesSize(s.Outputs()), nil }
+func EP(s Size) (values int, err error) { return ep.SitesSize(s.Outputs()), nil }
 
 // JointVectors returns the most data vectors that the block of a joint receiver may have.
 func JointVectors(s Size) int {
@@ -53,7 +55,7 @@ func JointVectors(s Size) int {
 // jointSlot returns the memory that a joint receiver keeps for each slot.
 func jointSlot(s Size) int {
 	senders := s.Users + s.Interferers
-	values := ep.SlotSize(s.samples(), s.Outputs(), senders)
+	values := flatbelief.SlotSize(s.samples(), s.Outputs(), senders)
 	if s.Adaptive {
 		values += learn.SlotSize(s.Users, s.Outputs())
 	}
@@ -62,7 +64,7 @@ func jointSlot(s Size) int {
 	}
 	// With ageing, the slots come in eras of at least ShortestEra. Each era has its own channel, and
 	// takes a whole group of lanes, even if it leaves some unused.
-	return (values*lanes.Most + ep.EraSize(s.Antennas, senders)) / learn.ShortestEra
+	return (values*lanes.Most + flatbelief.EraSize(s.Antennas, senders)) / learn.ShortestEra
 }
 
 // Joint returns the memory of a joint receiver and its block.
@@ -96,7 +98,7 @@ func OFDMEP(s Size) (values int, err error) { return series(s.Band.Tones * s.Out
 
 // series returns the memory of EP over a series of times, given the number of outputs of all the times.
 func series(outputs int) (values int, err error) {
-	values = ep.SeriesSize(outputs)
+	values = ep.SitesSize(outputs)
 	return values, check.Table("EP over all the samples", values)
 }
 
@@ -110,14 +112,14 @@ func ofdmJointSymbol(s Size) int {
 	labels := len(pam.For(s.SymbolBits).Levels)
 	onTone := s.samples()*(s.Users+5) + s.streams()*(s.streams()+labels+8)
 	atTime := ep.StateSize(s.Outputs())
-	return likelihoods*ep.TapsSize(s.Antennas, s.Pilots.Unknowns) + s.Band.Tones*(onTone+atTime)
+	return likelihoods*tapbelief.LikelihoodSize(s.Antennas, s.Pilots.Unknowns) + s.Band.Tones*(onTone+atTime)
 }
 
 // ofdmJointBlock returns the memory that a wideband joint receiver takes once, for the symbol in hand.
 func ofdmJointBlock(s Size) int {
 	const copies = 6 // of the taps' likelihood, and of the response in real form
 	onTone := 2*s.samples()*s.Users + s.Outputs()
-	return copies * (ep.TapsSize(s.Antennas, s.Pilots.Unknowns) + s.Band.Tones*onTone)
+	return copies * (tapbelief.LikelihoodSize(s.Antennas, s.Pilots.Unknowns) + s.Band.Tones*onTone)
 }
 
 // OFDMJointSymbols returns the most data symbols in the block of a wideband joint receiver.

@@ -27,6 +27,15 @@ func (h *Shape) Streams() int { return h.Users * h.Scheme.Axes }
 // Bits returns the number of bits in a vector.
 func (h *Shape) Bits() int { return h.Streams() * h.Scheme.Bits }
 
+// OnTone returns the number in an OFDM symbol of a stream on a used tone, where each tone has the given number of streams.
+// The symbol has the I streams of all tones, and then their Q streams.
+func (h *Shape) OnTone(tone, stream, streams int) int {
+	users := streams / 2
+	axis := stream / users
+	user := stream % users
+	return axis*h.Users + tone*users + user
+}
+
 // ByStream reorders priors from the caller's order, which is user by user, to a block's. The result is in memory from s.
 func (h *Shape) ByStream(s *dense.Scratch, byUser []float64) []float64 {
 	ordered := s.Vector(len(byUser))

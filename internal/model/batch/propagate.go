@@ -18,9 +18,9 @@ const (
 	SureMargin = 10
 )
 
-// EachGroup calls do for each group of the vectors, all of which share a model. The solver has a lane for each
+// EachGroup calls do for each group of the vectors, all of which share a model. The system has a lane for each
 // vector of the group. What do takes from s lasts for that call.
-func (b *Block) EachGroup(s *dense.Scratch, net *ep.Network, model *ep.Models, do func(solver *ep.Solver, group Block)) {
+func (b *Block) EachGroup(s *dense.Scratch, net *ep.Network, model *ep.Models, do func(system ep.System, group Block)) {
 	width := lanes.One // The registers then hold neighbouring streams of one vector.
 	if !b.Alone {
 		// A strong prior would drown its stream's evidence in float32.
@@ -28,10 +28,10 @@ func (b *Block) EachGroup(s *dense.Scratch, net *ep.Network, model *ep.Models, d
 	}
 	solver := net.Borrow(width)
 	defer solver.Release()
-	solver.Use(model)
+	system := solver.Use(model)
 	mark := s.Mark()
 	for i := range width.Groups(b.Vectors) {
-		do(solver, b.Part(width.Group(i, b.Vectors)))
+		do(system, b.Part(width.Group(i, b.Vectors)))
 		s.Rewind(mark)
 	}
 }
@@ -51,29 +51,20 @@ func (b *Block) Symbols(s *dense.Scratch, width lanes.Width) ep.Streams {
 	return symbols
 }
 
-// Start begins the rounds on a group that the solver has observed, from the moments of its priors.
-func (b *Block) Start(solver *ep.Solver, symbols *ep.Streams) {
-	solver.Start()
-	if b.Priors != nil {
-		solver.TakePriors(symbols)
-	}
-}
-
-// Propagate returns the LLRs of a group that the solver has observed, in memory from s.
+// Propagate returns the LLRs of a group from its problem, in memory from s.
 // A vector's beliefs are final once each stream's likeliest level leads by SureMargin.
-func (b *Block) Propagate(s *dense.Scratch, solver *ep.Solver, rounds int) ep.LLRs {
-	symbols := b.Symbols(s, solver.Width())
-	b.Start(solver, &symbols)
+func (b *Block) Propagate(s *dense.Scratch, problem ep.Problem, rounds int) ep.LLRs {
+	symbols := b.Symbols(s, problem.Width())
+	posterior := problem.Start(ep.Priors{Streams: &symbols})
 	beliefs := symbols.NewBeliefs(s)
 	var early ep.LLRs
 	for round := range rounds {
 		if round == ep.EarlyRounds && !b.SignsOnly {
 			early = symbols.LLRs(s, &beliefs.Evidence)
 		}
-		solver.UpdateConstraints(ConstraintStep)
-		solver.Infer()
-		symbols.Update(&solver.Sources, &solver.Priors)
-		symbols.Believe(&beliefs, &solver.Sources, &solver.Priors)
+		posterior.Round(ConstraintStep)
+		posterior.Revise(&symbols)
+		posterior.Believe(&beliefs, &symbols)
 		unsettled := 0
 		for lane := range b.Vectors {
 			if beliefs.Margin(lane) >= SureMargin {
@@ -93,15 +84,13 @@ func (b *Block) Propagate(s *dense.Scratch, solver *ep.Solver, rounds int) ep.LL
 
 // FitGaussian fits the sites of the outputs, for sources that stay Gaussian. It returns ln P(outputs) under
 // that prior, in memory from s.
-func FitGaussian(s *dense.Scratch, solver *ep.Solver) lanes.Vector {
+func FitGaussian(s *dense.Scratch, posterior ep.Posterior) lanes.Vector {
 	// At 16x4 with 16-QAM and at 16x12 with QPSK, half or twice the rounds moved the errors of a search by about 1% at most.
 	const rounds = 4
 	for range rounds - 1 {
-		solver.UpdateConstraints(ConstraintStep)
-		solver.Infer()
+		posterior.Round(ConstraintStep)
 	}
-	logProbability := solver.Width().Vector(s, 1)
-	solver.UpdateConstraints(ConstraintStep)
-	solver.InferLogProbability(logProbability)
+	logProbability := posterior.Cov.Width.Vector(s, 1)
+	posterior.RoundWithLogProbability(logProbability, ConstraintStep)
 	return logProbability
 }

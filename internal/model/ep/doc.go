@@ -23,10 +23,16 @@
 //
 // A [Solver] works on one vector in each lane of a register, as package lanes explains. The lanes
 // may be received vectors, the slots of a block, the times of an OFDM symbol, or candidates for
-// what was sent. A function that is "for one lane" is inlined into the kernels. The other types build on the solver:
+// what was sent. A function that is "for one lane" is inlined into the kernels.
 //
-//   - [Streams] gives the streams the prior of a constellation, and finds their log-likelihood ratios (LLRs).
-//   - [Channel], [Cavity] and [Messages] learn a flat channel from the slots of a block.
-//   - [Series], [Tones] and [ToneSolver] detect an OFDM symbol.
-//   - [Taps], [ToneCavity] and [ToneMessage] learn a wideband channel from OFDM symbols.
+// Each step returns the value on which the next is a method:
+//
+//	solver := net.Borrow(width)
+//	system := solver.Use(models)
+//	problem := system.Observe(z, faults)
+//	posterior := problem.Start(priors)
+//	posterior.Round(step)
+//
+// [Streams] gives the streams the prior of a constellation, and finds their log-likelihood ratios (LLRs).
+// [States] keeps the sites of many groups of vectors between their turns in one solver.
 package ep

@@ -4,13 +4,14 @@ import (
 	"math"
 
 	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
+	"github.com/onebit-mimo/onebit/internal/numeric/normal"
 )
 
 // LogProbabilities sets dst to EP's approximation to ln P(outputs) in each lane, for samples with the
 // given means on top of the model's Fw + n. The means end with the ground's zero. For perfect outputs,
 // P(outputs) is the probability of an orthant.
 //
-// It follows Observe and Start, and starts the sites afresh. It does not take the intervals of Bound.
+// It starts the sites afresh, for sources that are N(0, I). It does not take the intervals of [System.Bound].
 // Its sums cancel, so the width must not be lanes.Compact.
 //
 // Let A be the log-normalizer of a Gaussian, (mean²/variance + ln variance)/2 in
@@ -21,25 +22,30 @@ import (
 //
 // as in Cunningham, Hennig and Lacoste-Julien. This is stationary where the sites
 // have converged, so they need not do so closely.
-func (s *Solver) LogProbabilities(dst, means lanes.Vector) {
-	s.sites.clear()
+func (p Problem) LogProbabilities(dst, means lanes.Vector) {
+	s := p.solver
+	s.forget()
+	s.regression.Row(s.models.F.Rows).Clear() // as in Start
 	s.shiftTo(means)
 	clear(dst)
 	s.converge(dst)
 	s.finishLogProbability(dst)
 }
 
-// InferLogProbability is Infer, and also sets dst to EP's approximation to ln P(outputs) by the sites as they
-// stand. The sources must be N(0, I). In float32 it is good to about 0.01.
-func (s *Solver) InferLogProbability(dst lanes.Vector) {
+// RoundWithLogProbability is [Posterior.Round], and also sets dst to EP's approximation to ln P(outputs) by the
+// new sites. That holds for sources that are N(0, I). In float32 it is good to about 0.01.
+func (p Posterior) RoundWithLogProbability(dst lanes.Vector, step float64) {
+	s := p.solver
+	s.match()
+	s.move(step)
 	s.infer(dst)
 	s.finishLogProbability(dst)
 }
 
-// finishLogProbability turns dst from the logDet of [Sources.Combine] into ln P(outputs).
+// finishLogProbability turns dst from the logDet of [Sources.combine] into ln P(outputs).
 func (s *Solver) finishLogProbability(dst lanes.Vector) {
 	s.findMarginals()
-	s.matching.findCavities(s.width.Flat(), s.State)
+	s.matching.findCavities(s.width.Flat(), s.state)
 	s.matching.findLogMasses()
 	if s.net.flips {
 		s.matching.flipLogMasses(s.width.Flat())
@@ -47,43 +53,36 @@ func (s *Solver) finishLogProbability(dst lanes.Vector) {
 	s.addUp(s.width, dst)
 }
 
-// converge runs rounds until each lane's sites have settled. It sets logDet as [Sources.Combine] does.
+// converge runs rounds until each lane's sites have settled. It sets logDet as [Sources.combine] does.
 func (s *Solver) converge(logDet lanes.Vector) {
 	// These are round values, on which little depends, as ln P is stationary. At 8x2 with 16-QAM at 5 and 20 dB,
 	// List's LLRs had the same rate to six digits with steps of 0.5 and 1, with 10 rounds, and with a
 	// settledChange of 0.03 and 0.3.
 	const step, mostRounds, settledChange = 0.8, 20, 0.1
-	s.Infer()
+	s.infer(nil)
 	s.width.Set(s.steps, step)
 	for range mostRounds {
-		s.Match()
-		changes := s.Changes()
-		s.matching.move(s.width.Flat(), s.State, s.steps)
+		s.match()
+		s.findChanges()
+		s.matching.move(s.width.Flat(), s.state, s.steps)
 		s.infer(logDet)
-		s.freezeSettled(changes, settledChange)
-		if !s.anyMoving() {
+		if !s.freezeSettled(settledChange) {
 			return
 		}
 	}
 }
 
-// freezeSettled gives the step 0 to each lane whose change is under the limit. So a lane's result does not
-// depend on how many rounds its neighbours need.
-func (s *Solver) freezeSettled(changes lanes.Vector, limit float64) {
-	for lane := range int(s.width) {
-		if s.width.At(changes, 0, lane) < limit {
-			s.width.SetAt(s.steps, 0, lane, 0)
+// freezeSettled gives the step 0 to each lane whose change is under the limit, so that a lane's result does not
+// depend on how many rounds its neighbours need. It reports whether any lane still moves.
+func (s *Solver) freezeSettled(limit float64) (moving bool) {
+	w := s.width
+	for lane := range int(w) {
+		if w.At(s.changes, 0, lane) < limit {
+			w.SetAt(s.steps, 0, lane, 0)
 		}
+		moving = moving || w.At(s.steps, 0, lane) > 0
 	}
-}
-
-func (s *Solver) anyMoving() bool {
-	for lane := range int(s.width) {
-		if s.width.At(s.steps, 0, lane) > 0 {
-			return true
-		}
-	}
-	return false
+	return moving
 }
 
 // flipLogMassesLane allows for each output's flip rate in its log-probability.
@@ -115,9 +114,9 @@ func (s *Solver) addUpLane(dst lanes.Vector) {
 		ratios := 1.0
 		for i := first; i < min(first+batch, len(m.scales)); i++ {
 			centre, cavityVar := m.centres[i], m.cavityVars[i]
-			mean, variance := m.marginal(i, s.sites.At(i))
+			mean, variance := m.marginal(i, s.state.sites.At(i))
 			if math.Abs(m.scales[i]) > 0 {
-				twiceLogP += 2*m.logMasses[i] + s.sites.Slopes[i]*mean + centre*centre/cavityVar - mean*mean/variance
+				twiceLogP += 2*m.logMasses[i] + s.state.sites.Slopes[i]*mean + centre*centre/cavityVar - mean*mean/variance
 				ratios *= cavityVar / variance
 			}
 		}
@@ -131,4 +130,20 @@ func (s *Solver) addUpLane(dst lanes.Vector) {
 		twiceLogP += lanes.Log(ratios)
 	}
 	dst[0] = twiceLogP / 2
+}
+
+// LogLikelihoods sets dst to the log-probability of each output. An element of inputs is the output times the mean
+// of its input, in standard deviations. The flip rates are shared by all lanes, and are nil if no output flips.
+func LogLikelihoods(w lanes.Width, dst, inputs lanes.Vector, flipRates []float64) {
+	normal.LogCDFEach(w, dst, inputs)
+	if flipRates != nil {
+		flipEach(w, dst, flipRates)
+	}
+}
+
+//lanes:kernel
+func flipEachLane(logs lanes.Vector, flipRates []float64) {
+	for i, flipRate := range flipRates {
+		logs[i] = flipped(logs[i], flipRate)
+	}
 }

@@ -31,17 +31,22 @@ func TestLogProbabilityMatchesMonteCarlo(t *testing.T) {
 		}
 		fault := [...]signs.Fault{{}, {InputVar: 0.5}, {InputVar: 0.5, FlipRate: 0.02}}[seed/8]
 		front := signs.NewFront(samples, randomRows(rng, samples, 0.4)).Assuming(fault)
-		draw := func() (z []float64) {
-			w := []float64{rng.NormFloat64(), rng.NormFloat64()}[:model.F.Cols]
+		sources := make([]float64, model.F.Cols)
+		drawn := make([]float64, len(front.Rows()))
+		draw := func() []float64 {
+			for k := range sources {
+				sources[k] = rng.NormFloat64()
+			}
 			for i := range y {
-				y[i] = mean[i] + floats.Dot(model.F.Row(i), w) + math.Sqrt(model.Noise[i])*rng.NormFloat64()
+				y[i] = mean[i] + floats.Dot(model.F.Row(i), sources) + math.Sqrt(model.Noise[i])*rng.NormFloat64()
 			}
-			for _, r := range front.Rows() {
-				z = append(z, literal.Sign(rng, r.Of(y)*r.Weight(), fault.InputVar, fault.FlipRate))
+			for i, r := range front.Rows() {
+				drawn[i] = literal.Sign(rng, r.Of(y)*r.Weight(), fault.InputVar, fault.FlipRate)
 			}
-			return z
+			return drawn
 		}
-		z, hits := draw(), Mean{}
+		z := slices.Clone(draw())
+		var hits Mean
 		for range draws {
 			if slices.Equal(z, draw()) {
 				hits.Add(1)
@@ -53,10 +58,7 @@ func TestLogProbabilityMatchesMonteCarlo(t *testing.T) {
 		s, shared := inLanes(front).Borrow(w), model.Shared(nil)
 		means, logs := w.Vector(nil, samples+1), w.Vector(nil, 1)
 		w.Put(means, int(w)-1, mean)
-		s.Use(&shared)
-		s.Observe(z)
-		s.Start()
-		s.LogProbabilities(logs, means)
+		s.Use(&shared).Observe(z, nil).LogProbabilities(logs, means)
 		const approximation = 0.1 // what EP itself may miss by, on so few samples
 		require.InDelta(t, math.Log(hits.Value()), w.At(logs, 0, int(w)-1), approximation+5*hits.StdErr()/hits.Value(), seed)
 		s.Release()
@@ -80,7 +82,7 @@ func TestATiltedSiteMatchesQuadrature(t *testing.T) {
 		want := []float64{math.Log(mass), first / mass, second/mass - first*first/mass/mass}
 
 		for _, w := range widths {
-			var state State
+			var state state
 			state.reset(w, 1)
 			m, steps := newMatching(nil, w, 1), w.Flat().Vector(nil, 1)
 			w.Set(state.signs, site.sign)
@@ -94,7 +96,7 @@ func TestATiltedSiteMatchesQuadrature(t *testing.T) {
 			m.flipLogMasses(m.flat)
 			m.move(m.flat, &state, steps)
 
-			matched := state.sites.in(w, 0, 0)
+			matched := state.sites.InLane(w, 0, 0)
 			v := 1 / (1/variance + matched.Precision)
 			require.InDeltaSlice(t, want, []float64{w.At(m.logMasses, 0, 0), v * (mean/variance + matched.Slope), v}, 1e-6+10*w.Epsilon())
 		}
@@ -108,15 +110,13 @@ func TestALogProbabilityDoesNotWaitForOtherLanes(t *testing.T) {
 	y := randomSamples(rng, samples)
 	s, shared := inLanes(signs.NewFront(samples, rows)).Borrow(w), model.Shared(nil)
 	defer s.Release()
-	s.Use(&shared)
-	s.Observe(outputs(y, rows))
-	s.Start()
+	problem := s.Use(&shared).Observe(outputs(y, rows), nil)
 	var found []float64
 	for _, others := range []float64{3, -30} { // The others agree with the outputs, or take many rounds.
 		means, logs := w.Vector(nil, samples+1), w.Vector(nil, 1)
 		w.Fill(means, floats.ScaleTo(make([]float64, samples), others, y))
 		w.Put(means, 0, floats.ScaleTo(make([]float64, samples), 3, y))
-		s.LogProbabilities(logs, means)
+		problem.LogProbabilities(logs, means)
 		found = append(found, logs[0])
 	}
 	require.Equal(t, found[0], found[1])

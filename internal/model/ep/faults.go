@@ -40,33 +40,30 @@ func (n *Network) FaultOf(output int, learnt []Fault) Fault {
 	return Fault{InputVar: assumed.InputVar, FlipRate: assumed.FlipRate}
 }
 
-// Assume replaces the network's faults by learnt ones, for the outputs z that the state has observed. The network
-// must be one whose outputs flip. It follows Use, and Observe or Resume. With nil for the faults it does nothing.
-func (s *Solver) Assume(faults []Fault, z []float64) {
-	s.learnt = faults
-	if faults == nil {
+// assume replaces the network's faults by learnt ones, unless those are nil. It undoes the inversions of the
+// state's outputs, and adds their offsets.
+func (s *Solver) assume(learnt []Fault) {
+	if learnt != nil || s.learnt != nil {
+		s.setFaults(learnt)
+	}
+	s.learnt = learnt
+	if learnt == nil {
 		return
 	}
-	s.setFaults(faults)
-	s.setCorrectedSigns(z)
-
-	defer s.scratch.Rewind(s.scratch.Mark())
-	zeroMeans := s.width.Vector(s.scratch, s.net.Samples()+1)
-	s.shiftTo(zeroMeans) // which adds the offsets
-}
-
-// setCorrectedSigns sets the signs to the outputs z, times the polarities of their learnt faults.
-func (s *Solver) setCorrectedSigns(z []float64) {
-	w := s.width
+	w, signs := s.width, s.state.signs
 	outputs := len(s.net.Rows())
-	w.PutRows(s.signs, dense.Over(z, outputs))
+	w.PutRows(signs, dense.Over(s.state.outputs, outputs))
 	for output := range outputs {
-		polarity, _ := s.learnt[output].Polarity()
+		polarity, _ := learnt[output].Polarity()
 		if polarity < 0 {
-			observed := w.Part(s.signs, output, 1)
+			observed := w.Part(signs, output, 1)
 			negate(w, observed, observed)
 		}
 	}
+
+	defer s.scratch.Rewind(s.scratch.Mark())
+	zeroMeans := w.Vector(s.scratch, s.net.Samples()+1)
+	s.shiftTo(zeroMeans)
 }
 
 // setFaults gives each site the noise and the flip rate of its output.
@@ -86,7 +83,7 @@ func (s *Solver) setFaults(learnt []Fault) {
 // shiftTo adds the given means to the model's samples, and any learnt offsets to the outputs' inputs. The means end
 // with the ground's zero. A site moves with its output's threshold.
 func (s *Solver) shiftTo(means lanes.Vector) {
-	s.shift(s.width, &s.samples.pattern, means)
+	s.state.shift(s.width, &s.samples.Pattern, means)
 	if s.learnt == nil {
 		return
 	}
@@ -98,11 +95,11 @@ func (s *Solver) shiftTo(means lanes.Vector) {
 	}
 	inLanes := s.width.Dirty(s.scratch, len(rows))
 	s.width.Fill(inLanes, offsets)
-	s.addShifts(s.width.Flat(), inLanes)
+	s.state.addShifts(s.width.Flat(), inLanes)
 }
 
 //lanes:kernel
-func (t *State) addShiftsLane(shifts lanes.Vector) {
+func (t *state) addShiftsLane(shifts lanes.Vector) {
 	for i, shift := range shifts {
 		t.sites.Slopes[i] -= t.sites.Precisions[i] * shift
 		t.shifts[i] += shift
@@ -139,8 +136,9 @@ func (d *Decisions) Rows(first, count int) Decisions {
 	}
 }
 
-// Decisions fills dst from the first lanes, by the last Match under the faults of Assume.
-func (s *Solver) Decisions(dst Decisions) {
+// Decisions fills dst from the first lanes. The problem must have learnt faults.
+func (m Match) Decisions(dst Decisions) {
+	s := m.solver
 	defer s.scratch.Rewind(s.scratch.Mark())
 	w := s.width
 	rows := s.net.Rows()

@@ -4,4087 +4,6 @@
 
 #include "textflag.h"
 
-// func findGradientsAsmOfCavity(cArg *ep.Cavity, mArg *ep.Messages, wide bool, compact bool)
-// Requires: AVX, AVX512DQ, AVX512F, FMA3
-TEXT ·findGradientsAsmOfCavity(SB), NOSPLIT, $0-18
-	MOVB  wide+16(FP), AL
-	TESTB AL, AL
-	JZ    narrow
-	MOVB  compact+17(FP), AL
-	TESTB AL, AL
-	JZ    double1
-	MOVQ  cArg+0(FP), AX
-	MOVQ  mArg+8(FP), CX
-	MOVQ  48(AX), DX
-	MOVQ  32(AX), BX
-	MOVQ  48(AX), SI
-	MOVQ  40(AX), DI
-	MOVQ  $+1, R8
-	IMULQ DI, R8
-	MOVQ  32(AX), DI
-	SHLQ  $0x06, R8
-	LEAQ  (SI)(R8*1), SI
-	MOVQ  $+0, R8
-	MOVQ  432(AX), R9
-	CMPQ  R8, R9
-	JGE   done3
-
-loop2:
-	MOVQ    56(CX), R9
-	MOVQ    R8, R10
-	SHLQ    $0x06, R10
-	MOVQ    56(CX), R11
-	MOVQ    432(AX), R12
-	ADDQ    R8, R12
-	SHLQ    $0x06, R12
-	VMOVUPD (R9)(R10*1), Z0
-	VMOVUPD (R11)(R12*1), Z1
-	MOVQ    104(AX), R9
-	MOVQ    96(AX), R10
-	MOVQ    R8, R11
-	IMULQ   R10, R11
-	MOVQ    R11, R10
-	SHLQ    $0x06, R10
-	LEAQ    (R9)(R10*1), R9
-	MOVQ    160(AX), R10
-	MOVQ    152(AX), R11
-	MOVQ    R8, R12
-	IMULQ   R11, R12
-	MOVQ    R12, R11
-	SHLQ    $0x06, R11
-	LEAQ    (R10)(R11*1), R10
-	VXORPD  Z2, Z2, Z2
-	VXORPD  Z3, Z3, Z3
-	MOVQ    BX, R11
-	MOVQ    $+0, R12
-	CMPQ    R12, R11
-	JGE     done5
-
-loop4:
-	MOVQ        R12, R13
-	SHLQ        $0x06, R13
-	VMOVUPD     (DX)(R13*1), Z4
-	VFMADD231PS (R9)(R13*1), Z4, Z2
-	VFMADD231PS (R10)(R13*1), Z4, Z3
-	ADDQ        $+1, R12
-	CMPQ        R12, R11
-	JL          loop4
-
-done5:
-	MOVQ   160(AX), R9
-	MOVQ   152(AX), R10
-	MOVQ   R8, R11
-	IMULQ  R10, R11
-	MOVQ   R11, R10
-	SHLQ   $0x06, R10
-	LEAQ   (R9)(R10*1), R9
-	VXORPD Z4, Z4, Z4
-	MOVQ   DI, R10
-	MOVQ   $+0, R11
-	CMPQ   R11, R10
-	JGE    done7
-
-loop6:
-	MOVQ        R11, R12
-	SHLQ        $0x06, R12
-	VMOVUPD     (SI)(R12*1), Z5
-	VFMADD231PS (R9)(R12*1), Z5, Z4
-	ADDQ        $+1, R11
-	CMPQ        R11, R10
-	JL          loop6
-
-done7:
-	VBROADCASTSD bits3f8000003f800000<>+0(SB), Z5
-	VFNMADD231PS Z2, Z0, Z5
-	VBROADCASTSD bits3f8000003f800000<>+0(SB), Z2
-	VFNMADD231PS Z4, Z1, Z2
-	VMULPS       Z1, Z0, Z4
-	VMULPS       Z3, Z4, Z4
-	VMULPS       Z2, Z5, Z6
-	VFNMADD231PS Z3, Z4, Z6
-	VBROADCASTSD bits3f8000003f800000<>+0(SB), Z3
-	VDIVPS       Z6, Z3, Z3
-	VMULPS       Z2, Z0, Z2
-	VMULPS       Z3, Z2, Z2
-	MOVQ         352(AX), R9
-	MOVQ         R8, R10
-	SHLQ         $0x06, R10
-	VMOVUPD      Z2, (R9)(R10*1)
-	VMULPS       Z3, Z4, Z2
-	MOVQ         376(AX), R9
-	VMOVUPD      Z2, (R9)(R10*1)
-	VMULPS       Z5, Z1, Z2
-	VMULPS       Z3, Z2, Z2
-	MOVQ         400(AX), R9
-	VMOVUPD      Z2, (R9)(R10*1)
-	MOVQ         456(AX), R9
-	MOVQ         448(AX), R10
-	MOVQ         R8, R11
-	IMULQ        R10, R11
-	MOVQ         440(AX), R10
-	SHLQ         $0x06, R11
-	LEAQ         (R9)(R11*1), R9
-	VXORPD       Z2, Z2, Z2
-	VXORPD       Z3, Z3, Z3
-	MOVQ         $+0, R11
-	CMPQ         R11, R10
-	JGE          done9
-
-loop8:
-	MOVQ        R11, R12
-	SHLQ        $0x06, R12
-	VMOVUPD     (R9)(R12*1), Z4
-	VFMADD231PS (DX)(R12*1), Z4, Z2
-	VFMADD231PS (SI)(R12*1), Z4, Z3
-	ADDQ        $+1, R11
-	CMPQ        R11, R10
-	JL          loop8
-
-done9:
-	MOVQ        512(AX), R9
-	MOVQ        504(AX), R10
-	MOVQ        R8, R11
-	IMULQ       R10, R11
-	MOVQ        496(AX), R10
-	SHLQ        $0x06, R11
-	LEAQ        (R9)(R11*1), R9
-	MOVQ        112(CX), R11
-	MOVQ        104(CX), R12
-	MOVQ        R8, R13
-	IMULQ       R12, R13
-	MOVQ        R13, R12
-	SHLQ        $0x06, R12
-	LEAQ        (R11)(R12*1), R11
-	VXORPD.BCST bits8000000080000000<>+0(SB), Z0, Z0
-	VMULPS      Z2, Z0, Z0
-	VXORPD.BCST bits8000000080000000<>+0(SB), Z1, Z1
-	VMULPS      Z3, Z1, Z1
-	MOVQ        $+0, R12
-	CMPQ        R12, R10
-	JGE         done11
-
-loop10:
-	MOVQ        R12, R13
-	SHLQ        $0x06, R13
-	VMOVUPD     (R11)(R13*1), Z2
-	VFMADD231PS (DX)(R13*1), Z0, Z2
-	VFMADD231PS (SI)(R13*1), Z1, Z2
-	VMOVUPD     Z2, (R9)(R13*1)
-	ADDQ        $+1, R12
-	CMPQ        R12, R10
-	JL          loop10
-
-done11:
-	ADDQ $+1, R8
-	MOVQ 432(AX), R9
-	CMPQ R8, R9
-	JL   loop2
-
-done3:
-	VZEROUPPER
-	RET
-
-double1:
-	MOVQ  cArg+0(FP), AX
-	MOVQ  mArg+8(FP), CX
-	MOVQ  48(AX), DX
-	MOVQ  32(AX), BX
-	MOVQ  48(AX), SI
-	MOVQ  40(AX), DI
-	MOVQ  $+1, R8
-	IMULQ DI, R8
-	MOVQ  32(AX), DI
-	SHLQ  $0x06, R8
-	LEAQ  (SI)(R8*1), SI
-	MOVQ  $+0, R8
-	MOVQ  432(AX), R9
-	CMPQ  R8, R9
-	JGE   done13
-
-loop12:
-	MOVQ    56(CX), R9
-	MOVQ    R8, R10
-	SHLQ    $0x06, R10
-	MOVQ    56(CX), R11
-	MOVQ    432(AX), R12
-	ADDQ    R8, R12
-	SHLQ    $0x06, R12
-	VMOVUPD (R9)(R10*1), Z0
-	VMOVUPD (R11)(R12*1), Z1
-	MOVQ    104(AX), R9
-	MOVQ    96(AX), R10
-	MOVQ    R8, R11
-	IMULQ   R10, R11
-	MOVQ    R11, R10
-	SHLQ    $0x06, R10
-	LEAQ    (R9)(R10*1), R9
-	MOVQ    160(AX), R10
-	MOVQ    152(AX), R11
-	MOVQ    R8, R12
-	IMULQ   R11, R12
-	MOVQ    R12, R11
-	SHLQ    $0x06, R11
-	LEAQ    (R10)(R11*1), R10
-	VXORPD  Z2, Z2, Z2
-	VXORPD  Z3, Z3, Z3
-	MOVQ    BX, R11
-	MOVQ    $+0, R12
-	CMPQ    R12, R11
-	JGE     done15
-
-loop14:
-	MOVQ        R12, R13
-	SHLQ        $0x06, R13
-	VMOVUPD     (DX)(R13*1), Z4
-	VFMADD231PD (R9)(R13*1), Z4, Z2
-	VFMADD231PD (R10)(R13*1), Z4, Z3
-	ADDQ        $+1, R12
-	CMPQ        R12, R11
-	JL          loop14
-
-done15:
-	MOVQ   160(AX), R9
-	MOVQ   152(AX), R10
-	MOVQ   R8, R11
-	IMULQ  R10, R11
-	MOVQ   R11, R10
-	SHLQ   $0x06, R10
-	LEAQ   (R9)(R10*1), R9
-	VXORPD Z4, Z4, Z4
-	MOVQ   DI, R10
-	MOVQ   $+0, R11
-	CMPQ   R11, R10
-	JGE    done17
-
-loop16:
-	MOVQ        R11, R12
-	SHLQ        $0x06, R12
-	VMOVUPD     (SI)(R12*1), Z5
-	VFMADD231PD (R9)(R12*1), Z5, Z4
-	ADDQ        $+1, R11
-	CMPQ        R11, R10
-	JL          loop16
-
-done17:
-	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z5
-	VFNMADD231PD Z2, Z0, Z5
-	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z2
-	VFNMADD231PD Z4, Z1, Z2
-	VMULPD       Z1, Z0, Z4
-	VMULPD       Z3, Z4, Z4
-	VMULPD       Z2, Z5, Z6
-	VFNMADD231PD Z3, Z4, Z6
-	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z3
-	VDIVPD       Z6, Z3, Z3
-	VMULPD       Z2, Z0, Z2
-	VMULPD       Z3, Z2, Z2
-	MOVQ         352(AX), R9
-	MOVQ         R8, R10
-	SHLQ         $0x06, R10
-	VMOVUPD      Z2, (R9)(R10*1)
-	VMULPD       Z3, Z4, Z2
-	MOVQ         376(AX), R9
-	VMOVUPD      Z2, (R9)(R10*1)
-	VMULPD       Z5, Z1, Z2
-	VMULPD       Z3, Z2, Z2
-	MOVQ         400(AX), R9
-	VMOVUPD      Z2, (R9)(R10*1)
-	MOVQ         456(AX), R9
-	MOVQ         448(AX), R10
-	MOVQ         R8, R11
-	IMULQ        R10, R11
-	MOVQ         440(AX), R10
-	SHLQ         $0x06, R11
-	LEAQ         (R9)(R11*1), R9
-	VXORPD       Z2, Z2, Z2
-	VXORPD       Z3, Z3, Z3
-	MOVQ         $+0, R11
-	CMPQ         R11, R10
-	JGE          done19
-
-loop18:
-	MOVQ        R11, R12
-	SHLQ        $0x06, R12
-	VMOVUPD     (R9)(R12*1), Z4
-	VFMADD231PD (DX)(R12*1), Z4, Z2
-	VFMADD231PD (SI)(R12*1), Z4, Z3
-	ADDQ        $+1, R11
-	CMPQ        R11, R10
-	JL          loop18
-
-done19:
-	MOVQ        512(AX), R9
-	MOVQ        504(AX), R10
-	MOVQ        R8, R11
-	IMULQ       R10, R11
-	MOVQ        496(AX), R10
-	SHLQ        $0x06, R11
-	LEAQ        (R9)(R11*1), R9
-	MOVQ        112(CX), R11
-	MOVQ        104(CX), R12
-	MOVQ        R8, R13
-	IMULQ       R12, R13
-	MOVQ        R13, R12
-	SHLQ        $0x06, R12
-	LEAQ        (R11)(R12*1), R11
-	VXORPD.BCST bits8000000000000000<>+0(SB), Z0, Z0
-	VMULPD      Z2, Z0, Z0
-	VXORPD.BCST bits8000000000000000<>+0(SB), Z1, Z1
-	VMULPD      Z3, Z1, Z1
-	MOVQ        $+0, R12
-	CMPQ        R12, R10
-	JGE         done21
-
-loop20:
-	MOVQ        R12, R13
-	SHLQ        $0x06, R13
-	VMOVUPD     (R11)(R13*1), Z2
-	VFMADD231PD (DX)(R13*1), Z0, Z2
-	VFMADD231PD (SI)(R13*1), Z1, Z2
-	VMOVUPD     Z2, (R9)(R13*1)
-	ADDQ        $+1, R12
-	CMPQ        R12, R10
-	JL          loop20
-
-done21:
-	ADDQ $+1, R8
-	MOVQ 432(AX), R9
-	CMPQ R8, R9
-	JL   loop12
-
-done13:
-	VZEROUPPER
-	RET
-
-narrow:
-	MOVB  compact+17(FP), AL
-	TESTB AL, AL
-	JZ    double22
-	MOVQ  cArg+0(FP), AX
-	MOVQ  mArg+8(FP), CX
-	MOVQ  48(AX), DX
-	MOVQ  32(AX), BX
-	MOVQ  48(AX), SI
-	MOVQ  40(AX), DI
-	MOVQ  $+1, R8
-	IMULQ DI, R8
-	MOVQ  32(AX), DI
-	SHLQ  $0x05, R8
-	LEAQ  (SI)(R8*1), SI
-	MOVQ  $+0, R8
-	MOVQ  432(AX), R9
-	CMPQ  R8, R9
-	JGE   done24
-
-loop23:
-	MOVQ    56(CX), R9
-	MOVQ    R8, R10
-	SHLQ    $0x05, R10
-	MOVQ    56(CX), R11
-	MOVQ    432(AX), R12
-	ADDQ    R8, R12
-	SHLQ    $0x05, R12
-	VMOVUPD (R9)(R10*1), Y0
-	VMOVUPD (R11)(R12*1), Y1
-	MOVQ    104(AX), R9
-	MOVQ    96(AX), R10
-	MOVQ    R8, R11
-	IMULQ   R10, R11
-	MOVQ    R11, R10
-	SHLQ    $0x05, R10
-	LEAQ    (R9)(R10*1), R9
-	MOVQ    160(AX), R10
-	MOVQ    152(AX), R11
-	MOVQ    R8, R12
-	IMULQ   R11, R12
-	MOVQ    R12, R11
-	SHLQ    $0x05, R11
-	LEAQ    (R10)(R11*1), R10
-	VXORPD  Y2, Y2, Y2
-	VXORPD  Y3, Y3, Y3
-	MOVQ    BX, R11
-	MOVQ    $+0, R12
-	CMPQ    R12, R11
-	JGE     done26
-
-loop25:
-	MOVQ        R12, R13
-	SHLQ        $0x05, R13
-	VMOVUPD     (DX)(R13*1), Y4
-	VFMADD231PS (R9)(R13*1), Y4, Y2
-	VFMADD231PS (R10)(R13*1), Y4, Y3
-	ADDQ        $+1, R12
-	CMPQ        R12, R11
-	JL          loop25
-
-done26:
-	MOVQ   160(AX), R9
-	MOVQ   152(AX), R10
-	MOVQ   R8, R11
-	IMULQ  R10, R11
-	MOVQ   R11, R10
-	SHLQ   $0x05, R10
-	LEAQ   (R9)(R10*1), R9
-	VXORPD Y4, Y4, Y4
-	MOVQ   DI, R10
-	MOVQ   $+0, R11
-	CMPQ   R11, R10
-	JGE    done28
-
-loop27:
-	MOVQ        R11, R12
-	SHLQ        $0x05, R12
-	VMOVUPD     (SI)(R12*1), Y5
-	VFMADD231PS (R9)(R12*1), Y5, Y4
-	ADDQ        $+1, R11
-	CMPQ        R11, R10
-	JL          loop27
-
-done28:
-	VMOVUPD      bits3f8000003f800000<>+0(SB), Y5
-	VFNMADD231PS Y2, Y0, Y5
-	VMOVUPD      bits3f8000003f800000<>+0(SB), Y2
-	VFNMADD231PS Y4, Y1, Y2
-	VMULPS       Y1, Y0, Y4
-	VMULPS       Y3, Y4, Y4
-	VMULPS       Y2, Y5, Y6
-	VFNMADD231PS Y3, Y4, Y6
-	VMOVUPD      bits3f8000003f800000<>+0(SB), Y3
-	VDIVPS       Y6, Y3, Y3
-	VMULPS       Y2, Y0, Y2
-	VMULPS       Y3, Y2, Y2
-	MOVQ         352(AX), R9
-	MOVQ         R8, R10
-	SHLQ         $0x05, R10
-	VMOVUPD      Y2, (R9)(R10*1)
-	VMULPS       Y3, Y4, Y2
-	MOVQ         376(AX), R9
-	VMOVUPD      Y2, (R9)(R10*1)
-	VMULPS       Y5, Y1, Y2
-	VMULPS       Y3, Y2, Y2
-	MOVQ         400(AX), R9
-	VMOVUPD      Y2, (R9)(R10*1)
-	MOVQ         456(AX), R9
-	MOVQ         448(AX), R10
-	MOVQ         R8, R11
-	IMULQ        R10, R11
-	MOVQ         440(AX), R10
-	SHLQ         $0x05, R11
-	LEAQ         (R9)(R11*1), R9
-	VXORPD       Y2, Y2, Y2
-	VXORPD       Y3, Y3, Y3
-	MOVQ         $+0, R11
-	CMPQ         R11, R10
-	JGE          done30
-
-loop29:
-	MOVQ        R11, R12
-	SHLQ        $0x05, R12
-	VMOVUPD     (R9)(R12*1), Y4
-	VFMADD231PS (DX)(R12*1), Y4, Y2
-	VFMADD231PS (SI)(R12*1), Y4, Y3
-	ADDQ        $+1, R11
-	CMPQ        R11, R10
-	JL          loop29
-
-done30:
-	MOVQ   512(AX), R9
-	MOVQ   504(AX), R10
-	MOVQ   R8, R11
-	IMULQ  R10, R11
-	MOVQ   496(AX), R10
-	SHLQ   $0x05, R11
-	LEAQ   (R9)(R11*1), R9
-	MOVQ   112(CX), R11
-	MOVQ   104(CX), R12
-	MOVQ   R8, R13
-	IMULQ  R12, R13
-	MOVQ   R13, R12
-	SHLQ   $0x05, R12
-	LEAQ   (R11)(R12*1), R11
-	VXORPD bits8000000080000000<>+0(SB), Y0, Y0
-	VMULPS Y2, Y0, Y0
-	VXORPD bits8000000080000000<>+0(SB), Y1, Y1
-	VMULPS Y3, Y1, Y1
-	MOVQ   $+0, R12
-	CMPQ   R12, R10
-	JGE    done32
-
-loop31:
-	MOVQ        R12, R13
-	SHLQ        $0x05, R13
-	VMOVUPD     (R11)(R13*1), Y2
-	VFMADD231PS (DX)(R13*1), Y0, Y2
-	VFMADD231PS (SI)(R13*1), Y1, Y2
-	VMOVUPD     Y2, (R9)(R13*1)
-	ADDQ        $+1, R12
-	CMPQ        R12, R10
-	JL          loop31
-
-done32:
-	ADDQ $+1, R8
-	MOVQ 432(AX), R9
-	CMPQ R8, R9
-	JL   loop23
-
-done24:
-	VZEROUPPER
-	RET
-
-double22:
-	MOVQ  cArg+0(FP), AX
-	MOVQ  mArg+8(FP), CX
-	MOVQ  48(AX), DX
-	MOVQ  32(AX), BX
-	MOVQ  48(AX), SI
-	MOVQ  40(AX), DI
-	MOVQ  $+1, R8
-	IMULQ DI, R8
-	MOVQ  32(AX), DI
-	SHLQ  $0x05, R8
-	LEAQ  (SI)(R8*1), SI
-	MOVQ  $+0, R8
-	MOVQ  432(AX), R9
-	CMPQ  R8, R9
-	JGE   done34
-
-loop33:
-	MOVQ    56(CX), R9
-	MOVQ    R8, R10
-	SHLQ    $0x05, R10
-	MOVQ    56(CX), R11
-	MOVQ    432(AX), R12
-	ADDQ    R8, R12
-	SHLQ    $0x05, R12
-	VMOVUPD (R9)(R10*1), Y0
-	VMOVUPD (R11)(R12*1), Y1
-	MOVQ    104(AX), R9
-	MOVQ    96(AX), R10
-	MOVQ    R8, R11
-	IMULQ   R10, R11
-	MOVQ    R11, R10
-	SHLQ    $0x05, R10
-	LEAQ    (R9)(R10*1), R9
-	MOVQ    160(AX), R10
-	MOVQ    152(AX), R11
-	MOVQ    R8, R12
-	IMULQ   R11, R12
-	MOVQ    R12, R11
-	SHLQ    $0x05, R11
-	LEAQ    (R10)(R11*1), R10
-	VXORPD  Y2, Y2, Y2
-	VXORPD  Y3, Y3, Y3
-	MOVQ    BX, R11
-	MOVQ    $+0, R12
-	CMPQ    R12, R11
-	JGE     done36
-
-loop35:
-	MOVQ        R12, R13
-	SHLQ        $0x05, R13
-	VMOVUPD     (DX)(R13*1), Y4
-	VFMADD231PD (R9)(R13*1), Y4, Y2
-	VFMADD231PD (R10)(R13*1), Y4, Y3
-	ADDQ        $+1, R12
-	CMPQ        R12, R11
-	JL          loop35
-
-done36:
-	MOVQ   160(AX), R9
-	MOVQ   152(AX), R10
-	MOVQ   R8, R11
-	IMULQ  R10, R11
-	MOVQ   R11, R10
-	SHLQ   $0x05, R10
-	LEAQ   (R9)(R10*1), R9
-	VXORPD Y4, Y4, Y4
-	MOVQ   DI, R10
-	MOVQ   $+0, R11
-	CMPQ   R11, R10
-	JGE    done38
-
-loop37:
-	MOVQ        R11, R12
-	SHLQ        $0x05, R12
-	VMOVUPD     (SI)(R12*1), Y5
-	VFMADD231PD (R9)(R12*1), Y5, Y4
-	ADDQ        $+1, R11
-	CMPQ        R11, R10
-	JL          loop37
-
-done38:
-	VMOVUPD      bits3ff0000000000000<>+0(SB), Y5
-	VFNMADD231PD Y2, Y0, Y5
-	VMOVUPD      bits3ff0000000000000<>+0(SB), Y2
-	VFNMADD231PD Y4, Y1, Y2
-	VMULPD       Y1, Y0, Y4
-	VMULPD       Y3, Y4, Y4
-	VMULPD       Y2, Y5, Y6
-	VFNMADD231PD Y3, Y4, Y6
-	VMOVUPD      bits3ff0000000000000<>+0(SB), Y3
-	VDIVPD       Y6, Y3, Y3
-	VMULPD       Y2, Y0, Y2
-	VMULPD       Y3, Y2, Y2
-	MOVQ         352(AX), R9
-	MOVQ         R8, R10
-	SHLQ         $0x05, R10
-	VMOVUPD      Y2, (R9)(R10*1)
-	VMULPD       Y3, Y4, Y2
-	MOVQ         376(AX), R9
-	VMOVUPD      Y2, (R9)(R10*1)
-	VMULPD       Y5, Y1, Y2
-	VMULPD       Y3, Y2, Y2
-	MOVQ         400(AX), R9
-	VMOVUPD      Y2, (R9)(R10*1)
-	MOVQ         456(AX), R9
-	MOVQ         448(AX), R10
-	MOVQ         R8, R11
-	IMULQ        R10, R11
-	MOVQ         440(AX), R10
-	SHLQ         $0x05, R11
-	LEAQ         (R9)(R11*1), R9
-	VXORPD       Y2, Y2, Y2
-	VXORPD       Y3, Y3, Y3
-	MOVQ         $+0, R11
-	CMPQ         R11, R10
-	JGE          done40
-
-loop39:
-	MOVQ        R11, R12
-	SHLQ        $0x05, R12
-	VMOVUPD     (R9)(R12*1), Y4
-	VFMADD231PD (DX)(R12*1), Y4, Y2
-	VFMADD231PD (SI)(R12*1), Y4, Y3
-	ADDQ        $+1, R11
-	CMPQ        R11, R10
-	JL          loop39
-
-done40:
-	MOVQ   512(AX), R9
-	MOVQ   504(AX), R10
-	MOVQ   R8, R11
-	IMULQ  R10, R11
-	MOVQ   496(AX), R10
-	SHLQ   $0x05, R11
-	LEAQ   (R9)(R11*1), R9
-	MOVQ   112(CX), R11
-	MOVQ   104(CX), R12
-	MOVQ   R8, R13
-	IMULQ  R12, R13
-	MOVQ   R13, R12
-	SHLQ   $0x05, R12
-	LEAQ   (R11)(R12*1), R11
-	VXORPD bits8000000000000000<>+0(SB), Y0, Y0
-	VMULPD Y2, Y0, Y0
-	VXORPD bits8000000000000000<>+0(SB), Y1, Y1
-	VMULPD Y3, Y1, Y1
-	MOVQ   $+0, R12
-	CMPQ   R12, R10
-	JGE    done42
-
-loop41:
-	MOVQ        R12, R13
-	SHLQ        $0x05, R13
-	VMOVUPD     (R11)(R13*1), Y2
-	VFMADD231PD (DX)(R13*1), Y0, Y2
-	VFMADD231PD (SI)(R13*1), Y1, Y2
-	VMOVUPD     Y2, (R9)(R13*1)
-	ADDQ        $+1, R12
-	CMPQ        R12, R10
-	JL          loop41
-
-done42:
-	ADDQ $+1, R8
-	MOVQ 432(AX), R9
-	CMPQ R8, R9
-	JL   loop33
-
-done34:
-	VZEROUPPER
-	RET
-
-DATA bits3f8000003f800000<>+0(SB)/8, $0x3f8000003f800000
-DATA bits3f8000003f800000<>+8(SB)/8, $0x3f8000003f800000
-DATA bits3f8000003f800000<>+16(SB)/8, $0x3f8000003f800000
-DATA bits3f8000003f800000<>+24(SB)/8, $0x3f8000003f800000
-GLOBL bits3f8000003f800000<>(SB), RODATA|NOPTR, $32
-
-DATA bits8000000080000000<>+0(SB)/8, $0x8000000080000000
-DATA bits8000000080000000<>+8(SB)/8, $0x8000000080000000
-DATA bits8000000080000000<>+16(SB)/8, $0x8000000080000000
-DATA bits8000000080000000<>+24(SB)/8, $0x8000000080000000
-GLOBL bits8000000080000000<>(SB), RODATA|NOPTR, $32
-
-DATA bits3ff0000000000000<>+0(SB)/8, $0x3ff0000000000000
-DATA bits3ff0000000000000<>+8(SB)/8, $0x3ff0000000000000
-DATA bits3ff0000000000000<>+16(SB)/8, $0x3ff0000000000000
-DATA bits3ff0000000000000<>+24(SB)/8, $0x3ff0000000000000
-GLOBL bits3ff0000000000000<>(SB), RODATA|NOPTR, $32
-
-DATA bits8000000000000000<>+0(SB)/8, $0x8000000000000000
-DATA bits8000000000000000<>+8(SB)/8, $0x8000000000000000
-DATA bits8000000000000000<>+16(SB)/8, $0x8000000000000000
-DATA bits8000000000000000<>+24(SB)/8, $0x8000000000000000
-GLOBL bits8000000000000000<>(SB), RODATA|NOPTR, $32
-
-// func moveMeansAsmOfCavity(cArg *ep.Cavity, limitArg float64, wide bool, compact bool)
-// Requires: AVX, AVX2, AVX512DQ, AVX512F, FMA3
-TEXT ·moveMeansAsmOfCavity(SB), NOSPLIT, $0-18
-	MOVB  wide+16(FP), AL
-	TESTB AL, AL
-	JZ    narrow
-	MOVB  compact+17(FP), AL
-	TESTB AL, AL
-	JZ    double1
-	MOVQ  cArg+0(FP), AX
-	MOVQ  $+0, CX
-	MOVQ  432(AX), DX
-	CMPQ  CX, DX
-	JGE   done3
-
-loop2:
-	MOVQ   512(AX), DX
-	MOVQ   504(AX), BX
-	MOVQ   CX, SI
-	IMULQ  BX, SI
-	MOVQ   496(AX), BX
-	SHLQ   $0x06, SI
-	LEAQ   (DX)(SI*1), DX
-	MOVQ   104(AX), SI
-	MOVQ   96(AX), DI
-	MOVQ   CX, R8
-	IMULQ  DI, R8
-	MOVQ   R8, DI
-	SHLQ   $0x06, DI
-	LEAQ   (SI)(DI*1), SI
-	MOVQ   160(AX), DI
-	MOVQ   152(AX), R8
-	MOVQ   CX, R9
-	IMULQ  R8, R9
-	MOVQ   R9, R8
-	SHLQ   $0x06, R8
-	LEAQ   (DI)(R8*1), DI
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	MOVQ   $+0, R8
-	CMPQ   R8, BX
-	JGE    done5
-
-loop4:
-	MOVQ        R8, R9
-	SHLQ        $0x06, R9
-	VMOVUPD     (DX)(R9*1), Z2
-	VFMADD231PS (SI)(R9*1), Z2, Z0
-	VFMADD231PS (DI)(R9*1), Z2, Z1
-	ADDQ        $+1, R8
-	CMPQ        R8, BX
-	JL          loop4
-
-done5:
-	MOVQ        376(AX), DX
-	MOVQ        CX, BX
-	SHLQ        $0x06, BX
-	VMOVUPD     (DX)(BX*1), Z2
-	MOVQ        352(AX), DX
-	VMULPS      (DX)(BX*1), Z0, Z3
-	VFMADD231PS Z1, Z2, Z3
-	VMULPS      Z0, Z2, Z0
-	MOVQ        400(AX), DX
-	VFMADD231PS (DX)(BX*1), Z1, Z0
-	MOVQ        456(AX), DX
-	MOVQ        448(AX), BX
-	MOVQ        CX, SI
-	IMULQ       BX, SI
-	MOVQ        440(AX), BX
-	SHLQ        $0x06, SI
-	LEAQ        (DX)(SI*1), DX
-	MOVQ        568(AX), SI
-	MOVQ        560(AX), DI
-	MOVQ        CX, R8
-	IMULQ       DI, R8
-	MOVQ        552(AX), DI
-	SHLQ        $0x06, R8
-	LEAQ        (SI)(R8*1), SI
-	MOVQ        104(AX), R8
-	MOVQ        96(AX), R9
-	MOVQ        CX, R10
-	IMULQ       R9, R10
-	MOVQ        R10, R9
-	SHLQ        $0x06, R9
-	LEAQ        (R8)(R9*1), R8
-	MOVQ        160(AX), R9
-	MOVQ        152(AX), R10
-	MOVQ        CX, R11
-	IMULQ       R10, R11
-	MOVQ        R11, R10
-	SHLQ        $0x06, R10
-	LEAQ        (R9)(R10*1), R9
-	MOVQ        $+0, R10
-	CMPQ        R10, DI
-	JGE         done7
-
-loop6:
-	MOVQ        R10, R11
-	SHLQ        $0x06, R11
-	VMOVUPD     (SI)(R11*1), Z1
-	VFMADD231PS (R8)(R11*1), Z3, Z1
-	VFMADD231PS (R9)(R11*1), Z0, Z1
-	VMOVUPD     Z1, (SI)(R11*1)
-	ADDQ        $+1, R10
-	CMPQ        R10, DI
-	JL          loop6
-
-done7:
-	MOVQ $+0, DI
-	CMPQ DI, BX
-	JGE  done9
-
-loop8:
-	VMOVSD       limitArg+8(FP), X0
-	VCVTSD2SS    X0, X0, X0
-	VBROADCASTSS X0, Z0
-	VXORPD.BCST  bits8000000080000000<>+0(SB), Z0, Z0
-	MOVQ         DI, R8
-	SHLQ         $0x06, R8
-	VMOVUPD      (DX)(R8*1), Z1
-	VSUBPS       (SI)(R8*1), Z1, Z1
-	VMOVSD       limitArg+8(FP), X2
-	VCVTSD2SS    X2, X2, X2
-	VBROADCASTSS X2, Z2
-	VMINPS       Z2, Z1, Z1
-	VMAXPS       Z1, Z0, Z0
-	VMOVUPD      Z0, (DX)(R8*1)
-	ADDQ         $+1, DI
-	CMPQ         DI, BX
-	JL           loop8
-
-done9:
-	ADDQ $+1, CX
-	MOVQ 432(AX), DX
-	CMPQ CX, DX
-	JL   loop2
-
-done3:
-	VZEROUPPER
-	RET
-
-double1:
-	MOVQ cArg+0(FP), AX
-	MOVQ $+0, CX
-	MOVQ 432(AX), DX
-	CMPQ CX, DX
-	JGE  done11
-
-loop10:
-	MOVQ   512(AX), DX
-	MOVQ   504(AX), BX
-	MOVQ   CX, SI
-	IMULQ  BX, SI
-	MOVQ   496(AX), BX
-	SHLQ   $0x06, SI
-	LEAQ   (DX)(SI*1), DX
-	MOVQ   104(AX), SI
-	MOVQ   96(AX), DI
-	MOVQ   CX, R8
-	IMULQ  DI, R8
-	MOVQ   R8, DI
-	SHLQ   $0x06, DI
-	LEAQ   (SI)(DI*1), SI
-	MOVQ   160(AX), DI
-	MOVQ   152(AX), R8
-	MOVQ   CX, R9
-	IMULQ  R8, R9
-	MOVQ   R9, R8
-	SHLQ   $0x06, R8
-	LEAQ   (DI)(R8*1), DI
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	MOVQ   $+0, R8
-	CMPQ   R8, BX
-	JGE    done13
-
-loop12:
-	MOVQ        R8, R9
-	SHLQ        $0x06, R9
-	VMOVUPD     (DX)(R9*1), Z2
-	VFMADD231PD (SI)(R9*1), Z2, Z0
-	VFMADD231PD (DI)(R9*1), Z2, Z1
-	ADDQ        $+1, R8
-	CMPQ        R8, BX
-	JL          loop12
-
-done13:
-	MOVQ        376(AX), DX
-	MOVQ        CX, BX
-	SHLQ        $0x06, BX
-	VMOVUPD     (DX)(BX*1), Z2
-	MOVQ        352(AX), DX
-	VMULPD      (DX)(BX*1), Z0, Z3
-	VFMADD231PD Z1, Z2, Z3
-	VMULPD      Z0, Z2, Z0
-	MOVQ        400(AX), DX
-	VFMADD231PD (DX)(BX*1), Z1, Z0
-	MOVQ        456(AX), DX
-	MOVQ        448(AX), BX
-	MOVQ        CX, SI
-	IMULQ       BX, SI
-	MOVQ        440(AX), BX
-	SHLQ        $0x06, SI
-	LEAQ        (DX)(SI*1), DX
-	MOVQ        568(AX), SI
-	MOVQ        560(AX), DI
-	MOVQ        CX, R8
-	IMULQ       DI, R8
-	MOVQ        552(AX), DI
-	SHLQ        $0x06, R8
-	LEAQ        (SI)(R8*1), SI
-	MOVQ        104(AX), R8
-	MOVQ        96(AX), R9
-	MOVQ        CX, R10
-	IMULQ       R9, R10
-	MOVQ        R10, R9
-	SHLQ        $0x06, R9
-	LEAQ        (R8)(R9*1), R8
-	MOVQ        160(AX), R9
-	MOVQ        152(AX), R10
-	MOVQ        CX, R11
-	IMULQ       R10, R11
-	MOVQ        R11, R10
-	SHLQ        $0x06, R10
-	LEAQ        (R9)(R10*1), R9
-	MOVQ        $+0, R10
-	CMPQ        R10, DI
-	JGE         done15
-
-loop14:
-	MOVQ        R10, R11
-	SHLQ        $0x06, R11
-	VMOVUPD     (SI)(R11*1), Z1
-	VFMADD231PD (R8)(R11*1), Z3, Z1
-	VFMADD231PD (R9)(R11*1), Z0, Z1
-	VMOVUPD     Z1, (SI)(R11*1)
-	ADDQ        $+1, R10
-	CMPQ        R10, DI
-	JL          loop14
-
-done15:
-	MOVQ $+0, DI
-	CMPQ DI, BX
-	JGE  done17
-
-loop16:
-	VBROADCASTSD limitArg+8(FP), Z0
-	VXORPD.BCST  bits8000000000000000<>+0(SB), Z0, Z0
-	MOVQ         DI, R8
-	SHLQ         $0x06, R8
-	VMOVUPD      (DX)(R8*1), Z1
-	VSUBPD       (SI)(R8*1), Z1, Z1
-	VBROADCASTSD limitArg+8(FP), Z2
-	VMINPD       Z2, Z1, Z1
-	VMAXPD       Z1, Z0, Z0
-	VMOVUPD      Z0, (DX)(R8*1)
-	ADDQ         $+1, DI
-	CMPQ         DI, BX
-	JL           loop16
-
-done17:
-	ADDQ $+1, CX
-	MOVQ 432(AX), DX
-	CMPQ CX, DX
-	JL   loop10
-
-done11:
-	VZEROUPPER
-	RET
-
-narrow:
-	MOVB  compact+17(FP), AL
-	TESTB AL, AL
-	JZ    double18
-	MOVQ  cArg+0(FP), AX
-	MOVQ  $+0, CX
-	MOVQ  432(AX), DX
-	CMPQ  CX, DX
-	JGE   done20
-
-loop19:
-	MOVQ   512(AX), DX
-	MOVQ   504(AX), BX
-	MOVQ   CX, SI
-	IMULQ  BX, SI
-	MOVQ   496(AX), BX
-	SHLQ   $0x05, SI
-	LEAQ   (DX)(SI*1), DX
-	MOVQ   104(AX), SI
-	MOVQ   96(AX), DI
-	MOVQ   CX, R8
-	IMULQ  DI, R8
-	MOVQ   R8, DI
-	SHLQ   $0x05, DI
-	LEAQ   (SI)(DI*1), SI
-	MOVQ   160(AX), DI
-	MOVQ   152(AX), R8
-	MOVQ   CX, R9
-	IMULQ  R8, R9
-	MOVQ   R9, R8
-	SHLQ   $0x05, R8
-	LEAQ   (DI)(R8*1), DI
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	MOVQ   $+0, R8
-	CMPQ   R8, BX
-	JGE    done22
-
-loop21:
-	MOVQ        R8, R9
-	SHLQ        $0x05, R9
-	VMOVUPD     (DX)(R9*1), Y2
-	VFMADD231PS (SI)(R9*1), Y2, Y0
-	VFMADD231PS (DI)(R9*1), Y2, Y1
-	ADDQ        $+1, R8
-	CMPQ        R8, BX
-	JL          loop21
-
-done22:
-	MOVQ        376(AX), DX
-	MOVQ        CX, BX
-	SHLQ        $0x05, BX
-	VMOVUPD     (DX)(BX*1), Y2
-	MOVQ        352(AX), DX
-	VMULPS      (DX)(BX*1), Y0, Y3
-	VFMADD231PS Y1, Y2, Y3
-	VMULPS      Y0, Y2, Y0
-	MOVQ        400(AX), DX
-	VFMADD231PS (DX)(BX*1), Y1, Y0
-	MOVQ        456(AX), DX
-	MOVQ        448(AX), BX
-	MOVQ        CX, SI
-	IMULQ       BX, SI
-	MOVQ        440(AX), BX
-	SHLQ        $0x05, SI
-	LEAQ        (DX)(SI*1), DX
-	MOVQ        568(AX), SI
-	MOVQ        560(AX), DI
-	MOVQ        CX, R8
-	IMULQ       DI, R8
-	MOVQ        552(AX), DI
-	SHLQ        $0x05, R8
-	LEAQ        (SI)(R8*1), SI
-	MOVQ        104(AX), R8
-	MOVQ        96(AX), R9
-	MOVQ        CX, R10
-	IMULQ       R9, R10
-	MOVQ        R10, R9
-	SHLQ        $0x05, R9
-	LEAQ        (R8)(R9*1), R8
-	MOVQ        160(AX), R9
-	MOVQ        152(AX), R10
-	MOVQ        CX, R11
-	IMULQ       R10, R11
-	MOVQ        R11, R10
-	SHLQ        $0x05, R10
-	LEAQ        (R9)(R10*1), R9
-	MOVQ        $+0, R10
-	CMPQ        R10, DI
-	JGE         done24
-
-loop23:
-	MOVQ        R10, R11
-	SHLQ        $0x05, R11
-	VMOVUPD     (SI)(R11*1), Y1
-	VFMADD231PS (R8)(R11*1), Y3, Y1
-	VFMADD231PS (R9)(R11*1), Y0, Y1
-	VMOVUPD     Y1, (SI)(R11*1)
-	ADDQ        $+1, R10
-	CMPQ        R10, DI
-	JL          loop23
-
-done24:
-	MOVQ $+0, DI
-	CMPQ DI, BX
-	JGE  done26
-
-loop25:
-	VMOVSD       limitArg+8(FP), X0
-	VCVTSD2SS    X0, X0, X0
-	VBROADCASTSS X0, Y0
-	VXORPD       bits8000000080000000<>+0(SB), Y0, Y0
-	MOVQ         DI, R8
-	SHLQ         $0x05, R8
-	VMOVUPD      (DX)(R8*1), Y1
-	VSUBPS       (SI)(R8*1), Y1, Y1
-	VMOVSD       limitArg+8(FP), X2
-	VCVTSD2SS    X2, X2, X2
-	VBROADCASTSS X2, Y2
-	VMINPS       Y2, Y1, Y1
-	VMAXPS       Y1, Y0, Y0
-	VMOVUPD      Y0, (DX)(R8*1)
-	ADDQ         $+1, DI
-	CMPQ         DI, BX
-	JL           loop25
-
-done26:
-	ADDQ $+1, CX
-	MOVQ 432(AX), DX
-	CMPQ CX, DX
-	JL   loop19
-
-done20:
-	VZEROUPPER
-	RET
-
-double18:
-	MOVQ cArg+0(FP), AX
-	MOVQ $+0, CX
-	MOVQ 432(AX), DX
-	CMPQ CX, DX
-	JGE  done28
-
-loop27:
-	MOVQ   512(AX), DX
-	MOVQ   504(AX), BX
-	MOVQ   CX, SI
-	IMULQ  BX, SI
-	MOVQ   496(AX), BX
-	SHLQ   $0x05, SI
-	LEAQ   (DX)(SI*1), DX
-	MOVQ   104(AX), SI
-	MOVQ   96(AX), DI
-	MOVQ   CX, R8
-	IMULQ  DI, R8
-	MOVQ   R8, DI
-	SHLQ   $0x05, DI
-	LEAQ   (SI)(DI*1), SI
-	MOVQ   160(AX), DI
-	MOVQ   152(AX), R8
-	MOVQ   CX, R9
-	IMULQ  R8, R9
-	MOVQ   R9, R8
-	SHLQ   $0x05, R8
-	LEAQ   (DI)(R8*1), DI
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	MOVQ   $+0, R8
-	CMPQ   R8, BX
-	JGE    done30
-
-loop29:
-	MOVQ        R8, R9
-	SHLQ        $0x05, R9
-	VMOVUPD     (DX)(R9*1), Y2
-	VFMADD231PD (SI)(R9*1), Y2, Y0
-	VFMADD231PD (DI)(R9*1), Y2, Y1
-	ADDQ        $+1, R8
-	CMPQ        R8, BX
-	JL          loop29
-
-done30:
-	MOVQ        376(AX), DX
-	MOVQ        CX, BX
-	SHLQ        $0x05, BX
-	VMOVUPD     (DX)(BX*1), Y2
-	MOVQ        352(AX), DX
-	VMULPD      (DX)(BX*1), Y0, Y3
-	VFMADD231PD Y1, Y2, Y3
-	VMULPD      Y0, Y2, Y0
-	MOVQ        400(AX), DX
-	VFMADD231PD (DX)(BX*1), Y1, Y0
-	MOVQ        456(AX), DX
-	MOVQ        448(AX), BX
-	MOVQ        CX, SI
-	IMULQ       BX, SI
-	MOVQ        440(AX), BX
-	SHLQ        $0x05, SI
-	LEAQ        (DX)(SI*1), DX
-	MOVQ        568(AX), SI
-	MOVQ        560(AX), DI
-	MOVQ        CX, R8
-	IMULQ       DI, R8
-	MOVQ        552(AX), DI
-	SHLQ        $0x05, R8
-	LEAQ        (SI)(R8*1), SI
-	MOVQ        104(AX), R8
-	MOVQ        96(AX), R9
-	MOVQ        CX, R10
-	IMULQ       R9, R10
-	MOVQ        R10, R9
-	SHLQ        $0x05, R9
-	LEAQ        (R8)(R9*1), R8
-	MOVQ        160(AX), R9
-	MOVQ        152(AX), R10
-	MOVQ        CX, R11
-	IMULQ       R10, R11
-	MOVQ        R11, R10
-	SHLQ        $0x05, R10
-	LEAQ        (R9)(R10*1), R9
-	MOVQ        $+0, R10
-	CMPQ        R10, DI
-	JGE         done32
-
-loop31:
-	MOVQ        R10, R11
-	SHLQ        $0x05, R11
-	VMOVUPD     (SI)(R11*1), Y1
-	VFMADD231PD (R8)(R11*1), Y3, Y1
-	VFMADD231PD (R9)(R11*1), Y0, Y1
-	VMOVUPD     Y1, (SI)(R11*1)
-	ADDQ        $+1, R10
-	CMPQ        R10, DI
-	JL          loop31
-
-done32:
-	MOVQ $+0, DI
-	CMPQ DI, BX
-	JGE  done34
-
-loop33:
-	VBROADCASTSD limitArg+8(FP), Y0
-	VXORPD       bits8000000000000000<>+0(SB), Y0, Y0
-	MOVQ         DI, R8
-	SHLQ         $0x05, R8
-	VMOVUPD      (DX)(R8*1), Y1
-	VSUBPD       (SI)(R8*1), Y1, Y1
-	VBROADCASTSD limitArg+8(FP), Y2
-	VMINPD       Y2, Y1, Y1
-	VMAXPD       Y1, Y0, Y0
-	VMOVUPD      Y0, (DX)(R8*1)
-	ADDQ         $+1, DI
-	CMPQ         DI, BX
-	JL           loop33
-
-done34:
-	ADDQ $+1, CX
-	MOVQ 432(AX), DX
-	CMPQ CX, DX
-	JL   loop27
-
-done28:
-	VZEROUPPER
-	RET
-
-// func setGainsAsmOfCavity(cArg *ep.Cavity, wide bool, compact bool)
-// Requires: AVX, AVX512F, FMA3
-TEXT ·setGainsAsmOfCavity(SB), NOSPLIT, $0-10
-	MOVB  wide+8(FP), AL
-	TESTB AL, AL
-	JZ    narrow
-	MOVB  compact+9(FP), AL
-	TESTB AL, AL
-	JZ    double1
-	MOVQ  cArg+0(FP), AX
-	MOVQ  $+0, CX
-	MOVQ  432(AX), DX
-	CMPQ  CX, DX
-	JGE   done3
-
-loop2:
-	MOVQ  720(AX), DX
-	MOVQ  712(AX), BX
-	MOVQ  CX, SI
-	IMULQ BX, SI
-	MOVQ  SI, BX
-	SHLQ  $0x06, BX
-	LEAQ  (DX)(BX*1), DX
-	MOVQ  432(AX), BX
-	ADDQ  CX, BX
-	MOVQ  720(AX), SI
-	MOVQ  712(AX), DI
-	IMULQ DI, BX
-	SHLQ  $0x06, BX
-	LEAQ  (SI)(BX*1), BX
-	MOVQ  456(AX), SI
-	MOVQ  448(AX), DI
-	MOVQ  CX, R8
-	IMULQ DI, R8
-	MOVQ  440(AX), DI
-	SHLQ  $0x06, R8
-	LEAQ  (SI)(R8*1), SI
-	SARQ  $0x01, DI
-	SHLQ  $0x06, DI
-	LEAQ  (SI)(DI*1), DI
-	MOVQ  592(AX), R8
-	MOVQ  600(AX), R9
-	MOVQ  $+0, R10
-	CMPQ  R10, R9
-	JGE   done5
-
-loop4:
-	MOVLQSX      (R8)(R10*4), R11
-	MOVQ         616(AX), R12
-	MOVQ         R10, R13
-	SHLQ         $0x06, R13
-	SHLQ         $0x06, R11
-	VMOVUPD      (SI)(R11*1), Z0
-	VMULPS       (R12)(R13*1), Z0, Z0
-	MOVQ         640(AX), R12
-	VMOVUPD      (DI)(R11*1), Z1
-	VFNMADD231PS (R12)(R13*1), Z1, Z0
-	VMOVUPD      Z0, (DX)(R13*1)
-	MOVQ         640(AX), R12
-	VMOVUPD      (SI)(R11*1), Z0
-	VMULPS       (R12)(R13*1), Z0, Z0
-	MOVQ         616(AX), R12
-	VMOVUPD      (DI)(R11*1), Z1
-	VFMADD231PS  (R12)(R13*1), Z1, Z0
-	VMOVUPD      Z0, (BX)(R13*1)
-	ADDQ         $+1, R10
-	CMPQ         R10, R9
-	JL           loop4
-
-done5:
-	ADDQ $+1, CX
-	MOVQ 432(AX), DX
-	CMPQ CX, DX
-	JL   loop2
-
-done3:
-	VZEROUPPER
-	RET
-
-double1:
-	MOVQ cArg+0(FP), AX
-	MOVQ $+0, CX
-	MOVQ 432(AX), DX
-	CMPQ CX, DX
-	JGE  done7
-
-loop6:
-	MOVQ  720(AX), DX
-	MOVQ  712(AX), BX
-	MOVQ  CX, SI
-	IMULQ BX, SI
-	MOVQ  SI, BX
-	SHLQ  $0x06, BX
-	LEAQ  (DX)(BX*1), DX
-	MOVQ  432(AX), BX
-	ADDQ  CX, BX
-	MOVQ  720(AX), SI
-	MOVQ  712(AX), DI
-	IMULQ DI, BX
-	SHLQ  $0x06, BX
-	LEAQ  (SI)(BX*1), BX
-	MOVQ  456(AX), SI
-	MOVQ  448(AX), DI
-	MOVQ  CX, R8
-	IMULQ DI, R8
-	MOVQ  440(AX), DI
-	SHLQ  $0x06, R8
-	LEAQ  (SI)(R8*1), SI
-	SARQ  $0x01, DI
-	SHLQ  $0x06, DI
-	LEAQ  (SI)(DI*1), DI
-	MOVQ  592(AX), R8
-	MOVQ  600(AX), R9
-	MOVQ  $+0, R10
-	CMPQ  R10, R9
-	JGE   done9
-
-loop8:
-	MOVLQSX      (R8)(R10*4), R11
-	MOVQ         616(AX), R12
-	MOVQ         R10, R13
-	SHLQ         $0x06, R13
-	SHLQ         $0x06, R11
-	VMOVUPD      (SI)(R11*1), Z0
-	VMULPD       (R12)(R13*1), Z0, Z0
-	MOVQ         640(AX), R12
-	VMOVUPD      (DI)(R11*1), Z1
-	VFNMADD231PD (R12)(R13*1), Z1, Z0
-	VMOVUPD      Z0, (DX)(R13*1)
-	MOVQ         640(AX), R12
-	VMOVUPD      (SI)(R11*1), Z0
-	VMULPD       (R12)(R13*1), Z0, Z0
-	MOVQ         616(AX), R12
-	VMOVUPD      (DI)(R11*1), Z1
-	VFMADD231PD  (R12)(R13*1), Z1, Z0
-	VMOVUPD      Z0, (BX)(R13*1)
-	ADDQ         $+1, R10
-	CMPQ         R10, R9
-	JL           loop8
-
-done9:
-	ADDQ $+1, CX
-	MOVQ 432(AX), DX
-	CMPQ CX, DX
-	JL   loop6
-
-done7:
-	VZEROUPPER
-	RET
-
-narrow:
-	MOVB  compact+9(FP), AL
-	TESTB AL, AL
-	JZ    double10
-	MOVQ  cArg+0(FP), AX
-	MOVQ  $+0, CX
-	MOVQ  432(AX), DX
-	CMPQ  CX, DX
-	JGE   done12
-
-loop11:
-	MOVQ  720(AX), DX
-	MOVQ  712(AX), BX
-	MOVQ  CX, SI
-	IMULQ BX, SI
-	MOVQ  SI, BX
-	SHLQ  $0x05, BX
-	LEAQ  (DX)(BX*1), DX
-	MOVQ  432(AX), BX
-	ADDQ  CX, BX
-	MOVQ  720(AX), SI
-	MOVQ  712(AX), DI
-	IMULQ DI, BX
-	SHLQ  $0x05, BX
-	LEAQ  (SI)(BX*1), BX
-	MOVQ  456(AX), SI
-	MOVQ  448(AX), DI
-	MOVQ  CX, R8
-	IMULQ DI, R8
-	MOVQ  440(AX), DI
-	SHLQ  $0x05, R8
-	LEAQ  (SI)(R8*1), SI
-	SARQ  $0x01, DI
-	SHLQ  $0x05, DI
-	LEAQ  (SI)(DI*1), DI
-	MOVQ  592(AX), R8
-	MOVQ  600(AX), R9
-	MOVQ  $+0, R10
-	CMPQ  R10, R9
-	JGE   done14
-
-loop13:
-	MOVLQSX      (R8)(R10*4), R11
-	MOVQ         616(AX), R12
-	MOVQ         R10, R13
-	SHLQ         $0x05, R13
-	SHLQ         $0x05, R11
-	VMOVUPD      (SI)(R11*1), Y0
-	VMULPS       (R12)(R13*1), Y0, Y0
-	MOVQ         640(AX), R12
-	VMOVUPD      (DI)(R11*1), Y1
-	VFNMADD231PS (R12)(R13*1), Y1, Y0
-	VMOVUPD      Y0, (DX)(R13*1)
-	MOVQ         640(AX), R12
-	VMOVUPD      (SI)(R11*1), Y0
-	VMULPS       (R12)(R13*1), Y0, Y0
-	MOVQ         616(AX), R12
-	VMOVUPD      (DI)(R11*1), Y1
-	VFMADD231PS  (R12)(R13*1), Y1, Y0
-	VMOVUPD      Y0, (BX)(R13*1)
-	ADDQ         $+1, R10
-	CMPQ         R10, R9
-	JL           loop13
-
-done14:
-	ADDQ $+1, CX
-	MOVQ 432(AX), DX
-	CMPQ CX, DX
-	JL   loop11
-
-done12:
-	VZEROUPPER
-	RET
-
-double10:
-	MOVQ cArg+0(FP), AX
-	MOVQ $+0, CX
-	MOVQ 432(AX), DX
-	CMPQ CX, DX
-	JGE  done16
-
-loop15:
-	MOVQ  720(AX), DX
-	MOVQ  712(AX), BX
-	MOVQ  CX, SI
-	IMULQ BX, SI
-	MOVQ  SI, BX
-	SHLQ  $0x05, BX
-	LEAQ  (DX)(BX*1), DX
-	MOVQ  432(AX), BX
-	ADDQ  CX, BX
-	MOVQ  720(AX), SI
-	MOVQ  712(AX), DI
-	IMULQ DI, BX
-	SHLQ  $0x05, BX
-	LEAQ  (SI)(BX*1), BX
-	MOVQ  456(AX), SI
-	MOVQ  448(AX), DI
-	MOVQ  CX, R8
-	IMULQ DI, R8
-	MOVQ  440(AX), DI
-	SHLQ  $0x05, R8
-	LEAQ  (SI)(R8*1), SI
-	SARQ  $0x01, DI
-	SHLQ  $0x05, DI
-	LEAQ  (SI)(DI*1), DI
-	MOVQ  592(AX), R8
-	MOVQ  600(AX), R9
-	MOVQ  $+0, R10
-	CMPQ  R10, R9
-	JGE   done18
-
-loop17:
-	MOVLQSX      (R8)(R10*4), R11
-	MOVQ         616(AX), R12
-	MOVQ         R10, R13
-	SHLQ         $0x05, R13
-	SHLQ         $0x05, R11
-	VMOVUPD      (SI)(R11*1), Y0
-	VMULPD       (R12)(R13*1), Y0, Y0
-	MOVQ         640(AX), R12
-	VMOVUPD      (DI)(R11*1), Y1
-	VFNMADD231PD (R12)(R13*1), Y1, Y0
-	VMOVUPD      Y0, (DX)(R13*1)
-	MOVQ         640(AX), R12
-	VMOVUPD      (SI)(R11*1), Y0
-	VMULPD       (R12)(R13*1), Y0, Y0
-	MOVQ         616(AX), R12
-	VMOVUPD      (DI)(R11*1), Y1
-	VFMADD231PD  (R12)(R13*1), Y1, Y0
-	VMOVUPD      Y0, (BX)(R13*1)
-	ADDQ         $+1, R10
-	CMPQ         R10, R9
-	JL           loop17
-
-done18:
-	ADDQ $+1, CX
-	MOVQ 432(AX), DX
-	CMPQ CX, DX
-	JL   loop15
-
-done16:
-	VZEROUPPER
-	RET
-
-// func addVariancesAsmOfCavity(cArg *ep.Cavity, ofSourcesArg lanes.Vector, wide bool, compact bool)
-// Requires: AVX, AVX512F, FMA3
-TEXT ·addVariancesAsmOfCavity(SB), NOSPLIT, $0-34
-	MOVB  wide+32(FP), AL
-	TESTB AL, AL
-	JZ    narrow
-	MOVB  compact+33(FP), AL
-	TESTB AL, AL
-	JZ    double1
-	MOVQ  cArg+0(FP), AX
-	MOVQ  944(AX), CX
-	MOVQ  952(AX), DX
-	ADDQ  $+7, DX
-	SHRQ  $0x03, DX
-	SARQ  $0x01, DX
-	SHLQ  $0x06, DX
-	LEAQ  (CX)(DX*1), CX
-	MOVQ  592(AX), DX
-	MOVQ  600(AX), BX
-	MOVQ  $+0, SI
-	CMPQ  SI, BX
-	JGE   done3
-
-loop2:
-	MOVLQSX     (DX)(SI*4), DI
-	MOVQ        944(AX), R8
-	SHLQ        $0x06, DI
-	MOVQ        616(AX), R9
-	MOVQ        SI, R10
-	SHLQ        $0x06, R10
-	MOVQ        616(AX), R11
-	VMOVUPD     (R11)(R10*1), Z0
-	VMULPS      (R9)(R10*1), Z0, Z0
-	MOVQ        ofSourcesArg_base+8(FP), R9
-	VMOVUPD     (R8)(DI*1), Z1
-	VFMADD231PS (R9)(R10*1), Z0, Z1
-	MOVQ        944(AX), R8
-	VMOVUPD     Z1, (R8)(DI*1)
-	MOVQ        640(AX), R8
-	MOVQ        640(AX), R9
-	VMOVUPD     (R9)(R10*1), Z0
-	VMULPS      (R8)(R10*1), Z0, Z0
-	MOVQ        ofSourcesArg_base+8(FP), R8
-	VMOVUPD     (CX)(DI*1), Z1
-	VFMADD231PS (R8)(R10*1), Z0, Z1
-	VMOVUPD     Z1, (CX)(DI*1)
-	ADDQ        $+1, SI
-	CMPQ        SI, BX
-	JL          loop2
-
-done3:
-	VZEROUPPER
-	RET
-
-double1:
-	MOVQ cArg+0(FP), AX
-	MOVQ 944(AX), CX
-	MOVQ 952(AX), DX
-	ADDQ $+7, DX
-	SHRQ $0x03, DX
-	SARQ $0x01, DX
-	SHLQ $0x06, DX
-	LEAQ (CX)(DX*1), CX
-	MOVQ 592(AX), DX
-	MOVQ 600(AX), BX
-	MOVQ $+0, SI
-	CMPQ SI, BX
-	JGE  done5
-
-loop4:
-	MOVLQSX     (DX)(SI*4), DI
-	MOVQ        944(AX), R8
-	SHLQ        $0x06, DI
-	MOVQ        616(AX), R9
-	MOVQ        SI, R10
-	SHLQ        $0x06, R10
-	MOVQ        616(AX), R11
-	VMOVUPD     (R11)(R10*1), Z0
-	VMULPD      (R9)(R10*1), Z0, Z0
-	MOVQ        ofSourcesArg_base+8(FP), R9
-	VMOVUPD     (R8)(DI*1), Z1
-	VFMADD231PD (R9)(R10*1), Z0, Z1
-	MOVQ        944(AX), R8
-	VMOVUPD     Z1, (R8)(DI*1)
-	MOVQ        640(AX), R8
-	MOVQ        640(AX), R9
-	VMOVUPD     (R9)(R10*1), Z0
-	VMULPD      (R8)(R10*1), Z0, Z0
-	MOVQ        ofSourcesArg_base+8(FP), R8
-	VMOVUPD     (CX)(DI*1), Z1
-	VFMADD231PD (R8)(R10*1), Z0, Z1
-	VMOVUPD     Z1, (CX)(DI*1)
-	ADDQ        $+1, SI
-	CMPQ        SI, BX
-	JL          loop4
-
-done5:
-	VZEROUPPER
-	RET
-
-narrow:
-	MOVB  compact+33(FP), AL
-	TESTB AL, AL
-	JZ    double6
-	MOVQ  cArg+0(FP), AX
-	MOVQ  944(AX), CX
-	MOVQ  952(AX), DX
-	ADDQ  $+3, DX
-	SHRQ  $0x02, DX
-	SARQ  $0x01, DX
-	SHLQ  $0x05, DX
-	LEAQ  (CX)(DX*1), CX
-	MOVQ  592(AX), DX
-	MOVQ  600(AX), BX
-	MOVQ  $+0, SI
-	CMPQ  SI, BX
-	JGE   done8
-
-loop7:
-	MOVLQSX     (DX)(SI*4), DI
-	MOVQ        944(AX), R8
-	SHLQ        $0x05, DI
-	MOVQ        616(AX), R9
-	MOVQ        SI, R10
-	SHLQ        $0x05, R10
-	MOVQ        616(AX), R11
-	VMOVUPD     (R11)(R10*1), Y0
-	VMULPS      (R9)(R10*1), Y0, Y0
-	MOVQ        ofSourcesArg_base+8(FP), R9
-	VMOVUPD     (R8)(DI*1), Y1
-	VFMADD231PS (R9)(R10*1), Y0, Y1
-	MOVQ        944(AX), R8
-	VMOVUPD     Y1, (R8)(DI*1)
-	MOVQ        640(AX), R8
-	MOVQ        640(AX), R9
-	VMOVUPD     (R9)(R10*1), Y0
-	VMULPS      (R8)(R10*1), Y0, Y0
-	MOVQ        ofSourcesArg_base+8(FP), R8
-	VMOVUPD     (CX)(DI*1), Y1
-	VFMADD231PS (R8)(R10*1), Y0, Y1
-	VMOVUPD     Y1, (CX)(DI*1)
-	ADDQ        $+1, SI
-	CMPQ        SI, BX
-	JL          loop7
-
-done8:
-	VZEROUPPER
-	RET
-
-double6:
-	MOVQ cArg+0(FP), AX
-	MOVQ 944(AX), CX
-	MOVQ 952(AX), DX
-	ADDQ $+3, DX
-	SHRQ $0x02, DX
-	SARQ $0x01, DX
-	SHLQ $0x05, DX
-	LEAQ (CX)(DX*1), CX
-	MOVQ 592(AX), DX
-	MOVQ 600(AX), BX
-	MOVQ $+0, SI
-	CMPQ SI, BX
-	JGE  done10
-
-loop9:
-	MOVLQSX     (DX)(SI*4), DI
-	MOVQ        944(AX), R8
-	SHLQ        $0x05, DI
-	MOVQ        616(AX), R9
-	MOVQ        SI, R10
-	SHLQ        $0x05, R10
-	MOVQ        616(AX), R11
-	VMOVUPD     (R11)(R10*1), Y0
-	VMULPD      (R9)(R10*1), Y0, Y0
-	MOVQ        ofSourcesArg_base+8(FP), R9
-	VMOVUPD     (R8)(DI*1), Y1
-	VFMADD231PD (R9)(R10*1), Y0, Y1
-	MOVQ        944(AX), R8
-	VMOVUPD     Y1, (R8)(DI*1)
-	MOVQ        640(AX), R8
-	MOVQ        640(AX), R9
-	VMOVUPD     (R9)(R10*1), Y0
-	VMULPD      (R8)(R10*1), Y0, Y0
-	MOVQ        ofSourcesArg_base+8(FP), R8
-	VMOVUPD     (CX)(DI*1), Y1
-	VFMADD231PD (R8)(R10*1), Y0, Y1
-	VMOVUPD     Y1, (CX)(DI*1)
-	ADDQ        $+1, SI
-	CMPQ        SI, BX
-	JL          loop9
-
-done10:
-	VZEROUPPER
-	RET
-
-// func setNoiseAsmOfCavity(cArg *ep.Cavity, covariancesArg *dense.Matrix, ageingVarsArg []float64, wide bool, compact bool)
-// Requires: AVX, AVX2, AVX512DQ, AVX512F, FMA3
-TEXT ·setNoiseAsmOfCavity(SB), NOSPLIT, $0-42
-	MOVB  wide+40(FP), AL
-	TESTB AL, AL
-	JZ    narrow
-	MOVB  compact+41(FP), AL
-	TESTB AL, AL
-	JZ    double1
-	MOVQ  cArg+0(FP), AX
-	MOVQ  covariancesArg+8(FP), CX
-	MOVQ  944(AX), DX
-	MOVQ  952(AX), BX
-	ADDQ  $+7, BX
-	SHRQ  $0x03, BX
-	SARQ  $0x01, BX
-	MOVQ  $+0, SI
-	MOVQ  432(AX), DI
-	CMPQ  SI, DI
-	JGE   done3
-
-loop2:
-	MOVQ   24(CX), DI
-	MOVQ   448(AX), R8
-	MOVQ   SI, R9
-	IMULQ  R8, R9
-	MOVQ   16(CX), R8
-	IMULQ  R8, R9
-	LEAQ   (DI)(R9*8), DI
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	MOVQ   BX, R8
-	MOVQ   $+0, R9
-	CMPQ   R9, R8
-	JGE    done5
-
-loop4:
-	MOVQ         16(CX), R10
-	MOVQ         R9, R11
-	IMULQ        R10, R11
-	MOVQ         R11, R10
-	ADDQ         R9, R10
-	VMOVSD       (DI)(R10*8), X2
-	VCVTSD2SS    X2, X2, X2
-	VBROADCASTSS X2, Z2
-	MOVQ         104(AX), R10
-	MOVQ         96(AX), R11
-	MOVQ         SI, R12
-	IMULQ        R11, R12
-	MOVQ         R12, R11
-	SHLQ         $0x06, R11
-	LEAQ         (R10)(R11*1), R10
-	MOVQ         R9, R11
-	SHLQ         $0x06, R11
-	VMOVUPD      (R10)(R11*1), Z3
-	MOVQ         160(AX), R10
-	MOVQ         152(AX), R12
-	MOVQ         SI, R13
-	IMULQ        R12, R13
-	MOVQ         R13, R12
-	SHLQ         $0x06, R12
-	LEAQ         (R10)(R12*1), R10
-	VMOVUPD      (R10)(R11*1), Z4
-	MOVQ         376(AX), R10
-	MOVQ         SI, R12
-	SHLQ         $0x06, R12
-	VMOVUPD      (R10)(R12*1), Z5
-	MOVQ         352(AX), R10
-	VMULPS       (R10)(R12*1), Z3, Z6
-	VFMADD231PS  Z4, Z5, Z6
-	VMULPS       Z3, Z5, Z5
-	MOVQ         400(AX), R10
-	VFMADD231PS  (R10)(R12*1), Z4, Z5
-	VMULPS       Z6, Z3, Z3
-	VFMADD231PS  Z5, Z4, Z3
-	VADDPS       Z3, Z2, Z2
-	MOVQ         BX, R10
-	ADDQ         R9, R10
-	MOVQ         16(CX), R13
-	IMULQ        R13, R10
-	ADDQ         BX, R10
-	ADDQ         R9, R10
-	VMOVSD       (DI)(R10*8), X3
-	VCVTSD2SS    X3, X3, X3
-	VBROADCASTSS X3, Z3
-	MOVQ         BX, R10
-	ADDQ         R9, R10
-	MOVQ         104(AX), R13
-	MOVQ         96(AX), R14
-	MOVQ         SI, R15
-	IMULQ        R14, R15
-	MOVQ         R15, R14
-	SHLQ         $0x06, R14
-	LEAQ         (R13)(R14*1), R13
-	SHLQ         $0x06, R10
-	VMOVUPD      (R13)(R10*1), Z4
-	MOVQ         160(AX), R13
-	MOVQ         152(AX), R14
-	MOVQ         SI, R15
-	IMULQ        R14, R15
-	MOVQ         R15, R14
-	SHLQ         $0x06, R14
-	LEAQ         (R13)(R14*1), R13
-	VMOVUPD      (R13)(R10*1), Z5
-	MOVQ         376(AX), R10
-	VMOVUPD      (R10)(R12*1), Z6
-	MOVQ         352(AX), R10
-	VMULPS       (R10)(R12*1), Z4, Z7
-	VFMADD231PS  Z5, Z6, Z7
-	VMULPS       Z4, Z6, Z6
-	MOVQ         400(AX), R10
-	VFMADD231PS  (R10)(R12*1), Z5, Z6
-	VMULPS       Z7, Z4, Z4
-	VFMADD231PS  Z6, Z5, Z4
-	VADDPS       Z4, Z3, Z3
-	VMULPS       (DX)(R11*1), Z2, Z4
-	MOVQ         BX, R10
-	ADDQ         R9, R10
-	SHLQ         $0x06, R10
-	VFMADD231PS  (DX)(R10*1), Z3, Z4
-	VADDPS       Z4, Z0, Z0
-	VMULPS       (DX)(R11*1), Z3, Z3
-	MOVQ         BX, R10
-	ADDQ         R9, R10
-	SHLQ         $0x06, R10
-	VFMADD231PS  (DX)(R10*1), Z2, Z3
-	VADDPS       Z3, Z1, Z1
-	ADDQ         $+1, R9
-	CMPQ         R9, R8
-	JL           loop4
-
-done5:
-	MOVQ         ageingVarsArg_base+16(FP), DI
-	VMOVSD       (DI)(SI*8), X2
-	VCVTSD2SS    X2, X2, X2
-	VBROADCASTSS X2, Z2
-	VADDPS.BCST  bits3f8000003f800000<>+0(SB), Z2, Z2
-	VMAXPS.BCST  bits0000000000000000<>+0(SB), Z0, Z0
-	VADDPS       Z0, Z2, Z0
-	MOVQ         744(AX), DI
-	MOVQ         SI, R8
-	SHLQ         $0x06, R8
-	VMOVUPD      Z0, (DI)(R8*1)
-	MOVQ         ageingVarsArg_base+16(FP), DI
-	VMOVSD       (DI)(SI*8), X0
-	VCVTSD2SS    X0, X0, X0
-	VBROADCASTSS X0, Z0
-	VADDPS.BCST  bits3f8000003f800000<>+0(SB), Z0, Z0
-	VMAXPS.BCST  bits0000000000000000<>+0(SB), Z1, Z1
-	VADDPS       Z1, Z0, Z0
-	MOVQ         744(AX), DI
-	MOVQ         432(AX), R8
-	ADDQ         SI, R8
-	SHLQ         $0x06, R8
-	VMOVUPD      Z0, (DI)(R8*1)
-	ADDQ         $+1, SI
-	MOVQ         432(AX), DI
-	CMPQ         SI, DI
-	JL           loop2
-
-done3:
-	VZEROUPPER
-	RET
-
-double1:
-	MOVQ cArg+0(FP), AX
-	MOVQ covariancesArg+8(FP), CX
-	MOVQ 944(AX), DX
-	MOVQ 952(AX), BX
-	ADDQ $+7, BX
-	SHRQ $0x03, BX
-	SARQ $0x01, BX
-	MOVQ $+0, SI
-	MOVQ 432(AX), DI
-	CMPQ SI, DI
-	JGE  done7
-
-loop6:
-	MOVQ   24(CX), DI
-	MOVQ   448(AX), R8
-	MOVQ   SI, R9
-	IMULQ  R8, R9
-	MOVQ   16(CX), R8
-	IMULQ  R8, R9
-	LEAQ   (DI)(R9*8), DI
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	MOVQ   BX, R8
-	MOVQ   $+0, R9
-	CMPQ   R9, R8
-	JGE    done9
-
-loop8:
-	MOVQ         16(CX), R10
-	MOVQ         R9, R11
-	IMULQ        R10, R11
-	MOVQ         R11, R10
-	ADDQ         R9, R10
-	VBROADCASTSD (DI)(R10*8), Z2
-	MOVQ         104(AX), R10
-	MOVQ         96(AX), R11
-	MOVQ         SI, R12
-	IMULQ        R11, R12
-	MOVQ         R12, R11
-	SHLQ         $0x06, R11
-	LEAQ         (R10)(R11*1), R10
-	MOVQ         R9, R11
-	SHLQ         $0x06, R11
-	VMOVUPD      (R10)(R11*1), Z3
-	MOVQ         160(AX), R10
-	MOVQ         152(AX), R12
-	MOVQ         SI, R13
-	IMULQ        R12, R13
-	MOVQ         R13, R12
-	SHLQ         $0x06, R12
-	LEAQ         (R10)(R12*1), R10
-	VMOVUPD      (R10)(R11*1), Z4
-	MOVQ         376(AX), R10
-	MOVQ         SI, R12
-	SHLQ         $0x06, R12
-	VMOVUPD      (R10)(R12*1), Z5
-	MOVQ         352(AX), R10
-	VMULPD       (R10)(R12*1), Z3, Z6
-	VFMADD231PD  Z4, Z5, Z6
-	VMULPD       Z3, Z5, Z5
-	MOVQ         400(AX), R10
-	VFMADD231PD  (R10)(R12*1), Z4, Z5
-	VMULPD       Z6, Z3, Z3
-	VFMADD231PD  Z5, Z4, Z3
-	VADDPD       Z3, Z2, Z2
-	MOVQ         BX, R10
-	ADDQ         R9, R10
-	MOVQ         16(CX), R13
-	IMULQ        R13, R10
-	ADDQ         BX, R10
-	ADDQ         R9, R10
-	VBROADCASTSD (DI)(R10*8), Z3
-	MOVQ         BX, R10
-	ADDQ         R9, R10
-	MOVQ         104(AX), R13
-	MOVQ         96(AX), R14
-	MOVQ         SI, R15
-	IMULQ        R14, R15
-	MOVQ         R15, R14
-	SHLQ         $0x06, R14
-	LEAQ         (R13)(R14*1), R13
-	SHLQ         $0x06, R10
-	VMOVUPD      (R13)(R10*1), Z4
-	MOVQ         160(AX), R13
-	MOVQ         152(AX), R14
-	MOVQ         SI, R15
-	IMULQ        R14, R15
-	MOVQ         R15, R14
-	SHLQ         $0x06, R14
-	LEAQ         (R13)(R14*1), R13
-	VMOVUPD      (R13)(R10*1), Z5
-	MOVQ         376(AX), R10
-	VMOVUPD      (R10)(R12*1), Z6
-	MOVQ         352(AX), R10
-	VMULPD       (R10)(R12*1), Z4, Z7
-	VFMADD231PD  Z5, Z6, Z7
-	VMULPD       Z4, Z6, Z6
-	MOVQ         400(AX), R10
-	VFMADD231PD  (R10)(R12*1), Z5, Z6
-	VMULPD       Z7, Z4, Z4
-	VFMADD231PD  Z6, Z5, Z4
-	VADDPD       Z4, Z3, Z3
-	VMULPD       (DX)(R11*1), Z2, Z4
-	MOVQ         BX, R10
-	ADDQ         R9, R10
-	SHLQ         $0x06, R10
-	VFMADD231PD  (DX)(R10*1), Z3, Z4
-	VADDPD       Z4, Z0, Z0
-	VMULPD       (DX)(R11*1), Z3, Z3
-	MOVQ         BX, R10
-	ADDQ         R9, R10
-	SHLQ         $0x06, R10
-	VFMADD231PD  (DX)(R10*1), Z2, Z3
-	VADDPD       Z3, Z1, Z1
-	ADDQ         $+1, R9
-	CMPQ         R9, R8
-	JL           loop8
-
-done9:
-	MOVQ         ageingVarsArg_base+16(FP), DI
-	VBROADCASTSD (DI)(SI*8), Z2
-	VADDPD.BCST  bits3ff0000000000000<>+0(SB), Z2, Z2
-	VMAXPD.BCST  bits0000000000000000<>+0(SB), Z0, Z0
-	VADDPD       Z0, Z2, Z0
-	MOVQ         744(AX), DI
-	MOVQ         SI, R8
-	SHLQ         $0x06, R8
-	VMOVUPD      Z0, (DI)(R8*1)
-	MOVQ         ageingVarsArg_base+16(FP), DI
-	VBROADCASTSD (DI)(SI*8), Z0
-	VADDPD.BCST  bits3ff0000000000000<>+0(SB), Z0, Z0
-	VMAXPD.BCST  bits0000000000000000<>+0(SB), Z1, Z1
-	VADDPD       Z1, Z0, Z0
-	MOVQ         744(AX), DI
-	MOVQ         432(AX), R8
-	ADDQ         SI, R8
-	SHLQ         $0x06, R8
-	VMOVUPD      Z0, (DI)(R8*1)
-	ADDQ         $+1, SI
-	MOVQ         432(AX), DI
-	CMPQ         SI, DI
-	JL           loop6
-
-done7:
-	VZEROUPPER
-	RET
-
-narrow:
-	MOVB  compact+41(FP), AL
-	TESTB AL, AL
-	JZ    double10
-	MOVQ  cArg+0(FP), AX
-	MOVQ  covariancesArg+8(FP), CX
-	MOVQ  944(AX), DX
-	MOVQ  952(AX), BX
-	ADDQ  $+3, BX
-	SHRQ  $0x02, BX
-	SARQ  $0x01, BX
-	MOVQ  $+0, SI
-	MOVQ  432(AX), DI
-	CMPQ  SI, DI
-	JGE   done12
-
-loop11:
-	MOVQ   24(CX), DI
-	MOVQ   448(AX), R8
-	MOVQ   SI, R9
-	IMULQ  R8, R9
-	MOVQ   16(CX), R8
-	IMULQ  R8, R9
-	LEAQ   (DI)(R9*8), DI
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	MOVQ   BX, R8
-	MOVQ   $+0, R9
-	CMPQ   R9, R8
-	JGE    done14
-
-loop13:
-	MOVQ         16(CX), R10
-	MOVQ         R9, R11
-	IMULQ        R10, R11
-	MOVQ         R11, R10
-	ADDQ         R9, R10
-	VMOVSD       (DI)(R10*8), X2
-	VCVTSD2SS    X2, X2, X2
-	VBROADCASTSS X2, Y2
-	MOVQ         104(AX), R10
-	MOVQ         96(AX), R11
-	MOVQ         SI, R12
-	IMULQ        R11, R12
-	MOVQ         R12, R11
-	SHLQ         $0x05, R11
-	LEAQ         (R10)(R11*1), R10
-	MOVQ         R9, R11
-	SHLQ         $0x05, R11
-	VMOVUPD      (R10)(R11*1), Y3
-	MOVQ         160(AX), R10
-	MOVQ         152(AX), R12
-	MOVQ         SI, R13
-	IMULQ        R12, R13
-	MOVQ         R13, R12
-	SHLQ         $0x05, R12
-	LEAQ         (R10)(R12*1), R10
-	VMOVUPD      (R10)(R11*1), Y4
-	MOVQ         376(AX), R10
-	MOVQ         SI, R12
-	SHLQ         $0x05, R12
-	VMOVUPD      (R10)(R12*1), Y5
-	MOVQ         352(AX), R10
-	VMULPS       (R10)(R12*1), Y3, Y6
-	VFMADD231PS  Y4, Y5, Y6
-	VMULPS       Y3, Y5, Y5
-	MOVQ         400(AX), R10
-	VFMADD231PS  (R10)(R12*1), Y4, Y5
-	VMULPS       Y6, Y3, Y3
-	VFMADD231PS  Y5, Y4, Y3
-	VADDPS       Y3, Y2, Y2
-	MOVQ         BX, R10
-	ADDQ         R9, R10
-	MOVQ         16(CX), R13
-	IMULQ        R13, R10
-	ADDQ         BX, R10
-	ADDQ         R9, R10
-	VMOVSD       (DI)(R10*8), X3
-	VCVTSD2SS    X3, X3, X3
-	VBROADCASTSS X3, Y3
-	MOVQ         BX, R10
-	ADDQ         R9, R10
-	MOVQ         104(AX), R13
-	MOVQ         96(AX), R14
-	MOVQ         SI, R15
-	IMULQ        R14, R15
-	MOVQ         R15, R14
-	SHLQ         $0x05, R14
-	LEAQ         (R13)(R14*1), R13
-	SHLQ         $0x05, R10
-	VMOVUPD      (R13)(R10*1), Y4
-	MOVQ         160(AX), R13
-	MOVQ         152(AX), R14
-	MOVQ         SI, R15
-	IMULQ        R14, R15
-	MOVQ         R15, R14
-	SHLQ         $0x05, R14
-	LEAQ         (R13)(R14*1), R13
-	VMOVUPD      (R13)(R10*1), Y5
-	MOVQ         376(AX), R10
-	VMOVUPD      (R10)(R12*1), Y6
-	MOVQ         352(AX), R10
-	VMULPS       (R10)(R12*1), Y4, Y7
-	VFMADD231PS  Y5, Y6, Y7
-	VMULPS       Y4, Y6, Y6
-	MOVQ         400(AX), R10
-	VFMADD231PS  (R10)(R12*1), Y5, Y6
-	VMULPS       Y7, Y4, Y4
-	VFMADD231PS  Y6, Y5, Y4
-	VADDPS       Y4, Y3, Y3
-	VMULPS       (DX)(R11*1), Y2, Y4
-	MOVQ         BX, R10
-	ADDQ         R9, R10
-	SHLQ         $0x05, R10
-	VFMADD231PS  (DX)(R10*1), Y3, Y4
-	VADDPS       Y4, Y0, Y0
-	VMULPS       (DX)(R11*1), Y3, Y3
-	MOVQ         BX, R10
-	ADDQ         R9, R10
-	SHLQ         $0x05, R10
-	VFMADD231PS  (DX)(R10*1), Y2, Y3
-	VADDPS       Y3, Y1, Y1
-	ADDQ         $+1, R9
-	CMPQ         R9, R8
-	JL           loop13
-
-done14:
-	MOVQ         ageingVarsArg_base+16(FP), DI
-	VMOVSD       (DI)(SI*8), X2
-	VCVTSD2SS    X2, X2, X2
-	VBROADCASTSS X2, Y2
-	VADDPS       bits3f8000003f800000<>+0(SB), Y2, Y2
-	VMAXPS       bits0000000000000000<>+0(SB), Y0, Y0
-	VADDPS       Y0, Y2, Y0
-	MOVQ         744(AX), DI
-	MOVQ         SI, R8
-	SHLQ         $0x05, R8
-	VMOVUPD      Y0, (DI)(R8*1)
-	MOVQ         ageingVarsArg_base+16(FP), DI
-	VMOVSD       (DI)(SI*8), X0
-	VCVTSD2SS    X0, X0, X0
-	VBROADCASTSS X0, Y0
-	VADDPS       bits3f8000003f800000<>+0(SB), Y0, Y0
-	VMAXPS       bits0000000000000000<>+0(SB), Y1, Y1
-	VADDPS       Y1, Y0, Y0
-	MOVQ         744(AX), DI
-	MOVQ         432(AX), R8
-	ADDQ         SI, R8
-	SHLQ         $0x05, R8
-	VMOVUPD      Y0, (DI)(R8*1)
-	ADDQ         $+1, SI
-	MOVQ         432(AX), DI
-	CMPQ         SI, DI
-	JL           loop11
-
-done12:
-	VZEROUPPER
-	RET
-
-double10:
-	MOVQ cArg+0(FP), AX
-	MOVQ covariancesArg+8(FP), CX
-	MOVQ 944(AX), DX
-	MOVQ 952(AX), BX
-	ADDQ $+3, BX
-	SHRQ $0x02, BX
-	SARQ $0x01, BX
-	MOVQ $+0, SI
-	MOVQ 432(AX), DI
-	CMPQ SI, DI
-	JGE  done16
-
-loop15:
-	MOVQ   24(CX), DI
-	MOVQ   448(AX), R8
-	MOVQ   SI, R9
-	IMULQ  R8, R9
-	MOVQ   16(CX), R8
-	IMULQ  R8, R9
-	LEAQ   (DI)(R9*8), DI
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	MOVQ   BX, R8
-	MOVQ   $+0, R9
-	CMPQ   R9, R8
-	JGE    done18
-
-loop17:
-	MOVQ         16(CX), R10
-	MOVQ         R9, R11
-	IMULQ        R10, R11
-	MOVQ         R11, R10
-	ADDQ         R9, R10
-	VBROADCASTSD (DI)(R10*8), Y2
-	MOVQ         104(AX), R10
-	MOVQ         96(AX), R11
-	MOVQ         SI, R12
-	IMULQ        R11, R12
-	MOVQ         R12, R11
-	SHLQ         $0x05, R11
-	LEAQ         (R10)(R11*1), R10
-	MOVQ         R9, R11
-	SHLQ         $0x05, R11
-	VMOVUPD      (R10)(R11*1), Y3
-	MOVQ         160(AX), R10
-	MOVQ         152(AX), R12
-	MOVQ         SI, R13
-	IMULQ        R12, R13
-	MOVQ         R13, R12
-	SHLQ         $0x05, R12
-	LEAQ         (R10)(R12*1), R10
-	VMOVUPD      (R10)(R11*1), Y4
-	MOVQ         376(AX), R10
-	MOVQ         SI, R12
-	SHLQ         $0x05, R12
-	VMOVUPD      (R10)(R12*1), Y5
-	MOVQ         352(AX), R10
-	VMULPD       (R10)(R12*1), Y3, Y6
-	VFMADD231PD  Y4, Y5, Y6
-	VMULPD       Y3, Y5, Y5
-	MOVQ         400(AX), R10
-	VFMADD231PD  (R10)(R12*1), Y4, Y5
-	VMULPD       Y6, Y3, Y3
-	VFMADD231PD  Y5, Y4, Y3
-	VADDPD       Y3, Y2, Y2
-	MOVQ         BX, R10
-	ADDQ         R9, R10
-	MOVQ         16(CX), R13
-	IMULQ        R13, R10
-	ADDQ         BX, R10
-	ADDQ         R9, R10
-	VBROADCASTSD (DI)(R10*8), Y3
-	MOVQ         BX, R10
-	ADDQ         R9, R10
-	MOVQ         104(AX), R13
-	MOVQ         96(AX), R14
-	MOVQ         SI, R15
-	IMULQ        R14, R15
-	MOVQ         R15, R14
-	SHLQ         $0x05, R14
-	LEAQ         (R13)(R14*1), R13
-	SHLQ         $0x05, R10
-	VMOVUPD      (R13)(R10*1), Y4
-	MOVQ         160(AX), R13
-	MOVQ         152(AX), R14
-	MOVQ         SI, R15
-	IMULQ        R14, R15
-	MOVQ         R15, R14
-	SHLQ         $0x05, R14
-	LEAQ         (R13)(R14*1), R13
-	VMOVUPD      (R13)(R10*1), Y5
-	MOVQ         376(AX), R10
-	VMOVUPD      (R10)(R12*1), Y6
-	MOVQ         352(AX), R10
-	VMULPD       (R10)(R12*1), Y4, Y7
-	VFMADD231PD  Y5, Y6, Y7
-	VMULPD       Y4, Y6, Y6
-	MOVQ         400(AX), R10
-	VFMADD231PD  (R10)(R12*1), Y5, Y6
-	VMULPD       Y7, Y4, Y4
-	VFMADD231PD  Y6, Y5, Y4
-	VADDPD       Y4, Y3, Y3
-	VMULPD       (DX)(R11*1), Y2, Y4
-	MOVQ         BX, R10
-	ADDQ         R9, R10
-	SHLQ         $0x05, R10
-	VFMADD231PD  (DX)(R10*1), Y3, Y4
-	VADDPD       Y4, Y0, Y0
-	VMULPD       (DX)(R11*1), Y3, Y3
-	MOVQ         BX, R10
-	ADDQ         R9, R10
-	SHLQ         $0x05, R10
-	VFMADD231PD  (DX)(R10*1), Y2, Y3
-	VADDPD       Y3, Y1, Y1
-	ADDQ         $+1, R9
-	CMPQ         R9, R8
-	JL           loop17
-
-done18:
-	MOVQ         ageingVarsArg_base+16(FP), DI
-	VBROADCASTSD (DI)(SI*8), Y2
-	VADDPD       bits3ff0000000000000<>+0(SB), Y2, Y2
-	VMAXPD       bits0000000000000000<>+0(SB), Y0, Y0
-	VADDPD       Y0, Y2, Y0
-	MOVQ         744(AX), DI
-	MOVQ         SI, R8
-	SHLQ         $0x05, R8
-	VMOVUPD      Y0, (DI)(R8*1)
-	MOVQ         ageingVarsArg_base+16(FP), DI
-	VBROADCASTSD (DI)(SI*8), Y0
-	VADDPD       bits3ff0000000000000<>+0(SB), Y0, Y0
-	VMAXPD       bits0000000000000000<>+0(SB), Y1, Y1
-	VADDPD       Y1, Y0, Y0
-	MOVQ         744(AX), DI
-	MOVQ         432(AX), R8
-	ADDQ         SI, R8
-	SHLQ         $0x05, R8
-	VMOVUPD      Y0, (DI)(R8*1)
-	ADDQ         $+1, SI
-	MOVQ         432(AX), DI
-	CMPQ         SI, DI
-	JL           loop15
-
-done16:
-	VZEROUPPER
-	RET
-
-DATA bits0000000000000000<>+0(SB)/8, $0x0000000000000000
-DATA bits0000000000000000<>+8(SB)/8, $0x0000000000000000
-DATA bits0000000000000000<>+16(SB)/8, $0x0000000000000000
-DATA bits0000000000000000<>+24(SB)/8, $0x0000000000000000
-GLOBL bits0000000000000000<>(SB), RODATA|NOPTR, $32
-
-// func addNoiseOfPhasesAsmOfCavity(cArg *ep.Cavity, streamsArg int, wide bool, compact bool)
-// Requires: AVX, AVX512DQ, AVX512F, FMA3
-TEXT ·addNoiseOfPhasesAsmOfCavity(SB), NOSPLIT, $0-18
-	MOVB  wide+16(FP), AL
-	TESTB AL, AL
-	JZ    narrow
-	MOVB  compact+17(FP), AL
-	TESTB AL, AL
-	JZ    double1
-	MOVQ  cArg+0(FP), AX
-	MOVQ  $+0, CX
-	MOVQ  432(AX), DX
-	CMPQ  CX, DX
-	JGE   done3
-
-loop2:
-	MOVQ   720(AX), DX
-	MOVQ   712(AX), BX
-	MOVQ   CX, SI
-	IMULQ  BX, SI
-	MOVQ   SI, BX
-	SHLQ   $0x06, BX
-	LEAQ   (DX)(BX*1), DX
-	MOVQ   432(AX), BX
-	ADDQ   CX, BX
-	MOVQ   720(AX), SI
-	MOVQ   712(AX), DI
-	IMULQ  DI, BX
-	SHLQ   $0x06, BX
-	LEAQ   (SI)(BX*1), BX
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	MOVQ   664(AX), SI
-	MOVQ   streamsArg+8(FP), DI
-	MOVQ   $+0, R8
-	CMPQ   R8, DI
-	JGE    done5
-
-loop4:
-	MOVQ        R8, R9
-	SHLQ        $0x06, R9
-	VMOVUPD     (SI)(R9*1), Z2
-	VMULPS      (BX)(R9*1), Z2, Z3
-	VFMADD231PS (BX)(R9*1), Z3, Z0
-	VMULPS      (DX)(R9*1), Z2, Z2
-	VFMADD231PS (DX)(R9*1), Z2, Z1
-	ADDQ        $+1, R8
-	CMPQ        R8, DI
-	JL          loop4
-
-done5:
-	MOVQ    744(AX), DX
-	MOVQ    CX, BX
-	SHLQ    $0x06, BX
-	VADDPS  (DX)(BX*1), Z0, Z0
-	MOVQ    744(AX), DX
-	VMOVUPD Z0, (DX)(BX*1)
-	MOVQ    744(AX), DX
-	MOVQ    432(AX), BX
-	ADDQ    CX, BX
-	SHLQ    $0x06, BX
-	VADDPS  (DX)(BX*1), Z1, Z0
-	MOVQ    744(AX), DX
-	MOVQ    432(AX), BX
-	ADDQ    CX, BX
-	SHLQ    $0x06, BX
-	VMOVUPD Z0, (DX)(BX*1)
-	ADDQ    $+1, CX
-	MOVQ    432(AX), DX
-	CMPQ    CX, DX
-	JL      loop2
-
-done3:
-	VZEROUPPER
-	RET
-
-double1:
-	MOVQ cArg+0(FP), AX
-	MOVQ $+0, CX
-	MOVQ 432(AX), DX
-	CMPQ CX, DX
-	JGE  done7
-
-loop6:
-	MOVQ   720(AX), DX
-	MOVQ   712(AX), BX
-	MOVQ   CX, SI
-	IMULQ  BX, SI
-	MOVQ   SI, BX
-	SHLQ   $0x06, BX
-	LEAQ   (DX)(BX*1), DX
-	MOVQ   432(AX), BX
-	ADDQ   CX, BX
-	MOVQ   720(AX), SI
-	MOVQ   712(AX), DI
-	IMULQ  DI, BX
-	SHLQ   $0x06, BX
-	LEAQ   (SI)(BX*1), BX
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	MOVQ   664(AX), SI
-	MOVQ   streamsArg+8(FP), DI
-	MOVQ   $+0, R8
-	CMPQ   R8, DI
-	JGE    done9
-
-loop8:
-	MOVQ        R8, R9
-	SHLQ        $0x06, R9
-	VMOVUPD     (SI)(R9*1), Z2
-	VMULPD      (BX)(R9*1), Z2, Z3
-	VFMADD231PD (BX)(R9*1), Z3, Z0
-	VMULPD      (DX)(R9*1), Z2, Z2
-	VFMADD231PD (DX)(R9*1), Z2, Z1
-	ADDQ        $+1, R8
-	CMPQ        R8, DI
-	JL          loop8
-
-done9:
-	MOVQ    744(AX), DX
-	MOVQ    CX, BX
-	SHLQ    $0x06, BX
-	VADDPD  (DX)(BX*1), Z0, Z0
-	MOVQ    744(AX), DX
-	VMOVUPD Z0, (DX)(BX*1)
-	MOVQ    744(AX), DX
-	MOVQ    432(AX), BX
-	ADDQ    CX, BX
-	SHLQ    $0x06, BX
-	VADDPD  (DX)(BX*1), Z1, Z0
-	MOVQ    744(AX), DX
-	MOVQ    432(AX), BX
-	ADDQ    CX, BX
-	SHLQ    $0x06, BX
-	VMOVUPD Z0, (DX)(BX*1)
-	ADDQ    $+1, CX
-	MOVQ    432(AX), DX
-	CMPQ    CX, DX
-	JL      loop6
-
-done7:
-	VZEROUPPER
-	RET
-
-narrow:
-	MOVB  compact+17(FP), AL
-	TESTB AL, AL
-	JZ    double10
-	MOVQ  cArg+0(FP), AX
-	MOVQ  $+0, CX
-	MOVQ  432(AX), DX
-	CMPQ  CX, DX
-	JGE   done12
-
-loop11:
-	MOVQ   720(AX), DX
-	MOVQ   712(AX), BX
-	MOVQ   CX, SI
-	IMULQ  BX, SI
-	MOVQ   SI, BX
-	SHLQ   $0x05, BX
-	LEAQ   (DX)(BX*1), DX
-	MOVQ   432(AX), BX
-	ADDQ   CX, BX
-	MOVQ   720(AX), SI
-	MOVQ   712(AX), DI
-	IMULQ  DI, BX
-	SHLQ   $0x05, BX
-	LEAQ   (SI)(BX*1), BX
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	MOVQ   664(AX), SI
-	MOVQ   streamsArg+8(FP), DI
-	MOVQ   $+0, R8
-	CMPQ   R8, DI
-	JGE    done14
-
-loop13:
-	MOVQ        R8, R9
-	SHLQ        $0x05, R9
-	VMOVUPD     (SI)(R9*1), Y2
-	VMULPS      (BX)(R9*1), Y2, Y3
-	VFMADD231PS (BX)(R9*1), Y3, Y0
-	VMULPS      (DX)(R9*1), Y2, Y2
-	VFMADD231PS (DX)(R9*1), Y2, Y1
-	ADDQ        $+1, R8
-	CMPQ        R8, DI
-	JL          loop13
-
-done14:
-	MOVQ    744(AX), DX
-	MOVQ    CX, BX
-	SHLQ    $0x05, BX
-	VADDPS  (DX)(BX*1), Y0, Y0
-	MOVQ    744(AX), DX
-	VMOVUPD Y0, (DX)(BX*1)
-	MOVQ    744(AX), DX
-	MOVQ    432(AX), BX
-	ADDQ    CX, BX
-	SHLQ    $0x05, BX
-	VADDPS  (DX)(BX*1), Y1, Y0
-	MOVQ    744(AX), DX
-	MOVQ    432(AX), BX
-	ADDQ    CX, BX
-	SHLQ    $0x05, BX
-	VMOVUPD Y0, (DX)(BX*1)
-	ADDQ    $+1, CX
-	MOVQ    432(AX), DX
-	CMPQ    CX, DX
-	JL      loop11
-
-done12:
-	VZEROUPPER
-	RET
-
-double10:
-	MOVQ cArg+0(FP), AX
-	MOVQ $+0, CX
-	MOVQ 432(AX), DX
-	CMPQ CX, DX
-	JGE  done16
-
-loop15:
-	MOVQ   720(AX), DX
-	MOVQ   712(AX), BX
-	MOVQ   CX, SI
-	IMULQ  BX, SI
-	MOVQ   SI, BX
-	SHLQ   $0x05, BX
-	LEAQ   (DX)(BX*1), DX
-	MOVQ   432(AX), BX
-	ADDQ   CX, BX
-	MOVQ   720(AX), SI
-	MOVQ   712(AX), DI
-	IMULQ  DI, BX
-	SHLQ   $0x05, BX
-	LEAQ   (SI)(BX*1), BX
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	MOVQ   664(AX), SI
-	MOVQ   streamsArg+8(FP), DI
-	MOVQ   $+0, R8
-	CMPQ   R8, DI
-	JGE    done18
-
-loop17:
-	MOVQ        R8, R9
-	SHLQ        $0x05, R9
-	VMOVUPD     (SI)(R9*1), Y2
-	VMULPD      (BX)(R9*1), Y2, Y3
-	VFMADD231PD (BX)(R9*1), Y3, Y0
-	VMULPD      (DX)(R9*1), Y2, Y2
-	VFMADD231PD (DX)(R9*1), Y2, Y1
-	ADDQ        $+1, R8
-	CMPQ        R8, DI
-	JL          loop17
-
-done18:
-	MOVQ    744(AX), DX
-	MOVQ    CX, BX
-	SHLQ    $0x05, BX
-	VADDPD  (DX)(BX*1), Y0, Y0
-	MOVQ    744(AX), DX
-	VMOVUPD Y0, (DX)(BX*1)
-	MOVQ    744(AX), DX
-	MOVQ    432(AX), BX
-	ADDQ    CX, BX
-	SHLQ    $0x05, BX
-	VADDPD  (DX)(BX*1), Y1, Y0
-	MOVQ    744(AX), DX
-	MOVQ    432(AX), BX
-	ADDQ    CX, BX
-	SHLQ    $0x05, BX
-	VMOVUPD Y0, (DX)(BX*1)
-	ADDQ    $+1, CX
-	MOVQ    432(AX), DX
-	CMPQ    CX, DX
-	JL      loop15
-
-done16:
-	VZEROUPPER
-	RET
-
-// func addNoiseOfMeansAsmOfCavity(cArg *ep.Cavity, wide bool, compact bool)
-// Requires: AVX, AVX512DQ, AVX512F, FMA3
-TEXT ·addNoiseOfMeansAsmOfCavity(SB), NOSPLIT, $0-10
-	MOVB  wide+8(FP), AL
-	TESTB AL, AL
-	JZ    narrow
-	MOVB  compact+9(FP), AL
-	TESTB AL, AL
-	JZ    double1
-	MOVQ  cArg+0(FP), AX
-	MOVQ  $+0, CX
-	MOVQ  432(AX), DX
-	CMPQ  CX, DX
-	JGE   done3
-
-loop2:
-	MOVQ   48(AX), DX
-	MOVQ   32(AX), BX
-	MOVQ   104(AX), SI
-	MOVQ   96(AX), DI
-	MOVQ   CX, R8
-	IMULQ  DI, R8
-	MOVQ   R8, DI
-	SHLQ   $0x06, DI
-	LEAQ   (SI)(DI*1), SI
-	MOVQ   160(AX), DI
-	MOVQ   152(AX), R8
-	MOVQ   CX, R9
-	IMULQ  R8, R9
-	MOVQ   R9, R8
-	SHLQ   $0x06, R8
-	LEAQ   (DI)(R8*1), DI
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	MOVQ   $+0, R8
-	CMPQ   R8, BX
-	JGE    done5
-
-loop4:
-	MOVQ        R8, R9
-	SHLQ        $0x06, R9
-	VMOVUPD     (DX)(R9*1), Z2
-	VFMADD231PS (SI)(R9*1), Z2, Z0
-	VFMADD231PS (DI)(R9*1), Z2, Z1
-	ADDQ        $+1, R8
-	CMPQ        R8, BX
-	JL          loop4
-
-done5:
-	MOVQ   48(AX), DX
-	MOVQ   40(AX), BX
-	MOVQ   $+1, SI
-	IMULQ  BX, SI
-	MOVQ   32(AX), BX
-	SHLQ   $0x06, SI
-	LEAQ   (DX)(SI*1), DX
-	MOVQ   104(AX), SI
-	MOVQ   96(AX), DI
-	MOVQ   CX, R8
-	IMULQ  DI, R8
-	MOVQ   R8, DI
-	SHLQ   $0x06, DI
-	LEAQ   (SI)(DI*1), SI
-	MOVQ   160(AX), DI
-	MOVQ   152(AX), R8
-	MOVQ   CX, R9
-	IMULQ  R8, R9
-	MOVQ   R9, R8
-	SHLQ   $0x06, R8
-	LEAQ   (DI)(R8*1), DI
-	VXORPD Z2, Z2, Z2
-	VXORPD Z3, Z3, Z3
-	MOVQ   $+0, R8
-	CMPQ   R8, BX
-	JGE    done7
-
-loop6:
-	MOVQ        R8, R9
-	SHLQ        $0x06, R9
-	VMOVUPD     (DX)(R9*1), Z4
-	VFMADD231PS (SI)(R9*1), Z4, Z2
-	VFMADD231PS (DI)(R9*1), Z4, Z3
-	ADDQ        $+1, R8
-	CMPQ        R8, BX
-	JL          loop6
-
-done7:
-	MOVQ        744(AX), DX
-	MOVQ        CX, BX
-	SHLQ        $0x06, BX
-	MOVQ        376(AX), SI
-	VMOVUPD     (SI)(BX*1), Z4
-	MOVQ        352(AX), SI
-	VMULPS      (SI)(BX*1), Z0, Z5
-	VFMADD231PS Z1, Z4, Z5
-	VMULPS      Z0, Z4, Z4
-	MOVQ        400(AX), SI
-	VFMADD231PS (SI)(BX*1), Z1, Z4
-	VMULPS      Z5, Z0, Z5
-	VFMADD231PS Z4, Z1, Z5
-	VADDPS      Z5, Z0, Z0
-	VMAXPS.BCST bits0000000000000000<>+0(SB), Z0, Z0
-	VADDPS      (DX)(BX*1), Z0, Z0
-	MOVQ        744(AX), DX
-	VMOVUPD     Z0, (DX)(BX*1)
-	MOVQ        744(AX), DX
-	MOVQ        432(AX), SI
-	ADDQ        CX, SI
-	SHLQ        $0x06, SI
-	MOVQ        376(AX), DI
-	VMOVUPD     (DI)(BX*1), Z0
-	MOVQ        352(AX), DI
-	VMULPS      (DI)(BX*1), Z2, Z1
-	VFMADD231PS Z3, Z0, Z1
-	VMULPS      Z2, Z0, Z0
-	MOVQ        400(AX), DI
-	VFMADD231PS (DI)(BX*1), Z3, Z0
-	VMULPS      Z1, Z2, Z1
-	VFMADD231PS Z0, Z3, Z1
-	VADDPS      Z1, Z3, Z0
-	VMAXPS.BCST bits0000000000000000<>+0(SB), Z0, Z0
-	VADDPS      (DX)(SI*1), Z0, Z0
-	MOVQ        744(AX), DX
-	MOVQ        432(AX), BX
-	ADDQ        CX, BX
-	SHLQ        $0x06, BX
-	VMOVUPD     Z0, (DX)(BX*1)
-	ADDQ        $+1, CX
-	MOVQ        432(AX), DX
-	CMPQ        CX, DX
-	JL          loop2
-
-done3:
-	VZEROUPPER
-	RET
-
-double1:
-	MOVQ cArg+0(FP), AX
-	MOVQ $+0, CX
-	MOVQ 432(AX), DX
-	CMPQ CX, DX
-	JGE  done9
-
-loop8:
-	MOVQ   48(AX), DX
-	MOVQ   32(AX), BX
-	MOVQ   104(AX), SI
-	MOVQ   96(AX), DI
-	MOVQ   CX, R8
-	IMULQ  DI, R8
-	MOVQ   R8, DI
-	SHLQ   $0x06, DI
-	LEAQ   (SI)(DI*1), SI
-	MOVQ   160(AX), DI
-	MOVQ   152(AX), R8
-	MOVQ   CX, R9
-	IMULQ  R8, R9
-	MOVQ   R9, R8
-	SHLQ   $0x06, R8
-	LEAQ   (DI)(R8*1), DI
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	MOVQ   $+0, R8
-	CMPQ   R8, BX
-	JGE    done11
-
-loop10:
-	MOVQ        R8, R9
-	SHLQ        $0x06, R9
-	VMOVUPD     (DX)(R9*1), Z2
-	VFMADD231PD (SI)(R9*1), Z2, Z0
-	VFMADD231PD (DI)(R9*1), Z2, Z1
-	ADDQ        $+1, R8
-	CMPQ        R8, BX
-	JL          loop10
-
-done11:
-	MOVQ   48(AX), DX
-	MOVQ   40(AX), BX
-	MOVQ   $+1, SI
-	IMULQ  BX, SI
-	MOVQ   32(AX), BX
-	SHLQ   $0x06, SI
-	LEAQ   (DX)(SI*1), DX
-	MOVQ   104(AX), SI
-	MOVQ   96(AX), DI
-	MOVQ   CX, R8
-	IMULQ  DI, R8
-	MOVQ   R8, DI
-	SHLQ   $0x06, DI
-	LEAQ   (SI)(DI*1), SI
-	MOVQ   160(AX), DI
-	MOVQ   152(AX), R8
-	MOVQ   CX, R9
-	IMULQ  R8, R9
-	MOVQ   R9, R8
-	SHLQ   $0x06, R8
-	LEAQ   (DI)(R8*1), DI
-	VXORPD Z2, Z2, Z2
-	VXORPD Z3, Z3, Z3
-	MOVQ   $+0, R8
-	CMPQ   R8, BX
-	JGE    done13
-
-loop12:
-	MOVQ        R8, R9
-	SHLQ        $0x06, R9
-	VMOVUPD     (DX)(R9*1), Z4
-	VFMADD231PD (SI)(R9*1), Z4, Z2
-	VFMADD231PD (DI)(R9*1), Z4, Z3
-	ADDQ        $+1, R8
-	CMPQ        R8, BX
-	JL          loop12
-
-done13:
-	MOVQ        744(AX), DX
-	MOVQ        CX, BX
-	SHLQ        $0x06, BX
-	MOVQ        376(AX), SI
-	VMOVUPD     (SI)(BX*1), Z4
-	MOVQ        352(AX), SI
-	VMULPD      (SI)(BX*1), Z0, Z5
-	VFMADD231PD Z1, Z4, Z5
-	VMULPD      Z0, Z4, Z4
-	MOVQ        400(AX), SI
-	VFMADD231PD (SI)(BX*1), Z1, Z4
-	VMULPD      Z5, Z0, Z5
-	VFMADD231PD Z4, Z1, Z5
-	VADDPD      Z5, Z0, Z0
-	VMAXPD.BCST bits0000000000000000<>+0(SB), Z0, Z0
-	VADDPD      (DX)(BX*1), Z0, Z0
-	MOVQ        744(AX), DX
-	VMOVUPD     Z0, (DX)(BX*1)
-	MOVQ        744(AX), DX
-	MOVQ        432(AX), SI
-	ADDQ        CX, SI
-	SHLQ        $0x06, SI
-	MOVQ        376(AX), DI
-	VMOVUPD     (DI)(BX*1), Z0
-	MOVQ        352(AX), DI
-	VMULPD      (DI)(BX*1), Z2, Z1
-	VFMADD231PD Z3, Z0, Z1
-	VMULPD      Z2, Z0, Z0
-	MOVQ        400(AX), DI
-	VFMADD231PD (DI)(BX*1), Z3, Z0
-	VMULPD      Z1, Z2, Z1
-	VFMADD231PD Z0, Z3, Z1
-	VADDPD      Z1, Z3, Z0
-	VMAXPD.BCST bits0000000000000000<>+0(SB), Z0, Z0
-	VADDPD      (DX)(SI*1), Z0, Z0
-	MOVQ        744(AX), DX
-	MOVQ        432(AX), BX
-	ADDQ        CX, BX
-	SHLQ        $0x06, BX
-	VMOVUPD     Z0, (DX)(BX*1)
-	ADDQ        $+1, CX
-	MOVQ        432(AX), DX
-	CMPQ        CX, DX
-	JL          loop8
-
-done9:
-	VZEROUPPER
-	RET
-
-narrow:
-	MOVB  compact+9(FP), AL
-	TESTB AL, AL
-	JZ    double14
-	MOVQ  cArg+0(FP), AX
-	MOVQ  $+0, CX
-	MOVQ  432(AX), DX
-	CMPQ  CX, DX
-	JGE   done16
-
-loop15:
-	MOVQ   48(AX), DX
-	MOVQ   32(AX), BX
-	MOVQ   104(AX), SI
-	MOVQ   96(AX), DI
-	MOVQ   CX, R8
-	IMULQ  DI, R8
-	MOVQ   R8, DI
-	SHLQ   $0x05, DI
-	LEAQ   (SI)(DI*1), SI
-	MOVQ   160(AX), DI
-	MOVQ   152(AX), R8
-	MOVQ   CX, R9
-	IMULQ  R8, R9
-	MOVQ   R9, R8
-	SHLQ   $0x05, R8
-	LEAQ   (DI)(R8*1), DI
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	MOVQ   $+0, R8
-	CMPQ   R8, BX
-	JGE    done18
-
-loop17:
-	MOVQ        R8, R9
-	SHLQ        $0x05, R9
-	VMOVUPD     (DX)(R9*1), Y2
-	VFMADD231PS (SI)(R9*1), Y2, Y0
-	VFMADD231PS (DI)(R9*1), Y2, Y1
-	ADDQ        $+1, R8
-	CMPQ        R8, BX
-	JL          loop17
-
-done18:
-	MOVQ   48(AX), DX
-	MOVQ   40(AX), BX
-	MOVQ   $+1, SI
-	IMULQ  BX, SI
-	MOVQ   32(AX), BX
-	SHLQ   $0x05, SI
-	LEAQ   (DX)(SI*1), DX
-	MOVQ   104(AX), SI
-	MOVQ   96(AX), DI
-	MOVQ   CX, R8
-	IMULQ  DI, R8
-	MOVQ   R8, DI
-	SHLQ   $0x05, DI
-	LEAQ   (SI)(DI*1), SI
-	MOVQ   160(AX), DI
-	MOVQ   152(AX), R8
-	MOVQ   CX, R9
-	IMULQ  R8, R9
-	MOVQ   R9, R8
-	SHLQ   $0x05, R8
-	LEAQ   (DI)(R8*1), DI
-	VXORPD Y2, Y2, Y2
-	VXORPD Y3, Y3, Y3
-	MOVQ   $+0, R8
-	CMPQ   R8, BX
-	JGE    done20
-
-loop19:
-	MOVQ        R8, R9
-	SHLQ        $0x05, R9
-	VMOVUPD     (DX)(R9*1), Y4
-	VFMADD231PS (SI)(R9*1), Y4, Y2
-	VFMADD231PS (DI)(R9*1), Y4, Y3
-	ADDQ        $+1, R8
-	CMPQ        R8, BX
-	JL          loop19
-
-done20:
-	MOVQ        744(AX), DX
-	MOVQ        CX, BX
-	SHLQ        $0x05, BX
-	MOVQ        376(AX), SI
-	VMOVUPD     (SI)(BX*1), Y4
-	MOVQ        352(AX), SI
-	VMULPS      (SI)(BX*1), Y0, Y5
-	VFMADD231PS Y1, Y4, Y5
-	VMULPS      Y0, Y4, Y4
-	MOVQ        400(AX), SI
-	VFMADD231PS (SI)(BX*1), Y1, Y4
-	VMULPS      Y5, Y0, Y5
-	VFMADD231PS Y4, Y1, Y5
-	VADDPS      Y5, Y0, Y0
-	VMAXPS      bits0000000000000000<>+0(SB), Y0, Y0
-	VADDPS      (DX)(BX*1), Y0, Y0
-	MOVQ        744(AX), DX
-	VMOVUPD     Y0, (DX)(BX*1)
-	MOVQ        744(AX), DX
-	MOVQ        432(AX), SI
-	ADDQ        CX, SI
-	SHLQ        $0x05, SI
-	MOVQ        376(AX), DI
-	VMOVUPD     (DI)(BX*1), Y0
-	MOVQ        352(AX), DI
-	VMULPS      (DI)(BX*1), Y2, Y1
-	VFMADD231PS Y3, Y0, Y1
-	VMULPS      Y2, Y0, Y0
-	MOVQ        400(AX), DI
-	VFMADD231PS (DI)(BX*1), Y3, Y0
-	VMULPS      Y1, Y2, Y1
-	VFMADD231PS Y0, Y3, Y1
-	VADDPS      Y1, Y3, Y0
-	VMAXPS      bits0000000000000000<>+0(SB), Y0, Y0
-	VADDPS      (DX)(SI*1), Y0, Y0
-	MOVQ        744(AX), DX
-	MOVQ        432(AX), BX
-	ADDQ        CX, BX
-	SHLQ        $0x05, BX
-	VMOVUPD     Y0, (DX)(BX*1)
-	ADDQ        $+1, CX
-	MOVQ        432(AX), DX
-	CMPQ        CX, DX
-	JL          loop15
-
-done16:
-	VZEROUPPER
-	RET
-
-double14:
-	MOVQ cArg+0(FP), AX
-	MOVQ $+0, CX
-	MOVQ 432(AX), DX
-	CMPQ CX, DX
-	JGE  done22
-
-loop21:
-	MOVQ   48(AX), DX
-	MOVQ   32(AX), BX
-	MOVQ   104(AX), SI
-	MOVQ   96(AX), DI
-	MOVQ   CX, R8
-	IMULQ  DI, R8
-	MOVQ   R8, DI
-	SHLQ   $0x05, DI
-	LEAQ   (SI)(DI*1), SI
-	MOVQ   160(AX), DI
-	MOVQ   152(AX), R8
-	MOVQ   CX, R9
-	IMULQ  R8, R9
-	MOVQ   R9, R8
-	SHLQ   $0x05, R8
-	LEAQ   (DI)(R8*1), DI
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	MOVQ   $+0, R8
-	CMPQ   R8, BX
-	JGE    done24
-
-loop23:
-	MOVQ        R8, R9
-	SHLQ        $0x05, R9
-	VMOVUPD     (DX)(R9*1), Y2
-	VFMADD231PD (SI)(R9*1), Y2, Y0
-	VFMADD231PD (DI)(R9*1), Y2, Y1
-	ADDQ        $+1, R8
-	CMPQ        R8, BX
-	JL          loop23
-
-done24:
-	MOVQ   48(AX), DX
-	MOVQ   40(AX), BX
-	MOVQ   $+1, SI
-	IMULQ  BX, SI
-	MOVQ   32(AX), BX
-	SHLQ   $0x05, SI
-	LEAQ   (DX)(SI*1), DX
-	MOVQ   104(AX), SI
-	MOVQ   96(AX), DI
-	MOVQ   CX, R8
-	IMULQ  DI, R8
-	MOVQ   R8, DI
-	SHLQ   $0x05, DI
-	LEAQ   (SI)(DI*1), SI
-	MOVQ   160(AX), DI
-	MOVQ   152(AX), R8
-	MOVQ   CX, R9
-	IMULQ  R8, R9
-	MOVQ   R9, R8
-	SHLQ   $0x05, R8
-	LEAQ   (DI)(R8*1), DI
-	VXORPD Y2, Y2, Y2
-	VXORPD Y3, Y3, Y3
-	MOVQ   $+0, R8
-	CMPQ   R8, BX
-	JGE    done26
-
-loop25:
-	MOVQ        R8, R9
-	SHLQ        $0x05, R9
-	VMOVUPD     (DX)(R9*1), Y4
-	VFMADD231PD (SI)(R9*1), Y4, Y2
-	VFMADD231PD (DI)(R9*1), Y4, Y3
-	ADDQ        $+1, R8
-	CMPQ        R8, BX
-	JL          loop25
-
-done26:
-	MOVQ        744(AX), DX
-	MOVQ        CX, BX
-	SHLQ        $0x05, BX
-	MOVQ        376(AX), SI
-	VMOVUPD     (SI)(BX*1), Y4
-	MOVQ        352(AX), SI
-	VMULPD      (SI)(BX*1), Y0, Y5
-	VFMADD231PD Y1, Y4, Y5
-	VMULPD      Y0, Y4, Y4
-	MOVQ        400(AX), SI
-	VFMADD231PD (SI)(BX*1), Y1, Y4
-	VMULPD      Y5, Y0, Y5
-	VFMADD231PD Y4, Y1, Y5
-	VADDPD      Y5, Y0, Y0
-	VMAXPD      bits0000000000000000<>+0(SB), Y0, Y0
-	VADDPD      (DX)(BX*1), Y0, Y0
-	MOVQ        744(AX), DX
-	VMOVUPD     Y0, (DX)(BX*1)
-	MOVQ        744(AX), DX
-	MOVQ        432(AX), SI
-	ADDQ        CX, SI
-	SHLQ        $0x05, SI
-	MOVQ        376(AX), DI
-	VMOVUPD     (DI)(BX*1), Y0
-	MOVQ        352(AX), DI
-	VMULPD      (DI)(BX*1), Y2, Y1
-	VFMADD231PD Y3, Y0, Y1
-	VMULPD      Y2, Y0, Y0
-	MOVQ        400(AX), DI
-	VFMADD231PD (DI)(BX*1), Y3, Y0
-	VMULPD      Y1, Y2, Y1
-	VFMADD231PD Y0, Y3, Y1
-	VADDPD      Y1, Y3, Y0
-	VMAXPD      bits0000000000000000<>+0(SB), Y0, Y0
-	VADDPD      (DX)(SI*1), Y0, Y0
-	MOVQ        744(AX), DX
-	MOVQ        432(AX), BX
-	ADDQ        CX, BX
-	SHLQ        $0x05, BX
-	VMOVUPD     Y0, (DX)(BX*1)
-	ADDQ        $+1, CX
-	MOVQ        432(AX), DX
-	CMPQ        CX, DX
-	JL          loop21
-
-done22:
-	VZEROUPPER
-	RET
-
-// func silenceImpliedAsmOfClosure(cArg *ep.closure, signsArg lanes.Vector, wide bool, compact bool)
-// Requires: AVX, AVX2, AVX512DQ, AVX512F, FMA3
-TEXT ·silenceImpliedAsmOfClosure(SB), NOSPLIT, $0-34
-	MOVB  wide+32(FP), AL
-	TESTB AL, AL
-	JZ    narrow
-	MOVB  compact+33(FP), AL
-	TESTB AL, AL
-	JZ    double1
-	MOVQ  cArg+0(FP), AX
-	MOVQ  88(AX), CX
-	ADDQ  $+7, CX
-	SHRQ  $0x03, CX
-	MOVQ  $+0, DX
-	CMPQ  DX, CX
-	JGE   done3
-
-loop2:
-	VBROADCASTSD bits0000000000000000<>+0(SB), Z0
-	MOVQ         80(AX), BX
-	MOVQ         DX, SI
-	SHLQ         $0x06, SI
-	VMOVUPD      Z0, (BX)(SI*1)
-	VBROADCASTSD bits0000000000000000<>+0(SB), Z0
-	MOVQ         104(AX), BX
-	VMOVUPD      Z0, (BX)(SI*1)
-	ADDQ         $+1, DX
-	CMPQ         DX, CX
-	JL           loop2
-
-done3:
-	MOVQ 32(AX), CX
-	MOVQ 40(AX), DX
-	MOVQ $+0, BX
-	CMPQ BX, DX
-	JGE  done5
-
-loop4:
-	MOVLQSX      (CX)(BX*4), SI
-	MOVQ         56(AX), DI
-	VMOVSD       (DI)(BX*8), X0
-	VCVTSD2SS    X0, X0, X0
-	VBROADCASTSS X0, Z0
-	MOVQ         signsArg_base+8(FP), DI
-	MOVQ         BX, R8
-	SHLQ         $0x06, R8
-	VMULPS       (DI)(R8*1), Z0, Z0
-	MOVQ         80(AX), DI
-	SHLQ         $0x06, SI
-	VMOVUPD      Z0, (DI)(SI*1)
-	ADDQ         $+1, BX
-	CMPQ         BX, DX
-	JL           loop4
-
-done5:
-	VXORPD Z0, Z0, Z0
-	MOVQ   8(AX), CX
-	MOVQ   16(AX), DX
-	MOVQ   $+0, BX
-	CMPQ   BX, DX
-	JGE    done7
-
-loop6:
-	MOVQ         BX, SI
-	SHLQ         $0x04, SI
-	LEAQ         (CX)(SI*1), SI
-	MOVQ         80(AX), DI
-	MOVLQSX      (SI), R8
-	SHLQ         $0x06, R8
-	VMOVUPD      (DI)(R8*1), Z1
-	VXORPD.BCST  bits8000000080000000<>+0(SB), Z1, Z1
-	MOVQ         80(AX), DI
-	MOVLQSX      4(SI), R8
-	SHLQ         $0x06, R8
-	VMOVUPD      (DI)(R8*1), Z2
-	VMULPS       Z2, Z1, Z2
-	VMAXPS.BCST  bits0000000000000000<>+0(SB), Z2, Z2
-	VMULPS       Z2, Z1, Z1
-	VXORPD.BCST  bits8000000080000000<>+0(SB), Z1, Z2
-	MOVQ         80(AX), DI
-	MOVLQSX      8(SI), R8
-	SHLQ         $0x06, R8
-	VMULPS       (DI)(R8*1), Z2, Z2
-	VMAXPS       Z2, Z0, Z0
-	MOVLQSX      8(SI), SI
-	VANDPD.BCST  bits7fffffff7fffffff<>+0(SB), Z1, Z2
-	VBROADCASTSD bits3f8000003f800000<>+0(SB), Z3
-	VSUBPS       Z2, Z3, Z3
-	MOVQ         80(AX), DI
-	SHLQ         $0x06, SI
-	VFMADD231PS  (DI)(SI*1), Z3, Z1
-	MOVQ         80(AX), DI
-	VMOVUPD      Z1, (DI)(SI*1)
-	MOVQ         104(AX), DI
-	VMOVUPD      (DI)(SI*1), Z1
-	VMAXPS       Z2, Z1, Z1
-	MOVQ         104(AX), DI
-	VMOVUPD      Z1, (DI)(SI*1)
-	ADDQ         $+1, BX
-	CMPQ         BX, DX
-	JL           loop6
-
-done7:
-	MOVQ 16(AX), CX
-	ADDQ $-1, CX
-	CMPQ CX, $+0
-	JL   done9
-
-loop8:
-	MOVQ         8(AX), DX
-	MOVQ         CX, BX
-	SHLQ         $0x04, BX
-	LEAQ         (DX)(BX*1), DX
-	MOVLQSX      (DX), BX
-	MOVQ         80(AX), SI
-	MOVLQSX      4(DX), DI
-	SHLQ         $0x06, DI
-	VMOVUPD      (SI)(DI*1), Z1
-	MOVQ         80(AX), SI
-	MOVLQSX      8(DX), DI
-	SHLQ         $0x06, DI
-	VMOVUPD      (SI)(DI*1), Z2
-	VXORPD.BCST  bits8000000080000000<>+0(SB), Z2, Z2
-	VMULPS       Z2, Z1, Z2
-	VMAXPS.BCST  bits0000000000000000<>+0(SB), Z2, Z2
-	VMULPS       Z2, Z1, Z1
-	VANDPD.BCST  bits7fffffff7fffffff<>+0(SB), Z1, Z2
-	VBROADCASTSD bits3f8000003f800000<>+0(SB), Z3
-	VSUBPS       Z2, Z3, Z3
-	MOVQ         80(AX), SI
-	SHLQ         $0x06, BX
-	VFMADD231PS  (SI)(BX*1), Z3, Z1
-	MOVQ         80(AX), SI
-	VMOVUPD      Z1, (SI)(BX*1)
-	MOVQ         104(AX), SI
-	VMOVUPD      (SI)(BX*1), Z1
-	VMAXPS       Z2, Z1, Z1
-	MOVQ         104(AX), SI
-	VMOVUPD      Z1, (SI)(BX*1)
-	MOVLQSX      4(DX), BX
-	MOVQ         80(AX), SI
-	MOVLQSX      (DX), DI
-	SHLQ         $0x06, DI
-	VMOVUPD      (SI)(DI*1), Z1
-	MOVQ         80(AX), SI
-	MOVLQSX      8(DX), DX
-	SHLQ         $0x06, DX
-	VMOVUPD      (SI)(DX*1), Z2
-	VMULPS       Z2, Z1, Z2
-	VMAXPS.BCST  bits0000000000000000<>+0(SB), Z2, Z2
-	VMULPS       Z2, Z1, Z1
-	VANDPD.BCST  bits7fffffff7fffffff<>+0(SB), Z1, Z2
-	VBROADCASTSD bits3f8000003f800000<>+0(SB), Z3
-	VSUBPS       Z2, Z3, Z3
-	MOVQ         80(AX), DX
-	SHLQ         $0x06, BX
-	VFMADD231PS  (DX)(BX*1), Z3, Z1
-	MOVQ         80(AX), DX
-	VMOVUPD      Z1, (DX)(BX*1)
-	MOVQ         104(AX), DX
-	VMOVUPD      (DX)(BX*1), Z1
-	VMAXPS       Z2, Z1, Z1
-	MOVQ         104(AX), DX
-	VMOVUPD      Z1, (DX)(BX*1)
-	SUBQ         $+1, CX
-	CMPQ         CX, $+0
-	JGE          loop8
-
-done9:
-	MOVQ 32(AX), CX
-	MOVQ 40(AX), DX
-	MOVQ $+0, BX
-	CMPQ BX, DX
-	JGE  done11
-
-loop10:
-	MOVLQSX      (CX)(BX*4), SI
-	MOVQ         signsArg_base+8(FP), DI
-	MOVQ         BX, R8
-	SHLQ         $0x06, R8
-	MOVQ         104(AX), R9
-	SHLQ         $0x06, SI
-	VBROADCASTSD bits3f8000003f800000<>+0(SB), Z1
-	VSUBPS       (R9)(SI*1), Z1, Z1
-	VMULPS       (DI)(R8*1), Z1, Z1
-	MOVQ         signsArg_base+8(FP), SI
-	VMOVUPD      Z1, (SI)(R8*1)
-	ADDQ         $+1, BX
-	CMPQ         BX, DX
-	JL           loop10
-
-done11:
-	MOVQ    128(AX), AX
-	VMOVUPD Z0, (AX)
-	VZEROUPPER
-	RET
-
-double1:
-	MOVQ cArg+0(FP), AX
-	MOVQ 88(AX), CX
-	ADDQ $+7, CX
-	SHRQ $0x03, CX
-	MOVQ $+0, DX
-	CMPQ DX, CX
-	JGE  done13
-
-loop12:
-	VBROADCASTSD bits0000000000000000<>+0(SB), Z0
-	MOVQ         80(AX), BX
-	MOVQ         DX, SI
-	SHLQ         $0x06, SI
-	VMOVUPD      Z0, (BX)(SI*1)
-	VBROADCASTSD bits0000000000000000<>+0(SB), Z0
-	MOVQ         104(AX), BX
-	VMOVUPD      Z0, (BX)(SI*1)
-	ADDQ         $+1, DX
-	CMPQ         DX, CX
-	JL           loop12
-
-done13:
-	MOVQ 32(AX), CX
-	MOVQ 40(AX), DX
-	MOVQ $+0, BX
-	CMPQ BX, DX
-	JGE  done15
-
-loop14:
-	MOVLQSX      (CX)(BX*4), SI
-	MOVQ         56(AX), DI
-	VBROADCASTSD (DI)(BX*8), Z0
-	MOVQ         signsArg_base+8(FP), DI
-	MOVQ         BX, R8
-	SHLQ         $0x06, R8
-	VMULPD       (DI)(R8*1), Z0, Z0
-	MOVQ         80(AX), DI
-	SHLQ         $0x06, SI
-	VMOVUPD      Z0, (DI)(SI*1)
-	ADDQ         $+1, BX
-	CMPQ         BX, DX
-	JL           loop14
-
-done15:
-	VXORPD Z0, Z0, Z0
-	MOVQ   8(AX), CX
-	MOVQ   16(AX), DX
-	MOVQ   $+0, BX
-	CMPQ   BX, DX
-	JGE    done17
-
-loop16:
-	MOVQ         BX, SI
-	SHLQ         $0x04, SI
-	LEAQ         (CX)(SI*1), SI
-	MOVQ         80(AX), DI
-	MOVLQSX      (SI), R8
-	SHLQ         $0x06, R8
-	VMOVUPD      (DI)(R8*1), Z1
-	VXORPD.BCST  bits8000000000000000<>+0(SB), Z1, Z1
-	MOVQ         80(AX), DI
-	MOVLQSX      4(SI), R8
-	SHLQ         $0x06, R8
-	VMOVUPD      (DI)(R8*1), Z2
-	VMULPD       Z2, Z1, Z2
-	VMAXPD.BCST  bits0000000000000000<>+0(SB), Z2, Z2
-	VMULPD       Z2, Z1, Z1
-	VXORPD.BCST  bits8000000000000000<>+0(SB), Z1, Z2
-	MOVQ         80(AX), DI
-	MOVLQSX      8(SI), R8
-	SHLQ         $0x06, R8
-	VMULPD       (DI)(R8*1), Z2, Z2
-	VMAXPD       Z2, Z0, Z0
-	MOVLQSX      8(SI), SI
-	VANDPD.BCST  bits7fffffffffffffff<>+0(SB), Z1, Z2
-	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z3
-	VSUBPD       Z2, Z3, Z3
-	MOVQ         80(AX), DI
-	SHLQ         $0x06, SI
-	VFMADD231PD  (DI)(SI*1), Z3, Z1
-	MOVQ         80(AX), DI
-	VMOVUPD      Z1, (DI)(SI*1)
-	MOVQ         104(AX), DI
-	VMOVUPD      (DI)(SI*1), Z1
-	VMAXPD       Z2, Z1, Z1
-	MOVQ         104(AX), DI
-	VMOVUPD      Z1, (DI)(SI*1)
-	ADDQ         $+1, BX
-	CMPQ         BX, DX
-	JL           loop16
-
-done17:
-	MOVQ 16(AX), CX
-	ADDQ $-1, CX
-	CMPQ CX, $+0
-	JL   done19
-
-loop18:
-	MOVQ         8(AX), DX
-	MOVQ         CX, BX
-	SHLQ         $0x04, BX
-	LEAQ         (DX)(BX*1), DX
-	MOVLQSX      (DX), BX
-	MOVQ         80(AX), SI
-	MOVLQSX      4(DX), DI
-	SHLQ         $0x06, DI
-	VMOVUPD      (SI)(DI*1), Z1
-	MOVQ         80(AX), SI
-	MOVLQSX      8(DX), DI
-	SHLQ         $0x06, DI
-	VMOVUPD      (SI)(DI*1), Z2
-	VXORPD.BCST  bits8000000000000000<>+0(SB), Z2, Z2
-	VMULPD       Z2, Z1, Z2
-	VMAXPD.BCST  bits0000000000000000<>+0(SB), Z2, Z2
-	VMULPD       Z2, Z1, Z1
-	VANDPD.BCST  bits7fffffffffffffff<>+0(SB), Z1, Z2
-	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z3
-	VSUBPD       Z2, Z3, Z3
-	MOVQ         80(AX), SI
-	SHLQ         $0x06, BX
-	VFMADD231PD  (SI)(BX*1), Z3, Z1
-	MOVQ         80(AX), SI
-	VMOVUPD      Z1, (SI)(BX*1)
-	MOVQ         104(AX), SI
-	VMOVUPD      (SI)(BX*1), Z1
-	VMAXPD       Z2, Z1, Z1
-	MOVQ         104(AX), SI
-	VMOVUPD      Z1, (SI)(BX*1)
-	MOVLQSX      4(DX), BX
-	MOVQ         80(AX), SI
-	MOVLQSX      (DX), DI
-	SHLQ         $0x06, DI
-	VMOVUPD      (SI)(DI*1), Z1
-	MOVQ         80(AX), SI
-	MOVLQSX      8(DX), DX
-	SHLQ         $0x06, DX
-	VMOVUPD      (SI)(DX*1), Z2
-	VMULPD       Z2, Z1, Z2
-	VMAXPD.BCST  bits0000000000000000<>+0(SB), Z2, Z2
-	VMULPD       Z2, Z1, Z1
-	VANDPD.BCST  bits7fffffffffffffff<>+0(SB), Z1, Z2
-	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z3
-	VSUBPD       Z2, Z3, Z3
-	MOVQ         80(AX), DX
-	SHLQ         $0x06, BX
-	VFMADD231PD  (DX)(BX*1), Z3, Z1
-	MOVQ         80(AX), DX
-	VMOVUPD      Z1, (DX)(BX*1)
-	MOVQ         104(AX), DX
-	VMOVUPD      (DX)(BX*1), Z1
-	VMAXPD       Z2, Z1, Z1
-	MOVQ         104(AX), DX
-	VMOVUPD      Z1, (DX)(BX*1)
-	SUBQ         $+1, CX
-	CMPQ         CX, $+0
-	JGE          loop18
-
-done19:
-	MOVQ 32(AX), CX
-	MOVQ 40(AX), DX
-	MOVQ $+0, BX
-	CMPQ BX, DX
-	JGE  done21
-
-loop20:
-	MOVLQSX      (CX)(BX*4), SI
-	MOVQ         signsArg_base+8(FP), DI
-	MOVQ         BX, R8
-	SHLQ         $0x06, R8
-	MOVQ         104(AX), R9
-	SHLQ         $0x06, SI
-	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z1
-	VSUBPD       (R9)(SI*1), Z1, Z1
-	VMULPD       (DI)(R8*1), Z1, Z1
-	MOVQ         signsArg_base+8(FP), SI
-	VMOVUPD      Z1, (SI)(R8*1)
-	ADDQ         $+1, BX
-	CMPQ         BX, DX
-	JL           loop20
-
-done21:
-	MOVQ    128(AX), AX
-	VMOVUPD Z0, (AX)
-	VZEROUPPER
-	RET
-
-narrow:
-	MOVB  compact+33(FP), AL
-	TESTB AL, AL
-	JZ    double22
-	MOVQ  cArg+0(FP), AX
-	MOVQ  88(AX), CX
-	ADDQ  $+3, CX
-	SHRQ  $0x02, CX
-	MOVQ  $+0, DX
-	CMPQ  DX, CX
-	JGE   done24
-
-loop23:
-	VMOVUPD bits0000000000000000<>+0(SB), Y0
-	MOVQ    80(AX), BX
-	MOVQ    DX, SI
-	SHLQ    $0x05, SI
-	VMOVUPD Y0, (BX)(SI*1)
-	VMOVUPD bits0000000000000000<>+0(SB), Y0
-	MOVQ    104(AX), BX
-	VMOVUPD Y0, (BX)(SI*1)
-	ADDQ    $+1, DX
-	CMPQ    DX, CX
-	JL      loop23
-
-done24:
-	MOVQ 32(AX), CX
-	MOVQ 40(AX), DX
-	MOVQ $+0, BX
-	CMPQ BX, DX
-	JGE  done26
-
-loop25:
-	MOVLQSX      (CX)(BX*4), SI
-	MOVQ         56(AX), DI
-	VMOVSD       (DI)(BX*8), X0
-	VCVTSD2SS    X0, X0, X0
-	VBROADCASTSS X0, Y0
-	MOVQ         signsArg_base+8(FP), DI
-	MOVQ         BX, R8
-	SHLQ         $0x05, R8
-	VMULPS       (DI)(R8*1), Y0, Y0
-	MOVQ         80(AX), DI
-	SHLQ         $0x05, SI
-	VMOVUPD      Y0, (DI)(SI*1)
-	ADDQ         $+1, BX
-	CMPQ         BX, DX
-	JL           loop25
-
-done26:
-	VXORPD Y0, Y0, Y0
-	MOVQ   8(AX), CX
-	MOVQ   16(AX), DX
-	MOVQ   $+0, BX
-	CMPQ   BX, DX
-	JGE    done28
-
-loop27:
-	MOVQ        BX, SI
-	SHLQ        $0x04, SI
-	LEAQ        (CX)(SI*1), SI
-	MOVQ        80(AX), DI
-	MOVLQSX     (SI), R8
-	SHLQ        $0x05, R8
-	VMOVUPD     (DI)(R8*1), Y1
-	VXORPD      bits8000000080000000<>+0(SB), Y1, Y1
-	MOVQ        80(AX), DI
-	MOVLQSX     4(SI), R8
-	SHLQ        $0x05, R8
-	VMOVUPD     (DI)(R8*1), Y2
-	VMULPS      Y2, Y1, Y2
-	VMAXPS      bits0000000000000000<>+0(SB), Y2, Y2
-	VMULPS      Y2, Y1, Y1
-	VXORPD      bits8000000080000000<>+0(SB), Y1, Y2
-	MOVQ        80(AX), DI
-	MOVLQSX     8(SI), R8
-	SHLQ        $0x05, R8
-	VMULPS      (DI)(R8*1), Y2, Y2
-	VMAXPS      Y2, Y0, Y0
-	MOVLQSX     8(SI), SI
-	VANDPD      bits7fffffff7fffffff<>+0(SB), Y1, Y2
-	VMOVUPD     bits3f8000003f800000<>+0(SB), Y3
-	VSUBPS      Y2, Y3, Y3
-	MOVQ        80(AX), DI
-	SHLQ        $0x05, SI
-	VFMADD231PS (DI)(SI*1), Y3, Y1
-	MOVQ        80(AX), DI
-	VMOVUPD     Y1, (DI)(SI*1)
-	MOVQ        104(AX), DI
-	VMOVUPD     (DI)(SI*1), Y1
-	VMAXPS      Y2, Y1, Y1
-	MOVQ        104(AX), DI
-	VMOVUPD     Y1, (DI)(SI*1)
-	ADDQ        $+1, BX
-	CMPQ        BX, DX
-	JL          loop27
-
-done28:
-	MOVQ 16(AX), CX
-	ADDQ $-1, CX
-	CMPQ CX, $+0
-	JL   done30
-
-loop29:
-	MOVQ        8(AX), DX
-	MOVQ        CX, BX
-	SHLQ        $0x04, BX
-	LEAQ        (DX)(BX*1), DX
-	MOVLQSX     (DX), BX
-	MOVQ        80(AX), SI
-	MOVLQSX     4(DX), DI
-	SHLQ        $0x05, DI
-	VMOVUPD     (SI)(DI*1), Y1
-	MOVQ        80(AX), SI
-	MOVLQSX     8(DX), DI
-	SHLQ        $0x05, DI
-	VMOVUPD     (SI)(DI*1), Y2
-	VXORPD      bits8000000080000000<>+0(SB), Y2, Y2
-	VMULPS      Y2, Y1, Y2
-	VMAXPS      bits0000000000000000<>+0(SB), Y2, Y2
-	VMULPS      Y2, Y1, Y1
-	VANDPD      bits7fffffff7fffffff<>+0(SB), Y1, Y2
-	VMOVUPD     bits3f8000003f800000<>+0(SB), Y3
-	VSUBPS      Y2, Y3, Y3
-	MOVQ        80(AX), SI
-	SHLQ        $0x05, BX
-	VFMADD231PS (SI)(BX*1), Y3, Y1
-	MOVQ        80(AX), SI
-	VMOVUPD     Y1, (SI)(BX*1)
-	MOVQ        104(AX), SI
-	VMOVUPD     (SI)(BX*1), Y1
-	VMAXPS      Y2, Y1, Y1
-	MOVQ        104(AX), SI
-	VMOVUPD     Y1, (SI)(BX*1)
-	MOVLQSX     4(DX), BX
-	MOVQ        80(AX), SI
-	MOVLQSX     (DX), DI
-	SHLQ        $0x05, DI
-	VMOVUPD     (SI)(DI*1), Y1
-	MOVQ        80(AX), SI
-	MOVLQSX     8(DX), DX
-	SHLQ        $0x05, DX
-	VMOVUPD     (SI)(DX*1), Y2
-	VMULPS      Y2, Y1, Y2
-	VMAXPS      bits0000000000000000<>+0(SB), Y2, Y2
-	VMULPS      Y2, Y1, Y1
-	VANDPD      bits7fffffff7fffffff<>+0(SB), Y1, Y2
-	VMOVUPD     bits3f8000003f800000<>+0(SB), Y3
-	VSUBPS      Y2, Y3, Y3
-	MOVQ        80(AX), DX
-	SHLQ        $0x05, BX
-	VFMADD231PS (DX)(BX*1), Y3, Y1
-	MOVQ        80(AX), DX
-	VMOVUPD     Y1, (DX)(BX*1)
-	MOVQ        104(AX), DX
-	VMOVUPD     (DX)(BX*1), Y1
-	VMAXPS      Y2, Y1, Y1
-	MOVQ        104(AX), DX
-	VMOVUPD     Y1, (DX)(BX*1)
-	SUBQ        $+1, CX
-	CMPQ        CX, $+0
-	JGE         loop29
-
-done30:
-	MOVQ 32(AX), CX
-	MOVQ 40(AX), DX
-	MOVQ $+0, BX
-	CMPQ BX, DX
-	JGE  done32
-
-loop31:
-	MOVLQSX (CX)(BX*4), SI
-	MOVQ    signsArg_base+8(FP), DI
-	MOVQ    BX, R8
-	SHLQ    $0x05, R8
-	MOVQ    104(AX), R9
-	SHLQ    $0x05, SI
-	VMOVUPD bits3f8000003f800000<>+0(SB), Y1
-	VSUBPS  (R9)(SI*1), Y1, Y1
-	VMULPS  (DI)(R8*1), Y1, Y1
-	MOVQ    signsArg_base+8(FP), SI
-	VMOVUPD Y1, (SI)(R8*1)
-	ADDQ    $+1, BX
-	CMPQ    BX, DX
-	JL      loop31
-
-done32:
-	MOVQ    128(AX), AX
-	VMOVUPD Y0, (AX)
-	VZEROUPPER
-	RET
-
-double22:
-	MOVQ cArg+0(FP), AX
-	MOVQ 88(AX), CX
-	ADDQ $+3, CX
-	SHRQ $0x02, CX
-	MOVQ $+0, DX
-	CMPQ DX, CX
-	JGE  done34
-
-loop33:
-	VMOVUPD bits0000000000000000<>+0(SB), Y0
-	MOVQ    80(AX), BX
-	MOVQ    DX, SI
-	SHLQ    $0x05, SI
-	VMOVUPD Y0, (BX)(SI*1)
-	VMOVUPD bits0000000000000000<>+0(SB), Y0
-	MOVQ    104(AX), BX
-	VMOVUPD Y0, (BX)(SI*1)
-	ADDQ    $+1, DX
-	CMPQ    DX, CX
-	JL      loop33
-
-done34:
-	MOVQ 32(AX), CX
-	MOVQ 40(AX), DX
-	MOVQ $+0, BX
-	CMPQ BX, DX
-	JGE  done36
-
-loop35:
-	MOVLQSX      (CX)(BX*4), SI
-	MOVQ         56(AX), DI
-	VBROADCASTSD (DI)(BX*8), Y0
-	MOVQ         signsArg_base+8(FP), DI
-	MOVQ         BX, R8
-	SHLQ         $0x05, R8
-	VMULPD       (DI)(R8*1), Y0, Y0
-	MOVQ         80(AX), DI
-	SHLQ         $0x05, SI
-	VMOVUPD      Y0, (DI)(SI*1)
-	ADDQ         $+1, BX
-	CMPQ         BX, DX
-	JL           loop35
-
-done36:
-	VXORPD Y0, Y0, Y0
-	MOVQ   8(AX), CX
-	MOVQ   16(AX), DX
-	MOVQ   $+0, BX
-	CMPQ   BX, DX
-	JGE    done38
-
-loop37:
-	MOVQ        BX, SI
-	SHLQ        $0x04, SI
-	LEAQ        (CX)(SI*1), SI
-	MOVQ        80(AX), DI
-	MOVLQSX     (SI), R8
-	SHLQ        $0x05, R8
-	VMOVUPD     (DI)(R8*1), Y1
-	VXORPD      bits8000000000000000<>+0(SB), Y1, Y1
-	MOVQ        80(AX), DI
-	MOVLQSX     4(SI), R8
-	SHLQ        $0x05, R8
-	VMOVUPD     (DI)(R8*1), Y2
-	VMULPD      Y2, Y1, Y2
-	VMAXPD      bits0000000000000000<>+0(SB), Y2, Y2
-	VMULPD      Y2, Y1, Y1
-	VXORPD      bits8000000000000000<>+0(SB), Y1, Y2
-	MOVQ        80(AX), DI
-	MOVLQSX     8(SI), R8
-	SHLQ        $0x05, R8
-	VMULPD      (DI)(R8*1), Y2, Y2
-	VMAXPD      Y2, Y0, Y0
-	MOVLQSX     8(SI), SI
-	VANDPD      bits7fffffffffffffff<>+0(SB), Y1, Y2
-	VMOVUPD     bits3ff0000000000000<>+0(SB), Y3
-	VSUBPD      Y2, Y3, Y3
-	MOVQ        80(AX), DI
-	SHLQ        $0x05, SI
-	VFMADD231PD (DI)(SI*1), Y3, Y1
-	MOVQ        80(AX), DI
-	VMOVUPD     Y1, (DI)(SI*1)
-	MOVQ        104(AX), DI
-	VMOVUPD     (DI)(SI*1), Y1
-	VMAXPD      Y2, Y1, Y1
-	MOVQ        104(AX), DI
-	VMOVUPD     Y1, (DI)(SI*1)
-	ADDQ        $+1, BX
-	CMPQ        BX, DX
-	JL          loop37
-
-done38:
-	MOVQ 16(AX), CX
-	ADDQ $-1, CX
-	CMPQ CX, $+0
-	JL   done40
-
-loop39:
-	MOVQ        8(AX), DX
-	MOVQ        CX, BX
-	SHLQ        $0x04, BX
-	LEAQ        (DX)(BX*1), DX
-	MOVLQSX     (DX), BX
-	MOVQ        80(AX), SI
-	MOVLQSX     4(DX), DI
-	SHLQ        $0x05, DI
-	VMOVUPD     (SI)(DI*1), Y1
-	MOVQ        80(AX), SI
-	MOVLQSX     8(DX), DI
-	SHLQ        $0x05, DI
-	VMOVUPD     (SI)(DI*1), Y2
-	VXORPD      bits8000000000000000<>+0(SB), Y2, Y2
-	VMULPD      Y2, Y1, Y2
-	VMAXPD      bits0000000000000000<>+0(SB), Y2, Y2
-	VMULPD      Y2, Y1, Y1
-	VANDPD      bits7fffffffffffffff<>+0(SB), Y1, Y2
-	VMOVUPD     bits3ff0000000000000<>+0(SB), Y3
-	VSUBPD      Y2, Y3, Y3
-	MOVQ        80(AX), SI
-	SHLQ        $0x05, BX
-	VFMADD231PD (SI)(BX*1), Y3, Y1
-	MOVQ        80(AX), SI
-	VMOVUPD     Y1, (SI)(BX*1)
-	MOVQ        104(AX), SI
-	VMOVUPD     (SI)(BX*1), Y1
-	VMAXPD      Y2, Y1, Y1
-	MOVQ        104(AX), SI
-	VMOVUPD     Y1, (SI)(BX*1)
-	MOVLQSX     4(DX), BX
-	MOVQ        80(AX), SI
-	MOVLQSX     (DX), DI
-	SHLQ        $0x05, DI
-	VMOVUPD     (SI)(DI*1), Y1
-	MOVQ        80(AX), SI
-	MOVLQSX     8(DX), DX
-	SHLQ        $0x05, DX
-	VMOVUPD     (SI)(DX*1), Y2
-	VMULPD      Y2, Y1, Y2
-	VMAXPD      bits0000000000000000<>+0(SB), Y2, Y2
-	VMULPD      Y2, Y1, Y1
-	VANDPD      bits7fffffffffffffff<>+0(SB), Y1, Y2
-	VMOVUPD     bits3ff0000000000000<>+0(SB), Y3
-	VSUBPD      Y2, Y3, Y3
-	MOVQ        80(AX), DX
-	SHLQ        $0x05, BX
-	VFMADD231PD (DX)(BX*1), Y3, Y1
-	MOVQ        80(AX), DX
-	VMOVUPD     Y1, (DX)(BX*1)
-	MOVQ        104(AX), DX
-	VMOVUPD     (DX)(BX*1), Y1
-	VMAXPD      Y2, Y1, Y1
-	MOVQ        104(AX), DX
-	VMOVUPD     Y1, (DX)(BX*1)
-	SUBQ        $+1, CX
-	CMPQ        CX, $+0
-	JGE         loop39
-
-done40:
-	MOVQ 32(AX), CX
-	MOVQ 40(AX), DX
-	MOVQ $+0, BX
-	CMPQ BX, DX
-	JGE  done42
-
-loop41:
-	MOVLQSX (CX)(BX*4), SI
-	MOVQ    signsArg_base+8(FP), DI
-	MOVQ    BX, R8
-	SHLQ    $0x05, R8
-	MOVQ    104(AX), R9
-	SHLQ    $0x05, SI
-	VMOVUPD bits3ff0000000000000<>+0(SB), Y1
-	VSUBPD  (R9)(SI*1), Y1, Y1
-	VMULPD  (DI)(R8*1), Y1, Y1
-	MOVQ    signsArg_base+8(FP), SI
-	VMOVUPD Y1, (SI)(R8*1)
-	ADDQ    $+1, BX
-	CMPQ    BX, DX
-	JL      loop41
-
-done42:
-	MOVQ    128(AX), AX
-	VMOVUPD Y0, (AX)
-	VZEROUPPER
-	RET
-
-DATA bits7fffffff7fffffff<>+0(SB)/8, $0x7fffffff7fffffff
-DATA bits7fffffff7fffffff<>+8(SB)/8, $0x7fffffff7fffffff
-DATA bits7fffffff7fffffff<>+16(SB)/8, $0x7fffffff7fffffff
-DATA bits7fffffff7fffffff<>+24(SB)/8, $0x7fffffff7fffffff
-GLOBL bits7fffffff7fffffff<>(SB), RODATA|NOPTR, $32
-
-DATA bits7fffffffffffffff<>+0(SB)/8, $0x7fffffffffffffff
-DATA bits7fffffffffffffff<>+8(SB)/8, $0x7fffffffffffffff
-DATA bits7fffffffffffffff<>+16(SB)/8, $0x7fffffffffffffff
-DATA bits7fffffffffffffff<>+24(SB)/8, $0x7fffffffffffffff
-GLOBL bits7fffffffffffffff<>(SB), RODATA|NOPTR, $32
-
-// func addIdentityAsm(mArg *lanes.Matrix, wide bool, compact bool)
-// Requires: AVX, AVX512F
-TEXT ·addIdentityAsm(SB), NOSPLIT, $0-10
-	MOVB  wide+8(FP), AL
-	TESTB AL, AL
-	JZ    narrow
-	MOVB  compact+9(FP), AL
-	TESTB AL, AL
-	JZ    double1
-	MOVQ  mArg+0(FP), AX
-	MOVQ  $+0, CX
-	MOVQ  8(AX), DX
-	CMPQ  CX, DX
-	JGE   done3
-
-loop2:
-	MOVQ        32(AX), DX
-	MOVQ        24(AX), BX
-	MOVQ        CX, SI
-	IMULQ       BX, SI
-	MOVQ        SI, BX
-	SHLQ        $0x06, BX
-	LEAQ        (DX)(BX*1), DX
-	MOVQ        CX, BX
-	SHLQ        $0x06, BX
-	VMOVUPD     (DX)(BX*1), Z0
-	VADDPS.BCST bits3f8000003f800000<>+0(SB), Z0, Z0
-	VMOVUPD     Z0, (DX)(BX*1)
-	ADDQ        $+1, CX
-	MOVQ        8(AX), DX
-	CMPQ        CX, DX
-	JL          loop2
-
-done3:
-	VZEROUPPER
-	RET
-
-double1:
-	MOVQ mArg+0(FP), AX
-	MOVQ $+0, CX
-	MOVQ 8(AX), DX
-	CMPQ CX, DX
-	JGE  done5
-
-loop4:
-	MOVQ        32(AX), DX
-	MOVQ        24(AX), BX
-	MOVQ        CX, SI
-	IMULQ       BX, SI
-	MOVQ        SI, BX
-	SHLQ        $0x06, BX
-	LEAQ        (DX)(BX*1), DX
-	MOVQ        CX, BX
-	SHLQ        $0x06, BX
-	VMOVUPD     (DX)(BX*1), Z0
-	VADDPD.BCST bits3ff0000000000000<>+0(SB), Z0, Z0
-	VMOVUPD     Z0, (DX)(BX*1)
-	ADDQ        $+1, CX
-	MOVQ        8(AX), DX
-	CMPQ        CX, DX
-	JL          loop4
-
-done5:
-	VZEROUPPER
-	RET
-
-narrow:
-	MOVB  compact+9(FP), AL
-	TESTB AL, AL
-	JZ    double6
-	MOVQ  mArg+0(FP), AX
-	MOVQ  $+0, CX
-	MOVQ  8(AX), DX
-	CMPQ  CX, DX
-	JGE   done8
-
-loop7:
-	MOVQ    32(AX), DX
-	MOVQ    24(AX), BX
-	MOVQ    CX, SI
-	IMULQ   BX, SI
-	MOVQ    SI, BX
-	SHLQ    $0x05, BX
-	LEAQ    (DX)(BX*1), DX
-	MOVQ    CX, BX
-	SHLQ    $0x05, BX
-	VMOVUPD (DX)(BX*1), Y0
-	VADDPS  bits3f8000003f800000<>+0(SB), Y0, Y0
-	VMOVUPD Y0, (DX)(BX*1)
-	ADDQ    $+1, CX
-	MOVQ    8(AX), DX
-	CMPQ    CX, DX
-	JL      loop7
-
-done8:
-	VZEROUPPER
-	RET
-
-double6:
-	MOVQ mArg+0(FP), AX
-	MOVQ $+0, CX
-	MOVQ 8(AX), DX
-	CMPQ CX, DX
-	JGE  done10
-
-loop9:
-	MOVQ    32(AX), DX
-	MOVQ    24(AX), BX
-	MOVQ    CX, SI
-	IMULQ   BX, SI
-	MOVQ    SI, BX
-	SHLQ    $0x05, BX
-	LEAQ    (DX)(BX*1), DX
-	MOVQ    CX, BX
-	SHLQ    $0x05, BX
-	VMOVUPD (DX)(BX*1), Y0
-	VADDPD  bits3ff0000000000000<>+0(SB), Y0, Y0
-	VMOVUPD Y0, (DX)(BX*1)
-	ADDQ    $+1, CX
-	MOVQ    8(AX), DX
-	CMPQ    CX, DX
-	JL      loop9
-
-done10:
-	VZEROUPPER
-	RET
-
 // func flipLogMassesAsmOfMatching(mArg *ep.matching, wide bool, compact bool)
 // Requires: AVX, AVX2, AVX512DQ, AVX512F, FMA3
 TEXT ·flipLogMassesAsmOfMatching(SB), NOSPLIT, $0-10
@@ -4428,6 +347,18 @@ done10:
 	VZEROUPPER
 	RET
 
+DATA bits0000000000000000<>+0(SB)/8, $0x0000000000000000
+DATA bits0000000000000000<>+8(SB)/8, $0x0000000000000000
+DATA bits0000000000000000<>+16(SB)/8, $0x0000000000000000
+DATA bits0000000000000000<>+24(SB)/8, $0x0000000000000000
+GLOBL bits0000000000000000<>(SB), RODATA|NOPTR, $32
+
+DATA bits3f8000003f800000<>+0(SB)/8, $0x3f8000003f800000
+DATA bits3f8000003f800000<>+8(SB)/8, $0x3f8000003f800000
+DATA bits3f8000003f800000<>+16(SB)/8, $0x3f8000003f800000
+DATA bits3f8000003f800000<>+24(SB)/8, $0x3f8000003f800000
+GLOBL bits3f8000003f800000<>(SB), RODATA|NOPTR, $32
+
 DATA bits4000000040000000<>+0(SB)/8, $0x4000000040000000
 DATA bits4000000040000000<>+8(SB)/8, $0x4000000040000000
 DATA bits4000000040000000<>+16(SB)/8, $0x4000000040000000
@@ -4547,6 +478,12 @@ DATA bits3e9249253e924925<>+8(SB)/8, $0x3e9249253e924925
 DATA bits3e9249253e924925<>+16(SB)/8, $0x3e9249253e924925
 DATA bits3e9249253e924925<>+24(SB)/8, $0x3e9249253e924925
 GLOBL bits3e9249253e924925<>(SB), RODATA|NOPTR, $32
+
+DATA bits3ff0000000000000<>+0(SB)/8, $0x3ff0000000000000
+DATA bits3ff0000000000000<>+8(SB)/8, $0x3ff0000000000000
+DATA bits3ff0000000000000<>+16(SB)/8, $0x3ff0000000000000
+DATA bits3ff0000000000000<>+24(SB)/8, $0x3ff0000000000000
+GLOBL bits3ff0000000000000<>(SB), RODATA|NOPTR, $32
 
 DATA bits4000000000000000<>+0(SB)/8, $0x4000000000000000
 DATA bits4000000000000000<>+8(SB)/8, $0x4000000000000000
@@ -4742,7 +679,7 @@ TEXT ·addUpAsmOfSolver(SB), NOSPLIT, $0-34
 	VMOVUPD     (CX), Z0
 	VXORPD.BCST bits8000000080000000<>+0(SB), Z0, Z0
 	MOVQ        $+0, CX
-	MOVQ        1832(AX), DX
+	MOVQ        1864(AX), DX
 	ADDQ        $+7, DX
 	SHRQ        $0x03, DX
 	CMPQ        CX, DX
@@ -4751,7 +688,7 @@ TEXT ·addUpAsmOfSolver(SB), NOSPLIT, $0-34
 loop2:
 	VBROADCASTSD bits3f8000003f800000<>+0(SB), Z1
 	MOVQ         CX, DX
-	MOVQ         1832(AX), BX
+	MOVQ         1864(AX), BX
 	ADDQ         $+7, BX
 	SHRQ         $0x03, BX
 	MOVQ         CX, SI
@@ -4765,10 +702,10 @@ least6:
 	JGE  done5
 
 loop4:
-	MOVQ         1776(AX), BX
+	MOVQ         1808(AX), BX
 	MOVQ         DX, SI
 	SHLQ         $0x06, SI
-	MOVQ         1800(AX), DI
+	MOVQ         1832(AX), DI
 	VMOVUPD      (BX)(SI*1), Z2
 	VMOVUPD      (DI)(SI*1), Z3
 	MOVQ         (AX), BX
@@ -4776,23 +713,23 @@ loop4:
 	VMOVUPD      (DI)(SI*1), Z4
 	MOVQ         72(BX), BX
 	VMOVUPD      (BX)(SI*1), Z5
-	MOVQ         1800(AX), BX
+	MOVQ         1832(AX), BX
 	VMOVUPD      (BX)(SI*1), Z6
 	VBROADCASTSD bits3f8000003f800000<>+0(SB), Z7
 	VFMADD231PS  Z6, Z5, Z7
 	VBROADCASTSD bits3f8000003f800000<>+0(SB), Z5
 	VDIVPS       Z7, Z5, Z5
-	MOVQ         1776(AX), BX
+	MOVQ         1808(AX), BX
 	VMOVUPD      (BX)(SI*1), Z7
 	VFMADD231PS  Z6, Z4, Z7
 	VMULPS       Z5, Z7, Z4
 	VMULPS       Z5, Z6, Z5
-	MOVQ         1824(AX), BX
+	MOVQ         1856(AX), BX
 	VMOVUPD      (BX)(SI*1), Z6
 	VANDPD.BCST  bits7fffffff7fffffff<>+0(SB), Z6, Z6
 	VBROADCASTSD bits0000000000000000<>+0(SB), Z7
 	VCMPPS       $0x01, Z6, Z7, K1
-	MOVQ         1896(AX), BX
+	MOVQ         1928(AX), BX
 	VMOVUPD      (BX)(SI*1), Z6
 	VMULPS.BCST  bits4000000040000000<>+0(SB), Z6, Z6
 	MOVQ         (AX), BX
@@ -4812,7 +749,7 @@ loop4:
 	VBLENDMPS    Z2, Z1, K1, Z9
 	VMOVUPD      Z9, Z1
 	ADDQ         $+1, DX
-	MOVQ         1832(AX), BX
+	MOVQ         1864(AX), BX
 	ADDQ         $+7, BX
 	SHRQ         $0x03, BX
 	MOVQ         CX, SI
@@ -4846,7 +783,7 @@ done5:
 	VFMADD231PS      Z4, Z1, Z2
 	VADDPS           Z2, Z0, Z0
 	ADDQ             $+4, CX
-	MOVQ             1832(AX), DX
+	MOVQ             1864(AX), DX
 	ADDQ             $+7, DX
 	SHRQ             $0x03, DX
 	CMPQ             CX, DX
@@ -4854,7 +791,7 @@ done5:
 
 done3:
 	MOVQ $+0, CX
-	MOVQ 1184(AX), DX
+	MOVQ 1216(AX), DX
 	ADDQ $+7, DX
 	SHRQ $0x03, DX
 	CMPQ CX, DX
@@ -4863,7 +800,7 @@ done3:
 loop8:
 	VBROADCASTSD bits3f8000003f800000<>+0(SB), Z1
 	MOVQ         CX, DX
-	MOVQ         1184(AX), BX
+	MOVQ         1216(AX), BX
 	ADDQ         $+7, BX
 	SHRQ         $0x03, BX
 	MOVQ         CX, SI
@@ -4877,15 +814,15 @@ least12:
 	JGE  done11
 
 loop10:
-	MOVQ    1576(AX), BX
+	MOVQ    1608(AX), BX
 	MOVQ    DX, SI
 	SHLQ    $0x06, SI
-	MOVQ    1176(AX), DI
+	MOVQ    1208(AX), DI
 	VMOVUPD (DI)(SI*1), Z2
 	VMULPS  (BX)(SI*1), Z2, Z2
 	VMULPS  Z2, Z1, Z1
 	ADDQ    $+1, DX
-	MOVQ    1184(AX), BX
+	MOVQ    1216(AX), BX
 	ADDQ    $+7, BX
 	SHRQ    $0x03, BX
 	MOVQ    CX, SI
@@ -4919,7 +856,7 @@ done11:
 	VFMADD231PS      Z4, Z1, Z2
 	VADDPS           Z2, Z0, Z0
 	ADDQ             $+4, CX
-	MOVQ             1184(AX), DX
+	MOVQ             1216(AX), DX
 	ADDQ             $+7, DX
 	SHRQ             $0x03, DX
 	CMPQ             CX, DX
@@ -4938,7 +875,7 @@ double1:
 	VMOVUPD     (CX), Z0
 	VXORPD.BCST bits8000000000000000<>+0(SB), Z0, Z0
 	MOVQ        $+0, CX
-	MOVQ        1832(AX), DX
+	MOVQ        1864(AX), DX
 	ADDQ        $+7, DX
 	SHRQ        $0x03, DX
 	CMPQ        CX, DX
@@ -4947,7 +884,7 @@ double1:
 loop14:
 	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z1
 	MOVQ         CX, DX
-	MOVQ         1832(AX), BX
+	MOVQ         1864(AX), BX
 	ADDQ         $+7, BX
 	SHRQ         $0x03, BX
 	MOVQ         CX, SI
@@ -4961,10 +898,10 @@ least18:
 	JGE  done17
 
 loop16:
-	MOVQ         1776(AX), BX
+	MOVQ         1808(AX), BX
 	MOVQ         DX, SI
 	SHLQ         $0x06, SI
-	MOVQ         1800(AX), DI
+	MOVQ         1832(AX), DI
 	VMOVUPD      (BX)(SI*1), Z2
 	VMOVUPD      (DI)(SI*1), Z3
 	MOVQ         (AX), BX
@@ -4972,23 +909,23 @@ loop16:
 	VMOVUPD      (DI)(SI*1), Z4
 	MOVQ         72(BX), BX
 	VMOVUPD      (BX)(SI*1), Z5
-	MOVQ         1800(AX), BX
+	MOVQ         1832(AX), BX
 	VMOVUPD      (BX)(SI*1), Z6
 	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z7
 	VFMADD231PD  Z6, Z5, Z7
 	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z5
 	VDIVPD       Z7, Z5, Z5
-	MOVQ         1776(AX), BX
+	MOVQ         1808(AX), BX
 	VMOVUPD      (BX)(SI*1), Z7
 	VFMADD231PD  Z6, Z4, Z7
 	VMULPD       Z5, Z7, Z4
 	VMULPD       Z5, Z6, Z5
-	MOVQ         1824(AX), BX
+	MOVQ         1856(AX), BX
 	VMOVUPD      (BX)(SI*1), Z6
 	VANDPD.BCST  bits7fffffffffffffff<>+0(SB), Z6, Z6
 	VBROADCASTSD bits0000000000000000<>+0(SB), Z7
 	VCMPPD       $0x01, Z6, Z7, K1
-	MOVQ         1896(AX), BX
+	MOVQ         1928(AX), BX
 	VMOVUPD      (BX)(SI*1), Z6
 	VMULPD.BCST  bits4000000000000000<>+0(SB), Z6, Z6
 	MOVQ         (AX), BX
@@ -5008,7 +945,7 @@ loop16:
 	VBLENDMPD    Z2, Z1, K1, Z9
 	VMOVUPD      Z9, Z1
 	ADDQ         $+1, DX
-	MOVQ         1832(AX), BX
+	MOVQ         1864(AX), BX
 	ADDQ         $+7, BX
 	SHRQ         $0x03, BX
 	MOVQ         CX, SI
@@ -5053,7 +990,7 @@ done17:
 	VFMADD231PD      Z4, Z1, Z2
 	VADDPD           Z2, Z0, Z0
 	ADDQ             $+4, CX
-	MOVQ             1832(AX), DX
+	MOVQ             1864(AX), DX
 	ADDQ             $+7, DX
 	SHRQ             $0x03, DX
 	CMPQ             CX, DX
@@ -5061,7 +998,7 @@ done17:
 
 done15:
 	MOVQ $+0, CX
-	MOVQ 1184(AX), DX
+	MOVQ 1216(AX), DX
 	ADDQ $+7, DX
 	SHRQ $0x03, DX
 	CMPQ CX, DX
@@ -5070,7 +1007,7 @@ done15:
 loop20:
 	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z1
 	MOVQ         CX, DX
-	MOVQ         1184(AX), BX
+	MOVQ         1216(AX), BX
 	ADDQ         $+7, BX
 	SHRQ         $0x03, BX
 	MOVQ         CX, SI
@@ -5084,15 +1021,15 @@ least24:
 	JGE  done23
 
 loop22:
-	MOVQ    1576(AX), BX
+	MOVQ    1608(AX), BX
 	MOVQ    DX, SI
 	SHLQ    $0x06, SI
-	MOVQ    1176(AX), DI
+	MOVQ    1208(AX), DI
 	VMOVUPD (DI)(SI*1), Z2
 	VMULPD  (BX)(SI*1), Z2, Z2
 	VMULPD  Z2, Z1, Z1
 	ADDQ    $+1, DX
-	MOVQ    1184(AX), BX
+	MOVQ    1216(AX), BX
 	ADDQ    $+7, BX
 	SHRQ    $0x03, BX
 	MOVQ    CX, SI
@@ -5137,7 +1074,7 @@ done23:
 	VFMADD231PD      Z4, Z1, Z2
 	VADDPD           Z2, Z0, Z0
 	ADDQ             $+4, CX
-	MOVQ             1184(AX), DX
+	MOVQ             1216(AX), DX
 	ADDQ             $+7, DX
 	SHRQ             $0x03, DX
 	CMPQ             CX, DX
@@ -5159,7 +1096,7 @@ narrow:
 	VMOVUPD (CX), Y0
 	VXORPD  bits8000000080000000<>+0(SB), Y0, Y0
 	MOVQ    $+0, CX
-	MOVQ    1832(AX), DX
+	MOVQ    1864(AX), DX
 	ADDQ    $+3, DX
 	SHRQ    $0x02, DX
 	CMPQ    CX, DX
@@ -5168,7 +1105,7 @@ narrow:
 loop27:
 	VMOVUPD bits3f8000003f800000<>+0(SB), Y1
 	MOVQ    CX, DX
-	MOVQ    1832(AX), BX
+	MOVQ    1864(AX), BX
 	ADDQ    $+3, BX
 	SHRQ    $0x02, BX
 	MOVQ    CX, SI
@@ -5182,10 +1119,10 @@ least31:
 	JGE  done30
 
 loop29:
-	MOVQ        1776(AX), BX
+	MOVQ        1808(AX), BX
 	MOVQ        DX, SI
 	SHLQ        $0x05, SI
-	MOVQ        1800(AX), DI
+	MOVQ        1832(AX), DI
 	VMOVUPD     (BX)(SI*1), Y2
 	VMOVUPD     (DI)(SI*1), Y3
 	MOVQ        (AX), BX
@@ -5193,23 +1130,23 @@ loop29:
 	VMOVUPD     (DI)(SI*1), Y4
 	MOVQ        72(BX), BX
 	VMOVUPD     (BX)(SI*1), Y5
-	MOVQ        1800(AX), BX
+	MOVQ        1832(AX), BX
 	VMOVUPD     (BX)(SI*1), Y6
 	VMOVUPD     bits3f8000003f800000<>+0(SB), Y7
 	VFMADD231PS Y6, Y5, Y7
 	VMOVUPD     bits3f8000003f800000<>+0(SB), Y5
 	VDIVPS      Y7, Y5, Y5
-	MOVQ        1776(AX), BX
+	MOVQ        1808(AX), BX
 	VMOVUPD     (BX)(SI*1), Y7
 	VFMADD231PS Y6, Y4, Y7
 	VMULPS      Y5, Y7, Y4
 	VMULPS      Y5, Y6, Y5
-	MOVQ        1824(AX), BX
+	MOVQ        1856(AX), BX
 	VMOVUPD     (BX)(SI*1), Y6
 	VANDPD      bits7fffffff7fffffff<>+0(SB), Y6, Y6
 	VMOVUPD     bits0000000000000000<>+0(SB), Y7
 	VCMPPS      $0x01, Y6, Y7, Y6
-	MOVQ        1896(AX), BX
+	MOVQ        1928(AX), BX
 	VMOVUPD     (BX)(SI*1), Y7
 	VMULPS      bits4000000040000000<>+0(SB), Y7, Y7
 	MOVQ        (AX), BX
@@ -5227,7 +1164,7 @@ loop29:
 	VMULPS      Y2, Y1, Y2
 	VBLENDVPS   Y6, Y2, Y1, Y1
 	ADDQ        $+1, DX
-	MOVQ        1832(AX), BX
+	MOVQ        1864(AX), BX
 	ADDQ        $+3, BX
 	SHRQ        $0x02, BX
 	MOVQ        CX, SI
@@ -5261,7 +1198,7 @@ done30:
 	VFMADD231PS Y4, Y1, Y2
 	VADDPS      Y2, Y0, Y0
 	ADDQ        $+4, CX
-	MOVQ        1832(AX), DX
+	MOVQ        1864(AX), DX
 	ADDQ        $+3, DX
 	SHRQ        $0x02, DX
 	CMPQ        CX, DX
@@ -5269,7 +1206,7 @@ done30:
 
 done28:
 	MOVQ $+0, CX
-	MOVQ 1184(AX), DX
+	MOVQ 1216(AX), DX
 	ADDQ $+3, DX
 	SHRQ $0x02, DX
 	CMPQ CX, DX
@@ -5278,7 +1215,7 @@ done28:
 loop33:
 	VMOVUPD bits3f8000003f800000<>+0(SB), Y1
 	MOVQ    CX, DX
-	MOVQ    1184(AX), BX
+	MOVQ    1216(AX), BX
 	ADDQ    $+3, BX
 	SHRQ    $0x02, BX
 	MOVQ    CX, SI
@@ -5292,15 +1229,15 @@ least37:
 	JGE  done36
 
 loop35:
-	MOVQ    1576(AX), BX
+	MOVQ    1608(AX), BX
 	MOVQ    DX, SI
 	SHLQ    $0x05, SI
-	MOVQ    1176(AX), DI
+	MOVQ    1208(AX), DI
 	VMOVUPD (DI)(SI*1), Y2
 	VMULPS  (BX)(SI*1), Y2, Y2
 	VMULPS  Y2, Y1, Y1
 	ADDQ    $+1, DX
-	MOVQ    1184(AX), BX
+	MOVQ    1216(AX), BX
 	ADDQ    $+3, BX
 	SHRQ    $0x02, BX
 	MOVQ    CX, SI
@@ -5334,7 +1271,7 @@ done36:
 	VFMADD231PS Y4, Y1, Y2
 	VADDPS      Y2, Y0, Y0
 	ADDQ        $+4, CX
-	MOVQ        1184(AX), DX
+	MOVQ        1216(AX), DX
 	ADDQ        $+3, DX
 	SHRQ        $0x02, DX
 	CMPQ        CX, DX
@@ -5353,7 +1290,7 @@ double26:
 	VMOVUPD (CX), Y0
 	VXORPD  bits8000000000000000<>+0(SB), Y0, Y0
 	MOVQ    $+0, CX
-	MOVQ    1832(AX), DX
+	MOVQ    1864(AX), DX
 	ADDQ    $+3, DX
 	SHRQ    $0x02, DX
 	CMPQ    CX, DX
@@ -5362,7 +1299,7 @@ double26:
 loop39:
 	VMOVUPD bits3ff0000000000000<>+0(SB), Y1
 	MOVQ    CX, DX
-	MOVQ    1832(AX), BX
+	MOVQ    1864(AX), BX
 	ADDQ    $+3, BX
 	SHRQ    $0x02, BX
 	MOVQ    CX, SI
@@ -5376,10 +1313,10 @@ least43:
 	JGE  done42
 
 loop41:
-	MOVQ        1776(AX), BX
+	MOVQ        1808(AX), BX
 	MOVQ        DX, SI
 	SHLQ        $0x05, SI
-	MOVQ        1800(AX), DI
+	MOVQ        1832(AX), DI
 	VMOVUPD     (BX)(SI*1), Y2
 	VMOVUPD     (DI)(SI*1), Y3
 	MOVQ        (AX), BX
@@ -5387,23 +1324,23 @@ loop41:
 	VMOVUPD     (DI)(SI*1), Y4
 	MOVQ        72(BX), BX
 	VMOVUPD     (BX)(SI*1), Y5
-	MOVQ        1800(AX), BX
+	MOVQ        1832(AX), BX
 	VMOVUPD     (BX)(SI*1), Y6
 	VMOVUPD     bits3ff0000000000000<>+0(SB), Y7
 	VFMADD231PD Y6, Y5, Y7
 	VMOVUPD     bits3ff0000000000000<>+0(SB), Y5
 	VDIVPD      Y7, Y5, Y5
-	MOVQ        1776(AX), BX
+	MOVQ        1808(AX), BX
 	VMOVUPD     (BX)(SI*1), Y7
 	VFMADD231PD Y6, Y4, Y7
 	VMULPD      Y5, Y7, Y4
 	VMULPD      Y5, Y6, Y5
-	MOVQ        1824(AX), BX
+	MOVQ        1856(AX), BX
 	VMOVUPD     (BX)(SI*1), Y6
 	VANDPD      bits7fffffffffffffff<>+0(SB), Y6, Y6
 	VMOVUPD     bits0000000000000000<>+0(SB), Y7
 	VCMPPD      $0x01, Y6, Y7, Y6
-	MOVQ        1896(AX), BX
+	MOVQ        1928(AX), BX
 	VMOVUPD     (BX)(SI*1), Y7
 	VMULPD      bits4000000000000000<>+0(SB), Y7, Y7
 	MOVQ        (AX), BX
@@ -5421,7 +1358,7 @@ loop41:
 	VMULPD      Y2, Y1, Y2
 	VBLENDVPD   Y6, Y2, Y1, Y1
 	ADDQ        $+1, DX
-	MOVQ        1832(AX), BX
+	MOVQ        1864(AX), BX
 	ADDQ        $+3, BX
 	SHRQ        $0x02, BX
 	MOVQ        CX, SI
@@ -5466,7 +1403,7 @@ done42:
 	VFMADD231PD Y4, Y1, Y2
 	VADDPD      Y2, Y0, Y0
 	ADDQ        $+4, CX
-	MOVQ        1832(AX), DX
+	MOVQ        1864(AX), DX
 	ADDQ        $+3, DX
 	SHRQ        $0x02, DX
 	CMPQ        CX, DX
@@ -5474,7 +1411,7 @@ done42:
 
 done40:
 	MOVQ $+0, CX
-	MOVQ 1184(AX), DX
+	MOVQ 1216(AX), DX
 	ADDQ $+3, DX
 	SHRQ $0x02, DX
 	CMPQ CX, DX
@@ -5483,7 +1420,7 @@ done40:
 loop45:
 	VMOVUPD bits3ff0000000000000<>+0(SB), Y1
 	MOVQ    CX, DX
-	MOVQ    1184(AX), BX
+	MOVQ    1216(AX), BX
 	ADDQ    $+3, BX
 	SHRQ    $0x02, BX
 	MOVQ    CX, SI
@@ -5497,15 +1434,15 @@ least49:
 	JGE  done48
 
 loop47:
-	MOVQ    1576(AX), BX
+	MOVQ    1608(AX), BX
 	MOVQ    DX, SI
 	SHLQ    $0x05, SI
-	MOVQ    1176(AX), DI
+	MOVQ    1208(AX), DI
 	VMOVUPD (DI)(SI*1), Y2
 	VMULPD  (BX)(SI*1), Y2, Y2
 	VMULPD  Y2, Y1, Y1
 	ADDQ    $+1, DX
-	MOVQ    1184(AX), BX
+	MOVQ    1216(AX), BX
 	ADDQ    $+3, BX
 	SHRQ    $0x02, BX
 	MOVQ    CX, SI
@@ -5550,7 +1487,7 @@ done48:
 	VFMADD231PD Y4, Y1, Y2
 	VADDPD      Y2, Y0, Y0
 	ADDQ        $+4, CX
-	MOVQ        1184(AX), DX
+	MOVQ        1216(AX), DX
 	ADDQ        $+3, DX
 	SHRQ        $0x02, DX
 	CMPQ        CX, DX
@@ -5563,7 +1500,332 @@ done46:
 	VZEROUPPER
 	RET
 
-// func addShiftsAsmOfState(tArg *ep.State, shiftsArg lanes.Vector, wide bool, compact bool)
+DATA bits8000000080000000<>+0(SB)/8, $0x8000000080000000
+DATA bits8000000080000000<>+8(SB)/8, $0x8000000080000000
+DATA bits8000000080000000<>+16(SB)/8, $0x8000000080000000
+DATA bits8000000080000000<>+24(SB)/8, $0x8000000080000000
+GLOBL bits8000000080000000<>(SB), RODATA|NOPTR, $32
+
+DATA bits7fffffff7fffffff<>+0(SB)/8, $0x7fffffff7fffffff
+DATA bits7fffffff7fffffff<>+8(SB)/8, $0x7fffffff7fffffff
+DATA bits7fffffff7fffffff<>+16(SB)/8, $0x7fffffff7fffffff
+DATA bits7fffffff7fffffff<>+24(SB)/8, $0x7fffffff7fffffff
+GLOBL bits7fffffff7fffffff<>(SB), RODATA|NOPTR, $32
+
+DATA bits8000000000000000<>+0(SB)/8, $0x8000000000000000
+DATA bits8000000000000000<>+8(SB)/8, $0x8000000000000000
+DATA bits8000000000000000<>+16(SB)/8, $0x8000000000000000
+DATA bits8000000000000000<>+24(SB)/8, $0x8000000000000000
+GLOBL bits8000000000000000<>(SB), RODATA|NOPTR, $32
+
+DATA bits7fffffffffffffff<>+0(SB)/8, $0x7fffffffffffffff
+DATA bits7fffffffffffffff<>+8(SB)/8, $0x7fffffffffffffff
+DATA bits7fffffffffffffff<>+16(SB)/8, $0x7fffffffffffffff
+DATA bits7fffffffffffffff<>+24(SB)/8, $0x7fffffffffffffff
+GLOBL bits7fffffffffffffff<>(SB), RODATA|NOPTR, $32
+
+// func flipEachAsm(logsArg lanes.Vector, flipRatesArg []float64, wide bool, compact bool)
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, FMA3
+TEXT ·flipEachAsm(SB), NOSPLIT, $0-50
+	MOVB  wide+48(FP), AL
+	TESTB AL, AL
+	JZ    narrow
+	MOVB  compact+49(FP), AL
+	TESTB AL, AL
+	JZ    double1
+	MOVQ  flipRatesArg_base+24(FP), AX
+	MOVQ  flipRatesArg_len+32(FP), CX
+	MOVQ  $+0, DX
+	CMPQ  DX, CX
+	JGE   done3
+
+loop2:
+	VMOVSD            (AX)(DX*8), X0
+	VCVTSD2SS         X0, X0, X0
+	VBROADCASTSS      X0, Z0
+	MOVQ              logsArg_base+0(FP), BX
+	MOVQ              DX, SI
+	SHLQ              $0x06, SI
+	VMOVUPD           (BX)(SI*1), Z1
+	VBROADCASTSD      bits3f8000003f800000<>+0(SB), Z2
+	VFNMADD231PS.BCST bits4000000040000000<>+0(SB), Z0, Z2
+	VMAXPS.BCST       bitsc1f00000c1f00000<>+0(SB), Z1, Z1
+	VBROADCASTSD      bits4b4000004b400000<>+0(SB), Z3
+	VFMADD231PS.BCST  bits3fb8aa3b3fb8aa3b<>+0(SB), Z1, Z3
+	VSUBPS.BCST       bits4b4000004b400000<>+0(SB), Z3, Z4
+	VFNMADD231PS.BCST bits3f3172003f317200<>+0(SB), Z4, Z1
+	VFNMADD231PS.BCST bits35bfbe8e35bfbe8e<>+0(SB), Z4, Z1
+	VMULPS            Z1, Z1, Z4
+	VBROADCASTSD      bits3d2aaaab3d2aaaab<>+0(SB), Z5
+	VFMADD231PS.BCST  bits3c0888893c088889<>+0(SB), Z1, Z5
+	VFMADD231PS.BCST  bits3ab60b613ab60b61<>+0(SB), Z4, Z5
+	VBROADCASTSD      bits3f0000003f000000<>+0(SB), Z6
+	VFMADD231PS.BCST  bits3e2aaaab3e2aaaab<>+0(SB), Z1, Z6
+	VFMADD231PS       Z5, Z4, Z6
+	VADDPS.BCST       bits3f8000003f800000<>+0(SB), Z1, Z1
+	VFMADD231PS       Z6, Z4, Z1
+	VPSLLD            $0x17, Z3, Z3
+	VPADDD            Z3, Z1, Z1
+	VMULPS            Z1, Z2, Z1
+	VADDPS            Z1, Z0, Z0
+	VPADDD.BCST       bits004afb0d004afb0d<>+0(SB), Z0, Z0
+	VPSRLD            $0x17, Z0, Z1
+	VORPD.BCST        bits4b0000004b000000<>+0(SB), Z1, Z1
+	VSUBPS.BCST       bits4b00007f4b00007f<>+0(SB), Z1, Z1
+	VANDPD.BCST       bits007fffff007fffff<>+0(SB), Z0, Z0
+	VPADDD.BCST       bits3f3504f33f3504f3<>+0(SB), Z0, Z0
+	VSUBPS.BCST       bits3f8000003f800000<>+0(SB), Z0, Z2
+	VADDPS.BCST       bits3f8000003f800000<>+0(SB), Z0, Z0
+	VDIVPS            Z0, Z2, Z0
+	VMULPS            Z0, Z0, Z2
+	VMULPS.BCST       bits3f3172183f317218<>+0(SB), Z1, Z1
+	VBROADCASTSD      bits3ecccccd3ecccccd<>+0(SB), Z3
+	VFMADD231PS.BCST  bits3e9249253e924925<>+0(SB), Z2, Z3
+	VBROADCASTSD      bits3f2aaaab3f2aaaab<>+0(SB), Z4
+	VFMADD231PS       Z3, Z2, Z4
+	VBROADCASTSD      bits4000000040000000<>+0(SB), Z3
+	VFMADD231PS       Z4, Z2, Z3
+	VFMADD231PS       Z3, Z0, Z1
+	MOVQ              logsArg_base+0(FP), BX
+	VMOVUPD           Z1, (BX)(SI*1)
+	ADDQ              $+1, DX
+	CMPQ              DX, CX
+	JL                loop2
+
+done3:
+	VZEROUPPER
+	RET
+
+double1:
+	MOVQ flipRatesArg_base+24(FP), AX
+	MOVQ flipRatesArg_len+32(FP), CX
+	MOVQ $+0, DX
+	CMPQ DX, CX
+	JGE  done5
+
+loop4:
+	VBROADCASTSD      (AX)(DX*8), Z0
+	MOVQ              logsArg_base+0(FP), BX
+	MOVQ              DX, SI
+	SHLQ              $0x06, SI
+	VMOVUPD           (BX)(SI*1), Z1
+	VBROADCASTSD      bits3ff0000000000000<>+0(SB), Z2
+	VFNMADD231PD.BCST bits4000000000000000<>+0(SB), Z0, Z2
+	VMAXPD.BCST       bitsc072c00000000000<>+0(SB), Z1, Z1
+	VBROADCASTSD      bits4338000000000000<>+0(SB), Z3
+	VFMADD231PD.BCST  bits3ff71547652b82fe<>+0(SB), Z1, Z3
+	VSUBPD.BCST       bits4338000000000000<>+0(SB), Z3, Z4
+	VFNMADD231PD.BCST bits3fe62e42fee00000<>+0(SB), Z4, Z1
+	VFNMADD231PD.BCST bits3dea39ef35793c76<>+0(SB), Z4, Z1
+	VMULPD            Z1, Z1, Z4
+	VBROADCASTSD      bits3e927e4fb7789f5c<>+0(SB), Z5
+	VFMADD231PD.BCST  bits3e5ae64567f544e4<>+0(SB), Z1, Z5
+	VBROADCASTSD      bits3efa01a01a01a01a<>+0(SB), Z6
+	VFMADD231PD.BCST  bits3ec71de3a556c734<>+0(SB), Z1, Z6
+	VFMADD231PD       Z5, Z4, Z6
+	VBROADCASTSD      bits3f56c16c16c16c17<>+0(SB), Z5
+	VFMADD231PD.BCST  bits3f2a01a01a01a01a<>+0(SB), Z1, Z5
+	VFMADD231PD       Z6, Z4, Z5
+	VBROADCASTSD      bits3fa5555555555555<>+0(SB), Z6
+	VFMADD231PD.BCST  bits3f81111111111111<>+0(SB), Z1, Z6
+	VFMADD231PD       Z5, Z4, Z6
+	VBROADCASTSD      bits3fe0000000000000<>+0(SB), Z5
+	VFMADD231PD.BCST  bits3fc5555555555555<>+0(SB), Z1, Z5
+	VFMADD231PD       Z6, Z4, Z5
+	VADDPD.BCST       bits3ff0000000000000<>+0(SB), Z1, Z1
+	VFMADD231PD       Z5, Z4, Z1
+	VPSLLQ            $0x34, Z3, Z3
+	VPADDQ            Z3, Z1, Z1
+	VMULPD            Z1, Z2, Z1
+	VADDPD            Z1, Z0, Z0
+	VPADDQ.BCST       bits00095f619980c433<>+0(SB), Z0, Z0
+	VPSRLQ            $0x34, Z0, Z1
+	VORPD.BCST        bits4330000000000000<>+0(SB), Z1, Z1
+	VSUBPD.BCST       bits43300000000003ff<>+0(SB), Z1, Z1
+	VANDPD.BCST       bits000fffffffffffff<>+0(SB), Z0, Z0
+	VPADDQ.BCST       bits3fe6a09e667f3bcd<>+0(SB), Z0, Z0
+	VSUBPD.BCST       bits3ff0000000000000<>+0(SB), Z0, Z2
+	VADDPD.BCST       bits3ff0000000000000<>+0(SB), Z0, Z0
+	VDIVPD            Z0, Z2, Z0
+	VMULPD            Z0, Z0, Z2
+	VMULPD            Z2, Z2, Z3
+	VBROADCASTSD      bits3fc3b13b13b13b14<>+0(SB), Z4
+	VFMADD231PD.BCST  bits3fbe1e1e1e1e1e1e<>+0(SB), Z3, Z4
+	VBROADCASTSD      bits3fcc71c71c71c71c<>+0(SB), Z5
+	VFMADD231PD       Z4, Z3, Z5
+	VBROADCASTSD      bits3fd999999999999a<>+0(SB), Z4
+	VFMADD231PD       Z5, Z3, Z4
+	VBROADCASTSD      bits4000000000000000<>+0(SB), Z5
+	VFMADD231PD       Z4, Z3, Z5
+	VBROADCASTSD      bits3fc745d1745d1746<>+0(SB), Z4
+	VFMADD231PD.BCST  bits3fc1111111111111<>+0(SB), Z3, Z4
+	VBROADCASTSD      bits3fd2492492492492<>+0(SB), Z6
+	VFMADD231PD       Z4, Z3, Z6
+	VBROADCASTSD      bits3fe5555555555555<>+0(SB), Z4
+	VFMADD231PD       Z6, Z3, Z4
+	VMULPD.BCST       bits3fe62e42fefa39ef<>+0(SB), Z1, Z1
+	VMOVUPD           Z5, Z3
+	VFMADD231PD       Z4, Z2, Z3
+	VFMADD231PD       Z3, Z0, Z1
+	MOVQ              logsArg_base+0(FP), BX
+	VMOVUPD           Z1, (BX)(SI*1)
+	ADDQ              $+1, DX
+	CMPQ              DX, CX
+	JL                loop4
+
+done5:
+	VZEROUPPER
+	RET
+
+narrow:
+	MOVB  compact+49(FP), AL
+	TESTB AL, AL
+	JZ    double6
+	MOVQ  flipRatesArg_base+24(FP), AX
+	MOVQ  flipRatesArg_len+32(FP), CX
+	MOVQ  $+0, DX
+	CMPQ  DX, CX
+	JGE   done8
+
+loop7:
+	VMOVSD       (AX)(DX*8), X0
+	VCVTSD2SS    X0, X0, X0
+	VBROADCASTSS X0, Y0
+	MOVQ         logsArg_base+0(FP), BX
+	MOVQ         DX, SI
+	SHLQ         $0x05, SI
+	VMOVUPD      (BX)(SI*1), Y1
+	VMOVUPD      bits3f8000003f800000<>+0(SB), Y2
+	VFNMADD231PS bits4000000040000000<>+0(SB), Y0, Y2
+	VMAXPS       bitsc1f00000c1f00000<>+0(SB), Y1, Y1
+	VMOVUPD      bits4b4000004b400000<>+0(SB), Y3
+	VFMADD231PS  bits3fb8aa3b3fb8aa3b<>+0(SB), Y1, Y3
+	VSUBPS       bits4b4000004b400000<>+0(SB), Y3, Y4
+	VFNMADD231PS bits3f3172003f317200<>+0(SB), Y4, Y1
+	VFNMADD231PS bits35bfbe8e35bfbe8e<>+0(SB), Y4, Y1
+	VMULPS       Y1, Y1, Y4
+	VMOVUPD      bits3d2aaaab3d2aaaab<>+0(SB), Y5
+	VFMADD231PS  bits3c0888893c088889<>+0(SB), Y1, Y5
+	VFMADD231PS  bits3ab60b613ab60b61<>+0(SB), Y4, Y5
+	VMOVUPD      bits3f0000003f000000<>+0(SB), Y6
+	VFMADD231PS  bits3e2aaaab3e2aaaab<>+0(SB), Y1, Y6
+	VFMADD231PS  Y5, Y4, Y6
+	VADDPS       bits3f8000003f800000<>+0(SB), Y1, Y1
+	VFMADD231PS  Y6, Y4, Y1
+	VPSLLD       $0x17, Y3, Y3
+	VPADDD       Y3, Y1, Y1
+	VMULPS       Y1, Y2, Y1
+	VADDPS       Y1, Y0, Y0
+	VPADDD       bits004afb0d004afb0d<>+0(SB), Y0, Y0
+	VPSRLD       $0x17, Y0, Y1
+	VORPD        bits4b0000004b000000<>+0(SB), Y1, Y1
+	VSUBPS       bits4b00007f4b00007f<>+0(SB), Y1, Y1
+	VANDPD       bits007fffff007fffff<>+0(SB), Y0, Y0
+	VPADDD       bits3f3504f33f3504f3<>+0(SB), Y0, Y0
+	VSUBPS       bits3f8000003f800000<>+0(SB), Y0, Y2
+	VADDPS       bits3f8000003f800000<>+0(SB), Y0, Y0
+	VDIVPS       Y0, Y2, Y0
+	VMULPS       Y0, Y0, Y2
+	VMULPS       bits3f3172183f317218<>+0(SB), Y1, Y1
+	VMOVUPD      bits3ecccccd3ecccccd<>+0(SB), Y3
+	VFMADD231PS  bits3e9249253e924925<>+0(SB), Y2, Y3
+	VMOVUPD      bits3f2aaaab3f2aaaab<>+0(SB), Y4
+	VFMADD231PS  Y3, Y2, Y4
+	VMOVUPD      bits4000000040000000<>+0(SB), Y3
+	VFMADD231PS  Y4, Y2, Y3
+	VFMADD231PS  Y3, Y0, Y1
+	MOVQ         logsArg_base+0(FP), BX
+	VMOVUPD      Y1, (BX)(SI*1)
+	ADDQ         $+1, DX
+	CMPQ         DX, CX
+	JL           loop7
+
+done8:
+	VZEROUPPER
+	RET
+
+double6:
+	MOVQ flipRatesArg_base+24(FP), AX
+	MOVQ flipRatesArg_len+32(FP), CX
+	MOVQ $+0, DX
+	CMPQ DX, CX
+	JGE  done10
+
+loop9:
+	VBROADCASTSD (AX)(DX*8), Y0
+	MOVQ         logsArg_base+0(FP), BX
+	MOVQ         DX, SI
+	SHLQ         $0x05, SI
+	VMOVUPD      (BX)(SI*1), Y1
+	VMOVUPD      bits3ff0000000000000<>+0(SB), Y2
+	VFNMADD231PD bits4000000000000000<>+0(SB), Y0, Y2
+	VMAXPD       bitsc072c00000000000<>+0(SB), Y1, Y1
+	VMOVUPD      bits4338000000000000<>+0(SB), Y3
+	VFMADD231PD  bits3ff71547652b82fe<>+0(SB), Y1, Y3
+	VSUBPD       bits4338000000000000<>+0(SB), Y3, Y4
+	VFNMADD231PD bits3fe62e42fee00000<>+0(SB), Y4, Y1
+	VFNMADD231PD bits3dea39ef35793c76<>+0(SB), Y4, Y1
+	VMULPD       Y1, Y1, Y4
+	VMOVUPD      bits3e927e4fb7789f5c<>+0(SB), Y5
+	VFMADD231PD  bits3e5ae64567f544e4<>+0(SB), Y1, Y5
+	VMOVUPD      bits3efa01a01a01a01a<>+0(SB), Y6
+	VFMADD231PD  bits3ec71de3a556c734<>+0(SB), Y1, Y6
+	VFMADD231PD  Y5, Y4, Y6
+	VMOVUPD      bits3f56c16c16c16c17<>+0(SB), Y5
+	VFMADD231PD  bits3f2a01a01a01a01a<>+0(SB), Y1, Y5
+	VFMADD231PD  Y6, Y4, Y5
+	VMOVUPD      bits3fa5555555555555<>+0(SB), Y6
+	VFMADD231PD  bits3f81111111111111<>+0(SB), Y1, Y6
+	VFMADD231PD  Y5, Y4, Y6
+	VMOVUPD      bits3fe0000000000000<>+0(SB), Y5
+	VFMADD231PD  bits3fc5555555555555<>+0(SB), Y1, Y5
+	VFMADD231PD  Y6, Y4, Y5
+	VADDPD       bits3ff0000000000000<>+0(SB), Y1, Y1
+	VFMADD231PD  Y5, Y4, Y1
+	VPSLLQ       $0x34, Y3, Y3
+	VPADDQ       Y3, Y1, Y1
+	VMULPD       Y1, Y2, Y1
+	VADDPD       Y1, Y0, Y0
+	VPADDQ       bits00095f619980c433<>+0(SB), Y0, Y0
+	VPSRLQ       $0x34, Y0, Y1
+	VORPD        bits4330000000000000<>+0(SB), Y1, Y1
+	VSUBPD       bits43300000000003ff<>+0(SB), Y1, Y1
+	VANDPD       bits000fffffffffffff<>+0(SB), Y0, Y0
+	VPADDQ       bits3fe6a09e667f3bcd<>+0(SB), Y0, Y0
+	VSUBPD       bits3ff0000000000000<>+0(SB), Y0, Y2
+	VADDPD       bits3ff0000000000000<>+0(SB), Y0, Y0
+	VDIVPD       Y0, Y2, Y0
+	VMULPD       Y0, Y0, Y2
+	VMULPD       Y2, Y2, Y3
+	VMOVUPD      bits3fc3b13b13b13b14<>+0(SB), Y4
+	VFMADD231PD  bits3fbe1e1e1e1e1e1e<>+0(SB), Y3, Y4
+	VMOVUPD      bits3fcc71c71c71c71c<>+0(SB), Y5
+	VFMADD231PD  Y4, Y3, Y5
+	VMOVUPD      bits3fd999999999999a<>+0(SB), Y4
+	VFMADD231PD  Y5, Y3, Y4
+	VMOVUPD      bits4000000000000000<>+0(SB), Y5
+	VFMADD231PD  Y4, Y3, Y5
+	VMOVUPD      bits3fc745d1745d1746<>+0(SB), Y4
+	VFMADD231PD  bits3fc1111111111111<>+0(SB), Y3, Y4
+	VMOVUPD      bits3fd2492492492492<>+0(SB), Y6
+	VFMADD231PD  Y4, Y3, Y6
+	VMOVUPD      bits3fe5555555555555<>+0(SB), Y4
+	VFMADD231PD  Y6, Y3, Y4
+	VMULPD       bits3fe62e42fefa39ef<>+0(SB), Y1, Y1
+	VMOVUPD      Y5, Y3
+	VFMADD231PD  Y4, Y2, Y3
+	VFMADD231PD  Y3, Y0, Y1
+	MOVQ         logsArg_base+0(FP), BX
+	VMOVUPD      Y1, (BX)(SI*1)
+	ADDQ         $+1, DX
+	CMPQ         DX, CX
+	JL           loop9
+
+done10:
+	VZEROUPPER
+	RET
+
+// func addShiftsAsmOfState(tArg *ep.state, shiftsArg lanes.Vector, wide bool, compact bool)
 // Requires: AVX, AVX512F, FMA3
 TEXT ·addShiftsAsmOfState(SB), NOSPLIT, $0-34
 	MOVB  wide+32(FP), AL
@@ -5939,307 +2201,6 @@ loop9:
 	VMOVUPD      Y0, (DI)(SI*1)
 	ADDQ         $+1, BX
 	CMPQ         BX, DX
-	JL           loop9
-
-done10:
-	VZEROUPPER
-	RET
-
-// func flipEachAsm(logsArg lanes.Vector, flipRatesArg []float64, wide bool, compact bool)
-// Requires: AVX, AVX2, AVX512DQ, AVX512F, FMA3
-TEXT ·flipEachAsm(SB), NOSPLIT, $0-50
-	MOVB  wide+48(FP), AL
-	TESTB AL, AL
-	JZ    narrow
-	MOVB  compact+49(FP), AL
-	TESTB AL, AL
-	JZ    double1
-	MOVQ  flipRatesArg_base+24(FP), AX
-	MOVQ  flipRatesArg_len+32(FP), CX
-	MOVQ  $+0, DX
-	CMPQ  DX, CX
-	JGE   done3
-
-loop2:
-	VMOVSD            (AX)(DX*8), X0
-	VCVTSD2SS         X0, X0, X0
-	VBROADCASTSS      X0, Z0
-	MOVQ              logsArg_base+0(FP), BX
-	MOVQ              DX, SI
-	SHLQ              $0x06, SI
-	VMOVUPD           (BX)(SI*1), Z1
-	VBROADCASTSD      bits3f8000003f800000<>+0(SB), Z2
-	VFNMADD231PS.BCST bits4000000040000000<>+0(SB), Z0, Z2
-	VMAXPS.BCST       bitsc1f00000c1f00000<>+0(SB), Z1, Z1
-	VBROADCASTSD      bits4b4000004b400000<>+0(SB), Z3
-	VFMADD231PS.BCST  bits3fb8aa3b3fb8aa3b<>+0(SB), Z1, Z3
-	VSUBPS.BCST       bits4b4000004b400000<>+0(SB), Z3, Z4
-	VFNMADD231PS.BCST bits3f3172003f317200<>+0(SB), Z4, Z1
-	VFNMADD231PS.BCST bits35bfbe8e35bfbe8e<>+0(SB), Z4, Z1
-	VMULPS            Z1, Z1, Z4
-	VBROADCASTSD      bits3d2aaaab3d2aaaab<>+0(SB), Z5
-	VFMADD231PS.BCST  bits3c0888893c088889<>+0(SB), Z1, Z5
-	VFMADD231PS.BCST  bits3ab60b613ab60b61<>+0(SB), Z4, Z5
-	VBROADCASTSD      bits3f0000003f000000<>+0(SB), Z6
-	VFMADD231PS.BCST  bits3e2aaaab3e2aaaab<>+0(SB), Z1, Z6
-	VFMADD231PS       Z5, Z4, Z6
-	VADDPS.BCST       bits3f8000003f800000<>+0(SB), Z1, Z1
-	VFMADD231PS       Z6, Z4, Z1
-	VPSLLD            $0x17, Z3, Z3
-	VPADDD            Z3, Z1, Z1
-	VMULPS            Z1, Z2, Z1
-	VADDPS            Z1, Z0, Z0
-	VPADDD.BCST       bits004afb0d004afb0d<>+0(SB), Z0, Z0
-	VPSRLD            $0x17, Z0, Z1
-	VORPD.BCST        bits4b0000004b000000<>+0(SB), Z1, Z1
-	VSUBPS.BCST       bits4b00007f4b00007f<>+0(SB), Z1, Z1
-	VANDPD.BCST       bits007fffff007fffff<>+0(SB), Z0, Z0
-	VPADDD.BCST       bits3f3504f33f3504f3<>+0(SB), Z0, Z0
-	VSUBPS.BCST       bits3f8000003f800000<>+0(SB), Z0, Z2
-	VADDPS.BCST       bits3f8000003f800000<>+0(SB), Z0, Z0
-	VDIVPS            Z0, Z2, Z0
-	VMULPS            Z0, Z0, Z2
-	VMULPS.BCST       bits3f3172183f317218<>+0(SB), Z1, Z1
-	VBROADCASTSD      bits3ecccccd3ecccccd<>+0(SB), Z3
-	VFMADD231PS.BCST  bits3e9249253e924925<>+0(SB), Z2, Z3
-	VBROADCASTSD      bits3f2aaaab3f2aaaab<>+0(SB), Z4
-	VFMADD231PS       Z3, Z2, Z4
-	VBROADCASTSD      bits4000000040000000<>+0(SB), Z3
-	VFMADD231PS       Z4, Z2, Z3
-	VFMADD231PS       Z3, Z0, Z1
-	MOVQ              logsArg_base+0(FP), BX
-	VMOVUPD           Z1, (BX)(SI*1)
-	ADDQ              $+1, DX
-	CMPQ              DX, CX
-	JL                loop2
-
-done3:
-	VZEROUPPER
-	RET
-
-double1:
-	MOVQ flipRatesArg_base+24(FP), AX
-	MOVQ flipRatesArg_len+32(FP), CX
-	MOVQ $+0, DX
-	CMPQ DX, CX
-	JGE  done5
-
-loop4:
-	VBROADCASTSD      (AX)(DX*8), Z0
-	MOVQ              logsArg_base+0(FP), BX
-	MOVQ              DX, SI
-	SHLQ              $0x06, SI
-	VMOVUPD           (BX)(SI*1), Z1
-	VBROADCASTSD      bits3ff0000000000000<>+0(SB), Z2
-	VFNMADD231PD.BCST bits4000000000000000<>+0(SB), Z0, Z2
-	VMAXPD.BCST       bitsc072c00000000000<>+0(SB), Z1, Z1
-	VBROADCASTSD      bits4338000000000000<>+0(SB), Z3
-	VFMADD231PD.BCST  bits3ff71547652b82fe<>+0(SB), Z1, Z3
-	VSUBPD.BCST       bits4338000000000000<>+0(SB), Z3, Z4
-	VFNMADD231PD.BCST bits3fe62e42fee00000<>+0(SB), Z4, Z1
-	VFNMADD231PD.BCST bits3dea39ef35793c76<>+0(SB), Z4, Z1
-	VMULPD            Z1, Z1, Z4
-	VBROADCASTSD      bits3e927e4fb7789f5c<>+0(SB), Z5
-	VFMADD231PD.BCST  bits3e5ae64567f544e4<>+0(SB), Z1, Z5
-	VBROADCASTSD      bits3efa01a01a01a01a<>+0(SB), Z6
-	VFMADD231PD.BCST  bits3ec71de3a556c734<>+0(SB), Z1, Z6
-	VFMADD231PD       Z5, Z4, Z6
-	VBROADCASTSD      bits3f56c16c16c16c17<>+0(SB), Z5
-	VFMADD231PD.BCST  bits3f2a01a01a01a01a<>+0(SB), Z1, Z5
-	VFMADD231PD       Z6, Z4, Z5
-	VBROADCASTSD      bits3fa5555555555555<>+0(SB), Z6
-	VFMADD231PD.BCST  bits3f81111111111111<>+0(SB), Z1, Z6
-	VFMADD231PD       Z5, Z4, Z6
-	VBROADCASTSD      bits3fe0000000000000<>+0(SB), Z5
-	VFMADD231PD.BCST  bits3fc5555555555555<>+0(SB), Z1, Z5
-	VFMADD231PD       Z6, Z4, Z5
-	VADDPD.BCST       bits3ff0000000000000<>+0(SB), Z1, Z1
-	VFMADD231PD       Z5, Z4, Z1
-	VPSLLQ            $0x34, Z3, Z3
-	VPADDQ            Z3, Z1, Z1
-	VMULPD            Z1, Z2, Z1
-	VADDPD            Z1, Z0, Z0
-	VPADDQ.BCST       bits00095f619980c433<>+0(SB), Z0, Z0
-	VPSRLQ            $0x34, Z0, Z1
-	VORPD.BCST        bits4330000000000000<>+0(SB), Z1, Z1
-	VSUBPD.BCST       bits43300000000003ff<>+0(SB), Z1, Z1
-	VANDPD.BCST       bits000fffffffffffff<>+0(SB), Z0, Z0
-	VPADDQ.BCST       bits3fe6a09e667f3bcd<>+0(SB), Z0, Z0
-	VSUBPD.BCST       bits3ff0000000000000<>+0(SB), Z0, Z2
-	VADDPD.BCST       bits3ff0000000000000<>+0(SB), Z0, Z0
-	VDIVPD            Z0, Z2, Z0
-	VMULPD            Z0, Z0, Z2
-	VMULPD            Z2, Z2, Z3
-	VBROADCASTSD      bits3fc3b13b13b13b14<>+0(SB), Z4
-	VFMADD231PD.BCST  bits3fbe1e1e1e1e1e1e<>+0(SB), Z3, Z4
-	VBROADCASTSD      bits3fcc71c71c71c71c<>+0(SB), Z5
-	VFMADD231PD       Z4, Z3, Z5
-	VBROADCASTSD      bits3fd999999999999a<>+0(SB), Z4
-	VFMADD231PD       Z5, Z3, Z4
-	VBROADCASTSD      bits4000000000000000<>+0(SB), Z5
-	VFMADD231PD       Z4, Z3, Z5
-	VBROADCASTSD      bits3fc745d1745d1746<>+0(SB), Z4
-	VFMADD231PD.BCST  bits3fc1111111111111<>+0(SB), Z3, Z4
-	VBROADCASTSD      bits3fd2492492492492<>+0(SB), Z6
-	VFMADD231PD       Z4, Z3, Z6
-	VBROADCASTSD      bits3fe5555555555555<>+0(SB), Z4
-	VFMADD231PD       Z6, Z3, Z4
-	VMULPD.BCST       bits3fe62e42fefa39ef<>+0(SB), Z1, Z1
-	VMOVUPD           Z5, Z3
-	VFMADD231PD       Z4, Z2, Z3
-	VFMADD231PD       Z3, Z0, Z1
-	MOVQ              logsArg_base+0(FP), BX
-	VMOVUPD           Z1, (BX)(SI*1)
-	ADDQ              $+1, DX
-	CMPQ              DX, CX
-	JL                loop4
-
-done5:
-	VZEROUPPER
-	RET
-
-narrow:
-	MOVB  compact+49(FP), AL
-	TESTB AL, AL
-	JZ    double6
-	MOVQ  flipRatesArg_base+24(FP), AX
-	MOVQ  flipRatesArg_len+32(FP), CX
-	MOVQ  $+0, DX
-	CMPQ  DX, CX
-	JGE   done8
-
-loop7:
-	VMOVSD       (AX)(DX*8), X0
-	VCVTSD2SS    X0, X0, X0
-	VBROADCASTSS X0, Y0
-	MOVQ         logsArg_base+0(FP), BX
-	MOVQ         DX, SI
-	SHLQ         $0x05, SI
-	VMOVUPD      (BX)(SI*1), Y1
-	VMOVUPD      bits3f8000003f800000<>+0(SB), Y2
-	VFNMADD231PS bits4000000040000000<>+0(SB), Y0, Y2
-	VMAXPS       bitsc1f00000c1f00000<>+0(SB), Y1, Y1
-	VMOVUPD      bits4b4000004b400000<>+0(SB), Y3
-	VFMADD231PS  bits3fb8aa3b3fb8aa3b<>+0(SB), Y1, Y3
-	VSUBPS       bits4b4000004b400000<>+0(SB), Y3, Y4
-	VFNMADD231PS bits3f3172003f317200<>+0(SB), Y4, Y1
-	VFNMADD231PS bits35bfbe8e35bfbe8e<>+0(SB), Y4, Y1
-	VMULPS       Y1, Y1, Y4
-	VMOVUPD      bits3d2aaaab3d2aaaab<>+0(SB), Y5
-	VFMADD231PS  bits3c0888893c088889<>+0(SB), Y1, Y5
-	VFMADD231PS  bits3ab60b613ab60b61<>+0(SB), Y4, Y5
-	VMOVUPD      bits3f0000003f000000<>+0(SB), Y6
-	VFMADD231PS  bits3e2aaaab3e2aaaab<>+0(SB), Y1, Y6
-	VFMADD231PS  Y5, Y4, Y6
-	VADDPS       bits3f8000003f800000<>+0(SB), Y1, Y1
-	VFMADD231PS  Y6, Y4, Y1
-	VPSLLD       $0x17, Y3, Y3
-	VPADDD       Y3, Y1, Y1
-	VMULPS       Y1, Y2, Y1
-	VADDPS       Y1, Y0, Y0
-	VPADDD       bits004afb0d004afb0d<>+0(SB), Y0, Y0
-	VPSRLD       $0x17, Y0, Y1
-	VORPD        bits4b0000004b000000<>+0(SB), Y1, Y1
-	VSUBPS       bits4b00007f4b00007f<>+0(SB), Y1, Y1
-	VANDPD       bits007fffff007fffff<>+0(SB), Y0, Y0
-	VPADDD       bits3f3504f33f3504f3<>+0(SB), Y0, Y0
-	VSUBPS       bits3f8000003f800000<>+0(SB), Y0, Y2
-	VADDPS       bits3f8000003f800000<>+0(SB), Y0, Y0
-	VDIVPS       Y0, Y2, Y0
-	VMULPS       Y0, Y0, Y2
-	VMULPS       bits3f3172183f317218<>+0(SB), Y1, Y1
-	VMOVUPD      bits3ecccccd3ecccccd<>+0(SB), Y3
-	VFMADD231PS  bits3e9249253e924925<>+0(SB), Y2, Y3
-	VMOVUPD      bits3f2aaaab3f2aaaab<>+0(SB), Y4
-	VFMADD231PS  Y3, Y2, Y4
-	VMOVUPD      bits4000000040000000<>+0(SB), Y3
-	VFMADD231PS  Y4, Y2, Y3
-	VFMADD231PS  Y3, Y0, Y1
-	MOVQ         logsArg_base+0(FP), BX
-	VMOVUPD      Y1, (BX)(SI*1)
-	ADDQ         $+1, DX
-	CMPQ         DX, CX
-	JL           loop7
-
-done8:
-	VZEROUPPER
-	RET
-
-double6:
-	MOVQ flipRatesArg_base+24(FP), AX
-	MOVQ flipRatesArg_len+32(FP), CX
-	MOVQ $+0, DX
-	CMPQ DX, CX
-	JGE  done10
-
-loop9:
-	VBROADCASTSD (AX)(DX*8), Y0
-	MOVQ         logsArg_base+0(FP), BX
-	MOVQ         DX, SI
-	SHLQ         $0x05, SI
-	VMOVUPD      (BX)(SI*1), Y1
-	VMOVUPD      bits3ff0000000000000<>+0(SB), Y2
-	VFNMADD231PD bits4000000000000000<>+0(SB), Y0, Y2
-	VMAXPD       bitsc072c00000000000<>+0(SB), Y1, Y1
-	VMOVUPD      bits4338000000000000<>+0(SB), Y3
-	VFMADD231PD  bits3ff71547652b82fe<>+0(SB), Y1, Y3
-	VSUBPD       bits4338000000000000<>+0(SB), Y3, Y4
-	VFNMADD231PD bits3fe62e42fee00000<>+0(SB), Y4, Y1
-	VFNMADD231PD bits3dea39ef35793c76<>+0(SB), Y4, Y1
-	VMULPD       Y1, Y1, Y4
-	VMOVUPD      bits3e927e4fb7789f5c<>+0(SB), Y5
-	VFMADD231PD  bits3e5ae64567f544e4<>+0(SB), Y1, Y5
-	VMOVUPD      bits3efa01a01a01a01a<>+0(SB), Y6
-	VFMADD231PD  bits3ec71de3a556c734<>+0(SB), Y1, Y6
-	VFMADD231PD  Y5, Y4, Y6
-	VMOVUPD      bits3f56c16c16c16c17<>+0(SB), Y5
-	VFMADD231PD  bits3f2a01a01a01a01a<>+0(SB), Y1, Y5
-	VFMADD231PD  Y6, Y4, Y5
-	VMOVUPD      bits3fa5555555555555<>+0(SB), Y6
-	VFMADD231PD  bits3f81111111111111<>+0(SB), Y1, Y6
-	VFMADD231PD  Y5, Y4, Y6
-	VMOVUPD      bits3fe0000000000000<>+0(SB), Y5
-	VFMADD231PD  bits3fc5555555555555<>+0(SB), Y1, Y5
-	VFMADD231PD  Y6, Y4, Y5
-	VADDPD       bits3ff0000000000000<>+0(SB), Y1, Y1
-	VFMADD231PD  Y5, Y4, Y1
-	VPSLLQ       $0x34, Y3, Y3
-	VPADDQ       Y3, Y1, Y1
-	VMULPD       Y1, Y2, Y1
-	VADDPD       Y1, Y0, Y0
-	VPADDQ       bits00095f619980c433<>+0(SB), Y0, Y0
-	VPSRLQ       $0x34, Y0, Y1
-	VORPD        bits4330000000000000<>+0(SB), Y1, Y1
-	VSUBPD       bits43300000000003ff<>+0(SB), Y1, Y1
-	VANDPD       bits000fffffffffffff<>+0(SB), Y0, Y0
-	VPADDQ       bits3fe6a09e667f3bcd<>+0(SB), Y0, Y0
-	VSUBPD       bits3ff0000000000000<>+0(SB), Y0, Y2
-	VADDPD       bits3ff0000000000000<>+0(SB), Y0, Y0
-	VDIVPD       Y0, Y2, Y0
-	VMULPD       Y0, Y0, Y2
-	VMULPD       Y2, Y2, Y3
-	VMOVUPD      bits3fc3b13b13b13b14<>+0(SB), Y4
-	VFMADD231PD  bits3fbe1e1e1e1e1e1e<>+0(SB), Y3, Y4
-	VMOVUPD      bits3fcc71c71c71c71c<>+0(SB), Y5
-	VFMADD231PD  Y4, Y3, Y5
-	VMOVUPD      bits3fd999999999999a<>+0(SB), Y4
-	VFMADD231PD  Y5, Y3, Y4
-	VMOVUPD      bits4000000000000000<>+0(SB), Y5
-	VFMADD231PD  Y4, Y3, Y5
-	VMOVUPD      bits3fc745d1745d1746<>+0(SB), Y4
-	VFMADD231PD  bits3fc1111111111111<>+0(SB), Y3, Y4
-	VMOVUPD      bits3fd2492492492492<>+0(SB), Y6
-	VFMADD231PD  Y4, Y3, Y6
-	VMOVUPD      bits3fe5555555555555<>+0(SB), Y4
-	VFMADD231PD  Y6, Y3, Y4
-	VMULPD       bits3fe62e42fefa39ef<>+0(SB), Y1, Y1
-	VMOVUPD      Y5, Y3
-	VFMADD231PD  Y4, Y2, Y3
-	VFMADD231PD  Y3, Y0, Y1
-	MOVQ         logsArg_base+0(FP), BX
-	VMOVUPD      Y1, (BX)(SI*1)
-	ADDQ         $+1, DX
-	CMPQ         DX, CX
 	JL           loop9
 
 done10:
@@ -7900,568 +3861,6 @@ DATA bitsbff0000000000000<>+16(SB)/8, $0xbff0000000000000
 DATA bitsbff0000000000000<>+24(SB)/8, $0xbff0000000000000
 GLOBL bitsbff0000000000000<>(SB), RODATA|NOPTR, $32
 
-// func turnAsmOfMessages(mArg *ep.Messages, turnsArg lanes.Vector, wide bool, compact bool)
-// Requires: AVX, AVX512DQ, AVX512F, FMA3
-TEXT ·turnAsmOfMessages(SB), NOSPLIT, $0-34
-	MOVB  wide+32(FP), AL
-	TESTB AL, AL
-	JZ    narrow
-	MOVB  compact+33(FP), AL
-	TESTB AL, AL
-	JZ    double1
-	MOVQ  mArg+0(FP), AX
-	MOVQ  turnsArg_len+16(FP), CX
-	ADDQ  $+7, CX
-	SHRQ  $0x03, CX
-	SARQ  $0x01, CX
-	MOVQ  CX, DX
-	MOVQ  $+0, BX
-	CMPQ  BX, DX
-	JGE   done3
-
-loop2:
-	MOVQ         turnsArg_base+8(FP), SI
-	MOVQ         BX, DI
-	SHLQ         $0x06, DI
-	MOVQ         turnsArg_base+8(FP), R8
-	MOVQ         CX, R9
-	ADDQ         BX, R9
-	SHLQ         $0x06, R9
-	VMOVUPD      (SI)(DI*1), Z0
-	VMOVUPD      (R8)(R9*1), Z1
-	MOVQ         8(AX), SI
-	MOVQ         CX, R8
-	ADDQ         BX, R8
-	SHLQ         $0x06, R8
-	VMOVUPD      (SI)(DI*1), Z2
-	VMOVUPD      (SI)(R8*1), Z3
-	VMULPS       Z2, Z0, Z4
-	VFNMADD231PS Z3, Z1, Z4
-	VMOVUPD      Z4, (SI)(DI*1)
-	VMULPS       Z2, Z1, Z2
-	VFMADD231PS  Z3, Z0, Z2
-	MOVQ         CX, DI
-	ADDQ         BX, DI
-	SHLQ         $0x06, DI
-	VMOVUPD      Z2, (SI)(DI*1)
-	MOVQ         $+0, SI
-	MOVQ         88(AX), DI
-	CMPQ         SI, DI
-	JGE          done5
-
-loop4:
-	MOVQ         112(AX), DI
-	MOVQ         104(AX), R8
-	MOVQ         SI, R9
-	IMULQ        R8, R9
-	MOVQ         R9, R8
-	SHLQ         $0x06, R8
-	LEAQ         (DI)(R8*1), DI
-	VXORPD.BCST  bits8000000080000000<>+0(SB), Z1, Z2
-	MOVQ         BX, R8
-	SHLQ         $0x06, R8
-	MOVQ         CX, R9
-	ADDQ         BX, R9
-	SHLQ         $0x06, R9
-	VMOVUPD      (DI)(R8*1), Z3
-	VMOVUPD      (DI)(R9*1), Z4
-	VMULPS       Z3, Z0, Z5
-	VFNMADD231PS Z4, Z2, Z5
-	VMOVUPD      Z5, (DI)(R8*1)
-	VMULPS       Z3, Z2, Z2
-	VFMADD231PS  Z4, Z0, Z2
-	MOVQ         CX, R8
-	ADDQ         BX, R8
-	SHLQ         $0x06, R8
-	VMOVUPD      Z2, (DI)(R8*1)
-	ADDQ         $+1, SI
-	MOVQ         88(AX), DI
-	CMPQ         SI, DI
-	JL           loop4
-
-done5:
-	ADDQ $+1, BX
-	CMPQ BX, DX
-	JL   loop2
-
-done3:
-	VZEROUPPER
-	RET
-
-double1:
-	MOVQ mArg+0(FP), AX
-	MOVQ turnsArg_len+16(FP), CX
-	ADDQ $+7, CX
-	SHRQ $0x03, CX
-	SARQ $0x01, CX
-	MOVQ CX, DX
-	MOVQ $+0, BX
-	CMPQ BX, DX
-	JGE  done7
-
-loop6:
-	MOVQ         turnsArg_base+8(FP), SI
-	MOVQ         BX, DI
-	SHLQ         $0x06, DI
-	MOVQ         turnsArg_base+8(FP), R8
-	MOVQ         CX, R9
-	ADDQ         BX, R9
-	SHLQ         $0x06, R9
-	VMOVUPD      (SI)(DI*1), Z0
-	VMOVUPD      (R8)(R9*1), Z1
-	MOVQ         8(AX), SI
-	MOVQ         CX, R8
-	ADDQ         BX, R8
-	SHLQ         $0x06, R8
-	VMOVUPD      (SI)(DI*1), Z2
-	VMOVUPD      (SI)(R8*1), Z3
-	VMULPD       Z2, Z0, Z4
-	VFNMADD231PD Z3, Z1, Z4
-	VMOVUPD      Z4, (SI)(DI*1)
-	VMULPD       Z2, Z1, Z2
-	VFMADD231PD  Z3, Z0, Z2
-	MOVQ         CX, DI
-	ADDQ         BX, DI
-	SHLQ         $0x06, DI
-	VMOVUPD      Z2, (SI)(DI*1)
-	MOVQ         $+0, SI
-	MOVQ         88(AX), DI
-	CMPQ         SI, DI
-	JGE          done9
-
-loop8:
-	MOVQ         112(AX), DI
-	MOVQ         104(AX), R8
-	MOVQ         SI, R9
-	IMULQ        R8, R9
-	MOVQ         R9, R8
-	SHLQ         $0x06, R8
-	LEAQ         (DI)(R8*1), DI
-	VXORPD.BCST  bits8000000000000000<>+0(SB), Z1, Z2
-	MOVQ         BX, R8
-	SHLQ         $0x06, R8
-	MOVQ         CX, R9
-	ADDQ         BX, R9
-	SHLQ         $0x06, R9
-	VMOVUPD      (DI)(R8*1), Z3
-	VMOVUPD      (DI)(R9*1), Z4
-	VMULPD       Z3, Z0, Z5
-	VFNMADD231PD Z4, Z2, Z5
-	VMOVUPD      Z5, (DI)(R8*1)
-	VMULPD       Z3, Z2, Z2
-	VFMADD231PD  Z4, Z0, Z2
-	MOVQ         CX, R8
-	ADDQ         BX, R8
-	SHLQ         $0x06, R8
-	VMOVUPD      Z2, (DI)(R8*1)
-	ADDQ         $+1, SI
-	MOVQ         88(AX), DI
-	CMPQ         SI, DI
-	JL           loop8
-
-done9:
-	ADDQ $+1, BX
-	CMPQ BX, DX
-	JL   loop6
-
-done7:
-	VZEROUPPER
-	RET
-
-narrow:
-	MOVB  compact+33(FP), AL
-	TESTB AL, AL
-	JZ    double10
-	MOVQ  mArg+0(FP), AX
-	MOVQ  turnsArg_len+16(FP), CX
-	ADDQ  $+3, CX
-	SHRQ  $0x02, CX
-	SARQ  $0x01, CX
-	MOVQ  CX, DX
-	MOVQ  $+0, BX
-	CMPQ  BX, DX
-	JGE   done12
-
-loop11:
-	MOVQ         turnsArg_base+8(FP), SI
-	MOVQ         BX, DI
-	SHLQ         $0x05, DI
-	MOVQ         turnsArg_base+8(FP), R8
-	MOVQ         CX, R9
-	ADDQ         BX, R9
-	SHLQ         $0x05, R9
-	VMOVUPD      (SI)(DI*1), Y0
-	VMOVUPD      (R8)(R9*1), Y1
-	MOVQ         8(AX), SI
-	MOVQ         CX, R8
-	ADDQ         BX, R8
-	SHLQ         $0x05, R8
-	VMOVUPD      (SI)(DI*1), Y2
-	VMOVUPD      (SI)(R8*1), Y3
-	VMULPS       Y2, Y0, Y4
-	VFNMADD231PS Y3, Y1, Y4
-	VMOVUPD      Y4, (SI)(DI*1)
-	VMULPS       Y2, Y1, Y2
-	VFMADD231PS  Y3, Y0, Y2
-	MOVQ         CX, DI
-	ADDQ         BX, DI
-	SHLQ         $0x05, DI
-	VMOVUPD      Y2, (SI)(DI*1)
-	MOVQ         $+0, SI
-	MOVQ         88(AX), DI
-	CMPQ         SI, DI
-	JGE          done14
-
-loop13:
-	MOVQ         112(AX), DI
-	MOVQ         104(AX), R8
-	MOVQ         SI, R9
-	IMULQ        R8, R9
-	MOVQ         R9, R8
-	SHLQ         $0x05, R8
-	LEAQ         (DI)(R8*1), DI
-	VXORPD       bits8000000080000000<>+0(SB), Y1, Y2
-	MOVQ         BX, R8
-	SHLQ         $0x05, R8
-	MOVQ         CX, R9
-	ADDQ         BX, R9
-	SHLQ         $0x05, R9
-	VMOVUPD      (DI)(R8*1), Y3
-	VMOVUPD      (DI)(R9*1), Y4
-	VMULPS       Y3, Y0, Y5
-	VFNMADD231PS Y4, Y2, Y5
-	VMOVUPD      Y5, (DI)(R8*1)
-	VMULPS       Y3, Y2, Y2
-	VFMADD231PS  Y4, Y0, Y2
-	MOVQ         CX, R8
-	ADDQ         BX, R8
-	SHLQ         $0x05, R8
-	VMOVUPD      Y2, (DI)(R8*1)
-	ADDQ         $+1, SI
-	MOVQ         88(AX), DI
-	CMPQ         SI, DI
-	JL           loop13
-
-done14:
-	ADDQ $+1, BX
-	CMPQ BX, DX
-	JL   loop11
-
-done12:
-	VZEROUPPER
-	RET
-
-double10:
-	MOVQ mArg+0(FP), AX
-	MOVQ turnsArg_len+16(FP), CX
-	ADDQ $+3, CX
-	SHRQ $0x02, CX
-	SARQ $0x01, CX
-	MOVQ CX, DX
-	MOVQ $+0, BX
-	CMPQ BX, DX
-	JGE  done16
-
-loop15:
-	MOVQ         turnsArg_base+8(FP), SI
-	MOVQ         BX, DI
-	SHLQ         $0x05, DI
-	MOVQ         turnsArg_base+8(FP), R8
-	MOVQ         CX, R9
-	ADDQ         BX, R9
-	SHLQ         $0x05, R9
-	VMOVUPD      (SI)(DI*1), Y0
-	VMOVUPD      (R8)(R9*1), Y1
-	MOVQ         8(AX), SI
-	MOVQ         CX, R8
-	ADDQ         BX, R8
-	SHLQ         $0x05, R8
-	VMOVUPD      (SI)(DI*1), Y2
-	VMOVUPD      (SI)(R8*1), Y3
-	VMULPD       Y2, Y0, Y4
-	VFNMADD231PD Y3, Y1, Y4
-	VMOVUPD      Y4, (SI)(DI*1)
-	VMULPD       Y2, Y1, Y2
-	VFMADD231PD  Y3, Y0, Y2
-	MOVQ         CX, DI
-	ADDQ         BX, DI
-	SHLQ         $0x05, DI
-	VMOVUPD      Y2, (SI)(DI*1)
-	MOVQ         $+0, SI
-	MOVQ         88(AX), DI
-	CMPQ         SI, DI
-	JGE          done18
-
-loop17:
-	MOVQ         112(AX), DI
-	MOVQ         104(AX), R8
-	MOVQ         SI, R9
-	IMULQ        R8, R9
-	MOVQ         R9, R8
-	SHLQ         $0x05, R8
-	LEAQ         (DI)(R8*1), DI
-	VXORPD       bits8000000000000000<>+0(SB), Y1, Y2
-	MOVQ         BX, R8
-	SHLQ         $0x05, R8
-	MOVQ         CX, R9
-	ADDQ         BX, R9
-	SHLQ         $0x05, R9
-	VMOVUPD      (DI)(R8*1), Y3
-	VMOVUPD      (DI)(R9*1), Y4
-	VMULPD       Y3, Y0, Y5
-	VFNMADD231PD Y4, Y2, Y5
-	VMOVUPD      Y5, (DI)(R8*1)
-	VMULPD       Y3, Y2, Y2
-	VFMADD231PD  Y4, Y0, Y2
-	MOVQ         CX, R8
-	ADDQ         BX, R8
-	SHLQ         $0x05, R8
-	VMOVUPD      Y2, (DI)(R8*1)
-	ADDQ         $+1, SI
-	MOVQ         88(AX), DI
-	CMPQ         SI, DI
-	JL           loop17
-
-done18:
-	ADDQ $+1, BX
-	CMPQ BX, DX
-	JL   loop15
-
-done16:
-	VZEROUPPER
-	RET
-
-// func setSymbolRowsAsm(uArg *lanes.Matrix, xArg lanes.Vector, wide bool, compact bool)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·setSymbolRowsAsm(SB), NOSPLIT, $0-34
-	MOVB  wide+32(FP), AL
-	TESTB AL, AL
-	JZ    narrow
-	MOVB  compact+33(FP), AL
-	TESTB AL, AL
-	JZ    double1
-	MOVQ  uArg+0(FP), AX
-	MOVQ  32(AX), CX
-	MOVQ  32(AX), DX
-	MOVQ  24(AX), AX
-	MOVQ  $+1, BX
-	IMULQ AX, BX
-	MOVQ  BX, AX
-	SHLQ  $0x06, AX
-	LEAQ  (DX)(AX*1), AX
-	MOVQ  xArg_len+16(FP), DX
-	ADDQ  $+7, DX
-	SHRQ  $0x03, DX
-	SARQ  $0x01, DX
-	MOVQ  DX, BX
-	MOVQ  $+0, SI
-	CMPQ  SI, BX
-	JGE   done3
-
-loop2:
-	MOVQ        xArg_base+8(FP), DI
-	MOVQ        SI, R8
-	SHLQ        $0x06, R8
-	VMOVUPD     (DI)(R8*1), Z0
-	VMOVUPD     Z0, (CX)(R8*1)
-	MOVQ        xArg_base+8(FP), DI
-	MOVQ        DX, R9
-	ADDQ        SI, R9
-	SHLQ        $0x06, R9
-	VMOVUPD     (DI)(R9*1), Z0
-	VXORPD.BCST bits8000000080000000<>+0(SB), Z0, Z0
-	MOVQ        DX, DI
-	ADDQ        SI, DI
-	SHLQ        $0x06, DI
-	VMOVUPD     Z0, (CX)(DI*1)
-	MOVQ        xArg_base+8(FP), DI
-	MOVQ        DX, R9
-	ADDQ        SI, R9
-	SHLQ        $0x06, R9
-	VMOVUPD     (DI)(R9*1), Z0
-	VMOVUPD     Z0, (AX)(R8*1)
-	MOVQ        xArg_base+8(FP), DI
-	VMOVUPD     (DI)(R8*1), Z0
-	MOVQ        DX, DI
-	ADDQ        SI, DI
-	SHLQ        $0x06, DI
-	VMOVUPD     Z0, (AX)(DI*1)
-	ADDQ        $+1, SI
-	CMPQ        SI, BX
-	JL          loop2
-
-done3:
-	VZEROUPPER
-	RET
-
-double1:
-	MOVQ  uArg+0(FP), AX
-	MOVQ  32(AX), CX
-	MOVQ  32(AX), DX
-	MOVQ  24(AX), AX
-	MOVQ  $+1, BX
-	IMULQ AX, BX
-	MOVQ  BX, AX
-	SHLQ  $0x06, AX
-	LEAQ  (DX)(AX*1), AX
-	MOVQ  xArg_len+16(FP), DX
-	ADDQ  $+7, DX
-	SHRQ  $0x03, DX
-	SARQ  $0x01, DX
-	MOVQ  DX, BX
-	MOVQ  $+0, SI
-	CMPQ  SI, BX
-	JGE   done5
-
-loop4:
-	MOVQ        xArg_base+8(FP), DI
-	MOVQ        SI, R8
-	SHLQ        $0x06, R8
-	VMOVUPD     (DI)(R8*1), Z0
-	VMOVUPD     Z0, (CX)(R8*1)
-	MOVQ        xArg_base+8(FP), DI
-	MOVQ        DX, R9
-	ADDQ        SI, R9
-	SHLQ        $0x06, R9
-	VMOVUPD     (DI)(R9*1), Z0
-	VXORPD.BCST bits8000000000000000<>+0(SB), Z0, Z0
-	MOVQ        DX, DI
-	ADDQ        SI, DI
-	SHLQ        $0x06, DI
-	VMOVUPD     Z0, (CX)(DI*1)
-	MOVQ        xArg_base+8(FP), DI
-	MOVQ        DX, R9
-	ADDQ        SI, R9
-	SHLQ        $0x06, R9
-	VMOVUPD     (DI)(R9*1), Z0
-	VMOVUPD     Z0, (AX)(R8*1)
-	MOVQ        xArg_base+8(FP), DI
-	VMOVUPD     (DI)(R8*1), Z0
-	MOVQ        DX, DI
-	ADDQ        SI, DI
-	SHLQ        $0x06, DI
-	VMOVUPD     Z0, (AX)(DI*1)
-	ADDQ        $+1, SI
-	CMPQ        SI, BX
-	JL          loop4
-
-done5:
-	VZEROUPPER
-	RET
-
-narrow:
-	MOVB  compact+33(FP), AL
-	TESTB AL, AL
-	JZ    double6
-	MOVQ  uArg+0(FP), AX
-	MOVQ  32(AX), CX
-	MOVQ  32(AX), DX
-	MOVQ  24(AX), AX
-	MOVQ  $+1, BX
-	IMULQ AX, BX
-	MOVQ  BX, AX
-	SHLQ  $0x05, AX
-	LEAQ  (DX)(AX*1), AX
-	MOVQ  xArg_len+16(FP), DX
-	ADDQ  $+3, DX
-	SHRQ  $0x02, DX
-	SARQ  $0x01, DX
-	MOVQ  DX, BX
-	MOVQ  $+0, SI
-	CMPQ  SI, BX
-	JGE   done8
-
-loop7:
-	MOVQ    xArg_base+8(FP), DI
-	MOVQ    SI, R8
-	SHLQ    $0x05, R8
-	VMOVUPD (DI)(R8*1), Y0
-	VMOVUPD Y0, (CX)(R8*1)
-	MOVQ    xArg_base+8(FP), DI
-	MOVQ    DX, R9
-	ADDQ    SI, R9
-	SHLQ    $0x05, R9
-	VMOVUPD (DI)(R9*1), Y0
-	VXORPD  bits8000000080000000<>+0(SB), Y0, Y0
-	MOVQ    DX, DI
-	ADDQ    SI, DI
-	SHLQ    $0x05, DI
-	VMOVUPD Y0, (CX)(DI*1)
-	MOVQ    xArg_base+8(FP), DI
-	MOVQ    DX, R9
-	ADDQ    SI, R9
-	SHLQ    $0x05, R9
-	VMOVUPD (DI)(R9*1), Y0
-	VMOVUPD Y0, (AX)(R8*1)
-	MOVQ    xArg_base+8(FP), DI
-	VMOVUPD (DI)(R8*1), Y0
-	MOVQ    DX, DI
-	ADDQ    SI, DI
-	SHLQ    $0x05, DI
-	VMOVUPD Y0, (AX)(DI*1)
-	ADDQ    $+1, SI
-	CMPQ    SI, BX
-	JL      loop7
-
-done8:
-	VZEROUPPER
-	RET
-
-double6:
-	MOVQ  uArg+0(FP), AX
-	MOVQ  32(AX), CX
-	MOVQ  32(AX), DX
-	MOVQ  24(AX), AX
-	MOVQ  $+1, BX
-	IMULQ AX, BX
-	MOVQ  BX, AX
-	SHLQ  $0x05, AX
-	LEAQ  (DX)(AX*1), AX
-	MOVQ  xArg_len+16(FP), DX
-	ADDQ  $+3, DX
-	SHRQ  $0x02, DX
-	SARQ  $0x01, DX
-	MOVQ  DX, BX
-	MOVQ  $+0, SI
-	CMPQ  SI, BX
-	JGE   done10
-
-loop9:
-	MOVQ    xArg_base+8(FP), DI
-	MOVQ    SI, R8
-	SHLQ    $0x05, R8
-	VMOVUPD (DI)(R8*1), Y0
-	VMOVUPD Y0, (CX)(R8*1)
-	MOVQ    xArg_base+8(FP), DI
-	MOVQ    DX, R9
-	ADDQ    SI, R9
-	SHLQ    $0x05, R9
-	VMOVUPD (DI)(R9*1), Y0
-	VXORPD  bits8000000000000000<>+0(SB), Y0, Y0
-	MOVQ    DX, DI
-	ADDQ    SI, DI
-	SHLQ    $0x05, DI
-	VMOVUPD Y0, (CX)(DI*1)
-	MOVQ    xArg_base+8(FP), DI
-	MOVQ    DX, R9
-	ADDQ    SI, R9
-	SHLQ    $0x05, R9
-	VMOVUPD (DI)(R9*1), Y0
-	VMOVUPD Y0, (AX)(R8*1)
-	MOVQ    xArg_base+8(FP), DI
-	VMOVUPD (DI)(R8*1), Y0
-	MOVQ    DX, DI
-	ADDQ    SI, DI
-	SHLQ    $0x05, DI
-	VMOVUPD Y0, (AX)(DI*1)
-	ADDQ    $+1, SI
-	CMPQ    SI, BX
-	JL      loop9
-
-done10:
-	VZEROUPPER
-	RET
-
 // func reciprocalsAsm(dstArg lanes.Vector, xArg lanes.Vector, wide bool, compact bool)
 // Requires: AVX, AVX512F
 TEXT ·reciprocalsAsm(SB), NOSPLIT, $0-50
@@ -8569,7 +3968,7 @@ done10:
 	VZEROUPPER
 	RET
 
-// func finishPartialsAsmOfSolver(sArg *ep.Solver, pArg *ep.partials, wide bool, compact bool)
+// func finishPartialsAsmOfSolver(sArg *ep.Solver, pArg *ep.Partials, wide bool, compact bool)
 // Requires: AVX, AVX512DQ, AVX512F, FMA3
 TEXT ·finishPartialsAsmOfSolver(SB), NOSPLIT, $0-18
 	MOVB  wide+16(FP), AL
@@ -8580,8 +3979,8 @@ TEXT ·finishPartialsAsmOfSolver(SB), NOSPLIT, $0-18
 	JZ    double1
 	MOVQ  sArg+0(FP), AX
 	MOVQ  pArg+8(FP), CX
-	MOVQ  1176(AX), DX
-	MOVQ  1184(AX), BX
+	MOVQ  1208(AX), DX
+	MOVQ  1216(AX), BX
 	ADDQ  $+7, BX
 	SHRQ  $0x03, BX
 	MOVQ  $+0, SI
@@ -8616,13 +4015,13 @@ loop4:
 	JL          loop4
 
 done5:
-	MOVQ         1624(AX), R9
+	MOVQ         1656(AX), R9
 	MOVQ         SI, R10
 	SHLQ         $0x06, R10
 	VFMADD231PS  (R9)(R10*1), Z0, Z1
 	MOVQ         (CX), R9
 	VMOVUPD      Z1, (R9)(R10*1)
-	MOVQ         1648(AX), R9
+	MOVQ         1680(AX), R9
 	VBROADCASTSD bits3f8000003f800000<>+0(SB), Z1
 	VFNMADD231PS (R9)(R10*1), Z0, Z1
 	VMULPS       Z1, Z0, Z0
@@ -8666,8 +4065,8 @@ done3:
 double1:
 	MOVQ sArg+0(FP), AX
 	MOVQ pArg+8(FP), CX
-	MOVQ 1176(AX), DX
-	MOVQ 1184(AX), BX
+	MOVQ 1208(AX), DX
+	MOVQ 1216(AX), BX
 	ADDQ $+7, BX
 	SHRQ $0x03, BX
 	MOVQ $+0, SI
@@ -8702,13 +4101,13 @@ loop10:
 	JL          loop10
 
 done11:
-	MOVQ         1624(AX), R9
+	MOVQ         1656(AX), R9
 	MOVQ         SI, R10
 	SHLQ         $0x06, R10
 	VFMADD231PD  (R9)(R10*1), Z0, Z1
 	MOVQ         (CX), R9
 	VMOVUPD      Z1, (R9)(R10*1)
-	MOVQ         1648(AX), R9
+	MOVQ         1680(AX), R9
 	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z1
 	VFNMADD231PD (R9)(R10*1), Z0, Z1
 	VMULPD       Z1, Z0, Z0
@@ -8755,8 +4154,8 @@ narrow:
 	JZ    double14
 	MOVQ  sArg+0(FP), AX
 	MOVQ  pArg+8(FP), CX
-	MOVQ  1176(AX), DX
-	MOVQ  1184(AX), BX
+	MOVQ  1208(AX), DX
+	MOVQ  1216(AX), BX
 	ADDQ  $+3, BX
 	SHRQ  $0x02, BX
 	MOVQ  $+0, SI
@@ -8791,13 +4190,13 @@ loop17:
 	JL          loop17
 
 done18:
-	MOVQ         1624(AX), R9
+	MOVQ         1656(AX), R9
 	MOVQ         SI, R10
 	SHLQ         $0x05, R10
 	VFMADD231PS  (R9)(R10*1), Y0, Y1
 	MOVQ         (CX), R9
 	VMOVUPD      Y1, (R9)(R10*1)
-	MOVQ         1648(AX), R9
+	MOVQ         1680(AX), R9
 	VMOVUPD      bits3f8000003f800000<>+0(SB), Y1
 	VFNMADD231PS (R9)(R10*1), Y0, Y1
 	VMULPS       Y1, Y0, Y0
@@ -8841,8 +4240,8 @@ done16:
 double14:
 	MOVQ sArg+0(FP), AX
 	MOVQ pArg+8(FP), CX
-	MOVQ 1176(AX), DX
-	MOVQ 1184(AX), BX
+	MOVQ 1208(AX), DX
+	MOVQ 1216(AX), BX
 	ADDQ $+3, BX
 	SHRQ $0x02, BX
 	MOVQ $+0, SI
@@ -8877,13 +4276,13 @@ loop23:
 	JL          loop23
 
 done24:
-	MOVQ         1624(AX), R9
+	MOVQ         1656(AX), R9
 	MOVQ         SI, R10
 	SHLQ         $0x05, R10
 	VFMADD231PD  (R9)(R10*1), Y0, Y1
 	MOVQ         (CX), R9
 	VMOVUPD      Y1, (R9)(R10*1)
-	MOVQ         1648(AX), R9
+	MOVQ         1680(AX), R9
 	VMOVUPD      bits3ff0000000000000<>+0(SB), Y1
 	VFNMADD231PD (R9)(R10*1), Y0, Y1
 	VMULPD       Y1, Y0, Y0
@@ -8924,2444 +4323,7 @@ done22:
 	VZEROUPPER
 	RET
 
-// func takeMomentsAsmOfCavity(cArg *ep.Cavity, mArg *ep.Messages, gArg *ep.Sources, wide bool, compact bool)
-// Requires: AVX, AVX512F, FMA3
-TEXT ·takeMomentsAsmOfCavity(SB), NOSPLIT, $0-26
-	MOVB  wide+24(FP), AL
-	TESTB AL, AL
-	JZ    narrow
-	MOVB  compact+25(FP), AL
-	TESTB AL, AL
-	JZ    double1
-	MOVQ  cArg+0(FP), AX
-	MOVQ  mArg+8(FP), CX
-	MOVQ  gArg+16(FP), DX
-	MOVQ  8(CX), BX
-	MOVQ  16(CX), SI
-	ADDQ  $+7, SI
-	SHRQ  $0x03, SI
-	SARQ  $0x01, SI
-	SHLQ  $0x06, SI
-	LEAQ  (BX)(SI*1), BX
-	MOVQ  592(AX), SI
-	MOVQ  600(AX), DI
-	MOVQ  $+0, R8
-	CMPQ  R8, DI
-	JGE   done3
-
-loop2:
-	MOVLQSX     (SI)(R8*4), R9
-	MOVQ        8(CX), R10
-	SHLQ        $0x06, R9
-	MOVQ        616(AX), R11
-	MOVQ        R8, R12
-	SHLQ        $0x06, R12
-	MOVQ        (DX), R13
-	VMOVUPD     (R10)(R9*1), Z0
-	VMOVUPD     (R13)(R12*1), Z1
-	VFMADD231PS (R11)(R12*1), Z1, Z0
-	MOVQ        8(CX), R10
-	VMOVUPD     Z0, (R10)(R9*1)
-	MOVQ        640(AX), R10
-	MOVQ        (DX), R11
-	VMOVUPD     (BX)(R9*1), Z0
-	VMOVUPD     (R11)(R12*1), Z1
-	VFMADD231PS (R10)(R12*1), Z1, Z0
-	VMOVUPD     Z0, (BX)(R9*1)
-	MOVQ        56(DX), R9
-	MOVQ        48(DX), R10
-	MOVQ        R8, R11
-	IMULQ       R10, R11
-	MOVQ        R11, R10
-	SHLQ        $0x06, R10
-	LEAQ        (R9)(R10*1), R9
-	VMOVUPD     (R9)(R12*1), Z0
-	MOVQ        32(CX), R9
-	VMOVUPD     Z0, (R9)(R12*1)
-	ADDQ        $+1, R8
-	CMPQ        R8, DI
-	JL          loop2
-
-done3:
-	VZEROUPPER
-	RET
-
-double1:
-	MOVQ cArg+0(FP), AX
-	MOVQ mArg+8(FP), CX
-	MOVQ gArg+16(FP), DX
-	MOVQ 8(CX), BX
-	MOVQ 16(CX), SI
-	ADDQ $+7, SI
-	SHRQ $0x03, SI
-	SARQ $0x01, SI
-	SHLQ $0x06, SI
-	LEAQ (BX)(SI*1), BX
-	MOVQ 592(AX), SI
-	MOVQ 600(AX), DI
-	MOVQ $+0, R8
-	CMPQ R8, DI
-	JGE  done5
-
-loop4:
-	MOVLQSX     (SI)(R8*4), R9
-	MOVQ        8(CX), R10
-	SHLQ        $0x06, R9
-	MOVQ        616(AX), R11
-	MOVQ        R8, R12
-	SHLQ        $0x06, R12
-	MOVQ        (DX), R13
-	VMOVUPD     (R10)(R9*1), Z0
-	VMOVUPD     (R13)(R12*1), Z1
-	VFMADD231PD (R11)(R12*1), Z1, Z0
-	MOVQ        8(CX), R10
-	VMOVUPD     Z0, (R10)(R9*1)
-	MOVQ        640(AX), R10
-	MOVQ        (DX), R11
-	VMOVUPD     (BX)(R9*1), Z0
-	VMOVUPD     (R11)(R12*1), Z1
-	VFMADD231PD (R10)(R12*1), Z1, Z0
-	VMOVUPD     Z0, (BX)(R9*1)
-	MOVQ        56(DX), R9
-	MOVQ        48(DX), R10
-	MOVQ        R8, R11
-	IMULQ       R10, R11
-	MOVQ        R11, R10
-	SHLQ        $0x06, R10
-	LEAQ        (R9)(R10*1), R9
-	VMOVUPD     (R9)(R12*1), Z0
-	MOVQ        32(CX), R9
-	VMOVUPD     Z0, (R9)(R12*1)
-	ADDQ        $+1, R8
-	CMPQ        R8, DI
-	JL          loop4
-
-done5:
-	VZEROUPPER
-	RET
-
-narrow:
-	MOVB  compact+25(FP), AL
-	TESTB AL, AL
-	JZ    double6
-	MOVQ  cArg+0(FP), AX
-	MOVQ  mArg+8(FP), CX
-	MOVQ  gArg+16(FP), DX
-	MOVQ  8(CX), BX
-	MOVQ  16(CX), SI
-	ADDQ  $+3, SI
-	SHRQ  $0x02, SI
-	SARQ  $0x01, SI
-	SHLQ  $0x05, SI
-	LEAQ  (BX)(SI*1), BX
-	MOVQ  592(AX), SI
-	MOVQ  600(AX), DI
-	MOVQ  $+0, R8
-	CMPQ  R8, DI
-	JGE   done8
-
-loop7:
-	MOVLQSX     (SI)(R8*4), R9
-	MOVQ        8(CX), R10
-	SHLQ        $0x05, R9
-	MOVQ        616(AX), R11
-	MOVQ        R8, R12
-	SHLQ        $0x05, R12
-	MOVQ        (DX), R13
-	VMOVUPD     (R10)(R9*1), Y0
-	VMOVUPD     (R13)(R12*1), Y1
-	VFMADD231PS (R11)(R12*1), Y1, Y0
-	MOVQ        8(CX), R10
-	VMOVUPD     Y0, (R10)(R9*1)
-	MOVQ        640(AX), R10
-	MOVQ        (DX), R11
-	VMOVUPD     (BX)(R9*1), Y0
-	VMOVUPD     (R11)(R12*1), Y1
-	VFMADD231PS (R10)(R12*1), Y1, Y0
-	VMOVUPD     Y0, (BX)(R9*1)
-	MOVQ        56(DX), R9
-	MOVQ        48(DX), R10
-	MOVQ        R8, R11
-	IMULQ       R10, R11
-	MOVQ        R11, R10
-	SHLQ        $0x05, R10
-	LEAQ        (R9)(R10*1), R9
-	VMOVUPD     (R9)(R12*1), Y0
-	MOVQ        32(CX), R9
-	VMOVUPD     Y0, (R9)(R12*1)
-	ADDQ        $+1, R8
-	CMPQ        R8, DI
-	JL          loop7
-
-done8:
-	VZEROUPPER
-	RET
-
-double6:
-	MOVQ cArg+0(FP), AX
-	MOVQ mArg+8(FP), CX
-	MOVQ gArg+16(FP), DX
-	MOVQ 8(CX), BX
-	MOVQ 16(CX), SI
-	ADDQ $+3, SI
-	SHRQ $0x02, SI
-	SARQ $0x01, SI
-	SHLQ $0x05, SI
-	LEAQ (BX)(SI*1), BX
-	MOVQ 592(AX), SI
-	MOVQ 600(AX), DI
-	MOVQ $+0, R8
-	CMPQ R8, DI
-	JGE  done10
-
-loop9:
-	MOVLQSX     (SI)(R8*4), R9
-	MOVQ        8(CX), R10
-	SHLQ        $0x05, R9
-	MOVQ        616(AX), R11
-	MOVQ        R8, R12
-	SHLQ        $0x05, R12
-	MOVQ        (DX), R13
-	VMOVUPD     (R10)(R9*1), Y0
-	VMOVUPD     (R13)(R12*1), Y1
-	VFMADD231PD (R11)(R12*1), Y1, Y0
-	MOVQ        8(CX), R10
-	VMOVUPD     Y0, (R10)(R9*1)
-	MOVQ        640(AX), R10
-	MOVQ        (DX), R11
-	VMOVUPD     (BX)(R9*1), Y0
-	VMOVUPD     (R11)(R12*1), Y1
-	VFMADD231PD (R10)(R12*1), Y1, Y0
-	VMOVUPD     Y0, (BX)(R9*1)
-	MOVQ        56(DX), R9
-	MOVQ        48(DX), R10
-	MOVQ        R8, R11
-	IMULQ       R10, R11
-	MOVQ        R11, R10
-	SHLQ        $0x05, R10
-	LEAQ        (R9)(R10*1), R9
-	VMOVUPD     (R9)(R12*1), Y0
-	MOVQ        32(CX), R9
-	VMOVUPD     Y0, (R9)(R12*1)
-	ADDQ        $+1, R8
-	CMPQ        R8, DI
-	JL          loop9
-
-done10:
-	VZEROUPPER
-	RET
-
-// func reviseGradientsAsmOfCavity(cArg *ep.Cavity, stepsArg lanes.Vector, wide bool, compact bool)
-// Requires: AVX, AVX512F, FMA3
-TEXT ·reviseGradientsAsmOfCavity(SB), NOSPLIT, $0-34
-	MOVB    wide+32(FP), AL
-	TESTB   AL, AL
-	JZ      narrow
-	MOVB    compact+33(FP), AL
-	TESTB   AL, AL
-	JZ      double1
-	MOVQ    cArg+0(FP), AX
-	MOVQ    stepsArg_base+8(FP), CX
-	VMOVUPD (CX), Z0
-	MOVQ    $+0, CX
-	MOVQ    432(AX), DX
-	CMPQ    CX, DX
-	JGE     done3
-
-loop2:
-	MOVQ    512(AX), DX
-	MOVQ    504(AX), BX
-	MOVQ    CX, SI
-	IMULQ   BX, SI
-	MOVQ    496(AX), BX
-	SHLQ    $0x06, SI
-	LEAQ    (DX)(SI*1), DX
-	MOVQ    968(AX), SI
-	MOVQ    CX, DI
-	SHLQ    $0x06, DI
-	VMOVUPD (SI)(DI*1), Z1
-	MOVQ    968(AX), SI
-	MOVQ    432(AX), DI
-	ADDQ    CX, DI
-	SHLQ    $0x06, DI
-	VMOVUPD (SI)(DI*1), Z2
-	MOVQ    568(AX), SI
-	MOVQ    560(AX), DI
-	MOVQ    CX, R8
-	IMULQ   DI, R8
-	MOVQ    552(AX), DI
-	SHLQ    $0x06, R8
-	LEAQ    (SI)(R8*1), SI
-	MOVQ    DI, R8
-	MOVQ    $+0, R9
-	CMPQ    R9, R8
-	JGE     done5
-
-loop4:
-	VBROADCASTSD bits0000000000000000<>+0(SB), Z3
-	MOVQ         R9, R10
-	SHLQ         $0x06, R10
-	VMOVUPD      Z3, (SI)(R10*1)
-	ADDQ         $+1, R9
-	CMPQ         R9, R8
-	JL           loop4
-
-done5:
-	MOVQ  216(AX), R8
-	MOVQ  216(AX), R9
-	MOVQ  208(AX), R10
-	MOVQ  $+1, R11
-	IMULQ R10, R11
-	MOVQ  R11, R10
-	SHLQ  $0x06, R10
-	LEAQ  (R9)(R10*1), R9
-	MOVQ  DI, R10
-	MOVQ  $+0, R11
-	CMPQ  R11, R10
-	JGE   done7
-
-loop6:
-	MOVQ        R11, R12
-	SHLQ        $0x06, R12
-	VMOVUPD     (SI)(R12*1), Z3
-	VFMADD231PS (R8)(R12*1), Z1, Z3
-	VFMADD231PS (R9)(R12*1), Z2, Z3
-	VMOVUPD     Z3, (SI)(R12*1)
-	ADDQ        $+1, R11
-	CMPQ        R11, R10
-	JL          loop6
-
-done7:
-	SARQ  $0x01, DI
-	SHLQ  $0x06, DI
-	LEAQ  (SI)(DI*1), DI
-	MOVQ  1048(AX), R8
-	MOVQ  1040(AX), R9
-	MOVQ  CX, R10
-	IMULQ R9, R10
-	MOVQ  R10, R9
-	SHLQ  $0x06, R9
-	LEAQ  (R8)(R9*1), R8
-	MOVQ  432(AX), R9
-	ADDQ  CX, R9
-	MOVQ  1048(AX), R10
-	MOVQ  1040(AX), R11
-	IMULQ R11, R9
-	SHLQ  $0x06, R9
-	LEAQ  (R10)(R9*1), R9
-	MOVQ  592(AX), R10
-	MOVQ  600(AX), R11
-	MOVQ  $+0, R12
-	CMPQ  R12, R11
-	JGE   done9
-
-loop8:
-	MOVLQSX      (R10)(R12*4), R13
-	SHLQ         $0x06, R13
-	MOVQ         616(AX), R14
-	MOVQ         R12, R15
-	SHLQ         $0x06, R15
-	VMOVUPD      (R8)(R15*1), Z1
-	VMULPS       (R14)(R15*1), Z1, Z1
-	MOVQ         640(AX), R14
-	VMOVUPD      (R9)(R15*1), Z2
-	VFMADD231PS  (R14)(R15*1), Z2, Z1
-	VADDPS       (SI)(R13*1), Z1, Z1
-	VMOVUPD      Z1, (SI)(R13*1)
-	MOVQ         616(AX), R14
-	VMOVUPD      (R9)(R15*1), Z1
-	VMULPS       (R14)(R15*1), Z1, Z1
-	MOVQ         640(AX), R14
-	VMOVUPD      (R8)(R15*1), Z2
-	VFNMADD231PS (R14)(R15*1), Z2, Z1
-	VADDPS       (DI)(R13*1), Z1, Z1
-	VMOVUPD      Z1, (DI)(R13*1)
-	ADDQ         $+1, R12
-	CMPQ         R12, R11
-	JL           loop8
-
-done9:
-	MOVQ $+0, DI
-	CMPQ DI, BX
-	JGE  done11
-
-loop10:
-	MOVQ        DI, R8
-	SHLQ        $0x06, R8
-	VMOVUPD     (SI)(R8*1), Z1
-	VSUBPS      (DX)(R8*1), Z1, Z1
-	VMOVUPD     (DX)(R8*1), Z2
-	VFMADD231PS Z1, Z0, Z2
-	VMOVUPD     Z2, (DX)(R8*1)
-	ADDQ        $+1, DI
-	CMPQ        DI, BX
-	JL          loop10
-
-done11:
-	ADDQ $+1, CX
-	MOVQ 432(AX), DX
-	CMPQ CX, DX
-	JL   loop2
-
-done3:
-	VZEROUPPER
-	RET
-
-double1:
-	MOVQ    cArg+0(FP), AX
-	MOVQ    stepsArg_base+8(FP), CX
-	VMOVUPD (CX), Z0
-	MOVQ    $+0, CX
-	MOVQ    432(AX), DX
-	CMPQ    CX, DX
-	JGE     done13
-
-loop12:
-	MOVQ    512(AX), DX
-	MOVQ    504(AX), BX
-	MOVQ    CX, SI
-	IMULQ   BX, SI
-	MOVQ    496(AX), BX
-	SHLQ    $0x06, SI
-	LEAQ    (DX)(SI*1), DX
-	MOVQ    968(AX), SI
-	MOVQ    CX, DI
-	SHLQ    $0x06, DI
-	VMOVUPD (SI)(DI*1), Z1
-	MOVQ    968(AX), SI
-	MOVQ    432(AX), DI
-	ADDQ    CX, DI
-	SHLQ    $0x06, DI
-	VMOVUPD (SI)(DI*1), Z2
-	MOVQ    568(AX), SI
-	MOVQ    560(AX), DI
-	MOVQ    CX, R8
-	IMULQ   DI, R8
-	MOVQ    552(AX), DI
-	SHLQ    $0x06, R8
-	LEAQ    (SI)(R8*1), SI
-	MOVQ    DI, R8
-	MOVQ    $+0, R9
-	CMPQ    R9, R8
-	JGE     done15
-
-loop14:
-	VBROADCASTSD bits0000000000000000<>+0(SB), Z3
-	MOVQ         R9, R10
-	SHLQ         $0x06, R10
-	VMOVUPD      Z3, (SI)(R10*1)
-	ADDQ         $+1, R9
-	CMPQ         R9, R8
-	JL           loop14
-
-done15:
-	MOVQ  216(AX), R8
-	MOVQ  216(AX), R9
-	MOVQ  208(AX), R10
-	MOVQ  $+1, R11
-	IMULQ R10, R11
-	MOVQ  R11, R10
-	SHLQ  $0x06, R10
-	LEAQ  (R9)(R10*1), R9
-	MOVQ  DI, R10
-	MOVQ  $+0, R11
-	CMPQ  R11, R10
-	JGE   done17
-
-loop16:
-	MOVQ        R11, R12
-	SHLQ        $0x06, R12
-	VMOVUPD     (SI)(R12*1), Z3
-	VFMADD231PD (R8)(R12*1), Z1, Z3
-	VFMADD231PD (R9)(R12*1), Z2, Z3
-	VMOVUPD     Z3, (SI)(R12*1)
-	ADDQ        $+1, R11
-	CMPQ        R11, R10
-	JL          loop16
-
-done17:
-	SARQ  $0x01, DI
-	SHLQ  $0x06, DI
-	LEAQ  (SI)(DI*1), DI
-	MOVQ  1048(AX), R8
-	MOVQ  1040(AX), R9
-	MOVQ  CX, R10
-	IMULQ R9, R10
-	MOVQ  R10, R9
-	SHLQ  $0x06, R9
-	LEAQ  (R8)(R9*1), R8
-	MOVQ  432(AX), R9
-	ADDQ  CX, R9
-	MOVQ  1048(AX), R10
-	MOVQ  1040(AX), R11
-	IMULQ R11, R9
-	SHLQ  $0x06, R9
-	LEAQ  (R10)(R9*1), R9
-	MOVQ  592(AX), R10
-	MOVQ  600(AX), R11
-	MOVQ  $+0, R12
-	CMPQ  R12, R11
-	JGE   done19
-
-loop18:
-	MOVLQSX      (R10)(R12*4), R13
-	SHLQ         $0x06, R13
-	MOVQ         616(AX), R14
-	MOVQ         R12, R15
-	SHLQ         $0x06, R15
-	VMOVUPD      (R8)(R15*1), Z1
-	VMULPD       (R14)(R15*1), Z1, Z1
-	MOVQ         640(AX), R14
-	VMOVUPD      (R9)(R15*1), Z2
-	VFMADD231PD  (R14)(R15*1), Z2, Z1
-	VADDPD       (SI)(R13*1), Z1, Z1
-	VMOVUPD      Z1, (SI)(R13*1)
-	MOVQ         616(AX), R14
-	VMOVUPD      (R9)(R15*1), Z1
-	VMULPD       (R14)(R15*1), Z1, Z1
-	MOVQ         640(AX), R14
-	VMOVUPD      (R8)(R15*1), Z2
-	VFNMADD231PD (R14)(R15*1), Z2, Z1
-	VADDPD       (DI)(R13*1), Z1, Z1
-	VMOVUPD      Z1, (DI)(R13*1)
-	ADDQ         $+1, R12
-	CMPQ         R12, R11
-	JL           loop18
-
-done19:
-	MOVQ $+0, DI
-	CMPQ DI, BX
-	JGE  done21
-
-loop20:
-	MOVQ        DI, R8
-	SHLQ        $0x06, R8
-	VMOVUPD     (SI)(R8*1), Z1
-	VSUBPD      (DX)(R8*1), Z1, Z1
-	VMOVUPD     (DX)(R8*1), Z2
-	VFMADD231PD Z1, Z0, Z2
-	VMOVUPD     Z2, (DX)(R8*1)
-	ADDQ        $+1, DI
-	CMPQ        DI, BX
-	JL          loop20
-
-done21:
-	ADDQ $+1, CX
-	MOVQ 432(AX), DX
-	CMPQ CX, DX
-	JL   loop12
-
-done13:
-	VZEROUPPER
-	RET
-
-narrow:
-	MOVB    compact+33(FP), AL
-	TESTB   AL, AL
-	JZ      double22
-	MOVQ    cArg+0(FP), AX
-	MOVQ    stepsArg_base+8(FP), CX
-	VMOVUPD (CX), Y0
-	MOVQ    $+0, CX
-	MOVQ    432(AX), DX
-	CMPQ    CX, DX
-	JGE     done24
-
-loop23:
-	MOVQ    512(AX), DX
-	MOVQ    504(AX), BX
-	MOVQ    CX, SI
-	IMULQ   BX, SI
-	MOVQ    496(AX), BX
-	SHLQ    $0x05, SI
-	LEAQ    (DX)(SI*1), DX
-	MOVQ    968(AX), SI
-	MOVQ    CX, DI
-	SHLQ    $0x05, DI
-	VMOVUPD (SI)(DI*1), Y1
-	MOVQ    968(AX), SI
-	MOVQ    432(AX), DI
-	ADDQ    CX, DI
-	SHLQ    $0x05, DI
-	VMOVUPD (SI)(DI*1), Y2
-	MOVQ    568(AX), SI
-	MOVQ    560(AX), DI
-	MOVQ    CX, R8
-	IMULQ   DI, R8
-	MOVQ    552(AX), DI
-	SHLQ    $0x05, R8
-	LEAQ    (SI)(R8*1), SI
-	MOVQ    DI, R8
-	MOVQ    $+0, R9
-	CMPQ    R9, R8
-	JGE     done26
-
-loop25:
-	VMOVUPD bits0000000000000000<>+0(SB), Y3
-	MOVQ    R9, R10
-	SHLQ    $0x05, R10
-	VMOVUPD Y3, (SI)(R10*1)
-	ADDQ    $+1, R9
-	CMPQ    R9, R8
-	JL      loop25
-
-done26:
-	MOVQ  216(AX), R8
-	MOVQ  216(AX), R9
-	MOVQ  208(AX), R10
-	MOVQ  $+1, R11
-	IMULQ R10, R11
-	MOVQ  R11, R10
-	SHLQ  $0x05, R10
-	LEAQ  (R9)(R10*1), R9
-	MOVQ  DI, R10
-	MOVQ  $+0, R11
-	CMPQ  R11, R10
-	JGE   done28
-
-loop27:
-	MOVQ        R11, R12
-	SHLQ        $0x05, R12
-	VMOVUPD     (SI)(R12*1), Y3
-	VFMADD231PS (R8)(R12*1), Y1, Y3
-	VFMADD231PS (R9)(R12*1), Y2, Y3
-	VMOVUPD     Y3, (SI)(R12*1)
-	ADDQ        $+1, R11
-	CMPQ        R11, R10
-	JL          loop27
-
-done28:
-	SARQ  $0x01, DI
-	SHLQ  $0x05, DI
-	LEAQ  (SI)(DI*1), DI
-	MOVQ  1048(AX), R8
-	MOVQ  1040(AX), R9
-	MOVQ  CX, R10
-	IMULQ R9, R10
-	MOVQ  R10, R9
-	SHLQ  $0x05, R9
-	LEAQ  (R8)(R9*1), R8
-	MOVQ  432(AX), R9
-	ADDQ  CX, R9
-	MOVQ  1048(AX), R10
-	MOVQ  1040(AX), R11
-	IMULQ R11, R9
-	SHLQ  $0x05, R9
-	LEAQ  (R10)(R9*1), R9
-	MOVQ  592(AX), R10
-	MOVQ  600(AX), R11
-	MOVQ  $+0, R12
-	CMPQ  R12, R11
-	JGE   done30
-
-loop29:
-	MOVLQSX      (R10)(R12*4), R13
-	SHLQ         $0x05, R13
-	MOVQ         616(AX), R14
-	MOVQ         R12, R15
-	SHLQ         $0x05, R15
-	VMOVUPD      (R8)(R15*1), Y1
-	VMULPS       (R14)(R15*1), Y1, Y1
-	MOVQ         640(AX), R14
-	VMOVUPD      (R9)(R15*1), Y2
-	VFMADD231PS  (R14)(R15*1), Y2, Y1
-	VADDPS       (SI)(R13*1), Y1, Y1
-	VMOVUPD      Y1, (SI)(R13*1)
-	MOVQ         616(AX), R14
-	VMOVUPD      (R9)(R15*1), Y1
-	VMULPS       (R14)(R15*1), Y1, Y1
-	MOVQ         640(AX), R14
-	VMOVUPD      (R8)(R15*1), Y2
-	VFNMADD231PS (R14)(R15*1), Y2, Y1
-	VADDPS       (DI)(R13*1), Y1, Y1
-	VMOVUPD      Y1, (DI)(R13*1)
-	ADDQ         $+1, R12
-	CMPQ         R12, R11
-	JL           loop29
-
-done30:
-	MOVQ $+0, DI
-	CMPQ DI, BX
-	JGE  done32
-
-loop31:
-	MOVQ        DI, R8
-	SHLQ        $0x05, R8
-	VMOVUPD     (SI)(R8*1), Y1
-	VSUBPS      (DX)(R8*1), Y1, Y1
-	VMOVUPD     (DX)(R8*1), Y2
-	VFMADD231PS Y1, Y0, Y2
-	VMOVUPD     Y2, (DX)(R8*1)
-	ADDQ        $+1, DI
-	CMPQ        DI, BX
-	JL          loop31
-
-done32:
-	ADDQ $+1, CX
-	MOVQ 432(AX), DX
-	CMPQ CX, DX
-	JL   loop23
-
-done24:
-	VZEROUPPER
-	RET
-
-double22:
-	MOVQ    cArg+0(FP), AX
-	MOVQ    stepsArg_base+8(FP), CX
-	VMOVUPD (CX), Y0
-	MOVQ    $+0, CX
-	MOVQ    432(AX), DX
-	CMPQ    CX, DX
-	JGE     done34
-
-loop33:
-	MOVQ    512(AX), DX
-	MOVQ    504(AX), BX
-	MOVQ    CX, SI
-	IMULQ   BX, SI
-	MOVQ    496(AX), BX
-	SHLQ    $0x05, SI
-	LEAQ    (DX)(SI*1), DX
-	MOVQ    968(AX), SI
-	MOVQ    CX, DI
-	SHLQ    $0x05, DI
-	VMOVUPD (SI)(DI*1), Y1
-	MOVQ    968(AX), SI
-	MOVQ    432(AX), DI
-	ADDQ    CX, DI
-	SHLQ    $0x05, DI
-	VMOVUPD (SI)(DI*1), Y2
-	MOVQ    568(AX), SI
-	MOVQ    560(AX), DI
-	MOVQ    CX, R8
-	IMULQ   DI, R8
-	MOVQ    552(AX), DI
-	SHLQ    $0x05, R8
-	LEAQ    (SI)(R8*1), SI
-	MOVQ    DI, R8
-	MOVQ    $+0, R9
-	CMPQ    R9, R8
-	JGE     done36
-
-loop35:
-	VMOVUPD bits0000000000000000<>+0(SB), Y3
-	MOVQ    R9, R10
-	SHLQ    $0x05, R10
-	VMOVUPD Y3, (SI)(R10*1)
-	ADDQ    $+1, R9
-	CMPQ    R9, R8
-	JL      loop35
-
-done36:
-	MOVQ  216(AX), R8
-	MOVQ  216(AX), R9
-	MOVQ  208(AX), R10
-	MOVQ  $+1, R11
-	IMULQ R10, R11
-	MOVQ  R11, R10
-	SHLQ  $0x05, R10
-	LEAQ  (R9)(R10*1), R9
-	MOVQ  DI, R10
-	MOVQ  $+0, R11
-	CMPQ  R11, R10
-	JGE   done38
-
-loop37:
-	MOVQ        R11, R12
-	SHLQ        $0x05, R12
-	VMOVUPD     (SI)(R12*1), Y3
-	VFMADD231PD (R8)(R12*1), Y1, Y3
-	VFMADD231PD (R9)(R12*1), Y2, Y3
-	VMOVUPD     Y3, (SI)(R12*1)
-	ADDQ        $+1, R11
-	CMPQ        R11, R10
-	JL          loop37
-
-done38:
-	SARQ  $0x01, DI
-	SHLQ  $0x05, DI
-	LEAQ  (SI)(DI*1), DI
-	MOVQ  1048(AX), R8
-	MOVQ  1040(AX), R9
-	MOVQ  CX, R10
-	IMULQ R9, R10
-	MOVQ  R10, R9
-	SHLQ  $0x05, R9
-	LEAQ  (R8)(R9*1), R8
-	MOVQ  432(AX), R9
-	ADDQ  CX, R9
-	MOVQ  1048(AX), R10
-	MOVQ  1040(AX), R11
-	IMULQ R11, R9
-	SHLQ  $0x05, R9
-	LEAQ  (R10)(R9*1), R9
-	MOVQ  592(AX), R10
-	MOVQ  600(AX), R11
-	MOVQ  $+0, R12
-	CMPQ  R12, R11
-	JGE   done40
-
-loop39:
-	MOVLQSX      (R10)(R12*4), R13
-	SHLQ         $0x05, R13
-	MOVQ         616(AX), R14
-	MOVQ         R12, R15
-	SHLQ         $0x05, R15
-	VMOVUPD      (R8)(R15*1), Y1
-	VMULPD       (R14)(R15*1), Y1, Y1
-	MOVQ         640(AX), R14
-	VMOVUPD      (R9)(R15*1), Y2
-	VFMADD231PD  (R14)(R15*1), Y2, Y1
-	VADDPD       (SI)(R13*1), Y1, Y1
-	VMOVUPD      Y1, (SI)(R13*1)
-	MOVQ         616(AX), R14
-	VMOVUPD      (R9)(R15*1), Y1
-	VMULPD       (R14)(R15*1), Y1, Y1
-	MOVQ         640(AX), R14
-	VMOVUPD      (R8)(R15*1), Y2
-	VFNMADD231PD (R14)(R15*1), Y2, Y1
-	VADDPD       (DI)(R13*1), Y1, Y1
-	VMOVUPD      Y1, (DI)(R13*1)
-	ADDQ         $+1, R12
-	CMPQ         R12, R11
-	JL           loop39
-
-done40:
-	MOVQ $+0, DI
-	CMPQ DI, BX
-	JGE  done42
-
-loop41:
-	MOVQ        DI, R8
-	SHLQ        $0x05, R8
-	VMOVUPD     (SI)(R8*1), Y1
-	VSUBPD      (DX)(R8*1), Y1, Y1
-	VMOVUPD     (DX)(R8*1), Y2
-	VFMADD231PD Y1, Y0, Y2
-	VMOVUPD     Y2, (DX)(R8*1)
-	ADDQ        $+1, DI
-	CMPQ        DI, BX
-	JL          loop41
-
-done42:
-	ADDQ $+1, CX
-	MOVQ 432(AX), DX
-	CMPQ CX, DX
-	JL   loop33
-
-done34:
-	VZEROUPPER
-	RET
-
-// func reviseMessagesAsmOfCavity(cArg *ep.Cavity, mArg *ep.Messages, stepsArg lanes.Vector, wide bool, compact bool)
-// Requires: AVX, AVX512DQ, AVX512F, FMA3
-TEXT ·reviseMessagesAsmOfCavity(SB), NOSPLIT, $0-42
-	MOVB    wide+40(FP), AL
-	TESTB   AL, AL
-	JZ      narrow
-	MOVB    compact+41(FP), AL
-	TESTB   AL, AL
-	JZ      double1
-	MOVQ    cArg+0(FP), AX
-	MOVQ    mArg+8(FP), CX
-	MOVQ    stepsArg_base+16(FP), DX
-	VMOVUPD (DX), Z0
-	MOVQ    $+0, DX
-	MOVQ    432(AX), BX
-	CMPQ    DX, BX
-	JGE     done3
-
-loop2:
-	MOVQ   512(AX), BX
-	MOVQ   504(AX), SI
-	MOVQ   DX, DI
-	IMULQ  SI, DI
-	MOVQ   496(AX), SI
-	SHLQ   $0x06, DI
-	LEAQ   (BX)(DI*1), BX
-	MOVQ   104(AX), DI
-	MOVQ   96(AX), R8
-	MOVQ   DX, R9
-	IMULQ  R8, R9
-	MOVQ   R9, R8
-	SHLQ   $0x06, R8
-	LEAQ   (DI)(R8*1), DI
-	MOVQ   160(AX), R8
-	MOVQ   152(AX), R9
-	MOVQ   DX, R10
-	IMULQ  R9, R10
-	MOVQ   R10, R9
-	SHLQ   $0x06, R9
-	LEAQ   (R8)(R9*1), R8
-	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
-	MOVQ   $+0, R9
-	CMPQ   R9, SI
-	JGE    done5
-
-loop4:
-	MOVQ        R9, R10
-	SHLQ        $0x06, R10
-	VMOVUPD     (BX)(R10*1), Z3
-	VFMADD231PS (DI)(R10*1), Z3, Z1
-	VFMADD231PS (R8)(R10*1), Z3, Z2
-	ADDQ        $+1, R9
-	CMPQ        R9, SI
-	JL          loop4
-
-done5:
-	MOVQ   216(AX), BX
-	MOVQ   200(AX), SI
-	MOVQ   272(AX), DI
-	MOVQ   264(AX), R8
-	MOVQ   DX, R9
-	IMULQ  R8, R9
-	MOVQ   256(AX), R8
-	SHLQ   $0x06, R9
-	LEAQ   (DI)(R9*1), DI
-	MOVQ   104(AX), R9
-	MOVQ   96(AX), R10
-	MOVQ   DX, R11
-	IMULQ  R10, R11
-	MOVQ   R11, R10
-	SHLQ   $0x06, R10
-	LEAQ   (R9)(R10*1), R9
-	MOVQ   160(AX), R10
-	MOVQ   152(AX), R11
-	MOVQ   DX, R12
-	IMULQ  R11, R12
-	MOVQ   R12, R11
-	SHLQ   $0x06, R11
-	LEAQ   (R10)(R11*1), R10
-	VXORPD Z3, Z3, Z3
-	VXORPD Z4, Z4, Z4
-	MOVQ   SI, R11
-	MOVQ   $+0, R12
-	CMPQ   R12, R11
-	JGE    done7
-
-loop6:
-	MOVQ        R12, R13
-	SHLQ        $0x06, R13
-	VMOVUPD     (BX)(R13*1), Z5
-	VFMADD231PS (R9)(R13*1), Z5, Z3
-	VFMADD231PS (R10)(R13*1), Z5, Z4
-	ADDQ        $+1, R12
-	CMPQ        R12, R11
-	JL          loop6
-
-done7:
-	VXORPD Z5, Z5, Z5
-	MOVQ   R8, R9
-	MOVQ   $+0, R10
-	CMPQ   R10, R9
-	JGE    done9
-
-loop8:
-	MOVQ        R10, R11
-	SHLQ        $0x06, R11
-	VMOVUPD     (BX)(R11*1), Z6
-	VFMADD231PS (DI)(R11*1), Z6, Z5
-	ADDQ        $+1, R10
-	CMPQ        R10, R9
-	JL          loop8
-
-done9:
-	MOVQ         376(AX), R9
-	MOVQ         DX, R10
-	SHLQ         $0x06, R10
-	VMOVUPD      (R9)(R10*1), Z6
-	MOVQ         352(AX), R9
-	VMULPS       (R9)(R10*1), Z3, Z7
-	VFMADD231PS  Z4, Z6, Z7
-	VMULPS       Z3, Z6, Z6
-	MOVQ         400(AX), R9
-	VFMADD231PS  (R9)(R10*1), Z4, Z6
-	VMULPS       Z7, Z3, Z7
-	VFMADD231PS  Z6, Z4, Z7
-	VADDPS       Z7, Z5, Z5
-	MOVQ         992(AX), R9
-	VMOVUPD      (R9)(R10*1), Z6
-	VBROADCASTSD bits3f8000003f800000<>+0(SB), Z7
-	VFNMADD231PS Z5, Z6, Z7
-	VMAXPS.BCST  bits358637bd358637bd<>+0(SB), Z7, Z5
-	VDIVPS       Z5, Z6, Z5
-	VMINPS.BCST  bits3f8000003f800000<>+0(SB), Z5, Z5
-	MOVQ         56(CX), R9
-	MOVQ         56(CX), R11
-	VSUBPS       (R11)(R10*1), Z5, Z5
-	VMOVUPD      (R9)(R10*1), Z6
-	VFMADD231PS  Z5, Z0, Z6
-	MOVQ         56(CX), R9
-	VMOVUPD      Z6, (R9)(R10*1)
-	MOVQ         456(AX), R9
-	MOVQ         448(AX), R10
-	MOVQ         DX, R11
-	IMULQ        R10, R11
-	MOVQ         R11, R10
-	SHLQ         $0x06, R10
-	LEAQ         (R9)(R10*1), R9
-	VXORPD       Z5, Z5, Z5
-	MOVQ         $+0, R10
-	CMPQ         R10, SI
-	JGE          done11
-
-loop10:
-	MOVQ        R10, R11
-	SHLQ        $0x06, R11
-	VMOVUPD     (R9)(R11*1), Z6
-	VFMADD231PS (BX)(R11*1), Z6, Z5
-	ADDQ        $+1, R10
-	CMPQ        R10, SI
-	JL          loop10
-
-done11:
-	MOVQ   512(AX), BX
-	MOVQ   504(AX), SI
-	MOVQ   DX, R9
-	IMULQ  SI, R9
-	MOVQ   R9, SI
-	SHLQ   $0x06, SI
-	LEAQ   (BX)(SI*1), BX
-	VXORPD Z6, Z6, Z6
-	MOVQ   R8, SI
-	MOVQ   $+0, R8
-	CMPQ   R8, SI
-	JGE    done13
-
-loop12:
-	MOVQ        R8, R9
-	SHLQ        $0x06, R9
-	VMOVUPD     (BX)(R9*1), Z7
-	VFMADD231PS (DI)(R9*1), Z7, Z6
-	ADDQ        $+1, R8
-	CMPQ        R8, SI
-	JL          loop12
-
-done13:
-	VADDPS      Z6, Z5, Z5
-	MOVQ        376(AX), BX
-	MOVQ        DX, SI
-	SHLQ        $0x06, SI
-	VMOVUPD     (BX)(SI*1), Z6
-	MOVQ        352(AX), BX
-	VMULPS      (BX)(SI*1), Z1, Z7
-	VFMADD231PS Z2, Z6, Z7
-	VMULPS      Z1, Z6, Z6
-	MOVQ        400(AX), BX
-	VFMADD231PS (BX)(SI*1), Z2, Z6
-	VMULPS      Z7, Z3, Z3
-	VFMADD231PS Z6, Z4, Z3
-	VADDPS      Z3, Z5, Z3
-	MOVQ        56(CX), BX
-	VMULPS      (BX)(SI*1), Z3, Z3
-	MOVQ        432(AX), BX
-	ADDQ        DX, BX
-	MOVQ        216(AX), SI
-	MOVQ        208(AX), DI
-	MOVQ        $+1, R8
-	IMULQ       DI, R8
-	MOVQ        200(AX), DI
-	SHLQ        $0x06, R8
-	LEAQ        (SI)(R8*1), SI
-	MOVQ        328(AX), R8
-	MOVQ        320(AX), R9
-	MOVQ        DX, R10
-	IMULQ       R9, R10
-	MOVQ        312(AX), R9
-	SHLQ        $0x06, R10
-	LEAQ        (R8)(R10*1), R8
-	MOVQ        104(AX), R10
-	MOVQ        96(AX), R11
-	MOVQ        DX, R12
-	IMULQ       R11, R12
-	MOVQ        R12, R11
-	SHLQ        $0x06, R11
-	LEAQ        (R10)(R11*1), R10
-	MOVQ        160(AX), R11
-	MOVQ        152(AX), R12
-	MOVQ        DX, R13
-	IMULQ       R12, R13
-	MOVQ        R13, R12
-	SHLQ        $0x06, R12
-	LEAQ        (R11)(R12*1), R11
-	VXORPD      Z4, Z4, Z4
-	VXORPD      Z5, Z5, Z5
-	MOVQ        DI, R12
-	MOVQ        $+0, R13
-	CMPQ        R13, R12
-	JGE         done15
-
-loop14:
-	MOVQ        R13, R14
-	SHLQ        $0x06, R14
-	VMOVUPD     (SI)(R14*1), Z6
-	VFMADD231PS (R10)(R14*1), Z6, Z4
-	VFMADD231PS (R11)(R14*1), Z6, Z5
-	ADDQ        $+1, R13
-	CMPQ        R13, R12
-	JL          loop14
-
-done15:
-	VXORPD Z6, Z6, Z6
-	MOVQ   R9, R10
-	MOVQ   $+0, R11
-	CMPQ   R11, R10
-	JGE    done17
-
-loop16:
-	MOVQ        R11, R12
-	SHLQ        $0x06, R12
-	VMOVUPD     (SI)(R12*1), Z7
-	VFMADD231PS (R8)(R12*1), Z7, Z6
-	ADDQ        $+1, R11
-	CMPQ        R11, R10
-	JL          loop16
-
-done17:
-	MOVQ         376(AX), R10
-	MOVQ         DX, R11
-	SHLQ         $0x06, R11
-	VMOVUPD      (R10)(R11*1), Z7
-	MOVQ         352(AX), R10
-	VMULPS       (R10)(R11*1), Z4, Z8
-	VFMADD231PS  Z5, Z7, Z8
-	VMULPS       Z4, Z7, Z7
-	MOVQ         400(AX), R10
-	VFMADD231PS  (R10)(R11*1), Z5, Z7
-	VMULPS       Z8, Z4, Z8
-	VFMADD231PS  Z7, Z5, Z8
-	VADDPS       Z8, Z6, Z6
-	MOVQ         992(AX), R10
-	MOVQ         BX, R11
-	SHLQ         $0x06, R11
-	VMOVUPD      (R10)(R11*1), Z7
-	VBROADCASTSD bits3f8000003f800000<>+0(SB), Z8
-	VFNMADD231PS Z6, Z7, Z8
-	VMAXPS.BCST  bits358637bd358637bd<>+0(SB), Z8, Z6
-	VDIVPS       Z6, Z7, Z6
-	VMINPS.BCST  bits3f8000003f800000<>+0(SB), Z6, Z6
-	MOVQ         56(CX), R10
-	MOVQ         56(CX), R12
-	VSUBPS       (R12)(R11*1), Z6, Z6
-	VMOVUPD      (R10)(R11*1), Z7
-	VFMADD231PS  Z6, Z0, Z7
-	MOVQ         56(CX), R10
-	VMOVUPD      Z7, (R10)(R11*1)
-	MOVQ         456(AX), R10
-	MOVQ         448(AX), R11
-	MOVQ         DX, R12
-	IMULQ        R11, R12
-	MOVQ         R12, R11
-	SHLQ         $0x06, R11
-	LEAQ         (R10)(R11*1), R10
-	VXORPD       Z6, Z6, Z6
-	MOVQ         $+0, R11
-	CMPQ         R11, DI
-	JGE          done19
-
-loop18:
-	MOVQ        R11, R12
-	SHLQ        $0x06, R12
-	VMOVUPD     (R10)(R12*1), Z7
-	VFMADD231PS (SI)(R12*1), Z7, Z6
-	ADDQ        $+1, R11
-	CMPQ        R11, DI
-	JL          loop18
-
-done19:
-	MOVQ   512(AX), SI
-	MOVQ   504(AX), DI
-	MOVQ   DX, R10
-	IMULQ  DI, R10
-	MOVQ   R10, DI
-	SHLQ   $0x06, DI
-	LEAQ   (SI)(DI*1), SI
-	VXORPD Z7, Z7, Z7
-	MOVQ   R9, DI
-	MOVQ   $+0, R9
-	CMPQ   R9, DI
-	JGE    done21
-
-loop20:
-	MOVQ        R9, R10
-	SHLQ        $0x06, R10
-	VMOVUPD     (SI)(R10*1), Z8
-	VFMADD231PS (R8)(R10*1), Z8, Z7
-	ADDQ        $+1, R9
-	CMPQ        R9, DI
-	JL          loop20
-
-done21:
-	VADDPS      Z7, Z6, Z6
-	MOVQ        376(AX), SI
-	MOVQ        DX, DI
-	SHLQ        $0x06, DI
-	VMOVUPD     (SI)(DI*1), Z7
-	MOVQ        352(AX), SI
-	VMULPS      (SI)(DI*1), Z1, Z8
-	VFMADD231PS Z2, Z7, Z8
-	VMULPS      Z1, Z7, Z1
-	MOVQ        400(AX), SI
-	VFMADD231PS (SI)(DI*1), Z2, Z1
-	VMULPS      Z8, Z4, Z2
-	VFMADD231PS Z1, Z5, Z2
-	VADDPS      Z2, Z6, Z1
-	MOVQ        56(CX), SI
-	SHLQ        $0x06, BX
-	VMULPS      (SI)(BX*1), Z1, Z1
-	MOVQ        112(CX), BX
-	MOVQ        104(CX), SI
-	MOVQ        DX, DI
-	IMULQ       SI, DI
-	MOVQ        96(CX), SI
-	SHLQ        $0x06, DI
-	LEAQ        (BX)(DI*1), BX
-	MOVQ        512(AX), DI
-	MOVQ        504(AX), R8
-	MOVQ        DX, R9
-	IMULQ       R8, R9
-	MOVQ        R9, R8
-	SHLQ        $0x06, R8
-	LEAQ        (DI)(R8*1), DI
-	MOVQ        216(AX), R8
-	MOVQ        216(AX), R9
-	MOVQ        208(AX), R10
-	MOVQ        $+1, R11
-	IMULQ       R10, R11
-	MOVQ        R11, R10
-	SHLQ        $0x06, R10
-	LEAQ        (R9)(R10*1), R9
-	MOVQ        $+0, R10
-	CMPQ        R10, SI
-	JGE         done23
-
-loop22:
-	MOVQ        R10, R11
-	SHLQ        $0x06, R11
-	VMOVUPD     (DI)(R11*1), Z2
-	VFMADD231PS (R8)(R11*1), Z3, Z2
-	VFMADD231PS (R9)(R11*1), Z1, Z2
-	VMOVUPD     Z2, (BX)(R11*1)
-	ADDQ        $+1, R10
-	CMPQ        R10, SI
-	JL          loop22
-
-done23:
-	ADDQ $+1, DX
-	MOVQ 432(AX), BX
-	CMPQ DX, BX
-	JL   loop2
-
-done3:
-	VZEROUPPER
-	RET
-
-double1:
-	MOVQ    cArg+0(FP), AX
-	MOVQ    mArg+8(FP), CX
-	MOVQ    stepsArg_base+16(FP), DX
-	VMOVUPD (DX), Z0
-	MOVQ    $+0, DX
-	MOVQ    432(AX), BX
-	CMPQ    DX, BX
-	JGE     done25
-
-loop24:
-	MOVQ   512(AX), BX
-	MOVQ   504(AX), SI
-	MOVQ   DX, DI
-	IMULQ  SI, DI
-	MOVQ   496(AX), SI
-	SHLQ   $0x06, DI
-	LEAQ   (BX)(DI*1), BX
-	MOVQ   104(AX), DI
-	MOVQ   96(AX), R8
-	MOVQ   DX, R9
-	IMULQ  R8, R9
-	MOVQ   R9, R8
-	SHLQ   $0x06, R8
-	LEAQ   (DI)(R8*1), DI
-	MOVQ   160(AX), R8
-	MOVQ   152(AX), R9
-	MOVQ   DX, R10
-	IMULQ  R9, R10
-	MOVQ   R10, R9
-	SHLQ   $0x06, R9
-	LEAQ   (R8)(R9*1), R8
-	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
-	MOVQ   $+0, R9
-	CMPQ   R9, SI
-	JGE    done27
-
-loop26:
-	MOVQ        R9, R10
-	SHLQ        $0x06, R10
-	VMOVUPD     (BX)(R10*1), Z3
-	VFMADD231PD (DI)(R10*1), Z3, Z1
-	VFMADD231PD (R8)(R10*1), Z3, Z2
-	ADDQ        $+1, R9
-	CMPQ        R9, SI
-	JL          loop26
-
-done27:
-	MOVQ   216(AX), BX
-	MOVQ   200(AX), SI
-	MOVQ   272(AX), DI
-	MOVQ   264(AX), R8
-	MOVQ   DX, R9
-	IMULQ  R8, R9
-	MOVQ   256(AX), R8
-	SHLQ   $0x06, R9
-	LEAQ   (DI)(R9*1), DI
-	MOVQ   104(AX), R9
-	MOVQ   96(AX), R10
-	MOVQ   DX, R11
-	IMULQ  R10, R11
-	MOVQ   R11, R10
-	SHLQ   $0x06, R10
-	LEAQ   (R9)(R10*1), R9
-	MOVQ   160(AX), R10
-	MOVQ   152(AX), R11
-	MOVQ   DX, R12
-	IMULQ  R11, R12
-	MOVQ   R12, R11
-	SHLQ   $0x06, R11
-	LEAQ   (R10)(R11*1), R10
-	VXORPD Z3, Z3, Z3
-	VXORPD Z4, Z4, Z4
-	MOVQ   SI, R11
-	MOVQ   $+0, R12
-	CMPQ   R12, R11
-	JGE    done29
-
-loop28:
-	MOVQ        R12, R13
-	SHLQ        $0x06, R13
-	VMOVUPD     (BX)(R13*1), Z5
-	VFMADD231PD (R9)(R13*1), Z5, Z3
-	VFMADD231PD (R10)(R13*1), Z5, Z4
-	ADDQ        $+1, R12
-	CMPQ        R12, R11
-	JL          loop28
-
-done29:
-	VXORPD Z5, Z5, Z5
-	MOVQ   R8, R9
-	MOVQ   $+0, R10
-	CMPQ   R10, R9
-	JGE    done31
-
-loop30:
-	MOVQ        R10, R11
-	SHLQ        $0x06, R11
-	VMOVUPD     (BX)(R11*1), Z6
-	VFMADD231PD (DI)(R11*1), Z6, Z5
-	ADDQ        $+1, R10
-	CMPQ        R10, R9
-	JL          loop30
-
-done31:
-	MOVQ         376(AX), R9
-	MOVQ         DX, R10
-	SHLQ         $0x06, R10
-	VMOVUPD      (R9)(R10*1), Z6
-	MOVQ         352(AX), R9
-	VMULPD       (R9)(R10*1), Z3, Z7
-	VFMADD231PD  Z4, Z6, Z7
-	VMULPD       Z3, Z6, Z6
-	MOVQ         400(AX), R9
-	VFMADD231PD  (R9)(R10*1), Z4, Z6
-	VMULPD       Z7, Z3, Z7
-	VFMADD231PD  Z6, Z4, Z7
-	VADDPD       Z7, Z5, Z5
-	MOVQ         992(AX), R9
-	VMOVUPD      (R9)(R10*1), Z6
-	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z7
-	VFNMADD231PD Z5, Z6, Z7
-	VMAXPD.BCST  bits3eb0c6f7a0b5ed8d<>+0(SB), Z7, Z5
-	VDIVPD       Z5, Z6, Z5
-	VMINPD.BCST  bits3ff0000000000000<>+0(SB), Z5, Z5
-	MOVQ         56(CX), R9
-	MOVQ         56(CX), R11
-	VSUBPD       (R11)(R10*1), Z5, Z5
-	VMOVUPD      (R9)(R10*1), Z6
-	VFMADD231PD  Z5, Z0, Z6
-	MOVQ         56(CX), R9
-	VMOVUPD      Z6, (R9)(R10*1)
-	MOVQ         456(AX), R9
-	MOVQ         448(AX), R10
-	MOVQ         DX, R11
-	IMULQ        R10, R11
-	MOVQ         R11, R10
-	SHLQ         $0x06, R10
-	LEAQ         (R9)(R10*1), R9
-	VXORPD       Z5, Z5, Z5
-	MOVQ         $+0, R10
-	CMPQ         R10, SI
-	JGE          done33
-
-loop32:
-	MOVQ        R10, R11
-	SHLQ        $0x06, R11
-	VMOVUPD     (R9)(R11*1), Z6
-	VFMADD231PD (BX)(R11*1), Z6, Z5
-	ADDQ        $+1, R10
-	CMPQ        R10, SI
-	JL          loop32
-
-done33:
-	MOVQ   512(AX), BX
-	MOVQ   504(AX), SI
-	MOVQ   DX, R9
-	IMULQ  SI, R9
-	MOVQ   R9, SI
-	SHLQ   $0x06, SI
-	LEAQ   (BX)(SI*1), BX
-	VXORPD Z6, Z6, Z6
-	MOVQ   R8, SI
-	MOVQ   $+0, R8
-	CMPQ   R8, SI
-	JGE    done35
-
-loop34:
-	MOVQ        R8, R9
-	SHLQ        $0x06, R9
-	VMOVUPD     (BX)(R9*1), Z7
-	VFMADD231PD (DI)(R9*1), Z7, Z6
-	ADDQ        $+1, R8
-	CMPQ        R8, SI
-	JL          loop34
-
-done35:
-	VADDPD      Z6, Z5, Z5
-	MOVQ        376(AX), BX
-	MOVQ        DX, SI
-	SHLQ        $0x06, SI
-	VMOVUPD     (BX)(SI*1), Z6
-	MOVQ        352(AX), BX
-	VMULPD      (BX)(SI*1), Z1, Z7
-	VFMADD231PD Z2, Z6, Z7
-	VMULPD      Z1, Z6, Z6
-	MOVQ        400(AX), BX
-	VFMADD231PD (BX)(SI*1), Z2, Z6
-	VMULPD      Z7, Z3, Z3
-	VFMADD231PD Z6, Z4, Z3
-	VADDPD      Z3, Z5, Z3
-	MOVQ        56(CX), BX
-	VMULPD      (BX)(SI*1), Z3, Z3
-	MOVQ        432(AX), BX
-	ADDQ        DX, BX
-	MOVQ        216(AX), SI
-	MOVQ        208(AX), DI
-	MOVQ        $+1, R8
-	IMULQ       DI, R8
-	MOVQ        200(AX), DI
-	SHLQ        $0x06, R8
-	LEAQ        (SI)(R8*1), SI
-	MOVQ        328(AX), R8
-	MOVQ        320(AX), R9
-	MOVQ        DX, R10
-	IMULQ       R9, R10
-	MOVQ        312(AX), R9
-	SHLQ        $0x06, R10
-	LEAQ        (R8)(R10*1), R8
-	MOVQ        104(AX), R10
-	MOVQ        96(AX), R11
-	MOVQ        DX, R12
-	IMULQ       R11, R12
-	MOVQ        R12, R11
-	SHLQ        $0x06, R11
-	LEAQ        (R10)(R11*1), R10
-	MOVQ        160(AX), R11
-	MOVQ        152(AX), R12
-	MOVQ        DX, R13
-	IMULQ       R12, R13
-	MOVQ        R13, R12
-	SHLQ        $0x06, R12
-	LEAQ        (R11)(R12*1), R11
-	VXORPD      Z4, Z4, Z4
-	VXORPD      Z5, Z5, Z5
-	MOVQ        DI, R12
-	MOVQ        $+0, R13
-	CMPQ        R13, R12
-	JGE         done37
-
-loop36:
-	MOVQ        R13, R14
-	SHLQ        $0x06, R14
-	VMOVUPD     (SI)(R14*1), Z6
-	VFMADD231PD (R10)(R14*1), Z6, Z4
-	VFMADD231PD (R11)(R14*1), Z6, Z5
-	ADDQ        $+1, R13
-	CMPQ        R13, R12
-	JL          loop36
-
-done37:
-	VXORPD Z6, Z6, Z6
-	MOVQ   R9, R10
-	MOVQ   $+0, R11
-	CMPQ   R11, R10
-	JGE    done39
-
-loop38:
-	MOVQ        R11, R12
-	SHLQ        $0x06, R12
-	VMOVUPD     (SI)(R12*1), Z7
-	VFMADD231PD (R8)(R12*1), Z7, Z6
-	ADDQ        $+1, R11
-	CMPQ        R11, R10
-	JL          loop38
-
-done39:
-	MOVQ         376(AX), R10
-	MOVQ         DX, R11
-	SHLQ         $0x06, R11
-	VMOVUPD      (R10)(R11*1), Z7
-	MOVQ         352(AX), R10
-	VMULPD       (R10)(R11*1), Z4, Z8
-	VFMADD231PD  Z5, Z7, Z8
-	VMULPD       Z4, Z7, Z7
-	MOVQ         400(AX), R10
-	VFMADD231PD  (R10)(R11*1), Z5, Z7
-	VMULPD       Z8, Z4, Z8
-	VFMADD231PD  Z7, Z5, Z8
-	VADDPD       Z8, Z6, Z6
-	MOVQ         992(AX), R10
-	MOVQ         BX, R11
-	SHLQ         $0x06, R11
-	VMOVUPD      (R10)(R11*1), Z7
-	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z8
-	VFNMADD231PD Z6, Z7, Z8
-	VMAXPD.BCST  bits3eb0c6f7a0b5ed8d<>+0(SB), Z8, Z6
-	VDIVPD       Z6, Z7, Z6
-	VMINPD.BCST  bits3ff0000000000000<>+0(SB), Z6, Z6
-	MOVQ         56(CX), R10
-	MOVQ         56(CX), R12
-	VSUBPD       (R12)(R11*1), Z6, Z6
-	VMOVUPD      (R10)(R11*1), Z7
-	VFMADD231PD  Z6, Z0, Z7
-	MOVQ         56(CX), R10
-	VMOVUPD      Z7, (R10)(R11*1)
-	MOVQ         456(AX), R10
-	MOVQ         448(AX), R11
-	MOVQ         DX, R12
-	IMULQ        R11, R12
-	MOVQ         R12, R11
-	SHLQ         $0x06, R11
-	LEAQ         (R10)(R11*1), R10
-	VXORPD       Z6, Z6, Z6
-	MOVQ         $+0, R11
-	CMPQ         R11, DI
-	JGE          done41
-
-loop40:
-	MOVQ        R11, R12
-	SHLQ        $0x06, R12
-	VMOVUPD     (R10)(R12*1), Z7
-	VFMADD231PD (SI)(R12*1), Z7, Z6
-	ADDQ        $+1, R11
-	CMPQ        R11, DI
-	JL          loop40
-
-done41:
-	MOVQ   512(AX), SI
-	MOVQ   504(AX), DI
-	MOVQ   DX, R10
-	IMULQ  DI, R10
-	MOVQ   R10, DI
-	SHLQ   $0x06, DI
-	LEAQ   (SI)(DI*1), SI
-	VXORPD Z7, Z7, Z7
-	MOVQ   R9, DI
-	MOVQ   $+0, R9
-	CMPQ   R9, DI
-	JGE    done43
-
-loop42:
-	MOVQ        R9, R10
-	SHLQ        $0x06, R10
-	VMOVUPD     (SI)(R10*1), Z8
-	VFMADD231PD (R8)(R10*1), Z8, Z7
-	ADDQ        $+1, R9
-	CMPQ        R9, DI
-	JL          loop42
-
-done43:
-	VADDPD      Z7, Z6, Z6
-	MOVQ        376(AX), SI
-	MOVQ        DX, DI
-	SHLQ        $0x06, DI
-	VMOVUPD     (SI)(DI*1), Z7
-	MOVQ        352(AX), SI
-	VMULPD      (SI)(DI*1), Z1, Z8
-	VFMADD231PD Z2, Z7, Z8
-	VMULPD      Z1, Z7, Z1
-	MOVQ        400(AX), SI
-	VFMADD231PD (SI)(DI*1), Z2, Z1
-	VMULPD      Z8, Z4, Z2
-	VFMADD231PD Z1, Z5, Z2
-	VADDPD      Z2, Z6, Z1
-	MOVQ        56(CX), SI
-	SHLQ        $0x06, BX
-	VMULPD      (SI)(BX*1), Z1, Z1
-	MOVQ        112(CX), BX
-	MOVQ        104(CX), SI
-	MOVQ        DX, DI
-	IMULQ       SI, DI
-	MOVQ        96(CX), SI
-	SHLQ        $0x06, DI
-	LEAQ        (BX)(DI*1), BX
-	MOVQ        512(AX), DI
-	MOVQ        504(AX), R8
-	MOVQ        DX, R9
-	IMULQ       R8, R9
-	MOVQ        R9, R8
-	SHLQ        $0x06, R8
-	LEAQ        (DI)(R8*1), DI
-	MOVQ        216(AX), R8
-	MOVQ        216(AX), R9
-	MOVQ        208(AX), R10
-	MOVQ        $+1, R11
-	IMULQ       R10, R11
-	MOVQ        R11, R10
-	SHLQ        $0x06, R10
-	LEAQ        (R9)(R10*1), R9
-	MOVQ        $+0, R10
-	CMPQ        R10, SI
-	JGE         done45
-
-loop44:
-	MOVQ        R10, R11
-	SHLQ        $0x06, R11
-	VMOVUPD     (DI)(R11*1), Z2
-	VFMADD231PD (R8)(R11*1), Z3, Z2
-	VFMADD231PD (R9)(R11*1), Z1, Z2
-	VMOVUPD     Z2, (BX)(R11*1)
-	ADDQ        $+1, R10
-	CMPQ        R10, SI
-	JL          loop44
-
-done45:
-	ADDQ $+1, DX
-	MOVQ 432(AX), BX
-	CMPQ DX, BX
-	JL   loop24
-
-done25:
-	VZEROUPPER
-	RET
-
-narrow:
-	MOVB    compact+41(FP), AL
-	TESTB   AL, AL
-	JZ      double46
-	MOVQ    cArg+0(FP), AX
-	MOVQ    mArg+8(FP), CX
-	MOVQ    stepsArg_base+16(FP), DX
-	VMOVUPD (DX), Y0
-	MOVQ    $+0, DX
-	MOVQ    432(AX), BX
-	CMPQ    DX, BX
-	JGE     done48
-
-loop47:
-	MOVQ   512(AX), BX
-	MOVQ   504(AX), SI
-	MOVQ   DX, DI
-	IMULQ  SI, DI
-	MOVQ   496(AX), SI
-	SHLQ   $0x05, DI
-	LEAQ   (BX)(DI*1), BX
-	MOVQ   104(AX), DI
-	MOVQ   96(AX), R8
-	MOVQ   DX, R9
-	IMULQ  R8, R9
-	MOVQ   R9, R8
-	SHLQ   $0x05, R8
-	LEAQ   (DI)(R8*1), DI
-	MOVQ   160(AX), R8
-	MOVQ   152(AX), R9
-	MOVQ   DX, R10
-	IMULQ  R9, R10
-	MOVQ   R10, R9
-	SHLQ   $0x05, R9
-	LEAQ   (R8)(R9*1), R8
-	VXORPD Y1, Y1, Y1
-	VXORPD Y2, Y2, Y2
-	MOVQ   $+0, R9
-	CMPQ   R9, SI
-	JGE    done50
-
-loop49:
-	MOVQ        R9, R10
-	SHLQ        $0x05, R10
-	VMOVUPD     (BX)(R10*1), Y3
-	VFMADD231PS (DI)(R10*1), Y3, Y1
-	VFMADD231PS (R8)(R10*1), Y3, Y2
-	ADDQ        $+1, R9
-	CMPQ        R9, SI
-	JL          loop49
-
-done50:
-	MOVQ   216(AX), BX
-	MOVQ   200(AX), SI
-	MOVQ   272(AX), DI
-	MOVQ   264(AX), R8
-	MOVQ   DX, R9
-	IMULQ  R8, R9
-	MOVQ   256(AX), R8
-	SHLQ   $0x05, R9
-	LEAQ   (DI)(R9*1), DI
-	MOVQ   104(AX), R9
-	MOVQ   96(AX), R10
-	MOVQ   DX, R11
-	IMULQ  R10, R11
-	MOVQ   R11, R10
-	SHLQ   $0x05, R10
-	LEAQ   (R9)(R10*1), R9
-	MOVQ   160(AX), R10
-	MOVQ   152(AX), R11
-	MOVQ   DX, R12
-	IMULQ  R11, R12
-	MOVQ   R12, R11
-	SHLQ   $0x05, R11
-	LEAQ   (R10)(R11*1), R10
-	VXORPD Y3, Y3, Y3
-	VXORPD Y4, Y4, Y4
-	MOVQ   SI, R11
-	MOVQ   $+0, R12
-	CMPQ   R12, R11
-	JGE    done52
-
-loop51:
-	MOVQ        R12, R13
-	SHLQ        $0x05, R13
-	VMOVUPD     (BX)(R13*1), Y5
-	VFMADD231PS (R9)(R13*1), Y5, Y3
-	VFMADD231PS (R10)(R13*1), Y5, Y4
-	ADDQ        $+1, R12
-	CMPQ        R12, R11
-	JL          loop51
-
-done52:
-	VXORPD Y5, Y5, Y5
-	MOVQ   R8, R9
-	MOVQ   $+0, R10
-	CMPQ   R10, R9
-	JGE    done54
-
-loop53:
-	MOVQ        R10, R11
-	SHLQ        $0x05, R11
-	VMOVUPD     (BX)(R11*1), Y6
-	VFMADD231PS (DI)(R11*1), Y6, Y5
-	ADDQ        $+1, R10
-	CMPQ        R10, R9
-	JL          loop53
-
-done54:
-	MOVQ         376(AX), R9
-	MOVQ         DX, R10
-	SHLQ         $0x05, R10
-	VMOVUPD      (R9)(R10*1), Y6
-	MOVQ         352(AX), R9
-	VMULPS       (R9)(R10*1), Y3, Y7
-	VFMADD231PS  Y4, Y6, Y7
-	VMULPS       Y3, Y6, Y6
-	MOVQ         400(AX), R9
-	VFMADD231PS  (R9)(R10*1), Y4, Y6
-	VMULPS       Y7, Y3, Y7
-	VFMADD231PS  Y6, Y4, Y7
-	VADDPS       Y7, Y5, Y5
-	MOVQ         992(AX), R9
-	VMOVUPD      (R9)(R10*1), Y6
-	VMOVUPD      bits3f8000003f800000<>+0(SB), Y7
-	VFNMADD231PS Y5, Y6, Y7
-	VMAXPS       bits358637bd358637bd<>+0(SB), Y7, Y5
-	VDIVPS       Y5, Y6, Y5
-	VMINPS       bits3f8000003f800000<>+0(SB), Y5, Y5
-	MOVQ         56(CX), R9
-	MOVQ         56(CX), R11
-	VSUBPS       (R11)(R10*1), Y5, Y5
-	VMOVUPD      (R9)(R10*1), Y6
-	VFMADD231PS  Y5, Y0, Y6
-	MOVQ         56(CX), R9
-	VMOVUPD      Y6, (R9)(R10*1)
-	MOVQ         456(AX), R9
-	MOVQ         448(AX), R10
-	MOVQ         DX, R11
-	IMULQ        R10, R11
-	MOVQ         R11, R10
-	SHLQ         $0x05, R10
-	LEAQ         (R9)(R10*1), R9
-	VXORPD       Y5, Y5, Y5
-	MOVQ         $+0, R10
-	CMPQ         R10, SI
-	JGE          done56
-
-loop55:
-	MOVQ        R10, R11
-	SHLQ        $0x05, R11
-	VMOVUPD     (R9)(R11*1), Y6
-	VFMADD231PS (BX)(R11*1), Y6, Y5
-	ADDQ        $+1, R10
-	CMPQ        R10, SI
-	JL          loop55
-
-done56:
-	MOVQ   512(AX), BX
-	MOVQ   504(AX), SI
-	MOVQ   DX, R9
-	IMULQ  SI, R9
-	MOVQ   R9, SI
-	SHLQ   $0x05, SI
-	LEAQ   (BX)(SI*1), BX
-	VXORPD Y6, Y6, Y6
-	MOVQ   R8, SI
-	MOVQ   $+0, R8
-	CMPQ   R8, SI
-	JGE    done58
-
-loop57:
-	MOVQ        R8, R9
-	SHLQ        $0x05, R9
-	VMOVUPD     (BX)(R9*1), Y7
-	VFMADD231PS (DI)(R9*1), Y7, Y6
-	ADDQ        $+1, R8
-	CMPQ        R8, SI
-	JL          loop57
-
-done58:
-	VADDPS      Y6, Y5, Y5
-	MOVQ        376(AX), BX
-	MOVQ        DX, SI
-	SHLQ        $0x05, SI
-	VMOVUPD     (BX)(SI*1), Y6
-	MOVQ        352(AX), BX
-	VMULPS      (BX)(SI*1), Y1, Y7
-	VFMADD231PS Y2, Y6, Y7
-	VMULPS      Y1, Y6, Y6
-	MOVQ        400(AX), BX
-	VFMADD231PS (BX)(SI*1), Y2, Y6
-	VMULPS      Y7, Y3, Y3
-	VFMADD231PS Y6, Y4, Y3
-	VADDPS      Y3, Y5, Y3
-	MOVQ        56(CX), BX
-	VMULPS      (BX)(SI*1), Y3, Y3
-	MOVQ        432(AX), BX
-	ADDQ        DX, BX
-	MOVQ        216(AX), SI
-	MOVQ        208(AX), DI
-	MOVQ        $+1, R8
-	IMULQ       DI, R8
-	MOVQ        200(AX), DI
-	SHLQ        $0x05, R8
-	LEAQ        (SI)(R8*1), SI
-	MOVQ        328(AX), R8
-	MOVQ        320(AX), R9
-	MOVQ        DX, R10
-	IMULQ       R9, R10
-	MOVQ        312(AX), R9
-	SHLQ        $0x05, R10
-	LEAQ        (R8)(R10*1), R8
-	MOVQ        104(AX), R10
-	MOVQ        96(AX), R11
-	MOVQ        DX, R12
-	IMULQ       R11, R12
-	MOVQ        R12, R11
-	SHLQ        $0x05, R11
-	LEAQ        (R10)(R11*1), R10
-	MOVQ        160(AX), R11
-	MOVQ        152(AX), R12
-	MOVQ        DX, R13
-	IMULQ       R12, R13
-	MOVQ        R13, R12
-	SHLQ        $0x05, R12
-	LEAQ        (R11)(R12*1), R11
-	VXORPD      Y4, Y4, Y4
-	VXORPD      Y5, Y5, Y5
-	MOVQ        DI, R12
-	MOVQ        $+0, R13
-	CMPQ        R13, R12
-	JGE         done60
-
-loop59:
-	MOVQ        R13, R14
-	SHLQ        $0x05, R14
-	VMOVUPD     (SI)(R14*1), Y6
-	VFMADD231PS (R10)(R14*1), Y6, Y4
-	VFMADD231PS (R11)(R14*1), Y6, Y5
-	ADDQ        $+1, R13
-	CMPQ        R13, R12
-	JL          loop59
-
-done60:
-	VXORPD Y6, Y6, Y6
-	MOVQ   R9, R10
-	MOVQ   $+0, R11
-	CMPQ   R11, R10
-	JGE    done62
-
-loop61:
-	MOVQ        R11, R12
-	SHLQ        $0x05, R12
-	VMOVUPD     (SI)(R12*1), Y7
-	VFMADD231PS (R8)(R12*1), Y7, Y6
-	ADDQ        $+1, R11
-	CMPQ        R11, R10
-	JL          loop61
-
-done62:
-	MOVQ         376(AX), R10
-	MOVQ         DX, R11
-	SHLQ         $0x05, R11
-	VMOVUPD      (R10)(R11*1), Y7
-	MOVQ         352(AX), R10
-	VMULPS       (R10)(R11*1), Y4, Y8
-	VFMADD231PS  Y5, Y7, Y8
-	VMULPS       Y4, Y7, Y7
-	MOVQ         400(AX), R10
-	VFMADD231PS  (R10)(R11*1), Y5, Y7
-	VMULPS       Y8, Y4, Y8
-	VFMADD231PS  Y7, Y5, Y8
-	VADDPS       Y8, Y6, Y6
-	MOVQ         992(AX), R10
-	MOVQ         BX, R11
-	SHLQ         $0x05, R11
-	VMOVUPD      (R10)(R11*1), Y7
-	VMOVUPD      bits3f8000003f800000<>+0(SB), Y8
-	VFNMADD231PS Y6, Y7, Y8
-	VMAXPS       bits358637bd358637bd<>+0(SB), Y8, Y6
-	VDIVPS       Y6, Y7, Y6
-	VMINPS       bits3f8000003f800000<>+0(SB), Y6, Y6
-	MOVQ         56(CX), R10
-	MOVQ         56(CX), R12
-	VSUBPS       (R12)(R11*1), Y6, Y6
-	VMOVUPD      (R10)(R11*1), Y7
-	VFMADD231PS  Y6, Y0, Y7
-	MOVQ         56(CX), R10
-	VMOVUPD      Y7, (R10)(R11*1)
-	MOVQ         456(AX), R10
-	MOVQ         448(AX), R11
-	MOVQ         DX, R12
-	IMULQ        R11, R12
-	MOVQ         R12, R11
-	SHLQ         $0x05, R11
-	LEAQ         (R10)(R11*1), R10
-	VXORPD       Y6, Y6, Y6
-	MOVQ         $+0, R11
-	CMPQ         R11, DI
-	JGE          done64
-
-loop63:
-	MOVQ        R11, R12
-	SHLQ        $0x05, R12
-	VMOVUPD     (R10)(R12*1), Y7
-	VFMADD231PS (SI)(R12*1), Y7, Y6
-	ADDQ        $+1, R11
-	CMPQ        R11, DI
-	JL          loop63
-
-done64:
-	MOVQ   512(AX), SI
-	MOVQ   504(AX), DI
-	MOVQ   DX, R10
-	IMULQ  DI, R10
-	MOVQ   R10, DI
-	SHLQ   $0x05, DI
-	LEAQ   (SI)(DI*1), SI
-	VXORPD Y7, Y7, Y7
-	MOVQ   R9, DI
-	MOVQ   $+0, R9
-	CMPQ   R9, DI
-	JGE    done66
-
-loop65:
-	MOVQ        R9, R10
-	SHLQ        $0x05, R10
-	VMOVUPD     (SI)(R10*1), Y8
-	VFMADD231PS (R8)(R10*1), Y8, Y7
-	ADDQ        $+1, R9
-	CMPQ        R9, DI
-	JL          loop65
-
-done66:
-	VADDPS      Y7, Y6, Y6
-	MOVQ        376(AX), SI
-	MOVQ        DX, DI
-	SHLQ        $0x05, DI
-	VMOVUPD     (SI)(DI*1), Y7
-	MOVQ        352(AX), SI
-	VMULPS      (SI)(DI*1), Y1, Y8
-	VFMADD231PS Y2, Y7, Y8
-	VMULPS      Y1, Y7, Y1
-	MOVQ        400(AX), SI
-	VFMADD231PS (SI)(DI*1), Y2, Y1
-	VMULPS      Y8, Y4, Y2
-	VFMADD231PS Y1, Y5, Y2
-	VADDPS      Y2, Y6, Y1
-	MOVQ        56(CX), SI
-	SHLQ        $0x05, BX
-	VMULPS      (SI)(BX*1), Y1, Y1
-	MOVQ        112(CX), BX
-	MOVQ        104(CX), SI
-	MOVQ        DX, DI
-	IMULQ       SI, DI
-	MOVQ        96(CX), SI
-	SHLQ        $0x05, DI
-	LEAQ        (BX)(DI*1), BX
-	MOVQ        512(AX), DI
-	MOVQ        504(AX), R8
-	MOVQ        DX, R9
-	IMULQ       R8, R9
-	MOVQ        R9, R8
-	SHLQ        $0x05, R8
-	LEAQ        (DI)(R8*1), DI
-	MOVQ        216(AX), R8
-	MOVQ        216(AX), R9
-	MOVQ        208(AX), R10
-	MOVQ        $+1, R11
-	IMULQ       R10, R11
-	MOVQ        R11, R10
-	SHLQ        $0x05, R10
-	LEAQ        (R9)(R10*1), R9
-	MOVQ        $+0, R10
-	CMPQ        R10, SI
-	JGE         done68
-
-loop67:
-	MOVQ        R10, R11
-	SHLQ        $0x05, R11
-	VMOVUPD     (DI)(R11*1), Y2
-	VFMADD231PS (R8)(R11*1), Y3, Y2
-	VFMADD231PS (R9)(R11*1), Y1, Y2
-	VMOVUPD     Y2, (BX)(R11*1)
-	ADDQ        $+1, R10
-	CMPQ        R10, SI
-	JL          loop67
-
-done68:
-	ADDQ $+1, DX
-	MOVQ 432(AX), BX
-	CMPQ DX, BX
-	JL   loop47
-
-done48:
-	VZEROUPPER
-	RET
-
-double46:
-	MOVQ    cArg+0(FP), AX
-	MOVQ    mArg+8(FP), CX
-	MOVQ    stepsArg_base+16(FP), DX
-	VMOVUPD (DX), Y0
-	MOVQ    $+0, DX
-	MOVQ    432(AX), BX
-	CMPQ    DX, BX
-	JGE     done70
-
-loop69:
-	MOVQ   512(AX), BX
-	MOVQ   504(AX), SI
-	MOVQ   DX, DI
-	IMULQ  SI, DI
-	MOVQ   496(AX), SI
-	SHLQ   $0x05, DI
-	LEAQ   (BX)(DI*1), BX
-	MOVQ   104(AX), DI
-	MOVQ   96(AX), R8
-	MOVQ   DX, R9
-	IMULQ  R8, R9
-	MOVQ   R9, R8
-	SHLQ   $0x05, R8
-	LEAQ   (DI)(R8*1), DI
-	MOVQ   160(AX), R8
-	MOVQ   152(AX), R9
-	MOVQ   DX, R10
-	IMULQ  R9, R10
-	MOVQ   R10, R9
-	SHLQ   $0x05, R9
-	LEAQ   (R8)(R9*1), R8
-	VXORPD Y1, Y1, Y1
-	VXORPD Y2, Y2, Y2
-	MOVQ   $+0, R9
-	CMPQ   R9, SI
-	JGE    done72
-
-loop71:
-	MOVQ        R9, R10
-	SHLQ        $0x05, R10
-	VMOVUPD     (BX)(R10*1), Y3
-	VFMADD231PD (DI)(R10*1), Y3, Y1
-	VFMADD231PD (R8)(R10*1), Y3, Y2
-	ADDQ        $+1, R9
-	CMPQ        R9, SI
-	JL          loop71
-
-done72:
-	MOVQ   216(AX), BX
-	MOVQ   200(AX), SI
-	MOVQ   272(AX), DI
-	MOVQ   264(AX), R8
-	MOVQ   DX, R9
-	IMULQ  R8, R9
-	MOVQ   256(AX), R8
-	SHLQ   $0x05, R9
-	LEAQ   (DI)(R9*1), DI
-	MOVQ   104(AX), R9
-	MOVQ   96(AX), R10
-	MOVQ   DX, R11
-	IMULQ  R10, R11
-	MOVQ   R11, R10
-	SHLQ   $0x05, R10
-	LEAQ   (R9)(R10*1), R9
-	MOVQ   160(AX), R10
-	MOVQ   152(AX), R11
-	MOVQ   DX, R12
-	IMULQ  R11, R12
-	MOVQ   R12, R11
-	SHLQ   $0x05, R11
-	LEAQ   (R10)(R11*1), R10
-	VXORPD Y3, Y3, Y3
-	VXORPD Y4, Y4, Y4
-	MOVQ   SI, R11
-	MOVQ   $+0, R12
-	CMPQ   R12, R11
-	JGE    done74
-
-loop73:
-	MOVQ        R12, R13
-	SHLQ        $0x05, R13
-	VMOVUPD     (BX)(R13*1), Y5
-	VFMADD231PD (R9)(R13*1), Y5, Y3
-	VFMADD231PD (R10)(R13*1), Y5, Y4
-	ADDQ        $+1, R12
-	CMPQ        R12, R11
-	JL          loop73
-
-done74:
-	VXORPD Y5, Y5, Y5
-	MOVQ   R8, R9
-	MOVQ   $+0, R10
-	CMPQ   R10, R9
-	JGE    done76
-
-loop75:
-	MOVQ        R10, R11
-	SHLQ        $0x05, R11
-	VMOVUPD     (BX)(R11*1), Y6
-	VFMADD231PD (DI)(R11*1), Y6, Y5
-	ADDQ        $+1, R10
-	CMPQ        R10, R9
-	JL          loop75
-
-done76:
-	MOVQ         376(AX), R9
-	MOVQ         DX, R10
-	SHLQ         $0x05, R10
-	VMOVUPD      (R9)(R10*1), Y6
-	MOVQ         352(AX), R9
-	VMULPD       (R9)(R10*1), Y3, Y7
-	VFMADD231PD  Y4, Y6, Y7
-	VMULPD       Y3, Y6, Y6
-	MOVQ         400(AX), R9
-	VFMADD231PD  (R9)(R10*1), Y4, Y6
-	VMULPD       Y7, Y3, Y7
-	VFMADD231PD  Y6, Y4, Y7
-	VADDPD       Y7, Y5, Y5
-	MOVQ         992(AX), R9
-	VMOVUPD      (R9)(R10*1), Y6
-	VMOVUPD      bits3ff0000000000000<>+0(SB), Y7
-	VFNMADD231PD Y5, Y6, Y7
-	VMAXPD       bits3eb0c6f7a0b5ed8d<>+0(SB), Y7, Y5
-	VDIVPD       Y5, Y6, Y5
-	VMINPD       bits3ff0000000000000<>+0(SB), Y5, Y5
-	MOVQ         56(CX), R9
-	MOVQ         56(CX), R11
-	VSUBPD       (R11)(R10*1), Y5, Y5
-	VMOVUPD      (R9)(R10*1), Y6
-	VFMADD231PD  Y5, Y0, Y6
-	MOVQ         56(CX), R9
-	VMOVUPD      Y6, (R9)(R10*1)
-	MOVQ         456(AX), R9
-	MOVQ         448(AX), R10
-	MOVQ         DX, R11
-	IMULQ        R10, R11
-	MOVQ         R11, R10
-	SHLQ         $0x05, R10
-	LEAQ         (R9)(R10*1), R9
-	VXORPD       Y5, Y5, Y5
-	MOVQ         $+0, R10
-	CMPQ         R10, SI
-	JGE          done78
-
-loop77:
-	MOVQ        R10, R11
-	SHLQ        $0x05, R11
-	VMOVUPD     (R9)(R11*1), Y6
-	VFMADD231PD (BX)(R11*1), Y6, Y5
-	ADDQ        $+1, R10
-	CMPQ        R10, SI
-	JL          loop77
-
-done78:
-	MOVQ   512(AX), BX
-	MOVQ   504(AX), SI
-	MOVQ   DX, R9
-	IMULQ  SI, R9
-	MOVQ   R9, SI
-	SHLQ   $0x05, SI
-	LEAQ   (BX)(SI*1), BX
-	VXORPD Y6, Y6, Y6
-	MOVQ   R8, SI
-	MOVQ   $+0, R8
-	CMPQ   R8, SI
-	JGE    done80
-
-loop79:
-	MOVQ        R8, R9
-	SHLQ        $0x05, R9
-	VMOVUPD     (BX)(R9*1), Y7
-	VFMADD231PD (DI)(R9*1), Y7, Y6
-	ADDQ        $+1, R8
-	CMPQ        R8, SI
-	JL          loop79
-
-done80:
-	VADDPD      Y6, Y5, Y5
-	MOVQ        376(AX), BX
-	MOVQ        DX, SI
-	SHLQ        $0x05, SI
-	VMOVUPD     (BX)(SI*1), Y6
-	MOVQ        352(AX), BX
-	VMULPD      (BX)(SI*1), Y1, Y7
-	VFMADD231PD Y2, Y6, Y7
-	VMULPD      Y1, Y6, Y6
-	MOVQ        400(AX), BX
-	VFMADD231PD (BX)(SI*1), Y2, Y6
-	VMULPD      Y7, Y3, Y3
-	VFMADD231PD Y6, Y4, Y3
-	VADDPD      Y3, Y5, Y3
-	MOVQ        56(CX), BX
-	VMULPD      (BX)(SI*1), Y3, Y3
-	MOVQ        432(AX), BX
-	ADDQ        DX, BX
-	MOVQ        216(AX), SI
-	MOVQ        208(AX), DI
-	MOVQ        $+1, R8
-	IMULQ       DI, R8
-	MOVQ        200(AX), DI
-	SHLQ        $0x05, R8
-	LEAQ        (SI)(R8*1), SI
-	MOVQ        328(AX), R8
-	MOVQ        320(AX), R9
-	MOVQ        DX, R10
-	IMULQ       R9, R10
-	MOVQ        312(AX), R9
-	SHLQ        $0x05, R10
-	LEAQ        (R8)(R10*1), R8
-	MOVQ        104(AX), R10
-	MOVQ        96(AX), R11
-	MOVQ        DX, R12
-	IMULQ       R11, R12
-	MOVQ        R12, R11
-	SHLQ        $0x05, R11
-	LEAQ        (R10)(R11*1), R10
-	MOVQ        160(AX), R11
-	MOVQ        152(AX), R12
-	MOVQ        DX, R13
-	IMULQ       R12, R13
-	MOVQ        R13, R12
-	SHLQ        $0x05, R12
-	LEAQ        (R11)(R12*1), R11
-	VXORPD      Y4, Y4, Y4
-	VXORPD      Y5, Y5, Y5
-	MOVQ        DI, R12
-	MOVQ        $+0, R13
-	CMPQ        R13, R12
-	JGE         done82
-
-loop81:
-	MOVQ        R13, R14
-	SHLQ        $0x05, R14
-	VMOVUPD     (SI)(R14*1), Y6
-	VFMADD231PD (R10)(R14*1), Y6, Y4
-	VFMADD231PD (R11)(R14*1), Y6, Y5
-	ADDQ        $+1, R13
-	CMPQ        R13, R12
-	JL          loop81
-
-done82:
-	VXORPD Y6, Y6, Y6
-	MOVQ   R9, R10
-	MOVQ   $+0, R11
-	CMPQ   R11, R10
-	JGE    done84
-
-loop83:
-	MOVQ        R11, R12
-	SHLQ        $0x05, R12
-	VMOVUPD     (SI)(R12*1), Y7
-	VFMADD231PD (R8)(R12*1), Y7, Y6
-	ADDQ        $+1, R11
-	CMPQ        R11, R10
-	JL          loop83
-
-done84:
-	MOVQ         376(AX), R10
-	MOVQ         DX, R11
-	SHLQ         $0x05, R11
-	VMOVUPD      (R10)(R11*1), Y7
-	MOVQ         352(AX), R10
-	VMULPD       (R10)(R11*1), Y4, Y8
-	VFMADD231PD  Y5, Y7, Y8
-	VMULPD       Y4, Y7, Y7
-	MOVQ         400(AX), R10
-	VFMADD231PD  (R10)(R11*1), Y5, Y7
-	VMULPD       Y8, Y4, Y8
-	VFMADD231PD  Y7, Y5, Y8
-	VADDPD       Y8, Y6, Y6
-	MOVQ         992(AX), R10
-	MOVQ         BX, R11
-	SHLQ         $0x05, R11
-	VMOVUPD      (R10)(R11*1), Y7
-	VMOVUPD      bits3ff0000000000000<>+0(SB), Y8
-	VFNMADD231PD Y6, Y7, Y8
-	VMAXPD       bits3eb0c6f7a0b5ed8d<>+0(SB), Y8, Y6
-	VDIVPD       Y6, Y7, Y6
-	VMINPD       bits3ff0000000000000<>+0(SB), Y6, Y6
-	MOVQ         56(CX), R10
-	MOVQ         56(CX), R12
-	VSUBPD       (R12)(R11*1), Y6, Y6
-	VMOVUPD      (R10)(R11*1), Y7
-	VFMADD231PD  Y6, Y0, Y7
-	MOVQ         56(CX), R10
-	VMOVUPD      Y7, (R10)(R11*1)
-	MOVQ         456(AX), R10
-	MOVQ         448(AX), R11
-	MOVQ         DX, R12
-	IMULQ        R11, R12
-	MOVQ         R12, R11
-	SHLQ         $0x05, R11
-	LEAQ         (R10)(R11*1), R10
-	VXORPD       Y6, Y6, Y6
-	MOVQ         $+0, R11
-	CMPQ         R11, DI
-	JGE          done86
-
-loop85:
-	MOVQ        R11, R12
-	SHLQ        $0x05, R12
-	VMOVUPD     (R10)(R12*1), Y7
-	VFMADD231PD (SI)(R12*1), Y7, Y6
-	ADDQ        $+1, R11
-	CMPQ        R11, DI
-	JL          loop85
-
-done86:
-	MOVQ   512(AX), SI
-	MOVQ   504(AX), DI
-	MOVQ   DX, R10
-	IMULQ  DI, R10
-	MOVQ   R10, DI
-	SHLQ   $0x05, DI
-	LEAQ   (SI)(DI*1), SI
-	VXORPD Y7, Y7, Y7
-	MOVQ   R9, DI
-	MOVQ   $+0, R9
-	CMPQ   R9, DI
-	JGE    done88
-
-loop87:
-	MOVQ        R9, R10
-	SHLQ        $0x05, R10
-	VMOVUPD     (SI)(R10*1), Y8
-	VFMADD231PD (R8)(R10*1), Y8, Y7
-	ADDQ        $+1, R9
-	CMPQ        R9, DI
-	JL          loop87
-
-done88:
-	VADDPD      Y7, Y6, Y6
-	MOVQ        376(AX), SI
-	MOVQ        DX, DI
-	SHLQ        $0x05, DI
-	VMOVUPD     (SI)(DI*1), Y7
-	MOVQ        352(AX), SI
-	VMULPD      (SI)(DI*1), Y1, Y8
-	VFMADD231PD Y2, Y7, Y8
-	VMULPD      Y1, Y7, Y1
-	MOVQ        400(AX), SI
-	VFMADD231PD (SI)(DI*1), Y2, Y1
-	VMULPD      Y8, Y4, Y2
-	VFMADD231PD Y1, Y5, Y2
-	VADDPD      Y2, Y6, Y1
-	MOVQ        56(CX), SI
-	SHLQ        $0x05, BX
-	VMULPD      (SI)(BX*1), Y1, Y1
-	MOVQ        112(CX), BX
-	MOVQ        104(CX), SI
-	MOVQ        DX, DI
-	IMULQ       SI, DI
-	MOVQ        96(CX), SI
-	SHLQ        $0x05, DI
-	LEAQ        (BX)(DI*1), BX
-	MOVQ        512(AX), DI
-	MOVQ        504(AX), R8
-	MOVQ        DX, R9
-	IMULQ       R8, R9
-	MOVQ        R9, R8
-	SHLQ        $0x05, R8
-	LEAQ        (DI)(R8*1), DI
-	MOVQ        216(AX), R8
-	MOVQ        216(AX), R9
-	MOVQ        208(AX), R10
-	MOVQ        $+1, R11
-	IMULQ       R10, R11
-	MOVQ        R11, R10
-	SHLQ        $0x05, R10
-	LEAQ        (R9)(R10*1), R9
-	MOVQ        $+0, R10
-	CMPQ        R10, SI
-	JGE         done90
-
-loop89:
-	MOVQ        R10, R11
-	SHLQ        $0x05, R11
-	VMOVUPD     (DI)(R11*1), Y2
-	VFMADD231PD (R8)(R11*1), Y3, Y2
-	VFMADD231PD (R9)(R11*1), Y1, Y2
-	VMOVUPD     Y2, (BX)(R11*1)
-	ADDQ        $+1, R10
-	CMPQ        R10, SI
-	JL          loop89
-
-done90:
-	ADDQ $+1, DX
-	MOVQ 432(AX), BX
-	CMPQ DX, BX
-	JL   loop69
-
-done70:
-	VZEROUPPER
-	RET
-
-DATA bits358637bd358637bd<>+0(SB)/8, $0x358637bd358637bd
-DATA bits358637bd358637bd<>+8(SB)/8, $0x358637bd358637bd
-DATA bits358637bd358637bd<>+16(SB)/8, $0x358637bd358637bd
-DATA bits358637bd358637bd<>+24(SB)/8, $0x358637bd358637bd
-GLOBL bits358637bd358637bd<>(SB), RODATA|NOPTR, $32
-
-DATA bits3eb0c6f7a0b5ed8d<>+0(SB)/8, $0x3eb0c6f7a0b5ed8d
-DATA bits3eb0c6f7a0b5ed8d<>+8(SB)/8, $0x3eb0c6f7a0b5ed8d
-DATA bits3eb0c6f7a0b5ed8d<>+16(SB)/8, $0x3eb0c6f7a0b5ed8d
-DATA bits3eb0c6f7a0b5ed8d<>+24(SB)/8, $0x3eb0c6f7a0b5ed8d
-GLOBL bits3eb0c6f7a0b5ed8d<>(SB), RODATA|NOPTR, $32
-
-// func findCavitiesAsmOfMatching(mArg *ep.matching, tArg *ep.State, wide bool, compact bool)
+// func findCavitiesAsmOfMatching(mArg *ep.matching, tArg *ep.state, wide bool, compact bool)
 // Requires: AVX, AVX512DQ, AVX512F, FMA3
 TEXT ·findCavitiesAsmOfMatching(SB), NOSPLIT, $0-18
 	MOVB  wide+16(FP), AL
@@ -12323,7 +5285,7 @@ done10:
 	VZEROUPPER
 	RET
 
-// func moveAsmOfMatching(mArg *ep.matching, tArg *ep.State, stepsArg lanes.Vector, wide bool, compact bool)
+// func moveAsmOfMatching(mArg *ep.matching, tArg *ep.state, stepsArg lanes.Vector, wide bool, compact bool)
 // Requires: AVX, AVX512DQ, AVX512F, FMA3
 TEXT ·moveAsmOfMatching(SB), NOSPLIT, $0-42
 	MOVB    wide+40(FP), AL
@@ -12632,7 +5594,7 @@ DATA bits40c3880000000000<>+16(SB)/8, $0x40c3880000000000
 DATA bits40c3880000000000<>+24(SB)/8, $0x40c3880000000000
 GLOBL bits40c3880000000000<>(SB), RODATA|NOPTR, $32
 
-// func squareChangesAsmOfMatching(mArg *ep.matching, dstArg lanes.Vector, tArg *ep.State, wide bool, compact bool)
+// func squareChangesAsmOfMatching(mArg *ep.matching, dstArg lanes.Vector, tArg *ep.state, wide bool, compact bool)
 // Requires: AVX, AVX512DQ, AVX512F, FMA3
 TEXT ·squareChangesAsmOfMatching(SB), NOSPLIT, $0-42
 	MOVB  wide+40(FP), AL
@@ -13048,7 +6010,7 @@ done10:
 	VZEROUPPER
 	RET
 
-// func shiftAsmOfState(tArg *ep.State, pArg *ep.pattern, meansArg lanes.Vector, wide bool, compact bool)
+// func shiftAsmOfState(tArg *ep.state, pArg *linkgraph.Pattern, meansArg lanes.Vector, wide bool, compact bool)
 // Requires: AVX, AVX512F, FMA3
 TEXT ·shiftAsmOfState(SB), NOSPLIT, $0-42
 	MOVB  wide+40(FP), AL
@@ -16743,769 +9705,5 @@ done16:
 	VMOVUPD Y1, (AX)
 	MOVQ    80(CX), AX
 	VMOVUPD Y0, (AX)
-	VZEROUPPER
-	RET
-
-// func findPowersAsm(dstArg lanes.Vector, fArg *lanes.Matrix, errorVarsArg lanes.Vector, wide bool, compact bool)
-// Requires: AVX, AVX512DQ, AVX512F, FMA3
-TEXT ·findPowersAsm(SB), NOSPLIT, $0-58
-	MOVB  wide+56(FP), AL
-	TESTB AL, AL
-	JZ    narrow
-	MOVB  compact+57(FP), AL
-	TESTB AL, AL
-	JZ    double1
-	MOVQ  fArg+24(FP), AX
-	MOVQ  errorVarsArg_base+32(FP), CX
-	MOVQ  errorVarsArg_len+40(FP), DX
-	ADDQ  $+7, DX
-	SHRQ  $0x03, DX
-	MOVQ  $+0, BX
-	CMPQ  BX, DX
-	JGE   done3
-
-loop2:
-	MOVQ    BX, SI
-	SHLQ    $0x06, SI
-	VMOVUPD (CX)(SI*1), Z0
-	MOVQ    32(AX), SI
-	MOVQ    24(AX), DI
-	MOVQ    BX, R8
-	IMULQ   DI, R8
-	MOVQ    16(AX), DI
-	SHLQ    $0x06, R8
-	LEAQ    (SI)(R8*1), SI
-	MOVQ    32(AX), R8
-	MOVQ    24(AX), R9
-	MOVQ    BX, R10
-	IMULQ   R9, R10
-	MOVQ    R10, R9
-	SHLQ    $0x06, R9
-	LEAQ    (R8)(R9*1), R8
-	VXORPD  Z1, Z1, Z1
-	MOVQ    $+0, R9
-	CMPQ    R9, DI
-	JGE     done5
-
-loop4:
-	MOVQ        R9, R10
-	SHLQ        $0x06, R10
-	VMOVUPD     (R8)(R10*1), Z2
-	VFMADD231PS (SI)(R10*1), Z2, Z1
-	ADDQ        $+1, R9
-	CMPQ        R9, DI
-	JL          loop4
-
-done5:
-	VADDPS  Z0, Z1, Z0
-	MOVQ    dstArg_base+0(FP), SI
-	MOVQ    BX, DI
-	SHLQ    $0x06, DI
-	VMOVUPD Z0, (SI)(DI*1)
-	ADDQ    $+1, BX
-	CMPQ    BX, DX
-	JL      loop2
-
-done3:
-	VZEROUPPER
-	RET
-
-double1:
-	MOVQ fArg+24(FP), AX
-	MOVQ errorVarsArg_base+32(FP), CX
-	MOVQ errorVarsArg_len+40(FP), DX
-	ADDQ $+7, DX
-	SHRQ $0x03, DX
-	MOVQ $+0, BX
-	CMPQ BX, DX
-	JGE  done7
-
-loop6:
-	MOVQ    BX, SI
-	SHLQ    $0x06, SI
-	VMOVUPD (CX)(SI*1), Z0
-	MOVQ    32(AX), SI
-	MOVQ    24(AX), DI
-	MOVQ    BX, R8
-	IMULQ   DI, R8
-	MOVQ    16(AX), DI
-	SHLQ    $0x06, R8
-	LEAQ    (SI)(R8*1), SI
-	MOVQ    32(AX), R8
-	MOVQ    24(AX), R9
-	MOVQ    BX, R10
-	IMULQ   R9, R10
-	MOVQ    R10, R9
-	SHLQ    $0x06, R9
-	LEAQ    (R8)(R9*1), R8
-	VXORPD  Z1, Z1, Z1
-	MOVQ    $+0, R9
-	CMPQ    R9, DI
-	JGE     done9
-
-loop8:
-	MOVQ        R9, R10
-	SHLQ        $0x06, R10
-	VMOVUPD     (R8)(R10*1), Z2
-	VFMADD231PD (SI)(R10*1), Z2, Z1
-	ADDQ        $+1, R9
-	CMPQ        R9, DI
-	JL          loop8
-
-done9:
-	VADDPD  Z0, Z1, Z0
-	MOVQ    dstArg_base+0(FP), SI
-	MOVQ    BX, DI
-	SHLQ    $0x06, DI
-	VMOVUPD Z0, (SI)(DI*1)
-	ADDQ    $+1, BX
-	CMPQ    BX, DX
-	JL      loop6
-
-done7:
-	VZEROUPPER
-	RET
-
-narrow:
-	MOVB  compact+57(FP), AL
-	TESTB AL, AL
-	JZ    double10
-	MOVQ  fArg+24(FP), AX
-	MOVQ  errorVarsArg_base+32(FP), CX
-	MOVQ  errorVarsArg_len+40(FP), DX
-	ADDQ  $+3, DX
-	SHRQ  $0x02, DX
-	MOVQ  $+0, BX
-	CMPQ  BX, DX
-	JGE   done12
-
-loop11:
-	MOVQ    BX, SI
-	SHLQ    $0x05, SI
-	VMOVUPD (CX)(SI*1), Y0
-	MOVQ    32(AX), SI
-	MOVQ    24(AX), DI
-	MOVQ    BX, R8
-	IMULQ   DI, R8
-	MOVQ    16(AX), DI
-	SHLQ    $0x05, R8
-	LEAQ    (SI)(R8*1), SI
-	MOVQ    32(AX), R8
-	MOVQ    24(AX), R9
-	MOVQ    BX, R10
-	IMULQ   R9, R10
-	MOVQ    R10, R9
-	SHLQ    $0x05, R9
-	LEAQ    (R8)(R9*1), R8
-	VXORPD  Y1, Y1, Y1
-	MOVQ    $+0, R9
-	CMPQ    R9, DI
-	JGE     done14
-
-loop13:
-	MOVQ        R9, R10
-	SHLQ        $0x05, R10
-	VMOVUPD     (R8)(R10*1), Y2
-	VFMADD231PS (SI)(R10*1), Y2, Y1
-	ADDQ        $+1, R9
-	CMPQ        R9, DI
-	JL          loop13
-
-done14:
-	VADDPS  Y0, Y1, Y0
-	MOVQ    dstArg_base+0(FP), SI
-	MOVQ    BX, DI
-	SHLQ    $0x05, DI
-	VMOVUPD Y0, (SI)(DI*1)
-	ADDQ    $+1, BX
-	CMPQ    BX, DX
-	JL      loop11
-
-done12:
-	VZEROUPPER
-	RET
-
-double10:
-	MOVQ fArg+24(FP), AX
-	MOVQ errorVarsArg_base+32(FP), CX
-	MOVQ errorVarsArg_len+40(FP), DX
-	ADDQ $+3, DX
-	SHRQ $0x02, DX
-	MOVQ $+0, BX
-	CMPQ BX, DX
-	JGE  done16
-
-loop15:
-	MOVQ    BX, SI
-	SHLQ    $0x05, SI
-	VMOVUPD (CX)(SI*1), Y0
-	MOVQ    32(AX), SI
-	MOVQ    24(AX), DI
-	MOVQ    BX, R8
-	IMULQ   DI, R8
-	MOVQ    16(AX), DI
-	SHLQ    $0x05, R8
-	LEAQ    (SI)(R8*1), SI
-	MOVQ    32(AX), R8
-	MOVQ    24(AX), R9
-	MOVQ    BX, R10
-	IMULQ   R9, R10
-	MOVQ    R10, R9
-	SHLQ    $0x05, R9
-	LEAQ    (R8)(R9*1), R8
-	VXORPD  Y1, Y1, Y1
-	MOVQ    $+0, R9
-	CMPQ    R9, DI
-	JGE     done18
-
-loop17:
-	MOVQ        R9, R10
-	SHLQ        $0x05, R10
-	VMOVUPD     (R8)(R10*1), Y2
-	VFMADD231PD (SI)(R10*1), Y2, Y1
-	ADDQ        $+1, R9
-	CMPQ        R9, DI
-	JL          loop17
-
-done18:
-	VADDPD  Y0, Y1, Y0
-	MOVQ    dstArg_base+0(FP), SI
-	MOVQ    BX, DI
-	SHLQ    $0x05, DI
-	VMOVUPD Y0, (SI)(DI*1)
-	ADDQ    $+1, BX
-	CMPQ    BX, DX
-	JL      loop15
-
-done16:
-	VZEROUPPER
-	RET
-
-// func allowForErrorsAsmOfToneSolver(tArg *ep.ToneSolver, wide bool, compact bool)
-// Requires: AVX, AVX512F, FMA3
-TEXT ·allowForErrorsAsmOfToneSolver(SB), NOSPLIT, $0-10
-	MOVB  wide+8(FP), AL
-	TESTB AL, AL
-	JZ    narrow
-	MOVB  compact+9(FP), AL
-	TESTB AL, AL
-	JZ    double1
-	MOVQ  tArg+0(FP), AX
-	MOVQ  728(AX), CX
-	MOVQ  736(AX), DX
-	ADDQ  $+7, DX
-	SHRQ  $0x03, DX
-	MOVQ  $+0, BX
-	CMPQ  BX, DX
-	JGE   done3
-
-loop2:
-	MOVQ         BX, SI
-	SHLQ         $0x06, SI
-	VMOVUPD      (CX)(SI*1), Z0
-	MOVQ         656(AX), DI
-	VBROADCASTSD bits3f8000003f800000<>+0(SB), Z1
-	VFMADD231PS  (DI)(SI*1), Z0, Z1
-	VBROADCASTSD bits3f8000003f800000<>+0(SB), Z2
-	VDIVPS       Z1, Z2, Z1
-	MOVQ         680(AX), DI
-	VMOVUPD      Z1, (DI)(SI*1)
-	MOVQ         680(AX), DI
-	VMULPS       (DI)(SI*1), Z0, Z0
-	MOVQ         728(AX), DI
-	VMOVUPD      Z0, (DI)(SI*1)
-	ADDQ         $+1, BX
-	CMPQ         BX, DX
-	JL           loop2
-
-done3:
-	VZEROUPPER
-	RET
-
-double1:
-	MOVQ tArg+0(FP), AX
-	MOVQ 728(AX), CX
-	MOVQ 736(AX), DX
-	ADDQ $+7, DX
-	SHRQ $0x03, DX
-	MOVQ $+0, BX
-	CMPQ BX, DX
-	JGE  done5
-
-loop4:
-	MOVQ         BX, SI
-	SHLQ         $0x06, SI
-	VMOVUPD      (CX)(SI*1), Z0
-	MOVQ         656(AX), DI
-	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z1
-	VFMADD231PD  (DI)(SI*1), Z0, Z1
-	VBROADCASTSD bits3ff0000000000000<>+0(SB), Z2
-	VDIVPD       Z1, Z2, Z1
-	MOVQ         680(AX), DI
-	VMOVUPD      Z1, (DI)(SI*1)
-	MOVQ         680(AX), DI
-	VMULPD       (DI)(SI*1), Z0, Z0
-	MOVQ         728(AX), DI
-	VMOVUPD      Z0, (DI)(SI*1)
-	ADDQ         $+1, BX
-	CMPQ         BX, DX
-	JL           loop4
-
-done5:
-	VZEROUPPER
-	RET
-
-narrow:
-	MOVB  compact+9(FP), AL
-	TESTB AL, AL
-	JZ    double6
-	MOVQ  tArg+0(FP), AX
-	MOVQ  728(AX), CX
-	MOVQ  736(AX), DX
-	ADDQ  $+3, DX
-	SHRQ  $0x02, DX
-	MOVQ  $+0, BX
-	CMPQ  BX, DX
-	JGE   done8
-
-loop7:
-	MOVQ        BX, SI
-	SHLQ        $0x05, SI
-	VMOVUPD     (CX)(SI*1), Y0
-	MOVQ        656(AX), DI
-	VMOVUPD     bits3f8000003f800000<>+0(SB), Y1
-	VFMADD231PS (DI)(SI*1), Y0, Y1
-	VMOVUPD     bits3f8000003f800000<>+0(SB), Y2
-	VDIVPS      Y1, Y2, Y1
-	MOVQ        680(AX), DI
-	VMOVUPD     Y1, (DI)(SI*1)
-	MOVQ        680(AX), DI
-	VMULPS      (DI)(SI*1), Y0, Y0
-	MOVQ        728(AX), DI
-	VMOVUPD     Y0, (DI)(SI*1)
-	ADDQ        $+1, BX
-	CMPQ        BX, DX
-	JL          loop7
-
-done8:
-	VZEROUPPER
-	RET
-
-double6:
-	MOVQ tArg+0(FP), AX
-	MOVQ 728(AX), CX
-	MOVQ 736(AX), DX
-	ADDQ $+3, DX
-	SHRQ $0x02, DX
-	MOVQ $+0, BX
-	CMPQ BX, DX
-	JGE  done10
-
-loop9:
-	MOVQ        BX, SI
-	SHLQ        $0x05, SI
-	VMOVUPD     (CX)(SI*1), Y0
-	MOVQ        656(AX), DI
-	VMOVUPD     bits3ff0000000000000<>+0(SB), Y1
-	VFMADD231PD (DI)(SI*1), Y0, Y1
-	VMOVUPD     bits3ff0000000000000<>+0(SB), Y2
-	VDIVPD      Y1, Y2, Y1
-	MOVQ        680(AX), DI
-	VMOVUPD     Y1, (DI)(SI*1)
-	MOVQ        680(AX), DI
-	VMULPD      (DI)(SI*1), Y0, Y0
-	MOVQ        728(AX), DI
-	VMOVUPD     Y0, (DI)(SI*1)
-	ADDQ        $+1, BX
-	CMPQ        BX, DX
-	JL          loop9
-
-done10:
-	VZEROUPPER
-	RET
-
-// func multiplyAsm(vArg lanes.Vector, factorsArg lanes.Vector, wide bool, compact bool)
-// Requires: AVX, AVX512F
-TEXT ·multiplyAsm(SB), NOSPLIT, $0-50
-	MOVB  wide+48(FP), AL
-	TESTB AL, AL
-	JZ    narrow
-	MOVB  compact+49(FP), AL
-	TESTB AL, AL
-	JZ    double1
-	MOVQ  factorsArg_base+24(FP), AX
-	MOVQ  factorsArg_len+32(FP), CX
-	ADDQ  $+7, CX
-	SHRQ  $0x03, CX
-	MOVQ  $+0, DX
-	CMPQ  DX, CX
-	JGE   done3
-
-loop2:
-	MOVQ    DX, BX
-	SHLQ    $0x06, BX
-	VMOVUPD (AX)(BX*1), Z0
-	MOVQ    vArg_base+0(FP), SI
-	VMULPS  (SI)(BX*1), Z0, Z0
-	MOVQ    vArg_base+0(FP), SI
-	VMOVUPD Z0, (SI)(BX*1)
-	ADDQ    $+1, DX
-	CMPQ    DX, CX
-	JL      loop2
-
-done3:
-	VZEROUPPER
-	RET
-
-double1:
-	MOVQ factorsArg_base+24(FP), AX
-	MOVQ factorsArg_len+32(FP), CX
-	ADDQ $+7, CX
-	SHRQ $0x03, CX
-	MOVQ $+0, DX
-	CMPQ DX, CX
-	JGE  done5
-
-loop4:
-	MOVQ    DX, BX
-	SHLQ    $0x06, BX
-	VMOVUPD (AX)(BX*1), Z0
-	MOVQ    vArg_base+0(FP), SI
-	VMULPD  (SI)(BX*1), Z0, Z0
-	MOVQ    vArg_base+0(FP), SI
-	VMOVUPD Z0, (SI)(BX*1)
-	ADDQ    $+1, DX
-	CMPQ    DX, CX
-	JL      loop4
-
-done5:
-	VZEROUPPER
-	RET
-
-narrow:
-	MOVB  compact+49(FP), AL
-	TESTB AL, AL
-	JZ    double6
-	MOVQ  factorsArg_base+24(FP), AX
-	MOVQ  factorsArg_len+32(FP), CX
-	ADDQ  $+3, CX
-	SHRQ  $0x02, CX
-	MOVQ  $+0, DX
-	CMPQ  DX, CX
-	JGE   done8
-
-loop7:
-	MOVQ    DX, BX
-	SHLQ    $0x05, BX
-	VMOVUPD (AX)(BX*1), Y0
-	MOVQ    vArg_base+0(FP), SI
-	VMULPS  (SI)(BX*1), Y0, Y0
-	MOVQ    vArg_base+0(FP), SI
-	VMOVUPD Y0, (SI)(BX*1)
-	ADDQ    $+1, DX
-	CMPQ    DX, CX
-	JL      loop7
-
-done8:
-	VZEROUPPER
-	RET
-
-double6:
-	MOVQ factorsArg_base+24(FP), AX
-	MOVQ factorsArg_len+32(FP), CX
-	ADDQ $+3, CX
-	SHRQ $0x02, CX
-	MOVQ $+0, DX
-	CMPQ DX, CX
-	JGE  done10
-
-loop9:
-	MOVQ    DX, BX
-	SHLQ    $0x05, BX
-	VMOVUPD (AX)(BX*1), Y0
-	MOVQ    vArg_base+0(FP), SI
-	VMULPD  (SI)(BX*1), Y0, Y0
-	MOVQ    vArg_base+0(FP), SI
-	VMOVUPD Y0, (SI)(BX*1)
-	ADDQ    $+1, DX
-	CMPQ    DX, CX
-	JL      loop9
-
-done10:
-	VZEROUPPER
-	RET
-
-// func addErrorsAsmOfToneSolver(tArg *ep.ToneSolver, fArg *lanes.Matrix, wide bool, compact bool)
-// Requires: AVX, AVX512DQ, AVX512F, FMA3
-TEXT ·addErrorsAsmOfToneSolver(SB), NOSPLIT, $0-18
-	MOVB  wide+16(FP), AL
-	TESTB AL, AL
-	JZ    narrow
-	MOVB  compact+17(FP), AL
-	TESTB AL, AL
-	JZ    double1
-	MOVQ  tArg+0(FP), AX
-	MOVQ  fArg+8(FP), CX
-	MOVQ  680(AX), DX
-	MOVQ  688(AX), BX
-	ADDQ  $+7, BX
-	SHRQ  $0x03, BX
-	MOVQ  $+0, SI
-	CMPQ  SI, BX
-	JGE   done3
-
-loop2:
-	MOVQ        SI, DI
-	SHLQ        $0x06, DI
-	VMOVUPD     (DX)(DI*1), Z0
-	MOVQ        656(AX), R8
-	VMOVUPD     (R8)(DI*1), Z1
-	MOVQ        752(AX), R8
-	VMULPS      (R8)(DI*1), Z0, Z2
-	MOVQ        704(AX), R8
-	VFMADD231PS (R8)(DI*1), Z1, Z2
-	MOVQ        752(AX), R8
-	VMOVUPD     Z2, (R8)(DI*1)
-	MOVQ        632(AX), DI
-	MOVQ        624(AX), R8
-	MOVQ        SI, R9
-	IMULQ       R8, R9
-	MOVQ        616(AX), R8
-	SHLQ        $0x06, R9
-	LEAQ        (DI)(R9*1), DI
-	MOVQ        32(CX), R9
-	MOVQ        24(CX), R10
-	MOVQ        SI, R11
-	IMULQ       R10, R11
-	MOVQ        R11, R10
-	SHLQ        $0x06, R10
-	LEAQ        (R9)(R10*1), R9
-	VXORPD      Z2, Z2, Z2
-	MOVQ        $+0, R10
-	CMPQ        R10, R8
-	JGE         done5
-
-loop4:
-	MOVQ        R10, R11
-	SHLQ        $0x06, R11
-	VMOVUPD     (R9)(R11*1), Z3
-	VFMADD231PS (DI)(R11*1), Z3, Z2
-	ADDQ        $+1, R10
-	CMPQ        R10, R8
-	JL          loop4
-
-done5:
-	VFMADD231PS Z2, Z0, Z1
-	VMULPS      Z1, Z0, Z0
-	MOVQ        776(AX), DI
-	MOVQ        SI, R8
-	SHLQ        $0x06, R8
-	VMOVUPD     Z0, (DI)(R8*1)
-	ADDQ        $+1, SI
-	CMPQ        SI, BX
-	JL          loop2
-
-done3:
-	VZEROUPPER
-	RET
-
-double1:
-	MOVQ tArg+0(FP), AX
-	MOVQ fArg+8(FP), CX
-	MOVQ 680(AX), DX
-	MOVQ 688(AX), BX
-	ADDQ $+7, BX
-	SHRQ $0x03, BX
-	MOVQ $+0, SI
-	CMPQ SI, BX
-	JGE  done7
-
-loop6:
-	MOVQ        SI, DI
-	SHLQ        $0x06, DI
-	VMOVUPD     (DX)(DI*1), Z0
-	MOVQ        656(AX), R8
-	VMOVUPD     (R8)(DI*1), Z1
-	MOVQ        752(AX), R8
-	VMULPD      (R8)(DI*1), Z0, Z2
-	MOVQ        704(AX), R8
-	VFMADD231PD (R8)(DI*1), Z1, Z2
-	MOVQ        752(AX), R8
-	VMOVUPD     Z2, (R8)(DI*1)
-	MOVQ        632(AX), DI
-	MOVQ        624(AX), R8
-	MOVQ        SI, R9
-	IMULQ       R8, R9
-	MOVQ        616(AX), R8
-	SHLQ        $0x06, R9
-	LEAQ        (DI)(R9*1), DI
-	MOVQ        32(CX), R9
-	MOVQ        24(CX), R10
-	MOVQ        SI, R11
-	IMULQ       R10, R11
-	MOVQ        R11, R10
-	SHLQ        $0x06, R10
-	LEAQ        (R9)(R10*1), R9
-	VXORPD      Z2, Z2, Z2
-	MOVQ        $+0, R10
-	CMPQ        R10, R8
-	JGE         done9
-
-loop8:
-	MOVQ        R10, R11
-	SHLQ        $0x06, R11
-	VMOVUPD     (R9)(R11*1), Z3
-	VFMADD231PD (DI)(R11*1), Z3, Z2
-	ADDQ        $+1, R10
-	CMPQ        R10, R8
-	JL          loop8
-
-done9:
-	VFMADD231PD Z2, Z0, Z1
-	VMULPD      Z1, Z0, Z0
-	MOVQ        776(AX), DI
-	MOVQ        SI, R8
-	SHLQ        $0x06, R8
-	VMOVUPD     Z0, (DI)(R8*1)
-	ADDQ        $+1, SI
-	CMPQ        SI, BX
-	JL          loop6
-
-done7:
-	VZEROUPPER
-	RET
-
-narrow:
-	MOVB  compact+17(FP), AL
-	TESTB AL, AL
-	JZ    double10
-	MOVQ  tArg+0(FP), AX
-	MOVQ  fArg+8(FP), CX
-	MOVQ  680(AX), DX
-	MOVQ  688(AX), BX
-	ADDQ  $+3, BX
-	SHRQ  $0x02, BX
-	MOVQ  $+0, SI
-	CMPQ  SI, BX
-	JGE   done12
-
-loop11:
-	MOVQ        SI, DI
-	SHLQ        $0x05, DI
-	VMOVUPD     (DX)(DI*1), Y0
-	MOVQ        656(AX), R8
-	VMOVUPD     (R8)(DI*1), Y1
-	MOVQ        752(AX), R8
-	VMULPS      (R8)(DI*1), Y0, Y2
-	MOVQ        704(AX), R8
-	VFMADD231PS (R8)(DI*1), Y1, Y2
-	MOVQ        752(AX), R8
-	VMOVUPD     Y2, (R8)(DI*1)
-	MOVQ        632(AX), DI
-	MOVQ        624(AX), R8
-	MOVQ        SI, R9
-	IMULQ       R8, R9
-	MOVQ        616(AX), R8
-	SHLQ        $0x05, R9
-	LEAQ        (DI)(R9*1), DI
-	MOVQ        32(CX), R9
-	MOVQ        24(CX), R10
-	MOVQ        SI, R11
-	IMULQ       R10, R11
-	MOVQ        R11, R10
-	SHLQ        $0x05, R10
-	LEAQ        (R9)(R10*1), R9
-	VXORPD      Y2, Y2, Y2
-	MOVQ        $+0, R10
-	CMPQ        R10, R8
-	JGE         done14
-
-loop13:
-	MOVQ        R10, R11
-	SHLQ        $0x05, R11
-	VMOVUPD     (R9)(R11*1), Y3
-	VFMADD231PS (DI)(R11*1), Y3, Y2
-	ADDQ        $+1, R10
-	CMPQ        R10, R8
-	JL          loop13
-
-done14:
-	VFMADD231PS Y2, Y0, Y1
-	VMULPS      Y1, Y0, Y0
-	MOVQ        776(AX), DI
-	MOVQ        SI, R8
-	SHLQ        $0x05, R8
-	VMOVUPD     Y0, (DI)(R8*1)
-	ADDQ        $+1, SI
-	CMPQ        SI, BX
-	JL          loop11
-
-done12:
-	VZEROUPPER
-	RET
-
-double10:
-	MOVQ tArg+0(FP), AX
-	MOVQ fArg+8(FP), CX
-	MOVQ 680(AX), DX
-	MOVQ 688(AX), BX
-	ADDQ $+3, BX
-	SHRQ $0x02, BX
-	MOVQ $+0, SI
-	CMPQ SI, BX
-	JGE  done16
-
-loop15:
-	MOVQ        SI, DI
-	SHLQ        $0x05, DI
-	VMOVUPD     (DX)(DI*1), Y0
-	MOVQ        656(AX), R8
-	VMOVUPD     (R8)(DI*1), Y1
-	MOVQ        752(AX), R8
-	VMULPD      (R8)(DI*1), Y0, Y2
-	MOVQ        704(AX), R8
-	VFMADD231PD (R8)(DI*1), Y1, Y2
-	MOVQ        752(AX), R8
-	VMOVUPD     Y2, (R8)(DI*1)
-	MOVQ        632(AX), DI
-	MOVQ        624(AX), R8
-	MOVQ        SI, R9
-	IMULQ       R8, R9
-	MOVQ        616(AX), R8
-	SHLQ        $0x05, R9
-	LEAQ        (DI)(R9*1), DI
-	MOVQ        32(CX), R9
-	MOVQ        24(CX), R10
-	MOVQ        SI, R11
-	IMULQ       R10, R11
-	MOVQ        R11, R10
-	SHLQ        $0x05, R10
-	LEAQ        (R9)(R10*1), R9
-	VXORPD      Y2, Y2, Y2
-	MOVQ        $+0, R10
-	CMPQ        R10, R8
-	JGE         done18
-
-loop17:
-	MOVQ        R10, R11
-	SHLQ        $0x05, R11
-	VMOVUPD     (R9)(R11*1), Y3
-	VFMADD231PD (DI)(R11*1), Y3, Y2
-	ADDQ        $+1, R10
-	CMPQ        R10, R8
-	JL          loop17
-
-done18:
-	VFMADD231PD Y2, Y0, Y1
-	VMULPD      Y1, Y0, Y0
-	MOVQ        776(AX), DI
-	MOVQ        SI, R8
-	SHLQ        $0x05, R8
-	VMOVUPD     Y0, (DI)(R8*1)
-	ADDQ        $+1, SI
-	CMPQ        SI, BX
-	JL          loop15
-
-done16:
 	VZEROUPPER
 	RET

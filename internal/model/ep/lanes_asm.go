@@ -4,118 +4,10 @@
 
 package ep
 
+import "github.com/onebit-mimo/onebit/internal/model/linkgraph"
 import "github.com/onebit-mimo/onebit/internal/model/pam"
-import "github.com/onebit-mimo/onebit/internal/numeric/dense"
 import "github.com/onebit-mimo/onebit/internal/numeric/lanes"
 import "unsafe"
-
-// findGradients runs findGradientsLane in each lane.
-func (c *Cavity) findGradients(width lanes.Width, m *Messages) {
-	if width == 1 {
-		c.findGradientsLane(m)
-		return
-	}
-	findGradientsAsmOfCavity(c, m, min(width, lanes.Widest) == 8, width > lanes.Widest)
-}
-
-//go:noescape
-func findGradientsAsmOfCavity(cArg *Cavity, mArg *Messages, wide bool, compact bool)
-
-// moveMeans runs moveMeansLane in each lane.
-func (c *Cavity) moveMeans(width lanes.Width, limit float64) {
-	if width == 1 {
-		c.moveMeansLane(limit)
-		return
-	}
-	moveMeansAsmOfCavity(c, limit, min(width, lanes.Widest) == 8, width > lanes.Widest)
-}
-
-//go:noescape
-func moveMeansAsmOfCavity(cArg *Cavity, limitArg float64, wide bool, compact bool)
-
-// setGains runs setGainsLane in each lane.
-func (c *Cavity) setGains(width lanes.Width) {
-	if width == 1 {
-		c.setGainsLane()
-		return
-	}
-	setGainsAsmOfCavity(c, min(width, lanes.Widest) == 8, width > lanes.Widest)
-}
-
-//go:noescape
-func setGainsAsmOfCavity(cArg *Cavity, wide bool, compact bool)
-
-// addVariances runs addVariancesLane in each lane.
-func (c *Cavity) addVariances(width lanes.Width, ofSources lanes.Vector) {
-	if width == 1 {
-		c.addVariancesLane(ofSources)
-		return
-	}
-	addVariancesAsmOfCavity(c, ofSources, min(width, lanes.Widest) == 8, width > lanes.Widest)
-}
-
-//go:noescape
-func addVariancesAsmOfCavity(cArg *Cavity, ofSourcesArg lanes.Vector, wide bool, compact bool)
-
-// setNoise runs setNoiseLane in each lane.
-func (c *Cavity) setNoise(width lanes.Width, covariances *dense.Matrix, ageingVars []float64) {
-	if width == 1 {
-		c.setNoiseLane(covariances, ageingVars)
-		return
-	}
-	setNoiseAsmOfCavity(c, covariances, ageingVars, min(width, lanes.Widest) == 8, width > lanes.Widest)
-}
-
-//go:noescape
-func setNoiseAsmOfCavity(cArg *Cavity, covariancesArg *dense.Matrix, ageingVarsArg []float64, wide bool, compact bool)
-
-// addNoiseOfPhases runs addNoiseOfPhasesLane in each lane.
-func (c *Cavity) addNoiseOfPhases(width lanes.Width, streams int) {
-	if width == 1 {
-		c.addNoiseOfPhasesLane(streams)
-		return
-	}
-	addNoiseOfPhasesAsmOfCavity(c, streams, min(width, lanes.Widest) == 8, width > lanes.Widest)
-}
-
-//go:noescape
-func addNoiseOfPhasesAsmOfCavity(cArg *Cavity, streamsArg int, wide bool, compact bool)
-
-// addNoiseOfMeans runs addNoiseOfMeansLane in each lane.
-func (c *Cavity) addNoiseOfMeans(width lanes.Width) {
-	if width == 1 {
-		c.addNoiseOfMeansLane()
-		return
-	}
-	addNoiseOfMeansAsmOfCavity(c, min(width, lanes.Widest) == 8, width > lanes.Widest)
-}
-
-//go:noescape
-func addNoiseOfMeansAsmOfCavity(cArg *Cavity, wide bool, compact bool)
-
-// silenceImplied runs silenceImpliedLane in each lane.
-func (c *closure) silenceImplied(width lanes.Width, signs lanes.Vector) {
-	if width == 1 {
-		c.silenceImpliedLane(signs)
-		return
-	}
-	silenceImpliedAsmOfClosure(c, signs, min(width, lanes.Widest) == 8, width > lanes.Widest)
-}
-
-//go:noescape
-func silenceImpliedAsmOfClosure(cArg *closure, signsArg lanes.Vector, wide bool, compact bool)
-
-// addIdentity runs addIdentityLane in each lane.
-func addIdentity(width lanes.Width, m *lanes.Matrix) {
-	if width == 1 {
-		addIdentityLane(m)
-		return
-	}
-	addIdentityAsm(m, min(width, lanes.Widest) == 8, width > lanes.Widest)
-}
-
-//go:noescape
-func addIdentityAsm(mArg *lanes.Matrix, wide bool, compact bool)
 
 // flipLogMasses runs flipLogMassesLane in each lane.
 func (m *matching) flipLogMasses(width lanes.Width) {
@@ -141,8 +33,20 @@ func (s *Solver) addUp(width lanes.Width, dst lanes.Vector) {
 //go:noescape
 func addUpAsmOfSolver(sArg *Solver, dstArg lanes.Vector, wide bool, compact bool)
 
+// flipEach runs flipEachLane in each lane.
+func flipEach(width lanes.Width, logs lanes.Vector, flipRates []float64) {
+	if width == 1 {
+		flipEachLane(logs, flipRates)
+		return
+	}
+	flipEachAsm(logs, flipRates, min(width, lanes.Widest) == 8, width > lanes.Widest)
+}
+
+//go:noescape
+func flipEachAsm(logsArg lanes.Vector, flipRatesArg []float64, wide bool, compact bool)
+
 // addShifts runs addShiftsLane in each lane.
-func (t *State) addShifts(width lanes.Width, shifts lanes.Vector) {
+func (t *state) addShifts(width lanes.Width, shifts lanes.Vector) {
 	if width == 1 {
 		t.addShiftsLane(shifts)
 		return
@@ -151,7 +55,7 @@ func (t *State) addShifts(width lanes.Width, shifts lanes.Vector) {
 }
 
 //go:noescape
-func addShiftsAsmOfState(tArg *State, shiftsArg lanes.Vector, wide bool, compact bool)
+func addShiftsAsmOfState(tArg *state, shiftsArg lanes.Vector, wide bool, compact bool)
 
 // differentiate runs differentiateLane in each lane.
 func (m *matching) differentiate(width lanes.Width, slopes lanes.Vector, curvatures lanes.Vector, probabilities lanes.Vector) {
@@ -164,18 +68,6 @@ func (m *matching) differentiate(width lanes.Width, slopes lanes.Vector, curvatu
 
 //go:noescape
 func differentiateAsmOfMatching(mArg *matching, slopesArg lanes.Vector, curvaturesArg lanes.Vector, probabilitiesArg lanes.Vector, wide bool, compact bool)
-
-// flipEach runs flipEachLane in each lane.
-func flipEach(width lanes.Width, logs lanes.Vector, flipRates []float64) {
-	if width == 1 {
-		flipEachLane(logs, flipRates)
-		return
-	}
-	flipEachAsm(logs, flipRates, min(width, lanes.Widest) == 8, width > lanes.Widest)
-}
-
-//go:noescape
-func flipEachAsm(logsArg lanes.Vector, flipRatesArg []float64, wide bool, compact bool)
 
 // demap runs demapLane in each lane.
 func (x *Streams) demap(width lanes.Width, llrs lanes.Vector, evidence *Evidence) {
@@ -201,30 +93,6 @@ func mixErrors(width lanes.Width, llrs lanes.Vector, others lanes.Vector, share 
 //go:noescape
 func mixErrorsAsm(llrsArg lanes.Vector, othersArg lanes.Vector, shareArg float64, wide bool, compact bool)
 
-// turn runs turnLane in each lane.
-func (m *Messages) turn(width lanes.Width, turns lanes.Vector) {
-	if width == 1 {
-		m.turnLane(turns)
-		return
-	}
-	turnAsmOfMessages(m, turns, min(width, lanes.Widest) == 8, width > lanes.Widest)
-}
-
-//go:noescape
-func turnAsmOfMessages(mArg *Messages, turnsArg lanes.Vector, wide bool, compact bool)
-
-// setSymbolRows runs setSymbolRowsLane in each lane.
-func setSymbolRows(width lanes.Width, u *lanes.Matrix, x lanes.Vector) {
-	if width == 1 {
-		setSymbolRowsLane(u, x)
-		return
-	}
-	setSymbolRowsAsm(u, x, min(width, lanes.Widest) == 8, width > lanes.Widest)
-}
-
-//go:noescape
-func setSymbolRowsAsm(uArg *lanes.Matrix, xArg lanes.Vector, wide bool, compact bool)
-
 // reciprocals runs reciprocalsLane in each lane.
 func reciprocals(width lanes.Width, dst lanes.Vector, x lanes.Vector) {
 	if width == 1 {
@@ -238,7 +106,7 @@ func reciprocals(width lanes.Width, dst lanes.Vector, x lanes.Vector) {
 func reciprocalsAsm(dstArg lanes.Vector, xArg lanes.Vector, wide bool, compact bool)
 
 // finishPartials runs finishPartialsLane in each lane.
-func (s *Solver) finishPartials(width lanes.Width, p *partials) {
+func (s *Solver) finishPartials(width lanes.Width, p *Partials) {
 	if width == 1 {
 		s.finishPartialsLane(p)
 		return
@@ -247,46 +115,10 @@ func (s *Solver) finishPartials(width lanes.Width, p *partials) {
 }
 
 //go:noescape
-func finishPartialsAsmOfSolver(sArg *Solver, pArg *partials, wide bool, compact bool)
-
-// takeMoments runs takeMomentsLane in each lane.
-func (c *Cavity) takeMoments(width lanes.Width, m *Messages, g *Sources) {
-	if width == 1 {
-		c.takeMomentsLane(m, g)
-		return
-	}
-	takeMomentsAsmOfCavity(c, m, g, min(width, lanes.Widest) == 8, width > lanes.Widest)
-}
-
-//go:noescape
-func takeMomentsAsmOfCavity(cArg *Cavity, mArg *Messages, gArg *Sources, wide bool, compact bool)
-
-// reviseGradients runs reviseGradientsLane in each lane.
-func (c *Cavity) reviseGradients(width lanes.Width, steps lanes.Vector) {
-	if width == 1 {
-		c.reviseGradientsLane(steps)
-		return
-	}
-	reviseGradientsAsmOfCavity(c, steps, min(width, lanes.Widest) == 8, width > lanes.Widest)
-}
-
-//go:noescape
-func reviseGradientsAsmOfCavity(cArg *Cavity, stepsArg lanes.Vector, wide bool, compact bool)
-
-// reviseMessages runs reviseMessagesLane in each lane.
-func (c *Cavity) reviseMessages(width lanes.Width, m *Messages, steps lanes.Vector) {
-	if width == 1 {
-		c.reviseMessagesLane(m, steps)
-		return
-	}
-	reviseMessagesAsmOfCavity(c, m, steps, min(width, lanes.Widest) == 8, width > lanes.Widest)
-}
-
-//go:noescape
-func reviseMessagesAsmOfCavity(cArg *Cavity, mArg *Messages, stepsArg lanes.Vector, wide bool, compact bool)
+func finishPartialsAsmOfSolver(sArg *Solver, pArg *Partials, wide bool, compact bool)
 
 // findCavities runs findCavitiesLane in each lane.
-func (m *matching) findCavities(width lanes.Width, t *State) {
+func (m *matching) findCavities(width lanes.Width, t *state) {
 	if width == 1 {
 		m.findCavitiesLane(t)
 		return
@@ -295,7 +127,7 @@ func (m *matching) findCavities(width lanes.Width, t *State) {
 }
 
 //go:noescape
-func findCavitiesAsmOfMatching(mArg *matching, tArg *State, wide bool, compact bool)
+func findCavitiesAsmOfMatching(mArg *matching, tArg *state, wide bool, compact bool)
 
 // negate runs negateLane in each lane.
 func negate(width lanes.Width, dst lanes.Vector, x lanes.Vector) {
@@ -334,7 +166,7 @@ func flipAll(width lanes.Width, logs lanes.Vector, flipRate float64) {
 func flipAllAsm(logsArg lanes.Vector, flipRateArg float64, wide bool, compact bool)
 
 // move runs moveLane in each lane.
-func (m *matching) move(width lanes.Width, t *State, steps lanes.Vector) {
+func (m *matching) move(width lanes.Width, t *state, steps lanes.Vector) {
 	if width == 1 {
 		m.moveLane(t, steps)
 		return
@@ -343,10 +175,10 @@ func (m *matching) move(width lanes.Width, t *State, steps lanes.Vector) {
 }
 
 //go:noescape
-func moveAsmOfMatching(mArg *matching, tArg *State, stepsArg lanes.Vector, wide bool, compact bool)
+func moveAsmOfMatching(mArg *matching, tArg *state, stepsArg lanes.Vector, wide bool, compact bool)
 
 // squareChanges runs squareChangesLane in each lane.
-func (m *matching) squareChanges(width lanes.Width, dst lanes.Vector, t *State) {
+func (m *matching) squareChanges(width lanes.Width, dst lanes.Vector, t *state) {
 	if width == 1 {
 		m.squareChangesLane(dst, t)
 		return
@@ -355,7 +187,7 @@ func (m *matching) squareChanges(width lanes.Width, dst lanes.Vector, t *State) 
 }
 
 //go:noescape
-func squareChangesAsmOfMatching(mArg *matching, dstArg lanes.Vector, tArg *State, wide bool, compact bool)
+func squareChangesAsmOfMatching(mArg *matching, dstArg lanes.Vector, tArg *state, wide bool, compact bool)
 
 // rootOfLargest runs rootOfLargestLane in each lane.
 func rootOfLargest(width lanes.Width, dst lanes.Vector, x lanes.Vector) {
@@ -370,7 +202,7 @@ func rootOfLargest(width lanes.Width, dst lanes.Vector, x lanes.Vector) {
 func rootOfLargestAsm(dstArg lanes.Vector, xArg lanes.Vector, wide bool, compact bool)
 
 // shift runs shiftLane in each lane.
-func (t *State) shift(width lanes.Width, p *pattern, means lanes.Vector) {
+func (t *state) shift(width lanes.Width, p *linkgraph.Pattern, means lanes.Vector) {
 	if width == 1 {
 		t.shiftLane(p, means)
 		return
@@ -379,7 +211,7 @@ func (t *State) shift(width lanes.Width, p *pattern, means lanes.Vector) {
 }
 
 //go:noescape
-func shiftAsmOfState(tArg *State, pArg *pattern, meansArg lanes.Vector, wide bool, compact bool)
+func shiftAsmOfState(tArg *state, pArg *linkgraph.Pattern, meansArg lanes.Vector, wide bool, compact bool)
 
 // takePriors runs takePriorsLane in each lane.
 func (g *Sources) takePriors(width lanes.Width, priors *Evidence) {
@@ -489,120 +321,43 @@ func (x *Streams) believe(width lanes.Width, b *Beliefs, g *Sources, sites *Evid
 //go:noescape
 func believeAsmOfStreams(xArg *Streams, bArg *Beliefs, gArg *Sources, sitesArg *Evidence, wide bool, compact bool)
 
-// findPowers runs findPowersLane in each lane.
-func findPowers(width lanes.Width, dst lanes.Vector, f *lanes.Matrix, errorVars lanes.Vector) {
-	if width == 1 {
-		findPowersLane(dst, f, errorVars)
-		return
-	}
-	findPowersAsm(dst, f, errorVars, min(width, lanes.Widest) == 8, width > lanes.Widest)
-}
-
-//go:noescape
-func findPowersAsm(dstArg lanes.Vector, fArg *lanes.Matrix, errorVarsArg lanes.Vector, wide bool, compact bool)
-
-// allowForErrors runs allowForErrorsLane in each lane.
-func (t *ToneSolver) allowForErrors(width lanes.Width) {
-	if width == 1 {
-		t.allowForErrorsLane()
-		return
-	}
-	allowForErrorsAsmOfToneSolver(t, min(width, lanes.Widest) == 8, width > lanes.Widest)
-}
-
-//go:noescape
-func allowForErrorsAsmOfToneSolver(tArg *ToneSolver, wide bool, compact bool)
-
-// multiply runs multiplyLane in each lane.
-func multiply(width lanes.Width, v lanes.Vector, factors lanes.Vector) {
-	if width == 1 {
-		multiplyLane(v, factors)
-		return
-	}
-	multiplyAsm(v, factors, min(width, lanes.Widest) == 8, width > lanes.Widest)
-}
-
-//go:noescape
-func multiplyAsm(vArg lanes.Vector, factorsArg lanes.Vector, wide bool, compact bool)
-
-// addErrors runs addErrorsLane in each lane.
-func (t *ToneSolver) addErrors(width lanes.Width, f *lanes.Matrix) {
-	if width == 1 {
-		t.addErrorsLane(f)
-		return
-	}
-	addErrorsAsmOfToneSolver(t, f, min(width, lanes.Widest) == 8, width > lanes.Widest)
-}
-
-//go:noescape
-func addErrorsAsmOfToneSolver(tArg *ToneSolver, fArg *lanes.Matrix, wide bool, compact bool)
-
 // An error here means that a field has moved. Run go generate ./internal/numeric/kernel.
 var (
 	_ = [1]int{}[unsafe.Offsetof(Beliefs{}.Evidence)-0]
 	_ = [1]int{}[unsafe.Offsetof(Beliefs{}.margins)-80]
 	_ = [1]int{}[unsafe.Offsetof(Beliefs{}.steps)-56]
-	_ = [1]int{}[unsafe.Offsetof(Cavity{}.gainsIm)-640]
-	_ = [1]int{}[unsafe.Offsetof(Cavity{}.gainsRe)-616]
-	_ = [1]int{}[unsafe.Offsetof(Cavity{}.gradients)-480]
-	_ = [1]int{}[unsafe.Offsetof(Cavity{}.means)-424]
-	_ = [1]int{}[unsafe.Offsetof(Cavity{}.models)-688]
-	_ = [1]int{}[unsafe.Offsetof(Cavity{}.moves)-536]
-	_ = [1]int{}[unsafe.Offsetof(Cavity{}.partials)-968]
-	_ = [1]int{}[unsafe.Offsetof(Cavity{}.phaseVars)-664]
-	_ = [1]int{}[unsafe.Offsetof(Cavity{}.removed)-16]
-	_ = [1]int{}[unsafe.Offsetof(Cavity{}.revised)-184]
-	_ = [1]int{}[unsafe.Offsetof(Cavity{}.senders)-592]
-	_ = [1]int{}[unsafe.Offsetof(Cavity{}.v00)-352]
-	_ = [1]int{}[unsafe.Offsetof(Cavity{}.v01)-376]
-	_ = [1]int{}[unsafe.Offsetof(Cavity{}.v11)-400]
-	_ = [1]int{}[unsafe.Offsetof(Cavity{}.variances)-944]
 	_ = [1]int{}[unsafe.Offsetof(Evidence{}.Precisions)-24]
 	_ = [1]int{}[unsafe.Offsetof(Evidence{}.Slopes)-0]
-	_ = [1]int{}[unsafe.Offsetof(Messages{}.means)-8]
-	_ = [1]int{}[unsafe.Offsetof(Messages{}.precisions)-56]
-	_ = [1]int{}[unsafe.Offsetof(Messages{}.slopes)-80]
-	_ = [1]int{}[unsafe.Offsetof(Messages{}.variances)-32]
-	_ = [1]int{}[unsafe.Offsetof(Models{}.F)-0]
-	_ = [1]int{}[unsafe.Offsetof(Models{}.Noise)-56]
-	_ = [1]int{}[unsafe.Offsetof(Solver{}.Sources)-8]
-	_ = [1]int{}[unsafe.Offsetof(Solver{}.State)-0]
-	_ = [1]int{}[unsafe.Offsetof(Solver{}.matching)-1696]
-	_ = [1]int{}[unsafe.Offsetof(Solver{}.noisePrecisions)-1176]
-	_ = [1]int{}[unsafe.Offsetof(Solver{}.samples)-1408]
-	_ = [1]int{}[unsafe.Offsetof(Sources{}.Cov)-24]
-	_ = [1]int{}[unsafe.Offsetof(Sources{}.Mean)-0]
-	_ = [1]int{}[unsafe.Offsetof(Sources{}.Precision)-80]
-	_ = [1]int{}[unsafe.Offsetof(Sources{}.Slope)-136]
+	_ = [1]int{}[unsafe.Offsetof(Moments{}.Cov)-24]
+	_ = [1]int{}[unsafe.Offsetof(Moments{}.Mean)-0]
+	_ = [1]int{}[unsafe.Offsetof(Partials{}.Cross)-48]
+	_ = [1]int{}[unsafe.Offsetof(Partials{}.Curvatures)-24]
+	_ = [1]int{}[unsafe.Offsetof(Partials{}.Slopes)-0]
+	_ = [1]int{}[unsafe.Offsetof(Partials{}.gains)-104]
+	_ = [1]int{}[unsafe.Offsetof(Solver{}.matching)-1728]
+	_ = [1]int{}[unsafe.Offsetof(Solver{}.noisePrecisions)-1208]
+	_ = [1]int{}[unsafe.Offsetof(Solver{}.samples)-1440]
+	_ = [1]int{}[unsafe.Offsetof(Solver{}.sources)-8]
+	_ = [1]int{}[unsafe.Offsetof(Solver{}.state)-0]
+	_ = [1]int{}[unsafe.Offsetof(Sources{}.Moments)-0]
 	_ = [1]int{}[unsafe.Offsetof(Sources{}.columns)-216]
+	_ = [1]int{}[unsafe.Offsetof(Sources{}.precision)-80]
+	_ = [1]int{}[unsafe.Offsetof(Sources{}.slope)-136]
 	_ = [1]int{}[unsafe.Offsetof(Sources{}.weights)-160]
-	_ = [1]int{}[unsafe.Offsetof(State{}.shifts)-120]
-	_ = [1]int{}[unsafe.Offsetof(State{}.signs)-96]
-	_ = [1]int{}[unsafe.Offsetof(State{}.sites)-48]
 	_ = [1]int{}[unsafe.Offsetof(Streams{}.axis)-0]
 	_ = [1]int{}[unsafe.Offsetof(Streams{}.count)-16]
 	_ = [1]int{}[unsafe.Offsetof(Streams{}.logPriors)-24]
-	_ = [1]int{}[unsafe.Offsetof(ToneSolver{}.evidence)-704]
-	_ = [1]int{}[unsafe.Offsetof(ToneSolver{}.groupErrors)-656]
-	_ = [1]int{}[unsafe.Offsetof(ToneSolver{}.kept)-680]
-	_ = [1]int{}[unsafe.Offsetof(ToneSolver{}.signal)-752]
-	_ = [1]int{}[unsafe.Offsetof(ToneSolver{}.variance)-776]
-	_ = [1]int{}[unsafe.Offsetof(ToneSolver{}.weighted)-600]
-	_ = [1]int{}[unsafe.Offsetof(closure{}.above)-80]
-	_ = [1]int{}[unsafe.Offsetof(closure{}.contradictions)-128]
-	_ = [1]int{}[unsafe.Offsetof(closure{}.implied)-104]
-	_ = [1]int{}[unsafe.Offsetof(closure{}.triangles)-0]
-	_ = [1]int{}[unsafe.Offsetof(dense.Matrix{}.Data)-24]
-	_ = [1]int{}[unsafe.Offsetof(dense.Matrix{}.Stride)-16]
 	_ = [1]int{}[unsafe.Offsetof(lanes.Matrix{}.Cols)-16]
 	_ = [1]int{}[unsafe.Offsetof(lanes.Matrix{}.Data)-32]
-	_ = [1]int{}[unsafe.Offsetof(lanes.Matrix{}.Rows)-8]
 	_ = [1]int{}[unsafe.Offsetof(lanes.Matrix{}.Stride)-24]
 	_ = [1]int{}[unsafe.Offsetof(lanes.Span{}.End)-4]
 	_ = [1]int{}[unsafe.Offsetof(lanes.Span{}.First)-0]
 	_ = [1]int{}[unsafe.Offsetof(lanes.Triangle{}.Columns)-48]
 	_ = [1]int{}[unsafe.Offsetof(lanes.Triangle{}.Entries)-24]
 	_ = [1]int{}[unsafe.Offsetof(lanes.Triangle{}.Order)-0]
+	_ = [1]int{}[unsafe.Offsetof(linkgraph.Pattern{}.EntryOf)-24]
+	_ = [1]int{}[unsafe.Offsetof(linkgraph.Pattern{}.Links)-0]
+	_ = [1]int{}[unsafe.Offsetof(linkgraph.Pattern{}.Triangle)-48]
 	_ = [1]int{}[unsafe.Offsetof(matching{}.cavityVars)-104]
 	_ = [1]int{}[unsafe.Offsetof(matching{}.centres)-80]
 	_ = [1]int{}[unsafe.Offsetof(matching{}.flipRates)-32]
@@ -614,26 +369,13 @@ var (
 	_ = [1]int{}[unsafe.Offsetof(pam.Axis{}.Bits)-0]
 	_ = [1]int{}[unsafe.Offsetof(pam.Axis{}.ByBit)-88]
 	_ = [1]int{}[unsafe.Offsetof(pam.Axis{}.Levels)-8]
-	_ = [1]int{}[unsafe.Offsetof(partials{}.cross)-48]
-	_ = [1]int{}[unsafe.Offsetof(partials{}.curvatures)-24]
-	_ = [1]int{}[unsafe.Offsetof(partials{}.gains)-104]
-	_ = [1]int{}[unsafe.Offsetof(partials{}.slopes)-0]
-	_ = [1]int{}[unsafe.Offsetof(pattern{}.Triangle)-48]
-	_ = [1]int{}[unsafe.Offsetof(pattern{}.entryOf)-24]
-	_ = [1]int{}[unsafe.Offsetof(pattern{}.links)-0]
-	_ = [1]int{}[unsafe.Offsetof(projection{}.im)-112]
-	_ = [1]int{}[unsafe.Offsetof(projection{}.re)-56]
-	_ = [1]int{}[unsafe.Offsetof(projection{}.u)-0]
+	_ = [1]int{}[unsafe.Offsetof(sparse{}.Pattern)-0]
 	_ = [1]int{}[unsafe.Offsetof(sparse{}.covariances)-264]
 	_ = [1]int{}[unsafe.Offsetof(sparse{}.diagonal)-168]
 	_ = [1]int{}[unsafe.Offsetof(sparse{}.lower)-192]
 	_ = [1]int{}[unsafe.Offsetof(sparse{}.means)-216]
-	_ = [1]int{}[unsafe.Offsetof(sparse{}.pattern)-0]
 	_ = [1]int{}[unsafe.Offsetof(sparse{}.variances)-240]
-	_ = [1]int{}[unsafe.Offsetof(triangles{}.all)-8]
-	_ = [1]int{}[unsafe.Offsetof(triangles{}.directions)-56]
-	_ = [1]int{}[unsafe.Offsetof(triangles{}.edgeOf)-32]
-	_ = [1]int{}[unsafe.Offsetof(triangle{}.firstSecond)-0]
-	_ = [1]int{}[unsafe.Offsetof(triangle{}.firstThird)-4]
-	_ = [1]int{}[unsafe.Offsetof(triangle{}.secondThird)-8]
+	_ = [1]int{}[unsafe.Offsetof(state{}.shifts)-120]
+	_ = [1]int{}[unsafe.Offsetof(state{}.signs)-96]
+	_ = [1]int{}[unsafe.Offsetof(state{}.sites)-48]
 )

@@ -4,53 +4,8 @@
 
 package ep
 
-import "github.com/onebit-mimo/onebit/internal/numeric/dense"
+import "github.com/onebit-mimo/onebit/internal/model/linkgraph"
 import "github.com/onebit-mimo/onebit/internal/numeric/lanes"
-
-// findGradients runs findGradientsLane in each lane.
-func (c *Cavity) findGradients(_ lanes.Width, m *Messages) {
-	c.findGradientsLane(m)
-}
-
-// moveMeans runs moveMeansLane in each lane.
-func (c *Cavity) moveMeans(_ lanes.Width, limit float64) {
-	c.moveMeansLane(limit)
-}
-
-// setGains runs setGainsLane in each lane.
-func (c *Cavity) setGains(_ lanes.Width) {
-	c.setGainsLane()
-}
-
-// addVariances runs addVariancesLane in each lane.
-func (c *Cavity) addVariances(_ lanes.Width, ofSources lanes.Vector) {
-	c.addVariancesLane(ofSources)
-}
-
-// setNoise runs setNoiseLane in each lane.
-func (c *Cavity) setNoise(_ lanes.Width, covariances *dense.Matrix, ageingVars []float64) {
-	c.setNoiseLane(covariances, ageingVars)
-}
-
-// addNoiseOfPhases runs addNoiseOfPhasesLane in each lane.
-func (c *Cavity) addNoiseOfPhases(_ lanes.Width, streams int) {
-	c.addNoiseOfPhasesLane(streams)
-}
-
-// addNoiseOfMeans runs addNoiseOfMeansLane in each lane.
-func (c *Cavity) addNoiseOfMeans(_ lanes.Width) {
-	c.addNoiseOfMeansLane()
-}
-
-// silenceImplied runs silenceImpliedLane in each lane.
-func (c *closure) silenceImplied(_ lanes.Width, signs lanes.Vector) {
-	c.silenceImpliedLane(signs)
-}
-
-// addIdentity runs addIdentityLane in each lane.
-func addIdentity(_ lanes.Width, m *lanes.Matrix) {
-	addIdentityLane(m)
-}
 
 // flipLogMasses runs flipLogMassesLane in each lane.
 func (m *matching) flipLogMasses(_ lanes.Width) {
@@ -62,19 +17,19 @@ func (s *Solver) addUp(_ lanes.Width, dst lanes.Vector) {
 	s.addUpLane(dst)
 }
 
+// flipEach runs flipEachLane in each lane.
+func flipEach(_ lanes.Width, logs lanes.Vector, flipRates []float64) {
+	flipEachLane(logs, flipRates)
+}
+
 // addShifts runs addShiftsLane in each lane.
-func (t *State) addShifts(_ lanes.Width, shifts lanes.Vector) {
+func (t *state) addShifts(_ lanes.Width, shifts lanes.Vector) {
 	t.addShiftsLane(shifts)
 }
 
 // differentiate runs differentiateLane in each lane.
 func (m *matching) differentiate(_ lanes.Width, slopes lanes.Vector, curvatures lanes.Vector, probabilities lanes.Vector) {
 	m.differentiateLane(slopes, curvatures, probabilities)
-}
-
-// flipEach runs flipEachLane in each lane.
-func flipEach(_ lanes.Width, logs lanes.Vector, flipRates []float64) {
-	flipEachLane(logs, flipRates)
 }
 
 // demap runs demapLane in each lane.
@@ -87,43 +42,18 @@ func mixErrors(_ lanes.Width, llrs lanes.Vector, others lanes.Vector, share floa
 	mixErrorsLane(llrs, others, share)
 }
 
-// turn runs turnLane in each lane.
-func (m *Messages) turn(_ lanes.Width, turns lanes.Vector) {
-	m.turnLane(turns)
-}
-
-// setSymbolRows runs setSymbolRowsLane in each lane.
-func setSymbolRows(_ lanes.Width, u *lanes.Matrix, x lanes.Vector) {
-	setSymbolRowsLane(u, x)
-}
-
 // reciprocals runs reciprocalsLane in each lane.
 func reciprocals(_ lanes.Width, dst lanes.Vector, x lanes.Vector) {
 	reciprocalsLane(dst, x)
 }
 
 // finishPartials runs finishPartialsLane in each lane.
-func (s *Solver) finishPartials(_ lanes.Width, p *partials) {
+func (s *Solver) finishPartials(_ lanes.Width, p *Partials) {
 	s.finishPartialsLane(p)
 }
 
-// takeMoments runs takeMomentsLane in each lane.
-func (c *Cavity) takeMoments(_ lanes.Width, m *Messages, g *Sources) {
-	c.takeMomentsLane(m, g)
-}
-
-// reviseGradients runs reviseGradientsLane in each lane.
-func (c *Cavity) reviseGradients(_ lanes.Width, steps lanes.Vector) {
-	c.reviseGradientsLane(steps)
-}
-
-// reviseMessages runs reviseMessagesLane in each lane.
-func (c *Cavity) reviseMessages(_ lanes.Width, m *Messages, steps lanes.Vector) {
-	c.reviseMessagesLane(m, steps)
-}
-
 // findCavities runs findCavitiesLane in each lane.
-func (m *matching) findCavities(_ lanes.Width, t *State) {
+func (m *matching) findCavities(_ lanes.Width, t *state) {
 	m.findCavitiesLane(t)
 }
 
@@ -143,12 +73,12 @@ func flipAll(_ lanes.Width, logs lanes.Vector, flipRate float64) {
 }
 
 // move runs moveLane in each lane.
-func (m *matching) move(_ lanes.Width, t *State, steps lanes.Vector) {
+func (m *matching) move(_ lanes.Width, t *state, steps lanes.Vector) {
 	m.moveLane(t, steps)
 }
 
 // squareChanges runs squareChangesLane in each lane.
-func (m *matching) squareChanges(_ lanes.Width, dst lanes.Vector, t *State) {
+func (m *matching) squareChanges(_ lanes.Width, dst lanes.Vector, t *state) {
 	m.squareChangesLane(dst, t)
 }
 
@@ -158,7 +88,7 @@ func rootOfLargest(_ lanes.Width, dst lanes.Vector, x lanes.Vector) {
 }
 
 // shift runs shiftLane in each lane.
-func (t *State) shift(_ lanes.Width, p *pattern, means lanes.Vector) {
+func (t *state) shift(_ lanes.Width, p *linkgraph.Pattern, means lanes.Vector) {
 	t.shiftLane(p, means)
 }
 
@@ -205,24 +135,4 @@ func (x *Streams) revise(_ lanes.Width, g *Sources, sites *Evidence, k int) {
 // believe runs believeLane in each lane.
 func (x *Streams) believe(_ lanes.Width, b *Beliefs, g *Sources, sites *Evidence) {
 	x.believeLane(b, g, sites)
-}
-
-// findPowers runs findPowersLane in each lane.
-func findPowers(_ lanes.Width, dst lanes.Vector, f *lanes.Matrix, errorVars lanes.Vector) {
-	findPowersLane(dst, f, errorVars)
-}
-
-// allowForErrors runs allowForErrorsLane in each lane.
-func (t *ToneSolver) allowForErrors(_ lanes.Width) {
-	t.allowForErrorsLane()
-}
-
-// multiply runs multiplyLane in each lane.
-func multiply(_ lanes.Width, v lanes.Vector, factors lanes.Vector) {
-	multiplyLane(v, factors)
-}
-
-// addErrors runs addErrorsLane in each lane.
-func (t *ToneSolver) addErrors(_ lanes.Width, f *lanes.Matrix) {
-	t.addErrorsLane(f)
 }

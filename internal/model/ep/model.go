@@ -10,9 +10,9 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
 
-// maxPower caps the SNR of a sample at 80 dB, by assuming more noise. With the cap
+// MaxPower caps the SNR of a sample at 80 dB, by assuming more noise. With the cap
 // on a site's precision, it keeps the algebra well conditioned.
-const maxPower = 1e8
+const MaxPower = 1e8
 
 // Model is y = Fw + n, for white sources w and independent noise n.
 type Model struct {
@@ -23,7 +23,7 @@ type Model struct {
 	Unit    float64   // the size of a sample of 1, in the caller's units
 }
 
-// NewModel returns m with the cap of maxPower. It shares the memory of m's F, unless the cap scales F down.
+// NewModel returns m with the cap of MaxPower. It shares the memory of m's F, unless the cap scales F down.
 func NewModel(m signs.Model) Model {
 	power := 0.0
 	for i := range m.F.Rows {
@@ -46,12 +46,16 @@ func NewModel(m signs.Model) Model {
 
 // unitFor returns the deviation of the noise that is assumed, given the power of the strongest sample. Both
 // are relative to the true noise.
-func unitFor(power float64) float64 { return max(1, math.Sqrt(power)/math.Sqrt(maxPower)) }
+func unitFor(power float64) float64 { return max(1, math.Sqrt(power)/math.Sqrt(MaxPower)) }
+
+// Attenuation returns the factor on the signals that keeps the strongest within the cap on
+// its power over the noise's.
+func Attenuation(powers []float64) float64 { return 1 / unitFor(floats.Max(powers)) }
 
 // inUnits converts a variance from the caller's units to the model's. It caps the result at a value that drowns
 // every signal, so that later products cannot overflow.
 func inUnits(variance, unit float64) float64 {
-	return min(variance/unit/unit, maxPower*maxPower*maxPower)
+	return min(variance/unit/unit, MaxPower*MaxPower*MaxPower)
 }
 
 // Interference returns the variance of a sample given the streams.
@@ -70,7 +74,7 @@ func (m *Model) GivenStreams(s *dense.Scratch) Model {
 }
 
 // Simplified returns the model of [Model.Independent] if the sources beyond the streams leave the samples nearly
-// independent, and otherwise m. The samples are nearly independent if their meanSquareCorrelation is within the
+// independent, and otherwise m. The samples are nearly independent if their MeanSquareCorrelation is within the
 // tolerance. The memory is from s.
 func (m Model) Simplified(s *dense.Scratch, tolerance float64) Model {
 	if m.F.Cols == m.Streams {
@@ -86,7 +90,7 @@ func (m Model) Simplified(s *dense.Scratch, tolerance float64) Model {
 	transposed.CopyT(rest)
 	covariance := s.Matrix(rest.Rows, rest.Rows)
 	covariance.Mul(rest, transposed)
-	if meanSquareCorrelation(s, squareCovariances(s, covariance), weights) > tolerance {
+	if MeanSquareCorrelation(s, SquareCovariances(s, covariance), weights) > tolerance {
 		return m
 	}
 	return independent
@@ -110,8 +114,8 @@ func (m *Model) Independent(s *dense.Scratch) Model {
 	return independent
 }
 
-// squareCovariances returns the square of each entry of a matrix, but zeros on the diagonal. The memory is from s.
-func squareCovariances(s *dense.Scratch, covariance dense.Matrix) dense.Matrix {
+// SquareCovariances returns the square of each entry of a matrix, but zeros on the diagonal. The memory is from s.
+func SquareCovariances(s *dense.Scratch, covariance dense.Matrix) dense.Matrix {
 	squares := s.Matrix(covariance.Rows, covariance.Cols)
 	for i := range squares.Rows {
 		floats.MulTo(squares.Row(i), covariance.Row(i), covariance.Row(i))
@@ -120,9 +124,9 @@ func squareCovariances(s *dense.Scratch, covariance dense.Matrix) dense.Matrix {
 	return squares
 }
 
-// meanSquareCorrelation returns the mean over the samples of the sum of a sample's squared correlations
+// MeanSquareCorrelation returns the mean over the samples of the sum of a sample's squared correlations
 // with all the others. A squared correlation is an entry of squares, times the weights of both samples.
-func meanSquareCorrelation(s *dense.Scratch, squares dense.Matrix, weights []float64) float64 {
+func MeanSquareCorrelation(s *dense.Scratch, squares dense.Matrix, weights []float64) float64 {
 	sums := s.Vector(len(weights))
 	squares.MulVec(sums, weights)
 	return floats.Dot(sums, weights) / float64(len(weights))

@@ -17,10 +17,18 @@ type Models struct {
 	weighted, gram lanes.Matrix
 }
 
-// newModels returns models with the given F and Noise, in memory from s. They need a call of derive.
-func newModels(s *dense.Scratch, f lanes.Matrix, noise lanes.Vector, unit float64) Models {
+// Draft is [Models] whose F and Noise are being written.
+type Draft Models
+
+// NewDraft returns room for the models of so many samples and sources, in memory from s.
+func NewDraft(s *dense.Scratch, w lanes.Width, samples, sources int, unit float64) Draft {
+	return draftOf(s, w.Matrix(s, samples, sources), w.Vector(s, samples), unit)
+}
+
+// draftOf returns a draft that keeps the given F and Noise, and takes any other memory from s.
+func draftOf(s *dense.Scratch, f lanes.Matrix, noise lanes.Vector, unit float64) Draft {
 	w := f.Width
-	return Models{
+	return Draft{
 		F:          f,
 		Noise:      noise,
 		Unit:       unit,
@@ -30,13 +38,14 @@ func newModels(s *dense.Scratch, f lanes.Matrix, noise lanes.Vector, unit float6
 	}
 }
 
-// derive sets precisions, weighted and gram from F and Noise.
-func (m *Models) derive() {
-	reciprocals(m.F.Width, m.precisions, m.Noise)
-	if m.F.Cols > 0 {
-		m.weighted.ScaleRows(&m.F, m.precisions)
-		m.gram.MulTUpper(&m.F, &m.weighted)
+// Finish returns the models, which last until the draft is changed.
+func (d *Draft) Finish() *Models {
+	reciprocals(d.F.Width, d.precisions, d.Noise)
+	if d.F.Cols > 0 {
+		d.weighted.ScaleRows(&d.F, d.precisions)
+		d.gram.MulTUpper(&d.F, &d.weighted)
 	}
+	return (*Models)(d)
 }
 
 //lanes:kernel
@@ -48,28 +57,25 @@ func reciprocalsLane(dst, x lanes.Vector) {
 
 // Shared returns m for all lanes to share. It keeps m's F and Noise, and takes any other memory from s.
 func (m *Model) Shared(s *dense.Scratch) Models {
-	shared := newModels(s, lanes.Alone(m.F), m.Noise, m.Unit)
+	shared := draftOf(s, lanes.Alone(m.F), m.Noise, m.Unit)
 	shared.Power = m.Power
-	shared.derive()
-	return shared
+	return *shared.Finish()
 }
 
-// join puts each of the models, which have one Unit, in a lane. The memory is from s. Spare lanes
+// Join puts each of the models, which have one Unit, in a lane. The memory is from s. Spare lanes
 // repeat the last model. A model with fewer sources than another gets more, which have no gain.
-func join(s *dense.Scratch, w lanes.Width, models []Model) Models {
-	samples := models[0].F.Rows
-	f := w.Matrix(s, samples, mostSources(models))
-	all := newModels(s, f, w.Vector(s, samples), models[0].Unit)
+func Join(s *dense.Scratch, w lanes.Width, models []Model) Models {
+	all := NewDraft(s, w, models[0].F.Rows, MostSources(models), models[0].Unit)
 	for lane := range int(w) {
 		m := &models[min(lane, len(models)-1)]
 		all.F.Put(lane, m.F)
 		w.Put(all.Noise, lane, m.Noise)
 	}
-	all.derive()
-	return all
+	return *all.Finish()
 }
 
-func mostSources(models []Model) int {
+// MostSources returns the largest number of sources among the models.
+func MostSources(models []Model) int {
 	sources := 0
 	for i := range models {
 		sources = max(sources, models[i].F.Cols)

@@ -4,6 +4,7 @@ import (
 	"math"
 	"sync"
 
+	"github.com/onebit-mimo/onebit/internal/model/linkgraph"
 	"github.com/onebit-mimo/onebit/internal/model/signs"
 	"github.com/onebit-mimo/onebit/internal/numeric/kernel"
 	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
@@ -28,8 +29,8 @@ type Network struct {
 
 // layout is what the lanes of a solver share.
 type layout struct {
-	pattern
-	triangles triangles // if some outputs may imply others
+	pattern   linkgraph.Pattern
+	triangles linkgraph.Triangles // if some outputs may imply others
 
 	// worthIt says that lanes are faster than a pattern for each vector. If not, the other fields may be unfinished.
 	worthIt bool
@@ -45,7 +46,7 @@ func NewNetwork(front *signs.Front) *Network {
 		prunes: hasComparators && !front.Faulty(),
 	}
 	for i, r := range rows {
-		n.links[i] = linkOf(r, samples)
+		n.links[i] = linkgraph.LinkOf(r, samples)
 		rate := front.Fault(i).FlipRate
 		if rate > 0 {
 			n.flips = true
@@ -73,17 +74,17 @@ func (n *Network) costAlone() int {
 // newLayout returns the layout. It stops early if a round would cost more than the limit, in the unit of costAlone.
 func (n *Network) newLayout(limit int) *layout {
 	const updatesPerSite = 8 // So many updates of the sparse factor take about as long as one site.
-	l := &layout{pattern: pattern{links: n.links}}
+	l := &layout{pattern: linkgraph.Pattern{Links: n.links}}
 	if len(n.links) > limit {
 		return l
 	}
-	new(analyzer).analyze(&l.pattern, n.Samples())
-	if len(n.links)+l.updates()/updatesPerSite > limit {
+	new(linkgraph.Analyzer).Analyze(&l.pattern, n.Samples())
+	if len(n.links)+l.pattern.Updates()/updatesPerSite > limit {
 		return l
 	}
-	l.ListRows()
+	l.pattern.ListRows()
 	if n.prunes {
-		l.triangles = newTriangles(&l.pattern)
+		l.triangles = linkgraph.NewTriangles(&l.pattern)
 	}
 	l.worthIt = true
 	return l

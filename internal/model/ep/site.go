@@ -3,6 +3,7 @@ package ep
 import (
 	"math"
 
+	"github.com/onebit-mimo/onebit/internal/model/linkgraph"
 	"github.com/onebit-mimo/onebit/internal/model/pam"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
@@ -13,8 +14,9 @@ import (
 // must survive that sum. In float32, it keeps three digits.
 func maxPrecision() float64 { return lanes.Either(1e6, 1e4) }
 
-// perSite is about how many values a site holds, with its share of the pattern.
-const perSite = 16
+// SitesSize returns about how many values the sites of so many outputs hold in one lane, with their pattern and
+// their work space.
+func SitesSize(outputs int) int { return 16 * outputs }
 
 // matching is the work space in which each site finds its target: the Gaussian that gives its
 // difference d the same mean and variance as the output itself would. Every Vector is by site.
@@ -51,7 +53,7 @@ func newMatching(s *dense.Scratch, w lanes.Width, sites int) matching {
 }
 
 // match finds the cavities and the tilted moments, once centres and cavityVars hold the marginals.
-func (m *matching) match(t *State, flips bool) {
+func (m *matching) match(t *state, flips bool) {
 	m.findCavities(m.flat, t)
 	bounds := m.tiltedMeans
 	if flips {
@@ -74,7 +76,7 @@ func (m *matching) match(t *State, flips bool) {
 // bound of the standardized variable.
 //
 //lanes:kernel
-func (m *matching) findCavitiesLane(t *State) {
+func (m *matching) findCavitiesLane(t *state) {
 	for i, variance := range m.cavityVars {
 		site := t.sites.At(i)
 		widened := 1 / (1 - site.Precision*variance)
@@ -168,7 +170,7 @@ func (m *matching) marginal(i int, site pam.Evidence) (mean, variance float64) {
 // lane's step.
 //
 //lanes:kernel
-func (m *matching) moveLane(t *State, steps lanes.Vector) {
+func (m *matching) moveLane(t *state, steps lanes.Vector) {
 	step := steps[0]
 	for i, scale := range m.scales {
 		site := t.sites.At(i)
@@ -185,7 +187,7 @@ func (m *matching) moveLane(t *State, steps lanes.Vector) {
 // standard deviations, or to the variance as a share of it, whichever is larger.
 //
 //lanes:kernel
-func (m *matching) squareChangesLane(dst lanes.Vector, t *State) {
+func (m *matching) squareChangesLane(dst lanes.Vector, t *state) {
 	for i, scale := range m.scales {
 		site := t.sites.At(i)
 		mean, variance := m.marginal(i, site)
@@ -216,8 +218,8 @@ func rootOfLargestLane(dst, x lanes.Vector) {
 // same as before of the whole sample. The means end with the ground's zero.
 //
 //lanes:kernel
-func (t *State) shiftLane(p *pattern, means lanes.Vector) {
-	for i, link := range p.links {
+func (t *state) shiftLane(p *linkgraph.Pattern, means lanes.Vector) {
+	for i, link := range p.Links {
 		shift := means[link[0]] - means[link[1]]
 		t.sites.Slopes[i] -= t.sites.Precisions[i] * (shift - t.shifts[i])
 		t.shifts[i] = shift

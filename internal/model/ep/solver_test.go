@@ -32,9 +32,17 @@ func randomRows(rng *rand.Rand, samples int, share float64) []signs.Row {
 	return signs.Rows(samples, pairs)
 }
 
+func randomSamples(rng *rand.Rand, n int) []float64 {
+	y := make([]float64, n)
+	for i := range y {
+		y[i] = rng.NormFloat64()
+	}
+	return y
+}
+
 func outputs(y []float64, rows []signs.Row) (z []float64) {
 	for _, r := range rows {
-		z = append(z, map[bool]float64{true: 1, false: -1}[r.Of(y) >= 0])
+		z = append(z, math.Copysign(1, r.Of(y)))
 	}
 	return z
 }
@@ -59,11 +67,6 @@ func randomModel(rng *rand.Rand, samples, sources int) Model {
 	return m
 }
 
-// in returns element i of one of the lanes.
-func (e *Evidence) in(w lanes.Width, i, lane int) pam.Evidence {
-	return pam.Evidence{Slope: w.At(e.Slopes, i, lane), Precision: w.At(e.Precisions, i, lane)}
-}
-
 // gaussian is a precision and a slope over the sources and then the noise.
 type gaussian struct {
 	precision *mat.Dense
@@ -83,7 +86,7 @@ func denseGaussian(t *testing.T, s *Solver, m *Model, lane int) (covariance *mat
 	g := gaussian{precision: mat.NewDense(k+n, k+n, nil), slope: mat.NewVecDense(k+n, nil)}
 	axes := mat.DenseCopyOf(literal.Identity(k+n, 1))
 	for j := range k {
-		g.add(axes.RowView(j), s.Priors.in(s.width, j, lane))
+		g.add(axes.RowView(j), s.state.priors.InLane(s.width, j, lane))
 	}
 	for i, variance := range m.Noise {
 		g.add(axes.RowView(k+i), pam.Evidence{Precision: 1 / variance})
@@ -95,7 +98,7 @@ func denseGaussian(t *testing.T, s *Solver, m *Model, lane int) (covariance *mat
 		if r.Minus != signs.Ground {
 			direction.SubVec(direction, samples.RowView(r.Minus))
 		}
-		g.add(direction, s.sites.in(s.width, i, lane))
+		g.add(direction, s.state.sites.InLane(s.width, i, lane))
 		directions = append(directions, direction)
 	}
 	covariance = new(mat.Dense)
@@ -115,29 +118,27 @@ func TestInferAndASweepMatchTheDenseGaussian(t *testing.T) {
 			for len(models) < int(w) {
 				models = append(models, randomModel(rng, n, k))
 			}
-			all = join(nil, w, models)
+			all = Join(nil, w, models)
 		}
-		s.Use(&all)
-		s.Observe(slices.Repeat([]float64{1}, len(rows)))
-		s.Start()
+		problem := s.Use(&all).Observe(slices.Repeat([]float64{1}, len(rows)), nil)
 		for i := range len(rows) * int(w) {
-			w.SetAt(s.sites.Slopes, i/int(w), i%int(w), rng.NormFloat64())
-			w.SetAt(s.sites.Precisions, i/int(w), i%int(w), 5*rng.Float64())
+			w.SetAt(s.state.sites.Slopes, i/int(w), i%int(w), rng.NormFloat64())
+			w.SetAt(s.state.sites.Precisions, i/int(w), i%int(w), 5*rng.Float64())
 		}
-		s.Infer()
+		posterior := problem.Continue()
 		axis := pam.For(4).Axis
 		streams := NewStreams(nil, w, &axis, 1+rng.IntN(k))
-		streams.Update(&s.Sources, &s.Priors)
+		posterior.Revise(&streams)
 		s.findMarginals()
 
 		tolerance := 1e4 * w.Epsilon() // The precisions have condition numbers up to some thousands.
 		for lane := range int(w) {
 			covariance, mean, directions := denseGaussian(t, s, &models[lane%len(models)], lane)
 			got := dense.New(k, k)
-			s.Cov.Get(got, lane)
+			posterior.Cov.Get(got, lane)
 			Close(t, covariance.Slice(0, k, 0, k), got.View(), tolerance)
 			for j := range k {
-				require.InDelta(t, mean.AtVec(j), w.At(s.Mean, j, lane), tolerance)
+				require.InDelta(t, mean.AtVec(j), posterior.MeanAt(j, lane), tolerance)
 			}
 			for i, direction := range directions {
 				require.InDelta(t, mat.Dot(direction, mean), w.At(s.matching.centres, i, lane), tolerance)
@@ -169,13 +170,10 @@ func benchmarkRound(b *testing.B, w lanes.Width, n, k int) {
 		y[i] = axis.Levels[0]*floats.Sum(model.F.Row(i)) + rng.NormFloat64()
 	}
 	s, shared, streams := NewNetwork(signs.NewFront(n, rows)).Borrow(w), model.Shared(nil), NewStreams(nil, w, &axis, k)
-	s.Use(&shared)
-	s.Observe(outputs(y, rows))
-	s.Start()
+	posterior := s.Use(&shared).Observe(outputs(y, rows), nil).Start(Priors{})
 	for b.Loop() {
-		s.UpdateConstraints(0.8)
-		s.Infer()
-		streams.Update(&s.Sources, &s.Priors)
+		posterior.Round(0.8)
+		posterior.Revise(&streams)
 	}
 	rounds := float64(b.N * int(w))
 	rate := rounds * float64(2*n*k*k+7*k*k*k/3) / b.Elapsed().Seconds()

@@ -8,15 +8,19 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 )
 
-// Sources is the Gaussian over the sources w in each lane: the product of the samples' evidence, and
-// of a site for the prior of each source.
-type Sources struct {
+// Moments is the mean and the covariance of the sources w in each lane. Only this package writes them.
+type Moments struct {
 	Mean lanes.Vector
 	Cov  lanes.Matrix
+}
+
+// Sources is the work space in which a [Gaussian] is found.
+type Sources struct {
+	Moments
 
 	// These are the samples' evidence. Only the upper triangle of the precision counts.
-	Precision lanes.Matrix
-	Slope     lanes.Vector
+	precision lanes.Matrix
+	slope     lanes.Vector
 
 	// During a sweep, the true covariance is Cov + weights·columns.
 	weights, columns lanes.Matrix
@@ -25,13 +29,46 @@ type Sources struct {
 // NewSources returns room for n sources, in memory from s.
 func NewSources(s *dense.Scratch, w lanes.Width, n int) Sources {
 	return Sources{
-		Mean:      w.Vector(s, n),
-		Cov:       w.Matrix(s, n, n),
-		Precision: w.Matrix(s, n, n),
-		Slope:     w.Vector(s, n),
+		Moments:   Moments{Mean: w.Vector(s, n), Cov: w.Matrix(s, n, n)},
+		precision: w.Matrix(s, n, n),
+		slope:     w.Vector(s, n),
 		weights:   w.Matrix(s, n, n),
 		columns:   w.Matrix(s, n, n),
 	}
+}
+
+// Gaussian is the product of the samples' evidence on the sources, and of a site for the prior of each source.
+type Gaussian struct {
+	*Moments
+	sources *Sources
+	sites   *Evidence
+}
+
+// Condition returns the Gaussian of sources that have the given sites, under independent evidence on each
+// element of Fw. It lasts until the next call. The work space has the shape of F.
+func (g *Sources) Condition(s *dense.Scratch, sites, onSignal *Evidence, f, work *lanes.Matrix) Gaussian {
+	work.ScaleRows(f, onSignal.Precisions)
+	g.precision.MulTUpper(f, work)
+	g.slope.Clear()
+	g.Cov.Width.AddMulVecT(g.slope, f, onSignal.Slopes)
+	g.combine(s, sites, nil)
+	return Gaussian{Moments: &g.Moments, sources: g, sites: sites}
+}
+
+// Site returns the site of a source in one lane.
+func (g Gaussian) Site(source, lane int) pam.Evidence {
+	return g.sites.InLane(g.Cov.Width, source, lane)
+}
+
+// MeanAt returns the mean of a source in one lane.
+func (m *Moments) MeanAt(source, lane int) float64 { return m.Cov.Width.At(m.Mean, source, lane) }
+
+// CovAt returns the covariance of two sources in one lane.
+func (m *Moments) CovAt(i, j, lane int) float64 { return m.Cov.Width.At(m.Cov.Row(i), j, lane) }
+
+// Extrinsic returns the evidence on a source from all but its own site, in one lane.
+func (g Gaussian) Extrinsic(source, lane int) pam.Evidence {
+	return cavityOf(g.MeanAt(source, lane), g.CovAt(source, source, lane), g.Site(source, lane))
 }
 
 // takePriorsLane sets Mean and Cov to those of the priors alone.
@@ -48,19 +85,19 @@ func (g *Sources) takePriorsLane(priors *Evidence) {
 	}
 }
 
-// Combine sets Mean and Cov from the priors, Precision and Slope. It overwrites Precision and Slope. Unless
+// combine sets Mean and Cov from the priors, and from the precision and the slope, which it overwrites. Unless
 // logDet is nil, it is set to the log-determinant of the inverse of Cov.
-func (g *Sources) Combine(s *dense.Scratch, priors *Evidence, logDet lanes.Vector) {
+func (g *Sources) combine(s *dense.Scratch, priors *Evidence, logDet lanes.Vector) {
 	g.addPriors(g.Cov.Width, priors)
-	g.Precision.Invert(s, &g.Cov, logDet)
-	g.Cov.MulVec(g.Mean, g.Slope)
+	g.precision.Invert(s, &g.Cov, logDet)
+	g.Cov.MulVec(g.Mean, g.slope)
 }
 
 //lanes:kernel
 func (g *Sources) addPriorsLane(priors *Evidence) {
-	for k := range g.Slope {
-		g.Precision.Row(k)[k] += priors.Precisions[k]
-		g.Slope[k] += priors.Slopes[k]
+	for k := range g.slope {
+		g.precision.Row(k)[k] += priors.Precisions[k]
+		g.slope[k] += priors.Slopes[k]
 	}
 }
 
@@ -85,19 +122,6 @@ func siteFor(cavity pam.Evidence, mean, precision float64) pam.Evidence {
 	return pam.Evidence{Slope: mean*precision - cavity.Slope, Precision: precision - cavity.Precision}
 }
 
-// startSweep begins a sweep, which replaces the priors of the leading sources one by one. Each change takes a
-// term of rank one from Cov. Only the source's own column is brought up to date at its turn, and the rest
-// by one product in endSweep.
-func (g *Sources) startSweep() { g.weights.Data.Clear() }
-
-// startTurn sets row k of the columns to source k's column of the true covariance.
-func (g *Sources) startTurn(k int) {
-	column := g.columns.Row(k)
-	earlier := g.columns.Top(k)
-	column.Copy(g.Cov.Row(k))
-	g.Cov.Width.AddMulVecT(column, &earlier, g.weights.Row(k))
-}
-
 // endTurn gives source k a new mean and variance, as a new prior for it would. It is for one lane.
 // The other sources follow by their regression on it.
 func (g *Sources) endTurn(k int, mean, variance float64) {
@@ -112,10 +136,4 @@ func (g *Sources) endTurn(k int, mean, variance float64) {
 		weights[at] = covStep * c
 		at += g.weights.Stride
 	}
-}
-
-// endSweep adds the changes of so many turns to Cov.
-func (g *Sources) endSweep(turns int) {
-	columns := g.columns.Top(turns)
-	g.Cov.AddSymmetric(&g.weights, &columns)
 }

@@ -1,6 +1,7 @@
 package ep
 
 import (
+	"github.com/onebit-mimo/onebit/internal/model/linkgraph"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 	"github.com/onebit-mimo/onebit/internal/numeric/lanes"
 )
@@ -9,7 +10,7 @@ import (
 // noise's plus a term for each site, and is factored as LDLᵀ. Vectors over the samples end with
 // the ground's element, which is zero.
 type sparse struct {
-	pattern
+	linkgraph.Pattern
 
 	diagonal lanes.Vector // D⁻¹, once factored
 	lower    lanes.Vector // L, by entry
@@ -19,10 +20,10 @@ type sparse struct {
 	covariances lanes.Vector // by entry
 }
 
-func newSparse(s *dense.Scratch, w lanes.Width, p *pattern) sparse {
+func newSparse(s *dense.Scratch, w lanes.Width, p *linkgraph.Pattern) sparse {
 	nodes := len(p.Order) + 1
 	return sparse{
-		pattern:     *p,
+		Pattern:     *p,
 		diagonal:    w.Vector(s, nodes),
 		lower:       w.Dirty(s, len(p.Entries)),
 		means:       w.Vector(s, nodes),
@@ -49,7 +50,7 @@ func (f *sparse) infer(w lanes.Width, noisePrecisions lanes.Vector, sites *Evide
 func (f *sparse) addSitesLane(sites *Evidence) {
 	diagonal, slopes := f.diagonal, f.means
 	ground := int32(len(f.Order))
-	for i, link := range f.links {
+	for i, link := range f.Links {
 		site := sites.At(i)
 		plus, minus := link[0], link[1]
 		diagonal[plus] += site.Precision
@@ -57,7 +58,7 @@ func (f *sparse) addSitesLane(sites *Evidence) {
 		if minus != ground {
 			diagonal[minus] += site.Precision
 			slopes[minus] -= site.Slope
-			f.lower[f.entryOf[i]] -= site.Precision
+			f.lower[f.EntryOf[i]] -= site.Precision
 		}
 	}
 }
@@ -79,7 +80,7 @@ func (f *sparse) factorLane() {
 			f.means[row] -= l * mean
 			e := f.Columns[row].First
 			for b := a + 1; b < end; b++ {
-				e = f.seek(e, f.Entries[b][1])
+				e = f.Seek(e, f.Entries[b][1])
 				lower[e] -= l * lower[b]
 				e++
 			}
@@ -105,7 +106,7 @@ func (f *sparse) invertLane() {
 			covariance := covariances[a] - l*f.variances[row]
 			e := f.Columns[row].First
 			for b := a + 1; b < end; b++ {
-				e = f.seek(e, f.Entries[b][1])
+				e = f.Seek(e, f.Entries[b][1])
 				covariance -= lower[b] * covariances[e]
 				covariances[b] -= l * covariances[e]
 				e++
@@ -124,12 +125,12 @@ func (f *sparse) invertLane() {
 //lanes:kernel
 func (f *sparse) addMarginalsLane(means, variances, sampleMeans lanes.Vector) {
 	ground := int32(len(f.Order))
-	for i, link := range f.links {
+	for i, link := range f.Links {
 		plus, minus := link[0], link[1]
 		mean, variance := sampleMeans[plus], f.variances[plus]
 		if minus != ground {
 			mean -= sampleMeans[minus]
-			variance += f.variances[minus] - 2*f.covariances[f.entryOf[i]]
+			variance += f.variances[minus] - 2*f.covariances[f.EntryOf[i]]
 		}
 		means[i] = mean
 		variances[i] += variance

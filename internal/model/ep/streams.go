@@ -35,6 +35,7 @@ type Streams struct {
 	width     lanes.Width
 	count     int
 	logPriors lanes.Vector // of each stream's labels
+	informed  bool         // Some stream has been given a prior.
 }
 
 // NewStreams returns streams whose levels are all equally likely, in memory from s.
@@ -42,14 +43,18 @@ func NewStreams(s *dense.Scratch, w lanes.Width, axis *pam.Axis, streams int) St
 	return Streams{axis: axis, width: w, count: streams, logPriors: w.Vector(s, streams*len(axis.Levels))}
 }
 
-// part returns n streams from the given one on, sharing the data.
-func (x *Streams) part(from, n int) Streams {
+// Part returns n streams from the given one on, sharing the data.
+func (x *Streams) Part(from, n int) Streams {
 	labels := len(x.axis.Levels)
-	return Streams{axis: x.axis, width: x.width, count: n, logPriors: x.width.Part(x.logPriors, from*labels, n*labels)}
+	part := *x
+	part.count = n
+	part.logPriors = x.width.Part(x.logPriors, from*labels, n*labels)
+	return part
 }
 
 // SetPrior gives a stream in one lane the prior of its bits.
 func (x *Streams) SetPrior(lane, stream int, prior pam.Prior) {
+	x.informed = true
 	logPriors := x.logPriorsOf(stream)
 	for label := range x.axis.Levels {
 		x.width.SetAt(logPriors, label, lane, prior.Of(label))
@@ -74,21 +79,22 @@ func (x *Streams) firstSitesLane(sites *Evidence) {
 	}
 }
 
-// TakePriors follows Start, and gives the streams the mean and the variance of their priors.
-func (s *Solver) TakePriors(x *Streams) {
-	x.FirstSites(&s.Priors)
-	s.takePriors(s.width, &s.Priors)
-}
-
-// Update revises the streams' sites, and the Gaussian with them. The streams go one at a time, as
+// Revise moves the sites of the streams, and the Gaussian with them. The streams go one at a time, as
 // correlated ones would overshoot together.
-func (x *Streams) Update(g *Sources, sites *Evidence) {
-	g.startSweep()
+//
+// Each change takes a term of rank one from Cov. Only the stream's own column is brought up to date at its turn, and
+// the rest by one product at the end of the sweep.
+func (g Gaussian) Revise(x *Streams) {
+	weights, columns := &g.sources.weights, &g.sources.columns
+	weights.Data.Clear()
 	for k := range x.count {
-		g.startTurn(k)
-		x.revise(x.width, g, sites, k)
+		column, earlier := columns.Row(k), columns.Top(k)
+		column.Copy(g.Cov.Row(k))
+		x.width.AddMulVecT(column, &earlier, weights.Row(k))
+		x.revise(x.width, g.sources, g.sites, k)
 	}
-	g.endSweep(x.count)
+	all := columns.Top(x.count)
+	g.Cov.AddSymmetric(weights, &all)
 }
 
 // reviseLane moves the mean and variance of stream k towards the tilted ones, and sets its site to match.
@@ -131,6 +137,17 @@ func (x *Streams) NewBeliefs(s *dense.Scratch) Beliefs {
 	return b
 }
 
+// Part returns the beliefs about n streams from the given one on, sharing the data. All parts share their margins
+// and steps too, so one part is used at a time. The argument first says that no round has yet moved the part.
+func (b *Beliefs) Part(from, n int, first bool) Beliefs {
+	step := beliefStep
+	if first {
+		step = 1
+	}
+	b.width.Set(b.steps, step)
+	return Beliefs{Evidence: b.Evidence.Part(b.width, from, n), width: b.width, steps: b.steps, margins: b.margins}
+}
+
 // Margin returns the least [pam.Axis.Margin] among the streams of one lane.
 func (b *Beliefs) Margin(lane int) float64 { return b.width.At(b.margins, 0, lane) }
 
@@ -139,7 +156,7 @@ func (b *Beliefs) Freeze(lane int) { b.width.SetAt(b.steps, 0, lane, 0) }
 
 // Believe moves the beliefs towards the streams' cavities, and sets the margins. The first round's cavities are
 // taken in full.
-func (x *Streams) Believe(b *Beliefs, g *Sources, sites *Evidence) { x.believe(x.width, b, g, sites) }
+func (g Gaussian) Believe(b *Beliefs, x *Streams) { x.believe(x.width, b, g.sources, g.sites) }
 
 //lanes:kernel
 func (x *Streams) believeLane(b *Beliefs, g *Sources, sites *Evidence) {

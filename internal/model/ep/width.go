@@ -27,8 +27,8 @@ type Workload struct {
 	NeedsFloat64 bool
 }
 
-// width returns the most lanes that stay in cache and are precise enough, if F has so many rows.
-func (load Workload) width(samples int) lanes.Width {
+// Width returns the most lanes that stay in cache and are precise enough, if F has so many rows.
+func (load Workload) Width(samples int) lanes.Width {
 	switch {
 	case samples*load.Sources*int(lanes.Widest) > mostLaneValues:
 		return lanes.One
@@ -44,11 +44,11 @@ func (n *Network) Width(load Workload) lanes.Width {
 		return lanes.One
 	}
 	load.NeedsFloat64 = load.NeedsFloat64 || n.rareFlips
-	return load.width(n.Samples())
+	return load.Width(n.Samples())
 }
 
 // LikelihoodWidth returns the fastest width for [LogLikelihoods] of the network's outputs, given the power of the
 // strongest sample over the noise's. They need no solver and no F in lanes, so only the precision limits it.
 func (n *Network) LikelihoodWidth(power float64) lanes.Width {
-	return Workload{Power: power, NeedsFloat64: n.rareFlips}.width(n.Samples())
+	return Workload{Power: power, NeedsFloat64: n.rareFlips}.Width(n.Samples())
 }

@@ -29,6 +29,10 @@ const boardStep = 0.7
 // It is a round value. In the trial of boardStep, 1e-5 and 1e-3 made the same errors within 2%.
 const leastFlipRate = 1e-4
 
+// StuckOffsetVar, times the samples' variance, is the variance of an offset that leaves its output stuck. No larger one
+// should be allowed for, since it would say the same, and could overflow.
+const StuckOffsetVar = 1e4
+
 // Before any slot, one output in a hundred is taken for inverted, and as many have each faulty rate up
 // to a half. An output that is both faulty and inverted is rarer. These are round guesses. In the trial of
 // boardStep, faults that were three times as common, or as rare, made no difference.
@@ -87,13 +91,21 @@ func NewBoard(outputs, stretches int, sound signs.Fault, offsetVar float64) *Boa
 	return b
 }
 
-// Cavity returns how each output errs, by all the stretches but one. It lasts until the next call.
-func (b *Board) Cavity(stretch int) []ep.Fault {
+// BoardCavity is what all the stretches but one say of a board.
+type BoardCavity struct {
+	Faults []ep.Fault // how each output errs
+
+	board   *Board
+	stretch int
+}
+
+// Cavity returns the belief without the message of a stretch. It lasts until the next call.
+func (b *Board) Cavity(stretch int) BoardCavity {
 	for output, cavity := range b.total {
 		cavity.add(-1, &b.messages[stretch][output])
 		b.faults[output] = b.fault(&cavity)
 	}
-	return b.faults
+	return BoardCavity{Faults: b.faults, board: b, stretch: stretch}
 }
 
 // Posterior returns how each output errs, by all the stretches. It lasts until the next call of it or of Cavity.
@@ -119,12 +131,12 @@ func (b *Board) fault(m *outputMessage) ep.Fault {
 	}
 }
 
-// Revise moves a stretch's message towards what its slots have found. The last call of Cavity must have been for
-// that stretch.
-func (b *Board) Revise(stretch int, found *ep.Decisions) {
+// Revise moves the stretch's message towards what its slots have found under the Faults.
+func (c BoardCavity) Revise(found *ep.Decisions) {
+	b := c.board
 	for output := range found.Slopes.Cols {
 		change := outputMessage{offset: b.offsetMessage(output, found), rates: b.rateMessage(output, found)}
-		message := &b.messages[stretch][output]
+		message := &b.messages[c.stretch][output]
 		change.add(-1, message)
 		message.add(boardStep, &change)
 		b.total[output].add(boardStep, &change)

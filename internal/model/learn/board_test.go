@@ -22,14 +22,15 @@ func TestABoardsCavityIsThePosteriorOfTheOtherStretches(t *testing.T) {
 	}
 	for i := range 40 * stretches {
 		stretch := i % stretches
-		cavity, found := board.Cavity(stretch)[0], ep.NewDecisions(nil, slots, 1)
+		others := board.Cavity(stretch)
+		cavity, found := others.Faults[0], ep.NewDecisions(nil, slots, 1)
 		variance := noiseVar + cavity.InputVar - inputVar
 		for slot := range slots {
 			found.Slopes.Row(slot)[0] = (measured[stretch][slot] - cavity.Offset) / variance
 			found.Curvatures.Row(slot)[0] = 1 / variance
 			found.Probabilities.Row(slot)[0] = probabilities[stretch][slot]
 		}
-		board.Revise(stretch, &found)
+		others.Revise(&found)
 	}
 
 	precision, slope, weights := 1/offsetVar, 0.0, rateWeights
@@ -46,7 +47,7 @@ func TestABoardsCavityIsThePosteriorOfTheOtherStretches(t *testing.T) {
 		sum += weight * board.rates[k]
 		total += weight
 	}
-	got := board.Cavity(0)[0]
+	got := board.Cavity(0).Faults[0]
 	require.InDelta(t, slope/precision, got.Offset, 1e-9)
 	require.InDelta(t, inputVar+1/precision, got.InputVar, 1e-9)
 	require.InDelta(t, sum/total, got.FlipRate, 1e-9)

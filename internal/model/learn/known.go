@@ -23,7 +23,8 @@ func (b *Board) FitKnown(s *dense.Scratch, inputs, z dense.Matrix, noiseVar floa
 			first := stretch * KnownStretch
 			slots := min(KnownStretch, z.Rows-first)
 			decisions := room.Rows(0, slots)
-			for output, fault := range b.Cavity(stretch) {
+			cavity := b.Cavity(stretch)
+			for output, fault := range cavity.Faults {
 				std := math.Sqrt(noiseVar + fault.InputVar)
 				for slot := range slots {
 					d := decide(inputs.At(first+slot, output), z.At(first+slot, output), std, fault)
@@ -32,7 +33,7 @@ func (b *Board) FitKnown(s *dense.Scratch, inputs, z dense.Matrix, noiseVar floa
 					decisions.Probabilities.Row(slot)[output] = d.unflipped
 				}
 			}
-			b.Revise(stretch, &decisions)
+			cavity.Revise(&decisions)
 		}
 	}
 	return b.Posterior()

@@ -21,6 +21,8 @@ type Phase struct {
 	assumed  []float64     // the mean that Cavity or Inclusive last returned
 	past     []moments     // the prior, times the messages of all earlier slots
 	future   []information // the messages of all later slots
+
+	chain Chain
 }
 
 // moments is a Gaussian over φ and ω.
@@ -35,51 +37,47 @@ type information struct {
 	phasePrecision, cross, carrierPrecision float64
 }
 
-// Phases is a [Phase] for each user.
-type Phases []Phase
+// Phases is a [Phase] for each user. In the zero value no phases are learnt.
+type Phases struct{ users []Phase }
 
 // NewPhases returns the beliefs about so many slots that say nothing yet. The other arguments are the
 // deviations of the steady step and of the random one.
 func NewPhases(users, slots int, carrier, phaseNoise float64) Phases {
-	phases := make(Phases, users)
+	phases := make([]Phase, users)
 	for user := range phases {
-		phases[user] = newPhase(slots, carrier, phaseNoise)
-	}
-	return phases
-}
-
-func newPhase(slots int, carrier, phaseNoise float64) Phase {
-	p := Phase{
-		stepVar:  phaseNoise * phaseNoise,
-		messages: make([]pam.Evidence, slots),
-		assumed:  make([]float64, slots),
-		past:     make([]moments, slots),
-		future:   make([]information, slots),
-	}
-	p.past[0] = moments{phaseVar: firstPhaseVar, carrierVar: carrier * carrier}
-	return p
-}
-
-// Forward is the forward filter over some slots. It sets the past of each from the slot before it.
-func (all Phases) Forward(slots Span) {
-	for _, p := range all {
-		for slot := max(slots.First, 1); slot < slots.End; slot++ {
-			message := information{}.with(p.messages[slot-1])
-			filtered := p.past[slot-1].times(message)
-			p.past[slot] = filtered.next(p.stepVar)
+		phases[user] = Phase{
+			stepVar:  phaseNoise * phaseNoise,
+			messages: make([]pam.Evidence, slots),
+			assumed:  make([]float64, slots),
+			past:     make([]moments, slots),
+			future:   make([]information, slots),
 		}
+		phases[user].past[0] = moments{phaseVar: firstPhaseVar, carrierVar: carrier * carrier}
 	}
+	return Phases{users: phases}
 }
 
-// Backward is the backward filter over some slots. It sets the future of each from the slot after it. The future of the
-// last must be up to date.
-func (all Phases) Backward(slots Span) {
-	for _, p := range all {
-		for slot := slots.End - 1; slot > slots.First; slot-- {
-			filtered := p.future[slot].with(p.messages[slot])
-			p.future[slot-1] = filtered.previous(p.stepVar)
-		}
+// Enter returns each user's belief about some slots, by the messages as they stand. A later [Phase.Revise] reaches
+// the other slots only at the next Enter.
+func (all Phases) Enter(slots Span) []Phase {
+	for user := range all.users {
+		p := &all.users[user]
+		p.chain.Refresh(slots, p.forward, p.backward)
 	}
+	return all.users
+}
+
+// forward sets the past of a slot from the slot before it.
+func (p *Phase) forward(slot int) {
+	message := information{}.with(p.messages[slot-1])
+	filtered := p.past[slot-1].times(message)
+	p.past[slot] = filtered.next(p.stepVar)
+}
+
+// backward sets the future of a slot from the slot after it.
+func (p *Phase) backward(slot int) {
+	filtered := p.future[slot+1].with(p.messages[slot+1])
+	p.future[slot] = filtered.previous(p.stepVar)
 }
 
 // Cavity returns the mean and variance of a slot's phase, by all the other slots. It records the mean, for
@@ -120,6 +118,7 @@ func (p *Phase) Revise(round Round, slot int, slope, curvature float64) {
 	weight := round.phaseWeight()
 	target := pam.Evidence{Slope: weight * (slope + curvature*p.assumed[slot]), Precision: weight * curvature}
 	p.messages[slot] = p.messages[slot].Towards(target, round.Step(slot))
+	p.chain.Changed(slot)
 }
 
 // with returns the product with a message on φ.

@@ -41,15 +41,16 @@ func TestThePhaseSmootherIsTheDenseGaussianPosterior(t *testing.T) {
 		slots := 1 + rng.IntN(20)
 		carrier, phaseNoise := []float64{0, 0.05, 0.05}[seed%3], []float64{0.1, 0, 0.1}[seed%3]
 		phases := NewPhases(1, slots, carrier, phaseNoise)
-		p := &phases[0]
+		p := &phases.Enter(Span{})[0]
 		for slot := range p.messages {
 			p.messages[slot] = pam.Evidence{Slope: 10 * rng.NormFloat64(), Precision: 50 * rng.Float64()}
+			p.chain.Changed(slot)
+			phases.Enter(Span{First: slot / 2, End: slot + 1}) // which the later messages put out of date
 		}
-		phases.Backward(Span{End: slots})
-		phases.Forward(Span{End: slots})
 
 		all, _ := densePhases(carrier, phaseNoise, p.messages, -1)
-		for slot := range slots {
+		for _, slot := range rng.Perm(slots) {
+			phases.Enter(Span{First: slot, End: slot + 1})
 			others, covariance := densePhases(carrier, phaseNoise, p.messages, slot)
 			mean, variance := p.Cavity(slot)
 			require.InDelta(t, others.At(slot, 0), mean, 1e-10)

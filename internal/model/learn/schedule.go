@@ -1,5 +1,9 @@
 package learn
 
+import (
+	"slices"
+)
+
 // Span is the slots, or the stretches, from First up to End.
 type Span struct{ First, End int }
 
@@ -96,6 +100,7 @@ func Still(slots, firstLength int) Schedule {
 // addFinalRounds adds rounds over the whole block.
 func (s *Schedule) addFinalRounds() {
 	slots := s.Slots(s.All()).End
+	s.Rounds = slices.Grow(s.Rounds, finalRounds)
 	for i := range finalRounds {
 		round := Round{Stretches: s.All(), FirstNew: slots, Reach: slots, FirstRestarted: slots, Final: true}
 		if i%restartEvery == 0 {

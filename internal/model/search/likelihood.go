@@ -161,10 +161,7 @@ func (l *likelihood) orthants(s *dense.Scratch, candidates []rival, z []float64,
 	solver := l.net.Borrow(width)
 	defer solver.Release()
 	models := rest.Shared(s)
-	solver.Use(&models)
-	solver.Observe(z)
-	solver.Assume(l.learnt, z)
-	solver.Start()
+	problem := solver.Use(&models).Observe(z, l.learnt)
 
 	logs := width.Vector(s, width.Groups(len(candidates)))
 	streams := s.Vector(signal.Cols)
@@ -179,7 +176,7 @@ func (l *likelihood) orthants(s *dense.Scratch, candidates []rival, z []float64,
 			}
 			width.Put(means, lane, mean)
 		}
-		solver.LogProbabilities(width.Part(logs, group, 1), means)
+		problem.LogProbabilities(width.Part(logs, group, 1), means)
 	}
 	return logs[:len(candidates)]
 }

@@ -83,9 +83,8 @@ func NewList(shape *batch.Shape, net *ep.Network, model *ep.Model, o Options) Li
 func (l *List) SetLLRs(s *dense.Scratch, b batch.Block) {
 	switch {
 	case l.table == nil:
-		b.EachGroup(s, l.net, &l.model, func(solver *ep.Solver, group batch.Block) {
-			solver.Observe(group.Z)
-			searchGroup(s, solver, &group, func(int) ranker { return l.ranker })
+		b.EachGroup(s, l.net, &l.model, func(system ep.System, group batch.Block) {
+			searchGroup(s, system.Observe(group.Z, nil), &group, func(int) ranker { return l.ranker })
 		})
 	case l.ranker.likelihood.exact:
 		l.table.SetLLRs(s, b)
@@ -111,25 +110,23 @@ func (l *List) rankTable(s *dense.Scratch, b batch.Block) {
 	if !slices.Contains(needsEP, true) {
 		return
 	}
-	b.EachGroup(s, l.net, &l.model, func(solver *ep.Solver, group batch.Block) {
+	b.EachGroup(s, l.net, &l.model, func(system ep.System, group batch.Block) {
 		ofGroup := needsEP[:group.Vectors]
 		if slices.Contains(ofGroup, true) {
-			solver.Observe(group.Z)
-			fallBackOnEP(s, solver, &group, ofGroup)
+			fallBackOnEP(s, system.Observe(group.Z, nil), &group, ofGroup)
 		}
 		needsEP = needsEP[group.Vectors:]
 	})
 }
 
-// InLanes sets the LLRs of some slots, each of which has its own model. The solver holds those models and the slots'
-// outputs in its lanes. Unless they are nil, the faults replace those of the network. It takes memory from s.
-func InLanes(s *dense.Scratch, solver *ep.Solver, net *ep.Network, faults []ep.Fault, models []ep.Model, slots *batch.Block) {
+// InLanes sets the LLRs of some slots, each of which has its own model. The problem has those models and the slots'
+// outputs in its lanes, under the given network and faults. It takes memory from s.
+func InLanes(s *dense.Scratch, problem ep.Problem, net *ep.Network, faults []ep.Fault, models []ep.Model, slots *batch.Block) {
 	margin := math.Inf(1) // An extrinsic LLR needs the paths that a bit's own prior rules out.
 	if slots.Priors == nil {
 		margin = hopeless
 	}
-	solver.Assume(faults, slots.Z)
-	searchGroup(s, solver, slots, func(lane int) ranker {
+	searchGroup(s, problem, slots, func(lane int) ranker {
 		return ranker{Options: Defaults(), likelihood: newLikelihood(s, &models[lane], net, faults), margin: margin}
 	})
 }
@@ -142,21 +139,20 @@ func OneByOne(s *dense.Scratch, net *ep.Network, faults []ep.Fault, models []ep.
 	for number := range slots.Vectors {
 		slot := slots.Part(number, 1)
 		model := models[number].Shared(s)
-		solver.Use(&model)
-		solver.Observe(slot.Z)
-		InLanes(s, solver, net, faults, models[number:], &slot)
+		problem := solver.Use(&model).Observe(slot.Z, faults)
+		InLanes(s, problem, net, faults, models[number:], &slot)
 		s.Rewind(mark)
 	}
 }
 
-// searchGroup sets the LLRs of a group that the solver has observed from the candidates of a search, with
+// searchGroup sets the LLRs of a group from the candidates of a search, with
 // the ranker of each lane.
 //
 // Without the constellation, the streams have a log-concave posterior, which EP fits well. That
 // Gaussian guides the search.
-func searchGroup(s *dense.Scratch, solver *ep.Solver, group *batch.Block, rankerOf func(lane int) ranker) {
-	solver.Start()
-	logProbability := batch.FitGaussian(s, solver)
+func searchGroup(s *dense.Scratch, problem ep.Problem, group *batch.Block, rankerOf func(lane int) ranker) {
+	fitted := problem.Start(ep.Priors{})
+	logProbability := batch.FitGaussian(s, fitted)
 
 	var room [lanes.Most]bool
 	needsEP := room[:group.Vectors]
@@ -164,9 +160,9 @@ func searchGroup(s *dense.Scratch, solver *ep.Solver, group *batch.Block, ranker
 	posterior := gaussian{mean: s.Vector(streams), covariance: s.Matrix(streams, streams)}
 	mark := s.Mark()
 	for lane := range group.Vectors {
-		solver.Width().Get(posterior.mean, solver.Mean, lane)
-		solver.Cov.Get(posterior.covariance, lane)
-		posterior.logProbability = solver.Width().At(logProbability, 0, lane)
+		problem.Width().Get(posterior.mean, fitted.Mean, lane)
+		fitted.Cov.Get(posterior.covariance, lane)
+		posterior.logProbability = problem.Width().At(logProbability, 0, lane)
 		if !posterior.finite() {
 			needsEP[lane] = true
 			continue
@@ -177,13 +173,13 @@ func searchGroup(s *dense.Scratch, solver *ep.Solver, group *batch.Block, ranker
 		s.Rewind(mark)
 	}
 	if slices.Contains(needsEP, true) {
-		fallBackOnEP(s, solver, group, needsEP)
+		fallBackOnEP(s, problem, group, needsEP)
 	}
 }
 
-// fallBackOnEP gives EP's LLRs to the marked vectors of a group that the solver has observed.
-func fallBackOnEP(s *dense.Scratch, solver *ep.Solver, group *batch.Block, needsEP []bool) {
-	llrs := group.Propagate(s, solver, batch.DefaultRounds)
+// fallBackOnEP gives EP's LLRs to the marked vectors of a group.
+func fallBackOnEP(s *dense.Scratch, problem ep.Problem, group *batch.Block, needsEP []bool) {
+	llrs := group.Propagate(s, problem, batch.DefaultRounds)
 	for lane := range group.Vectors {
 		if needsEP[lane] {
 			v := group.Vector(lane)

@@ -9,8 +9,8 @@
 package kernel
 
 //go:generate go run -C gen . -out ../asm_amd64.s -stubs ../asm.go -pkg kernel
-//go:generate go run -C gen ./widen ../../lanes ../../normal ../../dft ../../../model/pam ../../../model/ep
-//go:generate go run -C gen ./neon ../asm_amd64.s ../../lanes/lanes_amd64.s ../../normal/lanes_amd64.s ../../dft/lanes_amd64.s ../../../model/pam/lanes_amd64.s ../../../model/ep/lanes_amd64.s
+//go:generate go run -C gen ./widen ../../lanes ../../normal ../../dft ../../../model/pam ../../../model/linkgraph ../../../model/ep ../../../model/flatbelief ../../../model/ofdmep
+//go:generate go run -C gen ./neon ../asm_amd64.s ../../lanes/lanes_amd64.s ../../normal/lanes_amd64.s ../../dft/lanes_amd64.s ../../../model/pam/lanes_amd64.s ../../../model/linkgraph/lanes_amd64.s ../../../model/ep/lanes_amd64.s ../../../model/flatbelief/lanes_amd64.s ../../../model/ofdmep/lanes_amd64.s
 
 const (
 	// Lanes is the number of values in a vector, and also the number of rows in a Strip.
