@@ -25,10 +25,21 @@ var withoutInnerSpaces = strings.NewReplacer(
 // Ranges returns a reader of lists. Each item is a number, or a range first:step:last or first:last.
 // The function number reads each number in them.
 func Ranges[T int | float64](number func(string) (T, error)) func(string) ([]T, error) {
+	return rangesUpTo(1000, number)
+}
+
+// maxList is the limit on the values of a whole list. It is more than the fields of a capture's longest line.
+const maxList = 1 << 20
+
+// Places is [Ranges] for places among a board's outputs, of which there may be very many.
+var Places = rangesUpTo(maxList, Count[int])
+
+// rangesUpTo is [Ranges] with a limit on the values of each range.
+func rangesUpTo[T int | float64](mostValues int, number func(string) (T, error)) func(string) ([]T, error) {
 	return func(text string) (values []T, err error) {
 		singleSpaced := strings.Join(strings.Fields(strings.ToLower(text)), " ")
 		for _, item := range items(withoutInnerSpaces.Replace(singleSpaced)) {
-			more, err := readRange(item, number)
+			more, err := readRange(item, min(mostValues, maxList-len(values)), number)
 			if err != nil {
 				return nil, err
 			}
@@ -42,7 +53,7 @@ func Ranges[T int | float64](number func(string) (T, error)) func(string) ([]T, 
 }
 
 // readRange returns the values of one item of a list. A single number is a range from itself to itself.
-func readRange[T int | float64](item string, number func(string) (T, error)) (values []T, err error) {
+func readRange[T int | float64](item string, mostValues int, number func(string) (T, error)) (values []T, err error) {
 	var parts []float64
 	for text := range strings.SplitSeq(item, ":") {
 		v, err := number(text)
@@ -62,7 +73,7 @@ func readRange[T int | float64](item string, number func(string) (T, error)) (va
 	case len(parts) > 3:
 		return nil, fmt.Errorf("%q is not first:step:last", item)
 	}
-	count, err := countValues(first, step, last)
+	count, err := countValues(first, step, last, mostValues)
 	if err != nil {
 		return nil, fmt.Errorf("%q %w", item, err)
 	}
@@ -73,15 +84,14 @@ func readRange[T int | float64](item string, number func(string) (T, error)) (va
 }
 
 // countValues returns the number of values from first to last. Its errors follow the text of the range.
-func countValues(first, step, last float64) (int, error) {
-	const mostValues = 1000
+func countValues(first, step, last float64, mostValues int) (int, error) {
 	const slack = 1e-9 // It lets 0:0.1:0.3 reach its end, although 0.3/0.1 is just under 3.
 	steps := (last - first) / step
 	reachesLast := steps == 0 || steps > 1-slack
 	switch {
 	case !reachesLast || math.IsInf(steps, 0):
 		return 0, errors.New("does not get from first to last; the order is first:step:last")
-	case steps >= mostValues:
+	case steps >= float64(mostValues):
 		return 0, fmt.Errorf("has more than the limit of %d values", mostValues)
 	}
 	return int(steps+slack) + 1, nil
