@@ -131,10 +131,7 @@ func checkVectors(z []float64, outputs int) error {
 	if outputs == 0 {
 		return check.Unmade("the diagnosis")
 	}
-	if len(z)%outputs != 0 {
-		return check.Shape("z has length %d, want a multiple of the %d outputs", len(z), outputs)
-	}
-	return checkSigns(z)
+	return check.Vectors("z", z, outputs)
 }
 
 // UndoInversions negates the outputs that [NewDiagnosis] found inverted, in vectors z that are laid end to end.

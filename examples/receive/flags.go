@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
+	"regexp"
 	"runtime"
 	"strings"
 
@@ -11,14 +13,13 @@ import (
 	"github.com/onebit-mimo/onebit/channel/ofdm"
 	"github.com/onebit-mimo/onebit/comparator"
 	"github.com/onebit-mimo/onebit/examples/internal/cli"
-	"github.com/onebit-mimo/onebit/examples/receive/internal/arrays"
 )
 
 // config is the command line.
 type config struct {
 	*cli.Flags
 
-	capture       arrays.Source
+	capture       source
 	network       string
 	columns       []int
 	start         int
@@ -31,7 +32,7 @@ type config struct {
 	seed         uint64
 	userPowers   []float64 // in dB
 
-	channel   arrays.Source
+	channel   source
 	layout    *cli.Channels // the flags that say what the axes of -channel are
 	normalize bool
 
@@ -46,7 +47,7 @@ type config struct {
 	interleaver bool
 
 	band    bandFlags
-	sent    arrays.Source
+	sent    source
 	paths   outputPaths
 	workers int
 }
@@ -92,7 +93,7 @@ func parseFlags(args []string, help io.Writer) (*config, error) {
 		return nil, fmt.Errorf("unexpected argument %q; want one capture, and that is %q", c.Args[1], c.Args[0])
 	}
 	if len(c.Args) == 1 {
-		c.capture = arrays.ParseSource(c.Args[0])
+		c.capture = newSource(c.Args[0])
 	}
 	return c, c.checkRules()
 }
@@ -105,12 +106,28 @@ func (c *config) addCommon() {
 	cli.Define(f, "snr", "10", "in `dB`, per user and antenna; if unsure, guess low", &c.snr, cli.Decibels)
 	cli.One(f, "constellation", "qpsk", "`name` of the symbols", &c.constellation, cli.Constellations)
 	cli.Define(f, "start", "", "the `row` at which the first block starts, counted from 0, instead of a search for the pilots", &c.start, cli.Count[int])
-	cli.List(f, "columns", "", "`list` of each output's place among a CSV file's columns of logic levels, counted from 0, such as 0:63", &c.columns, cli.Ranges(cli.Count[int]))
+	cli.List(f, "columns", "", "`list` of each output's place among a CSV file's columns of logic levels, counted from 0, such as 0:63", &c.columns, cli.Places)
 	cli.Define(f, "sent", "", "NumPy, MATLAB or HDF5 `file` of the bits that were sent, for the BER", &c.sent, parseSource)
 	cli.Define(f, "workers", fmt.Sprint(runtime.GOMAXPROCS(0)), "`number` of blocks to detect at once", &c.workers, cli.Count[int])
 }
 
-func parseSource(text string) (arrays.Source, error) { return arrays.ParseSource(text), nil }
+// source is a file, and perhaps the name of one of its variables.
+type source struct{ path, variable string }
+
+// newSource reads FILE or FILE:VARIABLE. A file that exists under the whole name has no variable.
+func newSource(text string) source {
+	if _, err := os.Stat(text); err == nil {
+		return source{path: text}
+	}
+	if match := withVariable.FindStringSubmatch(text); match != nil {
+		return source{path: match[1], variable: match[2]}
+	}
+	return source{path: text}
+}
+
+var withVariable = regexp.MustCompile(`^(.*?\.\w+):(.+)$`)
+
+func parseSource(text string) (source, error) { return newSource(text), nil }
 
 func (c *config) addOutputs() {
 	f, p := c.Flags, &c.paths

@@ -18,7 +18,6 @@ import (
 
 	"github.com/onebit-mimo/onebit/channel"
 	"github.com/onebit-mimo/onebit/comparator"
-	"github.com/onebit-mimo/onebit/examples/receive/internal/arrays"
 	"github.com/onebit-mimo/onebit/internal/arrayfile"
 	"github.com/onebit-mimo/onebit/internal/test/literal"
 	. "github.com/onebit-mimo/onebit/internal/test/testkit"
@@ -126,7 +125,7 @@ func rows(z []byte) []byte { return npy("|b1", z, len(z)/outputs, outputs) }
 func load(path string) (shape []int, values []complex128) {
 	content := Must(os.ReadFile(path))
 	v := Must(arrayfile.Open(io.NewSectionReader(bytes.NewReader(content), 0, int64(len(content))))).Outline()[0]
-	stored, axes := Must(arrays.LoadComplex(v)), arrays.AxesOf(v)
+	stored, axes := Must(arrayfile.LoadComplex(v)), arrayfile.AxesOf(v)
 	for i := range axes.Len() {
 		values = append(values, stored.At(axes.Place(i)))
 	}

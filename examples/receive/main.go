@@ -8,13 +8,13 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"slices"
 	"strings"
 
+	"github.com/onebit-mimo/onebit/comparator"
+	"github.com/onebit-mimo/onebit/detect/capture"
+	"github.com/onebit-mimo/onebit/detect/receiver"
 	"github.com/onebit-mimo/onebit/examples/internal/cli"
-	"github.com/onebit-mimo/onebit/examples/receive/internal/capture"
-	"github.com/onebit-mimo/onebit/examples/receive/internal/framing"
-	"github.com/onebit-mimo/onebit/internal/arrayfile"
+	"github.com/onebit-mimo/onebit/internal/check"
 )
 
 func main() { cli.Main("receive", run) }
@@ -29,10 +29,12 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	}
 	cmd := command{config: c, stdout: stdout, stderr: stderr}
 	defer cmd.drafts.discard()
-	if c.capture.Path == "" {
-		return cmd.writePilots()
+	if c.capture.path == "" {
+		err = cmd.writePilots()
+	} else {
+		err = cmd.receiveCapture(ctx)
 	}
-	return cmd.receiveCapture(ctx)
+	return check.Reworded(err, flagOf)
 }
 
 // command is one run of the program.
@@ -40,149 +42,107 @@ type command struct {
 	*config
 	stdout, stderr io.Writer
 	drafts         drafts
+
+	net   *comparator.Network
+	frame frame
+}
+
+// note passes on the library's notes in the words of the command line.
+func (c *command) note(notes []error) {
+	for _, note := range notes {
+		cli.Note(c.stderr, check.Reword(note, flagOf))
+	}
 }
 
 // writePilots is a run without a capture.
 func (c *command) writePilots() error {
-	f, err := c.newFrame(nil)
-	if err != nil {
+	if err := c.loadPilots(); err != nil {
 		return err
 	}
-	pilots, err := c.loadPilots(&f, c.stderr)
-	if err != nil {
-		return err
-	}
-	if err := c.drafts.addPilots(c.paths.pilots, f, pilots); err != nil {
+	if err := c.drafts.addPilots(c.paths.pilots, c.frame); err != nil {
 		return err
 	}
 	if err := c.drafts.commit(); err != nil {
 		return err
 	}
 	var axes []string
-	for _, dimension := range f.dimensions("slot", f.pilotSymbols) {
-		axes = append(axes, counted(dimension.Length, dimension.Name))
+	for _, dimension := range c.frame.dimensions("slot", c.frame.pilotSymbols()) {
+		axes = append(axes, check.Counted(dimension.Length, dimension.Name))
 	}
-	_, err = fmt.Fprintf(c.stdout, "%s: %s\n", c.paths.pilots, strings.Join(axes, " x "))
+	_, err := fmt.Fprintf(c.stdout, "%s: %s\n", c.paths.pilots, strings.Join(axes, " x "))
 	return err
 }
 
 // receiveCapture is a run with a capture.
 func (c *command) receiveCapture(ctx context.Context) error {
-	setting, detector, err := c.newDetector(ctx, c.stdout, c.stderr)
+	r, err := c.newReceiver()
 	if err != nil {
 		return err
 	}
-	loop, err := c.newLoop(setting)
+	recording, err := capture.Open(ctx, c.capture.path, c.net, capture.WithVariable(c.capture.variable), capture.WithColumns(c.columns...))
 	if err != nil {
 		return err
 	}
-	r := &receiver{setting: setting, detector: detector, loop: loop}
+	defer func() { _ = recording.Close() }() // only read from
+	c.note(recording.Notes())
+	blocks, err := r.Find(ctx, recording)
+	if err != nil {
+		return fmt.Errorf("%s: %w", c.capture.path, err)
+	}
+	c.note(blocks.Notes())
 
-	file, content, err := arrayfile.OpenRegular(c.capture.Path)
-	if err != nil {
-		return err
-	}
-	defer func() { _ = file.Close() }() // only read from
-	recorded, err := capture.Open(ctx, content, capture.Options{Source: c.capture, Net: r.net, Columns: c.columns})
-	if err != nil {
-		return fmt.Errorf("%s: %w", c.capture.Path, err)
-	}
-	for _, note := range recorded.Notes {
-		cli.Note(c.stderr, note)
-	}
-	blocks, err := c.findBlocks(ctx, recorded, r, c.stderr)
-	if err != nil {
-		return fmt.Errorf("%s: %w", c.capture.Path, err)
-	}
-	if err := c.printHeading(r, recorded, blocks); err != nil {
-		return err
-	}
-
-	summary, err := c.receiveBlocks(ctx, r, recorded, blocks)
-	if err != nil {
-		return err
-	}
-	return c.finish(r, summary)
-}
-
-func (c *command) printHeading(r *receiver, recorded *capture.Capture, blocks framing.Blocks) error {
+	f := c.frame
 	unit := "vectors"
-	if r.wideband() {
-		unit = fmt.Sprintf("symbols of %d tones", r.tones)
+	if f.wideband() {
+		unit = fmt.Sprintf("symbols of %d tones", f.Tones)
 	}
-	_, err := fmt.Fprintf(c.stdout, "%s: %s\n%s of %d pilot and %d data %s; %s, %s, %v, %.6g dB\n",
-		c.capture.Path, recorded.Form, counted(blocks.Count, "block"), r.pilotSymbols, r.dataSymbols, unit,
-		counted(r.net.Antennas(), "antenna"), counted(r.users, "user"), r.constellation, c.snr)
+	_, err = fmt.Fprintf(c.stdout, "%s: %v\n%s of %d pilot and %d data %s; %s, %s, %v, %.6g dB\n",
+		c.capture.path, recording, check.Counted(blocks.Len(), "block"), f.pilotSymbols(), f.Vectors, unit,
+		check.Counted(c.net.Antennas(), "antenna"), check.Counted(f.Users, "user"), f.Constellation, c.snr)
+	if err != nil {
+		return err
+	}
+	summary, err := c.receiveBlocks(ctx, blocks)
+	if err != nil {
+		return err
+	}
+
+	// The files are put in their places before the summary is printed, since a closed pipe would end the program.
+	err = check.First(c.drafts.addReport(c.paths, c.net, summary.Outputs), c.drafts.addPilots(c.paths.pilots, f))
+	if err == nil {
+		err = c.drafts.commit()
+	}
+	if err != nil {
+		return err
+	}
+	_, err = io.WriteString(c.stdout, summary.text())
+	c.note(summary.warnings())
+	c.note(summary.Notes[len(blocks.Notes()):])
 	return err
 }
 
 // receiveBlocks receives every block, and writes its arrays to the drafts.
-func (c *command) receiveBlocks(ctx context.Context, r *receiver, recorded *capture.Capture, blocks framing.Blocks) (*summary, error) {
-	sent, err := readSent(c.sent, blocks.Count, r.resultBits())
+func (c *command) receiveBlocks(ctx context.Context, blocks *receiver.Blocks) (*summary, error) {
+	sent, err := readSent(c.sent, blocks.Len(), c.frame.resultBits())
 	if err != nil {
 		return nil, err
 	}
-	if !c.unaware {
-		if err := r.startDiagnosis(ctx, recorded, blocks); err != nil {
-			return nil, err
-		}
-	}
 	progress, erase := cli.Progress(c.stderr, "blocks")
 	defer erase()
-	progress(0, blocks.Count)
+	progress(0, blocks.Len())
 
-	summary := newSummary(r, sent)
+	s := newSummary(c.frame, sent)
 	var writer *blockWriter
-	take := func(block int, result received) (err error) {
-		if block == 0 { // The first result shows how many taps an estimate has.
-			writer, err = c.drafts.newBlockWriter(c.paths, r, blocks.Count, len(result.taps))
+	s.Report, err = blocks.Receive(ctx, func(block receiver.Block) (err error) {
+		if writer == nil { // The first block shows how many taps an estimate has.
+			writer, err = c.drafts.newBlockWriter(c.paths, c.frame, blocks.Len(), block.Taps)
 			if err != nil {
 				return err
 			}
 		}
-		_, lacksPilots := slices.BinarySearch(blocks.Lacking, block)
-		if lacksPilots || r.frozen(result.z) {
-			result.findings.Suspect = true
-		}
-		if r.diagnosis != nil {
-			if err := r.diagnosis.Add(result.z, result.findings); err != nil {
-				return err
-			}
-		}
-		summary.add(block, result)
-		progress(block+1, blocks.Count)
-		return writer.write(result)
-	}
-	err = r.receiveAll(ctx, recorded, blocks, c.workers, take)
-	return summary, err
-}
-
-// finish writes the remaining files, and puts all files in their places. It prints only after that, since a
-// closed pipe would end the program.
-func (c *command) finish(r *receiver, summary *summary) error {
-	outputs, err := r.report()
-	if err != nil {
-		return err
-	}
-	if err := c.drafts.addReport(c.paths, r.net, outputs); err != nil {
-		return err
-	}
-	if j, hasPilots := r.detector.(*jointDetector); hasPilots {
-		if err := c.drafts.addPilots(c.paths.pilots, r.frame, j.pilots); err != nil {
-			return err
-		}
-	}
-	if err := c.drafts.commit(); err != nil {
-		return err
-	}
-
-	err = summary.print(c.stdout)
-	if err == nil && outputs != nil {
-		_, err = fmt.Fprintln(c.stdout, describeBoard(outputs))
-	}
-	onBoard := c.boardWarnings(byVerdict(outputs), 2*r.net.Antennas(), r.net.Comparators())
-	for _, warning := range slices.Concat(summary.warnings(), onBoard) {
-		cli.Note(c.stderr, warning)
-	}
-	return err
+		s.add(block)
+		progress(s.Blocks, blocks.Len())
+		return writer.write(block)
+	})
+	return s, err
 }

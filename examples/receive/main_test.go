@@ -20,6 +20,8 @@ import (
 	"github.com/onebit-mimo/onebit/channel/ldpc"
 	"github.com/onebit-mimo/onebit/channel/ofdm"
 	"github.com/onebit-mimo/onebit/comparator"
+	"github.com/onebit-mimo/onebit/detect/capture"
+	"github.com/onebit-mimo/onebit/detect/receiver"
 	. "github.com/onebit-mimo/onebit/internal/test/testkit"
 )
 
@@ -122,34 +124,50 @@ func TestWhatWouldOtherwiseBeSilentlyWrongGetsANote(t *testing.T) {
 	}
 }
 
-func TestWithAKnownChannelAnInversionThatNoComparatorShowsIsUndone(t *testing.T) {
-	b := newBench(t, 14)
-	b.write("wiring.txt", Must(Must(comparator.New(antennas, nil)).MarshalText()))
-	var healthy, inverted []byte
-	for slot := range slices.Chunk(dataOnly(board(b.net.Pairs(), b.samples(0), nil)), outputs) {
-		healthy = append(healthy, slot[:2*antennas]...)
-		slot[3] ^= 1
-		inverted = append(inverted, slot[:2*antennas]...)
-	}
-	for name, z := range map[string][]byte{"healthy": healthy, "inverted": inverted} {
-		b.write("z.npy", npy("|b1", z, blocks*vectors, 2*antennas))
-		Must(b.try("-channel channels.npy -llr " + name + ".npy z.npy"))
-	}
-	require.Equal(t, Must(os.ReadFile("healthy.npy")), Must(os.ReadFile("inverted.npy")))
+// llrOf returns the LLRs that the library gives for the bench's z.npy.
+func (b *bench) llrOf(frame receiver.Frame, opts ...receiver.Option) (llr []complex128) {
+	recording := Must(capture.Open(b.Context(), "z.npy", b.net))
+	defer func() { Check(recording.Close()) }()
+	found := Must(Must(receiver.New(b.net, frame, opts...)).Find(b.Context(), recording))
+	Must(found.Receive(b.Context(), func(block receiver.Block) error {
+		for _, value := range block.LLR {
+			llr = append(llr, complex(value, 0))
+		}
+		return nil
+	}))
+	return llr
 }
 
-func TestEachAllowanceReachesTheReceiver(t *testing.T) {
+func TestEachFlagReachesTheReceiverInItsOwnUnit(t *testing.T) {
 	b := newBench(t, 15)
-	b.sent = b.randomBits(blocks * vectors * users)
-	z := board(b.net.Pairs(), b.transmit(b.modulate(channel.BPSK(), b.sent), 0, 0.1), nil)
-	b.write("z.npy", rows(z[:len(z)/blocks]))
-	b.sent = b.sent[:vectors*users]
-	seen := map[string]bool{}
-	for _, flag := range []string{"", "-carrier 1%", "-phase-noise 0", "-ageing 1e-4", "-interferers 1", "-offset 5%", "-input-noise 5%", "-flips 1%", "-user-powers 0,1,0,1", "-snr 7"} {
-		b.receive("-pilots pilots.npy -constellation bpsk -llr llr.npy "+flag+" z.npy", 0)
-		llr := string(Must(os.ReadFile("llr.npy")))
-		require.False(t, seen[llr], flag)
-		seen[llr] = true
+	z := board(b.net.Pairs(), b.samples(0), nil)
+	flat := receiver.Frame{Users: users, Pilots: b.pilots, Vectors: 8}
+	band := receiver.Frame{Users: users, Pilots: b.pilots, Vectors: 1, Tones: slots}
+	tdl := Must(ofdm.NewProfile(ofdm.TDLB, 1e-6, slots, 120e3))
+	for flags, c := range map[string]struct {
+		frame  receiver.Frame
+		option receiver.Option
+	}{
+		"-snr 7":                   {frame: flat, option: receiver.WithSNR(7)},
+		"-user-powers 0,10,-10,20": {frame: flat, option: receiver.WithUserPowers(1, 10, 0.1, 100)},
+		"-carrier 1%":              {frame: flat, option: receiver.WithCarrier(0.01)},
+		"-phase-noise 0":           {frame: flat, option: receiver.WithPhaseNoise(0)},
+		"-ageing 1e-4":             {frame: flat, option: receiver.WithAgeing(1e-4)},
+		"-interferers 1":           {frame: flat, option: receiver.WithInterferers(1)},
+		"-offset 5%":               {frame: flat, option: receiver.WithDefects(comparator.Defects{Offset: 0.05})},
+		"-input-noise 5%":          {frame: flat, option: receiver.WithDefects(comparator.Defects{Offset: 0.2, Noise: 0.05})},
+		"-flips 1%":                {frame: flat, option: receiver.WithDefects(comparator.Defects{Offset: 0.2, FlipRate: 0.01})},
+		"-unaware":                 {frame: flat, option: receiver.WithIdealLink()},
+
+		"-tones 16 -carrier 600Hz -spacing 15":                     {frame: band, option: receiver.WithCarrier(0.04)},
+		"-tones 16 -taps 2":                                        {frame: band, option: receiver.WithProfile(ofdm.Profile{0.5, 0.5})},
+		"-tones 16 -profile tdl-b -delay-spread 1000 -spacing 120": {frame: band, option: receiver.WithProfile(tdl)},
+	} {
+		b.write("z.npy", rows(z[:c.frame.Rows()*outputs]))
+		Must(b.try(fmt.Sprint("-pilots pilots.npy -start 0 -llr llr.npy -vectors ", c.frame.Vectors, " ", flags, " z.npy")))
+		_, got := load("llr.npy")
+		require.Equal(t, b.llrOf(c.frame, receiver.WithStart(0), c.option), got, flags)
+		require.NotEqual(t, b.llrOf(c.frame, receiver.WithStart(0)), got, flags)
 	}
 }
 
@@ -184,38 +202,19 @@ func TestDriftAndOffsetsAreLearntWithNoFlag(t *testing.T) {
 	require.Greater(t, differences(b.sent, loadBits("bits.npy")), fewErrors)
 }
 
-func TestFaultsOfTheBoardAreNamedAndSurvived(t *testing.T) {
+func TestTheReportNamesFaultsInAFileAndAPlot(t *testing.T) {
 	b := newBench(t, 5)
-	y, pairs := b.samples(0), b.net.Pairs()
-	faulty, otherConvention := board(pairs, y, nil), board(pairs, y, nil)
-	adc := pairs[0].Plus
-	var allComparators []string
-	for output := 2 * antennas; output < outputs; output++ {
-		allComparators = append(allComparators, fmt.Sprint(output, " inverted"))
-		for slot := range slices.Chunk(otherConvention, outputs) {
-			slot[output] ^= 1
-		}
-	}
-	for slot := range slices.Chunk(faulty, outputs) {
-		slot[adc] ^= 1
+	z := board(b.net.Pairs(), b.samples(0), nil)
+	for slot := range slices.Chunk(z, outputs) {
 		slot[40] ^= 1
+		slot[41] ^= 1
 		slot[50] = 1
 	}
-	pairs[3] = comparator.Pair{Plus: (pairs[3].Plus + 5) % 32, Minus: (pairs[3].Minus + 7) % 32}
-
-	for _, c := range []struct {
-		z    []byte
-		want []string
-	}{
-		{faulty, []string{fmt.Sprint(adc, " inverted"), "40 inverted", "50 stuck"}},
-		{otherConvention, allComparators},
-		{board(pairs, y, nil), []string{"35 miswired"}},
-	} {
-		b.write("z.npy", rows(c.z))
-		b.receive("-pilots pilots.npy -report report.csv -plot board.svg z.npy", fewErrors)
-		require.Equal(t, c.want, verdicts())
-		require.Contains(t, string(Must(os.ReadFile("board.svg"))), "flip rate")
-	}
+	b.write("z.npy", rows(z))
+	result := b.receive("-pilots pilots.npy -report report.csv -plot board.svg z.npy", fewErrors)
+	require.Contains(t, result.stdout, "61 of 64 outputs are ok; inverted: 40-41; stuck: 50\n")
+	require.Equal(t, []string{"40 inverted", "41 inverted", "50 stuck"}, verdicts())
+	require.Contains(t, string(Must(os.ReadFile("board.svg"))), "flip rate")
 }
 
 func TestOurOwnPilotsAreThoseThatItWrites(t *testing.T) {

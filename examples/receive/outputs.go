@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/onebit-mimo/onebit/channel"
+	"github.com/onebit-mimo/onebit/detect/receiver"
 	"github.com/onebit-mimo/onebit/examples/internal/chart"
 	"github.com/onebit-mimo/onebit/examples/internal/cli"
 	"github.com/onebit-mimo/onebit/examples/receive/internal/arrays"
@@ -23,7 +24,7 @@ func (c *config) checkOutputs() error {
 	if _, err := chart.Format(p.plot); err != nil && p.plot != "" {
 		return err
 	}
-	inputs := []string{c.capture.Path, c.network, c.channel.Path, c.sent.Path, arrays.ParseSource(c.pilots).Path}
+	inputs := []string{c.capture.path, c.network, c.channel.path, c.sent.path, newSource(c.pilots).path}
 	return cli.CheckOutputs(inputs,
 		cli.Output{Path: p.bits, Kind: cli.Bits},
 		cli.Output{Path: p.llr, Kind: cli.LLRs},
@@ -32,6 +33,41 @@ func (c *config) checkOutputs() error {
 		cli.Output{Path: p.report, Kind: cli.Report},
 		cli.Output{Path: p.plot, Kind: cli.Plot},
 	)
+}
+
+// dimensions returns the axes of something that each user has on each tone of so many symbols. The
+// first has the given name on a flat link.
+func (f frame) dimensions(flatName string, symbols int) []arrays.Dimension {
+	users := arrays.Dimension{Name: "user", Length: f.Users}
+	if f.wideband() {
+		return []arrays.Dimension{{Name: "symbol", Length: symbols}, {Name: "tone", Length: f.usedTones()}, users}
+	}
+	return []arrays.Dimension{{Name: flatName, Length: symbols}, users}
+}
+
+// symbolBits returns the axes of a block's bits as they are sent. The last has the given name.
+func (f frame) symbolBits(name string) []arrays.Dimension {
+	return append(f.dimensions("vector", f.Vectors), arrays.Dimension{Name: name, Length: f.Constellation.Bits()})
+}
+
+// resultBits returns the axes of what [resultOf] gives.
+func (f frame) resultBits() []arrays.Dimension {
+	if f.Code == nil {
+		return f.symbolBits("bit")
+	}
+	k, _ := f.Code.Dims()
+	return []arrays.Dimension{{Name: "user", Length: f.Users}, {Name: "bit", Length: k}}
+}
+
+// resultOf returns a block's bits, or with a code each user's message.
+func resultOf(block receiver.Block) (bits []byte) {
+	if block.Words == nil {
+		return block.Bits
+	}
+	for _, word := range block.Words {
+		bits = append(bits, word.Message...)
+	}
+	return bits
 }
 
 // drafts is the files that a run writes. None appears until all are whole. Their owner must call discard
@@ -84,13 +120,13 @@ func (d *drafts) discard() {
 }
 
 // addPilots writes the pilots, unless the path is empty.
-func (d *drafts) addPilots(path string, f frame, pilots []complex128) error {
-	layout := arrays.Layout{Name: "pilots", Element: arrays.ComplexNumber, Dimensions: f.dimensions("slot", f.pilotSymbols)}
+func (d *drafts) addPilots(path string, f frame) error {
+	layout := arrays.Layout{Name: "pilots", Element: arrays.ComplexNumber, Dimensions: f.dimensions("slot", f.pilotSymbols())}
 	w, err := d.addArray(path, layout)
 	if err != nil || w == nil {
 		return err
 	}
-	return w.Append(partsOf(pilots))
+	return w.Append(partsOf(f.Pilots))
 }
 
 // partsOf returns each value's real part and then its imaginary part.
@@ -104,12 +140,12 @@ func partsOf(values []complex128) (parts []float64) {
 // blockWriter writes the arrays that have a part for each block. Those that were not asked for are nil.
 type blockWriter struct{ bits, llr, estimate arrays.Writer }
 
-// newBlockWriter starts the arrays of count blocks, whose estimated channels each have so many taps.
-func (d *drafts) newBlockWriter(p outputPaths, r *receiver, count, taps int) (*blockWriter, error) {
+// newBlockWriter starts the arrays of count blocks, whose estimated channels are like the given taps.
+func (d *drafts) newBlockWriter(p outputPaths, f frame, count int, taps []*channel.Matrix) (*blockWriter, error) {
 	blocks := []arrays.Dimension{{Name: "block", Length: count}}
-	bits := arrays.Layout{Name: "bits", Element: arrays.Bit, Dimensions: slices.Concat(blocks, r.resultBits())}
-	llr := arrays.Layout{Name: "llr", Element: arrays.LLR, Dimensions: slices.Concat(blocks, r.symbolBits("llr"))}
-	estimate := r.estimateLayout(blocks[0], taps)
+	bits := arrays.Layout{Name: "bits", Element: arrays.Bit, Dimensions: slices.Concat(blocks, f.resultBits())}
+	llr := arrays.Layout{Name: "llr", Element: arrays.LLR, Dimensions: slices.Concat(blocks, f.symbolBits("llr"))}
+	estimate := f.estimateLayout(blocks[0], taps)
 
 	var (
 		w                            blockWriter
@@ -123,12 +159,13 @@ func (d *drafts) newBlockWriter(p outputPaths, r *receiver, count, taps int) (*b
 
 // estimateLayout returns the layout of -estimate. A MAT file has its axes in the order in which -channel
 // and sweep expect them there.
-func (s *setting) estimateLayout(blocks arrays.Dimension, taps int) arrays.Layout {
-	antennas := arrays.Dimension{Name: "antenna", Length: s.net.Antennas()}
-	users := arrays.Dimension{Name: "user", Length: s.users}
+func (f frame) estimateLayout(blocks arrays.Dimension, taps []*channel.Matrix) arrays.Layout {
+	rows, _ := taps[0].Dims()
+	antennas := arrays.Dimension{Name: "antenna", Length: rows}
+	users := arrays.Dimension{Name: "user", Length: f.Users}
 	layout := arrays.Layout{Name: "H", Element: arrays.ComplexNumber}
-	if s.wideband() {
-		layout.Dimensions = []arrays.Dimension{blocks, {Name: "tap", Length: taps}, antennas, users}
+	if f.wideband() {
+		layout.Dimensions = []arrays.Dimension{blocks, {Name: "tap", Length: len(taps)}, antennas, users}
 		layout.MATOrder = []int{2, 3, 1, 0} // antennas, users, taps, blocks
 	} else {
 		layout.Dimensions = []arrays.Dimension{blocks, antennas, users}
@@ -137,28 +174,24 @@ func (s *setting) estimateLayout(blocks arrays.Dimension, taps int) arrays.Layou
 	return layout
 }
 
-func (w *blockWriter) write(result received) error {
+func (w *blockWriter) write(block receiver.Block) error {
 	var errBits, errLLR, errEstimate error
 	if w.bits != nil {
-		numbers := make([]float64, len(result.bits))
-		for i, bit := range result.bits {
-			numbers[i] = float64(bit)
+		var numbers []float64
+		for _, bit := range resultOf(block) {
+			numbers = append(numbers, float64(bit))
 		}
 		errBits = w.bits.Append(numbers)
 	}
 	if w.llr != nil {
-		errLLR = w.llr.Append(result.llr)
+		errLLR = w.llr.Append(block.LLR)
 	}
 	if w.estimate != nil {
-		errEstimate = w.estimate.Append(partsOf(entriesOf(result.taps)))
+		var entries []complex128 // tap by tap, then antenna by antenna, and then user by user
+		for _, tap := range block.Taps {
+			entries = append(entries, tap.Complex().RawCMatrix().Data...)
+		}
+		errEstimate = w.estimate.Append(partsOf(entries))
 	}
 	return check.First(errBits, errLLR, errEstimate)
-}
-
-// entriesOf returns the entries of a channel tap by tap, then antenna by antenna, and then user by user.
-func entriesOf(taps []*channel.Matrix) (entries []complex128) {
-	for _, tap := range taps {
-		entries = append(entries, tap.Complex().RawCMatrix().Data...)
-	}
-	return entries
 }

@@ -5,17 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"math/rand/v2"
 	"regexp"
 	"slices"
 
-	"gonum.org/v1/gonum/cmplxs"
-
-	"github.com/onebit-mimo/onebit/channel/ofdm"
 	"github.com/onebit-mimo/onebit/estimate"
 	"github.com/onebit-mimo/onebit/examples/internal/cli"
-	"github.com/onebit-mimo/onebit/examples/receive/internal/arrays"
 	"github.com/onebit-mimo/onebit/internal/arrayfile"
 	"github.com/onebit-mimo/onebit/internal/check"
 )
@@ -40,93 +35,79 @@ func (c *config) ownPilots() bool {
 	return slices.Contains([]sequence{scrambled, zadoffChu, dft}, sequence(c.pilots))
 }
 
-// loadPilots returns the pilots, and completes the frame. They go symbol by symbol, then tone by tone, and
-// then user by user.
-func (c *config) loadPilots(f *frame, notes io.Writer) ([]complex128, error) {
-	if c.ownPilots() {
-		return c.makePilots(f)
+// loadPilots sets the frame, with its pilots.
+func (c *command) loadPilots() (err error) {
+	c.frame, err = c.newFrame(nil)
+	if err != nil {
+		return err
 	}
-	source := arrays.ParseSource(c.pilots)
-	return arrayfile.FromPath(source.Path, func(content *io.SectionReader) ([]complex128, error) {
-		pilots, err := c.readPilots(content, source.Variable, f, notes)
-		if err != nil {
-			return nil, err
-		}
-		return pilots, checkPilotPowers(pilots, f.users, notes)
+	if c.ownPilots() {
+		c.frame.Pilots, err = c.makePilots()
+		return err
+	}
+	file := newSource(c.pilots)
+	c.frame.Pilots, err = arrayfile.FromPath(file.path, func(content *io.SectionReader) ([]complex128, error) {
+		return c.readPilots(content, file.variable)
 	})
+	return err
 }
 
-// makePilots is loadPilots for a named sequence.
-func (c *config) makePilots(f *frame) ([]complex128, error) {
-	f.users = c.users
-	src := rand.NewPCG(c.seed, 0)
-	if f.wideband() {
-		if sequence(c.pilots) != scrambled {
-			return nil, fmt.Errorf("-pilots %s needs a flat link", c.pilots)
-		}
-		f.pilotSymbols = cmp.Or(c.slots, 1)
-		pilots, err := ofdm.RandomPilots(src, f.tones, f.used, f.users, f.pilotSymbols)
-		return pilots.X, err
+// makePilots returns the pilots of a named sequence.
+func (c *command) makePilots() ([]complex128, error) {
+	slots := cmp.Or(c.slots, pilotsPerUser*c.users)
+	if c.wideband() {
+		slots = cmp.Or(c.slots, 1)
 	}
-
-	f.pilotSymbols = cmp.Or(c.slots, pilotsPerUser*f.users)
 	orthogonal := estimate.DFT
-	if sequence(c.pilots) == zadoffChu {
+	switch name := sequence(c.pilots); {
+	case name == scrambled:
+		return c.frame.ScrambledPilots(rand.NewPCG(c.seed, 0), slots)
+	case c.wideband():
+		return nil, fmt.Errorf("-pilots %s needs a flat link", name)
+	case name == zadoffChu:
 		orthogonal = estimate.ZadoffChu
 	}
-	matrix, err := orthogonal(f.pilotSymbols, f.users, 1)
+	pilots, err := orthogonal(slots, c.users, 1)
 	if err != nil {
 		return nil, err
 	}
-	pilots := matrix.RawCMatrix().Data
-	if sequence(c.pilots) == scrambled {
-		pilots = scramble(src, pilots, f.users)
-	}
-	return pilots, nil
+	return pilots.RawCMatrix().Data, nil
 }
 
-// scramble returns pilots in which each slot or tone is turned by a random number of quarter turns.
-func scramble(src rand.Source, pilots []complex128, users int) []complex128 {
-	turns := [...]complex128{1, 1i, -1, -1i}
-	turned := slices.Clone(pilots)
-	for row := range slices.Chunk(turned, users) {
-		cmplxs.Scale(turns[src.Uint64()%4], row)
-	}
-	return turned
-}
-
-var pilotsRole = arrays.Role{
+var pilotsRole = arrayfile.Role{
 	What:  "the pilots",
 	Names: regexp.MustCompile(`(?i)^(pilots?|phi|p)$`),
 	Fits:  func(v *arrayfile.Variable) bool { return v.Content == arrayfile.Numbers && v.Len() > 1 },
 }
 
 // readPilots reads an array of slots × users, or under OFDM of symbols × tones × users. An axis of length 1
-// may be left out. The two axes of a flat link may also be the other way round.
-func (c *config) readPilots(content *io.SectionReader, name string, f *frame, notes io.Writer) ([]complex128, error) {
+// may be left out. The two axes of a flat link may also be the other way round. It sets the frame's users.
+func (c *command) readPilots(content *io.SectionReader, name string) ([]complex128, error) {
 	v, err := pilotsRole.Find(content, name)
 	if err != nil {
 		return nil, err
 	}
-	values, err := arrays.LoadComplex(v)
+	values, err := arrayfile.LoadComplex(v)
 	if err != nil {
 		return nil, err
 	}
-	axes := arrays.AxesOf(v)
-	if f.wideband() {
-		f.pilotSymbols, f.users, err = widebandPilotSizes(v.Shape, f.usedTones())
+	axes := arrayfile.AxesOf(v)
+	var slots, users int
+	if c.wideband() {
+		slots, users, err = widebandPilotSizes(v.Shape, c.frame.usedTones())
 	} else {
-		axes, err = c.flatPilotAxes(axes, notes)
-		f.pilotSymbols, f.users = axes[0].Length, axes[1].Length
+		axes, err = c.flatPilotAxes(axes, c.stderr)
+		slots, users = axes[0].Length, axes[1].Length
 	}
 	switch {
 	case err != nil:
 		return nil, fmt.Errorf("the pilots are %s, %w", arrayfile.Times(v.Shape), err)
-	case c.Given["users"] && c.users != f.users, c.Given["slots"] && c.slots != f.pilotSymbols:
-		return nil, fmt.Errorf("the pilots have %d slots and %d users, which is not what -slots and -users say", f.pilotSymbols, f.users)
-	case f.pilotSymbols > check.MaxSlots || f.users > check.MaxUsers:
-		return nil, fmt.Errorf("the pilots have %d slots and %d users, and the limits are %d and %d", f.pilotSymbols, f.users, check.MaxSlots, check.MaxUsers)
+	case c.Given["users"] && c.users != users, c.Given["slots"] && c.slots != slots:
+		return nil, fmt.Errorf("the pilots have %d slots and %d users, which is not what -slots and -users say", slots, users)
+	case slots > check.MaxSlots || users > check.MaxUsers:
+		return nil, fmt.Errorf("the pilots have %d slots and %d users, and the limits are %d and %d", slots, users, check.MaxSlots, check.MaxUsers)
 	}
+	c.frame.Users = users
 	pilots := make([]complex128, axes.Len())
 	for i := range pilots {
 		pilots[i] = values.At(axes.Place(i))
@@ -135,9 +116,9 @@ func (c *config) readPilots(content *io.SectionReader, name string, f *frame, no
 }
 
 // flatPilotAxes returns the axis of slots and that of users. The longer counts the slots, unless -users says otherwise.
-func (c *config) flatPilotAxes(axes arrays.Axes, notes io.Writer) (arrays.Axes, error) {
+func (c *config) flatPilotAxes(axes arrayfile.Axes, notes io.Writer) (arrayfile.Axes, error) {
 	for len(axes) < 2 {
-		axes = append(axes, arrays.Axis{Length: 1})
+		axes = append(axes, arrayfile.Axis{Length: 1})
 	}
 	if len(axes) > 2 {
 		return axes, errors.New("want slots x users, or -tones for OFDM")
@@ -168,42 +149,4 @@ func widebandPilotSizes(shape []int, usedTones int) (symbols, users int, err err
 		return 1, 1, nil
 	}
 	return 0, 0, fmt.Errorf("want symbols x %d used tones x users; see -tones and -used", usedTones)
-}
-
-// checkPilotPowers refuses pilots that are far from the data's power of 1, and notes a smaller difference.
-func checkPilotPowers(pilots []complex128, users int, notes io.Writer) error {
-	const noted, refused = 1, 20 // in dB
-	sends := make([]bool, users)
-	for i, pilot := range pilots {
-		if pilot != 0 {
-			sends[i%users] = true
-		}
-	}
-	if silent := slices.Index(sends, false); silent >= 0 {
-		return fmt.Errorf("the pilots of user %d are all zeros", silent)
-	}
-
-	decibels := pilotPower(pilots)
-	text := fmt.Sprintf("the pilots have a power of %.1f dB, on a scale where the data have 0 dB", decibels)
-	if math.Abs(decibels) > refused {
-		return fmt.Errorf("%s; scale them so that the data's symbols have a mean power of 1", text)
-	}
-	if math.Abs(decibels) > noted {
-		cli.Note(notes, text+"; if both were sent as strongly, scale the pilots to a mean power of 1")
-	}
-	return nil
-}
-
-// pilotPower returns the power of the pilots in dB. Users who take turns may send as strongly as their data, or
-// more strongly to make up for their pauses. So of the powers with and without the pauses, it returns the one
-// that is nearer to 0 dB.
-func pilotPower(pilots []complex128) float64 {
-	nonzero := cmplxs.Count(func(pilot complex128) bool { return pilot != 0 }, pilots)
-	energy := math.Pow(cmplxs.Norm(pilots, 2), 2)
-	whileSending := 10 * math.Log10(energy/float64(nonzero))
-	onAverage := 10 * math.Log10(energy/float64(len(pilots)))
-	if math.Abs(onAverage) < math.Abs(whileSending) {
-		return onAverage
-	}
-	return whileSending
 }

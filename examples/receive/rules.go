@@ -6,10 +6,34 @@ import (
 
 	"github.com/onebit-mimo/onebit/examples/internal/cli"
 	"github.com/onebit-mimo/onebit/internal/check"
-	"github.com/onebit-mimo/onebit/internal/limit"
 )
 
-func (c *config) knownChannel() bool { return c.channel.Path != "" }
+// flagOf holds the flag for each name in the library's errors and notes.
+var flagOf = check.Words{
+	"the network":    "-network",
+	"Ageing":         "-ageing",
+	"Code":           "-code-rate",
+	"Constellation":  "-constellation",
+	"FlipRate":       "-flips",
+	"interferers":    "-interferers",
+	"Noise":          "-input-noise",
+	"Offset":         "-offset",
+	"PhaseNoise":     "-phase-noise",
+	"Pilots":         "-pilots",
+	"Prefix":         "-prefix",
+	"Vectors":        "-vectors",
+	"WithCarrier":    "-carrier",
+	"WithChannels":   "-channel",
+	"WithColumns":    "-columns",
+	"WithDefects":    "-offset, -input-noise and -flips",
+	"WithPasses":     "-turbo",
+	"WithStart":      "-start",
+	"WithUserPowers": "-user-powers",
+	"WithVariable":   "FILE:NAME",
+	"WithWorkers":    "-workers",
+}
+
+func (c *config) knownChannel() bool { return c.channel.path != "" }
 func (c *config) wideband() bool     { return c.Given["tones"] }
 func (c *config) coded() bool        { return c.Given["code-rate"] }
 func (c *config) shaped() bool       { return c.Given["profile"] || c.Given["delay-spread"] }
@@ -17,12 +41,12 @@ func (c *config) shaped() bool       { return c.Given["profile"] || c.Given["del
 // checkRules refuses flags that are missing, that are out of range, or that would have no effect.
 func (c *config) checkRules() error {
 	switch {
-	case c.capture.Path == "" && c.paths.pilots != "":
+	case c.capture.path == "" && c.paths.pilots != "":
 		const allowed = "pilots users slots seed tones used null-dc"
 		if err := c.Only("write-pilots", allowed, "without a capture only writes the pilots"); err != nil {
 			return err
 		}
-	case c.capture.Path == "":
+	case c.capture.path == "":
 		return errors.New("name a capture, or give -write-pilots; see -h")
 	case c.network == "":
 		return errors.New("-network must name the board's network file, as wiring saves it")
@@ -49,38 +73,25 @@ func (c *config) checkRules() error {
 	return check.First(err, c.checkRanges())
 }
 
-// checkRanges names the flags in its errors, where the library would name its own arguments.
+// checkRanges covers the flags that this program computes with, before the library sees them.
 func (c *config) checkRanges() error {
-	const mostVectors, mostWorkers, mostPasses, mostDecibels = 1 << 20, 1 << 12, 100, 100
+	const mostVectors, mostDecibels = 1 << 20, 100
 	ranges := []struct {
 		name             string
 		value, low, high float64
 	}{
 		{"vectors", float64(c.vectors), 1, mostVectors},
 		{"snr", c.snr, -mostDecibels, mostDecibels},
-		{"start", float64(c.start), 0, 1e15},
-		{"workers", float64(c.workers), 1, mostWorkers},
 		{"users", float64(c.users), 1, check.MaxUsers},
 		{"slots", float64(c.slots), 1, check.MaxSlots},
-		{"interferers", float64(c.interferers), 0, limit.JointInterferers},
-		{"phase-noise", c.phaseNoise, 0, 1},
-		{"ageing", c.ageing, 0, 1},
-		{"offset", c.board.Offset, 0, 1000},
-		{"input-noise", c.board.Noise, 0, 1000},
-		{"flips", c.board.FlipRate, 0, 0.49},
 		{"code-rate", c.codeRate, 0.01, 0.95},
-		{"turbo", float64(c.turbo), 1, mostPasses},
 		{"tones", float64(c.band.tones), 2, check.MaxTones},
-		{"prefix", float64(c.band.prefix), 0, float64(c.band.tones)},
 		{"taps", float64(c.band.taps), 1, float64(c.band.tones)},
 	}
 	for _, r := range ranges {
 		if c.Given[r.name] && (r.value < r.low || r.value > r.high) {
 			return fmt.Errorf("-%s is %.10g, want %.10g to %.10g", r.name, r.value, r.low, r.high)
 		}
-	}
-	if c.wideband() && c.constellation.Bits() == 1 {
-		return errors.New("-constellation bpsk needs a flat link")
 	}
 	return nil
 }

@@ -13,8 +13,8 @@ import (
 
 // sentBits is the bits that were sent, in every block or in one for all.
 type sentBits struct {
-	levels *arrays.Levels
-	axes   arrays.Axes
+	levels *arrayfile.Levels
+	axes   arrayfile.Axes
 }
 
 // errorsIn returns the places at which a block's bits are wrong.
@@ -32,8 +32,8 @@ func (s *sentBits) errorsIn(block int, bits []byte) (places []int) {
 var sentNames = regexp.MustCompile(`(?i)^(sent|bits|b|tx|tx_?bits|messages?)$`)
 
 // readSent reads the bits of so many blocks, each with the given axes. It returns nil if no file is named.
-func readSent(source arrays.Source, blocks int, each []arrays.Dimension) (*sentBits, error) {
-	if source.Path == "" {
+func readSent(file source, blocks int, each []arrays.Dimension) (*sentBits, error) {
+	if file.path == "" {
 		return nil, nil
 	}
 	var one []int // the shape of one block
@@ -41,26 +41,26 @@ func readSent(source arrays.Source, blocks int, each []arrays.Dimension) (*sentB
 		one = append(one, dimension.Length)
 	}
 	all := slices.Concat([]int{blocks}, one)
-	role := arrays.Role{What: "the sent bits", Names: sentNames, Fits: func(v *arrayfile.Variable) bool {
+	role := arrayfile.Role{What: "the sent bits", Names: sentNames, Fits: func(v *arrayfile.Variable) bool {
 		return !v.Complex && (merges(v.Shape, all) || merges(v.Shape, one))
 	}}
 
-	return arrayfile.FromPath(source.Path, func(content *io.SectionReader) (*sentBits, error) {
-		v, err := role.Find(content, source.Variable)
+	return arrayfile.FromPath(file.path, func(content *io.SectionReader) (*sentBits, error) {
+		v, err := role.Find(content, file.variable)
 		if err != nil {
 			return nil, fmt.Errorf("%w; -sent wants %s", err, arrayfile.Times(all))
 		}
 		if !role.Fits(v) {
 			return nil, fmt.Errorf("-sent is %v, want bits in the shape %s of the %d blocks that were found, or those of one block for all", v, arrayfile.Times(all), blocks)
 		}
-		levels, err := arrays.LoadLevels(v)
+		levels, err := arrayfile.LoadLevels(v)
 		if err != nil {
 			return nil, err
 		}
 		if levels.Signed {
 			return nil, errors.New("-sent holds -1, want bits that are 0 and 1")
 		}
-		return &sentBits{levels: levels, axes: arrays.AxesOf(v)}, nil
+		return &sentBits{levels: levels, axes: arrayfile.AxesOf(v)}, nil
 	})
 }
 

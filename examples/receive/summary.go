@@ -2,163 +2,155 @@ package main
 
 import (
 	"fmt"
-	"io"
 	"math"
-	"math/cmplx"
 	"slices"
 	"strings"
 	"text/tabwriter"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
+
+	"github.com/onebit-mimo/onebit/detect"
+	"github.com/onebit-mimo/onebit/detect/receiver"
+	"github.com/onebit-mimo/onebit/internal/check"
+	"github.com/onebit-mimo/onebit/internal/model/pam"
 )
 
-// summary gathers what is printed at the end.
+// summary is what is printed at the end: the library's report, and the blocks and the errors behind it.
 type summary struct {
-	*receiver
-	sent *sentBits // nil if they are not known
+	receiver.Report
+	frame frame
+	sent  *sentBits // nil if they are not known
 
-	blocks        int
-	bitsPerUser   int         // in a block's result
-	misfits       []int       // the blocks that do not fit
-	undecoded     [][]int     // by user: the blocks whose codewords fail their checks
-	powers        []float64   // by user, summed over the blocks
-	antennaPowers []float64   // by antenna: the power of its channel, summed over the blocks
-	carriers      [][]float64 // by user and block, in radians a symbol
-	predicted     []float64   // by user: the errors that the LLRs expect
-	errors        []float64   // by user
+	bits        int // in all the results
+	hasCarriers bool
+	misfits     []int     // the blocks that do not fit
+	undecoded   [][]int   // by user: the blocks whose codewords fail their checks
+	errors      []float64 // by user
 }
 
-func newSummary(r *receiver, sent *sentBits) *summary {
-	return &summary{
-		receiver:      r,
-		sent:          sent,
-		undecoded:     make([][]int, r.users),
-		powers:        make([]float64, r.users),
-		antennaPowers: make([]float64, r.net.Antennas()),
-		carriers:      make([][]float64, r.users),
-		predicted:     make([]float64, r.users),
-		errors:        make([]float64, r.users),
-	}
+func newSummary(f frame, sent *sentBits) *summary {
+	return &summary{frame: f, sent: sent, undecoded: make([][]int, f.Users), errors: make([]float64, f.Users)}
 }
 
-func (s *summary) add(block int, result received) {
-	s.blocks++
-	s.bitsPerUser = len(result.bits) / s.users
-	if result.findings.Suspect {
-		s.misfits = append(s.misfits, block)
+// add takes in the next block.
+func (s *summary) add(block receiver.Block) {
+	number := s.Blocks
+	result := resultOf(block)
+	s.Blocks++
+	s.bits += len(result)
+	s.hasCarriers = block.Findings.Carriers != nil
+	if block.Findings.Suspect {
+		s.misfits = append(s.misfits, number)
 	}
-	for _, user := range result.undecoded {
-		s.undecoded[user] = append(s.undecoded[user], block)
+	layout := pam.Layout{Users: s.frame.Users, BitsPerSymbol: s.frame.Constellation.Bits()}
+	for user, word := range block.Words {
+		layout.BitsPerSymbol = len(word.Message) // Each message lies in one piece, like one long symbol.
+		if !word.Converged {
+			s.undecoded[user] = append(s.undecoded[user], number)
+		}
 	}
-	floats.Add(s.powers, result.findings.Powers)
-	for i, entry := range entriesOf(result.taps) {
-		antenna := i / s.users % len(s.antennaPowers)
-		s.antennaPowers[antenna] += math.Pow(cmplx.Abs(entry), 2)
-	}
-	for user, carrier := range result.findings.Carriers {
-		s.carriers[user] = append(s.carriers[user], carrier)
-	}
-	s.predictErrors(result.llr)
 	if s.sent != nil {
-		s.countErrors(block, result.bits)
+		for _, place := range s.sent.errorsIn(number, result) {
+			s.errors[layout.UserOf(place)]++
+		}
 	}
 }
 
-// predictErrors adds up the probability that each bit is decided wrongly, which is 1/(1+e^|LLR|).
-func (s *summary) predictErrors(llrs []float64) {
-	layout := s.bitLayout()
-	for place, llr := range llrs {
-		s.predicted[layout.UserOf(place)] += 1 / (1 + math.Exp(math.Abs(llr)))
+func (s *summary) predictedBER() (mean float64) {
+	for _, user := range s.Users {
+		mean += user.PredictedBER / float64(len(s.Users))
 	}
+	return mean
 }
 
-// countErrors compares a block's bits with those that were sent.
-func (s *summary) countErrors(block int, bits []byte) {
-	layout := s.bitLayout()
-	if s.loop != nil { // Each user's message lies in one piece, like one long symbol.
-		layout.BitsPerSymbol = s.bitsPerUser
-	}
-	for _, place := range s.sent.errorsIn(block, bits) {
-		s.errors[layout.UserOf(place)]++
-	}
-}
-
-func (s *summary) predictedBER() float64 {
-	return floats.Sum(s.predicted) / float64(s.blocks*s.users*s.userBits())
-}
-
-// bits returns the number of bits in all the results.
-func (s *summary) bits() int { return s.blocks * s.users * s.bitsPerUser }
-
-func (s *summary) measuredBER() float64 { return floats.Sum(s.errors) / float64(s.bits()) }
+func (s *summary) measuredBER() float64 { return floats.Sum(s.errors) / float64(s.bits) }
 
 // decoded returns the number of codewords that pass their checks. Without a code, every user counts in every block.
-func (s *summary) decoded() int { return s.blocks*s.users - len(slices.Concat(s.undecoded...)) }
+func (s *summary) decoded() int { return s.Blocks*len(s.Users) - len(slices.Concat(s.undecoded...)) }
 
-// print writes a table of the users, and then the totals.
-func (s *summary) print(out io.Writer) error {
+// text returns a table of the users, the totals, and the verdicts on the board.
+func (s *summary) text() string {
 	var text strings.Builder
-	writeTable(&text, s.columns())
-	if s.loop == nil {
-		fmt.Fprintf(&text, "predicted BER %.2e\n", s.predictedBER())
-	} else {
-		fmt.Fprintf(&text, "predicted BER %.2e before decoding\n", s.predictedBER())
-		fmt.Fprintf(&text, "%d of %d codewords pass their parity checks\n", s.decoded(), s.blocks*s.users)
-	}
-	if s.sent != nil {
-		fmt.Fprintf(&text, "BER %.2e: %.0f of %d bits are wrong\n", s.measuredBER(), floats.Sum(s.errors), s.bits())
-	}
-	_, err := io.WriteString(out, text.String())
-	return err
-}
-
-// writeTable writes columns of one length side by side.
-func writeTable(text *strings.Builder, columns [][]string) {
-	table := tabwriter.NewWriter(text, 0, 0, 2, ' ', 0)
-	for row := range columns[0] {
-		var cells []string
-		for _, column := range columns {
-			cells = append(cells, column[row])
+	table := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
+	addRow := func(user, power, carrier, predicted, wrong string) {
+		cells := []string{user, power}
+		if s.hasCarriers {
+			cells = append(cells, carrier)
+		}
+		cells = append(cells, predicted)
+		if s.sent != nil {
+			cells = append(cells, wrong)
 		}
 		_, _ = fmt.Fprintln(table, strings.Join(cells, "\t")) // Writing to memory cannot fail.
 	}
-	_ = table.Flush()
-}
-
-// columns returns the table's columns. Each is a heading, and then a cell for each user.
-func (s *summary) columns() (columns [][]string) {
-	add := func(heading string, cell func(user int) string) {
-		column := []string{heading}
-		for user := range s.users {
-			column = append(column, cell(user))
+	addRow("user", "power over the mean", "carrier offset", "predicted BER", "wrong bits")
+	for i, user := range s.Users {
+		power := fmt.Sprintf("%+.1f dB", 10*math.Log10(user.Power))
+		carrier := fmt.Sprintf("%+.3f%%", 100*user.Carrier)
+		if s.Blocks > 1 {
+			carrier += fmt.Sprintf(" ± %.3f", 100*user.CarrierSpread)
 		}
-		columns = append(columns, column)
+		addRow(fmt.Sprint(i), power, carrier, fmt.Sprintf("%.1e", user.PredictedBER), fmt.Sprintf("%.0f", s.errors[i]))
 	}
-	add("user", func(user int) string { return fmt.Sprint(user) })
+	_ = table.Flush()
 
-	// Signs say little of the overall power, so each user's power is given relative to the mean.
-	add("power over the mean", func(user int) string {
-		return fmt.Sprintf("%+.1f dB", 10*math.Log10(s.powers[user]/stat.Mean(s.powers, nil)))
-	})
-	if s.carriers[0] != nil {
-		add("carrier offset", s.describeCarrier)
+	if s.frame.Code == nil {
+		fmt.Fprintf(&text, "predicted BER %.2e\n", s.predictedBER())
+	} else {
+		fmt.Fprintf(&text, "predicted BER %.2e before decoding\n", s.predictedBER())
+		fmt.Fprintf(&text, "%d of %d codewords pass their parity checks\n", s.decoded(), s.Blocks*len(s.Users))
 	}
-	add("predicted BER", func(user int) string {
-		return fmt.Sprintf("%.1e", s.predicted[user]/float64(s.blocks*s.userBits()))
-	})
 	if s.sent != nil {
-		add("wrong bits", func(user int) string { return fmt.Sprintf("%.0f", s.errors[user]) })
+		fmt.Fprintf(&text, "BER %.2e: %.0f of %d bits are wrong\n", s.measuredBER(), floats.Sum(s.errors), s.bits)
 	}
-	return columns
+	if s.Outputs == nil {
+		return text.String()
+	}
+
+	byVerdict := map[detect.Verdict][]int{}
+	for i, output := range s.Outputs {
+		byVerdict[output.Verdict] = append(byVerdict[output.Verdict], i)
+	}
+	fmt.Fprintf(&text, "%d of %d outputs are ok", len(byVerdict[detect.Healthy]), len(s.Outputs))
+	for _, verdict := range []detect.Verdict{detect.Inverted, detect.Stuck, detect.Miswired} {
+		if byVerdict[verdict] != nil {
+			fmt.Fprintf(&text, "; %v: %s", verdict, check.Spans(byVerdict[verdict]))
+		}
+	}
+	return text.String() + "\n"
 }
 
-// describeCarrier returns a user's carrier offset as -carrier takes it, and its deviation between blocks.
-func (s *summary) describeCarrier(user int) string {
-	percent := 100 / s.turnPerShare()
-	mean, deviation := stat.MeanStdDev(s.carriers[user], nil)
-	if s.blocks == 1 {
-		return fmt.Sprintf("%+.3f%%", mean*percent)
+// warnings names the blocks whose bits are in doubt, and the flags that may be at fault.
+func (s *summary) warnings() (warnings []error) {
+	warn := func(format string, args ...any) { warnings = append(warnings, fmt.Errorf(format, args...)) }
+	if s.misfits != nil {
+		const untrusted = ". Nor can the carriers and the verdicts on the board be trusted. "
+		advice := untrusted + "Check -pilots, -constellation and -snr, or allow for more with -carrier, -ageing, -interferers or under OFDM -taps"
+		switch {
+		case 2*len(s.misfits) <= s.Blocks:
+			advice = ""
+		case s.frame.Pilots == nil:
+			advice = untrusted + "Check -channel, -axes, -start, -constellation and -snr"
+		}
+		warn("%d of %s do not fit, and their bits may be wrong whatever their LLRs say: %s%s", len(s.misfits), check.Counted(s.Blocks, "block"), check.Spans(s.misfits), advice)
 	}
-	return fmt.Sprintf("%+.3f%% ± %.3f", mean*percent, deviation*percent)
+
+	if s.decoded() == 0 {
+		warn("no codeword was decoded; check -code-rate, -constellation and -interleaver, and that the transmitters do not scramble")
+		return warnings
+	}
+	for user, blocks := range s.undecoded {
+		if blocks != nil {
+			warn("user %d is not decoded in these blocks: %s", user, check.Spans(blocks))
+		}
+	}
+
+	const (
+		unrelated = 0.3 // a BER near the 0.5 of bits that have nothing to do with those sent
+		working   = 0.1 // a BER well under that
+	)
+	if s.measuredBER() > unrelated && s.predictedBER() < working {
+		warn("far more bits are wrong than their LLRs predict; check that -sent has the order of -bits, with its last axis fastest")
+	}
+	return warnings
 }

@@ -4,7 +4,9 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/onebit-mimo/onebit/internal/arrayfile/hdf5"
 )
@@ -38,6 +40,11 @@ var signatures = []string{npyMagic, "PK\x03\x04", "MATLAB 5.0 MAT", "MATLAB 7.3 
 // [Open] also reads files with no such sign, such as MAT v4.
 func HasSignature(head []byte) bool {
 	return slices.ContainsFunc(signatures, func(signature string) bool { return bytes.HasPrefix(head, []byte(signature)) })
+}
+
+// HasExtension reports whether a path is named like a file in one of the formats.
+func HasExtension(path string) bool {
+	return slices.Contains([]string{".mat", ".npy", ".npz", ".h5", ".hdf5", ".nc"}, strings.ToLower(filepath.Ext(path)))
 }
 
 // Open finds a file's format by its content, and lists its variables.

@@ -64,6 +64,14 @@ func Signs(name string, z []float64) error {
 	return nil
 }
 
+// Vectors requires whole vectors of so many outputs, which are Signs.
+func Vectors(name string, z []float64, outputs int) error {
+	if len(z)%outputs != 0 {
+		return Shape("%s has length %d, want a multiple of the %d outputs", Name(name), len(z), outputs)
+	}
+	return Signs(name, z)
+}
+
 // Matrix requires a rows×cols matrix of finite values.
 func Matrix(name string, a mat.Matrix, rows, cols int) error {
 	if err := Present(name, a); err != nil {

@@ -6,9 +6,9 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
-	"slices"
 	"strings"
 
+	"github.com/onebit-mimo/onebit/internal/arrayfile"
 	"github.com/onebit-mimo/onebit/internal/check"
 )
 
@@ -86,9 +86,7 @@ func release3NPY(dtype, shape string) string {
 func (k Kind) isArray() bool { return k == Bits || k == LLRs || k == Estimate || k == Pilots }
 
 // IsChannelFile reports whether a path is named like a file of channels.
-func IsChannelFile(path string) bool {
-	return slices.Contains([]string{".mat", ".npy", ".npz", ".h5", ".hdf5", ".nc"}, Extension(path))
-}
+func IsChannelFile(path string) bool { return arrayfile.HasExtension(path) }
 
 // Extension returns the extension of a path, in lower case.
 func Extension(path string) string { return strings.ToLower(filepath.Ext(path)) }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"path"
 	"reflect"
 	"regexp"
 	"runtime"
@@ -23,6 +24,8 @@ import (
 	"github.com/onebit-mimo/onebit/channel/ofdm"
 	"github.com/onebit-mimo/onebit/comparator"
 	"github.com/onebit-mimo/onebit/detect"
+	"github.com/onebit-mimo/onebit/detect/capture"
+	"github.com/onebit-mimo/onebit/detect/receiver"
 	"github.com/onebit-mimo/onebit/estimate"
 	. "github.com/onebit-mimo/onebit/internal/test/testkit"
 	"github.com/onebit-mimo/onebit/power"
@@ -45,6 +48,9 @@ var functions = []any{
 	estimate.DFT, estimate.ZadoffChu, estimate.Decompose, estimate.Kappa, estimate.NewLMMSE, estimate.NewSwitchedLMMSE, estimate.NewUnquantized, estimate.NewLeastSquares,
 	estimate.NewEP, estimate.NewSwitchedEP, estimate.NewMultiBit, estimate.NewTracker,
 	comparator.GreedyOFDM, detect.NewOFDMLMMSE, detect.NewOFDMUnquantized, detect.NewOFDMEP, detect.NewOFDMJoint, estimate.NewOFDMLinear, estimate.NewOFDMEP, estimate.NewOFDMUnquantized,
+	capture.Open, capture.New, capture.WithVariable, capture.WithColumns,
+	receiver.New, receiver.WithSNR, receiver.WithUserPowers, receiver.WithCarrier, receiver.WithPhaseNoise, receiver.WithAgeing, receiver.WithInterferers,
+	receiver.WithDefects, receiver.WithIdealLink, receiver.WithProfile, receiver.WithChannels, receiver.WithStart, receiver.WithPasses, receiver.WithWorkers,
 	rate.Sum, rate.FromLLRs, rate.Analyze, rate.AnalyzeUnquantized, rate.MatchedFilter, rate.MatchedFilterEstimated,
 	sim.WithWorkers, sim.WithMemory, sim.WithShard, sim.WithFile, sim.WithProgress, sim.Run, sim.Check, sim.Load, sim.Merge,
 }
@@ -68,6 +74,9 @@ func awkward() []any {
 		Must(Must(comparator.New(2, nil)).Assuming(comparator.Impairment{InputVar: 1e308, FlipRate: 5e-324})),
 		channel.Drift{Carrier: 3, PhaseNoise: 3, Ageing: 1}, channel.Drift{Carrier: 5e-324, Ageing: 5e-324}, channel.Scene{H: h, Scattering: prior},
 		channel.Rayleigh{}, channel.Rician{K: 1e308}, channel.Kronecker{Antenna: 1}, channel.PathLoss{Radius: 1, Exponent: 10}, rate.Stream{},
+		receiver.Frame{Users: 2, Vectors: 1, Pilots: []complex128{1, 1, 1, -1}}, receiver.Frame{Users: 2, Vectors: 1, Tones: 2},
+		receiver.Frame{Users: 1, Vectors: 1, Pilots: []complex128{1, 1i}, Tones: 2}, receiver.Frame{Users: -1, Vectors: math.MaxInt, Tones: -1, Used: []int{}},
+		receiver.Turbo{Code: Must(ldpc.New(1, 4)), Users: 1, Constellation: channel.QPSK(), Passes: 1}, func(receiver.Block) error { return nil },
 		sim.Random{}, sim.Greedy{}, sim.SequentialSINR{}, sim.Full{}, sim.Fixed{}, sim.LinearDetector{}, sim.EPDetector{}, sim.MAPDetector{}, sim.ListDetector{}, sim.JointDetector{},
 		sim.LMMSEEstimator{}, sim.EPEstimator{}, sim.LeastSquaresEstimator{}, sim.Metric(9), sim.Knowledge(-1),
 	}
@@ -130,7 +139,7 @@ func (p *prober) call(name string, f reflect.Value, times int) {
 		if err, _ := results[len(results)-1].Interface().(error); err != nil {
 			continue
 		}
-		if len(results) == 1 && len(args) > 0 && args[0].Kind() == reflect.Slice {
+		if results[0].Type() == reflect.TypeFor[error]() && len(args) > 0 && args[0].Kind() == reflect.Slice { // The slice is what the call has set.
 			results = append(results, args[0])
 		}
 		for _, v := range results {
@@ -151,7 +160,7 @@ func TestNothingPanicsOrGivesNaN(t *testing.T) {
 	for _, f := range functions {
 		p.call(nameOf(f), reflect.ValueOf(f), 500*max(1, reflect.TypeOf(f).NumIn()-3))
 	}
-	for _, made := range []any{&detect.EP{}, &detect.List{}, &detect.Joint{}, &detect.OFDMJoint{}, &detect.MAP{}, &detect.GAMP{}, &estimate.Tracker{}, &estimate.LeastSquares{}, &sim.Result{}} {
+	for _, made := range []any{&detect.EP{}, &detect.List{}, &detect.Joint{}, &detect.OFDMJoint{}, &detect.MAP{}, &detect.GAMP{}, &estimate.Tracker{}, &estimate.LeastSquares{}, &sim.Result{}, &capture.Recording{}, &receiver.Receiver{}} {
 		require.Positive(t, p.kept[reflect.TypeOf(made)], "no call made a %T", made)
 	}
 	for _, v := range slices.Clone(p.pool) {
@@ -181,9 +190,9 @@ func TestEveryFunctionIsProbed(t *testing.T) {
 	for _, f := range functions {
 		listed = append(listed, nameOf(f))
 	}
-	for _, dir := range strings.Fields("channel channel/chanfile channel/ldpc channel/ofdm bussgang power comparator detect estimate rate sim") {
+	for _, dir := range strings.Fields("channel channel/chanfile channel/ldpc channel/ofdm bussgang power comparator detect detect/capture detect/receiver estimate rate sim") {
 		for _, match := range regexp.MustCompile(`(?m)^func (\w+)`).FindAllStringSubmatch(goTool(t, "doc", "-all", "./"+dir), -1) {
-			exported = append(exported, strings.TrimPrefix(dir, "channel/")+"."+match[1])
+			exported = append(exported, path.Base(dir)+"."+match[1])
 		}
 	}
 	require.ElementsMatch(t, exported, listed)

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"io"
 	"slices"
+
+	"github.com/onebit-mimo/onebit/internal/arrayfile"
 )
 
 // These follow MathWorks' "MAT-File Format", Level 5.
@@ -41,15 +43,15 @@ var matForms = [...]struct {
 type matWriter struct {
 	out    *bufio.Writer
 	layout Layout
-	axes   Axes   // of the held values, in the file's order
-	held   []byte // as a .npy file has them
+	axes   arrayfile.Axes // of the held values, in the file's order
+	held   []byte         // as a .npy file has them
 }
 
 func newMAT(w io.Writer, layout Layout) (Writer, error) {
-	axes := make(Axes, len(layout.Dimensions))
+	axes := make(arrayfile.Axes, len(layout.Dimensions))
 	stride := 1
 	for i, dimension := range slices.Backward(layout.Dimensions) {
-		axes[i] = Axis{Length: dimension.Length, Stride: stride}
+		axes[i] = arrayfile.Axis{Length: dimension.Length, Stride: stride}
 		stride *= dimension.Length
 	}
 	if axes.Len() > maxMATBytes/layout.Element.size() {

@@ -1,3 +1,4 @@
+// Package arrays writes the arrays that receive gives to NumPy and MATLAB.
 package arrays
 
 import (

@@ -1,8 +1,6 @@
 package framing
 
 import (
-	"bytes"
-	"io"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -12,8 +10,7 @@ import (
 	"gonum.org/v1/gonum/cmplxs"
 
 	"github.com/onebit-mimo/onebit/comparator"
-	"github.com/onebit-mimo/onebit/examples/receive/internal/arrays"
-	"github.com/onebit-mimo/onebit/examples/receive/internal/capture"
+	"github.com/onebit-mimo/onebit/detect/capture"
 	. "github.com/onebit-mimo/onebit/internal/test/testkit"
 )
 
@@ -47,17 +44,15 @@ func blocks(rng *rand.Rand, p Pattern, count int, delays ...int) (y []complex128
 
 func noise(rng *rand.Rand, slots int) []complex128 { return Symbols(rng, slots*antennas, 1) }
 
-// find packs the signs of the samples, and looks for the pattern in them.
+// find looks for the pattern in the signs of the samples. It leaves out Lacks, which cannot be compared.
 func find(t *testing.T, p Pattern, samples ...[]complex128) (Blocks, error) {
-	net, y := Must(comparator.New(antennas, nil)), slices.Concat(samples...)
+	net := Must(comparator.New(antennas, nil))
+	y := slices.Concat(samples...)
 	z := make([]float64, 2*len(y))
 	Check(net.QuantizeBatch(z, y))
-	packed := make([]byte, len(z)/8)
-	for i, sign := range z {
-		packed[i/8] |= byte(sign+1) / 2 << (i % 8)
-	}
-	content := io.NewSectionReader(bytes.NewReader(packed), 0, int64(len(packed)))
-	return Find(t.Context(), Must(capture.Open(t.Context(), content, capture.Options{Source: arrays.Source{Path: "a.bin"}, Net: net})), p)
+	found, err := Find(t.Context(), Must(capture.New(net, z)), p)
+	found.Lacks = nil
+	return found, err
 }
 
 func TestAShareIsTheSquaredCorrelationAboutTheMean(t *testing.T) {

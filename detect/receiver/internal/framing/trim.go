@@ -16,16 +16,19 @@ const (
 )
 
 // trim returns the run of blocks that have pilots, with its First counted in blocks. It is given how many
-// deviations each block's score lies above chance, and a guess at how many a block with pilots has.
+// deviations each block's score lies above chance, and a guess at how many a block with pilots has. It also returns its
+// last such guess.
 //
 // The likeliest run gives a better guess, and that a better run. The blocks on each side of it are then left out
 // if they decisively lack pilots.
-func trim(deviations []float64, usual float64) Blocks {
+func trim(deviations []float64, usual float64) (Blocks, float64) {
 	const rounds = 4 // In the trial, 2 and 8 did as well.
 	var first, end int
-	var odds []float64
+	odds := make([]float64, len(deviations))
 	for range rounds {
-		odds = logOddsOf(deviations, min(usual, clearest))
+		for block, deviation := range deviations {
+			odds[block] = logOdds(deviation, usual)
+		}
 		first, end = heaviestRun(odds)
 		if first < end {
 			usual = stat.Mean(deviations[first:end], nil)
@@ -38,24 +41,21 @@ func trim(deviations []float64, usual float64) Blocks {
 		end = len(odds)
 	}
 	blocks := Blocks{First: first, Count: end - first}
-	for block, logOdds := range odds[first:end] {
-		if logOdds <= -decisive {
+	for block := range blocks.Count {
+		if odds[first+block] <= -decisive {
 			blocks.Lacking = append(blocks.Lacking, block)
 		}
 	}
-	return blocks
+	return blocks, usual
 }
 
-// logOddsOf returns the log odds that each block has pilots. A block's deviations d are taken to be normal
+// logOdds returns the log odds that a block has pilots. Its deviations d are taken to be normal
 // with a variance of 1. Their mean is the usual u if it has pilots, and otherwise 0, so that the log odds are
 //
 //	d²/2 - (d-u)²/2 = u·(d - u/2)
-func logOddsOf(deviations []float64, usual float64) []float64 {
-	odds := make([]float64, len(deviations))
-	for block, deviation := range deviations {
-		odds[block] = usual * (deviation - usual/2)
-	}
-	return odds
+func logOdds(deviation, usual float64) float64 {
+	usual = min(usual, clearest)
+	return usual * (deviation - usual/2)
 }
 
 // heaviestRun returns the run of values with the largest sum, by Kadane's algorithm.

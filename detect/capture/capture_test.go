@@ -2,6 +2,7 @@ package capture
 
 import (
 	"bytes"
+	"context"
 	"encoding/binary"
 	"fmt"
 	"io"
@@ -15,7 +16,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/onebit-mimo/onebit/comparator"
-	"github.com/onebit-mimo/onebit/examples/receive/internal/arrays"
+	"github.com/onebit-mimo/onebit/internal/check"
 	. "github.com/onebit-mimo/onebit/internal/test/testkit"
 )
 
@@ -33,20 +34,34 @@ func want() (z []float64) {
 	return z
 }
 
+// fromMemory is Open for the content of a file.
+func fromMemory(t testing.TB, name string, content []byte, columns ...int) (*Recording, error) {
+	r := &Recording{outputs: outputs}
+	reader := io.NewSectionReader(bytes.NewReader(content), 0, int64(len(content)))
+	return r, r.open(t.Context(), name, reader, net, options{columns: columns})
+}
+
+// runsOf returns some runs of a recording.
+func runsOf(ctx context.Context, r *Recording, first, end, length int) (runs [][]float64, err error) {
+	for run, err := range r.Runs(ctx, first, end, length) {
+		if err != nil {
+			return runs, err
+		}
+		runs = append(runs, run)
+	}
+	return runs, nil
+}
+
 // read returns a whole capture, and its notes.
-func read(t testing.TB, name string, content []byte, columns ...int) (z []float64, notes []string, err error) {
-	options := Options{Source: arrays.Source{Path: name}, Net: net, Columns: columns}
-	c, err := Open(t.Context(), io.NewSectionReader(bytes.NewReader(content), 0, int64(len(content))), options)
+func read(t testing.TB, name string, content []byte, columns ...int) (z []float64, notes []error, err error) {
+	r, err := fromMemory(t, name, content, columns...)
 	if err != nil {
 		return nil, nil, err
 	}
-	const most = 1000 // slots, since a fuzzer's array may claim millions
-	require.NoError(t, c.Runs(t.Context(), 0, min(c.Slots, most), 3, func(run []float64) error {
-		z = append(z, run...)
-		return nil
-	}))
-	require.Len(t, z, min(c.Slots, most)*outputs)
-	return z, c.Notes, nil
+	rows := min(r.rows, 1000) // A fuzzer's array may claim millions.
+	z = slices.Concat(Must(runsOf(t.Context(), r, 0, rows, 3))...)
+	require.Len(t, z, rows*outputs)
+	return z, r.Notes(), nil
 }
 
 func fixtures(patterns ...string) map[string][]byte {
@@ -202,11 +217,57 @@ func TestTextAndPackedBitsAreNotHeldInMemory(t *testing.T) {
 	for name, piece := range map[string][]byte{"a.csv": []byte(plain), "a.bin": {1, 2}} {
 		content := bytes.Repeat(piece, 4<<20/len(piece))
 		allocated := Allocated(func() {
-			c := Must(Open(t.Context(), io.NewSectionReader(bytes.NewReader(content), 0, int64(len(content))), Options{Source: arrays.Source{Path: name}, Net: net}))
-			Check(c.Runs(t.Context(), c.Slots-1, c.Slots, 1, func([]float64) error { return nil }))
+			r := Must(fromMemory(t, name, content))
+			Must(runsOf(t.Context(), r, r.rows-1, r.rows, 1))
 		})
 		require.Less(t, allocated, float64(len(content))/4, name)
 	}
+}
+
+func TestRunsCutTheRowsThatAreAskedFor(t *testing.T) {
+	z := want()
+	rows := func(first, end int) []float64 { return want()[first*outputs : end*outputs] }
+	r := Must(New(net, z))
+	clear(z) // The recording has its own copy.
+	for name, c := range map[string]struct {
+		first, end, length int
+		want               [][]float64
+		kind               error
+	}{
+		"all in one":       {end: slots, length: 100, want: [][]float64{rows(0, slots)}},
+		"a short last run": {first: 1, end: 6, length: 2, want: [][]float64{rows(1, 3), rows(3, 5), rows(5, 6)}},
+		"none":             {first: 3, end: 3, length: 1},
+		"past the end":     {end: slots + 1, length: 1, kind: check.ErrValue},
+		"before the start": {first: -1, end: 2, length: 1, kind: check.ErrValue},
+		"runs of no rows":  {end: 2, kind: check.ErrValue},
+	} {
+		t.Run(name, func(t *testing.T) {
+			runs, err := runsOf(t.Context(), r, c.first, c.end, c.length)
+			require.ErrorIs(t, err, c.kind)
+			require.Equal(t, c.want, runs)
+		})
+	}
+	cancelled, cancel := context.WithCancel(t.Context())
+	cancel()
+	require.ErrorIs(t, Err(runsOf(cancelled, r, 0, slots, 1)), context.Canceled)
+	Refused(t, check.ErrValue, "-1 and +1", Err(New(net, z)))
+	Refused(t, check.ErrShape, "multiple of the 10", Err(New(net, want()[1:])))
+}
+
+func TestOpenTakesOptionsAndNamesTheFile(t *testing.T) {
+	const several = "testdata/among-others.npz"
+	Refused(t, ErrFormat, several+": ", Err(Open(t.Context(), several, net, WithVariable("missing"))))
+	Refused(t, check.ErrValue, "WithColumns is for a text file", Err(Open(t.Context(), several, net, WithColumns(0))))
+	require.ErrorIs(t, Err(Open(t.Context(), "testdata/missing.bin", net)), os.ErrNotExist)
+
+	path := filepath.Join(t.TempDir(), "a.csv")
+	Check(os.WriteFile(path, []byte(plain), 0o600))
+	r := Must(Open(t.Context(), path, net, WithVariable(""), WithColumns()))
+	require.Equal(t, [][]float64{want()}, Must(runsOf(t.Context(), r, 0, slots, slots)))
+	Check(os.Truncate(path, int64(len(plain)/slots)))
+	Refused(t, ErrFormat, "shorter", Err(runsOf(t.Context(), r, 0, slots, slots)))
+	Check(r.Close())
+	require.ErrorIs(t, Err(runsOf(t.Context(), r, 0, 1, 1)), os.ErrClosed)
 }
 
 // fuzz requires that any content is refused, or gives as many slots of signs as it is said to have.

@@ -1,14 +1,12 @@
 package capture
 
 import (
-	"fmt"
 	"io"
 	"math"
 	"regexp"
 	"slices"
 
 	"github.com/onebit-mimo/onebit/comparator"
-	"github.com/onebit-mimo/onebit/examples/receive/internal/arrays"
 	"github.com/onebit-mimo/onebit/internal/arrayfile"
 	"github.com/onebit-mimo/onebit/internal/check"
 )
@@ -24,58 +22,58 @@ func widthOf(v *arrayfile.Variable, net *comparator.Network) (int, string) {
 }
 
 // openArray loads an array of logic levels, or of complex samples.
-func (c *Capture) openArray(content *io.SectionReader, o Options) error {
-	role := arrays.Role{What: "the capture", Names: captureNames, Fits: func(v *arrayfile.Variable) bool {
-		width, _ := widthOf(v, o.Net)
+func (r *Recording) openArray(content *io.SectionReader, name string, net *comparator.Network) error {
+	role := arrayfile.Role{What: "the capture", Names: captureNames, Fits: func(v *arrayfile.Variable) bool {
+		width, _ := widthOf(v, net)
 		return slices.Contains(v.Shape, width)
 	}}
-	v, err := role.Find(content, o.Source.Variable)
+	v, err := role.Find(content, name)
 	if err != nil {
 		return err
 	}
 	if v.Note != nil {
-		c.note("%s", check.Reword(v.Note, check.Words{arrayfile.WithVariable: "FILE:NAME"}))
+		r.notes = append(r.notes, v.Note)
 	}
-	across, err := c.axisAcross(v, o.Net)
+	across, err := r.axisAcross(v, net)
 	if err != nil {
 		return err
 	}
-	c.Form = v.String()
+	r.form = v.String()
 	if v.Complex {
-		c.Form += ", taken for samples"
-		return c.loadSamples(v, across, o.Net)
+		r.form += ", taken for samples"
+		return r.loadSamples(v, across, net)
 	}
-	return c.loadOutputs(v, across)
+	return r.loadOutputs(v, across)
 }
 
-// axisAcross returns which axis counts the outputs of one slot, or the antennas. Of several that could,
+// axisAcross returns which axis counts the outputs of one row, or the antennas. Of several that could,
 // it takes only the array's last.
-func (c *Capture) axisAcross(v *arrayfile.Variable, net *comparator.Network) (int, error) {
+func (r *Recording) axisAcross(v *arrayfile.Variable, net *comparator.Network) (int, error) {
 	width, counts := widthOf(v, net)
 	first := slices.Index(v.Shape, width) // of the axes that have this length
 	last := len(v.Shape) - 1
 	shape := arrayfile.Times(v.Shape)
 	switch {
 	case first < 0 && v.Complex:
-		return 0, fmt.Errorf("a complex array is taken for samples, but this one is %s, and no axis counts the network's %d antennas", shape, width)
+		return 0, check.Shape("a complex array is taken for samples, but this one is %s, and no axis counts the network's %d antennas", shape, width)
 	case first < 0:
-		return 0, fmt.Errorf("the array is %s, and no axis counts the network's %d outputs, which are its %d ADCs and then its %d comparators",
+		return 0, check.Shape("the array is %s, and no axis counts the network's %d outputs, which are its %d ADCs and then its %d comparators",
 			shape, width, 2*net.Antennas(), net.Comparators())
 	case !slices.Contains(v.Shape[first+1:], width):
 		return first, nil
 	case v.Shape[last] != width:
-		return 0, fmt.Errorf("the array is %s, and two of its axes could count the %d %s; make theirs the last axis, as in blocks x slots x %[3]s", shape, width, counts)
+		return 0, check.Shape("the array is %s, and two of its axes could count the %d %s; make theirs the last axis, as in blocks x rows x %[3]s", shape, width, counts)
 	case width > 1:
-		c.note("the array is %s, and its last axis is taken for the %s", shape, counts)
+		r.note("the array is %s, and its last axis is taken for the %s", shape, counts)
 	}
 	return last, nil
 }
 
-// split returns the axis across a slot, and the others in the order of time. Time runs fastest next to
-// the axis across, as in blocks × slots × outputs or outputs × slots × blocks. If that axis lies between
+// split returns the axis across a row, and the others in the order of time. Time runs fastest next to
+// the axis across, as in blocks × rows × outputs or outputs × rows × blocks. If that axis lies between
 // others, the blocks come first in NumPy, and last in MATLAB.
-func split(v *arrayfile.Variable, across int) (arrays.Axis, arrays.Axes) {
-	axes := arrays.AxesOf(v)
+func split(v *arrayfile.Variable, across int) (arrayfile.Axis, arrayfile.Axes) {
+	axes := arrayfile.AxesOf(v)
 	times := slices.Delete(slices.Clone(axes), across, across+1)
 	isLast := across == len(axes)-1
 	blocksLast := across == 0 || v.MATLAB && !isLast
@@ -86,16 +84,16 @@ func split(v *arrayfile.Variable, across int) (arrays.Axis, arrays.Axes) {
 }
 
 // loadOutputs takes an array for the logic levels of the outputs.
-func (c *Capture) loadOutputs(v *arrayfile.Variable, across int) error {
-	levels, err := arrays.LoadLevels(v)
+func (r *Recording) loadOutputs(v *arrayfile.Variable, across int) error {
+	levels, err := arrayfile.LoadLevels(v)
 	if err != nil {
 		return err
 	}
 	outputs, times := split(v, across)
-	c.Slots = times.Len()
-	c.scan = func(z []float64, visit func() error) error {
-		for slot := range c.Slots {
-			start := times.Place(slot)
+	r.rows = times.Len()
+	r.scan = func(z []float64, visit func() error) error {
+		for row := range r.rows {
+			start := times.Place(row)
 			for output := range z {
 				z[output] = signOf(levels.High(start + output*outputs.Stride))
 			}
@@ -109,20 +107,20 @@ func (c *Capture) loadOutputs(v *arrayfile.Variable, across int) error {
 }
 
 // loadSamples takes an array for the antennas' samples, which the network turns into outputs.
-func (c *Capture) loadSamples(v *arrayfile.Variable, across int, net *comparator.Network) error {
-	samples, err := arrays.LoadComplex(v)
+func (r *Recording) loadSamples(v *arrayfile.Variable, across int, net *comparator.Network) error {
+	samples, err := arrayfile.LoadComplex(v)
 	if err != nil {
 		return err
 	}
 	antennas, times := split(v, across)
-	c.Slots = times.Len()
+	r.rows = times.Len()
 	if allSigns(samples, int(v.Len())) {
-		c.note("every sample is ±1±1j, like the outputs of the ADCs alone; the comparators' outputs are made up from these, and will often be wrong")
+		r.note("every sample is ±1±1j, like the outputs of the ADCs alone; the comparators' outputs are made up from these, and will often be wrong")
 	}
-	c.scan = func(z []float64, visit func() error) error {
+	r.scan = func(z []float64, visit func() error) error {
 		y := make([]complex128, antennas.Length)
-		for slot := range c.Slots {
-			start := times.Place(slot)
+		for row := range r.rows {
+			start := times.Place(row)
 			for antenna := range y {
 				y[antenna] = samples.At(start + antenna*antennas.Stride)
 			}

@@ -7,33 +7,34 @@ import (
 	"io"
 	"slices"
 
-	"github.com/onebit-mimo/onebit/examples/receive/internal/arrays"
+	"github.com/onebit-mimo/onebit/internal/arrayfile"
+	"github.com/onebit-mimo/onebit/internal/check"
 )
 
 // errCut reports a last line that ends before its last output, as when a recording is interrupted.
 var errCut = errors.New("the last line is cut short")
 
 // openText finds the table of a text, and reads it once to check and count its rows.
-func (c *Capture) openText(ctx context.Context, content *io.SectionReader, columns []int) error {
-	t, err := findTable(content, c.outputs, columns)
+func (r *Recording) openText(ctx context.Context, content *io.SectionReader, columns []int) error {
+	t, err := findTable(content, r.outputs, columns)
 	if err != nil {
 		return err
 	}
 	if columns == nil {
 		if earlier, later := t.disorder(); earlier != "" {
-			return fmt.Errorf("the column %.20q comes before %.20q; say with -columns in which order they hold the outputs, such as -columns 0:%d for the file's own",
-				earlier, later, c.outputs-1)
+			return check.Value("the column %.20q comes before %.20q; say with %s in which order they hold the outputs, such as %[3]s 0:%d for the file's own",
+				earlier, later, withColumns, r.outputs-1)
 		}
 	}
-	c.Form = fmt.Sprintf("text, from line %d on", t.firstLine)
-	c.scan = func(z []float64, visit func() error) error { return t.scan(content, z, visit) }
+	r.form = fmt.Sprintf("text, from line %d on", t.firstLine)
+	r.scan = func(z []float64, visit func() error) error { return t.scan(content, z, visit) }
 
-	err = c.scan(make([]float64, c.outputs), func() error {
-		c.Slots++
+	err = r.scan(make([]float64, r.outputs), func() error {
+		r.rows++
 		return ctx.Err()
 	})
 	if errors.Is(err, errCut) {
-		c.note("%v, and is skipped", errCut)
+		r.note("%v, and is skipped", errCut)
 		return nil
 	}
 	return err
@@ -43,7 +44,7 @@ func (c *Capture) openText(ctx context.Context, content *io.SectionReader, colum
 func (t *table) scan(content *io.SectionReader, z []float64, visit func() error) error {
 	var (
 		fields     [][]byte
-		convention arrays.Convention
+		convention arrayfile.Convention
 	)
 	return eachLine(content, func(l line) error {
 		if l.number < t.firstLine || l.isRemark() {
@@ -54,22 +55,22 @@ func (t *table) scan(content *io.SectionReader, z []float64, visit func() error)
 			fields = fields[:len(fields)-1]
 		}
 		if len(fields) > t.width {
-			return fmt.Errorf("line %d has %d fields, and the table only %d", l.number, len(fields), t.width)
+			return arrayfile.Malformed("line %d has %d fields, and the table only %d", l.number, len(fields), t.width)
 		}
 		if l.unended && t.endsEarly(fields) {
 			return errCut
 		}
 		for output, column := range t.columns {
 			if column >= len(fields) {
-				return fmt.Errorf("line %d has only %d fields, and output %d is in field %d: %.40q", l.number, len(fields), output, column+1, l.text)
+				return arrayfile.Malformed("line %d has only %d fields, and output %d is in field %d: %.40q", l.number, len(fields), output, column+1, l.text)
 			}
 			value, ok := valueOf(fields[column])
 			if !ok {
-				return fmt.Errorf("line %d, field %d is %.40q: want 0 and 1, or -1 and +1", l.number, column+1, fields[column])
+				return arrayfile.Malformed("line %d, field %d is %.40q: want 0 and 1, or -1 and +1", l.number, column+1, fields[column])
 			}
 			high, err := convention.High(value)
 			if err != nil {
-				return fmt.Errorf("line %d, field %d: %w", l.number, column+1, err)
+				return check.Value("line %d, field %d: %w", l.number, column+1, err)
 			}
 			z[output] = signOf(high)
 		}

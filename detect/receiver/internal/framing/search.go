@@ -2,12 +2,12 @@ package framing
 
 import (
 	"context"
-	"fmt"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/onebit-mimo/onebit/examples/receive/internal/capture"
+	"github.com/onebit-mimo/onebit/detect/capture"
+	"github.com/onebit-mimo/onebit/internal/check"
 )
 
 // A search takes mostPeriods blocks at a time, or as many as fit in mostSlots, but at least two. These are
@@ -25,35 +25,27 @@ type sighting struct {
 }
 
 // search reads the capture a stretch at a time, until one shows the pilots.
-func (f *finder) search(ctx context.Context, c *capture.Capture) (sighting, error) {
-	var (
-		best  sighting
-		found bool
-	)
+func (f *finder) search(ctx context.Context, c *capture.Recording) (sighting, error) {
+	rows, _ := c.Dims()
 	isFirstStretch := true
 	s := make(series, f.Antennas)
-	err := c.Runs(ctx, 0, c.Slots, f.stretch(), func(z []float64) error {
+	for z, err := range c.Runs(ctx, 0, rows, f.stretch()) {
+		if err != nil {
+			return sighting{}, err
+		}
 		s.extend(z, f.Outputs)
 		scores := f.scores(ctx, s)
 		byChance := f.chance(s, len(scores))
-		if err := f.checkPeriod(scores, byChance); err != nil {
-			return err
+		if err := check.First(ctx.Err(), f.checkPeriod(scores, byChance)); err != nil {
+			return sighting{}, err
 		}
-		best, found = f.sight(s, scores, byChance, c.Slots, isFirstStretch)
-		if found {
-			return capture.ErrStop
+		if best, found := f.sight(s, scores, byChance, rows, isFirstStretch); found {
+			return best, nil
 		}
 		isFirstStretch = false
 		s.drop(max(s.slots()-f.Period, 0)) // The last period has starts that could not be scored yet.
-		return nil
-	})
-	switch {
-	case ctx.Err() != nil:
-		err = ctx.Err()
-	case err == nil && !found:
-		err = ErrNoPilots
 	}
-	return best, err
+	return sighting{}, ErrNoPilots
 }
 
 // risk returns the probability of a false find that each of so many tries may have. Short pilots can give
@@ -167,13 +159,6 @@ func (f *finder) prefersZero(atZero, best sighting, trimmed, startsAtOnce bool) 
 	return startsAtOnce && justBefore
 }
 
-// PeriodError reports pilots that recur at another distance than a block's length.
-type PeriodError struct{ Found, Want int }
-
-func (e *PeriodError) Error() string {
-	return fmt.Sprintf("the pilots recur every %d slots, and a block has %d", e.Found, e.Want)
-}
-
 // checkPeriod refuses scores whose clear peaks mostly lie at one distance, which is no whole number of periods.
 func (f *finder) checkPeriod(scores []float64, byChance chance) error {
 	const fewest = 2 // One distance alone may come from a peak that noise has moved.
@@ -189,7 +174,7 @@ func (f *finder) checkPeriod(scores []float64, byChance chance) error {
 	remainder := usual % f.Period
 	mismatch := min(remainder, f.Period-remainder)
 	if steady && mismatch > jitter {
-		return &PeriodError{Found: usual, Want: f.Period}
+		return check.Shape("the pilots recur every %d slots, and a block has %d; check %s, and under OFDM %s", usual, f.Period, check.Name("Vectors"), check.Name("Prefix"))
 	}
 	return nil
 }

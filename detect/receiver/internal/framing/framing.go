@@ -19,7 +19,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/onebit-mimo/onebit/examples/receive/internal/capture"
+	"github.com/onebit-mimo/onebit/detect/capture"
 )
 
 // Pattern is what marks the start of a block.
@@ -42,6 +42,9 @@ type Blocks struct {
 	First   int // the slot at which it starts
 	Count   int
 	Lacking []int // the blocks within it that show no pilots, counted from 0
+
+	// Lacks reports whether a further block, whose outputs are z, decisively shows no pilots. It judges by the run.
+	Lacks func(z []float64) bool
 }
 
 // ErrNoPilots reports a capture in which nothing looks like the pilots.
@@ -85,9 +88,9 @@ func (f *finder) score(p span, s series, start int) (score float64) {
 	return score
 }
 
-// Find returns the blocks of a capture, from the first that shows the pilots to the last. There may
-// be none, if the capture ends before the first is whole.
-func Find(ctx context.Context, c *capture.Capture, p Pattern) (Blocks, error) {
+// Find returns the blocks of a capture that is at least one block long, from the first that shows the pilots to the last.
+// There may be none, if the capture ends before the first is whole.
+func Find(ctx context.Context, c *capture.Recording, p Pattern) (Blocks, error) {
 	f := newFinder(p)
 	found, err := f.search(ctx, c)
 	if err != nil {
@@ -100,61 +103,71 @@ func Find(ctx context.Context, c *capture.Capture, p Pattern) (Blocks, error) {
 		return Blocks{}, err
 	}
 	usual := found.chance.deviationsOf(found.evidence.mean())
-	blocks := trim(deviations, usual)
+	blocks, usual := trim(deviations, usual)
+	blocks.Lacks = f.judge(found.chance, usual)
 	blocks.First = found.phase + blocks.First*p.Period
 	return blocks, nil
 }
 
 // From returns all the whole blocks from the given slot on, of which there must be one, and says which lack pilots.
-func From(ctx context.Context, c *capture.Capture, p Pattern, start int) (Blocks, error) {
+func From(ctx context.Context, c *capture.Recording, p Pattern, start int) (Blocks, error) {
 	f := newFinder(p)
-	var byChance chance
-	end := min(start+f.stretch(), c.Slots)
-	err := c.Runs(ctx, start, end, end-start, func(z []float64) error {
-		s := make(series, p.Antennas)
+	rows, _ := c.Dims()
+	end := min(start+f.stretch(), rows)
+	s := make(series, p.Antennas)
+	for z, err := range c.Runs(ctx, start, end, end-start) {
+		if err != nil {
+			return Blocks{}, err
+		}
 		s.extend(z, p.Outputs)
-		byChance = f.chance(s, f.starts(s))
-		return nil
-	})
-	if err != nil {
-		return Blocks{}, err
 	}
+	byChance := f.chance(s, f.starts(s))
 	deviations, err := f.blockDeviations(ctx, c, start, byChance)
 	if err != nil {
 		return Blocks{}, err
 	}
-	return Blocks{First: start, Count: len(deviations), Lacking: f.lacking(deviations)}, nil
-}
 
-// lacking returns the blocks that show no pilots, given how far each block's score lies above chance.
-func (f *finder) lacking(deviations []float64) (blocks []int) {
 	// Short pilots may be there without showing. Any others must stand out in some run of blocks.
 	const standsOut = 4 // deviations, which a normal variable exceeds with a probability of 3e-5
-	run := trim(deviations, standsOut)
+	run, usual := trim(deviations, standsOut)
 	total := floats.Sum(deviations[run.First:][:run.Count])
 	if !f.short() && total <= standsOut*math.Sqrt(float64(run.Count)) {
 		run = Blocks{}
+		usual = clearest
 	}
+	blocks := Blocks{First: start, Count: len(deviations), Lacks: f.judge(byChance, usual)}
 	for block := range deviations {
 		inRun := block >= run.First && block < run.First+run.Count
 		_, isGap := slices.BinarySearch(run.Lacking, block-run.First)
 		if !inRun || isGap {
-			blocks = append(blocks, block)
+			blocks.Lacking = append(blocks.Lacking, block)
 		}
 	}
-	return blocks
+	return blocks, nil
 }
 
 // blockDeviations returns how far each whole block's score lies above chance, from the given slot on.
-func (f *finder) blockDeviations(ctx context.Context, c *capture.Capture, start int, byChance chance) ([]float64, error) {
+func (f *finder) blockDeviations(ctx context.Context, c *capture.Recording, start int, byChance chance) ([]float64, error) {
 	var deviations []float64
-	end := c.Slots - (c.Slots-start)%f.Period
-	err := c.Runs(ctx, start, end, f.Period, func(z []float64) error {
-		s := make(series, f.Antennas)
-		s.extend(z[:f.reach*f.Outputs], f.Outputs)
-		score := f.score(f.pilots, s, 0)
-		deviations = append(deviations, byChance.deviationsOf(score))
-		return nil
-	})
-	return deviations, err
+	rows, _ := c.Dims()
+	end := rows - (rows-start)%f.Period
+	for z, err := range c.Runs(ctx, start, end, f.Period) {
+		if err != nil {
+			return nil, err
+		}
+		deviations = append(deviations, f.deviation(z, byChance))
+	}
+	return deviations, nil
+}
+
+// deviation returns how far the score of a block, whose outputs are z, lies above chance.
+func (f *finder) deviation(z []float64, byChance chance) float64 {
+	s := make(series, f.Antennas)
+	s.extend(z[:f.reach*f.Outputs], f.Outputs)
+	return byChance.deviationsOf(f.score(f.pilots, s, 0))
+}
+
+// judge returns [Blocks.Lacks] for blocks whose pilots usually lie so many deviations above chance.
+func (f *finder) judge(byChance chance, usual float64) func(z []float64) bool {
+	return func(z []float64) bool { return logOdds(f.deviation(z, byChance), usual) <= -decisive }
 }

@@ -5,7 +5,6 @@ import (
 	"bytes"
 	"encoding/binary"
 	"errors"
-	"fmt"
 	"io"
 	"regexp"
 	"strconv"
@@ -14,6 +13,7 @@ import (
 
 	utf "golang.org/x/text/encoding/unicode"
 
+	"github.com/onebit-mimo/onebit/internal/arrayfile"
 	"github.com/onebit-mimo/onebit/internal/check"
 )
 
@@ -47,7 +47,7 @@ func eachLine(content *io.SectionReader, visit func(line) error) error {
 		}
 	}
 	if errors.Is(lines.Err(), bufio.ErrTooLong) {
-		return fmt.Errorf("line %d is longer than the limit of %d bytes; want one line for each slot", l.number+1, maxLine)
+		return check.Errorf(check.ErrTooLarge, "line %d is longer than the limit of %d bytes; want one line for each row", l.number+1, maxLine)
 	}
 	return lines.Err()
 }
@@ -75,7 +75,7 @@ func decode(content *io.SectionReader) (io.Reader, error) {
 	r := bufio.NewReader(io.NewSectionReader(content, 0, content.Size()))
 	head, _ := r.Peek(4) // A short file has fewer bytes, and any other error comes again.
 	if len(head) == 4 && (string(head[:2]) == "\x00\x00" || string(head[2:]) == "\x00\x00") {
-		return nil, errors.New("the text is in UTF-32, or is no text; save it as UTF-8 or UTF-16, or give packed bits a name that ends in .bin")
+		return nil, arrayfile.Malformed("the text is in UTF-32, or is no text; save it as UTF-8 or UTF-16, or give packed bits a name that ends in .bin")
 	}
 	switch check.UTF16Order(head) {
 	case binary.LittleEndian:

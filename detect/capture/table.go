@@ -3,13 +3,13 @@ package capture
 import (
 	"bytes"
 	"errors"
-	"fmt"
 	"io"
 	"regexp"
 	"slices"
 	"strconv"
 
-	"github.com/onebit-mimo/onebit/examples/receive/internal/arrays"
+	"github.com/onebit-mimo/onebit/internal/arrayfile"
+	"github.com/onebit-mimo/onebit/internal/check"
 )
 
 // The table must start within maxPreamble lines. Its first surveyedRows rows show which columns hold logic levels.
@@ -47,17 +47,17 @@ func findTable(content *io.SectionReader, outputs int, chosen []int) (table, err
 	err := eachLine(content, func(l line) error {
 		s.addLine(l)
 		if s.rows == surveyedRows || !s.started() && l.number >= maxPreamble {
-			return ErrStop
+			return errStop
 		}
 		return nil
 	})
 	switch {
-	case err != nil && !errors.Is(err, ErrStop):
+	case err != nil && !errors.Is(err, errStop):
 		return table{}, err
 	case !s.started() && s.stray != nil:
 		return table{}, s.stray
 	case !s.started():
-		return table{}, fmt.Errorf("no line has the network's %d outputs as 0 and 1, with commas, semicolons, tabs or spaces between them; the most is %d",
+		return table{}, check.Shape("no line has the network's %d outputs as 0 and 1, with commas, semicolons, tabs or spaces between them; the most is %d",
 			outputs, s.mostLevels)
 	}
 	err = s.chooseColumns(chosen)
@@ -135,9 +135,9 @@ func (s *survey) noteStray(l line, fields [][]byte) {
 		return
 	}
 	value, isNumber := valueOf(fields[len(fields)-1])
-	_, err := new(arrays.Convention).High(value)
+	_, err := new(arrayfile.Convention).High(value)
 	if isNumber && err != nil {
-		s.stray = fmt.Errorf("line %d: %w", l.number, err)
+		s.stray = check.Value("line %d: %w", l.number, err)
 	}
 }
 
@@ -186,22 +186,24 @@ func (s *survey) chooseColumns(chosen []int) error {
 
 	switch {
 	case chosen == nil && len(logic) > s.outputs:
-		return fmt.Errorf("%d columns hold logic levels, and the network has %d outputs; want one line for each slot. "+
-			"To leave out spare channels, give -columns 0:%d if they come last, or -columns %d:%d if they come first",
-			len(logic), s.outputs, s.outputs-1, len(logic)-s.outputs, len(logic)-1)
+		return check.Shape("%d columns hold logic levels, and the network has %d outputs; want one line for each row. "+
+			"To leave out spare channels, give %s 0:%d if they come last, or %s %d:%d if they come first",
+			len(logic), s.outputs, withColumns, s.outputs-1, withColumns, len(logic)-s.outputs, len(logic)-1)
 	case len(logic) < s.outputs:
-		return fmt.Errorf("only %d columns hold logic levels from line %d on, and the network has %d outputs; want 0 and 1, or -1 and +1",
+		return check.Shape("only %d columns hold logic levels from line %d on, and the network has %d outputs; want 0 and 1, or -1 and +1",
 			len(logic), s.firstLine, s.outputs)
 	case chosen == nil:
 		s.columns = logic
 		return nil
 	case len(chosen) != s.outputs:
-		return fmt.Errorf("-columns lists %d, want one for each of the network's %d outputs", len(chosen), s.outputs)
+		return check.Shape("%s lists %d, want one for each of the network's %d outputs", withColumns, len(chosen), s.outputs)
 	}
+	taken := make([]bool, len(logic))
 	for _, place := range chosen {
-		if place < 0 || place >= len(logic) || slices.Contains(s.columns, logic[place]) {
-			return fmt.Errorf("-columns has %d, want different columns from 0 to %d, among those that hold logic levels", place, len(logic)-1)
+		if place < 0 || place >= len(logic) || taken[place] {
+			return check.Value("%s has %d, want different columns from 0 to %d, among those that hold logic levels", withColumns, place, len(logic)-1)
 		}
+		taken[place] = true
 		s.columns = append(s.columns, logic[place])
 	}
 	return nil

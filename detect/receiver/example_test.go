@@ -71,3 +71,54 @@ func ExampleTurbo() {
 	// after pass 1, 3 of 4 messages are right
 	// after pass 2, 4 of 4 messages are right
 }
+
+// A simulator feeds the receiver one block at a time, from a board on which output 40 is inverted.
+func ExampleReceiver_Stream() {
+	const antennas, users, vectors = 16, 4, 100
+	rng := rand.New(rand.NewPCG(1, 2))
+	net, _ := comparator.Random(rng, antennas, 32)
+	frame := receiver.Frame{Users: users, Vectors: vectors}
+	frame.Pilots, _ = frame.ScrambledPilots(rng, 16)
+	r, err := receiver.New(net, frame, receiver.WithSNR(10))
+	if err != nil {
+		log.Fatal(err)
+	}
+	stream, _ := r.Stream(context.Background())
+
+	for range 3 {
+		sent := make([]byte, users*frame.UserBits())
+		for i := range sent {
+			sent[i] = byte(rng.IntN(2))
+		}
+		h, _ := channel.Rayleigh{}.Draw(rng, antennas, users)
+		link := channel.Link{H: h, SignalVar: 1, NoiseVar: 0.1}
+		data := make([]complex128, vectors*users)
+		y := make([]complex128, frame.Rows()*antennas)
+		z := make([]float64, frame.Rows()*net.Outputs())
+		err := errors.Join(
+			channel.QPSK().Modulate(data, sent, link.SignalVar),
+			link.TransmitBatch(y, slices.Concat(frame.Pilots, data), rng),
+			net.QuantizeBatch(z, y),
+		)
+		for row := range slices.Chunk(z, net.Outputs()) {
+			row[40] = -row[40]
+		}
+
+		// Without Flush, the first blocks would be held back until more rows have come.
+		blocks, errFeed := stream.Feed(z)
+		held, errFlush := stream.Flush()
+		if err := errors.Join(err, errFeed, errFlush); err != nil {
+			log.Fatal(err)
+		}
+		for _, block := range append(blocks, held...) {
+			fmt.Println("the block at row", block.Row, "is right:", slices.Equal(block.Bits, sent))
+		}
+	}
+	report, _ := stream.Report()
+	fmt.Println("output 40 is", report.Outputs[40].Verdict)
+	// Output:
+	// the block at row 0 is right: true
+	// the block at row 116 is right: true
+	// the block at row 232 is right: true
+	// output 40 is inverted
+}
