@@ -39,7 +39,8 @@
 // also allows for the errors that a network assumes, by [comparator.Network.Assuming]. On a network that
 // assumes none, one wrong output can mislead the nonlinear detectors.
 //
-// A [Diagnosis] says which outputs of a real board are inverted, stuck or miswired.
+// A [Diagnosis] says which outputs of a real board are inverted, stuck or miswired. Package detect/receiver joins
+// it to the joint receivers and the decoders, and takes a whole capture to bits.
 //
 // # Batches
 //
