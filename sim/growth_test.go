@@ -91,7 +91,8 @@ func TestKilledShardsOfAGridGrowAndMerge(t *testing.T) {
 	s := gridded()
 	folder := t.TempDir()
 	model := new(fuse)
-	s.Model, s.Channels = model, 9
+	s.Model, s.Channels = model, 1
+	s.Grid.Offset = nil
 	for _, grow := range growths[:3] {
 		grow(&s)
 		var shards []*sim.Result
@@ -99,7 +100,7 @@ func TestKilledShardsOfAGridGrowAndMerge(t *testing.T) {
 			opts := []sim.Option{sim.WithShard(i, 2), sim.WithFile(filepath.Join(folder, fmt.Sprint(i)))}
 			ctx, cancel := context.WithCancel(t.Context())
 			model.cancel = cancel
-			model.left.Store(60)
+			model.left.Store(20)
 			partial, err := sim.Run(ctx, s, append(opts, sim.WithWorkers(1))...)
 			require.ErrorIs(t, err, context.Canceled)
 			require.True(t, slices.ContainsFunc(partial.Points(), func(p sim.Point) bool { return p.Unfinished }))

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 	"testing"
 
@@ -25,6 +26,14 @@ import (
 	"github.com/onebit-mimo/onebit/rate"
 	"github.com/onebit-mimo/onebit/sim"
 )
+
+// The tests run thousands of short studies on a tiny heap. With some unused memory
+// in that heap, the collector runs far less often.
+func TestMain(m *testing.M) {
+	unused := make([]byte, 32<<20)
+	m.Run()
+	runtime.KeepAlive(unused)
+}
 
 func small() sim.Study {
 	return sim.Study{
@@ -217,6 +226,7 @@ func TestBetterReceiversMakeFewerErrors(t *testing.T) {
 	require.Greater(t, p[1].Low, max(p[2].High, p[3].High))
 }
 
+// Longer runs and stop rules are tested in package ledger, on errors of the same distribution.
 func TestIntervalsCoverTheTrueBER(t *testing.T) {
 	const trials = 300
 	for _, c := range []struct {
@@ -225,14 +235,7 @@ func TestIntervalsCoverTheTrueBER(t *testing.T) {
 	}{
 		{sim.Study{Matrices: unit(), SNR: []float64{8}, Channels: 20, Vectors: 100}, distuv.UnitNormal.Survival(math.Pow(10, 0.4))},
 		{sim.Study{SNR: []float64{5}, Channels: 10, Vectors: 100}, rayleighBER(5)},
-		{sim.Study{SNR: []float64{15}, Channels: 100, Vectors: 100}, rayleighBER(15)},
-		{sim.Study{SNR: []float64{30}, Channels: 100, Vectors: 200}, rayleighBER(30)}, // often no errors at all
-		{sim.Study{SNR: []float64{20}, Channels: 1e5, Vectors: 200, Stop: sim.Stop{Errors: 100}}, rayleighBER(20)},
-		{sim.Study{SNR: []float64{10}, Channels: 1e5, Vectors: 50, Stop: sim.Stop{Width: 0.7}}, rayleighBER(10)},
 	} {
-		if testing.Short() && c.study.Channels > 20 {
-			continue
-		}
 		s, covered := c.study, 0
 		s.Antennas, s.Users, s.Receivers = 1, 1, []sim.Receiver{{Name: "u", Unquantized: true}}
 		for s.Seed = 0; s.Seed < trials; s.Seed++ {
@@ -240,8 +243,7 @@ func TestIntervalsCoverTheTrueBER(t *testing.T) {
 				covered++
 			}
 		}
-		t.Logf("%v dB, %v channels, %+v: %.1f%% covered", s.SNR[0], s.Channels, s.Stop, 100*float64(covered)/trials)
-		require.GreaterOrEqual(t, float64(covered), 0.9*trials)
+		require.GreaterOrEqual(t, float64(covered), 0.9*trials, "at %v dB", s.SNR[0])
 	}
 }
 

@@ -1,6 +1,7 @@
 package ledger
 
 import (
+	"math"
 	"os"
 	"path/filepath"
 	"strings"
@@ -8,6 +9,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	. "github.com/onebit-mimo/onebit/internal/test/testkit"
 	"github.com/onebit-mimo/onebit/sim/internal/stats"
@@ -130,6 +132,48 @@ func TestShardsShareTheTrialsThatAWidthTakes(t *testing.T) {
 			c.Add(0, stats.Sample{Value: float64(turn % 2 * 20)})
 		}
 		assert.InEpsilon(t, 1537, c.Points[0].Trials*shards, 0.02, "%d shards", shards)
+	}
+}
+
+// Each trial is QPSK over one Rayleigh path, whose errors cluster in the deep fades. With g for the
+// mean Eb/N0, a path of power p has the rate Q(√(2gp)), and the mean of those rates is (1 - √(g/(1+g)))/2.
+func TestIntervalsCoverTheRateOfClusteredErrors(t *testing.T) {
+	const runs = 300
+	cases := map[string]struct {
+		snr    float64 // in dB
+		events int64
+		trials int
+		stop   Stop
+	}{
+		"errors in a few trials": {snr: 15, events: 200, trials: 100},
+		"often no errors at all": {snr: 30, events: 400, trials: 100},
+		"a stop on errors":       {snr: 20, events: 400, trials: 1e5, stop: Stop{Errors: 100}},
+		"a stop on width":        {snr: 10, events: 100, trials: 1e5, stop: Stop{Width: 0.7}},
+	}
+	for name, c := range cases {
+		t.Run(name, func(t *testing.T) {
+			g := math.Pow(10, c.snr/10) / 2
+			want := (1 - math.Sqrt(g/(1+g))) / 2
+			rng := Rand(1)
+			covered := 0
+			for range runs {
+				one := &study(stopAt(c.stop), func(one *Case) { one.Trials, one.Events = c.trials, c.events }).Cases[0]
+				for !one.Points[0].Done {
+					rate := distuv.UnitNormal.Survival(math.Sqrt(2 * g * rng.ExpFloat64()))
+					errors := 0.0
+					for range c.events {
+						if rng.Float64() < rate {
+							errors++
+						}
+					}
+					one.Add(0, stats.Sample{Value: errors})
+				}
+				if s := one.Summary(one.Points[0].Tally, c.events); s.Low <= want && want <= s.High {
+					covered++
+				}
+			}
+			assert.GreaterOrEqual(t, float64(covered), 0.9*runs)
+		})
 	}
 }
 
