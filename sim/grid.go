@@ -205,7 +205,7 @@ func (s *Study) resize(comparators int, keepOthers bool) error {
 	var receivers []Receiver
 	resized := false
 	for _, r := range s.Receivers {
-		if _, isLibrarys := part.As[libraryDesign](r.Design); r.Design != nil && !isLibrarys {
+		if _, ofLibrary := part.As[libraryDesign](r.Design); r.Design != nil && !ofLibrary {
 			return check.Value("receiver %q has a design of your own, which a list of %s cannot tell its size; "+
 				"give it a receiver for each size, in a study without that list", r.Name, check.Name("Comparators"))
 		}

@@ -105,6 +105,9 @@ func (v *view) varyingBeside(given ...*axis) (further []*axis) {
 
 // isFixedBy reports whether each receiver's value on an axis follows from its values on the others.
 func (v *view) isFixedBy(a *axis, others []*axis) bool {
+	if allAgree(v.points, func(p point) float64 { return p.on(a) }) {
+		return true // Most axes end here, which spares their keys.
+	}
 	values := map[string]float64{}
 	for _, p := range v.points {
 		key := p.key(others)

@@ -52,9 +52,9 @@ func TestRewordChangesOnlyNames(t *testing.T) {
 			worded: "few; add -slots",
 		},
 		"two wrapped errors": {
-			err:    fmt.Errorf("first %w, then %w.", Text("%s", Name("Slots")), Text("%s", Name("Powers"))),
-			plain:  "first Slots, then Powers.",
-			worded: "first -slots, then -powers.",
+			err:    fmt.Errorf("first %w, then %w too", Text("%s", Name("Slots")), Text("%s", Name("Powers"))),
+			plain:  "first Slots, then Powers too",
+			worded: "first -slots, then -powers too",
 		},
 		"blame, once for each word": {
 			err:    Blame("Powers", Blame("Blocks", Blame("Powers", Blame("WithAxes", errors.New("no"))))),
