@@ -170,7 +170,7 @@ func (c *gridCase) prepare(lists *Grid) (*preparedCase, error) {
 	}
 	if c.Band != nil && c.Band.Taps != nil {
 		usesProfile := c.Knowledge != Perfect || c.Drift.Ageing > 0
-		if len(lists.DelaySpreads) > 0 || (len(lists.Profiles) > 1 && !usesProfile) {
+		if len(lists.DelaySpreads) > 1 || (len(lists.Profiles) > 1 && !usesProfile) {
 			return nil, check.Value("the Band's Taps give the channels, so the Grid's DelaySpreads or Profiles would change nothing")
 		}
 	}

@@ -126,6 +126,7 @@ func TestNoListIsIgnoredForAPartOfTheUsersOwn(t *testing.T) {
 			says: ownDesign,
 		},
 		"taps and delay spreads":        {edit: listed(sim.Grid{DelaySpreads: []float64{1e-6, 2e-6}}, sim.Estimated), says: "would change nothing"},
+		"taps and one delay spread":     {edit: listed(sim.Grid{DelaySpreads: []float64{1e-6}}, sim.Estimated)},
 		"known taps and profiles":       {edit: listed(sim.Grid{Profiles: profiles}, sim.Perfect), says: "would change nothing"},
 		"taps and estimators' profiles": {edit: listed(sim.Grid{Profiles: profiles}, sim.Estimated)},
 	}
