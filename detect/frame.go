@@ -114,10 +114,15 @@ func (f *frame) runBlocks(all batch.Block) {
 	s := dense.Borrow()
 	defer s.Release()
 	all.Z = s.Apart(all.Z, all.LLR)
-	all.Priors = s.Apart(all.Priors, all.LLR)
+	if all.Priors != nil {
+		all.Priors = s.Apart(all.Priors, all.LLR)
+	}
 	mark := s.Mark()
 	for first := 0; first < all.Vectors; first += batch.BlockSize {
-		b := all.Part(first, min(batch.BlockSize, all.Vectors-first))
+		b := all
+		if all.Vectors > batch.BlockSize {
+			b = all.Part(first, min(batch.BlockSize, all.Vectors-first))
+		}
 		if b.Priors != nil {
 			b.Priors = f.ByStream(s, b.Priors)
 		}
