@@ -169,7 +169,9 @@ func benchmarkRound(b *testing.B, w lanes.Width, n, k int) {
 	for i := range y {
 		y[i] = axis.Levels[0]*floats.Sum(model.F.Row(i)) + rng.NormFloat64()
 	}
-	s, shared, streams := NewNetwork(signs.NewFront(n, rows)).Borrow(w), model.Shared(nil), NewStreams(nil, w, &axis, k)
+	s := NewNetwork(signs.NewFront(n, rows)).Borrow(w)
+	shared := model.Shared(nil)
+	streams := NewStreams(nil, w, &axis, k)
 	posterior := s.Use(&shared).Observe(outputs(y, rows), nil).Start(Priors{})
 	for b.Loop() {
 		posterior.Round(0.8)

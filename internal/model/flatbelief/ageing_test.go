@@ -20,7 +20,7 @@ func TestTheErasOfAChannelHaveTheDensePosteriorOfAGaussMarkovChain(t *testing.T)
 		rng, s := Rand(uint64(seed)), new(dense.Scratch)
 		belief := whiteChannel(s, w, mat.NewCDense(antennas, users, nil), priorVar, eras, ageing)
 
-		// The dense chain is that of the last antenna, with the eras laid end to end.
+		// The dense chain is the last antenna's, with the eras laid end to end.
 		size := k * len(eras)
 		chain := gaussian{precision: new(mat.Dense), slope: mat.NewVecDense(size, nil)}
 		Check(chain.precision.Inverse(literal.Tabulate(size, size, func(i, j int) float64 {

@@ -103,7 +103,9 @@ func sendRandomMessages(rng *rand.Rand, s *dense.Scratch, c *Channel, stretch in
 func TestACavityIsTheDenseProductOfAllTheOtherMessages(t *testing.T) {
 	const priorVar = 2
 	for seed := range uint64(24) {
-		rng, w, s := Rand(seed), widths[seed%3], new(dense.Scratch)
+		rng := Rand(seed)
+		w := widths[seed%3]
+		s := new(dense.Scratch)
 		antennas, users := 1+rng.IntN(10), 1+rng.IntN(5)
 		k, tolerance := 2*users, 1000*w.Epsilon()
 		h := mat.NewCDense(antennas, users, Symbols(rng, antennas*users, 1))

@@ -53,7 +53,9 @@ func TestACavityIsTheDenseProductOfAllTheOtherMessages(t *testing.T) {
 			messages := belief.messages[symbol]
 			for place := range messages {
 				m := &messages[place]
-				m.means, m.slopes, m.precision = Symbols(rng, 2, 1), Symbols(rng, 4, 1), rng.Float64()
+				m.means = Symbols(rng, 2, 1)
+				m.slopes = Symbols(rng, 4, 1)
+				m.precision = rng.Float64()
 				if symbol == leftSymbol && place == leftPlace {
 					continue
 				}
