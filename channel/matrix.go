@@ -83,7 +83,7 @@ func (m *Matrix) Dims() (antennas, users int) {
 
 // Complex returns a copy of H.
 func (m *Matrix) Complex() *mat.CDense {
-	if m.valid("H") != nil {
+	if m == nil || m.h == nil { // Most links have a nil Interference, so this builds no error.
 		return nil
 	}
 	return mat.NewCDense(m.antennas, m.users, slices.Clone(m.h))
