@@ -122,8 +122,8 @@ func siteFor(cavity pam.Evidence, mean, precision float64) pam.Evidence {
 	return pam.Evidence{Slope: mean*precision - cavity.Slope, Precision: precision - cavity.Precision}
 }
 
-// endTurn gives source k a new mean and variance, as a new prior for it would. It is for one lane.
-// The other sources follow by their regression on it.
+// endTurn ends the turn of source k in [Gaussian.Revise]. It gives the source a new mean and variance, as a new prior
+// for it would. It is for one lane. The other sources follow by their regression on it.
 func (g *Sources) endTurn(k int, mean, variance float64) {
 	column := g.columns.Row(k)
 	precision := 1 / column[k]

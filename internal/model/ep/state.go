@@ -78,7 +78,7 @@ type state struct {
 	ownPattern linkgraph.Pattern // only for a single lane whose implied outputs are left out
 
 	outputs  []float64
-	observed bool // The sites are those of the outputs.
+	observed bool // The sites have been made for these outputs.
 }
 
 // expect gives the state new outputs, which a solver has yet to observe.

@@ -189,10 +189,11 @@ func (c *Channel) Estimate(s *dense.Scratch, turns []complex128) Estimate {
 		c.Enter(s, len(c.stretches)-1)
 	}
 	antennas, users := c.means.Rows, c.prior.senders.Users
+	units := c.prior.units
 	h := mat.NewCDense(antennas, users, nil)
 	for a := range antennas {
 		for user, turn := range turns {
-			h.Set(a, user, c.mean(a, user)*turn/complex(c.prior.units.Gain, 0))
+			h.Set(a, user, c.mean(a, user)*turn/complex(units.Gain, 0))
 		}
 	}
 
@@ -213,7 +214,7 @@ func (c *Channel) Estimate(s *dense.Scratch, turns []complex128) Estimate {
 		e.Interference = mat.NewCDense(antennas, interferers, nil)
 		for a := range antennas {
 			for i := range interferers {
-				e.Interference.Set(a, i, c.mean(a, users+i)*complex(math.Sqrt2*c.prior.units.Unit, 0))
+				e.Interference.Set(a, i, c.mean(a, users+i)*complex(math.Sqrt2*units.Unit, 0))
 			}
 		}
 	}
@@ -224,9 +225,10 @@ func (c *Channel) Estimate(s *dense.Scratch, turns []complex128) Estimate {
 // multiplied by its turn.
 func (c *Channel) toUsersRow(turns []complex128) dense.Matrix {
 	users, senders := c.prior.senders.Users, c.prior.senders.count()
+	gain := c.prior.units.Gain
 	m := dense.New(2*users, 2*senders)
 	for user, turn := range turns {
-		re, im := real(turn)/c.prior.units.Gain, imag(turn)/c.prior.units.Gain
+		re, im := real(turn)/gain, imag(turn)/gain
 		top, bottom := m.Row(user), m.Row(users+user)
 		top[user], top[senders+user] = re, -im
 		bottom[user], bottom[senders+user] = im, re

@@ -49,8 +49,8 @@ type burst struct {
 }
 
 // send returns a block of random pilots and data. It takes the inverse DFT as a direct sum.
-func (c trouble) send(seed uint64, tones, vectors int) burst {
-	rng := Rand(seed)
+func (c trouble) send(tones, vectors int) burst {
+	rng := Rand(1)
 	front := signs.NewFront(2*antennas, signs.Rows(2*antennas, []signs.Row{}))
 	b := burst{
 		setup: Setup{Options: c.options, Front: front, PilotFront: front, Scheme: pam.For(2), SignalVar: 1, NoiseVar: noiseVar},
@@ -149,7 +149,7 @@ func TestAFlatBlockShowsItsBitsAndItsLink(t *testing.T) {
 	for name, c := range troubles {
 		t.Run(name, func(t *testing.T) {
 			s := new(dense.Scratch)
-			b := c.send(1, 1, 60)
+			b := c.send(1, 60)
 			receiver, known := b.flat()
 			require.NoError(t, receiver.Detect(t.Context(), s, b.block, known))
 			detected := slices.Clone(b.block.Data.LLR)
@@ -171,7 +171,7 @@ func TestAWidebandBlockShowsItsBitsAndItsLink(t *testing.T) {
 		}
 		t.Run(name, func(t *testing.T) {
 			s := new(dense.Scratch)
-			b := c.send(1, tones, 6)
+			b := c.send(tones, 6)
 			receiver := b.ofdm(tones)
 			require.NoError(t, receiver.Detect(t.Context(), s, b.block))
 			detected := slices.Clone(b.block.Data.LLR)
@@ -185,7 +185,7 @@ func TestAWidebandBlockShowsItsBitsAndItsLink(t *testing.T) {
 }
 
 func TestABlockWithNoSlotsReturnsWhatWasKnown(t *testing.T) {
-	b := trouble{}.send(1, 1, 0)
+	b := trouble{}.send(1, 0)
 	receiver, known := b.flat()
 	last, _, err := receiver.Learn(t.Context(), new(dense.Scratch), b.block, known)
 	require.NoError(t, err)
@@ -197,7 +197,7 @@ func TestABlockEndsAtTheGroupWhereItsContextDoes(t *testing.T) {
 	for _, visits := range []int64{0, 5, rounds*vectors/lanes.Most - 1} {
 		ctx := &Countdown{Context: t.Context()}
 		s := new(dense.Scratch)
-		b := trouble{}.send(1, 1, vectors)
+		b := trouble{}.send(1, vectors)
 		receiver, known := b.flat()
 		ctx.Left.Store(visits)
 		require.ErrorIs(t, receiver.Detect(ctx, s, b.block, known), context.DeadlineExceeded)

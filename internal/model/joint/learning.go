@@ -21,7 +21,7 @@ import (
 	"github.com/onebit-mimo/onebit/internal/model/signs"
 )
 
-// Drift is how a link moves from one slot to the next. The fields are those of channel.Drift.
+// Drift is how a link moves from one slot to the next. It has the same fields as channel.Drift.
 type Drift struct{ Carrier, PhaseNoise, Ageing float64 }
 
 // Options says what is learnt besides a channel that holds still.

@@ -29,7 +29,7 @@ const boardStep = 0.7
 // It is a round value. In the trial of boardStep, 1e-5 and 1e-3 made the same errors within 2%.
 const leastFlipRate = 1e-4
 
-// StuckOffsetVar, times the samples' variance, is the variance of an offset that leaves its output stuck. No larger one
+// StuckOffsetVar is the variance of an offset that leaves its output stuck, over the samples' variance. No larger one
 // should be allowed for, since it would say the same, and could overflow.
 const StuckOffsetVar = 1e4
 

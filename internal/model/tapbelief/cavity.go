@@ -20,16 +20,16 @@ type message struct {
 
 // newMessages returns a message that says nothing for each used tone.
 func (t *Channel) newMessages() []message {
-	tones := len(t.sizes.Used)
-	entries := t.sizes.Antennas * t.sizes.Users
-	means := make([]complex128, tones*t.sizes.Users)
+	tones, users := len(t.sizes.Used), t.sizes.Users
+	entries := t.sizes.Antennas * users
+	means := make([]complex128, tones*users)
 	slopes := make([]complex128, tones*entries)
-	variances := make([]float64, tones*t.sizes.Users)
+	variances := make([]float64, tones*users)
 	messages := make([]message, tones)
 	for place := range messages {
 		messages[place] = message{
-			means:     means[place*t.sizes.Users:][:t.sizes.Users],
-			variances: variances[place*t.sizes.Users:][:t.sizes.Users],
+			means:     means[place*users:][:users],
+			variances: variances[place*users:][:users],
 			slopes:    slopes[place*entries:][:entries],
 		}
 	}
@@ -78,21 +78,22 @@ type Cavity struct {
 
 // newCavity returns the work space for cavities, in memory from s.
 func (t *Channel) newCavity(s *dense.Scratch) Cavity {
+	antennas, users := t.sizes.Antennas, t.sizes.Users
 	return Cavity{
 		belief:     t,
 		toneVars:   s.Vector(len(t.sizes.Used)),
-		ofPhases:   make([]PhaseDerivatives, t.sizes.Users),
-		gains:      make([]complex128, t.sizes.Users),
-		means:      make([]complex128, t.sizes.Antennas*t.sizes.Users),
-		gradients:  make([]complex128, t.sizes.Antennas*t.sizes.Users),
-		covariance: make([]complex128, t.sizes.Users*t.sizes.Users),
-		errorVars:  make([]float64, t.sizes.Antennas),
-		posterior:  ofdmep.NewTonePosterior(t.sizes.Antennas, t.sizes.Users),
-		precisions: make([]float64, t.sizes.Antennas),
-		direction:  make([]complex128, t.sizes.Users),
-		variances:  s.Vector(t.sizes.Users),
-		f:          s.Matrix(2*t.sizes.Antennas, 2*t.sizes.Users),
-		bySample:   s.Vector(2 * t.sizes.Antennas),
+		ofPhases:   make([]PhaseDerivatives, users),
+		gains:      make([]complex128, users),
+		means:      make([]complex128, antennas*users),
+		gradients:  make([]complex128, antennas*users),
+		covariance: make([]complex128, users*users),
+		errorVars:  make([]float64, antennas),
+		posterior:  ofdmep.NewTonePosterior(antennas, users),
+		precisions: make([]float64, antennas),
+		direction:  make([]complex128, users),
+		variances:  s.Vector(users),
+		f:          s.Matrix(2*antennas, 2*users),
+		bySample:   s.Vector(2 * antennas),
 	}
 }
 
