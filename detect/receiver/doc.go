@@ -3,7 +3,7 @@
 //
 // Describe what the users send as a [Frame], and give it to [New]. Then
 //
-//   - for a recording from package capture, call [Receiver.Find] and [Blocks.Receive];
+//   - for a recording from package capture, call [Receiver.Find] and [Found.Receive];
 //   - for rows that you feed as they come, call [Receiver.Stream].
 //
 // Both give each [Block] in order, and a [Report]. The program examples/decode takes a coded capture to messages
@@ -14,5 +14,5 @@
 //
 // [Turbo] is the loop between detector and decoders by itself, for a program that has its own detector.
 //
-// Blocks must follow one another with no gap, and a row must be one symbol or one sample of OFDM. docs/receive.md has the other limits.
+// docs/receive.md has the limits, such as those on gaps between blocks and on the recorder's clock.
 package receiver

@@ -37,13 +37,13 @@ type Frame struct {
 const maxVectors = 1 << 20
 
 // UserBits returns the number of bits that a user sends in a block.
-func (f Frame) UserBits() int { return f.Vectors * f.usedTones() * f.constellation().Bits() }
+func (f Frame) UserBits() int { return f.Vectors * f.usedTones() * orQPSK(f.Constellation).Bits() }
 
 // Rows returns the number of rows that a block takes.
 func (f Frame) Rows() int { return (f.symbolsIn(f.Pilots) + f.Vectors) * f.symbolRows() }
 
 // ScrambledPilots returns pilots of so many slots, or OFDM symbols, for the frame's users and tones. On a flat
-// link they are those of [estimate.DFT], with each slot turned at random so that a block's start stands out. Under
+// link they are the pilots of [estimate.DFT], with each slot turned at random so that a block's start stands out. Under
 // OFDM they are random QPSK. The command receive draws its own pilots from rand.NewPCG(seed, 0).
 func (f Frame) ScrambledPilots(src rand.Source, slots int) ([]complex128, error) {
 	if f.wideband() {
@@ -72,7 +72,7 @@ func (f Frame) checked() (Frame, error) {
 	if f.Tones == 0 {
 		f.Tones = 1
 	}
-	f.Constellation = f.constellation()
+	f.Constellation = orQPSK(f.Constellation)
 	f.Pilots = slices.Clone(f.Pilots)
 	f.Used = slices.Clone(f.Used)
 	err := check.First(
@@ -112,11 +112,11 @@ func (f Frame) checked() (Frame, error) {
 
 func (f Frame) wideband() bool { return f.Tones > 1 }
 
-func (f Frame) constellation() *channel.Constellation {
-	if f.Constellation == nil {
+func orQPSK(c *channel.Constellation) *channel.Constellation {
+	if c == nil {
 		return channel.QPSK()
 	}
-	return f.Constellation
+	return c
 }
 
 // usedTones returns the number of tones that carry symbols. A flat link has one tone, so that its symbol is a vector.

@@ -110,8 +110,9 @@ func newOptions(f Frame, opts []Option) (options, error) {
 // WithSNR gives the signal-to-noise ratio in dB, for one user at one antenna, and under OFDM on one tone. The
 // default is 10. If unsure, guess low: several dB too much make sound blocks suspect.
 func WithSNR(decibels float64) Option {
-	noiseVar, err := channel.NoiseVar(decibels)
-	return option(withSNR, err, func(o *options) { o.noiseVar = noiseVar })
+	const most = 100
+	noiseVar, _ := channel.NoiseVar(decibels) // Its own limits are wider.
+	return option(withSNR, check.Within(string(withSNR), decibels, -most, most), func(o *options) { o.noiseVar = noiseVar })
 }
 
 // WithUserPowers gives about how strong each user is, as a factor on its SNR. The default is 1 for all.
@@ -142,8 +143,8 @@ func WithInterferers(n int) Option {
 	return option(withInterferers, nil, func(o *options) { o.interferers = n })
 }
 
-// WithDefects allows for a board with the given defects. The default has an Offset of 0.2, and no other. Stuck
-// and inverted outputs are found whatever it says.
+// WithDefects allows for a board with the given defects. They replace the whole default, which has an Offset of 0.2, so
+// with an Offset of 0 no offsets are learnt. Stuck counts only under [WithChannels], as pilots show which outputs are stuck.
 func WithDefects(d comparator.Defects) Option {
 	return option(withDefects, d.Validate(), func(o *options) { o.board = d })
 }
@@ -160,7 +161,8 @@ func WithProfile(p ofdm.Profile) Option {
 
 // WithChannels gives the channel of each block, or one for all, for a frame without pilots. Each is its taps, of which a
 // flat link has one. Blocks start at row 0 or at [WithStart]. They go to [detect.List], or under OFDM to [detect.OFDMEP], which
-// take the offsets for noise and allow for a flip rate of at least 1%. The SNR is that of a channel whose entries have a power of 1.
+// take the offsets for noise and allow for a flip rate of at least 1%.
+// The SNR holds for a channel whose entries have a power of 1.
 func WithChannels(channels ...[]*channel.Matrix) Option {
 	var copied [][]*channel.Matrix
 	for _, taps := range channels {

@@ -167,9 +167,10 @@ func TestTheReportHasEachUsersOwnFigures(t *testing.T) {
 		findings := detect.Findings{Powers: []float64{1, 3}, Carriers: []float64{2 * math.Pi * turns, 0}, Suspect: block == 1}
 		Check(r.add(Block{LLR: []float64{doubtful, -doubtful, sure, sure, -doubtful, doubtful, sure, sure}, Findings: findings}, nil))
 	}
-	report := Must(r.report())
+	report := Must(r.report(50))
 	require.Equal(t, 3, report.Blocks)
 	require.Equal(t, 1, report.Suspect)
+	require.Equal(t, 50-3*15, report.SkippedRows)
 	require.Equal(t, "[{0.5000 0.0200 0.0100 0.1000} {1.5000 0.0000 0.0000 0.0010}]", fmt.Sprintf("%.4f", report.Users))
 }
 

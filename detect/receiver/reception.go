@@ -35,10 +35,11 @@ func (r *Receiver) newReception(ctx context.Context, notes []error) (rec *recept
 
 // job is one block on its way through a worker.
 type job struct {
-	number int // of the blocks before it
-	block  Block
-	z      []float64 // first the block's rows, and then its outputs as the detector had them
-	done   chan error
+	number      int // of the blocks before it
+	lacksPilots bool
+	block       Block
+	z           []float64 // first the block's rows, and then its outputs as the detector had them
+	done        chan error
 }
 
 // receive takes the found blocks of a recording to each, in order. The recording's first row has the given number.
@@ -84,7 +85,7 @@ func (r *reception) receive(recording *capture.Recording, found framing.Blocks, 
 		}
 		j := &job{number: r.blocks + len(queue), z: rows, done: make(chan error, 1)}
 		j.block.Row = firstRow + found.First + queued*period
-		_, j.block.Findings.Suspect = slices.BinarySearch(found.Lacking, queued)
+		_, j.lacksPilots = slices.BinarySearch(found.Lacking, queued)
 		jobs <- j
 		queue = append(queue, j)
 		queued++
@@ -106,7 +107,7 @@ func (r *reception) receive(recording *capture.Recording, found framing.Blocks, 
 	return nil
 }
 
-// work takes a job's block from its rows to its bits. A block that is already suspect stays so.
+// work takes a job's block from its rows to its bits.
 func (r *reception) work(j *job) error {
 	if err := r.ctx.Err(); err != nil {
 		return err
@@ -124,18 +125,18 @@ func (r *reception) work(j *job) error {
 		}
 	}
 
-	suspect := b.Findings.Suspect || r.frozen(z)
-	detect := func(llr, priors []float64) (err error) {
+	suspect := j.lacksPilots || r.frozen(z)
+	pass := func(llr, priors []float64) (err error) {
 		b.Taps, b.Findings, err = r.detector(j.number, llr, z, priors)
 		b.Findings.Suspect = b.Findings.Suspect || suspect
 		return err
 	}
 	b.LLR = make([]float64, f.Users*f.UserBits())
-	err := detect(b.LLR, nil)
+	err := pass(b.LLR, nil)
 	b.Bits = decide(b.LLR)
 	if err == nil && f.Code != nil {
 		turbo := Turbo{Code: f.Code, Users: f.Users, Constellation: f.Constellation, Passes: r.passes}
-		b.Words, err = turbo.Decode(r.ctx, b.LLR, detect)
+		b.Words, err = turbo.Decode(r.ctx, b.LLR, pass)
 	}
 	return err
 }

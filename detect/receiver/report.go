@@ -13,10 +13,12 @@ import (
 	"github.com/onebit-mimo/onebit/internal/model/pam"
 )
 
-// Report is what all the blocks so far have shown. Before the first block it has only Notes.
+// Report is what all the blocks so far have shown. Before the first block it has no Users and no Outputs.
 type Report struct {
 	Blocks  int
 	Suspect int // of those blocks; if most are, the rest of the report cannot be trusted either
+
+	SkippedRows int // which are in no block; in a stream, also those that are still held back
 
 	Users []UserReport
 
@@ -88,8 +90,9 @@ func (r *reception) add(b Block, z []float64) error {
 	return r.diagnosis.Add(z, b.Findings)
 }
 
-func (r *reception) report() (Report, error) {
-	report := Report{Blocks: r.blocks, Suspect: r.suspect, Notes: slices.Clone(r.firstNotes)}
+// report returns the report on so many rows.
+func (r *reception) report(rows int) (Report, error) {
+	report := Report{Blocks: r.blocks, Suspect: r.suspect, SkippedRows: rows - r.blocks*r.frame.Rows(), Notes: slices.Clone(r.firstNotes)}
 	if r.blocks == 0 {
 		return report, nil
 	}

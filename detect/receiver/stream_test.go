@@ -46,11 +46,13 @@ func TestAStreamGivesTheBlocksOfARecordingHoweverItIsCut(t *testing.T) {
 			z := slices.Concat(b.noise(c.before), b.send(c.blocks), b.noise(9))
 			want, wantReport := b.receive(z, c.opts...)
 			require.Len(t, want, c.blocks)
-			wantReport.Notes = nil // A stream does not count the rows that it skips.
 			for _, rows := range []int{7, len(z)} {
 				s := b.stream(c.opts...)
 				require.Equal(t, want, b.feed(s, z, rows))
-				require.Equal(t, wantReport, Must(s.Report()))
+				report := Must(s.Report())
+				require.Equal(t, c.before >= period, len(report.Notes) == 1)
+				report.Notes = wantReport.Notes // A recording has its own notes on skipped rows.
+				require.Equal(t, wantReport, report)
 			}
 		})
 	}
@@ -85,6 +87,44 @@ func TestAStreamThatLosesThePilots(t *testing.T) {
 			blocks = append(blocks, b.feed(s, slices.Concat(b.noise(c.gap), b.send(2)), 50)...)
 			require.Equal(t, c.rows, rowsOf(blocks))
 			require.Equal(t, c.suspect, rowsOf(slices.DeleteFunc(blocks, func(b Block) bool { return !b.Findings.Suspect })))
+		})
+	}
+}
+
+func TestAStreamKeepsEveryRunOfBlocksInAWindow(t *testing.T) {
+	b := streamBench(t, 6)
+	var z []float64
+	var want []int
+	for _, burst := range []struct{ gap, blocks int }{{gap: 10, blocks: 1}, {gap: 150, blocks: 2}, {gap: 1, blocks: 6}, {gap: 2 * period, blocks: 2}, {gap: 33, blocks: 1}} {
+		z = append(z, b.noise(burst.gap)...)
+		for range burst.blocks {
+			want = append(want, len(z)/b.net.Outputs())
+			z = append(z, b.send(1)...)
+		}
+	}
+	s := b.stream(WithIdealLink())
+	require.Equal(t, want, rowsOf(b.feed(s, z, 100)))
+	require.Equal(t, 10+150+1+2*period+33, Must(s.Report()).SkippedRows)
+}
+
+// No one block of noise shows decisively that it lacks such short pilots.
+func TestAStreamSeesTheEndOfWeakPilots(t *testing.T) {
+	const sent, after = 40, 60
+	for name, opts := range map[string][]Option{"searching": {WithIdealLink()}, "from a start": {WithIdealLink(), WithStart(0)}} {
+		t.Run(name, func(t *testing.T) {
+			const streams = 8
+			invented := 0
+			for seed := range uint64(streams) {
+				b := newBench(t, seed, 8, Frame{Users: 2, Vectors: 8}, 8)
+				s := b.stream(opts...)
+				require.Len(t, b.feed(s, b.send(sent), 1000), sent)
+				for _, block := range b.feed(s, b.noise(after*b.frame.Rows()), 5) {
+					if !block.Findings.Suspect {
+						invented++
+					}
+				}
+			}
+			require.Less(t, invented, streams, "A block of noise passes only if it looks more like the pilots than like chance.")
 		})
 	}
 }

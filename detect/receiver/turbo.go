@@ -10,8 +10,8 @@ import (
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
 
-// Code is a channel code. Its methods are those of the 5G code in package ldpc, which documents them. A
-// [Receiver] calls them from several goroutines at once.
+// Code is a channel code. The 5G code in package ldpc is one, and documents the methods. DecodeSoft must allow extrinsic
+// to be llr itself, and a [Receiver] calls the methods from several goroutines at once.
 type Code interface {
 	Dims() (k, n int)
 	Encode(codeword, message []byte) error
@@ -32,13 +32,13 @@ type Word struct {
 type Turbo struct {
 	Code          Code // whose codeword fills a whole number of symbols
 	Users         int
-	Constellation *channel.Constellation
-	Passes        int // the most times that the detector runs
+	Constellation *channel.Constellation // nil for QPSK
+	Passes        int                    // the most times that the detector runs
 }
 
 // layout checks the fields that every method needs, and the number of a block's bits in the named argument.
 func (t Turbo) layout(name string, bits int) (pam.Layout, error) {
-	layout := pam.Layout{Users: t.Users, BitsPerSymbol: t.Constellation.Bits()}
+	layout := pam.Layout{Users: t.Users, BitsPerSymbol: orQPSK(t.Constellation).Bits()}
 	err := check.First(check.Present("Code", t.Code), check.Count("Users", t.Users, check.MaxUsers), check.Constellation(layout.BitsPerSymbol))
 	if err != nil {
 		return layout, err

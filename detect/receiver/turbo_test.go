@@ -96,12 +96,12 @@ func TestTurboRefusesWhatItCannotDecode(t *testing.T) {
 		kind   error
 		says   string
 	}{
-		"a nil code":       {change: func(t *Turbo) { t.Code = (*ldpc.Code)(nil) }, kind: check.ErrValue, says: "Code is nil"},
-		"no passes":        {change: func(t *Turbo) { t.Passes = 0 }, kind: check.ErrValue, says: "Passes is 0"},
-		"half a symbol":    {change: func(t *Turbo) { t.Constellation = channel.QAM64() }, kind: check.ErrShape, says: "whole symbols of 6"},
-		"too few LLRs":     {change: func(t *Turbo) { t.Users = 3 }, kind: check.ErrShape, says: "want 12"},
-		"a failing pass":   {change: func(*Turbo) {}, kind: errDetector, says: "detector"},
-		"no constellation": {change: func(t *Turbo) { t.Constellation = nil }, kind: check.ErrValue, says: "constellation"},
+		"a nil code":           {change: func(t *Turbo) { t.Code = (*ldpc.Code)(nil) }, kind: check.ErrValue, says: "Code is nil"},
+		"no passes":            {change: func(t *Turbo) { t.Passes = 0 }, kind: check.ErrValue, says: "Passes is 0"},
+		"half a symbol":        {change: func(t *Turbo) { t.Constellation = channel.QAM64() }, kind: check.ErrShape, says: "whole symbols of 6"},
+		"too few LLRs":         {change: func(t *Turbo) { t.Users = 3 }, kind: check.ErrShape, says: "want 12"},
+		"a failing pass":       {change: func(*Turbo) {}, kind: errDetector, says: "detector"},
+		"a zero constellation": {change: func(t *Turbo) { t.Constellation = &channel.Constellation{} }, kind: check.ErrValue, says: "constellation"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			turbo := valid

@@ -28,9 +28,12 @@ func main() {
 	frame := receiver.Frame{Users: 2, Vectors: 60}
 	frame.Pilots = must(frame.ScrambledPilots(rand.NewPCG(1, 0), 16))
 	frame.Code = must(ldpc.New(24, frame.UserBits(), ldpc.WithInterleaver(2)))
-	blocks := must(must(receiver.New(net, frame, receiver.WithSNR(5))).Find(ctx, recording))
+	found := must(must(receiver.New(net, frame, receiver.WithSNR(5))).Find(ctx, recording))
 
-	report := must(blocks.Receive(ctx, func(block receiver.Block) error {
+	report := must(found.Receive(ctx, func(block receiver.Block) error {
+		if block.Findings.Suspect {
+			fmt.Println("row", block.Row, "does not fit the model")
+		}
 		for user, word := range block.Words {
 			fmt.Println("row", block.Row, "user", user, word.Message, "checks hold:", word.Converged)
 		}

@@ -84,9 +84,9 @@ func (c *command) receiveCapture(ctx context.Context) error {
 		return err
 	}
 	defer func() { _ = recording.Close() }() // only read from
-	c.note(recording.Notes())
 	blocks, err := r.Find(ctx, recording)
 	if err != nil {
+		c.note(recording.Notes())
 		return fmt.Errorf("%s: %w", c.capture.path, err)
 	}
 	c.note(blocks.Notes())
@@ -122,7 +122,7 @@ func (c *command) receiveCapture(ctx context.Context) error {
 }
 
 // receiveBlocks receives every block, and writes its arrays to the drafts.
-func (c *command) receiveBlocks(ctx context.Context, blocks *receiver.Blocks) (*summary, error) {
+func (c *command) receiveBlocks(ctx context.Context, blocks *receiver.Found) (*summary, error) {
 	sent, err := readSent(c.sent, blocks.Len(), c.frame.resultBits())
 	if err != nil {
 		return nil, err

@@ -97,7 +97,9 @@ func TestWhatWouldOtherwiseBeSilentlyWrongGetsANote(t *testing.T) {
 	b := newBench(t, 13)
 	y := b.samples(0)
 	z := board(b.net.Pairs(), y, nil)
-	frozen, inverted, unplugged := slices.Clone(z), dataOnly(z), slices.Clone(y)
+	frozen := slices.Clone(z)
+	inverted := dataOnly(z)
+	unplugged := slices.Clone(y)
 	clear(frozen[len(z)-20*outputs:])
 	for i := range inverted {
 		inverted[i] ^= bit(i%outputs < 2*antennas)

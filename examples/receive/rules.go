@@ -27,6 +27,7 @@ var flagOf = check.Words{
 	"WithColumns":    "-columns",
 	"WithDefects":    "-offset, -input-noise and -flips",
 	"WithPasses":     "-turbo",
+	"WithSNR":        "-snr",
 	"WithStart":      "-start",
 	"WithUserPowers": "-user-powers",
 	"WithVariable":   "FILE:NAME",
@@ -75,13 +76,10 @@ func (c *config) checkRules() error {
 
 // checkRanges covers the flags that this program computes with, before the library sees them.
 func (c *config) checkRanges() error {
-	const mostVectors, mostDecibels = 1 << 20, 100
 	ranges := []struct {
 		name             string
 		value, low, high float64
 	}{
-		{"vectors", float64(c.vectors), 1, mostVectors},
-		{"snr", c.snr, -mostDecibels, mostDecibels},
 		{"users", float64(c.users), 1, check.MaxUsers},
 		{"slots", float64(c.slots), 1, check.MaxSlots},
 		{"code-rate", c.codeRate, 0.01, 0.95},

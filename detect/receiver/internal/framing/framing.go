@@ -43,8 +43,8 @@ type Blocks struct {
 	Count   int
 	Lacking []int // the blocks within it that show no pilots, counted from 0
 
-	// Lacks reports whether a further block, whose outputs are z, decisively shows no pilots. It judges by the run.
-	Lacks func(z []float64) bool
+	// LogOdds returns the log odds that a further block, whose outputs are z, has pilots like those of the run.
+	LogOdds func(z []float64) float64
 }
 
 // ErrNoPilots reports a capture in which nothing looks like the pilots.
@@ -104,7 +104,7 @@ func Find(ctx context.Context, c *capture.Recording, p Pattern) (Blocks, error) 
 	}
 	usual := found.chance.deviationsOf(found.evidence.mean())
 	blocks, usual := trim(deviations, usual)
-	blocks.Lacks = f.judge(found.chance, usual)
+	blocks.LogOdds = f.judge(found.chance, usual)
 	blocks.First = found.phase + blocks.First*p.Period
 	return blocks, nil
 }
@@ -135,7 +135,7 @@ func From(ctx context.Context, c *capture.Recording, p Pattern, start int) (Bloc
 		run = Blocks{}
 		usual = clearest
 	}
-	blocks := Blocks{First: start, Count: len(deviations), Lacks: f.judge(byChance, usual)}
+	blocks := Blocks{First: start, Count: len(deviations), LogOdds: f.judge(byChance, usual)}
 	for block := range deviations {
 		inRun := block >= run.First && block < run.First+run.Count
 		_, isGap := slices.BinarySearch(run.Lacking, block-run.First)
@@ -167,7 +167,7 @@ func (f *finder) deviation(z []float64, byChance chance) float64 {
 	return byChance.deviationsOf(f.score(f.pilots, s, 0))
 }
 
-// judge returns [Blocks.Lacks] for blocks whose pilots usually lie so many deviations above chance.
-func (f *finder) judge(byChance chance, usual float64) func(z []float64) bool {
-	return func(z []float64) bool { return logOdds(f.deviation(z, byChance), usual) <= -decisive }
+// judge returns [Blocks.LogOdds] for blocks whose pilots usually lie so many deviations above chance.
+func (f *finder) judge(byChance chance, usual float64) func(z []float64) float64 {
+	return func(z []float64) float64 { return logOdds(f.deviation(z, byChance), usual) }
 }

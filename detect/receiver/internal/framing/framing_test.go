@@ -44,14 +44,14 @@ func blocks(rng *rand.Rand, p Pattern, count int, delays ...int) (y []complex128
 
 func noise(rng *rand.Rand, slots int) []complex128 { return Symbols(rng, slots*antennas, 1) }
 
-// find looks for the pattern in the signs of the samples. It leaves out Lacks, which cannot be compared.
+// find looks for the pattern in the signs of the samples. It leaves out LogOdds, which cannot be compared.
 func find(t *testing.T, p Pattern, samples ...[]complex128) (Blocks, error) {
 	net := Must(comparator.New(antennas, nil))
 	y := slices.Concat(samples...)
 	z := make([]float64, 2*len(y))
 	Check(net.QuantizeBatch(z, y))
 	found, err := Find(t.Context(), Must(capture.New(net, z)), p)
-	found.Lacks = nil
+	found.LogOdds = nil
 	return found, err
 }
 

@@ -6,10 +6,10 @@ import (
 )
 
 const (
-	// Blocks are taken to lack pilots only if that is likelier by so much, in nats. It errs towards keeping
+	// Decisive is how much likelier it must be, in nats, before blocks are taken to lack pilots. It errs towards keeping
 	// blocks. In the trial, 4 got more of the captures with noise around them right (285 against 216 of 500), but
 	// fewer of those without (90 against 95 of 100). With 16 the counts were 159 and 96.
-	decisive = 8
+	Decisive = 8
 	// A block with pilots is expected at no more than clearest deviations above chance, so that a faded one
 	// among strong ones still counts. In the trial 16 did as well, and 4 got a third of the strong captures wrong.
 	clearest = 8
@@ -34,15 +34,15 @@ func trim(deviations []float64, usual float64) (Blocks, float64) {
 			usual = stat.Mean(deviations[first:end], nil)
 		}
 	}
-	if floats.Sum(odds[:first]) > -decisive {
+	if floats.Sum(odds[:first]) > -Decisive {
 		first = 0
 	}
-	if floats.Sum(odds[end:]) > -decisive {
+	if floats.Sum(odds[end:]) > -Decisive {
 		end = len(odds)
 	}
 	blocks := Blocks{First: first, Count: end - first}
 	for block := range blocks.Count {
-		if odds[first+block] <= -decisive {
+		if odds[first+block] <= -Decisive {
 			blocks.Lacking = append(blocks.Lacking, block)
 		}
 	}

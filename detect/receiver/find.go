@@ -13,21 +13,24 @@ import (
 // ErrNoPilots reports a recording in which nothing looks like the pilots.
 var ErrNoPilots = framing.ErrNoPilots
 
-// Blocks is the blocks that [Receiver.Find] has found in a recording.
-type Blocks struct {
+// Found is the blocks that [Receiver.Find] has found in a recording.
+type Found struct {
 	receiver  *Receiver
 	recording *capture.Recording
-	found     framing.Blocks
+	blocks    framing.Blocks
 	notes     []error
 }
 
 // Find returns the whole blocks of a recording, from the first that shows the pilots to the last. The recording may
 // start early and end late. It is an error if there is no block.
-func (r *Receiver) Find(ctx context.Context, recording *capture.Recording) (*Blocks, error) {
+func (r *Receiver) Find(ctx context.Context, recording *capture.Recording) (*Found, error) {
 	if err := r.check(ctx); err != nil {
 		return nil, err
 	}
 	rows, outputs := recording.Dims()
+	if outputs == 0 {
+		return nil, check.Unmade("the recording")
+	}
 	if outputs != r.net.Outputs() {
 		return nil, check.Shape("the recording has %d outputs, want the network's %d", outputs, r.net.Outputs())
 	}
@@ -46,13 +49,13 @@ func (r *Receiver) Find(ctx context.Context, recording *capture.Recording) (*Blo
 			check.Counted(found.Count, "block"), period, withChannels, len(r.channels))
 	}
 
-	b := &Blocks{receiver: r, recording: recording, found: found, notes: slices.Clone(r.notes)}
+	f := &Found{receiver: r, recording: recording, blocks: found, notes: slices.Concat(r.notes, recording.Notes())}
 	noteSkipped := func(skipped int, where, ifWholeBlock string) {
 		if skipped >= period {
 			where += ifWholeBlock
 		}
 		if skipped > 0 {
-			b.notes = append(b.notes, check.Text("skipped %s %s", check.Counted(skipped, "row"), where))
+			f.notes = append(f.notes, check.Text("skipped %s %s", check.Counted(skipped, "row"), where))
 		}
 	}
 	if !r.has(withStart) {
@@ -60,7 +63,7 @@ func (r *Receiver) Find(ctx context.Context, recording *capture.Recording) (*Blo
 	}
 	noteSkipped(rows-found.First-found.Count*period, "after the last block",
 		", with no pilots where the next would start; if the signal goes on, the recorder lost or added a row, and the last block may be wrong from there on")
-	return b, nil
+	return f, nil
 }
 
 // searches reports whether the blocks are found by their pilots, and not counted from a start.
@@ -69,7 +72,7 @@ func (r *Receiver) searches() bool { return r.pattern != nil && !r.has(withStart
 // locate returns the blocks of a recording. Unless it searches, they follow one another from the given row on.
 func (r *Receiver) locate(ctx context.Context, recording *capture.Recording, start int) (framing.Blocks, error) {
 	rows, _ := recording.Dims()
-	whole := framing.Blocks{First: start, Count: max(rows-start, 0) / r.frame.Rows(), Lacks: func([]float64) bool { return false }}
+	whole := framing.Blocks{First: start, Count: max(rows-start, 0) / r.frame.Rows(), LogOdds: func([]float64) float64 { return 0 }}
 	switch {
 	case whole.Count == 0 || r.pattern == nil:
 		return whole, nil
@@ -80,24 +83,27 @@ func (r *Receiver) locate(ctx context.Context, recording *capture.Recording, sta
 }
 
 // Len returns the number of blocks.
-func (b *Blocks) Len() int { return check.OrZero(b).found.Count }
+func (f *Found) Len() int { return check.OrZero(f).blocks.Count }
 
-// Notes says what is doubtful about the frame, and which rows are skipped. The [Report] repeats them, before its own.
-func (b *Blocks) Notes() []error { return slices.Clone(check.OrZero(b).notes) }
+// Notes says what is doubtful about the frame and the recording, and which rows are skipped. The [Report] repeats them, before its own.
+func (f *Found) Notes() []error { return slices.Clone(check.OrZero(f).notes) }
 
 // Receive detects and decodes the blocks, and calls each on them in order, from the caller's goroutine. An error from
 // each ends it, and is returned. Only a few blocks for each worker are in memory at a time. The recording must still be open.
-func (b *Blocks) Receive(ctx context.Context, each func(Block) error) (Report, error) {
-	b = check.OrZero(b)
-	if err := check.First(b.receiver.check(ctx), check.Present("each", each)); err != nil {
+func (f *Found) Receive(ctx context.Context, each func(Block) error) (Report, error) {
+	if f.Len() == 0 {
+		return Report{}, check.Value("the blocks are nil or a zero value, want those that Find returns")
+	}
+	if err := check.First(check.Present("ctx", ctx), check.Present("each", each)); err != nil {
 		return Report{}, err
 	}
-	rec, err := b.receiver.newReception(ctx, b.notes)
+	rec, err := f.receiver.newReception(ctx, f.notes)
 	if err != nil {
 		return Report{}, err
 	}
-	if err := rec.receive(b.recording, b.found, 0, each); err != nil {
+	if err := rec.receive(f.recording, f.blocks, 0, each); err != nil {
 		return Report{}, err
 	}
-	return rec.report()
+	rows, _ := f.recording.Dims()
+	return rec.report(rows)
 }
