@@ -11,7 +11,7 @@ import (
 // blockFrame is the shape of a joint receiver's blocks: first the pilot slots, and then the data vectors.
 // On a wideband link, a slot or a vector is an OFDM symbol.
 type blockFrame struct {
-	frame        frame
+	shape        batch.Shape
 	pilotSlots   int
 	pilotOutputs int // of all those slots
 	maxVectors   int
@@ -25,7 +25,7 @@ func (f *blockFrame) accept(name string, length int, z []float64) (int, error) {
 	if len(z) < f.pilotOutputs {
 		return 0, check.Shape("z has length %d, which is shorter than the %d outputs of its %d pilot slots", len(z), f.pilotOutputs, f.pilotSlots)
 	}
-	vectors, err := check.Batch(name, length, f.frame.Bits(), "z after its pilots", len(z)-f.pilotOutputs, f.frame.Outputs)
+	vectors, err := check.Batch(name, length, f.shape.Bits(), "z after its pilots", len(z)-f.pilotOutputs, f.shape.Outputs)
 	tooLong := check.Limit("the number of data vectors in a block", vectors, f.maxVectors)
 	return vectors, check.First(tooLong, err, checkSigns(z))
 }
@@ -37,12 +37,12 @@ func (f *blockFrame) split(s *dense.Scratch, llr, z, priors []float64) (joint.Bl
 		return joint.Block{}, err
 	}
 	z = s.Apart(z, llr)
-	data := batch.Block{Shape: &f.frame.Shape, Vectors: vectors, Z: z[f.pilotOutputs:], LLR: llr}
+	data := batch.Block{Shape: &f.shape, Vectors: vectors, Z: z[f.pilotOutputs:], LLR: llr}
 	if priors != nil {
 		if err := checkPriors(priors, llr); err != nil {
 			return joint.Block{}, err
 		}
-		data.Priors = f.frame.ByStream(s, priors)
+		data.Priors = f.shape.ByStream(s, priors)
 	}
 	return joint.Block{PilotOutputs: z[:f.pilotOutputs], Data: data}, nil
 }

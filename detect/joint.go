@@ -100,7 +100,7 @@ func NewJoint(net *comparator.Network, pilots mat.CMatrix, prior *channel.Covari
 	shape := batch.Shape{Scheme: pam.For(c.Bits()), Users: users, Outputs: net.Outputs()}
 	return &Joint{
 		blockFrame: blockFrame{
-			frame:        frame{Shape: shape, checkOutputs: checkSigns},
+			shape:        shape,
 			pilotSlots:   slots,
 			pilotOutputs: slots * o.pilotNet.Outputs(),
 			maxVectors:   limit.JointVectors(size),

@@ -95,7 +95,7 @@ func NewOFDMJoint(net *comparator.Network, pilots ofdm.Pilots, profile ofdm.Prof
 	sizes := ofdmep.Sizes{Antennas: antennas, Users: users, Tones: pilots.Tones, Used: used}
 	return &OFDMJoint{
 		blockFrame: blockFrame{
-			frame:        frame{Shape: shape, checkOutputs: checkSigns},
+			shape:        shape,
 			pilotSlots:   symbols,
 			pilotOutputs: symbols * pilots.Tones * o.pilotNet.Outputs(),
 			maxVectors:   limit.OFDMJointSymbols(size),
