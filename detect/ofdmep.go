@@ -23,14 +23,7 @@ import (
 // nears the number of antennas. On a flat channel, [EP] itself does better. Of the link's
 // Uncertainty it takes the diagonal of Γ. Its LLRs weigh its early rounds too, as in EP. They
 // are too cautious where it seldom errs, and too sure on a channel of one tap.
-type OFDMEP struct {
-	frame  frame
-	net    *ep.Network
-	tones  *ofdmep.Tones
-	powers []float64 // of each antenna's signal
-	unit   float64   // of the samples, in the caller's units
-	rounds int
-}
+type OFDMEP struct{ frame frame }
 
 // NewOFDMEP returns the detector for any network. BPSK is refused. It takes up to 20 rounds by
 // default, each of O(N·Nr·(Nt² + log N)) operations for N tones, and holds up to 128 bytes for
@@ -60,18 +53,8 @@ func NewOFDMEP(net *comparator.Network, link ofdm.Link, c *channel.Constellation
 	for place, response := range m.F {
 		tones.SetTone(place, response, errorVars)
 	}
-	d := &OFDMEP{
-		frame:  f,
-		net:    ep.NewNetwork(front),
-		tones:  tones,
-		powers: powers,
-		unit:   m.NoiseStd,
-		rounds: o.rounds,
-	}
-	d.frame.eachVector(d.setLLRs)
-	return d, nil
-}
-
-func (d *OFDMEP) setLLRs(s *dense.Scratch, v batch.Vector) {
-	d.tones.Detect(s, d.net, v, d.powers, d.unit, d.rounds)
+	network := ep.NewNetwork(front)
+	unit := m.NoiseStd
+	f.eachVector(func(s *dense.Scratch, v batch.Vector) { tones.Detect(s, network, v, powers, unit, o.rounds) })
+	return &OFDMEP{frame: f}, nil
 }
