@@ -62,12 +62,11 @@ func ExamineBoard(net *comparator.Network, y []complex128, z []float64, noiseVar
 	realNoiseVar := max(noiseVar/unit/unit/2, leastNoiseVar)
 	sound := learn.SoundFault(front.Fault(0))
 	sound.InputVar = min(sound.InputVar/unit/unit, learn.StuckOffsetVar)
-	stretches := (slots + learn.KnownStretch - 1) / learn.KnownStretch
-	board := learn.NewBoard(net.Outputs(), stretches, sound, min(offsetVar/unit/unit, learn.StuckOffsetVar))
+	faults := learn.FitKnown(s, inputs, outputs, realNoiseVar, sound, min(offsetVar/unit/unit, learn.StuckOffsetVar))
 
 	var findings Findings
 	var misfits []float64
-	for output, fault := range board.FitKnown(s, inputs, outputs, realNoiseVar) {
+	for output, fault := range faults {
 		findings.Offsets = append(findings.Offsets, unit*fault.Offset)
 		findings.FlipRates = append(findings.FlipRates, fault.FlipRate)
 		ifSound := ep.Fault{Offset: fault.Offset, InputVar: fault.InputVar + realNoiseVar, FlipRate: sound.FlipRate}

@@ -6,22 +6,21 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/onebit-mimo/onebit/internal/model/ep"
+	"github.com/onebit-mimo/onebit/internal/model/signs"
 	"github.com/onebit-mimo/onebit/internal/numeric/dense"
 )
 
-// knownRounds is the number of passes over the slots. After three steps of boardStep, a message has moved all
-// but 3% of its way.
-const knownRounds = 3
-
 // FitKnown returns how each output errs, where its input is known but for Gaussian noise of the given
-// variance. The inputs and the outputs z have a row for each slot. The board must have no message yet, and
-// one stretch for every KnownStretch slots.
-func (b *Board) FitKnown(s *dense.Scratch, inputs, z dense.Matrix, noiseVar float64) []ep.Fault {
-	room := ep.NewDecisions(s, KnownStretch, z.Cols)
-	for range knownRounds {
+// variance. The inputs and the outputs z have a row for each slot. The sound fault and the offsetVar are as for [NewBoard].
+func FitKnown(s *dense.Scratch, inputs, z dense.Matrix, noiseVar float64, sound signs.Fault, offsetVar float64) []ep.Fault {
+	const stretchSlots = 16 // as in a joint receiver
+	const rounds = 3        // After three steps of boardStep, a message has moved all but 3% of its way.
+	b := NewBoard(z.Cols, dense.Blocks(z.Rows, stretchSlots), sound, offsetVar)
+	room := ep.NewDecisions(s, stretchSlots, z.Cols)
+	for range rounds {
 		for stretch := range b.messages {
-			first := stretch * KnownStretch
-			slots := min(KnownStretch, z.Rows-first)
+			first := stretch * stretchSlots
+			slots := min(stretchSlots, z.Rows-first)
 			decisions := room.Rows(0, slots)
 			cavity := b.Cavity(stretch)
 			for output, fault := range cavity.Faults {
@@ -38,9 +37,6 @@ func (b *Board) FitKnown(s *dense.Scratch, inputs, z dense.Matrix, noiseVar floa
 	}
 	return b.Posterior()
 }
-
-// KnownStretch is the number of slots in a stretch of [Board.FitKnown], as in a joint receiver's.
-const KnownStretch = 16
 
 // decision is one entry of [ep.Decisions].
 type decision struct{ slope, curvature, unflipped float64 }
