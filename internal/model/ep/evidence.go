@@ -53,36 +53,32 @@ func (s *Solver) finishLogProbability(dst lanes.Vector) {
 	s.addUp(s.width, dst)
 }
 
-// converge runs rounds until each lane's sites have settled. It sets logDet as [Sources.combine] does.
+// converge runs rounds until each lane's sites have settled. It sets logDet as [Sources.combine] does. A lane that
+// has settled gets the step 0, so that its result does not depend on how many rounds its neighbours need.
 func (s *Solver) converge(logDet lanes.Vector) {
 	// These are round values, on which little depends, as ln P is stationary. At 8x2 with 16-QAM at 5 and 20 dB,
 	// List's LLRs had the same rate to six digits with steps of 0.5 and 1, with 10 rounds, and with a
 	// settledChange of 0.03 and 0.3.
 	const step, mostRounds, settledChange = 0.8, 20, 0.1
+	w := s.width
 	s.infer(nil)
-	s.width.Set(s.steps, step)
+	w.Set(s.steps, step)
 	for range mostRounds {
 		s.match()
 		s.findChanges()
-		s.matching.move(s.width.Flat(), s.state, s.steps)
+		s.matching.move(w.Flat(), s.state, s.steps)
 		s.infer(logDet)
-		if !s.freezeSettled(settledChange) {
+		moving := false
+		for lane := range int(w) {
+			if w.At(s.changes, 0, lane) < settledChange {
+				w.SetAt(s.steps, 0, lane, 0)
+			}
+			moving = moving || w.At(s.steps, 0, lane) > 0
+		}
+		if !moving {
 			return
 		}
 	}
-}
-
-// freezeSettled gives the step 0 to each lane whose change is under the limit, so that a lane's result does not
-// depend on how many rounds its neighbours need. It reports whether any lane still moves.
-func (s *Solver) freezeSettled(limit float64) (moving bool) {
-	w := s.width
-	for lane := range int(w) {
-		if w.At(s.changes, 0, lane) < limit {
-			w.SetAt(s.steps, 0, lane, 0)
-		}
-		moving = moving || w.At(s.steps, 0, lane) > 0
-	}
-	return moving
 }
 
 // flipLogMassesLane allows for each output's flip rate in its log-probability.

@@ -26,9 +26,10 @@ func (f Fault) WithFlips(probability float64) float64 {
 }
 
 // OfDifference returns the offset and the variance that the fault adds to a row's difference of samples,
-// in the given unit.
+// in the given unit. It caps the variance at a value that drowns every signal, so that later products cannot overflow.
 func (f Fault) OfDifference(r signs.Row, unit float64) (offset, variance float64) {
-	return f.Offset / unit / r.Weight(), r.Taps() * inUnits(f.InputVar, unit)
+	inputVar := min(f.InputVar/unit/unit, MaxPower*MaxPower*MaxPower)
+	return f.Offset / unit / r.Weight(), r.Taps() * inputVar
 }
 
 // FaultOf returns how an output errs: as the learnt faults say, or as the network does if they are nil.

@@ -52,12 +52,6 @@ func unitFor(power float64) float64 { return max(1, math.Sqrt(power)/math.Sqrt(M
 // its power over the noise's.
 func Attenuation(powers []float64) float64 { return 1 / unitFor(floats.Max(powers)) }
 
-// inUnits converts a variance from the caller's units to the model's. It caps the result at a value that drowns
-// every signal, so that later products cannot overflow.
-func inUnits(variance, unit float64) float64 {
-	return min(variance/unit/unit, MaxPower*MaxPower*MaxPower)
-}
-
 // Interference returns the variance of a sample given the streams.
 func (m *Model) Interference(sample int) float64 {
 	others := m.F.Row(sample)[m.Streams:]

@@ -24,19 +24,21 @@ type era struct {
 
 // newEras returns the eras of a block with no messages, in memory from s.
 func (c *Channel) newEras(s *dense.Scratch, stretches []learn.Span) []era {
-	newEra := func() era {
-		return era{messages: newMessageSum(s, c.means.Rows, c.means.Cols), own: c.newLikelihoods(s)}
+	antennas, k := c.means.Rows, c.means.Cols
+	count := 1
+	if c.ageing > 0 {
+		count = len(stretches)
 	}
-	if c.ageing == 0 {
-		return []era{newEra()}
-	}
-	eras := make([]era, len(stretches))
-	for number, slots := range stretches {
-		e := newEra()
-		e.slots = slots.Len()
-		e.past = c.newLikelihoods(s)
-		e.future = c.newLikelihoods(s)
-		eras[number] = e
+	eras := make([]era, count)
+	for number := range eras {
+		e := &eras[number]
+		e.messages = messageSum{precisions: s.Matrix(antennas, dense.Pad(k)*dense.Pad(k)), slopes: s.Matrix(antennas, k)}
+		e.own = c.newLikelihoods(s)
+		if c.ageing > 0 {
+			e.slots = stretches[number].Len()
+			e.past = c.newLikelihoods(s)
+			e.future = c.newLikelihoods(s)
+		}
 	}
 	return eras
 }

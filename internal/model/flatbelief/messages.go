@@ -92,14 +92,18 @@ func turnEntry(x lanes.Vector, j, length int, cos, sin float64) {
 // Both have a row for each antenna. A row of the precisions holds a whole matrix and its padding.
 type messageSum struct{ precisions, slopes dense.Matrix }
 
-func newMessageSum(s *dense.Scratch, antennas, k int) messageSum {
-	return messageSum{precisions: s.Matrix(antennas, dense.Pad(k)*dense.Pad(k)), slopes: s.Matrix(antennas, k)}
-}
-
 // add adds the messages of all the slots, times a sign.
 func (sum *messageSum) add(s *dense.Scratch, sign float64, all []messages) {
 	sum.addPrecisions(s, sign, all)
-	sum.addSlopes(s, sign, all)
+	defer s.Rewind(s.Mark())
+	slopes := s.Matrix(sum.slopes.Rows, sum.slopes.Cols)
+	for i := range all {
+		m := &all[i]
+		for a := range slopes.Rows {
+			m.slopes.Width.AddSums(slopes.Row(a), m.slopes.Row(a), m.slots)
+		}
+	}
+	floats.AddScaled(sum.slopes.Data, sign, slopes.Data)
 }
 
 // addPrecisions adds each message's UᵀTU. That is a weighted sum of the outer products of the two rows of U, and
@@ -131,18 +135,6 @@ func (sum *messageSum) addPrecisions(s *dense.Scratch, sign float64, all []messa
 			filled = 0
 		}
 	}
-}
-
-func (sum *messageSum) addSlopes(s *dense.Scratch, sign float64, all []messages) {
-	defer s.Rewind(s.Mark())
-	slopes := s.Matrix(sum.slopes.Rows, sum.slopes.Cols)
-	for i := range all {
-		m := &all[i]
-		for a := range slopes.Rows {
-			m.slopes.Width.AddSums(slopes.Row(a), m.slopes.Row(a), m.slots)
-		}
-	}
-	floats.AddScaled(sum.slopes.Data, sign, slopes.Data)
 }
 
 // setSymbolRowsLane sets U for the symbols x.

@@ -9,9 +9,8 @@
 package search
 
 import (
-	"slices"
-
 	"math"
+	"slices"
 
 	"github.com/onebit-mimo/onebit/internal/limit"
 	"github.com/onebit-mimo/onebit/internal/model/batch"

@@ -65,7 +65,10 @@ func nearestVectors(s *dense.Scratch, v *batch.Vector, posterior *gaussian, most
 	clear(paths.Data[:paths.Stride])
 	copy(paths.Row(0), posterior.mean)
 	costs := s.Vector(most)[:1]
-	dropped := newDroppedMass(v)
+	dropped := droppedMass{vector: v, logSum: -math.MaxFloat64}
+	for stream := range v.Streams() {
+		dropped.logScale += dropped.logPriorSum(stream)
+	}
 
 	// Each step overwrites these.
 	next := s.Dirty(most, streams)
@@ -147,14 +150,6 @@ type droppedMass struct {
 
 	logScale float64 // of a branch at the present depth: -½·Σ ln C, plus the log-sum of its completions' priors
 	logSum   float64
-}
-
-func newDroppedMass(v *batch.Vector) droppedMass {
-	d := droppedMass{vector: v, logSum: -math.MaxFloat64}
-	for stream := range v.Streams() {
-		d.logScale += d.logPriorSum(stream)
-	}
-	return d
 }
 
 // logPriorSum returns the logarithm of the sum of a stream's priors over its labels, as [pam.Prior.Of] gives them.
