@@ -19,7 +19,7 @@ type Channel struct {
 	prior   Prior
 	cavity  Cavity
 
-	stretches []stretch
+	stretches []stretchState
 	groups    []messages
 	present   int  // the stretch that was last entered
 	pending   bool // Its messages are being revised, and are not in its era's sum.
@@ -34,8 +34,8 @@ type Channel struct {
 	root dense.Matrix // The prior's Γ is root·rootᵀ. This is empty until it is needed.
 }
 
-// stretch is some slots that are visited against one belief.
-type stretch struct {
+// stretchState is what the channel keeps of a stretch between its visits.
+type stretchState struct {
 	groups  learn.Span
 	counted bool // Its messages have been added to its era's sum.
 }
@@ -47,7 +47,7 @@ func (p *Prior) NewChannel(s *dense.Scratch, w lanes.Width, stretches []learn.Sp
 	c := &Channel{
 		moments:    newMoments(s, p.means.Rows, p.means.Cols),
 		prior:      *p,
-		stretches:  make([]stretch, len(stretches)),
+		stretches:  make([]stretchState, len(stretches)),
 		stale:      ageing > 0,
 		ageing:     ageing,
 		ageingVars: s.Vector(p.means.Rows),

@@ -45,14 +45,14 @@ func NewFlat(setup Setup, pilots [][]complex128) *Flat {
 
 // Detect sets the LLRs of a block's data. It takes memory from s.
 func (f *Flat) Detect(ctx context.Context, s *dense.Scratch, block Block, known flatbelief.Known) error {
-	b := f.learn(ctx, s, block, known)
+	b := f.learnBlock(ctx, s, block, known)
 	defer b.release()
 	return b.decide(s)
 }
 
 // Learn is Detect, and also returns the channel in the last slot and the findings.
 func (f *Flat) Learn(ctx context.Context, s *dense.Scratch, block Block, known flatbelief.Known) (flatbelief.Estimate, Findings, error) {
-	b := f.learn(ctx, s, block, known)
+	b := f.learnBlock(ctx, s, block, known)
 	defer b.release()
 	fit := b.fit(s) // The decisions overwrite the sites that this needs.
 	if err := b.decide(s); err != nil {
@@ -65,10 +65,10 @@ func (f *Flat) Learn(ctx context.Context, s *dense.Scratch, block Block, known f
 	return b.channel.Estimate(s, turns), findings, nil
 }
 
-// learn returns the beliefs that a block gives, in memory from s. They need a call of release.
+// learnBlock returns the beliefs that a block gives, in memory from s. They need a call of release.
 //
 // If the pilots then show that a user has been confused with an interferer, it starts again.
-func (f *Flat) learn(ctx context.Context, s *dense.Scratch, block Block, known flatbelief.Known) flatBlock {
+func (f *Flat) learnBlock(ctx context.Context, s *dense.Scratch, block Block, known flatbelief.Known) flatBlock {
 	prior := flatbelief.NewPrior(s, known, f.senders, f.amplitude, f.noiseStd)
 	mark := s.Mark()
 	var hint [][]complex128
@@ -112,7 +112,7 @@ func (f *Flat) newBlock(ctx context.Context, s *dense.Scratch, block Block, prio
 	// Unlike EP's, these lanes may hold float32 under priors. In turbo passes at 16x4 with 16-QAM, float64 made the same errors.
 	width := f.net.Width(prior.Workload())
 	if f.options.Adaptive() {
-		plan := learn.Block{
+		plan := learn.Plan{
 			Pilots:      len(f.pilots),
 			Data:        vectors,
 			LeastPilots: f.senders.Users,

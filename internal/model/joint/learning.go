@@ -101,7 +101,7 @@ type learning struct {
 
 // newLearning returns the beliefs before any slot of a block whose pilots are slots too. It completes the plan with
 // the drift and the constellation.
-func (r *receiver) newLearning(ctx context.Context, plan learn.Block, users int, units learn.Units) learning {
+func (r *receiver) newLearning(ctx context.Context, plan learn.Plan, users int, units learn.Units) learning {
 	drift := r.options.Drift
 	plan.Levels = len(r.scheme.Levels)
 	plan.Carrier = drift.Carrier

@@ -78,7 +78,7 @@ type ofdmBlock struct {
 
 // newBlock returns the beliefs before any symbol, in memory from s. It needs a call of release.
 func (o *OFDM) newBlock(ctx context.Context, s *dense.Scratch, block Block) ofdmBlock {
-	plan := learn.Block{Pilots: len(o.pilots), Data: block.Data.Vectors, LeastPilots: 1, FirstData: 1, Stretch: 1}
+	plan := learn.Plan{Pilots: len(o.pilots), Data: block.Data.Vectors, LeastPilots: 1, FirstData: 1, Stretch: 1}
 	symbols := plan.Pilots + plan.Data
 	channel := o.prior.NewChannel(s, symbols)
 	units := channel.Units()

@@ -34,8 +34,8 @@ func EraLength(ageing float64, longest int) int {
 	return length
 }
 
-// Block is what decides the schedule of a block whose pilots are slots like any other.
-type Block struct {
+// Plan is what decides the schedule of a block whose pilots are slots like any other.
+type Plan struct {
 	Pilots, Data int // numbers of slots
 	LeastPilots  int // the fewest pilot slots that show every user's channel
 	FirstData    int // the most data slots that may follow the pilots at once
@@ -55,17 +55,17 @@ type Block struct {
 // could slip to the next symbol of the constellation. Each step has a few rounds over its own stretches and
 // those just before. Those rounds take in all earlier stretches only when the reach has doubled, and
 // so the work is linear in the block.
-func Growing(b Block) Schedule {
+func Growing(p Plan) Schedule {
 	var s Schedule
-	slots := b.Pilots + b.Data
-	s.cut(Span{End: b.Pilots}, b.Stretch)
-	s.cut(Span{First: b.Pilots, End: slots}, b.Stretch)
+	slots := p.Pilots + p.Data
+	s.cut(Span{End: p.Pilots}, p.Stretch)
+	s.cut(Span{First: p.Pilots, End: slots}, p.Stretch)
 
-	lookBack := max(b.Stretch/2, 1) // the slots before a step that its rounds take in
+	lookBack := max(p.Stretch/2, 1) // the slots before a step that its rounds take in
 	var window Span                 // the stretches of those slots and of the step
 	lastFullReach := 0              // the reach at the last step that took in all stretches
 	for before := 0; before < slots; {
-		reach := b.nextReach(before)
+		reach := p.nextReach(before)
 		window = s.slide(window, Span{First: before - lookBack, End: reach})
 		first := Round{Stretches: window, FirstNew: before, Reach: reach, FirstRestarted: before}
 		s.Rounds = append(s.Rounds, first)
@@ -76,7 +76,7 @@ func Growing(b Block) Schedule {
 			again.Stretches.First = 0
 			lastFullReach = reach
 		}
-		for range b.rounds(reach, doubled) - 1 {
+		for range p.rounds(reach, doubled) - 1 {
 			s.Rounds = append(s.Rounds, again)
 		}
 		before = reach
@@ -105,26 +105,26 @@ func (s *Schedule) cut(slots Span, length int) {
 
 // nextReach returns how far the step after a given reach may go. The pilots end a step. A step into the data
 // at most doubles the data slots, for the reason that [Still] gives.
-func (b Block) nextReach(reach int) int {
-	step := b.safeStep(reach)
-	if reach < b.Pilots {
-		next := max(reach+step, b.LeastPilots)
-		return min(next, b.Pilots)
+func (p Plan) nextReach(reach int) int {
+	step := p.safeStep(reach)
+	if reach < p.Pilots {
+		next := max(reach+step, p.LeastPilots)
+		return min(next, p.Pilots)
 	}
-	dataSoFar := reach - b.Pilots
-	step = min(step, max(dataSoFar, b.FirstData))
-	return min(reach+step, b.Pilots+b.Data)
+	dataSoFar := reach - p.Pilots
+	step = min(step, max(dataSoFar, p.FirstData))
+	return min(reach+step, p.Pilots+p.Data)
 }
 
 // safeStep returns the most slots that can follow a given reach before a phase might slip. It is at least 1.
-func (b Block) safeStep(reach int) int {
-	safeTurn := mostTurn / float64(b.Levels-1) // since more levels lie closer together
+func (p Plan) safeStep(reach int) int {
+	safeTurn := mostTurn / float64(p.Levels-1) // since more levels lie closer together
 
 	// Each limit is +Inf on a link without that kind of drift.
-	byCarrier := max(safeTurn/b.Carrier, safeShare*float64(reach))
-	byWander := mostWander / b.StepVar
+	byCarrier := max(safeTurn/p.Carrier, safeShare*float64(reach))
+	byWander := mostWander / p.StepVar
 	safe := min(byCarrier, byWander, math.MaxInt32)
-	if reach == b.Pilots { // The pilots' estimate already has a phase error, so the first data step is halved.
+	if reach == p.Pilots { // The pilots' estimate already has a phase error, so the first data step is halved.
 		safe /= 2
 	}
 	return 1 + int(safe)
@@ -132,11 +132,11 @@ func (b Block) safeStep(reach int) int {
 
 // rounds returns the number of rounds in the step to a given reach. A carrier must settle before it predicts
 // the next step. Without one, more rounds over a few slots would only fit their noise.
-func (b Block) rounds(reach int, doubled bool) int {
+func (p Plan) rounds(reach int, doubled bool) int {
 	switch {
-	case reach <= b.Pilots:
+	case reach <= p.Pilots:
 		return pilotRounds
-	case doubled || b.Carrier > 0:
+	case doubled || p.Carrier > 0:
 		return stepRounds
 	}
 	return 1

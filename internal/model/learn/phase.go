@@ -113,7 +113,7 @@ func (p *Phase) Moved(slot int) float64 {
 }
 
 // Revise moves a slot's message, as far as the round says, towards the Gaussian whose logarithm has the
-// given slope and curvature at the mean of its last Cavity.
+// given slope and curvature at the mean of its last Cavity or Inclusive.
 func (p *Phase) Revise(round Round, slot int, slope, curvature float64) {
 	weight := round.phaseWeight()
 	target := pam.Evidence{Slope: weight * (slope + curvature*p.assumed[slot]), Precision: weight * curvature}

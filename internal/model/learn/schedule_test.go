@@ -27,7 +27,7 @@ func visits(t *testing.T, s Schedule, slots int) (count int) {
 
 func TestASchedulesWorkIsLinearInTheBlock(t *testing.T) {
 	require.Equal(t, finalRounds*100, visits(t, Still(100, 16), 100))
-	for _, b := range []Block{{}, {Carrier: 0.03}, {StepVar: 0.002}, {Carrier: 3, StepVar: 9}} {
+	for _, b := range []Plan{{}, {Carrier: 0.03}, {StepVar: 0.002}, {Carrier: 3, StepVar: 9}} {
 		b.Pilots, b.LeastPilots, b.FirstData, b.Stretch, b.Levels = 20, 4, 16, 16, 2
 		perSlot := func(data int) float64 {
 			b.Data = data
@@ -39,7 +39,7 @@ func TestASchedulesWorkIsLinearInTheBlock(t *testing.T) {
 }
 
 func TestAGrowingScheduleKeepsPilotsApartAndStepsShort(t *testing.T) {
-	s := Growing(Block{Pilots: 5, Data: 200, LeastPilots: 4, FirstData: 16, Stretch: 8, Levels: 2, StepVar: 0.0025})
+	s := Growing(Plan{Pilots: 5, Data: 200, LeastPilots: 4, FirstData: 16, Stretch: 8, Levels: 2, StepVar: 0.0025})
 	require.Equal(t, []Span{{End: 5}, {First: 5, End: 13}}, s.Stretches[:2])
 	for _, round := range s.Rounds {
 		require.LessOrEqual(t, 0.0025*float64(round.Reach-round.FirstNew-1), mostWander)
@@ -50,7 +50,7 @@ func TestAGrowingScheduleKeepsPilotsApartAndStepsShort(t *testing.T) {
 // step must keep that as small a share of the way to a decision's threshold as it does with QPSK.
 func TestADenserConstellationTakesShorterSteps(t *testing.T) {
 	for name, levels := range map[string]int{"QPSK": 2, "16-QAM": 4, "64-QAM": 8, "256-QAM": 16} {
-		b := Block{Pilots: 8, Data: 100, LeastPilots: 8, FirstData: 100, Stretch: 16, Levels: levels, Carrier: 0.002}
+		b := Plan{Pilots: 8, Data: 100, LeastPilots: 8, FirstData: 100, Stretch: 16, Levels: levels, Carrier: 0.002}
 		for _, round := range Growing(b).Rounds {
 			further := float64(round.Reach - round.FirstNew - 1)
 			if round.FirstNew >= b.Pilots && further > safeShare*float64(round.FirstNew) {

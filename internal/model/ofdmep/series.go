@@ -43,6 +43,7 @@ type SignalEvidence struct {
 
 // BorrowSeries returns the Series for the outputs z of all times, laid end to end, in memory from s. The signals
 // start with the given variance on each antenna. The noise has the deviation 1, which equals unit in the caller's units.
+// The Series needs a call of Release.
 func BorrowSeries(s *dense.Scratch, net *ep.Network, z, variance []float64, unit float64) Series {
 	samples, outputs := net.Samples(), len(net.Rows())
 	antennas := samples / 2

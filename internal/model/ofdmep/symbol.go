@@ -57,7 +57,7 @@ func (t *Tones) newSymbol(s *dense.Scratch, series Series, v batch.Vector, pilot
 	if pilots || v.Priors != nil {
 		sure := s.Vector(v.Scheme.Bits)
 		floats.AddConst(pam.MaxPrior, sure)
-		y.eachStream(func(at place) {
+		y.eachStream(func(at location) {
 			prior := v.Prior(at.inVector)
 			if pilots {
 				prior = sure
@@ -69,19 +69,19 @@ func (t *Tones) newSymbol(s *dense.Scratch, series Series, v batch.Vector, pilot
 	return y
 }
 
-// place is where one stream of a used tone lies.
-type place struct {
+// location is where one stream of a used tone lies.
+type location struct {
 	onTone, inVector int // its number among the streams of its tone, and among those of the whole symbol
 	lane, inGroups   int // its lane, and its number among the streams of all the groups of tones
 }
 
 // eachStream visits each stream of each used tone.
-func (y *Symbol) eachStream(do func(place)) {
+func (y *Symbol) eachStream(do func(location)) {
 	streams := y.tones.streams
 	for tone := range y.tones.used {
 		group, lane := y.tones.locate(tone)
 		for stream := range streams {
-			do(place{onTone: stream, inVector: y.vector.OnTone(tone, stream, streams), lane: lane, inGroups: group*streams + stream})
+			do(location{onTone: stream, inVector: y.vector.OnTone(tone, stream, streams), lane: lane, inGroups: group*streams + stream})
 		}
 	}
 }
@@ -98,7 +98,7 @@ func (t *Tones) Detect(s *dense.Scratch, net *ep.Network, v batch.Vector, powers
 func (y *Symbol) detect(s *dense.Scratch, board Board, rounds int) {
 	t := &y.tones
 	turn := y.series.Update(s, board, firstUpdates, batch.ConstraintStep)
-	margin := t.detect(s, &turn.SignalEvidence)
+	margin := t.takeTurn(s, &turn.SignalEvidence)
 
 	// The first message to the outputs replaces one that says nothing. A damped one would leave the signal too small, and
 	// at a BER of 1e-5 that gives several times as many errors with large LLRs.
@@ -111,12 +111,12 @@ func (y *Symbol) detect(s *dense.Scratch, board Board, rounds int) {
 		t.reply(s, &turn, step)
 		step = replyStep
 		turn = y.series.Update(s, board, 1, batch.ConstraintStep)
-		margin = t.detect(s, &turn.SignalEvidence)
+		margin = t.takeTurn(s, &turn.SignalEvidence)
 	}
 	llrs := t.symbols.LLRs(s, &t.beliefs.Evidence)
 	llrs.MixWithEarly(&early)
 	ofStream := s.Vector(y.vector.Scheme.Bits)
-	y.eachStream(func(at place) {
+	y.eachStream(func(at location) {
 		llrs.Get(ofStream, at.lane, at.inGroups)
 		y.vector.SetStream(at.inVector, ofStream)
 	})
@@ -168,7 +168,7 @@ func (y *Symbol) Visit(s *dense.Scratch, board Board, afresh bool) Visit {
 	defer s.Rewind(s.Mark())
 	round := func(board Board, updates int) {
 		turn := y.series.Update(s, board, updates, batch.ConstraintStep)
-		y.tones.detect(s, &turn.SignalEvidence)
+		y.tones.takeTurn(s, &turn.SignalEvidence)
 		y.tones.reply(s, &turn, replyStep)
 	}
 	if afresh {
@@ -193,7 +193,7 @@ func (y *Symbol) Decide(s *dense.Scratch, faults []ep.Fault) {
 // AddFit measures how far the last rounds have left each stream from what the constellation or its pilot allows.
 func (y *Symbol) AddFit(fit learn.Fit) {
 	users := y.tones.streams / 2
-	y.eachStream(func(at place) {
+	y.eachStream(func(at location) {
 		evidence := y.tones.beliefs.InLane(y.tones.width, at.inGroups, at.lane)
 		mean, variance := y.vector.Scheme.Levels[0], 0.0 // of a pilot's stream
 		if !y.pilots {

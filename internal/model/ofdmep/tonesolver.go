@@ -62,9 +62,9 @@ func (t *toneSolver) start() {
 	t.fresh = true
 }
 
-// detect is the tones' turn. It revises the streams under the outputs' evidence, and returns the least
+// takeTurn revises the streams under the outputs' evidence, and returns the least
 // [pam.Axis.Margin] of any stream's belief.
-func (t *toneSolver) detect(s *dense.Scratch, evidence *SignalEvidence) (margin float64) {
+func (t *toneSolver) takeTurn(s *dense.Scratch, evidence *SignalEvidence) (margin float64) {
 	defer s.Rewind(s.Mark())
 	w := t.width
 	copy(t.planes.Data, evidence.Slopes.Data)
@@ -177,7 +177,7 @@ func (t *toneSolver) addErrorsLane(f *lanes.Matrix) {
 	}
 }
 
-// reply sends the outputs what detect has found of the signals under their message. It moves by a step, from 0 to 1.
+// reply sends the outputs what takeTurn has found of the signals under their message. It moves by a step, from 0 to 1.
 func (t *toneSolver) reply(s *dense.Scratch, turn *Turn, step float64) {
 	defer s.Rewind(s.Mark())
 	t.inverse.Apply(s, t.planes)
