@@ -6,6 +6,7 @@ import (
 	"github.com/onebit-mimo/onebit/channel/ofdm"
 	"github.com/onebit-mimo/onebit/internal/check"
 	"github.com/onebit-mimo/onebit/internal/setting"
+	"github.com/onebit-mimo/onebit/sim/internal/ledger"
 	"github.com/onebit-mimo/onebit/sim/internal/link"
 	"github.com/onebit-mimo/onebit/sim/internal/part"
 )
@@ -132,6 +133,12 @@ func (c *gridCase) choose(s *setting.Setting, lists *Grid, i int) {
 	}
 }
 
+// preparedCase is a valid case of a study.
+type preparedCase struct {
+	study Study
+	link  *link.Link
+}
+
 // prepare validates one case, and makes its link. Cases are prepared as they are needed,
 // since each may hold a large prior.
 func (g *grid) prepare(number int) (*preparedCase, error) {
@@ -142,7 +149,7 @@ func (g *grid) prepare(number int) (*preparedCase, error) {
 		number /= len(a.values)
 		c.choose(a.Setting, &g.study.Grid, chosen[i])
 	}
-	prepared, err := c.prepare(&g.study.Grid)
+	prepared, err := c.complete(&g.study.Grid)
 	if err == nil || g.cases == 1 {
 		return prepared, err
 	}
@@ -154,13 +161,15 @@ func (g *grid) prepare(number int) (*preparedCase, error) {
 	return nil, check.Text("with %w", err)
 }
 
-// prepare lets Adapt change a case that has its values. It then gives the case its comparators
+// complete lets Adapt change a case that has its values. It then gives the case its comparators
 // and its slots, and validates it.
-func (c *gridCase) prepare(lists *Grid) (*preparedCase, error) {
+func (c *gridCase) complete(lists *Grid) (*preparedCase, error) {
 	c.Grid = Grid{}
 	if lists.Adapt != nil {
 		c.Receivers = slices.Clone(c.Receivers) // Adapt may change these two in place.
-		c.Band = clone(c.Band)
+		if c.Band != nil {
+			c.Band = new(*c.Band)
+		}
 		if err := lists.Adapt(&c.Study); err != nil {
 			return nil, err
 		}
@@ -188,15 +197,19 @@ func (c *gridCase) prepare(lists *Grid) (*preparedCase, error) {
 		}
 		config.Slots = *c.slots
 	}
-	return prepareCase(c.Study, config)
-}
 
-// clone returns a pointer to a copy, or nil for nil.
-func clone[T any](p *T) *T {
-	if p == nil {
-		return nil
+	l, err := link.New(config)
+	if err != nil {
+		return nil, err
 	}
-	return new(*p)
+	if err := check.First(check.Count("Channels", c.Channels, ledger.MaxTrials), c.Stop.check(c.Metric)); err != nil {
+		return nil, err
+	}
+	events := float64(c.Channels) * float64(l.Events())
+	if events > ledger.MaxEvents {
+		return nil, check.Errorf(check.ErrTooLarge, "a point has %.2g bits, and the limit is %.2g", events, float64(ledger.MaxEvents))
+	}
+	return &preparedCase{study: c.Study, link: l}, nil
 }
 
 // resize gives so many comparators to each design that has a size. It drops the other receivers,

@@ -15,31 +15,6 @@ import (
 
 // This file tells the ledger, which knows nothing of radio, what a case's counts depend on.
 
-// preparedCase is a valid case of a study.
-type preparedCase struct {
-	study Study
-	link  *link.Link
-}
-
-// prepareCase validates a study without a Grid, whose link has the given configuration.
-func prepareCase(study Study, config link.Config) (*preparedCase, error) {
-	l, err := link.New(config)
-	if err != nil {
-		return nil, err
-	}
-	if err := check.Count("Channels", study.Channels, ledger.MaxTrials); err != nil {
-		return nil, err
-	}
-	if err := study.Stop.check(study.Metric); err != nil {
-		return nil, err
-	}
-	events := float64(study.Channels) * float64(l.Events())
-	if events > ledger.MaxEvents {
-		return nil, check.Errorf(check.ErrTooLarge, "a point has %.2g bits, and the limit is %.2g", events, float64(ledger.MaxEvents))
-	}
-	return &preparedCase{study: study, link: l}, nil
-}
-
 // emptyCounts returns the case in a ledger, before any trial.
 func (p *preparedCase) emptyCounts(shard ledger.Shard) ledger.Case {
 	d := p.link.Describe()
