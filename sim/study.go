@@ -129,8 +129,8 @@ func (s Study) CheckScale() error {
 	return nil
 }
 
-// config returns the link of a study, without its Grid and its amount of work. Each
-// field comes from its namesake, so a new one cannot be forgotten.
+// config returns the link of a study, without its Grid and its amount of work. Each field of the Config
+// comes from its namesake. A field of the study reaches the link only if the Config has it too.
 func (s *Study) config() link.Config {
 	var c link.Config
 	study := reflect.ValueOf(s).Elem()

@@ -9,7 +9,8 @@ import (
 )
 
 // Config is one case of a sim.Study, without its amount of work. The fields that the two
-// share are described there, and are copied by their names.
+// share are described there, and are copied by their names. Each Study field that the table of
+// package setting names must be here too, since [Link.Describe] reads it from here.
 type Config struct {
 	Metric          Metric
 	Antennas, Users int
