@@ -18,6 +18,10 @@ type options struct {
 	progress func(done, total int)
 }
 
+func defaultOptions() options {
+	return options{workers: runtime.GOMAXPROCS(0), memory: 2 << 30, shard: ledger.Shard{Count: 1}}
+}
+
 // WithWorkers sets the number of channels that run at once, at most 4096. The
 // default is the number of cores. Fewer run if they would not fit in [WithMemory].
 func WithWorkers(n int) Option {
@@ -71,17 +75,4 @@ func WithProgress(report func(done, total int)) Option {
 		o.progress = report
 		return check.Present("report", report)
 	}
-}
-
-// configure applies the options to the defaults.
-func configure(opts []Option) (*options, error) {
-	o := &options{
-		workers: runtime.GOMAXPROCS(0),
-		memory:  2 << 30,
-		shard:   ledger.Shard{Count: 1},
-	}
-	if err := check.Apply(o, opts); err != nil {
-		return nil, err
-	}
-	return o, nil
 }

@@ -45,7 +45,7 @@ func Check(ctx context.Context, study Study, opts ...Option) (*Result, error) {
 
 // run is a valid study with the counts from which it starts.
 type run struct {
-	*options
+	options
 	grid    *grid
 	result  *Result
 	file    *ledger.File // nil without WithFile
@@ -57,11 +57,11 @@ func start(ctx context.Context, study Study, opts []Option) (r *run, err error) 
 	if err := check.Present("ctx", ctx); err != nil {
 		return nil, err
 	}
-	r = new(run)
+	r = &run{options: defaultOptions()}
 	if r.grid, err = newGrid(study); err != nil {
 		return nil, err
 	}
-	if r.options, err = configure(opts); err != nil {
+	if err := check.Apply(&r.options, opts); err != nil {
 		return nil, err
 	}
 	if r.result, err = r.grid.emptyResult(r.shard); err != nil {
