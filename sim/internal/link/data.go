@@ -56,13 +56,8 @@ func (l *Link) userSymbols() int { return l.Vectors * l.outline.symbols }
 // userBits returns the number of bits that a user sends on a channel.
 func (l *Link) userBits() int { return l.userSymbols() * l.Constellation.Bits() }
 
-// messageBits returns the length of a user's message, or 0 without a code.
-func (l *Link) messageBits() int {
-	if !l.Metric.coded() {
-		return 0
-	}
-	return int(math.Round(l.CodeRate * float64(l.userBits())))
-}
+// messageBits returns the length of a user's message, on a link with a code.
+func (l *Link) messageBits() int { return int(math.Round(l.CodeRate * float64(l.userBits()))) }
 
 // Events returns the number of bits or blocks on a channel among which errors are counted,
 // or 0 if the metric is no error rate.

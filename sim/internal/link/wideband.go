@@ -41,9 +41,12 @@ func (w *wideband) prepare() (outline, error) {
 	if err := w.checkSettings(); err != nil {
 		return outline{}, err
 	}
-	if err := w.prepareTones(); err != nil {
-		return outline{}, err
+	if len(w.band.Empty) > 0 {
+		if err := w.avoidEmptyTones(); err != nil {
+			return outline{}, err
+		}
 	}
+	w.used = band.Used(w.band.Tones, w.band.Used)
 	taps, err := w.prepareChannels()
 	if err != nil {
 		return outline{}, err
@@ -109,17 +112,6 @@ func (w *wideband) checkSettings() error {
 		return check.Blame("Tones", err)
 	}
 	return check.First(check.Response(w.band.Tones, w.Antennas, w.Users), check.Proper(w.Constellation.Bits()))
-}
-
-// prepareTones lists the used tones.
-func (w *wideband) prepareTones() error {
-	if len(w.band.Empty) > 0 {
-		if err := w.avoidEmptyTones(); err != nil {
-			return err
-		}
-	}
-	w.used = band.Used(w.band.Tones, w.band.Used)
-	return nil
 }
 
 // avoidEmptyTones checks the band's Empty tones, and that none of them is used. By default all the others are.
