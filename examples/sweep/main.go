@@ -10,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/onebit-mimo/onebit/examples/internal/cli"
 	"github.com/onebit-mimo/onebit/internal/check"
@@ -95,4 +96,32 @@ func (c *config) noteDoubts(notes io.Writer, study sim.Study) {
 	if c.shard.count > 1 && c.Given["target"] {
 		cli.Note(notes, "a shard runs every SNR, and -merge then applies the -target")
 	}
+}
+
+// storedResults returns what -show or -merge makes of the result files on the command line.
+// A merged result is also saved, if there is a -result file.
+func (c *config) storedResults() ([]namedResult, error) {
+	var loaded []*sim.Result
+	for _, path := range c.Args {
+		r, err := sim.Load(path)
+		if err != nil {
+			return nil, err
+		}
+		loaded = append(loaded, r)
+	}
+	if c.merge {
+		merged, err := sim.Merge(loaded...)
+		if err == nil && c.result != "" {
+			err = merged.Save(c.result)
+		}
+		return []namedResult{{Result: merged}}, err
+	}
+	results := make([]namedResult, len(loaded))
+	for i, r := range loaded {
+		results[i].Result = r
+		if len(loaded) > 1 {
+			results[i].name = strings.TrimSuffix(c.Args[i], ".json")
+		}
+	}
+	return results, nil
 }

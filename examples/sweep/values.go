@@ -4,6 +4,7 @@ import (
 	"errors"
 	"regexp"
 	"strings"
+	"unicode"
 
 	"github.com/onebit-mimo/onebit/examples/internal/cli"
 )
@@ -30,6 +31,22 @@ func gibibytes(text string) (int64, error) {
 		return 0, errors.New("want a number of GiB, such as 16 or 0.5")
 	}
 	return int64(v * (1 << 30)), nil
+}
+
+// parseLabels splits names at semicolons if there are any, and otherwise at commas.
+func parseLabels(text string) (labels []string, err error) {
+	separator := ","
+	if strings.Contains(text, ";") {
+		separator = ";"
+	}
+	for label := range strings.SplitSeq(text, separator) {
+		label = strings.TrimSpace(label)
+		if label == "" || strings.ContainsFunc(label, unicode.IsControl) {
+			return nil, errors.New("want names with commas between them, such as 'uncoded, rate 1/2'")
+		}
+		labels = append(labels, label)
+	}
+	return labels, nil
 }
 
 // shard is one of the parts into which a study is split, counted from 0.

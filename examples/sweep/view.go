@@ -12,6 +12,12 @@ import (
 	"github.com/onebit-mimo/onebit/sim"
 )
 
+// namedResult is a result, with the name of its file if it is one of several that are shown together.
+type namedResult struct {
+	*sim.Result
+	name string
+}
+
 // view is the points of some results, arranged as curves against one axis.
 type view struct {
 	results []namedResult
