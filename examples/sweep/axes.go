@@ -42,7 +42,8 @@ func settableAxes() (list []*axis) {
 	return list
 }
 
-// axes returns the names that -x takes. A settable axis has the name of its flag.
+// axes returns the names that -x takes. A settable axis has the name of its flag, so each
+// setting with a Label needs a flag that is named through [config.sets].
 func (c *config) axes() (options []cli.Option[*axis]) {
 	for _, a := range settableAxes() {
 		options = append(options, cli.Option[*axis]{Name: c.flagOf[a], Value: a})

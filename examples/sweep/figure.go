@@ -88,7 +88,13 @@ func (g *figure) pixels() float64 {
 // draw hands the view to chart.Save or to chart.Try.
 func (g *figure) draw(v *view, to func(string, chart.Page, ...*chart.Panel) error) error {
 	panel := g.panel
-	panel.Title = g.titleOf(v)
+	panel.Title = v.heading()
+	if g.title != nil {
+		panel.Title = *g.title
+	}
+	if v.unfinished() {
+		panel.Title = strings.TrimSpace(panel.Title + " (unfinished)")
+	}
 	panel.XLabel = v.x.Label
 	panel.YLabel = v.metricLabel()
 	panel.Log = countsErrors(v.metric())
@@ -106,17 +112,6 @@ func (g *figure) draw(v *view, to func(string, chart.Page, ...*chart.Panel) erro
 		return fmt.Errorf("%w; give a larger -size, or a shorter -title or -labels", err)
 	}
 	return err
-}
-
-func (g *figure) titleOf(v *view) string {
-	title := v.heading()
-	if g.title != nil {
-		title = *g.title
-	}
-	if v.unfinished() {
-		title = strings.TrimSpace(title + " (unfinished)")
-	}
-	return title
 }
 
 func (c *curve) drawnAgainst(x *axis) chart.Curve {

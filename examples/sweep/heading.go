@@ -3,21 +3,16 @@ package main
 import (
 	"fmt"
 	"math"
-	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/onebit-mimo/onebit/internal/setting"
 )
 
-// heading names the settings that all the points share.
+// heading names the settings that all the points share: their values on the axes, their traits, and then
+// the other settings. It leaves out the comparators, which are in the curves' names, and any setting that is off.
 func (v *view) heading() string {
-	return strings.Join(slices.Concat(v.sharedValues(), v.sharedTraits(), v.sharedTexts()), ", ")
-}
-
-// sharedValues returns a phrase for each axis on which all the points agree. It leaves out the
-// comparators, which are in the curves' names, and any setting that is off.
-func (v *view) sharedValues() (phrases []string) {
+	var phrases []string
 	first := v.points[0]
 	for _, a := range v.settable() {
 		off := first.on(a) == 0 && a != setting.SNR
@@ -28,7 +23,13 @@ func (v *view) sharedValues() (phrases []string) {
 			phrases = append(phrases, first.phrase(a))
 		}
 	}
-	return phrases
+	for _, trait := range traits {
+		if phrase := trait(first); phrase != "" && allAgree(v.points, trait) {
+			phrases = append(phrases, phrase)
+		}
+	}
+	phrases = append(phrases, v.sharedTexts()...)
+	return strings.Join(phrases, ", ")
 }
 
 // traits each return a phrase about a point's study that no axis gives, or "" where they do not apply.
@@ -68,16 +69,6 @@ func fraction(rate float64) string {
 		}
 	}
 	return fmt.Sprintf("%.3g", rate)
-}
-
-// sharedTraits returns the traits in which all the points agree.
-func (v *view) sharedTraits() (phrases []string) {
-	for _, trait := range traits {
-		if phrase := trait(v.points[0]); phrase != "" && allAgree(v.points, trait) {
-			phrases = append(phrases, phrase)
-		}
-	}
-	return phrases
 }
 
 // distinctions returns what sets a point's result apart from the other results that are shown. The

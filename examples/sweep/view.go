@@ -28,7 +28,8 @@ type view struct {
 
 var errEbN0 = errors.New("-x ebn0 needs an error rate as the metric")
 
-// newView arranges results against x. If x is nil, it takes the first axis in which the points vary.
+// newView arranges results against x. If x is nil, it takes the first axis on which a receiver has
+// several values, or else the SNR.
 func newView(results []namedResult, x *axis) (*view, error) {
 	v := &view{results: results}
 	for _, r := range results {
@@ -46,7 +47,10 @@ func newView(results []namedResult, x *axis) (*view, error) {
 	}
 	v.x = v.inUnits(x)
 	if x == nil {
-		v.x = v.firstVaryingAxis()
+		v.x = setting.SNR
+		if varying := v.varyingBeside(); len(varying) > 0 {
+			v.x = varying[0]
+		}
 	}
 	otherAxes := v.varyingBeside(v.settableAxisOfX())
 	if x == byPower {
@@ -76,14 +80,6 @@ func withoutUnusedEstimators(points []sim.Point) (kept []sim.Point) {
 		}
 	}
 	return kept
-}
-
-// firstVaryingAxis returns the first axis on which a receiver has several values, or the SNR if there is none.
-func (v *view) firstVaryingAxis() *axis {
-	if varying := v.varyingBeside(); len(varying) > 0 {
-		return varying[0]
-	}
-	return setting.SNR
 }
 
 // settableAxisOfX returns the settable axis that moves a receiver along x. It is x itself, unless x is derived.
