@@ -80,7 +80,7 @@ func (c *Channels) addLayout() {
 		&c.axes, Named(chanfile.Realizations, chanfile.Antennas, chanfile.Users, chanfile.Parts, chanfile.Tones, chanfile.Taps, chanfile.Paths))
 	f.Text("delays", "`name` of the variable that has the delays of the paths, in seconds", &c.delays)
 	f.Switch("centred", "the tones run from the lowest frequency up, as in Sionna, and not from tone 0; also -centered", &c.centred)
-	f.Alias("centered", "centred")
+	f.aliases["centered"] = "centred"
 }
 
 // ScaleWholeFile has all the channels scaled by one factor, to a mean power of 1.

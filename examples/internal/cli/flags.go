@@ -75,9 +75,6 @@ func (f *Flags) switchWith(name, help string, words []string, set func(string) e
 	f.set.BoolFunc(name, "", func(text string) error { return set(strings.ToLower(text)) })
 }
 
-// Alias lets a flag be typed under another name.
-func (f *Flags) Alias(other, name string) { f.aliases[other] = name }
-
 // Parse reads the arguments. For -h it writes the help, and returns flag.ErrHelp.
 func (f *Flags) Parse(args []string, help io.Writer) error {
 	var flags []string

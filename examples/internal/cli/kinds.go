@@ -8,7 +8,6 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/onebit-mimo/onebit/internal/arrayfile"
 	"github.com/onebit-mimo/onebit/internal/check"
 )
 
@@ -81,12 +80,6 @@ func receivedArray(variable, dtype, release3Shape, csvHeader string) *regexp.Reg
 func release3NPY(dtype, shape string) string {
 	return `.NUMPY.{4}\{'descr': '` + regexp.QuoteMeta(dtype) + `', 'fortran_order': False, 'shape': \(` + shape + `\)\}`
 }
-
-// isArray reports whether a file of this kind may be named like a file of channels.
-func (k Kind) isArray() bool { return k == Bits || k == LLRs || k == Estimate || k == Pilots }
-
-// IsChannelFile reports whether a path is named like a file of channels.
-func IsChannelFile(path string) bool { return arrayfile.HasExtension(path) }
 
 // Extension returns the extension of a path, in lower case.
 func Extension(path string) string { return strings.ToLower(filepath.Ext(path)) }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/onebit-mimo/onebit/internal/arrayfile"
 	"github.com/onebit-mimo/onebit/internal/store"
 )
 
@@ -35,7 +36,8 @@ func (o Output) check(inUse []string) error {
 	if slices.ContainsFunc(inUse, isThisFile) {
 		return fmt.Errorf("%s is named twice, and would be overwritten", o.Path)
 	}
-	if IsChannelFile(o.Path) && !o.Kind.isArray() {
+	isArray := o.Kind == Bits || o.Kind == LLRs || o.Kind == Estimate || o.Kind == Pilots
+	if arrayfile.HasExtension(o.Path) && !isArray {
 		return fmt.Errorf("%s is named like a file of channels; want the name of %s", o.Path, kinds[o.Kind].name)
 	}
 	if err := store.Writable(o.Path); err != nil {

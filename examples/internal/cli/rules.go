@@ -5,6 +5,8 @@ import (
 	"maps"
 	"slices"
 	"strings"
+
+	"github.com/onebit-mimo/onebit/internal/arrayfile"
 )
 
 // Rule says that some flags have no effect, or no meaning, unless a condition is met.
@@ -45,7 +47,7 @@ func (f *Flags) Only(mode, allowed, reason string) error {
 
 // Unexpected returns the error for an argument that is not a flag.
 func Unexpected(arg string) error {
-	if IsChannelFile(arg) {
+	if arrayfile.HasExtension(arg) {
 		return fmt.Errorf("unexpected argument %q; to read channels from it, give -file %s", arg, arg)
 	}
 	return fmt.Errorf("unexpected argument %q; see -h", arg)
