@@ -33,7 +33,7 @@ func add(s Setting) *Setting {
 	return &s
 }
 
-// The table. A new row goes at the end.
+// The table. A new row goes at the end. Its Study field must be in link.Config too, and a row with a Label needs a flag in sweep.
 var (
 	SNR = add(Setting{
 		Point: "SNR", Column: "snr_db",
