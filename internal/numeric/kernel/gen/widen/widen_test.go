@@ -64,9 +64,8 @@ func TestKernelsComputeWhatGoDoes(t *testing.T) {
 	goTool(t, "..", "GOARCH=amd64", "run", "./neon", filepath.Join(module, "lanes_amd64.s"))
 
 	t.Run("AVX2", func(t *testing.T) { goTool(t, module, "GODEBUG=cpu.avx512f=off", "test") })
-	t.Run("AVX-512", func(t *testing.T) {
-		goTool(t, module, "GOARCH=amd64", "run", project+"/internal/numeric/kernel/testdata/avx512", ".")
-	})
+	emulate := []string{"run", project + "/internal/numeric/kernel/testdata/avx512", "."}
+	t.Run("AVX-512", func(t *testing.T) { goTool(t, module, "GOARCH=amd64", emulate...) })
 	t.Run("NEON", func(t *testing.T) {
 		if _, err := exec.LookPath("qemu-aarch64"); err != nil {
 			t.Skip(err)
@@ -74,17 +73,32 @@ func TestKernelsComputeWhatGoDoes(t *testing.T) {
 		goTool(t, module, "GOARCH=arm64", "test", "-exec", "qemu-aarch64")
 	})
 	t.Run("plain Go", func(t *testing.T) { goTool(t, module, "GOARCH=amd64", "test", "-tags", "purego") })
-	t.Run("a field that has moved", func(t *testing.T) {
-		path := filepath.Join(module, "cases.go")
-		text, err := os.ReadFile(path)
-		must(t, err)
-		must(t, os.WriteFile(path, []byte(strings.Replace(string(text), "from, to int32", "to, from int32", 1)), 0o666))
-		build := exec.CommandContext(t.Context(), "go", "build")
-		build.Dir = module
-		if output, err := build.CombinedOutput(); err == nil || !strings.Contains(string(output), "lanes_asm.go") {
-			t.Fatalf("the stale assembly must not build, but got %v\n%s", err, output)
-		}
-	})
+
+	// Each fault replaces the first instance of a text. The first form of the first kernel is for AVX-512.
+	faults := []struct {
+		name, file, right, wrong string
+		command                  []string
+		want                     string
+	}{
+		{"a field that has moved", "cases.go", "from, to int32", "to, from int32", []string{"build"}, "lanes_asm.go"},
+		{"a wrong instruction", "lanes_amd64.s", "VADDPS", "VSUBPS", emulate, "where the AVX2 form leaves"},
+		{"an unknown instruction", "lanes_amd64.s", "VSQRTPS", "VRCP14PS", emulate, "unknown instruction VRCP14PS"},
+		{"a kernel that no test runs", "cases_test.go", `{"a quotient", quotient},`, "", emulate, "no test reaches this part of quotientAsm"},
+	}
+	for _, fault := range faults {
+		t.Run(fault.name+" is found", func(t *testing.T) {
+			path := filepath.Join(module, fault.file)
+			text, err := os.ReadFile(path)
+			must(t, err)
+			must(t, os.WriteFile(path, []byte(strings.Replace(string(text), fault.right, fault.wrong, 1)), 0o666))
+			command := exec.CommandContext(t.Context(), "go", fault.command...)
+			command.Dir = module
+			if output, err := command.CombinedOutput(); err == nil || !strings.Contains(string(output), fault.want) {
+				t.Errorf("got %v and\n%s\nwant a failure with %q", err, output, fault.want)
+			}
+			must(t, os.WriteFile(path, text, 0o666))
+		})
+	}
 }
 
 // preamble starts the file of each refused kernel. That kernel is then on line 17.
