@@ -173,6 +173,17 @@ func TestEachFlagReachesTheReceiverInItsOwnUnit(t *testing.T) {
 	}
 }
 
+func TestBPSKIsReceivedUnderEachAllowance(t *testing.T) {
+	b := newBench(t, 15)
+	b.sent = b.randomBits(blocks * vectors * users)
+	z := board(b.net.Pairs(), b.transmit(b.modulate(channel.BPSK(), b.sent), 0, 0.1), nil)
+	b.write("z.npy", rows(z[:len(z)/blocks]))
+	b.sent = b.sent[:vectors*users]
+	for _, flag := range []string{"", "-carrier 1%", "-phase-noise 0", "-ageing 1e-4", "-interferers 1", "-offset 5%", "-input-noise 5%", "-flips 1%", "-user-powers 0,1,0,1", "-snr 7"} {
+		b.receive("-pilots pilots.npy -constellation bpsk "+flag+" z.npy", 0)
+	}
+}
+
 func TestDriftAndOffsetsAreLearntWithNoFlag(t *testing.T) {
 	const step, share = 0.006, 0.3
 	b := newBench(t, 4)
